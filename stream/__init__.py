@@ -1,0 +1,1 @@
+"""What flows through the pipeline, the settings that steer it, and the machinery of stages."""

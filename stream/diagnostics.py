@@ -1,0 +1,101 @@
+"""Problems and progress as data: what happened, under which rule, and where."""
+
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Level(IntEnum):
+    """How much a diagnostic matters. The names are those in biber's log."""
+
+    TRACE = 5
+    DEBUG = 10
+    INFO = 20
+    WARN = 30
+    ERROR = 40
+
+
+class Location(NamedTuple):
+    """A place in one of the user's files. Lines and columns count from 1."""
+
+    file: str
+    line: int | None = None
+    column: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+class Diagnostic(NamedTuple):
+    """One thing that a run has to say."""
+
+    level: Level
+    rule: str
+    """A stable name for this kind of message, such as `duplicate-key`."""
+    message: str
+    location: Location | None = None
+    key: str | None = None
+    """The entry concerned, if there is one."""
+
+    def __str__(self) -> str:
+        return f"{self.message} ({self.location})" if self.location else self.message
+
+
+class BiberstreamError(Exception):
+    """A problem that ends the run. Lesser problems are reported, not raised."""
+
+    def __init__(
+        self, rule: str, message: str, at: Location | None = None, key: str | None = None
+    ) -> None:
+        super().__init__(rule, message, at, key)
+        self.diagnostic = Diagnostic(Level.ERROR, rule, message, at, key)
+
+    def __str__(self) -> str:
+        return str(self.diagnostic)
+
+
+class Reporter:
+    """Collects the diagnostics of a run, and tells a listener of each as it arrives.
+
+    One without a listener serves to hold messages back until they are known to matter.
+    """
+
+    def __init__(self, listener: Callable[[Diagnostic], object] | None = None) -> None:
+        self.diagnostics: list[Diagnostic] = []
+        self._listener = listener
+        self._problems: set[Diagnostic] = set()
+
+    def add(self, diagnostic: Diagnostic) -> None:
+        # Sections and lists meet the same entry again; its problems are told once.
+        if diagnostic.level >= Level.WARN:
+            if diagnostic in self._problems:
+                return
+            self._problems.add(diagnostic)
+        self.diagnostics.append(diagnostic)
+        if self._listener:
+            self._listener(diagnostic)
+
+    def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
+        for diagnostic in diagnostics:
+            self.add(diagnostic)
+
+    def debug(self, rule: str, message: str) -> None:
+        self.add(Diagnostic(Level.DEBUG, rule, message))
+
+    def info(
+        self, rule: str, message: str, at: Location | None = None, key: str | None = None
+    ) -> None:
+        self.add(Diagnostic(Level.INFO, rule, message, at, key))
+
+    def warn(
+        self, rule: str, message: str, at: Location | None = None, key: str | None = None
+    ) -> None:
+        self.add(Diagnostic(Level.WARN, rule, message, at, key))
+
+    def error(
+        self, rule: str, message: str, at: Location | None = None, key: str | None = None
+    ) -> None:
+        self.add(Diagnostic(Level.ERROR, rule, message, at, key))
+
+    def at_level(self, level: Level) -> list[Diagnostic]:
+        return [diagnostic for diagnostic in self.diagnostics if diagnostic.level is level]

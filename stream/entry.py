@@ -1,0 +1,135 @@
+"""The typed entry: made once from a record, and then passed from stage to stage."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, NamedTuple
+
+from biberstream.stream.diagnostics import Location, Reporter
+from biberstream.stream.records import Record
+from biberstream.stream.values.annotations import Annotation
+from biberstream.stream.values.dates import Date
+from biberstream.stream.values.names import NameList
+from biberstream.stream.values.value import Value
+
+
+class Role(Enum):
+    """Why an entry is in its section."""
+
+    CITED = "cited"
+    NOCITED = "nocited"
+    SET_MEMBER = "set member"
+    RELATED = "related"
+    """The copy of an entry that another names in its `related` field."""
+    CROSSREF_PARENT = "crossref parent"
+    XREF_PARENT = "xref parent"
+    SUPPORT = "support"
+    """Read only to supply data to others. It appears in no list."""
+
+
+class Inherited(NamedTuple):
+    """A field that came from another entry."""
+
+    via: str
+    """`crossref`, `xdata` or `set`."""
+    key: str
+    source: str
+    target: str
+    ignore: tuple[str, ...] = ()
+    """The uniqueness tests, such as `singletitle`, that are not to count the field."""
+
+
+class XDataReference(NamedTuple):
+    """A value such as `xdata=press-location-2`, which stands for a field of an XDATA entry."""
+
+    field: str
+    position: int
+    """The place of the reference in a list, from 0."""
+    key: str
+    source: str
+    item: int | None
+    """The one item wanted, from 1. None means all."""
+
+
+class Labels(NamedTuple):
+    """The fields that stand for an entry in citations."""
+
+    name: str | None = None
+    full_name: str | None = None
+    """As `name`, but never a short form such as `shortauthor`."""
+    title: str | None = None
+    date: str | None = None
+    """What biblatex calls `labeldatesource`: a date's prefix, a field's name or a literal."""
+    date_fields: dict[str, str] | None = None
+    """The field behind `labelyear`, `labelmonth` and their kin."""
+    values: dict[str, str] | None = None
+    """The values of `labeltitle`, `labelyear` and their kin."""
+
+
+_NO_LABELS = Labels()
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Entry:
+    """One work, with typed fields."""
+
+    key: str
+    type: str
+    fields: dict[str, Value] = field(default_factory=dict)
+    """The fields by lower-case name. A date is here in parts: `year`, `urlmonth`, `endday`."""
+    dates: dict[str, Date] = field(default_factory=dict)
+    """The dates that were written whole, by prefix: empty for `date`, `url` for `urldate`."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The biblatex options that are set for this entry alone."""
+    role: Role = Role.CITED
+    record: Record | None = None
+    annotations: tuple[Annotation, ...] = ()
+    references: tuple[XDataReference, ...] = ()
+    """The references to single XDATA fields that are not yet resolved."""
+    inherited: tuple[Inherited, ...] = ()
+    cloned_from: str | None = None
+    labels: Labels = _NO_LABELS
+    warnings: tuple[str, ...] = ()
+    """The warnings that go into the `.bbl`, for LaTeX to repeat."""
+    raw_tex: bool = True
+    """Whether the text is TeX. If not, `#`, `&` and `%` are escaped on output."""
+
+    def text(self, name: str) -> str:
+        """Give a text field, or a derived one such as `labelyear`; failing that, ``""``."""
+        value = self.fields.get(name)
+        if value is None and self.labels.values:
+            value = self.labels.values.get(name)
+        return value if isinstance(value, str) else ""
+
+    def names(self, name: str | None) -> NameList | None:
+        value = self.fields.get(name) if name else None
+        return value if isinstance(value, NameList) else None
+
+    def strings(self, name: str) -> tuple[str, ...]:
+        """Give the items of a list such as `location` or `keywords`, or none."""
+        value = self.fields.get(name)
+        return tuple(map(str, value)) if isinstance(value, tuple) else ()
+
+    def copy(self, **changes: Any) -> "Entry":
+        """Give an entry that can be changed without affecting this one."""
+        own = {
+            "fields": dict(self.fields),
+            "dates": dict(self.dates),
+            "options": dict(self.options),
+        }
+        return dataclasses.replace(self, **(own | changes))
+
+    def annotate(self, *annotations: Annotation) -> None:
+        """Add annotations, each in place of any that has the same target."""
+        self.annotations = tuple({a.target: a for a in self.annotations + annotations}.values())
+
+    def locate(self, field: str | None = None) -> Location | None:
+        return self.record.locate(field) if self.record else None
+
+    def warn(self, report: Reporter, rule: str, message: str, field: str | None = None) -> None:
+        """Report a problem both in the log and, through the `.bbl`, in LaTeX's."""
+        self.warnings += (message,)
+        report.warn(rule, message, self.locate(field), self.key)
+
+    def __repr__(self) -> str:
+        return f"Entry({self.key!r}, {self.type!r}, {self.fields!r})"

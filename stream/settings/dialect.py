@@ -1,0 +1,120 @@
+"""What differs between the releases of biber that the versions of the control file belong to.
+
+No other module compares versions: each asks its dialect about one behaviour.
+"""
+
+from typing import NamedTuple
+
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+
+
+class Dialect(NamedTuple):
+    """The defaults describe biber 2.21."""
+
+    control_version: str = "3.11"
+    bbl_version: str = "3.3"
+
+    # Reading sources
+    decodes_preambles: bool = False
+    composes_dotless_i: bool = True
+    r"""`\'\i` gives í, where it used to give a dotless i with an accent after it."""
+    phonetic_greek: bool = False
+    r"""`\textgamma`, `\textiota`, `\textupsilon` and `\textmu` give Latin letters or signs."""
+    decodes_ascii_grave: bool = False
+    counts_outer_braces: bool = True
+    """Outer braces are found by counting, and not by the look of the text."""
+    name_identities: bool = True
+    """Extended names may have an `id`."""
+    division_field: str = "yeardivision"
+
+    # Links
+    xdata_gives_whole_lists: bool = True
+    """A reference without a position stands for all items, and not for the first."""
+    inherits_annotations: bool = True
+    drops_unused_related_type: bool = True
+    orders_dynamic_sets: bool = True
+    """A set that the document defines has a place in the order of citation."""
+    set_fields: tuple[str, ...] = ("label", "annotation", "shorthand", "keywords")
+    """The fields that are written for a set."""
+
+    # Labels and order
+    legacy_year_is_label_date: bool = True
+    """A `year` field serves where the label date is to come from `date`."""
+    unique_lists_by_year: bool = True
+    """Under `uniquelist=minyear`, only lists of the same year lengthen each other."""
+    uniqueness_ignores_skipbib: bool = True
+    filters_keep_set_members: bool = True
+    star_has_order: bool = True
+    r"""A key that is cited after `\nocite{*}` keeps its place in the database."""
+    pads_every_name_part: bool = True
+    """If not, only the last name part of each key part is padded for sorting."""
+
+    # The .bbl
+    writes_cite_counts: bool = True
+    writes_raw_hashes: bool = True
+    writes_every_raw_uri: bool = True
+    """If not, only `url` has a raw twin, and only `url` and `urls` are percent-encoded."""
+
+
+NEWEST = Dialect()
+_V3_10 = NEWEST._replace(
+    control_version="3.10",
+    bbl_version="3.2",
+    phonetic_greek=True,
+    decodes_ascii_grave=True,
+    name_identities=False,
+    inherits_annotations=False,
+    drops_unused_related_type=False,
+    orders_dynamic_sets=False,
+    set_fields=("label", "annotation", "keywords"),
+    uniqueness_ignores_skipbib=False,
+    filters_keep_set_members=False,
+    pads_every_name_part=False,
+    writes_cite_counts=False,
+    writes_raw_hashes=False,
+    writes_every_raw_uri=False,
+)
+_V3_9 = _V3_10._replace(
+    control_version="3.9",
+    composes_dotless_i=False,
+    set_fields=("label", "annotation"),
+    legacy_year_is_label_date=False,
+)
+_V3_8 = _V3_9._replace(
+    control_version="3.8", decodes_preambles=True, counts_outer_braces=False, star_has_order=False
+)
+_V3_7 = _V3_8._replace(
+    control_version="3.7",
+    bbl_version="3.1",
+    division_field="season",
+    xdata_gives_whole_lists=False,
+    unique_lists_by_year=False,
+)
+DIALECTS = (_V3_7, _V3_8, _V3_9, _V3_10, NEWEST)
+
+
+def find_dialect(version: str, at: Location, report: Reporter) -> Dialect:
+    """Give the dialect for a control file. One from the future is read as the newest known."""
+    for dialect in DIALECTS:
+        if dialect.control_version == version:
+            return dialect
+    if _numbers(version) > _numbers(NEWEST.control_version):
+        message = (
+            f"Control file version {version} is newer than any that biberstream knows; "
+            f"reading it as version {NEWEST.control_version}"
+        )
+        report.warn("control-version", message, at)
+        return NEWEST
+    served = ", ".join(dialect.control_version for dialect in DIALECTS)
+    raise BiberstreamError(
+        "control-version",
+        f"Error: Found biblatex control file version {version}, "
+        f"expected version {NEWEST.control_version}.\n"
+        f"biberstream serves control file versions {served}.\n"
+        "Update biblatex and run LaTeX again.",
+        at,
+    )
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in version.split(".") if number.isdecimal()]

@@ -1,0 +1,50 @@
+"""What a stage is: a named step that takes an async stream of one kind and gives another."""
+
+from collections.abc import AsyncGenerator, Callable
+from enum import Enum
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+
+from biberstream.stream.diagnostics import Reporter
+
+if TYPE_CHECKING:
+    from anyio.abc import TaskGroup
+
+    from biberstream.stream.settings import Settings
+
+T = TypeVar("T")
+Stream: TypeAlias = AsyncGenerator[T, None]
+"""Whoever iterates over a stream closes it, with `contextlib.aclosing`."""
+
+
+class Kind(Enum):
+    """What flows between two stages."""
+
+    NOTHING = "nothing"
+    SOURCES = "sources"
+    """`Source` objects, in declared order."""
+    RECORDS = "records"
+    """One `Database` of records for each source."""
+    ENTRIES = "entries"
+    """For each section, its `Entry` objects and then the `Section` itself."""
+    LISTS = "lists"
+    """Each `DataList` of each section."""
+
+
+class Run(NamedTuple):
+    """All that a stage may know of the run it is part of."""
+
+    settings: "Settings"
+    report: Reporter
+    tasks: "TaskGroup"
+    """For overlapping I/O. A generator cannot own a task group, so the flow lends its own, and
+    cancels what still runs there when the stream is closed."""
+
+
+class Stage(NamedTuple):
+    name: str
+    takes: Kind
+    gives: Kind
+    apply: Callable[[Stream[Any], Run], Stream[Any]]
+
+    def __repr__(self) -> str:
+        return f"<Stage {self.name}: {self.takes.value} -> {self.gives.value}>"

@@ -1,0 +1,1 @@
+"""Text as TeX reads it: braces, macros and accents."""

@@ -1,0 +1,1 @@
+"""The typed values of fields, and how each is read from text."""

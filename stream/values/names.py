@@ -1,0 +1,101 @@
+"""Personal and corporate names, and lists of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, overload
+
+ScopedOptions = tuple[tuple[str, Any], ...]
+"""biblatex options that were given for one name or one list of names."""
+
+
+class NamePart(NamedTuple):
+    kind: str
+    """`family`, `given`, `prefix`, `suffix`, or a part that the data model adds."""
+    text: str
+    """The words, joined as BibTeX joins them: by `~` where a line should not break."""
+    initials: tuple[str, ...]
+    braced: bool = False
+    """Whether braces held the part together. They are not in `text`."""
+
+
+class Name(NamedTuple):
+    """One name. `str(name)` gives it in BibTeX's `von Last, Jr, First` form."""
+
+    parts: tuple[NamePart, ...]
+    options: ScopedOptions = ()
+    identity: str | None = None
+    """The `id` of the extended form: names that share one share their hash."""
+    gender: str | None = None
+    xdata: str | None = None
+    """A reference to an XDATA field, standing in for the names that it will supply."""
+
+    def part(self, kind: str) -> NamePart | None:
+        for part in self.parts:
+            if part.kind == kind:
+                return part
+        return None
+
+    def _words(self, kind: str) -> str:
+        part = self.part(kind)
+        return untie(part.text) if part else ""
+
+    @property
+    def family(self) -> str:
+        return self._words("family")
+
+    @property
+    def given(self) -> str:
+        return self._words("given")
+
+    @property
+    def prefix(self) -> str:
+        return self._words("prefix")
+
+    @property
+    def suffix(self) -> str:
+        return self._words("suffix")
+
+    def __str__(self) -> str:
+        if self.xdata:
+            return self.xdata
+        words = {p.kind: f"{{{untie(p.text)}}}" if p.braced else untie(p.text) for p in self.parts}
+        surname = " ".join(filter(None, (words.get("prefix"), words.get("family"))))
+        return ", ".join(filter(None, (surname, words.get("suffix"), words.get("given"))))
+
+    def __repr__(self) -> str:
+        parts = ", ".join(f"{part.kind}={untie(part.text)!r}" for part in self.parts)
+        return f"Name({parts or f'xdata={self.xdata!r}'})"
+
+
+@dataclass(frozen=True, slots=True)
+class NameList(Sequence[Name]):
+    """The names in one field."""
+
+    names: tuple[Name, ...]
+    more: bool = False
+    """Whether the list ends in `and others`."""
+    options: ScopedOptions = ()
+
+    @overload
+    def __getitem__(self, index: int) -> Name: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Name, ...]: ...
+    def __getitem__(self, index: int | slice) -> Name | tuple[Name, ...]:
+        return self.names[index]
+
+    def __iter__(self) -> Iterator[Name]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __str__(self) -> str:
+        return " and ".join([*map(str, self.names), *["others"] * self.more])
+
+    def __repr__(self) -> str:
+        return f"NameList({str(self)!r})"
+
+
+def untie(text: str) -> str:
+    r"""Turn ties into spaces, but leave the accent `\~` alone."""
+    return "\\~".join(piece.replace("~", " ") for piece in text.split("\\~"))
