@@ -1,0 +1,79 @@
+"""Sources on this machine: files, wildcard patterns and text in memory."""
+
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.files import find_file
+from biberstream.stream.limits import MAX_SOURCE_BYTES
+from biberstream.stream.sources import Source, SourceSpec
+
+if TYPE_CHECKING:
+    from biberstream.stream.settings import Settings
+
+
+def local_sources(spec: SourceSpec, settings: "Settings") -> Iterator[Source]:
+    """Give the sources that `spec` stands for, reading each only when it is asked for."""
+    if spec.data is not None:
+        yield Source(spec, spec.name, spec.data)
+    elif settings.options.glob_datasources if spec.glob is None else spec.glob:
+        yield from _matches(spec, settings)
+    else:
+        yield _load(Source(spec, spec.name, None), settings)
+
+
+def _matches(spec: SourceSpec, settings: "Settings") -> Iterator[Source]:
+    from biberstream.stages.fetch.wildcards import expand
+
+    held = Reporter()
+    held.info("globbing", f"Globbing data source '{spec.name}'")
+    try:
+        names = expand(spec.name)
+    except BiberstreamError as error:
+        held.add(error.diagnostic)
+        yield Source(spec, spec.name, None, held)
+        return
+    held.info("globbed", f"Globbed data source '{spec.name}' to '{','.join(names)}'")
+    if not names:
+        held.warn("glob-without-match", f"No file matches data source '{spec.name}', ignoring")
+        yield Source(spec, spec.name, b"", held)
+    for count, name in enumerate(names, 1):
+        yield _load(Source(spec, name, None, held, last=count == len(names)), settings)
+        held = Reporter()
+
+
+def _load(source: Source, settings: "Settings") -> Source:
+    """Fill in where the file is and what it holds, or why that cannot be done."""
+    path = find_file(
+        source.path,
+        input_directory=settings.options.input_directory,
+        output_directory=settings.options.output_directory,
+        beside=settings.control_path,
+    )
+    if path is None:
+        source.held.error("source-not-found", f"Cannot find '{source.path}'!")
+        return source
+    source.path = path
+    try:
+        source.data = _read_within_limit(path)
+    except OSError as error:
+        source.held.error("source-unreadable", f"Cannot read '{path}': {error.strerror}")
+    except BiberstreamError as error:
+        source.held.add(error.diagnostic)
+    return source
+
+
+def _read_within_limit(path: str) -> bytes:
+    with open(path, "rb") as file:  # noqa: PTH123
+        size = os.fstat(file.fileno()).st_size
+        if size <= MAX_SOURCE_BYTES:
+            # Pipes and devices claim to be empty, and may never end.
+            data = file.read() if size else file.read(MAX_SOURCE_BYTES + 1)
+            if len(data) <= MAX_SOURCE_BYTES:
+                return data
+    raise BiberstreamError(
+        "source-too-large",
+        f"Data source '{path}' is larger than the limit of {MAX_SOURCE_BYTES // 2**20} MiB",
+        Location(path),
+    )

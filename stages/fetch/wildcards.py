@@ -1,0 +1,84 @@
+"""Wildcard patterns in source names, with the syntax and the order of Perl's `glob`."""
+
+import glob
+import os
+import re
+from collections.abc import Iterator
+from itertools import islice, pairwise
+
+from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.files import spellings
+
+MAX_BRACE_EXPANSIONS = 10_000
+
+_WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\\.|\S)+""")
+_QUOTED = re.compile(r"""(\\.)|"([^"]*)"|'([^']*)'""")
+_BRACE_SYNTAX = re.compile(r"\\.|\{\}|[{,}]")
+_ESCAPE = re.compile(r"\\(.)")
+_WILDCARD = re.compile(r"[*?]|\[.+\]")
+
+
+def expand(pattern: str) -> list[str]:
+    """List what a pattern stands for. A part with no wildcard stands for itself, found or not."""
+    names = _expand_word(pattern)
+    # Perl splits at spaces first, and so can never find `my refs/*.bib`.
+    if not any(map(os.path.lexists, names)):
+        names = [name for word in _words(pattern) for name in _expand_word(word)]
+    return list(dict.fromkeys(names))
+
+
+def _words(pattern: str) -> list[str]:
+    return [_QUOTED.sub(r"\1\2\3", word) for word in _WORD.findall(pattern)]
+
+
+def _expand_word(word: str) -> list[str]:
+    choices = list(islice(_brace_steps(word), MAX_BRACE_EXPANSIONS + 1))
+    if len(choices) > MAX_BRACE_EXPANSIONS:
+        raise BiberstreamError(
+            "glob-too-large",
+            f"The braces in data source '{word}' exceed the limit of "
+            f"{MAX_BRACE_EXPANSIONS:,} expansions",
+        )
+    return [name for choice in choices if choice for name in _matches(choice)]
+
+
+def _brace_steps(word: str) -> Iterator[str | None]:
+    """Expand `{a,b}` from left to right, giving None for each step that is not yet a result."""
+    waiting = [word]
+    while waiting:
+        pattern = waiting.pop()
+        choices = _split_first_braces(pattern)
+        waiting += reversed(choices)
+        yield None if choices else pattern
+
+
+def _split_first_braces(pattern: str) -> list[str]:
+    depth = 0
+    cuts: list[int] = []
+    for token in _BRACE_SYNTAX.finditer(pattern):
+        depth += token[0] == "{"
+        if depth == 1 and token[0] in ("{", ",", "}"):
+            cuts.append(token.start())
+            if token[0] == "}":
+                head, tail = pattern[: cuts[0]], pattern[token.end() :]
+                return [head + pattern[start + 1 : end] + tail for start, end in pairwise(cuts)]
+        if token[0] == "}" and depth:
+            depth -= 1
+    return []
+
+
+def _matches(pattern: str) -> list[str]:
+    pattern = os.path.expanduser(pattern)  # noqa: PTH111
+    if not _WILDCARD.search(_ESCAPE.sub("_", pattern)):
+        return [_ESCAPE.sub(r"\1", pattern)]
+    pattern = _ESCAPE.sub(lambda escape: glob.escape(escape[1]), pattern)
+    return [
+        name
+        for spelling in spellings(pattern)
+        for name in sorted(glob.glob(spelling), key=_alphabetical)  # noqa: PTH207
+    ]
+
+
+def _alphabetical(name: str) -> tuple[bytes, bytes]:
+    raw = os.fsencode(name)
+    return raw.lower(), raw
