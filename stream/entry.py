@@ -112,12 +112,9 @@ class Entry:
 
     def copy(self, **changes: Any) -> "Entry":
         """Give an entry that can be changed without affecting this one."""
-        own = {
-            "fields": dict(self.fields),
-            "dates": dict(self.dates),
-            "options": dict(self.options),
-        }
-        return dataclasses.replace(self, **(own | changes))
+        for name in ("fields", "dates", "options"):
+            changes.setdefault(name, dict(getattr(self, name)))
+        return dataclasses.replace(self, **changes)
 
     def annotate(self, *annotations: Annotation) -> None:
         """Add annotations, each in place of any that has the same target."""

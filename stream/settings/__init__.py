@@ -1,1 +1,131 @@
-"""The frozen settings of a run."""
+"""The frozen settings of a run, from flags, a configuration file and a control file."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.plan import Citation, Citations, SectionPlan
+from biberstream.stream.settings.config import (
+    config_options,
+    control_options,
+    read_config,
+)
+from biberstream.stream.settings.dialect import NEWEST, Dialect, find_dialect
+from biberstream.stream.settings.inheritance import Inheritance, read_inheritance
+from biberstream.stream.settings.labelling import Labelling, read_labelling
+from biberstream.stream.settings.maps import SourceMap, in_order_of_level, read_maps
+from biberstream.stream.settings.model import DataModel, read_field_sets
+from biberstream.stream.settings.omissions import Omissions, read_omissions
+from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.sections import main_list, read_sections
+from biberstream.stream.settings.sorting import Sorting, read_sorting
+from biberstream.stream.settings.style import Style
+from biberstream.stream.sources import SourceSpec
+from biberstream.stream.xml import Element
+
+DEFAULTS_PATH = Path(__file__).with_name("defaults.conf")
+"""The data model and rules for runs without a control file."""
+
+
+class Settings(NamedTuple):
+    options: Options
+    """biber's options. Those of biblatex are in `style`."""
+    dialect: Dialect
+    style: Style
+    model: DataModel
+    field_sets: Mapping[str, tuple[str, ...]]
+    maps: tuple[SourceMap, ...]
+    inheritance: Inheritance
+    labelling: Labelling
+    sorting: Sorting
+    omissions: Omissions
+    sections: tuple[SectionPlan, ...]
+    control_path: str | None = None
+
+    @property
+    def sources(self) -> tuple[SourceSpec, ...]:
+        """Every source of every section that cites something, in declared order."""
+        return tuple(
+            dict.fromkeys(
+                source
+                for section in self.sections
+                if section.citations.keys or section.citations.everything
+                for source in section.sources or ()
+            )
+        )
+
+    @staticmethod
+    def default(**options: Any) -> "Settings":
+        return load_standalone(Options(**options), Reporter())
+
+
+def load_document(control: Element, options: Options, report: Reporter) -> Settings:
+    """Give the settings of a document.
+
+    Its control file alone declares the data model and the templates. A configuration file can
+    set options and omissions, and add source maps.
+    """
+    at = xml.locate(control)
+    dialect = find_dialect(control.get("version", "unknown"), at, report)
+    config, options = _configure(options, report)
+    options = options.with_fallbacks(control_options(control))
+    maps = [*read_maps(control), *_user_maps(config, report)]
+    settings = _assemble(options, dialect, [control], [*config, control], maps)
+    sections = read_sections(control, settings.style.everywhere["sortingtemplatename"], dialect)
+    return settings._replace(sections=sections, control_path=at.file)
+
+
+def load_standalone(options: Options, report: Reporter) -> Settings:
+    """Give the settings of tool mode and of scripts: one section, which cites everything."""
+    defaults = read_config(str(DEFAULTS_PATH))
+    config, options = _configure(options, report)
+    roots = [defaults, *config]
+    maps = _user_maps(config, report) or list(read_maps(defaults))
+    settings = _assemble(options, NEWEST, roots, roots, maps)
+    plan = main_list(settings.style.everywhere["sortingtemplatename"], NEWEST)
+    return settings._replace(
+        sections=(SectionPlan(0, Citations(everything=Citation()), lists=(plan,)),)
+    )
+
+
+def _configure(options: Options, report: Reporter) -> tuple[list[Element], Options]:
+    if not options.configfile:
+        return [], options
+    root = read_config(options.configfile)
+    return [root], options.with_fallbacks(config_options(root, report))
+
+
+def _user_maps(config: Sequence[Element], report: Reporter) -> list[SourceMap]:
+    maps = [source_map for root in config for source_map in read_maps(root)]
+    for source_map in maps:
+        if source_map.level != "user" and source_map.steps:
+            message = f"Only biblatex can declare {source_map.level} level source maps - ignoring"
+            report.warn("map-level", message, source_map.steps[0].at)
+    return [source_map for source_map in maps if source_map.level == "user"]
+
+
+def _assemble(
+    options: Options,
+    dialect: Dialect,
+    declaring: Sequence[Element],
+    all_roots: Sequence[Element],
+    maps: Sequence[SourceMap],
+) -> Settings:
+    models = [model for root in declaring for model in xml.children(root, "datamodel")]
+    model = DataModel(models[-1:] if options.no_default_datamodel else models)
+    field_sets = read_field_sets(all_roots, model)
+    return Settings(
+        options,
+        dialect,
+        Style(declaring),
+        model,
+        field_sets,
+        in_order_of_level(maps),
+        read_inheritance(declaring),
+        read_labelling(declaring),
+        read_sorting(declaring),
+        read_omissions(all_roots, field_sets),
+        sections=(),
+    )

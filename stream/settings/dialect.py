@@ -13,6 +13,7 @@ class Dialect(NamedTuple):
 
     control_version: str = "3.11"
     bbl_version: str = "3.3"
+    main_list_name: str = "{sorting}/global//global/global/global"
 
     # Reading sources
     decodes_preambles: bool = False
@@ -60,6 +61,7 @@ NEWEST = Dialect()
 _V3_10 = NEWEST._replace(
     control_version="3.10",
     bbl_version="3.2",
+    main_list_name="{sorting}/global//global/global",
     phonetic_greek=True,
     decodes_ascii_grave=True,
     name_identities=False,

@@ -1,7 +1,6 @@
 """Dates and date ranges in the part of ISO 8601-2 that biblatex uses."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -202,5 +201,5 @@ def _parse_point(text: str) -> DatePoint | None:
         division=division,
         approximate="~" in doubt or "%" in doubt,
         uncertain="?" in doubt or "%" in doubt,
-        zero=chr(ord(digits[-1]) - unicodedata.decimal(digits[-1])),
+        zero=chr(ord(digits[-1]) - int(digits[-1])),
     )

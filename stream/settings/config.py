@@ -1,0 +1,55 @@
+"""Program options from files: `biber.conf`, and the few that a control file sets."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.settings.options import Options
+from biberstream.stream.xml import Element
+
+Setting = tuple[str, str, Location | None]
+
+_DECLARATIONS = frozenset(
+    """datafieldset datamodel extradatespec inheritance labelalphanametemplate labelalphatemplate
+    namehashtemplate noinit nolabel nolabelwidthcount nonamestring nosort options optionscope
+    presort sortexclusion sortinclusion sortingnamekeytemplate sortingtemplate sourcemap
+    transliteration uniquenametemplate""".split()  # noqa: SIM905
+)
+
+
+def read_file(path: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise BiberstreamError("unreadable", f"Cannot read '{path}': {error.strerror}") from None
+
+
+def read_config(path: str) -> Element:
+    return xml.parse_xml(read_file(path), path)
+
+
+def config_options(root: Element, report: Reporter) -> Iterator[Setting]:
+    for element in root.iterchildren("*"):
+        name = xml.local_name(element)
+        if name == "collate_options":
+            for option in xml.children(element, "option"):
+                setting = f"{xml.required(option, 'name')}={xml.required(option, 'value')}"
+                yield name, setting, xml.locate(option)
+        elif name == "dot_include" and len(element):
+            parts = (xml.required(option, "name") for option in xml.children(element, "option"))
+            yield name, ",".join(parts), xml.locate(element)
+        elif Options.knows(name):
+            yield name, xml.text(element).strip(), xml.locate(element)
+        elif name not in _DECLARATIONS:
+            message = f"Unknown setting <{name}> in the configuration file - ignoring"
+            report.warn("unknown-setting", message, xml.locate(element))
+
+
+def control_options(root: Element) -> Iterator[Setting]:
+    for group in xml.children(root, "options"):
+        if group.get("component") == "biber":
+            for option in xml.children(group, "option"):
+                name = option.findtext("{*}key", "")
+                if Options.knows(name):
+                    yield name, option.findtext("{*}value", ""), xml.locate(option)

@@ -1,0 +1,195 @@
+"""The data model: which entry types and fields exist, and what makes an entry valid."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.tex.text import split_commas
+from biberstream.stream.xml import Element
+
+
+class FieldSpec(NamedTuple):
+    name: str
+    """In lower case."""
+    spelling: str
+    """As it was declared, and as it is written to the `.bbl`."""
+    is_list: bool
+    datatype: str
+    separated: bool = False
+    """Whether it holds comma-separated values, as `keywords` does."""
+    may_be_empty: bool = False
+    hidden: bool = False
+    """Whether it is kept out of the `.bbl`."""
+
+
+class TypeSpec(NamedTuple):
+    spelling: str
+    hidden: bool = False
+
+
+class Mandatory(NamedTuple):
+    """One of the fields must be present; if `exclusive`, no more than one."""
+
+    fields: tuple[str, ...]
+    exclusive: bool = False
+    is_choice: bool = True
+
+
+class Conditional(NamedTuple):
+    """If `all`, `one` or `none` of some fields are present, so must be those of some others."""
+
+    if_quantity: str
+    if_fields: tuple[str, ...]
+    then_quantity: str
+    then_fields: tuple[str, ...]
+
+
+class DataRule(NamedTuple):
+    """The fields must hold an ISBN, a number in a range, or text that matches a pattern."""
+
+    datatype: str
+    fields: tuple[str, ...]
+    minimum: int | None
+    maximum: int | None
+    pattern: str | None
+    at: Location
+
+
+Constraint = Mandatory | Conditional | DataRule
+
+
+class DataModel:
+    """Made from `<datamodel>` elements, each of which extends those before it."""
+
+    def __init__(self, declarations: Sequence[Element]) -> None:
+        self._declarations = declarations
+        self.fields = {spec.name: spec for spec in map(_read_field, self._in("fields", "field"))}
+        self.types = {
+            xml.text(element).casefold(): TypeSpec(
+                xml.text(element), bool(xml.flag(element, "skip_output"))
+            )
+            for element in self._in("entrytypes", "entrytype")
+        }
+        self.constants = {
+            xml.required(element, "name"): tuple(split_commas(xml.text(element)))
+            for element in self._in("constants", "constant")
+        }
+        self.name_parts = self.constants.get("nameparts", ("family", "given", "prefix", "suffix"))
+        self.name_fields = self.fields_of("name", is_list=True)
+        self.date_prefixes = tuple(name.removesuffix("date") for name in self.fields_of("date"))
+        self.verbatim_fields = frozenset(
+            name for name in self.fields_of("verbatim", "uri") if not self.fields[name].hidden
+        )
+
+    def fields_of(self, *datatypes: str, is_list: bool | None = None) -> tuple[str, ...]:
+        """Give the fields of some data types, or of all, in alphabetical order."""
+        return tuple(
+            sorted(
+                spec.name
+                for spec in self.fields.values()
+                if (not datatypes or spec.datatype in datatypes) and is_list in (None, spec.is_list)
+            )
+        )
+
+    def fields_for(self, entry_type: str) -> frozenset[str]:
+        """Give the fields that an entry of one type may have."""
+        return self._allowed_fields.get(entry_type, frozenset())
+
+    def constraints_for(self, entry_type: str) -> Sequence[Constraint]:
+        return self._constraints.get(entry_type, ())
+
+    # Only validation needs these two, and they are most of the model's bulk.
+    @cached_property
+    def _allowed_fields(self) -> dict[str, frozenset[str]]:
+        allowed = dict.fromkeys(self.types, frozenset[str]())
+        for group in self._groups("entryfields"):
+            fields = _field_names(group)
+            for entry_type in self._types_of(group):
+                allowed[entry_type] = allowed[entry_type].union(fields)
+        return allowed
+
+    @cached_property
+    def _constraints(self) -> dict[str, list[Constraint]]:
+        constraints: dict[str, list[Constraint]] = {name: [] for name in self.types}
+        for group in self._groups("constraints"):
+            rules = [r for c in xml.children(group, "constraint") for r in _read_constraint(c)]
+            for entry_type in self._types_of(group):
+                constraints[entry_type] += rules
+        return {name: list(dict.fromkeys(rules)) for name, rules in constraints.items()}
+
+    def _types_of(self, group: Element) -> Iterable[str]:
+        named = [name.casefold() for name in xml.texts(group, "entrytype")]
+        return [name for name in named if name in self.types] if named else self.types
+
+    def _groups(self, name: str) -> Iterator[Element]:
+        return (group for model in self._declarations for group in xml.children(model, name))
+
+    def _in(self, group_name: str, name: str) -> Iterator[Element]:
+        return (item for group in self._groups(group_name) for item in xml.children(group, name))
+
+
+def _read_field(element: Element) -> FieldSpec:
+    spelling = xml.text(element).strip()
+    spec = FieldSpec(
+        spelling.casefold(),
+        spelling,
+        is_list=xml.required(element, "fieldtype") == "list",
+        datatype=xml.required(element, "datatype"),
+        separated=element.get("format") == "xsv",
+        may_be_empty=bool(xml.flag(element, "nullok")),
+        hidden=bool(xml.flag(element, "skip_output")),
+    )
+    if spec.datatype == "date" and not spec.name.endswith("date"):
+        message = f"The name of the date field '{spelling}' must end in 'date'"
+        raise BiberstreamError("bad-setting", message, xml.locate(element))
+    return spec
+
+
+def _field_names(element: Element) -> tuple[str, ...]:
+    return tuple(name.casefold() for name in xml.texts(element, "field"))
+
+
+def _read_constraint(element: Element) -> Iterator[Constraint]:
+    match element.get("type"):
+        case "mandatory":
+            yield from (Mandatory((name,), is_choice=False) for name in _field_names(element))
+            for choice in xml.children(element, "fieldxor"):
+                yield Mandatory(_field_names(choice), exclusive=True)
+            for choice in xml.children(element, "fieldor"):
+                yield Mandatory(_field_names(choice))
+        case "conditional":
+            for cause in xml.children(element, "antecedent"):
+                for effect in xml.children(element, "consequent"):
+                    yield Conditional(
+                        *(xml.required(cause, "quant"), _field_names(cause)),
+                        *(xml.required(effect, "quant"), _field_names(effect)),
+                    )
+        case "data":
+            yield DataRule(
+                xml.required(element, "datatype"),
+                _field_names(element),
+                xml.number(element, "rangemin"),
+                xml.number(element, "rangemax"),
+                element.get("pattern"),
+                xml.locate(element),
+            )
+
+
+def read_field_sets(roots: Iterable[Element], model: DataModel) -> dict[str, tuple[str, ...]]:
+    """Give the named sets of fields, such as `setnames`, by lower-case name."""
+    sets: dict[str, tuple[str, ...]] = {}
+    for root in roots:
+        for element in xml.children(root, "datafieldset"):
+            name = xml.required(element, "name").lower()
+            members = [f for m in xml.children(element, "member") for f in _set_members(m, model)]
+            sets[name] = tuple(dict.fromkeys((*sets.get(name, ()), *members)))
+    return sets
+
+
+def _set_members(member: Element, model: DataModel) -> tuple[str, ...]:
+    if name := member.get("field"):
+        return (name.casefold(),)
+    kind, datatype = member.get("fieldtype"), member.get("datatype")
+    return model.fields_of(*filter(None, [datatype]), is_list=kind == "list" if kind else None)

@@ -1,0 +1,113 @@
+"""Read from a control file what each section cites, from where, and into which lists."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from biberstream.stream import xml
+from biberstream.stream.plan import Citation, Citations, Filter, ListPlan, SectionPlan
+from biberstream.stream.settings.dialect import Dialect
+from biberstream.stream.sources import SourceSpec
+from biberstream.stream.tex.text import compose, split_commas
+from biberstream.stream.xml import Element
+
+
+def read_sections(root: Element, sorting: str, dialect: Dialect) -> tuple[SectionPlan, ...]:
+    """Give the plan of each section. `sorting` names the document's own sorting template."""
+    # LaTeX writes a section anew each time the document comes back to it.
+    pieces = _by_section(xml.children(root, "section"), "number")
+    data = _by_section(xml.children(root, "bibdata"), "section")
+    lists = _by_section(xml.children(root, "datalist"), "section")
+    return tuple(
+        SectionPlan(
+            number,
+            _read_citations(elements, dialect),
+            tuple(dict.fromkeys(_read_sources(data[number]))),
+            tuple(dict.fromkeys([*map(_read_list, lists[number]), main_list(sorting, dialect)])),
+        )
+        for number, elements in pieces.items()
+    )
+
+
+def main_list(sorting: str, dialect: Dialect) -> ListPlan:
+    """Give the list that citations refer to. It is made whether or not it is printed."""
+    return ListPlan(dialect.main_list_name.format(sorting=sorting), sorting)
+
+
+def _by_section(elements: Iterable[Element], attribute: str) -> defaultdict[int, list[Element]]:
+    groups = defaultdict(list)
+    for element in elements:
+        groups[xml.number(element, attribute) or 0].append(element)
+    return groups
+
+
+def _read_sources(groups: Iterable[Element]) -> Iterator[SourceSpec]:
+    for group in groups:
+        for source in xml.children(group, "datasource"):
+            yield SourceSpec(
+                source.text or "",
+                source.get("datatype"),
+                source.get("encoding"),
+                xml.flag(source, "glob"),
+            )
+
+
+def _read_citations(pieces: Iterable[Element], dialect: Dialect) -> Citations:
+    keys: dict[str, Citation] = {}
+    sets: dict[str, tuple[str, ...]] = {}
+    counts: dict[str, int] = {}
+    everything = None
+    for piece in pieces:
+        for key, citation in _first_citations(piece, keys, sets).items():
+            if key == "*":
+                everything = citation
+            elif key not in keys or (key in sets and keys[key].order is None):
+                is_ignored = key in sets and not dialect.orders_dynamic_sets
+                keys[key] = Citation() if is_ignored else citation
+        for element in xml.children(piece, "citekeycount"):
+            counts[xml.text(element)] = xml.number(element, "count") or 0
+    return Citations(keys, everything, sets, counts)
+
+
+def _first_citations(
+    piece: Element, earlier: dict[str, Citation], sets: dict[str, tuple[str, ...]]
+) -> dict[str, Citation]:
+    """Give the first citation of each key in one stretch of a section, and note its sets."""
+    first: dict[str, Citation] = {}
+    for element in xml.children(piece, "citekey"):
+        key = xml.text(element)
+        citation = Citation(
+            xml.number(element, "order"),
+            xml.number(element, "intorder"),
+            bool(xml.flag(element, "nocite")),
+        )
+        if element.get("type") == "set":
+            if key not in first and key not in earlier:
+                sets[key] = tuple(split_commas(compose(element.get("members", ""))))
+                first[key] = Citation()
+        elif key not in first:
+            first[key] = citation
+        elif not citation.nocite:
+            # A real citation gives a set its place, and cancels an earlier \nocite.
+            known = first[key]
+            first[key] = citation if known.order is None else known._replace(nocite=False)
+    return first
+
+
+def _read_list(element: Element) -> ListPlan:
+    def read_filters(parent: Element) -> tuple[Filter, ...]:
+        return tuple(
+            Filter(xml.required(f, "type"), xml.text(f)) for f in xml.children(parent, "filter")
+        )
+
+    alternatives = filter(None, map(read_filters, xml.children(element, "filteror")))
+    return ListPlan(
+        compose(xml.required(element, "name")),
+        xml.required(element, "sortingtemplatename"),
+        element.get("type", "entry").lower(),
+        name_key=element.get("sortingnamekeytemplatename") or "global",
+        unique_name=element.get("uniquenametemplatename") or "global",
+        label_name=element.get("labelalphanametemplatename") or "global",
+        name_hash=element.get("namehashtemplatename") or "global",
+        label_prefix=compose(element.get("labelprefix", "")),
+        filters=(*((single,) for single in read_filters(element)), *alternatives),
+    )

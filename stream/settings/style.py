@@ -1,0 +1,143 @@
+"""biblatex's own options, and the scopes at which each may be set."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from biberstream.stream import xml
+from biberstream.stream.entry import Entry
+from biberstream.stream.tex.text import split_commas
+from biberstream.stream.xml import Element
+
+OptionValues = Mapping[str, Any]
+"""Options by name: booleans, integers, text, or for a `…spec` a tuple of `Choice`."""
+
+
+class Choice(NamedTuple):
+    """One candidate in a list such as `labeldatespec`."""
+
+    value: str
+    is_literal: bool = False
+
+
+class OptionSpec(NamedTuple):
+    datatype: str
+    written: bool = False
+    """Whether biblatex wants it back in the `.bbl`."""
+    stands_for: tuple[str, ...] = ()
+    """For a shorthand such as `dataonly`, the options that it sets: `name` or `name=value`."""
+
+
+# What holds where a control file is too old to say.
+_FALLBACKS: OptionValues = {
+    **dict.fromkeys(("maxcitenames", "maxbibnames", "maxsortnames", "maxalphanames"), 100),
+    **dict.fromkeys(("mincitenames", "minbibnames", "minsortnames", "minalphanames"), 100),
+    **dict.fromkeys(("maxitems", "minitems"), 100),
+    **dict.fromkeys(("useauthor", "useeditor", "usetranslator"), True),
+    **dict.fromkeys(("uniquename", "uniquelist"), "false"),
+    **dict.fromkeys(("labelnamespec", "labeltitlespec", "labeldatespec"), ()),
+    "extradatecontext": (Choice("labelname"),),
+    "gregorianstart": "1582-10-15",
+    "sortlocale": "en_US",
+    "sortingtemplatename": "tool",
+}
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+
+
+class Style:
+    """The options of the document and of each entry type. Later declarations prevail."""
+
+    def __init__(self, roots: Iterable[Element]) -> None:
+        self.scopes: dict[str, dict[str, OptionSpec]] = {
+            scope: {} for scope in ("GLOBAL", "ENTRYTYPE", "ENTRY", "NAMELIST", "NAME")
+        }
+        values: dict[str, dict[str, Any]] = {"global": dict(_FALLBACKS)}
+        for root in roots:
+            for element in xml.children(root, "optionscope"):
+                self.scopes.setdefault(xml.required(element, "type"), {}).update(_specs(element))
+            for entry_type, name, value in self._declared_in(root):
+                values.setdefault(entry_type.lower(), {})[name] = value
+        self.everywhere: OptionValues = values.pop("global")
+        self._by_type = {name: {**self.everywhere, **own} for name, own in values.items()}
+
+    def of_type(self, entry_type: str) -> OptionValues:
+        """Give the options of an entry type.
+
+        For the label options and the uniqueness tests, biber never looks further than this.
+        """
+        return self._by_type.get(entry_type, self.everywhere)
+
+    def of(self, entry: Entry) -> OptionValues:
+        options = self._by_type.get(entry.type, self.everywhere)
+        return {**options, **entry.options} if entry.options else options
+
+    def allows(self, options: OptionValues, name_field: str) -> bool:
+        """Whether no option such as `useeditor` rules a name field out."""
+        option = "use" + name_field
+        return bool(options.get(option, option not in self.scopes["GLOBAL"]))
+
+    def expand(self, scope: str, name: str, text: str) -> Iterator[tuple[str, Any]]:
+        """Give the options that `name=text` sets at one scope: none, if it may not be set there."""
+        specs = self.scopes[scope]
+        if name not in specs:
+            return
+        for target in specs[name].stands_for or (name,):
+            target, _, fixed = target.partition("=")
+            if target not in specs:
+                continue
+            datatype = specs[target].datatype
+            value = _convert(fixed or text, datatype)
+            if fixed and not _BOOLEANS.get(text.lower()):
+                # Switching a shorthand off reverses its switches, and leaves the rest alone.
+                value = not value if datatype == "boolean" else None
+            if value is not None:
+                yield target, value
+
+    def read_entry_options(self, settings: Iterable[str]) -> dict[str, Any]:
+        """Read the items of an `options` field."""
+        options: dict[str, Any] = {}
+        for setting in settings:
+            name, _, text = setting.partition("=")
+            options.update(self.expand("ENTRY", name.strip(), text.strip() or "1"))
+        return options
+
+    def _declared_in(self, root: Element) -> Iterator[tuple[str, str, Any]]:
+        for group in xml.children(root, "options"):
+            if group.get("component") == "biblatex":
+                for option in xml.children(group, "option"):
+                    name, value = self._read_option(option)
+                    if value is not None:
+                        yield group.get("type", "global"), name, value
+        for presort in xml.children(root, "presort"):
+            yield presort.get("type", "global"), "presort", xml.text(presort)
+
+    def _read_option(self, option: Element) -> tuple[str, Any]:
+        name = option.findtext("{*}key", "")
+        if option.get("type") == "multivalued":
+            values = xml.ordered(option, "value")
+            return name, tuple(Choice(xml.text(v), v.get("type") == "string") for v in values)
+        spec = self.scopes["GLOBAL"].get(name)
+        return name, _convert(option.findtext("{*}value", ""), spec.datatype if spec else "string")
+
+
+def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:
+    for option in xml.children(scope, "option"):
+        stands_for = option.get("backendin")
+        spec = OptionSpec(
+            option.get("datatype", "string").lower(),
+            bool(xml.flag(option, "backendout")),
+            tuple(split_commas(stands_for)) if stands_for else (),
+        )
+        yield option.text or "", spec
+
+
+def _convert(text: str, datatype: str) -> bool | int | str | None:
+    if datatype == "boolean":
+        return _BOOLEANS.get(text.lower())
+    if datatype == "integer":
+        return int(text) if text.isdecimal() and len(text) < 19 else None
+    return text
+
+
+def spell_option(name: str, value: object) -> str:
+    """Write an option as biblatex reads it."""
+    return f"{name}={str(value).lower() if isinstance(value, bool) else value}"

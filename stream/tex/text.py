@@ -1,0 +1,89 @@
+"""Small operations on text that may hold braces, macros and combining marks."""
+
+import re
+import unicodedata
+
+import regex
+
+_BRACE = re.compile(r"[{}]")
+_UNESCAPED_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
+_COMMA = re.compile(r"\s*,\s*")
+_CONTROL_WORD = re.compile(r"\\[A-Za-z]+")
+_TIE = re.compile(r"([^\\])~")
+_GRAPHEME = regex.compile(r"\X")
+_PLAIN = str.maketrans(
+    {special: "\\" + special for special in "#$%&_"}
+    | {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "\\": r"\textbackslash{}"}
+    | {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+)
+
+
+def compose(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def decompose(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFD", text)
+
+
+def graphemes(text: str) -> "str | list[str]":
+    """Give the characters as a reader counts them: each with its combining marks."""
+    return text if text.isascii() else _GRAPHEME.findall(text)
+
+
+def escape_plain(text: str) -> str:
+    """Make TeX print plain text as it is."""
+    return text.translate(_PLAIN)
+
+
+def drop_markup(text: str) -> str:
+    """Turn ties into spaces, and remove the names of macros."""
+    if "~" in text:
+        text = _TIE.sub(r"\1 ", text)
+    return _CONTROL_WORD.sub("", text) if "\\" in text else text
+
+
+def split_commas(text: str) -> list[str]:
+    return [piece for piece in _COMMA.split(text.strip()) if piece]
+
+
+def is_one_group(text: str) -> bool:
+    """Whether the first character is a brace that the last one closes."""
+    if len(text) < 3 or text[0] != "{" or text[-1] != "}":
+        return False
+    depth = 0
+    for token in _UNESCAPED_BRACE.finditer(text):
+        depth += {"{": 1, "}": -1}.get(token[0], 0)
+        if depth == 0:
+            return token.end() == len(text)
+    return False
+
+
+def mask_groups(text: str) -> str:
+    """Blank out all that is in braces, keeping the length, so that a search sees the top level."""
+    pieces = []
+    depth = position = 0
+    for brace in _BRACE.finditer(text):
+        if brace[0] == "{":
+            if depth == 0:
+                pieces.append(text[position : brace.start()])
+                position = brace.start()
+            depth += 1
+        elif depth:
+            depth -= 1
+            if depth == 0:
+                pieces.append("\0" * (brace.end() - position))
+                position = brace.end()
+    pieces.append("\0" * (len(text) - position) if depth else text[position:])
+    return "".join(pieces)
+
+
+def split_outside_braces(text: str, separator: re.Pattern[str]) -> list[str]:
+    if "{" not in text:
+        return separator.split(text)
+    pieces = []
+    position = 0
+    for found in separator.finditer(mask_groups(text)):
+        pieces.append(text[position : found.start()])
+        position = found.end()
+    return [*pieces, text[position:]]
