@@ -1,0 +1,140 @@
+"""Text for an output file, in characters that its encoding has."""
+
+import codecs
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+from unicodedata import normalize
+
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.encoding.names import find_codec
+from biberstream.stream.settings.dialect import NEWEST, Dialect
+
+if TYPE_CHECKING:
+    from biberstream.stream.settings import Settings
+
+_KEPT_BY_EVERY_SET = {"\N{NO-BREAK SPACE}": "~", "£": r"\pounds{}", "¶": r"\P{}", "±": r"\textpm{}"}
+_BIG_ENDIAN_MARKS = {"utf-16": codecs.BOM_UTF16_BE, "utf-32": codecs.BOM_UTF32_BE}
+_MOST_CHARACTERS_NAMED = 8
+
+
+class Encoder:
+    """Spells entries so that the output's encoding can hold them, and makes the bytes."""
+
+    def __init__(
+        self,
+        encoding: str,
+        report: Reporter,
+        *,
+        safechars: bool = False,
+        charset: str = "base",
+        dialect: Dialect = NEWEST,
+        recodedata: str | None = None,
+    ) -> None:
+        self.codec = find_codec(encoding)
+        self.name = "UTF-8" if self.codec == "utf-8" else encoding
+        """The encoding as biber logs it."""
+        self.safechars = safechars
+        """Whether macros are written even for characters that the encoding has."""
+        self._report = report
+        self._charset = charset
+        self._dialect = dialect
+        self._recodedata = recodedata
+
+    @classmethod
+    def for_run(
+        cls,
+        settings: "Settings",
+        report: Reporter,
+        *,
+        encoding: str | None = None,
+        safechars: bool | None = None,
+    ) -> Self:
+        """Make the encoder that the options ask for, unless an argument overrides them."""
+        options = settings.options
+        encoding = encoding or options.output_encoding
+        if safechars is None:
+            safechars = options.output_safechars or (
+                find_codec(encoding) == "ascii" and "ascii" not in options.input_encoding.lower()
+            )
+        return cls(
+            encoding,
+            report,
+            safechars=safechars,
+            charset=options.output_safecharsset,
+            dialect=settings.dialect,
+            recodedata=options.recodedata,
+        )
+
+    def spell(self, text: str, key: str | None = None) -> str:
+        """Give an entry, or without a key a preamble, in NFC and in characters that fit."""
+        text = normalize("NFC", text)
+        if self.safechars:
+            text = self._to_macros(text)
+        if self._holds(text):
+            return text
+        subject = "The preamble" if key is None else f"The entry '{key}'"
+        if not self.safechars:
+            message = (
+                f"{subject} has characters which cannot be encoded in '{self.name}'. "
+                "Recoding problematic characters into macros."
+            )
+            self._report.warn("output-encoding", message, key=key)
+            text = self._to_macros(text)
+        text = self._replace_lacking(text, self._by_any_macro)
+        if lacking := self._lacking(text):
+            # The warning may itself be written in this encoding, so it gives only numbers.
+            codes = ", ".join(f"U+{ord(each):04X}" for each in lacking[:_MOST_CHARACTERS_NAMED])
+            message = (
+                f"{subject} has characters that have no macro and cannot be encoded in "
+                f"'{self.name}' ({codes}). They are written by number, which only XeTeX and "
+                "LuaTeX can print; use UTF-8 for the output."
+            )
+            self._report.warn("no-macro", message, key=key)
+        return self._replace_lacking(text, _by_number)
+
+    def to_bytes(self, text: str) -> bytes:
+        """Encode a whole file. What did not pass through `spell` is made to fit silently."""
+        bom = _BIG_ENDIAN_MARKS.get(self.codec, b"")
+        codec = f"{self.codec}-be" if bom else self.codec
+        try:
+            return bom + text.encode(codec)
+        except UnicodeEncodeError:
+            text = self._replace_lacking(normalize("NFC", text), self._by_any_macro)
+            return bom + self._replace_lacking(text, _by_number).encode(codec)
+
+    def _holds(self, text: str) -> bool:
+        if text.isascii() or self.codec == "utf-8":
+            return True
+        try:
+            text.encode(self.codec)
+        except UnicodeEncodeError:
+            return False
+        return True
+
+    def _lacking(self, text: str) -> list[str]:
+        return sorted(each for each in set(text) if not each.encode(self.codec, "ignore"))
+
+    def _replace_lacking(self, text: str, spell: Callable[[str], str]) -> str:
+        return text.translate({ord(each): spell(each) for each in self._lacking(text)})
+
+    def _by_any_macro(self, character: str) -> str:
+        return _KEPT_BY_EVERY_SET.get(character) or self._to_any_macros(character)
+
+    @cached_property
+    def _to_macros(self) -> Callable[[str], str]:
+        from biberstream.stream.tex.encode import make_encoder
+        from biberstream.stream.tex.macro_file import user_table
+
+        # The decoder has already logged the file's name.
+        return make_encoder(self._charset, self._dialect, user_table(self._recodedata, Reporter()))
+
+    @cached_property
+    def _to_any_macros(self) -> Callable[[str], str]:
+        from biberstream.stream.tex.encode import make_encoder
+
+        return make_encoder("full", self._dialect)
+
+
+def _by_number(character: str) -> str:
+    return f'{{\\char"{ord(character):04X}}}'

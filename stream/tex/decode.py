@@ -1,0 +1,79 @@
+r"""From TeX macros to Unicode: `M{\"u}ller` becomes `Müller`."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+from unicodedata import normalize
+
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.settings.dialect import Dialect
+from biberstream.stream.tex.accents import apply_accents, drop_single_braces
+from biberstream.stream.tex.characters import NamedCharacters, replace_char_codes
+from biberstream.stream.tex.macro_file import user_table
+from biberstream.stream.tex.macros import Kind, Macro, MacroTable, select_macros
+
+if TYPE_CHECKING:
+    from biberstream.stream.settings import Settings
+
+_COMMAND_NAME = re.compile(r"\\([a-zA-Z]+|.)", re.DOTALL)
+_WORD_THEN_CONTROL_SPACE = re.compile(r"(\\[a-zA-Z]++)\\(?=\s)")
+_LETTER_THEN_PUNCTUATION = re.compile(r"([^{]\\\w)([;,.:%])")
+_NEEDS_EMPTY_GROUP = re.compile(r"\\(?:\s|\w[;,.:%])")
+
+
+def make_decoder(
+    charset: str, dialect: Dialect, table: MacroTable | None = None
+) -> Callable[[str], str]:
+    """Make a function from the text of a field, in any normal form, to decoded text in NFC."""
+    return _Decoder(select_macros(charset, dialect, table), dialect).decode
+
+
+def decoder_for(settings: "Settings", report: Reporter) -> Callable[[str], str]:
+    """Make the decoder that `--decodecharsset` and `--recodedata` ask for."""
+    options = settings.options
+    table = user_table(options.recodedata, report)
+    return make_decoder(options.decodecharsset, settings.dialect, table)
+
+
+class _Decoder:
+    def __init__(self, macros: Sequence[Macro], dialect: Dialect) -> None:
+        macros = [macro for macro in macros if macro.decodes]
+        self._characters = NamedCharacters(macros)
+        self._accents = {macro.name: macro.text for macro in macros if macro.kind is Kind.ACCENT}
+        self._known = self._characters.names | self._accents.keys()
+        self._composes_dotless_i = dialect.composes_dotless_i
+
+    def decode(self, text: str) -> str:
+        if "\\" in text:
+            text = self._decode_commands(text)
+        if not self._accents:
+            # biber spares the braces in `{A}` only as part of its work on accents.
+            text = drop_single_braces(text)
+        elif "{{}}" in text:
+            text = text.replace("{{}}", "{}")
+        if text.isascii():
+            return text
+        if self._composes_dotless_i:
+            text = text.replace("ı\N{COMBINING ACUTE ACCENT}", "í")
+        return normalize("NFC", text)
+
+    def _decode_commands(self, text: str) -> str:
+        if "\\char" in text:
+            text = replace_char_codes(text)
+        if _NEEDS_EMPTY_GROUP.search(text):
+            text = _end_commands_with_groups(text)
+        names = _COMMAND_NAME.findall(text)
+        if self._known.isdisjoint(names):
+            return text
+        text = normalize("NFD", text)
+        if not self._characters.names.isdisjoint(names):
+            text = self._characters.replace(text)
+        if not self._accents.keys().isdisjoint(names):
+            text = apply_accents(text, self._accents)
+        return text
+
+
+def _end_commands_with_groups(text: str) -> str:
+    r"""Write `\TeX\ ` as `\TeX{} ` and `\o,` as `\o{},`. biber does so for any command."""
+    text = _WORD_THEN_CONTROL_SPACE.sub(r"\1{}", text)
+    return _LETTER_THEN_PUNCTUATION.sub(r"\1{}\2", text)
