@@ -60,13 +60,12 @@ class OptionSet:
         for name, text, at in settings:
             try:
                 row = self._row(name)
+                if not self.files_may_set(row):
+                    continue
                 value = self._read(row, text)
             except (TypeError, ValueError) as error:
                 raise BiberstreamError("invalid-option", str(error), at) from None
-            if self._files_may_set(row):
-                layer[row.name] = (
-                    row.repeated(layer[row.name], value) if row.name in layer else value
-                )
+            layer[row.name] = row.repeated(layer[row.name], value) if row.name in layer else value
         values = self._with_implied(layer)
         for name, upper in self._given_values().items():
             values[name] = (
@@ -80,7 +79,8 @@ class OptionSet:
         return layer
 
     @classmethod
-    def _files_may_set(cls, row: Option[Any]) -> bool:
+    def files_may_set(cls, row: Option[Any]) -> bool:
+        """Whether an option counts in a configuration or control file."""
         return True
 
     @classmethod

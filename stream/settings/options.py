@@ -45,6 +45,7 @@ OBSOLETE = "Accepted, with no effect"
 
 _ADDED, _OLDER, _INTERNAL = Origin.ADDED, Origin.OLDER_BIBER, Origin.INTERNAL
 _GRAPH_PARTS = "section field crossref xref xdata related"
+_COMMAND_LINE_ONLY = ("configfile", "noconf", "input_format", "output_format", "graph")
 
 
 class Options(OptionSet):
@@ -157,7 +158,7 @@ class Options(OptionSet):
         metavar="KEY=VALUE", aliases="c")
     fastsort = Flag(SORTING, "Sort by the system's locale instead of Unicode collation.",
         aliases="f")
-    collate = Flag(SORTING, "Sort by Unicode collation, even if a configuration file says fastsort.",
+    collate = Flag(SORTING, "Sort by Unicode collation, even if the configuration says fastsort.",
         older="C", origin=_OLDER)
     sortfirstinits = Boolean(SORTING, "Whether given names sort by their initials alone.", False,
         origin=_OLDER)
@@ -166,7 +167,7 @@ class Options(OptionSet):
     validate_datamodel = Flag(VALIDATION, "Check the entries against the data model.",
         aliases="V", older="validate-structure")
     dieondatamodel = Flag(VALIDATION, "Make the findings of that check errors.")
-    no_default_datamodel = Flag(VALIDATION, "Take the data model from the configuration file alone.")
+    no_default_datamodel = Flag(VALIDATION, "Take the data model from the configuration alone.")
     validate_control = Flag(VALIDATION, "Check the control file against its schema.")
     validate_config = Flag(VALIDATION, "Check the configuration file against its schema.")
     validate_bltxml = Flag(VALIDATION, "Check biblatexml sources against the data model's schema.")
@@ -233,6 +234,6 @@ class Options(OptionSet):
         return implied | layer
 
     @classmethod
-    def _files_may_set(cls, row: Option[Any]) -> bool:
-        # A file that is found by searching must not turn a run into one that rewrites databases.
-        return row.group != MODES and row.name not in ("configfile", "noconf")
+    def files_may_set(cls, row: Option[Any]) -> bool:
+        # One file serves documents and tool mode alike, so it has no say in the kind of run.
+        return row.group != MODES and row.name not in _COMMAND_LINE_ONLY

@@ -1,0 +1,1 @@
+"""The command line: everything that touches the terminal, signals and the exit status."""

@@ -1,0 +1,51 @@
+"""Finds the configuration file where biber finds it."""
+
+# Paths are logged as they were spelled, and pathlib would respell them.
+# ruff: noqa: PTH111, PTH113, PTH118
+
+import os
+import sys
+from collections.abc import Iterator
+
+from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.files import kpsewhich
+from biberstream.stream.settings.config import config_options, read_config
+from biberstream.stream.settings.options import Options
+
+_NAME = "biber.conf"
+
+
+def find_configuration(options: Options) -> str | None:
+    if options.configfile and os.path.isfile(options.configfile):
+        return options.configfile
+    if options.noconf:
+        return None
+    for name in (_NAME, f".{_NAME}"):
+        if os.path.isfile(name):
+            return os.path.realpath(name)
+    return next(filter(os.path.isfile, _personal_files()), None) or kpsewhich(_NAME)
+
+
+def with_configuration(options: Options) -> Options:
+    """Add what the configuration file sets, in time for it to steer the log.
+
+    The run reads the file again, and reports its mistakes once there is a log to report them to.
+    """
+    if not options.configfile:
+        return options
+    try:
+        return options.with_fallbacks(config_options(read_config(options.configfile), Reporter()))
+    except BiberstreamError:
+        return options
+
+
+def _personal_files() -> Iterator[str]:
+    home = os.path.expanduser("~")
+    yield os.path.join(home, f".{_NAME}")
+    folders = [os.environ.get("XDG_CONFIG_HOME"), os.path.join(home, ".config")]
+    if sys.platform == "darwin":
+        folders.append(os.path.join(home, "Library"))
+    if sys.platform == "win32":
+        folders.append(os.environ.get("APPDATA"))
+    for folder in filter(None, folders):
+        yield os.path.join(folder, "biber", _NAME)

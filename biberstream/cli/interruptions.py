@@ -1,0 +1,41 @@
+"""Ends the process promptly when it is told to stop."""
+
+import os
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+_SECONDS_FOR_LAST_WORDS = 2
+
+
+@contextmanager
+def on_interruption(last_words: Callable[[str], object]) -> Iterator[None]:
+    """On a signal to stop, call `last_words` with its name, then die of that signal.
+
+    Nothing is unwound: that would wait for threads and connections, and there is no need, since
+    outputs are replaced in one step. Dying of the signal tells `make` and shells to stop too.
+    """
+
+    def stop(number: int, _frame: FrameType | None) -> None:
+        for caught in previous:
+            signal.signal(caught, signal.SIG_DFL)
+        if hasattr(signal, "alarm"):  # A pipe that nobody reads could hold up the last words.
+            signal.alarm(_SECONDS_FOR_LAST_WORDS)
+        try:
+            last_words(signal.Signals(number).name)
+        finally:
+            signal.raise_signal(number)
+            os._exit(128 + number)  # The first process of a container outlives its own signal.
+
+    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
+    # A signal that the caller ignores, as nohup does, stays ignored.
+    previous = {n: signal.getsignal(n) for n in numbers if signal.getsignal(n) != signal.SIG_IGN}
+    for number in previous:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

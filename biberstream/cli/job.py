@@ -1,0 +1,45 @@
+"""One run, from finding the configuration to closing the log."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from biberstream.cli.configuration import find_configuration, with_configuration
+from biberstream.cli.failures import reporting_failures
+from biberstream.cli.inspection import inspect_settings
+from biberstream.cli.interruptions import on_interruption
+from biberstream.cli.modes import Mode, control_name
+from biberstream.stream.settings.options import Options
+
+
+def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
+    """Say whether the run succeeded."""
+    # The search usually ends in waiting for kpsewhich. The slowest imports fill that time.
+    with ThreadPoolExecutor(max_workers=1) as pool:
+        search = pool.submit(find_configuration, options)
+        import asyncio
+
+        from biberstream.cli.transcript import Transcript, log_path
+
+    requested = options.configfile
+    options = with_configuration(options.replace(configfile=search.result()))
+    options = options.replace(progress=not (options.quiet or options.onlylog))
+
+    logged = mode.writes_log and not options.nolog
+    transcript = Transcript(options, log_path(files[0], options) if logged else None)
+    report = transcript.report
+    if requested and requested != options.configfile:
+        report.info("config-missing", f"There is no config file '{requested}' - ignoring")
+
+    def last_words(signal_name: str) -> None:
+        report.error("interrupted", f"Interrupted by {signal_name}")
+        transcript.close()
+
+    with on_interruption(last_words):
+        # Unlike `asyncio.run`, this does not end by waiting for the look-ups of cancelled fetches.
+        loop = asyncio.new_event_loop()
+        with reporting_failures(report):
+            document = None if mode.reads_databases else control_name(files[0])
+            if inspect_settings(document, options, report) or options.nodieonerror:
+                loop.run_until_complete(mode.run(files, options, report))
+        loop.close()
+    return transcript.close()

@@ -1,0 +1,115 @@
+"""The command's log: where it goes, how it opens and closes, and the exit status that follows."""
+
+import os
+import re
+import sys
+import time
+
+from biberstream._version import BIBER_VERSION, VERSION
+from biberstream.cli.outlets import Outlet
+from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
+from biberstream.stream.log import (
+    BlgRenderer,
+    Channel,
+    Log,
+    one_line,
+    render_json_line,
+    render_screen_line,
+)
+from biberstream.stream.settings.options import Options
+
+
+def log_path(argument: str, options: Options) -> str:
+    """Beside the input, unless told otherwise: `doc.blg`, or in tool mode `refs.bib.blg`."""
+    if options.logfile:
+        stem = options.logfile.removesuffix(".blg")
+    elif url := re.match(r"(?:http|ftp)s?://[^/?#]*([^?#]*)", argument):
+        stem = url[1].rpartition("/")[2] or "remote"
+    else:
+        stem = argument.removesuffix(".bcf")
+    if options.output_directory:
+        stem = os.path.join(options.output_directory, os.path.basename(stem))  # noqa: PTH118, PTH119
+    return f"{stem}.blg"
+
+
+def _screen_level(options: Options) -> Level | None:
+    if options.onlylog or options.quiet > 1:
+        return None
+    return Level.ERROR if options.quiet else Level.INFO
+
+
+def _file_level(options: Options) -> Level | None:
+    if options.trace or options.debug:
+        return Level.TRACE if options.trace else Level.DEBUG
+    if options.quiet > 1:
+        return None
+    return Level.ERROR if options.quiet else Level.INFO
+
+
+class Transcript:
+    """Shows what `report` is told on the screen, and in the log file at `path` if there is one."""
+
+    def __init__(self, options: Options, path: str | None) -> None:
+        self._strict = options.strict
+        self._screen = Outlet.of_stream("the log to standard output", sys.stdout)
+        self._file = Outlet.of_new_file(path) if path else Outlet("", None)
+        self._on_screen = _screen_level(options) is not None
+
+        channels = []
+        file_channel = None
+        if level := _file_level(options):
+            file_channel = Channel(self._file.write_line, BlgRenderer(), level)
+            channels.append(file_channel)
+        if level := _screen_level(options):
+            render = render_json_line if options.log_format == "json" else render_screen_line
+            channels.append(Channel(self._screen.write_line, render, level))
+        self._log = Log(channels, options.disable_rule)
+        self.report = Reporter(self._log)
+
+        self._introduce(options, path)
+        if file_channel:
+            file_channel(Diagnostic(Level.INFO, "date", f"=== {_date()}"))
+
+    def _introduce(self, options: Options, path: str | None) -> None:
+        # Overleaf and LaTeX Workshop read nothing unless the first line starts like this.
+        if path:
+            mode = " running in TOOL mode" if options.tool else ""
+            self.report.info(
+                "start", f"This is Biber {BIBER_VERSION}{mode} (biberstream {VERSION})"
+            )
+        if options.configfile:
+            self.report.info("config-file", f"Config file is '{options.configfile}'")
+        if path:
+            self.report.info("log-file", f"Logfile is '{path}'")
+        if path and options.debug:
+            self.report.info("debug-mode", f"DEBUG mode: all messages are logged to '{path}'")
+        self.report.debug("options", repr(options))
+
+    def close(self) -> bool:
+        """End the log, and say whether the run succeeded."""
+        self._log.release_warnings()
+        if self._strict and self._log.warnings:
+            self.report.error("strict", "There were warnings, and --strict is on")
+        told = [outlet for outlet in (self._file, self._screen) if outlet.failure]
+        for outlet in told:
+            self.report.error("cannot-write", _complaint(outlet))
+        self._log.finish()
+        self._file.close()
+
+        failed = [outlet for outlet in (self._file, self._screen) if outlet.failure]
+        for outlet in failed:
+            seen = outlet in told and self._on_screen and not self._screen.failure
+            # Whoever closed the pipe has seen enough.
+            if not seen and not isinstance(outlet.failure, BrokenPipeError):
+                errors = Outlet.of_stream("standard error", sys.stderr)
+                errors.write_line(f"ERROR - {one_line(_complaint(outlet))}")
+        return not (self._log.errors or failed)
+
+
+def _complaint(outlet: Outlet) -> str:
+    return f"Cannot write {outlet.name}: {outlet.failure and outlet.failure.strerror}"
+
+
+def _date() -> str:
+    now = time.localtime()
+    return time.strftime(f"%a %b {now.tm_mday:2}, %Y, %H:%M:%S", now)

@@ -1,0 +1,78 @@
+"""The table of options, laid out for `--help` and for `docs/options.md`."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from textwrap import fill
+from typing import Any
+
+from biberstream.cli.spellings import dashed
+from biberstream.stream.settings.option_kinds import Option, Origin, Takes
+from biberstream.stream.settings.options import Options
+
+_WIDTH = 80
+_MARGIN = 28
+_MISSPELLINGS = {"input-encodinge"}  # It works in biber, so it works here, but is not advertised.
+_RULES = (
+    "Options may come before or after the files, and -- ends them. A value follows as "
+    "--name=VALUE or --name VALUE. Underscores may replace the hyphens in a name, and one dash "
+    "will do for two, so single letters cannot be bundled. An option of biber's can be cut to any "
+    "prefix that fits no other; those that biberstream adds, marked +, are spelled in full."
+)
+
+
+def _groups() -> Iterator[tuple[str, Iterator[Option[Any]]]]:
+    rows = (row for row in Options.table.values() if row.origin is not Origin.INTERNAL)
+    return groupby(rows, key=lambda row: row.group)
+
+
+def _signature(row: Option[Any]) -> str:
+    if row.takes is Takes.NOTHING:
+        return dashed(row.name)
+    value = f"={row.metavar}" if row.takes is Takes.VALUE else f"[={row.metavar}]"
+    return dashed(row.name) + value
+
+
+def _other_names(row: Option[Any]) -> list[str]:
+    return [dashed(name) for name in (*row.aliases, *row.older) if name not in _MISSPELLINGS]
+
+
+def help_text(synopsis: str) -> str:
+    lines = [synopsis, "", fill(_RULES, _WIDTH, break_on_hyphens=False)]
+    for title, rows in _groups():
+        lines += ["", f"{title}:", *map(_help_entry, rows)]
+    return "\n".join(lines)
+
+
+def _help_entry(row: Option[Any]) -> str:
+    letters = [name for name in _other_names(row) if not name.startswith("--")]
+    mark = "+" if row.origin is Origin.ADDED else " "
+    head = f"{mark} {', '.join([_signature(row), *letters])}  "
+    default = row.show(row.default)
+    text = f"{row.help} Default: {default}" if default else row.help
+    margin = " " * _MARGIN
+    body = fill(
+        text, _WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
+    )
+    return head + body[len(head) :] if len(head) <= _MARGIN else f"{head.rstrip()}\n{body}"
+
+
+def markdown_tables() -> str:
+    """The generated part of `docs/options.md`."""
+    lines = []
+    for title, rows in _groups():
+        lines += [f"## {title}", "", "| Option | Also | Default | Meaning |", "|---|---|---|---|"]
+        lines += [*map(_markdown_row, rows), ""]
+    return "\n".join(lines)
+
+
+def _markdown_row(row: Option[Any]) -> str:
+    mark = {Origin.ADDED: " (added)", Origin.OLDER_BIBER: " (older)"}.get(row.origin, "")
+    default = row.show(row.default)
+    cells = (
+        f"`{_signature(row)}`{mark}",
+        ", ".join(f"`{name}`" for name in _other_names(row)),
+        f"`{default}`" if default else "",
+        re.sub(r"(?<!\S)(--?[a-zA-Z][\w=-]*|@\w+)", r"`\1`", row.help),
+    )
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"

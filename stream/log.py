@@ -1,0 +1,138 @@
+"""The log: diagnostics as biber's lines or as JSON, on the screen and in the `.blg`.
+
+Build tools and editors parse these lines, so their shape is part of the interface.
+"""
+
+import json
+import re
+import time
+from collections.abc import Callable, Collection, Iterable
+from typing import NamedTuple
+
+import structlog
+from structlog.typing import EventDict, Processor, WrappedLogger
+
+from biberstream.stream.diagnostics import Diagnostic, Level, Location
+
+_LINE_BREAK = re.compile("[\r\n\x85\u2028\u2029]")
+# Control characters, and the bytes of a file name that is not valid in the system's encoding.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+# latexmk and Overleaf look for this anywhere in a line.
+_LEVEL_MARK = re.compile(r"(?<=>)\s(?=(?:INFO|WARN|ERROR|FATAL)\s)")
+_ESCAPED_BYTES = range(0xDC80, 0xDD00)
+
+
+def _escape(match: re.Match[str]) -> str:
+    code = ord(match[0])
+    if code in _ESCAPED_BYTES:
+        code -= 0xDC00
+    return f"\\x{code:02x}" if code <= 0xFF else f"\\u{code:04x}"
+
+
+def one_line(text: str) -> str:
+    """Make text safe to log: it cannot start a line, pose as another level or steer a terminal."""
+    if not text.isprintable():
+        lines = filter(None, map(str.strip, _LINE_BREAK.split(text)))
+        text = _UNPRINTABLE.sub(_escape, " ".join(lines))
+    return _LEVEL_MARK.sub(_escape, text)
+
+
+def render_screen_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
+    """`WARN - message (refs.bib:12)`"""
+    level, text, place = event["level"], event["event"], event["location"]
+    # latexmk takes a file for a dependency only if its INFO line ends at the closing quote.
+    if place and (place.line or level >= Level.WARN):
+        text = f"{text} ({place})"
+    return f"{level.name} - {one_line(text)}"
+
+
+class BlgRenderer:
+    """`[153] biberstream:0> WARN - message (refs.bib:12)`
+
+    The number counts milliseconds. biber names a line of its own source after it, which no caller
+    reads.
+    """
+
+    def __init__(self) -> None:
+        self._start = time.monotonic()
+
+    def __call__(self, logger: WrappedLogger, method: str, event: EventDict) -> str:
+        elapsed = int((time.monotonic() - self._start) * 1000)
+        return f"[{elapsed}] biberstream:0> {render_screen_line(logger, method, event)}"
+
+
+def render_json_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
+    """One object, in ASCII, which always has the same six members."""
+    place: Location | None = event["location"]
+    members = {
+        "level": event["level"].name,
+        "rule": event["rule"],
+        "message": event["event"],
+        "file": place.file if place else None,
+        "line": place.line if place else None,
+        "key": event["key"],
+    }
+    return json.dumps({name: _valid_unicode(value) for name, value in members.items()})
+
+
+def _valid_unicode(value: object) -> object:
+    return re.sub("[\ud800-\udfff]", _escape, value) if isinstance(value, str) else value
+
+
+class _Writer(NamedTuple):
+    """The logger that structlog wraps."""
+
+    msg: Callable[[str], object]
+
+
+class Channel:
+    """One destination of the log. It renders what is at or above its level, a line at a time."""
+
+    def __init__(
+        self, write_line: Callable[[str], object], render: Processor, level: Level = Level.INFO
+    ) -> None:
+        self._level = level
+        # Everything is spelled out, so that a host program's `structlog.configure` has no effect.
+        self._logger = structlog.BoundLogger(_Writer(write_line), [render], {})
+
+    def __call__(self, diagnostic: Diagnostic) -> None:
+        if diagnostic.level >= self._level:
+            fields = diagnostic._asdict()
+            self._logger.msg(fields.pop("message"), **fields)
+
+
+class Log:
+    """A listener for a `Reporter` that keeps biber's order: errors at once, warnings at the end."""
+
+    def __init__(
+        self, channels: Iterable[Callable[[Diagnostic], object]], disabled: Collection[str] = ()
+    ) -> None:
+        self.warnings = 0
+        self.errors = 0
+        self._channels = tuple(channels)
+        self._disabled = disabled
+        self._held: list[Diagnostic] = []
+
+    def __call__(self, diagnostic: Diagnostic) -> None:
+        if diagnostic.level is not Level.WARN:
+            self.errors += diagnostic.level is Level.ERROR
+            self._emit(diagnostic)
+        elif diagnostic.rule not in self._disabled:
+            self.warnings += 1
+            self._held.append(diagnostic)
+
+    def release_warnings(self) -> None:
+        held, self._held = self._held, []
+        for diagnostic in held:
+            self._emit(diagnostic)
+
+    def finish(self) -> None:
+        """Close with the warnings and the counts. AUCTeX shows the last count that it finds."""
+        self.release_warnings()
+        for name, count in (("WARNINGS", self.warnings), ("ERRORS", self.errors)):
+            if count:
+                self._emit(Diagnostic(Level.INFO, "summary", f"{name}: {count}"))
+
+    def _emit(self, diagnostic: Diagnostic) -> None:
+        for channel in self._channels:
+            channel(diagnostic)
