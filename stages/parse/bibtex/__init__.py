@@ -1,0 +1,96 @@
+"""The BibTeX format.
+
+`scanner` finds the blocks of a file, by the patterns in `grammar` or, where those do not serve,
+with `reader`. That is syntax alone; `contents`, `record` and `meaning` interpret it.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from biberstream.stages.parse.bibtex.contents import Contents
+from biberstream.stages.parse.bibtex.meaning import Interpreter
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.encoding import decode_text
+from biberstream.stream.plan import SectionPlan
+from biberstream.stream.records import Database
+from biberstream.stream.sources import Source, SourceSpec, SourceText
+from biberstream.stream.tex.decode import decoder_for
+
+if TYPE_CHECKING:
+    from biberstream.stream.settings import Settings
+
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+
+
+class Parser:
+    """Reads the BibTeX sources of one run, in order: macros carry over from each to the next."""
+
+    def __init__(self, settings: "Settings") -> None:
+        self._settings = settings
+        self._setup = Reporter()
+        self._section_openers = set(_first_new_sources(settings.sections))
+        self._interpreter = Interpreter(
+            decoder_for(settings, self._setup), settings.model.verbatim_fields
+        )
+        # Under `nostdmacros` biber is left with BibTeX's own months, unless it clears those too.
+        if settings.options.nostdmacros and not settings.options.clrmacros:
+            for month in _MONTHS:
+                self._interpreter.macros.define(month[:3].lower(), month)
+        self._define_months()
+
+    def parse(self, source: Source) -> Database:
+        path, held = source.path, source.held
+        held.extend(self._setup.diagnostics)
+        self._setup.diagnostics.clear()
+        if source.spec in self._section_openers:
+            self._section_openers.remove(source.spec)
+            self._start_section()
+        held.info("source-found", f"Found BibTeX data source '{path}'")
+        encoding = source.spec.encoding or self._settings.options.input_encoding
+        text = decode_text(source.data or b"", encoding, path, held)
+        if "@" not in text:
+            state = "contains no BibTeX entries/macros" if text else "is empty"
+            held.warn("empty-source", f"Data source '{path}' {state}, ignoring")
+        contents = Contents(SourceText(path, text), self._interpreter, held)
+        contents.gather()
+        preambles = contents.preambles
+        if self._settings.dialect.decodes_preambles:
+            preambles = [self._interpreter.finish("preamble", text) for text in preambles]
+        return Database(
+            source.spec,
+            path,
+            "bibtex",
+            held,
+            source.last,
+            records=contents.records,
+            damaged=contents.damaged,
+            preambles=preambles,
+            comments=contents.comments,
+            macros=contents.macros,
+        )
+
+    def _start_section(self) -> None:
+        if self._settings.options.clrmacros:
+            self._interpreter.macros.clear()
+        self._define_months()
+
+    def _define_months(self) -> None:
+        if not self._settings.options.nostdmacros:
+            for number, month in enumerate(_MONTHS, 1):
+                self._interpreter.macros.define(month[:3].lower(), str(number))
+
+
+def _first_new_sources(sections: Sequence[SectionPlan]) -> Iterator[SourceSpec]:
+    """Give, for each section but the first, the first source that no earlier section has."""
+    seen: set[SourceSpec] = set()
+    for section in sections:
+        if section.citations.keys or section.citations.everything:
+            new = [
+                s for s in section.sources or () if s not in seen and s.format in (None, "bibtex")
+            ]
+            if seen:
+                yield from new[:1]
+            seen.update(new)

@@ -1,0 +1,106 @@
+"""Sort the blocks of one file into records, damage, macros, preambles and comments."""
+
+import re
+from collections.abc import Iterable
+from unicodedata import normalize
+
+from biberstream.stages.parse.bibtex import messages
+from biberstream.stages.parse.bibtex.grammar import PIECES
+from biberstream.stages.parse.bibtex.meaning import Interpreter
+from biberstream.stages.parse.bibtex.record import BibtexRecord
+from biberstream.stages.parse.bibtex.scanner import Scanner
+from biberstream.stages.parse.bibtex.syntax import Block, Fault, group_pieces
+from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
+from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
+from biberstream.stream.records import Damage
+from biberstream.stream.sources import SourceText
+
+
+class Contents:
+    def __init__(self, source: SourceText, interpreter: Interpreter, held: Reporter) -> None:
+        self.records: list[BibtexRecord] = []
+        self.damaged: list[Damage] = []
+        self.macros: dict[str, str] = {}
+        self.preambles: list[str] = []
+        self.comments: list[str] = []
+        self._source = source
+        self._interpreter = interpreter
+        self._held = held
+
+    def gather(self) -> None:
+        for found in Scanner(self._source.text):
+            if isinstance(found, Block):
+                self._add_block(found)
+            else:
+                self._add_match(found)
+
+    def _add_match(self, match: re.Match[str]) -> None:
+        key, type, ids = match.group("key", "type", "ids")
+        body = match.start("fields")
+        if key is None:
+            self._define(PIECES.findall(self._source.text, body, match.end()), match.start())
+            return
+        record = BibtexRecord(key, type, self._source, match.span(), body, self._interpreter)
+        if ids is not None:
+            record.find_aliases()
+        self.records.append(record)
+
+    def _add_block(self, block: Block) -> None:
+        if block.key is None and block.type not in ("string", "preamble", "comment"):
+            self._add_keyless(block)
+            return
+        for fault in block.mended:
+            self._held.add(self._diagnose(Level.WARN, fault, block))
+        if block.fatal:
+            self._add_damage(block.fatal, block)
+        elif block.key:
+            span = block.start, block.end
+            record = BibtexRecord(
+                block.key, block.type, self._source, span, block, self._interpreter
+            )
+            record.find_aliases()
+            self.records.append(record)
+        elif block.type == "string":
+            self._define(block.pieces(), block.start)
+        elif block.type == "preamble":
+            for name, pieces in group_pieces(block.pieces()):
+                self.preambles.append(collapse(self._expand(f"@{name}", pieces, block.start)))
+        else:
+            text = block.fields[0].pieces[0].text[1:-1]
+            self.comments.append(normalize("NFC", collapse(on_one_line(text))))
+
+    def _add_keyless(self, block: Block) -> None:
+        has_content = any(piece.strip('{}" \t\n') for _, piece in block.pieces())
+        if block.fatal and block.fatal.rule == "limit":
+            self._add_damage(block.fatal, block)
+        elif has_content or block.fatal:
+            block.fatal = Fault(block.start, "the key is missing", "write one before the fields")
+            self._add_damage(block.fatal, block)
+        else:
+            block.fatal = Fault(block.start, "an empty template", "fill it in or remove it")
+            self._held.add(self._diagnose(Level.WARN, block.fatal, block))
+
+    def _add_damage(self, fault: Fault, block: Block) -> None:
+        error = self._diagnose(Level.ERROR, fault, block)
+        if fault.rule == "limit" or block.type == "preamble":
+            self._held.add(error)
+        elif block.type in ("string", "comment"):
+            # An entry that needs the macro will say so itself.
+            self._held.add(error._replace(level=Level.WARN))
+        else:
+            self.damaged.append(Damage(error.key, error))
+
+    def _diagnose(self, level: Level, fault: Fault, block: Block) -> Diagnostic:
+        key = block.key and normalize("NFC", block.key)
+        return messages.syntax_error(level, fault, block, key, self._source.locate(fault.offset))
+
+    def _define(self, definitions: Iterable[tuple[str, str]], offset: int) -> None:
+        for name, pieces in group_pieces(definitions):
+            self.macros[name] = text = self._expand(name, pieces, offset)
+            self._interpreter.macros.define(name, text)
+
+    def _expand(self, name: str, pieces: list[str], offset: int) -> str:
+        expansion = self._interpreter.expand(pieces, self._interpreter.macros.now)
+        if expansion.undefined or expansion.limit:
+            messages.report_expansion(self._held, expansion, name, self._source.locate(offset))
+        return normalize("NFC", expansion.text)

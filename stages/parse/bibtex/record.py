@@ -1,0 +1,95 @@
+"""An entry of a BibTeX file, which is read when it is asked for."""
+
+from collections.abc import Iterable
+from unicodedata import normalize
+
+from biberstream.stages.parse.bibtex import messages
+from biberstream.stages.parse.bibtex.grammar import PIECES
+from biberstream.stages.parse.bibtex.meaning import Interpreter
+from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces, is_macro
+from biberstream.stages.parse.bibtex.whitespace import on_one_line
+from biberstream.stream.diagnostics import Location, Reporter
+from biberstream.stream.records import Draft, Record
+from biberstream.stream.sources import SourceText
+
+
+class BibtexRecord(Record):
+    __slots__ = ("_body", "_interpreter", "_moment", "_was_read", "end", "source", "start")
+
+    def __init__(
+        self,
+        key: str,
+        type: str,
+        source: SourceText,
+        span: tuple[int, int],
+        body: int | Block,
+        interpreter: Interpreter,
+    ) -> None:
+        """The `body` is the offset of the first field if `ENTRY` matched, or else a block."""
+        self.key = normalize("NFC", key)
+        self.type = fold(type)
+        self.aliases = ""
+        self.source = source
+        self.start, self.end = span
+        self._body = body
+        self._interpreter = interpreter
+        self._moment = interpreter.macros.now
+        self._was_read = False
+
+    def read(self, report: Reporter) -> Draft:
+        values = self.raw_fields(report)
+        finish, expand = self._interpreter.finish, self._interpreter.expand
+        fields = {}
+        for name, pieces in values.items():
+            if len(pieces) == 1 and pieces[0][0] in '{"':
+                fields[name] = finish(name, on_one_line(pieces[0][1:-1]))
+                continue
+            expansion = expand(pieces, self._moment, again=self._was_read)
+            if expansion.undefined or expansion.limit:
+                messages.report_expansion(report, expansion, name, self.locate(name), self.key)
+            fields[name] = finish(name, expansion.text)
+        self._was_read = True
+        return Draft(self.key, self.type, fields, self)
+
+    def raw_fields(self, report: Reporter | None = None) -> dict[str, list[str]]:
+        """Give the pieces of each field as they were written, delimiters included."""
+        body = self._body
+        if isinstance(body, Block):
+            pieces: Iterable[tuple[str, str]] = body.pieces()
+        else:
+            pieces = PIECES.findall(self.source.text, body, self.end)
+        values = group_pieces(pieces)
+        fields = dict(values)
+        if report and len(fields) < len(values):
+            self._report_repeats(report)
+        return fields
+
+    def macros_in(self, field: str) -> list[str]:
+        """Name the macros that a field uses."""
+        return [fold(piece) for piece in self.raw_fields().get(field, ()) if is_macro(piece)]
+
+    def find_aliases(self) -> None:
+        if pieces := self.raw_fields().get("ids"):
+            expansion = self._interpreter.expand(pieces, self._moment)
+            self.aliases = self._interpreter.finish("ids", expansion.text)
+
+    def syntax(self) -> Block:
+        """Give the entry with the span of each of its parts."""
+        if not isinstance(self._body, Block):
+            from biberstream.stages.parse.bibtex.reader import read_block
+
+            self._body = read_block(self.source.text, self.start, self.end)
+        return self._body
+
+    def locate(self, field: str | None = None) -> Location:
+        offsets = self.syntax().field_offsets if field else {}
+        return self.source.locate(offsets.get(field or "", self.start))
+
+    def _report_repeats(self, report: Reporter) -> None:
+        seen = set()
+        for field in self.syntax().fields:
+            if (name := fold(field.name)) in seen:
+                text = f"field \"{name}\" of entry '{self.key}' is repeated; the last value is used"
+                at = self.source.locate(field.start)
+                messages.warn(report, "duplicate-field", text, at, self.key)
+            seen.add(name)

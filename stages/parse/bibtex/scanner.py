@@ -1,0 +1,84 @@
+"""Find the blocks of a file in one pass, without reading the fields of sound entries."""
+
+import re
+from collections.abc import Iterator
+
+from biberstream.stages.parse.bibtex.grammar import ENTRY, NEXT_AT_SIGN, TYPE
+from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece
+from biberstream.stream.limits import MIB
+
+_COMMENT = re.compile(r"@\s*+comment\s*+(?=[{(])", re.IGNORECASE)
+_OPENING = re.compile(rf"@\s*+{TYPE}\s*+[{{(]")
+_COMMANDS = ("string", "preamble", "comment")
+_LONGEST_MATCH = MIB
+"""The pattern needs memory for each group in braces, so a longer entry goes to the reader."""
+_PATIENCE = 50
+"""A sound block may quote whole entries, so it is followed past them. An unclosed one is followed
+in vain, and after this many the scanner stops doing so, lest its time be quadratic."""
+
+
+class Scanner:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._failures = 0
+        self._next_block = 0
+
+    def __iter__(self) -> Iterator[re.Match[str] | Block]:
+        """Give a match of `ENTRY` for each usual entry or `@string`, and a `Block` for the rest."""
+        text = self._text
+        offset = after = 0
+        while (between := NEXT_AT_SIGN.match(text, offset)) and (at := between.end()) < len(text):
+            match = ENTRY.match(text, at, self._reach(at))
+            if match and _is_complete(match):
+                yield match
+                offset = after = match.end()
+            elif block := self._read(at, after):
+                yield block
+                offset = after = block.end
+            else:
+                offset, after = at + 1, at
+
+    def _reach(self, at: int) -> int:
+        if self._failures < _PATIENCE:
+            return at + _LONGEST_MATCH
+        next_at = self._text.find("@", at + 1, at + _LONGEST_MATCH)
+        return next_at if next_at >= 0 else at + _LONGEST_MATCH
+
+    def _read(self, at: int, after: int) -> Block | None:
+        # Most files never come here, and are spared the compiling of these modules' patterns.
+        from biberstream.stages.parse.bibtex.boundaries import starts_block
+        from biberstream.stages.parse.bibtex.reader import read_block
+
+        if comment := _COMMENT.match(self._text, at):
+            return self._read_comment(at, comment.end())
+        if not starts_block(self._text, at, after):
+            self._failures += _OPENING.match(self._text, at) is not None
+            return None
+        block = read_block(self._text, at, self._limit(at))
+        self._failures += bool(block.fatal or block.mended)
+        return block
+
+    def _read_comment(self, at: int, opening: int) -> Block:
+        from biberstream.stages.parse.bibtex.delimiters import find_comment_end
+
+        text = self._text
+        limit = len(text) if self._failures < _PATIENCE else self._limit(at)
+        if end := find_comment_end(text, opening, limit):
+            content = Piece(f"{{{text[opening + 1 : end - 1]}}}", opening, end)
+            return Block(at, end, "comment", fields=[Field("comment", opening, [content])])
+        self._failures += 1
+        fault = Fault(at, "the comment is never closed", "give each of its braces a partner")
+        return Block(at, self._limit(at), "comment", fatal=fault)
+
+    def _limit(self, at: int) -> int:
+        from biberstream.stages.parse.bibtex.boundaries import next_block
+
+        if self._next_block <= at:
+            self._next_block = next_block(self._text, at + 1)
+        return self._next_block
+
+
+def _is_complete(match: re.Match[str]) -> bool:
+    """Whether an entry has its key, and a `@string` none."""
+    type = match["type"].lower()
+    return type not in _COMMANDS if match["key"] else type == "string"

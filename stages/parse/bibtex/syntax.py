@@ -1,0 +1,77 @@
+"""What was written in a BibTeX file, and where: no macro is expanded, no text is changed."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+from unicodedata import normalize
+
+
+class Piece(NamedTuple):
+    """One operand of `#`: a text with its delimiters, a number or the name of a macro."""
+
+    text: str
+    start: int
+    end: int
+
+
+class Field(NamedTuple):
+    name: str
+    start: int
+    pieces: list[Piece]
+
+
+class Fault(NamedTuple):
+    """A place where the file breaks the rules."""
+
+    offset: int
+    cause: str
+    fix: str = ""
+    rule: str = "syntax"
+
+
+@dataclass
+class Block:
+    """An entry, a `@string`, a `@preamble` or a `@comment`; the last two have one field."""
+
+    start: int
+    end: int
+    type: str = ""
+    """In lower case."""
+    key: str | None = None
+    fields: list[Field] = field(default_factory=list)
+    mended: list[Fault] = field(default_factory=list)
+    """The faults that left the meaning plain."""
+    fatal: Fault | None = None
+    """The fault at which reading stopped."""
+
+    @cached_property
+    def field_offsets(self) -> dict[str, int]:
+        """Where each field starts; of a repeated one, the last."""
+        return {fold(name): start for name, start, _ in self.fields}
+
+    def pieces(self) -> Iterator[tuple[str, str]]:
+        """Give each piece with the name of its field, or with "" if it continues a value."""
+        for name, _, pieces in self.fields:
+            for position, piece in enumerate(pieces):
+                yield "" if position else name, piece.text
+
+
+def is_macro(piece: str) -> bool:
+    return piece[0] not in '{"' and not (piece.isascii() and piece.isdigit())
+
+
+def fold(name: str) -> str:
+    """Give the form in which the names of types, fields and macros are compared."""
+    return name.lower() if name.isascii() else normalize("NFC", name.lower())
+
+
+def group_pieces(pieces: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:
+    """Gather pieces into fields. A piece without a name continues the value before it."""
+    fields: list[tuple[str, list[str]]] = []
+    for name, piece in pieces:
+        if name:
+            fields.append((fold(name), [piece]))
+        else:
+            fields[-1][1].append(piece)
+    return fields

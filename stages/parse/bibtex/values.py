@@ -1,0 +1,107 @@
+"""Read one value piece by piece, mending delimiters where the meaning is plain."""
+
+import re
+
+from biberstream.stages.parse.bibtex.cursor import Cursor
+from biberstream.stages.parse.bibtex.delimiters import UnreadableError, find_closer
+from biberstream.stages.parse.bibtex.grammar import GAP, NAME
+from biberstream.stages.parse.bibtex.syntax import Piece
+
+_NAME = re.compile(NAME)
+_FIELD = re.compile(rf"{NAME}\s*+=")
+_AFTER_PIECE = re.compile(rf"[#,}})]|\Z|[;.]?{GAP}(?:[}})]|{NAME}\s*+=)")
+_AFTER_VALUE = re.compile(rf"{GAP}(?:,{GAP}{NAME}\s*+=|,?{GAP}[}})])")
+_FIELD_INSIDE = re.compile(r"[,\n][^\S\n]*+[\w+:-]++\s*+=")
+
+
+def read_value(cursor: Cursor, name: str) -> list[Piece]:
+    pieces: list[Piece] = []
+    while True:
+        if cursor.char in (",", "}", ")") or (cursor.sees(_FIELD) and _on_new_line(cursor)):
+            cursor.mend(cursor.passed, cursor.unexpected(f'a value for "{name}"'), "add one")
+            return pieces or [Piece("{}", cursor.passed, cursor.passed)]
+        pieces.append(_read_piece(cursor, name))
+        if not cursor.skip("#"):
+            return pieces
+
+
+def holds_fields(text: str) -> bool:
+    """Whether a value seems to have run on into the fields after it."""
+    return _FIELD_INSIDE.search(text) is not None
+
+
+def unclosed(start: int, name: str, opener: str) -> UnreadableError:
+    mark, fix = ("brace", 'add the missing "}"') if opener == "{" else ("quote", "add it")
+    cause = f'a closing {mark} is missing in the value of "{name}"'
+    return UnreadableError(start, cause, fix)
+
+
+def _on_new_line(cursor: Cursor) -> bool:
+    return "\n" in cursor.text[cursor.passed : cursor.offset]
+
+
+def _read_piece(cursor: Cursor, name: str) -> Piece:
+    start, opener = cursor.offset, cursor.char
+    if opener not in ("{", '"'):
+        return _read_word(cursor, name)
+    end = find_closer(cursor.text, start + 1, cursor.limit, "}" if opener == "{" else '"')
+    if end is None:
+        if opener == '"' and _has_unbalanced_braces(cursor, start):
+            cause = f'the braces in the value of "{name}" do not match'
+            raise UnreadableError(start, cause, "give each brace its partner")
+        raise unclosed(start, name, opener)
+    cursor.move_to(end)
+    piece = Piece(cursor.text[start:end], start, end)
+    if cursor.sees(_AFTER_PIECE):
+        return piece
+    if holds_fields(piece.text):
+        raise unclosed(start, name, opener)
+    return (_past_stray_brace if opener == "{" else _past_inner_quotes)(cursor, piece, name)
+
+
+def _has_unbalanced_braces(cursor: Cursor, start: int) -> bool:
+    quoted, quote, _ = cursor.text[start + 1 : cursor.limit].partition('"')
+    return bool(quote) and not holds_fields(quoted)
+
+
+def _read_word(cursor: Cursor, name: str) -> Piece:
+    start = cursor.offset
+    word = cursor.take(_NAME)
+    if word is None:
+        raise UnreadableError(start, cursor.unexpected(f'a value for "{name}"'), "put it in braces")
+    if not cursor.sees(_AFTER_PIECE):
+        raise _runs_on(cursor, name, "put the whole value in braces")
+    return Piece(word, start, start + len(word))
+
+
+def _past_stray_brace(cursor: Cursor, piece: Piece, name: str) -> Piece:
+    """Read `{Salt} Marsh},` as `{Salt Marsh},`."""
+    text = cursor.text
+    end = find_closer(text, piece.end, cursor.limit, "}")
+    if end is None or holds_fields(text[piece.end : end]) or not _ends_value(cursor, end):
+        raise _runs_on(cursor, name, "check its braces")
+    cursor.mend(piece.end - 1, f'a stray "}}" in the value of "{name}"', "remove it")
+    cursor.move_to(end)
+    return Piece(piece.text[:-1] + text[piece.end : end], piece.start, end)
+
+
+def _past_inner_quotes(cursor: Cursor, piece: Piece, name: str) -> Piece:
+    r"""Read `"The "Rare" Moth",` and `"M\"uller",` as they were meant."""
+    end: int | None = piece.end
+    while end is not None and not _ends_value(cursor, end):
+        end = find_closer(cursor.text, end, cursor.limit, '"')
+    fix = "put the value in braces"
+    if end is None or holds_fields(cursor.text[piece.start : end]):
+        raise _runs_on(cursor, name, fix)
+    cursor.mend(piece.end - 1, f'a quote inside the quoted value of "{name}"', fix)
+    cursor.move_to(end)
+    return Piece(cursor.text[piece.start : end], piece.start, end)
+
+
+def _ends_value(cursor: Cursor, offset: int) -> bool:
+    return _AFTER_VALUE.match(cursor.text, offset, cursor.limit) is not None
+
+
+def _runs_on(cursor: Cursor, name: str, fix: str) -> UnreadableError:
+    cause = cursor.unexpected(f'"," after the value of "{name}"')
+    return UnreadableError(cursor.offset, cause, fix)
