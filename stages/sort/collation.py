@@ -1,12 +1,22 @@
 """Sort keys from ICU, in the order of biber's collator."""
 
+import re
 from collections.abc import Callable, Mapping
+from functools import cache
 from hashlib import md5
+from unicodedata import normalize
 
 import icu
 
+from biberstream.stages.sort import tailorings
+from biberstream.stages.sort.collation_options import Comparison, read_options
+from biberstream.stages.sort.ideographs import rank_ideographs
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.locales import locale_tag
+
+SortKey = Callable[[str], bytes]
+
+_Attribute = icu.UCollAttribute
+_Value = icu.UCollAttributeValue
 
 
 def make_collator(
@@ -16,17 +26,85 @@ def make_collator(
     *,
     case_sensitive: bool | None,
     upper_first: bool,
-) -> Callable[[str], bytes]:
-    collator = icu.Collator.createInstance(icu.Locale(locale_tag(locale)))
-    collator.setStrength(1 if case_sensitive is False else 2)
-    if upper_first:
-        collator.setAttribute(icu.UCollAttribute.CASE_FIRST, icu.UCollAttributeValue.UPPER_FIRST)
-    key: Callable[[str], bytes] = collator.getSortKey
+) -> SortKey:
+    """Give a function from text to its sort key, which ends with its only zero byte.
+
+    `options` are the user's collation options. `case_sensitive` overrides their level.
+    """
+    comparison = read_options(options, report)._replace(upper_first=upper_first)
+    if case_sensitive is not None:
+        comparison = comparison._replace(level=4 if case_sensitive else 2)
+    key = _alphabet_key(tailorings.alphabet_of(options.get("locale") or locale), comparison)
+    if comparison.identical:
+        key = _with_code_points(key)
+    if comparison.fold_compatible:
+        return lambda text: key(normalize("NFKC", text))
     return key
 
 
 def make_initial_hasher(locale: str) -> Callable[[str], str]:
-    collator = icu.Collator.createInstance(icu.Locale(locale_tag(locale)))
-    collator.setStrength(0)
-    collator.setAttribute(icu.UCollAttribute.ALTERNATE_HANDLING, icu.UCollAttributeValue.SHIFTED)
-    return lambda initial: md5(collator.getSortKey(initial), usedforsecurity=False).hexdigest()
+    """Give a function that hashes initials alike if they are one letter of the alphabet."""
+    key = _alphabet_key(tailorings.alphabet_of(locale), Comparison(level=1, variable="shifted"))
+    return lambda initial: md5(key(initial), usedforsecurity=False).hexdigest()
+
+
+def _alphabet_key(alphabet: str, comparison: Comparison) -> SortKey:
+    if alphabet == "ja" and comparison.upper_first:
+        # ICU takes full-size kana for capitals, and would put them before the small ones.
+        lower_first = _alphabet_key(alphabet, comparison._replace(upper_first=False))
+        return lambda text: lower_first(_swap_case(text))
+    key = _icu_key(alphabet, comparison)
+    if alphabet in tailorings.ORDERS_IDEOGRAPHS:
+        return key
+    charset = tailorings.CHARACTER_SETS.get(alphabet)
+    return lambda text: key(text if text.isascii() else rank_ideographs(text, charset))
+
+
+def _swap_case(text: str) -> str:
+    # The letters left out would come back as other letters.
+    return re.sub("[^ıſßẞµς]+", lambda run: run[0].swapcase(), text)
+
+
+def _with_code_points(key: SortKey) -> SortKey:
+    # ICU's own identical level would bring in all the levels below it.
+    def extended_key(text: str) -> bytes:
+        code_points = normalize("NFD", text).encode(errors="surrogatepass").replace(b"\0", b"\1")
+        return b"%b\1%b\0" % (key(text)[:-1], code_points)
+
+    return extended_key
+
+
+@cache
+def _icu_key(alphabet: str, comparison: Comparison) -> SortKey:
+    collator = _new_collator(alphabet)
+    shifted = comparison.variable != "non-ignorable"
+    # The fourth level holds shifted punctuation, and what tells hiragana from katakana.
+    has_fourth = comparison.variable == "shifted" or (alphabet == "ja" and not shifted)
+    level = min(comparison.level, 4 if has_fourth else 3)
+    if comparison.ignore_accents:
+        collator.setAttribute(_Attribute.CASE_LEVEL, _switch(level >= 3))
+        level = 1
+    collator.setStrength(level - 1)
+    collator.setAttribute(
+        _Attribute.ALTERNATE_HANDLING, _Value.SHIFTED if shifted else _Value.NON_IGNORABLE
+    )
+    collator.setAttribute(
+        _Attribute.CASE_FIRST, _Value.UPPER_FIRST if comparison.upper_first else _Value.OFF
+    )
+    if comparison.backward_accents is not None:
+        collator.setAttribute(_Attribute.FRENCH_COLLATION, _switch(comparison.backward_accents))
+    key: SortKey = collator.getSortKey
+    return key
+
+
+def _new_collator(alphabet: str) -> icu.Collator:
+    # Unlike ICU, biber shifts symbols with punctuation, and moves no script to the front.
+    if alphabet != tailorings.ROOT and alphabet not in tailorings.READY_MADE:
+        return icu.RuleBasedCollator("[maxVariable symbol]" + tailorings.rules_for(alphabet))
+    tag = tailorings.READY_MADE.get(alphabet, tailorings.ROOT)
+    settings = "-kr-zzzz-kv-symbol" if "-u-" in tag else "-u-kr-zzzz-kv-symbol"
+    return icu.Collator.createInstance(icu.Locale.forLanguageTag(tag + settings))
+
+
+def _switch(on: bool) -> object:
+    return _Value.ON if on else _Value.OFF

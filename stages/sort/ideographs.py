@@ -1,0 +1,47 @@
+"""Puts Chinese characters in biber's order.
+
+biber sorts them by code point, or as a national character set does. ICU sorts them by radical
+and strokes, and not alike in all its releases. It does sort unassigned code points by number,
+after every script, so each ideograph is swapped for one of those before its key is made.
+"""
+
+import re
+from functools import cache
+from itertools import product
+from unicodedata import normalize
+
+_RADICALS = "\u2f00-\u2fd5"
+_COMMON = "\u4e00-\u9fff\ufa0e-\ufa29"
+_RARE = "\u3400-\u4dbf\U00020000-\U0003ffff"
+
+# Planes 4 to 9 are empty. A character set takes the room below the first common ideograph.
+_COMMON_OFFSET = 0x40000
+_RARE_OFFSET = 0x60000
+
+
+def rank_ideographs(text: str, charset: str | None) -> str:
+    """Swap each ideograph for its stand-in. Those in `charset`, a codec, come first."""
+    if max(text, default="") < _RADICALS[0]:
+        return text
+    return _ideograph().sub(lambda found: _stand_in(found[0], charset), text)
+
+
+def _stand_in(character: str, charset: str | None) -> str:
+    ideograph = normalize("NFKC", character)
+    if charset and ideograph in (ranks := _ranks(charset)):
+        return chr(_COMMON_OFFSET + ranks[ideograph])
+    is_common = "\u4e00" <= ideograph <= "\uffff"
+    return chr(ord(ideograph) + (_COMMON_OFFSET if is_common else _RARE_OFFSET))
+
+
+@cache
+def _ideograph() -> re.Pattern[str]:
+    return re.compile(f"[{_RADICALS}{_COMMON}{_RARE}]")
+
+
+@cache
+def _ranks(charset: str) -> dict[str, int]:
+    codes = product(range(0xA4, 0xFA), range(0x40, 0xFF))
+    characters = "".join(bytes(code).decode(charset, "ignore") for code in codes)
+    ideographs = dict.fromkeys(_ideograph().findall(characters))
+    return {ideograph: rank for rank, ideograph in enumerate(ideographs)}
