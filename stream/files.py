@@ -1,7 +1,7 @@
 """Finding input files where biber finds them, and replacing output files in one step."""
 
 # Paths are logged as they were spelled, and pathlib would respell them.
-# ruff: noqa: PTH
+# ruff: noqa: PTH101, PTH105, PTH108, PTH116, PTH117, PTH118, PTH120, PTH123
 
 import errno
 import os
@@ -66,7 +66,7 @@ def _candidates(name: str, directory: str | None, beside: str | None) -> Iterato
     if os.path.isabs(name):
         yield name
     if directory:
-        yield _tidy(f"{directory}/{name}")
+        yield os.path.join(_tidy(directory) or ".", _tidy(name).lstrip("/"))
     yield name
     if beside and (folder := os.path.dirname(beside)):
         yield f"{folder}/{name}"

@@ -1,0 +1,1 @@
+"""Sources named by a URL. Nothing here is imported until a run has one."""

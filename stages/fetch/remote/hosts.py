@@ -1,0 +1,58 @@
+"""Good manners towards servers: few connections, pauses on request, and bounded retries."""
+
+import math
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+import anyio
+
+from biberstream.stages.fetch.remote import policy
+from biberstream.stages.fetch.remote.policy import FetchError, Outlook
+from biberstream.stages.fetch.remote.urls import Origin
+
+T = TypeVar("T")
+
+
+class Host:
+    """What all downloads from one server share."""
+
+    def __init__(self, connections: int) -> None:
+        self.slots = anyio.Semaphore(connections)
+        self._quiet_until = -math.inf
+
+    def pause(self, seconds: float) -> None:
+        self._quiet_until = max(self._quiet_until, anyio.current_time() + seconds)
+
+    async def ready(self) -> None:
+        # Another download may lengthen the pause while this one sleeps.
+        while (seconds := self._quiet_until - anyio.current_time()) > 0:
+            if seconds > policy.MAX_PAUSE_SECONDS:
+                reason = f"the server asks for a pause of {seconds:.0f} s"
+                raise FetchError(reason, Outlook.THROTTLED, seconds)
+            await anyio.sleep(seconds)
+
+
+class Hosts(dict[Origin, Host]):
+    """The servers that a run has met."""
+
+    def __init__(self, connections: int | None) -> None:
+        self._connections = connections
+
+    def __missing__(self, origin: Origin) -> Host:
+        usual = policy.HOST_CONNECTIONS_BY_NAME.get(origin.host, policy.HOST_CONNECTIONS)
+        host = self[origin] = Host(max(1, self._connections or usual))
+        return host
+
+
+async def retrying(attempt: Callable[[], Awaitable[T]]) -> T:
+    """Repeat `attempt` for as long as its failure is worth another try."""
+    tries = 0
+    while True:
+        tries += 1
+        try:
+            return await attempt()
+        except FetchError as error:
+            delay = error.delay_after(tries)
+            if tries >= error.outlook.value or delay > policy.MAX_PAUSE_SECONDS:
+                raise
+        await anyio.sleep(delay)

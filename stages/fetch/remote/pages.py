@@ -1,0 +1,120 @@
+"""A whole source over HTTP: through its redirects, and from its first page to its last."""
+
+from functools import partial
+
+import httpx
+
+from biberstream.stages.fetch.remote import policy
+from biberstream.stages.fetch.remote.cache import Copy
+from biberstream.stages.fetch.remote.content import check_page, join_pages
+from biberstream.stages.fetch.remote.hosts import retrying
+from biberstream.stages.fetch.remote.policy import FetchError, Outlook
+from biberstream.stages.fetch.remote.urls import fingerprint, origin_of
+from biberstream.stages.fetch.remote.web import Reply, Web, basic_credentials, http_date
+from biberstream.stream.redaction import secret_parameters
+from biberstream.stream.sources import SourceSpec
+
+_LIBRARY_VERSION = "Last-Modified-Version"
+
+
+class PageReader:
+    """Reads one source, and sees that its credentials go to its own origin alone."""
+
+    def __init__(self, web: Web, spec: SourceSpec) -> None:
+        try:
+            url = httpx.URL(spec.name)
+        except (httpx.InvalidURL, ValueError) as error:
+            raise FetchError("the URL is not valid") from error
+        self._web = web
+        self._format = spec.format
+        self._start = url.copy_with(userinfo=b"", fragment=None)
+        self._origin = origin_of(str(self._start))
+        self._keys = secret_parameters(url.query.decode())
+        self._login = (
+            {"Authorization": basic_credentials(url.username, url.password)} if url.userinfo else {}
+        )
+
+    async def read(self, known: Copy | None) -> Copy:
+        """Give the source as it is now: `known` itself, if the server says that it is current."""
+        for _ in range(policy.MAX_RESTARTS + 1):
+            first = await self._get(self._start, known)
+            if known and first.response.status_code == httpx.codes.NOT_MODIFIED:
+                return known
+            if pages := await self._pages_from(first):
+                conditions = _conditions(first.response.headers, paged=len(pages) > 1)
+                return Copy(join_pages(pages), {fingerprint(str(first.url)): conditions})
+            known = None
+        raise FetchError("the library kept changing while it was read", Outlook.PASSING)
+
+    async def _pages_from(self, reply: Reply) -> list[bytes] | None:
+        """Give None if the library changes on the way: items may have moved between pages."""
+        version = reply.response.headers.get(_LIBRARY_VERSION)
+        pages: list[bytes] = []
+        visited = {reply.url}
+        size = 0
+        while reply.response.headers.get(_LIBRARY_VERSION) == version:
+            check_page(reply.body, self._format)
+            pages.append(reply.body)
+            policy.check_size(size := size + len(reply.body))
+            following = self._next_page(reply)
+            if following is None:
+                return pages
+            if following in visited:
+                raise FetchError("its pages link to each other in a circle")
+            if len(pages) >= policy.MAX_PAGES:
+                raise FetchError(f"it has more than the limit of {policy.MAX_PAGES:,} pages")
+            visited.add(following)
+            reply = await self._get(following, None)
+        return None
+
+    async def _get(self, url: httpx.URL, known: Copy | None) -> Reply:
+        for _ in range(policy.MAX_REDIRECTS + 1):
+            conditions = known.conditions.get(fingerprint(str(url)), {}) if known else {}
+            headers = conditions | (self._login if self._is_own(url) else {})
+            reply = await retrying(partial(self._web.get, url, headers))
+            if reply.response.status_code == httpx.codes.NOT_MODIFIED and not conditions:
+                raise FetchError(f"HTTP code: {reply.response.status_code}")
+            if not reply.response.has_redirect_location:
+                return reply
+            url = _follow(url, reply.response.headers["Location"])
+        raise FetchError(f"it redirects more than {policy.MAX_REDIRECTS} times")
+
+    def _next_page(self, reply: Reply) -> httpx.URL | None:
+        for link in reply.response.links.values():
+            if "next" in link.get("rel", "").lower().split():
+                url = _follow(reply.url, link["url"])
+                return self._with_keys(url) if self._is_own(url) else url
+        return None
+
+    def _with_keys(self, url: httpx.URL) -> httpx.URL:
+        """Put back the keys that Zotero leaves out of its links, re-encoding nothing."""
+        pairs = url.query.decode().split("&") if url.query else []
+        names = {pair.partition("=")[0] for pair in pairs}
+        missing = [pair for pair in self._keys if pair.partition("=")[0] not in names]
+        return url.copy_with(query="&".join(pairs + missing).encode()) if missing else url
+
+    def _is_own(self, url: httpx.URL) -> bool:
+        return self._origin.shares_credentials_with(origin_of(str(url)))
+
+
+def _follow(base: httpx.URL, link: str) -> httpx.URL:
+    try:
+        url = base.join(link).copy_with(fragment=None)
+    except (httpx.InvalidURL, ValueError) as error:
+        raise FetchError("the server points to an address that is not valid") from error
+    if url.scheme not in ("http", "https"):
+        raise FetchError("the server points to an address that is not HTTP")
+    return url
+
+
+def _conditions(headers: httpx.Headers, *, paged: bool) -> dict[str, str]:
+    """The headers with which a later run can ask whether anything has changed."""
+    conditions = {"If-Modified-Since-Version": headers.get(_LIBRARY_VERSION, "")}
+    # Zotero's version covers the whole library; the others speak for the first page alone.
+    if not paged:
+        conditions["If-None-Match"] = headers.get("ETag", "")
+        modified = headers.get("Last-Modified", "")
+        # A file sent in the second of its last change could change again under the same date.
+        if http_date(modified) != http_date(headers.get("Date", "")):
+            conditions["If-Modified-Since"] = modified
+    return {name: value for name, value in conditions.items() if value and value.isascii()}

@@ -1,0 +1,63 @@
+"""How much a download may take, and what each kind of failure means for it."""
+
+from enum import Enum
+
+from biberstream.stream.limits import MAX_SOURCE_BYTES
+
+MAX_BYTES = MAX_SOURCE_BYTES
+"""For all pages of a source together, before and after decompression."""
+MAX_PAGES = 4_000
+"""At Zotero's default page size, 100,000 items."""
+MAX_REDIRECTS = 20
+MAX_RESTARTS = 3
+"""How often to begin again when a library changes between two of its pages."""
+
+CONNECT_SECONDS = 10.0
+SILENCE_SECONDS = 180.0
+"""Better BibTeX sends nothing until it has exported the whole library."""
+TOTAL_SECONDS = 600.0
+
+FIRST_RETRY_SECONDS = 0.25
+THROTTLED_RETRY_SECONDS = 5.0
+"""For a server that throttles without saying for how long. INSPIRE needs this much."""
+MAX_PAUSE_SECONDS = 120.0
+
+HOST_CONNECTIONS = 8
+HOST_CONNECTIONS_BY_NAME = {"api.zotero.org": 4}
+
+
+class Outlook(Enum):
+    """What to expect after a failure. The value is how many tries it is worth in all."""
+
+    FINAL = 1
+    """The server has given its answer, so a cached copy must not hide it."""
+    UNREACHABLE = 2
+    PASSING = 4
+    THROTTLED = 6
+
+
+class FetchError(Exception):
+    """Why a download failed, in words that fit after "Could not fetch 'URL'"."""
+
+    def __init__(
+        self, reason: str, outlook: Outlook = Outlook.FINAL, retry_after: float | None = None
+    ) -> None:
+        super().__init__(reason)
+        self.outlook = outlook
+        self.retry_after = retry_after
+
+    def delay_after(self, tries: int) -> float:
+        if self.retry_after is not None:
+            return self.retry_after
+        if self.outlook is Outlook.THROTTLED:
+            return THROTTLED_RETRY_SECONDS
+        return FIRST_RETRY_SECONDS * 2.0 ** (tries - 1)
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise FetchError(f"it is larger than the limit of {MAX_BYTES // 2**20} MiB")
+
+
+def cut_off() -> FetchError:
+    return FetchError("the reply was cut off", Outlook.PASSING)
