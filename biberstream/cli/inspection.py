@@ -11,17 +11,21 @@ def inspect_settings(control: str | None, options: Options, report: Reporter) ->
     """Do what the options ask, and say whether all that was validated is valid."""
     if not (options.validate_config or options.validate_control or options.convert_control):
         return True
-    from biberstream.stream.settings import schemas
+    from biberstream.stream.settings.schemas import (
+        convert_control,
+        validate_config,
+        validate_control,
+    )
 
     valid = True
     if options.validate_config and options.configfile:
-        valid = schemas.validate_config(read_config(options.configfile), report)
+        valid = validate_config(read_config(options.configfile), report)
     if control and (found := _read_control(control, options)):
         path, root = found
         if options.validate_control:
-            valid &= schemas.validate_control(root, report)
+            valid &= validate_control(root, report)
         if options.convert_control:
-            schemas.convert_control(root, path, report)
+            convert_control(root, path, report)
     return valid
 
 

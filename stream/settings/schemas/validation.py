@@ -1,0 +1,67 @@
+"""Validation against the RELAX NG schemas in this folder."""
+
+from copy import deepcopy
+from pathlib import Path
+
+from lxml import etree
+
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location, Reporter
+from biberstream.stream.settings.options import Options
+from biberstream.stream.xml import Element
+
+
+def validate_control(root: Element, report: Reporter) -> bool:
+    """Report each fault of a control file as an error, and say whether there was none."""
+    path = xml.locate(root).file
+    return _conclude(path, "control", _schema_faults(root, path, "control"), report)
+
+
+def validate_config(root: Element, report: Reporter) -> bool:
+    """The same for a configuration file."""
+    path = xml.locate(root).file
+    faults = []
+    declarations = deepcopy(root)
+    for element in list(declarations.iterchildren("*")):
+        if _is_simple_option(element):
+            declarations.remove(element)
+            at = Location(path, element.sourceline)
+            try:
+                Options().with_fallback(xml.local_name(element), xml.text(element).strip(), at)
+            except BiberstreamError as error:
+                faults.append(error.diagnostic)
+    faults += _schema_faults(declarations, path, "config")
+    return _conclude(path, "config", faults, report)
+
+
+def _is_simple_option(element: Element) -> bool:
+    """Whether an element is like `<mincrossrefs>2</mincrossrefs>`, even under a wrong name."""
+    name = xml.local_name(element)
+    if len(element) or name in ("collate_options", "presort"):
+        return False
+    return Options.knows(name) or bool(xml.text(element).strip())
+
+
+def _schema_path(schema: str) -> Path:
+    return Path(__file__).with_name(f"{schema}.rng")
+
+
+def _schema_faults(root: Element, path: str, schema: str) -> list[Diagnostic]:
+    validator = etree.RelaxNG(file=_schema_path(schema))
+    validator.validate(root)
+    # libxml2 follows the cause with its consequences, on the same line.
+    causes = {entry.line: entry.message for entry in reversed(list(validator.error_log))}
+    return [
+        Diagnostic(Level.ERROR, f"invalid-{schema}", message, Location(path, line or None))
+        for line, message in causes.items()
+    ]
+
+
+def _conclude(path: str, schema: str, faults: list[Diagnostic], report: Reporter) -> bool:
+    if not faults:
+        report.info(
+            f"valid-{schema}", f"'{path}' validates against schema '{_schema_path(schema)}'"
+        )
+    for fault in sorted(faults, key=lambda fault: (fault.location and fault.location.line) or 0):
+        report.error(fault.rule, f"'{path}' failed to validate: {fault.message}", fault.location)
+    return not faults
