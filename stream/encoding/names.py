@@ -34,7 +34,6 @@ _ALIASES = {
     "koi8r": "koi8-r",
     "koi8u": "koi8-u",
     "koi8ru": "koi8-u",
-    "iso88595": "iso8859-5",
     "isoir111": "koi8-r",
     "latin0": "iso8859-15",
     "ucs2": "utf-16-be",
@@ -46,7 +45,7 @@ _ALIASES = {
 
 def find_codec(encoding: str, at: Location | None = None) -> str:
     """Give Python's name for an encoding."""
-    name = encoding.strip().lower().removeprefix("x-")
+    name = encoding.strip().lower().removeprefix("x-").replace("latin-", "latin")
     try:
         codec = codecs.lookup(_ALIASES.get(re.sub(r"[-_ ]", "", name), name)).name
         # Python also has codecs that are no character sets, such as `hex` and `unicode-escape`.

@@ -13,7 +13,8 @@ from biberstream.stream.settings.dialect import NEWEST, Dialect
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
 
-_KEPT_BY_EVERY_SET = {"\N{NO-BREAK SPACE}": "~", "£": r"\pounds{}", "¶": r"\P{}", "±": r"\textpm{}"}
+_LAST_RESORTS = {"\N{NO-BREAK SPACE}": "~", "£": r"\pounds{}", "¶": r"\P{}", "±": r"\textpm{}"}
+"""Characters that every set of macros leaves alone, for an encoding that lacks them."""
 _BIG_ENDIAN_MARKS = {"utf-16": codecs.BOM_UTF16_BE, "utf-32": codecs.BOM_UTF32_BE}
 _MOST_CHARACTERS_NAMED = 8
 
@@ -81,17 +82,16 @@ class Encoder:
             )
             self._report.warn("output-encoding", message, key=key)
             text = self._to_macros(text)
-        text = self._replace_lacking(text, self._by_any_macro)
-        if lacking := self._lacking(text):
+        if lost := [each for each in self._lacking(text) if each not in _LAST_RESORTS]:
             # The warning may itself be written in this encoding, so it gives only numbers.
-            codes = ", ".join(f"U+{ord(each):04X}" for each in lacking[:_MOST_CHARACTERS_NAMED])
+            codes = ", ".join(f"U+{ord(each):04X}" for each in lost[:_MOST_CHARACTERS_NAMED])
             message = (
-                f"{subject} has characters that have no macro and cannot be encoded in "
-                f"'{self.name}' ({codes}). They are written by number, which only XeTeX and "
-                "LuaTeX can print; use UTF-8 for the output."
+                f"{subject} has characters that are neither in '{self.name}' nor in the set of "
+                f"macros '{self._charset}' ({codes}). They are written as numbers, which TeX "
+                "cannot print; use UTF-8 for the output."
             )
             self._report.warn("no-macro", message, key=key)
-        return self._replace_lacking(text, _by_number)
+        return self._without_lacking(text)
 
     def to_bytes(self, text: str) -> bytes:
         """Encode a whole file. What did not pass through `spell` is made to fit silently."""
@@ -100,8 +100,7 @@ class Encoder:
         try:
             return bom + text.encode(codec)
         except UnicodeEncodeError:
-            text = self._replace_lacking(normalize("NFC", text), self._by_any_macro)
-            return bom + self._replace_lacking(text, _by_number).encode(codec)
+            return bom + self._without_lacking(self._to_macros(text)).encode(codec)
 
     def _holds(self, text: str) -> bool:
         if text.isascii() or self.codec == "utf-8":
@@ -115,11 +114,14 @@ class Encoder:
     def _lacking(self, text: str) -> list[str]:
         return sorted(each for each in set(text) if not each.encode(self.codec, "ignore"))
 
-    def _replace_lacking(self, text: str, spell: Callable[[str], str]) -> str:
-        return text.translate({ord(each): spell(each) for each in self._lacking(text)})
-
-    def _by_any_macro(self, character: str) -> str:
-        return _KEPT_BY_EVERY_SET.get(character) or self._to_any_macros(character)
+    def _without_lacking(self, text: str) -> str:
+        """Write what has no macro in biber's way, as `\\x{0416}`."""
+        return text.translate(
+            {
+                ord(each): _LAST_RESORTS.get(each) or f"\\x{{{ord(each):04x}}}"
+                for each in self._lacking(text)
+            }
+        )
 
     @cached_property
     def _to_macros(self) -> Callable[[str], str]:
@@ -128,13 +130,3 @@ class Encoder:
 
         # The decoder has already logged the file's name.
         return make_encoder(self._charset, self._dialect, user_table(self._recodedata, Reporter()))
-
-    @cached_property
-    def _to_any_macros(self) -> Callable[[str], str]:
-        from biberstream.stream.tex.encode import make_encoder
-
-        return make_encoder("full", self._dialect)
-
-
-def _by_number(character: str) -> str:
-    return f'{{\\char"{ord(character):04X}}}'

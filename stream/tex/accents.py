@@ -7,13 +7,17 @@ the letter's case. They stay where they may be the argument of a command.
 import re
 from collections.abc import Mapping
 
-_COMMAND = re.compile(r"(\{?)\\([a-zA-Z]+|.)", re.DOTALL)
 _MARKS = r"[\u0300-\u036f]*+"
+_COMMAND = re.compile(r"(\{?)\\([a-zA-Z]+|.)", re.DOTALL)
 _OPERAND = re.compile(rf"(\s*+)(?:\{{([^{{}}\\]{_MARKS})\}}|([^{{}}\\]{_MARKS}))")
-_SINGLE = r"\{[^{}][\u0300-\u036f]*+\}"
-_ARGUMENT = rf"(?!{_SINGLE})\{{(?:[^{{}}]|{_SINGLE})++\}}(?:[^{{}}]*+\}})*+"
+
+# The rarer patterns are left for `re` to compile on first use.
+_SINGLE = r"\{[^{}]" + _MARKS + r"\}"
+_INNER_LETTER = rf"(?<!\}})(?:{_SINGLE}|\{{\\[^{{}}]{_SINGLE}\}})(?!\{{)"
+_ARGUMENT = rf"(?!{_SINGLE}|\{{\}}\{{)\{{(?:[^{{]|{_INNER_LETTER})++(?<=\}})"
+"""A group after which biber expects a further argument. It runs up to the next group."""
 _TAKES_ARGUMENT = r"text(?:bf|it|rm|sc|sf|sl|tt|up|su[bp]\w+)|emph|mkbib\w+|enquote|[mh]box"
-_COMMAND_OR_SINGLE = rf"(?s)\\[a-zA-Z]++(?:\{{[^{{\\]++\}})*+|\\.|\{{([^\\]{_MARKS})\}}"
+_COMMAND_OR_SINGLE = r"(?s)\\[a-zA-Z]++(?:\{[^{]{2,}+(?<=\}))*+\{?|\\.|\{([^\\]" + _MARKS + r")\}"
 
 _MOST_ACCENTS_ON_A_LETTER = 4
 _TIE = "t"
@@ -80,9 +84,7 @@ def _argument_places(text: str, position: int, name: str, is_accent: bool) -> li
     """List where the braces may open that belong to the command that ends at `position`."""
     places = [position]
     if text.startswith(" {", position):
-        if not is_accent and re.fullmatch(_TAKES_ARGUMENT, name):
-            places.append(position + 1)
-        elif is_accent:
+        if is_accent or re.fullmatch(_TAKES_ARGUMENT, name):
             places.append(position + 1)
     elif text.startswith("{", position) and not is_accent:
         match_argument = re.compile(_ARGUMENT).match

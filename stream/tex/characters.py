@@ -7,7 +7,9 @@ from unicodedata import category
 
 from biberstream.stream.tex.macros import Kind, Macro
 
-_COMMAND = re.compile(r"(\\(?:[a-zA-Z]+|.))", re.DOTALL)
+COMMAND = re.compile(r"\\([a-zA-Z]+|---?(?=[\w\s])|.)", re.DOTALL)
+"""A backslash and a name. biber takes dashes after a backslash for a name too."""
+
 # The rarer patterns are left for `re` to compile on first use.
 _CHAR_CODE = r"""(?s)\\char(?:"([0-9a-fA-F]+)|'([0-9]+)|([0-9]+))|\\([a-zA-Z]+)|\\."""
 _PHRASE = r"(?s)\\([a-zA-Z]++(?:\{[^{}]{1,40}\}|[0-9])|not\\[a-zA-Z]++)|\\."
@@ -24,43 +26,42 @@ class NamedCharacters:
     def __init__(self, macros: Sequence[Macro]) -> None:
         self._commands: dict[str, Macro] = {}
         self._phrases: dict[str, str] = {}
-        self._accents = {"\\" + macro.name for macro in macros if macro.kind is Kind.ACCENT}
+        self._accents = {macro.name for macro in macros if macro.kind is Kind.ACCENT}
         for macro in sorted(macros, key=lambda macro: macro.kind):
             if macro.kind is Kind.PHRASE:
                 self._phrases[macro.name] = macro.text
             elif macro.kind is not Kind.ACCENT and macro.text not in _UNWRITABLE:
-                self._commands["\\" + macro.name] = macro
+                self._commands[macro.name] = macro
         # biber decodes the relation in `\not\equiv` first, and so keeps the `\not`.
         for command in self._commands if self._phrases else ():
-            self._phrases.pop("not" + command, None)
-        self.names = {command[1:] for command in self._commands}
+            self._phrases.pop("not\\" + command, None)
+        self.names = set(self._commands)
         """The names of the commands at which `replace` may have work to do."""
-        self.names.update(_COMMAND.split("\\" + phrase)[1][1:] for phrase in self._phrases)
+        self.names.update(COMMAND.split("\\" + phrase)[1] for phrase in self._phrases)
 
     def replace(self, text: str) -> str:
         if self._phrases:
             text = re.sub(_PHRASE, lambda found: self._phrases.get(found[1], found[0]), text)
-        parts = _COMMAND.split(text)  # text, command, text, ..., command, text
-        for index in range(1, len(parts), 2):
-            macro = self._commands.get(parts[index])
-            if macro is None or not self._stands_alone(parts[index], parts[index + 1]):
+        before, *parts = COMMAND.split(text)
+        pieces = [before]
+        touches_word = False
+        for name, rest in zip(parts[::2], parts[1::2], strict=True):
+            macro = self._commands.get(name)
+            if macro is None or not self._stands_alone(name, rest):
+                pieces += "\\", name, rest
+                touches_word = not rest and name.isalpha() and name not in self._accents
                 continue
             character = _ESCAPED.get(macro.text, macro.text)
-            if index > 1 and not parts[index - 1] and self._is_open_word(parts[index - 2]):
-                character = _set_apart(character)
-            parts[index] = character
-            parts[index + 1] = _after_terminator(parts[index + 1], macro.kind)
-        return "".join(parts)
+            pieces.append(_set_apart(character) if touches_word else character)
+            pieces.append(_after_terminator(rest, macro.kind))
+            touches_word = False
+        return "".join(pieces)
 
-    def _stands_alone(self, command: str, rest: str) -> bool:
-        if command in self._accents and rest.startswith("{") and not rest.startswith("{}"):
+    def _stands_alone(self, name: str, rest: str) -> bool:
+        if name in self._accents and rest.startswith("{") and not rest.startswith("{}"):
             return False
         first = rest[:1]
-        return not (first.isalpha() or first.isdecimal() or first == "_")
-
-    def _is_open_word(self, part: str) -> bool:
-        """Tell whether a letter that follows would become part of a command's name."""
-        return part.startswith("\\") and part[-1].isalpha() and part not in self._accents
+        return not (name.isalpha() and (first.isalpha() or first.isdecimal() or first == "_"))
 
 
 def _after_terminator(rest: str, kind: Kind) -> str:
@@ -70,6 +71,7 @@ def _after_terminator(rest: str, kind: Kind) -> str:
 
 
 def _set_apart(character: str) -> str:
+    """Keep a letter from becoming part of the name of the command before it."""
     return f"{{{character}}}" if character[:1].isalpha() else character
 
 

@@ -8,14 +8,12 @@ from unicodedata import normalize
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.tex.accents import apply_accents, drop_single_braces
-from biberstream.stream.tex.characters import NamedCharacters, replace_char_codes
-from biberstream.stream.tex.macro_file import user_table
+from biberstream.stream.tex.characters import COMMAND, NamedCharacters, replace_char_codes
 from biberstream.stream.tex.macros import Kind, Macro, MacroTable, select_macros
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
 
-_COMMAND_NAME = re.compile(r"\\([a-zA-Z]+|.)", re.DOTALL)
 _WORD_THEN_CONTROL_SPACE = re.compile(r"(\\[a-zA-Z]++)\\(?=\s)")
 _LETTER_THEN_PUNCTUATION = re.compile(r"([^{]\\\w)([;,.:%])")
 _NEEDS_EMPTY_GROUP = re.compile(r"\\(?:\s|\w[;,.:%])")
@@ -31,7 +29,11 @@ def make_decoder(
 def decoder_for(settings: "Settings", report: Reporter) -> Callable[[str], str]:
     """Make the decoder that `--decodecharsset` and `--recodedata` ask for."""
     options = settings.options
-    table = user_table(options.recodedata, report)
+    table = None
+    if options.recodedata:
+        from biberstream.stream.tex.macro_file import user_table
+
+        table = user_table(options.recodedata, report)
     return make_decoder(options.decodecharsset, settings.dialect, table)
 
 
@@ -49,7 +51,7 @@ class _Decoder:
         if not self._accents:
             # biber spares the braces in `{A}` only as part of its work on accents.
             text = drop_single_braces(text)
-        elif "{{}}" in text:
+        elif "{{}}" in text:  # as in biber; TeX sees no difference
             text = text.replace("{{}}", "{}")
         if text.isascii():
             return text
@@ -62,7 +64,7 @@ class _Decoder:
             text = replace_char_codes(text)
         if _NEEDS_EMPTY_GROUP.search(text):
             text = _end_commands_with_groups(text)
-        names = _COMMAND_NAME.findall(text)
+        names = COMMAND.findall(text)
         if self._known.isdisjoint(names):
             return text
         text = normalize("NFD", text)

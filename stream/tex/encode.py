@@ -8,6 +8,7 @@ from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.tex.macros import Kind, Macro, MacroTable, select_macros
 
 _CLUSTER = re.compile(r"[^\x00-\x7f][\u0300-\u036f]*+|[\x00-\x7f][\u0300-\u036f]++")
+_FORMULA = re.compile(r"((?<!\\)\$[^$\n]++(?<!\\)\$)")
 _CANNOT_BEAR_ACCENTS = frozenset("\\{}$%&#_^~\n")
 
 
@@ -36,7 +37,15 @@ class _Speller:
     def encode(self, text: str) -> str:
         if text.isascii() and not self._changes_ascii:
             return text
-        return self._pattern.sub(self._spell_cluster, normalize("NFC", text))
+        parts = _FORMULA.split(normalize("NFC", text))
+        parts[::2] = [self._pattern.sub(self._spell_cluster, part) for part in parts[::2]]
+        parts[1::2] = [self._pattern.sub(self._spell_in_formula, part) for part in parts[1::2]]
+        return "".join(parts)
+
+    def _spell_in_formula(self, found: re.Match[str]) -> str:
+        """Leave out the dollar signs, which would end the formula that is already open."""
+        spelled = self._spell_cluster(found)
+        return spelled.replace("$", "") if spelled.startswith("{$") else spelled
 
     def _is_accented(self, text: str) -> bool:
         r"""biber writes Å as `\r{A}`, although it has a name of its own."""
@@ -54,7 +63,11 @@ class _Speller:
             return base + self._with_accents("", marks)
         if base == "i" and marks[:1] in self._accents:
             return self._with_accents(r"\i", marks)
-        return self._with_accents(self._spellings.get(base, base), marks)
+        spelled = self._spellings.get(base, base)
+        if spelled.endswith("$}"):
+            # As in biber, the accent comes after a formula and not over it.
+            return spelled[:-1] + self._with_accents("", marks) + "}"
+        return self._with_accents(spelled, marks)
 
     def _with_accents(self, base: str, marks: str) -> str:
         names = [self._accents[mark] for mark in marks if mark in self._accents]

@@ -3,14 +3,10 @@
 from collections.abc import Iterator
 from os import PathLike, fspath
 from pathlib import Path
-from typing import TYPE_CHECKING
-from unicodedata import normalize
 
+from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.tex.macros import Kind, Macro, MacroTable
-
-if TYPE_CHECKING:
-    from lxml.etree import _Element
 
 _TYPES = {
     "letters": (Kind.LETTER, "%s"),
@@ -41,32 +37,29 @@ def user_table(name: str | None, report: Reporter) -> MacroTable | None:
 
 def load_macro_table(path: str | PathLike[str]) -> MacroTable:
     """Read a table that takes the place of the built-in one."""
-    path = fspath(path)
-    root = _read_xml(path)
+    root = _read_xml(fspath(path))
     if root.tag != "texmap":
-        raise _mistake("the root element must be <texmap>", path, root)
-    not_decoded = {_text(name) for name in root.iterfind("decode_exclude/char")}
-    not_encoded = {_text(character) for character in root.iterfind("encode_exclude/char")}
+        raise _mistake("the root element must be <texmap>", root)
+    not_decoded = {xml.text(name) for name in root.iterfind("decode_exclude/char")}
+    not_encoded = {xml.text(character) for character in root.iterfind("encode_exclude/char")}
     table: dict[str, list[Macro]] = {}
     for maps in root.iterfind("maps"):
-        macros = list(_read_maps(maps, path, not_decoded, not_encoded))
+        macros = list(_read_maps(maps, not_decoded, not_encoded))
         for charset in maps.get("set", "").split(","):
             table.setdefault(charset.strip(), []).extend(macros)
     return table
 
 
-def _read_maps(
-    maps: "_Element", path: str, not_decoded: set[str], not_encoded: set[str]
-) -> Iterator[Macro]:
+def _read_maps(maps: xml.Element, not_decoded: set[str], not_encoded: set[str]) -> Iterator[Macro]:
     if maps.get("type") not in _TYPES or not maps.get("set"):
         problem = f"<maps> needs a set, and one of these types: {', '.join(_TYPES)}"
-        raise _mistake(problem, path, maps)
+        raise _mistake(problem, maps)
     kind, template = _TYPES[maps.get("type", "")]
-    pairs = [_read_pair(element, path) for element in maps.iterfind("map")]
+    pairs = [_read_pair(element) for element in maps.iterfind("map")]
     written = {text: source for source, text in pairs}
     written |= {text: source for source, text in pairs if source.get("preferred") is not None}
     for source, text in pairs:
-        name = _text(source)
+        name = xml.text(source)
         encodes = written[text] is source and text not in not_encoded
         if source.get("raw") is not None:
             yield Macro(Kind.LIGATURE, name, text, decodes=False, encodes=encodes)
@@ -74,33 +67,21 @@ def _read_maps(
         yield Macro(kind, template % name, text, name not in not_decoded, encodes)
 
 
-def _read_pair(element: "_Element", path: str) -> tuple["_Element", str]:
+def _read_pair(element: xml.Element) -> tuple[xml.Element, str]:
     source, target = element.find("from"), element.find("to")
-    if source is None or target is None or not _text(source):
-        raise _mistake("<map> needs a name in <from>, and a <to>", path, element)
-    return source, _text(target)
+    if source is None or target is None or not xml.text(source):
+        raise _mistake("<map> needs a name in <from>, and a <to>", element)
+    return source, xml.text(target)
 
 
-def _text(element: "_Element") -> str:
-    return normalize("NFC", element.text or "")
-
-
-def _read_xml(path: str) -> "_Element":
-    from lxml import etree
-
-    parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True
-    )
+def _read_xml(path: str) -> xml.Element:
     try:
-        return etree.fromstring(Path(path).read_bytes(), parser)
+        return xml.parse_xml(Path(path).read_bytes(), path)
     except OSError as error:
         message = f"Cannot read the recode data file: {error.strerror}"
         raise BiberstreamError("recode-data", message, Location(path)) from error
-    except etree.XMLSyntaxError as error:
-        message = f"The recode data file is not well-formed XML: {error.msg}"
-        raise BiberstreamError("recode-data", message, Location(path, error.lineno)) from error
 
 
-def _mistake(problem: str, path: str, element: "_Element") -> BiberstreamError:
-    at = Location(path, element.sourceline)
-    return BiberstreamError("recode-data", f"In the recode data file, {problem}", at)
+def _mistake(problem: str, element: xml.Element) -> BiberstreamError:
+    message = f"In the recode data file, {problem}"
+    return BiberstreamError("recode-data", message, xml.locate(element))

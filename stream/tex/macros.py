@@ -15,7 +15,7 @@ class Kind(IntEnum):
     SYMBOL = 1
     r"""`\textdegree`"""
     LIGATURE = 2
-    """`--`, which is no command and is therefore only ever written."""
+    """`--`, which is written without a backslash."""
     LETTER = 3
     r"""`\ss`"""
     ACCENT = 4
@@ -67,7 +67,8 @@ def _base_macros(dialect: Dialect) -> Iterator[Macro]:
     yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS)
     yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS_ONLY_READ, encodes=False)
     yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS_ONLY_WRITTEN, decodes=False)
-    yield from _listed(Kind.LIGATURE, text_macros.DASHES, decodes=False)
+    yield from _listed(Kind.LIGATURE, text_macros.DASHES)
+    yield from _listed(Kind.LIGATURE, text_macros.DASHES_ONLY_WRITTEN, decodes=False)
     for word in text_macros.ACCENTS.split():
         code, *names = word.split(",")
         for name in names:

@@ -85,8 +85,8 @@ _DINGBATS_ELSEWHERE = {
     **dict(enumerate("♣♦♥♠①②③④⑤⑥⑦⑧⑨⑩", 168)),
 }
 """Unicode's block of dingbats follows the font, but for those that it had in other blocks."""
-_DINGBAT_ARROWS = (213, 214, 215)
-"""These have names in mathematics."""
+_NAMED_DINGBATS = (168, 171, 213, 214, 215)
+"""Two suits and three arrows, which are better written by their names in mathematics."""
 
 
 def greek_letters() -> Iterator[tuple[str, str]]:
@@ -107,6 +107,6 @@ def phrases() -> Iterator[tuple[str, str]]:
     for height, tone in enumerate("˩˨˧˦˥", 1):
         yield f"tone{height}", tone
     for slot in (*range(33, 127), *range(161, 240), *range(241, 255)):
-        if slot not in _DINGBAT_ARROWS:
+        if slot not in _NAMED_DINGBATS:
             in_block = chr(0x2700 + slot - (32 if slot < 128 else 64))
             yield f"ding{{{slot}}}", _DINGBATS_ELSEWHERE.get(slot, in_block)

@@ -70,7 +70,8 @@ SYMBOLS_ONLY_READ = (
     "\u00a0:nobreakspace –:textendash —:textemdash £:pounds,textsterling ¶:P,textparagraph "
 )
 SYMBOLS_ONLY_WRITTEN = "…:dots"
-DASHES = "\N{HYPHEN}:- \N{NON-BREAKING HYPHEN}:- \N{FIGURE DASH}:-- –:-- —:---"
+DASHES = "–:-- —:---"
+DASHES_ONLY_WRITTEN = "\N{HYPHEN}:- \N{NON-BREAKING HYPHEN}:- \N{FIGURE DASH}:--"
 
 ACCENTS = (
     # LaTeX's own
