@@ -6,12 +6,12 @@ from biberstream.stages.parse.bibtex.grammar import GAP, TYPE
 
 _KEY_AND_FIELD = r"[^\s,={}@]++\s*+,\s*+[\w+:-]++\s*+="
 # A space and a parenthesis, as in "@reader (a handle)", are prose unless more speaks for a block.
-_LIKELY = rf"@\s*+(?:(?:{TYPE}{GAP})?\{{|{TYPE}\(|{TYPE}\s*+\(?\s*+{_KEY_AND_FIELD})"
-_CERTAIN = rf"@(?:(?i:string|preamble|comment)\s*+[{{(]|{TYPE}\s*+[{{(]\s*+{_KEY_AND_FIELD})"
+_LIKELY = rf"\s*+(?:(?:{TYPE}{GAP})?\{{|{TYPE}\(|{TYPE}\s*+\(?\s*+{_KEY_AND_FIELD})"
+_CERTAIN = rf"(?:(?i:string|preamble|comment)\s*+[{{(]|{TYPE}\s*+[{{(]\s*+{_KEY_AND_FIELD})"
 
-_LIKELY_START = re.compile(_LIKELY)
-_CERTAIN_START = re.compile(_CERTAIN)
-_START_OR_COMMENT = re.compile(rf"(?<!\S)%.*|(?:\n[^\S\n]*+(?={_LIKELY})|(?={_CERTAIN}))(@)")
+_LIKELY_START = re.compile(f"@{_LIKELY}")
+_CERTAIN_START = re.compile(f"@{_CERTAIN}")
+_START_OR_COMMENT = re.compile(rf"%(?<!\S%).*|\n[^\S\n]*+@(?={_LIKELY})|@(?={_CERTAIN})")
 
 
 def starts_block(text: str, at: int, after: int) -> bool:
@@ -24,5 +24,7 @@ def starts_block(text: str, at: int, after: int) -> bool:
 
 def next_block(text: str, after: int) -> int:
     """Give the offset at which reading can safely go on, however damaged the text before it."""
-    starts = (match.start(1) for match in _START_OR_COMMENT.finditer(text, after) if match[1])
-    return next(starts, len(text))
+    for match in _START_OR_COMMENT.finditer(text, after):
+        if text[match.start()] != "%":
+            return match.end() - 1
+    return len(text)

@@ -1,7 +1,7 @@
 """Sort the blocks of one file into records, damage, macros, preambles and comments."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex import messages
@@ -14,6 +14,8 @@ from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
 from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.records import Damage
 from biberstream.stream.sources import SourceText
+
+_INNER_ENTRY = re.compile(r"\n@\w++\{")
 
 
 class Contents:
@@ -37,13 +39,24 @@ class Contents:
     def _add_match(self, match: re.Match[str]) -> None:
         key, type, ids = match.group("key", "type", "ids")
         body = match.start("fields")
-        if key is None:
-            self._define(PIECES.findall(self._source.text, body, match.end()), match.start())
-            return
-        record = BibtexRecord(key, type, self._source, match.span(), body, self._interpreter)
-        if ids is not None:
-            record.find_aliases()
-        self.records.append(record)
+        if key:
+            record = BibtexRecord(key, type, self._source, match.span(), body, self._interpreter)
+            if ids is not None:
+                record.find_aliases()
+            if self._source.text.find("@", body, record.end) >= 0:
+                self._check_for_runaway(record)
+            self.records.append(record)
+        else:
+            pieces = PIECES.findall(self._source.text, body, match.end())
+            add = self._define if type.lower() == "string" else self._add_preamble
+            add(pieces, match.start())
+
+    def _check_for_runaway(self, record: BibtexRecord) -> None:
+        """Two faults can cancel out, and leave the entries between them inside one value."""
+        if inner := _INNER_ENTRY.search(self._source.text, record.start, record.end):
+            at = self._source.locate(inner.end())
+            text = f"what looks like an entry is read as part of a value of entry '{record.key}'"
+            messages.warn(self._held, "runaway-value", text, at, record.key)
 
     def _add_block(self, block: Block) -> None:
         if block.key is None and block.type not in ("string", "preamble", "comment"):
@@ -63,8 +76,7 @@ class Contents:
         elif block.type == "string":
             self._define(block.pieces(), block.start)
         elif block.type == "preamble":
-            for name, pieces in group_pieces(block.pieces()):
-                self.preambles.append(collapse(self._expand(f"@{name}", pieces, block.start)))
+            self._add_preamble(block.pieces(), block.start)
         else:
             text = block.fields[0].pieces[0].text[1:-1]
             self.comments.append(normalize("NFC", collapse(on_one_line(text))))
@@ -94,13 +106,18 @@ class Contents:
         key = block.key and normalize("NFC", block.key)
         return messages.syntax_error(level, fault, block, key, self._source.locate(fault.offset))
 
+    def _add_preamble(self, pieces: Iterable[tuple[str, str]], offset: int) -> None:
+        if text := collapse(self._expand("@preamble", [piece for _, piece in pieces], offset)):
+            self.preambles.append(text)
+
     def _define(self, definitions: Iterable[tuple[str, str]], offset: int) -> None:
         for name, pieces in group_pieces(definitions):
             self.macros[name] = text = self._expand(name, pieces, offset)
             self._interpreter.macros.define(name, text)
 
-    def _expand(self, name: str, pieces: list[str], offset: int) -> str:
-        expansion = self._interpreter.expand(pieces, self._interpreter.macros.now)
+    def _expand(self, name: str, pieces: Sequence[str], offset: int) -> str:
+        interpreter = self._interpreter
+        expansion = interpreter.spend(interpreter.expand(pieces, interpreter.macros.now))
         if expansion.undefined or expansion.limit:
             messages.report_expansion(self._held, expansion, name, self._source.locate(offset))
         return normalize("NFC", expansion.text)

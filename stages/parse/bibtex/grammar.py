@@ -2,8 +2,8 @@
 
 They do not describe all that can be read: what they refuse goes to `reader`.
 
-Groups are repeated inside atomic groups, and only single characters possessively, because
-Python before 3.11.5 loses its place when a possessive group fails half-way.
+A group that can fail half-way is repeated inside an atomic group and not possessively, because
+Python before 3.11.5 would lose its place.
 """
 
 import re
@@ -11,8 +11,8 @@ import re
 TYPE = r"""[^\s"#%'(),={}@]++"""
 NAME = r"""(?!@)[^\s"#%'(),={}]++"""
 """A field name, a macro name or a number."""
-GAP = r"\s*+(?:(?>(?:%[^\n]*+\s*+)+)|)"
-"""White space and comments."""
+GAP = r"\s*+(?:%[^\n]*+\s*+(?:%[^\n]*+\s*+)*+|(?!%))"
+"""White space and comments. The first `%` is tested apart, which is quicker when there is none."""
 
 _KEY = r"""[^\s"%,={}@]++"""
 _USUAL_DEPTH = 5
@@ -34,7 +34,7 @@ ENTRY = re.compile(
     (?: (?P<key>{_KEY}) \s*+ , | ) {GAP}
     (?P<fields>)
     (?>(?:
-        (?: [iI][dD][sS] \s*+ = (?P<ids>) | {NAME} \s*+ = )
+        (?: [iI][dD][sS] \s*+ = (?P<ids>) | {NAME} \s*+ = | (?P<nameless>) )
         (?>(?: \s*+ (?:{_PIECE}) {GAP} (?: (?=[,}})]) | \# (?!\s*+[,}})]) ) )+)
         (?: , {GAP} | (?=[}})]) )
     )*)
@@ -43,10 +43,10 @@ ENTRY = re.compile(
     """,
     re.VERBOSE,
 )
-"""An entry or a `@string`. If a field follows it, what closed it may be a stray brace."""
+"""An entry, `@string` or `@preamble`. If a field follows, what closed it may be a stray brace."""
 
-PIECES = re.compile(rf"(?:({NAME})\s*+=|#)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
+PIECES = re.compile(rf"(?:({NAME})\s*+=|#|)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
 """Splits the fields that `ENTRY` accepted: a name, which is empty after `#`, and a piece."""
 
-NEXT_AT_SIGN = re.compile(r"(?>(?:\s*+(?:%[^\n]*+|[^\s@]++))*)\s*+")
+NEXT_AT_SIGN = re.compile(r"\s*+(?:(?:%[^\n]*+|[^\s@]++)\s*+)*+")
 """What lies between entries. A comment starts only where a word could."""

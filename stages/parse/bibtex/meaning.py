@@ -1,6 +1,7 @@
 """From the pieces of a value to its text: macros, white space, TeX accents."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -9,13 +10,21 @@ from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
 from biberstream.stream.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
 
+_REMEMBERED_VALUES = 4096
+
 
 class Expansion(NamedTuple):
     text: str
-    undefined: list[str]
+    from_macros: int = 0
+    """How many of its characters macros gave."""
+    undefined: tuple[str, ...] = ()
     """The macros that were taken as empty."""
     limit: str | None = None
     """The limit that the value is past, if any; it then has no text."""
+
+
+_PAST_FIELD_LIMIT = Expansion("", limit=f"{MAX_FIELD_LENGTH // MIB} MiB for one value")
+_PAST_RUN_LIMIT = Expansion("", limit=f"{MAX_EXPANSION_LENGTH // MIB} MiB for all macros together")
 
 
 class Interpreter:
@@ -25,10 +34,22 @@ class Interpreter:
         self.macros = MacroTable()
         self._decode = decode
         self._verbatim_fields = verbatim_fields
-        self._expanded = 0
+        self._allowance = MAX_EXPANSION_LENGTH
+        # Journals, publishers, years and authors recur from entry to entry.
+        self.literal = lru_cache(_REMEMBERED_VALUES)(self._literal)
+        self.compound = lru_cache(_REMEMBERED_VALUES)(self._compound)
 
-    def expand(self, pieces: Iterable[str], moment: int, *, again: bool = False) -> Expansion:
-        """Join pieces, with the macros of a moment. What is expanded `again` is counted once."""
+    def _literal(self, field: str, piece: str) -> str:
+        """Give the text of a field that is one piece in braces or quotes."""
+        return self.finish(field, on_one_line(piece[1:-1]))
+
+    def _compound(self, field: str, moment: int, *pieces: str) -> Expansion:
+        """Give the text of any field, with the macros of a moment."""
+        expansion = self.expand(pieces, moment)
+        return expansion._replace(text=self.finish(field, expansion.text))
+
+    def expand(self, pieces: Iterable[str], moment: int) -> Expansion:
+        """Join pieces, and leave their spaces and TeX commands as they are."""
         parts: list[str] = []
         undefined: list[str] = []
         from_macros = 0
@@ -41,12 +62,17 @@ class Interpreter:
             else:
                 undefined.append(piece)
         if sum(map(len, parts)) > MAX_FIELD_LENGTH:
-            return Expansion("", undefined, f"{MAX_FIELD_LENGTH // MIB} MiB for one value")
-        if not again:
-            if self._expanded + from_macros > MAX_EXPANSION_LENGTH:
-                return Expansion("", undefined, f"{MAX_EXPANSION_LENGTH // MIB} MiB for all macros")
-            self._expanded += from_macros
-        return Expansion("".join(parts), undefined)
+            return _PAST_FIELD_LIMIT
+        if from_macros > self._allowance:
+            return _PAST_RUN_LIMIT
+        return Expansion("".join(parts), from_macros, tuple(undefined))
+
+    def spend(self, expansion: Expansion) -> Expansion:
+        """Count a use of an expansion against what the whole run may have."""
+        if expansion.from_macros > self._allowance:
+            return _PAST_RUN_LIMIT
+        self._allowance -= expansion.from_macros
+        return expansion
 
     def finish(self, field: str, line: str) -> str:
         """Give the final text of a field."""

@@ -9,11 +9,9 @@ def syntax_error(
     level: Level, fault: Fault, block: Block, key: str | None, at: Location
 ) -> Diagnostic:
     subject = f"entry '{key}'" if key else f"this @{block.type or 'entry'}"
-    outcome = "is left out" if fault is block.fatal else "is read all the same"
-    if block.fatal and fault is not block.fatal:
-        outcome = "has a further fault"
-    advice = f"; {fault.fix}" if fault.fix else ""
-    text = f"syntax error: {fault.cause}{advice}: {subject} {outcome}"
+    outcome = "is left out" if block.fatal else "is read all the same"
+    advice = f" ({fault.fix})" if fault.fix else ""
+    text = f"syntax error: {fault.cause}{advice}; {subject} {outcome}"
     return Diagnostic(level, fault.rule, _from_subsystem(at, text), at, key)
 
 

@@ -7,7 +7,6 @@ from biberstream.stages.parse.bibtex import messages
 from biberstream.stages.parse.bibtex.grammar import PIECES
 from biberstream.stages.parse.bibtex.meaning import Interpreter
 from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces, is_macro
-from biberstream.stages.parse.bibtex.whitespace import on_one_line
 from biberstream.stream.diagnostics import Location, Reporter
 from biberstream.stream.records import Draft, Record
 from biberstream.stream.sources import SourceText
@@ -37,17 +36,13 @@ class BibtexRecord(Record):
         self._was_read = False
 
     def read(self, report: Reporter) -> Draft:
-        values = self.raw_fields(report)
-        finish, expand = self._interpreter.finish, self._interpreter.expand
-        fields = {}
-        for name, pieces in values.items():
-            if len(pieces) == 1 and pieces[0][0] in '{"':
-                fields[name] = finish(name, on_one_line(pieces[0][1:-1]))
-                continue
-            expansion = expand(pieces, self._moment, again=self._was_read)
-            if expansion.undefined or expansion.limit:
-                messages.report_expansion(report, expansion, name, self.locate(name), self.key)
-            fields[name] = finish(name, expansion.text)
+        literal = self._interpreter.literal
+        fields = {
+            name: literal(name, pieces[0])
+            if len(pieces) == 1 and pieces[0][0] in '{"'
+            else self._expand(name, pieces, report)
+            for name, pieces in self.raw_fields(report).items()
+        }
         self._was_read = True
         return Draft(self.key, self.type, fields, self)
 
@@ -70,8 +65,8 @@ class BibtexRecord(Record):
 
     def find_aliases(self) -> None:
         if pieces := self.raw_fields().get("ids"):
-            expansion = self._interpreter.expand(pieces, self._moment)
-            self.aliases = self._interpreter.finish("ids", expansion.text)
+            # What is wrong with the field is told when the entry is read.
+            self.aliases = self._expand("ids", pieces, Reporter())
 
     def syntax(self) -> Block:
         """Give the entry with the span of each of its parts."""
@@ -84,6 +79,14 @@ class BibtexRecord(Record):
     def locate(self, field: str | None = None) -> Location:
         offsets = self.syntax().field_offsets if field else {}
         return self.source.locate(offsets.get(field or "", self.start))
+
+    def _expand(self, name: str, pieces: list[str], report: Reporter) -> str:
+        expansion = self._interpreter.compound(name, self._moment, *pieces)
+        if not self._was_read:
+            expansion = self._interpreter.spend(expansion)
+        if expansion.undefined or expansion.limit:
+            messages.report_expansion(report, expansion, name, self.locate(name), self.key)
+        return expansion.text
 
     def _report_repeats(self, report: Reporter) -> None:
         seen = set()

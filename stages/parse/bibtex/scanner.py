@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from biberstream.stages.parse.bibtex.delimiters import find_comment_end
 from biberstream.stages.parse.bibtex.grammar import ENTRY, NEXT_AT_SIGN, TYPE
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece
 from biberstream.stream.limits import MIB
@@ -24,7 +25,7 @@ class Scanner:
         self._next_block = 0
 
     def __iter__(self) -> Iterator[re.Match[str] | Block]:
-        """Give a match of `ENTRY` for each usual entry or `@string`, and a `Block` for the rest."""
+        """Give a match of `ENTRY` for each block of the usual form, and a `Block` for the rest."""
         text = self._text
         offset = after = 0
         while (between := NEXT_AT_SIGN.match(text, offset)) and (at := between.end()) < len(text):
@@ -45,12 +46,13 @@ class Scanner:
         return next_at if next_at >= 0 else at + _LONGEST_MATCH
 
     def _read(self, at: int, after: int) -> Block | None:
+        if comment := _COMMENT.match(self._text, at):
+            return self._read_comment(at, comment.end())
+
         # Most files never come here, and are spared the compiling of these modules' patterns.
         from biberstream.stages.parse.bibtex.boundaries import starts_block
         from biberstream.stages.parse.bibtex.reader import read_block
 
-        if comment := _COMMENT.match(self._text, at):
-            return self._read_comment(at, comment.end())
         if not starts_block(self._text, at, after):
             self._failures += _OPENING.match(self._text, at) is not None
             return None
@@ -59,8 +61,6 @@ class Scanner:
         return block
 
     def _read_comment(self, at: int, opening: int) -> Block:
-        from biberstream.stages.parse.bibtex.delimiters import find_comment_end
-
         text = self._text
         limit = len(text) if self._failures < _PATIENCE else self._limit(at)
         if end := find_comment_end(text, opening, limit):
@@ -79,6 +79,8 @@ class Scanner:
 
 
 def _is_complete(match: re.Match[str]) -> bool:
-    """Whether an entry has its key, and a `@string` none."""
-    type = match["type"].lower()
-    return type not in _COMMANDS if match["key"] else type == "string"
+    """Whether a block has what its type needs: `ENTRY` leaves the key and the names optional."""
+    type, key, nameless = match.group("type", "key", "nameless")
+    if key:
+        return nameless is None and type.lower() not in _COMMANDS
+    return type.lower() == ("string" if nameless is None else "preamble")

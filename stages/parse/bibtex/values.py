@@ -1,6 +1,8 @@
 """Read one value piece by piece, mending delimiters where the meaning is plain."""
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 
 from biberstream.stages.parse.bibtex.cursor import Cursor
 from biberstream.stages.parse.bibtex.delimiters import UnreadableError, find_closer
@@ -12,6 +14,7 @@ _FIELD = re.compile(rf"{NAME}\s*+=")
 _AFTER_PIECE = re.compile(rf"[#,}})]|\Z|[;.]?{GAP}(?:[}})]|{NAME}\s*+=)")
 _AFTER_VALUE = re.compile(rf"{GAP}(?:,{GAP}{NAME}\s*+=|,?{GAP}[}})])")
 _FIELD_INSIDE = re.compile(r"[,\n][^\S\n]*+[\w+:-]++\s*+=")
+_MOST_INNER_QUOTES = 100
 
 
 def read_value(cursor: Cursor, name: str) -> list[Piece]:
@@ -31,9 +34,11 @@ def holds_fields(text: str) -> bool:
 
 
 def unclosed(start: int, name: str, opener: str) -> UnreadableError:
-    mark, fix = ("brace", 'add the missing "}"') if opener == "{" else ("quote", "add it")
-    cause = f'a closing {mark} is missing in the value of "{name}"'
-    return UnreadableError(start, cause, fix)
+    if opener == "{":
+        cause = f'a brace in the value of "{name}" is never closed'
+        return UnreadableError(start, cause, 'add the missing "}"')
+    cause = f'the quoted value of "{name}" is never closed'
+    return UnreadableError(start, cause, "add the closing quote, or pair the braces inside")
 
 
 def _on_new_line(cursor: Cursor) -> bool:
@@ -46,9 +51,6 @@ def _read_piece(cursor: Cursor, name: str) -> Piece:
         return _read_word(cursor, name)
     end = find_closer(cursor.text, start + 1, cursor.limit, "}" if opener == "{" else '"')
     if end is None:
-        if opener == '"' and _has_unbalanced_braces(cursor, start):
-            cause = f'the braces in the value of "{name}" do not match'
-            raise UnreadableError(start, cause, "give each brace its partner")
         raise unclosed(start, name, opener)
     cursor.move_to(end)
     piece = Piece(cursor.text[start:end], start, end)
@@ -57,11 +59,6 @@ def _read_piece(cursor: Cursor, name: str) -> Piece:
     if holds_fields(piece.text):
         raise unclosed(start, name, opener)
     return (_past_stray_brace if opener == "{" else _past_inner_quotes)(cursor, piece, name)
-
-
-def _has_unbalanced_braces(cursor: Cursor, start: int) -> bool:
-    quoted, quote, _ = cursor.text[start + 1 : cursor.limit].partition('"')
-    return bool(quote) and not holds_fields(quoted)
 
 
 def _read_word(cursor: Cursor, name: str) -> Piece:
@@ -87,15 +84,20 @@ def _past_stray_brace(cursor: Cursor, piece: Piece, name: str) -> Piece:
 
 def _past_inner_quotes(cursor: Cursor, piece: Piece, name: str) -> Piece:
     r"""Read `"The "Rare" Moth",` and `"M\"uller",` as they were meant."""
-    end: int | None = piece.end
-    while end is not None and not _ends_value(cursor, end):
-        end = find_closer(cursor.text, end, cursor.limit, '"')
+    quotes = islice(_later_quotes(cursor, piece.end), _MOST_INNER_QUOTES)
+    end = next((offset for offset in quotes if _ends_value(cursor, offset)), None)
     fix = "put the value in braces"
     if end is None or holds_fields(cursor.text[piece.start : end]):
         raise _runs_on(cursor, name, fix)
     cursor.mend(piece.end - 1, f'a quote inside the quoted value of "{name}"', fix)
     cursor.move_to(end)
     return Piece(cursor.text[piece.start : end], piece.start, end)
+
+
+def _later_quotes(cursor: Cursor, offset: int) -> Iterator[int]:
+    while end := find_closer(cursor.text, offset, cursor.limit, '"'):
+        yield end
+        offset = end
 
 
 def _ends_value(cursor: Cursor, offset: int) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 
-_LINE_BREAK = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
 _SPACES = re.compile("  +")
 # A tab counts as a space only on a continuation line, before the first mark that biber's lexer
 # stops at, or alone between two such marks. Anywhere else it reaches the .bbl.
@@ -11,9 +10,6 @@ _TAB_AS_SPACE = re.compile(r"""\n[^\n{}()"\\]*+|(?<![^{}()"])\t(?![^\n{}()"])"""
 
 def on_one_line(text: str) -> str:
     """Put a space for each line break."""
-    if text.isprintable():
-        return text
-    text = _LINE_BREAK.sub("\n", text)
     if "\t" in text:
         text = _TAB_AS_SPACE.sub(lambda match: match[0].replace("\t", " "), text)
     return text.replace("\n", " ")

@@ -1,0 +1,36 @@
+"""Fuzz the BibTeX parser: `pip install atheris`, then
+
+    python fuzz/bibtex.py -max_total_time=600 -timeout=5 CORPUS_FOLDER
+
+No input may raise, and the patterns and the reader must agree on every entry that both accept.
+"""
+
+import sys
+
+import atheris
+
+with atheris.instrument_imports(include=["biberstream.stages.parse"]):
+    from biberstream.stages.parse.bibtex import Parser, boundaries, reader  # noqa: F401
+
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import Source, SourceSpec
+
+SETTINGS = Settings.default()
+
+
+def parse_everything(data: bytes) -> None:
+    database = Parser(SETTINGS).parse(Source(SourceSpec("fuzz.bib"), "fuzz.bib", data))
+    for record in database.records:
+        pieces = record.raw_fields()
+        for field in record.read(Reporter()).fields:
+            record.locate(field)
+        block = record.syntax()
+        assert block.fatal is None
+        assert block.end == record.end
+        assert record.raw_fields() == pieces
+
+
+if __name__ == "__main__":
+    atheris.Setup(sys.argv, parse_everything)
+    atheris.Fuzz()
