@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.files import find_file
-from biberstream.stream.limits import MAX_SOURCE_BYTES
+from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
+from biberstream.stream.redaction import redact
 from biberstream.stream.sources import Source, SourceSpec
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ def _load(source: Source, settings: "Settings") -> Source:
         beside=settings.control_path,
     )
     if path is None:
+        source.path = redact(source.path)  # It may be a URL with a mistyped scheme.
         source.held.error("source-not-found", f"Cannot find '{source.path}'!")
         return source
     source.path = path
@@ -74,6 +76,6 @@ def _read_within_limit(path: str) -> bytes:
                 return data
     raise BiberstreamError(
         "source-too-large",
-        f"Data source '{path}' is larger than the limit of {MAX_SOURCE_BYTES // 2**20} MiB",
+        f"Data source '{path}' is larger than the limit of {MAX_SOURCE_BYTES // MIB} MiB",
         Location(path),
     )

@@ -13,7 +13,7 @@ MAX_BRACE_EXPANSIONS = 10_000
 
 _WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\\.|\S)+""")
 _QUOTED = re.compile(r"""(\\.)|"([^"]*)"|'([^']*)'""")
-_BRACE_SYNTAX = re.compile(r"\\.|\{\}|[{,}]")
+_BRACE_SYNTAX = re.compile(r"\\.|[{,}]")
 _ESCAPE = re.compile(r"\\(.)")
 _WILDCARD = re.compile(r"[*?]|\[.+\]")
 

@@ -19,10 +19,12 @@ def is_compressed(encoding: str) -> bool:
 
 
 def decompress(data: bytes) -> bytes:
+    if not data:
+        return b""
     # Some servers leave the zlib header off what they call "deflate".
-    has_header = data.startswith(_GZIP_MAGIC) or int.from_bytes(data[:2]) % 31 == 0
+    has_header = data.startswith(_GZIP_MAGIC) or data[0] & 0x0F == zlib.DEFLATED
     try:
-        return _inflate(data, _GZIP_OR_ZLIB if has_header else _BARE_DEFLATE) if data else b""
+        return _inflate(data, _GZIP_OR_ZLIB if has_header else _BARE_DEFLATE)
     except zlib.error as error:
         raise FetchError("the compressed reply is damaged", Outlook.PASSING) from error
 

@@ -16,6 +16,7 @@ _ENTRY = re.compile(
     rb"""(?ix) @ \s*+ (?: string \s*+ [{(] | preamble \s*+ [{(]
                         | \w++ \s*+ [{(] \s*+ [^\s,{}@]*+ \s*+ , \s*+ [\w-]++ \s*+ = )"""
 )
+_COMMENT_LINE = re.compile(rb"(?m)^%.*")
 _PROSE_LINE = re.compile(rb"(?m)^[ \t]*+[^%\s]")
 
 
@@ -35,8 +36,8 @@ def check_page(page: bytes, data_format: str | None) -> None:
 
 def ends_inside_entry(page: bytes) -> bool:
     """The only sign of a cut in a reply that gave no length."""
-    last_entry = (b"\n" + _as_ascii(page)).rpartition(b"\n@")
-    tail = last_entry[2].rstrip() if last_entry[1] else b""
+    _, found, last_entry = (b"\n" + _as_ascii(page)).rpartition(b"\n@")
+    tail = _COMMENT_LINE.sub(b"", last_entry).rstrip() if found else b""
     # An entry that lacks a brace but ends with one has a typo, which is the parser's business.
     return tail.count(b"{") > tail.count(b"}") and not tail.endswith(b"}")
 

@@ -1,5 +1,6 @@
 """A whole source over HTTP: through its redirects, and from its first page to its last."""
 
+import re
 from functools import partial
 
 import httpx
@@ -15,6 +16,8 @@ from biberstream.stream.redaction import secret_parameters
 from biberstream.stream.sources import SourceSpec
 
 _LIBRARY_VERSION = "Last-Modified-Version"
+# httpx's own reading of this header cuts a URL at its first semicolon.
+_NEXT_LINK = re.compile(r"""(?i)<([^<>]*)>[^<]*?;\s*rel\s*=\s*(?:"(?:[^"<]*\s)?)?next(?![\w-])""")
 
 
 class PageReader:
@@ -80,11 +83,11 @@ class PageReader:
         raise FetchError(f"it redirects more than {policy.MAX_REDIRECTS} times")
 
     def _next_page(self, reply: Reply) -> httpx.URL | None:
-        for link in reply.response.links.values():
-            if "next" in link.get("rel", "").lower().split():
-                url = _follow(reply.url, link["url"])
-                return self._with_keys(url) if self._is_own(url) else url
-        return None
+        link = _NEXT_LINK.search(reply.response.headers.get("Link", ""))
+        if link is None:
+            return None
+        url = _follow(reply.url, link[1])
+        return self._with_keys(url) if self._is_own(url) else url
 
     def _with_keys(self, url: httpx.URL) -> httpx.URL:
         """Put back the keys that Zotero leaves out of its links, re-encoding nothing."""

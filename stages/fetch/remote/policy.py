@@ -2,7 +2,7 @@
 
 from enum import Enum
 
-from biberstream.stream.limits import MAX_SOURCE_BYTES
+from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
 
 MAX_BYTES = MAX_SOURCE_BYTES
 """For all pages of a source together, before and after decompression."""
@@ -56,7 +56,7 @@ class FetchError(Exception):
 
 def check_size(size: int) -> None:
     if size > MAX_BYTES:
-        raise FetchError(f"it is larger than the limit of {MAX_BYTES // 2**20} MiB")
+        raise FetchError(f"it is larger than the limit of {MAX_BYTES // MIB} MiB")
 
 
 def cut_off() -> FetchError:

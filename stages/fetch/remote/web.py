@@ -73,6 +73,8 @@ class Web:
             raise network_failure(error, Outlook.UNREACHABLE) from error
         except (httpx.TransportError, OSError) as error:
             raise network_failure(error, Outlook.PASSING) from error
+        except UnicodeError as error:
+            raise FetchError("the host's name is not valid") from error
 
     async def _send(
         self, url: httpx.URL, headers: dict[str, str], proxy: str | None
