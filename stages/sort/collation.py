@@ -49,8 +49,9 @@ def make_initial_hasher(locale: str) -> Callable[[str], str]:
 
 
 def _alphabet_key(alphabet: str, comparison: Comparison) -> SortKey:
-    if alphabet == "ja" and comparison.upper_first:
-        # ICU takes full-size kana for capitals, and would put them before the small ones.
+    if comparison.upper_first and (alphabet == "ja" or comparison.ignore_accents):
+        # ICU's own switch fails here: it takes full-size kana for capitals, and without the
+        # accent level its keys misplace long runs of small letters.
         lower_first = _alphabet_key(alphabet, comparison._replace(upper_first=False))
         return lambda text: lower_first(_swap_case(text))
     key = _icu_key(alphabet, comparison)

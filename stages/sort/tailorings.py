@@ -11,14 +11,13 @@ from biberstream.stream.locales import locale_tag
 
 ROOT = "und"
 
+_UNCHANGED_IN_ICU = """
+    af as az be bn cs cy dsb ee eo es et fa fil gu ha haw hi hr hu ig ja kk kn ko kok lkt ln lt
+    mk ml mr mt om or pa pl ro se si sk sr ta te th to tr uk ur vi wo yo
+"""
+
 READY_MADE = {
-    **{
-        language: language
-        for language in (
-            "af as az be bn cs cy dsb ee eo es et fa fil gu ha haw hi hr hu ig ja kk kn ko kok lkt "
-            "ln lt mk ml mr mt om or pa pl ro se si sk sr ta te th to tr uk ur vi wo yo"
-        ).split()
-    },
+    **{language: language for language in _UNCHANGED_IN_ICU.split()},
     "bs": "hr",
     "bs-cyrl": "sr",
     "de-at-phonebook": "de-AT-u-co-phonebk",
@@ -46,12 +45,16 @@ _FINNISH = f"&ð<<đ &g<<ǥ &n<<ŋ &t<<ŧ &y<<ü &z<<ʒ {_AFTER_Z}<å<ä<<æ<ö<
 _SOTHO = "&e<ê &o<ô &s<š"
 _PINYIN_TONES = "[import zh-u-co-private-pinyin]"
 
-# A letter that follows `<` or `<<` brings its capital forms along: see `rules_for`.
+# In ICU's rules `&` names an anchor; `<` adds a letter, `<<` an accented form, `<<<` a variant,
+# and `/` what the letter goes on as. `rules_for` adds the capitals after `<` and `<<`.
 _RULES = {
     "ar": "&ت<<ة<<<ﺔ<<<ﺓ &ي<<ى<<<ﯨ<<<ﯩ<<<ﻰ<<<ﻯ<<<ﲐ<<<ﱝ",
     "ca": "&c<ch &l<ll &ll<<<l·l &lL<<<l·L &Ll<<<L·l &LL<<<L·L",
-    "cu": "[backwards 2] [suppressContractions [Ии]] &е<<<є &Е<<<Є &ж<ѕ &з=ꙁ &З=Ꙁ &о<<<ѡ<<<ꙍ &О<<<Ѡ<<<Ꙍ "
-    "&[before 3]о<<<ѻ &[before 3]О<<<Ѻ &о<<ѽ<ѿ &[before 3]у<<<оу=ѹ<<<ꙋ &[before 3]У<<<Оу=Ѹ<<<ОУ<<<Ꙋ &ю<ѫ &я<ꙗ<<<ѧ &Ꙗ<<<Ѧ",
+    "cu": (
+        "[backwards 2] [suppressContractions [Ии]] &е<<<є &Е<<<Є &ж<ѕ &з=ꙁ &З=Ꙁ "
+        "&о<<<ѡ<<<ꙍ &О<<<Ѡ<<<Ꙍ &[before 3]о<<<ѻ &[before 3]О<<<Ѻ &о<<ѽ<ѿ "
+        "&[before 3]у<<<оу=ѹ<<<ꙋ &[before 3]У<<<Оу=Ѹ<<<ОУ<<<Ꙋ &ю<ѫ &я<ꙗ<<<ѧ &Ꙗ<<<Ѧ"
+    ),
     "da": f"{_DANO_NORWEGIAN} &å<<<aa &Å<<<AA &aa<<<Aa<<<aA",
     "de-phonebook": "&a<<æ/e<<<Æ/E<<ä/e<<<Ä/E &o<<œ/e<<<Œ/E<<ö/e<<<Ö/E &u<<ü/e<<<Ü/E",
     "fi": f"{_FINNISH} &v<<w",

@@ -4,6 +4,7 @@ import re
 
 _HORIZONTAL_SPACE = r"\t\p{Zs}"
 _VERTICAL_SPACE = r"\n-\r\x85\u2028\u2029"
+_ACCENTS = r"[\xb7\u02b0-\u0341\u0346-\u0362]"
 
 SHORTHANDS = {
     **{letter: rf"\{letter}" for letter in "dDsSwW"},
@@ -65,12 +66,19 @@ def unicode_property(token: str) -> str:
     name = name.removeprefix("is")
     if name in _PERL_PROPERTIES:
         return _set(_PERL_PROPERTIES[name], negated=negated)
-    # A bare script takes in the characters that it shares with other scripts.
-    spellings = [name] if len(name) <= 2 else [f"scx={name}", name]
-    for spelling in spellings:
-        if _is_property(spelling):
-            return rf"\{'P' if negated else 'p'}{{{spelling}}}"
+    if len(name) > 2 and _is_property(f"scx={name}"):
+        return _set(_script(name), negated=negated)
+    if _is_property(name):
+        return rf"\{'P' if negated else 'p'}{{{name}}}"
     raise ValueError(f"unknown property {token}")
+
+
+def _script(name: str) -> str:
+    r"""Give a script with the characters that it shares, as Perl reads `\p{Greek}`.
+
+    Since Unicode 16 those include the common accents, which would make every `é` Greek.
+    """
+    return rf"[\p{{scx={name}}}--{_ACCENTS}][\p{{sc={name}}}&&{_ACCENTS}]"
 
 
 def _is_property(name: str) -> bool:

@@ -5,7 +5,7 @@ import sys
 import unicodedata
 
 CHARACTER_ESCAPE = r"""
-    \\ (?: [xoN]\{[^}]*\} | x[0-9A-Fa-f]{0,2} | [0-7]{1,3} | c[ -~] | [aefnrt] )
+    \\ (?: [xoN]\{[^}]*\} | x(?!\{)[0-9A-Fa-f]{0,2} | [0-7]{1,3} | c[ -~] | [aefnrt] )
 """
 """A verbose pattern for the escapes that `unescape` reads."""
 

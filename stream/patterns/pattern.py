@@ -102,8 +102,8 @@ class Pattern:
             translation = translate(normalize("NFD", self.source), ignore_case=self.ignore_case)
             return regex.compile(translation, regex.VERSION1)
         except regex.error as error:
-            # Its own text gives a position in the translation, which the user never sees.
-            reason = error.msg
+            # The position is one in the translation, which the user never sees.
+            reason = str(error).partition(" at position ")[0]
         except ValueError as error:
             reason = str(error)
         except RecursionError:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 from biberstream.stream.patterns.escapes import CHARACTER_ESCAPE, escape, unescape
@@ -43,7 +44,8 @@ _SPECIAL_VARIABLES: dict[str, Callable[[Match[str]], str]] = {
 }
 
 
-class _Span(NamedTuple):
+@dataclass
+class _Span:
     r"""What stands between an escape such as `\U` and its `\E`."""
 
     conversion: str

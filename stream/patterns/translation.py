@@ -5,6 +5,7 @@ Every token is read and written anew. So nothing that is plain text to Perl, suc
 """
 
 import re
+from dataclasses import dataclass
 
 from biberstream.stream.patterns.classes import SHORTHANDS, posix_class, unicode_property
 from biberstream.stream.patterns.escapes import CHARACTER_ESCAPE, escape, unescape
@@ -49,6 +50,9 @@ _ESCAPES = {
     "Z": r"(?=\n?\Z)",
 }
 
+# The module writes out `x{n}` n times, before any time limit applies.
+_MOST_REPEATS = 100_000
+
 _FAULTS = {
     "(": "unknown kind of group",
     "[": "unmatched [",
@@ -67,14 +71,22 @@ def _quote_span(found: re.Match[str]) -> str:
     return found[0] if found[1] is None else escape(found[1])
 
 
+@dataclass
+class _Group:
+    flags: set[str]
+    """Of these, `x` and `n` are ours to apply."""
+    size: int = 0
+    """The tokens inside, with counted repeats written out."""
+
+
 class _Translator:
     def __init__(self, source: str, ignore_case: bool) -> None:
         self._source = source
         self._position = 0
         self._output = ["(?i)" if ignore_case else ""]
         self._groups = 0
-        # For each open group, the flags that are ours to apply: `x` and `n`.
-        self._scopes: list[set[str]] = [set()]
+        self._open = [_Group(set())]
+        self._last_closed = _Group(set())
 
     def translate(self) -> str:
         next_token = re.compile(_TOKEN).match
@@ -82,7 +94,8 @@ class _Translator:
             self._position = token.end()
             if translation := self._token(token.lastgroup, token[0]):
                 self._output.append(translation)
-        if len(self._scopes) > 1:
+                self._open[-1].size += 1
+        if len(self._open) > 1:
             raise ValueError("unmatched (")
         return "".join(self._output)
 
@@ -111,23 +124,31 @@ class _Translator:
             case "character":
                 return escape(unescape(text))
             case "escape":
-                return _ESCAPES.get(text[1]) or escape(text[1])
+                return _escape_sequence(text[1])
             case "count":
-                return "".join(text.split()) if self._follows_atom() else escape(text)
+                return self._count(text) if self._follows_atom() else escape(text)
         return self._single(text)
 
     def _single(self, character: str) -> str:
         if character in _FAULTS:
             raise ValueError(_FAULTS[character])
         if character == ")":
-            if len(self._scopes) == 1:
+            if len(self._open) == 1:
                 raise ValueError("unmatched )")
-            self._scopes.pop()
-        if "x" in self._scopes[-1] and (character.isspace() or character == "#"):
+            self._last_closed = self._open.pop()
+            self._open[-1].size += self._last_closed.size
+        if "x" in self._open[-1].flags and (character.isspace() or character == "#"):
             if character == "#":
                 self._position = self._source.find("\n", self._position) + 1 or len(self._source)
             return ""
         return character if character in ".^$|*+?)" else escape(character)
+
+    def _count(self, text: str) -> str:
+        least = int(text.strip("{}").partition(",")[0].strip() or 0)
+        self._open[-1].size += least * (self._last_closed.size if self._output[-1] == ")" else 1)
+        if sum(group.size for group in self._open) > _MOST_REPEATS:
+            raise ValueError(f"its counts ask for more than {_MOST_REPEATS:,} repeats")
+        return "".join(text.split())
 
     def _follows_atom(self) -> bool:
         previous = self._output[-1]
@@ -135,25 +156,25 @@ class _Translator:
         return len(self._output) > 1 and previous != "|" and not opens_group
 
     def _open_group(self, kind: str, text: str) -> str:
-        self._scopes.append(set(self._scopes[-1]))
+        self._open.append(_Group(self._open[-1].flags))
         if kind == "condition":
             return re.sub("[<'>]", "", text)
         if kind == "named":
             self._groups += 1
             return f"(?P<{text.removeprefix('(?').removeprefix('P')[1:-1]}>"
         if text == "(":
-            if "n" in self._scopes[-1]:
+            if "n" in self._open[-1].flags:
                 return "(?:"
             self._groups += 1
         return text
 
     def _flags(self, flags: str, *, opens_group: bool) -> str:
         added, _, removed = flags.partition("-")
-        on = set(added)
+        on = set(added) - set(removed)
         off = set("imnsx") - on if "^" in on else set(removed)
         if opens_group:
-            self._scopes.append(set(self._scopes[-1]))
-        self._scopes[-1] = (self._scopes[-1] | on) - off
+            self._open.append(_Group(self._open[-1].flags))
+        self._open[-1].flags = (self._open[-1].flags | on) - off
         switches = "".join(sorted(on & set("aims"))) + "-" + "".join(sorted(off & set("ims")))
         switches = switches.removesuffix("-")
         if opens_group:
@@ -165,11 +186,17 @@ class _Translator:
         octal = re.match(r"(\\[0-7]{1,3})(\d*)", text)
         if octal and len(target) > 1 and int(target) > self._groups:
             return escape(unescape(octal[1]) + octal[2])
-        if not re.fullmatch(r"-\d+|\w+", target):
-            raise ValueError(f"{text} names no group")
-        if target.startswith("-"):
+        if re.fullmatch(r"-\d+", target):
             target = str(self._groups + 1 + int(target))
+        if target == "0" or not re.fullmatch(r"\w+", target):
+            raise ValueError(f"{text} names no group")
         return rf"\g<{target}>"
+
+
+def _escape_sequence(character: str) -> str:
+    if character in "cgkox":
+        raise ValueError(rf"incomplete escape \{character}")
+    return _ESCAPES.get(character) or escape(character)
 
 
 def _set(text: str) -> str:
