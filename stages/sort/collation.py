@@ -10,7 +10,7 @@ import icu
 
 from biberstream.stages.sort import tailorings
 from biberstream.stages.sort.collation_options import Comparison, read_options
-from biberstream.stages.sort.ideographs import rank_ideographs
+from biberstream.stages.sort.stand_ins import rank_ideographs, rank_quotes
 from biberstream.stream.diagnostics import Reporter
 
 SortKey = Callable[[str], bytes]
@@ -54,11 +54,18 @@ def _alphabet_key(alphabet: str, comparison: Comparison) -> SortKey:
         # accent level its keys misplace long runs of small letters.
         lower_first = _alphabet_key(alphabet, comparison._replace(upper_first=False))
         return lambda text: lower_first(_swap_case(text))
-    key = _icu_key(alphabet, comparison)
-    if alphabet in tailorings.ORDERS_IDEOGRAPHS:
-        return key
+    icu_key = _icu_key(alphabet, comparison)
     charset = tailorings.CHARACTER_SETS.get(alphabet)
-    return lambda text: key(text if text.isascii() else rank_ideographs(text, charset))
+
+    def key(text: str) -> bytes:
+        if not text.isascii():
+            if comparison.variable == "non-ignorable":
+                text = rank_quotes(text)
+            if alphabet not in tailorings.ORDERS_IDEOGRAPHS:
+                text = rank_ideographs(text, charset)
+        return icu_key(text)
+
+    return key
 
 
 def _swap_case(text: str) -> str:

@@ -28,6 +28,7 @@ def assert_ascending(key, words):
     ("locale", "words"),
     [
         ("english", "a b|a-b|a1|Ab|ab|áb|Ω|Я|中|\U0010fffd"),
+        ("english", "'z|‘y|’x|‚w|‹v|\"u|“t|”s|„r|«q"),
         ("english", "尤|尹|尺|㐀"),
         ("swedish", "Wall|Vik|Zorn|Åberg|Ärlig|Öst"),
         ("sv__reformed", "Vik|Wall"),

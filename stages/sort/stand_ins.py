@@ -1,8 +1,6 @@
-"""Puts Chinese characters in biber's order.
+"""Swaps characters that ICU would misplace for others that it sorts where biber does.
 
-biber sorts them by code point, or as a national character set does. ICU sorts them by radical
-and strokes, and not alike in all its releases. It does sort unassigned code points by number,
-after every script, so each ideograph is swapped for one of those before its key is made.
+Rules could move them too, but would have to be compiled on every run.
 """
 
 import re
@@ -18,11 +16,26 @@ _RARE = "\u3400-\u4dbf\U00020000-\U0003ffff"
 _COMMON_OFFSET = 0x40000
 _RARE_OFFSET = 0x60000
 
+# U+FFFF sorts after everything, so each mark follows all that starts with the one before it.
+_QUOTES = {
+    mark: straight + "\uffff" * place
+    for straight, *marks in ("'‘’‚‛", '"“”„‟')
+    for place, mark in enumerate(marks, start=1)
+}
+_QUOTE = re.compile(f"[{''.join(_QUOTES)}]")
+
+
+def rank_quotes(text: str) -> str:
+    """Keep curly quotation marks apart from straight ones, which newer ICU releases do not."""
+    return _QUOTE.sub(lambda found: _QUOTES[found[0]], text)
+
 
 def rank_ideographs(text: str, charset: str | None) -> str:
-    """Swap each ideograph for its stand-in. Those in `charset`, a codec, come first."""
-    if max(text, default="") < _RADICALS[0]:
-        return text
+    """Put ideographs in the order of `charset`, a codec, and the rest by code point.
+
+    ICU sorts them by radical, and not alike in all its releases. It does sort unassigned code
+    points by number, after every script.
+    """
     return _ideograph().sub(lambda found: _stand_in(found[0], charset), text)
 
 
