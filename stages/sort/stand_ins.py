@@ -19,7 +19,7 @@ _RARE_OFFSET = 0x60000
 # U+FFFF sorts after everything, so each mark follows all that starts with the one before it.
 _QUOTES = {
     mark: straight + "\uffff" * place
-    for straight, *marks in ("'‘’‚‛", '"“”„‟')
+    for straight, marks in (("'", "‘’‚‛"), ('"', "“”„‟"))
     for place, mark in enumerate(marks, start=1)
 }
 _QUOTE = re.compile(f"[{''.join(_QUOTES)}]")
