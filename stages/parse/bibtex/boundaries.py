@@ -5,8 +5,9 @@ import re
 from biberstream.stages.parse.bibtex.grammar import GAP, TYPE
 
 _KEY_AND_FIELD = r"[^\s,={}@]++\s*+,\s*+[\w+:-]++\s*+="
+_GARBLED_OPENING = r"\w[^,@]{0,200}+,\s*+[\w+:-]++\s*+="
 # A space and a parenthesis, as in "@reader (a handle)", are prose unless more speaks for a block.
-_LIKELY = rf"\s*+(?:(?:{TYPE}{GAP})?\{{|{TYPE}\(|{TYPE}\s*+\(?\s*+{_KEY_AND_FIELD})"
+_LIKELY = rf"\s*+(?:(?:{TYPE}{GAP})?\{{|{TYPE}\(|{_GARBLED_OPENING})"
 _CERTAIN = rf"(?:(?i:string|preamble|comment)\s*+[{{(]|{TYPE}\s*+[{{(]\s*+{_KEY_AND_FIELD})"
 
 _LIKELY_START = re.compile(f"@{_LIKELY}")

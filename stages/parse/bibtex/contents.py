@@ -85,7 +85,7 @@ class Contents:
         has_content = any(piece.strip('{}" \t\n') for _, piece in block.pieces())
         if block.fatal and block.fatal.rule == "limit":
             self._add_damage(block.fatal, block)
-        elif has_content or block.fatal:
+        elif has_content or block.fatal or block.mended:
             block.fatal = Fault(block.start, "the key is missing", "write one before the fields")
             self._add_damage(block.fatal, block)
         else:

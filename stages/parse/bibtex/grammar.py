@@ -13,8 +13,12 @@ NAME = r"""(?!@)[^\s"#%'(),={}]++"""
 """A field name, a macro name or a number."""
 GAP = r"\s*+(?:%[^\n]*+\s*+(?:%[^\n]*+\s*+)*+|(?!%))"
 """White space and comments. The first `%` is tested apart, which is quicker when there is none."""
+MORE_FIELDS = rf"(?:[^\n@%]{{1,1000}}+(?<=,)\n|)[\s,}}]*+{GAP}{NAME}\s*+="
+"""What shows, after a closing brace, that the entry was not meant to end there."""
+KEY_LENGTH = "{1,1000}+"
+"""Almost anything can be part of a key, so an unbounded search for its end would be quadratic."""
 
-_KEY = r"""[^\s"%,={}@]++"""
+_KEY = rf"""[^\s"%,={{}}@]{KEY_LENGTH}"""
 _USUAL_DEPTH = 5
 
 
@@ -39,11 +43,11 @@ ENTRY = re.compile(
         (?: , {GAP} | (?=[}})]) )
     )*)
     [}})]
-    (?! [\s,}}]*+ {GAP} {NAME} \s*+ = )
+    (?! {MORE_FIELDS} )
     """,
     re.VERBOSE,
 )
-"""An entry, `@string` or `@preamble`. If a field follows, what closed it may be a stray brace."""
+"""An entry, a `@string` or a `@preamble`."""
 
 PIECES = re.compile(rf"(?:({NAME})\s*+=|#|)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
 """Splits the fields that `ENTRY` accepted: a name, which is empty after `#`, and a piece."""

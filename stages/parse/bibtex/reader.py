@@ -4,20 +4,20 @@ import re
 
 from biberstream.stages.parse.bibtex.cursor import Cursor
 from biberstream.stages.parse.bibtex.delimiters import UnreadableError
-from biberstream.stages.parse.bibtex.grammar import GAP, NAME, TYPE
+from biberstream.stages.parse.bibtex.grammar import GAP, KEY_LENGTH, MORE_FIELDS, NAME, TYPE
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field
 from biberstream.stages.parse.bibtex.values import holds_fields, read_value, unclosed
 
 _TYPE = re.compile(TYPE)
 _NAME = re.compile(NAME)
 _SPACED_NAME = re.compile(r"\w[\w-]*+(?:[^\S\n]++[\w-]++){1,5}(?=\s*+=)")
-_MORE_FIELDS = re.compile(rf"[\s,}}]*+{GAP}{NAME}\s*+=")
+_MORE_FIELDS = re.compile(MORE_FIELDS)
 # biber ends a key at a comment; BibTeX takes nearly anything up to the comma.
-_KEY = re.compile(rf"""[^\s,%{{}}]++(?={GAP},)|[^\s,{{}}]++(?=\s*+[,}}])""")
-_LONE_KEY = re.compile(r"[^\s,={}()]++(?=\s*+\))")
-_KEY_BEFORE_FIELD = re.compile(rf"[^\s,={{}}]++(?={GAP}(?:{NAME}\s*+=|\Z))")
-_SPACED_KEY = re.compile(r"[^\n,={}%]++(?=,)")
-_BAD_KEY = re.compile(r"[^\s,=]++(?=,)")
+_KEY = re.compile(rf"[^\s,%{{}}]{KEY_LENGTH}(?={GAP},)|[^\s,{{}}]{KEY_LENGTH}(?=\s*+[,}}])")
+_LONE_KEY = re.compile(rf"[^\s,={{}}()]{KEY_LENGTH}(?=\s*+\))")
+_KEY_BEFORE_FIELD = re.compile(rf"[^\s,={{}}]{KEY_LENGTH}(?={GAP}(?:{NAME}\s*+=|\Z))")
+_SPACED_KEY = re.compile(rf"[^\n,={{}}%]{KEY_LENGTH}(?=,)")
+_BAD_KEY = re.compile(rf"[^\s,=]{KEY_LENGTH}(?=,)")
 _QUOTED_FIELD = re.compile(rf'{NAME}="')
 _BRACE_ON_ITS_OWN = re.compile(r"[,\n][^\S\n]*+\}\Z")
 
@@ -70,7 +70,7 @@ class _BlockReader:
             self.block.key = key.rstrip()
             cursor.mend(start, "the key has a space in it", "remove the space")
         elif key := cursor.take(_BAD_KEY):
-            self.block.key = key
+            self.block.key = key.lstrip('{}"').rstrip("{") or None
             raise UnreadableError(start, "the key has a brace in it", "remove the brace")
         cursor.skip(",")
 
@@ -79,8 +79,12 @@ class _BlockReader:
             self._mend_missing_end()
             return
         self.block.end = self.cursor.passed
-        if self.cursor.sees(_MORE_FIELDS):
+        if self._has_more_fields():
             self._read_past_stray_brace()
+
+    def _has_more_fields(self) -> bool:
+        cursor = self.cursor
+        return _MORE_FIELDS.match(cursor.text, cursor.passed, cursor.limit) is not None
 
     def _read_fields(self) -> bool:
         """Read up to a closing delimiter, and say whether there was one."""
@@ -133,7 +137,7 @@ class _BlockReader:
         stray, fields, mended = block.end - 1, len(block.fields), len(block.mended)
         try:
             closed = True
-            while closed and cursor.sees(_MORE_FIELDS):
+            while closed and self._has_more_fields():
                 cause = f'a stray "{cursor.text[cursor.passed - 1]}" before the end of the entry'
                 cursor.mend(cursor.passed - 1, cause, "remove it")
                 while cursor.skip(",}"):

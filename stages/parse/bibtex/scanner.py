@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from biberstream.stages.parse.bibtex.delimiters import find_comment_end
-from biberstream.stages.parse.bibtex.grammar import ENTRY, NEXT_AT_SIGN, TYPE
+from biberstream.stages.parse.bibtex.grammar import ENTRY, GAP, NEXT_AT_SIGN, TYPE
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece
 from biberstream.stream.limits import MIB
 
-_COMMENT = re.compile(r"@\s*+comment\s*+(?=[{(])", re.IGNORECASE)
+_COMMENT = re.compile(rf"@\s*+comment{GAP}(?=[{{(])", re.IGNORECASE)
 _OPENING = re.compile(rf"@\s*+{TYPE}\s*+[{{(]")
 _COMMANDS = ("string", "preamble", "comment")
 _LONGEST_MATCH = MIB
@@ -58,7 +58,8 @@ class Scanner:
             return None
         block = read_block(self._text, at, self._limit(at))
         self._failures += bool(block.fatal or block.mended)
-        return block
+        # Without delimiters, `@comment` only introduces prose.
+        return None if block.type == "comment" else block
 
     def _read_comment(self, at: int, opening: int) -> Block:
         text = self._text

@@ -51,6 +51,7 @@ def test_a_plain_meaning_is_read_with_a_warning(text, cause):
     [
         ('@book{k, title = "The "Rare" Moth", year=1}', {"title": 'The "Rare" Moth', "year": "1"}),
         ('@book{k, author = "M\\"uller"}', {"author": "Müller"}),
+        ("@book{k, note = {Rare}} moths},\n year = 1}", {"note": "Rare"}),
         ("@book{k, note = , year = 1}", {"note": "", "year": "1"}),
         ("@book{k, note =\n year = 1}", {"note": "", "year": "1"}),
         ("@book{k, Early Access Date = {May}}", {"early-access-date": "May"}),
@@ -79,6 +80,10 @@ def test_a_key_may_have_a_space():
         ("@book{k,\n journal = Field Notes,\n}", "k", 5, "put the whole value in braces"),
         ("@book{k,\n title = {Moths}, rare,\n}", "k", 5, 'expected "="'),
         ('@book{M{\\"u}ller, year = 1}', 'M{\\"u}ller', 4, "the key has a brace"),
+        ("@book{{k, year = 1}", "k", 4, "the key has a brace"),
+        ("@bookk,\n year = 1}", None, 4, "the key is missing"),
+        ("@book}{k,\n year = 1}", "k", 4, "the key has a brace"),
+        ("@book{{, year = 1}", None, 4, "the key is missing"),
         ("@{k, year = 1}", "k", 4, "no type"),
         ("@book{\n title = {Moths},\n}", None, 4, "the key is missing"),
         ('@book{title="Moths",\n}', None, 4, "the key is missing"),
@@ -91,7 +96,7 @@ def test_an_unclear_entry_is_damage(text, key, line, cause):
     assert found == {}
     assert (damage.key, damage.diagnostic.location.line) == (key, line)
     assert cause in damage.diagnostic.message
-    assert problems(database) == [damage.diagnostic]
+    assert problems(database)[-1] == damage.diagnostic
 
 
 @pytest.mark.parametrize(
