@@ -1,1 +1,36 @@
-"""The output formats, one to a module."""
+"""The output formats, one to a module, each loaded only when it is used."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pkgutil import resolve_name
+
+from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run
+
+Sink = Callable[[Sequence[DataList], Run], Iterable[bytes]]
+"""Turns the finished lists of all sections into the content of a file."""
+
+_BUILT_IN = ("bbl", "bblxml", "bibtex", "biblatexml", "dot")
+EXTENSIONS = {
+    "bbl": ".bbl",
+    "bblxml": ".bblxml",
+    "bibtex": ".bib",
+    "biblatexml": ".bltxml",
+    "dot": ".dot",
+}
+
+
+def find_sink(output_format: str) -> Sink:
+    sink: Sink
+    if output_format in _BUILT_IN:
+        sink = resolve_name(f"biberstream.sinks.{output_format}:render")
+        return sink
+    from importlib.metadata import entry_points
+
+    offered = entry_points(group="biberstream.sinks")
+    if output_format not in offered.names:
+        known = ", ".join(sorted({*_BUILT_IN, *offered.names}))
+        message = f"Unknown output format '{output_format}'; those known are: {known}"
+        raise BiberstreamError("unknown-format", message)
+    sink = offered[output_format].load()
+    return sink

@@ -67,6 +67,7 @@ class Labels(NamedTuple):
 
 
 _NO_LABELS = Labels()
+_LINK_FIELDS = frozenset({"crossref", "xref", "xdata", "related", "entryset"})
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -87,12 +88,18 @@ class Entry:
     references: tuple[XDataReference, ...] = ()
     """The references to single XDATA fields that are not yet resolved."""
     inherited: tuple[Inherited, ...] = ()
+    dropped: tuple[str, ...] = ()
+    """The fields of the record that the data model has no place for."""
     cloned_from: str | None = None
     labels: Labels = _NO_LABELS
     warnings: tuple[str, ...] = ()
     """The warnings that go into the `.bbl`, for LaTeX to repeat."""
     raw_tex: bool = True
     """Whether the text is TeX. If not, `#`, `&` and `%` are escaped on output."""
+
+    @property
+    def is_listed(self) -> bool:
+        return self.role is not Role.SUPPORT
 
     def text(self, name: str) -> str:
         """Give a text field, or a derived one such as `labelyear`; failing that, ``""``."""
@@ -110,6 +117,15 @@ class Entry:
         value = self.fields.get(name)
         return tuple(map(str, value)) if isinstance(value, tuple) else ()
 
+    def links(self) -> list[str]:
+        """Give the keys of the entries that this one depends on."""
+        keys = [reference.key for reference in self.references] if self.references else []
+        if not _LINK_FIELDS.isdisjoint(self.fields):
+            keys += filter(None, (self.text("xref"), self.text("crossref")))
+            keys += self.strings("xdata") + self.strings("related")
+            keys += self.strings("entryset") if self.type == "set" else ()
+        return keys
+
     def copy(self, **changes: Any) -> "Entry":
         """Give an entry that can be changed without affecting this one."""
         for name in ("fields", "dates", "options"):
@@ -122,6 +138,12 @@ class Entry:
 
     def locate(self, field: str | None = None) -> Location | None:
         return self.record.locate(field) if self.record else None
+
+    @property
+    def file(self) -> str:
+        """The name of the source that the entry came from."""
+        at = self.locate()
+        return at.file if at else ""
 
     def warn(self, report: Reporter, rule: str, message: str, field: str | None = None) -> None:
         """Report a problem both in the log and, through the `.bbl`, in LaTeX's."""

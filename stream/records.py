@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 from biberstream.stream.diagnostics import Diagnostic, Location, Reporter
 from biberstream.stream.plan import Citations
@@ -39,6 +39,9 @@ class Draft:
 
     __slots__ = ("fields", "key", "record", "type")
 
+    is_tex: ClassVar[bool] = True
+    """Whether the translated text is TeX. If not, `#`, `&` and `%` are escaped on output."""
+
     def __init__(
         self, key: str, type: str, fields: MutableMapping[str, str], record: Record
     ) -> None:
@@ -53,6 +56,9 @@ class Draft:
     def blank(self, key: str, type: str) -> Self:
         """Start an empty draft in the same format."""
         return self.__class__(key, type, {}, self.record)
+
+    def rename(self, field: str, new_name: str) -> None:
+        self.fields[new_name] = self.fields.pop(field)
 
     def translate(self) -> tuple[str, Mapping[str, Value]]:
         """Give the type and fields in biblatex's vocabulary.

@@ -1,8 +1,8 @@
 """What entries have in common, and what an entry gains from being in a list."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from biberstream.stream.entry import Entry
 from biberstream.stream.plan import ListPlan, SectionPlan
@@ -63,6 +63,23 @@ class NameView:
     in_label: int = 0
     hashes: Sequence[str] = ()
     """For each name, its hash."""
+
+    def truncate(self, options: Mapping[str, Any]) -> None:
+        """Work out how many names are visible, from `maxcitenames` and its kin."""
+        count, needed = len(self.unique), self.unique_count
+        self.in_citation = self.in_bibliography = self.in_sorting = self.in_label = count
+        if count > options["maxcitenames"]:
+            shown = needed or min(count, options["mincitenames"])
+            # "et al." is plural, so with `pluralothers` it never stands for one name.
+            self.in_citation = (
+                count if shown == count - 1 and options.get("pluralothers") else shown
+            )
+        if count > options["maxbibnames"]:
+            self.in_bibliography = needed or min(count, options["minbibnames"])
+        if count > options["maxsortnames"]:
+            self.in_sorting = needed or min(count, options["minsortnames"])
+        if count > options["maxalphanames"]:
+            self.in_label = min(count, options["minalphanames"])
 
 
 class NameHashes(NamedTuple):

@@ -5,7 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.entry import Entry
+from biberstream.stream.settings.style import OptionValues
+from biberstream.stream.values.names import Name, NamePart
 from biberstream.stream.xml import Element
 
 T = TypeVar("T")
@@ -19,6 +22,9 @@ class UniquePart(NamedTuple):
     optional: bool
     """Whether an option such as `useprefix` decides if it counts."""
     disambiguation: str | None
+
+    def is_used(self, options: OptionValues) -> bool:
+        return not self.optional or bool(options.get("use" + self.kind))
 
 
 class LabelNamePart(NamedTuple):
@@ -81,11 +87,19 @@ class Labelling(NamedTuple):
     """The scopes of `extradate`. Each is the first of its fields that an entry has."""
 
 
-def find_template(templates: Mapping[str, T], name: str, kind: str, at: Location | None) -> T:
+def base_parts(name: Name, template: Iterable[UniquePart], options: OptionValues) -> list[NamePart]:
+    """Give the parts that make the base of a name: what is always shown."""
+    found = (name.part(p.kind) for p in template if p.is_base and p.is_used(options))
+    return [part for part in found if part]
+
+
+def find_template(
+    templates: Mapping[str, T], name: str, kind: str, entry: Entry | None = None
+) -> T:
     if name not in templates:
         known = ", ".join(sorted(templates)) or "none"
         message = f"There is no {kind} template called '{name}'; those declared are: {known}"
-        raise BiberstreamError("unknown-template", message, at)
+        raise BiberstreamError("unknown-template", message, entry.locate() if entry else None)
     return templates[name]
 
 

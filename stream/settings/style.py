@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from biberstream.stream import xml
 from biberstream.stream.entry import Entry
 from biberstream.stream.tex.text import split_commas
+from biberstream.stream.values.names import Name, NameList, ScopedOptions
 from biberstream.stream.xml import Element
 
 OptionValues = Mapping[str, Any]
@@ -136,6 +137,20 @@ def _convert(text: str, datatype: str) -> bool | int | str | None:
     if datatype == "integer":
         return int(text) if text.isdecimal() and len(text) < 19 else None
     return text
+
+
+def narrowed(options: OptionValues, own: ScopedOptions) -> OptionValues:
+    """Lay the options of a name list, or of a name, over those that hold around it."""
+    return {**options, **dict(own)} if own else options
+
+
+def with_options(names: NameList, options: OptionValues) -> Iterator[tuple[Name, OptionValues]]:
+    """Give each name with its options. As in biber, a name's own hold for those after it too."""
+    options = narrowed(options, names.options)
+    for name in names.names:
+        if name.options:
+            options = narrowed(options, name.options)
+        yield name, options
 
 
 def spell_option(name: str, value: object) -> str:

@@ -27,6 +27,10 @@ class Annotation(NamedTuple):
         """What is annotated, and under which name. An entry has one annotation for each."""
         return self.field, self.name, self.item, self.part
 
+    def place(self) -> tuple[str, ...]:
+        """A key for biber's order of output, in which item 10 comes before item 2."""
+        return self.scope, self.field, self.name, str(self.item or ""), self.part or ""
+
 
 def parse_annotations(text: str, field: str, name: str) -> Iterator[Annotation]:
     for piece in re.split(r"\s*;\s*", text):

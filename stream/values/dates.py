@@ -6,8 +6,13 @@ from typing import NamedTuple
 
 from biberstream.stream.values.calendars import days_in_month, gregorian_to_julian
 
-DATE_PARTS = ("year", "month", "day", "hour", "minute", "second", "timezone")
-"""The fields that a date is split into, each after a prefix such as `orig` or `origend`."""
+_NUMBERS = ("year", "month", "day", "hour", "minute", "second")
+DATE_PARTS = tuple(
+    side + part
+    for side in ("", "end")
+    for part in (*_NUMBERS, "timezone", "yeardivision", "season")
+)
+"""The fields that a date is split into, each after a prefix such as `orig`."""
 
 _SEASONS = ("spring", "summer", "autumn", "winter")
 _DIVISIONS = (
@@ -58,13 +63,15 @@ class DatePoint(NamedTuple):
         year, month, day = gregorian_to_julian(self.year, self.month, self.day)
         return self._replace(year=year, month=month, day=day, julian=True)
 
-    def parts(self, prefix: str) -> Iterator[tuple[str, str]]:
+    def parts(self, prefix: str, division_field: str) -> Iterator[tuple[str, str]]:
         """Give the fields that biblatex reads the date from."""
-        for name, number in zip(DATE_PARTS, self[:6], strict=False):
+        for name, number in zip(_NUMBERS, self[:6], strict=True):
             if number is not None:
                 width = 4 if name == "year" else 2
                 text = str(number) if self.zero == "0" else self._in_script(f"{number:0{width}}")
                 yield prefix + name, text
+        if self.division:
+            yield prefix + division_field, self.division
         if self.timezone and self.hour is not None:
             yield prefix + "timezone", self.timezone.replace(":", r"\bibtzminsep ")
 
@@ -103,11 +110,22 @@ class Date(NamedTuple):
         point = self.start or self.end
         return point.year if point else None
 
-    def parts(self, prefix: str) -> dict[str, str]:
+    @property
+    def is_qualified(self) -> bool:
+        """Whether it says more than its numbers do: circa, BCE, Julian and the like."""
+        return bool(self.unspecified) or any(
+            end.approximate or end.uncertain or end.julian or end.year <= 0
+            for end in (self.start, self.end)
+            if end
+        )
+
+    def parts(self, prefix: str, division_field: str = "yeardivision") -> dict[str, str]:
         """Give the fields that biblatex reads the date from. A missing end has an empty year."""
-        parts = dict(self.start.parts(prefix)) if self.start else {prefix + "year": ""}
+        parts = {prefix + "year": ""}
+        if self.start:
+            parts.update(self.start.parts(prefix, division_field))
         if self.end:
-            parts.update(self.end.parts(prefix + "end"))
+            parts.update(self.end.parts(prefix + "end", division_field))
         elif self.is_range:
             parts[prefix + "endyear"] = ""
         return parts

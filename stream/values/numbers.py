@@ -9,9 +9,8 @@ _DECIMAL = re.compile(r"\s*[-+]?(?:[0-9]{1,300}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0
 
 
 def parse_roman(text: str) -> int | None:
-    """Read a Roman numeral that is all in one case."""
     numeral = text.upper()
-    if not (text.isupper() or text.islower()) or not _ROMAN.fullmatch(numeral):
+    if not numeral or not _ROMAN.fullmatch(numeral):
         return None
     values = [_ROMAN_DIGITS[digit] for digit in numeral]
     return sum(-v if v < after else v for v, after in zip(values, [*values[1:], 0], strict=True))

@@ -1,0 +1,42 @@
+"""Run a chain of stages."""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import aclosing, asynccontextmanager
+from typing import Any
+
+import anyio
+
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.settings import Settings
+from biberstream.stream.stage import Run, Stage, Stream
+
+
+@asynccontextmanager
+async def running(
+    stages: Sequence[Stage], settings: Settings, report: Reporter
+) -> AsyncIterator[tuple[Stream[Any], Run]]:
+    """Give the stream that the last stage gives. On leaving, close every stage and task."""
+    try:
+        async with anyio.create_task_group() as tasks:
+            run = Run(settings, report, tasks)
+            stream = _nothing()
+            for stage in stages:
+                stream = stage.apply(stream, run)
+            try:
+                async with aclosing(stream):
+                    yield stream, run
+            finally:
+                tasks.cancel_scope.cancel()
+    except BaseExceptionGroup as group:
+        # The task group is the flow's own business: callers should see the error as it was raised.
+        if len(group.exceptions) > 1:
+            raise
+        failure = group.exceptions[0]
+    else:
+        return
+    raise failure
+
+
+async def _nothing() -> Stream[Any]:
+    for item in ():
+        yield item

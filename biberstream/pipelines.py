@@ -1,0 +1,90 @@
+"""What the command does for a document: one short composition of the stages."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from biberstream.engine import running
+from biberstream.sinks import EXTENSIONS, find_sink
+from biberstream.stages.describe import describe
+from biberstream.stages.disambiguate import disambiguate
+from biberstream.stages.encode import encode
+from biberstream.stages.fetch import fetch
+from biberstream.stages.filter import filter_lists
+from biberstream.stages.gather import gather
+from biberstream.stages.label import label
+from biberstream.stages.map import map_fields
+from biberstream.stages.number import number
+from biberstream.stages.parse import parse
+from biberstream.stages.resolve import resolve
+from biberstream.stages.select import select
+from biberstream.stages.sort import sort
+from biberstream.stages.validate import validate
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.files import find_file, write_atomically
+from biberstream.stream.settings import Settings, load_document
+from biberstream.stream.settings.config import read_file
+from biberstream.stream.settings.options import Options
+from biberstream.stream.stage import Stage
+
+
+def document_stages(options: Options) -> list[Stage]:
+    return [
+        *(fetch(), parse(), map_fields(), select(), resolve()),
+        *([validate()] if options.validate_datamodel else []),
+        *(
+            describe(),
+            gather(),
+            disambiguate(),
+            label(),
+            filter_lists(),
+            sort(),
+            number(),
+            encode(),
+        ),
+    ]
+
+
+async def run_document(control: str, options: Options, report: Reporter) -> None:
+    settings = read_control(control, options, report)
+    options = settings.options
+    sink = find_sink(options.output_format or "bbl")
+    target = output_path(control, options)
+    async with running(document_stages(options), settings, report) as (stream, run):
+        lists = [data_list async for data_list in stream]
+        report.info("progress", f"Writing '{target}' with encoding '{options.output_encoding}'")
+        write_atomically(target, sink(lists, run))
+        report.info("progress", f"Output to {target}")
+
+
+def output_path(control: str, options: Options) -> str:
+    output_format = options.output_format or "bbl"
+    ending = "_biber" * (output_format == "bibtex") + EXTENSIONS.get(output_format, "")
+    path = options.output_file or control.removesuffix(".bcf") + ending
+    if options.output_directory and path != "-":
+        return str(Path(options.output_directory, Path(path).name))
+    return path
+
+
+def read_control(control: str, options: Options, report: Reporter) -> Settings:
+    path = find_file(
+        control,
+        input_directory=options.input_directory,
+        output_directory=options.output_directory,
+        beside=None,
+    )
+    if path is None:
+        raise BiberstreamError("missing-control", f"Cannot find '{control}'!")
+    data = read_file(path)
+    try:
+        root = xml.parse_xml(data, path)
+    except BiberstreamError as error:
+        # LaTeX stopped before it had written all. latexmk expects the .bbl to go.
+        stale = output_path(control, options)
+        if stale != "-":
+            with suppress(OSError):
+                Path(stale).unlink()
+        message = f"{path} is malformed, last biblatex run probably failed. Deleted {stale}"
+        raise BiberstreamError("malformed-control", message, error.diagnostic.location) from None
+    report.info("progress", f"Reading '{path}'")
+    return load_document(root, options, report)

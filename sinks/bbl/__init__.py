@@ -1,0 +1,63 @@
+"""The `.bbl`: the file that biblatex typesets."""
+
+from collections.abc import Iterator, Sequence
+
+from biberstream.sinks.bbl.entries import EntryWriter
+from biberstream.stream.encoding import Encoder
+from biberstream.stream.listing import is_shown, sections_for_biblatex
+from biberstream.stream.progress import track
+from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.stage import Run
+
+# biblatex checks the first two lines, and the rest stops a document that has dropped the package.
+_HEAD = r"""% $ biblatex auxiliary file $
+% $ biblatex bbl format version {version} $
+% biblatex reads the two lines above. biberstream wrote this file, and
+% writes it again on every run: edits are lost, and deleting it is safe.
+%
+\begingroup
+\makeatletter
+\@ifundefined{ver@biblatex.sty}
+  {\@latex@error
+     {Missing 'biblatex' package}
+     {The bibliography requires the 'biblatex' package.}
+      \aftergroup\endinput}
+  {}
+\endgroup
+
+"""
+
+
+def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
+    encoder = (lists and lists[0].encoder) or Encoder.for_run(run.settings, run.report)
+    return map(encoder.to_bytes, _pieces(lists, encoder, run))
+
+
+def _pieces(lists: Sequence[DataList], encoder: Encoder, run: Run) -> Iterator[str]:
+    settings = run.settings
+    yield _HEAD.replace("{version}", settings.dialect.bbl_version)
+    sections = {data_list.section.number: data_list.section for data_list in lists}
+    if preambles := [text for section in sections.values() for text in section.preambles]:
+        yield "\\preamble{%\n" + encoder.spell("%\n".join(preambles)) + "%\n}\n\n"
+    writer = EntryWriter(settings)
+    for section, of_section in sections_for_biblatex(lists, settings):
+        yield f"\n\\refsection{{{section.number}}}\n"
+        for data_list in of_section:
+            yield f"  \\datalist[{data_list.plan.type}]{{{data_list.plan.name}}}\n"
+            shown = [item for item in data_list.items if is_shown(item.entry, settings)]
+            keys = {e.key for e in data_list.entries if e.is_listed}
+            for item in track(shown, "Writing", settings.options):
+                if settings.options.sortdebug:
+                    yield _sort_comment(item)
+                yield encoder.spell(writer.write(item, data_list, keys), item.entry.key)
+            yield "  \\enddatalist\n"
+        for alias, key in sorted(section.aliases.items()):
+            yield f"  \\keyalias{{{alias}}}{{{key}}}\n"
+        for key in sorted(section.missing):
+            yield f"  \\missing{{{key}}}\n"
+        yield "\\endrefsection\n"
+    yield "\\endinput\n\n"
+
+
+def _sort_comment(item: ListItem) -> str:
+    return f"    % sorting key for '{item.entry.key}':\n    % {','.join(item.sort_values)}\n"

@@ -1,0 +1,171 @@
+"""One entry of the `.bbl`. biblatex does not mind the order of its lines, but it is biber's."""
+
+from collections.abc import Container, Iterator
+
+from biberstream.sinks.bbl.fields import FieldWriter, Layout, field, flag, write_date
+from biberstream.sinks.bbl.names import NameWriter
+from biberstream.stream.entry import Entry, Role
+from biberstream.stream.listing import is_nocited, written_options
+from biberstream.stream.section import DataList, ListItem, NameHashes
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.style import narrowed, spell_option
+from biberstream.stream.tex.text import escape_plain
+from biberstream.stream.values.annotations import Annotation
+
+_PARENT_FLAGS = {Role.CROSSREF_PARENT: "crossrefsource", Role.XREF_PARENT: "xrefsource"}
+
+
+class EntryWriter:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._fields = FieldWriter(settings)
+        self._names = NameWriter(settings.style)
+
+    def write(self, item: ListItem, data_list: DataList, listed: Container[str]) -> str:
+        """`listed` holds the keys of all entries in the section's bibliography."""
+        entry = item.entry
+        if entry.type == "set":
+            body = "".join(self._set(item, data_list))
+        else:
+            layout = self._fields.layout(entry)
+            body = "".join(
+                [
+                    *self._lists(item, layout),
+                    *self._hashes(item, layout),
+                    *self._labels(item, data_list),
+                    *self._data(entry, layout, data_list, listed),
+                ]
+            )
+        return f"{self._head(entry, data_list)}\n{body}    \\endentry\n"
+
+    def _head(self, entry: Entry, data_list: DataList) -> str:
+        spec = self._settings.model.types.get(entry.type)
+        options = ""
+        if entry.options:
+            written = written_options(entry, self._settings)
+            options = ",".join(spell_option(*option) for option in written)
+        head = f"    \\entry{{{entry.key}}}{{{spec.spelling if spec else entry.type}}}{{{options}}}"
+        if not self._settings.dialect.writes_cite_counts:
+            return head
+        return f"{head}{{{data_list.section.plan.citations.counts.get(entry.key) or ''}}}"
+
+    def _set(self, item: ListItem, data_list: DataList) -> Iterator[str]:
+        entry = item.entry
+        yield f"      \\set{{{','.join(item.members)}}}\n"
+        if item.label:
+            yield field("labelalpha", item.label)
+        yield from _counters(item, "extraalpha")
+        yield _sort_initial(item)
+        if data_list.plan.label_prefix:
+            yield field("labelprefix", data_list.plan.label_prefix)
+        for name in self._settings.dialect.set_fields:
+            if name in entry.fields:
+                yield _keywords(entry) if name == "keywords" else field(name, entry.text(name))
+
+    def _lists(self, item: ListItem, layout: Layout) -> Iterator[str]:
+        entry = item.entry
+        if "entryset" in entry.fields:
+            yield f"      \\inset{{{','.join(entry.strings('entryset'))}}}\n"
+        options = self._settings.style.of(entry)
+        if entry.labels.name in item.views:
+            options = narrowed(options, item.views[entry.labels.name].names.options)
+        for name in layout.names:
+            if view := item.views.get(name):
+                yield self._names.write(
+                    name,
+                    view,
+                    is_label=name == entry.labels.name,
+                    unique_names=options["uniquename"] != "false",
+                    unique_lists=options["uniquelist"] != "false",
+                )
+        for name in layout.lists:
+            yield self._fields.write_list(entry, name)
+
+    def _hashes(self, item: ListItem, layout: Layout) -> Iterator[str]:
+        labels, hashes = item.entry.labels, item.hashes
+        if labels.name in hashes:
+            yield f"      \\strng{{namehash}}{{{hashes[labels.name].citation}}}\n"
+            if labels.full_name in hashes:
+                yield self._full_hashes("", hashes[labels.full_name])
+            yield f"      \\strng{{bibnamehash}}{{{hashes[labels.name].bibliography}}}\n"
+        for name in layout.names:
+            if of_field := hashes.get(name):
+                yield (
+                    f"      \\strng{{{name}bibnamehash}}{{{of_field.bibliography}}}\n"
+                    f"      \\strng{{{name}namehash}}{{{of_field.citation}}}\n"
+                    f"{self._full_hashes(name, of_field)}"
+                )
+
+    def _full_hashes(self, name: str, hashes: NameHashes) -> str:
+        full = f"      \\strng{{{name}fullhash}}{{{hashes.full}}}\n"
+        if not self._settings.dialect.writes_raw_hashes:
+            return full
+        return f"{full}      \\strng{{{name}fullhashraw}}{{{hashes.raw}}}\n"
+
+    def _labels(self, item: ListItem, data_list: DataList) -> Iterator[str]:
+        entry, labels = item.entry, item.entry.labels
+        yield from _counters(item, "extraname")
+        if item.label:
+            yield field("labelalpha", item.label)
+        yield _sort_initial(item)
+        yield from _counters(item, "extradate")
+        if item.extradate_scope:
+            yield field("extradatescope", item.extradate_scope)
+        if labels.date is not None:
+            yield field("labeldatesource", labels.date)
+        if data_list.plan.label_prefix and "shorthand" not in entry.fields:
+            yield field("labelprefix", data_list.plan.label_prefix)
+        yield from _counters(item, "extratitle", "extratitleyear", "extraalpha")
+        if entry.role in _PARENT_FLAGS:
+            yield flag(_PARENT_FLAGS[entry.role])
+        yield from map(flag, item.unique_in)
+        if labels.name:
+            yield field("labelnamesource", labels.name)
+        if labels.title:
+            yield field("labeltitlesource", labels.title)
+        if entry.cloned_from:
+            yield field("clonesourcekey", entry.cloned_from)
+
+    def _data(
+        self, entry: Entry, layout: Layout, data_list: DataList, listed: Container[str]
+    ) -> Iterator[str]:
+        writer = self._fields
+        yield writer.write_texts(entry, layout, listed)
+        for prefix in sorted(entry.dates, key=lambda prefix: prefix + "date"):
+            yield from write_date(entry, prefix, entry.dates[prefix])
+        for name in layout.separated:
+            yield writer.write_text(entry, name, ",".join(entry.strings(name)))
+        if is_nocited(entry, data_list.section):
+            yield flag("nocite")
+        for name in layout.ranges:
+            yield writer.write_ranges(entry, name)
+        for name in layout.verbatim:
+            yield writer.write_verbatim(entry, name)
+        for name in layout.verbatim_lists:
+            yield writer.write_verbatim_list(entry, name)
+        if "keywords" in entry.fields:
+            yield _keywords(entry)
+        if entry.annotations:
+            yield from map(_annotation, sorted(entry.annotations, key=Annotation.place))
+        for warning in entry.warnings:
+            yield f"      \\warn{{\\item {escape_plain(' '.join(warning.split()))}}}\n"
+
+
+def _counters(item: ListItem, *names: str) -> list[str]:
+    counters = item.counters
+    return [field(name, counters[name]) for name in names if name in counters] if counters else []
+
+
+def _sort_initial(item: ListItem) -> str:
+    if item.sort_initial is None:
+        return ""
+    return field("sortinit", item.sort_initial) + field("sortinithash", item.sort_initial_hash)
+
+
+def _keywords(entry: Entry) -> str:
+    return f"      \\keyw{{{','.join(entry.strings('keywords'))}}}\n"
+
+
+def _annotation(note: Annotation) -> str:
+    arguments = (note.scope, note.field, note.name, note.item or "", note.part or "", +note.literal)
+    return "      \\annotation" + "".join(f"{{{a}}}" for a in (*arguments, note.value)) + "\n"

@@ -1,0 +1,73 @@
+"""Lists of names in the `.bbl`."""
+
+import re
+
+import regex
+
+from biberstream.stream.section import Disambiguation, NameView
+from biberstream.stream.settings.style import Style, spell_option
+from biberstream.stream.values.names import Name, NamePart, ScopedOptions
+
+_SPACE = re.compile(r"(?<!\\\S)\s+")
+_TIE = re.compile(r"(?<!\\)~")
+_AFTER_INITIAL = re.compile(r"(?<=\.)\\bibnamedelim[ab]")
+_DASH = regex.compile(r"\p{Pd}")
+
+
+class NameWriter:
+    def __init__(self, style: Style) -> None:
+        self._style = style
+        self._written: dict[tuple[Name, Disambiguation | None, str], str] = {}
+
+    def write(
+        self, field: str, view: NameView, *, is_label: bool, unique_names: bool, unique_lists: bool
+    ) -> str:
+        head = options = ""
+        if view.names.more:
+            head = f"      \\true{{more{field}}}\n" + "      \\true{morelabelname}\n" * is_label
+        if is_label and (view.unique_count or view.names.options):
+            count = [f"ul={view.unique_count}"] if view.unique_count and unique_lists else []
+            options = ",".join(count + self._options("NAMELIST", view.names.options))
+        names = []
+        for index, name in enumerate(view.names.names):
+            hashed = view.hashes[index] if view.hashes else ""
+            key = (name, view.unique[index] if unique_names else None, hashed)
+            written = self._written.get(key)
+            if written is None:
+                written = self._written[key] = self._write_name(*key)
+            names.append(written)
+        return f"{head}      \\name{{{field}}}{{{len(names)}}}{{{options}}}{{%\n{''.join(names)}      }}\n"
+
+    def _write_name(self, name: Name, unique: Disambiguation | None, hashed: str) -> str:
+        options = [f"un={unique.level}", f"uniquepart={unique.part}"] if unique else []
+        options += self._options("NAME", name.options)
+        options += [f"hash={hashed}"] if hashed else []
+        lines = []
+        for part in name.parts:
+            lines += f"{part.kind}={{{_words(part)}}}", f"{part.kind}i={{{_initials(part)}}}"
+            if unique and part.kind not in unique.base:
+                lines.append(f"{part.kind}un={dict(unique.levels).get(part.kind, 0)}")
+        body = ",\n".join(["           " + line for line in lines])
+        return f"        {{{{{','.join(options)}}}{{%\n{body}}}}}%\n"
+
+    def _options(self, scope: str, options: ScopedOptions) -> list[str]:
+        specs = self._style.scopes[scope]
+        return [spell_option(name, value) for name, value in options if specs[name].written]
+
+
+def _words(part: NamePart) -> str:
+    """Tell biblatex what kind of gap lies between the words."""
+    text = part.text
+    if part.braced:
+        return f"{{{text}}}"
+    if text.isalpha():
+        return text
+    text = _TIE.sub(r"\\bibnamedelima ", _SPACE.sub(r"\\bibnamedelimb ", text))
+    return _AFTER_INITIAL.sub(r"\\bibnamedelimi", text) if "." in text else text
+
+
+def _initials(part: NamePart) -> str:
+    text = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
+    if text.isascii():
+        return text.replace("-", r"\bibinithyphendelim ")
+    return _DASH.sub(r"\\bibinithyphendelim ", text)

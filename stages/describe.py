@@ -1,0 +1,84 @@
+"""The describe stage: pick the name, title and date that stand for an entry in citations."""
+
+from collections.abc import Callable, Iterable
+
+from biberstream.stream.adapters import entry_stage
+from biberstream.stream.entry import Entry, Labels, Role
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.style import Choice
+from biberstream.stream.stage import Run, Stage
+
+_LABEL_PARTS = ("year", "month", "day", "hour", "minute", "second", "timezone")
+_DateFields = tuple[tuple[str, str, str], ...]
+"""For each part of a label date: its own name, the field it comes from, and that of the end."""
+
+
+def describe() -> Stage:
+    return entry_stage("describe", _start)
+
+
+def _start(run: Run) -> Callable[[Entry], None]:
+    return _Describer(run.settings).describe
+
+
+class _Describer:
+    def __init__(self, settings: Settings) -> None:
+        self._style = settings.style
+        self._needs_whole_date = not settings.dialect.legacy_year_is_label_date
+        self._date_fields = {
+            prefix + "date": tuple(
+                ("label" + part, prefix + part, f"{prefix}end{part}") for part in _LABEL_PARTS
+            )
+            for prefix in settings.model.date_prefixes
+        }
+
+    def describe(self, entry: Entry) -> None:
+        if entry.role is Role.SUPPORT:
+            return
+        of_type = self._style.of_type(entry.type)
+        name, full_name = self._pick_names(entry, of_type["labelnamespec"])
+        title = None
+        values: dict[str, str] = {}
+        for choice in of_type["labeltitlespec"]:
+            if choice.value in entry.fields:
+                title = choice.value
+                values["labeltitle"] = entry.text(title)
+                break
+        source, date_fields = None, {}
+        if of_type.get("labeldateparts"):
+            source, parts = self._pick_date(entry, of_type["labeldatespec"])
+            for label, field, end_field in parts:
+                if field in entry.fields or end_field in entry.fields:
+                    date_fields[label] = field
+                    start = entry.text(field)
+                    end = entry.text(end_field) if end_field in entry.fields else start
+                    values[label] = start if end == start else rf"{start}\bibdatedash {end}"
+        entry.labels = Labels(name, full_name, title, source, date_fields, values)
+
+    def _pick_names(self, entry: Entry, choices: Iterable[Choice]) -> tuple[str | None, str | None]:
+        """Give the first usable name field, and the first that is not a short form."""
+        options = self._style.of(entry)
+        first = None
+        for field, _ in choices:
+            role = field.removeprefix("short")
+            if field in entry.fields and entry.names(field) and self._style.allows(options, role):
+                first = first or field
+                if role == field:
+                    return first, field
+        return first, None
+
+    def _pick_date(self, entry: Entry, choices: Iterable[Choice]) -> tuple[str | None, _DateFields]:
+        for name, is_literal in choices:
+            if is_literal:
+                return name, ()
+            if parts := self._date_fields.get(name):
+                prefix = name.removesuffix("date")
+                if (prefix in entry.dates or not self._needs_whole_date) and (
+                    prefix + "year" in entry.fields or prefix + "endyear" in entry.fields
+                ):
+                    return prefix, parts
+            elif name in entry.fields:
+                # Any other field stands in for the year alone.
+                prefix = name.removesuffix("year") if name.endswith("year") else ""
+                return name, (("labelyear", name, prefix + "endyear"),)
+        return None, ()

@@ -1,0 +1,37 @@
+"""The disambiguate stage: show enough of each name, and enough names, to tell authors apart."""
+
+from biberstream.stages.disambiguate.byline import Byline, BylineMaker
+from biberstream.stages.disambiguate.unique_lists import settle_lists
+from biberstream.stages.disambiguate.unique_names import settle_names
+from biberstream.stream.adapters import list_stage
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run, Stage
+
+# A real bibliography settles in three or four rounds. Entries that share their names but not
+# their options can undo each other's results for ever.
+_MAX_ROUNDS = 12
+
+
+def disambiguate() -> Stage:
+    """A barrier: whether a name is ambiguous depends on every other entry in the section."""
+    return list_stage("disambiguate", _disambiguate)
+
+
+def _disambiguate(data_list: DataList, run: Run) -> None:
+    maker = BylineMaker(run.settings, data_list.plan)
+    bylines = [byline for byline in map(maker.make, data_list.items) if byline]
+    _settle(bylines, by_year=run.settings.dialect.unique_lists_by_year)
+    for item in data_list.items:
+        for view in item.views.values():
+            if view.unique_count:
+                view.truncate(run.settings.style.of(item.entry))
+
+
+def _settle(bylines: list[Byline], *, by_year: bool) -> None:
+    """A longer list shows more names, which may be ambiguous; fuller names may shorten lists."""
+    of_names = [byline for byline in bylines if byline.unique_names != "false"]
+    of_lists = [byline for byline in bylines if byline.unique_lists != "false"]
+    settle_names(of_names)
+    for _ in range(_MAX_ROUNDS):
+        if not settle_lists(of_lists, by_year=by_year) or not settle_names(of_names):
+            break

@@ -1,0 +1,82 @@
+"""`uniquelist`: how many names a shortened list must show to differ from every other."""
+
+from collections import defaultdict
+
+from biberstream.stages.disambiguate.byline import Byline
+
+
+class _Node:
+    """In a tree of all lists, the place of those that begin with the same names."""
+
+    __slots__ = ("children", "ending", "passing", "years")
+
+    def __init__(self) -> None:
+        self.children: dict[str, _Node] = {}
+        self.passing = 0
+        self.ending = 0
+        self.years: dict[str, set[str]] | None = None
+        """Under `minyear`, the names that follow here in the lists of each year."""
+
+
+def settle_lists(bylines: list[Byline], *, by_year: bool) -> bool:
+    """Work out the length of every list, and say whether any may have changed."""
+    root = _Node()
+    paths = [_insert(root, byline, by_year) for byline in bylines]
+    # Under `minyear`, a list grows only if a different one of its year is shortened alike.
+    rivals: defaultdict[tuple[_Node, str], set[_Node]] = defaultdict(set)
+    for byline, path in zip(bylines, paths, strict=True):
+        if byline.unique_lists == "minyear" and len(path) - 1 > byline.max_names:
+            rivals[path[: byline.min_names + 1][-1], byline.year].add(path[-1])
+
+    changed = False
+    for byline, path in zip(bylines, paths, strict=True):
+        total = len(byline.forms)
+        needed = next((n for n in range(1, total) if path[n].passing == 1), total)
+        if byline.unique_lists == "minyear" and total > byline.max_names:
+            shortest = path[1 : min(needed, byline.min_names) + 1]
+            if any(len(rivals.get((node, byline.year), ())) == 1 for node in shortest):
+                continue
+        changed = changed or byline.view.unique_count != needed
+        if total > byline.max_names and needed > max(1, byline.min_names):
+            length = _length(byline, path, needed, by_year)
+            byline.view.unique_count = length or byline.view.unique_count
+    return changed
+
+
+def _insert(root: _Node, byline: Byline, by_year: bool) -> list[_Node]:
+    """Add a list, and give the node for each of its beginnings, from the empty one on."""
+    notes_year = by_year and byline.unique_lists == "minyear"
+    node, path = root, [root]
+    for form in byline.forms:
+        if notes_year and byline.year:
+            node.years = node.years or {}
+            node.years.setdefault(byline.year, set()).add(form)
+        child = node.children.get(form)
+        if child is None:
+            child = node.children[form] = _Node()
+        node = child
+        node.passing += 1
+        path.append(node)
+    # biber counts a `minyear` list twice, and so treats it as it does a repeated one.
+    node.ending += 2 if notes_year else 1
+    return path
+
+
+def _length(byline: Byline, path: list[_Node], needed: int, by_year: bool) -> int | None:
+    total = len(byline.forms)
+    if needed < total:
+        # If the last name needed differs only from lists that have ended, "et al." tells as much.
+        before = path[needed - 1]
+        if by_year and byline.unique_lists == "minyear":
+            following = (before.years or {}).get(byline.year, ())
+            return needed if len(following) > 1 else needed - 1
+        return needed if len(before.children) > 1 else needed - 1
+    if path[-1].ending < 2:
+        return total
+    # No length tells a repeated list from its twin. Tell it from the nearest other list.
+    if path[-1].children:
+        return total
+    for shared in range(total - 1, 0, -1):
+        if len(path[shared].children) > 1 or path[shared].ending:
+            return shared + 1
+    return None

@@ -1,0 +1,76 @@
+"""`uniquename`: for each name, the shortest form that belongs to one person alone."""
+
+from collections.abc import Iterable
+
+from biberstream.stages.disambiguate.byline import Byline, Ladder
+
+
+class _Claims:
+    """Who lays claim to each form of a name, among the names of one scope."""
+
+    __slots__ = ("_owners",)
+
+    def __init__(self) -> None:
+        self._owners: dict[str, str | None] = {}
+        """None marks a form that several people claim."""
+
+    def add(self, ladders: Iterable[Ladder], owner: str | None) -> None:
+        """`owner` is the list that the names belong to, if lists and not people are compared."""
+        owners = self._owners
+        for forms, _, person, _ in ladders:
+            claimant = owner or person
+            for form in forms:
+                if owners.setdefault(form, claimant) != claimant:
+                    owners[form] = None
+
+    def first_unique(self, ladder: Ladder) -> int | None:
+        for step, form in enumerate(ladder.forms):
+            if self._owners.get(form):
+                return step
+        return None
+
+
+def settle_names(bylines: list[Byline]) -> bool:
+    """Disambiguate every name, and say whether any result has changed."""
+    # Citations need only the visible names told apart, but `uniquelist` compares them all.
+    scopes: dict[str, tuple[_Claims, _Claims]] = {}
+    claims_of = []
+    for byline in bylines:
+        scope, owner, counted = _scope_of(byline)
+        if scope not in scopes:
+            scopes[scope] = _Claims(), _Claims()
+        among_visible, among_all = claims = scopes[scope]
+        among_visible.add(byline.ladders[:counted], owner)
+        if byline.unique_lists != "false":
+            among_all.add(byline.ladders, owner)
+        claims_of.append(claims)
+
+    changed = False
+    for byline, (among_visible, among_all) in zip(bylines, claims_of, strict=True):
+        results, visible = byline.view.unique, byline.count_visible()
+        compares_lists = byline.unique_lists != "false"
+        for index, ladder in enumerate(byline.ladders):
+            if index >= visible:
+                results[index] = ladder.steps[0]
+            elif (step := among_visible.first_unique(ladder)) is not None or not results[index]:
+                changed = changed or results[index] != ladder.steps[step or 0]
+                results[index] = ladder.steps[step or 0]
+            if compares_lists and (step := among_all.first_unique(ladder)) is not None:
+                byline.forms[index] = ladder.forms[step]
+    return changed
+
+
+def _scope_of(byline: Byline) -> tuple[str, str | None, int]:
+    """Give the scope in which the names compete, their common owner, and how many take part.
+
+    Under the `min…` modes, only lists that would look the same without initials compete.
+    """
+    if not byline.unique_names.startswith("min"):
+        return "", None, byline.count_visible()
+    by_year = byline.unique_names.startswith("minyear")
+    counted = len(byline.ladders) if by_year else byline.count_visible()
+    ladders = byline.ladders[:counted]
+    is_cut = counted < len(byline.ladders) or byline.view.names.more
+    ending = "\0" + "et al." * is_cut + "\0" + byline.year * by_year
+    scope = "\0".join(ladder.forms[0] for ladder in ladders) + ending
+    return scope, "\0".join(ladder.in_full for ladder in ladders) + ending, counted

@@ -1,0 +1,27 @@
+"""The encode stage: settle how sinks spell text that the output encoding may not hold."""
+
+from collections.abc import Callable
+
+from biberstream.stream.adapters import item_stage
+from biberstream.stream.encoding import Encoder
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Kind, Run, Stage
+
+
+def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Stage:
+    """Write in `encoding`, with TeX macros for what it lacks or, if `safechars`, for all accents.
+
+    The settings decide whatever is not given. The entries stay as they are: labels and hashes
+    must not depend on the encoding, and other lists share them.
+    """
+
+    def start(run: Run) -> Callable[[DataList], DataList]:
+        encoder = Encoder.for_run(run.settings, run.report, encoding=encoding, safechars=safechars)
+
+        def step(data_list: DataList) -> DataList:
+            data_list.encoder = encoder
+            return data_list
+
+        return step
+
+    return item_stage("encode", Kind.LISTS, Kind.LISTS, start)

@@ -1,0 +1,41 @@
+"""The filter stage: keep in each list only the entries that its filters let through."""
+
+from biberstream.stream.adapters import list_stage
+from biberstream.stream.entry import Entry
+from biberstream.stream.plan import Filter
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run, Stage
+
+
+def filter_lists() -> Stage:
+    return list_stage("filter", _filter)
+
+
+def _filter(data_list: DataList, run: Run) -> None:
+    groups = data_list.plan.filters
+    if not groups:
+        return
+    kept = [
+        item
+        for item in data_list.items
+        if all(any(_passes(item.entry, test) for test in group) for group in groups)
+    ]
+    has_set = any(item.entry.type == "set" for item in kept)
+    if has_set and run.settings.dialect.filters_keep_set_members:
+        kept += (item for item in data_list.items if "entryset" in item.entry.fields)
+    data_list.items = list(dict.fromkeys(kept))
+
+
+def _passes(entry: Entry, test: Filter) -> bool:
+    match test.test.removeprefix("not"):
+        case "type":
+            holds = entry.type == test.value.lower()
+        case "subtype":
+            holds = entry.text("entrysubtype") == test.value.lower()
+        case "keyword":
+            holds = test.value in entry.strings("keywords")
+        case "field":
+            holds = test.value in entry.fields or bool(entry.text(test.value))
+        case _:
+            return True
+    return holds != test.test.startswith("not")

@@ -1,0 +1,42 @@
+"""The gather stage: branch the entries of each section into its data lists."""
+
+from collections.abc import Iterator
+from contextlib import aclosing
+
+from biberstream.stream.adapters import whole_sections
+from biberstream.stream.entry import Entry, Role
+from biberstream.stream.section import DataList, ListItem, NameView, Section
+from biberstream.stream.settings import Settings
+from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.values.names import NameList
+
+
+def gather() -> Stage:
+    """A barrier. Every list starts with all listed entries, in the order of selection."""
+
+    async def apply(items: Stream[Entry | Section], run: Run) -> Stream[DataList]:
+        async with aclosing(whole_sections(items)) as sections:
+            async for section, entries in sections:
+                for plan in section.plan.lists:
+                    yield DataList(section, plan, list(_items(entries, run.settings)), entries)
+
+    return Stage("gather", Kind.ENTRIES, Kind.LISTS, apply)
+
+
+def _items(entries: list[Entry], settings: Settings) -> Iterator[ListItem]:
+    name_fields = frozenset(settings.model.name_fields)
+    shared: dict[int, NameView] = {}
+    for entry in entries:
+        if entry.role is Role.SUPPORT:
+            continue
+        options = settings.style.of(entry)
+        views = {}
+        for field in sorted(name_fields.intersection(entry.fields)):
+            names = entry.fields[field]
+            if isinstance(names, NameList):
+                view = shared.get(id(names))
+                if view is None:
+                    view = shared[id(names)] = NameView(names, [None] * len(names.names))
+                view.truncate(options)
+                views[field] = view
+        yield ListItem(entry, views)

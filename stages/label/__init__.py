@@ -1,0 +1,27 @@
+"""The label stage: hashes, alphabetic labels, and the groups of entries that would look alike."""
+
+from biberstream.stages.label.alphabetic import LabelMaker
+from biberstream.stages.label.groups import group_lookalikes
+from biberstream.stages.label.hashes import Hasher
+from biberstream.stages.label.uniqueness import test_uniqueness
+from biberstream.stream.adapters import list_stage
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run, Stage
+
+
+def label() -> Stage:
+    """A barrier, and one that comes before any filter: entries compete with all of the section."""
+    return list_stage("label", _label)
+
+
+def _label(data_list: DataList, run: Run) -> None:
+    settings = run.settings
+    hasher = Hasher(settings, data_list.plan)
+    labels = LabelMaker(settings, data_list)
+    for item in data_list.items:
+        options = settings.style.of(item.entry)
+        hasher.hash_names(item, options)
+        if settings.style.of_type(item.entry.type).get("labelalpha") and not options.get("skiplab"):
+            item.label, item.sort_label = labels.make(item, options)
+    group_lookalikes(data_list, settings)
+    test_uniqueness(data_list, settings)

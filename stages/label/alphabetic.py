@@ -1,0 +1,192 @@
+"""Alphabetic labels such as Knu84, made from a `labelalphatemplate`."""
+
+from collections.abc import Callable
+from functools import cache
+
+from biberstream.stages.label.cutting import cut, escape_label, initials, unescape_label
+from biberstream.stages.label.widths import distinct_lists, distinct_prefixes, widths_by_position
+from biberstream.stream.section import DataList, ListItem, NameView
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.labelling import LabelNamePart, LabelPart, find_template
+from biberstream.stream.settings.omissions import omit
+from biberstream.stream.settings.style import OptionValues, with_options
+from biberstream.stream.tex.text import drop_markup, graphemes
+from biberstream.stream.values.names import Name
+
+_VERBATIM = frozenset({"label", "shorthand", "sortkey"})
+_KEY = frozenset({"citekey", "entrykey"})
+_DERIVED = frozenset({"labeltitle", "labelyear", "labelmonth", "labelday"})
+
+_Row = list[str]
+"""What one entry has in one field: the main text of each visible name, or the field's text."""
+
+
+class LabelMaker:
+    def __init__(self, settings: Settings, data_list: DataList) -> None:
+        self._settings = settings
+        self._items = data_list.items
+        self._default_template = data_list.plan.label_name
+        self._clean: Callable[[str], str] = cache(self._cleaned)
+        self._prefix_widths = cache(self._find_prefix_widths)
+        self._list_prefixes = cache(self._find_list_prefixes)
+
+    def make(self, item: ListItem, options: OptionValues) -> tuple[str, str]:
+        """Give the label, and the text that it is sorted by."""
+        templates = self._settings.labelling.labels
+        label = sort_label = ""
+        for element in templates.get(item.entry.type) or templates.get("global", ()):
+            for part in element:
+                if part.if_names and not self._has_enough_names(part, item):
+                    continue
+                text, sort_text = self._from_part(part, item, options)
+                if text:
+                    label, sort_label = label + text, sort_label + unescape_label(sort_text)
+                    if part.final:
+                        return label, sort_label
+                    break
+        return label, sort_label
+
+    def _has_enough_names(self, part: LabelPart, item: ListItem) -> bool:
+        field = item.entry.labels.name if part.value == "labelname" else part.value
+        if field not in self._settings.model.name_fields or not part.if_names:
+            return True
+        return field in item.views and part.if_names.holds(item.views[field].in_label)
+
+    def _from_part(self, part: LabelPart, item: ListItem, options: OptionValues) -> tuple[str, str]:
+        name = part.value
+        if name == "labelname" or name in self._settings.model.name_fields:
+            return self._from_names(part, item, options)
+        if name in _KEY or name in _DERIVED or name in self._settings.model.fields:
+            text = self._text_of(item, name)
+            text = text and _in_case(self._shorten(text, part, item, name, 0), part)
+            return text, text
+        return escape_label(unescape_label(name)), name
+
+    def _text_of(self, item: ListItem, field: str) -> str:
+        if field in _KEY:
+            return item.entry.key
+        text = item.entry.text(field) or " ".join(item.entry.strings(field))
+        return text if field in _VERBATIM else self._clean(text)
+
+    def _cleaned(self, text: str) -> str:
+        return " ".join(omit(self._settings.omissions.in_labels, drop_markup(text)).split())
+
+    def _from_names(
+        self, part: LabelPart, item: ListItem, options: OptionValues
+    ) -> tuple[str, str]:
+        label_field = item.entry.labels.name
+        field = label_field if part.value == "labelname" else part.value
+        if not label_field or field not in item.views:
+            return "", ""
+        if not options.get("use" + field.removeprefix("short")):
+            return "", ""
+        view = item.views[field]
+        first, last = _names_wanted(part, view)
+        pieces = [
+            self._from_name(name, own, part, item, field, position)
+            for position, (name, own) in zip(
+                range(last), with_options(view.names, options), strict=False
+            )
+            if position >= first
+        ]
+        text = part.name_separator.join(pieces)
+        if part.omit_others or not (last < len(view.names) or view.names.more):
+            return text, text
+        return text + options.get("alphaothers", ""), text + options.get("sortalphaothers", "")
+
+    def _from_name(
+        self,
+        name: Name,
+        options: OptionValues,
+        part: LabelPart,
+        item: ListItem,
+        field: str,
+        at: int,
+    ) -> str:
+        leading = main = ""
+        for rule, text in self._name_parts(name, options, item):
+            if rule.leading:
+                width = rule.width or 1
+                leading += (
+                    initials(text, width) if rule.compound else "".join(graphemes(text)[:width])
+                )
+            elif part.varying != "l" or not main:
+                main += self._shorten(text, part, item, field, at, rule)
+        return leading + _in_case(main, part)
+
+    def _name_parts(
+        self, name: Name, options: OptionValues, item: ListItem
+    ) -> list[tuple[LabelNamePart, str]]:
+        templates = self._settings.labelling.label_names
+        template_name = options.get("labelalphanametemplatename", self._default_template)
+        return [
+            (rule, self._clean(found.text))
+            for rule in find_template(templates, template_name, "labelalphaname", item.entry)
+            if (found := name.part(rule.kind))
+            and (not rule.optional or options.get("use" + rule.kind))
+        ]
+
+    def _shorten(
+        self,
+        text: str,
+        part: LabelPart,
+        item: ListItem,
+        field: str,
+        position: int,
+        rule: LabelNamePart | None = None,
+    ) -> str:
+        if part.varying == "l":
+            return "".join(self._list_prefixes(field)[item][position : position + 1])
+        if part.varying:
+            return "".join(graphemes(text)[: self._prefix_widths(field, part).get(text, 1)])
+        if part.width is None:
+            return text
+        return cut(text, part, rule, self._settings.omissions.in_label_width)
+
+    def _rows(self, field: str, *, clean: bool) -> list[_Row]:
+        rows = []
+        for item in self._items:
+            if view := item.views.get(field):
+                named = with_options(view.names, self._settings.style.of(item.entry))
+                visible = [pair for _, pair in zip(range(view.in_label), named, strict=False)]
+                rows.append([self._main_text(name, own, item, clean) for name, own in visible])
+            else:
+                rows.append([self._text_of(item, field)])
+        return rows
+
+    def _main_text(self, name: Name, options: OptionValues, item: ListItem, clean: bool) -> str:
+        main = [
+            (rule, text) for rule, text in self._name_parts(name, options, item) if not rule.leading
+        ]
+        if clean:
+            return "".join(text for _, text in main)
+        written = "".join(part.text for rule, _ in main if (part := name.part(rule.kind)))
+        # biber compares names as they are written, but half a group or macro would break TeX.
+        return self._clean(written) if "{" in written or "\\" in written else written
+
+    def _find_prefix_widths(self, field: str, part: LabelPart) -> dict[str, int]:
+        rows = self._rows(field, clean=True)
+        positions = {text: at for row in rows for at, text in enumerate(row) if text}
+        widths = distinct_prefixes(positions, part.max_width)
+        return (
+            widths_by_position(widths, positions, part.threshold)
+            if part.varying == "vf"
+            else widths
+        )
+
+    def _find_list_prefixes(self, field: str) -> dict[ListItem, _Row]:
+        return dict(zip(self._items, distinct_lists(self._rows(field, clean=False)), strict=True))
+
+
+def _names_wanted(part: LabelPart, view: NameView) -> tuple[int, int]:
+    """Give the bounds of the slice of names that goes into the label."""
+    if not part.names:
+        return 0, view.in_label
+    last = view.in_label if part.names.to_visible else part.names.last or len(view.names)
+    return (part.names.first or 1) - 1, min(last, len(view.names))
+
+
+def _in_case(text: str, part: LabelPart) -> str:
+    if part.uppercase == part.lowercase:
+        return text
+    return text.upper() if part.uppercase else text.lower()

@@ -1,0 +1,99 @@
+"""Find the entries whose citations would look alike, and so need `extradate` or one of its kin."""
+
+from collections import Counter
+
+from biberstream.stages.label.hashes import significant
+from biberstream.stream.entry import Entry
+from biberstream.stream.section import DataList, ListItem, NameView
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.labelling import find_template
+from biberstream.stream.settings.style import OptionValues, narrowed, with_options
+from biberstream.stream.values.names import Name
+
+
+def group_lookalikes(data_list: DataList, settings: Settings) -> None:
+    grouper = _Grouper(settings, data_list.plan.unique_name)
+    candidates = [grouper.groups_of(item) for item in data_list.items]
+    sizes = Counter(group for groups in candidates for group in groups)
+    for item, groups in zip(data_list.items, candidates, strict=True):
+        item.groups = {group[0]: group[1] for group in groups if sizes[group] > 1}
+
+
+class _Grouper:
+    def __init__(self, settings: Settings, default_template: str) -> None:
+        self._settings = settings
+        self._default_template = default_template
+        self._shown: dict[tuple[Name, int, str], str] = {}
+
+    def groups_of(self, item: ListItem) -> list[tuple[str, str]]:
+        """Give each counter that applies, with what another entry must share to be counted too."""
+        entry, labels = item.entry, item.entry.labels
+        options = self._settings.style.of(entry)
+        if options.get("skiplab"):
+            return []
+        of_type = self._settings.style.of_type(entry.type)
+        groups = []
+        names = ""
+        if labels.name in item.views:
+            names = self._as_cited(item.views[labels.name], options, entry)
+            groups.append(("extraname", names))
+        if of_type.get("labeldateparts"):
+            date, item.extradate_scope = self._date_of(entry)
+            if (context := self._context_of(item, options, names)) is not None:
+                groups.append(("extradate", f"{context}\0{date}"))
+        if title := entry.text("labeltitle"):
+            if of_type.get("labeltitle"):
+                groups.append(("extratitle", f"{names}\0{title}"))
+            if of_type.get("labeltitleyear"):
+                year = entry.text("labelyear") or entry.text("year")
+                groups.append(("extratitleyear", f"{title}\0{year}"))
+        if item.label:
+            groups.append(("extraalpha", item.label))
+        return groups
+
+    def _date_of(self, entry: Entry) -> tuple[str, str | None]:
+        """Give the date as far as `extradate` compares it, and the finest field that has a say."""
+        date, finest = "", None
+        derived = entry.labels.values or ()
+        for scope in self._settings.labelling.extradate:
+            for field in scope:
+                if field in entry.fields or field in derived:
+                    date, finest = date + entry.text(field), field
+                    break
+        return date, finest
+
+    def _context_of(self, item: ListItem, options: OptionValues, label_names: str) -> str | None:
+        entry = item.entry
+        for choice in self._settings.style.everywhere["extradatecontext"]:
+            field = choice.value
+            if field == "labelname":
+                if entry.labels.name:
+                    return label_names
+            elif field in item.views:
+                return self._as_cited(item.views[field], options, entry)
+            elif text := entry.text(field) or "".join(entry.strings(field)):
+                return significant(text)
+        return None
+
+    def _as_cited(self, view: NameView, options: OptionValues, entry: Entry) -> str:
+        """Give as much of a list of names as a citation shows."""
+        pieces = []
+        visible = view.unique[: view.in_citation]
+        for unique, (name, own) in zip(visible, with_options(view.names, options), strict=False):
+            template = own.get("uniquenametemplatename", self._default_template)
+            key = (name, unique.level if unique else 0, template)
+            piece = self._shown.get(key)
+            if piece is None:
+                piece = self._shown[key] = self._show(*key, entry)
+            pieces.append(piece)
+        is_cut = view.in_citation < len(view.unique) or view.names.more
+        marks_cut = is_cut and not narrowed(options, view.names.options).get("nohashothers")
+        return "".join(pieces) + "+" * marks_cut
+
+    def _show(self, name: Name, level: int, template_name: str, entry: Entry) -> str:
+        templates = self._settings.labelling.unique_names
+        text = ""
+        for rule in find_template(templates, template_name, "uniquename", entry):
+            if rule.disambiguation != "none" and (part := name.part(rule.kind)):
+                text += ("", "".join(part.initials), part.text)[2 if rule.is_base else level]
+        return significant(text)

@@ -1,0 +1,95 @@
+"""The hashes by which biblatex recognises a name, or a list of names, that it has seen before."""
+
+import re
+from collections.abc import Mapping
+from hashlib import md5
+from typing import NamedTuple
+
+from biberstream.stream.entry import Entry
+from biberstream.stream.plan import ListPlan
+from biberstream.stream.section import ListItem, NameHashes, NameView
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.labelling import find_template
+from biberstream.stream.settings.omissions import omit
+from biberstream.stream.settings.style import OptionValues, narrowed, with_options
+from biberstream.stream.tex.text import compose
+from biberstream.stream.values.names import Name
+
+_CONTROL_WORD = re.compile(r"\\([^\W\d_]+)\s*")
+_CONTROL_SYMBOL = re.compile(r"\\([\W\d_])\s*")
+_INSIGNIFICANT = re.compile(r"[{}~.\s]+")
+
+
+def significant(text: str) -> str:
+    """Reduce text to what a hash depends on."""
+    if "\\" in text:
+        text = _CONTROL_WORD.sub(r"\1:", text)
+        text = _CONTROL_SYMBOL.sub(lambda symbol: f"{ord(symbol[1])}:", text)
+    return compose(_INSIGNIFICANT.sub("", text))
+
+
+class _Digests(dict[str, str]):
+    def __missing__(self, text: str) -> str:
+        digest = self[text] = md5(significant(text).encode(), usedforsecurity=False).hexdigest()
+        return digest
+
+
+class _Spelling(NamedTuple):
+    """What one name adds to each kind of hash."""
+
+    visible: str
+    full: str
+    raw: str
+
+
+class Hasher:
+    def __init__(self, settings: Settings, plan: ListPlan) -> None:
+        self._settings = settings
+        self._default_template = plan.name_hash
+        self._digests = _Digests()
+        self._spellings: dict[tuple[Name, str, str], _Spelling] = {}
+
+    def hash_names(self, item: ListItem, options: OptionValues) -> None:
+        for field, view in item.views.items():
+            spellings = []
+            for name, own in with_options(view.names, options):
+                key = (name, field, own.get("namehashtemplatename", self._default_template))
+                spelling = self._spellings.get(key)
+                if spelling is None:
+                    spelling = self._spellings[key] = self._spell(*key, item.entry)
+                spellings.append(spelling)
+            item.hashes[field] = self._hash_list(view, spellings, options)
+
+    def _hash_list(
+        self, view: NameView, spellings: list[_Spelling], options: OptionValues
+    ) -> NameHashes:
+        digests, names = self._digests, view.names
+        visible, full, raw = zip(*spellings, strict=True) if spellings else ((), (), ())
+        view.hashes = [digests[text] for text in visible]
+        more = "+" * names.more
+        cut = "" if narrowed(options, names.options).get("nohashothers") else "+"
+        citation, bibliography = [
+            digests["".join(visible[:shown]) + (cut if shown < len(visible) or more else "")]
+            for shown in (view.in_citation, view.in_bibliography)
+        ]
+        return NameHashes(
+            citation, bibliography, digests["".join(full) + more], digests["".join(raw) + more]
+        )
+
+    def _spell(self, name: Name, field: str, template_name: str, entry: Entry) -> _Spelling:
+        omissions = self._settings.omissions.in_name_comparison.get(field, ())
+        raw = "".join([omit(omissions, part.text) for part in name.parts])
+        if name.identity:
+            return _Spelling(name.identity, name.identity, raw)
+        scopes = self._template(template_name, entry)
+        texts = [
+            part.text if scopes[part.kind] == "full" else "".join(part.initials)
+            for part in name.parts
+            if scopes.get(part.kind) in ("full", "init")
+        ]
+        return _Spelling("".join(texts), "".join([omit(omissions, text) for text in texts]), raw)
+
+    def _template(self, name: str, entry: Entry) -> Mapping[str, str]:
+        if templates := self._settings.labelling.name_hashes:
+            return find_template(templates, name, "namehash", entry)
+        return dict.fromkeys(self._settings.model.name_parts, "full")

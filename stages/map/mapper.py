@@ -1,0 +1,121 @@
+"""Run source maps over a draft: which maps apply, their loops, and the flow between steps."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from hashlib import md5
+
+from biberstream.stages.map.step import Scope, Step, compile_step, fold_field
+from biberstream.stream.patterns import escape
+from biberstream.stream.records import Draft, Editing
+from biberstream.stream.settings.maps import MapStep, SourceMap
+from biberstream.stream.tex.text import split_commas
+
+_VARIABLE = re.compile(r"\$MAP(LOOP|UNIQVAL|UNIQ)")
+_PATTERN_SETTINGS = ("match", "matchi", "notmatch", "notmatchi", "replace")
+
+
+class Mapper:
+    """An `Edit` that applies some source maps in turn."""
+
+    def __init__(self, maps: Iterable[SourceMap], field_sets: Mapping[str, Sequence[str]]) -> None:
+        self._maps = [_Map(source_map, field_sets) for source_map in maps]
+
+    def __call__(self, draft: Draft, editing: Editing) -> bool:
+        for source_map in self._maps:
+            if source_map.is_selective and not source_map.applies(draft, editing.section):
+                continue
+            scope = Scope(draft, editing, draft.type, draft)
+            for steps in source_map.rounds(draft):
+                if not _run(steps, scope):
+                    return False
+        return True
+
+
+class _Map:
+    """One map. Its steps are compiled when it first applies: a style may have hundreds."""
+
+    def __init__(self, declared: SourceMap, field_sets: Mapping[str, Sequence[str]]) -> None:
+        self._declared = declared
+        self._loop_set = field_sets.get((declared.foreach or "").casefold())
+        self._rounds: dict[str, list[Step]] = {}
+        self.is_selective = bool(
+            declared.types or declared.excluded_types or declared.section is not None
+        )
+
+    def applies(self, draft: Draft, section: int) -> bool:
+        declared = self._declared
+        return (
+            (not declared.types or draft.type in declared.types)
+            and draft.type not in declared.excluded_types
+            and declared.section in (None, section)
+        )
+
+    def rounds(self, draft: Draft) -> Iterable[list[Step]]:
+        """Give the steps once for each value of the loop, or just once."""
+        loop = self._declared.foreach
+        if not loop:
+            return self._single_round
+        if self._loop_set is None and (listed := draft.fields.get(fold_field(loop))):
+            return [self._round(draft, item, is_data=True) for item in split_commas(listed)]
+        return [self._round(draft, item) for item in self._loop_set or split_commas(loop)]
+
+    @cached_property
+    def _single_round(self) -> tuple[list[Step]]:
+        return (self._compile(self._declared.steps),)
+
+    @cached_property
+    def _makes_keys(self) -> bool:
+        steps = self._declared.steps
+        return any("$MAPUNIQ" in value for step in steps for value in step.settings.values())
+
+    def _round(self, draft: Draft, item: str, *, is_data: bool = False) -> list[Step]:
+        if is_data or self._makes_keys:
+            return self._compile(self._substitute(item, is_data, f"{draft.key}\0{item}"))
+        if item not in self._rounds:
+            self._rounds[item] = self._compile(self._substitute(item, is_data, item))
+        return self._rounds[item]
+
+    def _substitute(self, item: str, is_data: bool, seed: str) -> Iterator[MapStep]:
+        """Fill in the loop's variables. `$MAPUNIQ` is a new key, the same on every run."""
+        unique = ""
+
+        def fill(name: str, text: str, step: MapStep) -> str:
+            def value(variable: re.Match[str]) -> str:
+                nonlocal unique
+                if variable[1] == "LOOP":
+                    return escape(item) if is_data and name in _PATTERN_SETTINGS else item
+                if variable[1] == "UNIQ":
+                    origin = f"{seed}\0{step.at.line}\0{unique}"
+                    unique = md5(origin.encode(), usedforsecurity=False).hexdigest()
+                return unique
+
+            return _VARIABLE.sub(value, text)
+
+        for step in self._declared.steps:
+            settings = {name: fill(name, text, step) for name, text in step.settings.items()}
+            yield step._replace(settings=settings)
+
+    def _compile(self, steps: Iterable[MapStep]) -> list[Step]:
+        return [compile_step(step, overwrite=self._declared.overwrite) for step in steps]
+
+
+def _run(steps: Iterable[Step], scope: Scope) -> bool:
+    """Run one round of a map, and say whether to keep the entry."""
+    entry = scope.entry
+    for clauses, final, drops_entry, needs_field, needs_type in steps:
+        if drops_entry:
+            return False
+        if (needs_field and needs_field not in entry.fields) or (
+            needs_type and needs_type != entry.type
+        ):
+            if final:
+                break
+            continue
+        scope.target = entry
+        for run, ends_map in clauses:
+            if not run(scope):
+                if ends_map:
+                    return True
+                break
+    return True

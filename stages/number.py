@@ -1,0 +1,26 @@
+"""The number stage: count off entries that would look alike, as in 2001a and 2001b."""
+
+from collections import Counter
+
+from biberstream.stream.adapters import list_stage
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run, Stage
+
+
+def number() -> Stage:
+    """Follow the order of the sorted list: for the counters, and for the members of sets."""
+    return list_stage("number", _number)
+
+
+def _number(data_list: DataList, run: Run) -> None:
+    seen: Counter[tuple[str, str]] = Counter()
+    for item in data_list.items:
+        for group in item.groups.items():
+            seen[group] = item.counters[group[0]] = seen.get(group, 0) + 1
+    sets = [item for item in data_list.items if item.entry.type == "set"]
+    places = {}
+    if sets and run.settings.style.everywhere.get("sortsets"):
+        places = {item.entry.key: place for place, item in enumerate(data_list.items)}
+    for item in sets:
+        members = item.entry.strings("entryset")
+        item.members = tuple(sorted(members, key=lambda key: places.get(key, len(places))))

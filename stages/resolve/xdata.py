@@ -1,0 +1,129 @@
+"""XDATA: entries that exist only to lend their fields, whole or one by one."""
+
+import dataclasses
+from collections.abc import Iterator
+
+from biberstream.stages.resolve.web import Web
+from biberstream.stream.entry import Entry, Inherited, XDataReference
+from biberstream.stream.values.dates import DATE_PARTS
+from biberstream.stream.values.names import NameList
+
+
+def apply_xdata(web: Web) -> None:
+    done: set[str] = set()
+    for entry in web.entries.values():
+        if entry.type != "xdata" and (entry.references or "xdata" in entry.fields):
+            for taker in _lenders_first(entry, web, done):
+                _take_references(taker, web)
+                for key in taker.strings("xdata"):
+                    if lender := _lender(taker, key, "xdata", web):
+                        _take_all(taker, lender, web)
+
+
+def _lenders_first(entry: Entry, web: Web, done: set[str]) -> Iterator[Entry]:
+    """Give an entry after the XDATA entries that it draws on, however deep they go."""
+    path = {entry.key: (entry, _keys_drawn_on(entry))}
+    while path:
+        current, keys = path[next(reversed(path))]
+        key = next(keys, None)
+        if key is None:
+            path.popitem()
+            done.add(current.key)
+            yield current
+        elif (lender := web.find(key)) and lender.type == "xdata" and lender.key not in done:
+            if lender.key in path:
+                message = f"Circular XDATA inheritance between '{lender.key}'<->'{current.key}'"
+                web.report.warn("circular-link", message, current.locate("xdata"), current.key)
+            else:
+                path[lender.key] = (lender, _keys_drawn_on(lender))
+
+
+def _keys_drawn_on(entry: Entry) -> Iterator[str]:
+    return iter([*entry.strings("xdata"), *(reference.key for reference in entry.references)])
+
+
+def _lender(taker: Entry, key: str, field: str, web: Web) -> Entry | None:
+    lender = web.find(key)
+    if lender and lender.type == "xdata":
+        return lender
+    problem = "is not an XDATA entry" if lender else "does not exist"
+    _give_up(taker, field, f"references XDATA entry '{key}' which {problem}", web)
+    return None
+
+
+def _give_up(taker: Entry, field: str, reason: str, web: Web) -> None:
+    message = (
+        f"Field '{field}' in {taker.type} entry '{taker.key}' {reason}, not resolving "
+        f"(section {web.section.number})"
+    )
+    taker.warn(web.report, "broken-xdata", message, field)
+
+
+def _take_all(taker: Entry, lender: Entry, web: Web) -> None:
+    if lender is taker:
+        return
+    for prefix, date in lender.dates.items():
+        # The lender's date replaces the whole of the taker's. biber passes on no more than its
+        # numbers, which is the same to biblatex unless it has something to add.
+        for part in DATE_PARTS:
+            taker.fields.pop(prefix + part, None)
+        if prefix in taker.dates or date.is_qualified:
+            taker.dates[prefix] = date
+    for field in lender.fields:
+        if field != "ids":
+            web.pass_on(lender, taker, Inherited("xdata", lender.key, field, field))
+
+
+def _take_references(taker: Entry, web: Web) -> None:
+    # Backwards, because one reference may become several items and move those after it.
+    taker.references = tuple(
+        reversed([ref for ref in reversed(taker.references) if not _take_one(taker, ref, web)])
+    )
+
+
+def _take_one(taker: Entry, reference: XDataReference, web: Web) -> bool:
+    field, _, key, source, _ = reference
+    lender = _lender(taker, key, field, web)
+    if lender is None or field not in taker.fields:
+        return False
+    specs = web.settings.model.fields
+    wanted, offered = specs[field], specs.get(source)
+    if not offered or (wanted.is_list, wanted.datatype) != (offered.is_list, offered.datatype):
+        problem = "which is not of the same type"
+    elif source not in lender.fields:
+        problem = "which does not exist"
+    elif not wanted.is_list:
+        web.pass_on(lender, taker, Inherited("xdata", lender.key, source, field))
+        return True
+    elif _splice(taker, lender, reference, web):
+        return True
+    else:
+        problem = f"which has no position {reference.item}"
+    _give_up(taker, field, f"references XDATA field '{source}' in entry '{key}' {problem}", web)
+    return False
+
+
+def _splice(taker: Entry, lender: Entry, reference: XDataReference, web: Web) -> bool:
+    """Put items of a list in place of the reference. Say whether there were any."""
+    field, at, _, source, item = reference
+    if item is None and not web.settings.dialect.xdata_gives_whole_lists:
+        item = 1
+    numbers = range(1, len(lender.fields[source]) + 1)
+    if item is not None:
+        numbers = numbers[max(item, 1) - 1 :][:1]
+    if not numbers:
+        return False
+    wanted = slice(numbers[0] - 1, numbers[-1])
+    own, lent = taker.fields[field], lender.fields[source]
+    if isinstance(own, NameList) and isinstance(lent, NameList):
+        names = own[:at] + lent[wanted] + own[at + 1 :]
+        taker.fields[field] = dataclasses.replace(own, names=names)
+    else:
+        items = taker.strings(field)
+        taker.fields[field] = items[:at] + lender.strings(source)[wanted] + items[at + 1 :]
+    taker.inherited += (Inherited("xdata", lender.key, source, field),)
+    if web.settings.dialect.inherits_annotations:
+        for note in lender.annotations:
+            if note.field == source and note.item and note.item in numbers:
+                taker.annotate(note._replace(field=field, item=at + 1 + numbers.index(note.item)))
+    return True

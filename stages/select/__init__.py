@@ -1,0 +1,41 @@
+"""The select stage: from the records of all sources to the typed entries of each section."""
+
+from contextlib import aclosing
+
+from biberstream.stages.select.library import Library
+from biberstream.stages.select.selection import Selection
+from biberstream.stream.entry import Entry
+from biberstream.stream.interpret import Interpreter
+from biberstream.stream.plan import Citation, Citations
+from biberstream.stream.records import Database
+from biberstream.stream.section import Section
+from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.tex.text import compose
+
+
+def select(*keys: str) -> Stage:
+    """Pick the entries that each section cites, with all that they depend on, and type them.
+
+    `keys`, where `*` stands for all, replace the citations of the settings. Sources are opened
+    in order, and only for as long as a key is wanted.
+    """
+    named = {compose(key): Citation(n, 1) for n, key in enumerate(keys, 1) if key != "*"}
+    citations = Citations(named, Citation() if "*" in keys else None)
+
+    async def apply(databases: Stream[Database], run: Run) -> Stream[Entry | Section]:
+        async with aclosing(databases):
+            library = Library(databases, run)
+            interpreter = Interpreter(run.settings, run.report)
+            for plan in run.settings.sections:
+                plan = plan._replace(citations=citations) if keys else plan
+                if not plan.citations.keys and not plan.citations.everything:
+                    continue
+                section = Section(plan)
+                selection = Selection(section, library, interpreter, run)
+                async with aclosing(selection.entries()) as entries:
+                    async for entry in entries:
+                        yield entry
+                yield section
+            library.close()
+
+    return Stage("select", Kind.RECORDS, Kind.ENTRIES, apply)

@@ -1,0 +1,83 @@
+"""The sort stage: order each list by its sorting template."""
+
+from collections.abc import Callable, Sequence
+
+from biberstream.stages.sort.collation import make_collator, make_initial_hasher
+from biberstream.stages.sort.initial import find_initial
+from biberstream.stages.sort.values import SortValues
+from biberstream.stream.adapters import list_stage
+from biberstream.stream.locales import locale_tag
+from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.settings.labelling import find_template
+from biberstream.stream.settings.sorting import SortStep
+from biberstream.stream.stage import Run, Stage
+from biberstream.stream.values.numbers import parse_decimal
+
+_NOT_A_NUMBER = 2_000_000_000
+"""Where a number is wanted, anything else sorts after all likely ones."""
+
+
+def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
+    """A barrier: the last entry read may sort first. The arguments overrule the settings."""
+
+    def sort_list(data_list: DataList, run: Run) -> None:
+        if template:
+            data_list.plan = data_list.plan._replace(sorting=template)
+        _sort(data_list, run, locale or run.settings.options.sortlocale)
+
+    return list_stage("sort", sort_list)
+
+
+def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
+    plan, settings = data_list.plan, run.settings
+    template = find_template(settings.sorting.templates, plan.sorting, "sorting")
+    own_locale = locale_tag(template.locale or settings.style.everywhere["sortlocale"])
+    locale = chosen_locale or own_locale
+    run.report.info(
+        "progress",
+        f"Sorting list '{plan.name}' of type '{plan.type}' with template '{plan.sorting}' "
+        f"and locale '{locale}'",
+    )
+    values = SortValues(data_list, template, run)
+    hash_initial = make_initial_hasher(own_locale)
+    initial_hashes: dict[str, str] = {}
+    for item in data_list.items:
+        item.sort_values = values.of(item)
+        item.sort_initial = initial = find_initial(item.sort_values, values.presort_of(item.entry))
+        if initial is not None:
+            if initial not in initial_hashes:
+                initial_hashes[initial] = hash_initial(initial)
+            item.sort_initial_hash = initial_hashes[initial]
+
+    # Sorting is stable, so one pass for each step, from the last to the first, orders by all.
+    for column, step in reversed(list(enumerate(template.steps))):
+        texts = {item.sort_values[column] for item in data_list.items}
+        if len(texts) > 1:
+            key = _number if values.is_numeric(step) else _collator(step, locale, run)
+            ranks = {text: key(text) for text in texts}
+            data_list.items = _sorted_by(data_list.items, column, ranks, step.descending)
+
+
+def _sorted_by(
+    items: Sequence[ListItem], column: int, ranks: dict[str, bytes | int], descending: bool
+) -> list[ListItem]:
+    return sorted(items, key=lambda item: ranks[item.sort_values[column]], reverse=descending)
+
+
+def _number(text: str) -> int:
+    number = parse_decimal(text)
+    return _NOT_A_NUMBER if number is None else int(number)
+
+
+def _collator(step: SortStep, locale: str, run: Run) -> Callable[[str], bytes]:
+    options = run.settings.options
+    case_sensitive = None if options.sortcase else False
+    if step.case_sensitive not in (None, options.sortcase):
+        case_sensitive = step.case_sensitive
+    return make_collator(
+        step.locale or locale,
+        options.collate_options,
+        run.report,
+        case_sensitive=case_sensitive,
+        upper_first=options.sortupper if step.upper_first is None else step.upper_first,
+    )

@@ -1,0 +1,23 @@
+"""`sortinit`: the letter under which an entry is filed."""
+
+from collections.abc import Sequence
+
+import regex
+
+from biberstream.stream.tex.text import drop_markup, graphemes
+
+_NOT_LETTERS = regex.compile(r"[\p{P}\p{S}\p{C}]+")
+
+
+def find_initial(sort_values: Sequence[str], presort: str) -> str | None:
+    """Give the first letter or digit of what an entry is sorted by, apart from its presort."""
+    if len(sort_values) < 2 and not any(sort_values):
+        return None
+    if len(sort_values) > 1 and sort_values[0] == presort:
+        sort_values = sort_values[1:]
+    for value in filter(None, sort_values):
+        if value[0].isalnum() and value[:2].isascii():
+            return value[0]
+        if letters := _NOT_LETTERS.sub("", drop_markup(value)).lstrip():
+            return graphemes(letters[:32])[0]
+    return ""

@@ -1,0 +1,80 @@
+"""The text that a list of names is sorted by."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from biberstream.stages.sort.text import CUT_SHORT, sort_text
+from biberstream.stream.entry import Entry
+from biberstream.stream.section import DataList, NameView
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.labelling import find_template
+from biberstream.stream.settings.sorting import NameKeyPart, NameKeyTemplate
+from biberstream.stream.settings.style import OptionValues, narrowed, with_options
+from biberstream.stream.tex.text import decompose
+from biberstream.stream.values.names import Name, NameList, NamePart
+
+
+class NameKeys:
+    def __init__(self, data_list: DataList, settings: Settings) -> None:
+        self._settings = settings
+        self._entries = data_list.entries
+        self._default_template = data_list.plan.name_key
+        self._keys: dict[tuple[Name, str, object, object], str] = {}
+
+    def of(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
+        of_list = narrowed(options, view.names.options)
+        as_cited = self._template(of_list, entry).as_in_citation
+        visible = view.in_citation if as_cited else view.in_sorting
+        text = ""
+        for _, (name, own) in zip(range(visible), with_options(view.names, options), strict=False):
+            known_as = (name, field, own.get("sortingnamekeytemplatename"), own.get("useprefix"))
+            key = self._keys.get(known_as)
+            if key is None:
+                key = self._keys[known_as] = self._make_key(name, field, entry, own)
+            text += key
+        is_cut = visible < len(view.unique) and not of_list.get("nosortothers")
+        return text + CUT_SHORT * is_cut
+
+    def _template(self, options: OptionValues, entry: Entry) -> NameKeyTemplate:
+        name = options.get("sortingnamekeytemplatename", self._default_template)
+        return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
+
+    def _make_key(self, name: Name, field: str, entry: Entry, options: OptionValues) -> str:
+        key = ""
+        for key_part in self._template(options, entry).key_parts:
+            for rule in key_part:
+                if rule.is_literal:
+                    key += rule.value
+                elif (part := name.part(rule.value)) and (
+                    rule.use is None or rule.use == bool(options.get("use" + rule.value))
+                ):
+                    key += self._padded(part, rule, field, is_last=rule is key_part[-1])
+        return key
+
+    def _padded(self, part: NamePart, rule: NameKeyPart, field: str, *, is_last: bool) -> str:
+        """Pad a part to the longest of its kind, so that like is compared with like."""
+        omissions = self._settings.omissions.in_sorting.get(field, ())
+        text = sort_text("".join(part.initials) if rule.initials else part.text, omissions)
+        width = self._widths[part.kind, rule.initials]
+        if self._settings.dialect.pads_every_name_part:
+            return text.ljust(width)
+        return decompose(text).ljust(width) if is_last else text
+
+    @cached_property
+    def _widths(self) -> defaultdict[tuple[str, bool], int]:
+        """The greatest length of each name part, in full and as initials, in the whole section."""
+        widths: defaultdict[tuple[str, bool], int] = defaultdict(int)
+        name_fields = frozenset(self._settings.model.name_fields)
+        parts: set[NamePart] = set()
+        for entry in self._entries:
+            for field in name_fields.intersection(entry.fields):
+                if isinstance(names := entry.fields[field], NameList):
+                    for name in names.names:
+                        parts.update(name.parts)
+                    if names.more:
+                        # biber measures this word as if it were a family name.
+                        parts.add(NamePart("family", self._settings.options.others_string, ()))
+        for kind, text, initials, _ in parts:
+            widths[kind, False] = max(widths[kind, False], len(decompose(text)))
+            widths[kind, True] = max(widths[kind, True], len(decompose("".join(initials))))
+        return widths

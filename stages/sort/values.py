@@ -1,0 +1,195 @@
+"""What each entry is sorted by: one text for each step of a sorting template."""
+
+from collections.abc import Callable, Sequence
+
+from biberstream.stages.sort.citations import CitationOrder
+from biberstream.stages.sort.names import NameKeys
+from biberstream.stages.sort.text import CUT_SHORT, cut_and_pad, sort_number, sort_text
+from biberstream.stream.entry import Entry
+from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.settings.sorting import SortItem, SortStep, SortTemplate
+from biberstream.stream.settings.style import OptionValues
+from biberstream.stream.stage import Run
+
+_Getter = Callable[[ListItem, OptionValues], str]
+_Candidate = tuple[str | None, _Getter]
+"""A field that an entry must have, if one can be named, and how to get the text."""
+
+_NUMERIC_TYPES = ("integer", "datepart")
+_LABEL_DATE_PARTS = ("labelyear", "labelmonth", "labelday")
+_EDITOR_ROLES = ("editoratype", "editorbtype", "editorctype")
+
+
+class SortValues:
+    """A template, compiled for one list. Exclusions make it differ from type to type."""
+
+    def __init__(self, data_list: DataList, template: SortTemplate, run: Run) -> None:
+        self._template = template
+        self._settings = run.settings
+        self._report = run.report
+        self._names = NameKeys(data_list, run.settings)
+        self._cited = CitationOrder(data_list, run.settings.dialect)
+        self._steps: dict[str, list[tuple[list[_Candidate], bool]]] = {}
+        self._candidates: dict[tuple[SortItem, str], _Candidate | None] = {}
+
+    def is_numeric(self, step: SortStep) -> bool:
+        name = step.items[0].value
+        if spec := self._settings.model.fields.get(name):
+            return spec.datatype in _NUMERIC_TYPES
+        return name in ("citeorder", "intciteorder", "citecount")
+
+    def presort_of(self, entry: Entry) -> str:
+        return entry.text("presort") or self._settings.style.of(entry).get("presort", "")
+
+    def of(self, item: ListItem) -> Sequence[str]:
+        entry = item.entry
+        options = self._settings.style.of(entry)
+        values = []
+        final = ""
+        for candidates, is_final in self._steps.get(entry.type) or self._compile(entry.type):
+            text = ""
+            for field, get in candidates:
+                if (field is None or field in entry.fields) and (text := get(item, options)):
+                    break
+            # A final value, such as a sort key, stands in for all later steps, not for its own.
+            if is_final and text:
+                values.append(final and text)
+                final = text
+            else:
+                values.append(final or text)
+        return values
+
+    def _compile(self, entry_type: str) -> list[tuple[list[_Candidate], bool]]:
+        steps = self._steps[entry_type] = [
+            ([c for item in step.items if (c := self._candidate(item, entry_type))], step.final)
+            for step in self._template.steps
+        ]
+        return steps
+
+    def _candidate(self, item: SortItem, entry_type: str) -> _Candidate | None:
+        if (item, entry_type) not in self._candidates:
+            is_excluded = self._settings.sorting.excludes(entry_type, item.value)
+            candidate = None if is_excluded else self._make_candidate(item, entry_type)
+            self._candidates[item, entry_type] = candidate
+        return self._candidates[item, entry_type]
+
+    def _make_candidate(self, item: SortItem, entry_type: str) -> _Candidate | None:
+        name = item.value
+        if item.is_literal:
+            return None, _shaped(lambda *_: name, item)
+        if name in ("labelname", "labeltitle", *_LABEL_DATE_PARTS):
+            return None, self._through_label(item)
+        if getter := self._of_entry(name):
+            return None, _shaped(getter, item)
+        if getter := self._of_field(name):
+            return name, self._transliterated(_shaped(getter, item), name, entry_type)
+        message = f"Field '{name}' in sorting template is not a sortable field"
+        self._report.warn("unsortable-field", message)
+        return None
+
+    def _of_entry(self, name: str) -> _Getter | None:
+        getters: dict[str, _Getter] = {
+            "presort": lambda item, options: (
+                item.entry.text("presort") or options.get("presort", "")
+            ),
+            "entrykey": lambda item, _: item.entry.key,
+            "entrytype": lambda item, _: item.entry.type,
+            "labelalpha": lambda item, _: item.sort_label,
+            "citeorder": lambda item, _: self._cited.order(item.entry.key),
+            "intciteorder": lambda item, _: self._cited.place(item.entry.key),
+            "citecount": lambda item, _: self._cited.count(item.entry.key),
+        }
+        return getters.get(name)
+
+    def _through_label(self, sort_item: SortItem) -> _Getter:
+        """Sort by whichever field a label comes from."""
+        name = sort_item.value
+
+        def get(item: ListItem, options: OptionValues) -> str:
+            labels = item.entry.labels
+            fields = {"labelname": labels.name, "labeltitle": labels.title}
+            field = fields[name] if name in fields else (labels.date_fields or {}).get(name)
+            candidate = field and self._candidate(sort_item._replace(value=field), item.entry.type)
+            return candidate[1](item, options) if candidate else ""
+
+        return get
+
+    def _of_field(self, name: str) -> _Getter | None:
+        spec = self._settings.model.fields.get(name)
+        omissions = self._settings.omissions.in_sorting.get(name, ())
+        if spec is None or spec.separated:
+            return None
+        if spec.datatype == "name":
+            return self._of_names(name)
+        if name in _EDITOR_ROLES:
+            return lambda item, options: item.entry.text(name) if options["useeditor"] else ""
+        if spec.datatype in ("verbatim", "uri"):
+            return lambda item, _: item.entry.text(name)
+        if spec.is_list:
+            return lambda item, options: _list_text(
+                [sort_text(text, omissions) for text in item.entry.strings(name)], options
+            )
+        if spec.datatype in _NUMERIC_TYPES:
+            return lambda item, options: sort_number(
+                _unless_zero(item.entry.text(name)), roman=not options.get("noroman")
+            )
+        if spec.datatype in ("literal", "key"):
+            return lambda item, _: sort_text(_unless_zero(item.entry.text(name)), omissions)
+        return None
+
+    def _of_names(self, field: str) -> _Getter:
+        style, name_fields = self._settings.style, self._settings.model.name_fields
+
+        def get(item: ListItem, options: OptionValues) -> str:
+            if field == "sortname":
+                is_used = any(options.get("use" + other) for other in name_fields)
+            else:
+                is_used = style.allows(options, field)
+            view = item.views.get(field)
+            return self._names.of(view, field, item.entry, options) if view and is_used else ""
+
+        return get
+
+    def _transliterated(self, get: _Getter, field: str, entry_type: str) -> _Getter:
+        by_type = self._settings.sorting.transliterations
+        rules = [
+            rule
+            for rule in by_type.get(entry_type) or by_type.get("*", ())
+            if rule.target in ("*", field)
+            or field in self._settings.field_sets.get(rule.target, ())
+        ]
+        if not rules:
+            return get
+        from biberstream.stages.sort.transliteration import find_transliterator
+
+        converters = []
+        for rule in rules:
+            convert = find_transliterator(rule.source_script, rule.target_script)
+            if convert is None:
+                pair = f"{rule.source_script}/{rule.target_script}"
+                self._report.warn("bad-setting", f"Invalid transliteration from/to pair ({pair})")
+            converters.append((rule.languages, convert or str))
+
+        def get_transliterated(item: ListItem, options: OptionValues) -> str:
+            language = item.entry.text("langid").casefold()
+            chosen = (convert for only, convert in converters if only is None or language in only)
+            return next(chosen, str)(get(item, options))
+
+        return get_transliterated
+
+
+def _shaped(get: _Getter, item: SortItem) -> _Getter:
+    if not item.substring and not item.padding:
+        return get
+    return lambda *arguments: (text := get(*arguments)) and cut_and_pad(text, item)
+
+
+def _unless_zero(text: str) -> str:
+    """biber passes over a field that is just 0, and goes on to the step's next item."""
+    return "" if text == "0" else text
+
+
+def _list_text(items: list[str], options: OptionValues) -> str:
+    if len(items) > options["maxitems"]:
+        return "!".join(items[: options["minitems"]]) + CUT_SHORT
+    return "!".join(items)

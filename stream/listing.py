@@ -1,0 +1,44 @@
+"""What biblatex is told, whichever syntax it is told in: the order of lists, and each entry's head."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from biberstream.stream.entry import Entry, Role
+from biberstream.stream.section import DataList, Section
+from biberstream.stream.settings import Settings
+
+
+def sections_for_biblatex(
+    lists: Sequence[DataList], settings: Settings
+) -> Iterator[tuple[Section, list[DataList]]]:
+    """Give each section that has something to show, with its lists that do.
+
+    The lists in the document's own order come last: biblatex numbers by the last that it reads.
+    """
+    main = settings.style.everywhere["sortingtemplatename"]
+
+    def place(data_list: DataList) -> tuple[bool, str]:
+        plan = data_list.plan
+        return plan.type == "entry" and plan.sorting == main, plan.sorting
+
+    # biber orders the sections as text, 10 before 2.
+    in_order = sorted(lists, key=lambda data_list: str(data_list.section.number))
+    for _, group in groupby(in_order, key=lambda data_list: data_list.section.number):
+        of_section = sorted(group, key=place)
+        if any(is_shown(entry, settings) for entry in of_section[0].entries):
+            yield of_section[0].section, [data_list for data_list in of_section if data_list.items]
+
+
+def is_shown(entry: Entry, settings: Settings) -> bool:
+    spec = settings.model.types.get(entry.type)
+    return entry.role is not Role.SUPPORT and not (spec and spec.hidden)
+
+
+def written_options(entry: Entry, settings: Settings) -> list[tuple[str, object]]:
+    """Give those of an entry's own options that biblatex wants back."""
+    specs = settings.style.scopes["ENTRY"]
+    return [option for option in sorted(entry.options.items()) if specs[option[0]].written]
+
+
+def is_nocited(entry: Entry, section: Section) -> bool:
+    return entry.role is Role.NOCITED or section.plan.citations.is_nocited(entry.key)

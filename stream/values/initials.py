@@ -1,0 +1,53 @@
+"""The initials of a name part."""
+
+import re
+from collections.abc import Iterable
+
+import regex
+
+from biberstream.stream.patterns import Pattern
+from biberstream.stream.tex.text import graphemes
+
+_MACRO_CALL = re.compile(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
+_WORD_GAP = re.compile(r"[\s~]+(?![^{]*\})")
+_INNER_DASH = regex.compile(r"[^{]\p{Dash}[^}]")
+_DASH = regex.compile(r"\p{Dash}")
+_DIACRITIC = regex.compile(r"\p{Diacritic}")
+
+
+def find_initials(text: str, omissions: Iterable[Pattern]) -> tuple[str, ...]:
+    """Give one initial for each word. That of a hyphenated word keeps its hyphens: `J-P`."""
+    for pattern in omissions:
+        text = pattern.remove(text)
+    if "\\" in text:
+        text = _MACRO_CALL.sub(r"\1", text)
+    if text == "{}":
+        return ()
+    return tuple(map(initial_of, _without_empty_end(_WORD_GAP.split(text))))
+
+
+def initial_of(word: str) -> str:
+    if word.isascii() and word[:1].isalpha() and "-" not in word:
+        return word[0]
+    is_braced = len(word) > 2 and word[0] == "{" and word[-1] == "}"
+    if not is_braced and _INNER_DASH.search(word):
+        return "-".join(map(initial_of, _without_empty_end(_DASH.split(word))))
+    letters = graphemes(word.lstrip("{"))
+    # A sign such as the ayn in ʿAli is no initial by itself.
+    initial = "".join(letters[: 2 if letters and _DIACRITIC.match(letters[0]) else 1])
+    # A lone brace or backslash, as from {}x or \&, would break the .bbl.
+    return "".join(letters[:2]) if initial == "\\" else initial.replace("}", "")
+
+
+def split_initials(text: str) -> tuple[str, ...]:
+    """Read initials as the extended name form gives them: `JP`, or `{Ph}R`."""
+    initials: list[str] = []
+    for group, plain in re.findall(r"\{([^}]*)\}|([^{}]+)", text):
+        initials += graphemes(plain) if plain else [group]
+    return tuple(initials)
+
+
+def _without_empty_end(pieces: list[str]) -> list[str]:
+    while pieces and not pieces[-1]:
+        pieces.pop()
+    return pieces
