@@ -12,6 +12,8 @@ _TYPE = re.compile(TYPE)
 _NAME = re.compile(NAME)
 _SPACED_NAME = re.compile(r"\w[\w-]*+(?:[^\S\n]++[\w-]++){1,5}(?=\s*+=)")
 _MORE_FIELDS = re.compile(MORE_FIELDS)
+# Fields after any other brace may be those of an entry whose first line is gone or commented out.
+_STRAY_BRACE = re.compile(rf"(?<=\S)[}})]\}}*+,[^\S\n]*+(?:%.*+)?\n?[^\S\n]*+{NAME}\s*+=")
 # biber ends a key at a comment; BibTeX takes nearly anything up to the comma.
 _KEY = re.compile(rf"[^\s,%{{}}]{KEY_LENGTH}(?={GAP},)|[^\s,{{}}]{KEY_LENGTH}(?=\s*+[,}}])")
 _LONE_KEY = re.compile(rf"[^\s,={{}}()]{KEY_LENGTH}(?=\s*+\))")
@@ -80,7 +82,7 @@ class _BlockReader:
             return
         self.block.end = self.cursor.passed
         if self._has_more_fields():
-            self._read_past_stray_brace()
+            self._read_past_early_end()
 
     def _has_more_fields(self) -> bool:
         cursor = self.cursor
@@ -131,22 +133,28 @@ class _BlockReader:
                 raise unclosed(pieces[-1].start, name, "{")
         self.cursor.mend(self.cursor.passed, self.cursor.unexpected('"}"'), "close the entry")
 
-    def _read_past_stray_brace(self) -> None:
-        """Take in the fields after an early closing brace, if they have a closing brace too."""
+    def _read_past_early_end(self) -> None:
+        """Take in the fields after a stray brace, if they have a closing brace too."""
         cursor, block = self.cursor, self.block
-        stray, fields, mended = block.end - 1, len(block.fields), len(block.mended)
+        end, fields, mended = block.end - 1, len(block.fields), len(block.mended)
         try:
             closed = True
             while closed and self._has_more_fields():
-                cause = f'a stray "{cursor.text[cursor.passed - 1]}" before the end of the entry'
-                cursor.mend(cursor.passed - 1, cause, "remove it")
-                while cursor.skip(",}"):
-                    pass
-                closed = self._read_fields()
+                closed = self._skip_stray_brace() and self._read_fields()
         except UnreadableError:
             closed = False
         block.end = cursor.passed if closed else cursor.limit
         if not closed:
             del block.fields[fields:], block.mended[mended:]
             cause = "the entry ends here, and the fields after it are left out"
-            cursor.mend(stray, cause, 'move them inside, or put "%" before them')
+            cursor.mend(end, cause, 'move them into an entry, or put "%" before each')
+
+    def _skip_stray_brace(self) -> bool:
+        cursor, stray = self.cursor, self.cursor.passed - 1
+        if not _STRAY_BRACE.match(cursor.text, stray, cursor.limit):
+            return False
+        cause = f'a stray "{cursor.text[stray]}" before the end of the entry'
+        cursor.mend(stray, cause, "remove it")
+        while cursor.skip(",}"):
+            pass
+        return True

@@ -11,6 +11,7 @@ from biberstream.stages.parse.bibtex.syntax import Piece
 
 _NAME = re.compile(NAME)
 _FIELD = re.compile(rf"{NAME}\s*+=")
+_NO_VALUE = re.compile(r",|[})](?![^\s,@%])")
 _AFTER_PIECE = re.compile(rf"[#,}})]|\Z|[;.]?{GAP}(?:[}})]|{NAME}\s*+=)")
 _AFTER_VALUE = re.compile(rf"{GAP}(?:,{GAP}{NAME}\s*+=|,?{GAP}[}})])")
 _FIELD_INSIDE = re.compile(r"[,\n][^\S\n]*+[\w+:-]++\s*+=")
@@ -20,7 +21,7 @@ _MOST_INNER_QUOTES = 100
 def read_value(cursor: Cursor, name: str) -> list[Piece]:
     pieces: list[Piece] = []
     while True:
-        if cursor.char in (",", "}", ")") or (cursor.sees(_FIELD) and _on_new_line(cursor)):
+        if cursor.sees(_NO_VALUE) or (cursor.sees(_FIELD) and _on_new_line(cursor)):
             cursor.mend(cursor.passed, cursor.unexpected(f'a value for "{name}"'), "add one")
             return pieces or [Piece("{}", cursor.passed, cursor.passed)]
         pieces.append(_read_piece(cursor, name))

@@ -63,6 +63,13 @@ def test_mended_fields(text, expected):
     assert {problem.level for problem in problems(database)} == {Level.WARN}
 
 
+@pytest.mark.parametrize("end", ["}}\n", "}\n}\n", "}\n},\n", "}},\n\n", "}},\n%@book{old,\n"])
+def test_fields_without_a_first_line_do_not_join_the_entry_before(end):
+    database, found = parse_between_neighbours("@book{k, title = {New" + end + " title = {Old}}")
+    assert found == {"k": {"title": "New"}}
+    assert "left out" in problems(database)[0].message
+
+
 def test_a_key_may_have_a_space():
     database, found = parse_between_neighbours("@book{my key , year = 1}")
     assert found == {"my key": {"year": "1"}}
@@ -80,6 +87,7 @@ def test_a_key_may_have_a_space():
         ("@book{k,\n journal = Field Notes,\n}", "k", 5, "put the whole value in braces"),
         ("@book{k,\n title = {Moths}, rare,\n}", "k", 5, 'expected "="'),
         ('@book{M{\\"u}ller, year = 1}', 'M{\\"u}ller', 4, "the key has a brace"),
+        ("@book{k, title = }{Moths}}", "k", 4, "expected a value"),
         ("@book{{k, year = 1}", "k", 4, "the key has a brace"),
         ("@bookk,\n year = 1}", None, 4, "the key is missing"),
         ("@book}{k,\n year = 1}", "k", 4, "the key has a brace"),
