@@ -76,6 +76,11 @@ def texts(element: Element, name: str) -> tuple[str, ...]:
     return tuple(text(child).strip() for child in children(element, name))
 
 
+def words(element: Element, name: str) -> tuple[str, ...]:
+    """Give the names that some children hold, one or several to each."""
+    return tuple(word for child in children(element, name) for word in text(child).split())
+
+
 def required(element: Element, attribute: str) -> str:
     value = element.get(attribute)
     if value is None:

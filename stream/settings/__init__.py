@@ -82,6 +82,9 @@ def load_standalone(options: Options, report: Reporter) -> Settings:
     defaults = read_config(str(DEFAULTS_PATH))
     config, options = _configure(options, report)
     roots = [defaults, *config]
+    if options.tool:
+        for element in [e for root in roots for e in root.iterfind(".//*[@tool='false']")]:
+            element.getparent().remove(element)  # type: ignore[union-attr]
     maps = _user_maps(config, report) or list(read_maps(defaults))
     settings = _assemble(options, NEWEST, roots, roots, maps)
     plan = main_list(settings.style.everywhere["sortingtemplatename"], NEWEST)

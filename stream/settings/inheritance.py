@@ -67,20 +67,21 @@ def read_inheritance(roots: Iterable[Element]) -> Inheritance:
         return Inheritance()
     rules = tuple(
         (
-            tuple(map(_read_pair, xml.children(rule, "type_pair"))),
-            tuple(_read_field(field, rule) for field in xml.children(rule, "field")),
+            tuple(pair for e in xml.children(rule, "type_pair") for pair in _read_pairs(e)),
+            tuple(field for e in xml.children(rule, "field") for field in _read_fields(e, rule)),
         )
         for rule in xml.children(elements[-1], "inherit")
     )
     for defaults in xml.children(elements[-1], "defaults"):
         pairs = xml.children(defaults, "type_pair")
-        exceptions = tuple((_read_pair(pair), _read_defaults(pair)) for pair in pairs)
+        exceptions = tuple((pair, _read_defaults(e)) for e in pairs for pair in _read_pairs(e))
         return Inheritance(_read_defaults(defaults), exceptions, rules)
     return Inheritance(rules=rules)
 
 
-def _read_pair(element: Element) -> TypePair:
-    return TypePair(xml.required(element, "source"), xml.required(element, "target"))
+def _read_pairs(element: Element) -> list[TypePair]:
+    parents, children = (xml.required(element, end).split() for end in ("source", "target"))
+    return [TypePair(parent, child) for parent in parents for child in children]
 
 
 def _read_defaults(element: Element) -> Defaults:
@@ -89,13 +90,14 @@ def _read_defaults(element: Element) -> Defaults:
     )
 
 
-def _read_field(element: Element, rule: Element) -> FieldRule:
-    return FieldRule(
-        xml.required(element, "source"),
-        None if xml.flag(element, "skip") else xml.required(element, "target"),
-        bool(xml.flag(element, "override_target")),
-        _ignored(rule) or None,
-    )
+def _read_fields(element: Element, rule: Element) -> list[FieldRule]:
+    targets = [None] if xml.flag(element, "skip") else xml.required(element, "target").split()
+    override, ignore = bool(xml.flag(element, "override_target")), _ignored(rule) or None
+    return [
+        FieldRule(source, target, override, ignore)
+        for source in xml.required(element, "source").split()
+        for target in targets
+    ]
 
 
 def _ignored(element: Element) -> tuple[str, ...] | None:

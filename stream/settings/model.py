@@ -7,6 +7,7 @@ from typing import NamedTuple
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError, Location
 from biberstream.stream.tex.text import split_commas
+from biberstream.stream.values.dates import DATE_PARTS
 from biberstream.stream.xml import Element
 
 
@@ -22,6 +23,8 @@ class FieldSpec(NamedTuple):
     may_be_empty: bool = False
     hidden: bool = False
     """Whether it is kept out of the `.bbl`."""
+    parts: tuple[str, ...] = ()
+    """For a date that declares its own parts, their names."""
 
 
 class TypeSpec(NamedTuple):
@@ -65,12 +68,11 @@ class DataModel:
 
     def __init__(self, declarations: Sequence[Element]) -> None:
         self._declarations = declarations
-        self.fields = {spec.name: spec for spec in map(_read_field, self._in("fields", "field"))}
+        self.fields = {s.name: s for e in self._in("fields", "field") for s in _read_fields(e)}
         self.types = {
-            xml.text(element).casefold(): TypeSpec(
-                xml.text(element), bool(xml.flag(element, "skip_output"))
-            )
+            name.casefold(): TypeSpec(name, bool(xml.flag(element, "skip_output")))
             for element in self._in("entrytypes", "entrytype")
+            for name in xml.text(element).split()
         }
         self.constants = {
             xml.required(element, "name"): tuple(split_commas(xml.text(element)))
@@ -105,7 +107,8 @@ class DataModel:
     def _allowed_fields(self) -> dict[str, frozenset[str]]:
         allowed = dict.fromkeys(self.types, frozenset[str]())
         for group in self._groups("entryfields"):
-            fields = _field_names(group)
+            named = _field_names(group)
+            fields = [*named, *(p for n in named if n in self.fields for p in self.fields[n].parts)]
             for entry_type in self._types_of(group):
                 allowed[entry_type] = allowed[entry_type].union(fields)
         return allowed
@@ -120,7 +123,7 @@ class DataModel:
         return {name: list(dict.fromkeys(rules)) for name, rules in constraints.items()}
 
     def _types_of(self, group: Element) -> Iterable[str]:
-        named = [name.casefold() for name in xml.texts(group, "entrytype")]
+        named = [name.casefold() for name in xml.words(group, "entrytype")]
         return [name for name in named if name in self.types] if named else self.types
 
     def _groups(self, name: str) -> Iterator[Element]:
@@ -130,8 +133,19 @@ class DataModel:
         return (item for group in self._groups(group_name) for item in xml.children(group, name))
 
 
-def _read_field(element: Element) -> FieldSpec:
-    spelling = xml.text(element).strip()
+def _read_fields(element: Element) -> Iterator[FieldSpec]:
+    for spelling in xml.text(element).split():
+        spec = _read_field(element, spelling)
+        if spec.datatype == "date" and xml.flag(element, "parts"):
+            prefix = spec.name.removesuffix("date")
+            parts = tuple(prefix + part for part in DATE_PARTS if not part.endswith("season"))
+            for name in parts:
+                yield FieldSpec(name, name, False, "datepart", may_be_empty=name.endswith("year"))
+            spec = spec._replace(parts=parts)
+        yield spec
+
+
+def _read_field(element: Element, spelling: str) -> FieldSpec:
     spec = FieldSpec(
         spelling.casefold(),
         spelling,
@@ -148,7 +162,7 @@ def _read_field(element: Element) -> FieldSpec:
 
 
 def _field_names(element: Element) -> tuple[str, ...]:
-    return tuple(name.casefold() for name in xml.texts(element, "field"))
+    return tuple(name.casefold() for name in xml.words(element, "field"))
 
 
 def _read_constraint(element: Element) -> Iterator[Constraint]:
@@ -189,7 +203,7 @@ def read_field_sets(roots: Iterable[Element], model: DataModel) -> dict[str, tup
 
 
 def _set_members(member: Element, model: DataModel) -> tuple[str, ...]:
-    if name := member.get("field"):
-        return (name.casefold(),)
+    if names := member.get("field"):
+        return tuple(names.casefold().split())
     kind, datatype = member.get("fieldtype"), member.get("datatype")
     return model.fields_of(*filter(None, [datatype]), is_list=kind == "list" if kind else None)

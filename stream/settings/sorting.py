@@ -102,7 +102,10 @@ def read_sorting(roots: Iterable[Element]) -> Sorting:
 def _read_template(element: Element) -> SortTemplate:
     steps = (
         SortStep(
-            tuple(map(_read_item, xml.ordered(step, "sortitem"))),
+            (
+                *map(SortItem, xml.text(step).split()),
+                *map(_read_item, xml.ordered(step, "sortitem")),
+            ),
             final=bool(xml.flag(step, "final")),
             descending=step.get("sort_direction") == "descending",
             case_sensitive=xml.flag(step, "sortcase"),

@@ -54,7 +54,8 @@ class Style:
         values: dict[str, dict[str, Any]] = {"global": dict(_FALLBACKS)}
         for root in roots:
             for element in xml.children(root, "optionscope"):
-                self.scopes.setdefault(xml.required(element, "type"), {}).update(_specs(element))
+                for scope in xml.required(element, "type").split():
+                    self.scopes.setdefault(scope, {}).update(_specs(element))
             for entry_type, name, value in self._declared_in(root):
                 values.setdefault(entry_type.lower(), {})[name] = value
         self.everywhere: OptionValues = values.pop("global")
@@ -105,19 +106,23 @@ class Style:
         for group in xml.children(root, "options"):
             if group.get("component") == "biblatex":
                 for option in xml.children(group, "option"):
-                    name, value = self._read_option(option)
-                    if value is not None:
-                        yield group.get("type", "global"), name, value
+                    for name in option.findtext("{*}key", "").split():
+                        if (value := self._read_option(option, name)) is not None:
+                            yield group.get("type", "global"), name, value
         for presort in xml.children(root, "presort"):
             yield presort.get("type", "global"), "presort", xml.text(presort)
 
-    def _read_option(self, option: Element) -> tuple[str, Any]:
-        name = option.findtext("{*}key", "")
+    def _read_option(self, option: Element, name: str) -> Any:
         if option.get("type") == "multivalued":
-            values = xml.ordered(option, "value")
-            return name, tuple(Choice(xml.text(v), v.get("type") == "string") for v in values)
+            return tuple(c for value in xml.ordered(option, "value") for c in _choices(value))
         spec = self.scopes["GLOBAL"].get(name)
-        return name, _convert(option.findtext("{*}value", ""), spec.datatype if spec else "string")
+        return _convert(option.findtext("{*}value", ""), spec.datatype if spec else "string")
+
+
+def _choices(value: Element) -> Iterable[Choice]:
+    if value.get("type") == "string":
+        return [Choice(xml.text(value), is_literal=True)]
+    return map(Choice, xml.text(value).split())
 
 
 def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:
@@ -128,7 +133,8 @@ def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:
             bool(xml.flag(option, "backendout")),
             tuple(split_commas(stands_for)) if stands_for else (),
         )
-        yield option.text or "", spec
+        for name in (option.text or "").split():
+            yield name, spec
 
 
 def _convert(text: str, datatype: str) -> bool | int | str | None:
