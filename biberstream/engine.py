@@ -38,5 +38,5 @@ async def running(
 
 
 async def _nothing() -> Stream[Any]:
-    for item in ():
-        yield item
+    return
+    yield

@@ -1,7 +1,8 @@
 """The output formats, one to a module, each loaded only when it is used."""
 
 from collections.abc import Callable, Iterable, Sequence
-from pkgutil import resolve_name
+from importlib import import_module
+from typing import cast
 
 from biberstream.stream.diagnostics import BiberstreamError
 from biberstream.stream.section import DataList
@@ -10,7 +11,6 @@ from biberstream.stream.stage import Run
 Sink = Callable[[Sequence[DataList], Run], Iterable[bytes]]
 """Turns the finished lists of all sections into the content of a file."""
 
-_BUILT_IN = ("bbl", "bblxml", "bibtex", "biblatexml", "dot")
 EXTENSIONS = {
     "bbl": ".bbl",
     "bblxml": ".bblxml",
@@ -21,16 +21,13 @@ EXTENSIONS = {
 
 
 def find_sink(output_format: str) -> Sink:
-    sink: Sink
-    if output_format in _BUILT_IN:
-        sink = resolve_name(f"biberstream.sinks.{output_format}:render")
-        return sink
+    if output_format in EXTENSIONS:
+        return cast(Sink, import_module(f"biberstream.sinks.{output_format}").render)
     from importlib.metadata import entry_points
 
     offered = entry_points(group="biberstream.sinks")
     if output_format not in offered.names:
-        known = ", ".join(sorted({*_BUILT_IN, *offered.names}))
+        known = ", ".join(sorted({*EXTENSIONS, *offered.names}))
         message = f"Unknown output format '{output_format}'; those known are: {known}"
         raise BiberstreamError("unknown-format", message)
-    sink = offered[output_format].load()
-    return sink
+    return cast(Sink, offered[output_format].load())

@@ -1,4 +1,4 @@
-"""What biblatex is told, whichever syntax it is told in: the order of lists, and each entry's head."""
+"""What biblatex is told, in whichever syntax: the order of lists, and each entry's head."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby

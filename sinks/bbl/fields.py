@@ -171,8 +171,10 @@ def write_date(entry: Entry, prefix: str, date: Date) -> Iterator[str]:
         yield from (flag(name + "unknown") for name, end in ends if not end)
     if date.end and prefix + "endyear" in entry.fields:
         yield field(prefix + "enddateera", date.end.era)
-    if date.start and prefix + "year" in entry.fields:
-        yield field(prefix + "dateera", date.start.era)
+    if (
+        era := date.start.era if date.start else date.parent_era
+    ) and prefix + "year" in entry.fields:
+        yield field(prefix + "dateera", era)
 
 
 def _without_sign(year: str) -> str:

@@ -36,13 +36,14 @@ class NameWriter:
             if written is None:
                 written = self._written[key] = self._write_name(*key)
             names.append(written)
-        return f"{head}      \\name{{{field}}}{{{len(names)}}}{{{options}}}{{%\n{''.join(names)}      }}\n"
+        head += f"      \\name{{{field}}}{{{len(names)}}}{{{options}}}{{%\n"
+        return f"{head}{''.join(names)}      }}\n"
 
     def _write_name(self, name: Name, unique: Disambiguation | None, hashed: str) -> str:
         options = [f"un={unique.level}", f"uniquepart={unique.part}"] if unique else []
         options += self._options("NAME", name.options)
         options += [f"hash={hashed}"] if hashed else []
-        lines = []
+        lines: list[str] = []
         for part in name.parts:
             lines += f"{part.kind}={{{_words(part)}}}", f"{part.kind}i={{{_initials(part)}}}"
             if unique and part.kind not in unique.base:

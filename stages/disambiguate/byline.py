@@ -71,7 +71,7 @@ class BylineMaker:
         options = narrowed(self._settings.style.of(entry), view.names.options)
         if options["uniquename"] == options["uniquelist"] == "false":
             return None
-        ladders = []
+        ladders: list[Ladder] = []
         mode = options["uniquename"]
         known, known_for = {}, None
         for name, own in with_options(view.names, options):

@@ -12,7 +12,7 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.style import OptionValues, narrowed, with_options
-from biberstream.stream.tex.text import compose
+from biberstream.stream.tex.text import compose, decompose
 from biberstream.stream.values.names import Name
 
 _CONTROL_WORD = re.compile(r"\\([^\W\d_]+)\s*")
@@ -23,7 +23,7 @@ _INSIGNIFICANT = re.compile(r"[{}~.\s]+")
 def significant(text: str) -> str:
     """Reduce text to what a hash depends on."""
     if "\\" in text:
-        text = _CONTROL_WORD.sub(r"\1:", text)
+        text = _CONTROL_WORD.sub(r"\1:", decompose(text))
         text = _CONTROL_SYMBOL.sub(lambda symbol: f"{ord(symbol[1])}:", text)
     return compose(_INSIGNIFICANT.sub("", text))
 

@@ -49,7 +49,7 @@ class _Clash:
         return self._twins[self._rows[self.members[0]]] == len(self.members)
 
     def take_first(self) -> tuple[int, int | None]:
-        """Remove the first list. Give it, and where it first has a name that no different one has."""
+        """Remove the first list. Give it, and the place of its first name that others lack."""
         index = heappop(self.members)
         row = self._rows[index]
         telling = (at for at, name in enumerate(row) if self._names[at, name] == self._twins[row])

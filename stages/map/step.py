@@ -48,7 +48,7 @@ class Step(NamedTuple):
     clauses: tuple[Clause, ...]
     final: bool
     drops_entry: bool
-    # Most steps concern a field or a type that the entry lacks. These let the caller see so at once.
+    # Most steps concern a field or type that the entry lacks, and these show it at once.
     needs_field: str | None
     needs_type: str | None
 

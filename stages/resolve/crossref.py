@@ -86,7 +86,9 @@ def _take_date(
     if year in refused:
         return True
     if year in child.fields and not override:
-        if prefix in child.dates and date:
+        if (own := child.dates.get(prefix)) and date:
+            if date.start and not own.start:
+                child.dates[prefix] = own._replace(parent_era=date.start.era)
             return False
         if child.fields[year] != parent.fields[year] or (date and date.is_qualified):
             if date:

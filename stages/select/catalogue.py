@@ -46,7 +46,8 @@ class Catalogue:
                     f"'{key}' and '{twin}' in file '{database.path}'"
                 )
                 self._warn("key-case", message, record)
-            if self.aliases and self.aliases.pop(key, None):
+            if key in self.aliases:
+                del self.aliases[key]
                 message = f"Citekey alias '{key}' is also a real entry key, skipping ..."
                 self._warn("bad-alias", message, record)
             if record.aliases:

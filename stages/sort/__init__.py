@@ -7,9 +7,10 @@ from biberstream.stages.sort.initial import find_initial
 from biberstream.stages.sort.values import SortValues
 from biberstream.stream.adapters import list_stage
 from biberstream.stream.locales import locale_tag
+from biberstream.stream.plan import ListPlan
 from biberstream.stream.section import DataList, ListItem
 from biberstream.stream.settings.labelling import find_template
-from biberstream.stream.settings.sorting import SortStep
+from biberstream.stream.settings.sorting import SortStep, SortTemplate
 from biberstream.stream.stage import Run, Stage
 from biberstream.stream.values.numbers import parse_decimal
 
@@ -22,6 +23,7 @@ def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
 
     def sort_list(data_list: DataList, run: Run) -> None:
         if template:
+            find_template(run.settings.sorting.templates, template, "sorting")
             data_list.plan = data_list.plan._replace(sorting=template)
         _sort(data_list, run, locale or run.settings.options.sortlocale)
 
@@ -30,7 +32,7 @@ def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
 
 def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
     plan, settings = data_list.plan, run.settings
-    template = find_template(settings.sorting.templates, plan.sorting, "sorting")
+    template = _template_for(plan, run)
     own_locale = locale_tag(template.locale or settings.style.everywhere["sortlocale"])
     locale = chosen_locale or own_locale
     run.report.info(
@@ -56,6 +58,13 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
             key = _number if values.is_numeric(step) else _collator(step, locale, run)
             ranks = {text: key(text) for text in texts}
             data_list.items = _sorted_by(data_list.items, column, ranks, step.descending)
+
+
+def _template_for(plan: ListPlan, run: Run) -> SortTemplate:
+    """Give a list's template or, if the control file leaves that out, the document's."""
+    templates = run.settings.sorting.templates
+    main = run.settings.style.everywhere["sortingtemplatename"]
+    return templates.get(plan.sorting) or templates.get(main) or SortTemplate(steps=())
 
 
 def _sorted_by(

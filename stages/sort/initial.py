@@ -15,6 +15,9 @@ def find_initial(sort_values: Sequence[str], presort: str) -> str | None:
         return None
     if len(sort_values) > 1 and sort_values[0] == presort:
         sort_values = sort_values[1:]
+    if sort_values[-1] == "0" and not any(sort_values[:-1]):
+        # The literal that ends the standard templates files nothing under a letter.
+        return ""
     for value in filter(None, sort_values):
         if value[0].isalnum() and value[:2].isascii():
             return value[0]

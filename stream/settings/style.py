@@ -1,7 +1,8 @@
 """biblatex's own options, and the scopes at which each may be set."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from biberstream.stream import xml
 from biberstream.stream.entry import Entry
@@ -41,6 +42,7 @@ _FALLBACKS: OptionValues = {
     "sortlocale": "en_US",
     "sortingtemplatename": "tool",
 }
+_LEADING_NUMBER = re.compile(r"[0-9]{1,18}")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -137,11 +139,26 @@ def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:
             yield name, spec
 
 
+class _Remarked(int):
+    """A number with more text after it. We go by the number, and biblatex is given all of it."""
+
+    text: str
+
+    def __new__(cls, digits: str, text: str) -> Self:
+        number = super().__new__(cls, digits)
+        number.text = text
+        return number
+
+    def __str__(self) -> str:
+        return self.text
+
+
 def _convert(text: str, datatype: str) -> bool | int | str | None:
     if datatype == "boolean":
         return _BOOLEANS.get(text.lower())
     if datatype == "integer":
-        return int(text) if text.isdecimal() and len(text) < 19 else None
+        number = _LEADING_NUMBER.match(text)
+        return number and (int(text) if number[0] == text else _Remarked(number[0], text))
     return text
 
 
@@ -161,4 +178,4 @@ def with_options(names: NameList, options: OptionValues) -> Iterator[tuple[Name,
 
 def spell_option(name: str, value: object) -> str:
     """Write an option as biblatex reads it."""
-    return f"{name}={str(value).lower() if isinstance(value, bool) else value}"
+    return f"{name}={str(value).lower() if isinstance(value, bool) else value!s}"

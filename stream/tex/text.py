@@ -3,14 +3,12 @@
 import re
 import unicodedata
 
-import regex
-
 _BRACE = re.compile(r"[{}]")
 _UNESCAPED_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _COMMA = re.compile(r"\s*,\s*")
 _CONTROL_WORD = re.compile(r"\\[A-Za-z]+")
 _TIE = re.compile(r"([^\\])~")
-_GRAPHEME = regex.compile(r"\X")
+_JOINERS = "\u200c\u200d"
 _PLAIN = str.maketrans(
     {special: "\\" + special for special in "#$%&_"}
     | {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "\\": r"\textbackslash{}"}
@@ -28,7 +26,15 @@ def decompose(text: str) -> str:
 
 def graphemes(text: str) -> "str | list[str]":
     """Give the characters as a reader counts them: each with its combining marks."""
-    return text if text.isascii() else _GRAPHEME.findall(text)
+    if text.isascii() or text.isalpha():
+        return text
+    letters: list[str] = []
+    for char in text:
+        if letters and (unicodedata.category(char)[0] == "M" or char in _JOINERS):
+            letters[-1] += char
+        else:
+            letters.append(char)
+    return letters
 
 
 def escape_plain(text: str) -> str:

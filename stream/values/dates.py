@@ -103,6 +103,8 @@ class Date(NamedTuple):
     """Whether the missing end of a range is unknown (`2001/`), not open (`2001/..`)."""
     unspecified: str | None = None
     """What an `X` left open, such as `yearindecade`. The range then spans all that it may be."""
+    parent_era: str | None = None
+    """For a range with no start, biber writes the era of the parent's date. Nothing prints it."""
 
     @property
     def year(self) -> int | None:
@@ -207,7 +209,7 @@ def _parse_point(text: str) -> DatePoint | None:
     division = None
     if month is not None:
         if day is None and 0 <= month - _FIRST_DIVISION < len(_DIVISIONS):
-            month, division = None, _DIVISIONS[month - _FIRST_DIVISION]
+            division, month = _DIVISIONS[month - _FIRST_DIVISION], None
         elif not 1 <= month <= 12 or not (day is None or 1 <= day <= days_in_month(year, month)):
             return None
     if (hour or 0) > 23 or (minute or 0) > 59 or (second or 0) > 59:

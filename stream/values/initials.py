@@ -9,6 +9,7 @@ from biberstream.stream.patterns import Pattern
 from biberstream.stream.tex.text import graphemes
 
 _MACRO_CALL = re.compile(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
+_BARE_MACRO = re.compile(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
 _WORD_GAP = re.compile(r"[\s~]+(?![^{]*\})")
 _INNER_DASH = regex.compile(r"[^{]\p{Dash}[^}]")
 _DASH = regex.compile(r"\p{Dash}")
@@ -34,9 +35,17 @@ def initial_of(word: str) -> str:
         return "-".join(map(initial_of, _without_empty_end(_DASH.split(word))))
     letters = graphemes(word.lstrip("{"))
     # A sign such as the ayn in ʿAli is no initial by itself.
-    initial = "".join(letters[: 2 if letters and _DIACRITIC.match(letters[0]) else 1])
-    # A lone brace or backslash, as from {}x or \&, would break the .bbl.
-    return "".join(letters[:2]) if initial == "\\" else initial.replace("}", "")
+    return "".join(letters[: 2 if letters and _DIACRITIC.match(letters[0]) else 1])
+
+
+def breaks_tex(initials: Iterable[str]) -> bool:
+    """Whether an initial is a lone brace or backslash, as when a name opens with a macro."""
+    return any(initial.endswith("\\") or "}" in initial for initial in initials)
+
+
+def spell_out(text: str) -> str:
+    r"""Put letters for macros without arguments, so that `{\TeX} Group` has the initials T G."""
+    return _BARE_MACRO.sub(lambda macro: macro[1] or "", text)
 
 
 def split_initials(text: str) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from biberstream.stream.diagnostics import Level
 from biberstream.stream.tex.text import is_one_group, split_outside_braces
 from biberstream.stream.values.bibtex_names import assign_parts, join_words, split_at_commas
-from biberstream.stream.values.initials import find_initials, split_initials
+from biberstream.stream.values.initials import breaks_tex, find_initials, spell_out, split_initials
 from biberstream.stream.values.names import Name, NameList, NamePart
 
 if TYPE_CHECKING:
@@ -85,6 +85,12 @@ class NameReader:
         parts = item.names[0].parts if item.names else ()
         if len(parts) == 1 and parts[0].text.lower() == self._options.others_string:
             return _Item(is_others=True)
+        if ("\\" in text or "}" in text) and any(breaks_tex(part.initials) for part in parts):
+            advice = "write the first letter before it, or use --repair"
+            problem = Problem(
+                f"a macro or brace as an initial, which LaTeX rejects, in '{text}' - {advice}"
+            )
+            return item._replace(problems=(*item.problems, problem))
         return item
 
     def _read_setting(self, text: str) -> _Item | None:
@@ -138,6 +144,8 @@ class NameReader:
             # A part in braces is one word, whatever spaces it has.
             words = _WHITE_SPACE.sub("_", text) if braced else text
             initials = find_initials(words, self._settings.omissions.in_initials)
+            if self._options.repair and breaks_tex(initials):
+                initials = find_initials(spell_out(words), self._settings.omissions.in_initials)
             part = self._parts[kind, text] = NamePart(kind, bare, initials, braced)
         return part
 

@@ -68,10 +68,18 @@ def count_pages(ranges: Iterable[Range]) -> int:
         if not first or not last:
             return -1
         if int(last) < int(first):
-            # 123--7 is short for 123--127.
-            last = first[: max(0, len(first) - len(last))] + last
+            last = _completed(last, first)
         total += int(last) - int(first) + 1
     return total
+
+
+def _completed(last: str, first: str) -> str:
+    """Give the whole of a last page: 123--7 is short for 123--127."""
+    whole = first[: max(0, len(first) - len(last))] + last
+    if int(whole) >= int(first) or len(whole) != len(first):
+        return whole
+    # It runs backwards, as 99-02 does, and has no length. biber's figure takes a 0 for a gap.
+    return "".join(a if b == "0" else b for a, b in zip(first, whole, strict=True))
 
 
 def _is_numeral(text: str) -> bool:
