@@ -5,11 +5,13 @@ Run it from the checkout, with pdflatex and biber installed: `.venv/bin/python b
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 import threading
 import time
 from contextlib import ExitStack
+from difflib import unified_diff
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -73,6 +75,15 @@ def measure(program: str, folder: Path) -> tuple[float, str]:
     return time.perf_counter() - start, output.read_text()
 
 
+def meaning(bbl: str) -> list[str]:
+    """The lines that matter. `sortinithash` depends on the collator: only its groups count."""
+    groups: dict[str, str] = {}
+    bbl = re.sub(
+        r"(?<=\{sortinithash\}\{)\w+", lambda m: groups.setdefault(m[0], str(len(groups))), bbl
+    )
+    return [line for line in bbl.splitlines(keepends=True) if not line.startswith("%")]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sources", type=int, default=32)
@@ -88,9 +99,13 @@ def main() -> None:
         our_seconds, ours = measure(arguments.biberstream, folder)
         their_seconds, theirs = measure(arguments.biber, folder)
 
-    if ours != theirs or ours.count("\\entry{") != len(urls) * ENTRIES_PER_SOURCE:
-        sys.exit("The two .bbl files differ, or lack entries.")
-    print(f"{len(urls)} sources of {DELAY_SECONDS:g} s each on {SERVERS} servers; same .bbl")
+    if changes := list(unified_diff(meaning(theirs), meaning(ours), "biber", "biberstream")):
+        sys.exit("".join(["The two .bbl files differ:\n", *changes[:40]]))
+    if ours.count("\\entry{") != len(urls) * ENTRIES_PER_SOURCE:
+        sys.exit("The .bbl files lack entries.")
+    print(
+        f"{len(urls)} sources of {DELAY_SECONDS:g} s each on {SERVERS} servers; the .bbl files agree"
+    )
     print(f"biber        {their_seconds:6.2f} s")
     print(f"biberstream  {our_seconds:6.2f} s")
     print(f"ratio        {their_seconds / our_seconds:6.1f}")
