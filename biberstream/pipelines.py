@@ -4,6 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from biberstream.engine import running
+from biberstream.schemas import attend_to_schemas
 from biberstream.sinks import EXTENSIONS, find_sink
 from biberstream.stages.describe import describe
 from biberstream.stages.disambiguate import disambiguate
@@ -53,8 +54,10 @@ async def run_document(control: str, options: Options, report: Reporter) -> None
     async with running(document_stages(options), settings, report) as (stream, run):
         lists = [data_list async for data_list in stream]
         report.info("progress", f"Writing '{target}' with encoding '{options.output_encoding}'")
-        write_atomically(target, sink(lists, run))
+        content = list(sink(lists, run))
+        write_atomically(target, content)
         report.info("progress", f"Output to {target}")
+        attend_to_schemas(target, content, lists, run)
 
 
 def output_path(control: str, options: Options) -> str:

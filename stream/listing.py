@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from biberstream.stream.entry import Entry, Role
-from biberstream.stream.section import DataList, Section
+from biberstream.stream.section import DataList, ListItem, Section
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.style import OptionValues, narrowed
+from biberstream.stream.values.numbers import parse_decimal
 
 
 def sections_for_biblatex(
@@ -42,3 +44,25 @@ def written_options(entry: Entry, settings: Settings) -> list[tuple[str, object]
 
 def is_nocited(entry: Entry, section: Section) -> bool:
     return entry.role is Role.NOCITED or section.plan.citations.is_nocited(entry.key)
+
+
+def label_options(item: ListItem, settings: Settings) -> OptionValues:
+    """Give an entry's options, under those of the names in its label."""
+    options = settings.style.of(item.entry)
+    view = item.views.get(item.entry.labels.name or "")
+    return narrowed(options, view.names.options) if view else options
+
+
+def without_others(items: tuple[str, ...], others: str) -> tuple[tuple[str, ...], bool]:
+    """Give a list without a last `and others`, and whether it had one."""
+    if items and items[-1].lower() == others:
+        return items[:-1], True
+    return items, False
+
+
+def without_sign(year: str) -> str:
+    """The era is written separately."""
+    if year.isdigit() and year[0] != "0":
+        return year
+    number = parse_decimal(year)
+    return year if number is None else f"{abs(number):.15g}"

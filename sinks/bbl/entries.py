@@ -5,10 +5,10 @@ from collections.abc import Container, Iterator
 from biberstream.sinks.bbl.fields import FieldWriter, Layout, field, flag, write_date
 from biberstream.sinks.bbl.names import NameWriter
 from biberstream.stream.entry import Entry, Role
-from biberstream.stream.listing import is_nocited, written_options
+from biberstream.stream.listing import is_nocited, label_options, written_options
 from biberstream.stream.section import DataList, ListItem, NameHashes
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.style import narrowed, spell_option
+from biberstream.stream.settings.style import spell_option
 from biberstream.stream.tex.text import escape_plain
 from biberstream.stream.values.annotations import Annotation
 
@@ -66,9 +66,7 @@ class EntryWriter:
         entry = item.entry
         if "entryset" in entry.fields:
             yield f"      \\inset{{{','.join(entry.strings('entryset'))}}}\n"
-        options = self._settings.style.of(entry)
-        if entry.labels.name in item.views:
-            options = narrowed(options, item.views[entry.labels.name].names.options)
+        options = label_options(item, self._settings)
         for name in layout.names:
             if view := item.views.get(name):
                 yield self._names.write(

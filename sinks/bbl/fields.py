@@ -5,11 +5,11 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from biberstream.stream.entry import Entry
+from biberstream.stream.listing import without_others, without_sign
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.tex.text import graphemes
 from biberstream.stream.values.dates import Date
-from biberstream.stream.values.numbers import parse_decimal
 from biberstream.stream.values.ranges import Range, count_pages
 from biberstream.stream.values.uris import encode_uri
 
@@ -98,7 +98,7 @@ class FieldWriter:
             # A parent that is not in the bibliography cannot be referred to.
             return self._wrapped("strng", spec.spelling, text) if text in listed else ""
         if name.endswith("year"):
-            text = _without_sign(text)
+            text = without_sign(text)
         if not entry.raw_tex:
             text = _BARE_SPECIAL.sub(r"\\\1", text)
         return self._wrapped("field", spec.spelling, text)
@@ -154,10 +154,8 @@ class FieldWriter:
         return name == only_one
 
     def _without_others(self, entry: Entry, name: str) -> tuple[tuple[str, ...], str]:
-        items = entry.strings(name)
-        if items and items[-1].lower() == self._others:
-            return items[:-1], flag("more" + name)
-        return items, ""
+        items, has_more = without_others(entry.strings(name), self._others)
+        return items, flag("more" + name) if has_more else ""
 
 
 def write_date(entry: Entry, prefix: str, date: Date) -> Iterator[str]:
@@ -175,11 +173,3 @@ def write_date(entry: Entry, prefix: str, date: Date) -> Iterator[str]:
         era := date.start.era if date.start else date.parent_era
     ) and prefix + "year" in entry.fields:
         yield field(prefix + "dateera", era)
-
-
-def _without_sign(year: str) -> str:
-    """The era is written separately."""
-    if year.isdigit() and year[0] != "0":
-        return year
-    number = parse_decimal(year)
-    return year if number is None else f"{abs(number):.15g}"

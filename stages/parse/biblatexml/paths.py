@@ -35,7 +35,7 @@ def find(entry: Element, path: str) -> Spot | None:
     node = found[0]
     if etree.iselement(node):
         return Spot(node) if isinstance(node.tag, str) else None
-    if not isinstance(node, str):
+    if not hasattr(node, "getparent"):
         return None
     parent = node.getparent()
     return Spot(parent.getparent() if node.is_tail else parent, node.attrname)

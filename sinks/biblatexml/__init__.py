@@ -1,0 +1,35 @@
+"""biblatexml: a database in XML, which biber and biberstream can read back."""
+
+from collections.abc import Iterator, Sequence
+
+from biberstream.sinks.biblatexml.entries import EntryWriter
+from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE, PREFIX, schema_name
+from biberstream.stream.entry import Role
+from biberstream.stream.markup import Tag, comment, write_document
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run
+
+
+def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
+    options = run.settings.options
+    return write_document(
+        Tag("entries", _content(lists, run), {f"xmlns:{PREFIX}": NAMESPACE}),
+        prefix=PREFIX,
+        indent=options.output_indent,
+        schema=schema_name(lists, run.settings.control_path),
+    )
+
+
+def _content(lists: Sequence[DataList], run: Run) -> Iterator[Tag]:
+    sections = {data_list.section.number: data_list.section for data_list in lists}.values()
+    for section in sections:
+        yield from (comment(PREAMBLE + text) for text in section.preambles)
+        if not run.settings.options.strip_comments:
+            yield from (comment(COMMENT + text) for text in section.comments)
+    # The copies that stand in for related entries are biblatex's business, not a database's.
+    originals = {e.key: e.cloned_from for each in lists for e in each.entries if e.cloned_from}
+    entries = {item.entry.key: item.entry for each in lists for item in each.items}
+    wanted = set(originals.values()) - entries.keys()
+    entries.update({e.key: e for each in lists for e in each.entries if e.key in wanted})
+    writer = EntryWriter(run.settings, originals)
+    yield from (writer.write(e) for e in entries.values() if e.role is not Role.RELATED)
