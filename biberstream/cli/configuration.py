@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Iterator
 
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.files import kpsewhich
 from biberstream.stream.settings.config import config_options, read_config
 from biberstream.stream.settings.options import Options
@@ -29,13 +29,13 @@ def find_configuration(options: Options) -> str | None:
 def with_configuration(options: Options) -> Options:
     """Add what the configuration file sets, in time for it to steer the log.
 
-    The run reads the file again, and reports its mistakes once there is a log to report them to.
+    The run reads the file again, and meets any failure once there is a log to report it to.
     """
     if not options.configfile:
         return options
     try:
         return options.with_fallbacks(config_options(read_config(options.configfile), Reporter()))
-    except BiberstreamError:
+    except Exception:
         return options
 
 

@@ -1,5 +1,6 @@
 """One run, from finding the configuration to closing the log."""
 
+import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -41,5 +42,7 @@ def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
             document = None if mode.reads_databases else control_name(files[0])
             if inspect_settings(document, options, report) or options.nodieonerror:
                 loop.run_until_complete(mode.run(files, options, report))
+            if sys.stdout:
+                sys.stdout.flush()  # The process ends without doing so.
         loop.close()
     return transcript.close()

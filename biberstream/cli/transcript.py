@@ -83,7 +83,11 @@ class Transcript:
             self.report.info("log-file", f"Logfile is '{path}'")
         if path and options.debug:
             self.report.info("debug-mode", f"DEBUG mode: all messages are logged to '{path}'")
-        self.report.debug("options", repr(options))
+        self.report.debug("options", f"Given: {options!r}")
+        if options.trace:
+            for name in Options.table:
+                setting = f"{name} = {getattr(options, name)!r}"
+                self.report.add(Diagnostic(Level.TRACE, "options", setting))
 
     def close(self) -> bool:
         """End the log, and say whether the run succeeded."""

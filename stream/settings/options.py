@@ -121,7 +121,7 @@ class Options(OptionSet):
     repair = Flag(READING, "Mend what exports get wrong, and log each change.", origin=_ADDED)
     noskipduplicates = Flag(READING, "Keep entries whose key was seen before.")
     clrmacros = Flag(READING, "Forget @string macros between sections.")
-    nostdmacros = Flag(READING, "Do not predefine the month macros.")
+    nostdmacros = Flag(READING, "Do not define jan to dec as the numbers of the months.")
     fixinits = Flag(READING, "Read run-together initials, such as A.B., as separate ones.")
     noxname = Flag(READING, "Turn off the extended name syntax.")
     isbn10 = Flag(READING, "Convert ISBNs to 10 digits.")
