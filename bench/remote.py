@@ -103,9 +103,7 @@ def main() -> None:
         sys.exit("".join(["The two .bbl files differ:\n", *changes[:40]]))
     if ours.count("\\entry{") != len(urls) * ENTRIES_PER_SOURCE:
         sys.exit("The .bbl files lack entries.")
-    print(
-        f"{len(urls)} sources of {DELAY_SECONDS:g} s each on {SERVERS} servers; the .bbl files agree"
-    )
+    print(f"{len(urls)} sources of {DELAY_SECONDS:g} s each on {SERVERS} servers; outputs agree")
     print(f"biber        {their_seconds:6.2f} s")
     print(f"biberstream  {our_seconds:6.2f} s")
     print(f"ratio        {their_seconds / our_seconds:6.1f}")
