@@ -57,7 +57,7 @@ def _work(
             name, item.views[name], name == entry.labels.name, options, settings.style
         )
     yield from write_lists(entry, settings)
-    yield from _hashes(item, shown)
+    yield from _hashes(item, shown, settings)
     yield from _labels(item, data_list)
     yield from write_data(entry, listed, settings)
     yield from _keywords(item)
@@ -67,13 +67,13 @@ def _work(
     yield from (Tag("warning", warning) for warning in entry.warnings)
 
 
-def _hashes(item: ListItem, name_fields: list[str]) -> Iterator[Tag]:
+def _hashes(item: ListItem, name_fields: list[str], settings: Settings) -> Iterator[Tag]:
     labels = item.entry.labels
     groups = [("", labels.name, labels.full_name), *((name,) * 3 for name in name_fields)]
     for prefix, name, full_name in groups:
         if name in item.hashes:
             yield field(prefix + "namehash", item.hashes[name].citation)
-            if full_name in item.hashes:
+            if settings.dialect.bblxml_has_full_hashes and full_name in item.hashes:
                 yield field(prefix + "fullhash", item.hashes[full_name].full)
             yield field(prefix + "bibnamehash", item.hashes[name].bibliography)
 

@@ -55,6 +55,7 @@ class Dialect(NamedTuple):
     writes_raw_hashes: bool = True
     writes_every_raw_uri: bool = True
     """If not, only `url` has a raw twin, and only `url` and `urls` are percent-encoded."""
+    bblxml_has_full_hashes: bool = False
 
 
 NEWEST = Dialect()
@@ -75,6 +76,7 @@ _V3_10 = NEWEST._replace(
     writes_cite_counts=False,
     writes_raw_hashes=False,
     writes_every_raw_uri=False,
+    bblxml_has_full_hashes=True,
 )
 _V3_9 = _V3_10._replace(
     control_version="3.9",
