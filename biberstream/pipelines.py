@@ -27,9 +27,12 @@ from biberstream.stream.settings import Settings, load_document
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Stage
+from biberstream.tool_mode import bibtex_stages, for_bibtex_output
 
 
 def document_stages(options: Options) -> list[Stage]:
+    if options.output_format == "bibtex":
+        return bibtex_stages(options)
     return [
         *(fetch(), parse(), map_fields(), select(), resolve()),
         *([validate()] if options.validate_datamodel else []),
@@ -90,4 +93,5 @@ def read_control(control: str, options: Options, report: Reporter) -> Settings:
         message = f"{path} is malformed, last biblatex run probably failed. Deleted {stale}"
         raise BiberstreamError("malformed-control", message, error.diagnostic.location) from None
     report.info("progress", f"Reading '{path}'")
-    return load_document(root, options, report)
+    settings = load_document(root, options, report)
+    return for_bibtex_output(settings) if options.output_format == "bibtex" else settings

@@ -27,7 +27,7 @@ async def _document(files: Sequence[str], options: Options, report: Reporter) ->
 
 
 async def _tool(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.pipelines import run_tool
+    from biberstream.tool_mode import run_tool
 
     await run_tool(files, options, report)
 

@@ -72,7 +72,7 @@ class Encoder:
         text = normalize("NFC", text)
         if self.safechars:
             text = self._to_macros(text)
-        if self._holds(text):
+        if self.holds(text):
             return text
         subject = "The preamble" if key is None else f"The entry '{key}'"
         if not self.safechars:
@@ -102,7 +102,8 @@ class Encoder:
         except UnicodeEncodeError:
             return bom + self._without_lacking(self._to_macros(text)).encode(codec)
 
-    def _holds(self, text: str) -> bool:
+    def holds(self, text: str) -> bool:
+        """Whether the encoding has every character of a text."""
         if text.isascii() or self.codec == "utf-8":
             return True
         try:

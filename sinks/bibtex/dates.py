@@ -1,0 +1,104 @@
+"""Put the parts of each date together again. A part that fits no date stays a field of its own."""
+
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.entry import Entry
+from biberstream.stream.settings import Settings
+from biberstream.stream.values.dates import (
+    DATE_PARTS,
+    Date,
+    DateError,
+    DatePoint,
+    parse_date,
+)
+from biberstream.stream.values.value import Value
+
+# Each step adds to a date only if all before it did. A time is whole or absent.
+_STEPS = (("month",), ("day",), ("hour", "minute", "second"))
+_LONGEST_NUMBER = 18
+
+
+class DateWriter:
+    def __init__(self, settings: Settings, report: Reporter) -> None:
+        self._report = report
+        self._legacy = settings.options.output_legacy_dates
+        self._division = settings.dialect.division_field
+        self._parts = {
+            prefix: frozenset(prefix + part for part in DATE_PARTS)
+            for prefix in settings.model.date_prefixes
+        }
+
+    def with_whole_dates(self, entry: Entry) -> dict[str, Value]:
+        """Give the fields of an entry, with `date` in place of `year`, `month` and the rest."""
+        fields = dict(entry.fields)
+        for prefix, names in self._parts.items():
+            if names.isdisjoint(fields):
+                continue
+            parts = {name: entry.text(name) for name in names.intersection(fields)}
+            date = entry.dates.get(prefix)
+            if date is None or date.parts(prefix, self._division) != parts:
+                date = self._assemble(parts, prefix, date)
+            if date and not (self._legacy and not prefix and self._suits_legacy(date, entry)):
+                for name in {prefix + "year", *date.parts(prefix, self._division)}:
+                    # biber writes a season twice: in the date, and by name.
+                    if not name.endswith(self._division):
+                        fields.pop(name, None)
+                fields[prefix + "date"] = str(date)
+        return fields
+
+    def _suits_legacy(self, date: Date, entry: Entry) -> bool:
+        if not date.is_range and not date.is_qualified and date.start and not date.start.day:
+            return True
+        message = f"Date in entry '{entry.key}' says more than year and month can - writing 'date'"
+        self._report.warn("legacy-date", message, entry.locate("date"), entry.key)
+        return False
+
+    def _assemble(self, parts: dict[str, str], prefix: str, former: Date | None) -> Date | None:
+        """Make a date from parts that were never one, or were changed since."""
+        former = former or Date(None)
+        year = parts.get(prefix + "year", "")
+        start = self._point(parts, prefix, former.start)
+        if start is None and year:
+            return _parsed(year) if len(parts) == 1 else None
+        end = self._point(parts, prefix + "end", former.end)
+        if not start and not end:
+            return None
+        is_range = bool(end) or parts.get(prefix + "endyear") == ""
+        return Date(start, end, is_range, unknown=former.unknown and not (start and end))
+
+    def _point(
+        self, parts: dict[str, str], prefix: str, former: DatePoint | None
+    ) -> DatePoint | None:
+        year = _number(parts.get(prefix + "year", ""))
+        if year is None:
+            return None
+        point = DatePoint(year)
+        for step in _STEPS:
+            numbers = {name: _number(parts.get(prefix + name, "")) for name in step}
+            longer = point._replace(**numbers)  # type: ignore[arg-type]
+            if None in numbers.values() or not _is_valid(longer):
+                break
+            point = longer
+        zone = parts.get(prefix + "timezone", "").replace(r"\bibtzminsep ", ":")
+        if zone and point.hour is not None and _is_valid(point._replace(timezone=zone)):
+            point = point._replace(timezone=zone)
+        if former:
+            point = point._replace(approximate=former.approximate, uncertain=former.uncertain)
+            if point.month is None and former.division == parts.get(prefix + self._division):
+                point = point._replace(division=former.division)
+        return point
+
+
+def _number(text: str) -> int | None:
+    digits = text.removeprefix("-")
+    return int(text) if digits.isdecimal() and len(digits) <= _LONGEST_NUMBER else None
+
+
+def _parsed(text: str) -> Date | None:
+    try:
+        return parse_date(text)
+    except DateError:
+        return None
+
+
+def _is_valid(point: DatePoint) -> bool:
+    return _parsed(str(point)) == Date(point)

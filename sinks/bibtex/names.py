@@ -1,0 +1,68 @@
+"""Write each name in BibTeX's form if that reads back as the same name, or else the extended."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.style import spell_option
+from biberstream.stream.tex.text import graphemes, mask_groups
+from biberstream.stream.values.name_reader import NameReader
+from biberstream.stream.values.names import Name, NameList, NamePart, ScopedOptions, untie
+
+
+class NameWriter:
+    def __init__(self, settings: Settings, respell_reference: Callable[[str], str | None]) -> None:
+        self._options = options = settings.options
+        self._respell_reference = respell_reference
+        self._equals = options.output_xnamesep
+        self._separator = f" {options.output_namesep} "
+        as_written = options.replace(
+            namesep=options.output_namesep,
+            xnamesep=options.output_xnamesep,
+            others_string="others",
+            noxname=False,
+            fixinits=False,
+        )
+        self._reader = NameReader(settings._replace(options=as_written))
+        self._name = cache(self._spell)
+
+    def write(self, names: NameList) -> str:
+        items = [*self._settings(names.options), *map(self._name, names), *["others"] * names.more]
+        return self._separator.join(items)
+
+    def _spell(self, name: Name) -> str:
+        if name.xdata:
+            return self._respell_reference(name.xdata) or name.xdata
+        if not (self._options.output_xname or name.options or name.identity):
+            text = str(name)
+            if list(map(_essence, self._reader.read(text)[0])) == [_essence(name)]:
+                return text
+        pairs = [pair for part in sorted(name.parts) for pair in self._part(part)]
+        pairs += self._settings(name.options)
+        if name.identity:
+            pairs.append(self._pair("id", name.identity))
+        return ", ".join(pairs)
+
+    def _part(self, part: NamePart) -> Iterator[str]:
+        text = untie(part.text)
+        would_split = self._separator.lower() in f" {mask_groups(text)} ".lower()
+        # The extended form keeps a family name together by itself.
+        if would_split or '"' in mask_groups(text) or (part.braced and part.kind != "family"):
+            text = f"{{{text}}}"
+        pair = self._pair(part.kind, text)
+        yield pair
+        reread = [p.initials for name in self._reader.read(pair)[0] for p in name.parts]
+        if part.initials and not part.braced and reread != [part.initials]:
+            initials = (i if len(graphemes(i)) == 1 else f"{{{i}}}" for i in part.initials)
+            yield self._pair(part.kind + "-i", "".join(initials))
+
+    def _pair(self, key: str, value: str) -> str:
+        pair = key + self._equals + value
+        return f'"{pair}"' if "," in mask_groups(value) else pair
+
+    def _settings(self, options: ScopedOptions) -> list[str]:
+        return [spell_option(*option).replace("=", self._equals, 1) for option in options]
+
+
+def _essence(name: Name) -> dict[str, tuple[str, tuple[str, ...]]]:
+    return {part.kind: (untie(part.text), part.initials) for part in name.parts}
