@@ -27,6 +27,10 @@ class Dialect(NamedTuple):
     name_identities: bool = True
     """Extended names may have an `id`."""
     division_field: str = "yeardivision"
+    refines_exports: bool = True
+    """RIS, EndNote and Zotero records get finer types, spaced initials, `langid` and `urldate`."""
+    imports_container_identifiers: bool = True
+    """A Zotero item has the ISBN, ISSN and DOI that are noted with its book or journal."""
 
     # Links
     xdata_gives_whole_lists: bool = True
