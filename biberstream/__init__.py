@@ -1,1 +1,29 @@
-"""A drop-in replacement for biber, built from stages that scripts can chain."""
+"""A drop-in replacement for biber, built from stages that scripts can chain.
+
+    import biberstream as bs
+
+    bs.process_sync("thesis.bcf")
+    flow = bs.fetch("a.bib", "b.ris") | bs.parse() | bs.select("*") | bs.sort("nyt")
+    flow.write_sync("all.bib")
+
+The names in `__all__` are the whole public interface; the modules below are no part of it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from biberstream._public import *  # noqa: F403
+else:
+
+    def __getattr__(name):
+        # The import system probes for sub-modules by attribute, and must not load all for that.
+        if name in ("cli", "sinks", "stages", "stream", "_public", "_version"):
+            raise AttributeError(name)
+        public = import_module("biberstream._public")
+        if name != "__all__" and name not in public.__all__:
+            raise AttributeError(f"module 'biberstream' has no attribute '{name}'")
+        return getattr(public, name)
+
+    def __dir__():
+        return __getattr__("__all__")

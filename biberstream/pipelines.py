@@ -21,6 +21,7 @@ from biberstream.stages.select import select
 from biberstream.stages.sort import sort
 from biberstream.stages.validate import validate
 from biberstream.stream import xml
+from biberstream.stream.adapters import optional
 from biberstream.stream.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.files import find_file, write_atomically
 from biberstream.stream.settings import Settings, load_document
@@ -30,22 +31,22 @@ from biberstream.stream.stage import Stage
 from biberstream.tool_mode import bibtex_stages, for_bibtex_output
 
 
-def document_stages(options: Options) -> list[Stage]:
-    if options.output_format == "bibtex":
-        return bibtex_stages(options)
+def document_stages() -> list[Stage]:
     return [
-        *(fetch(), parse(), map_fields(), select(), resolve()),
-        *([validate()] if options.validate_datamodel else []),
-        *(
-            describe(),
-            gather(),
-            disambiguate(),
-            label(),
-            filter_lists(),
-            sort(),
-            number(),
-            encode(),
-        ),
+        fetch(),
+        parse(),
+        map_fields(),
+        select(),
+        resolve(),
+        optional(validate(), lambda run: run.settings.options.validate_datamodel),
+        describe(),
+        gather(),
+        disambiguate(),
+        label(),
+        filter_lists(),
+        sort(),
+        number(),
+        encode(),
     ]
 
 
@@ -54,7 +55,8 @@ async def run_document(control: str, options: Options, report: Reporter) -> None
     options = settings.options
     sink = find_sink(options.output_format or "bbl")
     target = output_path(control, options)
-    async with running(document_stages(options), settings, report) as (stream, run):
+    stages = bibtex_stages(options) if options.output_format == "bibtex" else document_stages()
+    async with running(stages, settings, report) as (stream, run):
         lists = [data_list async for data_list in stream]
         report.info("progress", f"Writing '{target}' with encoding '{options.output_encoding}'")
         content = list(sink(lists, run))

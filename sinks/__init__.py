@@ -1,6 +1,7 @@
 """The output formats, one to a module, each loaded only when it is used."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from importlib import import_module
 from typing import cast
 
@@ -30,4 +31,6 @@ def find_sink(output_format: str) -> Sink:
         known = ", ".join(sorted({*EXTENSIONS, *offered.names}))
         message = f"Unknown output format '{output_format}'; those known are: {known}"
         raise BiberstreamError("unknown-format", message)
-    return cast(Sink, offered[output_format].load())
+    from biberstream.sinks.custom import render_with
+
+    return partial(render_with, offered[output_format].load())

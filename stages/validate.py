@@ -29,8 +29,10 @@ def _start(run: Run) -> Callable[[Entry], None]:
     validator = _Validator(run.settings.model)
 
     def check(entry: Entry) -> None:
+        # biber names no file for a related copy, and build tools match its wording.
+        file = "" if entry.cloned_from else entry.file
         for rule, problem, field in validator.findings(entry):
-            message = f"Datamodel: {entry.type} entry '{entry.key}' ({entry.file}): {problem}"
+            message = f"Datamodel: {entry.type} entry '{entry.key}' ({file}): {problem}"
             severity = Level.WARN if rule == "unknown-field" else level
             run.report.add(Diagnostic(severity, rule, message, entry.locate(field), entry.key))
             entry.warnings += (message,)

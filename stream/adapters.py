@@ -81,3 +81,10 @@ def list_stage(name: str, rule: Callable[[DataList, Run], object]) -> Stage:
         return step
 
     return item_stage(name, Kind.LISTS, Kind.LISTS, start)
+
+
+def optional(stage: Stage, is_wanted: Callable[[Run], object]) -> Stage:
+    """Let the settings of each run decide whether a stage works or lets its stream pass."""
+    return stage._replace(
+        apply=lambda items, run: stage.apply(items, run) if is_wanted(run) else items
+    )

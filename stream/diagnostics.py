@@ -49,6 +49,8 @@ class BiberstreamError(Exception):
     ) -> None:
         super().__init__(rule, message, at, key)
         self.diagnostic = Diagnostic(Level.ERROR, rule, message, at, key)
+        self.diagnostics: tuple[Diagnostic, ...] = (self.diagnostic,)
+        """All that the run had reported, with this problem last."""
 
     def __str__(self) -> str:
         return str(self.diagnostic)

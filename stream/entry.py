@@ -1,15 +1,17 @@
 """The typed entry: made once from a record, and then passed from stage to stage."""
 
 import dataclasses
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from biberstream.stream.diagnostics import Location, Reporter
 from biberstream.stream.records import Record
 from biberstream.stream.values.annotations import Annotation
-from biberstream.stream.values.dates import Date
-from biberstream.stream.values.names import NameList
+from biberstream.stream.values.dates import DATE_PARTS, Date, date_from_parts
+from biberstream.stream.values.names import Name, NameList
+from biberstream.stream.values.ranges import Range
 from biberstream.stream.values.value import Value
 
 
@@ -66,13 +68,21 @@ class Labels(NamedTuple):
     """The values of `labeltitle`, `labelyear` and their kin."""
 
 
+class FieldReader(Protocol):
+    def assign(self, entry: "Entry", values: Mapping[str, Value]) -> None: ...
+
+
 _NO_LABELS = Labels()
 _LINK_FIELDS = frozenset({"crossref", "xref", "xdata", "related", "entryset"})
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class Entry:
-    """One work, with typed fields."""
+    """One work, with typed fields.
+
+    Scripts read it like a dictionary, in which a date is one value, and change it with `replace`
+    and `without`. Stages work on the attributes.
+    """
 
     key: str
     type: str
@@ -96,6 +106,70 @@ class Entry:
     """The warnings that go into the `.bbl`, for LaTeX to repeat."""
     raw_tex: bool = True
     """Whether the text is TeX. If not, `#`, `&` and `%` are escaped on output."""
+    reader: FieldReader | None = None
+    """What typed the fields, and will type any that a script sets."""
+
+    def __getitem__(self, name: str) -> Any:
+        """Give text, a `NameList`, a `Date`, or a tuple of text or of `Range`."""
+        value = self.get(name)
+        if value is None:
+            raise KeyError(name)
+        return value
+
+    def get(self, name: str, default: Any = None) -> Any:
+        name = name.lower()
+        if name in self.fields or not name.endswith("date"):
+            return self.fields.get(name, default)
+        prefix = name.removesuffix("date")
+        return self.dates.get(prefix) or date_from_parts(self.text, prefix) or default
+
+    def __contains__(self, name: str) -> bool:
+        return self.get(name) is not None
+
+    def __iter__(self) -> Iterator[str]:
+        parts = {prefix + part for prefix in self.dates for part in DATE_PARTS}
+        yield from (name for name in self.fields if name not in parts)
+        yield from (prefix + "date" for prefix in self.dates)
+
+    def keys(self) -> list[str]:
+        return list(self)
+
+    def items(self) -> list[tuple[str, Any]]:
+        return [(name, self[name]) for name in self]
+
+    def replace(self, /, **fields: object) -> "Entry":
+        """Give a copy with other fields. Text is read as in a `.bib` file; None removes a field."""
+        entry = self.without(*fields)
+        removed = {name.lower() for name, value in fields.items() if value is None}
+        entry.annotations = tuple(a for a in self.annotations if a.field not in removed)
+        values = {
+            name.lower(): as_value(value) for name, value in fields.items() if value is not None
+        }
+        if entry.reader:
+            entry.reader.assign(entry, values)
+        else:
+            entry.fields.update(values)
+        return entry
+
+    def without(self, *names: str) -> "Entry":
+        """Give a copy that lacks some fields."""
+        entry = self.copy()
+        for name in map(str.lower, names):
+            entry.fields.pop(name, None)
+            if name.endswith("date"):
+                entry.drop_date(name.removesuffix("date"))
+            # A date that has lost a part is no longer the one that was written.
+            entry.dates = {p: d for p, d in entry.dates.items() if name not in d.parts(p)}
+            entry.references = tuple(ref for ref in entry.references if ref.field != name)
+            entry.annotations = tuple(a for a in entry.annotations if a.field != name)
+            if name == "options":
+                entry.options = {}
+        return entry
+
+    def drop_date(self, prefix: str) -> None:
+        self.dates.pop(prefix, None)
+        for part in DATE_PARTS:
+            self.fields.pop(prefix + part, None)
 
     @property
     def is_listed(self) -> bool:
@@ -151,4 +225,19 @@ class Entry:
         report.warn(rule, message, self.locate(field), self.key)
 
     def __repr__(self) -> str:
-        return f"Entry({self.key!r}, {self.type!r}, {self.fields!r})"
+        return f"Entry({self.key!r}, {self.type!r}, {dict(self.items())!r})"
+
+    def __getstate__(self) -> tuple[None, dict[str, Any]]:
+        # An entry travels to another process without the whole source and settings behind it.
+        state = {slot.name: getattr(self, slot.name) for slot in dataclasses.fields(self)}
+        return None, state | {"record": None, "reader": None}
+
+
+def as_value(value: Any) -> Value:
+    if isinstance(value, Name):
+        return NameList((value,))
+    if isinstance(value, list | tuple) and not isinstance(value, Date | Range):
+        if value and all(isinstance(item, Name) for item in value):
+            return NameList(tuple(value))
+        return tuple(value)
+    return value if isinstance(value, NameList) else str(value)

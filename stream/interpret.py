@@ -46,8 +46,16 @@ class Interpreter:
         self.assign(entry, values)
         return entry
 
+    def adopt(self, entry: Entry) -> Entry:
+        """Type the fields of an entry that a script has made."""
+        if entry.reader:
+            return entry
+        adopted = entry.copy(fields={}, type=entry.type.casefold(), reader=self)
+        return adopted.replace(**entry.fields) if not entry.dates else entry.copy(reader=self)
+
     def assign(self, entry: Entry, values: Mapping[str, Value]) -> None:
         """Set fields of an entry from text, or from values that are typed already."""
+        entry.reader = self
         fields, plain, equals = entry.fields, self._plain, self._options.xnamesep
         for name, value in values.items():
             if not isinstance(value, str):
@@ -93,6 +101,8 @@ class Interpreter:
             entry.annotate(*annotations)
         elif name not in self._settings.model.fields:
             entry.dropped += (name,)
+        elif self._settings.model.fields[name].datatype == "name" and isinstance(value, tuple):
+            self.assign(entry, {name: f" {self._options.namesep} ".join(map(str, value))})
         elif value:
             entry.fields[name] = value
             if not self._settings.model.fields[name].separated:

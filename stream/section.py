@@ -1,6 +1,6 @@
 """What entries have in common, and what an entry gains from being in a list."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -127,3 +127,13 @@ class DataList:
     """Every entry of the section, in the order of selection, whether it is in this list or not."""
     encoder: "Encoder | None" = field(default=None, repr=False)
     """How sinks are to spell the text. None leaves it to the settings."""
+
+
+def entries_once(lists: Iterable[DataList]) -> Iterator[Entry]:
+    """Give each entry of some lists where it first stands in its section."""
+    seen = set()
+    for data_list in lists:
+        for item in data_list.items:
+            if (identity := (data_list.section.number, item.entry.key)) not in seen:
+                seen.add(identity)
+                yield item.entry

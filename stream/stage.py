@@ -45,6 +45,8 @@ class Stage(NamedTuple):
     takes: Kind
     gives: Kind
     apply: Callable[[Stream[Any], Run], Stream[Any]]
+    on_lists: "Stage | None" = None
+    """For a stage that works on entries, its twin for where they flow in lists."""
 
     def __repr__(self) -> str:
         return f"<Stage {self.name}: {self.takes.value} -> {self.gives.value}>"

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from biberstream.stages.parse.formats import find_parser, guess_format
+from biberstream.stages.parse.formats import find_parser, guess_format, parser_from
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import BiberstreamError, Location
 from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
 from biberstream.stream.records import Database
 from biberstream.stream.sources import Source
 from biberstream.stream.stage import Kind, Run, Stage
+
+if TYPE_CHECKING:
+    from biberstream.stages.parse.custom import ParseFunction
 
 
 class Parser(Protocol):
@@ -20,16 +23,17 @@ class Parser(Protocol):
         """Find the records of a source that has data. All messages go to `source.held`."""
 
 
-def parse(format: str | None = None) -> Stage:
+def parse(format: str | None = None, function: "ParseFunction | None" = None) -> Stage:
     """Make the stage that gives one `Database` for each `Source`.
 
-    Without a `format`, each source's own decides, then its extension, then its content.
+    Without a `format`, each source's own decides, then its extension, then its content. A
+    `function` reads the format in place of the parser of that name.
     """
 
     def start(run: Run) -> Callable[[Source], Database]:
         @cache
         def parser_for(name: str) -> Parser:
-            return find_parser(name)(run.settings)
+            return (parser_from(name, function) if function else find_parser(name))(run.settings)
 
         return partial(_parse_source, format, parser_for)
 

@@ -10,6 +10,7 @@ from biberstream.stream.sources import Source
 
 if TYPE_CHECKING:
     from biberstream.stages.parse import Parser
+    from biberstream.stages.parse.custom import ParseFunction
     from biberstream.stream.settings import Settings
 
 ParserFactory: TypeAlias = Callable[["Settings"], "Parser"]
@@ -59,11 +60,17 @@ def _find_plugin(format: str) -> ParserFactory:
         message = f"Unknown data source format '{format}'; the known formats are {known}"
         raise BiberstreamError("unknown-format", message)
     try:
-        factory: ParserFactory = plugins[format].load()
+        function = plugins[format].load()
     except (ImportError, AttributeError) as error:
         message = f"Cannot load the parser for the format '{format}': {error}"
         raise BiberstreamError("unknown-format", message) from error
-    return factory
+    return parser_from(format, function)
+
+
+def parser_from(format: str, function: "ParseFunction") -> ParserFactory:
+    from biberstream.stages.parse.custom import FunctionParser
+
+    return lambda settings: FunctionParser(format, function, settings)
 
 
 def guess_format(source: Source) -> str:

@@ -1,7 +1,8 @@
 """Dates and date ranges in the part of ISO 8601-2 that biblatex uses."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from biberstream.stream.values.calendars import days_in_month, gregorian_to_julian
@@ -175,6 +176,13 @@ def parse_date(text: str) -> Date:
     if not end and not ends_missing[1]:
         raise DateError(text, sound=Date(start) if start else None)
     return Date(start, end, is_range=bool(slash), unknown=bool(slash) and not (first and last))
+
+
+def date_from_parts(text_of: Callable[[str], str], prefix: str) -> Date | None:
+    """Give the date that fields such as `year` and `month` amount to, if they are numbers."""
+    texts = (text_of(prefix + part) for part in ("year", "month", "day"))
+    numbers = [int(text) for text in takewhile(str.isdecimal, texts) if len(text) < 19]
+    return Date(DatePoint._make([*numbers, *DatePoint(0)[len(numbers) :]])) if numbers else None
 
 
 def _parse_unspecified(text: str) -> Date:

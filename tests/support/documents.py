@@ -51,7 +51,7 @@ def control_file(source):
 
 
 def make_document(folder, bib=None, *, version=None, **latex):
-    """Write doc.tex, doc.bcf and refs.bib. `version` relabels the control file, to pick a dialect."""
+    """Write doc.tex, doc.bcf and refs.bib. `version` relabels the control file."""
     source = latex_source(**latex)
     control = control_file(source)
     if version:

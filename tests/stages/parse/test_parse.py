@@ -62,10 +62,14 @@ def test_another_package_can_add_a_format(tmp_path, monkeypatch):
     (metadata := tmp_path / "extra-1.dist-info").mkdir()
     (metadata / "METADATA").write_text("Name: extra\nVersion: 1\n")
     (metadata / "entry_points.txt").write_text(
-        "[biberstream.parsers]\nmine = biberstream.stages.parse.bibtex:Parser\nbroken = no_such:P\n"
+        "[biberstream.parsers]\nmine = line_format:parse\nbroken = no_such:P\n"
+    )
+    (tmp_path / "line_format.py").write_text(
+        "from biberstream import Entry\n"
+        "def parse(text): return [Entry(key, 'misc') for key in text.split()]"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    assert list(entries(*run_stage(parse("mine"), source("@misc{k,}")))) == ["k"]
+    assert list(entries(*run_stage(parse("mine"), source("k")))) == ["k"]
     assert "Cannot load" in problems(*run_stage(parse("broken"), source("")))[0].message
 
 

@@ -1,0 +1,59 @@
+"""Where a flow's entries go, and in which format."""
+
+import io
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import PurePath
+from typing import IO, Any
+
+from biberstream.sinks import EXTENSIONS, Sink, find_sink
+from biberstream.sinks.custom import FormatFunction, render_with
+from biberstream.stream.encoding import Encoder
+from biberstream.stream.files import write_atomically
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run
+
+Target = str | os.PathLike[str] | IO[Any]
+
+
+class Output:
+    """A target and its format. `sink` makes one."""
+
+    def __init__(self, target: Target, format: str | None, render: Sink) -> None:
+        self._target = target
+        self._format = format
+        self._render = render
+
+    def _write(self, lists: Sequence[DataList], run: Run) -> None:
+        target, content = self._target, self._render(lists, run)
+        if isinstance(target, str | os.PathLike):
+            write_atomically(target, content)
+        elif isinstance(target, io.TextIOBase):
+            encoder = (lists and lists[0].encoder) or Encoder.for_run(run.settings, run.report)
+            target.write(b"".join(content).decode(encoder.codec))
+        else:
+            target.write(b"".join(content))
+
+    def __repr__(self) -> str:
+        return f"sink({self._target!r}, {self._format!r})"
+
+
+def sink(target: Target, format: str | FormatFunction | None = None) -> Output:
+    """Name an output for `Flow.write`: a path, which is replaced atomically, or an open file.
+
+    The format is `bbl`, `bibtex`, `biblatexml`, `bblxml`, `dot`, one that another package adds,
+    or a function from a list of entries to text or bytes. By default, the extension tells.
+    """
+    if callable(format):
+        return Output(target, None, partial(render_with, format))
+    format = format or _format_of(target)
+    return Output(target, format, find_sink(format))
+
+
+def _format_of(target: Target) -> str:
+    name = target if isinstance(target, str | os.PathLike) else str(getattr(target, "name", ""))
+    suffix = PurePath(name).suffix.lower()
+    if not suffix:
+        raise ValueError(f"Cannot tell the format of {target!r}: write sink(target, 'bibtex')")
+    return next((format for format, own in EXTENSIONS.items() if own == suffix), suffix[1:])

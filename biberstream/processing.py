@@ -1,0 +1,47 @@
+"""What the command does, in one call."""
+
+import os
+from functools import partial
+from typing import Any
+
+import anyio
+
+from biberstream.cli.configuration import find_configuration, with_configuration
+from biberstream.cli.inspection import inspect_settings
+from biberstream.cli.modes import choose_mode, control_name
+from biberstream.cli.spellings import UsageError
+from biberstream.result import Result, reporting
+from biberstream.stream.settings.options import Options
+
+_PRINTING_MODES = ("explain", "diff")
+
+
+async def process(
+    file: str | os.PathLike[str], /, *more_files: str | os.PathLike[str], **options: Any
+) -> Result:
+    """Do what `biberstream FILE` does, with the command's options by name.
+
+    Nothing is printed and no log is written: the diagnostics are in the result. Where the command
+    would write no output, `BiberstreamError` is raised.
+    """
+    files = [os.fspath(name) for name in (file, *more_files)]
+    chosen = Options(**options)
+    if printing := chosen.given.intersection(_PRINTING_MODES):
+        raise ValueError(f"'{min(printing)}' prints its result, and is for the command alone")
+    try:
+        mode = choose_mode(chosen)
+    except UsageError as error:
+        raise ValueError(str(error)) from None
+    chosen = with_configuration(chosen.replace(configfile=find_configuration(chosen)))
+    with reporting() as report:
+        control = None if mode.reads_databases else control_name(files[0])
+        if inspect_settings(control, chosen, report) or chosen.nodieonerror:
+            await mode.run(files, chosen, report)
+    return Result(diagnostics=tuple(report.diagnostics))
+
+
+def process_sync(
+    file: str | os.PathLike[str], /, *more_files: str | os.PathLike[str], **options: Any
+) -> Result:
+    """As `process`, for code that is not async."""
+    return anyio.run(partial(process, file, *more_files, **options))

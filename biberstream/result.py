@@ -1,0 +1,46 @@
+"""What a run gives back to a script."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
+from biberstream.stream.entry import Entry
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    diagnostics: tuple[Diagnostic, ...] = field(repr=False)
+    """All that the run had to say, in order."""
+    entries: tuple[Entry, ...] = field(default=(), repr=False)
+    """The entries that reached the end of a flow. `process` keeps none."""
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        return [d for d in self.diagnostics if d.level is Level.WARN]
+
+    @property
+    def errors(self) -> list[Diagnostic]:
+        return [d for d in self.diagnostics if d.level is Level.ERROR]
+
+    @property
+    def ok(self) -> bool:
+        """Whether there were no errors: the command would exit with 0."""
+        return not self.errors
+
+    def __repr__(self) -> str:
+        counts = len(self.entries), len(self.warnings), len(self.errors)
+        return "<Result: {} entries, {} warnings, {} errors>".format(*counts)
+
+
+@contextmanager
+def reporting() -> Iterator[Reporter]:
+    """Give a reporter. An error that ends the run takes along what was reported before it."""
+    report = Reporter()
+    try:
+        yield report
+    except BiberstreamError as error:
+        error.diagnostics = (*report.diagnostics, error.diagnostic)
+        for earlier in report.at_level(Level.ERROR):
+            error.add_note(str(earlier))
+        raise

@@ -1,0 +1,19 @@
+"""Formats that a script or another package adds, with a function from entries to text."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from biberstream.stream.encoding import Encoder
+from biberstream.stream.entry import Entry
+from biberstream.stream.section import DataList, entries_once
+from biberstream.stream.stage import Run
+
+FormatFunction = Callable[[list[Entry]], str | bytes | Iterable[str] | Iterable[bytes]]
+
+
+def render_with(function: FormatFunction, lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
+    encoder = (lists and lists[0].encoder) or Encoder.for_run(run.settings, run.report)
+    written = function(list(entries_once(lists)))
+    pieces = [written] if isinstance(written, str | bytes) else list(written)
+    if texts := [piece for piece in pieces if isinstance(piece, str)]:
+        yield encoder.to_bytes(encoder.spell("".join(texts), "*"))
+    yield from (piece for piece in pieces if isinstance(piece, bytes))

@@ -1,0 +1,59 @@
+"""Formats that a script or another package adds, with a function from text to entries."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.encoding import decode_text
+from biberstream.stream.entry import Entry, as_value
+from biberstream.stream.records import Database, Draft, Record
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import Source
+from biberstream.stream.tex.text import compose
+
+ParseFunction = Callable[[str], Iterable[Entry]]
+
+
+class _GivenRecord(Record):
+    __slots__ = ("_fields", "_path")
+
+    def __init__(self, entry: Entry, path: str) -> None:
+        self.key, self.type = compose(entry.key), entry.type.casefold()
+        self._fields = {name.lower(): _as_text(name, value) for name, value in entry.items()}
+        self.aliases = self._fields.get("ids", "")
+        self._path = path
+
+    def read(self, report: Reporter) -> Draft:
+        return Draft(self.key, self.type, dict(self._fields), self)
+
+    def locate(self, field: str | None = None) -> Location:
+        return Location(self._path)
+
+
+def _as_text(name: str, value: object) -> str:
+    """Source maps edit text, so typed values are spelled as in a `.bib` file."""
+    value = as_value(value)
+    if isinstance(value, tuple):
+        has_commas = name in ("keywords", "pages", "ids", "related", "entryset", "xdata", "options")
+        return compose(("," if has_commas else " and ").join(map(str, value)))
+    return compose(str(value))
+
+
+@dataclass(frozen=True)
+class FunctionParser:
+    format: str
+    function: ParseFunction
+    settings: Settings
+
+    def parse(self, source: Source) -> Database:
+        encoding = source.spec.encoding or self.settings.options.input_encoding
+        text = decode_text(source.data or b"", encoding, source.path, source.held)
+        source.held.info("progress", f"Found {self.format} data source '{source.path}'")
+        try:
+            records = [_GivenRecord(entry, source.path) for entry in self.function(text)]
+        except ValueError as error:
+            message = f"Cannot read '{source.path}' as {self.format}: {error}"
+            raise BiberstreamError("syntax", message, Location(source.path)) from error
+        return Database(
+            source.spec, source.path, self.format, source.held, source.last, records=records
+        )
