@@ -1,0 +1,99 @@
+"""From plain text, with the few HTML tags that reference managers allow, to TeX."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from biberstream.stream.tex.text import escape_plain, split_outside_braces
+
+_COMMANDS = {
+    **dict.fromkeys(("i", "em"), r"\mkbibemph"),
+    **dict.fromkeys(("b", "strong"), r"\mkbibbold"),
+    "sub": r"\textsubscript",
+    "sup": r"\textsuperscript",
+    "sc": r"\textsc",
+    "span": "",
+}
+_TAG = re.compile(rf"<(/?)({'|'.join(_COMMANDS)})((?: \w+=\"[^\"<>]*\")*)>")
+_PARAGRAPH_TAG = re.compile(r"</?p>|<br ?/?>")
+_SPECIAL = re.compile(r"[#$%&_{}\\~^]")
+_TEX_TOKEN = re.compile(r"\\(?:[A-Za-z]+|.)|\$[^$%#]+\$|[#$%&_{}\\~^]")
+
+
+class TexWriter:
+    """Writes the values of one record.
+
+    The record's own words are plain text. Whatever else a value has was put there by a source
+    map, whose author writes TeX and lists as in a BibTeX file.
+    """
+
+    def __init__(self, own_texts: Iterable[str]) -> None:
+        self._own_text = "\n".join(own_texts)
+        self._own_lines = set(self._own_text.split("\n"))
+
+    @cached_property
+    def _folded(self) -> str:
+        return self._own_text.lower()
+
+    def write(self, text: str) -> str:
+        if _SPECIAL.search(text):
+            is_own = text in self._own_lines or text.lower() in self._folded
+            text = escape_plain(text) if is_own or not _is_balanced(text) else self._mixed(text)
+        return _convert_tags(text) if "<" in text else text
+
+    def split(self, lines: Iterable[str], separator: str) -> Iterator[str]:
+        """Give the items of a list. `Thames and Hudson` is one, unless a map wrote it."""
+        for line in lines:
+            if line in self._own_lines or self._has_own(separator, line):
+                yield line
+            else:
+                pieces = split_outside_braces(line, re.compile(re.escape(separator)))
+                yield from filter(None, map(str.strip, pieces))
+
+    def _has_own(self, separator: str, line: str) -> bool:
+        before, found, after = line.lower().partition(separator)
+        return bool(found) and before[-4:] + separator + after[:4] in self._folded
+
+    def _mixed(self, text: str) -> str:
+        def spell(token: re.Match[str]) -> str:
+            is_markup = len(token[0]) > 1 or token[0] == "~"
+            if token[0] in "{}" or (is_markup and token[0].lower() not in self._folded):
+                return token[0]
+            return escape_plain(token[0])
+
+        written = _TEX_TOKEN.sub(spell, text)
+        return written if _is_balanced(written) else escape_plain(text)
+
+
+def strip_tags(text: str) -> str:
+    return _TAG.sub("", text) if "<" in text else text
+
+
+def _is_balanced(text: str) -> bool:
+    depth = 0
+    for token in re.findall(r"\\.|[{}]", text):
+        depth += (token == "{") - (token == "}")
+        if depth < 0:
+            return False
+    return depth == 0
+
+
+def _convert_tags(text: str) -> str:
+    """Turn pairs of tags into commands. A tag without its partner is text like any other."""
+    text = " ".join(_PARAGRAPH_TAG.sub(" ", text).split())
+    pieces: list[str] = []
+    opened: list[tuple[str, str, int]] = []
+    position = 0
+    for tag in _TAG.finditer(text):
+        closes, name, attributes = tag.groups()
+        pieces += text[position : tag.start()], tag[0]
+        position = tag.end()
+        if "{" in attributes or "}" in attributes:
+            continue
+        if not closes:
+            command = _COMMANDS["sc" if "small-caps" in attributes else name]
+            opened.append((name, command, len(pieces) - 1))
+        elif opened and opened[-1][0] == name:
+            _, command, start = opened.pop()
+            pieces[start], pieces[-1] = command + "{", "}"
+    return "".join(pieces) + text[position:]

@@ -1,0 +1,97 @@
+"""RIS types and tags in biblatex's terms. Programs disagree on tags, so a row may have several."""
+
+from biberstream.stages.parse.foreign.vocabulary import Vocabulary
+
+# Some programs write the names that EndNote shows in place of the codes.
+_TYPES = {
+    "article": "jour, ejour, jfull, abst, inpr, mgzn, news, journal article",
+    "artwork": "art",
+    "audio": "sound",
+    "book": "book, ebook, clswk, ancient",
+    "booklet": "pamp, ctlg",
+    "collection": "edbook, edited book",
+    "dataset": "data, dbase, aggr",
+    "image": "map, figure, chart, slide",
+    "incollection": "chap, echap, book section",
+    "inproceedings": "cpaper, conference paper",
+    "inreference": "dict, encyc",
+    "jurisdiction": "case, hear",
+    "legislation": "bill, unbill, stat, legal",
+    "letter": "pcomm, icomm",
+    "misc": "gen, equa, grant",
+    "movie": "mpct",
+    "music": "music",
+    "online": "elec, web, blog, multi, web page",
+    "patent": "pat",
+    "periodical": "ser",
+    "proceedings": "conf, conference proceedings",
+    "report": "rprt, govdoc",
+    "software": "comp",
+    "standard": "stand",
+    "thesis": "thes",
+    "unpublished": "unpb, unpd, manscpt",
+    "video": "video, advs",
+}
+
+_FIELDS = {
+    "author": "au+a1",
+    "editor": "a2+ed",
+    "namea": "a3",
+    "translator": "a4",
+    "title": "ti t1 ct bt st",
+    "shorttitle": "st",
+    "titleaddon": "tt",
+    "origtitle": "op",
+    "series": "t3 t2",
+    "volume": "vl vo",
+    "volumes": "nv",
+    "number": "is cp",
+    "edition": "et",
+    "pages": "sp",
+    "lastpage": "ep",
+    "date": "py+da+y1",
+    "urldate": "y2",
+    "publisher": "pb",
+    "location": "cy pp",
+    "identifier": "sn",
+    "doi": "do doi di",
+    "url": "ur+lk+l2",
+    "file": "l1+l4",
+    "language": "la",
+    "abstract": "ab n2",
+    "keywords": "kw",
+    "note": "n1",
+    "annotation": "rn",
+    "accession": "an",
+    "database": "db",
+    "library": "cn dp",
+    "type": "m3",
+    **{f"user{letter}": f"u{number}" for number, letter in enumerate("abcde", 1)},
+}
+
+_FIELDS_BY_TYPE = {
+    "article": {
+        "journaltitle": "jf t2 jo ja j2 j1",
+        "shortjournal": "j2 ja j1 jo",
+        "series": "t3",
+        "eid": "c7",
+        # What is here is the day on which the article went online.
+        "edition": "",
+    },
+    "book collection": {"editor": "a3+ed a2", "namea": "a2", "number": "m1 sv is"},
+    "incollection inbook inreference inproceedings proceedings": {
+        "title": "ti t1 ct st",
+        "booktitle": "t2 bt jf jo",
+        "number": "sv is",
+    },
+    "incollection inbook": {"bookauthor": "c2", "chapter": "se"},
+    "inproceedings proceedings": {"booktitle": "c3 t2 bt jf jo", "eventtitle": "t2"},
+    "thesis report": {"institution": "pb"},
+    "report": {"number": "is m1"},
+    "online": {"organization": "t2 pb"},
+    "misc unpublished booklet": {"howpublished": "pb"},
+    "software dataset": {"version": "et"},
+    "patent": {"holder": "pb"},
+}
+
+VOCABULARY = Vocabulary(_TYPES, {"mgzn": "magazine", "news": "newspaper"}, _FIELDS, _FIELDS_BY_TYPE)

@@ -1,0 +1,58 @@
+"""Zotero's RDF export. A field's name is its path in the item, such as `dc:title`."""
+
+import re
+from collections.abc import Iterator
+from html import unescape
+
+from biberstream.stages.parse.foreign import ForeignParser
+from biberstream.stages.parse.foreign.item import Item, one_line
+from biberstream.stages.parse.foreign.markup import Layout, Node, read_nodes
+from biberstream.stages.parse.zoterordfxml.graph import ABOUT, Graph
+from biberstream.stages.parse.zoterordfxml.vocabulary import VOCABULARY
+from biberstream.stream.records import Damage
+from biberstream.stream.sources import Source
+from biberstream.stream.xml import Element
+
+_START = r"<[\w:]++(?:\s++rdf:about=|>\s*+<z:itemType>)"
+_PINNED_KEY = re.compile(r"^(?:citation key|bibtex): *(\S+) *$", re.IGNORECASE | re.MULTILINE)
+_BIBTEX_KEY = re.compile(r"""[^\s"#%'(),={}\\~]+""")
+
+
+class Parser(ForeignParser):
+    format = "zoterordfxml"
+    title = "Zotero RDF"
+    vocabulary = VOCABULARY
+
+    def find_items(self, source: Source) -> Iterator[Item | Damage]:
+        layout = Layout(self.title, _resources, _START, r"</rdf:RDF\s*>", _guess_key)
+        found = list(read_nodes(source, layout))
+        graph = Graph([node for node in found if isinstance(node, Node)])
+        yield from (_make_item(node, graph) for node in graph.works())
+        yield from (damage for damage in found if isinstance(damage, Damage))
+
+
+def _resources(root: Element) -> Iterator[Element]:
+    return root.iterchildren("{*}*")
+
+
+def _guess_key(text: str) -> str | None:
+    found = re.match(r'<[\w:]+\s+rdf:about="#?([^"]+)"', text)
+    return unescape(found[1]) if found else None
+
+
+def _make_item(node: Node, graph: Graph) -> Item:
+    item = Item(node.locate())
+    values = []
+    for name, text, element in graph.values(node.element):
+        if name == "dc:description" and (pinned := _PINNED_KEY.search(text)):
+            item.key, text = one_line(pinned[1]), _PINNED_KEY.sub("", text)
+        values.append((name, text, element))
+    node.fill(item, values)
+    item.type = item.fields.pop("z:itemtype", "document").lower()
+    # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
+    address = one_line(node.element.get(ABOUT, "")).removeprefix("#")
+    item.key = item.fields.get("z:citationkey", item.key)
+    if not item.key and _BIBTEX_KEY.fullmatch(address):
+        item.key = address
+    item.aliases = [address]
+    return item
