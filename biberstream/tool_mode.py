@@ -46,9 +46,11 @@ def bibtex_stages(options: Options) -> list[Stage]:
 
 
 def _end(options: Options) -> list[Stage]:
+    # biber writes biblatexml in the order of the sources, whatever the sorting template.
+    order = [] if options.output_format == "biblatexml" else [sort()]
     if options.validate_datamodel:
-        return [validate(), gather(), sort(), encode()]
-    return [gather(), list_stage("dropped", _name_dropped), sort(), encode()]
+        return [validate(), gather(), *order, encode()]
+    return [gather(), list_stage("dropped", _name_dropped), *order, encode()]
 
 
 def _name_dropped(data_list: DataList, run: Run) -> None:
