@@ -1,4 +1,7 @@
-"""One entry of bblxml, with its elements in biber's order."""
+"""One entry of bblxml, with its elements in biber's order.
+
+biber leaves `labelalpha` and `sortinit` decomposed in this format, and so they are here.
+"""
 
 from collections.abc import Container, Iterator
 
@@ -10,6 +13,7 @@ from biberstream.stream.markup import Tag
 from biberstream.stream.section import DataList, ListItem
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import spell_option
+from biberstream.stream.tex.text import decompose
 from biberstream.stream.values.annotations import Annotation
 
 _SOURCES = {Role.CROSSREF_PARENT: "crossref", Role.XREF_PARENT: "xref"}
@@ -33,7 +37,7 @@ def write_entry(
 def _set(item: ListItem, data_list: DataList, settings: Settings) -> Iterator[Tag]:
     yield Tag("set", [Tag("member", key) for key in item.members])
     yield from _fields(
-        labelalpha=item.label or None,
+        labelalpha=decompose(item.label) or None,
         extraalpha=item.counters.get("extraalpha"),
         **_sort_initial(item),
         labelprefix=data_list.plan.label_prefix or None,
@@ -82,7 +86,7 @@ def _labels(item: ListItem, data_list: DataList) -> Iterator[Tag]:
     entry, counters = item.entry, item.counters
     return _fields(
         extraname=counters.get("extraname"),
-        labelalpha=item.label or None,
+        labelalpha=decompose(item.label) or None,
         **_sort_initial(item),
         extradate=counters.get("extradate"),
         extradatescope=item.extradate_scope,
@@ -100,7 +104,7 @@ def _labels(item: ListItem, data_list: DataList) -> Iterator[Tag]:
 def _sort_initial(item: ListItem) -> dict[str, str]:
     if item.sort_initial is None:
         return {}
-    return {"sortinit": item.sort_initial, "sortinithash": item.sort_initial_hash}
+    return {"sortinit": decompose(item.sort_initial), "sortinithash": item.sort_initial_hash}
 
 
 def _fields(**values: object) -> Iterator[Tag]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from biberstream.sinks.biblatexml.entries import EntryWriter
 from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE, PREFIX, schema_name
 from biberstream.stream.entry import Role
+from biberstream.stream.export import entries_to_export
 from biberstream.stream.markup import Tag, comment, write_document
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
@@ -28,7 +29,7 @@ def _content(lists: Sequence[DataList], run: Run) -> Iterator[Tag]:
             yield from (comment(COMMENT + text) for text in section.comments)
     # The copies that stand in for related entries are biblatex's business, not a database's.
     originals = {e.key: e.cloned_from for each in lists for e in each.entries if e.cloned_from}
-    entries = {item.entry.key: item.entry for each in lists for item in each.items}
+    entries = {entry.key: entry for entry in entries_to_export(lists)}
     wanted = set(originals.values()) - entries.keys()
     entries.update({e.key: e for each in lists for e in each.entries if e.key in wanted})
     writer = EntryWriter(run.settings, originals)

@@ -1,9 +1,11 @@
 """One entry in biblatexml, with its elements in biber's order."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from biberstream.sinks.biblatexml.dates import write_dates
 from biberstream.sinks.biblatexml.names import write_name
+from biberstream.stream.biblatexml import TEX
 from biberstream.stream.entry import Entry
 from biberstream.stream.listing import without_others
 from biberstream.stream.markup import Tag
@@ -14,6 +16,7 @@ from biberstream.stream.values.annotations import Annotation
 from biberstream.stream.values.names import NameList
 from biberstream.stream.values.ranges import Range
 
+_BARE_SPECIAL = re.compile(r"(?<!\\)[#&%]")
 _LEADING = frozenset({"ids", "xdata", "crossref", "related", "options"})
 
 
@@ -32,21 +35,27 @@ class EntryWriter:
 
     def write(self, entry: Entry) -> Tag:
         names = sorted(entry.fields.keys() & self._places.keys(), key=self._places.__getitem__)
-        references = self._references(entry)
         content = [
             *self._leading(entry),
-            *(self._field(entry, name, references.get(name, {})) for name in names),
+            *(self._field(entry, name) for name in names),
             *write_dates(entry, self._settings),
             *map(_annotation, sorted(entry.annotations, key=Annotation.place)),
         ]
-        return Tag("entry", content, {"id": entry.key, "entrytype": entry.type})
+        remark = TEX if entry.raw_tex and self._has_bare_specials(entry) else ""
+        return Tag("entry", content, {"id": entry.key, "entrytype": entry.type}, remark)
+
+    def _has_bare_specials(self, entry: Entry) -> bool:
+        names = entry.fields.keys() - self._settings.model.verbatim_fields
+        return any(
+            _BARE_SPECIAL.search(" ".join(entry.strings(n)) or str(entry.fields[n])) for n in names
+        )
 
     def _leading(self, entry: Entry) -> Iterator[Tag]:
         if aliases := entry.strings("ids"):
             yield _listing("ids", [Tag("item", alias) for alias in sorted(aliases)])
-        if (keys := entry.strings("xdata")) and not self._options.output_resolve_xdata:
+        if keys := entry.strings("xdata"):
             yield _listing("xdata", [Tag("item", key) for key in keys])
-        if (parent := entry.text("crossref")) and not self._options.output_resolve_crossrefs:
+        if parent := entry.text("crossref"):
             yield Tag("crossref", parent)
         if options := self._entry_options(entry):
             yield Tag("options", ",".join(options))
@@ -56,37 +65,40 @@ class EntryWriter:
 
     def _entry_options(self, entry: Entry) -> list[str]:
         """Spell out what the options come to, and keep those that only a style would know."""
-        style = self._settings.style
-        foreign = [
-            text for text in entry.strings("options") if not style.read_entry_options([text])
-        ]
-        return [spell_option(*option) for option in sorted(entry.options.items())] + foreign
+        spelled = {name: spell_option(name, value) for name, value in entry.options.items()}
+        for text in entry.strings("options"):
+            name, _, value = map(str.strip, text.partition("="))
+            meaning = self._settings.style.read_entry_options([text])
+            if not meaning:
+                spelled.setdefault(name, text)
+            elif meaning == {name: entry.options.get(name)}:
+                spelled[name] = f"{name}={value or 1}"
+        return sorted(filter(None, spelled.values()))
 
-    def _references(self, entry: Entry) -> dict[str, dict[int, str]]:
-        """Give the `xdata` attributes, by field and by position in it."""
-        found: dict[str, dict[int, str]] = {}
-        for field, position, key, source, item in entry.references:
-            pieces = (key, source) if item is None else (key, source, str(item))
-            found.setdefault(field, {})[position] = self._options.output_xdatasep.join(pieces)
-        return found
-
-    def _field(self, entry: Entry, name: str, references: Mapping[int, str]) -> Tag:
+    def _field(self, entry: Entry, name: str) -> Tag:
         value, spec = entry.fields[name], self._settings.model.fields[name]
         if isinstance(value, NameList):
-            people = _referring("name", list(map(write_name, value)), references)
+            people = [self._reference("name", n.xdata or "") or write_name(n) for n in value]
             more = 1 if value.more else None
             return Tag("names", people, {"type": name, "morenames": more, **dict(value.options)})
-        if references and not spec.is_list:
-            return Tag(name, (), {"xdata": references.get(0)})
         if isinstance(value, str):
-            return Tag(name, value)
+            return self._reference(name, value) or Tag(name, value)
+        texts = entry.strings(name)
         if spec.datatype == "range":
-            return _listing(name, list(map(_range, value)))
+            return self._reference(name, ", ".join(texts)) or _listing(name, [*map(_range, value)])
         if not spec.is_list:
-            return Tag(name, ",".join(entry.strings(name)))
-        texts, has_more = without_others(entry.strings(name), self._options.others_string)
-        items = _referring("item", [Tag("item", text) for text in texts], references)
+            return Tag(name, ",".join(texts))
+        texts, has_more = without_others(texts, self._options.others_string)
+        items = [self._reference("item", text) or Tag("item", text) for text in texts]
         return _listing(name, items, morelist=1 if has_more else None)
+
+    def _reference(self, name: str, text: str) -> Tag | None:
+        """Give the element for a text such as `xdata=press-location`, and None for any other."""
+        options = self._options
+        marker, _, target = text.partition(options.xnamesep)
+        if marker.lower() != options.xdatamarker.lower() or len(target.split()) != 1:
+            return None
+        return Tag(name, (), {"xdata": target.replace(options.xdatasep, options.output_xdatasep)})
 
 
 def _rank(spec: FieldSpec) -> int:
@@ -97,13 +109,6 @@ def _rank(spec: FieldSpec) -> int:
 
 def _listing(name: str, items: list[Tag], **attributes: object) -> Tag:
     return Tag(name, [Tag("list", items)], attributes)
-
-
-def _referring(name: str, tags: list[Tag], references: Mapping[int, str]) -> list[Tag]:
-    return [
-        Tag(name, (), {"xdata": references[position]}) if position in references else tag
-        for position, tag in enumerate(tags)
-    ]
 
 
 def _range(value: object) -> Tag:

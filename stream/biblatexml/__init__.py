@@ -13,6 +13,8 @@ BRACED = "braced"
 """In a name part: it is one unit, as `{Barnes and Sons}` is in BibTeX."""
 UNKNOWN = "unknown"
 """In the empty start or end of a date range: it is unknown (`2001/`), not open (`2001/..`)."""
+TEX = "tex"
+"""In an entry: its bare `#`, `&` and `%` come from BibTeX, and are not to be escaped."""
 PREAMBLE = "@preamble "
 COMMENT = "@comment "
 

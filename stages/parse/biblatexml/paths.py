@@ -43,6 +43,8 @@ def find(entry: Element, path: str) -> Spot | None:
 
 def create(entry: Element, path: str) -> Spot:
     """Follow a path, and add each element that is missing on the way."""
+    if found := find(entry, path):
+        return found
     spot = Spot(entry)
     for step in re.findall(_STEP, path):
         if found := find(spot.element, step):

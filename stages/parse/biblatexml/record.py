@@ -9,10 +9,12 @@ from biberstream.stages.parse.biblatexml.elements import (
     content,
     field_name,
     find_field,
+    has_remark,
     items,
 )
 from biberstream.stages.parse.biblatexml.fields import XmlFields
 from biberstream.stages.parse.biblatexml.meaning import Translator
+from biberstream.stream.biblatexml import TEX
 from biberstream.stream.diagnostics import Location, Reporter
 from biberstream.stream.records import Draft, Record
 from biberstream.stream.values.value import Value
@@ -38,7 +40,8 @@ class XmlRecord(Record):
         self._lines_before = lines_before
 
     def read(self, report: Reporter) -> Draft:
-        return XmlDraft(self.key, self.type, deepcopy(self._element), self, report)
+        kind = TexDraft if has_remark(self._element, TEX) else XmlDraft
+        return kind(self.key, self.type, deepcopy(self._element), self, report)
 
     def locate(self, field: str | None = None) -> Location:
         element = find_field(self._element, field) if field else None
@@ -86,3 +89,9 @@ class XmlDraft(Draft):
         name = field_name(element)
         message = f"Field '{name}' of entry '{self.key}' is repeated; the first value is used"
         self._report.warn("duplicate-field", message, self.record.locate(name), self.key)
+
+
+class TexDraft(XmlDraft):
+    __slots__ = ()
+
+    is_tex = True

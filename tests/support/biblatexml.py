@@ -1,0 +1,47 @@
+"""Write biblatexml by hand, and convert databases as tool mode does."""
+
+import anyio
+from support.bibtex import settings
+
+from biberstream.engine import running
+from biberstream.sinks import find_sink
+from biberstream.stream.biblatexml import NAMESPACE
+from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.sources import SourceSpec
+from biberstream.tool_mode import tool_stages
+
+
+def database(*entries, prolog=""):
+    """The first entry is on line 3, and each one after it on a line of its own."""
+    body = "\n".join(entries)
+    return (
+        f'<?xml version="1.0" encoding="UTF-8"?>{prolog}\n'
+        f'<bltx:entries xmlns:bltx="{NAMESPACE}">\n{body}\n</bltx:entries>\n'
+    )
+
+
+def entry(key, body, type="book"):
+    """The `body` is written without prefixes."""
+    body = body.replace("<", "<bltx:").replace("<bltx:/", "</bltx:").replace("<bltx:!", "<!")
+    return f'<bltx:entry id="{key}" entrytype="{type}">{body}</bltx:entry>'
+
+
+class Conversion:
+    """A database, read and written out again."""
+
+    def __init__(self, data, name="refs.bltxml", to="biblatexml", **options):
+        data = data.encode() if isinstance(data, str) else data
+        self.report = Reporter()
+        anyio.run(self._run, SourceSpec(name, data=data), to, settings(**options))
+
+    async def _run(self, source, to, base):
+        chosen = base._replace(sections=(base.sections[0]._replace(sources=(source,)),))
+        async with running(tool_stages(base.options), chosen, self.report) as (stream, run):
+            lists = [data_list async for data_list in stream]
+            self.output = b"".join(find_sink(to)(lists, run))
+        self.section = lists[0].section
+        self.entries = {entry.key: entry for entry in lists[0].entries}
+
+    @property
+    def problems(self):
+        return [d for d in self.report.diagnostics if d.level >= Level.WARN]
