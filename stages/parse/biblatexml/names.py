@@ -51,10 +51,10 @@ def _read_part(element: Element, kind: str) -> NamePart:
 
 
 def _initials(words: list[tuple[str, Element]], braced: bool) -> Iterator[str]:
-    for index, (text, word) in enumerate(words):
+    for text, word in words:
         if stated := attribute(word, "initial").split():
             yield from stated
-        elif not (braced and index):
+        elif not braced:
             yield initial_of(text)
 
 
