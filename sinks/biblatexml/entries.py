@@ -87,7 +87,7 @@ class EntryWriter:
         if spec.datatype == "range":
             return self._reference(name, ", ".join(texts)) or _listing(name, [*map(_range, value)])
         if not spec.is_list:
-            return Tag(name, ",".join(texts))
+            return _listing(name, [Tag("item", text) for text in texts])
         texts, has_more = without_others(texts, self._options.others_string)
         items = [self._reference("item", text) or Tag("item", text) for text in texts]
         return _listing(name, items, morelist=1 if has_more else None)

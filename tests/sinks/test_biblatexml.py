@@ -43,8 +43,8 @@ def written(fields):
     ("fields", "content"),
     [
         ("volume = {0}", "<volume>0</volume>"),
-        ("keywords = {a, b}", "<keywords>a,b</keywords>"),
-        ("entryset = {b}", "<entryset>b</entryset>"),
+        ("keywords = {a, b}", "<keywords><list><item>a</item><item>b</item></list></keywords>"),
+        ("entryset = {b}", "<entryset><list><item>b</item></list></entryset>"),
         ("related = {b}", '<related><list><item ids="b"/></list></related>'),
         ("options = {useprefix, own=1}", "<options>own=1,useprefix=1</options>"),
         ("year = 2001, month = jul", "<date>2001-07</date>"),
