@@ -1,10 +1,12 @@
 """An index of the records in a sequence of sources: by key, and by alias."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 from biberstream.stream.patterns import Pattern
 from biberstream.stream.records import Damage, Database, Record
 from biberstream.stream.stage import Run
+from biberstream.stream.suggestions import Vocabulary
 
 
 class Holding(NamedTuple):
@@ -57,6 +59,11 @@ class Catalogue:
         """Give the record whose key differs from this one only in case."""
         twin = self._by_lower_case.get(key.lower())
         return self.holdings[twin] if twin and twin != key else None
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        """All that can be cited. A key counts as missing only once every source is open."""
+        return Vocabulary((*self.holdings, *self.aliases, *self.damaged))
 
     def _add_aliases(self, record: Record) -> None:
         for alias in self._alias_separator.split(record.aliases):

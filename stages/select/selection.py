@@ -155,4 +155,5 @@ class Selection:
                 )
                 self._report.warn("key-case", message, twin.record.locate(), key)
             message = f"I didn't find a database entry for '{key}' (section {self._section.number})"
+            message += self._catalogue.vocabulary.hint(key)
             self._report.warn("missing-key", message, key=key)

@@ -1,0 +1,95 @@
+"""Find what a mistyped word was meant to be, quickly, however many words there are."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from string import ascii_lowercase, digits
+from unicodedata import combining, normalize
+
+_MOST_SUGGESTIONS = 3
+_NEIGHBOURS = 20
+_SHORTEST_START = 4
+_LONGEST_WORD = 200
+_ALPHABET = ascii_lowercase + digits + "-_:./+"
+
+
+class Vocabulary:
+    """The words that exist: keys, fields or rules. Case and accents count for nothing.
+
+    Every word one slip away is looked up. Those two slips away, or cut short, are sought among
+    the neighbours in alphabetical order, from the front and from the back.
+    """
+
+    def __init__(self, words: Iterable[str]) -> None:
+        self._spellings: defaultdict[str, list[str]] = defaultdict(list)
+        for word in dict.fromkeys(words):
+            self._spellings[_fold(word)].append(word)
+        self._forwards = sorted(self._spellings)
+        self._backwards = sorted(word[::-1] for word in self._spellings)
+
+    def nearest(self, word: str) -> list[str]:
+        """Give the few words that are closest, or none if none is close."""
+        folded = _fold(word)
+        limit = min(len(folded) // 3, 2)
+        if folded in self._spellings:
+            found = [folded]
+        elif limit and len(folded) <= _LONGEST_WORD:
+            found = sorted(self._spellings.keys() & _slips(folded)) or self._further(folded, limit)
+        else:
+            found = []
+        matches = [match for near in found for match in self._spellings[near] if match != word]
+        return matches[:_MOST_SUGGESTIONS]
+
+    def hint(self, word: str) -> str:
+        """Give an ending for a message, or nothing.
+
+        The quotes are double: build tools take what is in single ones for the word at fault.
+        """
+        matches = " or ".join(f'"{match}"' for match in self.nearest(word))
+        return matches and f" - did you mean {matches}?"
+
+    def _further(self, word: str, limit: int) -> list[str]:
+        nearby = {
+            *_around(word, self._forwards),
+            *(other[::-1] for other in _around(word[::-1], self._backwards)),
+        }
+        close = sorted(other for other in nearby if _is_within(limit, word, other))
+        if close or len(word) < _SHORTEST_START:
+            return close
+        return sorted(other for other in nearby if other.startswith(word))
+
+
+def _fold(word: str) -> str:
+    word = word.casefold()
+    return (
+        word if word.isascii() else "".join(c for c in normalize("NFD", word) if not combining(c))
+    )
+
+
+def _around(word: str, words: Sequence[str]) -> Sequence[str]:
+    place = bisect_left(words, word)
+    return words[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS]
+
+
+def _slips(word: str) -> Iterator[str]:
+    """Give each word that has one character less, more or different, or two swapped."""
+    for place in range(len(word) + 1):
+        head, tail, rest = word[:place], word[place:], word[place + 1 :]
+        yield head + rest
+        yield head + rest[:1] + tail[:1] + rest[1:]
+        for letter in _ALPHABET:
+            yield head + letter + tail
+            yield head + letter + rest
+
+
+def _is_within(slips: int, one: str, other: str) -> bool:
+    if not slips or abs(len(one) - len(other)) > slips:
+        return one == other
+    same = next((i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), None)
+    if same is None:
+        return True
+    one, other = one[same:], other[same:]
+    rests = [(one[1:], other[1:]), (one[1:], other), (one, other[1:])]
+    if one[:2] == other[1::-1]:
+        rests.append((one[2:], other[2:]))
+    return any(_is_within(slips - 1, *pair) for pair in rests)
