@@ -57,7 +57,7 @@ def _write(title: str, schema: bytes, name: str, target: str, run: Run) -> None:
     try:
         write_atomically(path, [schema])
     except BiberstreamError as error:
-        run.report.warn("schema", f"{error}; the output itself is whole")
+        run.report.warn("cannot-write", f"{error}; the output itself is whole")
 
 
 def _validate(content: Sequence[bytes], schema: bytes, target: str, run: Run) -> None:

@@ -37,7 +37,7 @@ def _matches(spec: SourceSpec, settings: "Settings") -> Iterator[Source]:
         return
     held.info("globbed", f"Globbed data source '{spec.name}' to '{','.join(names)}'")
     if not names:
-        held.warn("glob-without-match", f"No file matches data source '{spec.name}', ignoring")
+        held.warn("empty-glob", f"No file matches data source '{spec.name}', ignoring")
         yield Source(spec, spec.name, b"", held)
     for count, name in enumerate(names, 1):
         yield _load(Source(spec, name, None, held, last=count == len(names)), settings)
@@ -54,13 +54,13 @@ def _load(source: Source, settings: "Settings") -> Source:
     )
     if path is None:
         source.path = redact(source.path)  # It may be a URL with a mistyped scheme.
-        source.held.error("source-not-found", f"Cannot find '{source.path}'!")
+        source.held.error("missing-source", f"Cannot find '{source.path}'!")
         return source
     source.path = path
     try:
         source.data = _read_within_limit(path)
     except OSError as error:
-        source.held.error("source-unreadable", f"Cannot read '{path}': {error.strerror}")
+        source.held.error("cannot-read", f"Cannot read '{path}': {error.strerror}")
     except BiberstreamError as error:
         source.held.add(error.diagnostic)
     return source
@@ -75,7 +75,7 @@ def _read_within_limit(path: str) -> bytes:
             if len(data) <= MAX_SOURCE_BYTES:
                 return data
     raise BiberstreamError(
-        "source-too-large",
+        "limit",
         f"Data source '{path}' is larger than the limit of {MAX_SOURCE_BYTES // MIB} MiB",
         Location(path),
     )

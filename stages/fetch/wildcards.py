@@ -35,7 +35,7 @@ def _expand_word(word: str) -> list[str]:
     choices = list(islice(_brace_steps(word), MAX_BRACE_EXPANSIONS + 1))
     if len(choices) > MAX_BRACE_EXPANSIONS:
         raise BiberstreamError(
-            "glob-too-large",
+            "limit",
             f"The braces in data source '{word}' exceed the limit of "
             f"{MAX_BRACE_EXPANSIONS:,} expansions",
         )

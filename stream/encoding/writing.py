@@ -90,7 +90,7 @@ class Encoder:
                 f"macros '{self._charset}' ({codes}). They are written as numbers, which TeX "
                 "cannot print; use UTF-8 for the output."
             )
-            self._report.warn("no-macro", message, key=key)
+            self._report.warn("unencodable-character", message, key=key)
         return self._without_lacking(text)
 
     def to_bytes(self, text: str) -> bytes:

@@ -115,4 +115,4 @@ class Pattern:
             f"The pattern '{self.source}' ran past the time limit of {TIME_LIMIT:g} seconds; "
             "look for a repetition inside a repetition"
         )
-        return BiberstreamError("pattern-time-limit", message, self.at)
+        return BiberstreamError("limit", message, self.at)

@@ -70,9 +70,17 @@ def load_document(control: Element, options: Options, report: Reporter) -> Setti
     at = xml.locate(control)
     dialect = find_dialect(control.get("version", "unknown"), at, report)
     config, options = _configure(options, report)
-    options = options.with_fallbacks(control_options(control))
-    maps = [*read_maps(control), *_user_maps(config, report)]
-    settings = _assemble(options, dialect, [control], [*config, control], maps)
+    implied: list[Element] = []
+    if dialect.implied_files:
+        from biberstream.stream.settings.older.control import upgrade
+
+        implied = upgrade(control, config, dialect)
+    maps: list[SourceMap] = []
+    for root in (control, *implied):
+        options = options.with_fallbacks(control_options(root))
+        maps += read_maps(root)
+    maps += _user_maps(config, report)
+    settings = _assemble(options, dialect, [*implied, control], [*implied, *config, control], maps)
     sections = read_sections(control, settings.style.everywhere["sortingtemplatename"], dialect)
     return settings._replace(sections=sections, control_path=at.file)
 
@@ -105,7 +113,7 @@ def _user_maps(config: Sequence[Element], report: Reporter) -> list[SourceMap]:
     for source_map in maps:
         if source_map.level != "user" and source_map.steps:
             message = f"Only biblatex can declare {source_map.level} level source maps - ignoring"
-            report.warn("map-level", message, source_map.steps[0].at)
+            report.warn("bad-map", message, source_map.steps[0].at)
     return [source_map for source_map in maps if source_map.level == "user"]
 
 
@@ -129,6 +137,6 @@ def _assemble(
         read_inheritance(declaring),
         read_labelling(declaring),
         read_sorting(declaring),
-        read_omissions(all_roots, field_sets),
+        read_omissions(all_roots, field_sets, dialect),
         sections=(),
     )

@@ -1,5 +1,6 @@
 """Program options from files: `biber.conf`, and the few that a control file sets."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -17,16 +18,24 @@ _DECLARATIONS = frozenset(
     transliteration uniquenametemplate""".split()  # noqa: SIM905
 )
 
+_APACHE_START = rb"(?i)(?:\xef\xbb\xbf)?\s*(?:[a-z#/]|<(?:map|nosort|collate_options)>)"
+
 
 def read_file(path: str) -> bytes:
     try:
         return Path(path).read_bytes()
     except OSError as error:
-        raise BiberstreamError("unreadable", f"Cannot read '{path}': {error.strerror}") from None
+        raise BiberstreamError("cannot-read", f"Cannot read '{path}': {error.strerror}") from None
 
 
 def read_config(path: str) -> Element:
-    return xml.parse_xml(read_file(path), path)
+    """Read a configuration file, in XML or in the Apache style of biber 0.9.6."""
+    data = read_file(path)
+    if re.match(_APACHE_START, data):
+        from biberstream.stream.settings.older.config import translate_config
+
+        return translate_config(data, path)
+    return xml.parse_xml(data, path)
 
 
 def config_options(root: Element, report: Reporter) -> Iterator[Setting]:

@@ -64,7 +64,7 @@ class OptionSet:
                     continue
                 value = self._read(row, text)
             except (TypeError, ValueError) as error:
-                raise BiberstreamError("invalid-option", str(error), at) from None
+                raise BiberstreamError("bad-option", str(error), at) from None
             layer[row.name] = row.repeated(layer[row.name], value) if row.name in layer else value
         values = self._with_implied(layer)
         for name, upper in self._given_values().items():

@@ -47,7 +47,7 @@ def select_macros(charset: str, dialect: Dialect, table: MacroTable | None) -> S
     """Give the macros of one set, from the user's table if there is one."""
     if charset not in CHARSETS and charset not in (table or ()):
         message = f"Unknown set of macros '{charset}': use one of {', '.join(CHARSETS)}"
-        raise BiberstreamError("macro-set", message)
+        raise BiberstreamError("bad-option", message)
     if charset == "null":
         return ()
     if table is not None:

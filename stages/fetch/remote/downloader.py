@@ -58,7 +58,7 @@ class Downloader:
                 source.held.warn("stale-copy", f"{problem}, using the copy cached {age} ago")
                 source.data = known.body
             else:
-                source.held.error("fetch-failed", problem)
+                source.held.error("cannot-fetch", problem)
         else:
             self._remember(spec.name, copy, known, source.held)
             source.data = copy.body

@@ -58,7 +58,7 @@ class Parser:
                 continue
             if not record.type:
                 message = f"Entry '{record.key}' has no attribute 'entrytype'; reading it as misc"
-                held.warn("bad-type", message, record.locate(), record.key)
+                held.warn("missing-type", message, record.locate(), record.key)
                 record.type = "misc"
             yield record
         for stray in document.root.iterchildren("*") if document.root is not None else ():

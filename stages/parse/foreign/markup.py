@@ -93,7 +93,7 @@ def _make_safe(text: str, source: Source) -> str:
         meaning = unescape(hazard[0])
         if meaning == hazard[0] or (hazard[0][1] != "#" and meaning.endswith(";")):
             message = f"'{hazard[0]}' is no entity of XML or HTML; reading it as text"
-            source.held.warn("xml-entity", message, lines.locate(hazard.start()))
+            source.held.warn("unknown-entity", message, lines.locate(hazard.start()))
             meaning = hazard[0]
         return "".join(f"&#{ord(char)};" for char in _FORBIDDEN.sub(" ", meaning))
 

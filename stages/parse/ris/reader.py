@@ -25,14 +25,14 @@ def read_items(text: str, path: str, report: Reporter) -> Iterator[Item]:
         item = _make_item(fields, path)
         if not item.fields:
             if fields[0].tag == "ty":
-                report.warn("ris-syntax", "RIS record has no fields, skipping ...", item.at)
+                report.warn("syntax", "RIS record has no fields, skipping ...", item.at)
             continue
         if not item.type:
             item.type = "gen"
-            report.warn("ris-syntax", "RIS record has no type (TY); reading it as GEN", item.at)
+            report.warn("syntax", "RIS record has no type (TY); reading it as GEN", item.at)
         if fields[-1].tag != "er":
             message = "RIS record has no end (ER); it is read all the same"
-            report.warn("ris-syntax", message, item.at)
+            report.warn("syntax", message, item.at)
         yield item
 
 

@@ -52,7 +52,7 @@ def _schema_faults(root: Element, path: str, schema: str) -> list[Diagnostic]:
     # libxml2 follows the cause with its consequences, on the same line.
     causes = {entry.line: entry.message for entry in reversed(list(validator.error_log))}
     return [
-        Diagnostic(Level.ERROR, f"invalid-{schema}", message, Location(path, line or None))
+        Diagnostic(Level.ERROR, "invalid-xml", message, Location(path, line or None))
         for line, message in causes.items()
     ]
 

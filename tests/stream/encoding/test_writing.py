@@ -17,7 +17,7 @@ def encoder_with(report, **options):
         ({"output_encoding": "latin1"}, "ü?", "ü?", []),
         ({"output_encoding": "latin1"}, "üł£", r"\"{u}\l{}£", ["output-encoding"]),
         ({"output_encoding": "ascii"}, "ü\N{NO-BREAK SPACE}£", r"\"{u}~\pounds{}", []),
-        ({"output_encoding": "ascii"}, "Ж", r"\x{0416}", ["no-macro"]),
+        ({"output_encoding": "ascii"}, "Ж", r"\x{0416}", ["unencodable-character"]),
         ({"output_encoding": "ascii", "output_safecharsset": "full"}, "π", r"{$\pi$}", []),
         (
             {"output_encoding": "ascii", "input_encoding": "ascii"},
