@@ -3,12 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 from biberstream.stream.diagnostics import Diagnostic, Location, Reporter
 from biberstream.stream.plan import Citations
-from biberstream.stream.sources import SourceSpec
+from biberstream.stream.sources import SourceSpec, SourceText
 from biberstream.stream.values.value import Value
+
+if TYPE_CHECKING:
+    from biberstream.stream.written import Written
 
 
 class Record(ABC):
@@ -29,6 +32,10 @@ class Record(ABC):
     @abstractmethod
     def locate(self, field: str | None = None) -> Location:
         """Give the place of a field, or that of the entry if it has no such field."""
+
+    def written(self) -> "Written | None":
+        """Give the record in its author's spelling, if it is in BibTeX's syntax."""
+        return None
 
     def __repr__(self) -> str:
         return f"<Record @{self.type}{{{self.key}}} at {self.locate()}>"
@@ -112,6 +119,8 @@ class Database:
     comments: Sequence[str] = ()
     macros: Mapping[str, str] = field(default_factory=dict, repr=False)
     """The `@string` macros that this source defines, by lower-case name."""
+    definitions: Sequence[tuple[str, str, SourceText, int]] = field(default=(), repr=False)
+    """The name, text, source and offset of each `@string`, redefinitions included."""
     edits: tuple[Edit, ...] = ()
     """What is done to a record once it is selected. Edits depend on the section and on what is
     cited, and would be wasted on the rest, so stages leave them here instead of applying them."""

@@ -1,6 +1,6 @@
 """What entries have in common, and what an entry gains from being in a list."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,6 +10,7 @@ from biberstream.stream.values.names import NameList
 
 if TYPE_CHECKING:
     from biberstream.stream.encoding import Encoder
+    from biberstream.stream.records import Database
 
 
 @dataclass(slots=True)
@@ -25,6 +26,8 @@ class Section:
     """Those of the sources that this section was the first to open; likewise below."""
     comments: list[str] = field(default_factory=list)
     macros: dict[str, str] = field(default_factory=dict)
+    databases: Sequence["Database"] = field(default=(), repr=False)
+    """Every source of the run, but only if the run is traced."""
 
     @property
     def number(self) -> int:
@@ -127,6 +130,8 @@ class DataList:
     """Every entry of the section, in the order of selection, whether it is in this list or not."""
     encoder: "Encoder | None" = field(default=None, repr=False)
     """How sinks are to spell the text. None leaves it to the settings."""
+    sort_keys: dict[int, Callable[[str], object]] = field(default_factory=dict, repr=False)
+    """How values were compared, for each step of the sorting at which any differ."""
 
 
 def entries_once(lists: Iterable[DataList]) -> Iterator[Entry]:

@@ -1,7 +1,7 @@
 """Run source maps over a draft: which maps apply, their loops, and the flow between steps."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from hashlib import md5
 
@@ -31,12 +31,30 @@ class Mapper:
                     return False
         return True
 
+    def step_through(
+        self, draft: Draft, editing: Editing, before: Callable[[SourceMap, MapStep], object]
+    ) -> bool:
+        """Do as a call does, and announce each step that is about to run."""
+
+        def announced(declared: SourceMap, steps: list[Step]) -> Iterator[Step]:
+            for step, compiled in zip(declared.steps, steps, strict=True):
+                before(declared, step)
+                yield compiled
+
+        for source_map in self._maps:
+            if source_map.applies(draft, editing.section):
+                scope = Scope(draft, editing, draft.type, draft)
+                for steps in source_map.rounds(draft):
+                    if not _run(announced(source_map.declared, steps), scope):
+                        return False
+        return True
+
 
 class _Map:
     """One map. Its steps are compiled when it first applies: a style may have hundreds."""
 
     def __init__(self, declared: SourceMap, field_sets: Mapping[str, Sequence[str]]) -> None:
-        self._declared = declared
+        self.declared = declared
         self._loop_set = field_sets.get((declared.foreach or "").casefold())
         self._rounds: dict[str, list[Step]] = {}
         self.is_selective = bool(
@@ -44,7 +62,7 @@ class _Map:
         )
 
     def applies(self, draft: Draft, section: int) -> bool:
-        declared = self._declared
+        declared = self.declared
         return (
             (not declared.types or draft.type in declared.types)
             and draft.type not in declared.excluded_types
@@ -53,7 +71,7 @@ class _Map:
 
     def rounds(self, draft: Draft) -> Iterable[list[Step]]:
         """Give the steps once for each value of the loop, or just once."""
-        loop = self._declared.foreach
+        loop = self.declared.foreach
         if not loop:
             return self._single_round
         if self._loop_set is None and (listed := draft.fields.get(fold_field(loop))):
@@ -62,11 +80,11 @@ class _Map:
 
     @cached_property
     def _single_round(self) -> tuple[list[Step]]:
-        return (self._compile(self._declared.steps),)
+        return (self._compile(self.declared.steps),)
 
     @cached_property
     def _makes_keys(self) -> bool:
-        steps = self._declared.steps
+        steps = self.declared.steps
         return any("$MAPUNIQ" in value for step in steps for value in step.settings.values())
 
     def _round(self, draft: Draft, item: str, *, is_data: bool = False) -> list[Step]:
@@ -92,12 +110,12 @@ class _Map:
 
             return _VARIABLE.sub(value, text)
 
-        for step in self._declared.steps:
+        for step in self.declared.steps:
             settings = {name: fill(name, text, step) for name, text in step.settings.items()}
             yield step._replace(settings=settings)
 
     def _compile(self, steps: Iterable[MapStep]) -> list[Step]:
-        return [compile_step(step, overwrite=self._declared.overwrite) for step in steps]
+        return [compile_step(step, overwrite=self.declared.overwrite) for step in steps]
 
 
 def _run(steps: Iterable[Step], scope: Scope) -> bool:

@@ -70,6 +70,7 @@ class Parser:
             preambles=preambles,
             comments=contents.comments,
             macros=contents.macros,
+            definitions=contents.definitions,
         )
 
     def _start_section(self) -> None:

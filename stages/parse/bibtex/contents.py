@@ -23,6 +23,7 @@ class Contents:
         self.records: list[BibtexRecord] = []
         self.damaged: list[Damage] = []
         self.macros: dict[str, str] = {}
+        self.definitions: list[tuple[str, str, SourceText, int]] = []
         self.preambles: list[str] = []
         self.comments: list[str] = []
         self._source = source
@@ -114,6 +115,7 @@ class Contents:
         for name, pieces in group_pieces(definitions):
             self.macros[name] = text = self._expand(name, pieces, offset)
             self._interpreter.macros.define(name, text)
+            self.definitions.append((name, text, self._source, offset))
 
     def _expand(self, name: str, pieces: Sequence[str], offset: int) -> str:
         interpreter = self._interpreter

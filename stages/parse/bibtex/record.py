@@ -1,6 +1,7 @@
 """An entry of a BibTeX file, which is read when it is asked for."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex import messages
@@ -10,6 +11,9 @@ from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces, is
 from biberstream.stream.diagnostics import Location, Reporter
 from biberstream.stream.records import Draft, Record
 from biberstream.stream.sources import SourceText
+
+if TYPE_CHECKING:
+    from biberstream.stream.written import Written
 
 
 class BibtexRecord(Record):
@@ -62,6 +66,12 @@ class BibtexRecord(Record):
     def macros_in(self, field: str) -> list[str]:
         """Name the macros that a field uses."""
         return [fold(piece) for piece in self.raw_fields().get(field, ()) if is_macro(piece)]
+
+    def written(self) -> "Written":
+        from biberstream.stages.parse.bibtex.written import as_written
+
+        look_up = self._interpreter.macros.look_up
+        return as_written(self.syntax(), self.source.text, lambda name: look_up(name, self._moment))
 
     def find_aliases(self) -> None:
         if pieces := self.raw_fields().get("ids"):
