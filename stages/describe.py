@@ -25,6 +25,7 @@ class _Describer:
     def __init__(self, settings: Settings) -> None:
         self._style = settings.style
         self._needs_whole_date = not settings.dialect.legacy_year_is_label_date
+        self._derives_year = settings.dialect.derives_label_year
         self._date_fields = {
             prefix + "date": tuple(
                 ("label" + part, prefix + part, f"{prefix}end{part}") for part in _LABEL_PARTS
@@ -45,14 +46,19 @@ class _Describer:
                 values["labeltitle"] = entry.text(title)
                 break
         source, date_fields = None, {}
-        if of_type.get("labeldateparts"):
+        if of_type.get("labeldateparts") and not (
+            self._derives_year and self._style.of(entry).get("skiplab")
+        ):
             source, parts = self._pick_date(entry, of_type["labeldatespec"])
             for label, field, end_field in parts:
                 if field in entry.fields or end_field in entry.fields:
                     date_fields[label] = field
                     start = entry.text(field)
                     end = entry.text(end_field) if end_field in entry.fields else start
-                    values[label] = start if end == start else rf"{start}\bibdatedash {end}"
+                    is_single = end == start or (self._derives_year and not end)
+                    values[label] = start if is_single else rf"{start}\bibdatedash {end}"
+            if self._derives_year and source and not parts:
+                source, values["labelyear"] = None, source
         entry.labels = Labels(name, full_name, title, source, date_fields, values)
 
     def _pick_names(self, entry: Entry, choices: Iterable[Choice]) -> tuple[str | None, str | None]:

@@ -4,6 +4,7 @@ from biberstream.stream.adapters import list_stage
 from biberstream.stream.entry import Entry
 from biberstream.stream.plan import Filter
 from biberstream.stream.section import DataList
+from biberstream.stream.settings.style import Style
 from biberstream.stream.stage import Run, Stage
 
 
@@ -15,10 +16,11 @@ def _filter(data_list: DataList, run: Run) -> None:
     groups = data_list.plan.filters
     if not groups:
         return
+    style = run.settings.style
     kept = [
         item
         for item in data_list.items
-        if all(any(_passes(item.entry, test) for test in group) for group in groups)
+        if all(any(_passes(item.entry, test, style) for test in group) for group in groups)
     ]
     has_set = any(item.entry.type == "set" for item in kept)
     if has_set and run.settings.dialect.filters_keep_set_members:
@@ -26,16 +28,18 @@ def _filter(data_list: DataList, run: Run) -> None:
     data_list.items = list(dict.fromkeys(kept))
 
 
-def _passes(entry: Entry, test: Filter) -> bool:
+def _passes(entry: Entry, test: Filter, style: Style) -> bool:
     match test.test.removeprefix("not"):
         case "type":
             holds = entry.type == test.value.lower()
         case "subtype":
             holds = entry.text("entrysubtype") == test.value.lower()
         case "keyword":
-            holds = test.value in entry.strings("keywords")
+            holds = test.value in map(str.strip, entry.strings("keywords"))
         case "field":
             holds = test.value in entry.fields or bool(entry.text(test.value))
+        case "option":
+            holds = bool(style.of(entry).get(test.value))
         case _:
             return True
     return holds != test.test.startswith("not")

@@ -7,6 +7,7 @@ from biberstream.stream.adapters import whole_sections
 from biberstream.stream.entry import Entry, Role
 from biberstream.stream.section import DataList, ListItem, NameView, Section
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.style import limits_for
 from biberstream.stream.stage import Kind, Run, Stage, Stream
 from biberstream.stream.values.names import NameList
 
@@ -37,6 +38,6 @@ def _items(entries: list[Entry], settings: Settings) -> Iterator[ListItem]:
                 view = shared.get(id(names))
                 if view is None:
                     view = shared[id(names)] = NameView(names, [None] * len(names.names))
-                view.truncate(options)
+                view.truncate(limits_for(names, options, settings.dialect))
                 views[field] = view
         yield ListItem(entry, views)

@@ -7,12 +7,13 @@ from biberstream.stream.encoding import Encoder
 from biberstream.stream.listing import is_shown, sections_for_biblatex
 from biberstream.stream.progress import track
 from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
 
-# biblatex checks the first two lines, and the rest stops a document that has dropped the package.
+# biblatex checks the first lines, and the rest stops a document that has dropped the package.
 _HEAD = r"""% $ biblatex auxiliary file $
-% $ biblatex bbl format version {version} $
-% biblatex reads the two lines above. biberstream wrote this file, and
+{signature}
+% biblatex reads the lines above. biberstream wrote this file, and
 % writes it again on every run: edits are lost, and deleting it is safe.
 %
 \begingroup
@@ -35,10 +36,21 @@ def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
 
 def _pieces(lists: Sequence[DataList], encoder: Encoder, run: Run) -> Iterator[str]:
     settings = run.settings
-    yield _HEAD.replace("{version}", settings.dialect.bbl_version)
+    signature = settings.dialect.bbl_signature.format(version=settings.dialect.bbl_version)
+    yield _HEAD.replace("{signature}", signature)
     sections = {data_list.section.number: data_list.section for data_list in lists}
     if preambles := [text for section in sections.values() for text in section.preambles]:
         yield "\\preamble{%\n" + encoder.spell("%\n".join(preambles)) + "%\n}\n\n"
+    if settings.dialect.bbl_lists == "datalist":
+        yield from _sections(lists, encoder, settings)
+    else:
+        from biberstream.sinks.bbl import older
+
+        yield from older.sections(lists, encoder, settings)
+    yield "\\endinput\n\n"
+
+
+def _sections(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -> Iterator[str]:
     writer = EntryWriter(settings)
     for section, of_section in sections_for_biblatex(lists, settings):
         yield f"\n\\refsection{{{section.number}}}\n"
@@ -56,7 +68,6 @@ def _pieces(lists: Sequence[DataList], encoder: Encoder, run: Run) -> Iterator[s
         for key in sorted(section.missing):
             yield f"  \\missing{{{key}}}\n"
         yield "\\endrefsection\n"
-    yield "\\endinput\n\n"
 
 
 def _sort_comment(item: ListItem) -> str:

@@ -54,13 +54,13 @@ class EntryWriter:
         yield f"      \\set{{{','.join(item.members)}}}\n"
         if item.label:
             yield field("labelalpha", item.label)
-        yield from _counters(item, "extraalpha")
+        yield from counters(item, "extraalpha")
         yield _sort_initial(item)
         if data_list.plan.label_prefix:
             yield field("labelprefix", data_list.plan.label_prefix)
         for name in self._settings.dialect.set_fields:
             if name in entry.fields:
-                yield _keywords(entry) if name == "keywords" else field(name, entry.text(name))
+                yield keywords(entry) if name == "keywords" else field(name, entry.text(name))
 
     def _lists(self, item: ListItem, layout: Layout) -> Iterator[str]:
         entry = item.entry
@@ -102,18 +102,18 @@ class EntryWriter:
 
     def _labels(self, item: ListItem, data_list: DataList) -> Iterator[str]:
         entry, labels = item.entry, item.entry.labels
-        yield from _counters(item, "extraname")
+        yield from counters(item, "extraname")
         if item.label:
             yield field("labelalpha", item.label)
         yield _sort_initial(item)
-        yield from _counters(item, "extradate")
+        yield from counters(item, "extradate")
         if item.extradate_scope:
             yield field("extradatescope", item.extradate_scope)
         if labels.date is not None:
             yield field("labeldatesource", labels.date)
         if data_list.plan.label_prefix and "shorthand" not in entry.fields:
             yield field("labelprefix", data_list.plan.label_prefix)
-        yield from _counters(item, "extratitle", "extratitleyear", "extraalpha")
+        yield from counters(item, "extratitle", "extratitleyear", "extraalpha")
         if entry.role in _PARENT_FLAGS:
             yield flag(_PARENT_FLAGS[entry.role])
         yield from map(flag, item.unique_in)
@@ -142,16 +142,16 @@ class EntryWriter:
         for name in layout.verbatim_lists:
             yield writer.write_verbatim_list(entry, name)
         if "keywords" in entry.fields:
-            yield _keywords(entry)
+            yield keywords(entry)
         if entry.annotations:
             yield from map(_annotation, sorted(entry.annotations, key=Annotation.place))
-        for warning in entry.warnings:
-            yield f"      \\warn{{\\item {escape_plain(' '.join(warning.split()))}}}\n"
+        if entry.warnings:
+            yield from warnings(entry)
 
 
-def _counters(item: ListItem, *names: str) -> list[str]:
-    counters = item.counters
-    return [field(name, counters[name]) for name in names if name in counters] if counters else []
+def counters(item: ListItem, *names: str) -> list[str]:
+    numbers = item.counters
+    return [field(name, numbers[name]) for name in names if name in numbers] if numbers else []
 
 
 def _sort_initial(item: ListItem) -> str:
@@ -160,8 +160,13 @@ def _sort_initial(item: ListItem) -> str:
     return field("sortinit", item.sort_initial) + field("sortinithash", item.sort_initial_hash)
 
 
-def _keywords(entry: Entry) -> str:
+def keywords(entry: Entry) -> str:
     return f"      \\keyw{{{','.join(entry.strings('keywords'))}}}\n"
+
+
+def warnings(entry: Entry) -> Iterator[str]:
+    for warning in entry.warnings:
+        yield f"      \\warn{{\\item {escape_plain(' '.join(warning.split()))}}}\n"
 
 
 def _annotation(note: Annotation) -> str:

@@ -39,6 +39,18 @@ def field(name: str, value: object) -> str:
     return f"      \\field{{{name}}}{{{value}}}\n"
 
 
+def verbatim(name: str, text: str) -> str:
+    return f"      \\verb{{{name}}}\n      \\verb {text}\n      \\endverb\n"
+
+
+def spell_range(value: object) -> str:
+    if not isinstance(value, Range) or value.end is None:
+        return str(value)
+    return (
+        f"{value.start}\\bibrangedash {value.end}" if value.end else value.start + r"\bibrangedash"
+    )
+
+
 class FieldWriter:
     def __init__(self, settings: Settings) -> None:
         self._specs = settings.model.fields
@@ -97,7 +109,7 @@ class FieldWriter:
         if name in _LINKS:
             # A parent that is not in the bibliography cannot be referred to.
             return self._wrapped("strng", spec.spelling, text) if text in listed else ""
-        if name.endswith("year"):
+        if name.endswith("year") and self._dialect.reads_iso_dates:
             text = without_sign(text)
         if not entry.raw_tex:
             text = _BARE_SPECIAL.sub(r"\\\1", text)
@@ -118,24 +130,16 @@ class FieldWriter:
     def write_ranges(self, entry: Entry, name: str) -> str:
         value = entry.fields[name]
         ranges = [r if isinstance(r, Range) else Range(str(r)) for r in value]
-        text = r"\bibrangessep ".join(
-            [
-                a if b is None else f"{a}\\bibrangedash {b}" if b else a + r"\bibrangedash"
-                for a, b in ranges
-            ]
-        )
+        text = r"\bibrangessep ".join(map(spell_range, ranges))
         return (
             f"      \\field{{{name}}}{{{text}}}\n      \\range{{{name}}}{{{count_pages(ranges)}}}\n"
         )
 
     def write_verbatim(self, entry: Entry, name: str) -> str:
-        def verb(name: str, text: str) -> str:
-            return f"      \\verb{{{name}}}\n      \\verb {text}\n      \\endverb\n"
-
         text = entry.text(name)
         if self._is_uri(name, "url"):
-            return verb(name + "raw", text) + verb(name, encode_uri(text))
-        return verb(name, text)
+            return verbatim(name + "raw", text) + verbatim(name, encode_uri(text))
+        return verbatim(name, text)
 
     def write_verbatim_list(self, entry: Entry, name: str) -> str:
         def verbs(name: str, items: tuple[str, ...]) -> str:
@@ -148,10 +152,11 @@ class FieldWriter:
         raw = verbs(name + "raw", items) if self._dialect.writes_every_raw_uri else ""
         return more + raw + verbs(name, tuple(map(encode_uri, items)))
 
+    def holds_uri(self, name: str) -> bool:
+        return self._specs[name].datatype == "uri"
+
     def _is_uri(self, name: str, only_one: str) -> bool:
-        if self._dialect.writes_every_raw_uri:
-            return self._specs[name].datatype == "uri"
-        return name == only_one
+        return self.holds_uri(name) if self._dialect.writes_every_raw_uri else name == only_one
 
     def _without_others(self, entry: Entry, name: str) -> tuple[tuple[str, ...], str]:
         items, has_more = without_others(entry.strings(name), self._others)

@@ -45,7 +45,10 @@ class NameWriter:
         options += [f"hash={hashed}"] if hashed else []
         lines: list[str] = []
         for part in name.parts:
-            lines += f"{part.kind}={{{_words(part)}}}", f"{part.kind}i={{{_initials(part)}}}"
+            lines += (
+                f"{part.kind}={{{spell_words(part)}}}",
+                f"{part.kind}i={{{spell_initials(part)}}}",
+            )
             if unique and part.kind not in unique.base:
                 lines.append(f"{part.kind}un={dict(unique.levels).get(part.kind, 0)}")
         body = ",\n".join(["           " + line for line in lines])
@@ -56,7 +59,7 @@ class NameWriter:
         return [spell_option(name, value) for name, value in options if specs[name].written]
 
 
-def _words(part: NamePart) -> str:
+def spell_words(part: NamePart) -> str:
     """Tell biblatex what kind of gap lies between the words."""
     text = part.text
     if part.braced:
@@ -67,7 +70,7 @@ def _words(part: NamePart) -> str:
     return _AFTER_INITIAL.sub(r"\\bibnamedelimi", text) if "." in text else text
 
 
-def _initials(part: NamePart) -> str:
+def spell_initials(part: NamePart) -> str:
     text = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
     if text.isascii():
         return text.replace("-", r"\bibinithyphendelim ")

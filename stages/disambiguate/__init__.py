@@ -5,6 +5,8 @@ from biberstream.stages.disambiguate.unique_lists import settle_lists
 from biberstream.stages.disambiguate.unique_names import settle_names
 from biberstream.stream.adapters import list_stage
 from biberstream.stream.section import DataList
+from biberstream.stream.settings.dialect import Dialect
+from biberstream.stream.settings.style import limits_for
 from biberstream.stream.stage import Run, Stage
 
 # A real bibliography settles in three or four rounds. Entries that share their names but not
@@ -18,20 +20,21 @@ def disambiguate() -> Stage:
 
 
 def _disambiguate(data_list: DataList, run: Run) -> None:
+    style, dialect = run.settings.style, run.settings.dialect
     maker = BylineMaker(run.settings, data_list.plan)
     bylines = [byline for byline in map(maker.make, data_list.items) if byline]
-    _settle(bylines, by_year=run.settings.dialect.unique_lists_by_year)
+    _settle(bylines, dialect)
     for item in data_list.items:
         for view in item.views.values():
             if view.unique_count:
-                view.truncate(run.settings.style.of(item.entry))
+                view.truncate(limits_for(view.names, style.of(item.entry), dialect))
 
 
-def _settle(bylines: list[Byline], *, by_year: bool) -> None:
+def _settle(bylines: list[Byline], dialect: Dialect) -> None:
     """A longer list shows more names, which may be ambiguous; fuller names may shorten lists."""
     of_names = [byline for byline in bylines if byline.unique_names != "false"]
     of_lists = [byline for byline in bylines if byline.unique_lists != "false"]
     settle_names(of_names)
     for _ in range(_MAX_ROUNDS):
-        if not settle_lists(of_lists, by_year=by_year) or not settle_names(of_names):
+        if not settle_lists(of_lists, dialect) or not settle_names(of_names):
             break

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from biberstream.stages.disambiguate.ladder import Ladder
+from biberstream.stages.disambiguate.older import fixed_ladder
 from biberstream.stream.entry import Entry
 from biberstream.stream.plan import ListPlan
 from biberstream.stream.section import Disambiguation, ListItem, NameView
@@ -24,17 +25,6 @@ _MODES = {
     for scope in ("", "all", "min", "minyear")
     for depth, levels in (("init", "init"), ("full", "initorfull"))
 }
-
-
-class Ladder(NamedTuple):
-    """The forms of one name, such as Doe, DoeJ and DoeJohn, and what each shows."""
-
-    forms: tuple[str, ...]
-    steps: tuple[Disambiguation, ...]
-    person: str
-    """Equal for names that no step tells apart."""
-    in_full: str
-    """All parts of the template, whether or not a step shows them."""
 
 
 @dataclass(slots=True)
@@ -71,6 +61,8 @@ class BylineMaker:
         options = narrowed(self._settings.style.of(entry), view.names.options)
         if options["uniquename"] == options["uniquelist"] == "false":
             return None
+        if self._settings.dialect.skiplab_skips_uniqueness and options.get("skiplab"):
+            return None
         ladders: list[Ladder] = []
         mode = options["uniquename"]
         known, known_for = {}, None
@@ -86,7 +78,7 @@ class BylineMaker:
         return Byline(
             view,
             ladders,
-            self._forms.setdefault(view, [ladder.forms[0] for ladder in ladders]),
+            self._forms.setdefault(view, [ladder.in_lists[0] for ladder in ladders]),
             mode,
             options["uniquelist"],
             options["maxcitenames"],
@@ -100,6 +92,8 @@ class BylineMaker:
         return self._ladders.setdefault((field, *relevant), {})
 
     def _make_ladder(self, name: Name, options: OptionValues, entry: Entry, field: str) -> Ladder:
+        if not self._settings.dialect.has_name_templates:
+            return fixed_ladder(name, options, self._settings.dialect)
         templates = self._settings.labelling.unique_names
         template_name = options.get("uniquenametemplatename", self._default_template)
         template = find_template(templates, template_name, "uniquename", entry)
@@ -129,4 +123,4 @@ class BylineMaker:
             passed += tuple((part.kind, level) for level in levels[:1])
         if omissions := self._settings.omissions.in_name_comparison.get(field):
             forms, in_full = [omit(omissions, form) for form in forms], omit(omissions, in_full)
-        return Ladder(tuple(forms), tuple(steps), "\0".join(forms), in_full)
+        return Ladder(tuple(forms), tuple(steps), "\0".join(forms), in_full, tuple(forms))

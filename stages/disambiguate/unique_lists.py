@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from biberstream.stages.disambiguate.byline import Byline
+from biberstream.stream.settings.dialect import Dialect
 
 
 class _Node:
@@ -18,10 +19,10 @@ class _Node:
         """Under `minyear`, the names that follow here in the lists of each year."""
 
 
-def settle_lists(bylines: list[Byline], *, by_year: bool) -> bool:
+def settle_lists(bylines: list[Byline], dialect: Dialect) -> bool:
     """Work out the length of every list, and say whether any may have changed."""
     root = _Node()
-    paths = [_insert(root, byline, by_year) for byline in bylines]
+    paths = [_insert(root, byline, dialect.unique_lists_by_year) for byline in bylines]
     # Under `minyear`, a list grows only if a different one of its year is shortened alike.
     rivals: defaultdict[tuple[_Node, str], set[_Node]] = defaultdict(set)
     for byline, path in zip(bylines, paths, strict=True):
@@ -38,7 +39,7 @@ def settle_lists(bylines: list[Byline], *, by_year: bool) -> bool:
                 continue
         changed = changed or byline.view.unique_count != needed
         if total > byline.max_names and needed > max(1, byline.min_names):
-            length = _length(byline, path, needed, by_year)
+            length = _length(byline, path, needed, dialect)
             byline.view.unique_count = length or byline.view.unique_count
     return changed
 
@@ -62,12 +63,12 @@ def _insert(root: _Node, byline: Byline, by_year: bool) -> list[_Node]:
     return path
 
 
-def _length(byline: Byline, path: list[_Node], needed: int, by_year: bool) -> int | None:
+def _length(byline: Byline, path: list[_Node], needed: int, dialect: Dialect) -> int | None:
     total = len(byline.forms)
     if needed < total:
         # If the last name needed differs only from lists that have ended, "et al." tells as much.
         before = path[needed - 1]
-        if by_year and byline.unique_lists == "minyear":
+        if dialect.unique_lists_by_year and byline.unique_lists == "minyear":
             following = (before.years or {}).get(byline.year, ())
             return needed if len(following) > 1 else needed - 1
         return needed if len(before.children) > 1 else needed - 1
@@ -76,6 +77,8 @@ def _length(byline: Byline, path: list[_Node], needed: int, by_year: bool) -> in
     # No length tells a repeated list from its twin. Tell it from the nearest other list.
     if path[-1].children:
         return total
+    if not dialect.lengthens_repeated_lists:
+        return total if len(path[-2].children) > 1 else None
     for shared in range(total - 1, 0, -1):
         if len(path[shared].children) > 1 or path[shared].ending:
             return shared + 1

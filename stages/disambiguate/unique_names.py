@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from biberstream.stages.disambiguate.byline import Byline, Ladder
+from biberstream.stages.disambiguate.byline import Byline
+from biberstream.stages.disambiguate.ladder import Ladder
 
 
 class _Claims:
@@ -17,7 +18,7 @@ class _Claims:
     def add(self, ladders: Iterable[Ladder], owner: str | None) -> None:
         """`owner` is the list that the names belong to, if lists and not people are compared."""
         owners = self._owners
-        for forms, _, person, _ in ladders:
+        for forms, _, person, _, _ in ladders:
             claimant = owner or person
             for form in forms:
                 if owners.setdefault(form, claimant) != claimant:
@@ -56,7 +57,7 @@ def settle_names(bylines: list[Byline]) -> bool:
                 changed = changed or results[index] != ladder.steps[step or 0]
                 results[index] = ladder.steps[step or 0]
             if compares_lists and (step := among_all.first_unique(ladder)) is not None:
-                byline.forms[index] = ladder.forms[step]
+                byline.forms[index] = ladder.in_lists[step]
     return changed
 
 
@@ -72,5 +73,5 @@ def _scope_of(byline: Byline) -> tuple[str, str | None, int]:
     ladders = byline.ladders[:counted]
     is_cut = counted < len(byline.ladders) or byline.view.names.more
     ending = "\0" + "et al." * is_cut + "\0" + byline.year * by_year
-    scope = "\0".join(ladder.forms[0] for ladder in ladders) + ending
+    scope = "\0".join(ladder.in_lists[0] for ladder in ladders) + ending
     return scope, "\0".join(ladder.in_full for ladder in ladders) + ending, counted

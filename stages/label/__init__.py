@@ -16,12 +16,16 @@ def label() -> Stage:
 
 def _label(data_list: DataList, run: Run) -> None:
     settings = run.settings
-    hasher = Hasher(settings, data_list.plan)
+    hash_names, test = Hasher(settings, data_list.plan).hash_names, test_uniqueness
+    if not settings.dialect.has_name_templates:
+        from biberstream.stages.label import older
+
+        hash_names, test = older.hash_names, older.test_single_titles
     labels = LabelMaker(settings, data_list)
     for item in data_list.items:
         options = settings.style.of(item.entry)
-        hasher.hash_names(item, options)
+        hash_names(item, options)
         if settings.style.of_type(item.entry.type).get("labelalpha") and not options.get("skiplab"):
             item.label, item.sort_label = labels.make(item, options)
     group_lookalikes(data_list, settings)
-    test_uniqueness(data_list, settings)
+    test(data_list, settings)

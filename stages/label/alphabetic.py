@@ -50,7 +50,14 @@ class LabelMaker:
         field = item.entry.labels.name if part.value == "labelname" else part.value
         if field not in self._settings.model.name_fields or not part.if_names:
             return True
-        return field in item.views and part.if_names.holds(item.views[field].in_label)
+        if field not in item.views:
+            return False
+        view = item.views[field]
+        if view.names.more and self._settings.dialect.others_shorten_lists:
+            # This test goes by the names that would be visible without `and others`.
+            view = NameView(view.names, view.unique)
+            view.truncate(self._settings.style.of(item.entry))
+        return part.if_names.holds(view.in_label)
 
     def _from_part(self, part: LabelPart, item: ListItem, options: OptionValues) -> tuple[str, str]:
         name = part.value

@@ -40,7 +40,7 @@ def cut(
     from_right = ((rule and rule.side) or part.side) == "right"
     set_aside = _find_uncounted(text, uncounted)
     text = omit(uncounted, text)
-    if rule and rule.compound:
+    if part.compound or (rule and rule.compound):
         text = initials(text, width, from_right=from_right)
     else:
         text = _take(text, width, from_right)

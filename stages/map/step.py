@@ -87,9 +87,11 @@ def _clauses(step: MapStep, overwrite: bool) -> Iterator[Clause]:
         if step.is_set(name):
             yield Clause(_citation_test(test), final)
     if source := fold_field(given.get("field_source", "")):
-        yield Clause(_read_source(source), final)
+        yield Clause(_read_source(source, given.get("field_label", source)), final)
         yield from _on_source(step, source, overwrite)
     if field := fold_field(given.get("field_set", "")):
+        if step.is_set("warn"):
+            yield Clause(_warn_of_conflict(field, overwrite))
         yield Clause(_set_field(step, field, overwrite), final)
 
 
@@ -106,6 +108,8 @@ def _on_source(step: MapStep, source: str, overwrite: bool) -> Iterator[Clause]:
         else:
             yield Clause(_replace(step, kind, source) if is_editable else _fail)
     if target := fold_field(given.get("field_target", "")):
+        if step.is_set("warn"):
+            yield Clause(_warn_of_conflict(target, overwrite))
         yield Clause(_rename(source, target, overwrite) if is_editable else _fail)
 
 
@@ -117,6 +121,22 @@ def _warn(scope: Scope, step: MapStep, problem: str) -> bool:
     message = f"Source mapping (key={scope.entry.key}): {problem}, skipping step ..."
     scope.editing.report.warn("bad-map", message, step.at, scope.entry.key)
     return False
+
+
+def _warn_of_conflict(field: str, overwrite: bool) -> Callable[[Scope], bool]:
+    """The aliases of biber 0.9.6 tell when the field that they are to set is there already."""
+
+    def warn(scope: Scope) -> bool:
+        draft = scope.target
+        if field in draft.fields:
+            verb = "Overwriting" if overwrite else "Not overwriting"
+            message = f"{verb} existing field '{field}' while aliasing in entry '{draft.key}'"
+            scope.editing.report.warn(
+                "map-conflict", message, draft.record.locate(field), draft.key
+            )
+        return True
+
+    return warn
 
 
 def _create(step: MapStep) -> Callable[[Scope], bool]:
@@ -177,12 +197,12 @@ def _citation_test(test: Callable[[Citations, str], bool]) -> Callable[[Scope], 
     return lambda scope: test(scope.editing.citations, scope.entry.key)
 
 
-def _read_source(field: str) -> Callable[[Scope], bool]:
+def _read_source(field: str, label: str) -> Callable[[Scope], bool]:
     def read(scope: Scope) -> bool:
         value = scope.target.key if field == "entrykey" else scope.target.fields.get(field)
         if value is None:
             return False
-        scope.last_field, scope.last_value = field, value
+        scope.last_field, scope.last_value = label, value
         return True
 
     return read
@@ -272,4 +292,4 @@ def _new_value(step: MapStep) -> Callable[[Scope], str | None]:
     if step.is_set("origfield"):
         return lambda scope: scope.last_field or None
     text = step.settings.get("field_value", "")
-    return lambda scope: scope.fill(text)
+    return (lambda scope: text) if step.is_set("verbatim") else lambda scope: scope.fill(text)

@@ -20,6 +20,10 @@ def list_parents(web: Web) -> None:
             ("xref", options.minxrefs, Role.XREF_PARENT),
         )
     ]
+    if not web.settings.dialect.counts_xrefs_apart:
+        listed = {*web.listed("crossref"), *web.listed("xref")}
+        keys = sorted(child.text("xref") or child.text("crossref") for child in listed)
+        counts = [(Counter(keys), options.mincrossrefs, Role.CROSSREF_PARENT)]
     for children, minimum, role in counts:
         for key, count in children.items():
             if count >= minimum and (parent := web.find(key)):
@@ -63,7 +67,8 @@ def _inherit(child: Entry, parent: Entry, rules: Rules, web: Web) -> None:
     if not inherit_all:
         return
     refused |= ruled
-    for prefix in web.settings.model.date_prefixes:
+    whole_dates = web.settings.dialect.inherits_whole_dates
+    for prefix in web.settings.model.date_prefixes if whole_dates else ():
         if prefix + "year" in parent.fields and not _take_date(
             child, parent, prefix, refused, override=bool(override)
         ):

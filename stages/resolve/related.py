@@ -47,7 +47,13 @@ def _relink(entry: Entry, web: Web) -> Iterator[Entry]:
 
 def _clone(original: Entry, key: str, referrer: Entry, web: Web) -> Entry:
     options = referrer.strings("relatedoptions")
-    if not options:
+    dialect = web.settings.dialect
+    fields = web.copy_fields(original)
+    if not dialect.copies_have_related:
+        fields = {name: value for name, value in fields.items() if not name.startswith("related")}
+    if not dialect.copies_keep_options:
+        options = options or ("dataonly",)
+    elif not options:
         options = _override(_DATA_ONLY, original.strings("options"))
     elif original.role is not Role.SUPPORT:
         # The original is in the bibliography, so its copy must not be.
@@ -56,7 +62,7 @@ def _clone(original: Entry, key: str, referrer: Entry, web: Web) -> Entry:
         key=key,
         role=Role.SUPPORT,
         cloned_from=original.key,
-        fields=original.fields | {"options": options},
+        fields=fields | {"options": options},
         # biber's copies do not tell an unknown end from an open one.
         dates={prefix: date._replace(unknown=False) for prefix, date in original.dates.items()},
         options=web.settings.style.read_entry_options(options),

@@ -13,11 +13,11 @@ def gather_sets(web: Web) -> None:
     for entry, members in sets:
         for member in members:
             web.enlist(member, Role.SET_MEMBER)
+        if members:
+            _take_fields(entry, members[0], web)
         if entry.fields.pop("crossref", None):
             message = f"Field 'crossref' is not needed in set entry '{entry.key}' - ignoring"
             entry.warn(web.report, "set-field", message, "crossref")
-        if members:
-            _take_fields(entry, members[0], web)
     for _, members in sets:
         for member in members:
             clone_related_of(member, web)
@@ -47,9 +47,10 @@ def _sets(web: Web) -> list[tuple[Entry, list[Entry]]]:
 
 
 def _take_fields(entry: Entry, first: Entry, web: Web) -> None:
-    its_own = {"annotation", "crossref", *({"shorthand"} & {*web.settings.dialect.set_fields})}
-    for field, value in first.fields.items():
-        if field not in entry.fields and field not in its_own:
+    dialect = web.settings.dialect
+    its_own = {"annotation", "crossref", *({"shorthand"} & {*dialect.set_fields})}
+    for field, value in web.copy_fields(first).items():
+        if field not in entry.fields and (field not in its_own or dialect.sets_are_full_entries):
             entry.fields[field] = value
             entry.inherited += (Inherited("set", first.key, field, field),)
     entry.dates = first.dates | entry.dates

@@ -1,10 +1,12 @@
 """The entries of one section, by key, while their links are followed."""
 
 from collections.abc import Iterable
+from copy import copy
 
 from biberstream.stream.entry import Entry, Inherited, Role
 from biberstream.stream.section import Section
 from biberstream.stream.stage import Run
+from biberstream.stream.values.value import Value
 
 
 class Web:
@@ -28,6 +30,12 @@ class Web:
         if entry.role is Role.SUPPORT:
             entry.role = role
             self.entries[entry.key] = self.entries.pop(entry.key)
+
+    def copy_fields(self, entry: Entry) -> dict[str, Value]:
+        """Give an entry's fields for a copy of it, or for the set that it leads."""
+        if self.settings.dialect.copies_share_names:
+            return dict(entry.fields)
+        return {name: copy(value) for name, value in entry.fields.items()}
 
     def pass_on(self, giver: Entry, taker: Entry, link: Inherited) -> None:
         """Give one entry a field of another, with its annotations."""

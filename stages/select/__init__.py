@@ -25,7 +25,7 @@ def select(*keys: str) -> Stage:
     async def apply(databases: Stream[Database], run: Run) -> Stream[Entry | Section]:
         async with aclosing(databases):
             library = Library(databases, run)
-            interpreter = Interpreter(run.settings, run.report)
+            interpreter = _interpreter(run)
             for plan in run.settings.sections:
                 plan = plan._replace(citations=citations) if keys else plan
                 if not plan.citations.keys and not plan.citations.everything:
@@ -39,3 +39,11 @@ def select(*keys: str) -> Stage:
             library.close()
 
     return Stage("select", Kind.RECORDS, Kind.ENTRIES, apply)
+
+
+def _interpreter(run: Run) -> Interpreter:
+    if run.settings.dialect.reads_iso_dates:
+        return Interpreter(run.settings, run.report)
+    from biberstream.stages.select.older import OlderInterpreter
+
+    return OlderInterpreter(run.settings, run.report)

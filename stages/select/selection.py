@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from biberstream.stages.select.catalogue import Holding
 from biberstream.stages.select.library import Library
+from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry, Role
 from biberstream.stream.interpret import Interpreter
 from biberstream.stream.records import Database, Editing
@@ -120,12 +121,18 @@ class Selection:
     def _make(self, holding: Holding) -> None:
         record, database = holding
         draft = record.read(self._report)
-        editing = Editing(self._section.number, self._citations, self._report)
+        remarks = Reporter(self._report.add)
+        editing = Editing(self._section.number, self._citations, remarks)
         for edit in database.edits:
             if not edit(draft, editing):
                 self._made[record.key] = None
                 return
-        self._add(self._interpreter.entry(draft))
+        entry = self._interpreter.entry(draft)
+        if remarks.diagnostics:
+            entry.warnings += tuple(
+                d.message for d in remarks.diagnostics if d.rule == "map-conflict"
+            )
+        self._add(entry)
         for key, created in editing.created.items():
             entry = self._interpreter.entry(created)
             if key in editing.nocited:

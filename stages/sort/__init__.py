@@ -3,15 +3,16 @@
 from collections.abc import Callable, Sequence
 
 from biberstream.stages.sort.collation import make_collator, make_initial_hasher
-from biberstream.stages.sort.initial import find_initial
 from biberstream.stages.sort.values import SortValues
 from biberstream.stream.adapters import list_stage
 from biberstream.stream.locales import locale_tag
 from biberstream.stream.plan import ListPlan
 from biberstream.stream.section import DataList, ListItem
 from biberstream.stream.settings.labelling import find_template
+from biberstream.stream.settings.sections import main_list
 from biberstream.stream.settings.sorting import SortStep, SortTemplate
 from biberstream.stream.stage import Run, Stage
+from biberstream.stream.tex.text import decompose
 from biberstream.stream.values.numbers import parse_decimal
 
 _NOT_A_NUMBER = 2_000_000_000
@@ -24,7 +25,11 @@ def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
     def sort_list(data_list: DataList, run: Run) -> None:
         if template:
             find_template(run.settings.sorting.templates, template, "sorting")
-            data_list.plan = data_list.plan._replace(sorting=template)
+            plan = data_list.plan._replace(sorting=template)
+            if not run.settings.control_path:
+                # biblatex looks a list up by a name that begins with its template.
+                plan = plan._replace(name=main_list(template, run.settings.dialect).name)
+            data_list.plan = plan
         _sort(data_list, run, locale or run.settings.options.sortlocale)
 
     return list_stage("sort", sort_list)
@@ -40,12 +45,12 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
         f"Sorting list '{plan.name}' of type '{plan.type}' with template '{plan.sorting}' "
         f"and locale '{locale}'",
     )
-    values = SortValues(data_list, template, run)
+    values = _values_for(data_list, template, run)
     hash_initial = make_initial_hasher(own_locale)
     initial_hashes: dict[str, str] = {}
     for item in data_list.items:
         item.sort_values = values.of(item)
-        item.sort_initial = initial = find_initial(item.sort_values, values.presort_of(item.entry))
+        item.sort_initial = initial = values.initial_of(item)
         if initial is not None:
             if initial not in initial_hashes:
                 initial_hashes[initial] = hash_initial(initial)
@@ -56,8 +61,17 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
         texts = {item.sort_values[column] for item in data_list.items}
         if len(texts) > 1:
             key = _number if values.is_numeric(step) else _collator(step, locale, run)
+            data_list.sort_keys[column] = key
             ranks = {text: key(text) for text in texts}
             data_list.items = _sorted_by(data_list.items, column, ranks, step.descending)
+
+
+def _values_for(data_list: DataList, template: SortTemplate, run: Run) -> SortValues:
+    if not run.settings.dialect.sort_separators:
+        return SortValues(data_list, template, run)
+    from biberstream.stages.sort.older import OlderSortValues
+
+    return OlderSortValues(data_list, template, run)
 
 
 def _template_for(plan: ListPlan, run: Run) -> SortTemplate:
@@ -83,6 +97,12 @@ def _collator(step: SortStep, locale: str, run: Run) -> Callable[[str], bytes]:
     case_sensitive = None if options.sortcase else False
     if step.case_sensitive not in (None, options.sortcase):
         case_sensitive = step.case_sensitive
+    if options.fastsort:
+        from biberstream.stages.sort.system import make_system_collator
+
+        key = make_system_collator(step.locale or locale, run.report)
+        normal = decompose if run.settings.dialect.sorts_decomposed else str
+        return lambda text: key(normal(text.lower() if case_sensitive is False else text))
     return make_collator(
         step.locale or locale,
         options.collate_options,

@@ -35,6 +35,10 @@ class NameKeys:
         is_cut = visible < len(view.unique) and not of_list.get("nosortothers")
         return text + CUT_SHORT * is_cut
 
+    def text_of(self, part: NamePart) -> str:
+        by_initials = part.kind == "given" and self._settings.options.sortfirstinits
+        return "".join(part.initials) if by_initials else part.text
+
     def _template(self, options: OptionValues, entry: Entry) -> NameKeyTemplate:
         name = options.get("sortingnamekeytemplatename", self._default_template)
         return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
@@ -54,7 +58,7 @@ class NameKeys:
     def _padded(self, part: NamePart, rule: NameKeyPart, field: str, *, is_last: bool) -> str:
         """Pad a part to the longest of its kind, so that like is compared with like."""
         omissions = self._settings.omissions.in_sorting.get(field, ())
-        text = sort_text("".join(part.initials) if rule.initials else part.text, omissions)
+        text = sort_text("".join(part.initials) if rule.initials else self.text_of(part), omissions)
         width = self._widths[part.kind, rule.initials]
         if self._settings.dialect.pads_every_name_part:
             return text.ljust(width)

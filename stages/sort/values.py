@@ -3,16 +3,17 @@
 from collections.abc import Callable, Sequence
 
 from biberstream.stages.sort.citations import CitationOrder
+from biberstream.stages.sort.initial import find_initial
 from biberstream.stages.sort.names import NameKeys
 from biberstream.stages.sort.text import CUT_SHORT, cut_and_pad, sort_number, sort_text
 from biberstream.stream.entry import Entry
-from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.section import DataList, ListItem, NameView
 from biberstream.stream.settings.sorting import SortItem, SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run
 
-_Getter = Callable[[ListItem, OptionValues], str]
-_Candidate = tuple[str | None, _Getter]
+Getter = Callable[[ListItem, OptionValues], str]
+_Candidate = tuple[str | None, Getter]
 """A field that an entry must have, if one can be named, and how to get the text."""
 
 _NUMERIC_TYPES = ("integer", "datepart")
@@ -40,6 +41,9 @@ class SortValues:
 
     def presort_of(self, entry: Entry) -> str:
         return entry.text("presort") or self._settings.style.of(entry).get("presort", "")
+
+    def initial_of(self, item: ListItem) -> str | None:
+        return find_initial(item.sort_values, self.presort_of(item.entry))
 
     def of(self, item: ListItem) -> Sequence[str]:
         entry = item.entry
@@ -83,12 +87,14 @@ class SortValues:
             return None, _shaped(getter, item)
         if getter := self._of_field(name):
             return name, self._transliterated(_shaped(getter, item), name, entry_type)
+        if item.is_literal is None and name not in self._settings.model.fields:
+            return self._make_candidate(item._replace(is_literal=True), entry_type)
         message = f"Field '{name}' in sorting template is not a sortable field"
         self._report.warn("unsortable-field", message)
         return None
 
-    def _of_entry(self, name: str) -> _Getter | None:
-        getters: dict[str, _Getter] = {
+    def _of_entry(self, name: str) -> Getter | None:
+        getters: dict[str, Getter] = {
             "presort": lambda item, options: (
                 item.entry.text("presort") or options.get("presort", "")
             ),
@@ -101,7 +107,7 @@ class SortValues:
         }
         return getters.get(name)
 
-    def _through_label(self, sort_item: SortItem) -> _Getter:
+    def _through_label(self, sort_item: SortItem) -> Getter:
         """Sort by whichever field a label comes from."""
         name = sort_item.value
 
@@ -114,7 +120,7 @@ class SortValues:
 
         return get
 
-    def _of_field(self, name: str) -> _Getter | None:
+    def _of_field(self, name: str) -> Getter | None:
         spec = self._settings.model.fields.get(name)
         omissions = self._settings.omissions.in_sorting.get(name, ())
         if spec is None or spec.separated:
@@ -137,7 +143,7 @@ class SortValues:
             return lambda item, _: sort_text(_unless_zero(item.entry.text(name)), omissions)
         return None
 
-    def _of_names(self, field: str) -> _Getter:
+    def _of_names(self, field: str) -> Getter:
         style, name_fields = self._settings.style, self._settings.model.name_fields
 
         def get(item: ListItem, options: OptionValues) -> str:
@@ -146,11 +152,14 @@ class SortValues:
             else:
                 is_used = style.allows(options, field)
             view = item.views.get(field)
-            return self._names.of(view, field, item.entry, options) if view and is_used else ""
+            return self._names_key(view, field, item, options) if view and is_used else ""
 
         return get
 
-    def _transliterated(self, get: _Getter, field: str, entry_type: str) -> _Getter:
+    def _names_key(self, view: NameView, field: str, item: ListItem, options: OptionValues) -> str:
+        return self._names.of(view, field, item.entry, options)
+
+    def _transliterated(self, get: Getter, field: str, entry_type: str) -> Getter:
         by_type = self._settings.sorting.transliterations
         rules = [
             rule
@@ -178,7 +187,7 @@ class SortValues:
         return get_transliterated
 
 
-def _shaped(get: _Getter, item: SortItem) -> _Getter:
+def _shaped(get: Getter, item: SortItem) -> Getter:
     if not item.substring and not item.padding:
         return get
     return lambda *arguments: (text := get(*arguments)) and cut_and_pad(text, item)

@@ -13,9 +13,20 @@ class Dialect(NamedTuple):
 
     control_version: str = "3.11"
     bbl_version: str = "3.3"
+    bbl_signature: str = "% $ biblatex bbl format version {version} $"
     main_list_name: str = "{sorting}/global//global/global/global"
+    implied_files: tuple[str, ...] = ()
+    """For a control file in the older vocabulary, the files that declare what it cannot."""
+    always_lists_shorthands: bool = False
 
     # Reading sources
+    reads_iso_dates: bool = True
+    """If not, dates are `YYYY-MM-DD` or less, and their parts stay as they were written."""
+    tidies_separators: bool = True
+    """The spaces in keywords and page ranges are dropped."""
+    model_warning: str = "Datamodel: {type} entry '{key}' ({file}): {problem}"
+    checks_datatypes: bool = True
+    """If not, validation looks at a value only where a constraint says so."""
     decodes_preambles: bool = False
     composes_dotless_i: bool = True
     r"""`\'\i` gives í, where it used to give a dotless i with an accent after it."""
@@ -41,6 +52,16 @@ class Dialect(NamedTuple):
     """A set that the document defines has a place in the order of citation."""
     set_fields: tuple[str, ...] = ("label", "annotation", "shorthand", "keywords")
     """The fields that are written for a set."""
+    sets_are_full_entries: bool = False
+    """A set takes every field of its first member, and is labelled and written as any entry."""
+    inherits_whole_dates: bool = True
+    counts_xrefs_apart: bool = True
+    """If not, `xref` counts towards `mincrossrefs`."""
+    copies_keep_options: bool = True
+    """A related entry has its original's options besides those that it is given."""
+    copies_have_related: bool = True
+    copies_share_names: bool = True
+    """Names are told apart once for an entry, its related copy and the set that it leads."""
 
     # Labels and order
     legacy_year_is_label_date: bool = True
@@ -53,8 +74,29 @@ class Dialect(NamedTuple):
     r"""A key that is cited after `\nocite{*}` keeps its place in the database."""
     pads_every_name_part: bool = True
     """If not, only the last name part of each key part is padded for sorting."""
+    has_name_templates: bool = True
+    """If not, names are told apart, hashed and sorted by fixed recipes."""
+    base_name_is_family: bool = False
+    """Under the fixed recipe, prefix and suffix do not tell family names apart."""
+    others_shorten_lists: bool = False
+    """A list that ends in `and others` is cut to `minnames`, however short it is."""
+    lengthens_repeated_lists: bool = True
+    """`uniquelist` tells a list that has a twin from the nearest other list."""
+    skiplab_skips_uniqueness: bool = False
+    single_title_needs_names: bool = True
+    derives_label_year: bool = False
+    """`labelyear` is worked out for biblatex, and not by it."""
+    sort_separators: str = ""
+    """If any, all is sorted as text without punctuation; these part name parts, and names."""
+    sorts_decomposed: bool = True
+    orders_by_position: bool = False
+    """The order of citation counts keys, and not citation commands."""
+    field_nosort_prevails: bool = False
+    """A `nosort` pattern for one field puts aside those for its kind of field."""
 
     # The .bbl
+    bbl_lists: str = "datalist"
+    """The command that opens a list, which names the format: also `sortlist` or `lossort`."""
     writes_cite_counts: bool = True
     writes_raw_hashes: bool = True
     writes_every_raw_uri: bool = True
@@ -98,7 +140,52 @@ _V3_7 = _V3_8._replace(
     xdata_gives_whole_lists=False,
     unique_lists_by_year=False,
 )
-DIALECTS = (_V3_7, _V3_8, _V3_9, _V3_10, NEWEST)
+_V2_5 = _V3_7._replace(
+    control_version="2.5",
+    bbl_version="2.3",
+    main_list_name="{sorting}",
+    implied_files=("common.conf",),
+    reads_iso_dates=False,
+    model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
+    checks_datatypes=False,
+    refines_exports=False,
+    orders_dynamic_sets=True,
+    sets_are_full_entries=True,
+    inherits_whole_dates=False,
+    counts_xrefs_apart=False,
+    copies_keep_options=False,
+    copies_share_names=False,
+    legacy_year_is_label_date=True,
+    has_name_templates=False,
+    others_shorten_lists=True,
+    lengthens_repeated_lists=False,
+    single_title_needs_names=False,
+    derives_label_year=True,
+    sort_separators="!#",
+    field_nosort_prevails=True,
+    bbl_lists="sortlist",
+)
+_V1_7 = _V2_5._replace(
+    control_version="1.7",
+    bbl_version="1.7",
+    bbl_signature="% $ biblatex version {version} $\n% $ biber version 0.9.6 $",
+    implied_files=("common.conf", "biblatex-1.7.conf"),
+    always_lists_shorthands=True,
+    tidies_separators=False,
+    imports_container_identifiers=False,
+    model_warning="{problem} in entry '{key}'",
+    drops_unused_related_type=True,
+    copies_have_related=False,
+    copies_share_names=True,
+    base_name_is_family=True,
+    skiplab_skips_uniqueness=True,
+    single_title_needs_names=True,
+    sort_separators="_+",
+    sorts_decomposed=False,
+    orders_by_position=True,
+    bbl_lists="lossort",
+)
+DIALECTS = (_V1_7, _V2_5, _V3_7, _V3_8, _V3_9, _V3_10, NEWEST)
 
 
 def find_dialect(version: str, at: Location, report: Reporter) -> Dialect:

@@ -70,6 +70,8 @@ class LabelPart(NamedTuple):
     names: Span | None = None
     name_separator: str = ""
     omit_others: bool = False
+    compound: bool = False
+    """Whether the width is that of each word."""
 
 
 LabelTemplate = tuple[tuple[LabelPart, ...], ...]
@@ -178,6 +180,7 @@ def _read_label_part(element: Element) -> LabelPart:
         names=_read_span(element, "names", from_one=True),
         name_separator=element.get("namessep", ""),
         omit_others=_is_set(element, "noalphaothers"),
+        compound=_is_set(element, "compound"),
     )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from biberstream.stream import xml
 from biberstream.stream.patterns import Pattern
+from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.xml import Element
 
 _AYN_OR_QUOTE = r"[\x{2bf}\x{2018}]"
@@ -15,6 +16,11 @@ _DEFAULTS = {
     # Symbols, control characters, and all punctuation but dashes.
     "nolabel": [("", r"[\p{Pc}\p{Ps}\p{Pe}\p{Pi}\p{Pf}\p{Po}\p{S}\p{C}]+")],
 }
+
+_NAMES = """afterword annotator author bookauthor commentator editor editora editorb editorc
+    foreword holder introduction namea nameb namec shortauthor shorteditor translator"""
+_TITLES = "booktitle eventtitle issuetitle journaltitle maintitle origtitle title"
+_OLDER_SETS = {"type_name": _NAMES, "type_names": _NAMES, "type_title": _TITLES}
 
 
 class Omissions(NamedTuple):
@@ -32,11 +38,16 @@ def omit(patterns: Iterable[Pattern], text: str) -> str:
     return text
 
 
-def read_omissions(roots: Sequence[Element], field_sets: Mapping[str, Sequence[str]]) -> Omissions:
+def read_omissions(
+    roots: Sequence[Element], field_sets: Mapping[str, Sequence[str]], dialect: Dialect
+) -> Omissions:
     def by_field(kind: str) -> dict[str, tuple[Pattern, ...]]:
         patterns: dict[str, tuple[Pattern, ...]] = {}
-        for scope, pattern in _read_rules(roots, kind):
-            for name in {scope, *field_sets.get(scope, ())}:
+        rules = _read_rules(roots, kind)
+        exempt = {scope for scope, _ in rules if dialect.field_nosort_prevails}
+        for scope, pattern in rules:
+            members = field_sets.get(scope) or _OLDER_SETS.get(scope, "").split()
+            for name in {scope} | set(members) - exempt:
                 patterns[name] = (*patterns.get(name, ()), pattern)
         return patterns
 

@@ -20,7 +20,8 @@ class SortItem(NamedTuple):
     """A field to sort by, or a literal."""
 
     value: str
-    is_literal: bool = False
+    is_literal: bool | None = False
+    """None, in an older scheme, makes it one unless it names something to sort by."""
     substring: Cut | None = None
     padding: Cut | None = None
 
@@ -127,7 +128,8 @@ def _read_item(element: Element) -> SortItem:
             filler=element.get(prefix + "_char") or "0",
         )
 
-    is_literal = bool(xml.flag(element, "literal"))
+    is_open = element.get("literal") == "unless_field"
+    is_literal = None if is_open else bool(xml.flag(element, "literal"))
     return SortItem(xml.text(element), is_literal, cut("substring"), cut("pad"))
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from biberstream.stream import xml
 from biberstream.stream.entry import Entry
+from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.tex.text import split_commas
 from biberstream.stream.values.names import Name, NameList, ScopedOptions
 from biberstream.stream.xml import Element
@@ -27,6 +28,8 @@ class OptionSpec(NamedTuple):
     """Whether biblatex wants it back in the `.bbl`."""
     stands_for: tuple[str, ...] = ()
     """For a shorthand such as `dataonly`, the options that it sets: `name` or `name=value`."""
+    numbered: tuple[str, ...] = ()
+    """The values that older versions give as 0, 1, 2 and so on."""
 
 
 # What holds where a control file is too old to say.
@@ -88,11 +91,10 @@ class Style:
             target, _, fixed = target.partition("=")
             if target not in specs:
                 continue
-            datatype = specs[target].datatype
-            value = _convert(fixed or text, datatype)
+            value = _convert(fixed or text, specs[target])
             if fixed and not _BOOLEANS.get(text.lower()):
                 # Switching a shorthand off reverses its switches, and leaves the rest alone.
-                value = not value if datatype == "boolean" else None
+                value = not value if specs[target].datatype == "boolean" else None
             if value is not None:
                 yield target, value
 
@@ -117,8 +119,8 @@ class Style:
     def _read_option(self, option: Element, name: str) -> Any:
         if option.get("type") == "multivalued":
             return tuple(c for value in xml.ordered(option, "value") for c in _choices(value))
-        spec = self.scopes["GLOBAL"].get(name)
-        return _convert(option.findtext("{*}value", ""), spec.datatype if spec else "string")
+        spec = self.scopes["GLOBAL"].get(name) or OptionSpec("string")
+        return _convert(option.findtext("{*}value", ""), spec)
 
 
 def _choices(value: Element) -> Iterable[Choice]:
@@ -134,6 +136,7 @@ def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:
             option.get("datatype", "string").lower(),
             bool(xml.flag(option, "backendout")),
             tuple(split_commas(stands_for)) if stands_for else (),
+            tuple(option.get("numbered", "").split()),
         )
         for name in (option.text or "").split():
             yield name, spec
@@ -153,10 +156,13 @@ class _Remarked(int):
         return self.text
 
 
-def _convert(text: str, datatype: str) -> bool | int | str | None:
-    if datatype == "boolean":
+def _convert(text: str, spec: OptionSpec) -> bool | int | str | None:
+    if spec.numbered:
+        by_number = {str(number): value for number, value in enumerate(spec.numbered)}
+        return by_number.get("1" if text == "true" else text, text)
+    if spec.datatype == "boolean":
         return _BOOLEANS.get(text.lower())
-    if datatype == "integer":
+    if spec.datatype == "integer":
         number = _LEADING_NUMBER.match(text)
         return number and (int(text) if number[0] == text else _Remarked(number[0], text))
     return text
@@ -174,6 +180,13 @@ def with_options(names: NameList, options: OptionValues) -> Iterator[tuple[Name,
         if name.options:
             options = narrowed(options, name.options)
         yield name, options
+
+
+def limits_for(names: NameList, options: OptionValues, dialect: Dialect) -> OptionValues:
+    """Give the options that decide how many of some names are visible."""
+    if names.more and dialect.others_shorten_lists:
+        return {**options, **{f"max{use}names": 0 for use in ("cite", "bib", "sort", "alpha")}}
+    return options
 
 
 def spell_option(name: str, value: object) -> str:

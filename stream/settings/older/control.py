@@ -1,0 +1,82 @@
+"""Rewrite a control file of version 2.5 or 1.7 as today's biblatex would have written it."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from biberstream.stream import xml
+from biberstream.stream.settings.config import read_config
+from biberstream.stream.settings.dialect import Dialect
+from biberstream.stream.settings.older.aliases import upgrade_control_maps
+from biberstream.stream.settings.older.elements import add, rename_attribute
+from biberstream.stream.settings.older.lists import upgrade_lists
+from biberstream.stream.xml import Element
+
+_OPTION_NAMES = {
+    "labeldate": "labeldateparts",
+    "labelyear": "labeldateparts",
+    "labelyearspec": "labeldatespec",
+    "sortscheme": "sortingtemplatename",
+    # Sorting went by the names that the bibliography shows.
+    "maxbibnames": "maxbibnames maxsortnames",
+    "minbibnames": "minbibnames minsortnames",
+}
+_SEPARATED = ("entryset", "keywords", "options", "related", "xdata")
+
+
+def upgrade(control: Element, config: Sequence[Element], dialect: Dialect) -> list[Element]:
+    """Change a control file in place, and give the declarations that it takes for granted."""
+    implied = [read_config(str(Path(__file__).with_name(name))) for name in dialect.implied_files]
+    for key in control.iterfind("{*}options/{*}option/{*}key"):
+        key.text = _OPTION_NAMES.get(xml.text(key), key.text)
+    _add_locale(implied[0])
+    _upgrade_model(control, implied[-1])
+    for part in xml.descendants(control, "labelpart"):
+        rename_attribute(part, "ifnamecount", "ifnames")
+        rename_attribute(part, "namecount", "names")
+        rename_attribute(part, "substring_compound", "compound")
+    upgrade_control_maps(control, config)
+    for root in (control, *config):
+        for step in xml.descendants(root, "map_step"):
+            if (spelling := step.get("map_field_source")) and not step.get("map_field_label"):
+                step.set("map_field_label", spelling)
+    upgrade_lists(control, implied[-1], dialect)
+    return implied
+
+
+def _add_locale(root: Element) -> None:
+    """These versions of biblatex name no locale, so the environment does."""
+    if locale := next(filter(None, map(os.getenv, ("LC_COLLATE", "LANG", "LC_ALL"))), None):
+        option = add(add(root, "options", component="biblatex"), "option")
+        add(option, "key", "sortlocale")
+        add(option, "value", locale if locale.isprintable() else "C")
+
+
+def _upgrade_model(control: Element, implied: Element) -> None:
+    for structure in list(xml.children(control, "structure")):
+        for built_in in list(xml.children(implied, "datamodel")):
+            implied.remove(built_in)
+        _upgrade_structure(structure)
+    for field in control.iterfind("{*}datamodel/{*}fields/{*}field[@format='csv']"):
+        field.set("format", "xsv")
+
+
+def _upgrade_structure(structure: Element) -> None:
+    structure.tag = "datamodel"
+    fields = add(structure, "fields")
+    for name in map(xml.text, structure.findall("{*}datetypes/{*}datetype")):
+        add(fields, "field", name, fieldtype="field", datatype="date", skip_output="true")
+    declared = structure.findall("{*}fields/{*}field")
+    for field in declared:
+        if xml.text(field) in _SEPARATED:
+            field.set("format", "xsv")
+            field.set("skip_output", str(xml.text(field) not in ("keywords", "related")))
+    for group in structure.iterchildren("{*}entryfields", "{*}constraints"):
+        if "ALL" in xml.words(group, "entrytype"):
+            for entry_type in list(xml.children(group, "entrytype")):
+                group.remove(entry_type)
+        if "ALL" in xml.words(group, "field"):
+            add(group, "field", " ".join(map(xml.text, declared)))
+    for choice in xml.descendants(structure, "fieldxor"):
+        # Of fields that exclude each other the first is kept, which `coerce` used to name.
+        choice[:] = sorted(choice, key=lambda field: not xml.flag(field, "coerce"))

@@ -1,0 +1,24 @@
+"""Make XML elements that point at the place in the user's file that they stand for."""
+
+from lxml import etree
+
+from biberstream.stream.xml import Element
+
+
+def add(parent: Element, tag: str, text: str | None = None, /, **attributes: str) -> Element:
+    child = etree.SubElement(parent, tag, attributes)
+    child.text = text
+    place(child, parent.sourceline)
+    return child
+
+
+def place(element: Element, line: int | None) -> Element:
+    # libxml2 keeps a line number in 16 bits.
+    element.sourceline = min(line or 0, 0xFFFF)
+    return element
+
+
+def rename_attribute(element: Element, old: str, new: str) -> None:
+    if (value := element.get(old)) is not None:
+        del element.attrib[old]
+        element.set(new, value)
