@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from biberstream.stream.tex.text import is_one_group
+from biberstream.stream.tex.text import drop_markup, is_one_group
+from biberstream.stream.values.names import NameList, NamePart
 
 if TYPE_CHECKING:
     from biberstream.stream.settings.options import Options
@@ -13,12 +15,13 @@ _SUFFIX = re.compile(r"[JS]r\.?|I{2,3}|IV|\d(?:nd|rd|th)")
 _CAPITALS = re.compile(r"[A-Z]{1,3}")
 _CLOSE_INITIAL = re.compile(r"(?<=[^\W\d]\.)(?=[^\W\d])")
 _SIGN_OF_A_BODY = re.compile(
-    r"""[\d&] | \b(?: of | for | and | the | für | und | inc | ltd | gmbh | team | group | office )\b
+    r"""[\d&] | \b(?: of | for | and | the | für | und | inc | ltd | gmbh | team | group )\b
       | \b(?: a[ck]adem | agency | associa | cent(?:er|re|ro)\b | collaborat | commi[st]
             | consorti | council | department | foundation | gesellschaft | in?stitu | minist
-            | museum | organi[sz]a | soci[eé]t | universi )""",
+            | museum | office | organi[sz]a | soci[eé]t | universi )""",
     re.IGNORECASE | re.VERBOSE,
 )
+_MARKUP = re.compile(r"[\\{}#%&$_]")
 _MOST_WORDS_IN_A_PERSON = 4
 
 
@@ -35,6 +38,20 @@ def to_bibtex_name(text: str, write: Callable[[str], str], options: "Options", t
         name = ", ".join(map(write, parts))
     # A bare equals sign would make it a name in the extended form.
     return name.replace(options.xnamesep, f"{{{options.xnamesep}}}")
+
+
+def mend_initials(names: NameList) -> NameList:
+    r"""Take initials from letters where escaping has put a backslash first, as in `\#MeToo`."""
+
+    def mend(part: NamePart) -> NamePart:
+        if not _MARKUP.search("".join(part.initials)):
+            return part
+        words = re.findall(r"\w[^\s~]*", drop_markup(part.text).replace("_", ""))
+        return part._replace(
+            initials=tuple(word[0] for word in words[: 1 if part.braced else None])
+        )
+
+    return replace(names, names=tuple(n._replace(parts=tuple(map(mend, n.parts))) for n in names))
 
 
 def family_name(text: str) -> str:

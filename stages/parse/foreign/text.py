@@ -33,7 +33,7 @@ class TexWriter:
 
     @cached_property
     def _folded(self) -> str:
-        return self._own_text.lower()
+        return f"\n{self._own_text.lower()}\n"
 
     def write(self, text: str) -> str:
         if _SPECIAL.search(text):
@@ -51,8 +51,10 @@ class TexWriter:
                 yield from filter(None, map(str.strip, pieces))
 
     def _has_own(self, separator: str, line: str) -> bool:
+        """Whether a map has changed the line on one side of the separator at most."""
         before, found, after = line.lower().partition(separator)
-        return bool(found) and before[-4:] + separator + after[:4] in self._folded
+        own = self._folded
+        return bool(found) and (f"\n{before}{found}" in own or f"{found}{after}\n" in own)
 
     def _mixed(self, text: str) -> str:
         def spell(token: re.Match[str]) -> str:

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from biberstream.stages.parse.foreign import tidying
 from biberstream.stages.parse.foreign.dates import best_date
 from biberstream.stages.parse.foreign.item import Item
-from biberstream.stages.parse.foreign.names import to_bibtex_name
-from biberstream.stages.parse.foreign.text import TexWriter
+from biberstream.stages.parse.foreign.names import mend_initials, to_bibtex_name
+from biberstream.stages.parse.foreign.text import TexWriter, strip_tags
 from biberstream.stages.parse.foreign.vocabulary import Gathered, Vocabulary
 from biberstream.stream.records import Draft
+from biberstream.stream.values.name_reader import NameReader
 from biberstream.stream.values.value import Value
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ class Translator:
         self._model = settings.model
         self._options = settings.options
         self._dialect = settings.dialect
+        self._name_reader = NameReader(settings)
 
     def translate(self, draft: Draft, item: Item) -> tuple[str, dict[str, Value]]:
         entry_type = self._type(draft.type, item)
@@ -90,6 +92,8 @@ class Translator:
             return self._names(lines, writer)
         if spec.datatype == "date":
             return self._date(name, lines, item)
+        if spec.datatype == "range":
+            return ", ".join(writer.write(strip_tags(line)) for line in lines)
         is_literal = spec.datatype not in ("verbatim", "uri", "entrykey", "option")
         if spec.is_list:
             items = writer.split(lines, f" {self._options.listsep} ")
@@ -101,12 +105,15 @@ class Translator:
             return ("," if spec.separated else ";").join(lines)
         return (" " if name == "abstract" else "; ").join(map(writer.write, dict.fromkeys(lines)))
 
-    def _names(self, lines: list[str], writer: TexWriter) -> str:
+    def _names(self, lines: list[str], writer: TexWriter) -> Value:
         separator = f" {self._options.namesep} "
-        return separator.join(
+        text = separator.join(
             to_bibtex_name(name, writer.write, self._options, self._dialect.refines_exports)
             for name in writer.split(lines, separator)
         )
+        if "\\" in text or "}" in text:
+            return mend_initials(self._name_reader.read(text)[0])
+        return text
 
     def _date(self, name: str, lines: list[str], item: Item) -> str:
         """Give what is no date as it is, so that it is reported like any other bad date."""

@@ -1,11 +1,12 @@
 """Zotero's RDF export. A field's name is its path in the item, such as `dc:title`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from html import unescape
 
 from biberstream.stages.parse.foreign import ForeignParser
 from biberstream.stages.parse.foreign.item import Item, one_line
+from biberstream.stages.parse.foreign.keys import is_citable
 from biberstream.stages.parse.foreign.markup import Layout, Node, read_nodes
 from biberstream.stages.parse.zoterordfxml.graph import ABOUT, Graph
 from biberstream.stages.parse.zoterordfxml.vocabulary import VOCABULARY
@@ -27,7 +28,9 @@ class Parser(ForeignParser):
         layout = Layout(self.title, _resources, _START, r"</rdf:RDF\s*>", _guess_key)
         found = list(read_nodes(source, layout))
         graph = Graph([node for node in found if isinstance(node, Node)])
-        yield from (_make_item(node, graph) for node in graph.works())
+        # Without a document the keys are bound for a BibTeX file, which allows less than LaTeX.
+        is_key = is_citable if self.settings.control_path else _BIBTEX_KEY.fullmatch
+        yield from (_make_item(node, graph, is_key) for node in graph.works())
         yield from (damage for damage in found if isinstance(damage, Damage))
 
 
@@ -40,7 +43,7 @@ def _guess_key(text: str) -> str | None:
     return unescape(found[1]) if found else None
 
 
-def _make_item(node: Node, graph: Graph) -> Item:
+def _make_item(node: Node, graph: Graph, is_key: Callable[[str], object]) -> Item:
     item = Item(node.locate())
     values = []
     for name, text, element in graph.values(node.element):
@@ -52,7 +55,7 @@ def _make_item(node: Node, graph: Graph) -> Item:
     # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
     address = one_line(node.element.get(ABOUT, "")).removeprefix("#")
     item.key = item.fields.get("z:citationkey", item.key)
-    if not item.key and _BIBTEX_KEY.fullmatch(address):
+    if not item.key and is_key(address):
         item.key = address
     item.aliases = [address]
     return item
