@@ -21,6 +21,7 @@ from biberstream.steps import (
     per_entry,
     per_record,
     per_source,
+    repair,
     resolve,
     select,
     sort,
@@ -39,6 +40,6 @@ __all__ = [
     "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft", "Entry", "Flow",
     "Level", "Location", "Name", "NameList", "Range", "Result", "__version__", "barrier",
     "describe", "disambiguate", "document", "encode", "fetch", "filter", "label", "map", "number",
-    "parse", "per_entry", "per_record", "per_source", "process", "process_sync", "resolve",
-    "select", "sink", "sort", "source", "text", "validate",
+    "parse", "per_entry", "per_record", "per_source", "process", "process_sync", "repair",
+    "resolve", "select", "sink", "sort", "source", "text", "validate",
 ]  # fmt: skip

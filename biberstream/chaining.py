@@ -9,6 +9,7 @@ from biberstream.stages.label import label
 from biberstream.stages.map import map_fields
 from biberstream.stages.number import number
 from biberstream.stages.parse import parse
+from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.select import select
 from biberstream.stream.stage import Kind, Stage
 
@@ -77,8 +78,10 @@ def complete(stages: Sequence[Stage], *, as_lists: bool, for_biblatex: bool) -> 
     chain: list[Stage] = []
     for stage in (*stages, *ending.get(stages[-1].gives, ())):
         stage = _fitted(stage, chain[-1].gives if chain else Kind.NOTHING)
-        if stage.name == "select":
-            chain += missing(map_fields())
+        if stage.name == "map":
+            chain += missing(repair_if_asked())
+        elif stage.name == "select" and "map" not in names:
+            chain += missing(repair_if_asked(), map_fields())
         elif stage.takes is Kind.LISTS and chain[-1].gives is Kind.ENTRIES:
             chain += listing
         if stage.name in ("filter", "sort", "number"):

@@ -16,6 +16,7 @@ from biberstream.stages.label import label
 from biberstream.stages.map import map_fields
 from biberstream.stages.number import number
 from biberstream.stages.parse import parse
+from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stages.sort import sort
@@ -35,6 +36,7 @@ def document_stages() -> list[Stage]:
     return [
         fetch(),
         parse(),
+        repair_if_asked(),
         map_fields(),
         select(),
         resolve(),

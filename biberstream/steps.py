@@ -18,6 +18,7 @@ from biberstream.stages import label as _label
 from biberstream.stages import map as _map
 from biberstream.stages import number as _number
 from biberstream.stages import parse as _parse
+from biberstream.stages import repair as _repair
 from biberstream.stages import resolve as _resolve
 from biberstream.stages import select as _select
 from biberstream.stages import sort as _sort
@@ -70,6 +71,11 @@ def parse(format: str | ParseFunction | None = None) -> Flow:
     if callable(format):
         return Flow([_parse.parse(name_of(format), format)])
     return Flow([_parse.parse(format)])
+
+
+def repair() -> Flow:
+    """Mend what exports get wrong, as `--repair` does. It goes between `parse` and `map`."""
+    return Flow([_repair.repair()], Options(repair=True))
 
 
 def map() -> Flow:

@@ -1,7 +1,7 @@
 r"""Tell the words of a value from its mathematics, addresses and code: `$a_1$`, `\url{a_b}`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 HIDDEN = "\0"
 
@@ -27,12 +27,7 @@ def mask_code(text: str) -> str:
     """
     if "\\" not in text and "$" not in text:
         return text
-    pieces = []
-    position = 0
-    for start, end in _Scanner(text):
-        pieces += text[position:start], HIDDEN * (end - start)
-        position = end
-    return "".join(pieces) + text[position:]
+    return splice(text, ((start, end, HIDDEN * (end - start)) for start, end in _Scanner(text)))
 
 
 def bare_specials(text: str) -> list[int]:
@@ -47,6 +42,33 @@ def bare_specials(text: str) -> list[int]:
             offsets += [m.start() for m in _BARE_PERCENT.finditer(text, start, end) if m[1]]
         position = end
     return offsets
+
+
+def find_in_prose(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
+    """Give the matches that start in prose, or just where a command or a formula starts."""
+    matches = list(pattern.finditer(text))
+    if not matches:
+        return matches
+    inside = bytearray(len(text) + 1)
+    for start, end in _Scanner(text):
+        inside[start + 1 : end] = b"\1" * (end - start - 1)
+    return [match for match in matches if not inside[match.start()]]
+
+
+def replace_in_prose(
+    pattern: re.Pattern[str], replacement: Callable[[re.Match[str]], str], text: str
+) -> str:
+    return splice(text, [(*m.span(), replacement(m)) for m in find_in_prose(pattern, text)])
+
+
+def splice(text: str, replacements: Iterable[tuple[int, int, str]]) -> str:
+    """Put new text in place of spans, which are in order and do not overlap."""
+    pieces = []
+    position = 0
+    for start, end, new in replacements:
+        pieces += text[position:start], new
+        position = end
+    return "".join(pieces) + text[position:]
 
 
 class _Scanner:

@@ -1,0 +1,50 @@
+"""Fields of early biblatex releases, and those that have taken their place."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from biberstream.stream.mends.dates import join_date, year_range
+from biberstream.stream.settings.model import DataModel
+
+_FURTHER_EDITORS = ("editora", "editorb", "editorc")
+_OPEN_RANGE = re.compile(r"([0-9]{4}) ?(?:-{1,3}|[–—])")
+
+
+class Move(NamedTuple):
+    """Some fields of an entry, and what replaces them."""
+
+    old: tuple[str, ...]
+    new: Mapping[str, str]
+
+    def __str__(self) -> str:
+        new = " and ".join(f"{name} = {{{text}}}" for name, text in self.new.items())
+        return f"moved {', '.join(self.old)} into {new}"
+
+
+def find_moves(fields: Mapping[str, str], model: DataModel) -> Iterator[Move]:
+    """No move overwrites a field, or loses a part of one."""
+    if fields.get("redactor") and "redactor" not in model.fields:
+        for name in _FURTHER_EDITORS:
+            if name in model.fields and name not in fields and f"{name}type" not in fields:
+                yield Move(("redactor",), {name: fields["redactor"], f"{name}type": "redactor"})
+                break
+    for prefix in model.date_prefixes:
+        is_free = f"{prefix}date" not in fields and f"{prefix}endyear" not in fields
+        if is_free and f"{prefix}year" in fields and (date := _date_from_parts(fields, prefix)):
+            parts = (prefix + part for part in ("year", "month", "day"))
+            yield Move(tuple(name for name in parts if name in fields), {f"{prefix}date": date})
+
+
+def _date_from_parts(fields: Mapping[str, str], prefix: str) -> str | None:
+    year = fields[f"{prefix}year"].strip()
+    month, day = fields.get(f"{prefix}month"), fields.get(f"{prefix}day")
+    if month is None and day is None:
+        if started := _OPEN_RANGE.fullmatch(year):
+            return f"{started[1]}/"
+        if years := year_range(year):
+            return years
+    # biblatex still reads `year` and `month`. An empty part may be a macro that is not defined.
+    if (not prefix and day is None) or len(year) < 3 or "" in (month, day):
+        return None
+    return join_date(year, month and month.strip(), day and day.strip())

@@ -1,0 +1,52 @@
+"""Characters that lack the backslash that TeX needs, or have one where TeX does not read them."""
+
+import re
+
+from biberstream.stream.mends.html import ENTITY, meaning_of
+from biberstream.stream.tex.prose import bare_specials, splice
+
+_PRICE = re.compile(r"\$ ?\d[\d.,]*+(?![\\^_=])")
+_NAMED = {
+    "textunderscore": "_",
+    "textasciitilde": "~",
+    "texttildelow": "~",
+    "textless": "<",
+    "textgreater": ">",
+}
+_ESCAPE = rf"\\+(?:[_%&#$]|~(?:\{{\}})?|(?:{'|'.join(_NAMED)})(?:\{{\}}| )?)|\$\\(?:sim|_)\$"
+_ADDRESS_ESCAPE = re.compile(rf"\{{(?:{_ESCAPE})\}}|(?<!\\){_ESCAPE}")
+_URL_COMMAND = re.compile(r"\\url\{([^{}]*)\}")
+_LINE_BREAK = re.compile(r"(?<! ) *+(?:(?:\$\\backslash\$|\{\\backslash\}|\\)[rn](?![a-z]) *)+")
+
+
+def escape_specials(text: str, wanted: str = "%&#_$") -> str:
+    """Escape what is plainly text. A `_` or `$` stays if it may be part of a faulty formula."""
+    offsets = bare_specials(text)
+    dollars = [offset for offset in offsets if text[offset] == "$"]
+    if not all(_PRICE.match(text, offset) for offset in dollars):
+        wanted = wanted.replace("$", "").replace("_", "")
+    plain = (at for at in offsets if text[at] in wanted and not text.startswith("_{", at))
+    return splice(text, ((at, at, "\\") for at in plain))
+
+
+def unescape_address(text: str) -> str:
+    """Give a URL or a DOI as a browser needs it."""
+    if wrapped := _URL_COMMAND.fullmatch(text):
+        text = wrapped[1]
+    return ENTITY.sub(_entity_in_address, _ADDRESS_ESCAPE.sub(_unescaped, text))
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    name = escape[0].strip("\\{} ")
+    return {**_NAMED, r"$\sim$": "~", r"$\_$": "_"}.get(name, name)
+
+
+def _entity_in_address(entity: re.Match[str]) -> str:
+    # In a query, `&copy;` may well be a parameter.
+    meaning = meaning_of(entity)
+    return meaning if meaning in ("&", "<", ">") else entity[0]
+
+
+def separate_numbers(text: str) -> str:
+    r"""Put a comma for the `\r` that Mendeley writes between two ISBNs or ISSNs."""
+    return ", ".join(filter(None, _LINE_BREAK.split(text)))
