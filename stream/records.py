@@ -64,6 +64,10 @@ class Draft:
         """Start an empty draft in the same format."""
         return self.__class__(key, type, {}, self.record)
 
+    def has(self, field: str) -> bool:
+        """Whether to set this field would be to overwrite it."""
+        return field in self.fields
+
     def rename(self, field: str, new_name: str) -> None:
         self.fields[new_name] = self.fields.pop(field)
 

@@ -128,7 +128,7 @@ def _warn_of_conflict(field: str, overwrite: bool) -> Callable[[Scope], bool]:
 
     def warn(scope: Scope) -> bool:
         draft = scope.target
-        if field in draft.fields:
+        if draft.has(field):
             verb = "Overwriting" if overwrite else "Not overwriting"
             message = f"{verb} existing field '{field}' while aliasing in entry '{draft.key}'"
             scope.editing.report.warn(
@@ -274,7 +274,7 @@ def _set_field(step: MapStep, field: str, overwrite: bool) -> Callable[[Scope], 
 
     def set_field(scope: Scope) -> bool:
         fields = scope.target.fields
-        if field in fields and not overwrite:
+        if not overwrite and scope.target.has(field):
             return False
         if (value := new_value(scope)) is not None:
             before = fields.get(field, "") if appends else ""

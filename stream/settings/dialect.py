@@ -42,6 +42,8 @@ class Dialect(NamedTuple):
     """RIS, EndNote and Zotero records get finer types, spaced initials, `langid` and `urldate`."""
     imports_container_identifiers: bool = True
     """A Zotero item has the ISBN, ISSN and DOI that are noted with its book or journal."""
+    maps_see_translation: bool = False
+    """A map that may not overwrite leaves `keywords` alone if `KW` is going to fill it."""
 
     # Links
     xdata_gives_whole_lists: bool = True
@@ -54,6 +56,7 @@ class Dialect(NamedTuple):
     """The fields that are written for a set."""
     sets_are_full_entries: bool = False
     """A set takes every field of its first member, and is labelled and written as any entry."""
+    lists_aliased_members_first: bool = False
     inherits_whole_dates: bool = True
     counts_xrefs_apart: bool = True
     """If not, `xref` counts towards `mincrossrefs`."""
@@ -149,8 +152,11 @@ _V2_5 = _V3_7._replace(
     model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
     checks_datatypes=False,
     refines_exports=False,
+    imports_container_identifiers=False,
+    imports_container_identifiers=True,
     orders_dynamic_sets=True,
     sets_are_full_entries=True,
+    lists_aliased_members_first=True,
     inherits_whole_dates=False,
     counts_xrefs_apart=False,
     copies_keep_options=False,
@@ -172,7 +178,8 @@ _V1_7 = _V2_5._replace(
     implied_files=("common.conf", "biblatex-1.7.conf"),
     always_lists_shorthands=True,
     tidies_separators=False,
-    imports_container_identifiers=False,
+    imports_container_identifiers=True,
+    maps_see_translation=True,
     model_warning="{problem} in entry '{key}'",
     drops_unused_related_type=True,
     copies_have_related=False,

@@ -38,7 +38,7 @@ class Export:
         return [(problem.rule, problem.location.line) for problem in self.problems]
 
 
-def read(format, text, *maps, **dialect):
+def read(format, text, *maps, overwrite=True, **dialect):
     """Each of `maps` is a list of steps, and each step a dict of attributes without `map_`."""
     settings = _settings()
     settings = settings._replace(dialect=settings.dialect._replace(**dialect))
@@ -47,17 +47,17 @@ def read(format, text, *maps, **dialect):
     report = Reporter()
     report.extend(database.held.diagnostics)
     report.extend(damage.diagnostic for damage in database.damaged)
-    mapper, interpreter = Mapper(_source_maps(maps), {}), Interpreter(settings, report)
+    mapper, interpreter = Mapper(_source_maps(maps, overwrite), {}), Interpreter(settings, report)
     drafts = [record.read(report) for record in database.records]
     kept = [draft for draft in drafts if mapper(draft, Editing(0, Citations(), report))]
     entries = {draft.key: interpreter.entry(draft) for draft in kept}
     return Export(entries, [d for d in report.diagnostics if d.level >= Level.WARN])
 
 
-def _source_maps(maps):
-    root = xml.parse_xml(b"<config><sourcemap><maps map_overwrite='1'/></sourcemap></config>", "c")
+def _source_maps(maps, overwrite):
+    root = xml.parse_xml(b"<config><sourcemap><maps/></sourcemap></config>", "c")
     for steps in maps:
-        root[0][0].append(element := root.makeelement("map"))
+        root[0][0].append(element := root.makeelement("map", map_overwrite=str(overwrite)))
         for step in steps:
             element.append(root.makeelement("map_step", {f"map_{k}": v for k, v in step.items()}))
     return read_maps(root)

@@ -39,6 +39,10 @@ class ForeignDraft(Draft):
     def clone(self, key: str) -> Self:
         return self.__class__(key, self.type, _Fields(self.fields), self.record)
 
+    def has(self, field: str) -> bool:
+        record = self.record
+        return field in self.fields or record.translator.foresees(field, self, record.item)
+
     def rename(self, field: str, new_name: str) -> None:
         text = self.fields[field]
         del self.fields[field]

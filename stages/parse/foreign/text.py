@@ -27,9 +27,11 @@ class TexWriter:
     map, whose author writes TeX and lists as in a BibTeX file.
     """
 
-    def __init__(self, own_texts: Iterable[str]) -> None:
+    def __init__(self, own_texts: Iterable[str], edited_texts: Iterable[str]) -> None:
         self._own_text = "\n".join(own_texts)
         self._own_lines = set(self._own_text.split("\n"))
+        edited_lines = "\n".join(edited_texts).split("\n")
+        self._written_by_maps = "\n".join(set(edited_lines) - self._own_lines)
 
     @cached_property
     def _folded(self) -> str:
@@ -37,7 +39,7 @@ class TexWriter:
 
     def write(self, text: str) -> str:
         if _SPECIAL.search(text):
-            is_own = text in self._own_lines or text.lower() in self._folded
+            is_own = not self._written_by_maps or text in self._own_lines
             text = escape_plain(text) if is_own or not _is_balanced(text) else self._mixed(text)
         return _convert_tags(text) if "<" in text else text
 
@@ -58,10 +60,10 @@ class TexWriter:
 
     def _mixed(self, text: str) -> str:
         def spell(token: re.Match[str]) -> str:
-            is_markup = len(token[0]) > 1 or token[0] == "~"
-            if token[0] in "{}" or (is_markup and token[0].lower() not in self._folded):
-                return token[0]
-            return escape_plain(token[0])
+            is_command = len(token[0]) > 1 or token[0] == "~"
+            is_markup = token[0] in "{}" or (is_command and token[0].lower() not in self._folded)
+            is_kept = is_markup and token[0] in self._written_by_maps
+            return token[0] if is_kept else escape_plain(token[0])
 
         written = _TEX_TOKEN.sub(spell, text)
         return written if _is_balanced(written) else escape_plain(text)

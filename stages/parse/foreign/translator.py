@@ -9,6 +9,7 @@ from biberstream.stages.parse.foreign.names import mend_initials, to_bibtex_name
 from biberstream.stages.parse.foreign.text import TexWriter, strip_tags
 from biberstream.stages.parse.foreign.vocabulary import Gathered, Vocabulary
 from biberstream.stream.records import Draft
+from biberstream.stream.tex.text import escape_plain
 from biberstream.stream.values.name_reader import NameReader
 from biberstream.stream.values.value import Value
 
@@ -26,9 +27,10 @@ class Translator:
 
     def translate(self, draft: Draft, item: Item) -> tuple[str, dict[str, Value]]:
         entry_type = self._type(draft.type, item)
+        layout = self._layout(draft, item)
         own, mapped = self._divide(draft, item)
-        fields = self.vocabulary.gather(entry_type, own)
-        self._tidy(entry_type, fields, mapped)
+        fields = self.vocabulary.gather(layout, own)
+        self._tidy(layout, fields, mapped)
         if self._dialect.refines_exports and draft.type == item.type:
             entry_type = tidying.refine_type(entry_type, fields.keys() | mapped.keys())
             if subtype := self.vocabulary.subtypes.get(item.type):
@@ -37,12 +39,29 @@ class Translator:
             entry_type = "inbook"
         if item.aliases and draft.key == item.key:
             fields["ids"] = item.aliases
-        writer = TexWriter(item.fields.values())
+        writer = TexWriter(item.fields.values(), draft.fields.values())
         return entry_type, {
             name: self._value(name, lines, writer, item)
             for name, lines in (fields | mapped).items()
             if lines
         }
+
+    def foresees(self, field: str, draft: Draft, item: Item) -> bool:
+        """Whether maps are to count a field as present because translation will fill it."""
+        return self._dialect.maps_see_translation and field in self.vocabulary.gather(
+            self._layout(draft, item), draft.fields
+        )
+
+    def _layout(self, draft: Draft, item: Item) -> str:
+        """Give the type that says what the fields mean.
+
+        A journal is still a journal when a map has made a `review` of its article, but a map that
+        gives another of the format's own types corrects the record.
+        """
+        original = self.vocabulary.type_for(item.type) or "misc"
+        if draft.type in self._model.types:
+            return draft.type if original == "misc" else original
+        return self.vocabulary.type_for(draft.type) or original
 
     def _type(self, name: str, item: Item) -> str:
         is_known = name in self._model.types
@@ -122,5 +141,5 @@ class Translator:
         return (
             best_date(lines, seasons=seasons)
             or best_date(lines + self.vocabulary.gather_item(item).get(name, []), seasons=seasons)
-            or TexWriter(lines).write(lines[0])
+            or escape_plain(lines[0])
         )

@@ -42,6 +42,7 @@ _FIELDS = {
     "shorttitle": "st",
     "titleaddon": "tt",
     "origtitle": "op",
+    "journaltitle": "jf jo",
     "series": "t3 t2",
     "volume": "vl vo",
     "volumes": "nv",

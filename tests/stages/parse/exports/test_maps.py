@@ -24,7 +24,10 @@ def replace(field, old, new):
     ("step", "expected"),
     [
         ({"type_source": "JOUR", "type_target": "RPRT"}, {"@": "report"}),
-        ({"type_source": "JOUR", "type_target": "review"}, {"@": "review"}),
+        (
+            {"type_source": "JOUR", "type_target": "review"},
+            {"@": "review", "journaltitle": "J. Sea"},
+        ),
         ({"type_source": "JOUR", "type_target": "mine"}, {"@": "mine"}),
         ({"field_set": "JO", "null": "1"}, {"journaltitle": None}),
         (rename("AU", "translator"), {"author": None, "translator": "Ng, III, Al"}),
@@ -45,6 +48,19 @@ def replace(field, old, new):
 def test_one_step(step, expected):
     fields = read("ris", RECORD, [step]).only
     assert {name: fields.get(name) for name in expected} == expected
+
+
+@pytest.mark.parametrize(("target", "field"), [("review", "journaltitle"), ("CHAP", "booktitle")])
+def test_only_a_type_of_the_format_changes_what_tags_mean(target, field):
+    step = {"type_source": "JOUR", "type_target": target}
+    assert read("ris", ris(T2="Seas"), [step]).only[field] == "Seas"
+
+
+@pytest.mark.parametrize(("is_old", "keyword"), [(False, "set"), (True, "own")])
+def test_a_map_that_may_not_overwrite(is_old, keyword):
+    steps = [assign("keywords", "set")]
+    export = read("ris", ris(KW="own"), steps, overwrite=False, maps_see_translation=is_old)
+    assert export.only["keywords"] == [keyword]
 
 
 def test_endnote_has_paths_and_named_types():

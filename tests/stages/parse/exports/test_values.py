@@ -51,6 +51,10 @@ def test_names(written, name):
     assert (export.only["author"], export.problems) == (name, [])
 
 
+def test_joined_pages_are_plain_text_too():
+    assert read("ris", ris(SP="C\\", EP="9")).only["pages"] == [r"C\textbackslash{}--9"]
+
+
 def test_et_al_ends_a_list():
     assert read("ris", ris(AU=["Ng, Al", "et al."])).only["author"] == "Ng, Al and others"
 
