@@ -153,7 +153,6 @@ _V2_5 = _V3_7._replace(
     checks_datatypes=False,
     refines_exports=False,
     imports_container_identifiers=False,
-    imports_container_identifiers=True,
     orders_dynamic_sets=True,
     sets_are_full_entries=True,
     lists_aliased_members_first=True,
