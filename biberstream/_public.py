@@ -27,6 +27,7 @@ from biberstream.steps import (
     sort,
     source,
     text,
+    tidy,
     validate,
 )
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location
@@ -35,11 +36,13 @@ from biberstream.stream.records import Draft
 from biberstream.stream.values.dates import Date, DatePoint
 from biberstream.stream.values.names import Name, NameList
 from biberstream.stream.values.ranges import Range
+from biberstream.traced_outputs import explanation, extract
 
 __all__ = [
     "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft", "Entry", "Flow",
     "Level", "Location", "Name", "NameList", "Range", "Result", "__version__", "barrier",
-    "describe", "disambiguate", "document", "encode", "fetch", "filter", "label", "map", "number",
-    "parse", "per_entry", "per_record", "per_source", "process", "process_sync", "repair",
-    "resolve", "select", "sink", "sort", "source", "text", "validate",
+    "describe", "disambiguate", "document", "encode", "explanation", "extract", "fetch", "filter",
+    "label", "map", "number", "parse", "per_entry", "per_record", "per_source", "process",
+    "process_sync", "repair", "resolve", "select", "sink", "sort", "source", "text", "tidy",
+    "validate",
 ]  # fmt: skip

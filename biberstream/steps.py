@@ -24,6 +24,7 @@ from biberstream.stages import select as _select
 from biberstream.stages import sort as _sort
 from biberstream.stages import validate as _validate
 from biberstream.stages.custom.entries import BarrierFunction, EntryFunction
+from biberstream.stages.parse import tidy as _tidy
 from biberstream.stages.parse.custom import ParseFunction
 from biberstream.stream.records import Draft
 from biberstream.stream.section import DataList
@@ -60,6 +61,11 @@ def text(content: str | bytes, *, name: str = "<text>", format: str | None = Non
 def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Flow:
     """Start a flow with paths and URLs. Downloads overlap, but the order given is kept."""
     return Flow([_fetch.fetch(*sources)])
+
+
+def tidy() -> Flow:
+    """Lay out each BibTeX source as `--format` does, for a `per_source` stage to take."""
+    return Flow([_tidy.tidy()])
 
 
 def parse(format: str | ParseFunction | None = None) -> Flow:

@@ -6,6 +6,7 @@ A mode imports what it needs when it starts, so that none pays for another.
 from collections.abc import Awaitable, Callable, Sequence
 from typing import NamedTuple
 
+from biberstream.cli.formats import check_formats
 from biberstream.cli.spellings import UsageError, dashed
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.settings.options import Options
@@ -32,10 +33,38 @@ async def _tool(files: Sequence[str], options: Options, report: Reporter) -> Non
     await run_tool(files, options, report)
 
 
+async def _format(files: Sequence[str], options: Options, report: Reporter) -> None:
+    from biberstream.format_mode import run_format
+
+    await run_format(files, options, report)
+
+
+async def _check(files: Sequence[str], options: Options, report: Reporter) -> None:
+    from biberstream.check_mode import run_check
+
+    await run_check(files, options, report)
+
+
+async def _explain(files: Sequence[str], options: Options, report: Reporter) -> None:
+    from biberstream.explain_mode import run_explain
+
+    await run_explain(control_name(files[0]), options.explain or "", options, report)
+
+
+async def _extract(files: Sequence[str], options: Options, report: Reporter) -> None:
+    from biberstream.extract_mode import run_extract
+
+    await run_extract(control_name(files[0]), options, report)
+
+
 DOCUMENT = Mode(_document, ("bbl", "bibtex", "bblxml", "dot"))
 # By the name of the option that asks for each.
 MODES = {
     "tool": Mode(_tool, ("bibtex", "biblatexml"), reads_databases=True),
+    "check": Mode(_check, reads_databases=True, writes_log=False),
+    "format": Mode(_format, reads_databases=True, writes_log=False),
+    "explain": Mode(_explain, writes_log=False),
+    "extract": Mode(_extract, writes_log=False),
 }
 _MODE_OPTIONS = ("tool", "check", "explain", "format", "extract")
 _COMPANIONS = {"diff": "format", "drop": "extract"}
@@ -57,7 +86,9 @@ def choose_mode(options: Options) -> Mode:
     for companion, needed in _COMPANIONS.items():
         if companion in options.given and needed not in asked:
             raise UsageError(f"{dashed(companion)} needs {dashed(needed)}")
-    if options.output_format not in (None, *mode.output_formats):
+    check_formats(options)
+    is_added = mode.output_formats and options.output_format not in Options.output_format.built_in
+    if not is_added and options.output_format not in (None, *mode.output_formats):
         where = f"with {dashed(asked[0])}" if asked else "without --tool"
         raise UsageError(f"--output-format={options.output_format} is not possible {where}")
     if options.input_format and not mode.reads_databases:

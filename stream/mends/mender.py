@@ -93,6 +93,10 @@ class Mender:
                 break
         return text, changes
 
+    def mends_parts(self, field: str) -> bool:
+        """Whether a part of the field's text can be mended by itself. That of a date cannot."""
+        return self.mends_for(field) in (_PROSE, _NAMES, _ADDRESS, _KEYWORDS)
+
     def moves(self, fields: Mapping[str, str]) -> Iterator[Move]:
         return find_moves(fields, self._model)
 

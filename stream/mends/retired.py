@@ -18,8 +18,7 @@ class Move(NamedTuple):
     new: Mapping[str, str]
 
     def __str__(self) -> str:
-        new = " and ".join(f"{name} = {{{text}}}" for name, text in self.new.items())
-        return f"moved {', '.join(self.old)} into {new}"
+        return f"moved {', '.join(self.old)} into {', '.join(self.new)}"
 
 
 def find_moves(fields: Mapping[str, str], model: DataModel) -> Iterator[Move]:

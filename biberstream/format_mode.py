@@ -1,0 +1,70 @@
+"""What the command does to tidy databases in place, or to show how it would."""
+
+import os
+from collections.abc import Sequence
+
+from biberstream.engine import running
+from biberstream.stages.fetch import fetch
+from biberstream.stages.parse.tidy import tidy
+from biberstream.stream.adapters import item_stage
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.files import STANDARD_OUTPUT, write_atomically
+from biberstream.stream.redaction import redact
+from biberstream.stream.settings import load_standalone
+from biberstream.stream.settings.options import Options
+from biberstream.stream.sources import Source, SourceSpec
+from biberstream.stream.stage import Kind, Run
+
+
+async def run_format(names: Sequence[str], options: Options, report: Reporter) -> None:
+    settings = load_standalone(options, report)
+    # Other modes search for a file. One that is to be replaced must be the very one named.
+    options = settings.options.replace(input_directory=None, output_directory=None)
+    files = [SourceSpec(name, options.input_format, glob=False) for name in _files(names, report)]
+    if not files:
+        return
+    originals: dict[str, bytes | None] = {}
+
+    def remember(source: Source) -> Source:
+        originals[source.path] = source.data
+        return source
+
+    remembering = item_stage("remember", Kind.SOURCES, Kind.SOURCES, lambda run: remember)
+    stages = [fetch(*files), remembering, tidy()]
+    async with running(stages, settings._replace(options=options), report) as (sources, run):
+        async for source in sources:
+            report.extend(source.held.diagnostics)
+            if (old := originals.pop(source.path)) and source.data != old:
+                (_show if options.diff else _replace)(source.path, old, source.data, run)
+
+
+def _files(names: Sequence[str], report: Reporter) -> list[str]:
+    files = []
+    for name in dict.fromkeys(names):
+        if os.path.isfile(name):  # noqa: PTH113 - Path raises an error for a name that is too long
+            files.append(name)
+        else:
+            report.error("source-not-found", f"Cannot find a local file '{redact(name)}'!")
+    return files
+
+
+def _replace(path: str, old: bytes, new: bytes, run: Run) -> None:
+    try:
+        write_atomically(f"./{path}" if path == STANDARD_OUTPUT else path, [new])
+    except BiberstreamError as error:
+        run.report.add(error.diagnostic)
+    else:
+        run.report.info("formatted", f"Formatted '{path}'", Location(path))
+
+
+def _show(path: str, old: bytes, new: bytes, run: Run) -> None:
+    from biberstream.sinks.diff import render_diff
+
+    options = run.settings.options
+    diff = render_diff(path, old, new, options.input_encoding)
+    message = f"'{path}' is not formatted"
+    if options.log_format == "json":
+        message += "\n" + b"".join(diff).decode(errors="replace")
+    else:
+        write_atomically(STANDARD_OUTPUT, diff)
+    run.report.error("unformatted", message, Location(path))

@@ -1,0 +1,34 @@
+"""The tidy stage: give a BibTeX source a regular layout, and change nothing else.
+
+It lives beside the parser because it must see a file exactly as the parser does.
+"""
+
+import dataclasses
+from collections.abc import Callable
+
+from biberstream.stream.adapters import item_stage
+from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.sources import Source
+from biberstream.stream.stage import Kind, Run, Stage
+
+
+def tidy() -> Stage:
+    """A source that cannot be tidied safely passes as it is, with an error in `held`."""
+    return item_stage("tidy", Kind.SOURCES, Kind.SOURCES, _start)
+
+
+def _start(run: Run) -> Callable[[Source], Source]:
+    from biberstream.stages.parse.tidy.formatter import Formatter
+
+    formatter = Formatter(run.settings)
+
+    def step(source: Source) -> Source:
+        if source.data is None:
+            return source
+        try:
+            return dataclasses.replace(source, data=formatter.format(source))
+        except BiberstreamError as error:
+            source.held.add(error.diagnostic)
+            return source
+
+    return step

@@ -1,0 +1,106 @@
+"""Rewrite the sound blocks of a file, and copy all else."""
+
+from collections.abc import Iterator, Sequence
+
+from biberstream.stages.parse.bibtex.reader import read_block
+from biberstream.stages.parse.bibtex.scanner import Scanner
+from biberstream.stages.parse.bibtex.syntax import Block, fold
+from biberstream.stages.parse.formats import guess_format
+from biberstream.stages.parse.tidy.layout import Layout
+from biberstream.stages.parse.tidy.manuscript import Manuscript
+from biberstream.stages.parse.tidy.outline import Outline, outline_of
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import Source
+
+_BLANK = " \t\r\n"
+_COMMANDS = ("string", "preamble")
+
+
+class Formatter:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._layout = Layout(settings.options)
+
+    def format(self, source: Source) -> bytes:
+        """Raises `BiberstreamError` if the result might not mean the same as the source."""
+        if (format := source.spec.format or guess_format(source)) != "bibtex":
+            raise _refusal(source, f"it is {format}, and only BibTeX can be formatted")
+        encoding = source.spec.encoding or self._settings.options.input_encoding
+        manuscript = Manuscript(source.path, source.data or b"", encoding)
+        blocks = _blocks_of(manuscript.text)
+        _report_faults(blocks, manuscript, source.held)
+        outlines = [outline_of(b, manuscript) if _is_sound(b) else None for b in blocks]
+
+        def render() -> bytes:
+            return manuscript.to_bytes("".join(self._pieces(manuscript, blocks, outlines)))
+
+        data = render()
+        if data != source.data:
+            # Where the parser takes up reading after damage can depend on the layout.
+            tidied = Manuscript(source.path, data, encoding)
+            if list(map(_content, _blocks_of(tidied.text))) != list(map(_content, blocks)):
+                raise _refusal(source, "a new layout would change how it is read")
+        if not self._settings.options.repair:
+            return data
+        from biberstream.stages.parse.tidy.repairs import Repairs
+
+        Repairs(self._settings, manuscript, source.held).apply(list(filter(None, outlines)))
+        return render()
+
+    def _pieces(
+        self, manuscript: Manuscript, blocks: Sequence[Block], outlines: Sequence[Outline | None]
+    ) -> Iterator[str]:
+        line_end = manuscript.line_end
+        position = 0
+        previous = None
+        for block, outline in zip(blocks, outlines, strict=True):
+            gap = manuscript.copy(position, block.start)
+            if outline is None:
+                yield gap + manuscript.copy(block.start, block.end)
+            else:
+                yield _tidy_gap(gap, previous, outline, line_end)
+                yield line_end.join(self._layout.lines(outline))
+            position, previous = block.end, outline
+        rest = manuscript.copy(position, len(manuscript.text))
+        yield line_end if previous and not rest.strip(_BLANK) else rest
+
+
+def _blocks_of(text: str) -> list[Block]:
+    return [
+        found if isinstance(found, Block) else read_block(text, *found.span())
+        for found in Scanner(text)
+    ]
+
+
+def _is_sound(block: Block) -> bool:
+    """A `@comment` is not: other programs keep their settings there, in a layout of their own."""
+    return bool(block.key or block.type in _COMMANDS) and not (block.fatal or block.mended)
+
+
+def _content(block: Block) -> object:
+    fields = [(fold(name), text) for name, text in block.pieces()]
+    return block.type, block.key, fields, block.fatal is None
+
+
+def _report_faults(blocks: Sequence[Block], manuscript: Manuscript, report: Reporter) -> None:
+    for block in blocks:
+        subject = f"Entry '{block.key}'" if block.key else f"This @{block.type or 'entry'}"
+        for fault in [block.fatal] if block.fatal else block.mended:
+            advice = f" ({fault.fix})" if fault.fix else ""
+            message = f"{subject} is left as it is: {fault.cause}{advice}"
+            report.warn(fault.rule, message, manuscript.locate(fault.offset), block.key)
+
+
+def _tidy_gap(gap: str, before: Outline | None, after: Outline, line_end: str) -> str:
+    """Put one blank line between two blocks, unless text is there or they are a run of macros."""
+    if before is None or gap.strip(_BLANK):
+        unindented = gap.rstrip(" \t")
+        return unindented if unindented.endswith(("\n", "\r")) else gap
+    is_run = before.key is None and after.key is None and len(f"{gap}.".splitlines()) <= 2
+    return line_end if is_run else line_end * 2
+
+
+def _refusal(source: Source, reason: str) -> BiberstreamError:
+    message = f"'{source.path}' is left as it is: {reason}"
+    return BiberstreamError("cannot-format", message, Location(source.path))
