@@ -1,6 +1,6 @@
 """Problems and progress as data: what happened, under which rule, and where."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -62,12 +62,18 @@ class Reporter:
     One without a listener serves to hold messages back until they are known to matter.
     """
 
-    def __init__(self, listener: Callable[[Diagnostic], object] | None = None) -> None:
+    def __init__(
+        self, listener: Callable[[Diagnostic], object] | None = None, disabled: Collection[str] = ()
+    ) -> None:
+        """The warnings of the `disabled` rules are dropped."""
+        self._disabled = disabled
         self.diagnostics: list[Diagnostic] = []
         self._listener = listener
         self._problems: set[Diagnostic] = set()
 
     def add(self, diagnostic: Diagnostic) -> None:
+        if diagnostic.level is Level.WARN and diagnostic.rule in self._disabled:
+            return
         # Sections and lists meet the same entry again; its problems are told once.
         if diagnostic.level >= Level.WARN:
             if diagnostic in self._problems:

@@ -5,10 +5,11 @@
 
 import errno
 import os
+import signal
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from unicodedata import normalize
 
 from biberstream.stream.diagnostics import BiberstreamError
@@ -89,13 +90,14 @@ def write_atomically(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> N
     replaced, so they are written to directly; `-` is standard output.
     """
     name = os.fspath(path)
-    # With the content ready first, the temporary file lives too briefly for a kill to strand it.
+    # With the content ready first, the temporary file is brief, and so is the wait of a signal.
     content = list(chunks)
     try:
         if name == STANDARD_OUTPUT:
             _write_standard_output(content)
         elif _is_replaceable(name):
-            _replace(os.path.realpath(name), content)
+            with _stop_signals_deferred():
+                _replace(os.path.realpath(name), content)
         else:
             with open(name, "ab") as device:
                 device.writelines(content)
@@ -117,6 +119,20 @@ def _is_replaceable(path: str) -> bool:
         return stat.S_ISREG(os.stat(path).st_mode)
     except FileNotFoundError:
         return True
+
+
+@contextmanager
+def _stop_signals_deferred() -> Iterator[None]:
+    """A process that is told to stop would otherwise leave its temporary file behind."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM, signal.SIGHUP))
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _replace(target: str, content: list[bytes]) -> None:

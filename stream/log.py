@@ -6,7 +6,7 @@ Build tools and editors parse these lines, so their shape is part of the interfa
 import json
 import re
 import time
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import structlog
@@ -44,6 +44,13 @@ def render_screen_line(_logger: WrappedLogger, _method: str, event: EventDict) -
     if place and (place.line or level >= Level.WARN):
         text = f"{text} ({place})"
     return f"{level.name} - {one_line(text)}"
+
+
+def render_finding(logger: WrappedLogger, method: str, event: EventDict) -> str:
+    """`WARN - message [rule] (refs.bib:12)`"""
+    if event["level"] >= Level.WARN:
+        event = {**event, "event": f"{event['event']} [{event['rule']}]"}
+    return render_screen_line(logger, method, event)
 
 
 class BlgRenderer:
@@ -91,12 +98,12 @@ class Channel:
     def __init__(
         self, write_line: Callable[[str], object], render: Processor, level: Level = Level.INFO
     ) -> None:
-        self._level = level
+        self.level = level
         # Everything is spelled out, so that a host program's `structlog.configure` has no effect.
         self._logger = structlog.BoundLogger(_Writer(write_line), [render], {})
 
     def __call__(self, diagnostic: Diagnostic) -> None:
-        if diagnostic.level >= self._level:
+        if diagnostic.level >= self.level:
             fields = diagnostic._asdict()
             self._logger.msg(fields.pop("message"), **fields)
 
@@ -105,21 +112,22 @@ class Log:
     """A listener for a `Reporter` that keeps biber's order: errors at once, warnings at the end."""
 
     def __init__(
-        self, channels: Iterable[Callable[[Diagnostic], object]], disabled: Collection[str] = ()
+        self, channels: Iterable[Callable[[Diagnostic], object]], *, in_order: bool = False
     ) -> None:
+        """With `in_order`, warnings come at once too."""
         self.warnings = 0
         self.errors = 0
         self._channels = tuple(channels)
-        self._disabled = disabled
+        self._in_order = in_order
         self._held: list[Diagnostic] = []
 
     def __call__(self, diagnostic: Diagnostic) -> None:
-        if diagnostic.level is not Level.WARN:
-            self.errors += diagnostic.level is Level.ERROR
-            self._emit(diagnostic)
-        elif diagnostic.rule not in self._disabled:
-            self.warnings += 1
+        self.errors += diagnostic.level is Level.ERROR
+        self.warnings += diagnostic.level is Level.WARN
+        if diagnostic.level is Level.WARN and not self._in_order:
             self._held.append(diagnostic)
+        else:
+            self._emit(diagnostic)
 
     def release_warnings(self) -> None:
         held, self._held = self._held, []

@@ -37,6 +37,10 @@ class Record(ABC):
         """Give the record in its author's spelling, if it is in BibTeX's syntax."""
         return None
 
+    def locate_character(self, field: str, character: str, passed: int) -> Location:
+        """Give the place of a character in a field, after `passed` of its kind, if it is known."""
+        return self.locate(field)
+
     def __repr__(self) -> str:
         return f"<Record @{self.type}{{{self.key}}} at {self.locate()}>"
 

@@ -1,8 +1,9 @@
 """Data sources: as they are declared, and as they arrive."""
 
 from bisect import bisect_right
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -50,3 +51,18 @@ class SourceText:
     def locate(self, offset: int) -> Location:
         line = bisect_right(self._line_starts, offset)
         return Location(self.path, line, offset - self._line_starts[line - 1] + 1)
+
+
+def file_order(sources: Iterable[SourceSpec]) -> Callable[[Location | None], tuple[int, ...]]:
+    """Give a sort key for places. Files that were not declared come last, as they are met."""
+    names = [source.name for source in sources]
+
+    @cache
+    def rank(path: str) -> int:
+        # A source may have been found in another folder.
+        name = path if path in names else next((n for n in names if path.endswith(f"/{n}")), path)
+        if name not in names:
+            names.append(name)
+        return names.index(name)
+
+    return lambda at: (rank(at.file), at.line or 0, at.column or 0) if at else ()

@@ -16,7 +16,8 @@ from biberstream.stream.settings.options import Options
 SUCCESS, FAILURE = 0, 2
 SYNOPSIS = """\
 Usage: biberstream [OPTION]... DOCUMENT[.bcf]
-       biberstream --tool [OPTION]... DATABASE..."""
+       biberstream --tool [OPTION]... DATABASE...
+       biberstream --check [OPTION]... DATABASE...|DOCUMENT[.bcf]"""
 
 
 def run(argv: Sequence[str]) -> int:

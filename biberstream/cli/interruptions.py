@@ -19,6 +19,10 @@ def on_interruption(last_words: Callable[[str], object]) -> Iterator[None]:
     """
 
     def stop(number: int, _frame: FrameType | None) -> None:
+        if _is_blocked(number):
+            # This thread is replacing a file, and another took the signal. Here it will wait.
+            signal.raise_signal(number)
+            return
         for caught in previous:
             signal.signal(caught, signal.SIG_DFL)
         if hasattr(signal, "alarm"):  # A pipe that nobody reads could hold up the last words.
@@ -39,3 +43,8 @@ def on_interruption(last_words: Callable[[str], object]) -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def _is_blocked(number: int) -> bool:
+    can_block = hasattr(signal, "pthread_sigmask")
+    return can_block and number in signal.pthread_sigmask(signal.SIG_BLOCK, ())

@@ -31,6 +31,11 @@ def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
     if requested and requested != options.configfile:
         report.info("config-missing", f"There is no config file '{requested}' - ignoring")
 
+    if options.disable_rule:
+        from biberstream.cli.rules import report_unknown_rules
+
+        report_unknown_rules(options.disable_rule, report)
+
     def last_words(signal_name: str) -> None:
         report.error("interrupted", f"Interrupted by {signal_name}")
         transcript.close()

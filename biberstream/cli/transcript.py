@@ -5,6 +5,8 @@ import re
 import sys
 import time
 
+from structlog.typing import Processor
+
 from biberstream._version import BIBER_VERSION, VERSION
 from biberstream.cli.outlets import Outlet
 from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
@@ -13,6 +15,7 @@ from biberstream.stream.log import (
     Channel,
     Log,
     one_line,
+    render_finding,
     render_json_line,
     render_screen_line,
 )
@@ -46,29 +49,47 @@ def _file_level(options: Options) -> Level | None:
     return Level.ERROR if options.quiet else Level.INFO
 
 
+def _screen_renderer(options: Options) -> Processor:
+    if options.log_format == "json":
+        return render_json_line
+    if not options.check:
+        return render_screen_line
+    if sys.stdout and sys.stdout.isatty():
+        from biberstream.cli.excerpts import WithExcerpts
+
+        return WithExcerpts(render_finding, options.input_encoding)
+    return render_finding
+
+
 class Transcript:
     """Shows what `report` is told on the screen, and in the log file at `path` if there is one."""
 
     def __init__(self, options: Options, path: str | None) -> None:
-        self._strict = options.strict
+        self._strict = options.strict and not options.check
+        self._is_check = options.check
         self._screen = Outlet.of_stream("the log to standard output", sys.stdout)
         self._file = Outlet.of_new_file(path) if path else Outlet("", None)
         self._on_screen = _screen_level(options) is not None
 
         channels = []
-        file_channel = None
+        self._file_channel = None
         if level := _file_level(options):
-            file_channel = Channel(self._file.write_line, BlgRenderer(), level)
-            channels.append(file_channel)
+            self._file_channel = Channel(self._file.write_line, BlgRenderer(), level)
+            channels.append(self._file_channel)
         if level := _screen_level(options):
-            render = render_json_line if options.log_format == "json" else render_screen_line
-            channels.append(Channel(self._screen.write_line, render, level))
-        self._log = Log(channels, options.disable_rule)
-        self.report = Reporter(self._log)
+            channels.append(Channel(self._screen.write_line, _screen_renderer(options), level))
+        self._log = Log(channels, in_order=options.check)
+        self.report = Reporter(self._hear, options.disable_rule)
 
         self._introduce(options, path)
-        if file_channel:
-            file_channel(Diagnostic(Level.INFO, "date", f"=== {_date()}"))
+        if self._file_channel:
+            self._file_channel(Diagnostic(Level.INFO, "date", f"=== {_date()}"))
+
+    def _hear(self, diagnostic: Diagnostic) -> None:
+        # The control file, which may ask for debugging, is read only once the log is open.
+        if diagnostic.rule == "debug-mode" and self._file_channel:
+            self._file_channel.level = min(self._file_channel.level, Level.DEBUG)
+        self._log(diagnostic)
 
     def _introduce(self, options: Options, path: str | None) -> None:
         # Overleaf and LaTeX Workshop read nothing unless the first line starts like this.
@@ -107,7 +128,7 @@ class Transcript:
             if not seen and not isinstance(outlet.failure, BrokenPipeError):
                 errors = Outlet.of_stream("standard error", sys.stderr)
                 errors.write_line(f"ERROR - {one_line(_complaint(outlet))}")
-        return not (self._log.errors or failed)
+        return not (self._log.errors or failed or (self._is_check and self._log.warnings))
 
 
 def _complaint(outlet: Outlet) -> str:

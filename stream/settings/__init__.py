@@ -79,6 +79,8 @@ def load_document(control: Element, options: Options, report: Reporter) -> Setti
     for root in (control, *implied):
         options = options.with_fallbacks(control_options(root))
         maps += read_maps(root)
+    if options.debug:
+        report.debug("debug-mode", f"With those of the control file: {options!r}")
     maps += _user_maps(config, report)
     settings = _assemble(options, dialect, [*implied, control], [*implied, *config, control], maps)
     sections = read_sections(control, settings.style.everywhere["sortingtemplatename"], dialect)

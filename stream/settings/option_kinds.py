@@ -244,15 +244,18 @@ class Choice(Text):
         return _choose(text, self.choices)
 
 
-class OptionalChoice(OptionalText):
+class FormatName(OptionalText):
+    """One of the built-in formats, or any name: other packages can add formats."""
+
     metavar = "FORMAT"
 
-    def __init__(self, group: str, help: str, choices: str, **details: Unpack[Details]) -> None:
-        self.choices = tuple(choices.split())
+    def __init__(self, group: str, help: str, built_in: str, **details: Unpack[Details]) -> None:
+        self.built_in = tuple(built_in.split())
         super().__init__(group, help, **details)
 
     def parse(self, text: str) -> str | None:
-        return _choose(text, self.choices) if text else None
+        name = text.strip()
+        return (name.lower() if name.lower() in self.built_in else name) or None
 
 
 def _words(value: object) -> list[str]:

@@ -12,12 +12,12 @@ from biberstream.stream.settings.option_kinds import (
     Count,
     FileName,
     Flag,
+    FormatName,
     Indent,
     Limit,
     MergedPairs,
     Number,
     Option,
-    OptionalChoice,
     OptionalText,
     Origin,
     Pairs,
@@ -80,10 +80,10 @@ class Options(OptionSet):
         "first for input.", metavar="DIR")
     output_file = FileName(FILES, "Write the output to this file; - is standard output.",
         aliases="O outfile")
-    input_format = OptionalChoice(FILES,
+    input_format = FormatName(FILES,
         "In tool mode: bibtex, biblatexml, ris, endnotexml or zoterordfxml. By default the file "
         "decides.", "bibtex biblatexml ris endnotexml zoterordfxml")
-    output_format = OptionalChoice(FILES,
+    output_format = FormatName(FILES,
         "For a document: bbl (the default), bibtex, bblxml or dot. In tool mode: bibtex (the "
         "default) or biblatexml.", "bbl bibtex biblatexml bblxml dot", aliases="outformat")
     glob_datasources = Flag(FILES, "Expand wildcards in the names of local sources.")

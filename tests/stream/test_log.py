@@ -64,8 +64,8 @@ def test_json_has_the_fields_apart():
 
 def test_errors_come_at_once_and_warnings_at_the_end():
     lines = []
-    log = Log([Channel(lines.append, render_screen_line)], disabled={"muted"})
-    report = Reporter(log)
+    log = Log([Channel(lines.append, render_screen_line)])
+    report = Reporter(log, disabled={"muted"})
     report.warn("a", "First")
     report.warn("muted", "Unwanted")
     report.debug("b", "Detail")

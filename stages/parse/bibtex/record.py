@@ -90,6 +90,14 @@ class BibtexRecord(Record):
         offsets = self.syntax().field_offsets if field else {}
         return self.source.locate(offsets.get(field or "", self.start))
 
+    def locate_character(self, field: str, character: str, passed: int) -> Location:
+        values = {fold(name): pieces for name, _, pieces in self.syntax().fields}
+        text = self.source.text
+        spans = (range(piece.start, piece.end) for piece in values.get(field, ()))
+        offsets = [offset for span in spans for offset in span if text[offset] == character]
+        # There are too few if the character came from a macro or a source map.
+        return self.source.locate(offsets[passed]) if passed < len(offsets) else self.locate(field)
+
     def _expand(self, name: str, pieces: list[str], report: Reporter) -> str:
         expansion = self._interpreter.compound(name, self._moment, *pieces)
         if not self._was_read:

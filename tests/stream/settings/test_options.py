@@ -64,7 +64,7 @@ def test_values_may_be_text_or_python(name, value, expected):
         ("sortcase", 2, TypeError),
         ("namesep", "", ValueError),
         ("namesep", 3, TypeError),
-        ("output_format", "pdf", ValueError),
+        ("log_format", "pdf", ValueError),
         ("output_indent", "wide", ValueError),
         ("output_field_replace", "location", ValueError),
         ("dot_include", "sections", ValueError),

@@ -1,0 +1,100 @@
+"""What the command does to check databases, or the entries that a document cites."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from biberstream.engine import running
+from biberstream.stages.check import check
+from biberstream.stages.fetch import fetch
+from biberstream.stages.map import map_fields
+from biberstream.stages.parse import parse
+from biberstream.stages.repair import repair_if_asked
+from biberstream.stages.resolve import resolve
+from biberstream.stages.select import select
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location, Reporter
+from biberstream.stream.entry import Entry
+from biberstream.stream.files import find_file
+from biberstream.stream.settings import Settings, load_document, load_standalone
+from biberstream.stream.settings.config import read_file
+from biberstream.stream.settings.options import Options
+from biberstream.stream.sources import SourceSpec, file_order
+from biberstream.stream.stage import Stage
+from biberstream.stream.tex.text import compose
+
+# biber's wording repeats the place for the sake of editors, and varies from section to section.
+_PADDING = re.compile(r"^BibTeX subsystem: .*?, line \d+, (?:warning: |error: )?| \(section \d+\)")
+_IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax"}
+
+
+def check_stages() -> list[Stage]:
+    return [fetch(), parse(), repair_if_asked(), map_fields(), select(), resolve(), check()]
+
+
+async def run_check(files: Sequence[str], options: Options, report: Reporter) -> None:
+    """Check the databases among `files` as one library, and each document by itself."""
+    heard = Reporter()
+    controls = {name: _find_control(name, options) for name in files}
+    databases = [name for name, control in controls.items() if not control]
+    jobs = [_library_settings(databases, options, heard)] if databases else []
+    cited_at: dict[str, Location] = {}
+    for control in filter(None, controls.values()):
+        # Unlike a document's run, this leaves the .bbl alone if the file is malformed.
+        root = xml.parse_xml(read_file(control), control)
+        for citation in root.iter("{*}citekey"):
+            cited_at.setdefault(compose(xml.text(citation).strip()), xml.locate(citation))
+        jobs.append(load_document(root, options, heard))
+    checked: set[tuple[str, str]] = set()
+    try:
+        for settings in jobs:
+            checked |= await _check(settings, heard)
+    finally:
+        order = file_order(source for settings in jobs for source in settings.sources)
+        found = sorted(_findings(heard, cited_at), key=lambda finding: order(finding.location))
+        report.extend(finding for finding in found if finding.rule not in options.disable_rule)
+    report.info("summary", f"Entries checked: {len(checked)}")
+
+
+def _find_control(name: str, options: Options) -> str | None:
+    """Give the path of the control file that a name stands for, unless it is a database's."""
+    if not name.endswith(".bcf") and (
+        "://" in name or name.endswith(".bib") or Path(name).is_file()
+    ):
+        return None
+    path = find_file(
+        name.removesuffix(".bcf") + ".bcf",
+        input_directory=options.input_directory,
+        output_directory=options.output_directory,
+    )
+    if path is None and name.endswith(".bcf"):
+        raise BiberstreamError("missing-control", f"Cannot find '{name}'!")
+    return path
+
+
+def _library_settings(names: Sequence[str], options: Options, report: Reporter) -> Settings:
+    settings = load_standalone(options, report)
+    if options.configfile:
+        # A user's maps replace the built-in ones in tool mode, but not in a document.
+        built_in = [each for each in Settings.default().maps if each not in settings.maps]
+        settings = settings._replace(maps=(*settings.maps, *built_in))
+    sources = tuple(SourceSpec(name, options.input_format) for name in names)
+    return settings._replace(sections=(settings.sections[0]._replace(sources=sources),))
+
+
+async def _check(settings: Settings, report: Reporter) -> set[tuple[str, str]]:
+    """Give the file and key of each entry that was checked."""
+    async with running(check_stages(), settings, report) as (stream, _):
+        entries = [item async for item in stream if isinstance(item, Entry)]
+    return {(entry.file, entry.key) for entry in entries if not entry.cloned_from}
+
+
+def _findings(heard: Reporter, cited_at: dict[str, Location]) -> Iterator[Diagnostic]:
+    """Give each fault once, with its place."""
+    problems = [diagnostic for diagnostic in heard.diagnostics if diagnostic.level >= Level.WARN]
+    told = {(problem.rule, problem.key) for problem in problems}
+    for problem in problems:
+        if (_IMPLIED_BY.get(problem.rule), problem.key) not in told:
+            place = cited_at.get(problem.key or "") if problem.rule == "missing-key" else None
+            message = _PADDING.sub("", problem.message)
+            yield problem._replace(message=message, location=problem.location or place)

@@ -1,0 +1,46 @@
+"""The check stage: find the faults that no other stage has reason to notice."""
+
+from biberstream.stages.check.duplicates import find_duplicates
+from biberstream.stages.check.fields import find_unknown_fields
+from biberstream.stages.check.findings import Findings
+from biberstream.stages.check.identifiers import find_bad_identifiers
+from biberstream.stages.check.model import find_model_faults
+from biberstream.stages.check.specials import find_bare_specials
+from biberstream.stream.adapters import section_stage
+from biberstream.stream.entry import Entry
+from biberstream.stream.section import Section
+from biberstream.stream.stage import Run, Stage
+from biberstream.stream.suggestions import Vocabulary
+
+_CHECKS = (
+    find_unknown_fields,
+    find_model_faults,
+    find_bad_identifiers,
+    find_bare_specials,
+    find_duplicates,
+)
+
+
+def check() -> Stage:
+    """A barrier, since any two entries may be the same work. It changes nothing."""
+    return section_stage("check", _check_section)
+
+
+def _check_section(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
+    findings = Findings(run)
+    originals = [entry for entry in entries if not entry.cloned_from]
+    for find in _CHECKS:
+        find(originals, findings)
+    if section.plan.citations.everything:
+        _find_missing_keys(entries, section, run)
+    return entries
+
+
+def _find_missing_keys(entries: list[Entry], section: Section, run: Run) -> None:
+    """Where a section cites everything, selecting passes over them, as biber does."""
+    known = {*(entry.key for entry in entries), *section.aliases}
+    if missing := [key for key in section.plan.citations.keys if key not in known]:
+        vocabulary = Vocabulary(sorted(known))
+        for key in missing:
+            message = f"I didn't find a database entry for '{key}'{vocabulary.hint(key)}"
+            run.report.warn("missing-key", message, key=key)

@@ -1,0 +1,74 @@
+"""DOIs and arXiv numbers: reading them however they are written, and finding those that are not."""
+
+import re
+from collections.abc import Mapping, Sequence
+from urllib.parse import unquote
+
+from biberstream.stages.check.findings import Findings, own_fields
+from biberstream.stream.entry import Entry
+from biberstream.stream.values.value import Value
+
+_DOI = r"10\.\d{4,9}(?:\.\d+)*/\S+"
+_SHORT_DOI = r"10/\w+"
+_ARXIV = r"(\d\d(?:0[1-9]|1[0-2])\.\d{4,5}|[a-z-]+(?:\.[a-z-]+)?/\d{7})(?!\d)"
+
+_WHOLE_DOI = re.compile(f"{_DOI}|{_SHORT_DOI}")
+_DOI_IN_ADDRESS = re.compile(rf"(?:doi\.[a-z.]+/|/doi/(?:[a-z]+/)?|^doi:\s*)(?={_DOI})([^\s?#]+)")
+_WHOLE_ARXIV = re.compile(rf"(?:arxiv:\s*)?{_ARXIV}(?:v\d+)?(?:\s*\[\S+\])?")
+# A note that only mentions arXiv further on may well speak of another work.
+_ARXIV_IN_TEXT = re.compile(
+    r"(?:^(?:arxiv\W*)?(?:(?:preprint|e-?prints?)\W*)?arxiv\W*|^abs/|10\.48550/arxiv\."
+    rf"|^(?:available at |url)?\S*arxiv\.org/(?:abs|pdf|html)/){_ARXIV}"
+)
+_MAY_NAME_ARXIV = ("eprint", "doi", "url", "journaltitle", "volume", "eid", "howpublished", "note")
+_TEX = re.compile(r"\\url\b|[\\{}]")
+
+
+def find_doi(fields: Mapping[str, Value]) -> tuple[str, str] | None:
+    """Give an entry's DOI in lower case, and the field that it is in."""
+    if found := _WHOLE_DOI.search(_plain(fields, "doi")):
+        return found[0].rstrip(".,;"), "doi"
+    for field in ("url", "howpublished", "eprint"):
+        if found := _DOI_IN_ADDRESS.search(_plain(fields, field)):
+            return found[1].rstrip(".,;"), field
+    return None
+
+
+def find_arxiv(fields: Mapping[str, Value]) -> tuple[str, str] | None:
+    """Give an entry's arXiv number without version or subject class, and the field it is in."""
+    for field in _MAY_NAME_ARXIV:
+        text = _plain(fields, field)
+        found = _ARXIV_IN_TEXT.search(text)
+        if field == "eprint" and _plain(fields, "eprinttype") in ("", "arxiv"):
+            found = found or _WHOLE_ARXIV.fullmatch(text)
+        if found:
+            return re.sub(r"\.[a-z-]+/", "/", found[1]), field
+    return None
+
+
+def _plain(fields: Mapping[str, Value], field: str) -> str:
+    value = fields.get(field)
+    if not isinstance(value, str):
+        return ""
+    return _TEX.sub("", unquote(value).replace(r"\textunderscore", "_")).lower()
+
+
+def find_bad_identifiers(entries: Sequence[Entry], findings: Findings) -> None:
+    for entry in entries:
+        own = dict(own_fields(entry))
+        if "doi" in own and (problem := _doi_problem(entry.text("doi"))):
+            findings.add("bad-doi", entry, problem, findings.locate(entry, "doi"))
+        is_on_arxiv = "eprint" in own and entry.text("eprinttype").lower() == "arxiv"
+        if is_on_arxiv and not _WHOLE_ARXIV.fullmatch(entry.text("eprint").lower()):
+            problem = f"'{entry.text('eprint')}' is not an arXiv number, such as 1706.03762"
+            findings.add("bad-arxiv", entry, problem, findings.locate(entry, "eprint"))
+
+
+def _doi_problem(text: str) -> str | None:
+    """The field is verbatim, and biblatex puts the resolver's address before it."""
+    bare = re.sub(r"[\\{}]", "", text)
+    if not (found := _WHOLE_DOI.search(bare)):
+        return f"'{text}' is not a DOI, such as 10.1000/182"
+    if found[0] != text:
+        return f"the DOI '{text}' is printed and linked as it stands; write '{found[0]}'"
+    return None
