@@ -31,12 +31,13 @@ class Translator:
         own, mapped = self._divide(draft, item)
         fields = self.vocabulary.gather(layout, own)
         self._tidy(layout, fields, mapped)
-        if self._dialect.refines_exports and draft.type == item.type:
+        if not self._dialect.refines_exports:
+            if self.vocabulary.type_for(draft.type) == "incollection":
+                entry_type = "inbook"
+        elif draft.type == item.type:
             entry_type = tidying.refine_type(entry_type, fields.keys() | mapped.keys())
             if subtype := self.vocabulary.subtypes.get(item.type):
                 fields["entrysubtype"] = [subtype]
-        elif entry_type == "incollection" != draft.type and not self._dialect.refines_exports:
-            entry_type = "inbook"
         if item.aliases and draft.key == item.key:
             fields["ids"] = item.aliases
         writer = TexWriter(item.fields.values(), draft.fields.values())
