@@ -1,11 +1,12 @@
 """What the command does to check databases, or the entries that a document cites."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from biberstream.engine import running
 from biberstream.stages.check import check
+from biberstream.stages.check.identifiers import lists_sound_numbers
 from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
@@ -25,7 +26,7 @@ from biberstream.stream.tex.text import compose
 
 # biber's wording repeats the place for the sake of editors, and varies from section to section.
 _PADDING = re.compile(r"^BibTeX subsystem: .*?, line \d+, (?:warning: |error: )?| \(section \d+\)")
-_IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax"}
+_IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax", "date-conflict": "bad-month"}
 
 
 def check_stages() -> list[Stage]:
@@ -45,15 +46,17 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
         for citation in root.iter("{*}citekey"):
             cited_at.setdefault(compose(xml.text(citation).strip()), xml.locate(citation))
         jobs.append(load_document(root, options, heard))
-    checked: set[tuple[str, str]] = set()
+    checked: list[Entry] = []
     try:
         for settings in jobs:
-            checked |= await _check(settings, heard)
+            checked += await _check(settings, heard)
     finally:
         order = file_order(source for settings in jobs for source in settings.sources)
-        found = sorted(_findings(heard, cited_at), key=lambda finding: order(finding.location))
-        report.extend(finding for finding in found if finding.rule not in options.disable_rule)
-    report.info("summary", f"Entries checked: {len(checked)}")
+        excused = set() if options.validate_datamodel else _excused(checked)
+        for found in sorted(_findings(heard, cited_at), key=lambda found: order(found.location)):
+            if found.rule not in options.disable_rule and (found.rule, found.key) not in excused:
+                report.add(found)
+    report.info("summary", f"Entries checked: {len({(e.file, e.key) for e in checked})}")
 
 
 def _find_control(name: str, options: Options) -> str | None:
@@ -82,11 +85,14 @@ def _library_settings(names: Sequence[str], options: Options, report: Reporter) 
     return settings._replace(sections=(settings.sections[0]._replace(sources=sources),))
 
 
-async def _check(settings: Settings, report: Reporter) -> set[tuple[str, str]]:
-    """Give the file and key of each entry that was checked."""
+async def _check(settings: Settings, report: Reporter) -> list[Entry]:
     async with running(check_stages(), settings, report) as (stream, _):
-        entries = [item async for item in stream if isinstance(item, Entry)]
-    return {(entry.file, entry.key) for entry in entries if not entry.cloned_from}
+        return [item async for item in stream if isinstance(item, Entry) and not item.cloned_from]
+
+
+def _excused(entries: Iterable[Entry]) -> set[tuple[str, str | None]]:
+    """Give the rule and key of each warning, given as an entry was read, that is a false alarm."""
+    return {("bad-isbn", e.key) for e in entries if lists_sound_numbers("isbn", e.text("isbn"))}
 
 
 def _findings(heard: Reporter, cited_at: dict[str, Location]) -> Iterator[Diagnostic]:

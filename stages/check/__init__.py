@@ -1,11 +1,11 @@
 """The check stage: find the faults that no other stage has reason to notice."""
 
 from biberstream.stages.check.duplicates import find_duplicates
-from biberstream.stages.check.fields import find_unknown_fields
 from biberstream.stages.check.findings import Findings
 from biberstream.stages.check.identifiers import find_bad_identifiers
 from biberstream.stages.check.model import find_model_faults
 from biberstream.stages.check.specials import find_bare_specials
+from biberstream.stages.check.unknown import find_unknown_names
 from biberstream.stream.adapters import section_stage
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import Section
@@ -13,7 +13,7 @@ from biberstream.stream.stage import Run, Stage
 from biberstream.stream.suggestions import Vocabulary
 
 _CHECKS = (
-    find_unknown_fields,
+    find_unknown_names,
     find_model_faults,
     find_bad_identifiers,
     find_bare_specials,

@@ -1,17 +1,22 @@
 """Reports a finding at the place where its author will look for it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from biberstream.stream.diagnostics import Location
 from biberstream.stream.entry import Entry
 from biberstream.stream.stage import Run
 from biberstream.stream.values.value import Value
 
+_HABIT = 5
+"""What more entries than this have is a habit, or an exporter's, and is reported only once."""
+
 
 class Findings:
     def __init__(self, run: Run) -> None:
         self.settings = run.settings
+        self.is_thorough = run.settings.options.validate_datamodel
+        """Whether nothing is to be excused or summed up."""
         self._report = run.report
         self._origins: defaultdict[str, list[str]] = defaultdict(list)
         """For each field, those from which a source map may have made it."""
@@ -25,6 +30,17 @@ class Findings:
 
     def add(self, rule: str, entry: Entry, problem: str, at: Location | None) -> None:
         self._report.warn(rule, f"Entry '{entry.key}': {problem}", at, entry.key)
+
+    def add_alike(
+        self, rule: str, entries: Sequence[Entry], field: str | None, tell: Callable[[Entry], str]
+    ) -> None:
+        """Report a harmless fault that several entries have in the same field."""
+        others = ""
+        if len(entries) > _HABIT and not self.is_thorough:
+            entries, others = entries[:1], f" and {len(entries) - 1} more"
+        for entry in entries:
+            message = f"Entry '{entry.key}'{others}: {tell(entry)}"
+            self._report.warn(rule, message, self.locate(entry, field), entry.key)
 
     def written_name(self, entry: Entry, field: str) -> str | None:
         """Give the name that a field has in the source, such as `journal`, if it is there."""

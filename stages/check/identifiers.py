@@ -1,11 +1,13 @@
-"""DOIs and arXiv numbers: reading them however they are written, and finding those that are not."""
+"""DOIs, arXiv numbers and the like: reading them however they are written, and finding bad ones."""
 
 import re
 from collections.abc import Mapping, Sequence
 from urllib.parse import unquote
 
 from biberstream.stages.check.findings import Findings, own_fields
+from biberstream.stream.constraints import is_identifier
 from biberstream.stream.entry import Entry
+from biberstream.stream.values.isbn import is_valid_isbn
 from biberstream.stream.values.value import Value
 
 _DOI = r"10\.\d{4,9}(?:\.\d+)*/\S+"
@@ -21,6 +23,10 @@ _ARXIV_IN_TEXT = re.compile(
     rf"|^(?:available at |url)?\S*arxiv\.org/(?:abs|pdf|html)/){_ARXIV}"
 )
 _MAY_NAME_ARXIV = ("eprint", "doi", "url", "journaltitle", "volume", "eid", "howpublished", "note")
+_NUMBERS = {
+    "isbn": re.compile(r"(?<![\d-])(?:97[89]-*)?(?:\d-*){9}[\dXx](?![\d-])"),
+    "issn": re.compile(r"\d{4}\W{0,2}\d{3}[\dXx]"),
+}
 _TEX = re.compile(r"\\url\b|[\\{}]")
 
 
@@ -53,22 +59,35 @@ def _plain(fields: Mapping[str, Value], field: str) -> str:
     return _TEX.sub("", unquote(value).replace(r"\textunderscore", "_")).lower()
 
 
+def lists_sound_numbers(kind: str, text: str) -> bool:
+    """A work often has two ISBNs or ISSNs in one field: for print and online, say."""
+    numbers = _NUMBERS[kind].findall(text)
+    sound = (is_valid_isbn(n) if kind == "isbn" else is_identifier(kind, n) for n in numbers)
+    return bool(numbers) and all(sound)
+
+
 def find_bad_identifiers(entries: Sequence[Entry], findings: Findings) -> None:
+    wrapped = []
     for entry in entries:
         own = dict(own_fields(entry))
-        if "doi" in own and (problem := _doi_problem(entry.text("doi"))):
+        if "doi" in own and not _bare_doi(entry):
+            problem = f"'{entry.text('doi')}' is not a DOI, such as 10.1000/182"
             findings.add("bad-doi", entry, problem, findings.locate(entry, "doi"))
+        elif "doi" in own and _bare_doi(entry) != entry.text("doi"):
+            wrapped.append(entry)
         is_on_arxiv = "eprint" in own and entry.text("eprinttype").lower() == "arxiv"
         if is_on_arxiv and not _WHOLE_ARXIV.fullmatch(entry.text("eprint").lower()):
             problem = f"'{entry.text('eprint')}' is not an arXiv number, such as 1706.03762"
             findings.add("bad-arxiv", entry, problem, findings.locate(entry, "eprint"))
+    findings.add_alike("wrapped-doi", wrapped, "doi", _tell_of_wrapping)
 
 
-def _doi_problem(text: str) -> str | None:
+def _bare_doi(entry: Entry) -> str | None:
+    found = _WHOLE_DOI.search(_TEX.sub("", unquote(entry.text("doi"))))
+    return found[0] if found else None
+
+
+def _tell_of_wrapping(entry: Entry) -> str:
     """The field is verbatim, and biblatex puts the resolver's address before it."""
-    bare = re.sub(r"[\\{}]", "", text)
-    if not (found := _WHOLE_DOI.search(bare)):
-        return f"'{text}' is not a DOI, such as 10.1000/182"
-    if found[0] != text:
-        return f"the DOI '{text}' is printed and linked as it stands; write '{found[0]}'"
-    return None
+    written, bare = entry.text("doi"), _bare_doi(entry)
+    return f"the DOI '{written}' is printed and linked as it stands; write '{bare}'"

@@ -3,19 +3,19 @@
 With the option `validate_datamodel`, none is excused.
 """
 
-import re
 from collections.abc import Sequence
 
 from biberstream.stages.check.findings import Findings, own_fields
-from biberstream.stream.constraints import Validator, is_identifier
+from biberstream.stages.check.identifiers import lists_sound_numbers
+from biberstream.stream.constraints import Validator
 from biberstream.stream.entry import Entry
-from biberstream.stream.suggestions import Vocabulary
 from biberstream.stream.values.numbers import parse_natural
 
 # The fields of which any one makes up for a mandatory field.
 _SUBSTITUTES = {
     "author": ("editor", "translator", "organization", "institution"),
     "editor": ("author",),
+    "title": ("maintitle",),
     "date": ("urlyear", "eventyear", "origyear", "pubstate"),
     "journaltitle": ("eprint", "pubstate"),
 }
@@ -34,31 +34,22 @@ _OPTIONAL = {
 }
 # The model wants integers, but any text is printed as it is: IV, 3--4, 12A.
 _FREE_NUMBERS = ("volume", "volumes", "number", "edition", "chapter", "part", "series")
-_ISSN = re.compile(r"\d{4}\W?\d{3}[\dXx]")
 
 
 def find_model_faults(entries: Sequence[Entry], findings: Findings) -> None:
     model = findings.settings.model
     validator = Validator(model)
-    thorough = findings.settings.options.validate_datamodel
-    for entry in entries:
+    # What an entry of an unknown type must have depends on what it was meant to be.
+    for entry in (entry for entry in entries if entry.type in model.types):
         own = dict(own_fields(entry))
         for rule, problem, field in validator.findings(entry.copy(dropped=())):
-            if rule == "unknown-type":
-                problem = f"@{entry.type} is not in the data model"
-                problem += Vocabulary(model.types).hint(entry.type)
-                # What it must have depends on what it was meant to be.
-                findings.add(rule, entry, problem, entry.locate())
-                break
-            if (
+            if not (
                 (field in entry.fields and field not in own)
-                or (not thorough and _is_excused(entry, rule, field or ""))
+                or (not findings.is_thorough and _is_excused(entry, rule, field or ""))
                 or _is_told_elsewhere(entry, rule, field, findings)
             ):
-                continue
-            problem = problem.removesuffix(" - ignoring field")
-            at = findings.locate(entry, field)
-            findings.add(rule, entry, problem[0].lower() + problem[1:], at)
+                problem = problem[0].lower() + problem[1:].removesuffix(" - ignoring field")
+                findings.add(rule, entry, problem, findings.locate(entry, field))
         if "month" in own and (parse_natural(entry.text("month")) or 1) > 12:
             problem = f"there is no month {entry.text('month')}"
             findings.add("bad-month", entry, problem, findings.locate(entry, "month"))
@@ -80,9 +71,7 @@ def _is_excused(entry: Entry, rule: str, field: str) -> bool:
         case "bad-value":
             return field in _FREE_NUMBERS
         case "bad-issn":
-            # A journal often has two, for print and online.
-            numbers = _ISSN.findall(entry.text(field))
-            return bool(numbers) and all(is_identifier("issn", number) for number in numbers)
+            return lists_sound_numbers("issn", entry.text(field))
         case "missing-field":
             return _can_do_without(entry, "date" if field == "year" else field)
     return False

@@ -22,7 +22,10 @@ _ANY = re.compile(r"[%&#_$]")
 # must be printed, and printed as prose.
 _WHEN_READ = re.compile(r"\\string.|\\.|##|([%#])", re.DOTALL)
 _NOT_TEX = ("verbatim", "uri", "entrykey", "option", "code")
-_SELDOM_PRINTED = ("abstract", "annotation", "keywords", "library", "entrysubtype", "langidopts")
+_SELDOM_PRINTED = (
+    *("abstract", "annotation", "keywords", "library"),
+    *("entrysubtype", "indexsorttitle", "langidopts"),
+)
 
 
 def find_bare_specials(entries: Sequence[Entry], findings: Findings) -> None:

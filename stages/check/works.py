@@ -10,14 +10,9 @@ from biberstream.stream.entry import Entry
 from biberstream.stream.values.numbers import parse_roman
 from biberstream.stream.values.ranges import Range
 
-_PARTS = frozenset(
-    ("inbook", "bookinbook", "suppbook", "incollection", "suppcollection")
-) | frozenset(("inproceedings", "inreference", "suppperiodical"))
-_WHOLES = frozenset(
-    prefix + kind
-    for prefix in ("", "mv")
-    for kind in ("book", "collection", "proceedings", "reference")
-)
+_KINDS = ("book", "collection", "proceedings", "reference")
+_WHOLES = frozenset(prefix + kind for prefix in ("", "mv") for kind in _KINDS)
+_PARTS = frozenset(prefix + kind for prefix in ("in", "supp", "bookin") for kind in _KINDS)
 _ARXIV_DOI = "10.48550/"
 _NOT_COMPARED = re.compile(r"\\(?:emph|text[a-z]{2}|math[a-z]{2,3}|it|em|bf)\b|\band\b|[^\w+]|_")
 _NUMBER = re.compile(r"\d+")
@@ -76,7 +71,8 @@ class Work(NamedTuple):
             return not differences and not (types & _PARTS and types & _WHOLES)
         if types & _PARTS and mark.rule == "duplicate-doi":
             return self._is_same_part(other, differences)
-        return True
+        # All releases of a program may share a DOI.
+        return "version" not in differences
 
     def _is_same_part(self, other: "Work", differences: set[str]) -> bool:
         """Chapters often carry the DOI of their book."""
@@ -87,7 +83,7 @@ class Work(NamedTuple):
 
 
 def _place(entry: Entry) -> dict[str, str]:
-    numbered = ("volume", "part", "edition", "number", "chapter")
+    numbered = ("volume", "part", "edition", "number", "issue", "month", "chapter")
     place = {name: _number(entry.text(name)) for name in numbered if name in entry.fields}
     for name in ("version", "titleaddon"):
         place[name] = _squeezed(entry.text(name))

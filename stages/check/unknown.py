@@ -1,15 +1,13 @@
-"""Fields that the data model lacks, and that biblatex will therefore never see."""
+"""Entry types and fields that the data model lacks."""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 from biberstream.stages.check.findings import Findings
 from biberstream.stream.entry import Entry
 from biberstream.stream.suggestions import Vocabulary
-
-_HABIT = 5
-"""A field that more entries have than this is there on purpose, and is reported only once."""
 
 # What reference managers, publishers and indexes add, with no thought of its being printed.
 _BOOKKEEPING = re.compile(
@@ -28,20 +26,24 @@ _BOOKKEEPING = re.compile(
 )
 
 
-def find_unknown_fields(entries: Sequence[Entry], findings: Findings) -> None:
-    users = defaultdict(list)
+def find_unknown_names(entries: Sequence[Entry], findings: Findings) -> None:
+    model = findings.settings.model
+    by_type, by_field = defaultdict(list), defaultdict(list)
     for entry in entries:
+        if entry.type not in model.types:
+            by_type[entry.type].append(entry)
         for field in entry.dropped:
-            users[field].append(entry)
-    known = Vocabulary((*findings.settings.model.fields, *findings.mapped))
-    thorough = findings.settings.options.validate_datamodel
-    for field, having in users.items():
-        if not thorough and (field in findings.mapped or _BOOKKEEPING.fullmatch(field)):
-            continue
-        problem = f"field '{field}' is not in the data model"
-        if len(having) > _HABIT and not thorough:
-            problem += f", here or in {len(having) - 1} more entries"
-            having = having[:1]
-        problem += known.hint(field)
-        for entry in having:
-            findings.add("unknown-field", entry, problem, entry.locate(field))
+            by_field[field].append(entry)
+    types, fields = Vocabulary(model.types), Vocabulary((*model.fields, *findings.mapped))
+
+    def tell_of_type(entry: Entry) -> str:
+        return f"type '{entry.type}' is not in the data model{types.hint(entry.type)}"
+
+    def tell_of_field(field: str, _entry: Entry) -> str:
+        return f"field '{field}' is not in the data model{fields.hint(field)}"
+
+    for having in by_type.values():
+        findings.add_alike("unknown-type", having, None, tell_of_type)
+    for field, having in by_field.items():
+        if findings.is_thorough or not (field in findings.mapped or _BOOKKEEPING.fullmatch(field)):
+            findings.add_alike("unknown-field", having, field, partial(tell_of_field, field))
