@@ -14,6 +14,7 @@ from biberstream.pipelines import output_path, read_control
 from biberstream.result import Result, reporting
 from biberstream.stages.custom import per_entry
 from biberstream.stages.custom.entries import EntryFunction
+from biberstream.stages.trace import traced
 from biberstream.stream.adapters import optional
 from biberstream.stream.diagnostics import Diagnostic, Reporter
 from biberstream.stream.entry import Entry
@@ -75,7 +76,7 @@ class Flow:
     async def open(self) -> AsyncIterator["Entries"]:
         """Run the flow, and give its entries as they come. Leaving the block ends all its work."""
         stages = complete(self._stages, as_lists=False, for_biblatex=False)
-        with reporting() as report:
+        with reporting(self._options.disable_rule) as report:
             async with (
                 running(stages, self._settings(report), report) as (stream, _),
                 aclosing(_entries_of(stream)) as entries,
@@ -100,7 +101,7 @@ class Flow:
         return anyio.run(self.collect)
 
     async def _run(self, outputs: list[Output], *, to_default: bool) -> Result:
-        with reporting() as report:
+        with reporting(self._options.disable_rule) as report:
             settings = self._settings(report)
             if to_default and self._control:
                 options = settings.options
@@ -109,6 +110,8 @@ class Flow:
                 ]
             for_biblatex = any(output._format in ("bbl", "bblxml") for output in outputs)
             stages = complete(self._stages, as_lists=True, for_biblatex=for_biblatex)
+            if any(output._is_traced for output in outputs):
+                stages = traced(stages)
             async with running(stages, settings, report) as (stream, run):
                 lists = [data_list async for data_list in stream]
                 for output in outputs:

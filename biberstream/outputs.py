@@ -20,6 +20,9 @@ Target = str | os.PathLike[str] | IO[Any]
 class Output:
     """A target and its format. `sink` makes one."""
 
+    _is_traced = False
+    """Whether the flow must keep its sources for it."""
+
     def __init__(self, target: Target, format: str | None, render: Sink) -> None:
         self._target = target
         self._format = format

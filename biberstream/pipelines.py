@@ -69,14 +69,19 @@ async def run_document(control: str, options: Options, report: Reporter) -> None
 
 def output_path(control: str, options: Options) -> str:
     output_format = options.output_format or "bbl"
-    ending = "_biber" * (output_format == "bibtex") + EXTENSIONS.get(output_format, "")
+    # A database, in any format, might otherwise replace the document's own source.
+    is_database = output_format == "bibtex" or output_format not in EXTENSIONS
+    ending = "_biber" * is_database + EXTENSIONS.get(output_format, f".{output_format}")
     path = options.output_file or control.removesuffix(".bcf") + ending
     if options.output_directory and path != "-":
         return str(Path(options.output_directory, Path(path).name))
     return path
 
 
-def read_control(control: str, options: Options, report: Reporter) -> Settings:
+def read_control(
+    control: str, options: Options, report: Reporter, *, owns_output: bool = True
+) -> Settings:
+    """A run that `owns_output` deletes the last output if the control file is malformed."""
     path = find_file(
         control,
         input_directory=options.input_directory,
@@ -89,6 +94,10 @@ def read_control(control: str, options: Options, report: Reporter) -> Settings:
     try:
         root = xml.parse_xml(data, path)
     except BiberstreamError as error:
+        if not owns_output:
+            message = f"{path} is malformed, last biblatex run probably failed"
+            at = error.diagnostic.location
+            raise BiberstreamError("malformed-control", message, at) from None
         # LaTeX stopped before it had written all. latexmk expects the .bbl to go.
         stale = output_path(control, options)
         if stale != "-":

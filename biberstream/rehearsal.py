@@ -1,0 +1,79 @@
+"""Try a document on its extract, in memory, and say whether the bibliography is the same."""
+
+import dataclasses
+import re
+from collections.abc import Callable, Sequence
+from contextlib import aclosing
+from functools import partial
+
+from biberstream.engine import running
+from biberstream.pipelines import document_stages
+from biberstream.sinks import bbl
+from biberstream.sinks.bibtex.extract.pruning import is_unwanted
+from biberstream.stream.adapters import item_stage
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.records import Database, Draft, Editing
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import SourceSpec
+from biberstream.stream.stage import Kind, Run, Stage, Stream
+
+_ENTRY = re.compile(r"(\\entry\{(.*?)\}\{.*?\\endentry)", re.DOTALL)
+# Warnings name the source, and the fields that the extract has left out.
+_WARNING = re.compile(r"^ *\\warn\{.*\n", re.MULTILINE)
+_MOST_NAMED = 5
+
+
+async def rehearse(
+    extract: SourceSpec, originals: Sequence[Database], settings: Settings, report: Reporter
+) -> None:
+    options = settings.options.replace(progress=False, output_encoding="UTF-8")
+    settings = settings._replace(options=options)
+    stages = document_stages()
+    split = [stage.name for stage in stages].index("select")
+    ending = [dropping(partial(is_unwanted, options=options)), *stages[split:]]
+    sections = tuple(section._replace(sources=(extract,)) for section in settings.sections)
+    before = await _bbl([_supplying(originals), *ending], settings)
+    # Whoever gets the extract will not know to ask for repairs.
+    theirs = settings._replace(sections=sections, options=options.replace(repair=False))
+    after = await _bbl([*stages[:split], *ending], theirs)
+    if before == after:
+        report.info(
+            "extract-same", "The extract gives the same bibliography, less what is left out"
+        )
+        return
+    keys = sorted({key for _, key in {*_ENTRY.findall(before)} ^ {*_ENTRY.findall(after)}})
+    named = ", ".join(f"'{key}'" for key in keys[:_MOST_NAMED])
+    if len(keys) > _MOST_NAMED:
+        named += f" and {len(keys) - _MOST_NAMED} more"
+    where = f"see {named}" if keys else "its sections list other entries, or in another order"
+    report.warn("extract-differs", f"The extract gives a different bibliography: {where}")
+
+
+def dropping(is_dropped: Callable[[str], bool]) -> Stage:
+    """Make a stage that removes fields from records, both before and after their other edits."""
+
+    def drop(draft: Draft, editing: Editing) -> bool:
+        for each in (draft, *editing.created.values()):
+            for field in list(filter(is_dropped, each.fields)):
+                each.fields.pop(field, None)
+        return True
+
+    def add_edits(database: Database) -> Database:
+        return dataclasses.replace(database, edits=(drop, *database.edits, drop))
+
+    return item_stage("drop", Kind.RECORDS, Kind.RECORDS, lambda run: add_edits)
+
+
+def _supplying(databases: Sequence[Database]) -> Stage:
+    async def apply(nothing: Stream[None], run: Run) -> Stream[Database]:
+        async with aclosing(nothing):
+            for database in databases:
+                yield database
+
+    return Stage("supply", Kind.NOTHING, Kind.RECORDS, apply)
+
+
+async def _bbl(stages: Sequence[Stage], settings: Settings) -> str:
+    async with running(stages, settings, Reporter()) as (stream, run):
+        lists = [data_list async for data_list in stream]
+        return _WARNING.sub("", b"".join(bbl.render(lists, run)).decode())

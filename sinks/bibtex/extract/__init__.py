@@ -1,0 +1,71 @@
+"""An extract: the records that a document needs, as they were before its source maps."""
+
+from collections.abc import Iterator, Sequence
+
+from biberstream.sinks.bibtex.extract.conversion import Converter
+from biberstream.sinks.bibtex.extract.needs import needed_records, warn_of_lost_maps
+from biberstream.sinks.bibtex.extract.pruning import Pruner
+from biberstream.sinks.bibtex.extract.spelling import Speller
+from biberstream.stream.archive import Archive, by_section
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.encoding import Encoder
+from biberstream.stream.records import Record
+from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run
+
+
+def write(lists: Sequence[DataList], run: Run) -> str:
+    """Give the extract of a traced run, and report what is left out of it."""
+    archive = Archive(lists, run.settings)
+    needed = needed_records(lists, archive)
+    warn_of_lost_maps(needed, archive, run.report)
+    pruner, speller = Pruner(archive, run), Speller(archive)
+    converter = Converter(archive, pruner, run)
+
+    def texts() -> Iterator[tuple[str, str, Record]]:
+        for record, sections in needed.items():
+            if written := record.written():
+                kept = pruner.fields_to_keep(record, sections)
+                yield record.key, speller.entry(record.key, written, kept), record
+            else:
+                for key, text in converter.entries(record, sections[0]):
+                    yield key, text, record
+
+    entries: dict[str, tuple[str, Record]] = {}
+    for key, text, record in texts():
+        kept_text, kept_record = entries.setdefault(key, (text, record))
+        if kept_text != text:
+            message = (
+                f"'{key}' stands for different entries in different sections; the extract can "
+                f"hold only that at {kept_record.locate()}. Give one of them another key"
+            )
+            run.report.warn("extract-key-clash", message, record.locate(), key)
+
+    others = sum(record not in needed for record in archive.homes)
+    message = f"Extracted {_entries(len(entries))}; left out {others} that nothing needs"
+    run.report.info("extracted", message)
+    pruner.report_left_out()
+    preambles = [text for first, *_ in by_section(lists) for text in first.section.preambles]
+    blocks = [
+        "".join(f"@preamble{{{{{text}}}}}\n" for text in preambles),
+        speller.definitions(),
+        *(text for text, _ in entries.values()),
+    ]
+    return "\n".join(filter(None, blocks))
+
+
+def encode(text: str, run: Run) -> bytes:
+    """Encode an extract as the document expects its sources to be."""
+    encoder = Encoder(run.settings.options.input_encoding, Reporter())
+    if encoder.holds(text):
+        return encoder.to_bytes(text)
+    message = (
+        f"The extract has characters that '{encoder.name}' lacks, so it is written in UTF-8; "
+        r"add it with \addbibresource[bibencoding=utf8]"
+    )
+    run.report.warn("output-encoding", message)
+    return text.encode()
+
+
+def _entries(count: int) -> str:
+    return f"{count} {'entry' if count == 1 else 'entries'}"

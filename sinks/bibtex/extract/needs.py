@@ -1,0 +1,51 @@
+"""Which records a document needs, and for which of its sections."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from biberstream.stream.archive import Archive, by_section
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.history import replay
+from biberstream.stream.records import Record
+from biberstream.stream.section import DataList, Section
+
+
+def needed_records(lists: Sequence[DataList], archive: Archive) -> dict[Record, list[Section]]:
+    """Give them in the order of the sources, on which `\\nocite{*}` depends."""
+    users = defaultdict(list)
+    for data_list, *_ in by_section(lists):
+        for record in set(_records_of(data_list, archive)):
+            users[record].append(data_list.section)
+    return {record: users[record] for record in archive.homes if record in users}
+
+
+def _records_of(data_list: DataList, archive: Archive) -> Iterator[Record]:
+    # An entry that a map created has the record that it was created from.
+    yield from (entry.record for entry in data_list.entries if entry.record)
+    # A cited entry that a map discards must be discarded again, or it would count as missing.
+    section = data_list.section
+    made = {entry.key for entry in data_list.entries}
+    cited = {section.aliases.get(key, key) for key in section.plan.citations.keys}
+    if lost := cited - made - {*section.missing}:
+        records = filter(None, map(archive.index(section).get, lost))
+        yield from (r for r in records if not archive.edit(r.read(Reporter()), section).drafts)
+
+
+def warn_of_lost_maps(
+    needed: Mapping[Record, Sequence[Section]], archive: Archive, report: Reporter
+) -> None:
+    """A map that is tied to a source by name will not run on the extract."""
+    warned = set()
+    for record, sections in needed.items():
+        database = archive.homes[record]
+        if database.format != "bibtex":
+            continue
+        histories = (h for s in sections for h in replay(record, database.edits, s).values())
+        for agent in (agent for history in histories for agent in history.agents()):
+            if agent.map and agent.map.sources and agent.map.steps[0].at not in warned:
+                warned.add(agent.map.steps[0].at)
+                message = (
+                    f"A source map for '{database.path}' alone changes entry '{record.key}'; "
+                    r"it will not run on the extract unless its \perdatasource names that too"
+                )
+                report.warn("extract-source-map", message, agent.at, record.key)
