@@ -46,15 +46,15 @@ def bibtex_stages(options: Options) -> list[Stage]:
 
 
 def _end(options: Options) -> list[Stage]:
-    # biber writes biblatexml in the order of the sources, whatever the sorting template.
-    order = [] if options.output_format == "biblatexml" else [sort()]
-    if options.validate_datamodel:
-        return [validate(), gather(), *order, encode()]
-    return [gather(), list_stage("dropped", _name_dropped), *order, encode()]
+    checked = [*[validate()] * options.validate_datamodel, gather()]
+    if options.output_format == "biblatexml":
+        # biber writes biblatexml in the order of the sources, whatever the sorting template.
+        return [*checked, list_stage("dropped", _name_dropped), encode()]
+    return [*checked, sort(), encode()]
 
 
 def _name_dropped(data_list: DataList, run: Run) -> None:
-    report_dropped(data_list.entries, run.report)
+    report_dropped(data_list.entries, run)
 
 
 async def run_tool(inputs: Sequence[str], options: Options, report: Reporter) -> None:
@@ -89,7 +89,9 @@ def tool_output_path(first_input: str, options: Options) -> str:
     if url := _URL.match(first_input):
         first_input = PurePosixPath(url["path"]).name or "remote"
     stem, _ = os.path.splitext(first_input)  # noqa: PTH122 - Path would rewrite the user's spelling
-    path = options.output_file or f"{stem}_bibertool{EXTENSIONS[options.output_format or 'bibtex']}"
+    output_format = options.output_format or "bibtex"
+    extension = EXTENSIONS.get(output_format, f".{output_format}")
+    path = options.output_file or f"{stem}_bibertool{extension}"
     if options.output_directory and path != "-":
         return str(Path(options.output_directory, Path(path).name))
     return path

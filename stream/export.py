@@ -1,15 +1,24 @@
 """What goes into a database that is written out, whatever its format."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import DataList
+from biberstream.stream.stage import Run
 
 
-def entries_to_export(lists: Sequence[DataList]) -> list[Entry]:
-    """Give each key once, in the order of the lists, and then the entries that those link to."""
+def entries_to_export(lists: Sequence[DataList], *, clones: bool = False) -> list[Entry]:
+    """Give each key once, in the order of the lists, and then the entries that those link to.
+
+    Unless `clones` are wanted, `related` names the user's entries again, and not their copies.
+    """
+    originals = {
+        entry.key: entry.cloned_from
+        for data_list in lists
+        for entry in data_list.entries
+        if entry.cloned_from and not clones
+    }
     chosen: dict[str, Entry] = {}
     supporters: dict[str, Entry] = {}
     for data_list in lists:
@@ -18,19 +27,28 @@ def entries_to_export(lists: Sequence[DataList]) -> list[Entry]:
         found = {entry.key: entry for entry in data_list.entries if not entry.is_listed}
         aliases = {a: found[key] for a, key in data_list.section.aliases.items() if key in found}
         supporters = aliases | found | supporters
-    entries = list(chosen.values())
+    entries = [_relinked(e, originals) for key, e in chosen.items() if key not in originals]
     if supporters:
         # The list grows as it is walked, so that the parents of parents come too.
         for entry in entries:
             for supporter in filter(None, map(supporters.get, entry.links())):
                 if supporter.key not in chosen:
                     chosen[supporter.key] = supporter
-                    entries.append(supporter)
+                    entries.append(_relinked(supporter, originals))
     return entries
 
 
-def report_dropped(entries: Iterable[Entry], report: Reporter) -> None:
+def _relinked(entry: Entry, originals: Mapping[str, str]) -> Entry:
+    if not originals or "related" not in entry.fields:
+        return entry
+    related = tuple(originals.get(key, key) for key in entry.strings("related"))
+    return entry.copy(fields=entry.fields | {"related": related})
+
+
+def report_dropped(entries: Iterable[Entry], run: Run) -> None:
     """Name each field that the data model has no place for, once."""
+    if run.settings.options.validate_datamodel:
+        return  # Validation has named them, entry by entry.
     losers = defaultdict(list)
     for entry in entries:
         for field in entry.dropped:
@@ -38,4 +56,4 @@ def report_dropped(entries: Iterable[Entry], report: Reporter) -> None:
     for field, (first, *others) in losers.items():
         whom = f"entry '{first.key}'" + (f" and {len(others)} more" if others else "")
         message = f"Field '{field}' is not in the data model - leaving it out of {whom}"
-        report.warn("dropped-field", message, first.locate(field), first.key)
+        run.report.warn("dropped-field", message, first.locate(field), first.key)

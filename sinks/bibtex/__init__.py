@@ -6,7 +6,7 @@ from biberstream.sinks.bibtex.commands import Commands
 from biberstream.sinks.bibtex.fields import FieldWriter
 from biberstream.sinks.bibtex.layout import Layout
 from biberstream.stream.encoding import Encoder
-from biberstream.stream.export import entries_to_export
+from biberstream.stream.export import entries_to_export, report_dropped
 from biberstream.stream.progress import track
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
@@ -18,10 +18,10 @@ def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
     commands = Commands([data_list.section for data_list in lists], settings.options, encoder)
     writer = FieldWriter(settings, report)
     layout = Layout(settings, commands, encoder)
+    # As in biber, the database of a document has the very copies that its .bbl would have.
+    entries = entries_to_export(lists, clones=bool(settings.control_path))
+    report_dropped(entries, run)
     # Which macros need defining is known only after the last entry.
-    entries = [
-        layout.write(entry, writer.write(entry))
-        for entry in track(entries_to_export(lists), "Writing", settings.options)
-    ]
-    pieces = [*commands.preambles(), *commands.definitions(), *entries, *commands.comments()]
+    texts = [layout.write(e, writer.write(e)) for e in track(entries, "Writing", settings.options)]
+    pieces = [*commands.preambles(), *commands.definitions(), *texts, *commands.comments()]
     yield encoder.to_bytes("".join(pieces))

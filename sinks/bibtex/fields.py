@@ -39,6 +39,8 @@ class FieldWriter:
         self._report = report
         self._specs = settings.model.fields
         self._option_specs = settings.style.scopes["ENTRY"]
+        self._yes = "1" if settings.control_path else "true"
+        """How biber spells a switch that a shorthand turns on."""
         self._dates = DateWriter(settings, report)
         self._names = NameWriter(settings, self._reference)
         self._reference_start = (options.xdatamarker + options.xnamesep).lower()
@@ -97,7 +99,7 @@ class FieldWriter:
                 continue
             for target in spec.stands_for or (name,):
                 target, _, fixed = target.partition("=")
-                values[target] = "1" if fixed == "true" else fixed or text or "1"
+                values[target] = self._yes if fixed == "true" else fixed or text or "1"
         yield from (f"{name}={value}" for name, value in values.items())
 
     def _annotations(self, entry: Entry) -> Iterator[Field]:

@@ -6,6 +6,7 @@ from functools import cache
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import spell_option
 from biberstream.stream.tex.text import graphemes, mask_groups
+from biberstream.stream.values.initials import find_initials
 from biberstream.stream.values.name_reader import NameReader
 from biberstream.stream.values.names import Name, NameList, NamePart, ScopedOptions, untie
 
@@ -14,6 +15,7 @@ class NameWriter:
     def __init__(self, settings: Settings, respell_reference: Callable[[str], str | None]) -> None:
         self._options = options = settings.options
         self._respell_reference = respell_reference
+        self._no_initial = settings.omissions.in_initials
         self._equals = options.output_xnamesep
         self._separator = f" {options.output_namesep} "
         as_written = options.replace(
@@ -33,6 +35,7 @@ class NameWriter:
     def _spell(self, name: Name) -> str:
         if name.xdata:
             return self._respell_reference(name.xdata) or name.xdata
+        name = name._replace(parts=tuple(map(self._with_braces, name.parts)))
         if not (self._options.output_xname or name.options or name.identity):
             text = str(name)
             if list(map(_essence, self._reader.read(text)[0])) == [_essence(name)]:
@@ -43,16 +46,24 @@ class NameWriter:
             pairs.append(self._pair("id", name.identity))
         return ", ".join(pairs)
 
+    def _with_braces(self, part: NamePart) -> NamePart:
+        """The extended form forgets that a part had braces, but a single initial shows it."""
+        if " " in part.text and part.initials == self._initials(part.text.replace(" ", "_")):
+            return part._replace(braced=part.braced or part.initials != self._initials(part.text))
+        return part
+
+    def _initials(self, text: str) -> tuple[str, ...]:
+        return find_initials(text, self._no_initial)
+
     def _part(self, part: NamePart) -> Iterator[str]:
         text = untie(part.text)
         would_split = self._separator.lower() in f" {mask_groups(text)} ".lower()
-        # The extended form keeps a family name together by itself.
-        if would_split or '"' in mask_groups(text) or (part.braced and part.kind != "family"):
+        # Asked for the extended form, biber leaves it to that to keep a family name together.
+        keeps_braces = part.braced and not (self._options.output_xname and part.kind == "family")
+        if would_split or keeps_braces or '"' in mask_groups(text):
             text = f"{{{text}}}"
-        pair = self._pair(part.kind, text)
-        yield pair
-        reread = [p.initials for name in self._reader.read(pair)[0] for p in name.parts]
-        if part.initials and not part.braced and reread != [part.initials]:
+        yield self._pair(part.kind, text)
+        if not part.braced and part.initials not in ((), self._initials(part.text)):
             initials = (i if len(graphemes(i)) == 1 else f"{{{i}}}" for i in part.initials)
             yield self._pair(part.kind + "-i", "".join(initials))
 

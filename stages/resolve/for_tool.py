@@ -3,7 +3,7 @@
 from biberstream.stages.resolve import Rule
 from biberstream.stages.resolve.crossref import inherit, list_parents
 from biberstream.stages.resolve.links import check_links, follow_aliases
-from biberstream.stages.resolve.related import clone_related, clone_related_of
+from biberstream.stages.resolve.related import clone_related
 from biberstream.stages.resolve.sets import gather_sets
 from biberstream.stages.resolve.web import Web
 from biberstream.stages.resolve.xdata import apply_xdata
@@ -14,8 +14,7 @@ def tool_rules(options: Options) -> list[Rule]:
     xdata, crossrefs = options.output_resolve_xdata, options.output_resolve_crossrefs
     return [
         check_links,
-        *[follow_aliases] * (xdata or crossrefs),
-        *[clone_related_of_members] * options.output_resolve_sets,
+        *[follow_aliases] * (xdata or crossrefs or options.output_resolve_sets),
         *[apply_xdata, forget_xdata] * xdata,
         *[inherit, forget_crossrefs] * crossrefs,
     ]
@@ -33,13 +32,6 @@ def make_presort_an_option(web: Web) -> None:
     for entry in web.listed("presort"):
         entry.options["presort"] = presort = entry.fields.pop("presort")
         entry.fields["options"] = (*entry.strings("options"), f"presort={presort}")
-
-
-def clone_related_of_members(web: Web) -> None:
-    for entry in web.listed("entryset"):
-        if entry.type == "set":
-            for member in filter(None, map(web.find, entry.strings("entryset"))):
-                clone_related_of(member, web)
 
 
 def forget_xdata(web: Web) -> None:
