@@ -1,5 +1,6 @@
 """The label stage: hashes, alphabetic labels, and the groups of entries that would look alike."""
 
+from biberstream.stages.label import older
 from biberstream.stages.label.alphabetic import LabelMaker
 from biberstream.stages.label.groups import group_lookalikes
 from biberstream.stages.label.hashes import Hasher
@@ -18,8 +19,6 @@ def _label(data_list: DataList, run: Run) -> None:
     settings = run.settings
     hash_names, test = Hasher(settings, data_list.plan).hash_names, test_uniqueness
     if not settings.dialect.has_name_templates:
-        from biberstream.stages.label import older
-
         hash_names, test = older.hash_names, older.test_single_titles
     labels = LabelMaker(settings, data_list)
     for item in data_list.items:

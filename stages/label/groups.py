@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from biberstream.stages.label import older
 from biberstream.stages.label.hashes import significant
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import DataList, ListItem, NameView
@@ -39,7 +40,8 @@ class _Grouper:
             groups.append(("extraname", names))
         if of_type.get("labeldateparts"):
             date, item.extradate_scope = self._date_of(entry)
-            if (context := self._context_of(item, options, names)) is not None:
+            context = self._context_of(item, options, names)
+            if context is not None and (date or not self._settings.dialect.extrayear_needs_year):
                 groups.append(("extradate", f"{context}\0{date}"))
         if title := entry.text("labeltitle"):
             if of_type.get("labeltitle"):
@@ -77,6 +79,8 @@ class _Grouper:
 
     def _as_cited(self, view: NameView, options: OptionValues, entry: Entry) -> str:
         """Give as much of a list of names as a citation shows."""
+        if not self._settings.dialect.has_name_templates:
+            return older.as_cited(view, options)
         pieces = []
         visible = view.unique[: view.in_citation]
         for unique, (name, own) in zip(visible, with_options(view.names, options), strict=False):

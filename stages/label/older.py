@@ -1,4 +1,4 @@
-"""Hashes and `singletitle` before there were templates for names."""
+"""Hashes, look-alike names and `singletitle` before there were templates for names."""
 
 from collections import Counter
 from hashlib import md5
@@ -30,14 +30,18 @@ def test_single_titles(data_list: DataList, settings: Settings) -> None:
         if not options.get("singletitle"):
             continue
         if view := item.views.get(entry.labels.name or ""):
-            levels = (unique.level if unique else 0 for unique in view.unique)
-            named = zip(view.names, levels, strict=True)
-            works[item] = _shortened([_spell(name, options, level) for name, level in named], view)
+            works[item] = as_cited(view, options)
         elif entry.labels.title and not settings.dialect.single_title_needs_names:
             works[item] = "\0" + entry.text("labeltitle")
     counts = Counter(works.values())
     for item, work in works.items():
         item.unique_in = ("singletitle",) * (counts[work] == 1)
+
+
+def as_cited(view: NameView, options: OptionValues) -> str:
+    levels = (unique.level if unique else 0 for unique in view.unique)
+    named = zip(view.names, levels, strict=True)
+    return _shortened([_spell(name, options, level) for name, level in named], view)
 
 
 def _spell(name: Name, options: OptionValues, level: int = 2) -> str:

@@ -1,7 +1,7 @@
 """Make every link point at an entry that exists, by its real key."""
 
 from biberstream.stages.resolve.web import Web
-from biberstream.stream.entry import Entry
+from biberstream.stream.entry import Entry, Role
 
 
 def check_links(web: Web) -> None:
@@ -30,6 +30,11 @@ def follow_aliases(web: Web) -> None:
     aliases = web.section.aliases
     if not aliases:
         return
+    if web.settings.dialect.lists_aliased_members_first:
+        for entry in web.listed("entryset"):
+            for alias in filter(aliases.__contains__, entry.strings("entryset")):
+                if member := web.find(alias):
+                    web.enlist(member, Role.SET_MEMBER)
     for entry in web.entries.values():
         for field in ("xref", "crossref"):
             if entry.text(field) in aliases:

@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry
 from biberstream.stream.interpret import Interpreter
+from biberstream.stream.records import Record
 from biberstream.stream.settings import Settings
 from biberstream.stream.tex.text import compose, decompose, split_commas
 from biberstream.stream.values.dates import DateError, parse_date
@@ -21,7 +22,7 @@ _DATE = re.compile(
     re.VERBOSE,
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_RANGE = re.compile(r"([^-–]+)(?:[-–]+([^-–]*))?")
+_RANGE = re.compile(r"([^-]+)(?:-+([^-]*))?")
 _DOTLESS_I = re.compile("ı(?=[\u0300-\u036f])")
 _ARGUMENTS_OR_LETTER = re.compile(r"\\[a-zA-Z]+(?:\{[^{}]*\})*|\\.|\{([^\x00-\x7f])\}")
 _NEEDLESS_ESCAPES = re.compile(
@@ -44,6 +45,8 @@ class OlderInterpreter(Interpreter):
                 others[name] = value
             elif spec.datatype == "date":
                 dates[name] = value
+            elif name == "month":
+                entry.fields[name] = _month(value, entry.record)
             elif (typed := self._read_own(name, spec.datatype, value)) is not None:
                 entry.fields[name] = typed
             else:
@@ -54,9 +57,7 @@ class OlderInterpreter(Interpreter):
 
     def _read_own(self, name: str, datatype: str, text: str) -> Value | None:
         """Give None for a field that is read as it is today."""
-        if name == "month" and text[:3].lower() in _MONTHS:
-            return f"{_MONTHS.index(text[:3].lower()) + 1:02}"
-        if name in ("year", "month", "langid") or datatype == "verbatim":
+        if name in ("year", "isbn", "langid") or datatype == "verbatim":
             return text
         if datatype == "uri":
             return _normal_uri(text)
@@ -88,6 +89,15 @@ class OlderInterpreter(Interpreter):
         # A 13th month passes here: only validation minds it.
         with suppress(DateError):
             entry.dates[prefix] = parse_date(text)
+
+
+def _month(text: str, record: Record | None) -> str:
+    """Give two digits for a month's name or macro. A number stays as it is."""
+    if text[:3].lower() in _MONTHS:
+        return f"{_MONTHS.index(text[:3].lower()) + 1:02}"
+    written = record.written() if record and len(text) == 1 else None
+    field = written.fields.get("month") if written else None
+    return "0" + text if field and field.operands[0].macro in _MONTHS else text
 
 
 def _plain_letters(text: str) -> str:

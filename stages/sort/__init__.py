@@ -8,6 +8,7 @@ from biberstream.stream.adapters import list_stage
 from biberstream.stream.locales import locale_tag
 from biberstream.stream.plan import ListPlan
 from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.settings.environment import environment_locale
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.sections import main_list
 from biberstream.stream.settings.sorting import SortStep, SortTemplate
@@ -100,7 +101,8 @@ def _collator(step: SortStep, locale: str, run: Run) -> Callable[[str], bytes]:
     if options.fastsort:
         from biberstream.stages.sort.system import make_system_collator
 
-        key = make_system_collator(step.locale or locale, run.report)
+        name = options.sortlocale or environment_locale() or "C"
+        key = make_system_collator(options.collate_options.get("locale", name), run.report)
         normal = decompose if run.settings.dialect.sorts_decomposed else str
         return lambda text: key(normal(text.lower() if case_sensitive is False else text))
     return make_collator(

@@ -91,6 +91,10 @@ def load_standalone(options: Options, report: Reporter) -> Settings:
     """Give the settings of tool mode and of scripts: one section, which cites everything."""
     defaults = read_config(str(DEFAULTS_PATH))
     config, options = _configure(options, report)
+    for sorting in [element for root in config for element in xml.children(root, "sorting")]:
+        from biberstream.stream.settings.older.lists import name_sorting
+
+        name_sorting(sorting, "tool")
     roots = [defaults, *config]
     if options.tool:
         for element in [e for root in roots for e in root.iterfind(".//*[@tool='false']")]:

@@ -14,8 +14,8 @@ Setting = tuple[str, str, Location | None]
 _DECLARATIONS = frozenset(
     """datafieldset datamodel extradatespec inheritance labelalphanametemplate labelalphatemplate
     namehashtemplate noinit nolabel nolabelwidthcount nonamestring nosort options optionscope
-    presort sortexclusion sortinclusion sortingnamekeytemplate sortingtemplate sourcemap
-    transliteration uniquenametemplate""".split()  # noqa: SIM905
+    presort sortexclusion sortinclusion sorting sortingnamekeytemplate sortingtemplate
+    sourcemap transliteration uniquenametemplate""".split()  # noqa: SIM905
 )
 
 _APACHE_START = rb"(?i)(?:\xef\xbb\xbf)?\s*(?:[a-z#/]|<(?:map|nosort|collate_options)>)"

@@ -87,6 +87,7 @@ class Dialect(NamedTuple):
     """`uniquelist` tells a list that has a twin from the nearest other list."""
     skiplab_skips_uniqueness: bool = False
     single_title_needs_names: bool = True
+    extrayear_needs_year: bool = False
     derives_label_year: bool = False
     """`labelyear` is worked out for biblatex, and not by it."""
     sort_separators: str = ""
@@ -185,6 +186,7 @@ _V1_7 = _V2_5._replace(
     copies_share_names=True,
     base_name_is_family=True,
     skiplab_skips_uniqueness=True,
+    extrayear_needs_year=True,
     single_title_needs_names=True,
     sort_separators="_+",
     sorts_decomposed=False,

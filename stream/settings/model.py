@@ -151,7 +151,7 @@ def _read_field(element: Element, spelling: str) -> FieldSpec:
         spelling,
         is_list=xml.required(element, "fieldtype") == "list",
         datatype=xml.required(element, "datatype"),
-        separated=element.get("format") == "xsv",
+        separated=element.get("format") in ("xsv", "csv"),
         may_be_empty=bool(xml.flag(element, "nullok")),
         hidden=bool(xml.flag(element, "skip_output")),
     )

@@ -81,18 +81,21 @@ def _add_also_set(source_map: Element, alias: Alias) -> None:
 
 def upgrade_control_maps(control: Element, config: Iterable[Element]) -> None:
     """Translate the aliases of a control file, which take the place of the configuration's."""
-    old = control.findall("{*}sourcemap/{*}maps/{*}map[@maptype]/..")
+    old = [
+        maps for maps in xml.descendants(control, "maps") if maps.find("*[@maptype]") is not None
+    ]
     if not old:
         return
     for root in config:
         for sourcemap in list(xml.children(root, "sourcemap")):
             root.remove(sourcemap)
+    for sourcemap in list(xml.children(control, "sourcemap")):
+        sourcemap.tag = "aliases"
     sourcemap = add(control, "sourcemap")
     for maps in old:
         aliases = [alias for group in xml.children(maps, "map") for alias in _read_aliases(group)]
         overwrite = bool(xml.flag(maps, "bmap_overwrite"))
         add_maps(sourcemap, xml.required(maps, "datatype"), aliases, overwrite=overwrite)
-        maps.clear()
 
 
 def _read_aliases(group: Element) -> Iterator[Alias]:

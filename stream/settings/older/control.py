@@ -1,12 +1,12 @@
 """Rewrite a control file of version 2.5 or 1.7 as today's biblatex would have written it."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from biberstream.stream import xml
 from biberstream.stream.settings.config import read_config
 from biberstream.stream.settings.dialect import Dialect
+from biberstream.stream.settings.environment import environment_locale
 from biberstream.stream.settings.older.aliases import upgrade_control_maps
 from biberstream.stream.settings.older.elements import add, rename_attribute
 from biberstream.stream.settings.older.lists import upgrade_lists
@@ -46,10 +46,10 @@ def upgrade(control: Element, config: Sequence[Element], dialect: Dialect) -> li
 
 def _add_locale(root: Element) -> None:
     """These versions of biblatex name no locale, so the environment does."""
-    if locale := next(filter(None, map(os.getenv, ("LC_COLLATE", "LANG", "LC_ALL"))), None):
+    if locale := environment_locale():
         option = add(add(root, "options", component="biblatex"), "option")
         add(option, "key", "sortlocale")
-        add(option, "value", locale if locale.isprintable() else "C")
+        add(option, "value", locale)
 
 
 def _upgrade_model(control: Element, implied: Element) -> None:
@@ -57,15 +57,18 @@ def _upgrade_model(control: Element, implied: Element) -> None:
         for built_in in list(xml.children(implied, "datamodel")):
             implied.remove(built_in)
         _upgrade_structure(structure)
-    for field in control.iterfind("{*}datamodel/{*}fields/{*}field[@format='csv']"):
-        field.set("format", "xsv")
 
 
 def _upgrade_structure(structure: Element) -> None:
     structure.tag = "datamodel"
     fields = add(structure, "fields")
-    for name in map(xml.text, structure.findall("{*}datetypes/{*}datetype")):
-        add(fields, "field", name, fieldtype="field", datatype="date", skip_output="true")
+    dates = " ".join(map(xml.text, structure.iterfind("{*}datetypes/{*}datetype")))
+    add(fields, "field", dates, fieldtype="field", datatype="date", skip_output="true")
+    add(
+        add(add(structure, "constraints"), "constraint", type="data", datatype="date"),
+        "field",
+        dates,
+    )
     declared = structure.findall("{*}fields/{*}field")
     for field in declared:
         if xml.text(field) in _SEPARATED:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from biberstream.stages.validate.older import OlderValidator
 from biberstream.stream.adapters import entry_stage
 from biberstream.stream.constraints import Validator
 from biberstream.stream.diagnostics import Diagnostic, Level
@@ -16,13 +17,16 @@ def validate() -> Stage:
 
 def _start(run: Run) -> Callable[[Entry], None]:
     level = Level.ERROR if run.settings.options.dieondatamodel else Level.WARN
-    validator = Validator(run.settings.model)
+    dialect = run.settings.dialect
+    validator = (Validator if dialect.checks_datatypes else OlderValidator)(run.settings.model)
 
     def check(entry: Entry) -> None:
         # biber names no file for a related copy, and build tools match its wording.
         file = "" if entry.cloned_from else entry.file
         for rule, problem, field in validator.findings(entry):
-            message = f"Datamodel: {entry.type} entry '{entry.key}' ({file}): {problem}"
+            message = dialect.model_warning.format(
+                type=entry.type, key=entry.key, file=file, problem=problem
+            )
             severity = Level.WARN if rule == "unknown-field" else level
             run.report.add(Diagnostic(severity, rule, message, entry.locate(field), entry.key))
             entry.warnings += (message,)
