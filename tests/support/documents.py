@@ -56,6 +56,10 @@ def make_document(folder, bib=None, *, version=None, **latex):
     control = control_file(source)
     if version:
         control = re.sub(r'(controlfile version=")[\d.]+', rf"\g<1>{version}", control)
+        # From 3.11 on, the name of a list has a sixth part: its name hash template.
+        five_parts = r'(?m)^( *name="(?:[^/"]*/){4}[^/"]*)(?:/global)?"'
+        sixth = "/global" if [*map(int, version.split("."))] >= [3, 11] else ""
+        control = re.sub(five_parts, rf'\1{sixth}"', control)
     (folder / "doc.tex").write_text(source, encoding="utf-8")
     (folder / "doc.bcf").write_text(control, encoding="utf-8")
     if bib is not None:

@@ -1,0 +1,120 @@
+import pytest
+from support.documents import build
+
+PARTS = ("given", "prefix", "family", "suffix")
+TIE, SPACE, AFTER_INITIAL = r"\bibnamedelima ", r"\bibnamedelimb ", r"\bibnamedelimi "
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda author, **how: build(tmp_path, f"@book{{k,\n author = {{{author}}}}}", **how)
+
+
+def initials(*letters):
+    return r"\bibinitdelim ".join(letter + r"\bibinitperiod" for letter in letters)
+
+
+@pytest.mark.parametrize(
+    ("written", "parts"),
+    [
+        ("Plato", (None, None, "Plato", None)),
+        ("Ann Abel", ("Ann", None, "Abel", None)),
+        ("Ann de la Rue Mar", ("Ann", f"de{TIE}la", f"Rue{TIE}Mar", None)),
+        ("van Berg, Jr., Bo", ("Bo", "van", "Berg", "Jr.")),
+        ("Abel, Mary Ann Louise", (f"Mary{SPACE}Ann{TIE}Louise", None, "Abel", None)),
+        ("Abel, Jo Ann Louise", (f"Jo{TIE}Ann{TIE}Louise", None, "Abel", None)),
+        ("Abel, J. R.", (f"J.{AFTER_INITIAL}R.", None, "Abel", None)),
+        ("{Black and White, Inc.}", (None, None, "{Black and White, Inc.}", None)),
+        (r"{\'E}mile {\v C}apek", ("Émile", None, "Čapek", None)),
+        ("family=Berg, given=Bo, prefix=Van", ("Bo", "Van", "Berg", None)),
+        ('"family=Acme, Inc."', (None, None, f"Acme,{TIE}Inc.", None)),
+        # biber misreads the rest.
+        ("hooks, bell", ("bell", None, "hooks", None)),
+        ("family = Berg, given = Bo", ("Bo", None, "Berg", None)),
+        ("family={Acme, Inc.}", (None, None, f"Acme,{SPACE}Inc.", None)),
+    ],
+)
+def test_the_parts_of_a_name(read, written, parts):
+    bbl = read(written)
+    (name,) = bbl["k"].names()
+    assert (tuple(map(name.get, PARTS)), bbl.problems) == (parts, [])
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        ("Abel, Mary Ann", initials("M", "A")),
+        ("Abel, Jean-Paul", initials(r"J\bibinithyphendelim P")),
+        ("Abel, {Mary Ann}", initials("M")),
+        ("Abel, al-Hasan", initials("H")),
+        ("Abel, ʿAli", initials("A")),
+        (r"Abel, \textsc{Ann}", initials("A")),
+        ("family=Abel, given=Philip Roy, given-i={Ph}R", initials("Ph", "R")),
+    ],
+)
+def test_initials(read, written, expected):
+    assert read(written)["k"].names()[0]["giveni"] == expected
+
+
+def test_an_initial_that_latex_would_reject_is_reported_and_can_be_repaired(read):
+    assert read(r"{{\TeX} Users Group}").rules == ["bad-name"]
+    repaired = read(r"{{\TeX} Users Group}", flags={"repair": True})
+    assert (repaired["k"].names()[0]["familyi"], repaired.problems) == (initials("T"), [])
+
+
+def test_and_others(read):
+    entry = read("Ann Abel AND Bo Berg and others")["k"]
+    assert (len(entry.names()), entry.flag("moreauthor"), entry.flag("morelabelname")) == (
+        2,
+        True,
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    "written",
+    ["Ann Abel and and Bo Berg", "Abel, Ann, and Berg, Bo,", "Abel,, Ann and Berg, Bo"],
+)
+def test_a_plain_slip_is_read_with_a_warning_at_its_line(read, written):
+    bbl = read(written)
+    assert [name["family"] for name in bbl["k"].names()] == ["Abel", "Berg"]
+    assert {(p.level.name, p.location.line) for p in bbl.problems} == {("WARN", 2)}
+
+
+@pytest.mark.parametrize(
+    ("written", "families", "level"),
+    [
+        ("Ann Abel, Bo Berg, Cy Cole, Di Dean", "Abel Berg Cole Dean", "WARN"),
+        ("Abel, A., Berg, B.", "Abel Berg", "ERROR"),
+    ],
+)
+def test_commas_in_place_of_and_never_cost_the_entry(read, written, families, level):
+    bbl = read(written)
+    assert [name["family"] for name in bbl["k"].names()] == families.split()
+    assert [problem.level.name for problem in bbl.problems] == [level]
+
+
+def test_options_of_a_list_and_of_a_name_reach_biblatex(read):
+    entry = read("useprefix=true and family=Berg, prefix=van, giveninits=true")["k"]
+    assert r"\name{author}{1}{useprefix=true}" in entry.text
+    assert entry.names()[0]["giveninits"] == "true"
+    assert entry.field("sortinit") == "v"
+
+
+def test_hashes_are_bibers(read):
+    entry = read("John Doe and Ann Abel and Bo Berg and Cy Cole")["k"]
+    assert entry.names()[0]["hash"] == "bd051a2f7a5f377e3a62581b0e0f8577"
+    assert entry.field("namehash") == read("Doe, John and others")["k"].field("fullhash")
+    assert entry.field("fullhash") != entry.field("namehash")
+
+
+def test_names_with_one_id_share_their_hash(read):
+    first, second = read("id=x, family=Abel and id=x, family=Berg")["k"].names()
+    assert first["hash"] == second["hash"]
+
+
+def test_three_thousand_authors(read):
+    entry = read(
+        " and ".join(f"A. Name{number}" for number in range(3000)), options="style=authoryear"
+    )["k"]
+    assert len(entry.names()) == 3000
