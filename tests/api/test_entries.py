@@ -1,0 +1,79 @@
+import pickle
+
+import pytest
+
+import biberstream as bs
+
+SOURCE = r"""@book{key,
+  author = {van der Berg, Jr., Jan Peter and {Acme, Inc.} and others},
+  title = {{\"U}ber}, date = {2001-03/2002~}, pages = {1--5, 9}, location = {Oslo and Rome},
+  keywords = {one, two}, author+an = {1=lead},
+}"""
+
+
+def read(source=SOURCE):
+    return bs.fetch(bs.text(source)).collect_sync().entries[0]
+
+
+def test_values_are_typed_and_say_what_they_are():
+    entry = read()
+    assert repr(entry) == (
+        "Entry('key', 'book', {"
+        "'author': NameList('van der Berg, Jr., Jan Peter and {Acme, Inc.} and others'), "
+        "'title': 'Über', 'pages': (Range(start='1', end='5'), Range(start='9', end=None)), "
+        "'location': ('Oslo', 'Rome'), 'keywords': ('one', 'two'), 'date': Date('2001-03/2002~')})"
+    )
+    person = entry["author"][0]
+    assert repr(person) == "Name(family='Berg', given='Jan Peter', prefix='van der', suffix='Jr.')"
+    assert (entry["date"].start.month, entry["date"].end.approximate) == (3, True)
+
+
+def test_an_entry_reads_like_a_dictionary():
+    entry = read()
+    assert list(dict(entry)) == ["author", "title", "pages", "location", "keywords", "date"]
+    assert (entry["TITLE"], entry["year"], entry.get("note", "none")) == ("Über", "2001", "none")
+    assert "urldate" not in entry
+    with pytest.raises(KeyError):
+        entry["note"]
+
+
+def test_year_and_month_make_a_date():
+    assert str(read("@book{a, year = 1999, month = feb}")["date"]) == "1999-02"
+    assert "date" not in read("@book{a, year = {in press}}")
+
+
+def test_replace_types_text_and_leaves_the_original():
+    entry = read()
+    changed = entry.replace(author="Ann Abel and Bo Berg", date="1850", volume=3, title=None)
+    assert [name.family for name in changed["author"]] == ["Abel", "Berg"]
+    assert (str(changed["date"]), changed["volume"]) == ("1850", "3")
+    assert not {"title", "month", "endyear"} & {*changed.fields}
+    assert repr(entry) == repr(read())
+
+
+def test_replace_takes_typed_values():
+    entry = read()
+    changed = entry.replace(
+        editor=entry["author"][1:],
+        origdate=entry["date"],
+        translator=["A B", "C D"],
+        keywords=["x"],
+    )
+    assert (str(changed["editor"]), str(changed["translator"])) == ("{Acme, Inc.}", "B, A and D, C")
+    assert (changed["origdate"], changed["keywords"]) == (entry["date"], ("x",))
+
+
+def test_a_changed_part_changes_the_date():
+    entry = read("@book{a, date = {2001-03-09}}")
+    assert str(entry.replace(year=1990)["date"]) == "1990-03-09"
+    assert str(entry.without("day")["date"]) == "2001-03"
+    assert not entry.without("date").fields
+
+
+def test_removing_a_field_removes_its_annotations():
+    assert read().replace(author="A B").annotations
+    assert not read().without("author").annotations
+
+
+def test_an_entry_can_go_to_another_process():
+    assert repr(pickle.loads(pickle.dumps(read()))) == repr(read())
