@@ -4,9 +4,6 @@ Run it from the checkout, with pdflatex and biber installed: `.venv/bin/python b
 """
 
 import argparse
-import os
-import re
-import subprocess
 import sys
 import threading
 import time
@@ -15,6 +12,8 @@ from difflib import unified_diff
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from measuring import BIBERSTREAM, comparable, latex_source, measure, run_latex
 
 SERVERS = 4
 DELAY_SECONDS = 1.0
@@ -53,53 +52,30 @@ def start_server(servers: ExitStack) -> str:
     return f"http://127.0.0.1:{server.server_port}"
 
 
-def write_control_file(folder: Path, urls: list[str]) -> None:
-    lines = [
-        r"\documentclass{article}\usepackage{biblatex}",
-        *(rf"\addbibresource[location=remote]{{{url}}}" for url in urls),
-        r"\begin{document}\nocite{*}\printbibliography\end{document}",
-    ]
-    (folder / "doc.tex").write_text("\n".join(lines))
-    command = ["pdflatex", "-interaction=batchmode", "-draftmode", "doc"]
-    subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-
-
-def measure(program: str, folder: Path) -> tuple[float, str]:
-    """Give the seconds that one run takes, with an empty cache and no proxy, and its `.bbl`."""
-    environment = {k: v for k, v in os.environ.items() if not k.lower().endswith("_proxy")}
-    environment["XDG_CACHE_HOME"] = str(folder / "cache")
-    output = folder / "doc.bbl"
-    output.unlink(missing_ok=True)
-    start = time.perf_counter()
-    subprocess.run([program, "--quiet", "doc.bcf"], cwd=folder, env=environment, check=True)
-    return time.perf_counter() - start, output.read_text()
-
-
-def meaning(bbl: str) -> list[str]:
-    """The lines that matter. `sortinithash` depends on the collator: only its groups count."""
-    groups: dict[str, str] = {}
-    bbl = re.sub(
-        r"(?<=\{sortinithash\}\{)\w+", lambda m: groups.setdefault(m[0], str(len(groups))), bbl
-    )
-    return [line for line in bbl.splitlines(keepends=True) if not line.startswith("%")]
+def timed_run(program: str, folder: Path) -> tuple[float, str]:
+    """Give the seconds that one run takes, and its `.bbl`."""
+    (folder / "doc.bbl").unlink(missing_ok=True)
+    cost = measure([program, "--quiet", "doc.bcf"], folder)
+    return cost.wall_seconds, (folder / "doc.bbl").read_text()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sources", type=int, default=32)
     parser.add_argument("--biber", default="biber")
-    parser.add_argument("--biberstream", default=str(Path(sys.executable).with_name("biberstream")))
+    parser.add_argument("--biberstream", default=BIBERSTREAM)
     arguments = parser.parse_args()
 
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()))
         hosts = [start_server(stack) for _ in range(SERVERS)]
         urls = [f"{hosts[n % SERVERS]}/shelf{n}.bib" for n in range(arguments.sources)]
-        write_control_file(folder, urls)
-        our_seconds, ours = measure(arguments.biberstream, folder)
-        their_seconds, theirs = measure(arguments.biber, folder)
+        remote = "".join(rf"\addbibresource[location=remote]{{{url}}}" for url in urls)
+        run_latex(folder, latex_source("", [], r"\nocite{*}", preamble=remote))
+        our_seconds, ours = timed_run(arguments.biberstream, folder)
+        their_seconds, theirs = timed_run(arguments.biber, folder)
 
-    if changes := list(unified_diff(meaning(theirs), meaning(ours), "biber", "biberstream")):
+    if changes := list(unified_diff(comparable(theirs), comparable(ours), "biber", "biberstream")):
         sys.exit("".join(["The two .bbl files differ:\n", *changes[:40]]))
     if ours.count("\\entry{") != len(urls) * ENTRIES_PER_SOURCE:
         sys.exit("The .bbl files lack entries.")

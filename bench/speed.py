@@ -1,0 +1,90 @@
+"""Time biberstream, biber and BibTeX on four documents, and check that the outputs agree.
+
+The documents are the recorded `speed` cases if ../shared has them. Otherwise they are made from
+TeX Live's databases and an invented one.
+"""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from databases import articles
+from measuring import BIBERSTREAM, ROOT, comparable, latex_source, median_cost, run_latex
+
+CASES = ("paper", "library", "manual", "tugboat")
+RECORDED = ROOT.parent / "shared/conformance/check"
+
+
+def lay_out_cases(scratch: Path) -> Path:
+    if RECORDED.exists():
+        command = [sys.executable, str(RECORDED), "--unpack", str(scratch), "speed"]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        return scratch / "speed"
+    tugboat = installed("tugboat.bib")
+    some_keys = ",".join(re.findall(r"(?m)^@Article\{(.*),", tugboat)[::100])
+    documents = {
+        "paper": (installed("biblatex-examples.bib"), "authoryear", r"\nocite{*}"),
+        "library": (tugboat, "numeric", rf"\cite{{{some_keys}}}"),
+        "manual": (articles(2157), "authoryear", r"\nocite{*}"),
+        "tugboat": (tugboat, "authoryear", r"\nocite{*}"),
+    }
+    for name, (database, style, body) in documents.items():
+        (scratch / name).mkdir()
+        (scratch / name / "refs.bib").write_text(database)
+        run_latex(scratch / name, latex_source(f"style={style}", ["refs.bib"], body))
+    return scratch
+
+
+def installed(database: str) -> str:
+    return Path(subprocess.check_output(["kpsewhich", database], text=True).strip()).read_text()
+
+
+def time_bibtex(folder: Path, runs: int) -> float:
+    source = (folder / "doc.tex").read_text().replace("[style=", "[backend=bibtex,style=")
+    run_latex(folder, source, job="old")
+    # BibTeX's exit code counts its warnings.
+    return median_cost(["bibtex", "old"], folder, runs, check=False).cpu_seconds
+
+
+def compare(name: str, folder: Path, arguments: argparse.Namespace) -> None:
+    ours = median_cost([BIBERSTREAM, "doc"], folder, arguments.runs)
+    our_output = comparable((folder / "doc.bbl").read_text())
+    theirs = median_cost([arguments.biber, "doc"], folder, arguments.biber_runs)
+    if comparable((folder / "doc.bbl").read_text()) != our_output:
+        sys.exit(f"{name}: the two .bbl files differ; see scripts/compare")
+    print(
+        f"{name:8} {ours.cpu_seconds:10.3f} {theirs.cpu_seconds:7.2f}"
+        f" {time_bibtex(folder, arguments.runs):7.2f}"
+        f" {theirs.cpu_seconds / ours.cpu_seconds:8.1f}"
+        f" {theirs.wall_seconds / ours.wall_seconds:7.1f}"
+        f" {ours.megabytes:7.0f} of {theirs.megabytes:3.0f} MB",
+        flush=True,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", default=CASES, help=f"some of: {', '.join(CASES)}")
+    parser.add_argument("--biber", default=shutil.which("biber"))
+    parser.add_argument("--runs", type=int, default=9, help="the median counts")
+    parser.add_argument("--biber-runs", type=int, default=3)
+    arguments = parser.parse_args()
+    with TemporaryDirectory() as scratch:
+        cases = lay_out_cases(Path(scratch))
+        print("         Processor time in seconds   Times faster      Peak memory")
+        print("        biberstream   biber  BibTeX      CPU    wall")
+        for name in arguments.cases:
+            compare(name, cases / name, arguments)
+        print("\nMilliseconds in each stage; start-up is without the command's log")
+        for name in arguments.cases:
+            command = [sys.executable, str(ROOT / "bench/stage_times.py"), "doc.bcf"]
+            times = subprocess.check_output(command, cwd=cases / name, text=True)
+            print(f"{name:8} {times}", end="")
+
+
+if __name__ == "__main__":
+    main()
