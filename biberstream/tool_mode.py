@@ -15,6 +15,7 @@ from biberstream.stages.fetch import fetch
 from biberstream.stages.gather import gather
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
+from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.resolve.for_tool import extract_rules, tool_rules
 from biberstream.stages.select import select
@@ -32,17 +33,23 @@ from biberstream.stream.settings.sections import main_list
 from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Run, Stage
 
+_SECTION = 99999
+"""The number that biber's messages give to the one section of a database."""
 _URL = re.compile(r"(?:http|ftp)s?://[^/?#]*(?P<path>[^?#]*)")
 
 
 def tool_stages(options: Options) -> list[Stage]:
-    return [fetch(), parse(), map_fields(), select(), resolve(tool_rules(options)), *_end(options)]
+    return [*_start(), resolve(tool_rules(options)), *_end(options)]
 
 
 def bibtex_stages(options: Options) -> list[Stage]:
     """The stages for a document, under the settings that `for_bibtex_output` gives."""
     rules = extract_rules(options)
-    return [fetch(), parse(), map_fields(), select(), resolve(rules), describe(), *_end(options)]
+    return [*_start(), resolve(rules), describe(), *_end(options)]
+
+
+def _start() -> list[Stage]:
+    return [fetch(), parse(), repair_if_asked(), map_fields(), select()]
 
 
 def _end(options: Options) -> list[Stage]:
@@ -81,7 +88,8 @@ async def run_tool(inputs: Sequence[str], options: Options, report: Reporter) ->
 def tool_settings(inputs: Sequence[str], options: Options, report: Reporter) -> Settings:
     settings = load_standalone(options.replace(tool=True), report)
     sources = tuple(SourceSpec(name, options.input_format) for name in dict.fromkeys(inputs))
-    return settings._replace(sections=(settings.sections[0]._replace(sources=sources),))
+    section = settings.sections[0]._replace(number=_SECTION, sources=sources)
+    return settings._replace(sections=(section,))
 
 
 def tool_output_path(first_input: str, options: Options) -> str:
@@ -123,5 +131,5 @@ def for_bibtex_output(settings: Settings) -> Settings:
     return settings._replace(
         style=style,
         options=settings.options.replace(mincrossrefs=1, minxrefs=1),
-        sections=(SectionPlan(0, Citations(keys, everything), settings.sources, (plan,)),),
+        sections=(SectionPlan(_SECTION, Citations(keys, everything), settings.sources, (plan,)),),
     )

@@ -11,7 +11,8 @@ from biberstream.stream.tex.text import compose, escape_plain
 ENTITY = re.compile(
     r"""(?: \{\\&\} | \\?& ) (?:amp;)*
         (?: (?P<name> [A-Za-z][A-Za-z0-9]{1,31} )
-          | (?: \{\\\#\} | \\?\# ) (?P<number> [0-9]{1,7} | [xX][0-9a-fA-F]{1,6} ) ) ;""",
+          | (?: \{\\\#\} | \\?\# ) (?P<number> [0-9]{1,7} | [xX][0-9a-fA-F]{1,6} ) )
+        (?: ; | (?<=&[lg]t) (?=\s) )""",
     re.VERBOSE,
 )
 _SPELLINGS = {

@@ -33,7 +33,7 @@ _NUMBERS = (Mend("separated numbers", separate_numbers), *_PROSE)
 _ADDRESS = (Mend("removed escapes", unescape_address),)
 _DATE = (Mend("rewrote the date", standardise_date),)
 _MONTH = (Mend("numbered the month", number_month),)
-# Filters compare keywords letter for letter, so only what breaks the .bbl itself is escaped.
+# Keywords and sort keys are compared, not printed: only what breaks the .bbl itself is escaped.
 _KEYWORDS = (_ENTITIES, Mend("escaped special characters", partial(escape_specials, wanted="%#")))
 
 _BY_DATATYPE: Mapping[str, tuple[Mend, ...]] = {
@@ -48,6 +48,7 @@ _BY_NAME: Mapping[str, tuple[Mend, ...]] = {
     **dict.fromkeys(("isbn", "issn"), _NUMBERS),
     **dict.fromkeys(("entrysubtype", "langid", "langidopts", "relatedtype", "presort"), ()),
     **dict.fromkeys(("sortkey", "eprinttype"), ()),
+    **dict.fromkeys(("sorttitle", "indexsorttitle", "sortshorthand"), (*_KEYWORDS, _ACCENTS)),
     **dict.fromkeys(("type", "pubstate"), _PROSE),
 }
 _ALIASES = {
