@@ -8,6 +8,7 @@ from biberstream.processing import process, process_sync
 from biberstream.result import Result
 from biberstream.steps import (
     barrier,
+    check,
     describe,
     disambiguate,
     document,
@@ -40,7 +41,7 @@ from biberstream.traced_outputs import explanation, extract
 
 __all__ = [
     "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft", "Entry", "Flow",
-    "Level", "Location", "Name", "NameList", "Range", "Result", "__version__", "barrier",
+    "Level", "Location", "Name", "NameList", "Range", "Result", "__version__", "barrier", "check",
     "describe", "disambiguate", "document", "encode", "explanation", "extract", "fetch", "filter",
     "label", "map", "number", "parse", "per_entry", "per_record", "per_source", "process",
     "process_sync", "repair", "resolve", "select", "sink", "sort", "source", "text", "tidy",

@@ -15,6 +15,7 @@ from biberstream.stream.stage import Kind, Stage
 
 # Pairs that give and take the same kind, but of which the second reads what the first works out.
 _DEPENDENT = (
+    ("resolve", "check"),
     ("resolve", "describe"),
     ("disambiguate", "label"),
     ("disambiguate", "sort"),

@@ -9,6 +9,7 @@ import anyio
 from biberstream.cli.configuration import find_configuration, with_configuration
 from biberstream.cli.inspection import inspect_settings
 from biberstream.cli.modes import choose_mode, control_name
+from biberstream.cli.rules import report_unknown_rules
 from biberstream.cli.spellings import UsageError
 from biberstream.result import Result, reporting
 from biberstream.stream.settings.options import Options
@@ -33,11 +34,12 @@ async def process(
     except UsageError as error:
         raise ValueError(str(error)) from None
     chosen = with_configuration(chosen.replace(configfile=find_configuration(chosen)))
-    with reporting() as report:
+    with reporting(chosen.disable_rule) as report:
+        report_unknown_rules(chosen.disable_rule, report)
         control = None if mode.reads_databases else control_name(files[0])
         if inspect_settings(control, chosen, report) or chosen.nodieonerror:
             await mode.run(files, chosen, report)
-    return Result(diagnostics=tuple(report.diagnostics))
+    return Result(diagnostics=tuple(report.diagnostics), _strict=chosen.strict or chosen.check)
 
 
 def process_sync(

@@ -1,6 +1,6 @@
 """What a run gives back to a script."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -14,6 +14,7 @@ class Result:
     """All that the run had to say, in order."""
     entries: tuple[Entry, ...] = field(default=(), repr=False)
     """The entries that reached the end of a flow. `process` keeps none."""
+    _strict: bool = field(default=False, repr=False)
 
     @property
     def warnings(self) -> list[Diagnostic]:
@@ -25,8 +26,8 @@ class Result:
 
     @property
     def ok(self) -> bool:
-        """Whether there were no errors: the command would exit with 0."""
-        return not self.errors
+        """Whether the command would exit with 0. With `strict` or `check`, a warning counts."""
+        return not self.errors and not (self._strict and self.warnings)
 
     def __repr__(self) -> str:
         counts = len(self.entries), len(self.warnings), len(self.errors)
@@ -34,9 +35,9 @@ class Result:
 
 
 @contextmanager
-def reporting() -> Iterator[Reporter]:
+def reporting(disabled: Collection[str] = ()) -> Iterator[Reporter]:
     """Give a reporter. An error that ends the run takes along what was reported before it."""
-    report = Reporter()
+    report = Reporter(disabled=disabled)
     try:
         yield report
     except BiberstreamError as error:

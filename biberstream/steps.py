@@ -8,6 +8,7 @@ from typing import Any, overload
 from biberstream.cli.modes import control_name
 from biberstream.flow import Flow, name_of
 from biberstream.pipelines import document_stages
+from biberstream.stages import check as _check
 from biberstream.stages import custom
 from biberstream.stages import describe as _describe
 from biberstream.stages import disambiguate as _disambiguate
@@ -105,6 +106,11 @@ def resolve() -> Flow:
 def validate() -> Flow:
     """Report what breaks the data model, and remove the fields that cannot stay."""
     return Flow([_validate.validate()])
+
+
+def check() -> Flow:
+    """Warn of duplicates, text that stops LaTeX and the like, as `--check` does. It waits."""
+    return Flow([_check.check()])
 
 
 def describe() -> Flow:
