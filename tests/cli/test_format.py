@@ -1,0 +1,76 @@
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import biberstream as bs
+
+UNTIDY = "@Book{k, TITLE={Salt & Marsh}}"
+TIDY = "@book{k,\n  title = {Salt & Marsh},\n}\n"
+
+
+def test_tidies_each_file_in_place_and_writes_no_other(project):
+    project.write("a.bib", UNTIDY)
+    project.write("b.bib", UNTIDY)
+    before = set(Path().iterdir())
+    assert project.run("--format", "a.bib", "b.bib").status == 0
+    assert project.read("a.bib") == project.read("b.bib") == TIDY
+    assert set(Path().iterdir()) == before
+
+
+@pytest.mark.parametrize("more", [(), ("--diff",)])
+def test_a_tidy_file_is_not_touched(project, more):
+    project.write("a.bib", TIDY)
+    before = Path("a.bib").stat()
+    assert project.run("--format", *more, "a.bib") == (0, "", "")
+    after = Path("a.bib").stat()
+    assert (after.st_ino, after.st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
+
+
+def test_diff_shows_a_patch_and_changes_nothing(project):
+    project.write("a.bib", UNTIDY)
+    status, screen, _ = project.run("--format", "--diff", "a.bib")
+    assert status == 2
+    assert project.read("a.bib") == UNTIDY
+    subprocess.run(["patch", "--silent", "a.bib"], input=screen.encode(), check=True)
+    assert project.read("a.bib") == TIDY
+
+
+def test_diff_keeps_a_json_log_valid(project):
+    project.write("a.bib", UNTIDY)
+    screen = project.run("--format", "--diff", "--log-format=json", "a.bib").screen
+    events = [json.loads(line) for line in screen.splitlines()]
+    assert "\n+@book{k,\n" in events[0]["message"]
+
+
+def test_repairs_if_asked(project):
+    project.write("a.bib", UNTIDY)
+    assert "(a.bib:1)" in project.run("--format", "--repair", "a.bib").screen
+    assert project.read("a.bib") == TIDY.replace("&", r"\&")
+
+
+def test_warns_of_what_it_leaves(project):
+    project.write("a.bib", "\n@book{k, title={x} year=1}\n")
+    status, screen, _ = project.run("--format", "a.bib")
+    assert status == 0
+    assert "WARN - Entry 'k' is left as it is" in screen
+    assert "(a.bib:2)" in screen
+
+
+@pytest.mark.parametrize("bad", ["missing.bib", "doc.ris", "elsewhere.bib", "."])
+def test_a_bad_file_does_not_stop_the_others(project, bad):
+    for name in ("a.bib", "doc.ris", "folder/elsewhere.bib"):
+        project.write(name, UNTIDY)
+    status, screen, _ = project.run("--format", "--input-directory=folder", bad, "a.bib")
+    assert status == 2
+    assert f"'{bad}'" in screen
+    assert project.read("a.bib") == TIDY
+    assert project.read("doc.ris") == project.read("folder/elsewhere.bib") == UNTIDY
+
+
+def test_from_a_script_prints_nothing(project, capsys):
+    project.write("a.bib", UNTIDY)
+    assert bs.process_sync("a.bib", format=True).ok
+    assert project.read("a.bib") == TIDY
+    assert capsys.readouterr() == ("", "")
