@@ -40,7 +40,7 @@ def forget_xdata(web: Web) -> None:
         broken = tuple(key for key in entry.strings("xdata") if not web.find(key))
         if broken:
             entry.fields["xdata"] = broken
-        elif entry.type != "xdata":
+        elif entry.type != "xdata" or entry.inherited:
             del entry.fields["xdata"]
 
 

@@ -110,6 +110,7 @@ def test_resolving_all_hands_down_what_a_parent_has_from_xdata(project):
 def test_links_to_nowhere_go_unless_they_are_wanted(project, resolve):
     database = "@book{k, crossref={a}, xref={b}, xdata={c}}"
     assert tool(project, *resolve, database=database)["k"] == {}
+    assert "crossref 'a' in entry 'k' - ignoring (section 99999)" in project.read("refs.bib.blg")
     kept = tool(project, *resolve, "--tool-noremove-missing-dependants", database=database)
     assert kept["k"] == {"crossref": "a", "xref": "b", "xdata": "c"}
 
