@@ -14,7 +14,9 @@ from biberstream.stream.settings.options import Options
 async def run_explain(control: str, key: str, options: Options, report: Reporter) -> None:
     def pass_on(diagnostic: Diagnostic) -> None:
         # The explanation holds the entry's own problems, and those of others are beside the point.
-        if diagnostic.level is Level.ERROR and diagnostic.key is None:
+        is_fatal = diagnostic.level is Level.ERROR and diagnostic.key is None
+        is_relevant = diagnostic.level >= Level.WARN and diagnostic.key in (None, key)
+        if is_fatal or (options.strict and is_relevant):
             report.add(diagnostic)
 
     quiet = Reporter(pass_on)

@@ -44,7 +44,7 @@ def _files(names: Sequence[str], report: Reporter) -> list[str]:
         if os.path.isfile(name):  # noqa: PTH113 - Path raises an error for a name that is too long
             files.append(name)
         else:
-            report.error("source-not-found", f"Cannot find a local file '{redact(name)}'!")
+            report.error("missing-source", f"Cannot find a local file '{redact(name)}'!")
     return files
 
 

@@ -98,8 +98,8 @@ def _unknown(key: str, cases: Sequence[Case], archive: Archive) -> BiberstreamEr
             if damage.key == key:
                 return BiberstreamError(*damage.diagnostic[1:])
     if not cases:
-        return BiberstreamError("unknown-key", "The document cites nothing", key=key)
+        return BiberstreamError("missing-key", "The document cites nothing", key=key)
     keys = Vocabulary(known for case in cases for known in (*case.records, *case.entries))
     return BiberstreamError(
-        "unknown-key", f"No source has the key '{key}'{keys.hint(key)}", key=key
+        "missing-key", f"No source has the key '{key}'{keys.hint(key)}", key=key
     )

@@ -16,7 +16,7 @@ def make_system_collator(name: str, report: Reporter) -> Callable[[str], bytes]:
     spellings = (name, name.replace("-", "_") + ".UTF-8")
     known = next(filter(_is_available, spellings), None)
     if known is None:
-        report.warn("sort-locale", f"Unavailable locale {name}")
+        report.warn("unknown-locale", f"Unavailable locale {name}")
 
     def key(text: str) -> bytes:
         with _collating(known or "C"):

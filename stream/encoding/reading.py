@@ -45,7 +45,7 @@ def decode_text(data: bytes, encoding: str, path: str, report: Reporter) -> str:
     codec, bom = _evident_codec(data, declared)
     if not codec.startswith(declared) and (codec, declared) != ("utf-8", "ascii"):
         message = f"File '{path}' is not in encoding '{encoding}'; reading it as {codec.upper()}"
-        report.warn("encoding", message, Location(path))
+        report.warn("input-encoding", message, Location(path))
     data = data[len(bom) :]
     try:
         return _unify_line_ends(data.decode(codec))
@@ -53,7 +53,7 @@ def decode_text(data: bytes, encoding: str, path: str, report: Reporter) -> str:
         line = _unify_line_ends(data[: error.start].decode(codec, "replace")).count("\n") + 1
     text, remedy = _salvage(data, codec)
     message = f"File '{path}' has bytes that are not valid in encoding '{encoding}'; {remedy}"
-    report.warn("encoding", message, Location(path, line))
+    report.warn("input-encoding", message, Location(path, line))
     return _unify_line_ends(text)
 
 
