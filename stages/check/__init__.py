@@ -27,7 +27,7 @@ def check() -> Stage:
 
 
 def _check_section(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
-    findings = Findings(run)
+    findings = Findings(entries, run)
     originals = [entry for entry in entries if not entry.cloned_from]
     for find in _CHECKS:
         find(originals, findings)

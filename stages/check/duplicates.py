@@ -24,7 +24,7 @@ def find_duplicates(entries: Sequence[Entry], findings: Findings) -> None:
     for entry in sorted(entries, key=lambda entry: order(entry.locate())):
         if entry.type in ("set", "xdata"):
             continue
-        work = Work.of(entry)
+        work = Work.of(entry, findings.links(entry))
         twins = ((m, other) for m in work.marks for other in seen[m] if work.is_same(other, m))
         if twin := next(twins, None):
             mark, (earlier, *_) = twin

@@ -13,10 +13,13 @@ _HABIT = 5
 
 
 class Findings:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, entries: Sequence[Entry], run: Run) -> None:
+        self._originals = {entry.key: entry.cloned_from for entry in entries if entry.cloned_from}
         self.settings = run.settings
         self.is_thorough = run.settings.options.validate_datamodel
         """Whether nothing is to be excused or summed up."""
+        self.told = {(diagnostic.rule, diagnostic.key) for diagnostic in run.report.diagnostics}
+        """The rule and key of all that earlier stages have reported."""
         self._report = run.report
         self._origins: defaultdict[str, list[str]] = defaultdict(list)
         """For each field, those from which a source map may have made it."""
@@ -41,6 +44,10 @@ class Findings:
         for entry in entries:
             message = f"Entry '{entry.key}'{others}: {tell(entry)}"
             self._report.warn(rule, message, self.locate(entry, field), entry.key)
+
+    def links(self, entry: Entry) -> set[str]:
+        """Give the keys that an entry names, although `related` now points at copies."""
+        return {self._originals.get(key, key) for key in entry.links()}
 
     def written_name(self, entry: Entry, field: str) -> str | None:
         """Give the name that a field has in the source, such as `journal`, if it is there."""

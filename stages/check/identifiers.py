@@ -10,12 +10,14 @@ from biberstream.stream.entry import Entry
 from biberstream.stream.values.isbn import is_valid_isbn
 from biberstream.stream.values.value import Value
 
-_DOI = r"10\.\d{4,9}(?:\.\d+)*/\S+"
+_DOI = r"10\.\d{4,9}(?:\.\d+){0,4}/\S+"
 _SHORT_DOI = r"10/\w+"
 _ARXIV = r"(\d\d(?:0[1-9]|1[0-2])\.\d{4,5}|[a-z-]+(?:\.[a-z-]+)?/\d{7})(?!\d)"
 
 _WHOLE_DOI = re.compile(f"{_DOI}|{_SHORT_DOI}")
-_DOI_IN_ADDRESS = re.compile(rf"(?:doi\.[a-z.]+/|/doi/(?:[a-z]+/)?|^doi:\s*)(?={_DOI})([^\s?#]+)")
+_DOI_IN_ADDRESS = re.compile(
+    rf"(?:doi\.[a-z.]{{1,40}}/|/doi/(?:[a-z]+/)?|^doi:\s*)(?={_DOI})([^\s?#]+)"
+)
 _WHOLE_ARXIV = re.compile(rf"(?:arxiv:\s*)?{_ARXIV}(?:v\d+)?(?:\s*\[\S+\])?")
 # A note that only mentions arXiv further on may well speak of another work.
 _ARXIV_IN_TEXT = re.compile(

@@ -58,9 +58,15 @@ def find_model_faults(entries: Sequence[Entry], findings: Findings) -> None:
 def _is_told_elsewhere(entry: Entry, rule: str, field: str | None, findings: Findings) -> bool:
     """Whether the fault was reported, or follows from one that was, when the entry was read."""
     if rule == "missing-field":
-        lost = [link for link in ("crossref", "xdata") if not entry.fields.get(link)]
-        lost += ["date"] * (field in ("date", "year"))
-        return any(findings.written_name(entry, name) for name in lost)
+        causes = {"crossref": "broken-link", "xdata": "broken-link"}
+        if field in ("date", "year"):
+            causes["date"] = "bad-date"
+        return any(
+            (cause, entry.key) in findings.told
+            and not entry.fields.get(lost)
+            and findings.written_name(entry, lost)
+            for lost, cause in causes.items()
+        )
     return field in ("isbn", "year", "month") and rule in ("bad-isbn", "bad-value")
 
 

@@ -69,5 +69,5 @@ def _report(entry: Entry, field: str, character: str, passed: int, findings: Fin
     name = findings.written_name(entry, field) or field
     kind = "an unpaired" if character == "$" else "a bare"
     problem = f"{kind} {character} in field '{name}' will stop LaTeX; write \\{character}"
-    at = entry.record and entry.record.locate_character(name, character, passed)
+    at = entry.record.locate_character(name, character, passed) if entry.record else None
     findings.add(_RULES[character], entry, problem, at)

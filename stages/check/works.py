@@ -28,6 +28,7 @@ class Mark(NamedTuple):
 
 class Work(NamedTuple):
     entry: Entry
+    links: set[str]
     marks: dict[Mark, str]
     """The surest first, each with the field that it is in."""
     title: str
@@ -36,7 +37,7 @@ class Work(NamedTuple):
     """Where it appeared, so far as the entry says: the volume, the first page and so on."""
 
     @classmethod
-    def of(cls, entry: Entry) -> Self:
+    def of(cls, entry: Entry, links: set[str]) -> Self:
         # A child inherits its parent's DOI, and may inherit its title, yet is another work.
         own = dict(own_fields(entry))
         title = _squeezed(entry.text("title") + " " + entry.text("subtitle"))
@@ -51,14 +52,15 @@ class Work(NamedTuple):
         if arxiv := find_arxiv(own):
             marks[Mark("duplicate-arxiv", arxiv[0])] = arxiv[1]
             place["arxiv"] = arxiv[0]
-            place.pop(arxiv[1] if arxiv[1] != "doi" else "", None)
+            if arxiv[1] == "volume":
+                del place["volume"]
         if "title" in own and title and author and (year := entry.text("year")):
             marks[Mark("duplicate-title", f"{author} {year} {title}")] = "title"
-        return cls(entry, marks, title, author, place)
+        return cls(entry, links, marks, title, author, place)
 
     def is_same(self, other: "Work", mark: Mark) -> bool:
         """Whether two works with a mark in common are one, and not volumes, editions or parts."""
-        if self.entry.key in other.entry.links() or other.entry.key in self.entry.links():
+        if self.entry.key in other.links or other.entry.key in self.links:
             return False
         types = {self.entry.type, other.entry.type}
         differences = {name for name, v in self.place.items() if other.place.get(name, v) != v}
@@ -97,6 +99,7 @@ def _number(text: str) -> str:
     """Make one thing of 2, 2nd, Second and II."""
     word = _squeezed(text)
     if found := _NUMBER.match(word):
+        # One letter more is part of the number, as in 12A.
         return found[0] if len(word) > found.end() + 1 else word
     return _ORDINALS.get(word) or str(parse_roman(word) or word)
 

@@ -16,7 +16,7 @@ PUBLIC = """
     BiberstreamError ChainError Date DatePoint Diagnostic Draft Entry Flow Level Location Name
     NameList Range Result __version__ barrier describe disambiguate document encode fetch filter
     label map number parse per_entry per_record per_source process process_sync resolve select sink
-    explanation extract repair sort source text tidy validate
+    check explanation extract repair sort source text tidy validate
 """
 
 
