@@ -6,12 +6,14 @@ import regex
 
 from biberstream.stages.sort.text import CUT_SHORT
 from biberstream.stages.sort.values import Getter, SortValues
+from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Role
 from biberstream.stream.section import DataList, ListItem, NameView
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.sorting import SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run
+from biberstream.stream.tex.decode import decoder_for
 from biberstream.stream.tex.text import drop_markup, graphemes
 
 _NOT_LETTERS = regex.compile(r"[\p{P}\p{S}\p{C}]+")
@@ -21,6 +23,8 @@ class OlderSortValues(SortValues):
     def __init__(self, data_list: DataList, template: SortTemplate, run: Run) -> None:
         super().__init__(data_list, template, run)
         self._between_parts, self._between_names = run.settings.dialect.sort_separators
+        # The parser has told of any table that the user gave.
+        self._decode = decoder_for(run.settings, Reporter()) if run.settings.keeps_macros else str
         self._orders = _citation_orders(data_list, run.settings.dialect.orders_by_position)
 
     def is_numeric(self, step: SortStep) -> bool:
@@ -67,7 +71,8 @@ class OlderSortValues(SortValues):
         return self._between_parts.join(keys) + CUT_SHORT * is_cut
 
     def _text_key(self, text: str, field: str) -> str:
-        return _letters(omit(self._settings.omissions.in_sorting.get(field, ()), text))
+        text = omit(self._settings.omissions.in_sorting.get(field, ()), text)
+        return _letters(self._decode(text))
 
 
 def _letters(text: str) -> str:

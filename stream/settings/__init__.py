@@ -56,6 +56,16 @@ class Settings(NamedTuple):
             )
         )
 
+    @property
+    def keeps_macros(self) -> bool:
+        """Whether TeX's accents stay in the data, and are decoded for sorting alone."""
+        is_utf8 = self.options.output_encoding.lower().replace("-", "") in (
+            "utf8",
+            "utf8x",
+            "lutf8",
+        )
+        return self.dialect.decodes_only_for_utf8 and not is_utf8
+
     @staticmethod
     def default(**options: Any) -> "Settings":
         return load_standalone(Options(**options), Reporter())

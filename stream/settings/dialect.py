@@ -20,6 +20,8 @@ class Dialect(NamedTuple):
     always_lists_shorthands: bool = False
 
     # Reading sources
+    decodes_only_for_utf8: bool = False
+    """For any other output, accents stay macros, and BibTeX's `{\\"O}` is an initial."""
     reads_iso_dates: bool = True
     """If not, dates are `YYYY-MM-DD` or less, and their parts stay as they were written."""
     tidies_separators: bool = True
@@ -149,6 +151,7 @@ _V2_5 = _V3_7._replace(
     bbl_version="2.3",
     main_list_name="{sorting}",
     implied_files=("common.conf",),
+    decodes_only_for_utf8=True,
     reads_iso_dates=False,
     model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
     checks_datatypes=False,

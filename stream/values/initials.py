@@ -10,6 +10,8 @@ from biberstream.stream.tex.text import graphemes
 
 _MACRO_CALL = re.compile(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
 _BARE_MACRO = re.compile(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
+_MACRO_LETTER = r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
+_PRIVATE_USE = 0xF0000
 _WORD_GAP = re.compile(r"[\s~]+(?![^{]*\})")
 _INNER_DASH = regex.compile(r"[^{]\p{Dash}[^}]")
 _DASH = regex.compile(r"\p{Dash}")
@@ -27,6 +29,19 @@ def find_initials(text: str, omissions: Iterable[Pattern]) -> tuple[str, ...]:
     return tuple(map(initial_of, _without_empty_end(_WORD_GAP.split(text))))
 
 
+def find_macro_initials(text: str, omissions: Iterable[Pattern]) -> tuple[str, ...]:
+    r"""As `find_initials`, where an accented letter such as `{\"O}` is a macro, and stays one."""
+    letters: dict[int, str] = {}
+
+    def stand_in(letter: re.Match[str]) -> str:
+        code = _PRIVATE_USE + len(letters) % 0xFFFE
+        letters[code] = letter[0]
+        return chr(code)
+
+    initials = find_initials(re.sub(_MACRO_LETTER, stand_in, text), omissions)
+    return tuple(initial.translate(letters) for initial in initials)
+
+
 def initial_of(word: str) -> str:
     if word.isascii() and word[:1].isalpha() and "-" not in word:
         return word[0]
@@ -40,7 +55,9 @@ def initial_of(word: str) -> str:
 
 def breaks_tex(initials: Iterable[str]) -> bool:
     """Whether an initial is a lone brace or backslash, as when a name opens with a macro."""
-    return any(initial.endswith("\\") or "}" in initial for initial in initials)
+    return any(
+        initial.endswith("\\") or initial.count("}") > initial.count("{") for initial in initials
+    )
 
 
 def spell_out(text: str) -> str:

@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from biberstream.stream.diagnostics import Level
 from biberstream.stream.tex.text import is_one_group, split_outside_braces
 from biberstream.stream.values.bibtex_names import assign_parts, join_words, split_at_commas
-from biberstream.stream.values.initials import breaks_tex, find_initials, spell_out, split_initials
+from biberstream.stream.values.initials import (
+    breaks_tex,
+    find_initials,
+    find_macro_initials,
+    spell_out,
+    split_initials,
+)
 from biberstream.stream.values.names import Name, NameList, NamePart
 
 if TYPE_CHECKING:
@@ -143,7 +149,12 @@ class NameReader:
             bare, braced = strip_outer_braces(text, by_counting=by_counting)
             # A part in braces is one word, whatever spaces it has.
             words = _WHITE_SPACE.sub("_", text) if braced else text
-            initials = find_initials(words, self._settings.omissions.in_initials)
+            find = (
+                find_macro_initials
+                if self._settings.dialect.decodes_only_for_utf8
+                else find_initials
+            )
+            initials = find(words, self._settings.omissions.in_initials)
             if self._options.repair and breaks_tex(initials):
                 initials = find_initials(spell_out(words), self._settings.omissions.in_initials)
             part = self._parts[kind, text] = NamePart(kind, bare, initials, braced)
