@@ -12,7 +12,9 @@ from biberstream.sinks import bbl
 from biberstream.sinks.bibtex.extract.pruning import is_unwanted
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.entry import Entry
 from biberstream.stream.records import Database, Draft, Editing
+from biberstream.stream.section import Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Kind, Run, Stage, Stream
@@ -30,16 +32,19 @@ async def rehearse(
     settings = settings._replace(options=options)
     stages = document_stages()
     split = [stage.name for stage in stages].index("select")
-    ending = [dropping(partial(is_unwanted, options=options)), *stages[split:]]
+    is_dropped = partial(is_unwanted, options=options)
+    select, *rest = stages[split:]
+    ending = [dropping(is_dropped), select, _dropping_translated(is_dropped), *rest]
     sections = tuple(section._replace(sources=(extract,)) for section in settings.sections)
     before = await _bbl([_supplying(originals), *ending], settings)
     # Whoever gets the extract will not know to ask for repairs.
     theirs = settings._replace(sections=sections, options=options.replace(repair=False))
     after = await _bbl([*stages[:split], *ending], theirs)
     if before == after:
-        report.info(
-            "extract-same", "The extract gives the same bibliography, less what is left out"
-        )
+        # Both runs lack the dropped fields, so neither shows what a map would have made of them.
+        if all(diagnostic.rule != "extract-used-field" for diagnostic in report.diagnostics):
+            message = "The extract gives the same bibliography, less what is left out"
+            report.info("extract-same", message)
         return
     keys = sorted({key for _, key in {*_ENTRY.findall(before)} ^ {*_ENTRY.findall(after)}})
     named = ", ".join(f"'{key}'" for key in keys[:_MOST_NAMED])
@@ -62,6 +67,15 @@ def dropping(is_dropped: Callable[[str], bool]) -> Stage:
         return dataclasses.replace(database, edits=(drop, *database.edits, drop))
 
     return item_stage("drop", Kind.RECORDS, Kind.RECORDS, lambda run: add_edits)
+
+
+def _dropping_translated(is_dropped: Callable[[str], bool]) -> Stage:
+    """The fields of other formats get biblatex's names only when their entry is made."""
+
+    def drop(item: Entry | Section) -> Entry | Section:
+        return item.without(*filter(is_dropped, item)) if isinstance(item, Entry) else item
+
+    return item_stage("drop", Kind.ENTRIES, Kind.ENTRIES, lambda run: drop)
 
 
 def _supplying(databases: Sequence[Database]) -> Stage:

@@ -1,17 +1,28 @@
 """The way back from a section's entries to their records. It needs a traced run."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from itertools import dropwhile, takewhile
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.patterns import Pattern
-from biberstream.stream.records import Draft, Editing, Record
+from biberstream.stream.records import Draft, Edit, Editing, Record
 from biberstream.stream.section import DataList, Section
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.maps import MapStep, SourceMap
 
 
-class Edited(NamedTuple):
-    """What the edits of a source make of one record."""
+@runtime_checkable
+class SourceMaps(Protocol):
+    """The edit that applies source maps."""
+
+    def step_through(
+        self, draft: Draft, editing: Editing, before: Callable[[SourceMap, MapStep], object]
+    ) -> bool: ...
+
+
+class Mapped(NamedTuple):
+    """What the source maps make of one record."""
 
     drafts: dict[str, Draft]
     """By key: the record's own and those created from it. Empty if it is discarded."""
@@ -47,12 +58,23 @@ class Archive:
         last_wins = self._options.noskipduplicates
         return aliases | {r.key: r for r in (records if last_wins else reversed(records))}
 
-    def edit(self, draft: Draft, section: Section) -> Edited:
-        """Do to a fresh draft what selecting its record does, but say nothing."""
+    def before_maps(self, record: Record, section: Section) -> Draft | None:
+        """Give a record as the source maps get it: after repairs, unless it is discarded."""
+        draft, editing = record.read(Reporter()), quiet_editing(section)
+        earlier = takewhile(_is_not_maps, self.homes[record].edits)
+        return draft if all(edit(draft, editing) for edit in earlier) else None
+
+    def map(self, draft: Draft, section: Section) -> Mapped:
+        """Do the rest of what selecting a record does to its draft, but say nothing."""
         editing = quiet_editing(section)
-        if all(edit(draft, editing) for edit in self.homes[draft.record].edits):
-            return Edited({draft.key: draft} | editing.created, frozenset(editing.nocited))
-        return Edited({}, frozenset())
+        rest = dropwhile(_is_not_maps, self.homes[draft.record].edits)
+        if all(edit(draft, editing) for edit in rest):
+            return Mapped({draft.key: draft} | editing.created, frozenset(editing.nocited))
+        return Mapped({}, frozenset())
+
+
+def _is_not_maps(edit: Edit) -> bool:
+    return not isinstance(edit, SourceMaps)
 
 
 def quiet_editing(section: Section) -> Editing:

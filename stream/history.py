@@ -1,21 +1,14 @@
 """Replay the edits of one record, and note what each does to each field."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple
 
-from biberstream.stream.archive import quiet_editing
+from biberstream.stream.archive import SourceMaps, quiet_editing
 from biberstream.stream.diagnostics import Location, Reporter
-from biberstream.stream.records import Draft, Edit, Editing, Record
+from biberstream.stream.records import Draft, Edit, Record
 from biberstream.stream.section import Section
 from biberstream.stream.settings.maps import MapStep, SourceMap
-
-
-@runtime_checkable
-class _SourceMaps(Protocol):
-    def step_through(
-        self, draft: Draft, editing: Editing, before: Callable[[SourceMap, MapStep], object]
-    ) -> bool: ...
 
 
 class Agent(NamedTuple):
@@ -115,7 +108,7 @@ def replay(record: Record, edits: Iterable[Edit], section: Section) -> dict[str,
         hand_over(Agent(name, step.at, source_map, "field_target" in step.settings))
 
     for edit in edits:
-        if isinstance(edit, _SourceMaps):
+        if isinstance(edit, SourceMaps):
             is_kept = edit.step_through(draft, editing, before_step)
         else:
             hand_over(Agent(_name_of(edit)))

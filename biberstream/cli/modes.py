@@ -76,7 +76,8 @@ def control_name(argument: str) -> str:
 
 def choose_mode(options: Options) -> Mode:
     """Raises UsageError if the options do not go together."""
-    asked = [name for name in _MODE_OPTIONS if getattr(options, name)]
+    given = [name for name in _MODE_OPTIONS if name in options.given]
+    asked = [name for name in given if getattr(options, name) is not False]
     if len(asked) > 1:
         raise UsageError(f"Choose only one of {' and '.join(map(dashed, asked))}")
     if asked and asked[0] not in MODES:

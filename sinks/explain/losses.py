@@ -1,5 +1,6 @@
 """What an entry's record or its parent has, and the entry itself lacks."""
 
+import re
 from collections.abc import Iterator
 
 from biberstream.sinks.explain.case import Case
@@ -49,17 +50,24 @@ def _reason(
     if name not in model.fields:
         return None  # An annotation.
     if name not in typed:
-        return "invalid: see the warning"
+        return _complaint(entry, name, at, case) or "invalid"
     if link := link_for(entry, name):
         if options.xdatamarker + options.xnamesep in text.lower() or link.key not in case.entries:
             return None
         return f"replaced by that of {mention(case.entries[link.key])}"
     if not entry.get(name):
-        is_explained = any(problem.location == at for problem in case.problems(entry))
-        return "not usable: see the warning" if is_explained else "removed by a later stage"
+        return _complaint(entry, name, at, case) or "removed by a later stage"
     if name in ("year", "month") and "" in typed.dates and name in typed.dates[""].parts(""):
         return "date takes precedence"
     return None
+
+
+def _complaint(entry: Entry, name: str, at: Location | None, case: Case) -> str | None:
+    is_reported = any(
+        problem.location == at or name in re.findall(r"\w+", problem.message)
+        for problem in case.problems(entry)
+    )
+    return "invalid: see the warnings" if is_reported else None
 
 
 def not_inherited(entry: Entry, case: Case) -> Topic:

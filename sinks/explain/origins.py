@@ -106,7 +106,7 @@ def _own_origin(entry: Entry, name: str, case: Case, *, is_spliced: bool = False
         return None, ("given in the document" if entry.type == "set" else "made by the script",)
     typed = case.as_typed(history)
     if name not in typed:
-        return None, ("set by a stage of the script",)
+        return None, ("set by a later stage",)
     source = _date_behind(name, typed) or name
     at, notes = entry.locate(source), [f"part of {source}"] * (source != name)
     if lineage := history.fields.get(source):
@@ -114,7 +114,7 @@ def _own_origin(entry: Entry, name: str, case: Case, *, is_spliced: bool = False
         notes += _macros(history.draft.record, lineage.written_as, case)
         notes += map(tell, lineage.changes)
     if not is_spliced and name not in LINK_FIELDS and typed.get(name) != entry.get(name):
-        notes += ["changed by a stage of the script"] * (not name.endswith("date"))
+        notes += ["changed by a later stage"] * (not name.endswith("date"))
     return at, tuple(notes)
 
 
@@ -135,7 +135,7 @@ def tell(change: Change) -> str:
 
 def _macros(record: Record, field: str | None, case: Case) -> Iterator[str]:
     written = record.written()
-    if not written or field not in written.fields:
+    if not written or not field or field not in written.fields:
         return
     for operand in dict.fromkeys(written.fields[field].operands):
         if operand.macro and operand.meaning is None:

@@ -1,6 +1,6 @@
 """An extract: the records that a document needs, as they were before its source maps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from biberstream.sinks.bibtex.extract.conversion import Converter
 from biberstream.sinks.bibtex.extract.needs import needed_records, warn_of_lost_maps
@@ -18,40 +18,42 @@ def write(lists: Sequence[DataList], run: Run) -> str:
     """Give the extract of a traced run, and report what is left out of it."""
     archive = Archive(lists, run.settings)
     needed = needed_records(lists, archive)
-    warn_of_lost_maps(needed, archive, run.report)
-    pruner, speller = Pruner(archive, run), Speller(archive)
+    if any(source_map.sources for source_map in run.settings.maps):
+        warn_of_lost_maps(needed, archive, run.report)
+    pruner, speller = Pruner(archive, run), Speller(archive, run.settings.model)
     converter = Converter(archive, pruner, run)
 
     def texts() -> Iterator[tuple[str, str, Record]]:
         for record, sections in needed.items():
-            if written := record.written():
-                kept = pruner.fields_to_keep(record, sections)
-                yield record.key, speller.entry(record.key, written, kept), record
-            else:
-                for key, text in converter.entries(record, sections[0]):
-                    yield key, text, record
+            draft, written = archive.before_maps(record, sections[0]), record.written()
+            if draft and written:
+                pruner.prune(draft, sections)
+                yield draft.key, speller.entry(draft, written), record
+            elif draft:
+                yield from ((*entry, record) for entry in converter.entries(draft, sections[0]))
 
-    entries: dict[str, tuple[str, Record]] = {}
-    for key, text, record in texts():
-        kept_text, kept_record = entries.setdefault(key, (text, record))
+    entries = _one_for_each_key(texts(), run.report)
+    message = f"Extracted {len(entries)} {'entry' if len(entries) == 1 else 'entries'}"
+    if others := len(archive.homes) - len(needed):
+        message += f"; left out {others} that nothing needs"
+    run.report.info("extracted", message)
+    pruner.report_left_out()
+    preambles = [text for first, *_ in by_section(lists) for text in first.section.preambles]
+    head = "".join(f"@preamble{{{{{text}}}}}\n" for text in preambles)
+    return "\n".join(filter(None, (head, speller.definitions(), *entries)))
+
+
+def _one_for_each_key(texts: Iterable[tuple[str, str, Record]], report: Reporter) -> list[str]:
+    first: dict[str, tuple[str, Record]] = {}
+    for key, text, record in texts:
+        kept_text, kept_record = first.setdefault(key, (text, record))
         if kept_text != text:
             message = (
                 f"'{key}' stands for different entries in different sections; the extract can "
                 f"hold only that at {kept_record.locate()}. Give one of them another key"
             )
-            run.report.warn("extract-key-clash", message, record.locate(), key)
-
-    others = sum(record not in needed for record in archive.homes)
-    message = f"Extracted {_entries(len(entries))}; left out {others} that nothing needs"
-    run.report.info("extracted", message)
-    pruner.report_left_out()
-    preambles = [text for first, *_ in by_section(lists) for text in first.section.preambles]
-    blocks = [
-        "".join(f"@preamble{{{{{text}}}}}\n" for text in preambles),
-        speller.definitions(),
-        *(text for text, _ in entries.values()),
-    ]
-    return "\n".join(filter(None, blocks))
+            report.warn("extract-key-clash", message, record.locate(), key)
+    return [text for text, _ in first.values()]
 
 
 def encode(text: str, run: Run) -> bytes:
@@ -65,7 +67,3 @@ def encode(text: str, run: Run) -> bytes:
     )
     run.report.warn("output-encoding", message)
     return text.encode()
-
-
-def _entries(count: int) -> str:
-    return f"{count} {'entry' if count == 1 else 'entries'}"

@@ -8,7 +8,7 @@ from biberstream.sinks.bibtex.fields import FieldWriter
 from biberstream.stream.archive import Archive
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.interpret import Interpreter
-from biberstream.stream.records import Record
+from biberstream.stream.records import Draft
 from biberstream.stream.section import Section
 from biberstream.stream.stage import Run
 
@@ -25,9 +25,10 @@ class Converter:
         self._interpreter = Interpreter(settings, Reporter())
         self._writer = FieldWriter(settings, run.report)
 
-    def entries(self, record: Record, section: Section) -> Iterator[tuple[str, str]]:
+    def entries(self, original: Draft, section: Section) -> Iterator[tuple[str, str]]:
         """Give the key and text of the record's own entry, and of those that maps create."""
-        for key, draft in self._archive.edit(record.read(Reporter()), section).drafts.items():
+        record = original.record
+        for key, draft in self._archive.map(original, section).drafts.items():
             entry = self._interpreter.entry(draft)
             if key == record.key and record.aliases:
                 entry = entry.replace(ids=record.aliases)

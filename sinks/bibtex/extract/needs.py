@@ -27,8 +27,10 @@ def _records_of(data_list: DataList, archive: Archive) -> Iterator[Record]:
     made = {entry.key for entry in data_list.entries}
     cited = {section.aliases.get(key, key) for key in section.plan.citations.keys}
     if lost := cited - made - {*section.missing}:
-        records = filter(None, map(archive.index(section).get, lost))
-        yield from (r for r in records if not archive.edit(r.read(Reporter()), section).drafts)
+        for record in filter(None, map(archive.index(section).get, lost)):
+            draft = archive.before_maps(record, section)
+            if draft and not archive.map(draft, section).drafts:
+                yield record
 
 
 def warn_of_lost_maps(

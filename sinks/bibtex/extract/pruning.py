@@ -5,11 +5,10 @@ analysed but tried: a field that the data model lacks stays if the result differ
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from biberstream.stream.archive import Archive
-from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.records import Draft, Record
 from biberstream.stream.section import Section
 from biberstream.stream.settings.options import Options
@@ -46,8 +45,8 @@ class Pruner:
         self._left_out: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
         self._missed: set[str] = set()
 
-    def fields_to_keep(self, record: Record, sections: Sequence[Section]) -> Collection[str]:
-        draft = record.read(Reporter())
+    def prune(self, draft: Draft, sections: Sequence[Section]) -> None:
+        record = draft.record
         named = [field for field in draft.fields if is_unwanted(field, self._options)]
         for field in named:
             self._check_use(field, draft, sections)
@@ -62,7 +61,6 @@ class Pruner:
                 self.leave_out(field, record, becomes and f"a source map makes it '{becomes}'")
                 del draft.fields[field]
                 goal = without
-        return draft.fields
 
     def leave_out(self, field: str, record: Record, reason: str = "") -> None:
         if not reason and is_unwanted(field, self._options):
@@ -99,7 +97,7 @@ class Pruner:
         for section in sections:
             trial = draft.clone(draft.key)
             trial.fields.pop(without, None)
-            drafts, nocited = self._archive.edit(trial, section)
+            drafts, nocited = self._archive.map(trial, section)
             for key, edited in drafts.items():
                 outcome.wanted[section.number, key, ""] = edited.type, key in nocited
                 for field, text in edited.fields.items():

@@ -1,13 +1,16 @@
 """Write records in their authors' spelling, with the macros that they use."""
 
-from collections.abc import Collection
-
+from biberstream.sinks.bibtex.braces import balance
 from biberstream.stream.archive import Archive
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.records import Draft
+from biberstream.stream.settings.model import DataModel
 from biberstream.stream.written import Operand, Written
 
 
 class Speller:
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, model: DataModel) -> None:
+        self._verbatim = model.verbatim_fields
         self._defined = {
             (name, text)
             for database in archive.databases
@@ -15,13 +18,19 @@ class Speller:
         }
         self._used: dict[str, Operand] = {}
 
-    def entry(self, key: str, written: Written, kept: Collection[str]) -> str:
-        lines = [
-            f"  {field.name} = {' # '.join(map(self._spell, field.operands))},\n"
-            for name, field in written.fields.items()
-            if name in kept
-        ]
-        return f"@{written.type}{{{key},\n{''.join(lines)}}}\n"
+    def entry(self, draft: Draft, written: Written) -> str:
+        """Only what a repair or a script has changed is spelled anew."""
+        original = draft.record.read(Reporter())
+        lines = []
+        for name, text in draft.fields.items():
+            if original.fields.get(name) == text:
+                name, operands = written.fields[name]
+                value = " # ".join(map(self._spell, operands))
+            else:
+                value = f"{{{balance(text, verbatim=name in self._verbatim)}}}"
+            lines.append(f"  {name} = {value},\n")
+        entry_type = written.type if draft.type == original.type else draft.type
+        return f"@{entry_type}{{{draft.key},\n{''.join(lines)}}}\n"
 
     def definitions(self) -> str:
         """Define the macros that were used, but not the built-in ones."""
