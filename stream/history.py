@@ -10,6 +10,8 @@ from biberstream.stream.records import Draft, Edit, Record
 from biberstream.stream.section import Section
 from biberstream.stream.settings.maps import MapStep, SourceMap
 
+_STAGE_AGENTS = {"repair": "a repair", "map": "the rules of this biblatex version"}
+
 
 class Agent(NamedTuple):
     """What made a change."""
@@ -121,5 +123,5 @@ def replay(record: Record, edits: Iterable[Edit], section: Section) -> dict[str,
 
 
 def _name_of(edit: Edit) -> str:
-    is_repair = "repair" in getattr(edit, "__module__", "")
-    return "a repair" if is_repair else "a stage of the script"
+    stage = getattr(edit, "__module__", "").removeprefix("biberstream.stages.").partition(".")[0]
+    return _STAGE_AGENTS.get(stage, "a stage of the script")
