@@ -11,7 +11,13 @@ from biberstream.stream.mends.html import convert_tags, decode_entities
 from biberstream.stream.mends.letters import dot_accented_i, space_initials
 from biberstream.stream.mends.months import number_month
 from biberstream.stream.mends.retired import Move, find_moves
-from biberstream.stream.mends.specials import escape_specials, separate_numbers, unescape_address
+from biberstream.stream.mends.specials import (
+    blank_control_characters,
+    escape_specials,
+    separate_numbers,
+    spell_out_superscripts,
+    unescape_address,
+)
 from biberstream.stream.settings import Settings
 
 
@@ -26,6 +32,8 @@ _PROSE = (
     _ENTITIES,
     Mend("converted HTML tags", convert_tags),
     Mend("escaped special characters", escape_specials),
+    Mend("spelled out superscripts", spell_out_superscripts),
+    Mend("removed control characters", blank_control_characters),
     _ACCENTS,
 )
 _NAMES = (*_PROSE, Mend("spaced initials", space_initials))

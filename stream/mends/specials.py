@@ -3,9 +3,11 @@
 import re
 
 from biberstream.stream.mends.html import ENTITY, meaning_of
-from biberstream.stream.tex.prose import bare_specials, splice
+from biberstream.stream.tex.prose import bare_specials, replace_in_prose, splice
 
 _PRICE = re.compile(r"\$ ?\d[\d.,]*+(?![\\^_=])")
+_SUPERSCRIPT = re.compile(r"\{\^([^\W_]+)\}")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f\x7f]+")
 _NAMED = {
     "textunderscore": "_",
     "textasciitilde": "~",
@@ -27,6 +29,18 @@ def escape_specials(text: str, wanted: str = "%&#_$") -> str:
         wanted = wanted.replace("$", "").replace("_", "")
     plain = (at for at in offsets if text[at] in wanted and not text.startswith("_{", at))
     return splice(text, ((at, at, "\\") for at in plain))
+
+
+def spell_out_superscripts(text: str) -> str:
+    """Write `{^3}`, which lacks its dollars, as a superscript in text."""
+    return replace_in_prose(
+        _SUPERSCRIPT, lambda found: rf"{{\textsuperscript{{{found[1]}}}}}", text
+    )
+
+
+def blank_control_characters(text: str) -> str:
+    """TeX rejects these, which come with text that was copied from a PDF file."""
+    return _CONTROL.sub(" ", text)
 
 
 def unescape_address(text: str) -> str:

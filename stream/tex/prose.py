@@ -63,7 +63,7 @@ def replace_in_prose(
 
 def splice(text: str, replacements: Iterable[tuple[int, int, str]]) -> str:
     """Put new text in place of spans, which are in order and do not overlap."""
-    pieces = []
+    pieces: list[str] = []
     position = 0
     for start, end, new in replacements:
         pieces += text[position:start], new

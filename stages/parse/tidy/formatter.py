@@ -58,8 +58,13 @@ class Formatter:
             gap = manuscript.copy(position, block.start)
             if outline is None:
                 yield gap + manuscript.copy(block.start, block.end)
+            elif previous and not gap.strip(_BLANK):
+                yield line_end * (1 if _is_run_of_macros(previous, gap, outline) else 2)
             else:
-                yield _tidy_gap(gap, previous, outline, line_end)
+                yield gap.rstrip(" \t")
+                if not _starts_line(manuscript.text, block.start):
+                    yield line_end
+            if outline:
                 yield line_end.join(self._layout.lines(outline))
             position, previous = block.end, outline
         rest = manuscript.copy(position, len(manuscript.text))
@@ -92,13 +97,15 @@ def _report_faults(blocks: Sequence[Block], manuscript: Manuscript, report: Repo
             report.warn(fault.rule, message, manuscript.locate(fault.offset), block.key)
 
 
-def _tidy_gap(gap: str, before: Outline | None, after: Outline, line_end: str) -> str:
-    """Put one blank line between two blocks, unless text is there or they are a run of macros."""
-    if before is None or gap.strip(_BLANK):
-        unindented = gap.rstrip(" \t")
-        return unindented if unindented.endswith(("\n", "\r")) else gap
-    is_run = before.key is None and after.key is None and len(f"{gap}.".splitlines()) <= 2
-    return line_end if is_run else line_end * 2
+def _is_run_of_macros(before: Outline, gap: str, after: Outline) -> bool:
+    """Macros that were written with no blank line between them stay together."""
+    return before.key is None and after.key is None and len(f"{gap}.".splitlines()) <= 2
+
+
+def _starts_line(text: str, offset: int) -> bool:
+    while offset and text[offset - 1] in " \t":
+        offset -= 1
+    return not offset or text[offset - 1] == "\n"
 
 
 def _refusal(source: Source, reason: str) -> BiberstreamError:

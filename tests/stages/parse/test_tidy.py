@@ -106,6 +106,10 @@ def test_a_damaged_entry_stays_byte_for_byte(damaged):
     )
 
 
+def test_an_entry_on_the_line_of_a_damaged_one_gets_its_own():
+    assert tidied("@{a{b}@book{k,x= % c\n1}") == "@{a{b}\n@book{k,\n  % c\n  x = 1,\n}\n"
+
+
 def test_repairs_keep_spelling_macros_and_comments():
     written = r"""@string{hm = "Hedgerow & Meadow"}
 @string{both = "a_b"}
