@@ -11,6 +11,7 @@ from biberstream.stream.stage import Run, Stage
 _LABEL_PARTS = ("year", "month", "day", "hour", "minute", "second", "timezone")
 _DateFields = tuple[tuple[str, str, str], ...]
 """For each part of a label date: its own name, the field it comes from, and that of the end."""
+_NO_DATE: _DateFields = ()
 
 
 def describe() -> Stage:
@@ -45,21 +46,26 @@ class _Describer:
                 title = choice.value
                 values["labeltitle"] = entry.text(title)
                 break
-        source, date_fields = None, {}
+        source, parts = None, _NO_DATE
         if of_type.get("labeldateparts") and not (
             self._derives_year and self._style.of(entry).get("skiplab")
         ):
             source, parts = self._pick_date(entry, of_type["labeldatespec"])
-            for label, field, end_field in parts:
-                if field in entry.fields or end_field in entry.fields:
-                    date_fields[label] = field
-                    start = entry.text(field)
-                    end = entry.text(end_field) if end_field in entry.fields else start
-                    is_single = end == start or (self._derives_year and not end)
-                    values[label] = start if is_single else rf"{start}\bibdatedash {end}"
-            if self._derives_year and source and not parts:
-                source, values["labelyear"] = None, source
+        date_fields = {}
+        for label, field, end_field in parts:
+            if field in entry.fields or end_field in entry.fields:
+                date_fields[label] = field
+                values[label] = self._span(entry, field, end_field)
+        if self._derives_year and source and not parts:
+            # A literal such as `nodate` is the year itself.
+            values["labelyear"], source = source, None
         entry.labels = Labels(name, full_name, title, source, date_fields, values)
+
+    def _span(self, entry: Entry, field: str, end_field: str) -> str:
+        start = entry.text(field)
+        end = entry.text(end_field) if end_field in entry.fields else start
+        is_single = end == start or (self._derives_year and not end)
+        return start if is_single else rf"{start}\bibdatedash {end}"
 
     def _pick_names(self, entry: Entry, choices: Iterable[Choice]) -> tuple[str | None, str | None]:
         """Give the first usable name field, and the first that is not a short form."""

@@ -92,7 +92,7 @@ class Dialect(NamedTuple):
     extrayear_needs_year: bool = False
     derives_label_year: bool = False
     """`labelyear` is worked out for biblatex, and not by it."""
-    sort_separators: str = ""
+    sort_separators: tuple[str, ...] = ()
     """If any, all is sorted as text without punctuation; these part name parts, and names."""
     sorts_decomposed: bool = True
     orders_by_position: bool = False
@@ -170,7 +170,7 @@ _V2_5 = _V3_7._replace(
     lengthens_repeated_lists=False,
     single_title_needs_names=False,
     derives_label_year=True,
-    sort_separators="!#",
+    sort_separators=("!", "#"),
     field_nosort_prevails=True,
     bbl_lists="sortlist",
 )
@@ -191,7 +191,7 @@ _V1_7 = _V2_5._replace(
     skiplab_skips_uniqueness=True,
     extrayear_needs_year=True,
     single_title_needs_names=True,
-    sort_separators="_+",
+    sort_separators=("_", "+"),
     sorts_decomposed=False,
     orders_by_position=True,
     bbl_lists="lossort",

@@ -71,11 +71,9 @@ def _add_renaming(source_map: Element, alias: Alias, field: str) -> None:
 
 def _add_also_set(source_map: Element, alias: Alias) -> None:
     for field, value in alias.also_set:
-        if value.lower() == NULL:
-            _add_step(source_map, field_set=field, null="1")
-            continue
-        is_name = value.lower() in (ORIGINAL_TYPE, ORIGINAL_FIELD)
-        text = alias.source.lower() if is_name else value
+        name = alias.source.lower()
+        # A field that is set to nothing is as good as removed.
+        text = {NULL: "", ORIGINAL_TYPE: name, ORIGINAL_FIELD: name}.get(value.lower(), value)
         _add_step(source_map, field_set=field, field_value=text, verbatim="1", warn="1")
 
 

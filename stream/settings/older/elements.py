@@ -14,7 +14,7 @@ def add(parent: Element, tag: str, text: str | None = None, /, **attributes: str
 
 def place(element: Element, line: int | None) -> Element:
     # libxml2 keeps a line number in 16 bits.
-    element.sourceline = min(line or 0, 0xFFFF)
+    element.sourceline = min(line or 0, 0xFFFF)  # type: ignore[misc]
     return element
 
 

@@ -1,0 +1,14 @@
+import pytest
+from support.older import VERSIONS
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for variable in ("LC_COLLATE", "LANG", "LC_ALL"):
+        monkeypatch.delenv(variable, raising=False)
+
+
+@pytest.fixture(params=VERSIONS)
+def version(request):
+    return request.param
