@@ -187,6 +187,8 @@ class Options(OptionSet):
     output_resolve_xdata = Flag(OUTPUT, "Write what entries take from XDATA into them.")
     output_resolve_crossrefs = Flag(OUTPUT, "Write what entries inherit by crossref into them.")
     output_resolve_sets = Flag(OUTPUT, "Resolve entry sets.")
+    lossless = Flag(OUTPUT, "Keep in the output what biber would leave out or garble.",
+        origin=_ADDED)
     drop = WordSet(OUTPUT, "With --extract: leave out these fields too. Repeatable.", origin=_ADDED)
 
     output_align = Flag(BIBTEX, "Line up the values of fields.", takes=Takes.OPTIONAL_ATTACHED,
