@@ -36,6 +36,8 @@ def _relink(entry: Entry, web: Web) -> Iterator[Entry]:
     clones = []
     for original in filter(None, map(web.find, entry.strings("related"))):
         key = md5(original.key.encode(), usedforsecurity=False).hexdigest()
+        if original.cloned_from and not web.settings.dialect.copies_copies:
+            key = original.key
         if key not in web.entries:
             web.entries[key] = _clone(original, key, entry, web)
             yield web.entries[key]

@@ -68,7 +68,8 @@ class OlderInterpreter(Interpreter):
         return tuple(text.split(",")) if name == "keywords" else None
 
     def _split_date(self, entry: Entry, field: str, text: str) -> None:
-        found = _DATE.fullmatch(text)
+        # biblatexml's open end arrives in today's spelling.
+        found = _DATE.fullmatch(text if entry.raw_tex else text.removesuffix(".."))
         if not found:
             problem = f"Invalid format '{text}' of date field '{field}' - ignoring"
             warning = self._dialect.model_warning

@@ -65,10 +65,9 @@ class OlderSortValues(SortValues):
 
     def _list_key(self, items: Sequence[str], field: str, options: OptionValues) -> str:
         is_cut = len(items) > options["maxitems"]
-        keys = (
-            self._text_key(text, field) for text in items[: options["minitems"] if is_cut else None]
-        )
-        return self._between_parts.join(keys) + CUT_SHORT * is_cut
+        shown = items[: options["minitems"]] if is_cut else items
+        key = self._between_parts.join(self._text_key(text, field) for text in shown)
+        return key + CUT_SHORT if is_cut else key
 
     def _text_key(self, text: str, field: str) -> str:
         text = omit(self._settings.omissions.in_sorting.get(field, ()), text)

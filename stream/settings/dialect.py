@@ -24,6 +24,8 @@ class Dialect(NamedTuple):
     """For any other output, accents stay macros, and BibTeX's `{\\"O}` is an initial."""
     reads_iso_dates: bool = True
     """If not, dates are `YYYY-MM-DD` or less, and their parts stay as they were written."""
+    reads_stated_initials: bool = True
+    """An `initial` in biblatexml overrules the first letter."""
     tidies_separators: bool = True
     """The spaces in keywords and page ranges are dropped."""
     model_warning: str = "Datamodel: {type} entry '{key}' ({file}): {problem}"
@@ -65,6 +67,8 @@ class Dialect(NamedTuple):
     copies_keep_options: bool = True
     """A related entry has its original's options besides those that it is given."""
     copies_have_related: bool = True
+    copies_copies: bool = True
+    """A set member that is also cited is related to a copy of the copy."""
     copies_share_names: bool = True
     """Names are told apart once for an entry, its related copy and the set that it leads."""
 
@@ -153,6 +157,7 @@ _V2_5 = _V3_7._replace(
     implied_files=("common.conf",),
     decodes_only_for_utf8=True,
     reads_iso_dates=False,
+    reads_stated_initials=False,
     model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
     checks_datatypes=False,
     refines_exports=False,
@@ -163,6 +168,7 @@ _V2_5 = _V3_7._replace(
     inherits_whole_dates=False,
     counts_xrefs_apart=False,
     copies_keep_options=False,
+    copies_copies=False,
     copies_share_names=False,
     legacy_year_is_label_date=True,
     has_name_templates=False,

@@ -106,12 +106,14 @@ class Options(OptionSet):
         metavar="NAME", aliases="bibencoding input-encodinge", older="e")
     output_encoding = Text(ENCODINGS, "The encoding of the output. -U stands for UTF-8.", "UTF-8",
         metavar="NAME", aliases="E bblencoding")
-    decodecharsset = Choice(ENCODINGS, "Which LaTeX macros become Unicode on input.",
-        "base full null")
+    decodecharsset = Text(ENCODINGS,
+        "Which LaTeX macros become Unicode on input: base, full, null or a set of --recodedata.",
+        "base", metavar="SET")
     output_safechars = Flag(ENCODINGS, "Write characters beyond ASCII as LaTeX macros.",
         aliases="bblsafechars")
-    output_safecharsset = Choice(ENCODINGS, "Which characters can be written as macros.",
-        "base full null", aliases="bblsafecharsset")
+    output_safecharsset = Text(ENCODINGS,
+        "Which characters can be written as macros; the sets are those of --decodecharsset.",
+        "base", metavar="SET", aliases="bblsafecharsset")
     recodedata = FileName(ENCODINGS, "Take the table of macros and characters from this file.")
 
     mincrossrefs = Number(READING,

@@ -14,7 +14,8 @@ from biberstream.stream.settings.older.config import translate_config
 
 
 def mapped(bib, blocks):
-    return run_older("1.7", bib, config=f"<map>\n<bibtex>\n{blocks}\n</bibtex>\n</map>")
+    config = f"<map>\n<bibtex>\n{blocks}\n</bibtex>\n</map>"
+    return run_older("1.7", bib, "--validate_config", config=config)
 
 
 @pytest.mark.parametrize(

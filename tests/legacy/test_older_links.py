@@ -57,6 +57,11 @@ def test_a_related_entry_is_a_copy_for_its_data_only(version):
     assert bbl[copy].field("clonesourcekey") == {"2.5": "b", "1.7": None}[version]
 
 
+def test_a_set_member_is_related_to_one_copy(version):
+    bib = "@set{s, entryset = {a}} @book{a, related = {b}} @book{b, title = {B}}"
+    assert run_older(version, bib, cite="s a")["a"].field("related") == md5(b"b").hexdigest()
+
+
 def test_sections_have_their_own_citations_and_sources(version, tmp_path):
     (tmp_path / "more.bib").write_text(titled("Other"))
     source = each("datasource", "more.bib", 'type="file" datatype="bibtex"')

@@ -16,8 +16,12 @@ _DEFAULTS = {
     **dict.fromkeys(("maxalphanames", "maxbibnames", "maxcitenames", "maxitems"), 3),
     **dict.fromkeys(("minalphanames", "minbibnames", "mincitenames", "minitems"), 1),
     **dict.fromkeys(("labelalpha", "singletitle", "uniquelist", "uniquename"), 0),
-    "useauthor": 1, "useeditor": 1, "useprefix": 0, "usetranslator": 0,
-    "alphaothers": "+", "sortalphaothers": "+",
+    "useauthor": 1,
+    "useeditor": 1,
+    "useprefix": 0,
+    "usetranslator": 0,
+    "alphaothers": "+",
+    "sortalphaothers": "+",
     "labelnamespec": ["shortauthor", "author", "editor", "translator"],
 }
 _OWN_DEFAULTS = {

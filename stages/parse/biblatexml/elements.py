@@ -35,7 +35,7 @@ def attribute(element: Element, name: str) -> str:
 
 
 def items(element: Element) -> list[Element]:
-    return element.findall("{*}list/{*}item") or element.findall("{*}key")
+    return element.findall("{*}list/{*}item") or list(element.iterchildren("{*}key", "{*}item"))
 
 
 def has_remark(element: Element, remark: str) -> bool:

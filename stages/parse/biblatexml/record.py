@@ -14,6 +14,7 @@ from biberstream.stages.parse.biblatexml.elements import (
 )
 from biberstream.stages.parse.biblatexml.fields import XmlFields
 from biberstream.stages.parse.biblatexml.meaning import Translator
+from biberstream.stages.parse.biblatexml.older import upgrade_entry
 from biberstream.stream.biblatexml import TEX
 from biberstream.stream.diagnostics import Location, Reporter
 from biberstream.stream.records import Draft, Record
@@ -41,7 +42,9 @@ class XmlRecord(Record):
 
     def read(self, report: Reporter) -> Draft:
         kind = TexDraft if has_remark(self._element, TEX) else XmlDraft
-        return kind(self.key, self.type, deepcopy(self._element), self, report)
+        entry = deepcopy(self._element)
+        upgrade_entry(entry, self.translator.settings)
+        return kind(self.key, self.type, entry, self, report)
 
     def locate(self, field: str | None = None) -> Location:
         element = find_field(self._element, field) if field else None

@@ -53,7 +53,7 @@ def add_maps(sourcemap: Element, format: str, aliases: Sequence[Alias], *, overw
 
 
 def _add_map(maps: Element, alias: Alias, *, overwrite: bool) -> Element:
-    return place(add(maps, "map", map_overwrite=str(overwrite)), alias.line)
+    return place(add(maps, "map", map_overwrite=str(int(overwrite))), alias.line)
 
 
 def _add_step(source_map: Element, **settings: str) -> None:

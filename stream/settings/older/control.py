@@ -30,6 +30,7 @@ def upgrade(control: Element, config: Sequence[Element], dialect: Dialect) -> li
     for key in control.iterfind("{*}options/{*}option/{*}key"):
         key.text = _OPTION_NAMES.get(xml.text(key), key.text)
     _add_locale(implied[0])
+    _upgrade_display_modes(control)
     _upgrade_model(control, implied[-1])
     for part in xml.descendants(control, "labelpart"):
         rename_attribute(part, "ifnamecount", "ifnames")
@@ -52,9 +53,21 @@ def _add_locale(root: Element) -> None:
         add(option, "value", locale)
 
 
+def _upgrade_display_modes(control: Element) -> None:
+    """Make one option of them, with values such as `title=translated` in order of preference."""
+    for modes in list(xml.children(control, "displaymodes")):
+        options = add(control, "options", component="biblatex", type=modes.get("type", "global"))
+        option = add(options, "option", type="multivalued")
+        add(option, "key", "displaymodes")
+        for rule in xml.children(modes, "displaymode"):
+            for field in xml.words(rule, "dtarget"):
+                for mode in xml.ordered(rule, "dmode"):
+                    add(option, "value", f"{field}={xml.text(mode)}")
+
+
 def _upgrade_model(control: Element, implied: Element) -> None:
     for structure in list(xml.children(control, "structure")):
-        for built_in in list(xml.children(implied, "datamodel")):
+        for built_in in implied.findall("datamodel[fields]"):
             implied.remove(built_in)
         _upgrade_structure(structure)
 
