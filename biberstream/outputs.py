@@ -29,6 +29,10 @@ class Output:
         self._render = render
 
     def _write(self, lists: Sequence[DataList], run: Run) -> None:
+        if self._format in ("bibtex", "biblatexml"):
+            # A script's database has no twin from biber to match.
+            options = run.settings.options.replace(lossless=True)
+            run = run._replace(settings=run.settings._replace(options=options))
         target, content = self._target, self._render(lists, run)
         if isinstance(target, str | os.PathLike):
             write_atomically(target, content)

@@ -29,7 +29,7 @@ from biberstream.stream.settings import Settings, load_document
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Stage
-from biberstream.tool_mode import bibtex_stages, for_bibtex_output
+from biberstream.tool_mode import bibtex_stages, for_bibtex_output, replaces_a_source
 
 
 def document_stages() -> list[Stage]:
@@ -57,6 +57,8 @@ async def run_document(control: str, options: Options, report: Reporter) -> None
     options = settings.options
     sink = find_sink(options.output_format or "bbl")
     target = output_path(control, options)
+    if options.output_format == "bibtex" and replaces_a_source(target, settings):
+        settings = settings._replace(options=options.replace(lossless=True))
     stages = bibtex_stages(options) if options.output_format == "bibtex" else document_stages()
     async with running(stages, settings, report) as (stream, run):
         lists = [data_list async for data_list in stream]

@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from copy import copy
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from biberstream.engine import running
@@ -16,22 +17,20 @@ from biberstream.stages.gather import gather
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
 from biberstream.stages.repair import repair_if_asked
+from biberstream.stages.reread import reread
 from biberstream.stages.resolve import resolve
 from biberstream.stages.resolve.for_tool import extract_rules, tool_rules
 from biberstream.stages.select import select
 from biberstream.stages.sort import sort
 from biberstream.stages.validate import validate
-from biberstream.stream.adapters import list_stage
 from biberstream.stream.diagnostics import BiberstreamError, Level, Reporter
-from biberstream.stream.export import report_dropped
 from biberstream.stream.files import find_file, write_atomically
 from biberstream.stream.plan import Citation, Citations, SectionPlan
-from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.settings.sections import main_list
 from biberstream.stream.sources import SourceSpec
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Stage
 
 _SECTION = 99999
 """The number that biber's messages give to the one section of a database."""
@@ -39,29 +38,25 @@ _URL = re.compile(r"(?:http|ftp)s?://[^/?#]*(?P<path>[^?#]*)")
 
 
 def tool_stages(options: Options) -> list[Stage]:
-    return [*_start(), resolve(tool_rules(options)), *_end(options)]
+    return [*_start(), reread(), select(), resolve(tool_rules(options)), *_end(options)]
 
 
 def bibtex_stages(options: Options) -> list[Stage]:
     """The stages for a document, under the settings that `for_bibtex_output` gives."""
     rules = extract_rules(options)
-    return [*_start(), resolve(rules), describe(), *_end(options)]
+    return [*_start(), select(), resolve(rules), describe(), *_end(options)]
 
 
 def _start() -> list[Stage]:
-    return [fetch(), parse(), repair_if_asked(), map_fields(), select()]
+    return [fetch(), parse(), repair_if_asked(), map_fields()]
 
 
 def _end(options: Options) -> list[Stage]:
     checked = [*[validate()] * options.validate_datamodel, gather()]
     if options.output_format == "biblatexml":
         # biber writes biblatexml in the order of the sources, whatever the sorting template.
-        return [*checked, list_stage("dropped", _name_dropped), encode()]
+        return [*checked, encode()]
     return [*checked, sort(), encode()]
-
-
-def _name_dropped(data_list: DataList, run: Run) -> None:
-    report_dropped(data_list.entries, run)
 
 
 async def run_tool(inputs: Sequence[str], options: Options, report: Reporter) -> None:
@@ -69,10 +64,12 @@ async def run_tool(inputs: Sequence[str], options: Options, report: Reporter) ->
     options = settings.options
     sink = find_sink(options.output_format or "bibtex")
     target = tool_output_path(inputs[0], options)
-    in_place = _is_among(target, inputs, options)
+    in_place = replaces_a_source(target, settings)
     if in_place and not options.output_file:
         message = f"The output would replace the input '{target}'; name it with --output-file"
         raise BiberstreamError("overwrite", message)
+    if in_place:
+        settings = settings._replace(options=options.replace(lossless=True))
     async with running(tool_stages(options), settings, report) as (stream, run):
         lists = [data_list async for data_list in stream]
         if in_place and report.at_level(Level.ERROR):
@@ -105,12 +102,29 @@ def tool_output_path(first_input: str, options: Options) -> str:
     return path
 
 
-def _is_among(target: str, inputs: Iterable[str], options: Options) -> bool:
-    if not Path(target).exists():
+def replaces_a_source(target: str, settings: Settings) -> bool:
+    """If so, the output must be lossless: nothing that it lost could be had again."""
+    if not Path(target).is_file():
         return False
-    directory = options.input_directory or options.output_directory
-    paths = (find_file(name, input_directory=directory) for name in inputs if not _URL.match(name))
-    return any(Path(path).samefile(target) for path in paths if path)
+    options = settings.options
+    find = partial(
+        find_file,
+        input_directory=options.input_directory,
+        output_directory=options.output_directory,
+        beside=settings.control_path,
+    )
+    names = (name for spec in settings.sources for name in _file_names(spec, options))
+    return any(Path(path).samefile(target) for path in map(find, names) if path)
+
+
+def _file_names(spec: SourceSpec, options: Options) -> Sequence[str]:
+    if _URL.match(spec.name):
+        return ()
+    if options.glob_datasources if spec.glob is None else spec.glob:
+        from biberstream.stages.fetch.wildcards import expand
+
+        return expand(spec.name)
+    return (spec.name,)
 
 
 def for_bibtex_output(settings: Settings) -> Settings:

@@ -1,6 +1,5 @@
 """The data fields of an entry in the `.bbl`: text, lists, dates, ranges and verbatim text."""
 
-import re
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
@@ -8,13 +7,12 @@ from biberstream.stream.entry import Entry
 from biberstream.stream.listing import without_others, without_sign
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.tex.text import graphemes
+from biberstream.stream.tex.text import escape_bare_specials, graphemes
 from biberstream.stream.values.dates import Date
 from biberstream.stream.values.ranges import Range, count_pages
 from biberstream.stream.values.uris import encode_uri
 
 _INDENT = "      "
-_BARE_SPECIAL = re.compile(r"(?<!\\)([#&%])")
 _LINKS = ("crossref", "xref")
 
 
@@ -112,7 +110,7 @@ class FieldWriter:
         if name.endswith("year") and self._dialect.reads_iso_dates:
             text = without_sign(text)
         if not entry.raw_tex:
-            text = _BARE_SPECIAL.sub(r"\\\1", text)
+            text = escape_bare_specials(text)
         return self._wrapped("field", spec.spelling, text)
 
     def _wrapped(self, command: str, name: str, text: str) -> str:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.biblatexml.entries import EntryWriter
+from biberstream.sinks.biblatexml.habits import with_short_years
 from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE, PREFIX, schema_name
 from biberstream.stream.entry import Role
-from biberstream.stream.export import entries_to_export
+from biberstream.stream.export import entries_to_export, report_dropped
+from biberstream.stream.losses import Losses, follows_biber
 from biberstream.stream.markup import Tag, comment, write_document
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
@@ -32,5 +34,12 @@ def _content(lists: Sequence[DataList], run: Run) -> Iterator[Tag]:
     entries = {entry.key: entry for entry in entries_to_export(lists)}
     wanted = set(originals.values()) - entries.keys()
     entries.update({e.key: e for each in lists for e in each.entries if e.key in wanted})
+    written = [entry for entry in entries.values() if entry.role is not Role.RELATED]
+    report_dropped(written, run)
     writer = EntryWriter(run.settings, originals)
-    yield from (writer.write(e) for e in entries.values() if e.role is not Role.RELATED)
+    if run.settings.options.tool and follows_biber(written, run.settings.options):
+        losses = Losses()
+        yield from (with_short_years(writer.write(entry), entry, losses) for entry in written)
+        losses.report(run.report)
+    else:
+        yield from map(writer.write, written)

@@ -1,6 +1,5 @@
 """One entry in biblatexml, with its elements in biber's order."""
 
-import re
 from collections.abc import Iterator, Mapping
 
 from biberstream.sinks.biblatexml.dates import write_dates
@@ -12,11 +11,11 @@ from biberstream.stream.markup import Tag
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.style import spell_option
+from biberstream.stream.tex.text import BARE_SPECIAL
 from biberstream.stream.values.annotations import Annotation
 from biberstream.stream.values.names import NameList
 from biberstream.stream.values.ranges import Range
 
-_BARE_SPECIAL = re.compile(r"(?<!\\)[#&%]")
 _LEADING = frozenset({"ids", "xdata", "crossref", "related", "options"})
 
 
@@ -47,7 +46,7 @@ class EntryWriter:
     def _has_bare_specials(self, entry: Entry) -> bool:
         names = entry.fields.keys() - self._settings.model.verbatim_fields
         return any(
-            _BARE_SPECIAL.search(" ".join(entry.strings(n)) or str(entry.fields[n])) for n in names
+            BARE_SPECIAL.search(" ".join(entry.strings(n)) or str(entry.fields[n])) for n in names
         )
 
     def _leading(self, entry: Entry) -> Iterator[Tag]:

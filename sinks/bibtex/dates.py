@@ -1,6 +1,5 @@
 """Put the parts of each date together again. A part that fits no date stays a field of its own."""
 
-from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry
 from biberstream.stream.settings import Settings
 from biberstream.stream.values.dates import (
@@ -18,8 +17,7 @@ _LONGEST_NUMBER = 18
 
 
 class DateWriter:
-    def __init__(self, settings: Settings, report: Reporter) -> None:
-        self._report = report
+    def __init__(self, settings: Settings) -> None:
         self._legacy = settings.options.output_legacy_dates
         self._division = settings.dialect.division_field
         self._parts = {
@@ -37,20 +35,13 @@ class DateWriter:
             date = entry.dates.get(prefix)
             if date is None or date.parts(prefix, self._division) != parts:
                 date = self._assemble(parts, prefix, date)
-            if date and not (self._legacy and not prefix and self._suits_legacy(date, entry)):
+            if date and not (self._legacy and not prefix and _suits_legacy(date)):
                 for name in {prefix + "year", *date.parts(prefix, self._division)}:
                     # biber writes a season twice: in the date, and by name.
                     if not name.endswith(self._division):
                         fields.pop(name, None)
                 fields[prefix + "date"] = str(date)
         return fields
-
-    def _suits_legacy(self, date: Date, entry: Entry) -> bool:
-        if not date.is_range and not date.is_qualified and date.start and not date.start.day:
-            return True
-        message = f"Date in entry '{entry.key}' says more than year and month can - writing 'date'"
-        self._report.warn("legacy-date", message, entry.locate("date"), entry.key)
-        return False
 
     def _assemble(self, parts: dict[str, str], prefix: str, former: Date | None) -> Date | None:
         """Make a date from parts that were never one, or were changed since."""
@@ -86,6 +77,10 @@ class DateWriter:
             if point.month is None and former.division == parts.get(prefix + self._division):
                 point = point._replace(division=former.division)
         return point
+
+
+def _suits_legacy(date: Date) -> bool:
+    return bool(date.start and not (date.is_range or date.is_qualified or date.start.day))
 
 
 def _number(text: str) -> int | None:

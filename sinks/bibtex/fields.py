@@ -1,6 +1,5 @@
 """Turn typed values back into the text that gives them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.tex.text import is_one_group, mask_groups
+from biberstream.stream.tex.text import escape_bare_specials, is_one_group, mask_groups
 from biberstream.stream.values.annotations import Annotation
 from biberstream.stream.values.names import NameList
 from biberstream.stream.values.ranges import Range, parse_range
@@ -23,7 +22,6 @@ _STEERING = frozenset(
     xdata""".split()  # noqa: SIM905
 )
 """Fields that the model hides from the `.bbl` because they are for biber. A database needs them."""
-_BARE_SPECIAL = re.compile(r"(?<!\\)[#&%]")
 
 
 class Field(NamedTuple):
@@ -41,7 +39,7 @@ class FieldWriter:
         self._option_specs = settings.style.scopes["ENTRY"]
         self._yes = "1" if settings.control_path else "true"
         """How biber spells a switch that a shorthand turns on."""
-        self._dates = DateWriter(settings, report)
+        self._dates = DateWriter(settings)
         self._names = NameWriter(settings, self._reference)
         self._reference_start = (options.xdatamarker + options.xnamesep).lower()
 
@@ -57,7 +55,7 @@ class FieldWriter:
     def _text(self, spec: FieldSpec, value: Value, entry: Entry) -> str:
         if isinstance(value, str):
             if not entry.raw_tex and spec.datatype == "literal":
-                value = _BARE_SPECIAL.sub(r"\\\g<0>", value)
+                value = escape_bare_specials(value)
             return self._reference(value) or value
         if isinstance(value, NameList):
             return self._names.write(value)

@@ -12,7 +12,9 @@ from biberstream.stream.wrapping import wrap
 
 
 class Layout:
-    def __init__(self, settings: Settings, commands: Commands, encoder: Encoder) -> None:
+    def __init__(
+        self, settings: Settings, commands: Commands, encoder: Encoder, *, as_biber: bool
+    ) -> None:
         self._options = options = settings.options
         self._commands = commands
         self._encoder = encoder
@@ -20,7 +22,7 @@ class Layout:
         self._renamed = {old.lower(): new for old, new in options.output_field_replace.items()}
         self._filler = "\t" if options.output_indent.endswith("t") else " "
         self._indent = self._filler * int(options.output_indent.removesuffix("t"))
-        self._kinds = _field_kinds(settings)
+        self._kinds = _field_kinds(settings, as_biber=as_biber)
         self._rank = cache(self._find_rank)
         model = settings.model
         self._verbatim = frozenset(model.fields_of("verbatim", "uri"))
@@ -76,14 +78,14 @@ class Layout:
         return f"{start}{value},\n"
 
 
-def _field_kinds(settings: Settings) -> dict[str, frozenset[str]]:
+def _field_kinds(settings: Settings, *, as_biber: bool) -> dict[str, frozenset[str]]:
     """Give the fields that `names`, `lists` and `dates` stand for in `--output-field-order`."""
     model = settings.model
     lists = set(model.fields_of(is_list=True)) - set(model.fields_of("name", "verbatim", "uri"))
-    # In its default order biber takes the prefixes for the dates: `url` comes early, `date` not.
-    is_default = "output_field_order" not in settings.options.given
+    # biber takes the prefixes for the dates: `url` comes early, `date` not. So does our default.
+    by_prefix = as_biber or "output_field_order" not in settings.options.given
     return {
         "names": frozenset(model.name_fields),
         "lists": frozenset(lists),
-        "dates": frozenset(model.date_prefixes if is_default else model.fields_of("date")),
+        "dates": frozenset(model.date_prefixes if by_prefix else model.fields_of("date")),
     }

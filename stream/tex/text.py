@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+BARE_SPECIAL = re.compile(r"(?<!\\)[#&%]")
 _BRACE = re.compile(r"[{}]")
 _UNESCAPED_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _COMMA = re.compile(r"\s*,\s*")
@@ -40,6 +41,11 @@ def graphemes(text: str) -> "str | list[str]":
 def escape_plain(text: str) -> str:
     """Make TeX print plain text as it is."""
     return text.translate(_PLAIN)
+
+
+def escape_bare_specials(text: str) -> str:
+    """Put a backslash before each `#`, `&` and `%` that has none."""
+    return BARE_SPECIAL.sub(r"\\\g<0>", text)
 
 
 def drop_markup(text: str) -> str:

@@ -39,7 +39,7 @@ def tool(project, *options, database=DATABASE):
 
 
 def test_the_plain_output(project):
-    result = tool(project)
+    result = tool(project, "--lossless")
     assert result.text.startswith('@PREAMBLE{"\\def\\x{}"}\n\n@STRING{JOT = "Things"}\n\n@XDATA')
     assert CHILD in result.text
     assert result.text.endswith("}\n\n@COMMENT{A remark}\n")
@@ -56,7 +56,7 @@ def test_the_plain_output(project):
         ("--output-fieldcase=lower", "@inbook{child,\n  author = "),
         ("--output-fieldcase=Title", "@Inbook{child,\n  Author = "),
         ("--output-fieldcase=Upper", CHILD),
-        ("--output-field-order=title,dates", "{child,\n  TITLE = {Part},\n  DATE = "),
+        ("--output-field-order=title,dates --lossless", "{child,\n  TITLE = {Part},\n  DATE = "),
         ("--output-field-replace=location:address", "ADDRESS = {Leeds and York}"),
         ("--output-legacy-dates", "  MONTH = mar,\n"),
         ("--output-legacy-dates --nostdmacros", "  MONTH = {3},\n"),
@@ -74,7 +74,7 @@ def test_the_plain_output(project):
         ("--output-encoding=ascii", r"Roe, \'{E}mile"),
         ("--output-encoding=latin1", "Roe, \N{REPLACEMENT CHARACTER}mile"),
         ("--wraplines=30", "  AUTHOR = {Doe, Jo and Roe,\n            Émile},"),
-        ("--output-resolve-sets", "ENTRYSET = {parent,child}"),
+        ("--output-resolve-sets --lossless", "ENTRYSET = {parent,child}"),
     ],
 )
 def test_an_option_gives(project, option, text):
@@ -111,7 +111,8 @@ def test_links_to_nowhere_go_unless_they_are_wanted(project, resolve):
     database = "@book{k, crossref={a}, xref={b}, xdata={c}}"
     assert tool(project, *resolve, database=database)["k"] == {}
     assert "crossref 'a' in entry 'k' - ignoring (section 99999)" in project.read("refs.bib.blg")
-    kept = tool(project, *resolve, "--tool-noremove-missing-dependants", database=database)
+    keep = "--tool-noremove-missing-dependants", "--lossless"
+    kept = tool(project, *resolve, *keep, database=database)
     assert kept["k"] == {"crossref": "a", "xref": "b", "xdata": "c"}
 
 
@@ -204,6 +205,25 @@ def test_an_input_is_replaced_only_on_request(project):
     assert CHILD in project.read("refs_bibertool.bib")
 
 
+def test_an_input_is_replaced_without_loss(project):
+    project.write("refs.bib", DATABASE)
+    assert project.run("--tool", "-O", "./refs.bib", "refs.bib").status == 0
+    assert Bib(project.read("refs.bib"))["parent"]["xdata"] == "press"
+
+
+def test_a_configuration_can_ask_for_lossless_output(project):
+    assert "xdata" not in tool(project)["parent"]
+    project.write("my.conf", "<config><lossless>1</lossless></config>")
+    assert tool(project, "-g", "my.conf")["parent"]["xdata"] == "press"
+
+
+def test_one_source_that_is_not_bibtex_makes_the_output_lossless(project):
+    project.write("b.ris", "TY  - BOOK\nID  - b\nTI  - Cats\nER  - \n")
+    project.write("a.bib", DATABASE)
+    assert project.run("--tool", "a.bib", "b.ris").status == 0
+    assert Bib(project.read("a_bibertool.bib"))["parent"]["xdata"] == "press"
+
+
 def test_a_damaged_input_is_not_replaced(project):
     damaged = "@book{, title={No key}}\n@book{k, title={T}}\n"
     project.write("refs.bib", damaged)
@@ -228,11 +248,25 @@ BODY = r"\cite{child}\begin{refsection}\defbibentryset{s}{member}\cite{old,child
 
 def test_a_document_gives_what_all_its_sections_need(project):
     make_document(Path(), CITED, options="sorting=none,julian", body=BODY)
-    assert project.run("--output-format=bibtex", "./doc").status == 0
+    assert project.run("--output-format=bibtex", "--lossless", "./doc").status == 0
     result = Bib(project.read("doc_biber.bib"))
     assert result.keys == ["child", "member", "old", "parent", "press"]
     assert CHILD in result.text
     assert result["old"] == {"options": "presort=aa", "date": "1500-03-10", "title": "Old"}
+
+
+def test_a_document_loses_its_xdata_with_a_warning(project):
+    make_document(Path(), CITED, options="sorting=none,julian", body=BODY)
+    assert project.run("--output-format=bibtex", "doc").status == 0
+    assert Bib(project.read("doc_biber.bib")).keys == ["child", "member", "old", "parent"]
+    assert "'@xdata' in entry 'press' - --lossless keeps" in project.read("doc.blg")
+
+
+def test_a_document_replaces_its_source_without_loss(project):
+    make_document(Path(), CITED, options="sorting=none,julian", body=BODY)
+    (source,) = Path().glob("*.bib")
+    assert project.run("--output-format=bibtex", "-O", source.name, "doc").status == 0
+    assert "press" in Bib(project.read(source.name)).keys
 
 
 def test_a_document_with_its_links_resolved(project):

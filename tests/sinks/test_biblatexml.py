@@ -34,7 +34,7 @@ def from_bibtex(text, **options):
 
 def written(fields):
     """The content of one entry, without layout or prefixes."""
-    lines = from_bibtex(f"@book{{a, {fields}}} {OTHERS}").output.decode().split("\n")
+    lines = from_bibtex(f"@book{{a, {fields}}} {OTHERS}", lossless=True).output.decode().split("\n")
     text = "".join(map(str.strip, lines)).replace("bltx:", "")
     return text.partition('entrytype="book">')[2].partition("</entry>")[0]
 
@@ -68,6 +68,17 @@ def written(fields):
 )
 def test_elements(fields, content):
     assert written(fields).startswith(content)
+
+
+def test_tool_mode_shortens_years_as_biber_does_and_says_so():
+    result = from_bibtex("@book{a, date = {0876}, origdate = {-0043/0250}}", tool=True)
+    assert all(year in result.output for year in (b">876<", b">-43<", b">250<"))
+    assert [problem.rule for problem in result.problems] == ["lossy-output"]
+
+
+def test_fields_that_the_model_lacks_are_named():
+    (problem,) = from_bibtex("@book{a, owner = {Jo}}").problems
+    assert (problem.rule, problem.key) == ("dropped-field", "a")
 
 
 def test_preambles_and_comments_come_back():
@@ -134,11 +145,12 @@ def values(result):
     return fields, found.dates, found.options, set(found.annotations), set(found.references)
 
 
+@pytest.mark.parametrize("lossless", [False, True])
 @quick
 @given(FIELDS)
-def test_bibtex_to_biblatexml_and_back_keeps_every_value(fields):
+def test_bibtex_to_biblatexml_and_back_keeps_every_value(lossless, fields):
     body = ", ".join(f"{name} = {{{text}}}" for name, text in fields.items())
-    first = from_bibtex(f"@book{{a, {body}}} {OTHERS}")
+    first = from_bibtex(f"@book{{a, {body}}} {OTHERS}", tool=True, lossless=lossless)
     second = Conversion(first.output, to="bibtex")
     assert values(second) == values(first)
     assert values(Conversion(second.output, "refs.bib")) == values(first)

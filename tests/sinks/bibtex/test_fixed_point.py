@@ -1,5 +1,6 @@
 """Tool mode leaves its own output as it is, and that output means what the input meant."""
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.tool import convert
@@ -33,11 +34,11 @@ DATES = ["2001", "0876-03", "-0043", "199X", "1987-XX", "2001-22", "2001-03-09T0
 VALUES = {
     **dict.fromkeys(("title", "note", "volume", "sortkey"), joined(WORDS, " ")),
     **dict.fromkeys(("author", "editor"), joined(NAMES, " and ")),
-    "publisher": joined(["Press", "{Black and White}", "{{Ø}}", "others"], " and "),
-    "date": st.sampled_from([*DATES, "../1999", "1999/", "1999/..", "1999~/2001?"]),
+    "publisher": joined(["Press", "{Black and White}", "{{Ø}}", "{{A} and B}", "others"], " and "),
+    "date": st.sampled_from([*DATES, "../1999", "1999/", "1999/..", "0876/2001?"]),
     "urldate": st.sampled_from(DATES),
-    "year": st.sampled_from(["2001", "876", "in press", "1985a"]),
-    "month": st.sampled_from(["3", "Spring", "14"]),
+    "year": st.sampled_from(["2001", "876", "in press", "1985a", r"{\noop{a}}1973"]),
+    "month": st.sampled_from(["3", "Spring", "14", "4-5"]),
     "pages": joined(["1-5", "7--", "iv", "M-1--M-4"], ", "),
     "keywords": joined(["one", "two words"], ", "),
     "options": joined(["useprefix", "maxnames=2", "dataonly", "mine=1"], ","),
@@ -67,9 +68,11 @@ def database(entries):
     return head + "".join(f"@book{{k{n}, {body}}}\n" for n, body in enumerate(bodies))
 
 
+@pytest.mark.parametrize("lossless", [False, True])
 @QUICK
 @given(ENTRIES, OPTIONS)
-def test_the_output_is_a_fixed_point(entries, options):
+def test_the_output_is_a_fixed_point(lossless, entries, options):
+    options = options | {"lossless": lossless}
     once = convert(database(entries), **options).text
     if "output_safechars" in options:
         # {Å} is written as {\r{A}}, and reading that drops the braces, as it does in biber.
@@ -87,6 +90,14 @@ def meaning(text):
 
 @QUICK
 @given(ENTRIES)
-def test_the_output_holds_every_value(entries):
+def test_lossless_output_holds_every_value(entries):
     text = database(entries)
-    assert meaning(convert(text).text) == meaning(text)
+    assert meaning(convert(text, lossless=True).text) == meaning(text)
+
+
+@QUICK
+@given(ENTRIES)
+def test_nothing_is_lost_without_a_warning(entries):
+    text = database(entries)
+    result = convert(text)
+    assert "lossy-output" in result.rules or meaning(result.text) == meaning(text)

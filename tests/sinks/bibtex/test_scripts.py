@@ -64,6 +64,11 @@ def test_a_lone_brace_from_a_script_damages_nothing(written):
     assert written(selected("other") | retitle)["other"] == {"title": r"a \textbraceright{} b"}
 
 
+def test_a_script_loses_nothing_that_biber_would(written):
+    flow = bs.fetch(bs.text("@book{k, sortkey={a}, date={0876/..}}")) | bs.parse() | bs.select("*")
+    assert written(flow)["k"] == {"sortkey": "a", "date": "0876/.."}
+
+
 def test_a_script_hears_of_dropped_fields(tmp_path):
     flow = bs.fetch(bs.text("@book{k, owner={Jo}}")) | bs.parse() | bs.select("*")
     assert "dropped-field" in [d.rule for d in flow.write_sync(tmp_path / "a.bib").diagnostics]

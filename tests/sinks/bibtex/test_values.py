@@ -1,9 +1,14 @@
-"""No value is lost or garbled on its way back to BibTeX."""
+"""With `--lossless`, no value is lost or garbled on its way back to BibTeX."""
+
+from functools import partial
 
 import pytest
-from support.tool import convert, fields
+from support import tool
 
 from biberstream.sinks.bibtex.braces import balance
+
+convert = partial(tool.convert, lossless=True)
+fields = partial(tool.fields, lossless=True)
 
 
 @pytest.mark.parametrize(

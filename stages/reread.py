@@ -1,0 +1,62 @@
+"""The reread stage: tool mode accepts the dates that it writes in biber's way. Documents do not."""
+
+import dataclasses
+import re
+from collections.abc import Callable
+
+from biberstream.stream.adapters import item_stage
+from biberstream.stream.records import Database, Draft, Editing
+from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.values.dates import DateError, parse_date
+from biberstream.stream.values.short_years import pad_years
+
+_YEAR_AND_MONTH = r"(?s)(?P<year>.*)-(?P<month>0[1-9]|1[0-2])"
+
+
+def reread() -> Stage:
+    return item_stage("reread", Kind.RECORDS, Kind.RECORDS, _start)
+
+
+def _start(run: Run) -> Callable[[Database], Database]:
+    names = frozenset(prefix + "date" for prefix in run.settings.model.date_prefixes)
+
+    def edit(draft: Draft, editing: Editing) -> bool:
+        for name in sorted(names.intersection(draft.fields)):
+            text = draft.fields[name]
+            if meant := _padded(name, text) or _as_year(name, draft):
+                del draft.fields[name]
+                draft.fields.update(meant)
+                reading = " and ".join(f"{field} '{value}'" for field, value in meant.items())
+                message = (
+                    f"Invalid format '{text}' of date field '{name}' in entry '{draft.key}' - "
+                    f"reading it as {reading}"
+                )
+                editing.report.warn("bad-date", message, draft.record.locate(name), draft.key)
+        return True
+
+    def add_edit(database: Database) -> Database:
+        if database.format != "bibtex":
+            return database
+        return dataclasses.replace(database, edits=(*database.edits, edit))
+
+    return add_edit
+
+
+def _padded(name: str, text: str) -> dict[str, str] | None:
+    padded = pad_years(text)
+    if padded == text:
+        return None
+    try:
+        parse_date(padded)
+    except DateError:
+        return None
+    return {name: padded}
+
+
+def _as_year(name: str, draft: Draft) -> dict[str, str] | None:
+    r"""Read a date such as `{\noopsort{b}}1973-10`."""
+    text = draft.fields[name]
+    if name != "date" or "\\" not in text or draft.has("year"):
+        return None
+    found = None if draft.has("month") else re.fullmatch(_YEAR_AND_MONTH, text)
+    return found.groupdict() if found else {"year": text}
