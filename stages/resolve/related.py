@@ -36,7 +36,7 @@ def _relink(entry: Entry, web: Web) -> Iterator[Entry]:
     clones = []
     for original in filter(None, map(web.find, entry.strings("related"))):
         key = md5(original.key.encode(), usedforsecurity=False).hexdigest()
-        if original.cloned_from and not web.settings.dialect.copies_copies:
+        if original.cloned_from and not (entry.cloned_from or web.settings.dialect.relinks_members):
             key = original.key
         if key not in web.entries:
             web.entries[key] = _clone(original, key, entry, web)

@@ -67,7 +67,7 @@ class Dialect(NamedTuple):
     copies_keep_options: bool = True
     """A related entry has its original's options besides those that it is given."""
     copies_have_related: bool = True
-    copies_copies: bool = True
+    relinks_members: bool = True
     """A set member that is also cited is related to a copy of the copy."""
     copies_share_names: bool = True
     """Names are told apart once for an entry, its related copy and the set that it leads."""
@@ -168,7 +168,7 @@ _V2_5 = _V3_7._replace(
     inherits_whole_dates=False,
     counts_xrefs_apart=False,
     copies_keep_options=False,
-    copies_copies=False,
+    relinks_members=False,
     copies_share_names=False,
     legacy_year_is_label_date=True,
     has_name_templates=False,

@@ -58,7 +58,7 @@ def test_the_output_is_composed(version):
 
 def test_a_table_of_macros_may_define_its_own_set():
     Path("recode.xml").write_text(
-        """<texmap><maps type="wordmacros" set="special">
+        """<texmap><maps type="letters" set="special">
         <map><from>moon</from><to hex="263E">☾</to></map></maps></texmap>""",
         "utf-8",
     )
