@@ -1,14 +1,15 @@
 """Run a chain of stages."""
 
 from collections.abc import AsyncIterator, Sequence
-from contextlib import aclosing, asynccontextmanager
-from typing import Any
-
-import anyio
+from contextlib import aclosing, asynccontextmanager, nullcontext
+from typing import TYPE_CHECKING, Any
 
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run, Stage, Stream
+
+if TYPE_CHECKING:
+    from anyio.abc import TaskGroup
 
 
 @asynccontextmanager
@@ -16,15 +17,24 @@ async def running(
     stages: Sequence[Stage], settings: Settings, report: Reporter
 ) -> AsyncIterator[tuple[Stream[Any], Run]]:
     """Give the stream that the last stage gives. On leaving, close every stage and task."""
+    has_tasks = any(stage.starts_tasks(settings) for stage in stages)
+    async with _task_group() if has_tasks else nullcontext() as tasks:
+        run = Run(settings, report, tasks)
+        stream = _nothing()
+        for stage in stages:
+            stream = stage.apply(stream, run)
+        async with aclosing(stream):
+            yield stream, run
+
+
+@asynccontextmanager
+async def _task_group() -> AsyncIterator["TaskGroup"]:
+    import anyio
+
     try:
         async with anyio.create_task_group() as tasks:
-            run = Run(settings, report, tasks)
-            stream = _nothing()
-            for stage in stages:
-                stream = stage.apply(stream, run)
             try:
-                async with aclosing(stream):
-                    yield stream, run
+                yield tasks
             finally:
                 tasks.cancel_scope.cancel()
     except BaseExceptionGroup as group:

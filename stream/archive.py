@@ -5,7 +5,7 @@ from itertools import dropwhile, takewhile
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.patterns import Pattern
+from biberstream.stream.patterns.standard import splitter
 from biberstream.stream.records import Draft, Edit, Editing, Record
 from biberstream.stream.section import DataList, Section
 from biberstream.stream.settings import Settings
@@ -37,7 +37,7 @@ class Archive:
         self.homes = {r: database for database in self.databases for r in database.records}
         """The source of each record, in the order of the sources."""
         self._options = settings.options
-        self._alias_separator = Pattern(settings.options.xsvsep)
+        self._split_aliases = splitter(settings.options.xsvsep)
 
     def records_for(self, section: Section) -> Iterator[Record]:
         """Give the records that a section can see, in the order in which it looks."""
@@ -53,7 +53,7 @@ class Archive:
             alias: record
             for record in reversed(records)
             if record.aliases
-            for alias in self._alias_separator.split(record.aliases)
+            for alias in self._split_aliases(record.aliases)
         }
         last_wins = self._options.noskipduplicates
         return aliases | {r.key: r for r in (records if last_wins else reversed(records))}

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.entry import Entry, XDataReference
 from biberstream.stream.locales import language_name
-from biberstream.stream.patterns import Pattern
+from biberstream.stream.patterns.standard import splitter
 from biberstream.stream.records import Draft
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
@@ -33,7 +33,7 @@ class Interpreter:
         self._report = report
         self._names = NameReader(settings)
         self._list_separator = list_separator(options.listsep)
-        self._value_separator = Pattern(options.xsvsep)
+        self._split_values = splitter(options.xsvsep)
         self._reference_start = (options.xdatamarker + options.xnamesep).lower()
         readers = {name: self._reader_for(spec) for name, spec in settings.model.fields.items()}
         self._readers = {name: reader for name, reader in readers.items() if reader}
@@ -158,7 +158,7 @@ class Interpreter:
         return items or None
 
     def _read_separated(self, entry: Entry, field: str, text: str) -> tuple[str, ...]:
-        return tuple(self._value_separator.split(text))
+        return tuple(self._split_values(text))
 
     def _read_ranges(self, entry: Entry, field: str, text: str) -> tuple[Range, ...] | None:
         if self._options.xnamesep in text and self._note_reference(entry, field, text):

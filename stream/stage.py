@@ -35,9 +35,15 @@ class Run(NamedTuple):
 
     settings: "Settings"
     report: Reporter
-    tasks: "TaskGroup"
-    """For overlapping I/O. A generator cannot own a task group, so the flow lends its own, and
-    cancels what still runs there when the stream is closed."""
+    task_group: "TaskGroup | None" = None
+
+    @property
+    def tasks(self) -> "TaskGroup":
+        """For overlapping I/O. A generator cannot own a task group, so the flow lends its own, and
+        cancels what still runs there when the stream is closed."""
+        if self.task_group is None:
+            raise RuntimeError("A stage that starts tasks must say so in `starts_tasks`")
+        return self.task_group
 
 
 class Stage(NamedTuple):
@@ -47,6 +53,8 @@ class Stage(NamedTuple):
     apply: Callable[[Stream[Any], Run], Stream[Any]]
     on_lists: "Stage | None" = None
     """For a stage that works on entries, its twin for where they flow in lists."""
+    starts_tasks: Callable[["Settings"], bool] = lambda settings: False
+    """A run in which no stage does is spared setting up the machinery for tasks."""
 
     def __repr__(self) -> str:
         return f"<Stage {self.name}: {self.takes.value} -> {self.gives.value}>"

@@ -2,8 +2,7 @@
 
 import re
 
-import regex
-
+from biberstream.stream.characters import HYPHENS
 from biberstream.stream.section import Disambiguation, NameView
 from biberstream.stream.settings.style import Style, spell_option
 from biberstream.stream.values.names import Name, NamePart, ScopedOptions
@@ -11,7 +10,6 @@ from biberstream.stream.values.names import Name, NamePart, ScopedOptions
 _SPACE = re.compile(r"(?<!\\\S)\s+")
 _TIE = re.compile(r"(?<!\\)~")
 _AFTER_INITIAL = re.compile(r"(?<=\.)\\bibnamedelim[ab]")
-_DASH = regex.compile(r"\p{Pd}")
 
 
 class NameWriter:
@@ -72,6 +70,6 @@ def spell_words(part: NamePart) -> str:
 
 def spell_initials(part: NamePart) -> str:
     text = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
-    if text.isascii():
+    if all(initial.replace("-", "").isalnum() for initial in part.initials):
         return text.replace("-", r"\bibinithyphendelim ")
-    return _DASH.sub(r"\\bibinithyphendelim ", text)
+    return re.sub(f"[{HYPHENS}]", r"\\bibinithyphendelim ", text)

@@ -55,8 +55,8 @@ def per_entry(name: str, function: EntryFunction, limit: int) -> Stage:
                 _refill(data_list, [(item, entry) for item, entry in pairs if entry], run)
                 yield data_list
 
-    twin = Stage(name, Kind.LISTS, Kind.LISTS, on_lists)
-    return Stage(name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin)
+    twin = Stage(name, Kind.LISTS, Kind.LISTS, on_lists, starts_tasks=lambda settings: True)
+    return Stage(name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin, lambda settings: limit > 1)
 
 
 def barrier(name: str, function: BarrierFunction) -> Stage:

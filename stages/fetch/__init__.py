@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import aclosing
 
 from biberstream.stages.fetch.local import local_sources
+from biberstream.stream.settings import Settings
 from biberstream.stream.sources import Source, SourceSpec
 from biberstream.stream.stage import Kind, Run, Stage, Stream
 
@@ -21,14 +22,17 @@ def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Stage:
     """
     given = [s if isinstance(s, SourceSpec) else SourceSpec(os.fspath(s)) for s in sources]
 
+    def downloads(settings: Settings) -> bool:
+        return any(map(_is_remote, given or settings.sources))
+
     async def apply(nothing: Stream[None], run: Run) -> Stream[Source]:
         specs = given or run.settings.sources
-        read = _with_downloads if any(map(_is_remote, specs)) else _without_downloads
+        read = _with_downloads if downloads(run.settings) else _without_downloads
         async with aclosing(nothing), aclosing(read(specs, run)) as found:
             async for source in found:
                 yield source
 
-    return Stage("fetch", Kind.NOTHING, Kind.SOURCES, apply)
+    return Stage("fetch", Kind.NOTHING, Kind.SOURCES, apply, starts_tasks=downloads)
 
 
 def _is_remote(spec: SourceSpec) -> bool:

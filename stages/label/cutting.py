@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-import regex
-
+from biberstream.stream.characters import DASHES
 from biberstream.stream.patterns import Pattern
 from biberstream.stream.settings.labelling import LabelNamePart, LabelPart
 from biberstream.stream.settings.omissions import omit
@@ -28,7 +27,7 @@ def unescape_label(text: str) -> str:
 
 def initials(text: str, width: int, *, from_right: bool = False) -> str:
     """Take some characters from each word of a compound."""
-    words = [text] if text.isalnum() else regex.split(r"[\s\p{Dash}~]+", text)
+    words = [text] if text.isalnum() else re.split(rf"[\s~{DASHES}]+", text)
     return "".join(_take(word, width, from_right) for word in words)
 
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from biberstream.stream.patterns import Pattern
+from biberstream.stream.patterns.standard import splitter
 from biberstream.stream.records import Damage, Database, Record
 from biberstream.stream.stage import Run
 from biberstream.stream.suggestions import Vocabulary
@@ -25,7 +25,7 @@ class Catalogue:
         self._by_lower_case: dict[str, str] = {}
         self._report = run.report
         self._last_duplicate_wins = run.settings.options.noskipduplicates
-        self._alias_separator = Pattern(run.settings.options.xsvsep)
+        self._split_aliases = splitter(run.settings.options.xsvsep)
 
     def add(self, database: Database) -> None:
         self.databases.append(database)
@@ -66,7 +66,7 @@ class Catalogue:
         return Vocabulary((*self.holdings, *self.aliases, *self.damaged))
 
     def _add_aliases(self, record: Record) -> None:
-        for alias in self._alias_separator.split(record.aliases):
+        for alias in self._split_aliases(record.aliases):
             if alias in self.holdings:
                 problem = "is also a real entry key"
             elif (owner := self.aliases.setdefault(alias, record.key)) != record.key:

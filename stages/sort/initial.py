@@ -2,11 +2,8 @@
 
 from collections.abc import Sequence
 
-import regex
-
+from biberstream.stream.characters import without_punctuation
 from biberstream.stream.tex.text import drop_markup, graphemes
-
-_NOT_LETTERS = regex.compile(r"[\p{P}\p{S}\p{C}]+")
 
 
 def find_initial(sort_values: Sequence[str], presort: str) -> str | None:
@@ -21,6 +18,6 @@ def find_initial(sort_values: Sequence[str], presort: str) -> str | None:
     for value in filter(None, sort_values):
         if value[0].isalnum() and value[:2].isascii():
             return value[0]
-        if letters := _NOT_LETTERS.sub("", drop_markup(value)).lstrip():
+        if letters := without_punctuation(drop_markup(value)).lstrip():
             return graphemes(letters[:32])[0]
     return ""

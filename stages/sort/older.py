@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import regex
-
 from biberstream.stages.sort.text import CUT_SHORT
 from biberstream.stages.sort.values import Getter, SortValues
+from biberstream.stream.characters import without_punctuation
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Role
 from biberstream.stream.section import DataList, ListItem, NameView
@@ -15,8 +14,6 @@ from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run
 from biberstream.stream.tex.decode import decoder_for
 from biberstream.stream.tex.text import drop_markup, graphemes
-
-_NOT_LETTERS = regex.compile(r"[\p{P}\p{S}\p{C}]+")
 
 
 class OlderSortValues(SortValues):
@@ -75,7 +72,7 @@ class OlderSortValues(SortValues):
 
 
 def _letters(text: str) -> str:
-    return " ".join(_NOT_LETTERS.sub("", drop_markup(text)).split())
+    return " ".join(without_punctuation(drop_markup(text)).split())
 
 
 def _citation_orders(data_list: DataList, by_position: bool) -> dict[str, int]:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
-from biberstream.stream.patterns import Pattern
+from biberstream.stream.patterns import Omission
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.sorting import SortItem
 from biberstream.stream.tex.text import drop_markup, graphemes
@@ -13,7 +13,7 @@ CUT_SHORT = "\U0010fffd"
 """Stands for "et al.". It sorts after every letter, so a shortened list follows all whole ones."""
 
 
-def sort_text(text: str, omissions: Sequence[Pattern]) -> str:
+def sort_text(text: str, omissions: Sequence[Omission]) -> str:
     """Remove what `nosort` matches, macros, braces and spare white space."""
     text = drop_markup(omit(omissions, text) if omissions else text)
     return " ".join(text.replace("{", "").replace("}", "").split())

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 from unicodedata import normalize
 
 from biberstream.stream.diagnostics import BiberstreamError, Location
-from biberstream.stream.patterns.replacement import Replacement
-from biberstream.stream.patterns.translation import translate
 
 if TYPE_CHECKING:
     import regex
+
+    from biberstream.stream.patterns.replacement import Replacement
 
 TIME_LIMIT = 2.0
 """The seconds of processor time that one pattern may spend on one text."""
@@ -20,6 +20,12 @@ TIME_LIMIT = 2.0
 
 # Endless recursion, as in `(?R)`, fills the matcher's stack before the time is up.
 _EXHAUSTED = (TimeoutError, MemoryError)
+
+
+class Omission(Protocol):
+    """A pattern, or anything else that takes text away."""
+
+    def remove(self, text: str, /) -> str: ...
 
 
 class Pattern:
@@ -97,6 +103,8 @@ class Pattern:
     @cached_property
     def _compiled(self) -> regex.Pattern[str]:
         import regex
+
+        from biberstream.stream.patterns.translation import translate
 
         try:
             translation = translate(normalize("NFD", self.source), ignore_case=self.ignore_case)

@@ -4,18 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from biberstream.stream import xml
-from biberstream.stream.patterns import Pattern
+from biberstream.stream.patterns import Omission, Pattern
+from biberstream.stream.patterns.standard import STANDARD_OMISSIONS
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.xml import Element
-
-_AYN_OR_QUOTE = r"[\x{2bf}\x{2018}]"
-_DEFAULTS = {
-    # A two-letter article and its hyphen, as in al-Hasan.
-    "nosort": [("setnames", r"\A\p{L}{2}\p{Pd}(?=\S)"), ("setnames", _AYN_OR_QUOTE)],
-    "noinit": [("", r"\b\p{Ll}{2}\p{Pd}(?=\S)"), ("", _AYN_OR_QUOTE)],
-    # Symbols, control characters, and all punctuation but dashes.
-    "nolabel": [("", r"[\p{Pc}\p{Ps}\p{Pe}\p{Pi}\p{Pf}\p{Po}\p{S}\p{C}]+")],
-}
 
 _NAMES = """afterword annotator author bookauthor commentator editor editora editorb editorc
     foreword holder introduction namea nameb namec shortauthor shorteditor translator"""
@@ -24,15 +16,15 @@ _OLDER_SETS = {"type_name": _NAMES, "type_names": _NAMES, "type_title": _TITLES}
 
 
 class Omissions(NamedTuple):
-    in_sorting: Mapping[str, tuple[Pattern, ...]]
+    in_sorting: Mapping[str, tuple[Omission, ...]]
     """By field; likewise the next."""
-    in_name_comparison: Mapping[str, tuple[Pattern, ...]]
-    in_initials: tuple[Pattern, ...]
-    in_labels: tuple[Pattern, ...]
+    in_name_comparison: Mapping[str, tuple[Omission, ...]]
+    in_initials: tuple[Omission, ...]
+    in_labels: tuple[Omission, ...]
     in_label_width: tuple[Pattern, ...]
 
 
-def omit(patterns: Iterable[Pattern], text: str) -> str:
+def omit(patterns: Iterable[Omission], text: str) -> str:
     for pattern in patterns:
         text = pattern.remove(text)
     return text
@@ -41,9 +33,13 @@ def omit(patterns: Iterable[Pattern], text: str) -> str:
 def read_omissions(
     roots: Sequence[Element], field_sets: Mapping[str, Sequence[str]], dialect: Dialect
 ) -> Omissions:
-    def by_field(kind: str) -> dict[str, tuple[Pattern, ...]]:
-        patterns: dict[str, tuple[Pattern, ...]] = {}
+    def rules_of(kind: str) -> Sequence[tuple[str, Omission]]:
         rules = _read_rules(roots, kind)
+        return STANDARD_OMISSIONS.get(kind, ()) if rules is None else rules
+
+    def by_field(kind: str) -> dict[str, tuple[Omission, ...]]:
+        patterns: dict[str, tuple[Omission, ...]] = {}
+        rules = rules_of(kind)
         exempt = {scope for scope, _ in rules if dialect.field_nosort_prevails}
         for scope, pattern in rules:
             members = field_sets.get(scope) or _OLDER_SETS.get(scope, "").split()
@@ -51,19 +47,19 @@ def read_omissions(
                 patterns[name] = (*patterns.get(name, ()), pattern)
         return patterns
 
-    def everywhere(kind: str) -> tuple[Pattern, ...]:
-        return tuple(pattern for _, pattern in _read_rules(roots, kind))
+    def everywhere(kind: str) -> tuple[Omission, ...]:
+        return tuple(pattern for _, pattern in rules_of(kind))
 
     return Omissions(
         by_field("nosort"),
         by_field("nonamestring"),
         everywhere("noinit"),
         everywhere("nolabel"),
-        everywhere("nolabelwidthcount"),
+        tuple(pattern for _, pattern in _read_rules(roots, "nolabelwidthcount") or ()),
     )
 
 
-def _read_rules(roots: Sequence[Element], kind: str) -> list[tuple[str, Pattern]]:
+def _read_rules(roots: Sequence[Element], kind: str) -> list[tuple[str, Pattern]] | None:
     """Give the scope and pattern of each rule in the last file that has any."""
     for root in reversed(roots):
         # A control file has <nosorts><nosort field>; a configuration, <nosort><option name>.
@@ -77,4 +73,4 @@ def _read_rules(roots: Sequence[Element], kind: str) -> list[tuple[str, Pattern]
                 )
                 for rule in in_control or [r for g in groups for r in xml.children(g, "option")]
             ]
-    return [(scope, Pattern(source)) for scope, source in _DEFAULTS.get(kind, ())]
+    return None

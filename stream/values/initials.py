@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable
 
-import regex
-
-from biberstream.stream.patterns import Pattern
+from biberstream.stream.characters import DASHES, is_diacritic
+from biberstream.stream.patterns import Omission
 from biberstream.stream.tex.text import graphemes
 
 _MACRO_CALL = re.compile(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
@@ -13,12 +12,10 @@ _BARE_MACRO = re.compile(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
 _MACRO_LETTER = r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
 _PRIVATE_USE = 0xF0000
 _WORD_GAP = re.compile(r"[\s~]+(?![^{]*\})")
-_INNER_DASH = regex.compile(r"[^{]\p{Dash}[^}]")
-_DASH = regex.compile(r"\p{Dash}")
-_DIACRITIC = regex.compile(r"\p{Diacritic}")
+_DASH = re.compile(f"[{DASHES}]")
 
 
-def find_initials(text: str, omissions: Iterable[Pattern]) -> tuple[str, ...]:
+def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
     """Give one initial for each word. That of a hyphenated word keeps its hyphens: `J-P`."""
     for pattern in omissions:
         text = pattern.remove(text)
@@ -29,7 +26,7 @@ def find_initials(text: str, omissions: Iterable[Pattern]) -> tuple[str, ...]:
     return tuple(map(initial_of, _without_empty_end(_WORD_GAP.split(text))))
 
 
-def find_macro_initials(text: str, omissions: Iterable[Pattern]) -> tuple[str, ...]:
+def find_macro_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
     r"""As `find_initials`, where an accented letter such as `{\"O}` is a macro, and stays one."""
     letters: dict[int, str] = {}
 
@@ -46,11 +43,16 @@ def initial_of(word: str) -> str:
     if word.isascii() and word[:1].isalpha() and "-" not in word:
         return word[0]
     is_braced = len(word) > 2 and word[0] == "{" and word[-1] == "}"
-    if not is_braced and _INNER_DASH.search(word):
+    if not is_braced and _has_inner_dash(word):
         return "-".join(map(initial_of, _without_empty_end(_DASH.split(word))))
     letters = graphemes(word.lstrip("{"))
     # A sign such as the ayn in ʿAli is no initial by itself.
-    return "".join(letters[: 2 if letters and _DIACRITIC.match(letters[0]) else 1])
+    return "".join(letters[: 2 if letters and is_diacritic(letters[0][0]) else 1])
+
+
+def _has_inner_dash(word: str) -> bool:
+    places = (dash.start() for dash in _DASH.finditer(word, 1, len(word) - 1))
+    return any(word[at - 1] != "{" and word[at + 1] != "}" for at in places)
 
 
 def breaks_tex(initials: Iterable[str]) -> bool:

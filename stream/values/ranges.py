@@ -1,20 +1,21 @@
 """Ranges, as in `pages = {1--10, 15, iv--}`."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import regex
-
+from biberstream.stream.characters import HYPHENS
 from biberstream.stream.values.numbers import parse_roman
 
-_SEPARATOR = regex.compile(r"\s*[;,]\s*")
-_SINGLE = regex.compile(r"\s*(\P{Pd}+)")
+_SEPARATOR = re.compile(r"\s*[;,]\s*")
+# These are compiled on first use: most ranges are two numbers, and need none of them.
+_SINGLE = rf"\s*([^{HYPHENS}]+)"
 _SPANS = (
-    regex.compile(r"\s*(\{[^}]+\}|[^\p{Pd} ]+)\s*\p{Pd}+\s*(\{[^}]+\}|\P{Pd}*)\s*"),
+    rf"\s*(\{{[^}}]+\}}|[^{HYPHENS} ]+)\s*[{HYPHENS}]+\s*(\{{[^}}]+\}}|[^{HYPHENS}]*)\s*",
     # With dashes in the page numbers themselves (M-1--M-4), the last long dash divides.
-    regex.compile(r"\s*(.+)\p{Pd}{2}(.+)"),
-    regex.compile(r"\s*(.+)\p{Pd}(.+)"),
+    rf"\s*(.+)[{HYPHENS}]{{2}}(.+)",
+    rf"\s*(.+)[{HYPHENS}](.+)",
 )
 
 
@@ -37,14 +38,15 @@ def split_ranges(text: str) -> list[str]:
 
 def parse_range(text: str) -> Range | None:
     """Read one range, or give None if it has no start."""
-    start, _, end = text.partition("--")
-    if start.isalnum() and end.isalnum():
-        return Range(start, end)
+    start, dash, end = text.partition("-")
+    end = end.lstrip("-")
+    if start.isalnum() and (end.isalnum() or not end):
+        return Range(start, end if dash else None)
     text = text.replace("~", " ")
-    if single := _SINGLE.fullmatch(text):
+    if single := re.fullmatch(_SINGLE, text):
         return Range(_unbrace(single[1]))
     for pattern in _SPANS:
-        if span := pattern.fullmatch(text):
+        if span := re.fullmatch(pattern, text):
             return Range(_unbrace(span[1]), _unbrace(span[2]))
     return None
 

@@ -1,0 +1,43 @@
+"""Unicode's classes of characters, for the rules that every run applies.
+
+The `regex` module knows them all, but importing it would add a tenth to a small run.
+"""
+
+import unicodedata
+
+HYPHENS = (
+    r"\-\u058a\u05be\u1400\u1806\u2010-\u2015\u2e17\u2e1a\u2e3a\u2e3b\u2e40\u2e5d\u301c\u3030\u30a0"
+    r"\ufe31\ufe32\ufe58\ufe63\uff0d"
+)
+r"""Dash punctuation, `\p{Pd}`, to go between the brackets of a pattern."""
+DASHES = HYPHENS + r"\u2053\u207b\u208b\u2212"
+r"""`\p{Dash}`, which adds the minus signs."""
+
+
+class _Without(dict[int, int | None]):
+    """A table for `str.translate` that deletes some categories, and learns as it is used."""
+
+    def __init__(self, *categories: str) -> None:
+        self._categories = categories
+
+    def __missing__(self, code: int) -> int | None:
+        is_deleted = unicodedata.category(chr(code)).startswith(self._categories)
+        result = self[code] = None if is_deleted else code
+        return result
+
+
+_NO_PUNCTUATION = _Without("P", "S", "C")
+_NO_PUNCTUATION_BUT_HYPHENS = _Without("Pc", "Ps", "Pe", "Pi", "Pf", "Po", "S", "C")
+
+
+def without_punctuation(text: str, *, keep_hyphens: bool = False) -> str:
+    """Remove punctuation, symbols and control characters."""
+    return text.translate(_NO_PUNCTUATION_BUT_HYPHENS if keep_hyphens else _NO_PUNCTUATION)
+
+
+def is_diacritic(character: str) -> bool:
+    if character.isascii():
+        return character in "^`"
+    import icu
+
+    return bool(icu.Char.hasBinaryProperty(character, icu.UProperty.DIACRITIC))
