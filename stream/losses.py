@@ -1,4 +1,4 @@
-"""A database is written as biber writes it, even where that loses something, but not in silence."""
+"""Output is written as biber writes it, even where that loses something, but not in silence."""
 
 from collections import defaultdict
 from collections.abc import Iterable

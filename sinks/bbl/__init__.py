@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.bbl.entries import EntryWriter
+from biberstream.sinks.bbl.habits import as_biber_writes
 from biberstream.stream.encoding import Encoder
 from biberstream.stream.listing import is_shown, sections_for_biblatex
 from biberstream.stream.progress import track
@@ -31,7 +32,7 @@ _HEAD = r"""% $ biblatex auxiliary file $
 
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
     encoder = (lists and lists[0].encoder) or Encoder.for_run(run.settings, run.report)
-    return map(encoder.to_bytes, _pieces(lists, encoder, run))
+    return map(encoder.to_bytes, _pieces(as_biber_writes(lists, run), encoder, run))
 
 
 def _pieces(lists: Sequence[DataList], encoder: Encoder, run: Run) -> Iterator[str]:

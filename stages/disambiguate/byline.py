@@ -121,6 +121,9 @@ class BylineMaker:
                     Disambiguation(part.kind, level, (*passed, (part.kind, level)), base_kinds)
                 )
             passed += tuple((part.kind, level) for level in levels[:1])
+        if not base and len(steps) > 1:
+            # A name that has no base parts shows nothing at its first step, so each moves up one.
+            steps = [*steps[1:], steps[-1]]
         if omissions := self._settings.omissions.in_name_comparison.get(field):
             forms, in_full = [omit(omissions, form) for form in forms], omit(omissions, in_full)
         return Ladder(tuple(forms), tuple(steps), "\0".join(forms), in_full, tuple(forms))

@@ -26,11 +26,13 @@ def gather_sets(web: Web) -> None:
 def mark_members(web: Web) -> None:
     """Tell each member of its set, and keep it out of the bibliography and the labels."""
     options = web.settings.style.read_entry_options(_MEMBER_OPTIONS)
+    marked = set()
     for entry, members in _sets(web):
         for member in members:
-            if "entryset" in member.fields:
+            if "entryset" in member.fields and member not in marked:
                 message = f"Field 'entryset' is not needed in set member '{member.key}' - ignoring"
                 member.warn(web.report, "set-field", message, "entryset")
+            marked.add(member)
             member.options.update(options)
             member.fields["entryset"] = (entry.key,)
         if not members:

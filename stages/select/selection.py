@@ -1,5 +1,6 @@
 """The entries of one section: those that it cites, and then all that those depend on."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from biberstream.stages.select.catalogue import Holding
@@ -7,9 +8,11 @@ from biberstream.stages.select.library import Library
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry, Role
 from biberstream.stream.interpret import Interpreter
-from biberstream.stream.records import Database, Editing
+from biberstream.stream.records import Database, Editing, Record
 from biberstream.stream.section import Section
 from biberstream.stream.stage import Run, Stream
+
+_UNCITABLE = re.compile(r"[%#{}\\]")
 
 
 class Selection:
@@ -71,13 +74,21 @@ class Selection:
     def _list_all(self, database: Database) -> Iterator[Entry]:
         for damage in database.damaged:
             self._library.report_needed(damage)
-        keys = [record.key for record in database.records]
+        keys = [record.key for record in database.records if self._can_be_listed(record)]
         for key in keys:
             if key not in self._made:
                 self._make(self._catalogue.holdings[key])
         for key in self._citations.sets:
             self._make_set(key)
         return self._list([*self._late, *keys, *self._citations.sets])
+
+    def _can_be_listed(self, record: Record) -> bool:
+        """BibTeX accepts keys that no document can cite, and that would break the `.bbl`."""
+        if self._settings.control_path and (sign := _UNCITABLE.search(record.key)):
+            message = f"LaTeX cannot read the '{sign[0]}' in the key '{record.key}' - skipping"
+            self._report.error("bad-key", message, record.locate(), record.key)
+            return False
+        return True
 
     def _list(self, keys: Iterable[str]) -> Iterator[Entry]:
         for key in keys:

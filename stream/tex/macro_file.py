@@ -18,6 +18,9 @@ _TYPES = {
     "superscripts": (Kind.PHRASE, "textsuperscript{%s}"),
     "cmdsuperscripts": (Kind.PHRASE, "textsuperscript{\\%s}"),
     "dings": (Kind.PHRASE, "ding{%s}"),
+    # As biber 1.8 called two of them.
+    "wordmacros": (Kind.LETTER, "%s"),
+    "accents": (Kind.ACCENT, "%s"),
 }
 """For each type of map, its kind of macro and how the name is made from `<from>`."""
 

@@ -144,3 +144,7 @@ def test_label_templates(tmp_path, field, expected):
 
 def test_list_widths_end_even_when_a_name_cannot_grow():
     assert distinct_lists([["A"], ["Ab"], ["A"]]) == [["A"], ["Ab"], ["A"]]
+
+
+def test_a_name_without_a_family_part_shows_at_least_its_initial(tmp_path):
+    assert levels(build(tmp_path, books("given=Plato"), options="style=authoryear")) == [[1]]

@@ -55,14 +55,22 @@ def test_a_childs_date_is_never_mixed_with_its_parents(tmp_path, parent, child, 
     assert (part.flag("datecirca"), part.field("yeardivision")) == (False, None)
 
 
-def test_sharing_a_list_changes_it_for_nobody(tmp_path):
-    bbl = build(
-        tmp_path, family("", "related = {whole}") + "@incollection{other, crossref = {whole}}"
-    )
-    assert len(bbl.keys) == 4
-    assert all(
-        bbl[key].flag("morelocation") and bbl[key].items("location") == ["Rome"] for key in bbl.keys
-    )
+def test_inheriting_a_list_changes_it_for_nobody(tmp_path):
+    bbl = build(tmp_path, family("", "") + "@incollection{other, crossref = {whole}}")
+    lists = [(bbl[key].items("location"), bbl[key].flag("morelocation")) for key in bbl.keys]
+    assert lists == [(["Rome"], True)] * 3
+
+
+@pytest.mark.parametrize(("lossless", "rules"), [(True, []), (False, ["lossy-output"])])
+def test_a_related_copy_keeps_and_others_or_the_user_is_told(tmp_path, lossless, rules):
+    bbl = build(tmp_path, WHOLE % "" + "@book{a, related = {whole}}", flags={"lossless": lossless})
+    copy = bbl[bbl["a"].field("related")]
+    assert (copy.items("location"), copy.flag("morelocation")) == (["Rome"], lossless)
+    assert (bbl["whole"].flag("morelocation"), bbl.rules) == (True, rules)
+
+
+def test_an_entry_may_be_in_two_sets(tmp_path):
+    assert build(tmp_path, "@book{a,} @set{s, entryset = {a}} @set{t, entryset = {a}}").rules == []
 
 
 def test_the_documents_own_rules(tmp_path):

@@ -130,7 +130,7 @@ def test_each_list_has_its_own_order_filter_and_prefix(tmp_path):
     )
     lists = build(tmp_path, BOOKS, options="defernumbers", body=body).lists()
     assert lists["shorthand:shorthand/global//global/global/global"].keys == ["late"]
-    prefixed = lists["ynt/global/P/global/global/global"]
+    (prefixed,) = (bbl for name, bbl in lists.items() if name.startswith("ynt/"))
     assert prefixed.column("labelprefix") == {
         "young": "P",
         "early": "P",

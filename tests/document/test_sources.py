@@ -89,3 +89,8 @@ def test_a_malformed_control_file_takes_the_bbl_with_it(tmp_path):
     with pytest.raises(bs.BiberstreamError, match=r"doc\.bcf is malformed"):
         bs.process_sync(control)
     assert not (tmp_path / "doc.bbl").exists()
+
+
+def test_a_key_that_would_break_the_bbl_costs_only_its_entry(tmp_path):
+    bbl = build(tmp_path, "@book{a,}\n@book{50%,\n title = {T}}\n@book{b#c,}")
+    assert (bbl.keys, [p.location.line for p in bbl.problems]) == (["a"], [2, 4])
