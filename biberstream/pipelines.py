@@ -29,7 +29,6 @@ from biberstream.stream.settings import Settings, load_document
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Stage
-from biberstream.tool_mode import bibtex_stages, for_bibtex_output, replaces_a_source
 
 
 def document_stages() -> list[Stage]:
@@ -57,9 +56,13 @@ async def run_document(control: str, options: Options, report: Reporter) -> None
     options = settings.options
     sink = find_sink(options.output_format or "bbl")
     target = output_path(control, options)
-    if options.output_format == "bibtex" and replaces_a_source(target, settings):
-        settings = settings._replace(options=options.replace(lossless=True))
-    stages = bibtex_stages(options) if options.output_format == "bibtex" else document_stages()
+    stages = document_stages()
+    if options.output_format == "bibtex":
+        from biberstream.tool_mode import bibtex_stages, replaces_a_source
+
+        stages = bibtex_stages(options)
+        if replaces_a_source(target, settings):
+            settings = settings._replace(options=options.replace(lossless=True))
     async with running(stages, settings, report) as (stream, run):
         lists = [data_list async for data_list in stream]
         report.info("progress", f"Writing '{target}' with encoding '{options.output_encoding}'")
@@ -109,4 +112,8 @@ def read_control(
         raise BiberstreamError("malformed-control", message, error.diagnostic.location) from None
     report.info("progress", f"Reading '{path}'")
     settings = load_document(root, options, report)
-    return for_bibtex_output(settings) if options.output_format == "bibtex" else settings
+    if options.output_format != "bibtex":
+        return settings
+    from biberstream.tool_mode import for_bibtex_output
+
+    return for_bibtex_output(settings)

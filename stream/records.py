@@ -86,7 +86,7 @@ class Draft:
         return f"<Draft @{self.type}{{{self.key}}} {dict(self.fields)}>"
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Editing:
     """The surroundings in which a draft is edited, and what the editing creates."""
 

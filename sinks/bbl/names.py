@@ -1,21 +1,23 @@
 """Lists of names in the `.bbl`."""
 
 import re
+from functools import cache
 
 from biberstream.stream.characters import HYPHENS
 from biberstream.stream.section import Disambiguation, NameView
 from biberstream.stream.settings.style import Style, spell_option
 from biberstream.stream.values.names import Name, NamePart, ScopedOptions
 
-_SPACE = re.compile(r"(?<!\\\S)\s+")
-_TIE = re.compile(r"(?<!\\)~")
-_AFTER_INITIAL = re.compile(r"(?<=\.)\\bibnamedelim[ab]")
+_SPACE = r"(?<!\\\S)\s+"
+_TIE = r"(?<!\\)~"
+_INDENT = " " * 11
 
 
 class NameWriter:
     def __init__(self, style: Style) -> None:
         self._style = style
         self._written: dict[tuple[Name, Disambiguation | None, str], str] = {}
+        self._write_part = cache(_write_part)
 
     def write(
         self, field: str, view: NameView, *, is_label: bool, unique_names: bool, unique_lists: bool
@@ -39,22 +41,26 @@ class NameWriter:
 
     def _write_name(self, name: Name, unique: Disambiguation | None, hashed: str) -> str:
         options = [f"un={unique.level}", f"uniquepart={unique.part}"] if unique else []
-        options += self._options("NAME", name.options)
+        options += self._options("NAME", name.options) if name.options else []
         options += [f"hash={hashed}"] if hashed else []
-        lines: list[str] = []
+        lines = []
         for part in name.parts:
-            lines += (
-                f"{part.kind}={{{spell_words(part)}}}",
-                f"{part.kind}i={{{spell_initials(part)}}}",
-            )
+            lines.append(self._write_part(part))
             if unique and part.kind not in unique.base:
-                lines.append(f"{part.kind}un={dict(unique.levels).get(part.kind, 0)}")
-        body = ",\n".join(["           " + line for line in lines])
+                lines.append(f"{_INDENT}{part.kind}un={dict(unique.levels).get(part.kind, 0)}")
+        body = ",\n".join(lines)
         return f"        {{{{{','.join(options)}}}{{%\n{body}}}}}%\n"
 
     def _options(self, scope: str, options: ScopedOptions) -> list[str]:
         specs = self._style.scopes[scope]
         return [spell_option(name, value) for name, value in options if specs[name].written]
+
+
+def _write_part(part: NamePart) -> str:
+    return (
+        f"{_INDENT}{part.kind}={{{spell_words(part)}}},\n"
+        f"{_INDENT}{part.kind}i={{{spell_initials(part)}}}"
+    )
 
 
 def spell_words(part: NamePart) -> str:
@@ -64,12 +70,17 @@ def spell_words(part: NamePart) -> str:
         return f"{{{text}}}"
     if text.isalpha():
         return text
-    text = _TIE.sub(r"\\bibnamedelima ", _SPACE.sub(r"\\bibnamedelimb ", text))
-    return _AFTER_INITIAL.sub(r"\\bibnamedelimi", text) if "." in text else text
+    if "\\" in text or "  " in text or not text.isprintable():
+        text = re.sub(_TIE, r"\\bibnamedelima ", re.sub(_SPACE, r"\\bibnamedelimb ", text))
+    else:
+        text = text.replace(" ", r"\bibnamedelimb ").replace("~", r"\bibnamedelima ")
+    for gap in (r".\bibnamedelima", r".\bibnamedelimb"):
+        text = text.replace(gap, r".\bibnamedelimi")
+    return text
 
 
 def spell_initials(part: NamePart) -> str:
     text = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
-    if all(initial.replace("-", "").isalnum() for initial in part.initials):
+    if text.isascii():
         return text.replace("-", r"\bibinithyphendelim ")
     return re.sub(f"[{HYPHENS}]", r"\\bibinithyphendelim ", text)

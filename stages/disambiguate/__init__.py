@@ -34,7 +34,11 @@ def _settle(bylines: list[Byline], dialect: Dialect) -> None:
     """A longer list shows more names, which may be ambiguous; fuller names may shorten lists."""
     of_names = [byline for byline in bylines if byline.unique_names != "false"]
     of_lists = [byline for byline in bylines if byline.unique_lists != "false"]
-    settle_names(of_names)
+    visible = [byline.count_visible() for byline in of_names]
+    settle_names(of_names, visible)
     for _ in range(_MAX_ROUNDS):
-        if not settle_lists(of_lists, dialect) or not settle_names(of_names):
+        if not settle_lists(of_lists, dialect):
+            break
+        before, visible = visible, [byline.count_visible() for byline in of_names]
+        if visible == before or not settle_names(of_names, visible):
             break

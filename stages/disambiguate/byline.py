@@ -27,8 +27,10 @@ _MODES = {
 }
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Byline:
+    """The label names of one entry, and the options that say how to tell them from others."""
+
     view: NameView
     ladders: list[Ladder]
     forms: list[str]

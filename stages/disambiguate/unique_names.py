@@ -18,37 +18,37 @@ class _Claims:
     def add(self, ladders: Iterable[Ladder], owner: str | None) -> None:
         """`owner` is the list that the names belong to, if lists and not people are compared."""
         owners = self._owners
-        for forms, _, person, _, _ in ladders:
-            claimant = owner or person
-            for form in forms:
+        for ladder in ladders:
+            claimant = owner or ladder.person
+            for form in ladder.forms:
                 if owners.setdefault(form, claimant) != claimant:
                     owners[form] = None
 
     def first_unique(self, ladder: Ladder) -> int | None:
-        for step, form in enumerate(ladder.forms):
+        for form in ladder.forms:
             if self._owners.get(form):
-                return step
+                return ladder.forms.index(form)
         return None
 
 
-def settle_names(bylines: list[Byline]) -> bool:
+def settle_names(bylines: list[Byline], visible_counts: list[int]) -> bool:
     """Disambiguate every name, and say whether any result has changed."""
     # Citations need only the visible names told apart, but `uniquelist` compares them all.
     scopes: dict[str, tuple[_Claims, _Claims]] = {}
     claims_of = []
-    for byline in bylines:
-        scope, owner, counted = _scope_of(byline)
+    for byline, visible in zip(bylines, visible_counts, strict=True):
+        scope, owner, counted = _scope_of(byline, visible)
         if scope not in scopes:
             scopes[scope] = _Claims(), _Claims()
-        among_visible, among_all = claims = scopes[scope]
+        among_visible, among_all = scopes[scope]
         among_visible.add(byline.ladders[:counted], owner)
         if byline.unique_lists != "false":
             among_all.add(byline.ladders, owner)
-        claims_of.append(claims)
+        claims_of.append((byline, visible, among_visible, among_all))
 
     changed = False
-    for byline, (among_visible, among_all) in zip(bylines, claims_of, strict=True):
-        results, visible = byline.view.unique, byline.count_visible()
+    for byline, visible, among_visible, among_all in claims_of:
+        results = byline.view.unique
         compares_lists = byline.unique_lists != "false"
         for index, ladder in enumerate(byline.ladders):
             if index >= visible:
@@ -61,15 +61,15 @@ def settle_names(bylines: list[Byline]) -> bool:
     return changed
 
 
-def _scope_of(byline: Byline) -> tuple[str, str | None, int]:
+def _scope_of(byline: Byline, visible: int) -> tuple[str, str | None, int]:
     """Give the scope in which the names compete, their common owner, and how many take part.
 
     Under the `min…` modes, only lists that would look the same without initials compete.
     """
     if not byline.unique_names.startswith("min"):
-        return "", None, byline.count_visible()
+        return "", None, visible
     by_year = byline.unique_names.startswith("minyear")
-    counted = len(byline.ladders) if by_year else byline.count_visible()
+    counted = len(byline.ladders) if by_year else visible
     ladders = byline.ladders[:counted]
     is_cut = counted < len(byline.ladders) or byline.view.names.more
     ending = "\0" + "et al." * is_cut + "\0" + byline.year * by_year

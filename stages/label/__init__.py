@@ -1,7 +1,6 @@
 """The label stage: hashes, alphabetic labels, and the groups of entries that would look alike."""
 
 from biberstream.stages.label import older
-from biberstream.stages.label.alphabetic import LabelMaker
 from biberstream.stages.label.groups import group_lookalikes
 from biberstream.stages.label.hashes import Hasher
 from biberstream.stages.label.uniqueness import test_uniqueness
@@ -20,11 +19,17 @@ def _label(data_list: DataList, run: Run) -> None:
     hash_names, test = Hasher(settings, data_list.plan).hash_names, test_uniqueness
     if not settings.dialect.has_name_templates:
         hash_names, test = older.hash_names, older.test_single_titles
-    labels = LabelMaker(settings, data_list)
+    to_label = []
     for item in data_list.items:
         options = settings.style.of(item.entry)
         hash_names(item, options)
         if settings.style.of_type(item.entry.type).get("labelalpha") and not options.get("skiplab"):
+            to_label.append((item, options))
+    if to_label:
+        from biberstream.stages.label.alphabetic import LabelMaker
+
+        labels = LabelMaker(settings, data_list)
+        for item, options in to_label:
             item.label, item.sort_label = labels.make(item, options)
     group_lookalikes(data_list, settings)
     test(data_list, settings)

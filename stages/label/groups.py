@@ -82,8 +82,10 @@ class _Grouper:
         if not self._settings.dialect.has_name_templates:
             return older.as_cited(view, options)
         pieces = []
-        visible = view.unique[: view.in_citation]
-        for unique, (name, own) in zip(visible, with_options(view.names, options), strict=False):
+        for index, (name, own) in enumerate(with_options(view.names, options)):
+            if index == view.in_citation:
+                break
+            unique = view.unique[index]
             template = own.get("uniquenametemplatename", self._default_template)
             key = (name, unique.level if unique else 0, template)
             piece = self._shown.get(key)

@@ -1,11 +1,12 @@
 """The hashes by which biblatex recognises a name, or a list of names, that it has seen before."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from hashlib import md5
 from typing import NamedTuple
 
 from biberstream.stream.entry import Entry
+from biberstream.stream.patterns import Omission
 from biberstream.stream.plan import ListPlan
 from biberstream.stream.section import ListItem, NameHashes, NameView
 from biberstream.stream.settings import Settings
@@ -15,16 +16,18 @@ from biberstream.stream.settings.style import OptionValues, narrowed, with_optio
 from biberstream.stream.tex.text import compose, decompose
 from biberstream.stream.values.names import Name
 
-_CONTROL_WORD = re.compile(r"\\([^\W\d_]+)\s*")
-_CONTROL_SYMBOL = re.compile(r"\\([\W\d_])\s*")
+_CONTROL_WORD = r"\\([^\W\d_]+)\s*"
+_CONTROL_SYMBOL = r"\\([\W\d_])\s*"
 _INSIGNIFICANT = re.compile(r"[{}~.\s]+")
 
 
 def significant(text: str) -> str:
     """Reduce text to what a hash depends on."""
+    if text.isalpha():
+        return compose(text)
     if "\\" in text:
-        text = _CONTROL_WORD.sub(r"\1:", decompose(text))
-        text = _CONTROL_SYMBOL.sub(lambda symbol: f"{ord(symbol[1])}:", text)
+        text = re.sub(_CONTROL_WORD, r"\1:", decompose(text))
+        text = re.sub(_CONTROL_SYMBOL, lambda symbol: f"{ord(symbol[1])}:", text)
     return compose(_INSIGNIFICANT.sub("", text))
 
 
@@ -64,6 +67,10 @@ class Hasher:
         self, view: NameView, spellings: list[_Spelling], options: OptionValues
     ) -> NameHashes:
         digests, names = self._digests, view.names
+        if len(spellings) == view.in_citation == view.in_bibliography == 1 and not names.more:
+            one, in_full, as_written = map(digests.__getitem__, spellings[0])
+            view.hashes = [one]
+            return NameHashes(one, one, in_full, as_written)
         visible, full, raw = zip(*spellings, strict=True) if spellings else ((), (), ())
         view.hashes = [digests[text] for text in visible]
         more = "+" * names.more
@@ -78,7 +85,7 @@ class Hasher:
 
     def _spell(self, name: Name, field: str, template_name: str, entry: Entry) -> _Spelling:
         omissions = self._settings.omissions.in_name_comparison.get(field, ())
-        raw = "".join([omit(omissions, part.text) for part in name.parts])
+        raw = _joined([part.text for part in name.parts], omissions)
         if name.identity:
             return _Spelling(name.identity, name.identity, raw)
         scopes = self._template(template_name, entry)
@@ -87,9 +94,13 @@ class Hasher:
             for part in name.parts
             if scopes.get(part.kind) in ("full", "init")
         ]
-        return _Spelling("".join(texts), "".join([omit(omissions, text) for text in texts]), raw)
+        return _Spelling("".join(texts), _joined(texts, omissions), raw)
 
     def _template(self, name: str, entry: Entry) -> Mapping[str, str]:
         if templates := self._settings.labelling.name_hashes:
             return find_template(templates, name, "namehash", entry)
         return dict.fromkeys(self._settings.model.name_parts, "full")
+
+
+def _joined(texts: list[str], omissions: Sequence[Omission]) -> str:
+    return "".join([omit(omissions, text) for text in texts] if omissions else texts)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import PurePath
 
 from biberstream.stages.map.mapper import Mapper
-from biberstream.stages.map.undecoded import restore_macros
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.records import Database
 from biberstream.stream.settings.maps import SourceMap
@@ -23,6 +22,8 @@ def _start(run: Run) -> Callable[[Database], Database]:
 
     def add_maps(database: Database) -> Database:
         if run.settings.keeps_macros:
+            from biberstream.stages.map.undecoded import restore_macros
+
             database = dataclasses.replace(database, edits=(restore_macros, *database.edits))
         chosen = tuple(i for i, source_map in enumerate(maps) if _applies(source_map, database))
         if not chosen:

@@ -14,7 +14,7 @@ _CAPTURE = re.compile(r"(?<!\\)\$(\d)")
 _COMMA = re.compile(r"\s*,\s*")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Scope:
     """What the steps of one map share while they work on one record."""
 

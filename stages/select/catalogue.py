@@ -1,12 +1,14 @@
 """An index of the records in a sequence of sources: by key, and by alias."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from biberstream.stream.patterns.standard import splitter
 from biberstream.stream.records import Damage, Database, Record
 from biberstream.stream.stage import Run
-from biberstream.stream.suggestions import Vocabulary
+
+if TYPE_CHECKING:
+    from biberstream.stream.suggestions import Vocabulary
 
 
 class Holding(NamedTuple):
@@ -61,8 +63,10 @@ class Catalogue:
         return self.holdings[twin] if twin and twin != key else None
 
     @cached_property
-    def vocabulary(self) -> Vocabulary:
+    def vocabulary(self) -> "Vocabulary":
         """All that can be cited. A key counts as missing only once every source is open."""
+        from biberstream.stream.suggestions import Vocabulary
+
         return Vocabulary((*self.holdings, *self.aliases, *self.damaged))
 
     def _add_aliases(self, record: Record) -> None:

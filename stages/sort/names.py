@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cached_property
+from itertools import islice
 
 from biberstream.stages.sort.text import CUT_SHORT, sort_text
 from biberstream.stream.entry import Entry
@@ -26,7 +27,7 @@ class NameKeys:
         as_cited = self._template(of_list, entry).as_in_citation
         visible = view.in_citation if as_cited else view.in_sorting
         text = ""
-        for _, (name, own) in zip(range(visible), with_options(view.names, options), strict=False):
+        for name, own in islice(with_options(view.names, options), visible):
             known_as = (name, field, own.get("sortingnamekeytemplatename"), own.get("useprefix"))
             key = self._keys.get(known_as)
             if key is None:
@@ -78,7 +79,8 @@ class NameKeys:
                     if names.more:
                         # biber measures this word as if it were a family name.
                         parts.add(NamePart("family", self._settings.options.others_string, ()))
-        for kind, text, initials, _ in parts:
-            widths[kind, False] = max(widths[kind, False], len(decompose(text)))
-            widths[kind, True] = max(widths[kind, True], len(decompose("".join(initials))))
+        for kind in {part.kind for part in parts}:
+            alike = [part for part in parts if part.kind == kind]
+            widths[kind, False] = max([len(decompose(part.text)) for part in alike])
+            widths[kind, True] = max([len(decompose("".join(part.initials))) for part in alike])
         return widths

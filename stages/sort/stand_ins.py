@@ -36,6 +36,8 @@ def rank_ideographs(text: str, charset: str | None) -> str:
     ICU sorts them by radical, and not alike in all its releases. It does sort unassigned code
     points by number, after every script.
     """
+    if max(text) < _RADICALS[0]:  # The pattern is slow to compile.
+        return text
     return _ideograph().sub(lambda found: _stand_in(found[0], charset), text)
 
 

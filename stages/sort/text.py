@@ -15,7 +15,11 @@ CUT_SHORT = "\U0010fffd"
 
 def sort_text(text: str, omissions: Sequence[Omission]) -> str:
     """Remove what `nosort` matches, macros, braces and spare white space."""
-    text = drop_markup(omit(omissions, text) if omissions else text)
+    if omissions:
+        text = omit(omissions, text)
+    if text.isalpha():
+        return text
+    text = drop_markup(text)
     return " ".join(text.replace("{", "").replace("}", "").split())
 
 

@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 
-from biberstream.stages.validate.older import OlderValidator
 from biberstream.stream.adapters import entry_stage
-from biberstream.stream.constraints import Validator
 from biberstream.stream.diagnostics import Diagnostic, Level
 from biberstream.stream.entry import Entry
 from biberstream.stream.stage import Run, Stage
@@ -16,6 +14,9 @@ def validate() -> Stage:
 
 
 def _start(run: Run) -> Callable[[Entry], None]:
+    from biberstream.stages.validate.older import OlderValidator
+    from biberstream.stream.constraints import Validator
+
     level = Level.ERROR if run.settings.options.dieondatamodel else Level.WARN
     dialect = run.settings.dialect
     validator = (Validator if dialect.checks_datatypes else OlderValidator)(run.settings.model)

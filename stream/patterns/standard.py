@@ -21,12 +21,14 @@ class _Rule(NamedTuple):
 
 def _without_opening_article(text: str) -> str:
     r"""`\A\p{L}{2}\p{Pd}(?=\S)`: a two-letter article and its hyphen, as in al-Hasan."""
+    if text[:3].isalpha():
+        return text
     return text[3:] if _ARTICLE.match(decompose(text[:4])) else text
 
 
 def _without_small_articles(text: str) -> str:
     r"""`\b\p{Ll}{2}\p{Pd}(?=\S)`"""
-    if text.isalpha():
+    if text.isalpha() or (text.isascii() and "-" not in text):
         return text
     small = _ARTICLE.sub(lambda a: "" if all(map(str.islower, a[0][:2])) else a[0], decompose(text))
     return compose(small)

@@ -175,7 +175,8 @@ def narrowed(options: OptionValues, own: ScopedOptions) -> OptionValues:
 
 def with_options(names: NameList, options: OptionValues) -> Iterator[tuple[Name, OptionValues]]:
     """Give each name with its options. As in biber, a name's own hold for those after it too."""
-    options = narrowed(options, names.options)
+    if names.options:
+        options = narrowed(options, names.options)
     for name in names.names:
         if name.options:
             options = narrowed(options, name.options)

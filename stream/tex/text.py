@@ -51,7 +51,8 @@ def escape_bare_specials(text: str) -> str:
 def drop_markup(text: str) -> str:
     """Turn ties into spaces, and remove the names of macros."""
     if "~" in text:
-        text = _TIE.sub(r"\1 ", text)
+        is_simple = "\\" not in text and "~~" not in text and text[0] != "~"
+        text = text.replace("~", " ") if is_simple else _TIE.sub(r"\1 ", text)
     return _CONTROL_WORD.sub("", text) if "\\" in text else text
 
 

@@ -19,6 +19,8 @@ def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
     """Give one initial for each word. That of a hyphenated word keeps its hyphens: `J-P`."""
     for pattern in omissions:
         text = pattern.remove(text)
+    if text.isalpha() and text.isascii():
+        return (text[0],)
     if "\\" in text:
         text = _MACRO_CALL.sub(r"\1", text)
     if text == "{}":

@@ -112,8 +112,8 @@ class NameReader:
         return None
 
     def _read_bibtex(self, written: str) -> _Item:
-        text = _WHITE_SPACE.sub(" ", written)
-        if doubled := _DOUBLE_BRACES.fullmatch(text):
+        text = _WHITE_SPACE.sub(" ", written) if "\\" in written else " ".join(written.split())
+        if "{{" in text and (doubled := _DOUBLE_BRACES.fullmatch(text)):
             text = f"{{{doubled[1]}}}"
         if self._options.fixinits:
             text = _CLOSE_INITIALS.sub(r"\1. \2", text)
@@ -140,7 +140,10 @@ class NameReader:
 
     def _make_name(self, pieces: list[list[str]]) -> Name:
         words = assign_parts(pieces)
-        return Name(tuple(self._part(k, join_words(words[k])) for k in self._kinds if words.get(k)))
+        parts = [
+            self._part(kind, join_words(words[kind])) for kind in self._kinds if words.get(kind)
+        ]
+        return Name(tuple(parts))
 
     def _part(self, kind: str, text: str) -> NamePart:
         part = self._parts.get((kind, text))

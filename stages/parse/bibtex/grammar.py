@@ -31,13 +31,18 @@ def _balanced(depth: int) -> str:
 
 _QUOTED = r'"[^"{}]*+(?:"|(?>(?:' + _balanced(_USUAL_DEPTH - 1) + r'[^"{}]*+)+)")'
 _PIECE = f"{_balanced(_USUAL_DEPTH)}|{_QUOTED}|{NAME}"
+# Most fields are this simple, and trying it first saves a quarter of the time.
+_PLAIN_FIELD = r"""
+    (?![iI][dD][sS]) [a-zA-Z][-a-zA-Z0-9]*+ [ ]*+ = [ ]*+
+    (?: "[^"{}]*+" | \{[^{}]*+\} | [-a-zA-Z0-9]++ ) , [ \t\n]*+ (?=[a-zA-Z}])
+"""
 
 ENTRY = re.compile(
     rf"""
     @ \s*+ (?P<type>{TYPE}) \s*+ [{{(] \s*+
     (?: (?P<key>{_KEY}) \s*+ , | ) {GAP}
     (?P<fields>)
-    (?>(?:
+    (?>(?: {_PLAIN_FIELD} |
         (?: [iI][dD][sS] \s*+ = (?P<ids>) | {NAME} \s*+ = | (?P<nameless>) )
         (?>(?: \s*+ (?:{_PIECE}) {GAP} (?: (?=[,}})]) | \# (?!\s*+[,}})]) ) )+)
         (?: , {GAP} | (?=[}})]) )

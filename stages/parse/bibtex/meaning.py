@@ -46,7 +46,7 @@ class Interpreter:
     def _compound(self, field: str, moment: int, *pieces: str) -> Expansion:
         """Give the text of any field, with the macros of a moment."""
         expansion = self.expand(pieces, moment)
-        return expansion._replace(text=self.finish(field, expansion.text))
+        return Expansion(self.finish(field, expansion.text), *expansion[1:])
 
     def expand(self, pieces: Iterable[str], moment: int) -> Expansion:
         """Join pieces, and leave their spaces and TeX commands as they are."""
