@@ -8,7 +8,7 @@ ifneq ($(shell command -v brew),)
 export PKG_CONFIG_PATH := $(shell brew --prefix)/opt/icu4c/lib/pkgconfig:$(PKG_CONFIG_PATH)
 endif
 
-.PHONY: demo test lint bench lock test-tools
+.PHONY: demo test lint bench binary lock test-tools
 
 demo: .venv/.installed
 	mkdir -p build/demo
@@ -29,9 +29,17 @@ bench: test-tools
 	build/bench/bin/pip install --quiet --constraint requirements-dev.txt .
 	build/bench/bin/python bench/speed.py
 
+# setuptools never prunes build/lib, so a module deleted since the last build would be shipped.
+binary:
+	scripts/setup-system binary
+	rm -rf build/lib
+	$(PYTHON) -m venv build/binary/venv
+	build/binary/venv/bin/pip install --quiet --constraint requirements-dev.txt pyinstaller .
+	build/binary/venv/bin/python scripts/standalone/build.py
+
 lock: .venv/.developing
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--group dev pyproject.toml --output-file requirements-dev.txt
+		--group dev --group binary pyproject.toml --output-file requirements-dev.txt
 
 test-tools: .venv/.developing
 	scripts/setup-system test
