@@ -4,10 +4,11 @@ from biberstream._version import VERSION as __version__
 from biberstream.chaining import ChainError
 from biberstream.flow import Flow
 from biberstream.outputs import sink
+from biberstream.own_stages import barrier, per_entry, per_record, per_source
+from biberstream.plain_text import from_tex, to_tex
 from biberstream.processing import process, process_sync
 from biberstream.result import Result
 from biberstream.steps import (
-    barrier,
     check,
     describe,
     disambiguate,
@@ -19,9 +20,6 @@ from biberstream.steps import (
     map,
     number,
     parse,
-    per_entry,
-    per_record,
-    per_source,
     repair,
     resolve,
     select,
@@ -43,7 +41,7 @@ __all__ = [
     "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft", "Entry", "Flow",
     "Level", "Location", "Name", "NameList", "Range", "Result", "__version__", "barrier", "check",
     "describe", "disambiguate", "document", "encode", "explanation", "extract", "fetch", "filter",
-    "label", "map", "number", "parse", "per_entry", "per_record", "per_source", "process",
-    "process_sync", "repair", "resolve", "select", "sink", "sort", "source", "text", "tidy",
-    "validate",
+    "from_tex", "label", "map", "number", "parse", "per_entry", "per_record", "per_source",
+    "process", "process_sync", "repair", "resolve", "select", "sink", "sort", "source", "text",
+    "tidy", "to_tex", "validate",
 ]  # fmt: skip

@@ -54,6 +54,8 @@ def _mismatch(before: Stage, flowing: Kind, stage: Stage) -> str:
         advice = "give all sources to one fetch"
     elif order.index(stage.takes) > order.index(flowing):
         advice = f"put '{stage.name}' after '{_SUPPLIERS[stage.takes]}'"
+        if flowing is Kind.SOURCES and stage.takes is not Kind.RECORDS:
+            advice += ", as in fetch(...) | parse() | select()"
     return (
         f"'{stage.name}' takes {stage.takes.value} and gives {stage.gives.value}, "
         f"but '{before.name}' before it gives {flowing.value}: {advice}"

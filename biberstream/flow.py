@@ -1,15 +1,17 @@
 """A chain of stages that a script builds, changes and runs."""
 
-from collections.abc import AsyncIterator, Callable, Sequence
+import os
+from collections.abc import AsyncIterator, Sequence
 from contextlib import aclosing, asynccontextmanager
-from functools import partial
 from typing import Any, Self
 
-import anyio
-
+from biberstream.blocking import wait_for
 from biberstream.chaining import check_order, complete
+from biberstream.cli.configuration import find_configuration, with_configuration
+from biberstream.cli.rules import report_unknown_rules
 from biberstream.engine import running
-from biberstream.outputs import Output, Target, sink
+from biberstream.guards import checking_keys, name_of
+from biberstream.outputs import Output, Target, sink, write_all
 from biberstream.pipelines import output_path, read_control
 from biberstream.result import Result, reporting
 from biberstream.stages.custom import per_entry
@@ -20,12 +22,16 @@ from biberstream.stream.diagnostics import Diagnostic, Reporter
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import DataList, entries_once
 from biberstream.stream.settings import Settings, load_standalone
-from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.options import MODES, Options
+from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Stage, Stream
 
 
 class Flow:
-    """Stages joined by `|`. A flow never changes, and can be run any number of times."""
+    """Stages joined by `|`. A flow never changes, and can be run any number of times.
+
+    Scripts get one from `fetch`, `document` or a stage. The constructor is private.
+    """
 
     def __init__(
         self, stages: Sequence[Stage], options: Options | None = None, control: str | None = None
@@ -49,16 +55,16 @@ class Flow:
     def __ror__(self, preceding: EntryFunction) -> "Flow":
         return self._spliced(0, 0, preceding)
 
-    def insert_before(self, name: str, stages: "Flow | EntryFunction") -> "Flow":
+    def insert_before(self, name: str, stages: "Flow | EntryFunction", /) -> "Flow":
         return self._spliced(self._index(name), 0, stages)
 
-    def insert_after(self, name: str, stages: "Flow | EntryFunction") -> "Flow":
+    def insert_after(self, name: str, stages: "Flow | EntryFunction", /) -> "Flow":
         return self._spliced(self._index(name) + 1, 0, stages)
 
-    def replace(self, name: str, stages: "Flow | EntryFunction") -> "Flow":
+    def replace(self, name: str, stages: "Flow | EntryFunction", /) -> "Flow":
         return self._spliced(self._index(name), 1, stages)
 
-    def skip(self, name: str) -> "Flow":
+    def skip(self, name: str, /) -> "Flow":
         """Let the stream pass one stage untouched."""
         index = self._index(name)
         stage = self._stages[index]
@@ -68,17 +74,22 @@ class Flow:
         twin = stage.on_lists and optional(stage.on_lists, lambda run: False)
         return self._spliced(index, 1, Flow([idle._replace(on_lists=twin)]))
 
-    def configure(self, **options: Any) -> "Flow":
+    def configure(self, /, **options: Any) -> "Flow":
         """Set options of the command by name: `mincrossrefs=1`, `configfile="biber.conf"`."""
-        return Flow(self._stages, self._options.replace(**options), self._control)
+        chosen = self._options.replace(**options)
+        if modes := sorted(name for name in chosen.given if Options.table[name].group == MODES):
+            raise ValueError(f"'{modes[0]}' is no option of a flow, whose stages say what it does")
+        return Flow(self._stages, chosen, self._control)
 
     @asynccontextmanager
     async def open(self) -> AsyncIterator["Entries"]:
         """Run the flow, and give its entries as they come. Leaving the block ends all its work."""
         stages = complete(self._stages, as_lists=False, for_biblatex=False)
-        with reporting(self._options.disable_rule) as report:
+        options = self._options_in_force()
+        with reporting(options.disable_rule) as report:
+            settings = self._settings(options, report, owns_output=False)
             async with (
-                running(stages, self._settings(report), report) as (stream, _),
+                running(stages, settings, report) as (stream, _),
                 aclosing(_entries_of(stream)) as entries,
             ):
                 yield Entries(entries, report)
@@ -95,33 +106,42 @@ class Flow:
         return await self._run([], to_default=False)
 
     def write_sync(self, *outputs: Target | Output) -> Result:
-        return anyio.run(self.write, *outputs)
+        return wait_for(self.write, *outputs)
 
     def collect_sync(self) -> Result:
-        return anyio.run(self.collect)
+        return wait_for(self.collect)
 
     async def _run(self, outputs: list[Output], *, to_default: bool) -> Result:
-        with reporting(self._options.disable_rule) as report:
-            settings = self._settings(report)
+        options = self._options_in_force()
+        with reporting(options.disable_rule) as report:
+            settings = self._settings(options, report, owns_output=to_default)
             if to_default and self._control:
-                options = settings.options
-                outputs = [
-                    sink(output_path(self._control, options), options.output_format or "bbl")
-                ]
+                target = output_path(self._control, settings.options)
+                outputs = [sink(target, settings.options.output_format or "bbl")]
             for_biblatex = any(output._format in ("bbl", "bblxml") for output in outputs)
             stages = complete(self._stages, as_lists=True, for_biblatex=for_biblatex)
             if any(output._is_traced for output in outputs):
                 stages = traced(stages)
             async with running(stages, settings, report) as (stream, run):
                 lists = [data_list async for data_list in stream]
-                for output in outputs:
-                    output._write(lists, run)
-        return Result(diagnostics=tuple(report.diagnostics), entries=tuple(entries_once(lists)))
+                write_all(outputs, lists, run)
+        return Result(
+            diagnostics=tuple(report.diagnostics),
+            entries=tuple(entries_once(lists)),
+            _strict=options.strict,
+        )
 
-    def _settings(self, report: Reporter) -> Settings:
+    def _options_in_force(self) -> Options:
+        options = self._options
         if self._control:
-            return read_control(self._control, self._options, report)
-        return load_standalone(self._options, report)
+            options = options.replace(configfile=find_configuration(options))
+        return with_configuration(options)
+
+    def _settings(self, options: Options, report: Reporter, *, owns_output: bool) -> Settings:
+        report_unknown_rules(options.disable_rule, report)
+        if self._control:
+            return read_control(self._control, options, report, owns_output=owns_output)
+        return load_standalone(options, report)
 
     def _index(self, name: str) -> int:
         if name not in self.stages:
@@ -129,12 +149,7 @@ class Flow:
         return self.stages.index(name)
 
     def _spliced(self, index: int, replaced: int, new: "Flow | EntryFunction") -> "Flow":
-        if not isinstance(new, Flow):
-            if not callable(new):
-                raise TypeError(f"A stage must be a Flow or a function of an entry, not {new!r}")
-            if getattr(new, "__module__", None) == "biberstream.steps":
-                raise TypeError(f"Call {name_of(new)}() to get the stage")
-            new = Flow([per_entry(name_of(new), new, limit=1)])
+        new = _as_flow(new)
         stages = (*self._stages[:index], *new._stages, *self._stages[index + replaced :])
         given = {name: getattr(new._options, name) for name in new._options.given}
         return Flow(stages, self._options.replace(**given), self._control or new._control)
@@ -159,9 +174,18 @@ class Entries:
         return await anext(self._entries)
 
 
-def name_of(function: Callable[..., object]) -> str:
-    named = function.func if isinstance(function, partial) else function
-    return str(getattr(named, "__name__", type(named).__name__))
+def _as_flow(stage: Flow | EntryFunction) -> Flow:
+    if isinstance(stage, Flow):
+        return stage
+    if isinstance(stage, Output):
+        raise TypeError(f"An output is no stage: use flow.write({stage!r})")
+    if isinstance(stage, SourceSpec | str | os.PathLike):
+        raise TypeError("A file is no stage: read it with fetch(...), or write it with .write(...)")
+    if not callable(stage):
+        raise TypeError(f"A stage must be a Flow or a function of an entry, not {stage!r}")
+    if getattr(stage, "__module__", None) in ("biberstream.steps", "biberstream.own_stages"):
+        raise TypeError(f"Call {name_of(stage)}() to get the stage")
+    return Flow([checking_keys(per_entry(name_of(stage), stage, limit=1))])
 
 
 async def _entries_of(stream: Stream[object]) -> Stream[Entry]:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import IO, Any
 
+from biberstream.guards import checked_sink
 from biberstream.sinks import EXTENSIONS, Sink, find_sink
 from biberstream.sinks.custom import FormatFunction, render_with
 from biberstream.stream.encoding import Encoder
@@ -24,36 +25,48 @@ class Output:
     """Whether the flow must keep its sources for it."""
 
     def __init__(self, target: Target, format: str | None, render: Sink) -> None:
+        if not isinstance(target, str | os.PathLike) and not hasattr(target, "write"):
+            raise TypeError(f"An output goes to a path or an open file, not to {target!r}")
         self._target = target
         self._format = format
         self._render = render
 
-    def _write(self, lists: Sequence[DataList], run: Run) -> None:
+    def _content(self, lists: Sequence[DataList], run: Run) -> str | bytes:
+        """Give text if the target is an open text file, and otherwise bytes."""
         if self._format in ("bibtex", "biblatexml"):
             # A script's database has no twin from biber to match.
             options = run.settings.options.replace(lossless=True)
             run = run._replace(settings=run.settings._replace(options=options))
-        target, content = self._target, self._render(lists, run)
-        if isinstance(target, str | os.PathLike):
-            write_atomically(target, content)
-        elif isinstance(target, io.TextIOBase):
+        content = b"".join(self._render(lists, run))
+        if isinstance(self._target, io.TextIOBase):
             encoder = (lists and lists[0].encoder) or Encoder.for_run(run.settings, run.report)
-            target.write(b"".join(content).decode(encoder.codec))
-        else:
-            target.write(b"".join(content))
+            return content.decode(encoder.codec)
+        return content
 
     def __repr__(self) -> str:
         return f"sink({self._target!r}, {self._format!r})"
 
 
-def sink(target: Target, format: str | FormatFunction | None = None) -> Output:
+def write_all(outputs: Sequence[Output], lists: Sequence[DataList], run: Run) -> None:
+    """Make every output before writing any, so that a sink that fails leaves all as they were."""
+    contents: list[Any] = [output._content(lists, run) for output in outputs]
+    for output, content in zip(outputs, contents, strict=True):
+        if isinstance(output._target, str | os.PathLike):
+            write_atomically(output._target, [content])
+        else:
+            output._target.write(content)
+
+
+def sink(target: Target, /, format: str | FormatFunction | None = None) -> Output:
     """Name an output for `Flow.write`: a path, which is replaced atomically, or an open file.
 
     The format is `bbl`, `bibtex`, `biblatexml`, `bblxml`, `dot`, one that another package adds,
     or a function from a list of entries to text or bytes. By default, the extension tells.
     """
+    if callable(target):
+        raise TypeError("A sink needs its target first: sink(target, function)")
     if callable(format):
-        return Output(target, None, partial(render_with, format))
+        return Output(target, None, partial(render_with, checked_sink(format)))
     format = format or _format_of(target)
     return Output(target, format, find_sink(format))
 

@@ -1,11 +1,9 @@
 """What the command does, in one call."""
 
 import os
-from functools import partial
 from typing import Any
 
-import anyio
-
+from biberstream.blocking import wait_for
 from biberstream.cli.configuration import find_configuration, with_configuration
 from biberstream.cli.inspection import inspect_settings
 from biberstream.cli.modes import choose_mode, control_name
@@ -14,7 +12,7 @@ from biberstream.cli.spellings import UsageError
 from biberstream.result import Result, reporting
 from biberstream.stream.settings.options import Options
 
-_PRINTING_MODES = ("explain", "diff")
+_PRINTING_MODES = ("explain", "diff", "help", "version", "tool_config", "cache")
 
 
 async def process(
@@ -27,8 +25,8 @@ async def process(
     """
     files = [os.fspath(name) for name in (file, *more_files)]
     chosen = Options(**options)
-    if printing := chosen.given.intersection(_PRINTING_MODES):
-        raise ValueError(f"'{min(printing)}' prints its result, and is for the command alone")
+    if printing := [name for name in _PRINTING_MODES if getattr(chosen, name)]:
+        raise ValueError(f"'{printing[0]}' prints its result, and is for the command alone")
     try:
         mode = choose_mode(chosen)
     except UsageError as error:
@@ -46,4 +44,4 @@ def process_sync(
     file: str | os.PathLike[str], /, *more_files: str | os.PathLike[str], **options: Any
 ) -> Result:
     """As `process`, for code that is not async."""
-    return anyio.run(partial(process, file, *more_files, **options))
+    return wait_for(process, file, *more_files, **options)

@@ -1,15 +1,15 @@
 """The stages as scripts see them: each is a flow of its own, ready to be joined to others."""
 
+import io
 import os
-from collections.abc import Callable
-from inspect import iscoroutinefunction
-from typing import Any, overload
+from collections.abc import Iterable
+from typing import Any
 
 from biberstream.cli.modes import control_name
-from biberstream.flow import Flow, name_of
+from biberstream.flow import Flow
+from biberstream.guards import checked_parser, name_of
 from biberstream.pipelines import document_stages
 from biberstream.stages import check as _check
-from biberstream.stages import custom
 from biberstream.stages import describe as _describe
 from biberstream.stages import disambiguate as _disambiguate
 from biberstream.stages import encode as _encode
@@ -24,25 +24,25 @@ from biberstream.stages import resolve as _resolve
 from biberstream.stages import select as _select
 from biberstream.stages import sort as _sort
 from biberstream.stages import validate as _validate
-from biberstream.stages.custom.entries import BarrierFunction, EntryFunction
 from biberstream.stages.parse import tidy as _tidy
 from biberstream.stages.parse.custom import ParseFunction
-from biberstream.stream.records import Draft
+from biberstream.stream.records import Database
 from biberstream.stream.section import DataList
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Run, Stream
 
-_DEFAULT_LIMIT = 8
+Source = str | os.PathLike[str] | SourceSpec
 
 
-def document(control: str | os.PathLike[str], **options: Any) -> Flow:
-    """The standard pipeline of a document, with the settings and sources of its control file."""
-    return Flow(document_stages(), Options(**options), control_name(os.fspath(control)))
+def document(control: str | os.PathLike[str], /, **options: Any) -> Flow:
+    """The standard pipeline of a document, with the settings that the command would use."""
+    return Flow(document_stages(), control=control_name(os.fspath(control))).configure(**options)
 
 
 def source(
     location: str | os.PathLike[str],
+    /,
     *,
     format: str | None = None,
     encoding: str | None = None,
@@ -52,16 +52,25 @@ def source(
     return SourceSpec(os.fspath(location), format, encoding, glob)
 
 
-def text(content: str | bytes, *, name: str = "<text>", format: str | None = None) -> SourceSpec:
+def text(content: str | bytes, /, *, name: str = "<text>", format: str | None = None) -> SourceSpec:
     """A source for `fetch` that is in memory. Messages call it by `name`."""
     if isinstance(content, bytes):
         return SourceSpec(name, format, data=content)
+    if not isinstance(content, str):
+        raise TypeError(f"text() takes a source's content, not {content!r}: give paths to fetch()")
     return SourceSpec(name, format, "utf-8", data=content.encode())
 
 
-def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Flow:
+def fetch(*sources: Source | Iterable[Source]) -> Flow:
     """Start a flow with paths and URLs. Downloads overlap, but the order given is kept."""
-    return Flow([_fetch.fetch(*sources)])
+    given = _flattened(sources)
+    if not given:
+        # An empty output must not take the place of a good one because a wildcard matched nothing.
+        raise ValueError("fetch() needs at least one source")
+    for one in given:
+        if not isinstance(one, str | os.PathLike | SourceSpec):
+            raise TypeError(f"A source is a path, a URL, text(...) or source(...), not {one!r}")
+    return Flow([_fetch.fetch(*given)])
 
 
 def tidy() -> Flow:
@@ -76,7 +85,7 @@ def parse(format: str | ParseFunction | None = None) -> Flow:
     source's extension or content tells.
     """
     if callable(format):
-        return Flow([_parse.parse(name_of(format), format)])
+        return Flow([_parse.parse(name_of(format), checked_parser(format))])
     return Flow([_parse.parse(format)])
 
 
@@ -90,12 +99,21 @@ def map() -> Flow:
     return Flow([_map.map_fields()])
 
 
-def select(*keys: str) -> Flow:
+def select(*keys: str | Iterable[str]) -> Flow:
     """Turn records into entries: those with the given keys, or with `*` all of them.
 
-    By default, those that the document cites; without a document, all.
+    By default, those that the document cites; without a document, all. An empty list selects none.
     """
-    return Flow([_select.select(*keys)])
+    given = _flattened(keys)
+    for key in given:
+        if not isinstance(key, str):
+            raise TypeError(f"select() takes keys, not {key!r}: filter entries in a stage after it")
+    stage = _select.select(*given)
+
+    def select_none(databases: Stream[Database], run: Run) -> Stream[Any]:
+        return stage.apply(databases, run._replace(settings=run.settings._replace(sections=())))
+
+    return Flow([stage._replace(apply=select_none) if keys and not given else stage])
 
 
 def resolve() -> Flow:
@@ -135,6 +153,8 @@ def filter() -> Flow:
 
 def sort(template: str | None = None, *, locale: str | None = None) -> Flow:
     """Sort by one of biblatex's schemes, such as `nyt`. By default the document's, or `nty`."""
+    if not isinstance(template, str | None):
+        raise TypeError("sort() takes the name of a template: sort by a function in a barrier")
 
     def apply(lists: Stream[DataList], run: Run) -> Stream[DataList]:
         default = None if run.settings.control_path else "nty"
@@ -153,38 +173,10 @@ def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Flo
     return Flow([_encode.encode(encoding, safechars=safechars)])
 
 
-@overload
-def per_entry(function: EntryFunction, /, *, limit: int | None = None) -> Flow: ...
-@overload
-def per_entry(*, limit: int) -> Callable[[EntryFunction], Flow]: ...
-def per_entry(
-    function: EntryFunction | None = None, /, *, limit: int | None = None
-) -> Flow | Callable[[EntryFunction], Flow]:
-    """Make a stage of a function that returns an entry, changed or not, or None to drop it.
-
-    An async function runs for up to `limit` entries at once, 8 by default. The order is kept.
-    """
-    if limit is not None and limit < 1:
-        raise ValueError(f"limit must be at least 1, not {limit}")
-    if function is None:
-        return lambda decorated: per_entry(decorated, limit=limit)
-    limit = limit or (_DEFAULT_LIMIT if iscoroutinefunction(function) else 1)
-    return Flow([custom.per_entry(name_of(function), function, limit)])
-
-
-def barrier(function: BarrierFunction, /) -> Flow:
-    """Make a stage of a function, plain or async, from all entries to those to keep."""
-    return Flow([custom.barrier(name_of(function), function)])
-
-
-def per_record(function: Callable[[Draft], object], /) -> Flow:
-    """Make a stage, for before `select`, of a function that edits a record's text in place.
-
-    It is called only for the records that are selected. Returning False drops the record.
-    """
-    return Flow([custom.per_record(name_of(function), function)])
-
-
-def per_source(function: Callable[[bytes], bytes], /) -> Flow:
-    """Make a stage, for before `parse`, of a function from a source's bytes to other bytes."""
-    return Flow([custom.per_source(name_of(function), function)])
+def _flattened(arguments: Iterable[object]) -> list[Any]:
+    """Let a list or a generator stand for its items."""
+    items: list[object] = []
+    for argument in arguments:
+        is_single = isinstance(argument, str | bytes | SourceSpec | io.IOBase)
+        items += argument if isinstance(argument, Iterable) and not is_single else [argument]
+    return items

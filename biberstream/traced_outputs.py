@@ -26,24 +26,23 @@ class _TracedOutput(Output):
         super().__init__(target, format, lambda lists, run: [encode(write(lists, run), run)])
         self._text = write
 
-    def _write(self, lists: Sequence[DataList], run: Run) -> None:
+    def _content(self, lists: Sequence[DataList], run: Run) -> str | bytes:
         if isinstance(self._target, io.TextIOBase):
-            self._target.write(self._text(lists, run))
-            return
+            return self._text(lists, run)
         if isinstance(self._target, str | os.PathLike):
             read = (database.spec for first in lists[:1] for database in first.section.databases)
             refuse_to_overwrite(os.fspath(self._target), run.settings, *read)
-        super()._write(lists, run)
+        return super()._content(lists, run)
 
 
-def explanation(key: str, target: Target) -> Output:
+def explanation(key: str, target: Target, /) -> Output:
     """An output for `Flow.write` that says, like `--explain`, why an entry is as it is."""
     return _TracedOutput(
         target, "explanation", partial(explain.write, key), lambda text, run: text.encode()
     )
 
 
-def extract(target: Target) -> Output:
+def extract(target: Target, /) -> Output:
     """An output for `Flow.write` with the records that the entries need, as `--extract` writes.
 
     The option `drop` names further fields to leave out.

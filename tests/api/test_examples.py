@@ -34,3 +34,10 @@ def test_a_new_sink():
 def test_many_documents():
     assert run_example("many_documents.py").count("0 warnings, 0 errors") == 4
     assert len(list(Path("papers").rglob("demo.bbl"))) == 4
+
+
+def test_a_publication_list():
+    run_example("publication_list.py")
+    page = Path("publications.html").read_text()
+    assert "<li><cite>A Mathematical Theory of Communication</cite> (1948)" in page
+    assert page.index("<h2>Codd") < page.index("<h2>Shannon")

@@ -241,3 +241,36 @@ def test_another_package_can_add_a_sink(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     library("ant", "zebra").write_sync("out.keys")
     assert Path("out.keys").read_text() == "ant zebra"
+
+
+def test_sources_and_keys_can_come_in_lists():
+    flow = bs.fetch([bs.text(LIBRARY)], bs.text("@book{extra,}")) | bs.parse()
+    assert keys(flow | bs.select(iter(["ant", "extra"]), "zebra")) == ["ant", "extra", "zebra"]
+    assert keys(flow | bs.select([])) == []
+
+
+def test_a_strict_flow_is_not_ok_after_a_warning():
+    assert not library("absent").configure(strict=True).collect_sync().ok
+    assert library("ant").configure(strict=True).collect_sync().ok
+
+
+def test_only_a_document_flow_looks_for_the_configuration(tmp_path):
+    make_document(tmp_path, LIBRARY, body=r"\cite{moth,absent}\printbibliography")
+    Path("biber.conf").write_text(
+        "<config><mincrossrefs>1</mincrossrefs><disable_rule>missing-key</disable_rule></config>"
+    )
+    assert keys(bs.document("doc")) == ["moth", "whole"]
+    assert bs.document("doc").collect_sync().warnings == []
+    assert keys(bs.document("doc", noconf=True)) == ["moth"]
+    assert keys(library("moth") | bs.resolve()) == ["moth"]
+
+
+def test_only_a_flow_that_would_write_the_bbl_deletes_a_stale_one():
+    Path("doc.bcf").write_text("<bcf:controlfile")
+    Path("doc.bbl").write_text("old")
+    with pytest.raises(bs.BiberstreamError, match="malformed"):
+        bs.document("doc").collect_sync()
+    assert Path("doc.bbl").exists()
+    with pytest.raises(bs.BiberstreamError, match="malformed"):
+        bs.document("doc").write_sync()
+    assert not Path("doc.bbl").exists()

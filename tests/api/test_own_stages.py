@@ -130,3 +130,10 @@ async def test_a_record_stage_sees_the_text_of_selected_records_only():
 async def test_a_source_stage_changes_bytes():
     flow = bs.fetch(bs.text("@book{a,}")) | bs.per_source(lambda data: data.replace(b"{a", b"{b"))
     assert await keys(flow) == ["b"]
+
+
+async def test_a_record_stage_edits_biblatexml_too():
+    await books().write("books.bltxml")
+    retitle = bs.per_record(lambda draft: draft.fields.update(title=draft.fields["title"] + "!"))
+    result = await (bs.fetch("books.bltxml") | bs.parse() | retitle).collect()
+    assert (result.entries[0]["title"], result.warnings) == ("T0!", [])

@@ -16,7 +16,7 @@ PUBLIC = """
     BiberstreamError ChainError Date DatePoint Diagnostic Draft Entry Flow Level Location Name
     NameList Range Result __version__ barrier describe disambiguate document encode fetch filter
     label map number parse per_entry per_record per_source process process_sync resolve select sink
-    check explanation extract repair sort source text tidy validate
+    check explanation extract repair sort source text tidy validate from_tex to_tex
 """
 
 
@@ -24,6 +24,11 @@ def test_the_public_names():
     assert sorted(bs.__all__) == sorted(PUBLIC.split())
     assert all(getattr(bs, name) is not None for name in bs.__all__)
     assert dir(bs) == sorted(bs.__all__)
+
+
+def test_no_module_can_hide_a_public_name():
+    modules = {path.stem for path in Path(bs.__file__).parent.iterdir()}
+    assert modules.isdisjoint(bs.__all__)
 
 
 def test_every_public_name_is_documented():
