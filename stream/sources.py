@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from biberstream.stream.diagnostics import Location, Reporter
 
+_SCHEMES = ("http://", "https://", "ftp://", "ftps://")
+
 
 class SourceSpec(NamedTuple):
     """A data source as a control file, a command line or a script names it."""
@@ -21,6 +23,10 @@ class SourceSpec(NamedTuple):
     glob: bool | None = None
     data: bytes | None = None
     """The content itself, for a source held in memory."""
+
+    @property
+    def is_remote(self) -> bool:
+        return self.data is None and self.name.startswith(_SCHEMES)
 
 
 @dataclass(slots=True)

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.bbl.entries import EntryWriter
 from biberstream.sinks.bbl.habits import as_biber_writes
+from biberstream.sinks.shared.listing import is_shown, sections_for_biblatex
 from biberstream.stream.encoding import Encoder
-from biberstream.stream.listing import is_shown, sections_for_biblatex
 from biberstream.stream.progress import track
 from biberstream.stream.section import DataList, ListItem
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
+from biberstream.stream.tex.text import UNREADABLE_IN_KEY
 
 # biblatex checks the first lines, and the rest stops a document that has dropped the package.
 _HEAD = r"""% $ biblatex auxiliary file $
@@ -65,7 +66,8 @@ def _sections(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -
                 yield encoder.spell(writer.write(item, data_list, keys), item.entry.key)
             yield "  \\enddatalist\n"
         for alias, key in sorted(section.aliases.items()):
-            yield f"  \\keyalias{{{alias}}}{{{key}}}\n"
+            if not UNREADABLE_IN_KEY.search(alias):
+                yield f"  \\keyalias{{{alias}}}{{{key}}}\n"
         for key in sorted(section.missing):
             yield f"  \\missing{{{key}}}\n"
         yield "\\endrefsection\n"

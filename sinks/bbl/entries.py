@@ -4,12 +4,12 @@ from collections.abc import Container, Iterator
 
 from biberstream.sinks.bbl.fields import FieldWriter, Layout, field, flag, write_date
 from biberstream.sinks.bbl.names import NameWriter
+from biberstream.sinks.shared.listing import is_nocited, label_options, written_options
 from biberstream.stream.entry import Entry, Role
-from biberstream.stream.listing import is_nocited, label_options, written_options
 from biberstream.stream.section import DataList, ListItem, NameHashes
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import spell_option
-from biberstream.stream.tex.text import escape_plain
+from biberstream.stream.tex.text import UNREADABLE_IN_KEY, escape_plain
 from biberstream.stream.values.annotations import Annotation
 
 _PARENT_FLAGS = {Role.CROSSREF_PARENT: "crossrefsource", Role.XREF_PARENT: "xrefsource"}
@@ -121,7 +121,7 @@ class EntryWriter:
             yield field("labelnamesource", labels.name)
         if labels.title:
             yield field("labeltitlesource", labels.title)
-        if entry.cloned_from:
+        if entry.cloned_from and not UNREADABLE_IN_KEY.search(entry.cloned_from):
             yield field("clonesourcekey", entry.cloned_from)
 
     def _data(

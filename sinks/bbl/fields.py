@@ -3,8 +3,8 @@
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
+from biberstream.sinks.shared.listing import without_others, without_sign
 from biberstream.stream.entry import Entry
-from biberstream.stream.listing import without_others, without_sign
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.tex.text import escape_bare_specials, graphemes
@@ -118,7 +118,7 @@ class FieldWriter:
         width = self._columns and 16 + len(name) + len(graphemes(text))
         if width <= self._columns:
             return f"{_INDENT}{whole}\n"
-        from biberstream.stream.wrapping import wrap
+        from biberstream.sinks.shared.wrapping import wrap
 
         if width <= 2 * self._columns:
             return wrap(whole, self._columns, _INDENT, _INDENT) + "\n"

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from biberstream.sinks.shared.losses import Losses
 from biberstream.stream.entry import Entry
-from biberstream.stream.losses import Losses
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
 

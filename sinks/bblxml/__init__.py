@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from biberstream.sinks.bblxml.entries import write_entry
-from biberstream.stream.listing import is_shown, sections_for_biblatex
+from biberstream.sinks.shared.listing import is_shown, sections_for_biblatex
 from biberstream.stream.markup import Tag, comment, write_document
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings

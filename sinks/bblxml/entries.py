@@ -7,8 +7,8 @@ from collections.abc import Container, Iterator
 
 from biberstream.sinks.bblxml.fields import field, plain, write_data, write_lists
 from biberstream.sinks.bblxml.names import write_names
+from biberstream.sinks.shared.listing import is_nocited, label_options, written_options
 from biberstream.stream.entry import Role
-from biberstream.stream.listing import is_nocited, label_options, written_options
 from biberstream.stream.markup import Tag
 from biberstream.stream.section import DataList, ListItem
 from biberstream.stream.settings import Settings

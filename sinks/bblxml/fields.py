@@ -3,8 +3,8 @@
 import re
 from collections.abc import Container, Iterator
 
+from biberstream.sinks.shared.listing import without_others, without_sign
 from biberstream.stream.entry import Entry
-from biberstream.stream.listing import without_others, without_sign
 from biberstream.stream.markup import Tag
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.biblatexml.entries import EntryWriter
 from biberstream.sinks.biblatexml.habits import with_short_years
+from biberstream.sinks.shared.export import entries_to_export, report_dropped
+from biberstream.sinks.shared.losses import Losses, follows_biber
 from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE, PREFIX, schema_name
 from biberstream.stream.entry import Role
-from biberstream.stream.export import entries_to_export, report_dropped
-from biberstream.stream.losses import Losses, follows_biber
 from biberstream.stream.markup import Tag, comment, write_document
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run

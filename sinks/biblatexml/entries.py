@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from biberstream.sinks.biblatexml.dates import write_dates
 from biberstream.sinks.biblatexml.names import write_name
+from biberstream.sinks.shared.listing import without_others
 from biberstream.stream.biblatexml import TEX
 from biberstream.stream.entry import Entry
-from biberstream.stream.listing import without_others
 from biberstream.stream.markup import Tag
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec

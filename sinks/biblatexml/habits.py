@@ -1,7 +1,7 @@
 """The one habit of biber's that biblatexml can follow and still be read back whole."""
 
+from biberstream.sinks.shared.losses import SHORT_YEARS, Losses
 from biberstream.stream.entry import Entry
-from biberstream.stream.losses import SHORT_YEARS, Losses
 from biberstream.stream.markup import Tag
 from biberstream.stream.values.short_years import shorten_years
 

@@ -6,11 +6,11 @@ from biberstream.sinks.bibtex.commands import Commands
 from biberstream.sinks.bibtex.fields import Field, FieldWriter
 from biberstream.sinks.bibtex.habits import Habits
 from biberstream.sinks.bibtex.layout import Layout
+from biberstream.sinks.shared.export import entries_to_export, report_dropped
+from biberstream.sinks.shared.losses import Losses, follows_biber
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.encoding import Encoder
 from biberstream.stream.entry import Entry
-from biberstream.stream.export import entries_to_export, report_dropped
-from biberstream.stream.losses import Losses, follows_biber
 from biberstream.stream.progress import track
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run

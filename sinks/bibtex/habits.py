@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Sequence
 
 from biberstream.sinks.bibtex.fields import Field
+from biberstream.sinks.shared.losses import SHORT_YEARS, Losses
 from biberstream.stream.encoding import Encoder
 from biberstream.stream.entry import Entry
-from biberstream.stream.losses import SHORT_YEARS, Losses
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings
 from biberstream.stream.tex.text import is_one_group, mask_groups, split_outside_braces

@@ -5,10 +5,10 @@ from functools import cache
 
 from biberstream.sinks.bibtex.commands import CASES, Commands
 from biberstream.sinks.bibtex.fields import Field
+from biberstream.sinks.shared.wrapping import wrap
 from biberstream.stream.encoding import Encoder
 from biberstream.stream.entry import Entry
 from biberstream.stream.settings import Settings
-from biberstream.stream.wrapping import wrap
 
 
 class Layout:

@@ -10,10 +10,10 @@ from biberstream.sinks.explain.losses import dropped, not_inherited
 from biberstream.sinks.explain.order import placing
 from biberstream.sinks.explain.origins import fields
 from biberstream.sinks.explain.rivals import rivalries
+from biberstream.sinks.shared.listing import is_shown
 from biberstream.stream.archive import Archive, by_section
 from biberstream.stream.diagnostics import BiberstreamError
 from biberstream.stream.entry import Entry
-from biberstream.stream.listing import is_shown
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
 from biberstream.stream.suggestions import Vocabulary

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from biberstream.sinks.shared.history import History, replay
 from biberstream.stream.archive import Archive
 from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.entry import Entry
-from biberstream.stream.history import History, replay
 from biberstream.stream.interpret import Interpreter
 from biberstream.stream.records import Record
 from biberstream.stream.section import DataList

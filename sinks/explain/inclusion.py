@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from biberstream.sinks.explain.case import Case
 from biberstream.sinks.explain.facts import Fact, Topic, at_most, mention
+from biberstream.sinks.shared.listing import is_shown
 from biberstream.stream.entry import Entry, Role
-from biberstream.stream.listing import is_shown
 
 
 def inclusion(entry: Entry, case: Case) -> Topic:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from biberstream.sinks.explain.case import Case
 from biberstream.sinks.explain.facts import Fact, Topic, mention
 from biberstream.sinks.explain.origins import link_for, show, tell, written_at
+from biberstream.sinks.shared.history import History
 from biberstream.stream.diagnostics import Location
 from biberstream.stream.entry import Entry
-from biberstream.stream.history import History
 from biberstream.stream.suggestions import Vocabulary
 from biberstream.stream.values.dates import DATE_PARTS
 

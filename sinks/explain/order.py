@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.explain.facts import Fact, mention
+from biberstream.sinks.shared.listing import is_shown
 from biberstream.stream.entry import Entry
-from biberstream.stream.listing import is_shown
 from biberstream.stream.section import DataList, ListItem
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.sorting import SortItem, SortStep

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from biberstream.sinks.explain.case import Case
 from biberstream.sinks.explain.facts import Fact, Topic, mention, placed
+from biberstream.sinks.shared.history import Change, History, Lineage
 from biberstream.stream.diagnostics import Location
 from biberstream.stream.entry import Entry, Inherited
-from biberstream.stream.history import Change, History, Lineage
 from biberstream.stream.records import Record
 from biberstream.stream.values.dates import DATE_PARTS
 from biberstream.stream.written import Operand

@@ -11,8 +11,6 @@ from biberstream.stream.stage import Kind, Run, Stage, Stream
 
 __all__ = ["fetch"]
 
-_REMOTE_PREFIXES = ("http://", "https://", "ftp://", "ftps://")
-
 
 def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Stage:
     """Give the bytes of each source, in declared order. By default, those of the control file.
@@ -23,7 +21,7 @@ def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Stage:
     given = [s if isinstance(s, SourceSpec) else SourceSpec(os.fspath(s)) for s in sources]
 
     def downloads(settings: Settings) -> bool:
-        return any(map(_is_remote, given or settings.sources))
+        return any(spec.is_remote for spec in given or settings.sources)
 
     async def apply(nothing: Stream[None], run: Run) -> Stream[Source]:
         specs = given or run.settings.sources
@@ -35,10 +33,6 @@ def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Stage:
     return Stage("fetch", Kind.NOTHING, Kind.SOURCES, apply, starts_tasks=downloads)
 
 
-def _is_remote(spec: SourceSpec) -> bool:
-    return spec.data is None and spec.name.startswith(_REMOTE_PREFIXES)
-
-
 async def _without_downloads(specs: Sequence[SourceSpec], run: Run) -> Stream[Source]:
     for spec in specs:
         for source in local_sources(spec, run.settings):
@@ -48,10 +42,10 @@ async def _without_downloads(specs: Sequence[SourceSpec], run: Run) -> Stream[So
 async def _with_downloads(specs: Sequence[SourceSpec], run: Run) -> Stream[Source]:
     from biberstream.stages.fetch.remote.queue import start_downloads
 
-    downloads = await start_downloads(list(filter(_is_remote, specs)), run)
+    downloads = await start_downloads([spec for spec in specs if spec.is_remote], run)
     try:
         for spec in specs:
-            if _is_remote(spec):
+            if spec.is_remote:
                 yield await downloads.take(spec)
             else:
                 for source in local_sources(spec, run.settings):

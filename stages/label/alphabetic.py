@@ -10,7 +10,7 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import LabelNamePart, LabelPart, find_template
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.style import OptionValues, with_options
-from biberstream.stream.tex.text import drop_markup, graphemes
+from biberstream.stream.tex.text import drop_markup, graphemes, is_balanced, without_braces
 from biberstream.stream.values.names import Name
 
 _VERBATIM = frozenset({"label", "shorthand", "sortkey"})
@@ -113,7 +113,7 @@ class LabelMaker:
         leading = main = ""
         for rule, text in self._name_parts(name, options, item):
             if rule.leading:
-                width = rule.width or 1
+                width, text = rule.width or 1, without_braces(text)
                 leading += (
                     initials(text, width) if rule.compound else "".join(graphemes(text)[:width])
                 )
@@ -141,6 +141,20 @@ class LabelMaker:
         field: str,
         position: int,
         rule: LabelNamePart | None = None,
+    ) -> str:
+        short = self._cut(text, part, item, field, position, rule)
+        if not is_balanced(short):
+            short = self._cut(without_braces(text), part, item, field, position, rule)
+        return short
+
+    def _cut(
+        self,
+        text: str,
+        part: LabelPart,
+        item: ListItem,
+        field: str,
+        position: int,
+        rule: LabelNamePart | None,
     ) -> str:
         if part.varying == "l":
             return "".join(self._list_prefixes(field)[item][position : position + 1])

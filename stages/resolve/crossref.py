@@ -101,9 +101,7 @@ def _take_date(
                 child.dates[prefix] = Date(DatePoint(int(parse_decimal(child.text(year)) or 1)))
             return False
     elif year in child.fields:
-        child.dates.pop(prefix, None)
-        for part in DATE_PARTS:
-            child.fields.pop(prefix + part, None)
+        child.drop_date(prefix)
     if date:
         # As in biber, an unknown end is handed down as an open one.
         child.dates[prefix] = date._replace(unknown=False)

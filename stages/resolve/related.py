@@ -6,7 +6,7 @@ from hashlib import md5
 from biberstream.stages.resolve.web import Web
 from biberstream.stream.entry import Entry, Role
 
-_DATA_ONLY = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniquelist=false")
+DATA_ONLY = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniquelist=false")
 
 
 def clone_related(web: Web) -> None:
@@ -56,7 +56,7 @@ def _clone(original: Entry, key: str, referrer: Entry, web: Web) -> Entry:
     if not dialect.copies_keep_options:
         options = options or ("dataonly",)
     elif not options:
-        options = _override(_DATA_ONLY, original.strings("options"))
+        options = _override(DATA_ONLY, original.strings("options"))
     elif original.role is not Role.SUPPORT:
         # The original is in the bibliography, so its copy must not be.
         options = _override(options, ("skipbib", "skipbiblist"))

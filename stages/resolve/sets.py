@@ -1,10 +1,8 @@
 """Entry sets: one item of the bibliography that stands for several works."""
 
-from biberstream.stages.resolve.related import clone_related_of
+from biberstream.stages.resolve.related import DATA_ONLY, clone_related_of
 from biberstream.stages.resolve.web import Web
 from biberstream.stream.entry import Entry, Inherited, Role
-
-_MEMBER_OPTIONS = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniquelist=false")
 
 
 def gather_sets(web: Web) -> None:
@@ -25,7 +23,7 @@ def gather_sets(web: Web) -> None:
 
 def mark_members(web: Web) -> None:
     """Tell each member of its set, and keep it out of the bibliography and the labels."""
-    options = web.settings.style.read_entry_options(_MEMBER_OPTIONS)
+    options = web.settings.style.read_entry_options(DATA_ONLY)
     marked = set()
     for entry, members in _sets(web):
         for member in members:

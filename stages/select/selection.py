@@ -1,6 +1,5 @@
 """The entries of one section: those that it cites, and then all that those depend on."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 from biberstream.stages.select.catalogue import Holding
@@ -11,8 +10,7 @@ from biberstream.stream.interpret import Interpreter
 from biberstream.stream.records import Database, Editing, Record
 from biberstream.stream.section import Section
 from biberstream.stream.stage import Run, Stream
-
-_UNCITABLE = re.compile(r"[%#{}\\]")
+from biberstream.stream.tex.text import UNREADABLE_IN_KEY
 
 
 class Selection:
@@ -84,7 +82,7 @@ class Selection:
 
     def _can_be_listed(self, record: Record) -> bool:
         """BibTeX accepts keys that no document can cite, and that would break the `.bbl`."""
-        if self._settings.control_path and (sign := _UNCITABLE.search(record.key)):
+        if self._settings.control_path and (sign := UNREADABLE_IN_KEY.search(record.key)):
             message = f"LaTeX cannot read the '{sign[0]}' in the key '{record.key}' - skipping"
             self._report.error("bad-key", message, record.locate(), record.key)
             return False

@@ -2,13 +2,13 @@
 
 _NAMES = (
     "january januar janvier enero gennaio janeiro januari jänner",
-    "february februar février febrero febbraio fevereiro februari",
+    "february februar février fevrier febrero febbraio fevereiro februari",
     "march märz mrz mars marzo março maart",
     "april avril abril aprile",
     "may mai mayo maggio maio mei",
     "june juni juin junio giugno junho",
     "july juli juillet julio luglio julho",
-    "august août agosto augustus",
+    "august août aout agosto augustus",
     "september septembre septiembre settembre setembro",
     "october oktober octobre octubre ottobre outubro",
     "november novembre noviembre novembro",

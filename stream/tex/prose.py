@@ -3,8 +3,6 @@ r"""Tell the words of a value from its mathematics, addresses and code: `$a_1$`,
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-HIDDEN = "\0"
-
 _SPECIAL = re.compile(r"[%&#_$]")
 _TOKEN = re.compile(r"\\(?:[A-Za-z]++|.)|\$\$?", re.DOTALL)
 _BARE_PERCENT = re.compile(r"\\.|(%)", re.DOTALL)
@@ -18,16 +16,6 @@ _TAKES_CODE = re.compile(
     r"|lstinline|detokenize|input|includegraphics|ensuremath|ce|ch|si|unit|noopsort|arxiv|eprint"
 )
 _DEFINES = re.compile(r"[egx]?def|(?:new|renew|provide)command|catcode")
-
-
-def mask_code(text: str) -> str:
-    """Put `HIDDEN` for each character that is no prose, so that a search finds only prose.
-
-    Commands and escaped characters are hidden too. A `$` that remains has no partner.
-    """
-    if "\\" not in text and "$" not in text:
-        return text
-    return splice(text, ((start, end, HIDDEN * (end - start)) for start, end in _Scanner(text)))
 
 
 def bare_specials(text: str) -> list[int]:

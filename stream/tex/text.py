@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 BARE_SPECIAL = re.compile(r"(?<!\\)[#&%]")
+UNREADABLE_IN_KEY = re.compile(r"[%#{}\\]")
 _BRACE = re.compile(r"[{}]")
 _UNESCAPED_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _COMMA = re.compile(r"\s*,\s*")
@@ -70,6 +71,19 @@ def is_one_group(text: str) -> bool:
         if depth == 0:
             return token.end() == len(text)
     return False
+
+
+def is_balanced(text: str) -> bool:
+    depth = 0
+    for token in _UNESCAPED_BRACE.findall(text):
+        depth += {"{": 1, "}": -1}.get(token, 0)
+        if depth < 0:
+            break
+    return depth == 0
+
+
+def without_braces(text: str) -> str:
+    return text.replace("{", "").replace("}", "")
 
 
 def mask_groups(text: str) -> str:

@@ -80,6 +80,7 @@ def test_each_room_imports_only_the_stream_and_its_own(room):
     for path in (ROOT / room).rglob("*.py"):
         own = f"biberstream.{room}.{path.relative_to(ROOT / room).parts[0].removesuffix('.py')}."
         allowed = ("biberstream.stream.", f"biberstream.{room}." if "__init__" in own else own)
+        allowed += (f"biberstream.{room}.shared.",)
         ours = [name for name in imports_of(path) if name.startswith("biberstream")]
         strays += [(path.name, name) for name in ours if not name.startswith(allowed)]
     assert strays == []

@@ -148,3 +148,13 @@ def test_list_widths_end_even_when_a_name_cannot_grow():
 
 def test_a_name_without_a_family_part_shows_at_least_its_initial(tmp_path):
     assert levels(build(tmp_path, books("given=Plato"), options="style=authoryear")) == [[1]]
+
+
+@pytest.mark.parametrize(
+    ("template", "expected"),
+    [("strwidth=3", "AbC"), ("strwidth=2, strside=right", "De"), ("strwidth=6", "Ab{CD}")],
+)
+def test_a_label_is_never_cut_inside_braces(tmp_path, template, expected):
+    preamble = rf"\DeclareLabelalphaTemplate{{\labelelement{{\field[{template}]{{label}}}}}}"
+    bbl = build(tmp_path, "@book{a, label = {Ab{CD}e}}", options="labelalpha", preamble=preamble)
+    assert labels(bbl) == [expected]

@@ -94,3 +94,11 @@ def test_a_malformed_control_file_takes_the_bbl_with_it(tmp_path):
 def test_a_key_that_would_break_the_bbl_costs_only_its_entry(tmp_path):
     bbl = build(tmp_path, "@book{a,}\n@book{50%,\n title = {T}}\n@book{b#c,}")
     assert (bbl.keys, [p.location.line for p in bbl.problems]) == (["a"], [2, 4])
+
+
+def test_a_key_that_latex_cannot_read_comes_in_by_no_other_way(tmp_path):
+    bbl = build(tmp_path, "@book{a, ids = {x%y, z}, related = {b#c}} @book{b#c, title = {Kept}}")
+    assert bbl.rules == ["bad-key"]
+    assert ("x%y" in bbl.text, "b#c" in bbl.text) == (False, False)
+    assert r"\keyalias{z}{a}" in bbl.text
+    assert "Kept" in bbl.column("title").values()

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.bbl.older.entries import OlderEntryWriter
 from biberstream.sinks.bbl.older.spelling import spell
+from biberstream.sinks.shared.listing import is_shown, sections_for_biblatex
 from biberstream.stream.encoding import Encoder
-from biberstream.stream.listing import is_shown, sections_for_biblatex
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings
 

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from biberstream.sinks.shared.history import replay
 from biberstream.stream.archive import Archive, by_section
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.history import replay
 from biberstream.stream.records import Record
 from biberstream.stream.section import DataList, Section
 

@@ -3,16 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from biberstream.stream.mends.dates import is_date
+from biberstream.stream.mends.months import month_number
 from biberstream.stream.values.calendars import days_in_month
-from biberstream.stream.values.dates import DateError, parse_date
 
-_MONTHS = (
-    *("jan ene gen jän", "feb fév fev", "mar mär", "apr avr abr", "may mai mag", "jun juin giu"),
-    *("jul juil lug", "aug aoû aou ago", "sep set", "oct okt ott", "nov", "dec dez déc dic"),
-)
-_MONTH_BY_START = {
-    start: number for number, starts in enumerate(_MONTHS, 1) for start in starts.split()
-}
 _SEASONS = {"spring": 21, "summer": 22, "autumn": 23, "fall": 23, "winter": 24}
 
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)", re.ASCII)
@@ -36,7 +30,7 @@ def best_date(texts: Sequence[str], *, seasons: bool = True) -> str | None:
 
 
 def _read(text: str, usual_year: str, seasons: bool) -> str | None:
-    if _is_iso(text):
+    if is_date(text):
         return text
     if (span := _YEARS.fullmatch(text)) and (len(span[2]) == 4 or span[2] > "12"):
         last = span[1][: 4 - len(span[2])] + span[2]
@@ -52,14 +46,6 @@ def _read(text: str, usual_year: str, seasons: bool) -> str | None:
         return year
     has_day = 1 <= day <= days_in_month(int(year), month)
     return f"{year}-{month:02}" + f"-{day:02}" * has_day
-
-
-def _is_iso(text: str) -> bool:
-    try:
-        parse_date(text)
-    except DateError:
-        return False
-    return True
 
 
 def _by_numbers(text: str) -> tuple[int, int] | None:
@@ -79,7 +65,7 @@ def _by_words(text: str) -> tuple[int, int]:
     for word in _WORD.findall(text.lower()):
         if word in _SEASONS:
             return _SEASONS[word], 0
-        if month := _MONTH_BY_START.get(word[:4]) or _MONTH_BY_START.get(word[:3]):
+        if month := month_number(word):
             day = _DAY.search(text)
             return month, int(day[0]) if day else 0
     return 0, 0

@@ -1,6 +1,6 @@
 import pytest
 
-from biberstream.stream.tex.prose import HIDDEN, bare_specials, mask_code
+from biberstream.stream.tex.prose import bare_specials
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,3 @@ from biberstream.stream.tex.prose import HIDDEN, bare_specials, mask_code
 )
 def test_finds_the_specials_that_stop_tex(text, found):
     assert "".join(text[offset] for offset in bare_specials(text)) == found
-
-
-def test_mask_keeps_prose_in_its_place():
-    assert mask_code(r"a $b$ \emph{c} \url{d}").replace(HIDDEN, ".") == "a ... .....{c} ......."

@@ -1,0 +1,1 @@
+"""What several sinks need, and no stage does."""
