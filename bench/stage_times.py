@@ -8,8 +8,9 @@ from typing import Any
 
 import anyio
 
+from biberstream.control import read_control
 from biberstream.engine import running
-from biberstream.pipelines import document_stages, read_control
+from biberstream.pipelines import document_stages
 from biberstream.sinks import find_sink
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.settings.options import Options

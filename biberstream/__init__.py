@@ -13,14 +13,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from biberstream._public import *  # noqa: F403
+    from biberstream.api import *  # noqa: F403
 else:
 
     def __getattr__(name):
         # The import system probes for sub-modules by attribute, and must not load all for that.
-        if name in ("cli", "sinks", "stages", "stream", "_public", "_version"):
+        if name in ("api", "cli", "modes", "sinks", "stages", "stream", "_version"):
             raise AttributeError(name)
-        public = import_module("biberstream._public")
+        public = import_module("biberstream.api")
         if name != "__all__" and name not in public.__all__:
             raise AttributeError(f"module 'biberstream' has no attribute '{name}'")
         return getattr(public, name)

@@ -2,9 +2,9 @@
 
 import dataclasses
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, NoReturn, Protocol
 
 from biberstream.stream.diagnostics import Location, Reporter
 from biberstream.stream.records import Record
@@ -88,6 +88,7 @@ class Entry:
     type: str
     fields: dict[str, Value] = field(default_factory=dict)
     """The fields by lower-case name. A date is here in parts: `year`, `urlmonth`, `endday`."""
+    _: KW_ONLY
     dates: dict[str, Date] = field(default_factory=dict)
     """The dates that were written whole, by prefix: empty for `date`, `url` for `urldate`."""
     options: dict[str, Any] = field(default_factory=dict)
@@ -115,6 +116,9 @@ class Entry:
         if value is None:
             raise KeyError(name)
         return value
+
+    def __setitem__(self, name: str, value: object) -> NoReturn:
+        raise TypeError(f"An entry is not changed in place: use entry.replace({name}=...)")
 
     def get(self, name: str, default: Any = None) -> Any:
         name = name.lower()

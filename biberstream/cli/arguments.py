@@ -9,7 +9,8 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from biberstream.cli.spellings import Spellings, UsageError, dashed
+from biberstream.cli.spellings import Spellings
+from biberstream.modes.usage import UsageError, dashed
 from biberstream.stream.settings.option_kinds import Option, Takes
 from biberstream.stream.settings.options import Options
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from biberstream._version import BIBER_VERSION, VERSION
 from biberstream.cli.arguments import parse_arguments
-from biberstream.cli.modes import choose_mode
-from biberstream.cli.outlets import Outlet
-from biberstream.cli.spellings import UsageError
+from biberstream.modes import choose_mode
+from biberstream.modes.usage import UsageError
+from biberstream.outlets import Outlet
 from biberstream.stream.settings.options import Options
 
 SUCCESS, FAILURE = 0, 2

@@ -4,11 +4,12 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from biberstream.cli.configuration import find_configuration, with_configuration
 from biberstream.cli.failures import reporting_failures
-from biberstream.cli.inspection import inspect_settings
 from biberstream.cli.interruptions import on_interruption
-from biberstream.cli.modes import Mode, control_name
+from biberstream.configuration import find_configuration, with_configuration
+from biberstream.control import control_name
+from biberstream.inspection import inspect_settings
+from biberstream.modes import Mode
 from biberstream.stream.settings.options import Options
 
 
@@ -32,7 +33,7 @@ def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
         report.info("config-missing", f"There is no config file '{requested}' - ignoring")
 
     if options.disable_rule:
-        from biberstream.cli.rules import report_unknown_rules
+        from biberstream.rules import report_unknown_rules
 
         report_unknown_rules(options.disable_rule, report)
 

@@ -3,17 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from biberstream.modes.usage import UsageError, dashed
 from biberstream.stream.settings.option_kinds import Option, Origin
 from biberstream.stream.settings.options import Options
-
-
-class UsageError(Exception):
-    """A command line that makes no sense."""
-
-
-def dashed(name: str) -> str:
-    """A name as the documentation writes it: `-q`, `--output-file`."""
-    return ("-" if len(name) == 1 else "--") + name.replace("_", "-")
 
 
 def _twins(*names: str) -> Iterator[str]:

@@ -1,14 +1,13 @@
 """The command's log: where it goes, how it opens and closes, and the exit status that follows."""
 
 import os
-import re
 import sys
 import time
 
 from structlog.typing import Processor
 
 from biberstream._version import BIBER_VERSION, VERSION
-from biberstream.cli.outlets import Outlet
+from biberstream.outlets import Outlet
 from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.log import (
     BlgRenderer,
@@ -20,16 +19,15 @@ from biberstream.stream.log import (
     render_screen_line,
 )
 from biberstream.stream.settings.options import Options
+from biberstream.targets import local_name
 
 
 def log_path(argument: str, options: Options) -> str:
     """Beside the input, unless told otherwise: `doc.blg`, or in tool mode `refs.bib.blg`."""
     if options.logfile:
         stem = options.logfile.removesuffix(".blg")
-    elif url := re.match(r"(?:http|ftp)s?://[^/?#]*([^?#]*)", argument):
-        stem = url[1].rpartition("/")[2] or "remote"
     else:
-        stem = argument.removesuffix(".bcf")
+        stem = local_name(argument).removesuffix(".bcf")
     if options.output_directory:
         stem = os.path.join(options.output_directory, os.path.basename(stem))  # noqa: PTH118, PTH119
     return f"{stem}.blg"

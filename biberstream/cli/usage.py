@@ -6,7 +6,7 @@ from itertools import groupby
 from textwrap import fill
 from typing import Any
 
-from biberstream.cli.spellings import dashed
+from biberstream.modes.usage import dashed
 from biberstream.stream.settings.option_kinds import Option, Origin, Takes
 from biberstream.stream.settings.options import Options
 

@@ -84,3 +84,10 @@ def test_each_room_imports_only_the_stream_and_its_own(room):
         ours = [name for name in imports_of(path) if name.startswith("biberstream")]
         strays += [(path.name, name) for name in ours if not name.startswith(allowed)]
     assert strays == []
+
+
+def test_only_the_command_imports_the_command_line():
+    package = ROOT / "biberstream"
+    modules = {path for path in package.rglob("*.py") if package / "cli" not in path.parents}
+    users = [p.name for p in modules if any("biberstream.cli" in name for name in imports_of(p))]
+    assert users == ["__main__.py"]

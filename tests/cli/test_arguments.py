@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from biberstream.cli.arguments import parse_arguments
-from biberstream.cli.modes import choose_mode
-from biberstream.cli.spellings import UsageError
+from biberstream.modes import choose_mode
+from biberstream.modes.usage import UsageError
 from biberstream.stream.settings.options import Options
 
 # The options of biber 2.21, one a word, with a valid value for those that need one.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from biberstream.cli import modes
+from biberstream import modes
 from biberstream.stream.diagnostics import BiberstreamError
 
 

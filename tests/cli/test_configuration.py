@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from biberstream.cli.configuration import find_configuration
+from biberstream.configuration import find_configuration
 from biberstream.stream.settings.options import Options
 
 SEARCH_ORDER = [

@@ -102,3 +102,20 @@ def test_a_key_that_latex_cannot_read_comes_in_by_no_other_way(tmp_path):
     assert ("x%y" in bbl.text, "b#c" in bbl.text) == (False, False)
     assert r"\keyalias{z}{a}" in bbl.text
     assert "Kept" in bbl.column("title").values()
+
+
+@pytest.mark.parametrize(
+    ("output_format", "bib", "is_malformed"),
+    [
+        ("bbl", "@book{a,}", False),
+        ("bibtex", "@book{a,}", True),
+        ("bibtex", "@book{a,}\n@book{b, title = {{T}\n@book{c,}", False),
+    ],
+)
+def test_a_source_named_as_the_output_is_not_lost(tmp_path, output_format, bib, is_malformed):
+    control, source = make_document(tmp_path, bib), tmp_path / "refs.bib"
+    if is_malformed:
+        control.write_text(control.read_text()[:500])
+    with pytest.raises(bs.BiberstreamError):
+        bs.process_sync(control, output_format=output_format, output_file=str(source))
+    assert source.read_text() == bib

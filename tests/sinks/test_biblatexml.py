@@ -11,11 +11,11 @@ from lxml import etree
 from support.biblatexml import Conversion, database, entry
 from support.bibtex import settings
 
+from biberstream.modes.tool import run_tool
 from biberstream.stream.biblatexml.schema import make_schema
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.markup import Tag, write_document
 from biberstream.stream.settings.options import Options
-from biberstream.tool_mode import run_tool
 
 quick = hypothesis_settings(max_examples=60, deadline=None, derandomize=True)
 OTHERS = "@xdata{x, location = {Oslo}, author = {Lent, L.}} @book{b, title = {B}}"

@@ -4,11 +4,11 @@ import anyio
 from support.bibtex import settings
 
 from biberstream.engine import running
+from biberstream.pipelines import tool_stages
 from biberstream.sinks import find_sink
 from biberstream.stream.biblatexml import NAMESPACE
 from biberstream.stream.diagnostics import Level, Reporter
 from biberstream.stream.sources import SourceSpec
-from biberstream.tool_mode import tool_stages
 
 
 def database(*entries, prolog=""):

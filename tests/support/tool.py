@@ -7,9 +7,9 @@ from pathlib import Path
 
 import anyio
 
+from biberstream.modes.tool import run_tool
 from biberstream.stream.diagnostics import Level, Reporter
 from biberstream.stream.settings.options import Options
-from biberstream.tool_mode import run_tool
 
 
 @dataclass

@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
+from biberstream.control import read_control
 from biberstream.engine import running
-from biberstream.pipelines import document_stages, output_path, read_control
-from biberstream.rehearsal import dropping, rehearse
+from biberstream.modes.rehearsal import dropping, rehearse
+from biberstream.pipelines import document_stages
 from biberstream.sinks.bibtex import extract
-from biberstream.stages.fetch.local import local_sources
 from biberstream.stages.trace import traced
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.files import write_atomically
-from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec
+from biberstream.targets import output_path, refuse_to_overwrite
 
 _LINKS = frozenset({"crossref", "xref", "xdata", "related"})
 
@@ -33,16 +33,3 @@ async def run_extract(control: str, options: Options, report: Reporter) -> None:
     if lists:
         source = SourceSpec(Path(target).name, "bibtex", data=content)
         await rehearse(source, lists[0].section.databases, settings, report)
-
-
-def refuse_to_overwrite(target: str, settings: Settings, *others: SourceSpec) -> None:
-    """An extract leaves things out, so it may not replace what it is made from."""
-    if not Path(target).is_file():
-        return
-    declared = {spec for section in settings.sections for spec in section.sources or ()}
-    files = (spec for spec in {*declared, *others} if spec.data is None and "://" not in spec.name)
-    paths = [source.path for spec in files for source in local_sources(spec, settings)]
-    for path in filter(None, (*paths, settings.control_path)):
-        if Path(path).exists() and Path(path).samefile(target):
-            message = f"The extract would replace the input '{path}'; name another --output-file"
-            raise BiberstreamError("overwrite", message)

@@ -3,13 +3,14 @@
 import os
 from typing import Any
 
-from biberstream.blocking import wait_for
-from biberstream.cli.configuration import find_configuration, with_configuration
-from biberstream.cli.inspection import inspect_settings
-from biberstream.cli.modes import choose_mode, control_name
-from biberstream.cli.rules import report_unknown_rules
-from biberstream.cli.spellings import UsageError
-from biberstream.result import Result, reporting
+from biberstream.api.blocking import wait_for
+from biberstream.api.result import Result, reporting
+from biberstream.configuration import find_configuration, with_configuration
+from biberstream.control import control_name
+from biberstream.inspection import inspect_settings
+from biberstream.modes import choose_mode
+from biberstream.modes.usage import UsageError
+from biberstream.rules import report_unknown_rules
 from biberstream.stream.settings.options import Options
 
 _PRINTING_MODES = ("explain", "diff", "help", "version", "tool_config", "cache")

@@ -2,9 +2,10 @@
 
 import sys
 
-from biberstream.cli.outlets import Outlet
+from biberstream.control import read_control
 from biberstream.engine import running
-from biberstream.pipelines import document_stages, read_control
+from biberstream.outlets import Outlet
+from biberstream.pipelines import document_stages
 from biberstream.sinks import explain
 from biberstream.stages.trace import traced
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Reporter

@@ -5,12 +5,12 @@ import os
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from biberstream.extract_mode import refuse_to_overwrite
-from biberstream.outputs import Output, Target
+from biberstream.api.outputs import Output, Target
 from biberstream.sinks import explain
 from biberstream.sinks.bibtex import extract as _extract
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
+from biberstream.targets import refuse_to_overwrite
 
 
 class _TracedOutput(Output):

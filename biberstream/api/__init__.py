@@ -1,14 +1,14 @@
 """The public interface. `biberstream` loads it on first use, so the command never pays for it."""
 
 from biberstream._version import VERSION as __version__
-from biberstream.chaining import ChainError
-from biberstream.flow import Flow
-from biberstream.outputs import sink
-from biberstream.own_stages import barrier, per_entry, per_record, per_source
-from biberstream.plain_text import from_tex, to_tex
-from biberstream.processing import process, process_sync
-from biberstream.result import Result
-from biberstream.steps import (
+from biberstream.api.chaining import ChainError
+from biberstream.api.flow import Flow
+from biberstream.api.outputs import sink
+from biberstream.api.own_stages import barrier, per_entry, per_record, per_source
+from biberstream.api.plain_text import from_tex, to_tex
+from biberstream.api.processing import process, process_sync
+from biberstream.api.result import Result
+from biberstream.api.steps import (
     check,
     describe,
     disambiguate,
@@ -29,13 +29,13 @@ from biberstream.steps import (
     tidy,
     validate,
 )
+from biberstream.api.traced_outputs import explanation, extract
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location
 from biberstream.stream.entry import Entry
 from biberstream.stream.records import Draft
 from biberstream.stream.values.dates import Date, DatePoint
 from biberstream.stream.values.names import Name, NameList
 from biberstream.stream.values.ranges import Range
-from biberstream.traced_outputs import explanation, extract
 
 __all__ = [
     "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft", "Entry", "Flow",

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import IO, Any
 
-from biberstream.guards import checked_sink
+from biberstream.api.guards import checked_sink
 from biberstream.sinks import EXTENSIONS, Sink, find_sink
 from biberstream.sinks.custom import FormatFunction, render_with
 from biberstream.stream.encoding import Encoder

@@ -5,9 +5,9 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from biberstream.cli.modes import control_name
-from biberstream.flow import Flow
-from biberstream.guards import checked_parser, name_of
+from biberstream.api.flow import Flow
+from biberstream.api.guards import checked_parser, name_of
+from biberstream.control import control_name
 from biberstream.pipelines import document_stages
 from biberstream.stages import check as _check
 from biberstream.stages import describe as _describe

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from biberstream.control import control_name, find_control
 from biberstream.engine import running
 from biberstream.stages.check import check
 from biberstream.stages.check.identifiers import lists_sound_numbers
@@ -16,7 +17,6 @@ from biberstream.stages.select import select
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location, Reporter
 from biberstream.stream.entry import Entry
-from biberstream.stream.files import find_file
 from biberstream.stream.settings import Settings, load_document, load_standalone
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
@@ -62,14 +62,10 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
 def _find_control(name: str, options: Options) -> str | None:
     """Give the path of the control file that a name stands for, unless it is a database's."""
     if not name.endswith(".bcf") and (
-        "://" in name or name.endswith(".bib") or Path(name).is_file()
+        SourceSpec(name).is_remote or name.endswith(".bib") or Path(name).is_file()
     ):
         return None
-    path = find_file(
-        name.removesuffix(".bcf") + ".bcf",
-        input_directory=options.input_directory,
-        output_directory=options.output_directory,
-    )
+    path = find_control(control_name(name), options)
     if path is None and name.endswith(".bcf"):
         raise BiberstreamError("missing-control", f"Cannot find '{name}'!")
     return path

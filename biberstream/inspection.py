@@ -1,7 +1,7 @@
 """`--validate-config`, `--validate-control` and `--convert-control`, which precede the run."""
 
+from biberstream.control import find_control
 from biberstream.stream.diagnostics import BiberstreamError, Reporter
-from biberstream.stream.files import find_file
 from biberstream.stream.settings.config import read_config, read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.xml import Element, parse_xml
@@ -31,9 +31,7 @@ def inspect_settings(control: str | None, options: Options, report: Reporter) ->
 
 def _read_control(name: str, options: Options) -> tuple[str, Element] | None:
     """A missing or malformed file is left to the run, which says so in the words latexmk knows."""
-    path = find_file(
-        name, input_directory=options.input_directory, output_directory=options.output_directory
-    )
+    path = find_control(name, options)
     try:
         return (path, parse_xml(read_file(path), path)) if path else None
     except BiberstreamError:

@@ -5,15 +5,15 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import aclosing, asynccontextmanager
 from typing import Any, Self
 
-from biberstream.blocking import wait_for
-from biberstream.chaining import check_order, complete
-from biberstream.cli.configuration import find_configuration, with_configuration
-from biberstream.cli.rules import report_unknown_rules
+from biberstream.api.blocking import wait_for
+from biberstream.api.chaining import check_order, complete
+from biberstream.api.guards import checking_keys, name_of
+from biberstream.api.outputs import Output, Target, sink, write_all
+from biberstream.api.result import Result, reporting
+from biberstream.configuration import find_configuration, with_configuration
+from biberstream.control import read_control
 from biberstream.engine import running
-from biberstream.guards import checking_keys, name_of
-from biberstream.outputs import Output, Target, sink, write_all
-from biberstream.pipelines import output_path, read_control
-from biberstream.result import Result, reporting
+from biberstream.rules import report_unknown_rules
 from biberstream.stages.custom import per_entry
 from biberstream.stages.custom.entries import EntryFunction
 from biberstream.stages.trace import traced
@@ -25,6 +25,7 @@ from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import MODES, Options
 from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Stage, Stream
+from biberstream.targets import output_path
 
 
 class Flow:
@@ -183,7 +184,10 @@ def _as_flow(stage: Flow | EntryFunction) -> Flow:
         raise TypeError("A file is no stage: read it with fetch(...), or write it with .write(...)")
     if not callable(stage):
         raise TypeError(f"A stage must be a Flow or a function of an entry, not {stage!r}")
-    if getattr(stage, "__module__", None) in ("biberstream.steps", "biberstream.own_stages"):
+    if getattr(stage, "__module__", None) in (
+        "biberstream.api.steps",
+        "biberstream.api.own_stages",
+    ):
         raise TypeError(f"Call {name_of(stage)}() to get the stage")
     return Flow([checking_keys(per_entry(name_of(stage), stage, limit=1))])
 

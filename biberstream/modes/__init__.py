@@ -6,8 +6,8 @@ A mode imports what it needs when it starts, so that none pays for another.
 from collections.abc import Awaitable, Callable, Sequence
 from typing import NamedTuple
 
-from biberstream.cli.formats import check_formats
-from biberstream.cli.spellings import UsageError, dashed
+from biberstream.control import control_name
+from biberstream.modes.usage import UsageError, check_formats, dashed
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.settings.options import Options
 
@@ -22,37 +22,37 @@ class Mode(NamedTuple):
 
 
 async def _document(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.pipelines import run_document
+    from biberstream.modes.document import run_document
 
     await run_document(control_name(files[0]), options, report)
 
 
 async def _tool(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.tool_mode import run_tool
+    from biberstream.modes.tool import run_tool
 
     await run_tool(files, options, report)
 
 
 async def _format(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.format_mode import run_format
+    from biberstream.modes.format import run_format
 
     await run_format(files, options, report)
 
 
 async def _check(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.check_mode import run_check
+    from biberstream.modes.check import run_check
 
     await run_check(files, options, report)
 
 
 async def _explain(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.explain_mode import run_explain
+    from biberstream.modes.explain import run_explain
 
     await run_explain(control_name(files[0]), options.explain or "", options, report)
 
 
 async def _extract(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.extract_mode import run_extract
+    from biberstream.modes.extract import run_extract
 
     await run_extract(control_name(files[0]), options, report)
 
@@ -66,22 +66,15 @@ MODES = {
     "explain": Mode(_explain, writes_log=False),
     "extract": Mode(_extract, writes_log=False),
 }
-_MODE_OPTIONS = ("tool", "check", "explain", "format", "extract")
 _COMPANIONS = {"diff": "format", "drop": "extract"}
-
-
-def control_name(argument: str) -> str:
-    return argument.removesuffix(".bcf") + ".bcf"
 
 
 def choose_mode(options: Options) -> Mode:
     """Raises UsageError if the options do not go together."""
-    given = [name for name in _MODE_OPTIONS if name in options.given]
+    given = [name for name in MODES if name in options.given]
     asked = [name for name in given if getattr(options, name) is not False]
     if len(asked) > 1:
         raise UsageError(f"Choose only one of {' and '.join(map(dashed, asked))}")
-    if asked and asked[0] not in MODES:
-        raise UsageError(f"{dashed(asked[0])} is not available in this release")
     mode = MODES[asked[0]] if asked else DOCUMENT
 
     for companion, needed in _COMPANIONS.items():

@@ -1,11 +1,19 @@
-"""Tells the formats that other packages add from mistyped ones, before a run begins."""
+"""Mistakes in the options that show before a run begins."""
 
 from collections.abc import Collection
 
-from biberstream.cli.spellings import UsageError, dashed
 from biberstream.stream.settings.options import Options
 
 _GROUPS = {"input_format": "biberstream.parsers", "output_format": "biberstream.sinks"}
+
+
+class UsageError(Exception):
+    """A command line that makes no sense."""
+
+
+def dashed(name: str) -> str:
+    """A name as the documentation writes it: `-q`, `--output-file`."""
+    return ("-" if len(name) == 1 else "--") + name.replace("_", "-")
 
 
 def check_formats(options: Options) -> None:

@@ -1,0 +1,89 @@
+"""Where output goes, and which files it must not replace."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from biberstream.sinks import EXTENSIONS
+from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.files import STANDARD_OUTPUT, find_file
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.options import Options
+from biberstream.stream.sources import SourceSpec
+
+
+def output_path(control: str, options: Options) -> str:
+    output_format = options.output_format or "bbl"
+    # A database, in any format, might otherwise replace the document's own source.
+    is_database = output_format == "bibtex" or output_format not in EXTENSIONS
+    return _placed(control.removesuffix(".bcf") + "_biber" * is_database, output_format, options)
+
+
+def tool_output_path(first_input: str, options: Options) -> str:
+    """`refs.bib` and `refs` give `refs_bibertool.bib`."""
+    stem, _ = os.path.splitext(local_name(first_input))  # noqa: PTH122 - Path would respell it
+    return _placed(f"{stem}_bibertool", options.output_format or "bibtex", options)
+
+
+def local_name(argument: str) -> str:
+    """Give the name after which files are called. That of a URL is in the working folder."""
+    if not SourceSpec(argument).is_remote:
+        return argument
+    _host, *path = re.split("[?#]", argument.partition("://")[2])[0].rstrip("/").split("/")
+    return path[-1] if path else "remote"
+
+
+def _placed(stem: str, output_format: str, options: Options) -> str:
+    path = options.output_file or stem + EXTENSIONS.get(output_format, f".{output_format}")
+    if options.output_directory and path != STANDARD_OUTPUT:
+        return str(Path(options.output_directory, Path(path).name))
+    return path
+
+
+def delete_stale_bbl(control: str, options: Options) -> str | None:
+    """latexmk expects the `.bbl` to go when LaTeX has stopped half-way. Any other file stays."""
+    path = output_path(control, options)
+    if not path.endswith(".bbl"):
+        return None
+    with suppress(OSError):
+        Path(path).unlink()
+    return path
+
+
+def replaced_input(target: str, settings: Settings, *others: SourceSpec) -> str | None:
+    """Give the path of the source or control file that is the same file as `target`."""
+    if not Path(target).is_file():
+        return None
+    options = settings.options
+    declared = (spec for section in settings.sections for spec in section.sources or ())
+    paths = [
+        find_file(
+            name,
+            input_directory=options.input_directory,
+            output_directory=options.output_directory,
+            beside=settings.control_path,
+        )
+        for spec in dict.fromkeys((*declared, *others))
+        for name in _file_names(spec, options)
+    ]
+    inputs = filter(None, (*paths, settings.control_path))
+    return next((path for path in inputs if Path(path).samefile(target)), None)
+
+
+def refuse_to_overwrite(target: str, settings: Settings, *others: SourceSpec) -> None:
+    """For an output that leaves things out, and so may not replace what it is made from."""
+    if path := replaced_input(target, settings, *others):
+        message = f"The output would replace the input '{path}'; name another --output-file"
+        raise BiberstreamError("overwrite", message)
+
+
+def _file_names(spec: SourceSpec, options: Options) -> Sequence[str]:
+    if spec.is_remote or spec.data is not None:
+        return ()
+    if options.glob_datasources if spec.glob is None else spec.glob:
+        from biberstream.stages.fetch.wildcards import expand
+
+        return expand(spec.name)
+    return (spec.name,)
