@@ -25,6 +25,7 @@ lint: .venv/.developing
 
 # The product is timed as users install it: from a wheel, and not linked to the checkout.
 bench: test-tools
+	rm -rf build/lib
 	$(PYTHON) -m venv build/bench
 	build/bench/bin/pip install --quiet --constraint requirements-dev.txt .
 	build/bench/bin/python bench/speed.py

@@ -10,12 +10,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from statistics import median_low
 from tempfile import TemporaryDirectory
 
 from databases import articles
-from measuring import BIBERSTREAM, ROOT, comparable, latex_source, median_cost, run_latex
+from measuring import BIBERSTREAM, ROOT, comparable, latex_source, measure, median_cost, run_latex
 
 CASES = ("paper", "library", "manual", "tugboat")
+RUNS_IN_A_ROUND = 5
 RECORDED = ROOT.parent / "shared/conformance/check"
 
 
@@ -51,14 +53,18 @@ def time_bibtex(folder: Path, runs: int) -> float:
 
 
 def compare(name: str, folder: Path, arguments: argparse.Namespace) -> None:
-    ours = median_cost([BIBERSTREAM, "doc"], folder, arguments.runs)
-    our_output = comparable((folder / "doc.bbl").read_text())
-    theirs = median_cost([arguments.biber, "doc"], folder, arguments.biber_runs)
-    if comparable((folder / "doc.bbl").read_text()) != our_output:
-        sys.exit(f"{name}: the two .bbl files differ; see scripts/compare")
+    our_costs, their_costs = [], []
+    # The programs take turns, so that both feel any change in the machine's speed.
+    for _ in range(arguments.rounds):
+        our_costs += [measure([BIBERSTREAM, "doc"], folder) for _ in range(RUNS_IN_A_ROUND)]
+        our_output = comparable((folder / "doc.bbl").read_text())
+        their_costs.append(measure([arguments.biber, "doc"], folder))
+        if comparable((folder / "doc.bbl").read_text()) != our_output:
+            sys.exit(f"{name}: the two .bbl files differ; see scripts/compare")
+    ours, theirs = median_low(our_costs), median_low(their_costs)
     print(
         f"{name:8} {ours.cpu_seconds:10.3f} {theirs.cpu_seconds:7.2f}"
-        f" {time_bibtex(folder, arguments.runs):7.2f}"
+        f" {time_bibtex(folder, RUNS_IN_A_ROUND):7.2f}"
         f" {theirs.cpu_seconds / ours.cpu_seconds:8.1f}"
         f" {theirs.wall_seconds / ours.wall_seconds:7.1f}"
         f" {ours.megabytes:7.0f} of {theirs.megabytes:3.0f} MB",
@@ -70,8 +76,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES, help=f"some of: {', '.join(CASES)}")
     parser.add_argument("--biber", default=shutil.which("biber"))
-    parser.add_argument("--runs", type=int, default=9, help="the median counts")
-    parser.add_argument("--biber-runs", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=3, help="the median counts")
     arguments = parser.parse_args()
     with TemporaryDirectory() as scratch:
         cases = lay_out_cases(Path(scratch))
