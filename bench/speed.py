@@ -57,10 +57,13 @@ def compare(name: str, folder: Path, arguments: argparse.Namespace) -> None:
     # The programs take turns, so that both feel any change in the machine's speed.
     for _ in range(arguments.rounds):
         our_costs += [measure([BIBERSTREAM, "doc"], folder) for _ in range(RUNS_IN_A_ROUND)]
-        our_output = comparable((folder / "doc.bbl").read_text())
+        (folder / "doc.bbl").replace(folder / "ours.bbl")
         their_costs.append(measure([arguments.biber, "doc"], folder))
-        if comparable((folder / "doc.bbl").read_text()) != our_output:
-            sys.exit(f"{name}: the two .bbl files differ; see scripts/compare")
+    # Only now, for a child's peak memory starts from that of this process.
+    if comparable((folder / "ours.bbl").read_text()) != comparable(
+        (folder / "doc.bbl").read_text()
+    ):
+        sys.exit(f"{name}: the two .bbl files differ; see scripts/compare")
     ours, theirs = median_low(our_costs), median_low(their_costs)
     print(
         f"{name:8} {ours.cpu_seconds:10.3f} {theirs.cpu_seconds:7.2f}"

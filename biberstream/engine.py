@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import aclosing, asynccontextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
+from biberstream.eager import need_event_loop
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run, Stage, Stream
@@ -31,6 +32,7 @@ async def running(
 async def _task_group() -> AsyncIterator["TaskGroup"]:
     import anyio
 
+    await need_event_loop()
     try:
         async with anyio.create_task_group() as tasks:
             try:

@@ -14,9 +14,9 @@ from structlog.typing import EventDict, Processor, WrappedLogger
 
 from biberstream.stream.diagnostics import Diagnostic, Level, Location
 
-_LINE_BREAK = re.compile("[\r\n\x85\u2028\u2029]")
+_LINE_BREAK = "[\r\n\x85\u2028\u2029]"
 # Control characters, and the bytes of a file name that is not valid in the system's encoding.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_UNPRINTABLE = "[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
 # latexmk and Overleaf look for this anywhere in a line.
 _LEVEL_MARK = re.compile(r"(?<=>)\s(?=(?:INFO|WARN|ERROR|FATAL)\s)")
 _ESCAPED_BYTES = range(0xDC80, 0xDD00)
@@ -32,8 +32,8 @@ def _escape(match: re.Match[str]) -> str:
 def one_line(text: str) -> str:
     """Make text safe to log: it cannot start a line, pose as another level or steer a terminal."""
     if not text.isprintable():
-        lines = filter(None, map(str.strip, _LINE_BREAK.split(text)))
-        text = _UNPRINTABLE.sub(_escape, " ".join(lines))
+        lines = filter(None, map(str.strip, re.split(_LINE_BREAK, text)))
+        text = re.sub(_UNPRINTABLE, _escape, " ".join(lines))
     return _LEVEL_MARK.sub(_escape, text)
 
 

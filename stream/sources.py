@@ -1,15 +1,14 @@
 """Data sources: as they are declared, and as they arrive."""
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from itertools import accumulate
+from functools import cache
 from typing import NamedTuple
 
 from biberstream.stream.diagnostics import Location, Reporter
 
 _SCHEMES = ("http://", "https://", "ftp://", "ftps://")
+_PAGE = 4096
 
 
 class SourceSpec(NamedTuple):
@@ -49,14 +48,20 @@ class SourceText:
     def __init__(self, path: str, text: str) -> None:
         self.path = path
         self.text = text
-
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return list(accumulate((len(line) + 1 for line in self.text.split("\n")), initial=0))
+        self._pages = [(1, 0)]
+        """The number and the offset of the line in which each page begins."""
 
     def locate(self, offset: int) -> Location:
-        line = bisect_right(self._line_starts, offset)
-        return Location(self.path, line, offset - self._line_starts[line - 1] + 1)
+        page = offset // _PAGE
+        while len(self._pages) <= page:
+            self._pages.append(self._line_at(len(self._pages) - 1, len(self._pages) * _PAGE))
+        line, start = self._line_at(page, offset)
+        return Location(self.path, line, offset - start + 1)
+
+    def _line_at(self, page: int, offset: int) -> tuple[int, int]:
+        line, start = self._pages[page]
+        span = page * _PAGE, offset
+        return line + self.text.count("\n", *span), self.text.rfind("\n", *span) + 1 or start
 
 
 def file_order(sources: Iterable[SourceSpec]) -> Callable[[Location | None], tuple[int, ...]]:

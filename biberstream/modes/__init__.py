@@ -3,8 +3,8 @@
 A mode imports what it needs when it starts, so that none pays for another.
 """
 
-from collections.abc import Awaitable, Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Coroutine, Sequence
+from typing import Any, NamedTuple
 
 from biberstream.control import control_name
 from biberstream.modes.usage import UsageError, check_formats, dashed
@@ -13,7 +13,7 @@ from biberstream.stream.settings.options import Options
 
 
 class Mode(NamedTuple):
-    run: Callable[[Sequence[str], Options, Reporter], Awaitable[object]]
+    run: Callable[[Sequence[str], Options, Reporter], Coroutine[Any, Any, None]]
     """Takes the file arguments, of which there is at least one."""
     output_formats: tuple[str, ...] = ()
     reads_databases: bool = False

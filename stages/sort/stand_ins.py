@@ -8,6 +8,8 @@ from functools import cache
 from itertools import product
 from unicodedata import normalize
 
+from biberstream.stages.sort.text import CUT_SHORT
+
 _RADICALS = "\u2f00-\u2fd5"
 _COMMON = "\u4e00-\u9fff\ufa0e-\ufa29"
 _RARE = "\u3400-\u4dbf\U00020000-\U0003ffff"
@@ -36,7 +38,7 @@ def rank_ideographs(text: str, charset: str | None) -> str:
     ICU sorts them by radical, and not alike in all its releases. It does sort unassigned code
     points by number, after every script.
     """
-    if max(text) < _RADICALS[0]:  # The pattern is slow to compile.
+    if max(text.replace(CUT_SHORT, " ")) < _RADICALS[0]:  # The pattern is slow to compile.
         return text
     return _ideograph().sub(lambda found: _stand_in(found[0], charset), text)
 

@@ -8,7 +8,7 @@ from biberstream.stream.patterns import Omission
 from biberstream.stream.tex.text import graphemes
 
 _MACRO_CALL = re.compile(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
-_BARE_MACRO = re.compile(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
+_BARE_MACRO = r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}"
 _MACRO_LETTER = r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
 _PRIVATE_USE = 0xF0000
 _WORD_GAP = re.compile(r"[\s~]+(?![^{]*\})")
@@ -66,7 +66,7 @@ def breaks_tex(initials: Iterable[str]) -> bool:
 
 def spell_out(text: str) -> str:
     r"""Put letters for macros without arguments, so that `{\TeX} Group` has the initials T G."""
-    return _BARE_MACRO.sub(lambda macro: macro[1] or "", text)
+    return re.sub(_BARE_MACRO, lambda macro: macro[1] or "", text)
 
 
 def split_initials(text: str) -> tuple[str, ...]:

@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
 
 _WHITE_SPACE = re.compile(r"\s+|\\\s")
-_DOUBLE_BRACES = re.compile(r"\{\{+([^{}]+)\}\}+")
-_CLOSE_INITIALS = re.compile(r"(\w)\.(\w)")
+_DOUBLE_BRACES = r"\{\{+([^{}]+)\}\}+"
+_CLOSE_INITIALS = r"(\w)\.(\w)"
 _TWO_GROUPS = re.compile(r"\}\s*\{")
-_COMMA_OUTSIDE_QUOTES = re.compile(r'\s*,\s*(?=(?:[^"]*"[^"]*")*[^"]*$)')
+_COMMA_OUTSIDE_QUOTES = r'\s*,\s*(?=(?:[^"]*"[^"]*")*[^"]*$)'
 
 
 class Problem(NamedTuple):
@@ -113,10 +113,10 @@ class NameReader:
 
     def _read_bibtex(self, written: str) -> _Item:
         text = _WHITE_SPACE.sub(" ", written) if "\\" in written else " ".join(written.split())
-        if "{{" in text and (doubled := _DOUBLE_BRACES.fullmatch(text)):
+        if "{{" in text and (doubled := re.fullmatch(_DOUBLE_BRACES, text)):
             text = f"{{{doubled[1]}}}"
         if self._options.fixinits:
-            text = _CLOSE_INITIALS.sub(r"\1. \2", text)
+            text = re.sub(_CLOSE_INITIALS, r"\1. \2", text)
         all_pieces = split_at_commas(text)
         pieces = [words for words in all_pieces if words]
         if not pieces:

@@ -35,7 +35,10 @@ def test_installing_adds_no_command_named_biber():
     [
         ("--version", "biberstream.stages biberstream.pipelines structlog asyncio anyio icu"),
         ("--help", "biberstream.stages biberstream.pipelines structlog asyncio anyio icu"),
-        ("doc", "httpx tqdm stdnum difflib platformdirs biberstream.stream.settings.schemas"),
+        (
+            "doc",
+            "httpx anyio asyncio tqdm stdnum difflib platformdirs biberstream.modes.tool",
+        ),
     ],
 )
 def test_only_what_is_needed_is_imported(project, argument, unwanted):
