@@ -6,6 +6,7 @@ from biberstream.engine import running
 from biberstream.modes.schemas import attend_to_schemas
 from biberstream.sinks import find_sink
 from biberstream.stream.diagnostics import BiberstreamError, Level, Reporter
+from biberstream.stream.encoding import Encoder
 from biberstream.stream.files import write_atomically
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Stage
@@ -30,7 +31,8 @@ async def write_output(
         if in_place and report.at_level(Level.ERROR):
             message = f"'{target}' is left as it is: what could not be read would be lost"
             raise BiberstreamError("overwrite", message)
-        report.info("progress", f"Writing '{target}' with encoding '{options.output_encoding}'")
+        encoding = Encoder.for_run(settings, report).name
+        report.info("progress", f"Writing '{target}' with encoding '{encoding}'")
         content = list(sink(lists, run))
         write_atomically(target, content)
         report.info("progress", f"Output to {target}")
