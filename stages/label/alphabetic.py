@@ -142,27 +142,17 @@ class LabelMaker:
         position: int,
         rule: LabelNamePart | None = None,
     ) -> str:
-        short = self._cut(text, part, item, field, position, rule)
-        if not is_balanced(short):
-            short = self._cut(without_braces(text), part, item, field, position, rule)
-        return short
+        def shortened(text: str) -> str:
+            if part.varying:
+                return "".join(graphemes(text)[: self._prefix_widths(field, part).get(text, 1)])
+            return cut(text, part, rule, self._settings.omissions.in_label_width)
 
-    def _cut(
-        self,
-        text: str,
-        part: LabelPart,
-        item: ListItem,
-        field: str,
-        position: int,
-        rule: LabelNamePart | None,
-    ) -> str:
         if part.varying == "l":
             return "".join(self._list_prefixes(field)[item][position : position + 1])
-        if part.varying:
-            return "".join(graphemes(text)[: self._prefix_widths(field, part).get(text, 1)])
-        if part.width is None:
+        if not part.varying and part.width is None:
             return text
-        return cut(text, part, rule, self._settings.omissions.in_label_width)
+        short = shortened(text)
+        return short if is_balanced(short) else shortened(without_braces(text))
 
     def _rows(self, field: str, *, clean: bool) -> list[_Row]:
         rows = []

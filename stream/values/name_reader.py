@@ -23,7 +23,7 @@ _WHITE_SPACE = re.compile(r"\s+|\\\s")
 _DOUBLE_BRACES = r"\{\{+([^{}]+)\}\}+"
 _CLOSE_INITIALS = r"(\w)\.(\w)"
 _TWO_GROUPS = re.compile(r"\}\s*\{")
-_COMMA_OUTSIDE_QUOTES = r'\s*,\s*(?=(?:[^"]*"[^"]*")*[^"]*$)'
+_COMMA_OUTSIDE_QUOTES = re.compile(r'\s*,\s*(?=(?:[^"]*"[^"]*")*[^"]*$)')
 
 
 class Problem(NamedTuple):

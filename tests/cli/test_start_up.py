@@ -1,6 +1,7 @@
 import sys
 
 import anyio
+import anyio.lowlevel
 import pytest
 
 from biberstream.cli.deferral import deferring
@@ -14,7 +15,7 @@ def test_a_run_moves_to_an_event_loop_when_it_needs_one():
         steps.append("before")
         for _ in range(2):
             await need_event_loop()
-            await anyio.sleep(0)
+            await anyio.lowlevel.checkpoint()
         steps.append("after")
 
     run_eagerly(work())
