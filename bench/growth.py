@@ -42,7 +42,6 @@ def label_template(width: str) -> str:
 
 
 SHAPES = {
-    "entries": Shape(100_000),
     "shared-authors": Shape(4000, lambda count: articles(count, lambda rng: TEAM)),
     "shared-start": Shape(4000, lambda n: articles(n, lambda rng: f"{TEAM} and {person(rng)}")),
     "children": Shape(2000, children),
@@ -54,6 +53,8 @@ SHAPES = {
     ),
     "apa": Shape(10_000, options="style=apa"),
     "chicago": Shape(10_000, options="style=chicago-authordate"),
+    # Last, for a child's peak memory starts from that of this process, which makes the input.
+    "entries": Shape(100_000),
 }
 
 
