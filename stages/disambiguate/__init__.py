@@ -2,7 +2,7 @@
 
 from biberstream.stages.disambiguate.byline import Byline, BylineMaker
 from biberstream.stages.disambiguate.unique_lists import settle_lists
-from biberstream.stages.disambiguate.unique_names import settle_names
+from biberstream.stages.disambiguate.unique_names import settle_forms, settle_names
 from biberstream.stream.adapters import list_stage
 from biberstream.stream.section import DataList
 from biberstream.stream.settings.dialect import Dialect
@@ -34,9 +34,12 @@ def _settle(bylines: list[Byline], dialect: Dialect) -> None:
     """A longer list shows more names, which may be ambiguous; fuller names may shorten lists."""
     of_names = [byline for byline in bylines if byline.unique_names != "false"]
     of_lists = [byline for byline in bylines if byline.unique_lists != "false"]
+    # Only under the `min…` modes does the length of a list decide which names compete.
+    can_feed_back = any(byline.unique_names.startswith("min") for byline in of_names)
     visible = [byline.count_visible() for byline in of_names]
     settle_names(of_names, visible)
-    for _ in range(_MAX_ROUNDS):
+    for _ in range(_MAX_ROUNDS if can_feed_back else 1):
+        settle_forms(of_names, visible)
         if not settle_lists(of_lists, dialect):
             break
         before, visible = visible, [byline.count_visible() for byline in of_names]

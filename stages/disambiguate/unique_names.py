@@ -1,5 +1,6 @@
 """`uniquename`: for each name, the shortest form that belongs to one person alone."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from biberstream.stages.disambiguate.byline import Byline
@@ -32,33 +33,40 @@ class _Claims:
 
 
 def settle_names(bylines: list[Byline], visible_counts: list[int]) -> bool:
-    """Disambiguate every name, and say whether any result has changed."""
-    # Citations need only the visible names told apart, but `uniquelist` compares them all.
-    scopes: dict[str, tuple[_Claims, _Claims]] = {}
+    """Tell the visible names apart, and say whether any result has changed."""
+    scopes: defaultdict[str, _Claims] = defaultdict(_Claims)
     claims_of = []
     for byline, visible in zip(bylines, visible_counts, strict=True):
         scope, owner, counted = _scope_of(byline, visible)
-        if scope not in scopes:
-            scopes[scope] = _Claims(), _Claims()
-        among_visible, among_all = scopes[scope]
-        among_visible.add(byline.ladders[:counted], owner)
-        if byline.unique_lists != "false":
-            among_all.add(byline.ladders, owner)
-        claims_of.append((byline, visible, among_visible, among_all))
+        scopes[scope].add(byline.ladders[:counted], owner)
+        claims_of.append(scopes[scope])
 
     changed = False
-    for byline, visible, among_visible, among_all in claims_of:
+    for byline, visible, claims in zip(bylines, visible_counts, claims_of, strict=True):
         results = byline.view.unique
-        compares_lists = byline.unique_lists != "false"
         for index, ladder in enumerate(byline.ladders):
             if index >= visible:
                 results[index] = ladder.steps[0]
-            elif (step := among_visible.first_unique(ladder)) is not None or not results[index]:
+            elif (step := claims.first_unique(ladder)) is not None or not results[index]:
                 changed = changed or results[index] != ladder.steps[step or 0]
                 results[index] = ladder.steps[step or 0]
-            if compares_lists and (step := among_all.first_unique(ladder)) is not None:
-                byline.forms[index] = ladder.in_lists[step]
     return changed
+
+
+def settle_forms(bylines: list[Byline], visible_counts: list[int]) -> None:
+    """Tell all names apart, visible or not, for `uniquelist` to compare."""
+    scopes: defaultdict[str, _Claims] = defaultdict(_Claims)
+    compared = []
+    for byline, visible in zip(bylines, visible_counts, strict=True):
+        if byline.unique_lists != "false":
+            scope, owner, _ = _scope_of(byline, visible)
+            scopes[scope].add(byline.ladders, owner)
+            compared.append((byline, scopes[scope]))
+
+    for byline, claims in compared:
+        for index, ladder in enumerate(byline.ladders):
+            if (step := claims.first_unique(ladder)) is not None:
+                byline.forms[index] = ladder.in_lists[step]
 
 
 def _scope_of(byline: Byline, visible: int) -> tuple[str, str | None, int]:
