@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from biberstream.stream.encoding import Encoder
+from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import DataList, entries_once
 from biberstream.stream.stage import Run
@@ -11,7 +11,7 @@ FormatFunction = Callable[[list[Entry]], str | bytes | Iterable[str] | Iterable[
 
 
 def render_with(function: FormatFunction, lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
-    encoder = (lists and lists[0].encoder) or Encoder.for_run(run.settings, run.report)
+    encoder = encoder_of(lists, run)
     written = function(list(entries_once(lists)))
     pieces = [written] if isinstance(written, str | bytes) else list(written)
     if texts := [piece for piece in pieces if isinstance(piece, str)]:

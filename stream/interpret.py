@@ -12,7 +12,7 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.tex.text import split_outside_braces
 from biberstream.stream.values.annotations import Annotation, parse_annotations
-from biberstream.stream.values.dates import Date, DateError, parse_date
+from biberstream.stream.values.dates import MONTH_MACROS, Date, DateError, parse_date
 from biberstream.stream.values.isbn import convert_isbn, is_valid_isbn
 from biberstream.stream.values.name_reader import NameReader, list_separator, strip_outer_braces
 from biberstream.stream.values.names import NameList
@@ -21,7 +21,6 @@ from biberstream.stream.values.ranges import Range, parse_range, split_ranges
 from biberstream.stream.values.value import Value
 
 _Reader = Callable[[Entry, str, str], Value | None]
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 class Interpreter:
@@ -187,8 +186,8 @@ class Interpreter:
 
     def _read_month(self, entry: Entry, field: str, text: str) -> str:
         start = text.lstrip()[:3].lower()
-        if start in _MONTHS:
-            return str(_MONTHS.index(start) + 1)
+        if start in MONTH_MACROS:
+            return str(MONTH_MACROS.index(start) + 1)
         return self._read_year(entry, field, text)
 
     def _read_isbn(self, entry: Entry, field: str, text: str) -> str:

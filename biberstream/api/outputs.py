@@ -10,7 +10,7 @@ from typing import IO, Any
 from biberstream.api.guards import checked_sink
 from biberstream.sinks import EXTENSIONS, Sink, find_sink
 from biberstream.sinks.custom import FormatFunction, render_with
-from biberstream.stream.encoding import Encoder
+from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.stream.files import write_atomically
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
@@ -39,7 +39,7 @@ class Output:
             run = run._replace(settings=run.settings._replace(options=options))
         content = b"".join(self._render(lists, run))
         if isinstance(self._target, io.TextIOBase):
-            encoder = (lists and lists[0].encoder) or Encoder.for_run(run.settings, run.report)
+            encoder = encoder_of(lists, run)
             return content.decode(encoder.codec)
         return content
 

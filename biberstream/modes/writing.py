@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from biberstream.engine import running
 from biberstream.modes.schemas import attend_to_schemas
 from biberstream.sinks import find_sink
+from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.stream.diagnostics import BiberstreamError, Level, Reporter
-from biberstream.stream.encoding import Encoder
 from biberstream.stream.files import write_atomically
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Stage
@@ -31,7 +31,7 @@ async def write_output(
         if in_place and report.at_level(Level.ERROR):
             message = f"'{target}' is left as it is: what could not be read would be lost"
             raise BiberstreamError("overwrite", message)
-        encoding = Encoder.for_run(settings, report).name
+        encoding = encoder_of(lists, run).name
         report.info("progress", f"Writing '{target}' with encoding '{encoding}'")
         content = list(sink(lists, run))
         write_atomically(target, content)

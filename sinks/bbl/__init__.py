@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.bbl.entries import EntryWriter
 from biberstream.sinks.bbl.habits import as_biber_writes
+from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.sinks.shared.listing import is_shown, sections_for_biblatex
 from biberstream.stream.encoding import Encoder
 from biberstream.stream.progress import track
@@ -32,7 +33,7 @@ _HEAD = r"""% $ biblatex auxiliary file $
 
 
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
-    encoder = (lists and lists[0].encoder) or Encoder.for_run(run.settings, run.report)
+    encoder = encoder_of(lists, run)
     return map(encoder.to_bytes, _pieces(as_biber_writes(lists, run), encoder, run))
 
 

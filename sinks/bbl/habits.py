@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from biberstream.sinks.shared.listing import without_others
 from biberstream.sinks.shared.losses import Losses
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import DataList
@@ -29,9 +30,9 @@ def _with_shortened_copies(data_list: DataList, losses: Losses, run: Run) -> Dat
     for entry in data_list.entries:
         if original := earlier.get(entry.cloned_from or ""):
             for name in entry.fields.keys() - {link.target for link in entry.inherited}:
-                items = entry.strings(name)
-                if items and items[-1].lower() == others and name in specs and specs[name].is_list:
-                    shortened.setdefault(entry.key, entry.copy()).fields[name] = items[:-1]
+                items, has_more = without_others(entry.strings(name), others)
+                if has_more and name in specs and specs[name].is_list:
+                    shortened.setdefault(entry.key, entry.copy()).fields[name] = items
                     losses.add(_OTHERS, original, name, name)
         if entry.is_listed:
             earlier[entry.key] = entry

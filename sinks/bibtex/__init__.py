@@ -6,10 +6,10 @@ from biberstream.sinks.bibtex.commands import Commands
 from biberstream.sinks.bibtex.fields import Field, FieldWriter
 from biberstream.sinks.bibtex.habits import Habits
 from biberstream.sinks.bibtex.layout import Layout
+from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.sinks.shared.export import entries_to_export, report_dropped
 from biberstream.sinks.shared.losses import Losses, follows_biber
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.encoding import Encoder
 from biberstream.stream.entry import Entry
 from biberstream.stream.progress import track
 from biberstream.stream.section import DataList
@@ -18,7 +18,7 @@ from biberstream.stream.stage import Run
 
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
     settings, report, options = run.settings, run.report, run.settings.options
-    encoder = (lists and lists[0].encoder) or Encoder.for_run(settings, report)
+    encoder = encoder_of(lists, run)
     # As in biber, the database of a document has the very copies that its .bbl would have.
     entries = entries_to_export(lists, clones=bool(settings.control_path))
     report_dropped(entries, run)

@@ -7,13 +7,13 @@ from biberstream.stream.encoding import Encoder
 from biberstream.stream.section import Section
 from biberstream.stream.settings.options import Options
 from biberstream.stream.tex.text import mask_groups
+from biberstream.stream.values.dates import MONTH_MACROS
 
 CASES: dict[str, Callable[[str], str]] = {
     "upper": str.upper,
     "lower": str.lower,
     "title": lambda word: word[:1].upper() + word[1:],
 }
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _JABREF_LINE_START = re.compile(r"(?<=[:;])\s(?=\d)")
 
 
@@ -33,7 +33,7 @@ class Commands:
         self._used: set[str] = set()
         self._months = {
             str(number): name
-            for number, name in enumerate(_MONTHS, 1)
+            for number, name in enumerate(MONTH_MACROS, 1)
             if name not in self._macros and not options.nostdmacros
         }
 

@@ -11,7 +11,7 @@ from biberstream.stream.interpret import Interpreter
 from biberstream.stream.records import Record
 from biberstream.stream.settings import Settings
 from biberstream.stream.tex.text import compose, decompose, split_commas
-from biberstream.stream.values.dates import DateError, parse_date
+from biberstream.stream.values.dates import MONTH_MACROS, DateError, parse_date
 from biberstream.stream.values.ranges import Range
 from biberstream.stream.values.uris import encode_uri
 from biberstream.stream.values.value import Value
@@ -21,7 +21,6 @@ _DATE = re.compile(
         (?: / (?P<endyear>\d{4}|$) (?:-(?P<endmonth>\d\d))? (?:-(?P<endday>\d\d))? )?""",
     re.VERBOSE,
 )
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _RANGE = re.compile(r"([^-]+)(?:-+([^-]*))?")
 _DOTLESS_I = re.compile("ı(?=[\u0300-\u036f])")
 _ARGUMENTS_OR_LETTER = re.compile(r"\\[a-zA-Z]+(?:\{[^{}]*\})*|\\.|\{([^\x00-\x7f])\}")
@@ -94,11 +93,11 @@ class OlderInterpreter(Interpreter):
 
 def _month(text: str, record: Record | None) -> str:
     """Give two digits for a month's name or macro. A number stays as it is."""
-    if text[:3].lower() in _MONTHS:
-        return f"{_MONTHS.index(text[:3].lower()) + 1:02}"
+    if text[:3].lower() in MONTH_MACROS:
+        return f"{MONTH_MACROS.index(text[:3].lower()) + 1:02}"
     written = record.written() if record and len(text) == 1 else None
     field = written.fields.get("month") if written else None
-    return "0" + text if field and field.operands[0].macro in _MONTHS else text
+    return "0" + text if field and field.operands[0].macro in MONTH_MACROS else text
 
 
 def _plain_letters(text: str) -> str:

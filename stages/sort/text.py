@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from biberstream.stream.patterns import Omission
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.sorting import SortItem
-from biberstream.stream.tex.text import drop_markup, graphemes
+from biberstream.stream.tex.text import drop_markup, graphemes, without_braces
 from biberstream.stream.values.numbers import parse_natural, parse_roman
 
 CUT_SHORT = "\U0010fffd"
@@ -20,7 +20,7 @@ def sort_text(text: str, omissions: Sequence[Omission]) -> str:
     if text.isalpha():
         return text
     text = drop_markup(text)
-    return " ".join(text.replace("{", "").replace("}", "").split())
+    return " ".join(without_braces(text).split())
 
 
 def sort_number(text: str, *, roman: bool) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from biberstream.stream.tex.text import split_outside_braces
+from biberstream.stream.tex.text import split_outside_braces, without_braces
 
 _SPACE = re.compile(" ")
 _COMMA = re.compile(",")
@@ -47,5 +47,5 @@ def join_words(words: Sequence[str]) -> str:
 
 def _printed_length(word: str) -> int:
     if "{" in word:
-        word = _SPECIAL_CHARACTER.sub("x", word).replace("{", "").replace("}", "")
+        word = without_braces(_SPECIAL_CHARACTER.sub("x", word))
     return len(word)

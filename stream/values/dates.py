@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from biberstream.stream.values.calendars import days_in_month, gregorian_to_julian
 
+MONTH_MACROS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NUMBERS = ("year", "month", "day", "hour", "minute", "second")
 DATE_PARTS = tuple(
     side + part

@@ -71,7 +71,7 @@ def group_pieces(pieces: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]
     fields: list[tuple[str, list[str]]] = []
     for name, piece in pieces:
         if name:
-            fields.append((name.lower() if name.isascii() else fold(name), [piece]))
+            fields.append((fold(name), [piece]))
         else:
             fields[-1][1].append(piece)
     return fields
