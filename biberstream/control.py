@@ -38,6 +38,6 @@ def read_control(
     settings = load_document(root, options, report)
     if options.output_format != "bibtex":
         return settings
-    from biberstream.modes.tool import for_bibtex_output
+    from biberstream.stream.settings.database import for_bibtex_output
 
     return for_bibtex_output(settings)

@@ -7,12 +7,12 @@ from biberstream.stream.suggestions import Vocabulary
 
 RULES = frozenset(
     """
-    bad-alias bad-arxiv bad-date bad-doi bad-isbn bad-ismn bad-issn bad-key bad-map bad-month
-    bad-name bad-option bad-pattern bad-range bad-setting bad-value bad-year bare-ampersand
-    bare-hash bare-percent bare-underscore broken-link broken-xdata cannot-fetch cannot-format
-    cannot-read cannot-write circular-link collation-option conflicting-fields control-version
-    date-conflict dropped-by-map dropped-field duplicate-arxiv duplicate-doi duplicate-field
-    duplicate-key duplicate-title empty-glob empty-set empty-source extract-differs
+    all-dropped bad-alias bad-arxiv bad-date bad-doi bad-isbn bad-ismn bad-issn bad-key bad-map
+    bad-month bad-name bad-option bad-pattern bad-range bad-setting bad-value bad-year
+    bare-ampersand bare-hash bare-percent bare-underscore broken-link broken-xdata cannot-fetch
+    cannot-format cannot-read cannot-write circular-link collation-option conflicting-fields
+    control-version date-conflict dropped-by-map dropped-field duplicate-arxiv duplicate-doi
+    duplicate-field duplicate-key duplicate-title empty-glob empty-set empty-source extract-differs
     extract-key-clash extract-source-map extract-used-field input-encoding internal-error
     interrupted invalid-xml key-case legacy-date limit lone-brace lossy-output malformed-config
     malformed-control malformed-xml map-conflict misplaced-field missing-control missing-field

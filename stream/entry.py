@@ -138,6 +138,9 @@ class Entry:
     def keys(self) -> list[str]:
         return list(self)
 
+    def values(self) -> list[Any]:
+        return [self[name] for name in self]
+
     def items(self) -> list[tuple[str, Any]]:
         return [(name, self[name]) for name in self]
 
@@ -153,6 +156,8 @@ class Entry:
             entry.reader.assign(entry, values)
         else:
             entry.fields.update(values)
+        if "key" in values and "key" not in entry.fields:
+            raise TypeError("An entry's key is not one of its fields: use entry.copy(key=...)")
         return entry
 
     def without(self, *names: str) -> "Entry":

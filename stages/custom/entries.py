@@ -20,13 +20,10 @@ BarrierFunction = Callable[[list[Entry]], Iterable[Entry] | Awaitable[Iterable[E
 
 def per_entry(name: str, function: EntryFunction, limit: int) -> Stage:
     async def on_entries(items: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
-        adopt = _adopter(name, run)
+        calls = _EntryCalls(name, function, run)
 
         async def change(item: Entry | Section) -> Entry | Section | None:
-            if isinstance(item, Section):
-                return item
-            result = await _outcome(function(item))
-            return None if result is None else adopt(result, item)
+            return item if isinstance(item, Section) else await calls.make(item)
 
         results = (
             map_in_order(change, items, limit, run.tasks) if limit > 1 else _map(change, items)
@@ -35,25 +32,26 @@ def per_entry(name: str, function: EntryFunction, limit: int) -> Stage:
             async for result in results:
                 if result is not None:
                     yield result
+        calls.close()
 
     async def on_lists(lists: Stream[DataList], run: Run) -> Stream[DataList]:
-        adopt = _adopter(name, run)
+        calls = _EntryCalls(name, function, run)
         # The lists of a section share their entries, and each entry is to be changed once.
         changed: dict[Entry, Entry | None] = {}
 
         async def change(entry: Entry) -> None:
-            result = await _outcome(function(entry))
-            changed[entry] = None if result is None else adopt(result, entry)
+            changed[entry] = await calls.make(entry)
 
         async with aclosing(lists):
             async for data_list in lists:
                 new = _stream(item.entry for item in data_list.items if item.entry not in changed)
-                async with aclosing(map_in_order(change, new, limit, run.tasks)) as calls:
-                    async for _ in calls:
+                async with aclosing(map_in_order(change, new, limit, run.tasks)) as results:
+                    async for _ in results:
                         pass
                 pairs = ((item, changed[item.entry]) for item in data_list.items)
                 _refill(data_list, [(item, entry) for item, entry in pairs if entry], run)
                 yield data_list
+        calls.close()
 
     twin = Stage(name, Kind.LISTS, Kind.LISTS, on_lists, starts_tasks=lambda settings: True)
     return Stage(name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin, lambda settings: limit > 1)
@@ -85,6 +83,31 @@ def barrier(name: str, function: BarrierFunction) -> Stage:
 
     twin = Stage(name, Kind.LISTS, Kind.LISTS, on_lists)
     return Stage(name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin)
+
+
+class _EntryCalls:
+    """The calls of one `per_entry` function in one run."""
+
+    def __init__(self, name: str, function: EntryFunction, run: Run) -> None:
+        self._name = name
+        self._function = function
+        self._report = run.report
+        self._adopt = _adopter(name, run)
+        self._was_called = self._has_kept_any = False
+
+    async def make(self, entry: Entry) -> Entry | None:
+        self._was_called = True
+        result = await _outcome(self._function(entry))
+        if result is None:
+            return None
+        self._has_kept_any = True
+        return self._adopt(result, entry)
+
+    def close(self) -> None:
+        """To forget the `return` is the commonest slip, and would leave an empty output unasked."""
+        if self._was_called and not self._has_kept_any:
+            message = f"The stage '{self._name}' dropped every entry; does it lack 'return entry'?"
+            self._report.warn("all-dropped", message)
 
 
 def _adopter(name: str, run: Run) -> Callable[[object, Entry | None], Entry]:

@@ -6,6 +6,7 @@ from html import unescape
 from html.entities import html5
 
 from biberstream.stream.tex.prose import find_in_prose, replace_in_prose, splice
+from biberstream.stream.tex.tags import TAG_COMMANDS
 from biberstream.stream.tex.text import compose, escape_plain
 
 ENTITY = re.compile(
@@ -23,13 +24,11 @@ _SPELLINGS = {
     ">": r"\textgreater{}",
 }
 
+_PUBLISHERS_TAGS = {"italic": "i", "bold": "b", "inf": "sub", "scp": "sc"}
 _COMMANDS = {
-    **dict.fromkeys(("i", "em", "italic"), r"\mkbibemph"),
-    **dict.fromkeys(("b", "strong", "bold"), r"\mkbibbold"),
-    **dict.fromkeys(("sub", "inf"), r"\textsubscript"),
-    **dict.fromkeys(("sc", "scp"), r"\textsc"),
+    **TAG_COMMANDS,
+    **{tag: TAG_COMMANDS[usual] for tag, usual in _PUBLISHERS_TAGS.items()},
     **dict.fromkeys(("tt", "code"), r"\texttt"),
-    "sup": r"\textsuperscript",
 }
 _BLOCKS = ("p", "br", "div", "sec", "title", "h1", "h2", "h3", "h4")
 _BREAK = "\0"

@@ -3,10 +3,11 @@ r"""Tell the words of a value from its mathematics, addresses and code: `$a_1$`,
 import re
 from collections.abc import Callable, Iterable, Iterator
 
+from biberstream.stream.tex.text import group_end
+
 _SPECIAL = re.compile(r"[%&#_$]")
 _TOKEN = re.compile(r"\\(?:[A-Za-z]++|.)|\$\$?", re.DOTALL)
 _BARE_PERCENT = re.compile(r"\\.|(%)", re.DOTALL)
-_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _BEFORE_ARGUMENT = re.compile(r"\*?\s*+(?:\[[^\[\]]*+\]\s*+){0,2}")
 _MATH_CLOSERS = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
 _DELIMITS_ITSELF = frozenset(("verb", "Verb", "lstinline", "path", "url"))
@@ -115,9 +116,4 @@ class _Scanner:
         options = _BEFORE_ARGUMENT.match(self._text, after)
         if not options or not self._text.startswith("{", options.end()):
             return after
-        depth = 0
-        for token in _BRACE.finditer(self._text, options.end()):
-            depth += (token[0] == "{") - (token[0] == "}")
-            if not depth:
-                return token.end()
-        return len(self._text)
+        return group_end(self._text, options.end()) or len(self._text)

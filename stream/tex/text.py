@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 
 BARE_SPECIAL = re.compile(r"(?<!\\)[#&%]")
 UNREADABLE_IN_KEY = re.compile(r"[%#{}\\]")
@@ -63,23 +64,25 @@ def split_commas(text: str) -> list[str]:
 
 def is_one_group(text: str) -> bool:
     """Whether the first character is a brace that the last one closes."""
-    if len(text) < 3 or text[0] != "{" or text[-1] != "}":
-        return False
-    depth = 0
-    for token in _UNESCAPED_BRACE.finditer(text):
-        depth += {"{": 1, "}": -1}.get(token[0], 0)
-        if depth == 0:
-            return token.end() == len(text)
-    return False
+    return len(text) > 2 and text[0] == "{" and text[-1] == "}" and group_end(text) == len(text)
+
+
+def group_end(text: str, start: int = 0) -> int | None:
+    """Give the offset after the brace that closes the one at `start`, if any does."""
+    return next((end for depth, end in _depths(text, start) if not depth), None)
 
 
 def is_balanced(text: str) -> bool:
+    depths = [0, *(depth for depth, _ in _depths(text))]
+    return min(depths) == depths[-1] == 0
+
+
+def _depths(text: str, start: int = 0) -> Iterator[tuple[int, int]]:
+    """Give the depth of grouping after each brace or escaped character, and the offset there."""
     depth = 0
-    for token in _UNESCAPED_BRACE.findall(text):
-        depth += {"{": 1, "}": -1}.get(token, 0)
-        if depth < 0:
-            break
-    return depth == 0
+    for token in _UNESCAPED_BRACE.finditer(text, start):
+        depth += (token[0] == "{") - (token[0] == "}")
+        yield depth, token.end()
 
 
 def without_braces(text: str) -> str:

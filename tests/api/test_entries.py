@@ -51,6 +51,16 @@ def test_replace_types_text_and_leaves_the_original():
     assert repr(entry) == repr(read())
 
 
+def test_replace_does_not_take_the_key_for_a_field():
+    with pytest.raises(TypeError, match=r"copy\(key="):
+        read().replace(key="other")
+
+
+def test_keys_values_and_items_agree():
+    entry = read()
+    assert list(zip(entry.keys(), entry.values(), strict=True)) == entry.items() != []
+
+
 def test_replace_takes_typed_values():
     entry = read()
     changed = entry.replace(

@@ -27,6 +27,17 @@ async def test_returning_none_drops_an_entry():
     assert await keys(books() | (lambda entry: entry if entry.key < "k2" else None)) == ["k0", "k1"]
 
 
+@pytest.mark.parametrize("before", [books(), books() | bs.sort()], ids=["loose", "in lists"])
+async def test_a_forgotten_return_is_warned_of(before):
+    def add_note(entry):
+        entry.replace(note="x")
+
+    (warning,) = (await (before | add_note).collect()).warnings
+    assert warning.rule == "all-dropped"
+    assert "'add_note'" in warning.message
+    assert not (await (before | (lambda e: e if e.key == "k9" else None)).collect()).warnings
+
+
 async def test_a_function_goes_anywhere_after_select_and_runs_once_an_entry(tmp_path):
     make_document(tmp_path, BOOKS, body=TWO_LISTS)
     standard = bs.document("doc")

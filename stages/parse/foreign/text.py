@@ -4,16 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from biberstream.stream.tex.text import escape_plain, split_outside_braces
+from biberstream.stream.tex.tags import TAG_COMMANDS
+from biberstream.stream.tex.text import escape_plain, is_balanced, split_outside_braces
 
-_COMMANDS = {
-    **dict.fromkeys(("i", "em"), r"\mkbibemph"),
-    **dict.fromkeys(("b", "strong"), r"\mkbibbold"),
-    "sub": r"\textsubscript",
-    "sup": r"\textsuperscript",
-    "sc": r"\textsc",
-    "span": "",
-}
+_COMMANDS = TAG_COMMANDS | {"span": ""}
 _TAG = re.compile(rf"<(/?)({'|'.join(_COMMANDS)})((?: \w+=\"[^\"<>]*\")*)>")
 _PARAGRAPH_TAG = re.compile(r"</?p>|<br ?/?>")
 _SPECIAL = re.compile(r"[#$%&_{}\\~^]")
@@ -40,7 +34,7 @@ class TexWriter:
     def write(self, text: str) -> str:
         if _SPECIAL.search(text):
             is_own = not self._written_by_maps or text in self._own_lines
-            text = escape_plain(text) if is_own or not _is_balanced(text) else self._mixed(text)
+            text = escape_plain(text) if is_own or not is_balanced(text) else self._mixed(text)
         return _convert_tags(text) if "<" in text else text
 
     def split(self, lines: Iterable[str], separator: str) -> Iterator[str]:
@@ -66,20 +60,11 @@ class TexWriter:
             return token[0] if is_kept else escape_plain(token[0])
 
         written = _TEX_TOKEN.sub(spell, text)
-        return written if _is_balanced(written) else escape_plain(text)
+        return written if is_balanced(written) else escape_plain(text)
 
 
 def strip_tags(text: str) -> str:
     return _TAG.sub("", text) if "<" in text else text
-
-
-def _is_balanced(text: str) -> bool:
-    depth = 0
-    for token in re.findall(r"\\.|[{}]", text):
-        depth += (token == "{") - (token == "}")
-        if depth < 0:
-            return False
-    return depth == 0
 
 
 def _convert_tags(text: str) -> str:
