@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex import messages
-from biberstream.stages.parse.bibtex.grammar import PIECES
+from biberstream.stages.parse.bibtex.grammar import ENTRY, PIECES
 from biberstream.stages.parse.bibtex.meaning import Interpreter
 from biberstream.stages.parse.bibtex.record import BibtexRecord
 from biberstream.stages.parse.bibtex.scanner import Scanner
@@ -38,18 +38,18 @@ class Contents:
                 self._add_match(found)
 
     def _add_match(self, match: re.Match[str]) -> None:
-        key, type, ids = match.group("key", "type", "ids")
+        type, key, preamble, _ = match.groups()
         body = match.start("fields")
         if key:
             record = BibtexRecord(key, type, self._source, match.span(), body, self._interpreter)
-            if ids is not None:
+            if match.re is not ENTRY:
                 record.find_aliases()
             if self._source.text.find("@", body, record.end) >= 0:
                 self._check_for_runaway(record)
             self.records.append(record)
         else:
             pieces = PIECES.findall(self._source.text, body, match.end())
-            add = self._define if type.lower() == "string" else self._add_preamble
+            add = self._add_preamble if preamble else self._define
             add(pieces, match.start())
 
     def _check_for_runaway(self, record: BibtexRecord) -> None:

@@ -1,13 +1,12 @@
 """Find where a delimited text ends. As in BibTeX, a backslash escapes nothing."""
 
-import re
-
 from biberstream.stages.parse.bibtex.syntax import Fault
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.limits import MAX_BRACE_DEPTH, MAX_FIELD_LENGTH, MIB
 
-_BRACES = re.compile(r"[{}]")
-_BRACES_AND_QUOTES = re.compile(r'[{}"]')
-_PARENTHESES = re.compile(r"[()]")
+_BRACES = lazy_pattern(r"[{}]")
+_BRACES_AND_QUOTES = lazy_pattern(r'[{}"]')
+_PARENTHESES = lazy_pattern(r"[()]")
 
 
 class UnreadableError(Exception):

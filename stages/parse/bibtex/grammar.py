@@ -2,11 +2,13 @@
 
 They do not describe all that can be read: what they refuse goes to `reader`.
 
-A group that can fail half-way is repeated inside an atomic group and not possessively, because
-Python before 3.11.5 would lose its place.
+A repeated group that can fail half-way has an empty alternative or is atomic, because Python before
+3.11.5 would lose its place. Nothing is captured inside one: that would slow every step.
 """
 
 import re
+
+from biberstream.stream.lazy import lazy_pattern
 
 TYPE = r"""[^\s"#%'(),={}@]++"""
 NAME = r"""(?!@)[^\s"#%'(),={}]++"""
@@ -19,43 +21,70 @@ KEY_LENGTH = "{1,1000}+"
 """Almost anything can be part of a key, so an unbounded search for its end would be quadratic."""
 
 _KEY = rf"""[^\s"%,={{}}@]{KEY_LENGTH}"""
-_USUAL_DEPTH = 5
+# `re` runs through a set of ASCII characters three times as fast as through `[^{}]`.
+_ASCII_IN_BRACES = r"[\0-z|~]*+"
+_ASCII_IN_QUOTES = r"[\0-!#-z|~]*+"
+_ASCII_WORD = "[-a-zA-Z0-9]++"
 
 
-def _balanced(depth: int) -> str:
-    """Give a pattern for a group in braces with at most `depth` levels of groups inside it."""
-    if not depth:
-        return r"\{[^{}]*+\}"
-    return r"\{[^{}]*+(?:\}|(?>(?:" + _balanced(depth - 1) + r"[^{}]*+)+)\})"
+def _groups(depth: int, text: str = "[^{}]*+") -> str:
+    """Give a pattern for some text with groups in braces, which nest at most `depth` deep."""
+    return rf"{text}(?:\{{{_groups(depth - 1)}\}}{text}|)*+" if depth else text
 
 
-_QUOTED = r'"[^"{}]*+(?:"|(?>(?:' + _balanced(_USUAL_DEPTH - 1) + r'[^"{}]*+)+)")'
-_PIECE = f"{_balanced(_USUAL_DEPTH)}|{_QUOTED}|{NAME}"
-# Most fields are this simple, and trying it first saves a quarter of the time.
-_PLAIN_FIELD = r"""
-    (?![iI][dD][sS]) [a-zA-Z][-a-zA-Z0-9]*+ [ ]*+ = [ ]*+
-    (?: "[^"{}]*+" | \{[^{}]*+\} | [-a-zA-Z0-9]++ ) , [ \t\n]*+ (?=[a-zA-Z}])
+def _delimited(depth: int) -> str:
+    """Give a pattern for a text in quotes or braces."""
+    in_quotes = _groups(depth, '[^"{}]*+')
+    quoted = f'"{_ASCII_IN_QUOTES}(?:"|{in_quotes}")'
+    return rf"{quoted}|\{{{_ASCII_IN_BRACES}(?:\}}|{_groups(depth)}\}})"
+
+
+_PIECE = f"{_delimited(6)}|{NAME}"
+# Most fields are this simple, and trying that first saves a third of the time. `ids` is not one.
+_PLAIN_FIELD = rf"""
+    (?: [-a-zA-Z0-9]{{4,}}+ | [a-hj-zA-HJ-Z]++ ) [ ]*+ = [ ]*+ (?: {_delimited(2)} | {_ASCII_WORD} )
+    (?: , | (?: [ ]\#[ ] (?: "{_ASCII_IN_QUOTES}" | {_ASCII_WORD} ) | )*+ , ) [ \t\n]*+
 """
 
-ENTRY = re.compile(
+
+def _entry(name: str) -> str:
+    """Give a pattern for an entry, a `@string` or a `@preamble`, whose fields have such names."""
+    return rf"""
+        @ \s*+
+        (?: (?! (?ai:string|preamble|comment) \s*+ [{{(] )
+            (?P<type>{TYPE}) \s*+ [{{(] \s*+ (?P<key>{_KEY}) \s*+ ,
+          | (?ai:string) \s*+ [{{(]
+          | (?P<preamble>(?ai:preamble)) \s*+ [{{(] (?= \s*+ [{{"] )
+        ) {GAP}
+        (?P<fields>)
+        (?: {_PLAIN_FIELD}
+          | {GAP} (?: {name} \s*+ = | (?(preamble)|(?!)) )
+            (?>(?: \s*+ (?:{_PIECE}) {GAP} (?: (?=[,}})]) | \# (?!\s*+[,}})]) ) )+)
+            (?: , \s*+ | (?=[}})]) )
+          |
+        )*+
+        {GAP} [}})]
+        (?! {MORE_FIELDS} )
+    """
+
+
+ENTRY = re.compile(_entry(rf"(?![iI][dD][sS]\s*+=){NAME}"), re.VERBOSE)
+"""A block without `ids`: that field must be read at once, and few entries have it."""
+ENTRY_WITH_ALIASES = lazy_pattern(_entry(NAME), re.VERBOSE)
+
+FIELDS = lazy_pattern(
     rf"""
-    @ \s*+ (?P<type>{TYPE}) \s*+ [{{(] \s*+
-    (?: (?P<key>{_KEY}) \s*+ , | ) {GAP}
-    (?P<fields>)
-    (?>(?: {_PLAIN_FIELD} |
-        (?: [iI][dD][sS] \s*+ = (?P<ids>) | {NAME} \s*+ = | (?P<nameless>) )
-        (?>(?: \s*+ (?:{_PIECE}) {GAP} (?: (?=[,}})]) | \# (?!\s*+[,}})]) ) )+)
-        (?: , {GAP} | (?=[}})]) )
-    )*)
-    [}})]
-    (?! {MORE_FIELDS} )
+    ( [^=]++ = [ ]*+
+      (?: "{_ASCII_IN_QUOTES}", | \{{{_ASCII_IN_BRACES}\}}, | {_ASCII_WORD},
+        | (?: \s*+ (?:{_PIECE}) (?: {GAP} \# | ) | )*+ {GAP} ,? )
+    ) {GAP}
     """,
     re.VERBOSE,
 )
-"""An entry, a `@string` or a `@preamble`."""
+"""Splits a body that was accepted into its fields, each from its name to its comma."""
 
-PIECES = re.compile(rf"(?:({NAME})\s*+=|#|)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
-"""Splits the fields that `ENTRY` accepted: a name, which is empty after `#`, and a piece."""
+PIECES = lazy_pattern(rf"(?:({NAME})\s*+=|#|)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
+"""Splits fields further: a name, which is empty after `#`, and a piece."""
 
 NEXT_AT_SIGN = re.compile(r"\s*+(?:(?:%[^\n]*+|[^\s@]++)\s*+)*+")
 """What lies between entries. A comment starts only where a word could."""

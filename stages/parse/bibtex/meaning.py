@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import repeat
+from sys import intern
 from typing import NamedTuple
 from unicodedata import normalize
 
+from biberstream.stages.parse.bibtex.grammar import PIECES
 from biberstream.stages.parse.bibtex.macros import MacroTable
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
 from biberstream.stream.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
 
 _REMEMBERED_VALUES = 4096
+_NEVER_AFFORDED = MAX_EXPANSION_LENGTH + 1
 
 
 class Expansion(NamedTuple):
@@ -36,12 +40,32 @@ class Interpreter:
         self._verbatim_fields = verbatim_fields
         self._allowance = MAX_EXPANSION_LENGTH
         # Journals, publishers, years and authors recur from entry to entry.
-        self.literal = lru_cache(_REMEMBERED_VALUES)(self._literal)
+        self._field = lru_cache(_REMEMBERED_VALUES)(self._read_field)
         self.compound = lru_cache(_REMEMBERED_VALUES)(self._compound)
 
-    def _literal(self, field: str, piece: str) -> str:
-        """Give the text of a field that is one piece in braces or quotes."""
-        return self.finish(field, on_one_line(piece[1:-1]))
+    def read_fields(
+        self, written: list[str], moment: int, *, is_new: bool
+    ) -> dict[str, str] | None:
+        """Give the text of fields such as `year = 2001,` by name, or None if any is at fault."""
+        if not written:
+            return {}
+        fields, costs = zip(*map(self._field, written, repeat(moment)), strict=True)
+        texts, cost = dict(fields), sum(costs)
+        if len(texts) < len(written) or cost > self._allowance:
+            return None
+        self._allowance -= cost * is_new
+        return texts
+
+    def _read_field(self, written: str, moment: int) -> tuple[tuple[str, str], int]:
+        """Give a field's name and text, and how much of the allowance for macros it takes."""
+        name, _, value = written.partition("=")
+        name, value = intern(fold(name.rstrip())), value.removesuffix(",").strip()
+        is_simple = "#" not in value and "%" not in value
+        if is_simple and value[0] in '{"':
+            return (name, self.finish(name, on_one_line(value[1:-1]))), 0
+        pieces = [value] if is_simple else [piece for _, piece in PIECES.findall(written)]
+        text, cost, undefined, limit = self.expand(pieces, moment)
+        return (name, self.finish(name, text)), _NEVER_AFFORDED if undefined or limit else cost
 
     def _compound(self, field: str, moment: int, *pieces: str) -> Expansion:
         """Give the text of any field, with the macros of a moment."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex import messages
-from biberstream.stages.parse.bibtex.grammar import PIECES
+from biberstream.stages.parse.bibtex.grammar import FIELDS, PIECES
 from biberstream.stages.parse.bibtex.meaning import Interpreter
 from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces, is_macro
 from biberstream.stream.diagnostics import Location, Reporter
@@ -40,15 +40,19 @@ class BibtexRecord(Record):
         self._was_read = False
 
     def read(self, report: Reporter) -> Draft:
-        literal = self._interpreter.literal
-        fields = {
-            name: literal(name, pieces[0])
-            if len(pieces) == 1 and pieces[0][0] in '{"'
-            else self._expand(name, pieces, report)
+        fields = self._read_if_sound() or {
+            name: self._expand(name, pieces, report)
             for name, pieces in self.raw_fields(report).items()
         }
         self._was_read = True
         return Draft(self.key, self.type, fields, self)
+
+    def _read_if_sound(self) -> dict[str, str] | None:
+        """Read all fields at once, unless there is something to report."""
+        if isinstance(self._body, Block):
+            return None
+        written = FIELDS.findall(self.source.text, self._body, self.end)
+        return self._interpreter.read_fields(written, self._moment, is_new=not self._was_read)
 
     def raw_fields(self, report: Reporter | None = None) -> dict[str, list[str]]:
         """Give the pieces of each field as they were written, delimiters included."""

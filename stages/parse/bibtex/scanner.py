@@ -4,13 +4,18 @@ import re
 from collections.abc import Iterator
 
 from biberstream.stages.parse.bibtex.delimiters import find_comment_end
-from biberstream.stages.parse.bibtex.grammar import ENTRY, GAP, NEXT_AT_SIGN, TYPE
+from biberstream.stages.parse.bibtex.grammar import (
+    ENTRY,
+    ENTRY_WITH_ALIASES,
+    GAP,
+    NEXT_AT_SIGN,
+    TYPE,
+)
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece
 from biberstream.stream.limits import MIB
 
 _COMMENT = re.compile(rf"@\s*+comment{GAP}(?=[{{(])", re.IGNORECASE)
 _OPENING = re.compile(rf"@\s*+{TYPE}\s*+[{{(]")
-_COMMANDS = ("string", "preamble", "comment")
 _LONGEST_MATCH = MIB
 """The pattern needs memory for each group in braces, so a longer entry goes to the reader."""
 _PATIENCE = 50
@@ -25,12 +30,12 @@ class Scanner:
         self._next_block = 0
 
     def __iter__(self) -> Iterator[re.Match[str] | Block]:
-        """Give a match of `ENTRY` for each block of the usual form, and a `Block` for the rest."""
+        """Give a match for each block of the usual form, and a `Block` for the rest."""
         text = self._text
         offset = after = 0
         while (between := NEXT_AT_SIGN.match(text, offset)) and (at := between.end()) < len(text):
-            match = ENTRY.match(text, at, self._reach(at))
-            if match and _is_complete(match):
+            reach = at + _LONGEST_MATCH if self._failures < _PATIENCE else self._short_reach(at)
+            if match := ENTRY.match(text, at, reach) or self._match_with_aliases(at, reach):
                 yield match
                 offset = after = match.end()
             elif block := self._read(at, after):
@@ -39,9 +44,14 @@ class Scanner:
             else:
                 offset, after = at + 1, at
 
-    def _reach(self, at: int) -> int:
-        if self._failures < _PATIENCE:
-            return at + _LONGEST_MATCH
+    def _match_with_aliases(self, at: int, reach: int) -> re.Match[str] | None:
+        return (
+            None
+            if _COMMENT.match(self._text, at)
+            else ENTRY_WITH_ALIASES.match(self._text, at, reach)
+        )
+
+    def _short_reach(self, at: int) -> int:
         next_at = self._text.find("@", at + 1, at + _LONGEST_MATCH)
         return next_at if next_at >= 0 else at + _LONGEST_MATCH
 
@@ -77,11 +87,3 @@ class Scanner:
         if self._next_block <= at:
             self._next_block = next_block(self._text, at + 1)
         return self._next_block
-
-
-def _is_complete(match: re.Match[str]) -> bool:
-    """Whether a block has what its type needs: `ENTRY` leaves the key and the names optional."""
-    type, key, nameless = match.group("type", "key", "nameless")
-    if key:
-        return nameless is None and type.lower() not in _COMMANDS
-    return type.lower() == ("string" if nameless is None else "preamble")

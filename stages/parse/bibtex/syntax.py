@@ -30,7 +30,7 @@ class Fault(NamedTuple):
     rule: str = "syntax"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Block:
     """An entry, a `@string`, a `@preamble` or a `@comment`; the last two have one field."""
 

@@ -1,11 +1,11 @@
 """White space in values, as biber's parser leaves it. No-break and other spaces are text."""
 
-import re
+from biberstream.stream.lazy import lazy_pattern
 
-_SPACES = re.compile("  +")
+_SPACES = lazy_pattern("  +")
 # A tab counts as a space only on a continuation line, before the first mark that biber's lexer
 # stops at, or alone between two such marks. Anywhere else it reaches the .bbl.
-_TAB_AS_SPACE = re.compile(r"""\n[^\n{}()"\\]*+|(?<![^{}()"])\t(?![^\n{}()"])""")
+_TAB_AS_SPACE = lazy_pattern(r"""\n[^\n{}()"\\]*+|(?<![^{}()"])\t(?![^\n{}()"])""")
 
 
 def on_one_line(text: str) -> str:

@@ -1,0 +1,19 @@
+"""Patterns that are compiled on first use. A run needs few, and each would slow its start."""
+
+import re
+from typing import cast
+
+
+class _LazyPattern:
+    def __init__(self, source: str, flags: int) -> None:
+        self._arguments = source, flags
+
+    def __getattr__(self, name: str) -> object:
+        value = getattr(re.compile(*self._arguments), name)
+        setattr(self, name, value)
+        return value
+
+
+def lazy_pattern(source: str, flags: int = 0) -> re.Pattern[str]:
+    """As `re.compile`, but the result serves only through its own methods."""
+    return cast("re.Pattern[str]", _LazyPattern(source, flags))
