@@ -6,6 +6,11 @@ import signal
 import sys
 from typing import NoReturn
 
+from biberstream.cli.deferral import deferring
+
+_IDLE_IMPORTS = {"inspect": ["getfullargspec"], "gzip": ["GzipFile"]}
+"""lxml and dataclasses import these for features that the command does not use."""
+
 
 def main() -> NoReturn:
     """Run the command, and end the process."""
@@ -16,7 +21,8 @@ def main() -> NoReturn:
     # interpreter apart afterwards, would add a sixth to its time.
     gc.disable()
 
-    from biberstream.cli.command import run
+    with deferring(_IDLE_IMPORTS):
+        from biberstream.cli.command import run
 
     os._exit(run(sys.argv[1:]))
 

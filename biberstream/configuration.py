@@ -1,7 +1,6 @@
 """Finds the configuration file where biber finds it."""
 
 # Paths are logged as they were spelled, and pathlib would respell them.
-# ruff: noqa: PTH111, PTH113, PTH118
 
 import os
 import sys

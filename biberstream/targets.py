@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from biberstream.sinks import EXTENSIONS
 from biberstream.stream.diagnostics import BiberstreamError
@@ -23,7 +22,7 @@ def output_path(control: str, options: Options) -> str:
 
 def tool_output_path(first_input: str, options: Options) -> str:
     """`refs.bib` and `refs` give `refs_bibertool.bib`."""
-    stem, _ = os.path.splitext(local_name(first_input))  # noqa: PTH122 - Path would respell it
+    stem, _ = os.path.splitext(local_name(first_input))  # Path would respell it
     return _placed(f"{stem}_bibertool", options.output_format or "bibtex", options)
 
 
@@ -38,6 +37,8 @@ def local_name(argument: str) -> str:
 def _placed(stem: str, output_format: str, options: Options) -> str:
     path = options.output_file or stem + EXTENSIONS.get(output_format, f".{output_format}")
     if options.output_directory and path != STANDARD_OUTPUT:
+        from pathlib import Path
+
         return str(Path(options.output_directory, Path(path).name))
     return path
 
@@ -48,13 +49,13 @@ def delete_stale_bbl(control: str, options: Options) -> str | None:
     if not path.endswith(".bbl"):
         return None
     with suppress(OSError):
-        Path(path).unlink()
+        os.unlink(path)
     return path
 
 
 def replaced_input(target: str, settings: Settings, *others: SourceSpec) -> str | None:
     """Give the path of the source or control file that is the same file as `target`."""
-    if not Path(target).is_file():
+    if not os.path.isfile(target):
         return None
     options = settings.options
     declared = (spec for section in settings.sections for spec in section.sources or ())
@@ -69,7 +70,7 @@ def replaced_input(target: str, settings: Settings, *others: SourceSpec) -> str 
         for name in _file_names(spec, options)
     ]
     inputs = filter(None, (*paths, settings.control_path))
-    return next((path for path in inputs if Path(path).samefile(target)), None)
+    return next((path for path in inputs if os.path.samefile(path, target)), None)
 
 
 def refuse_to_overwrite(target: str, settings: Settings, *others: SourceSpec) -> None:

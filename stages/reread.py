@@ -1,16 +1,16 @@
 """The reread stage: tool mode accepts the dates that it writes in biber's way. Documents do not."""
 
 import dataclasses
-import re
 from collections.abc import Callable
 
 from biberstream.stream.adapters import item_stage
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.records import Database, Draft, Editing
 from biberstream.stream.stage import Kind, Run, Stage
 from biberstream.stream.values.dates import DateError, parse_date
 from biberstream.stream.values.short_years import pad_years
 
-_YEAR_AND_MONTH = r"(?s)(?P<year>.*)-(?P<month>0[1-9]|1[0-2])"
+_YEAR_AND_MONTH = lazy_pattern(r"(?s)(?P<year>.*)-(?P<month>0[1-9]|1[0-2])")
 
 
 def reread() -> Stage:
@@ -58,5 +58,5 @@ def _as_year(name: str, draft: Draft) -> dict[str, str] | None:
     text = draft.fields[name]
     if name != "date" or "\\" not in text or draft.has("year"):
         return None
-    found = None if draft.has("month") else re.fullmatch(_YEAR_AND_MONTH, text)
+    found = None if draft.has("month") else _YEAR_AND_MONTH.fullmatch(text)
     return found.groupdict() if found else {"year": text}

@@ -1,7 +1,6 @@
 """Finding input files where biber finds them, and replacing output files in one step."""
 
 # Paths are logged as they were spelled, and pathlib would respell them.
-# ruff: noqa: PTH101, PTH105, PTH108, PTH116, PTH117, PTH118, PTH120, PTH123
 
 import errno
 import os

@@ -3,20 +3,20 @@
 Build tools and editors parse these lines, so their shape is part of the interface.
 """
 
-import json
 import re
 import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-import structlog
+from structlog import BoundLogger
 from structlog.typing import EventDict, Processor, WrappedLogger
 
 from biberstream.stream.diagnostics import Diagnostic, Level, Location
+from biberstream.stream.lazy import lazy_pattern
 
-_LINE_BREAK = "[\r\n\x85\u2028\u2029]"
+_LINE_BREAK = lazy_pattern("[\r\n\x85\u2028\u2029]")
 # Control characters, and the bytes of a file name that is not valid in the system's encoding.
-_UNPRINTABLE = "[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
+_UNPRINTABLE = lazy_pattern("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 # latexmk and Overleaf look for this anywhere in a line.
 _LEVEL_MARK = re.compile(r"(?<=>)\s(?=(?:INFO|WARN|ERROR|FATAL)\s)")
 _ESCAPED_BYTES = range(0xDC80, 0xDD00)
@@ -32,8 +32,8 @@ def _escape(match: re.Match[str]) -> str:
 def one_line(text: str) -> str:
     """Make text safe to log: it cannot start a line, pose as another level or steer a terminal."""
     if not text.isprintable():
-        lines = filter(None, map(str.strip, re.split(_LINE_BREAK, text)))
-        text = re.sub(_UNPRINTABLE, _escape, " ".join(lines))
+        lines = filter(None, map(str.strip, _LINE_BREAK.split(text)))
+        text = _UNPRINTABLE.sub(_escape, " ".join(lines))
     return _LEVEL_MARK.sub(_escape, text)
 
 
@@ -70,6 +70,8 @@ class BlgRenderer:
 
 def render_json_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
     """One object, in ASCII, which always has the same six members."""
+    import json
+
     place: Location | None = event["location"]
     members = {
         "level": event["level"].name,
@@ -100,7 +102,7 @@ class Channel:
     ) -> None:
         self.level = level
         # Everything is spelled out, so that a host program's `structlog.configure` has no effect.
-        self._logger = structlog.BoundLogger(_Writer(write_line), [render], {})
+        self._logger = BoundLogger(_Writer(write_line), [render], {})
 
     def __call__(self, diagnostic: Diagnostic) -> None:
         if diagnostic.level >= self.level:

@@ -1,7 +1,7 @@
 """What a run is asked for: the sections, what each cites, and the lists to make of it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from biberstream.stream.sources import SourceSpec
@@ -17,17 +17,16 @@ class Citation(NamedTuple):
     nocite: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Citations:
+class Citations(NamedTuple):
     """What one section cites."""
 
-    keys: Mapping[str, Citation] = field(default_factory=dict)
+    keys: Mapping[str, Citation] = MappingProxyType({})
     """The keys that are named, dynamic sets among them, in the order of the document."""
     everything: Citation | None = None
     """The citation of `*`, if there is one."""
-    sets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    sets: Mapping[str, tuple[str, ...]] = MappingProxyType({})
     """The members of each set that the document defines."""
-    counts: Mapping[str, int] = field(default_factory=dict)
+    counts: Mapping[str, int] = MappingProxyType({})
 
     def is_nocited(self, key: str) -> bool:
         """Whether only `\\nocite` asks for the key, by name or by `*`."""

@@ -109,7 +109,7 @@ class Damage(NamedTuple):
     diagnostic: Diagnostic
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Database:
     """All that one source holds."""
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from biberstream.stream.records import Database
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Section:
     """All that sinks need besides entries. In a stream, it follows the entries of its section."""
 

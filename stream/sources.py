@@ -28,7 +28,7 @@ class SourceSpec(NamedTuple):
         return self.data is None and self.name.startswith(_SCHEMES)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Source:
     """The bytes of one source, or the reason why there are none."""
 

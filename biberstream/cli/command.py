@@ -1,7 +1,4 @@
-"""From a command line to an exit status.
-
-Questions such as `--version` are answered before anything heavy is imported.
-"""
+"""From a command line to an exit status."""
 
 import sys
 from collections.abc import Sequence
@@ -55,5 +52,5 @@ def _answer(options: Options) -> str | None:
     if options.tool_config:
         from biberstream.stream.settings import DEFAULTS_PATH
 
-        return str(DEFAULTS_PATH)
+        return DEFAULTS_PATH
     return None

@@ -2,9 +2,8 @@
 
 import sys
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 
-from biberstream.cli.deferral import deferring
+from biberstream.cli.deferral import importing_only
 from biberstream.cli.failures import reporting_failures
 from biberstream.cli.interruptions import on_interruption
 from biberstream.configuration import find_configuration, with_configuration
@@ -14,20 +13,15 @@ from biberstream.inspection import inspect_settings
 from biberstream.modes import Mode
 from biberstream.stream.settings.options import Options
 
-_UNUSED_BY_THE_LOG = ("asyncio", "uuid")
-"""structlog imports these for features that the command does not use."""
+# The rest of structlog, with asyncio and logging, would add a third to a small run.
+with importing_only("BoundLogger", defined_in="structlog._generic"):
+    from biberstream.cli.transcript import Transcript, log_path
 
 
 def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
     """Say whether the run succeeded."""
-    # The search usually ends in waiting for kpsewhich. The slowest imports fill that time.
-    with ThreadPoolExecutor(max_workers=1) as pool:
-        search = pool.submit(find_configuration, options)
-        with deferring(*_UNUSED_BY_THE_LOG):
-            from biberstream.cli.transcript import Transcript, log_path
-
     requested = options.configfile
-    options = with_configuration(options.replace(configfile=search.result()))
+    options = with_configuration(options.replace(configfile=find_configuration(options)))
     options = options.replace(progress=not (options.quiet or options.onlylog))
 
     logged = mode.writes_log and not options.nolog

@@ -29,7 +29,7 @@ def log_path(argument: str, options: Options) -> str:
     else:
         stem = local_name(argument).removesuffix(".bcf")
     if options.output_directory:
-        stem = os.path.join(options.output_directory, os.path.basename(stem))  # noqa: PTH118, PTH119
+        stem = os.path.join(options.output_directory, os.path.basename(stem))
     return f"{stem}.blg"
 
 

@@ -41,7 +41,7 @@ async def run_format(names: Sequence[str], options: Options, report: Reporter) -
 def _files(names: Sequence[str], report: Reporter) -> list[str]:
     files = []
     for name in dict.fromkeys(names):
-        if os.path.isfile(name):  # noqa: PTH113 - Path raises an error for a name that is too long
+        if os.path.isfile(name):  # Path raises an error for a name that is too long
             files.append(name)
         else:
             report.error("missing-source", f"Cannot find a local file '{redact(name)}'!")

@@ -1,7 +1,6 @@
 """The schemas that go with XML sources and XML output: writing them, and checking the output."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError
@@ -49,6 +48,8 @@ def _reads_biblatexml(lists: Sequence[DataList], run: Run) -> bool:
 
 
 def _write(title: str, schema: bytes, name: str, target: str, run: Run) -> None:
+    from pathlib import Path
+
     beside = Path(target).parent if target != STANDARD_OUTPUT else Path()
     path = Path(run.settings.options.output_directory or beside, name)
     if path == Path(target):

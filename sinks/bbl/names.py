@@ -4,12 +4,13 @@ import re
 from functools import cache
 
 from biberstream.stream.characters import HYPHENS
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.section import Disambiguation, NameView
 from biberstream.stream.settings.style import Style, spell_option
 from biberstream.stream.values.names import Name, NamePart, ScopedOptions
 
-_SPACE = r"(?<!\\\S)\s+"
-_TIE = r"(?<!\\)~"
+_SPACE = lazy_pattern(r"(?<!\\\S)\s+")
+_TIE = lazy_pattern(r"(?<!\\)~")
 _INDENT = " " * 11
 
 
@@ -71,7 +72,7 @@ def spell_words(part: NamePart) -> str:
     if text.isalpha():
         return text
     if "\\" in text or "  " in text or not text.isprintable():
-        text = re.sub(_TIE, r"\\bibnamedelima ", re.sub(_SPACE, r"\\bibnamedelimb ", text))
+        text = _TIE.sub(r"\\bibnamedelima ", _SPACE.sub(r"\\bibnamedelimb ", text))
     else:
         text = text.replace(" ", r"\bibnamedelimb ").replace("~", r"\bibnamedelima ")
     for gap in (r".\bibnamedelima", r".\bibnamedelimb"):

@@ -67,7 +67,7 @@ def _load(source: Source, settings: "Settings") -> Source:
 
 
 def _read_within_limit(path: str) -> bytes:
-    with open(path, "rb") as file:  # noqa: PTH123
+    with open(path, "rb") as file:
         size = os.fstat(file.fileno()).st_size
         if size <= MAX_SOURCE_BYTES:
             # Pipes and devices claim to be empty, and may never end.

@@ -68,14 +68,14 @@ def _split_first_braces(pattern: str) -> list[str]:
 
 
 def _matches(pattern: str) -> list[str]:
-    pattern = os.path.expanduser(pattern)  # noqa: PTH111
+    pattern = os.path.expanduser(pattern)
     if not _WILDCARD.search(_ESCAPE.sub("_", pattern)):
         return [_ESCAPE.sub(r"\1", pattern)]
     pattern = _ESCAPE.sub(lambda escape: glob.escape(escape[1]), pattern)
     return [
         name
         for spelling in spellings(pattern)
-        for name in sorted(glob.glob(spelling), key=_alphabetical)  # noqa: PTH207
+        for name in sorted(glob.glob(spelling), key=_alphabetical)
     ]
 
 

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from hashlib import md5
 from typing import NamedTuple
 
+from biberstream.stream.digest import digest
 from biberstream.stream.entry import Entry
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns import Omission
 from biberstream.stream.plan import ListPlan
 from biberstream.stream.section import ListItem, NameHashes, NameView
@@ -16,8 +17,8 @@ from biberstream.stream.settings.style import OptionValues, narrowed, with_optio
 from biberstream.stream.tex.text import compose, decompose
 from biberstream.stream.values.names import Name
 
-_CONTROL_WORD = r"\\([^\W\d_]+)\s*"
-_CONTROL_SYMBOL = r"\\([\W\d_])\s*"
+_CONTROL_WORD = lazy_pattern(r"\\([^\W\d_]+)\s*")
+_CONTROL_SYMBOL = lazy_pattern(r"\\([\W\d_])\s*")
 _INSIGNIFICANT = re.compile(r"[{}~.\s]+")
 
 
@@ -26,15 +27,15 @@ def significant(text: str) -> str:
     if text.isalpha():
         return compose(text)
     if "\\" in text:
-        text = re.sub(_CONTROL_WORD, r"\1:", decompose(text))
-        text = re.sub(_CONTROL_SYMBOL, lambda symbol: f"{ord(symbol[1])}:", text)
+        text = _CONTROL_WORD.sub(r"\1:", decompose(text))
+        text = _CONTROL_SYMBOL.sub(lambda symbol: f"{ord(symbol[1])}:", text)
     return compose(_INSIGNIFICANT.sub("", text))
 
 
 class _Digests(dict[str, str]):
     def __missing__(self, text: str) -> str:
-        digest = self[text] = md5(significant(text).encode(), usedforsecurity=False).hexdigest()
-        return digest
+        hashed = self[text] = digest(significant(text).encode())
+        return hashed
 
 
 class _Spelling(NamedTuple):

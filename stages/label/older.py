@@ -1,8 +1,8 @@
 """Hashes, look-alike names and `singletitle` before there were templates for names."""
 
 from collections import Counter
-from hashlib import md5
 
+from biberstream.stream.digest import digest
 from biberstream.stream.section import DataList, ListItem, NameHashes, NameView
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import OptionValues
@@ -59,4 +59,4 @@ def _shortened(spellings: list[str], view: NameView) -> str:
 
 
 def _digest(text: str) -> str:
-    return md5(text.encode(), usedforsecurity=False).hexdigest()
+    return digest(text.encode())

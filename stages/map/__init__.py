@@ -1,8 +1,8 @@
 """The map stage: source maps, which edit a record's text before it is typed."""
 
 import dataclasses
+import os
 from collections.abc import Callable
-from pathlib import PurePath
 
 from biberstream.stages.map.mapper import Mapper
 from biberstream.stream.adapters import item_stage
@@ -38,6 +38,6 @@ def _start(run: Run) -> Callable[[Database], Database]:
 def _applies(source_map: SourceMap, database: Database) -> bool:
     if source_map.format != database.format:
         return False
-    path = PurePath(database.path)
-    names = {database.spec.name, database.path, path.name if path.is_absolute() else database.path}
+    path = database.path
+    names = {database.spec.name, path, os.path.basename(path) if os.path.isabs(path) else path}
     return not source_map.sources or not source_map.sources.isdisjoint(names)

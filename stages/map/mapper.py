@@ -3,15 +3,16 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from hashlib import md5
 
 from biberstream.stages.map.step import Scope, Step, compile_step, fold_field
+from biberstream.stream.digest import digest
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns import escape
 from biberstream.stream.records import Draft, Editing
 from biberstream.stream.settings.maps import MapStep, SourceMap
 from biberstream.stream.tex.text import split_commas
 
-_VARIABLE = re.compile(r"\$MAP(LOOP|UNIQVAL|UNIQ)")
+_VARIABLE = lazy_pattern(r"\$MAP(LOOP|UNIQVAL|UNIQ)")
 _PATTERN_SETTINGS = ("match", "matchi", "notmatch", "notmatchi", "replace")
 
 
@@ -105,7 +106,7 @@ class _Map:
                     return escape(item) if is_data and name in _PATTERN_SETTINGS else item
                 if variable[1] == "UNIQ":
                     origin = f"{seed}\0{step.at.line}\0{unique}"
-                    unique = md5(origin.encode(), usedforsecurity=False).hexdigest()
+                    unique = digest(origin.encode())
                 return unique
 
             return _VARIABLE.sub(value, text)

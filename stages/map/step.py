@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns import Pattern, Replacement, escape
 from biberstream.stream.plan import Citations
 from biberstream.stream.records import Draft, Editing
 from biberstream.stream.settings.maps import MapStep
 
-_CAPTURE = re.compile(r"(?<!\\)\$(\d)")
-_COMMA = re.compile(r"\s*,\s*")
+_CAPTURE = lazy_pattern(r"(?<!\\)\$(\d)")
+_COMMA = lazy_pattern(r"\s*,\s*")
 
 
 @dataclass(slots=True, eq=False, repr=False)

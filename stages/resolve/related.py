@@ -1,9 +1,9 @@
 """Related entries. Each is listed as a copy, so that it can have options of its own."""
 
 from collections.abc import Iterable, Iterator
-from hashlib import md5
 
 from biberstream.stages.resolve.web import Web
+from biberstream.stream.digest import digest
 from biberstream.stream.entry import Entry, Role
 
 DATA_ONLY = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniquelist=false")
@@ -35,7 +35,7 @@ def _relink(entry: Entry, web: Web) -> Iterator[Entry]:
         return
     clones = []
     for original in filter(None, map(web.find, entry.strings("related"))):
-        key = md5(original.key.encode(), usedforsecurity=False).hexdigest()
+        key = digest(original.key.encode())
         if original.cloned_from and not (entry.cloned_from or web.settings.dialect.relinks_members):
             key = original.key
         if key not in web.entries:

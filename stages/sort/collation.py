@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import cache
-from hashlib import md5
 from unicodedata import normalize
 
 import icu
@@ -12,6 +11,7 @@ from biberstream.stages.sort import tailorings
 from biberstream.stages.sort.collation_options import Comparison, read_options
 from biberstream.stages.sort.stand_ins import rank_ideographs, rank_quotes
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.digest import digest
 
 SortKey = Callable[[str], bytes]
 
@@ -45,7 +45,7 @@ def make_collator(
 def make_initial_hasher(locale: str) -> Callable[[str], str]:
     """Give a function that hashes initials alike if they are one letter of the alphabet."""
     key = _alphabet_key(tailorings.alphabet_of(locale), Comparison(level=1, variable="shifted"))
-    return lambda initial: md5(key(initial), usedforsecurity=False).hexdigest()
+    return lambda initial: digest(key(initial))
 
 
 def _alphabet_key(alphabet: str, comparison: Comparison) -> SortKey:
@@ -109,9 +109,9 @@ def _new_collator(alphabet: str) -> icu.Collator:
     # Unlike ICU, biber shifts symbols with punctuation, and moves no script to the front.
     if alphabet != tailorings.ROOT and alphabet not in tailorings.READY_MADE:
         return icu.RuleBasedCollator("[maxVariable symbol]" + tailorings.rules_for(alphabet))
-    tag = tailorings.READY_MADE.get(alphabet, tailorings.ROOT)
-    settings = "-kr-zzzz-kv-symbol" if "-u-" in tag else "-u-kr-zzzz-kv-symbol"
-    return icu.Collator.createInstance(icu.Locale.forLanguageTag(tag + settings))
+    name = tailorings.READY_MADE.get(alphabet, "root")
+    name += ";" if "@" in name else "@"
+    return icu.Collator.createInstance(icu.Locale(name + "colReorder=zzzz;kv=symbol"))
 
 
 def _switch(on: bool) -> object:

@@ -9,6 +9,7 @@ from itertools import product
 from unicodedata import normalize
 
 from biberstream.stages.sort.text import CUT_SHORT
+from biberstream.stream.lazy import lazy_pattern
 
 _RADICALS = "\u2f00-\u2fd5"
 _COMMON = "\u4e00-\u9fff\ufa0e-\ufa29"
@@ -24,7 +25,7 @@ _QUOTES = {
     for straight, marks in (("'", "‘’‚‛"), ('"', "“”„‟"))
     for place, mark in enumerate(marks, start=1)
 }
-_QUOTE = re.compile(f"[{''.join(_QUOTES)}]")
+_QUOTE = lazy_pattern(f"[{''.join(_QUOTES)}]")
 
 
 def rank_quotes(text: str) -> str:

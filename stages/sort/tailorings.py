@@ -20,16 +20,16 @@ READY_MADE = {
     **{language: language for language in _UNCHANGED_IN_ICU.split()},
     "bs": "hr",
     "bs-cyrl": "sr",
-    "de-at-phonebook": "de-AT-u-co-phonebk",
-    "es-traditional": "es-u-co-trad",
-    "fr-ca": "fr-CA",
-    "si-dictionary": "si-u-co-dict",
+    "de-at-phonebook": "de_AT@collation=phonebook",
+    "es-traditional": "es@collation=traditional",
+    "fr-ca": "fr_CA",
+    "si-dictionary": "si@collation=dictionary",
     "sr-latn": "hr",
-    "zh-pinyin": "zh-u-co-pinyin",
-    "zh-stroke": "zh-u-co-stroke",
-    "zh-zhuyin": "zh-u-co-zhuyin",
+    "zh-pinyin": "zh@collation=pinyin",
+    "zh-stroke": "zh@collation=stroke",
+    "zh-zhuyin": "zh@collation=zhuyin",
 }
-"""The BCP 47 tag under which ICU has each alphabet."""
+"""ICU's own name for each alphabet. To read a BCP 47 tag, it would first load a large table."""
 
 
 def _before(**letters: str) -> str:

@@ -6,6 +6,8 @@ ICU's transforms follow other standards (ISO 15919, ISO 9) or editions, which so
 import re
 from collections.abc import Callable
 
+from biberstream.stream.lazy import lazy_pattern
+
 
 def _table(letters: str, spellings: str) -> dict[str, str]:
     return dict(zip(letters.split(), spellings.split(), strict=True))
@@ -21,7 +23,7 @@ _VIRAMA = "\N{DEVANAGARI SIGN VIRAMA}"
 _SIGNS = str.maketrans("ṃḥ'0123456789", "ंःऽ०१२३४५६७८९")
 
 # Only the first letter of a syllable may be a capital.
-_SYLLABLE = (
+_SYLLABLE = lazy_pattern(
     "(?P<consonant>[kgcjṭḍtdpbKGCJṬḌTDPB]h?|[ṅñṇnmyrlvśṣshṄÑṆNMYRLVŚṢSH])"
     "(?P<sign>a[iu]?|o(?!ṁ)|[āiīuūṛṝḷḹe])?"
     "|[aA][iu]?|[oO]ṁ?|[āiīuūṛṝḷḹeĀIĪUŪṚṜḶḸE]"
@@ -29,7 +31,7 @@ _SYLLABLE = (
 
 
 def _iast_to_devanagari(text: str) -> str:
-    return re.sub(_SYLLABLE, _syllable, text).translate(_SIGNS)
+    return _SYLLABLE.sub(_syllable, text).translate(_SIGNS)
 
 
 def _syllable(found: re.Match[str]) -> str:

@@ -9,12 +9,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 from unicodedata import normalize
 
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns.escapes import CHARACTER_ESCAPE, escape, unescape
 
 if TYPE_CHECKING:
     from regex import Match
 
-_TOKEN = rf"""(?xs)
+_TOKEN = lazy_pattern(rf"""(?xs)
     \$ (?P<number> [1-9][0-9]{{0,8}} )
   | \$\{{ \s* (?P<braced> [1-9][0-9]{{0,8}} ) \s* \}}
   | \$\+\{{ '? (?P<name> \w+ ) '? \}}
@@ -22,7 +23,7 @@ _TOKEN = rf"""(?xs)
   | \\ (?P<case> L\\u | U\\l | [LUFQluE] )
   | (?P<character> {CHARACTER_ESCAPE} )
   | (?P<text> [^\\$]+ | \\?. )
-"""
+""")
 
 _DEEPEST_NESTING = 100
 
@@ -44,7 +45,7 @@ _SPECIAL_VARIABLES: dict[str, Callable[[Match[str]], str]] = {
 }
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Span:
     r"""What stands between an escape such as `\U` and its `\E`."""
 
@@ -75,7 +76,7 @@ class Replacement:
     @cached_property
     def _template(self) -> _Span:
         spans = [_Span("", [])]
-        for token in re.finditer(_TOKEN, normalize("NFD", self.source)):
+        for token in _TOKEN.finditer(normalize("NFD", self.source)):
             if token["case"]:
                 # `\L\u` is read as `\u\L`, or the capital would be lost.
                 for conversion in reversed(token["case"].split("\\")):

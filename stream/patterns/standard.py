@@ -8,11 +8,12 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from biberstream.stream.characters import HYPHENS, without_punctuation
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns.pattern import Omission, Pattern
 from biberstream.stream.tex.text import compose, decompose
 
 _COMMA = r"\s*,\s*"
-_ARTICLE = re.compile(rf"(?<![\w\u0300-\u036f])[^\W\d_]{{2}}[{HYPHENS}](?=\S)")
+_ARTICLE = lazy_pattern(rf"(?<![\w\u0300-\u036f])[^\W\d_]{{2}}[{HYPHENS}](?=\S)")
 
 
 class _Rule(NamedTuple):

@@ -7,6 +7,7 @@ Every token is read and written anew. So nothing that is plain text to Perl, suc
 import re
 from dataclasses import dataclass
 
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns.classes import SHORTHANDS, posix_class, unicode_property
 from biberstream.stream.patterns.escapes import CHARACTER_ESCAPE, escape, unescape
 
@@ -34,13 +35,13 @@ _TOKEN = rf"""(?xs)
 
 _POSIX = r"\[:\^?\w+:\]"
 _SET_CHARACTER = rf"(?> {CHARACTER_ESCAPE} | \\?. )"
-_SET_MEMBER = rf"""(?xs)
+_SET_MEMBER = lazy_pattern(rf"""(?xs)
     (?P<posix>      {_POSIX} )
   | (?P<property>   {_PROPERTY} )
   | (?P<shorthand>  \\[dDsSwWhHvV] )
   | (?P<first>      {_SET_CHARACTER} )
     (?: - (?! {_POSIX} | \\[dDsSwWhHvVpP] ) (?P<last> {_SET_CHARACTER} ) )?
-"""
+""")
 
 _ESCAPES = {
     **SHORTHANDS,
@@ -201,7 +202,7 @@ def _escape_sequence(character: str) -> str:
 
 def _set(text: str) -> str:
     opening = "[^" if text.startswith("[^") else "["
-    members = re.sub(_SET_MEMBER, _set_member, text[len(opening) : -1])
+    members = _SET_MEMBER.sub(_set_member, text[len(opening) : -1])
     return f"{opening}{members}]"
 
 

@@ -1,7 +1,7 @@
 """The frozen settings of a run, from flags, a configuration file and a control file."""
 
+import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from biberstream.stream import xml
@@ -25,7 +25,7 @@ from biberstream.stream.settings.style import Style
 from biberstream.stream.sources import SourceSpec
 from biberstream.stream.xml import Element
 
-DEFAULTS_PATH = Path(__file__).with_name("defaults.conf")
+DEFAULTS_PATH = os.path.join(os.path.dirname(__file__), "defaults.conf")
 """The data model and rules for runs without a control file."""
 
 
@@ -99,7 +99,7 @@ def load_document(control: Element, options: Options, report: Reporter) -> Setti
 
 def load_standalone(options: Options, report: Reporter) -> Settings:
     """Give the settings of tool mode and of scripts: one section, which cites everything."""
-    defaults = read_config(str(DEFAULTS_PATH))
+    defaults = read_config(DEFAULTS_PATH)
     config, options = _configure(options, report)
     for sorting in [element for root in config for element in xml.children(root, "sorting")]:
         from biberstream.stream.settings.older.lists import name_sorting

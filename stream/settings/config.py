@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
@@ -23,7 +22,8 @@ _APACHE_START = rb"(?i)(?:\xef\xbb\xbf)?\s*(?:[a-z#/]|<(?:map|nosort|collate_opt
 
 def read_file(path: str) -> bytes:
     try:
-        return Path(path).read_bytes()
+        with open(path, "rb") as file:
+            return file.read()
     except OSError as error:
         raise BiberstreamError("cannot-read", f"Cannot read '{path}': {error.strerror}") from None
 

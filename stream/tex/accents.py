@@ -7,17 +7,22 @@ the letter's case. They stay where they may be the argument of a command.
 import re
 from collections.abc import Mapping
 
-_MARKS = r"[\u0300-\u036f]*+"
-_COMMAND = re.compile(r"(\{?)\\([a-zA-Z]+|.)", re.DOTALL)
-_OPERAND = re.compile(rf"(\s*+)(?:\{{([^{{}}\\]{_MARKS})\}}|([^{{}}\\]{_MARKS}))")
+from biberstream.stream.lazy import lazy_pattern
 
-# The rarer patterns are left for `re` to compile on first use.
+_MARKS = r"[\u0300-\u036f]*+"
+_COMMAND = lazy_pattern(r"(\{?)\\([a-zA-Z]+|.)", re.DOTALL)
+_OPERAND = lazy_pattern(rf"(\s*+)(?:\{{([^{{}}\\]{_MARKS})\}}|([^{{}}\\]{_MARKS}))")
+
 _SINGLE = r"\{[^{}]" + _MARKS + r"\}"
 _INNER_LETTER = rf"(?<!\}})(?:{_SINGLE}|\{{\\[^{{}}]{_SINGLE}\}})(?!\{{)"
 _ARGUMENT = rf"(?!{_SINGLE}|\{{\}}\{{)\{{(?:[^{{]|{_INNER_LETTER})++(?<=\}})"
 """A group after which biber expects a further argument. It runs up to the next group."""
-_TAKES_ARGUMENT = r"text(?:bf|it|rm|sc|sf|sl|tt|up|su[bp]\w+)|emph|mkbib\w+|enquote|[mh]box"
-_COMMAND_OR_SINGLE = r"(?s)\\[a-zA-Z]++(?:\{[^{]{2,}+(?<=\}))*+\{?|\\.|\{([^\\]" + _MARKS + r")\}"
+_TAKES_ARGUMENT = lazy_pattern(
+    r"text(?:bf|it|rm|sc|sf|sl|tt|up|su[bp]\w+)|emph|mkbib\w+|enquote|[mh]box"
+)
+_COMMAND_OR_SINGLE = lazy_pattern(
+    r"(?s)\\[a-zA-Z]++(?:\{[^{]{2,}+(?<=\}))*+\{?|\\.|\{([^\\]" + _MARKS + r")\}"
+)
 
 _MOST_ACCENTS_ON_A_LETTER = 4
 _TIE = "t"
@@ -84,7 +89,7 @@ def _argument_places(text: str, position: int, name: str, is_accent: bool) -> li
     """List where the braces may open that belong to the command that ends at `position`."""
     places = [position]
     if text.startswith(" {", position):
-        if is_accent or re.fullmatch(_TAKES_ARGUMENT, name):
+        if is_accent or _TAKES_ARGUMENT.fullmatch(name):
             places.append(position + 1)
     elif text.startswith("{", position) and not is_accent:
         match_argument = re.compile(_ARGUMENT).match
@@ -97,4 +102,4 @@ def drop_single_braces(text: str) -> str:
     """Drop the braces around every single character that is not the argument of a command."""
     if "{" not in text:
         return text
-    return re.sub(_COMMAND_OR_SINGLE, lambda found: found[1] or found[0], text)
+    return _COMMAND_OR_SINGLE.sub(lambda found: found[1] or found[0], text)

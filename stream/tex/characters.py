@@ -5,14 +5,14 @@ import sys
 from collections.abc import Sequence
 from unicodedata import category
 
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.tex.macros import Kind, Macro
 
 COMMAND = re.compile(r"\\([a-zA-Z]+|---?(?=[\w\s])|.)", re.DOTALL)
 """A backslash and a name. biber takes dashes after a backslash for a name too."""
 
-# The rarer patterns are left for `re` to compile on first use.
-_CHAR_CODE = r"""(?s)\\char(?:"([0-9a-fA-F]+)|'([0-9]+)|([0-9]+))|\\([a-zA-Z]+)|\\."""
-_PHRASE = r"(?s)\\([a-zA-Z]++(?:\{[^{}]{1,40}\}|[0-9])|not\\[a-zA-Z]++)|\\."
+_CHAR_CODE = lazy_pattern(r"""(?s)\\char(?:"([0-9a-fA-F]+)|'([0-9]+)|([0-9]+))|\\([a-zA-Z]+)|\\.""")
+_PHRASE = lazy_pattern(r"(?s)\\([a-zA-Z]++(?:\{[^{}]{1,40}\}|[0-9])|not\\[a-zA-Z]++)|\\.")
 
 _ESCAPED = {sign: "\\" + sign for sign in "#$%&_"}
 """Signs that TeX would act upon, and that a backslash makes harmless."""
@@ -41,7 +41,7 @@ class NamedCharacters:
 
     def replace(self, text: str) -> str:
         if self._phrases:
-            text = re.sub(_PHRASE, lambda found: self._phrases.get(found[1], found[0]), text)
+            text = _PHRASE.sub(lambda found: self._phrases.get(found[1], found[0]), text)
         before, *parts = COMMAND.split(text)
         pieces = [before]
         touches_word = False
@@ -87,7 +87,7 @@ def replace_char_codes(text: str) -> str:
             return found[0]
         return _set_apart(character) if found.start() == word_end else character
 
-    return re.sub(_CHAR_CODE, replace, text)
+    return _CHAR_CODE.sub(replace, text)
 
 
 def _coded_character(hexadecimal: str | None, octal: str | None, decimal: str | None) -> str | None:

@@ -4,13 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-BARE_SPECIAL = re.compile(r"(?<!\\)[#&%]")
-UNREADABLE_IN_KEY = re.compile(r"[%#{}\\]")
-_BRACE = re.compile(r"[{}]")
-_UNESCAPED_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
-_COMMA = re.compile(r"\s*,\s*")
-_CONTROL_WORD = re.compile(r"\\[A-Za-z]+")
-_TIE = re.compile(r"([^\\])~")
+from biberstream.stream.lazy import lazy_pattern
+
+BARE_SPECIAL = lazy_pattern(r"(?<!\\)[#&%]")
+UNREADABLE_IN_KEY = lazy_pattern(r"[%#{}\\]")
+_BRACE = lazy_pattern(r"[{}]")
+_UNESCAPED_BRACE = lazy_pattern(r"\\.|[{}]", re.DOTALL)
+_COMMA = lazy_pattern(r"\s*,\s*")
+_CONTROL_WORD = lazy_pattern(r"\\[A-Za-z]+")
+_TIE = lazy_pattern(r"([^\\])~")
 _JOINERS = "\u200c\u200d"
 _PLAIN = str.maketrans(
     {special: "\\" + special for special in "#$%&_"}

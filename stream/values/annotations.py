@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_ANNOTATION = re.compile(r"\s*(\d*):?([^=]*)=(.+)", re.DOTALL)
-_QUOTED = re.compile(r'\s*"(.+)"\s*', re.DOTALL)
+from biberstream.stream.lazy import lazy_pattern
+
+_ANNOTATION = lazy_pattern(r"\s*(\d*):?([^=]*)=(.+)", re.DOTALL)
+_QUOTED = lazy_pattern(r'\s*"(.+)"\s*', re.DOTALL)
 
 
 class Annotation(NamedTuple):

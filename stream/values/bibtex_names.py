@@ -1,13 +1,13 @@
 """BibTeX's three forms of a name: `First von Last`, `von Last, First` and `von Last, Jr, First`."""
 
-import re
 from collections.abc import Sequence
 
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.tex.text import split_outside_braces, without_braces
 
-_SPACE = re.compile(" ")
-_COMMA = re.compile(",")
-_SPECIAL_CHARACTER = re.compile(r"\{\\(?:[^{}]|\{[^{}]*\})*\}")
+_SPACE = lazy_pattern(" ")
+_COMMA = lazy_pattern(",")
+_SPECIAL_CHARACTER = lazy_pattern(r"\{\\(?:[^{}]|\{[^{}]*\})*\}")
 
 
 def split_at_commas(name: str) -> list[list[str]]:

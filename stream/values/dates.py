@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.values.calendars import days_in_month, gregorian_to_julian
 
 MONTH_MACROS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -23,7 +24,7 @@ _DIVISIONS = (
 )
 _FIRST_DIVISION = 21
 
-_POINT = re.compile(
+_POINT = lazy_pattern(
     r"""(?: Y(?P<long_year> -?\d{5,18})
           | (?P<year> -?\d{4})
             (?: -(?P<month> \d\d)

@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterable
 
 from biberstream.stream.characters import DASHES, is_diacritic
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns import Omission
 from biberstream.stream.tex.text import graphemes
 
-_MACRO_CALL = re.compile(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
-_BARE_MACRO = r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}"
-_MACRO_LETTER = r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
+_MACRO_CALL = lazy_pattern(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
+_BARE_MACRO = lazy_pattern(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
+_MACRO_LETTER = lazy_pattern(
+    r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
+)
 _PRIVATE_USE = 0xF0000
-_WORD_GAP = re.compile(r"[\s~]+(?![^{]*\})")
-_DASH = re.compile(f"[{DASHES}]")
+_WORD_GAP = lazy_pattern(r"[\s~]+(?![^{]*\})")
+_DASH = lazy_pattern(f"[{DASHES}]")
 
 
 def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
@@ -37,7 +40,7 @@ def find_macro_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, 
         letters[code] = letter[0]
         return chr(code)
 
-    initials = find_initials(re.sub(_MACRO_LETTER, stand_in, text), omissions)
+    initials = find_initials(_MACRO_LETTER.sub(stand_in, text), omissions)
     return tuple(initial.translate(letters) for initial in initials)
 
 
@@ -66,7 +69,7 @@ def breaks_tex(initials: Iterable[str]) -> bool:
 
 def spell_out(text: str) -> str:
     r"""Put letters for macros without arguments, so that `{\TeX} Group` has the initials T G."""
-    return re.sub(_BARE_MACRO, lambda macro: macro[1] or "", text)
+    return _BARE_MACRO.sub(lambda macro: macro[1] or "", text)
 
 
 def split_initials(text: str) -> tuple[str, ...]:

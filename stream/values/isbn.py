@@ -1,9 +1,9 @@
 """ISBNs: checked for every entry that has one, and converted only on request."""
 
-import re
+from biberstream.stream.lazy import lazy_pattern
 
-_NOT_OF_THE_NUMBER = re.compile(r"[^0-9X]")
-_SHAPE = re.compile(r"[0-9]{9}[0-9X]|[0-9]{13}")
+_NOT_OF_THE_NUMBER = lazy_pattern(r"[^0-9X]")
+_SHAPE = lazy_pattern(r"[0-9]{9}[0-9X]|[0-9]{13}")
 
 
 def isbn_digits(text: str) -> str | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from biberstream.stream.diagnostics import Level
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.tex.text import is_one_group, split_outside_braces
 from biberstream.stream.values.bibtex_names import assign_parts, join_words, split_at_commas
 from biberstream.stream.values.initials import (
@@ -19,11 +20,11 @@ from biberstream.stream.values.names import Name, NameList, NamePart
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
 
-_WHITE_SPACE = re.compile(r"\s+|\\\s")
-_DOUBLE_BRACES = r"\{\{+([^{}]+)\}\}+"
-_CLOSE_INITIALS = r"(\w)\.(\w)"
-_TWO_GROUPS = re.compile(r"\}\s*\{")
-_COMMA_OUTSIDE_QUOTES = re.compile(r'\s*,\s*(?=(?:[^"]*"[^"]*")*[^"]*$)')
+_WHITE_SPACE = lazy_pattern(r"\s+|\\\s")
+_DOUBLE_BRACES = lazy_pattern(r"\{\{+([^{}]+)\}\}+")
+_CLOSE_INITIALS = lazy_pattern(r"(\w)\.(\w)")
+_TWO_GROUPS = lazy_pattern(r"\}\s*\{")
+_COMMA_OUTSIDE_QUOTES = lazy_pattern(r'\s*,\s*(?=(?:[^"]*"[^"]*")*[^"]*$)')
 
 
 class Problem(NamedTuple):
@@ -113,10 +114,10 @@ class NameReader:
 
     def _read_bibtex(self, written: str) -> _Item:
         text = _WHITE_SPACE.sub(" ", written) if "\\" in written else " ".join(written.split())
-        if "{{" in text and (doubled := re.fullmatch(_DOUBLE_BRACES, text)):
+        if "{{" in text and (doubled := _DOUBLE_BRACES.fullmatch(text)):
             text = f"{{{doubled[1]}}}"
         if self._options.fixinits:
-            text = re.sub(_CLOSE_INITIALS, r"\1. \2", text)
+            text = _CLOSE_INITIALS.sub(r"\1. \2", text)
         all_pieces = split_at_commas(text)
         pieces = [words for words in all_pieces if words]
         if not pieces:

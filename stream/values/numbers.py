@@ -3,14 +3,16 @@
 import re
 import unicodedata
 
-_ROMAN = r"M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})"
+from biberstream.stream.lazy import lazy_pattern
+
+_ROMAN = lazy_pattern(r"M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})")
 _ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 _DECIMAL = re.compile(r"\s*[-+]?(?:[0-9]{1,300}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?\s*")
 
 
 def parse_roman(text: str) -> int | None:
     numeral = text.upper()
-    if not numeral or not re.fullmatch(_ROMAN, numeral):
+    if not numeral or not _ROMAN.fullmatch(numeral):
         return None
     values = [_ROMAN_DIGITS[digit] for digit in numeral]
     return sum(-v if v < after else v for v, after in zip(values, [*values[1:], 0], strict=True))

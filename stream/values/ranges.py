@@ -1,21 +1,22 @@
 """Ranges, as in `pages = {1--10, 15, iv--}`."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from biberstream.stream.characters import HYPHENS
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.values.numbers import parse_roman
 
-_SEPARATOR = re.compile(r"\s*[;,]\s*")
-# These are compiled on first use: most ranges are two numbers, and need none of them.
-_SINGLE = rf"\s*([^{HYPHENS}]+)"
+_SEPARATOR = lazy_pattern(r"\s*[;,]\s*")
+_SINGLE = lazy_pattern(rf"\s*([^{HYPHENS}]+)")
 _SPANS = (
-    rf"\s*(\{{[^}}]+\}}|[^{HYPHENS} ]+)\s*[{HYPHENS}]+\s*(\{{[^}}]+\}}|[^{HYPHENS}]*)\s*",
+    lazy_pattern(
+        rf"\s*(\{{[^}}]+\}}|[^{HYPHENS} ]+)\s*[{HYPHENS}]+\s*(\{{[^}}]+\}}|[^{HYPHENS}]*)\s*"
+    ),
     # With dashes in the page numbers themselves (M-1--M-4), the last long dash divides.
-    rf"\s*(.+)[{HYPHENS}]{{2}}(.+)",
-    rf"\s*(.+)[{HYPHENS}](.+)",
+    lazy_pattern(rf"\s*(.+)[{HYPHENS}]{{2}}(.+)"),
+    lazy_pattern(rf"\s*(.+)[{HYPHENS}](.+)"),
 )
 
 
@@ -43,10 +44,10 @@ def parse_range(text: str) -> Range | None:
     if start.isalnum() and (end.isalnum() or not end):
         return Range(start, end if dash else None)
     text = text.replace("~", " ")
-    if single := re.fullmatch(_SINGLE, text):
+    if single := _SINGLE.fullmatch(text):
         return Range(_unbrace(single[1]))
     for pattern in _SPANS:
-        if span := re.fullmatch(pattern, text):
+        if span := pattern.fullmatch(text):
             return Range(_unbrace(span[1]), _unbrace(span[2]))
     return None
 

@@ -3,15 +3,15 @@
 The years 0 to 99 keep theirs: `5/2001` and `99-03` are far more often slips than dates.
 """
 
-import re
+from biberstream.stream.lazy import lazy_pattern
 
-_ZEROS = r"(?<![^/])(?:(-)0+(?=[1-9][0-9]*(?![0-9X]))|0(?=[1-9][0-9]{2}))"
-_SHORT_YEAR = r"(?<![^/])(?:-[1-9][0-9]{0,2}|[1-9][0-9]{2})(?![\dX])"
+_ZEROS = lazy_pattern(r"(?<![^/])(?:(-)0+(?=[1-9][0-9]*(?![0-9X]))|0(?=[1-9][0-9]{2}))")
+_SHORT_YEAR = lazy_pattern(r"(?<![^/])(?:-[1-9][0-9]{0,2}|[1-9][0-9]{2})(?![\dX])")
 
 
 def shorten_years(date: str) -> str:
-    return re.sub(_ZEROS, r"\1", date)
+    return _ZEROS.sub(r"\1", date)
 
 
 def pad_years(date: str) -> str:
-    return re.sub(_SHORT_YEAR, lambda year: year[0].zfill(4 + year[0].startswith("-")), date)
+    return _SHORT_YEAR.sub(lambda year: year[0].zfill(4 + year[0].startswith("-")), date)

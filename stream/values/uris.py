@@ -2,11 +2,13 @@
 
 import re
 
+from biberstream.stream.lazy import lazy_pattern
+
 _SAFE = r"A-Za-z0-9;/?:@&=+$,\-_.!~*'()%#"
-_UNSAFE = re.compile(f"[^{_SAFE}]+")
-_UNSAFE_IN_HOST = re.compile(rf"[^{_SAFE}\[\]]+")
-_WRAPPED = re.compile(r'<(?:URL:)?(.*)>|"(.*)"')
-_AUTHORITY = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*://(?:[^/?#]*@)?)([^/?#]*)(.*)", re.DOTALL)
+_UNSAFE = lazy_pattern(f"[^{_SAFE}]+")
+_UNSAFE_IN_HOST = lazy_pattern(rf"[^{_SAFE}\[\]]+")
+_WRAPPED = lazy_pattern(r'<(?:URL:)?(.*)>|"(.*)"')
+_AUTHORITY = lazy_pattern(r"([A-Za-z][A-Za-z0-9+.-]*://(?:[^/?#]*@)?)([^/?#]*)(.*)", re.DOTALL)
 
 
 def encode_uri(uri: str) -> str:

@@ -1,10 +1,12 @@
+import subprocess
 import sys
 
 import anyio
 import anyio.lowlevel
 import pytest
+from support.documents import make_document
 
-from biberstream.cli.deferral import deferring
+from biberstream.cli.deferral import deferring, importing_only
 from biberstream.eager import need_event_loop, run_eagerly
 
 
@@ -34,7 +36,41 @@ def test_in_an_event_loop_there_is_nothing_to_wait_for(backend):
 def test_a_deferred_module_is_imported_on_first_use(tmp_path, monkeypatch):
     (tmp_path / "slow_to_load.py").write_text("ANSWER = 42")
     monkeypatch.syspath_prepend(tmp_path)
-    with deferring("slow_to_load"):
+    with deferring({"slow_to_load": []}):
         import slow_to_load
     assert "slow_to_load" not in sys.modules
     assert slow_to_load.ANSWER == sys.modules.pop("slow_to_load").ANSWER == 42
+
+
+def test_a_deferred_function_imports_its_module_when_called(tmp_path, monkeypatch):
+    (tmp_path / "slow_to_load.py").write_text("def double(n): return 2 * n")
+    monkeypatch.syspath_prepend(tmp_path)
+    with deferring({"slow_to_load": ["double"]}):
+        from slow_to_load import double
+    assert "slow_to_load" not in sys.modules
+    assert double(n=21) == sys.modules.pop("slow_to_load").double(21) == 42
+
+
+@pytest.mark.parametrize(("home", "loads_all"), [("large.small", False), ("large.moved", True)])
+def test_one_name_of_a_package_is_had_without_the_rest(tmp_path, monkeypatch, home, loads_all):
+    (tmp_path / "large").mkdir()
+    (tmp_path / "large/__init__.py").write_text("from large.small import ANSWER\nREST = 1")
+    (tmp_path / "large/small.py").write_text("ANSWER = 42")
+    monkeypatch.syspath_prepend(tmp_path)
+    with importing_only("ANSWER", defined_in=home):
+        from large import ANSWER
+
+        assert hasattr(sys.modules["large"], "REST") == loads_all
+    import large
+
+    assert (ANSWER, large.small.ANSWER, large.REST) == (42, 42, 1)
+    del sys.modules["large"], sys.modules["large.small"]
+
+
+def test_an_ordinary_run_loads_no_heavy_module(tmp_path):
+    make_document(tmp_path, "@book{k, author = {Ann Abel}, title = {T}, date = {2001}}")
+    command = [sys.executable, "-X", "importtime", "-m", "biberstream", "doc"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert {"lxml.etree", "icu", "structlog._base"} <= imported
+    assert not {"anyio", "asyncio", "hashlib", "httpx", "json", "logging", "regex"} & imported

@@ -9,14 +9,15 @@ from lxml import etree
 from biberstream.stream import xml
 from biberstream.stream.biblatexml import NAMESPACE
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location, Reporter
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.records import Damage
 from biberstream.stream.tex.text import compose
 from biberstream.stream.xml import Element
 
 _LANDMARK = r"<!--|<!\[CDATA\[|<(?:[\w.-]+:)?entry(?=[\s/>])|</(?:[\w.-]+:)?entr(?:y|ies)\s*>"
 _CLOSERS = {"<!--": "-->", "<![CDATA[": "]]>"}
-_AMPERSAND = r"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!#\d+;|#x[0-9A-Fa-f]+;)(\w+;)?"
-_KEY = r"""[^>]*?\sid\s*=\s*(["'])(.*?)\1"""
+_AMPERSAND = lazy_pattern(r"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!#\d+;|#x[0-9A-Fa-f]+;)(\w+;)?")
+_KEY = lazy_pattern(r"""[^>]*?\sid\s*=\s*(["'])(.*?)\1""")
 
 
 @dataclass(slots=True)
@@ -99,8 +100,8 @@ def _entry_spans(text: str, comments: list[str]) -> Iterator[tuple[int, int]]:
 
 def _read_alone(text: str, before: Location, report: Reporter) -> "Element | Damage":
     prefix, colon, _ = text[1:].partition("entry")[0].rpartition(":")
-    mended = re.sub(_AMPERSAND, _mend_ampersand, text)
-    found = re.match(_KEY, text)
+    mended = _AMPERSAND.sub(_mend_ampersand, text)
+    found = _KEY.match(text)
     key = compose(found[2]) if found else None
     lines = before.line or 0
     try:

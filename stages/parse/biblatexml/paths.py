@@ -6,11 +6,12 @@ from typing import NamedTuple
 from lxml import etree
 
 from biberstream.stream.biblatexml import NAMESPACE, PREFIX
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.xml import Element
 
-_STEP = r"(?:[^/\[]|\[[^\]]*\])+"
+_STEP = lazy_pattern(r"(?:[^/\[]|\[[^\]]*\])+")
 _EQUALS = r"""\[\s*@([\w.-]+)\s*=\s*["']([^"']*)["']\s*\]"""
-_PLAIN_STEP = rf"{PREFIX}:([\w.-]+)((?:{_EQUALS})*)"
+_PLAIN_STEP = lazy_pattern(rf"{PREFIX}:([\w.-]+)((?:{_EQUALS})*)")
 
 
 class Spot(NamedTuple):
@@ -46,12 +47,12 @@ def create(entry: Element, path: str) -> Spot:
     if found := find(entry, path):
         return found
     spot = Spot(entry)
-    for step in re.findall(_STEP, path):
+    for step in _STEP.findall(path):
         if found := find(spot.element, step):
             spot = found
         elif re.fullmatch(r"@[\w.-]+", step):
             spot = Spot(spot.element, step[1:])
-        elif plain := re.fullmatch(_PLAIN_STEP, step):
+        elif plain := _PLAIN_STEP.fullmatch(step):
             attributes = dict(re.findall(_EQUALS, plain[2]))
             spot = Spot(add_child(spot.element, plain[1], attributes))
         elif step != "text()":

@@ -3,6 +3,7 @@ from support.documents import control_file
 
 from biberstream.stream.diagnostics import Level, Reporter
 from biberstream.stream.settings import DEFAULTS_PATH
+from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.schemas import convert_control, validate_config, validate_control
 from biberstream.stream.xml import parse_xml
 
@@ -67,7 +68,7 @@ def test_a_fault_in_a_control_file_has_its_line():
 
 
 def test_the_built_in_settings_are_valid():
-    assert faults(validate_config, parse_xml(DEFAULTS_PATH.read_bytes(), "defaults.conf")) == []
+    assert faults(validate_config, parse_xml(read_file(DEFAULTS_PATH), "defaults.conf")) == []
 
 
 def test_options_and_declarations_may_come_in_any_order():
