@@ -15,6 +15,7 @@ from biberstream.stream.diagnostics import BiberstreamError
 
 STANDARD_OUTPUT = "-"
 _KPSEWHICH_SECONDS = 60
+_BUFFER_BYTES = 256 * 1024
 # These names stand for an open descriptor, even when it leads to a regular file.
 _DESCRIPTOR_PREFIXES = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
@@ -138,7 +139,7 @@ def _replace(target: str, content: list[bytes]) -> None:
     mode = _mode_to_keep(target)
     temporary = os.path.join(os.path.dirname(target), f".biberstream-{os.urandom(8).hex()}.tmp")
     try:
-        with open(temporary, "xb") as file:
+        with open(temporary, "xb", buffering=_BUFFER_BYTES) as file:
             if mode is not None:
                 with suppress(OSError):  # Some file systems have no modes.
                     os.chmod(temporary, mode)

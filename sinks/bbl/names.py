@@ -17,7 +17,8 @@ _INDENT = " " * 11
 class NameWriter:
     def __init__(self, style: Style) -> None:
         self._style = style
-        self._written: dict[tuple[Name, Disambiguation | None, str], str] = {}
+        self._written: dict[tuple[int, int, str], str] = {}
+        """By the identity of a name and of its disambiguation, which the lists keep alive."""
         self._write_part = cache(_write_part)
 
     def write(
@@ -32,10 +33,11 @@ class NameWriter:
         names = []
         for index, name in enumerate(view.names.names):
             hashed = view.hashes[index] if view.hashes else ""
-            key = (name, view.unique[index] if unique_names else None, hashed)
+            unique = view.unique[index] if unique_names else None
+            key = (id(name), id(unique), hashed)
             written = self._written.get(key)
             if written is None:
-                written = self._written[key] = self._write_name(*key)
+                written = self._written[key] = self._write_name(name, unique, hashed)
             names.append(written)
         head += f"      \\name{{{field}}}{{{len(names)}}}{{{options}}}{{%\n"
         return f"{head}{''.join(names)}      }}\n"

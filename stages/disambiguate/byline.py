@@ -1,30 +1,20 @@
 """The label names of an entry, each as a ladder of ever fuller forms."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
-from biberstream.stages.disambiguate.ladder import Ladder
+from biberstream.stages.disambiguate.ladder import Ladder, Rungs, find_rungs
 from biberstream.stages.disambiguate.older import fixed_ladder
 from biberstream.stream.entry import Entry
+from biberstream.stream.per_name import PerName
 from biberstream.stream.plan import ListPlan
-from biberstream.stream.section import Disambiguation, ListItem, NameView
+from biberstream.stream.section import ListItem, NameView
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.labelling import base_parts, find_template
-from biberstream.stream.settings.omissions import omit
+from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.style import OptionValues, narrowed, with_options
-from biberstream.stream.values.names import Name
+from biberstream.stream.values.names import Name, NameList
 
-_INITIALS, _FULL = 1, 2
-_LEVELS: dict[str, Sequence[int]] = {
-    "init": (_INITIALS,),
-    "full": (_FULL,),
-    "initorfull": (_INITIALS, _FULL),
-}
-_MODES = {
-    scope + depth: levels
-    for scope in ("", "all", "min", "minyear")
-    for depth, levels in (("init", "init"), ("full", "initorfull"))
-}
+_OWN_OPTIONS = attrgetter("options")
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -52,7 +42,10 @@ class BylineMaker:
     def __init__(self, settings: Settings, plan: ListPlan) -> None:
         self._settings = settings
         self._default_template = plan.unique_name
-        self._ladders: dict[tuple[object, ...], dict[Name, Ladder]] = {}
+        self._ladders = PerName(
+            self._make_ladder, "uniquename", "uniquenametemplatename", "useprefix"
+        )
+        self._rungs: dict[tuple[object, ...], Rungs] = {}
         self._forms: dict[NameView, list[str]] = {}
 
     def make(self, item: ListItem) -> Byline | None:
@@ -65,67 +58,35 @@ class BylineMaker:
             return None
         if self._settings.dialect.skiplab_skips_uniqueness and options.get("skiplab"):
             return None
-        ladders: list[Ladder] = []
-        mode = options["uniquename"]
-        known, known_for = {}, None
-        for name, own in with_options(view.names, options):
-            if own is not known_for:
-                known, known_for = self._ladders_under(own, field), own
-                # One name that opts out takes its whole list along.
-                mode = "false" if mode == "false" and ladders else own["uniquename"]
-            ladder = known.get(name)
-            if ladder is None:
-                ladder = known[name] = self._make_ladder(name, own, entry, field)
-            ladders.append(ladder)
+        ladders = self._ladders.of(view.names, options, field, entry)
         return Byline(
             view,
             ladders,
             self._forms.setdefault(view, [ladder.in_lists[0] for ladder in ladders]),
-            mode,
+            _mode_of(view.names, options),
             options["uniquelist"],
             options["maxcitenames"],
             options["mincitenames"],
             entry.text("labelyear"),
         )
 
-    def _ladders_under(self, options: OptionValues, field: str) -> dict[Name, Ladder]:
-        """Give the ladders that were made under the same circumstances."""
-        relevant = map(options.get, ("uniquename", "uniquenametemplatename", "useprefix"))
-        return self._ladders.setdefault((field, *relevant), {})
-
-    def _make_ladder(self, name: Name, options: OptionValues, entry: Entry, field: str) -> Ladder:
+    def _make_ladder(self, name: Name, options: OptionValues, field: str, entry: Entry) -> Ladder:
         if not self._settings.dialect.has_name_templates:
             return fixed_ladder(name, options, self._settings.dialect)
-        templates = self._settings.labelling.unique_names
         template_name = options.get("uniquenametemplatename", self._default_template)
-        template = find_template(templates, template_name, "uniquename", entry)
-        base = base_parts(name, template, options)
-        base_kinds = tuple(part.kind for part in base)
-        forms = ["".join(part.text for part in base)]
-        steps = [Disambiguation("base", 0, (), base_kinds)]
-        in_full = forms[0]
-        passed: tuple[tuple[str, int], ...] = ()
-        for rule in template:
-            part = name.part(rule.kind)
-            if (
-                not part
-                or rule.is_base
-                or rule.disambiguation == "none"
-                or not rule.is_used(options)
-            ):
-                continue
-            in_full += part.text
-            stem = forms[-1]
-            levels = _LEVELS.get(rule.disambiguation or _MODES.get(options["uniquename"], ""), ())
-            for level in levels:
-                forms.append(stem + (part.text if level == _FULL else "".join(part.initials)))
-                steps.append(
-                    Disambiguation(part.kind, level, (*passed, (part.kind, level)), base_kinds)
-                )
-            passed += tuple((part.kind, level) for level in levels[:1])
-        if not base and len(steps) > 1:
-            # A name that has no base parts shows nothing at its first step, so each moves up one.
-            steps = [*steps[1:], steps[-1]]
-        if omissions := self._settings.omissions.in_name_comparison.get(field):
-            forms, in_full = [omit(omissions, form) for form in forms], omit(omissions, in_full)
-        return Ladder(tuple(forms), tuple(steps), "\0".join(forms), in_full, tuple(forms))
+        kinds = [part.kind for part in name.parts]
+        shape = (template_name, options["uniquename"], options.get("useprefix"), *kinds)
+        rungs = self._rungs.get(shape)
+        if rungs is None:
+            templates = self._settings.labelling.unique_names
+            template = find_template(templates, template_name, "uniquename", entry)
+            rungs = self._rungs[shape] = find_rungs(kinds, template, options)
+        return rungs.climb(name, self._settings.omissions.in_name_comparison.get(field, ()))
+
+
+def _mode_of(names: NameList, options: OptionValues) -> str:
+    """Give `uniquename` for a list. One name that opts out takes its whole list along."""
+    if not any(map(_OWN_OPTIONS, names.names)):
+        return str(options["uniquename"])
+    modes: list[str] = [own["uniquename"] for _, own in with_options(names, options)]
+    return "false" if "false" in modes else modes[-1]

@@ -24,7 +24,7 @@ class _Grouper:
     def __init__(self, settings: Settings, default_template: str) -> None:
         self._settings = settings
         self._default_template = default_template
-        self._shown: dict[tuple[Name, int, str], str] = {}
+        self._shown: dict[tuple[int, int, str], str] = {}
 
     def groups_of(self, item: ListItem) -> list[tuple[str, str]]:
         """Give each counter that applies, with what another entry must share to be counted too."""
@@ -87,10 +87,11 @@ class _Grouper:
                 break
             unique = view.unique[index]
             template = own.get("uniquenametemplatename", self._default_template)
-            key = (name, unique.level if unique else 0, template)
+            level = unique.level if unique else 0
+            key = (id(name), level, template)
             piece = self._shown.get(key)
             if piece is None:
-                piece = self._shown[key] = self._show(*key, entry)
+                piece = self._shown[key] = self._show(name, level, template, entry)
             pieces.append(piece)
         is_cut = view.in_citation < len(view.unique) or view.names.more
         marks_cut = is_cut and not narrowed(options, view.names.options).get("nohashothers")

@@ -1,19 +1,19 @@
 """The hashes by which biblatex recognises a name, or a list of names, that it has seen before."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from biberstream.stream.digest import digest
 from biberstream.stream.entry import Entry
 from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns import Omission
+from biberstream.stream.per_name import PerName
 from biberstream.stream.plan import ListPlan
 from biberstream.stream.section import ListItem, NameHashes, NameView
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.omissions import omit
-from biberstream.stream.settings.style import OptionValues, narrowed, with_options
+from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.tex.text import compose, decompose
 from biberstream.stream.values.names import Name
 
@@ -38,12 +38,8 @@ class _Digests(dict[str, str]):
         return hashed
 
 
-class _Spelling(NamedTuple):
-    """What one name adds to each kind of hash."""
-
-    visible: str
-    full: str
-    raw: str
+_Spelling = tuple[str, str, str]
+"""What one name adds to the hashes of the visible names, of all, and of all as written."""
 
 
 class Hasher:
@@ -51,17 +47,12 @@ class Hasher:
         self._settings = settings
         self._default_template = plan.name_hash
         self._digests = _Digests()
-        self._spellings: dict[tuple[Name, str, str], _Spelling] = {}
+        self._spellings = PerName(self._spell, "namehashtemplatename")
+        self._all_in_full = dict.fromkeys(settings.model.name_parts, "full")
 
     def hash_names(self, item: ListItem, options: OptionValues) -> None:
         for field, view in item.views.items():
-            spellings = []
-            for name, own in with_options(view.names, options):
-                key = (name, field, own.get("namehashtemplatename", self._default_template))
-                spelling = self._spellings.get(key)
-                if spelling is None:
-                    spelling = self._spellings[key] = self._spell(*key, item.entry)
-                spellings.append(spelling)
+            spellings = self._spellings.of(view.names, options, field, item.entry)
             item.hashes[field] = self._hash_list(view, spellings, options)
 
     def _hash_list(
@@ -76,31 +67,36 @@ class Hasher:
         view.hashes = [digests[text] for text in visible]
         more = "+" * names.more
         cut = "" if narrowed(options, names.options).get("nohashothers") else "+"
-        citation, bibliography = [
-            digests["".join(visible[:shown]) + (cut if shown < len(visible) or more else "")]
-            for shown in (view.in_citation, view.in_bibliography)
-        ]
+
+        def of_first(shown: int) -> str:
+            return digests["".join(visible[:shown]) + (cut if shown < len(visible) or more else "")]
+
+        cited = of_first(view.in_citation)
+        listed = (
+            cited if view.in_bibliography == view.in_citation else of_first(view.in_bibliography)
+        )
         return NameHashes(
-            citation, bibliography, digests["".join(full) + more], digests["".join(raw) + more]
+            cited, listed, digests["".join(full) + more], digests["".join(raw) + more]
         )
 
-    def _spell(self, name: Name, field: str, template_name: str, entry: Entry) -> _Spelling:
+    def _spell(self, name: Name, options: OptionValues, field: str, entry: Entry) -> _Spelling:
         omissions = self._settings.omissions.in_name_comparison.get(field, ())
         raw = _joined([part.text for part in name.parts], omissions)
         if name.identity:
-            return _Spelling(name.identity, name.identity, raw)
-        scopes = self._template(template_name, entry)
+            return name.identity, name.identity, raw
+        templates = self._settings.labelling.name_hashes
+        if not templates and not omissions:
+            return raw, raw, raw
+        chosen = options.get("namehashtemplatename", self._default_template)
+        scopes = (
+            find_template(templates, chosen, "namehash", entry) if templates else self._all_in_full
+        )
         texts = [
             part.text if scopes[part.kind] == "full" else "".join(part.initials)
             for part in name.parts
             if scopes.get(part.kind) in ("full", "init")
         ]
-        return _Spelling("".join(texts), _joined(texts, omissions), raw)
-
-    def _template(self, name: str, entry: Entry) -> Mapping[str, str]:
-        if templates := self._settings.labelling.name_hashes:
-            return find_template(templates, name, "namehash", entry)
-        return dict.fromkeys(self._settings.model.name_parts, "full")
+        return "".join(texts), _joined(texts, omissions), raw
 
 
 def _joined(texts: list[str], omissions: Sequence[Omission]) -> str:

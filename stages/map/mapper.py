@@ -23,9 +23,14 @@ class Mapper:
         self._maps = [_Map(source_map, field_sets) for source_map in maps]
 
     def __call__(self, draft: Draft, editing: Editing) -> bool:
+        has_field = draft.fields.__contains__
         for source_map in self._maps:
             if source_map.is_selective and not source_map.applies(draft, editing.section):
                 continue
+            if triggers := source_map.triggers:
+                types, fields = triggers
+                if not (draft.type in types or (fields and any(map(has_field, fields)))):
+                    continue
             scope = Scope(draft, editing, draft.type, draft)
             for steps in source_map.rounds(draft):
                 if not _run(steps, scope):
@@ -78,6 +83,23 @@ class _Map:
         if self._loop_set is None and (listed := draft.fields.get(fold_field(loop))):
             return [self._round(draft, item, is_data=True) for item in split_commas(listed)]
         return [self._round(draft, item) for item in self._loop_set or split_commas(loop)]
+
+    @cached_property
+    def triggers(self) -> tuple[set[str], list[str]] | None:
+        """The types and the fields of which a draft must have one for any step to act, if known."""
+        if self.declared.foreach:
+            return None
+        types, fields = set(), []
+        for step in self._single_round[0]:
+            if step.drops_entry or not (step.needs_type or step.needs_field):
+                return None
+            if step.needs_type:
+                types.add(step.needs_type)
+            elif step.needs_field:
+                fields.append(step.needs_field)
+            if step.final:
+                break
+        return types, fields
 
     @cached_property
     def _single_round(self) -> tuple[list[Step]]:

@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 from functools import cached_property
-from itertools import islice
 
 from biberstream.stages.sort.text import CUT_SHORT, sort_text
 from biberstream.stream.entry import Entry
+from biberstream.stream.per_name import PerName
 from biberstream.stream.section import DataList, NameView
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.sorting import NameKeyPart, NameKeyTemplate
-from biberstream.stream.settings.style import OptionValues, narrowed, with_options
+from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.tex.text import decompose
 from biberstream.stream.values.names import Name, NameList, NamePart
 
@@ -20,19 +20,13 @@ class NameKeys:
         self._settings = settings
         self._entries = data_list.entries
         self._default_template = data_list.plan.name_key
-        self._keys: dict[tuple[Name, str, object, object], str] = {}
+        self._keys = PerName(self._make_key, "sortingnamekeytemplatename", "useprefix")
 
     def of(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
         of_list = narrowed(options, view.names.options)
         as_cited = self._template(of_list, entry).as_in_citation
         visible = view.in_citation if as_cited else view.in_sorting
-        text = ""
-        for name, own in islice(with_options(view.names, options), visible):
-            known_as = (name, field, own.get("sortingnamekeytemplatename"), own.get("useprefix"))
-            key = self._keys.get(known_as)
-            if key is None:
-                key = self._keys[known_as] = self._make_key(name, field, entry, own)
-            text += key
+        text = "".join(self._keys.of(view.names, options, field, entry, first=visible))
         is_cut = visible < len(view.unique) and not of_list.get("nosortothers")
         return text + CUT_SHORT * is_cut
 
@@ -44,7 +38,7 @@ class NameKeys:
         name = options.get("sortingnamekeytemplatename", self._default_template)
         return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
 
-    def _make_key(self, name: Name, field: str, entry: Entry, options: OptionValues) -> str:
+    def _make_key(self, name: Name, options: OptionValues, field: str, entry: Entry) -> str:
         key = ""
         for key_part in self._template(options, entry).key_parts:
             for rule in key_part:
@@ -70,15 +64,17 @@ class NameKeys:
         """The greatest length of each name part, in full and as initials, in the whole section."""
         widths: defaultdict[tuple[str, bool], int] = defaultdict(int)
         name_fields = frozenset(self._settings.model.name_fields)
+        names: dict[int, Name] = {}
         parts: set[NamePart] = set()
         for entry in self._entries:
             for field in name_fields.intersection(entry.fields):
-                if isinstance(names := entry.fields[field], NameList):
-                    for name in names.names:
-                        parts.update(name.parts)
-                    if names.more:
+                if isinstance(listed := entry.fields[field], NameList):
+                    for name in listed.names:
+                        names[id(name)] = name
+                    if listed.more:
                         # biber measures this word as if it were a family name.
                         parts.add(NamePart("family", self._settings.options.others_string, ()))
+        parts.update(*[name.parts for name in names.values()])
         for kind in {part.kind for part in parts}:
             alike = [part for part in parts if part.kind == kind]
             widths[kind, False] = max([len(decompose(part.text)) for part in alike])

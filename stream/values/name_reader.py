@@ -44,7 +44,7 @@ class _Item(NamedTuple):
 
 
 def list_separator(word: str) -> re.Pattern[str]:
-    return re.compile(f" {re.escape(word)}(?= )", re.IGNORECASE)
+    return re.compile(f" (?i:{re.escape(word)})(?= )")
 
 
 def strip_outer_braces(text: str, *, by_counting: bool) -> tuple[str, bool]:
@@ -75,10 +75,10 @@ class NameReader:
         options: dict[str, Any] = {}
         problems: list[Problem] = []
         more = False
-        for piece in split_outside_braces(text, self._separator):
+        for piece in map(str.strip, split_outside_braces(text, self._separator)):
             item = self._items.get(piece)
             if item is None:
-                item = self._items[piece] = self._read_item(piece.strip())
+                item = self._items[piece] = self._read_item(piece)
             names += item.names
             problems += item.problems
             more = more or item.is_others

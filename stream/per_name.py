@@ -1,0 +1,49 @@
+"""What a stage derives from a name, made once however many lists have that name."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from biberstream.stream.entry import Entry
+from biberstream.stream.settings.style import OptionValues, narrowed
+from biberstream.stream.values.names import Name, NameList
+
+T = TypeVar("T")
+
+
+class PerName(Generic[T]):
+    """Remembers what `make` gives for a name in a field, under the options that are `relevant`.
+
+    Names are known by identity, so it must not outlive their entries. A run reads each spelling
+    once, and to hash a whole name would take longer than most of what is made from it.
+    """
+
+    def __init__(self, make: Callable[[Name, OptionValues, str, Entry], T], *relevant: str) -> None:
+        self._make = make
+        self._relevant = relevant
+        self._tables: defaultdict[tuple[object, ...], dict[int, T]] = defaultdict(dict)
+
+    def of(
+        self,
+        names: NameList,
+        options: OptionValues,
+        field: str,
+        entry: Entry,
+        *,
+        first: int | None = None,
+    ) -> list[T]:
+        """As in biber, a name's own options hold for those after it too."""
+        if names.options:
+            options = narrowed(options, names.options)
+        known = None
+        results = []
+        for name in names.names[:first]:
+            if name.options:
+                options, known = narrowed(options, name.options), None
+            if known is None:
+                known = self._tables[field, *map(options.get, self._relevant)]
+            result = known.get(id(name))
+            if result is None:
+                result = known[id(name)] = self._make(name, options, field, entry)
+            results.append(result)
+        return results
