@@ -1,7 +1,7 @@
 """What a stage derives from a name, made once however many lists have that name."""
 
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from biberstream.stream.entry import Entry
@@ -11,17 +11,19 @@ from biberstream.stream.values.names import Name, NameList
 T = TypeVar("T")
 
 
-class PerName(Generic[T]):
-    """Remembers what `make` gives for a name in a field, under the options that are `relevant`.
+class PerName(ABC, Generic[T]):
+    """Remembers what `_make` gives for a name in a field, under the options that are `relevant`.
 
     Names are known by identity, so it must not outlive their entries. A run reads each spelling
     once, and to hash a whole name would take longer than most of what is made from it.
     """
 
-    def __init__(self, make: Callable[[Name, OptionValues, str, Entry], T], *relevant: str) -> None:
-        self._make = make
+    def __init__(self, *relevant: str) -> None:
         self._relevant = relevant
         self._tables: defaultdict[tuple[object, ...], dict[int, T]] = defaultdict(dict)
+
+    @abstractmethod
+    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> T: ...
 
     def of(
         self,

@@ -41,11 +41,7 @@ class Byline:
 class BylineMaker:
     def __init__(self, settings: Settings, plan: ListPlan) -> None:
         self._settings = settings
-        self._default_template = plan.unique_name
-        self._ladders = PerName(
-            self._make_ladder, "uniquename", "uniquenametemplatename", "useprefix"
-        )
-        self._rungs: dict[tuple[object, ...], Rungs] = {}
+        self._ladders = _Ladders(settings, plan)
         self._forms: dict[NameView, list[str]] = {}
 
     def make(self, item: ListItem) -> Byline | None:
@@ -70,7 +66,15 @@ class BylineMaker:
             entry.text("labelyear"),
         )
 
-    def _make_ladder(self, name: Name, options: OptionValues, field: str, entry: Entry) -> Ladder:
+
+class _Ladders(PerName[Ladder]):
+    def __init__(self, settings: Settings, plan: ListPlan) -> None:
+        super().__init__("uniquename", "uniquenametemplatename", "useprefix")
+        self._settings = settings
+        self._default_template = plan.unique_name
+        self._rungs: dict[tuple[object, ...], Rungs] = {}
+
+    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> Ladder:
         if not self._settings.dialect.has_name_templates:
             return fixed_ladder(name, options, self._settings.dialect)
         template_name = options.get("uniquenametemplatename", self._default_template)

@@ -44,11 +44,8 @@ _Spelling = tuple[str, str, str]
 
 class Hasher:
     def __init__(self, settings: Settings, plan: ListPlan) -> None:
-        self._settings = settings
-        self._default_template = plan.name_hash
         self._digests = _Digests()
-        self._spellings = PerName(self._spell, "namehashtemplatename")
-        self._all_in_full = dict.fromkeys(settings.model.name_parts, "full")
+        self._spellings = _Spellings(settings, plan)
 
     def hash_names(self, item: ListItem, options: OptionValues) -> None:
         for field, view in item.views.items():
@@ -79,7 +76,15 @@ class Hasher:
             cited, listed, digests["".join(full) + more], digests["".join(raw) + more]
         )
 
-    def _spell(self, name: Name, options: OptionValues, field: str, entry: Entry) -> _Spelling:
+
+class _Spellings(PerName[_Spelling]):
+    def __init__(self, settings: Settings, plan: ListPlan) -> None:
+        super().__init__("namehashtemplatename")
+        self._settings = settings
+        self._default_template = plan.name_hash
+        self._all_in_full = dict.fromkeys(settings.model.name_parts, "full")
+
+    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> _Spelling:
         omissions = self._settings.omissions.in_name_comparison.get(field, ())
         raw = _joined([part.text for part in name.parts], omissions)
         if name.identity:

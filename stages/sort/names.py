@@ -15,18 +15,18 @@ from biberstream.stream.tex.text import decompose
 from biberstream.stream.values.names import Name, NameList, NamePart
 
 
-class NameKeys:
+class NameKeys(PerName[str]):
     def __init__(self, data_list: DataList, settings: Settings) -> None:
+        super().__init__("sortingnamekeytemplatename", "useprefix")
         self._settings = settings
         self._entries = data_list.entries
         self._default_template = data_list.plan.name_key
-        self._keys = PerName(self._make_key, "sortingnamekeytemplatename", "useprefix")
 
-    def of(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
+    def of_list(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
         of_list = narrowed(options, view.names.options)
         as_cited = self._template(of_list, entry).as_in_citation
         visible = view.in_citation if as_cited else view.in_sorting
-        text = "".join(self._keys.of(view.names, options, field, entry, first=visible))
+        text = "".join(self.of(view.names, options, field, entry, first=visible))
         is_cut = visible < len(view.unique) and not of_list.get("nosortothers")
         return text + CUT_SHORT * is_cut
 
@@ -38,7 +38,7 @@ class NameKeys:
         name = options.get("sortingnamekeytemplatename", self._default_template)
         return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
 
-    def _make_key(self, name: Name, options: OptionValues, field: str, entry: Entry) -> str:
+    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> str:
         key = ""
         for key_part in self._template(options, entry).key_parts:
             for rule in key_part:

@@ -157,7 +157,7 @@ class SortValues:
         return get
 
     def _names_key(self, view: NameView, field: str, item: ListItem, options: OptionValues) -> str:
-        return self._names.of(view, field, item.entry, options)
+        return self._names.of_list(view, field, item.entry, options)
 
     def _transliterated(self, get: Getter, field: str, entry_type: str) -> Getter:
         by_type = self._settings.sorting.transliterations
