@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from biberstream.cli.spellings import Spellings
 from biberstream.modes.usage import UsageError, dashed
-from biberstream.stream.settings.option_kinds import Option, Takes
+from biberstream.stream.settings.option_row import Option, Takes
 from biberstream.stream.settings.options import Options
 
 _OPTION = re.compile(r"(?:--|-|\+)(.[^=]*)(?:=(.*))?", re.DOTALL)

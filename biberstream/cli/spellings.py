@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from biberstream.modes.usage import UsageError, dashed
-from biberstream.stream.settings.option_kinds import Option, Origin
+from biberstream.stream.settings.option_row import Option, Origin
 from biberstream.stream.settings.options import Options
 
 

@@ -7,7 +7,7 @@ from textwrap import fill
 from typing import Any
 
 from biberstream.modes.usage import dashed
-from biberstream.stream.settings.option_kinds import Option, Origin, Takes
+from biberstream.stream.settings.option_row import Option, Origin, Takes
 from biberstream.stream.settings.options import Options
 
 _WIDTH = 80

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from biberstream.stages.map.step import Scope, Step, compile_step, fold_field
+from biberstream.stages.map.actions import Scope
+from biberstream.stages.map.step import Step, compile_step, fold_field
 from biberstream.stream.digest import digest
 from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.patterns import escape
