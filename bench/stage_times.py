@@ -1,14 +1,13 @@
-"""Show where the processor time of one document goes: `python bench/stage_times.py doc.bcf`."""
+"""Show where the time of one document goes: `python bench/stage_times.py doc.bcf`."""
 
 import gc
 import sys
 from contextlib import aclosing
-from time import process_time
+from time import perf_counter, process_time
 from typing import Any
 
-import anyio
-
 from biberstream.control import read_control
+from biberstream.eager import run_eagerly
 from biberstream.engine import running
 from biberstream.pipelines import document_stages
 from biberstream.sinks import find_sink
@@ -23,21 +22,21 @@ def timed(stage: Stage, totals: dict[str, float]) -> Stage:
 
     async def apply(items: Stream[Any], run: Run) -> Stream[Any]:
         async with aclosing(stage.apply(items, run)) as results:
-            start = process_time()
+            start = perf_counter()
             async for result in results:
-                totals[stage.name] += process_time() - start
+                totals[stage.name] += perf_counter() - start
                 yield result
-                start = process_time()
-            totals[stage.name] += process_time() - start
+                start = perf_counter()
+            totals[stage.name] += perf_counter() - start
 
     return stage._replace(apply=apply)
 
 
-async def stage_times(control: str) -> dict[str, float]:
-    times = {"start-up": process_time()}
+async def record_times(control: str, times: dict[str, float]) -> None:
+    start = perf_counter()
     report = Reporter()
     settings = read_control(control, Options(), report)
-    times["settings"] = process_time() - times["start-up"]
+    times["settings"] = perf_counter() - start
     totals: dict[str, float] = {}
     stages = [timed(stage, totals) for stage in document_stages()]
     async with running(stages, settings, report) as (stream, run):
@@ -45,14 +44,14 @@ async def stage_times(control: str) -> dict[str, float]:
         before = 0.0
         for name, total in totals.items():
             times[name], before = total - before, total
-        start = process_time()
+        start = perf_counter()
         list(find_sink("bbl")(lists, run))
-        times["bbl"] = process_time() - start
-    return times
+        times["bbl"] = perf_counter() - start
 
 
 if __name__ == "__main__":
     gc.disable()
-    measured = anyio.run(stage_times, sys.argv[1])
+    measured = {"start-up": process_time()}
+    run_eagerly(record_times(sys.argv[1], measured))
     # Reading the clock at every entry costs a little itself, so the smallest figures mean nothing.
     print(", ".join(f"{name} {1000 * s:.0f}" for name, s in measured.items() if s >= 0.001))
