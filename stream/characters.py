@@ -12,6 +12,8 @@ HYPHENS = (
 r"""Dash punctuation, `\p{Pd}`, to go between the brackets of a pattern."""
 DASHES = HYPHENS + r"\u2053\u207b\u208b\u2212"
 r"""`\p{Dash}`, which adds the minus signs."""
+CONTROLS = r"\x00-\x08\x0e-\x1f\x7f"
+"""The control characters that TeX rejects. They come with text that is copied from a PDF file."""
 
 
 class _Without(dict[int, int | None]):

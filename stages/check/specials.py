@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from biberstream.stages.check.findings import Findings, own_fields
+from biberstream.stream.characters import CONTROLS
 from biberstream.stream.entry import Entry
 from biberstream.stream.tex.prose import bare_specials
 from biberstream.stream.values.names import NameList
@@ -17,10 +18,10 @@ _RULES = {
     "_": "bare-underscore",
     "$": "unpaired-dollar",
 }
-_ANY = re.compile(r"[%&#_$]")
-# These two do their harm as the `.bbl` is read: in any field, and in `\url` too. The others
+_ANY = re.compile(f"[%&#_${CONTROLS}]")
+# These do their harm as the `.bbl` is read: in any field, and in `\url` too. The others
 # must be printed, and printed as prose.
-_WHEN_READ = re.compile(r"\\string.|\\.|##|([%#])", re.DOTALL)
+_WHEN_READ = re.compile(rf"\\string.|\\.|##|([%#{CONTROLS}])", re.DOTALL)
 _NOT_TEX = ("verbatim", "uri", "entrykey", "option", "code")
 _SELDOM_PRINTED = (
     *("abstract", "annotation", "keywords", "library"),
@@ -36,7 +37,7 @@ def find_bare_specials(entries: Sequence[Entry], findings: Findings) -> None:
             if field in tex and _ANY.search("".join(pieces := _pieces(value))):
                 faults = _faults(pieces, is_printed=field not in _SELDOM_PRINTED)
                 for character, passed in faults.items():
-                    if entry.raw_tex or character in "_$":
+                    if entry.raw_tex or character not in "%&#":
                         _report(entry, field, character, passed, findings)
 
 
@@ -67,7 +68,11 @@ def _offsets(text: str, is_printed: bool) -> Iterator[int]:
 
 def _report(entry: Entry, field: str, character: str, passed: int, findings: Findings) -> None:
     name = findings.written_name(entry, field) or field
-    kind = "an unpaired" if character == "$" else "a bare"
-    problem = f"{kind} {character} in field '{name}' will stop LaTeX; write \\{character}"
+    if character in _RULES:
+        kind = "an unpaired" if character == "$" else "a bare"
+        problem = f"{kind} {character} in field '{name}' will stop LaTeX; write \\{character}"
+    else:
+        code = f"U+{ord(character):04X}"
+        problem = f"the invisible character {code} in field '{name}' will stop LaTeX; delete it"
     at = entry.record.locate_character(name, character, passed) if entry.record else None
-    findings.add(_RULES[character], entry, problem, at)
+    findings.add(_RULES.get(character, "control-character"), entry, problem, at)

@@ -2,12 +2,13 @@
 
 import re
 
+from biberstream.stream.characters import CONTROLS
 from biberstream.stream.mends.html import ENTITY, meaning_of
 from biberstream.stream.tex.prose import bare_specials, replace_in_prose, splice
 
 _PRICE = re.compile(r"\$ ?\d[\d.,]*+(?![\\^_=])")
 _SUPERSCRIPT = re.compile(r"\{\^([^\W_]+)\}")
-_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f\x7f]+")
+_CONTROL = re.compile(f"[{CONTROLS}]+")
 _NAMED = {
     "textunderscore": "_",
     "textasciitilde": "~",
@@ -39,7 +40,6 @@ def spell_out_superscripts(text: str) -> str:
 
 
 def blank_control_characters(text: str) -> str:
-    """TeX rejects these, which come with text that was copied from a PDF file."""
     return _CONTROL.sub(" ", text)
 
 

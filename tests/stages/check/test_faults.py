@@ -20,6 +20,8 @@ def rules(findings):
         ("note = {50% of}", "bare-percent"),
         ("note = {R&D}", "bare-ampersand"),
         ("note = {C#}", "bare-hash"),
+        ("note = {e\x1bcient}", "control-character"),
+        ("abstract = {a\0b}", "control-character"),
         ("note = {a_b}", "bare-underscore"),
         ("note = {$5}", "unpaired-dollar"),
         ("publisher = {One and Wiley & Sons}", "bare-ampersand"),

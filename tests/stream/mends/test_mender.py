@@ -18,6 +18,7 @@ MENDER = Mender(bibtex.settings())
         ("title", "$x_1 & more", r"$x_1 \& more"),
         ("title", "IG I{^3} ${^3}$", r"IG I{\textsuperscript{3}} ${^3}$"),
         ("abstract", "x\x04y", "x y"),
+        ("title", "x\0y", "x y"),
         ("note", r"\href{a_b}{c_d}", r"\href{a_b}{c\_d}"),
         ("journal", r"A &amp; B \&amp; C {\&}amp; D &amp;amp; E", r"A \& B \& C \& D \& E"),
         ("title", r"M&uuml;ller\&\#8211;x&#x2019;s&nbsp;&#123;", r"Müller–x’s~\textbraceleft{}"),
