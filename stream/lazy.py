@@ -9,6 +9,8 @@ class _LazyPattern:
         self._arguments = source, flags
 
     def __getattr__(self, name: str) -> object:
+        if name.startswith("_"):
+            raise AttributeError(name)
         value = getattr(re.compile(*self._arguments), name)
         setattr(self, name, value)
         return value

@@ -14,13 +14,15 @@ T = TypeVar("T")
 class PerName(ABC, Generic[T]):
     """Remembers what `_make` gives for a name in a field, under the options that are `relevant`.
 
-    Names are known by identity, so it must not outlive their entries. A run reads each spelling
-    once, and to hash a whole name would take longer than most of what is made from it.
+    Names are known by identity: a run reads each spelling once, and to hash a whole name would
+    take longer than most of what is made from it.
     """
 
     def __init__(self, *relevant: str) -> None:
         self._relevant = relevant
         self._tables: defaultdict[tuple[object, ...], dict[int, T]] = defaultdict(dict)
+        self._kept: list[Name] = []
+        """So that no other name can come to have the identity of one of these."""
 
     @abstractmethod
     def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> T: ...
@@ -47,5 +49,6 @@ class PerName(ABC, Generic[T]):
             result = known.get(id(name))
             if result is None:
                 result = known[id(name)] = self._make(name, options, field, entry)
+                self._kept.append(name)
             results.append(result)
         return results

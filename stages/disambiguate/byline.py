@@ -69,7 +69,8 @@ class BylineMaker:
 
 class _Ladders(PerName[Ladder]):
     def __init__(self, settings: Settings, plan: ListPlan) -> None:
-        super().__init__("uniquename", "uniquenametemplatename", "useprefix")
+        switches = settings.style.switches_of(settings.model.name_parts)
+        super().__init__("uniquename", "uniquenametemplatename", *switches)
         self._settings = settings
         self._default_template = plan.unique_name
         self._rungs: dict[tuple[object, ...], Rungs] = {}
@@ -79,7 +80,7 @@ class _Ladders(PerName[Ladder]):
             return fixed_ladder(name, options, self._settings.dialect)
         template_name = options.get("uniquenametemplatename", self._default_template)
         kinds = [part.kind for part in name.parts]
-        shape = (template_name, options["uniquename"], options.get("useprefix"), *kinds)
+        shape = (*map(options.get, self._relevant), *kinds)
         rungs = self._rungs.get(shape)
         if rungs is None:
             templates = self._settings.labelling.unique_names

@@ -25,6 +25,7 @@ class _Grouper:
         self._settings = settings
         self._default_template = default_template
         self._shown: dict[tuple[int, int, str], str] = {}
+        """By a name's identity, level and template. The list keeps its names alive."""
 
     def groups_of(self, item: ListItem) -> list[tuple[str, str]]:
         """Give each counter that applies, with what another entry must share to be counted too."""

@@ -24,14 +24,11 @@ class Mapper:
         self._maps = [_Map(source_map, field_sets) for source_map in maps]
 
     def __call__(self, draft: Draft, editing: Editing) -> bool:
-        has_field = draft.fields.__contains__
         for source_map in self._maps:
             if source_map.is_selective and not source_map.applies(draft, editing.section):
                 continue
-            if triggers := source_map.triggers:
-                types, fields = triggers
-                if not (draft.type in types or (fields and any(map(has_field, fields)))):
-                    continue
+            if not source_map.may_act_on(draft):
+                continue
             scope = Scope(draft, editing, draft.type, draft)
             for steps in source_map.rounds(draft):
                 if not _run(steps, scope):
@@ -85,8 +82,14 @@ class _Map:
             return [self._round(draft, item, is_data=True) for item in split_commas(listed)]
         return [self._round(draft, item) for item in self._loop_set or split_commas(loop)]
 
+    def may_act_on(self, draft: Draft) -> bool:
+        if not (triggers := self._triggers):
+            return True
+        types, fields = triggers
+        return draft.type in types or bool(fields and any(map(draft.fields.__contains__, fields)))
+
     @cached_property
-    def triggers(self) -> tuple[set[str], list[str]] | None:
+    def _triggers(self) -> tuple[set[str], list[str]] | None:
         """The types and the fields of which a draft must have one for any step to act, if known."""
         if self.declared.foreach:
             return None

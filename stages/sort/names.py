@@ -17,7 +17,8 @@ from biberstream.stream.values.names import Name, NameList, NamePart
 
 class NameKeys(PerName[str]):
     def __init__(self, data_list: DataList, settings: Settings) -> None:
-        super().__init__("sortingnamekeytemplatename", "useprefix")
+        switches = settings.style.switches_of(settings.model.name_parts)
+        super().__init__("sortingnamekeytemplatename", *switches)
         self._settings = settings
         self._entries = data_list.entries
         self._default_template = data_list.plan.name_key

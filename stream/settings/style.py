@@ -82,6 +82,11 @@ class Style:
         option = "use" + name_field
         return bool(options.get(option, option not in self.scopes["GLOBAL"]))
 
+    def switches_of(self, name_parts: Iterable[str]) -> list[str]:
+        """Give the options, such as `useprefix`, that say whether a part of a name counts."""
+        declared = {"useprefix"}.union(*self.scopes.values())
+        return [f"use{part}" for part in name_parts if f"use{part}" in declared]
+
     def expand(self, scope: str, name: str, text: str) -> Iterator[tuple[str, Any]]:
         """Give the options that `name=text` sets at one scope: none, if it may not be set there."""
         specs = self.scopes[scope]

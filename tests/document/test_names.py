@@ -1,5 +1,9 @@
+import re
+
 import pytest
-from support.documents import build
+from support.documents import build, make_document
+
+import biberstream as bs
 
 PARTS = ("given", "prefix", "family", "suffix")
 TIE, SPACE, AFTER_INITIAL = r"\bibnamedelima ", r"\bibnamedelimb ", r"\bibnamedelimi "
@@ -118,3 +122,18 @@ def test_three_thousand_authors(read):
         " and ".join(f"A. Name{number}" for number in range(3000)), options="style=authoryear"
     )["k"]
     assert len(entry.names()) == 3000
+
+
+def test_the_switch_of_any_name_part_counts_for_each_entry_alone(tmp_path):
+    preamble = r"""
+    \DeclareBiblatexOption{global,type,entry}[boolean]{usesuffix}[true]{}
+    \DeclareUniquenameTemplate{\namepart[base]{family}\namepart[use,base]{suffix}\namepart{given}}
+    """
+    bib = """
+    @book{a, author = {Abel, Jr, Ann}, options = {usesuffix=false}}
+    @book{b, author = {Bell, Jr, Bob}, options = {usesuffix=true}}
+    @book{c, author = {Bell, Sr, Cy}, options = {usesuffix=true}}
+    """
+    make_document(tmp_path, bib, options="style=authoryear", preamble=preamble)
+    bs.process_sync(tmp_path / "doc")
+    assert re.findall(r"\{\{un=(\d)", (tmp_path / "doc.bbl").read_text()) == ["0"] * 3

@@ -38,18 +38,18 @@ class Contents:
                 self._add_match(found)
 
     def _add_match(self, match: re.Match[str]) -> None:
-        type, key, preamble, _ = match.groups()
+        key, type = match.group("key", "type")
         body = match.start("fields")
         if key:
             record = BibtexRecord(key, type, self._source, match.span(), body, self._interpreter)
-            if match.re is not ENTRY:
+            if match.re is not ENTRY:  # Only `ids` keeps a sound entry from matching that.
                 record.find_aliases()
             if self._source.text.find("@", body, record.end) >= 0:
                 self._check_for_runaway(record)
             self.records.append(record)
         else:
             pieces = PIECES.findall(self._source.text, body, match.end())
-            add = self._add_preamble if preamble else self._define
+            add = self._add_preamble if match["preamble"] else self._define
             add(pieces, match.start())
 
     def _check_for_runaway(self, record: BibtexRecord) -> None:

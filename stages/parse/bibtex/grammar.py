@@ -21,6 +21,7 @@ KEY_LENGTH = "{1,1000}+"
 """Almost anything can be part of a key, so an unbounded search for its end would be quadratic."""
 
 _KEY = rf"""[^\s"%,={{}}@]{KEY_LENGTH}"""
+_USUAL_DEPTH, _PLAIN_DEPTH = 6, 2
 # `re` runs through a set of ASCII characters three times as fast as through `[^{}]`.
 _ASCII_IN_BRACES = r"[\0-z|~]*+"
 _ASCII_IN_QUOTES = r"[\0-!#-z|~]*+"
@@ -39,10 +40,13 @@ def _delimited(depth: int) -> str:
     return rf"{quoted}|\{{{_ASCII_IN_BRACES}(?:\}}|{_groups(depth)}\}})"
 
 
-_PIECE = f"{_delimited(6)}|{NAME}"
-# Most fields are this simple, and trying that first saves a third of the time. `ids` is not one.
+_PIECE = f"{_delimited(_USUAL_DEPTH)}|{NAME}"
+_PLAIN_NAME = "[-a-zA-Z0-9]{4,}+|[a-hj-zA-HJ-Z]++"
+"""A name that cannot be `ids`, by its length or its letters: a look-ahead would be slower."""
+_ONLY_IN_A_PREAMBLE = "(?(preamble)|(?!))"
+# Most fields are this simple, and trying that first saves a third of the time.
 _PLAIN_FIELD = rf"""
-    (?: [-a-zA-Z0-9]{{4,}}+ | [a-hj-zA-HJ-Z]++ ) [ ]*+ = [ ]*+ (?: {_delimited(2)} | {_ASCII_WORD} )
+    (?:{_PLAIN_NAME}) [ ]*+ = [ ]*+ (?: {_delimited(_PLAIN_DEPTH)} | {_ASCII_WORD} )
     (?: , | (?: [ ]\#[ ] (?: "{_ASCII_IN_QUOTES}" | {_ASCII_WORD} ) | )*+ , ) [ \t\n]*+
 """
 
@@ -54,11 +58,11 @@ def _entry(name: str) -> str:
         (?: (?! (?ai:string|preamble|comment) \s*+ [{{(] )
             (?P<type>{TYPE}) \s*+ [{{(] \s*+ (?P<key>{_KEY}) \s*+ ,
           | (?ai:string) \s*+ [{{(]
-          | (?P<preamble>(?ai:preamble)) \s*+ [{{(] (?= \s*+ [{{"] )
+          | (?P<preamble>(?ai:preamble)) \s*+ [{{(] (?! {GAP} (?: {NAME} \s*+ = | [}})] ) )
         ) {GAP}
         (?P<fields>)
         (?: {_PLAIN_FIELD}
-          | {GAP} (?: {name} \s*+ = | (?(preamble)|(?!)) )
+          | {GAP} (?: {name} \s*+ = | {_ONLY_IN_A_PREAMBLE} )
             (?>(?: \s*+ (?:{_PIECE}) {GAP} (?: (?=[,}})]) | \# (?!\s*+[,}})]) ) )+)
             (?: , \s*+ | (?=[}})]) )
           |

@@ -14,7 +14,8 @@ from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
 from biberstream.stream.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
 
 _REMEMBERED_VALUES = 4096
-_NEVER_AFFORDED = MAX_EXPANSION_LENGTH + 1
+_MOST_UNCOUNTED = 2048
+"""How many characters macros may give a field that is remembered before it is counted."""
 
 
 class Expansion(NamedTuple):
@@ -44,35 +45,42 @@ class Interpreter:
         self.compound = lru_cache(_REMEMBERED_VALUES)(self._compound)
 
     def read_fields(
-        self, written: list[str], moment: int, *, is_new: bool
+        self, written: Iterable[str], moment: int, *, is_new: bool
     ) -> dict[str, str] | None:
-        """Give the text of fields such as `year = 2001,` by name, or None if any is at fault."""
-        if not written:
-            return {}
-        fields, costs = zip(*map(self._field, written, repeat(moment)), strict=True)
-        texts, cost = dict(fields), sum(costs)
-        if len(texts) < len(written) or cost > self._allowance:
-            return None
-        self._allowance -= cost * is_new
+        """Give the text of fields such as `year = 2001,` by name, or None if any needs care."""
+        texts: dict[str, str] = {}
+        allowance = self._allowance
+        for field in map(self._field, written, repeat(moment)):
+            if field is None:
+                return None
+            name, text, from_macros = field
+            allowance -= from_macros
+            if allowance < 0 or name in texts:
+                return None
+            texts[name] = text
+        if is_new:
+            self._allowance = allowance
         return texts
 
-    def _read_field(self, written: str, moment: int) -> tuple[tuple[str, str], int]:
-        """Give a field's name and text, and how much of the allowance for macros it takes."""
+    def _read_field(self, written: str, moment: int) -> tuple[str, str, int] | None:
+        """Give a field's name, its text, and how many of its characters macros gave."""
         name, _, value = written.partition("=")
         name, value = intern(fold(name.rstrip())), value.removesuffix(",").strip()
-        is_simple = "#" not in value and "%" not in value
-        if is_simple and value[0] in '{"':
-            return (name, self.finish(name, on_one_line(value[1:-1]))), 0
-        pieces = [value] if is_simple else [piece for _, piece in PIECES.findall(written)]
-        text, cost, undefined, limit = self.expand(pieces, moment)
-        return (name, self.finish(name, text)), _NEVER_AFFORDED if undefined or limit else cost
+        is_one_piece = "#" not in value and "%" not in value
+        if is_one_piece and value[0] in '{"':
+            return name, self.finish(name, on_one_line(value[1:-1])), 0
+        pieces = [value] if is_one_piece else [piece for _, piece in PIECES.findall(written)]
+        text, from_macros, undefined, limit = self.expand(pieces, moment, _MOST_UNCOUNTED)
+        return None if undefined or limit else (name, self.finish(name, text), from_macros)
 
     def _compound(self, field: str, moment: int, *pieces: str) -> Expansion:
         """Give the text of any field, with the macros of a moment."""
         expansion = self.expand(pieces, moment)
         return Expansion(self.finish(field, expansion.text), *expansion[1:])
 
-    def expand(self, pieces: Iterable[str], moment: int) -> Expansion:
+    def expand(
+        self, pieces: Iterable[str], moment: int, most: int = MAX_EXPANSION_LENGTH
+    ) -> Expansion:
         """Join pieces, and leave their spaces and TeX commands as they are."""
         parts: list[str] = []
         undefined: list[str] = []
@@ -87,7 +95,7 @@ class Interpreter:
                 undefined.append(piece)
         if sum(map(len, parts)) > MAX_FIELD_LENGTH:
             return _PAST_FIELD_LIMIT
-        if from_macros > self._allowance:
+        if from_macros > min(most, self._allowance):
             return _PAST_RUN_LIMIT
         return Expansion("".join(parts), from_macros, tuple(undefined))
 

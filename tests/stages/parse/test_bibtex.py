@@ -169,3 +169,9 @@ def test_the_log_of_a_source_without_entries(text, state):
         "Found BibTeX data source 'refs.bib'",
         f"Data source 'refs.bib' {state}, ignoring",
     ]
+
+
+@pytest.mark.parametrize("opening", ["% why\n", "m # "])
+def test_a_preamble_may_quote_an_entry_however_it_starts(opening):
+    database = parse_text(f'@string{{m = ""}}@preamble{{{opening}"{{\n@book{{k, a = 1}}}}"}}')
+    assert (database.preambles, database.records) == (["{ @book{k, a = 1}}"], [])

@@ -3,7 +3,7 @@
 from support.bibtex import entries, parse_text, problems
 
 from biberstream.stream.diagnostics import Level
-from biberstream.stream.limits import MAX_BRACE_DEPTH, MAX_FIELD_LENGTH
+from biberstream.stream.limits import MAX_BRACE_DEPTH, MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH
 
 SOUND = "\n@misc{sound, year = 1}"
 
@@ -62,3 +62,14 @@ def test_many_large_fields():
 def test_reading_an_entry_again_costs_nothing():
     database = parse_text(doubling_macros(10) + "@misc{k, url = m10}")
     assert not any(problems(database) for _ in range(200))
+
+
+def test_the_fields_of_one_entry_are_not_all_expanded_before_they_are_counted():
+    fields = "".join(f"f{n} = m10 # {{{n}}}," for n in range(200))
+    database = parse_text(doubling_macros(10) + f"@misc{{k, {fields}}}")
+    interpreter = database.records[0]._interpreter
+    made = []
+    finish = interpreter.finish
+    interpreter.finish = lambda name, text: made.append(len(text)) or finish(name, text)
+    assert "limit of 128 MiB" in problems(database)[0].message
+    assert sum(made) <= MAX_EXPANSION_LENGTH
