@@ -9,8 +9,13 @@
 The names in `__all__` are the whole public interface; the modules below are no part of it.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+# In a checkout, the sub-packages lie beside this folder, which hides any installed copy.
+if os.path.isfile(os.path.join(__path__[0], os.pardir, "stream", "stage.py")):
+    __path__.append(os.path.dirname(__path__[0]))
 
 if TYPE_CHECKING:
     from biberstream.api import *  # noqa: F403

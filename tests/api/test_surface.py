@@ -91,3 +91,10 @@ def test_only_the_command_imports_the_command_line():
     modules = {path for path in package.rglob("*.py") if package / "cli" not in path.parents}
     users = [p.name for p in modules if any("biberstream.cli" in name for name in imports_of(p))]
     assert users == ["__main__.py"]
+
+
+def test_the_package_can_be_imported_from_the_root_of_a_checkout():
+    root = Path(__file__).parents[2]
+    code = "import biberstream.stream.stage as stage; print(stage.__file__)"
+    found = subprocess.check_output([sys.executable, "-S", "-c", code], cwd=root, text=True)
+    assert Path(found.strip()) == root / "stream/stage.py"
