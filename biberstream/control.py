@@ -25,7 +25,8 @@ def read_control(
     """A run that `owns_output` deletes the last `.bbl` if the control file is malformed."""
     path = find_control(name, options)
     if path is None:
-        raise BiberstreamError("missing-control", f"Cannot find '{name}'!")
+        advice = " Name a document, not a database" * name.endswith(".bib.bcf")
+        raise BiberstreamError("missing-control", f"Cannot find '{name}'!{advice}")
     data = read_file(path)
     try:
         root = xml.parse_xml(data, path)

@@ -6,7 +6,7 @@ from contextlib import aclosing, asynccontextmanager
 from typing import Any, Self
 
 from biberstream.api.blocking import wait_for
-from biberstream.api.chaining import check_order, complete
+from biberstream.api.chaining import ChainError, check_order, complete
 from biberstream.api.guards import checking_keys, name_of
 from biberstream.api.outputs import Output, Target, sink, write_all
 from biberstream.api.result import Result, reporting
@@ -99,6 +99,11 @@ class Flow:
         """Run the flow into some outputs. With none, a document's flow writes its `.bbl`."""
         if not outputs and not self._control:
             raise TypeError("write() needs an output; to get the entries alone, use collect()")
+        if self.stages[-1] == "tidy":
+            raise ChainError(
+                "Outputs are made from entries, so they would lose the layout that 'tidy' gives: "
+                "take its bytes in a per_source stage, or use process(file, format=True)"
+            )
         chosen = [output if isinstance(output, Output) else sink(output) for output in outputs]
         return await self._run(chosen, to_default=not outputs)
 

@@ -14,7 +14,9 @@ SUCCESS, FAILURE = 0, 2
 SYNOPSIS = """\
 Usage: biberstream [OPTION]... DOCUMENT[.bcf]
        biberstream --tool [OPTION]... DATABASE...
-       biberstream --check [OPTION]... DATABASE...|DOCUMENT[.bcf]"""
+       biberstream --check [OPTION]... DATABASE...|DOCUMENT[.bcf]...
+       biberstream --format [OPTION]... DATABASE...
+       biberstream --explain KEY|--extract [OPTION]... DOCUMENT[.bcf]"""
 
 
 def run(argv: Sequence[str]) -> int:

@@ -19,6 +19,8 @@ class Mode(NamedTuple):
     reads_databases: bool = False
     """Whether the file arguments may be databases, not only a document."""
     writes_log: bool = True
+    refuses: tuple[str, ...] = ()
+    """The options that a user would expect to count, but which cannot."""
 
 
 async def _document(files: Sequence[str], options: Options, report: Reporter) -> None:
@@ -61,10 +63,14 @@ DOCUMENT = Mode(_document, ("bbl", "bibtex", "bblxml", "dot"))
 # By the name of the option that asks for each.
 MODES = {
     "tool": Mode(_tool, ("bibtex", "biblatexml"), reads_databases=True),
-    "check": Mode(_check, reads_databases=True, writes_log=False),
-    "format": Mode(_format, reads_databases=True, writes_log=False),
-    "explain": Mode(_explain, writes_log=False),
-    "extract": Mode(_extract, writes_log=False),
+    "check": Mode(_check, reads_databases=True, writes_log=False, refuses=("output_file",)),
+    "format": Mode(
+        _format, reads_databases=True, writes_log=False, refuses=("output_file", "output_directory")
+    ),
+    "explain": Mode(_explain, writes_log=False, refuses=("output_file",)),
+    "extract": Mode(
+        _extract, writes_log=False, refuses=("output_align", "output_fieldcase", "output_indent")
+    ),
 }
 _COMPANIONS = {"diff": "format", "drop": "extract"}
 
@@ -80,6 +86,8 @@ def choose_mode(options: Options) -> Mode:
     for companion, needed in _COMPANIONS.items():
         if companion in options.given and needed not in asked:
             raise UsageError(f"{dashed(companion)} needs {dashed(needed)}")
+    if refused := [name for name in mode.refuses if name in options.given]:
+        raise UsageError(f"{dashed(refused[0])} is not possible with {dashed(asked[0])}")
     check_formats(options)
     is_added = mode.output_formats and options.output_format not in Options.output_format.built_in
     if not is_added and options.output_format not in (None, *mode.output_formats):

@@ -17,6 +17,7 @@ from biberstream.stages.select import select
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location, Reporter
 from biberstream.stream.entry import Entry
+from biberstream.stream.limits import MAX_SOURCE_BYTES
 from biberstream.stream.settings import Settings, load_document, load_standalone
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
@@ -26,6 +27,7 @@ from biberstream.stream.tex.text import compose
 
 # biber's wording repeats the place for the sake of editors, and varies from section to section.
 _PADDING = re.compile(r"^BibTeX subsystem: .*?, line \d+, (?:warning: |error: )?| \(section \d+\)")
+_BLOCK_TYPE = re.compile(rb"^[ \t]*+@(\w++)", re.MULTILINE)
 _IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax", "date-conflict": "bad-month"}
 
 
@@ -38,6 +40,8 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
     heard = Reporter()
     controls = {name: _find_control(name, options) for name in files}
     databases = [name for name, control in controls.items() if not control]
+    # A hook or a wildcard names files in no useful order.
+    databases.sort(key=_only_defines_macros, reverse=True)
     jobs = [_library_settings(databases, options, heard)] if databases else []
     cited_at: dict[str, Location] = {}
     for control in filter(None, controls.values()):
@@ -61,6 +65,8 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
 
 def _find_control(name: str, options: Options) -> str | None:
     """Give the path of the control file that a name stands for, unless it is a database's."""
+    if name.endswith(".tex"):
+        name = control_name(name.removesuffix(".tex"))
     if not name.endswith(".bcf") and (
         SourceSpec(name).is_remote or name.endswith(".bib") or Path(name).is_file()
     ):
@@ -69,6 +75,16 @@ def _find_control(name: str, options: Options) -> str | None:
     if path is None and name.endswith(".bcf"):
         raise BiberstreamError("missing-control", f"Cannot find '{name}'!")
     return path
+
+
+def _only_defines_macros(name: str) -> bool:
+    try:
+        is_small = Path(name).is_file() and Path(name).stat().st_size <= MAX_SOURCE_BYTES
+        data = Path(name).read_bytes() if is_small else b""
+    except OSError:
+        return False
+    types = {found.lower() for found in _BLOCK_TYPE.findall(data)}
+    return types - {b"preamble", b"comment"} == {b"string"}
 
 
 def _library_settings(names: Sequence[str], options: Options, report: Reporter) -> Settings:

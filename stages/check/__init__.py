@@ -4,7 +4,9 @@ from biberstream.stages.check.duplicates import find_duplicates
 from biberstream.stages.check.findings import Findings
 from biberstream.stages.check.identifiers import find_bad_identifiers
 from biberstream.stages.check.model import find_model_faults
+from biberstream.stages.check.names import find_misread_names
 from biberstream.stages.check.specials import find_bare_specials
+from biberstream.stages.check.typesetting import find_unprintable
 from biberstream.stages.check.unknown import find_unknown_names
 from biberstream.stream.adapters import section_stage
 from biberstream.stream.entry import Entry
@@ -16,7 +18,9 @@ _CHECKS = (
     find_unknown_names,
     find_model_faults,
     find_bad_identifiers,
+    find_misread_names,
     find_bare_specials,
+    find_unprintable,
     find_duplicates,
 )
 

@@ -18,6 +18,7 @@ _WHOLE_DOI = re.compile(f"{_DOI}|{_SHORT_DOI}")
 _DOI_IN_ADDRESS = re.compile(
     rf"(?:doi\.[a-z.]{{1,40}}/|/doi/(?:[a-z]+/)?|^doi:\s*)(?={_DOI})([^\s?#]+)"
 )
+_DOI_AS_NOTE = re.compile(rf"(?:available at |url )?(?:doi\W*|\S*doi\.org/)(?={_DOI})([^\s?#]+)")
 _WHOLE_ARXIV = re.compile(rf"(?:arxiv:\s*)?{_ARXIV}(?:v\d+)?(?:\s*\[\S+\])?")
 # A note that only mentions arXiv further on may well speak of another work.
 _ARXIV_IN_TEXT = re.compile(
@@ -39,6 +40,8 @@ def find_doi(fields: Mapping[str, Value]) -> tuple[str, str] | None:
     for field in ("url", "howpublished", "eprint"):
         if found := _DOI_IN_ADDRESS.search(_plain(fields, field)):
             return found[1].rstrip(".,;"), field
+    if found := _DOI_AS_NOTE.match(_plain(fields, "note")):
+        return found[1].rstrip(".,;"), "note"
     return None
 
 

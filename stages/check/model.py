@@ -53,6 +53,13 @@ def find_model_faults(entries: Sequence[Entry], findings: Findings) -> None:
         if "month" in own and (parse_natural(entry.text("month")) or 1) > 12:
             problem = f"there is no month {entry.text('month')}"
             findings.add("bad-month", entry, problem, findings.locate(entry, "month"))
+        if (
+            "year" in own
+            and "" not in entry.dates
+            and (parse_natural(entry.text("year")) or 1) > 9999
+        ):
+            problem = f"the year {entry.text('year')} has too many digits"
+            findings.add("bad-year", entry, problem, findings.locate(entry, "year"))
 
 
 def _is_told_elsewhere(entry: Entry, rule: str, field: str | None, findings: Findings) -> bool:

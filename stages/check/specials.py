@@ -23,22 +23,32 @@ _ANY = re.compile(f"[%&#_${CONTROLS}]")
 # must be printed, and printed as prose.
 _WHEN_READ = re.compile(rf"\\string.|\\.|##|([%#{CONTROLS}])", re.DOTALL)
 _NOT_TEX = ("verbatim", "uri", "entrykey", "option", "code")
-_SELDOM_PRINTED = (
+SELDOM_PRINTED = (
     *("abstract", "annotation", "keywords", "library"),
     *("entrysubtype", "indexsorttitle", "langidopts"),
 )
 
 
 def find_bare_specials(entries: Sequence[Entry], findings: Findings) -> None:
+    for entry, field, pieces in tex_fields(entries, findings):
+        if _ANY.search("".join(pieces)):
+            for character, passed in _faults(
+                pieces, is_printed=field not in SELDOM_PRINTED
+            ).items():
+                if entry.raw_tex or character not in "%&#":
+                    _report(entry, field, character, passed, findings)
+
+
+def tex_fields(
+    entries: Sequence[Entry], findings: Findings
+) -> Iterator[tuple[Entry, str, list[str]]]:
+    """Give each field that LaTeX reads as TeX, with its texts."""
     specs = findings.settings.model.fields
     tex = {s.name for s in specs.values() if not s.hidden and s.datatype not in _NOT_TEX}
     for entry in entries:
         for field, value in own_fields(entry):
-            if field in tex and _ANY.search("".join(pieces := _pieces(value))):
-                faults = _faults(pieces, is_printed=field not in _SELDOM_PRINTED)
-                for character, passed in faults.items():
-                    if entry.raw_tex or character not in "%&#":
-                        _report(entry, field, character, passed, findings)
+            if field in tex:
+                yield entry, field, _pieces(value)
 
 
 def _pieces(value: Value) -> list[str]:

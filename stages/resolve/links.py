@@ -12,7 +12,7 @@ def check_links(web: Web) -> None:
             continue
         for field in ("xref", "crossref"):
             if (key := entry.text(field)) and not web.find(key):
-                _warn(web, entry, field, f"{field} '{key}'")
+                _warn(web, entry, field, field, key)
                 if not keep:
                     del entry.fields[field]
         _prune(web, entry, "related", "related entry")
@@ -47,16 +47,16 @@ def _prune(web: Web, entry: Entry, field: str, what: str, *, keep: bool = False)
     keys = entry.strings(field)
     missing = [key for key in keys if not web.find(key)]
     for key in missing:
-        _warn(web, entry, field, f"{what} '{key}'")
+        _warn(web, entry, field, what, key)
     if missing and not keep:
         entry.fields[field] = tuple(filter(web.find, keys))
     return bool(missing)
 
 
-def _warn(web: Web, entry: Entry, field: str, what: str) -> None:
+def _warn(web: Web, entry: Entry, field: str, what: str, key: str) -> None:
     where = f" in entry '{entry.key}'" if entry.record else ""
     message = (
-        f"I didn't find a database entry for {what}{where} - ignoring "
-        f"(section {web.section.number})"
+        f"I didn't find a database entry for {what} '{key}'{where} - ignoring "
+        f"(section {web.section.number}){web.vocabulary.hint(key)}"
     )
     web.report.warn("broken-link", message, entry.locate(field), entry.key)

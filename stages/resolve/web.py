@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable
 from copy import copy
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from biberstream.stream.entry import Entry, Inherited, Role
 from biberstream.stream.section import Section
 from biberstream.stream.stage import Run
 from biberstream.stream.values.value import Value
+
+if TYPE_CHECKING:
+    from biberstream.stream.suggestions import Vocabulary
 
 
 class Web:
@@ -19,6 +24,12 @@ class Web:
 
     def find(self, key: str) -> Entry | None:
         return self.entries.get(self.section.aliases.get(key, key))
+
+    @cached_property
+    def vocabulary(self) -> "Vocabulary":
+        from biberstream.stream.suggestions import Vocabulary
+
+        return Vocabulary((*self.entries, *self.section.aliases))
 
     def listed(self, having: str) -> list[Entry]:
         """Give the listed entries that have a field."""

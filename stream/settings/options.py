@@ -197,7 +197,8 @@ class Options(OptionSet):
         aliases="tool-align")
     output_indent = Indent(BIBTEX, "Indent fields by N spaces, or with t by N tabs.", "2",
         aliases="tool-indent")
-    output_fieldcase = Choice(BIBTEX, "The case of entry types and field names.",
+    output_fieldcase = Choice(BIBTEX,
+        "The case of entry types and field names. --format prefers lower.",
         "upper lower title", aliases="tool-fieldcase")
     output_field_order = WordList(BIBTEX,
         "The fields that come first; the rest follow by name. names, lists and dates stand for "

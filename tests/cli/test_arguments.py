@@ -136,6 +136,9 @@ def test_two_dashes_end_the_options():
         ("--input-format=bibtex", "--input-format needs --tool"),
         ("--dot-include=field", "--dot-include needs --output-format=dot"),
         ("--diff", "--diff needs --format"),
+        ("--format -O new.bib", "--output-file is not possible with --format"),
+        ("--format --output-directory=out", "--output-directory is not possible with --format"),
+        ("--extract --output-align", "--output-align is not possible with --extract"),
     ],
 )
 def test_mistakes_are_explained(line, complaint):

@@ -145,3 +145,7 @@ def test_a_terminal_gets_the_line_with_a_mark(project):
 def test_the_mark_stays_under_the_fault(line, shown, mark):
     lines = excerpt(line, 7, line.index("%") + 1, width=40).split("\n")
     assert lines == [f"     7 | {shown}", f"       | {' ' * mark}^"]
+
+
+def test_a_document_can_be_named_by_its_source(project):
+    assert project.run("--check", "doc.tex") == project.run("--check", "doc.bcf")

@@ -215,3 +215,23 @@ def test_a_script_needs_no_document_and_spares_its_sources(document):
     assert re.findall(r"@(\w+)", document.read("mine.bib"))[-2:] == ["xdata", "collection"]
     with pytest.raises(bs.BiberstreamError, match="would replace the input"):
         flow.write_sync(bs.extract("refs.bib"))
+
+
+def test_a_mistyped_field_to_drop_is_warned_of(document):
+    log = document.run("--extract", "--drop=abstrct,annote,shelf,colour", "doc").screen
+    assert re.findall("No entry has a field .*", log) == [
+        "No entry has a field 'abstrct' to drop - did you mean \"abstract\"?"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("url", "is_local"),
+    [
+        ("file:///home/jane/a.pdf", True),
+        (r"C:\Users\jane\a.pdf", True),
+        ("https://example.org/home/jane", False),
+    ],
+)
+def test_a_local_path_in_a_kept_field_is_warned_of(project, url, is_local):
+    project.write("refs.bib", f"@misc{{k, url = {{{url}}}}}")
+    assert ("path of a local file" in project.run("--extract", "doc").screen) == is_local

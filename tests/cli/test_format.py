@@ -74,3 +74,21 @@ def test_from_a_script_prints_nothing(project, capsys):
     assert bs.process_sync("a.bib", format=True).ok
     assert project.read("a.bib") == TIDY
     assert capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(("more", "line"), [((), 4), (("--diff",), 2)])
+def test_a_warning_has_the_line_of_the_file_as_it_is_left(project, more, line):
+    project.write("a.bib", "@Misc{a,title={A}}\n@misc{b,title={B}\n")
+    assert f"(a.bib:{line})" in project.run("--format", *more, "a.bib").screen
+
+
+def test_a_repair_that_the_encoding_cannot_hold_is_warned_of(project):
+    project.write("a.bib", "@misc{k, title = {\xe9 &#945; 5%}}", "latin-1")
+    assert "'title' is not repaired" in project.run("--format", "--repair", "a.bib").screen
+    assert "&#945; 5%" in project.read("a.bib", "latin-1")
+
+
+def test_a_flow_that_would_lose_the_layout_is_refused(project):
+    with pytest.raises(bs.ChainError, match="per_source"):
+        (bs.fetch("refs.bib") | bs.tidy()).write_sync("tidy.bib")
+    assert not Path("tidy.bib").exists()

@@ -4,6 +4,7 @@ A map can name a field in many ways, in a loop or through another field. So the 
 analysed but tried: a field that the data model lacks stays if the result differs without it.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,7 +14,9 @@ from biberstream.stream.records import Draft, Record
 from biberstream.stream.section import Section
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run
+from biberstream.stream.suggestions import Vocabulary
 
+_LOCAL_PATH = re.compile(r"(?<![\w/.:-])(?:file:/|/(?:home|Users)/\w|[A-Z]:[\\/]+Users\b)")
 _UNWANTED = "it is not for publishing"
 _ASKED = "--drop names it"
 _UNUSED = "it is not in the data model, and no source map needs it"
@@ -44,6 +47,8 @@ class Pruner:
         self._report = run.report
         self._left_out: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
         self._missed: set[str] = set()
+        steps = (step for source_map in run.settings.maps for step in source_map.steps)
+        self._mapped = {step.settings.get("field_source", "").lower() for step in steps}
 
     def prune(self, draft: Draft, sections: Sequence[Section]) -> None:
         record = draft.record
@@ -61,6 +66,10 @@ class Pruner:
                 self.leave_out(field, record, becomes and f"a source map makes it '{becomes}'")
                 del draft.fields[field]
                 goal = without
+        for field, text in draft.fields.items():
+            if _LOCAL_PATH.search(text):
+                message = f"Field '{field}' of entry '{draft.key}' has the path of a local file"
+                self._report.warn("extract-local-path", message, record.locate(field), draft.key)
 
     def leave_out(self, field: str, record: Record, reason: str = "") -> None:
         if not reason and is_unwanted(field, self._options):
@@ -72,6 +81,14 @@ class Pruner:
             whom = f"'{first.key}'" + (f" and {len(others)} more" if others else "")
             message = f"Left out '{field}' from {whom}: {reason}"
             self._report.info("left-out", message, first.locate(field), first.key)
+        self._report_mistyped()
+
+    def _report_mistyped(self) -> None:
+        """What the author meant to drop would otherwise reach the publisher."""
+        known = {*self._model.fields, *self._mapped, *(field for field, _ in self._left_out)}
+        for field in sorted(self._options.drop - known):
+            if not self._is_known(field) and (hint := Vocabulary(sorted(known)).hint(field)):
+                self._report.warn("unknown-field", f"No entry has a field '{field}' to drop{hint}")
 
     def _is_known(self, field: str) -> bool:
         return field == "ids" or _annotated(field, self._options) in self._model.fields

@@ -54,8 +54,13 @@ class Parser:
         if "@" not in text:
             state = "contains no BibTeX entries/macros" if text else "is empty"
             held.warn("empty-source", f"Data source '{path}' {state}, ignoring")
-        contents = Contents(SourceText(path, text), self._interpreter, held)
+        located = SourceText(path, text)
+        contents = Contents(located, self._interpreter, held)
         contents.gather()
+        if self._settings.options.check:
+            from biberstream.stages.parse.bibtex.strays import report_strays
+
+            report_strays(located, held)
         preambles = contents.preambles
         if self._settings.dialect.decodes_preambles:
             preambles = [self._interpreter.finish("preamble", text) for text in preambles]

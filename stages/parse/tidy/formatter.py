@@ -29,7 +29,6 @@ class Formatter:
         encoding = source.spec.encoding or self._settings.options.input_encoding
         manuscript = Manuscript(source.path, source.data or b"", encoding)
         blocks = _blocks_of(manuscript.text)
-        _report_faults(blocks, manuscript, source.held)
         outlines = [outline_of(b, manuscript) if _is_sound(b) else None for b in blocks]
 
         def render() -> bytes:
@@ -40,13 +39,22 @@ class Formatter:
             # Where the parser takes up reading after damage can depend on the layout.
             tidied = Manuscript(source.path, data, encoding)
             if list(map(_content, _blocks_of(tidied.text))) != list(map(_content, blocks)):
+                _report_faults(blocks, manuscript, source.held)
                 raise _refusal(source, "a new layout would change how it is read")
-        if not self._settings.options.repair:
-            return data
-        from biberstream.stages.parse.tidy.repairs import Repairs
+        if self._settings.options.repair:
+            from biberstream.stages.parse.tidy.repairs import Repairs
 
-        Repairs(self._settings, manuscript, source.held).apply(list(filter(None, outlines)))
-        return render()
+            Repairs(self._settings, manuscript, source.held).apply(list(filter(None, outlines)))
+            data = render()
+        if any(block.fatal or block.mended for block in blocks):
+            # The lines are those of the file as its author will find it.
+            saved = (
+                manuscript
+                if self._settings.options.diff
+                else Manuscript(source.path, data, encoding)
+            )
+            _report_faults(_blocks_of(saved.text), saved, source.held)
+        return data
 
     def _pieces(
         self, manuscript: Manuscript, blocks: Sequence[Block], outlines: Sequence[Outline | None]

@@ -68,7 +68,11 @@ class Repairs:
             if piece[0] not in '{"':
                 continue
             text, changes = self._mender.mend(field, piece[1:-1])
-            if changes and self._manuscript.holds(text := self._fitted(text)):
+            if changes and not self._manuscript.holds(text := self._fitted(text)):
+                message = f"Field '{field}' is not repaired: the file's encoding cannot hold it"
+                at = self._manuscript.locate(row.offset)
+                self._report.warn("unencodable-character", message, at, key)
+            elif changes:
                 is_quoted = piece[0] == '"' and '"' not in mask_groups(text)
                 row.pieces[position] = f'"{text}"' if is_quoted else f"{{{text}}}"
                 for change in changes:

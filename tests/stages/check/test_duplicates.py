@@ -21,6 +21,8 @@ def duplicates(check, *entries):
             ("doi = {10.1000/Ab_c}", second, "duplicate-doi")
             for second in (
                 "doi = {10.1000/aB_C}",
+                r"note = {DOI: 10.1000/ab\_c.}",
+                r"note = {\url{https://doi.org/10.1000/ab_c}}",
                 "doi = {doi:10.1000/ab_c}",
                 r"doi = {https://doi.org/10.1000/ab\_c}",
                 "url = {http://dx.doi.org/10.1000%2Fab_c}",

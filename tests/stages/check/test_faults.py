@@ -22,6 +22,14 @@ def rules(findings):
         ("note = {C#}", "bare-hash"),
         ("note = {e\x1bcient}", "control-character"),
         ("abstract = {a\0b}", "control-character"),
+        ("note = {10^5 cells}", "bare-math"),
+        (r"note = {The \alpha helix}", "bare-math"),
+        (r"editor = {Na{\"\i}ve, N.}", "dotless-i"),
+        ("editor = {Abel, A.; Berg, B.}", "bad-name"),
+        (r"editor = {A. Abel \& B. Berg}", "bad-name"),
+        ("editor = {Ann Abel, Bo Berg, Cy Cole}", "bad-name"),
+        ("editor = {Abel, A. et al.}", "bad-name"),
+        ("editor = {A. Abel et al.}", "bad-name"),
         ("note = {a_b}", "bare-underscore"),
         ("note = {$5}", "unpaired-dollar"),
         ("publisher = {One and Wiley & Sons}", "bare-ampersand"),
@@ -70,6 +78,44 @@ def test_an_ordinary_file_is_clean(check):
     assert {"bad-value", "misplaced-field", "missing-field", "unknown-field", "bad-isbn"} <= set(
         rules(check(text, validate_datamodel=True))
     )
+
+
+@pytest.mark.parametrize(
+    "field",
+    [
+        r"note = {$\alpha^2$, \(\beta\), \ensuremath{\pi}, \^{}, ^^e9, \url{a^b}, \pizza}",
+        r"abstract = {10^5 \alpha}",
+        r"editor = {{Abel; Berg \& Co. et al.} and {Smith \& Sons}, Ltd}",
+        r"editor = {García Márquez, Gabriel José and King, Jr., Martin Luther and Y{\i}ld{\i}z, A}",
+    ],
+)
+def test_what_only_looks_like_a_fault_passes(check, field):
+    assert check(f"@article{{k, {SOUND},\n  {field}}}") == []
+
+
+def test_a_year_of_five_digits(check):
+    assert rules(check("@misc{k, year = 20201}")) == ["bad-year"]
+
+
+def test_what_stands_between_entries_by_mistake(check):
+    found = check(
+        "article{lost,\n  title = {L}}\n"
+        "% book{off, title = {O}}\n"
+        "<<<<<<< HEAD\n@misc{a, note = {\nbook{quoted, title = {Q}}}}\n=======\n>>>>>>> theirs\n"
+        "@comment{\nbook{kept-out, title = {K}}}"
+    )
+    assert [(f.rule, f.location.line) for f in found] == [("stray-entry", 1), ("merge-conflict", 4)]
+
+
+def test_a_broken_link_gets_the_nearest_key(check):
+    (finding,) = check("@misc{child, crossref = {Proc}} @misc{proc, title = {P}}")
+    assert finding.message.endswith('did you mean "proc"?')
+
+
+def test_files_of_macros_are_read_first(check, tmp_path):
+    check("@misc{k, title = t}")
+    (tmp_path / "strings.bib").write_text("@string{t = {T}}")
+    assert bs.process_sync("refs.bib", "strings.bib", check=True, noconf=True).ok
 
 
 def test_required_fields_count_after_inheritance(check):
