@@ -58,7 +58,7 @@ def _entry(name: str) -> str:
         (?: (?! (?ai:string|preamble|comment) \s*+ [{{(] )
             (?P<type>{TYPE}) \s*+ [{{(] \s*+ (?P<key>{_KEY}) \s*+ ,
           | (?ai:string) \s*+ [{{(]
-          | (?P<preamble>(?ai:preamble)) \s*+ [{{(] (?! {GAP} (?: {NAME} \s*+ = | [}})] ) )
+          | (?P<preamble>(?ai:preamble)) \s*+ [{{(] (?! {GAP} (?: {NAME} \s*+ [=,] | [}})] ) )
         ) {GAP}
         (?P<fields>)
         (?: {_PLAIN_FIELD}
