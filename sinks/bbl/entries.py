@@ -102,11 +102,13 @@ class EntryWriter:
 
     def _labels(self, item: ListItem, data_list: DataList) -> Iterator[str]:
         entry, labels = item.entry, item.entry.labels
-        yield from counters(item, "extraname")
+        if "extraname" in item.counters:
+            yield field("extraname", item.counters["extraname"])
         if item.label:
             yield field("labelalpha", item.label)
         yield _sort_initial(item)
-        yield from counters(item, "extradate")
+        if "extradate" in item.counters:
+            yield field("extradate", item.counters["extradate"])
         if item.extradate_scope:
             yield field("extradatescope", item.extradate_scope)
         if labels.date is not None:
@@ -129,8 +131,9 @@ class EntryWriter:
     ) -> Iterator[str]:
         writer = self._fields
         yield writer.write_texts(entry, layout, listed)
-        for prefix in sorted(entry.dates, key=lambda prefix: prefix + "date"):
-            yield from write_date(entry, prefix, entry.dates[prefix])
+        if entry.dates:
+            for prefix in sorted(entry.dates, key=lambda prefix: prefix + "date"):
+                yield from write_date(entry, prefix, entry.dates[prefix])
         for name in layout.separated:
             yield writer.write_text(entry, name, ",".join(entry.strings(name)))
         if is_nocited(entry, data_list.section):

@@ -24,8 +24,8 @@ _INSIGNIFICANT = re.compile(r"[{}~.\s]+")
 
 def significant(text: str) -> str:
     """Reduce text to what a hash depends on."""
-    if text.isalpha():
-        return compose(text)
+    if (letters := text.replace("~", "").replace(".", "").replace(" ", "")).isalpha():
+        return compose(letters)
     if "\\" in text:
         text = _CONTROL_WORD.sub(r"\1:", decompose(text))
         text = _CONTROL_SYMBOL.sub(lambda symbol: f"{ord(symbol[1])}:", text)

@@ -1,6 +1,8 @@
 """The sort stage: order each list by its sorting template."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
 
 from biberstream.stages.sort.collation import make_collator, make_initial_hasher
 from biberstream.stages.sort.values import SortValues
@@ -18,6 +20,15 @@ from biberstream.stream.values.numbers import parse_decimal
 
 _NOT_A_NUMBER = 2_000_000_000
 """Where a number is wanted, anything else sorts after all likely ones."""
+
+
+_Key = Callable[[str], bytes | int]
+
+
+class _Order(NamedTuple):
+    column: int
+    key: _Key
+    descending: bool
 
 
 def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
@@ -57,14 +68,14 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
                 initial_hashes[initial] = hash_initial(initial)
             item.sort_initial_hash = initial_hashes[initial]
 
-    # Sorting is stable, so one pass for each step, from the last to the first, orders by all.
-    for column, step in reversed(list(enumerate(template.steps))):
-        texts = {item.sort_values[column] for item in data_list.items}
-        if len(texts) > 1:
-            key = _number if values.is_numeric(step) else _collator(step, locale, run)
+    orders = []
+    for column, step in enumerate(template.steps):
+        first = data_list.items[0].sort_values[column] if data_list.items else None
+        if any(item.sort_values[column] != first for item in data_list.items):
+            key: _Key = _number if values.is_numeric(step) else _collator(step, locale, run)
             data_list.sort_keys[column] = key
-            ranks = {text: key(text) for text in texts}
-            data_list.items = _sorted_by(data_list.items, column, ranks, step.descending)
+            orders.append(_Order(column, cache(key), step.descending))
+    data_list.items = _sorted(data_list.items, orders)
 
 
 def _values_for(data_list: DataList, template: SortTemplate, run: Run) -> SortValues:
@@ -82,10 +93,18 @@ def _template_for(plan: ListPlan, run: Run) -> SortTemplate:
     return templates.get(plan.sorting) or templates.get(main) or SortTemplate(steps=())
 
 
-def _sorted_by(
-    items: Sequence[ListItem], column: int, ranks: dict[str, bytes | int], descending: bool
-) -> list[ListItem]:
-    return sorted(items, key=lambda item: ranks[item.sort_values[column]], reverse=descending)
+def _sorted(items: list[ListItem], orders: Sequence[_Order]) -> list[ListItem]:
+    """Sort by each step only what the steps before it leave tied: most titles need no key."""
+    if len(items) < 2 or not orders:
+        return items
+    (column, key, descending), *rest = orders
+    ties: dict[bytes | int, list[ListItem]] = {}
+    for item in items:
+        ties.setdefault(key(item.sort_values[column]), []).append(item)
+    result = []
+    for rank in sorted(ties, reverse=descending):
+        result += _sorted(ties[rank], rest)
+    return result
 
 
 def _number(text: str) -> int:

@@ -1,6 +1,6 @@
 """biber's default patterns, written out so that a run with no pattern of its own loads no matcher.
 
-Each docstring gives the pattern that the function stands for.
+Each docstring gives the patterns that the function stands for, in their order.
 """
 
 import re
@@ -21,23 +21,33 @@ class _Rule(NamedTuple):
 
 
 def _without_opening_article(text: str) -> str:
-    r"""`\A\p{L}{2}\p{Pd}(?=\S)`: a two-letter article and its hyphen, as in al-Hasan."""
+    """Remove a two-letter article and its hyphen, as in al-Hasan."""
     if text[:3].isalpha():
         return text
     return text[3:] if _ARTICLE.match(decompose(text[:4])) else text
 
 
 def _without_small_articles(text: str) -> str:
-    r"""`\b\p{Ll}{2}\p{Pd}(?=\S)`"""
-    if text.isalpha() or (text.isascii() and "-" not in text):
+    if text.isalpha():
         return text
     small = _ARTICLE.sub(lambda a: "" if all(map(str.islower, a[0][:2])) else a[0], decompose(text))
     return compose(small)
 
 
 def _without_ayn(text: str) -> str:
-    r"""`[\x{2bf}\x{2018}]`"""
     return text.replace("ʿ", "").replace("‘", "")
+
+
+def _for_sorting(text: str) -> str:
+    r"""`\A\p{L}{2}\p{Pd}(?=\S)`, `[\x{2bf}\x{2018}]`"""
+    is_plain = text.isascii() and "-" not in text
+    return text if is_plain else _without_ayn(_without_opening_article(text))
+
+
+def _for_initials(text: str) -> str:
+    r"""`\b\p{Ll}{2}\p{Pd}(?=\S)`, `[\x{2bf}\x{2018}]`"""
+    is_plain = text.isascii() and "-" not in text
+    return text if is_plain else _without_ayn(_without_small_articles(text))
 
 
 def _without_signs(text: str) -> str:
@@ -46,8 +56,8 @@ def _without_signs(text: str) -> str:
 
 
 STANDARD_OMISSIONS: Mapping[str, Sequence[tuple[str, Omission]]] = {
-    "nosort": [("setnames", _Rule(_without_opening_article)), ("setnames", _Rule(_without_ayn))],
-    "noinit": [("", _Rule(_without_small_articles)), ("", _Rule(_without_ayn))],
+    "nosort": [("setnames", _Rule(_for_sorting))],
+    "noinit": [("", _Rule(_for_initials))],
     "nolabel": [("", _Rule(_without_signs))],
 }
 """For each kind of rule, the fields and rules that hold unless a file declares its own."""

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from biberstream.stream import characters
 from biberstream.stream.patterns import Pattern
 from biberstream.stream.patterns.standard import STANDARD_OMISSIONS, splitter
+from biberstream.stream.settings.omissions import omit
 from biberstream.stream.tex.text import compose
 
 TEXTS = st.text("alHé Øж-‐–,.~{$ʿ‘1", max_size=9).map(compose)
@@ -16,9 +17,9 @@ RULES = [rule for rules in STANDARD_OMISSIONS.values() for _, rule in rules]
 @settings(derandomize=True, database=None, max_examples=400)
 @given(TEXTS)
 def test_a_rule_does_what_its_pattern_does(rule, text):
-    source = rule.remove.__doc__.split("`")[1]
+    patterns = list(map(Pattern, rule.remove.__doc__.split("`")[1::2]))
     for sample in (text, "al-" + text, text + "el-x"):
-        assert rule.remove(sample) == Pattern(source).remove(sample)
+        assert rule.remove(sample) == omit(patterns, sample)
 
 
 @settings(derandomize=True, database=None)

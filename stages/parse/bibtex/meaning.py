@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import repeat
-from sys import intern
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -42,6 +41,7 @@ class Interpreter:
         self._allowance = MAX_EXPANSION_LENGTH
         # Journals, publishers, years and authors recur from entry to entry.
         self._field = lru_cache(_REMEMBERED_VALUES)(self._read_field)
+        self._name = lru_cache(_REMEMBERED_VALUES)(lambda written: fold(written.rstrip()))
         self.compound = lru_cache(_REMEMBERED_VALUES)(self._compound)
 
     def read_fields(
@@ -65,7 +65,7 @@ class Interpreter:
     def _read_field(self, written: str, moment: int) -> tuple[str, str, int] | None:
         """Give a field's name, its text, and how many of its characters macros gave."""
         name, _, value = written.partition("=")
-        name, value = intern(fold(name.rstrip())), value.removesuffix(",").strip()
+        name, value = self._name(name), value.removesuffix(",").strip()
         is_one_piece = "#" not in value and "%" not in value
         if is_one_piece and value[0] in '{"':
             return name, self.finish(name, on_one_line(value[1:-1])), 0
