@@ -83,11 +83,16 @@ def _existing(path: str) -> str | None:
     return next(filter(os.path.exists, spellings(path)), None)
 
 
-def write_atomically(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> None:
+def write_atomically(
+    path: str | os.PathLike[str], chunks: Iterable[bytes], *, durable: bool = False
+) -> None:
     """Write a file so that, whatever happens, it is either the old one or the whole new one.
 
     A link is followed, and an existing file keeps its mode. Devices and pipes cannot be
     replaced, so they are written to directly; `-` is standard output.
+
+    A `durable` file outlasts a power cut too. That takes a wait for the disk, which only a file
+    that cannot be made again is worth.
     """
     name = os.fspath(path)
     # With the content ready first, the temporary file is brief, and so is the wait of a signal.
@@ -97,7 +102,7 @@ def write_atomically(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> N
             _write_standard_output(content)
         elif _is_replaceable(name):
             with _stop_signals_deferred():
-                _replace(os.path.realpath(name), content)
+                _replace(os.path.realpath(name), content, durable=durable)
         else:
             with open(name, "ab") as device:
                 device.writelines(content)
@@ -135,7 +140,7 @@ def _stop_signals_deferred() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _replace(target: str, content: list[bytes]) -> None:
+def _replace(target: str, content: list[bytes], *, durable: bool) -> None:
     mode = _mode_to_keep(target)
     temporary = os.path.join(os.path.dirname(target), f".biberstream-{os.urandom(8).hex()}.tmp")
     try:
@@ -144,6 +149,9 @@ def _replace(target: str, content: list[bytes]) -> None:
                 with suppress(OSError):  # Some file systems have no modes.
                     os.chmod(temporary, mode)
             file.writelines(content)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         os.replace(temporary, target)
     except BaseException:
         with suppress(OSError):

@@ -50,7 +50,7 @@ def _files(names: Sequence[str], report: Reporter) -> list[str]:
 
 def _replace(path: str, old: bytes, new: bytes, run: Run) -> None:
     try:
-        write_atomically(f"./{path}" if path == STANDARD_OUTPUT else path, [new])
+        write_atomically(f"./{path}" if path == STANDARD_OUTPUT else path, [new], durable=True)
     except BiberstreamError as error:
         run.report.add(error.diagnostic)
     else:

@@ -1,4 +1,6 @@
+import errno
 import json
+import os
 import subprocess
 from pathlib import Path
 
@@ -26,6 +28,19 @@ def test_a_tidy_file_is_not_touched(project, more):
     assert project.run("--format", *more, "a.bib") == (0, "", "")
     after = Path("a.bib").stat()
     assert (after.st_ino, after.st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
+
+
+def test_the_old_file_stays_until_the_new_one_is_on_the_disk(project, monkeypatch):
+    def fail(descriptor):
+        assert os.fstat(descriptor).st_size == len(TIDY)
+        raise OSError(errno.EIO, "Input/output error")
+
+    project.write("a.bib", UNTIDY)
+    monkeypatch.setattr(os, "fsync", fail)
+    status, screen, _ = project.run("--format", "a.bib")
+    assert status == 2
+    assert "Cannot write 'a.bib': Input/output error" in screen
+    assert project.read("a.bib") == UNTIDY
 
 
 def test_diff_shows_a_patch_and_changes_nothing(project):
