@@ -56,7 +56,6 @@ class Interpreter:
         """Set fields of an entry from text, or from values that are typed already."""
         entry.reader = self
         fields, plain, equals = entry.fields, self._plain, self._options.xnamesep
-        marker = self._options.annotation_marker
         for name, value in values.items():
             if not isinstance(value, str):
                 self._assign_typed(entry, name, value)
@@ -68,10 +67,8 @@ class Interpreter:
             elif reader := self._readers.get(name):
                 if value and (typed := reader(entry, name, value)) is not None:
                     fields[name] = typed
-            elif name not in self._dates and not (
-                marker in name and self._assign_annotations(entry, name, value)
-            ):
-                entry.dropped += (name,)
+            elif name not in self._dates:
+                self._assign_unknown(entry, name, value)
         # Dates come last: they prevail over `year` and `month`, wherever those stand.
         if not self._dates.isdisjoint(values):
             for name, value in values.items():
@@ -111,14 +108,13 @@ class Interpreter:
                 for position, item in enumerate(value):
                     self._note_reference(entry, name, str(item), position)
 
-    def _assign_annotations(self, entry: Entry, name: str, text: str) -> bool:
-        """Say whether the field is one such as `author+an`."""
+    def _assign_unknown(self, entry: Entry, name: str, text: str) -> None:
         field, marker, rest = name.rpartition(self._options.annotation_marker)
         label = rest.removeprefix(self._options.named_annotation_marker)
-        if not marker or field not in self._settings.model.fields or (rest and label == rest):
-            return False
-        entry.annotate(*parse_annotations(text, field, label or "default"))
-        return True
+        if marker and field in self._settings.model.fields and (not rest or label != rest):
+            entry.annotate(*parse_annotations(text, field, label or "default"))
+        else:
+            entry.dropped += (name,)
 
     def _note_reference(self, entry: Entry, field: str, text: str, position: int = 0) -> bool:
         """If the text refers to an XDATA field, leave a note for the stage that resolves it."""

@@ -102,13 +102,11 @@ class EntryWriter:
 
     def _labels(self, item: ListItem, data_list: DataList) -> Iterator[str]:
         entry, labels = item.entry, item.entry.labels
-        if "extraname" in item.counters:
-            yield field("extraname", item.counters["extraname"])
+        yield from counters(item, "extraname")
         if item.label:
             yield field("labelalpha", item.label)
         yield _sort_initial(item)
-        if "extradate" in item.counters:
-            yield field("extradate", item.counters["extradate"])
+        yield from counters(item, "extradate")
         if item.extradate_scope:
             yield field("extradatescope", item.extradate_scope)
         if labels.date is not None:
