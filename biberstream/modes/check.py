@@ -40,8 +40,9 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
     heard = Reporter()
     controls = {name: _find_control(name, options) for name in files}
     databases = [name for name, control in controls.items() if not control]
-    # A hook or a wildcard names files in no useful order.
-    databases.sort(key=_only_defines_macros, reverse=True)
+    if len(databases) > 1:
+        # A hook or a wildcard names files in no useful order.
+        databases.sort(key=_only_defines_macros, reverse=True)
     jobs = [_library_settings(databases, options, heard)] if databases else []
     cited_at: dict[str, Location] = {}
     for control in filter(None, controls.values()):

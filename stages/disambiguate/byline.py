@@ -78,11 +78,11 @@ class _Ladders(PerName[Ladder]):
     def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> Ladder:
         if not self._settings.dialect.has_name_templates:
             return fixed_ladder(name, options, self._settings.dialect)
-        template_name = options.get("uniquenametemplatename", self._default_template)
         kinds = [part.kind for part in name.parts]
         shape = (*map(options.get, self._relevant), *kinds)
         rungs = self._rungs.get(shape)
         if rungs is None:
+            template_name = options.get("uniquenametemplatename", self._default_template)
             templates = self._settings.labelling.unique_names
             template = find_template(templates, template_name, "uniquename", entry)
             rungs = self._rungs[shape] = find_rungs(kinds, template, options)

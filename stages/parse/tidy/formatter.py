@@ -1,6 +1,7 @@
 """Rewrite the sound blocks of a file, and copy all else."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from biberstream.stages.parse.bibtex.reader import read_block
 from biberstream.stages.parse.bibtex.scanner import Scanner
@@ -27,18 +28,24 @@ class Formatter:
         if (format := source.spec.format or guess_format(source)) != "bibtex":
             raise _refusal(source, f"it is {format}, and only BibTeX can be formatted")
         encoding = source.spec.encoding or self._settings.options.input_encoding
-        manuscript = Manuscript(source.path, source.data or b"", encoding)
-        blocks = _blocks_of(manuscript.text)
+
+        @cache
+        def read(data: bytes) -> tuple[Manuscript, list[Block]]:
+            manuscript = Manuscript(source.path, data, encoding)
+            return manuscript, _blocks_of(manuscript.text)
+
+        original = source.data or b""
+        manuscript, blocks = read(original)
         outlines = [outline_of(b, manuscript) if _is_sound(b) else None for b in blocks]
 
         def render() -> bytes:
             return manuscript.to_bytes("".join(self._pieces(manuscript, blocks, outlines)))
 
         data = render()
-        if data != source.data:
+        if data != original:
             # Where the parser takes up reading after damage can depend on the layout.
-            tidied = Manuscript(source.path, data, encoding)
-            if list(map(_content, _blocks_of(tidied.text))) != list(map(_content, blocks)):
+            _, tidied = read(data)
+            if list(map(_content, tidied)) != list(map(_content, blocks)):
                 _report_faults(blocks, manuscript, source.held)
                 raise _refusal(source, "a new layout would change how it is read")
         if self._settings.options.repair:
@@ -48,12 +55,8 @@ class Formatter:
             data = render()
         if any(block.fatal or block.mended for block in blocks):
             # The lines are those of the file as its author will find it.
-            saved = (
-                manuscript
-                if self._settings.options.diff
-                else Manuscript(source.path, data, encoding)
-            )
-            _report_faults(_blocks_of(saved.text), saved, source.held)
+            saved, saved_blocks = read(original if self._settings.options.diff else data)
+            _report_faults(saved_blocks, saved, source.held)
         return data
 
     def _pieces(
