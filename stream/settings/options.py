@@ -69,6 +69,8 @@ class Options(OptionSet):
     version = Flag(MODES, "Print the version.", aliases="v")
     tool_config = Flag(MODES, "Print the path of the built-in settings for tool mode.")
     cache = Flag(MODES, "Print the folder in which remote sources are cached.")
+    link_biber = Flag(MODES, "Make the name biber run biberstream, for this user.", origin=_ADDED)
+    unlink_biber = Flag(MODES, "Undo --link-biber.", origin=_ADDED)
 
     configfile = FileName(FILES,
         "Use this configuration file. If it is missing, the usual search applies.", aliases="g")
