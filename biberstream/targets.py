@@ -7,7 +7,8 @@ from contextlib import suppress
 
 from biberstream.sinks import EXTENSIONS
 from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.files import STANDARD_OUTPUT, find_file
+from biberstream.stream.files import find_file
+from biberstream.stream.saving import STANDARD_OUTPUT
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec

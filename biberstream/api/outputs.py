@@ -11,7 +11,7 @@ from biberstream.api.guards import checked_sink
 from biberstream.sinks import EXTENSIONS, Sink, find_sink
 from biberstream.sinks.custom import FormatFunction, render_with
 from biberstream.sinks.shared.encoding import encoder_of
-from biberstream.stream.files import write_atomically
+from biberstream.stream.saving import write_atomically
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
 

@@ -9,7 +9,7 @@ from biberstream.pipelines import document_stages
 from biberstream.sinks.bibtex import extract
 from biberstream.stages.trace import traced
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.files import write_atomically
+from biberstream.stream.saving import write_atomically
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec
 from biberstream.targets import output_path, refuse_to_overwrite

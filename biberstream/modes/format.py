@@ -8,8 +8,8 @@ from biberstream.stages.fetch import fetch
 from biberstream.stages.parse.tidy import tidy
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.files import STANDARD_OUTPUT, write_atomically
 from biberstream.stream.redaction import redact
+from biberstream.stream.saving import STANDARD_OUTPUT, write_atomically
 from biberstream.stream.settings import load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import Source, SourceSpec

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.files import STANDARD_OUTPUT, write_atomically
+from biberstream.stream.saving import STANDARD_OUTPUT, write_atomically
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
 

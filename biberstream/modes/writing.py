@@ -7,7 +7,7 @@ from biberstream.modes.schemas import attend_to_schemas
 from biberstream.sinks import find_sink
 from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.stream.diagnostics import BiberstreamError, Level, Reporter
-from biberstream.stream.files import write_atomically
+from biberstream.stream.saving import write_atomically
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Stage
 

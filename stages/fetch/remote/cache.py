@@ -16,7 +16,7 @@ from typing import NamedTuple
 from platformdirs import user_cache_path
 
 from biberstream.stages.fetch.remote.urls import fingerprint
-from biberstream.stream.files import write_atomically
+from biberstream.stream.saving import write_atomically
 
 FORMAT_VERSION = 1
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from lxml import etree
 
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.files import write_atomically
+from biberstream.stream.saving import write_atomically
 from biberstream.stream.xml import Element
 
 _STYLESHEET = Path(__file__).with_name("control.xsl")
