@@ -1,50 +1,74 @@
-"""XML as data: read with entities and the network off, and walked without regard to namespaces."""
+"""XML as data: read without loading any other file, and walked without regard to namespaces."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from lxml import etree
 
-from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.encoding import decode, find_codec
 
 Element: TypeAlias = "etree._Element"
 
+_DECLARATION = re.compile(rb"""[^<]*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)""")
+_DECLARATION_BYTES = 1024
 
-def parse_xml(data: bytes, path: str) -> Element:
+
+class _NoOtherFiles(etree.Resolver):
+    """Before 6.1.3, lxml loads a parameter entity's file even if told to expand internal ones."""
+
+    def resolve(self, url: str | None, public_id: str | None, context: Any) -> Any:
+        return self.resolve_string("", context)
+
+
+def parse_xml(data: bytes, path: str, report: Reporter | None = None) -> Element:
     """Give the root element. Every element of the result knows its file and line."""
+    report = report or Reporter()
+    return parse_text(decode(data, declared_encoding(data, path, report), path, report), path)
+
+
+def declared_encoding(data: bytes, path: str, report: Reporter) -> str | None:
+    """Give the encoding that a file's XML declaration names."""
+    found = _DECLARATION.match(data[:_DECLARATION_BYTES].replace(b"\0", b""))
+    if found is None:
+        return None
+    encoding = found[1].decode()
     try:
-        return _parse(data, path, encoding=None)
+        find_codec(encoding)
+    except BiberstreamError:
+        message = f"File '{path}' declares the unknown encoding '{encoding}' - ignoring"
+        report.warn("input-encoding", message, Location(path, 1))
+        return None
+    return encoding
+
+
+def parse_text(text: str, path: str, *, keep_comments: bool = False) -> Element:
+    """Entities that the text itself defines are expanded, within libxml2's limits. No other is."""
+    parser = etree.XMLParser(
+        encoding="utf-8",
+        resolve_entities="internal",
+        load_dtd=False,
+        no_network=True,
+        remove_comments=not keep_comments,
+        remove_pis=True,
+    )
+    parser.resolvers.add(_NoOtherFiles())
+    try:
+        root = etree.fromstring(_header_first(text).encode(errors="replace"), parser)
     except etree.XMLSyntaxError as error:
-        # Editors and 8-bit TeX engines write Windows-1252 under a header that promises UTF-8,
-        # and people leave a blank line above the header.
-        for encoding in ("utf-8", "cp1252", "latin-1"):
-            try:
-                return _parse(_header_first(data.decode(encoding)).encode(), path, "utf-8")
-            except (etree.XMLSyntaxError, UnicodeDecodeError):
-                continue
         at = Location(path, error.lineno or 1)
         raise BiberstreamError("malformed-xml", f"Malformed XML: {error.msg}", at) from None
+    root.getroottree().docinfo.URL = path.encode(errors="replace").decode()
+    return root
 
 
 def _header_first(text: str) -> str:
+    """People leave blank lines above the header. Below it they do no harm, and still count."""
     body = text.lstrip("\ufeff \t\r\n")
     blank_lines = "\n" * text.count("\n", 0, len(text) - len(body))
     return body.replace("?>", "?>" + blank_lines, 1) if body.startswith("<?xml") else text
-
-
-def _parse(data: bytes, path: str, encoding: str | None) -> Element:
-    parser = etree.XMLParser(
-        encoding=encoding,
-        resolve_entities=False,
-        load_dtd=False,
-        no_network=True,
-        remove_comments=True,
-        remove_pis=True,
-    )
-    root = etree.fromstring(data, parser)
-    root.getroottree().docinfo.URL = path.encode(errors="replace").decode()
-    return root
 
 
 def locate(element: Element) -> Location:

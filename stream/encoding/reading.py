@@ -1,4 +1,8 @@
-"""Text from files as people save them, whatever the document says of their encoding."""
+"""Text from files as people save them. Every file is decoded here, by the standard codecs.
+
+Nothing is guessed from how often letters occur. A bibliography has too few beyond ASCII, and the
+libraries that guess give wrong ones, even for a file in the encoding that it declares.
+"""
 
 import codecs
 import re
@@ -6,23 +10,27 @@ from typing import NamedTuple
 
 from biberstream.stream.diagnostics import Location, Reporter
 from biberstream.stream.encoding.names import find_codec
+from biberstream.stream.lazy import lazy_pattern
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16's, with which it begins
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-_NUL_PATTERNS = {
-    (False, True, False, True): "utf-16-le",
-    (True, False, True, False): "utf-16-be",
-    (False, True, True, True): "utf-32-le",
-    (True, True, True, False): "utf-32-be",
-}
-"""Which of every four bytes are NUL when the text is mostly ASCII."""
-_SAMPLE_SIZE = 4096
-_RARE_LINE_ENDS = "\r\v\f\x85\u2028\u2029"
+_BYTE_ORDER_MARK = "\ufeff"
+_STRAY_BYTES = "biberstream.stray-bytes"
+_RARE_BREAKS = "\v\f\x85\u2028\u2029"
+"""Line ends to Unicode and to biber, but not to TeX or to an editor that counts lines."""
+_RARE_BREAK = lazy_pattern(f"[{_RARE_BREAKS}]")
+_COMMENT_BEFORE_DATA = lazy_pattern(
+    rf"(?m)^[^%\n]*+%.*[{_RARE_BREAKS}][ \t]*+(?:[@}}]|[\w-]++[ \t]*+=).*"
+)
+
+
+def _read_stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    """Entries pasted together from several places mix Windows-1252 into UTF-8."""
+    assert isinstance(error, UnicodeDecodeError)
+    if error.encoding == "utf-8":
+        return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+    return "\N{REPLACEMENT CHARACTER}", error.end
+
+
+codecs.register_error(_STRAY_BYTES, _read_stray_bytes)
 
 
 class FileForm(NamedTuple):
@@ -37,76 +45,80 @@ class FileForm(NamedTuple):
         return self.bom + text.replace("\n", self.line_end).encode(self.codec)
 
 
-def decode_text(data: bytes, encoding: str, path: str, report: Reporter) -> str:
-    r"""Give the text of a file, with `\n` for every line end. It is not normalised."""
-    declared = find_codec(encoding, Location(path))
-    if declared == "ascii":
-        report.info("encoding", "Reading ascii input as UTF-8")
-    codec, bom = _evident_codec(data, declared)
-    if not codec.startswith(declared) and (codec, declared) != ("utf-8", "ascii"):
-        message = f"File '{path}' is not in encoding '{encoding}'; reading it as {codec.upper()}"
-        report.warn("input-encoding", message, Location(path))
-    data = data[len(bom) :]
-    try:
-        return _unify_line_ends(data.decode(codec))
-    except UnicodeDecodeError as error:
-        line = _unify_line_ends(data[: error.start].decode(codec, "replace")).count("\n") + 1
-    text, remedy = _salvage(data, codec)
-    message = f"File '{path}' has bytes that are not valid in encoding '{encoding}'; {remedy}"
-    report.warn("input-encoding", message, Location(path, line))
-    return _unify_line_ends(text)
+def decode(data: bytes, encoding: str | None, path: str, report: Reporter) -> str:
+    """Give the characters of a file, and warn if it is not in the encoding declared for it."""
+    codec = _codec_for(data, encoding, Location(path))
+    _report_mismatch(data, codec, encoding, path, report)
+    return data.decode(codec, _STRAY_BYTES).removeprefix(_BYTE_ORDER_MARK)
+
+
+def decode_text(data: bytes, encoding: str | None, path: str, report: Reporter) -> str:
+    r"""As `decode`, with `\n` for every line end. The text is not normalised."""
+    return _unify_line_ends(decode(data, encoding, path, report))
 
 
 def sniff(data: bytes, encoding: str) -> FileForm:
-    """Find how a file was saved, as `decode_text` reads it."""
-    codec, bom = _evident_codec(data, find_codec(encoding))
-    text = data[len(bom) :].decode(codec, "replace")
-    if codec == "utf-8" and not bom and _is_legacy(data):
-        codec = "cp1252"
+    """Find the form in which to save a file again."""
+    codec = _codec_for(data, encoding)
+    mark = _BYTE_ORDER_MARK.encode(codec, "ignore")
+    bom = mark if data.startswith(mark) else b""
+    text = data.decode(codec, "ignore")
+    if codec == "utf-8" and text.isascii() and not data.isascii():
+        codec = "cp1252"  # Every byte beyond ASCII was a stray one.
     line_end = re.search(r"\r\n?|\n", text)
     return FileForm(codec, bom, line_end[0] if line_end else "\n")
 
 
-def _evident_codec(data: bytes, declared: str) -> tuple[str, bytes]:
-    """Give the codec and the byte-order mark. The bytes count for more than the declaration."""
-    for bom, codec in _BYTE_ORDER_MARKS.items():
-        if data.startswith(bom):
-            return codec, bom
-    sample = data[:_SAMPLE_SIZE]
-    if b"\0" in sample:
-        lanes = (sample[offset::4] for offset in range(4))
-        nuls = tuple(2 * lane.count(0) > len(lane) for lane in lanes)
-        for pattern, codec in _NUL_PATTERNS.items():
-            if nuls == pattern:
-                return codec, b""
-    if declared in ("utf-16", "utf-32"):
-        return (f"{declared}-be" if b"\0" in sample else "utf-8"), b""
-    return ("utf-8" if declared == "ascii" else declared), b""
+def _codec_for(data: bytes, encoding: str | None, at: Location | None = None) -> str:
+    """A byte-order mark, or the NULs of UTF-16 or UTF-32, count for more than a declaration."""
+    declared = "utf-8" if encoding is None else find_codec(encoding, at)
+    match _evident_codec(data):
+        case "utf-8":  # There is no sign.
+            return "utf-8" if declared in ("ascii", "utf-16", "utf-32") else declared
+        case "utf-16" | "utf-32" as marked:
+            return f"{marked}-le" if data.startswith(codecs.BOM_LE) else f"{marked}-be"
+        case evident:
+            return evident.removesuffix("-sig")
 
 
-def _is_legacy(data: bytes) -> bool:
-    """Tell whether there are bytes beyond ASCII, and none of them make a character in UTF-8."""
-    return not data.isascii() and data.decode("utf-8", "ignore").isascii()
+def _evident_codec(data: bytes) -> str:
+    """Python's reader of those signs lives in `json`, which an ordinary run need not load."""
+    if all(0 < byte < 128 for byte in data[:2]):
+        return "utf-8"
+    from json import detect_encoding
+
+    return detect_encoding(data)
 
 
-def _salvage(data: bytes, codec: str) -> tuple[str, str]:
-    """Read bytes that are not all valid, and say how."""
-    if codec == "utf-8":
-        # Entries pasted together from several places keep their UTF-8.
-        text = data.decode(codec, "surrogateescape").translate(_stray_bytes())
-        return text, "reading them as Windows-1252"
-    return data.decode(codec, "replace"), "reading them as U+FFFD"
-
-
-def _stray_bytes() -> dict[int, str]:
-    """Map the surrogate that stands for each invalid byte to its meaning in Windows-1252."""
-    return {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+def _report_mismatch(
+    data: bytes, codec: str, encoding: str | None, path: str, report: Reporter
+) -> None:
+    declared = codec if encoding is None else find_codec(encoding)
+    if declared == "ascii":
+        report.info("encoding", "Reading ascii input as UTF-8")
+        declared = "utf-8"
+    if not codec.startswith(declared):
+        message = f"File '{path}' is not in encoding '{encoding}'; reading it as {codec.upper()}"
+        report.warn("input-encoding", message, Location(path))
+    try:
+        data.decode(codec)
+    except UnicodeDecodeError as error:
+        line = len(re.split(r"\r\n?|\n", data[: error.start].decode(codec, "replace")))
+        message = (
+            f"File '{path}' has bytes that are not valid in encoding "
+            f"'{encoding or codec.upper()}'; reading them as "
+            + ("Windows-1252" if codec == "utf-8" else "U+FFFD")
+        )
+        report.warn("input-encoding", message, Location(path, line))
 
 
 def _unify_line_ends(text: str) -> str:
+    """A rare break is a space, so that later lines keep their numbers, unless data needs it."""
     if "\r" in text:
-        text = text.replace("\r\n", "\n")
-    for line_end in _RARE_LINE_ENDS:
-        if line_end in text:
-            text = text.replace(line_end, "\n")
-    return text
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not any(each in text for each in _RARE_BREAKS):
+        return text
+    if "\n" not in text.rstrip():
+        return _RARE_BREAK.sub("\n", text)
+    text = _COMMENT_BEFORE_DATA.sub(lambda line: _RARE_BREAK.sub("\n", line[0]), text)
+    return _RARE_BREAK.sub(" ", text)

@@ -8,10 +8,10 @@ from unicodedata import normalize
 
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.encoding.names import find_codec
-from biberstream.stream.settings.dialect import NEWEST, Dialect
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
+    from biberstream.stream.settings.dialect import Dialect
 
 _LAST_RESORTS = {"\N{NO-BREAK SPACE}": "~", "£": r"\pounds{}", "¶": r"\P{}", "±": r"\textpm{}"}
 """Characters that every set of macros leaves alone, for an encoding that lacks them."""
@@ -29,7 +29,7 @@ class Encoder:
         *,
         safechars: bool = False,
         charset: str = "base",
-        dialect: Dialect = NEWEST,
+        dialect: "Dialect | None" = None,
         recodedata: str | None = None,
     ) -> None:
         self.codec = find_codec(encoding)
@@ -126,8 +126,10 @@ class Encoder:
 
     @cached_property
     def _to_macros(self) -> Callable[[str], str]:
+        from biberstream.stream.settings.dialect import NEWEST
         from biberstream.stream.tex.encode import make_encoder
         from biberstream.stream.tex.macro_file import user_table
 
         # The decoder has already logged the file's name.
-        return make_encoder(self._charset, self._dialect, user_table(self._recodedata, Reporter()))
+        table = user_table(self._recodedata, Reporter())
+        return make_encoder(self._charset, self._dialect or NEWEST, table)

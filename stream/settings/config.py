@@ -28,14 +28,14 @@ def read_file(path: str) -> bytes:
         raise BiberstreamError("cannot-read", f"Cannot read '{path}': {error.strerror}") from None
 
 
-def read_config(path: str) -> Element:
+def read_config(path: str, report: Reporter | None = None) -> Element:
     """Read a configuration file, in XML or in the Apache style of biber 0.9.6."""
     data = read_file(path)
     if re.match(_APACHE_START, data):
         from biberstream.stream.settings.older.config import translate_config
 
-        return translate_config(data, path)
-    return xml.parse_xml(data, path)
+        return translate_config(data, path, report)
+    return xml.parse_xml(data, path, report)
 
 
 def config_options(root: Element, report: Reporter) -> Iterator[Setting]:

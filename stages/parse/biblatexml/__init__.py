@@ -1,25 +1,38 @@
 """The biblatexml format.
 
-`document` finds the entries of a file, even a malformed one. `fields` shows an entry to source
-maps, and `meaning` and `names` then turn it into values.
+`fields` shows an entry to source maps, and `meaning` and `names` then turn it into values.
 """
 
 import re
 from collections.abc import Iterator
 from urllib.parse import unquote
 
-from biberstream.stages.parse.biblatexml.document import Document, read_document
 from biberstream.stages.parse.biblatexml.meaning import Translator
 from biberstream.stages.parse.biblatexml.record import XmlRecord
 from biberstream.stream import xml
-from biberstream.stream.biblatexml import COMMENT, PREAMBLE
-from biberstream.stream.diagnostics import Location, Reporter
-from biberstream.stream.encoding import decode_text
-from biberstream.stream.records import Database
+from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.records import Damage, Database
+from biberstream.stream.salvage import Document, Layout, Node, read_document, source_text
 from biberstream.stream.settings import Settings
 from biberstream.stream.sources import Source
+from biberstream.stream.tex.text import compose
 
-_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)""")
+
+def _guess_key(text: str) -> str | None:
+    found = re.match(r"""[^>]*?\sid\s*=\s*(["'])(.*?)\1""", text)
+    return compose(found[2]) if found else None
+
+
+_LAYOUT = Layout(
+    "biblatexml",
+    records=lambda root: xml.children(root, "entry"),
+    start=r"<(?:[\w.-]+:)?entry(?=[\s/>])",
+    end=r"</(?:[\w.-]+:)?entry\s*>|(?=</(?:[\w.-]+:)?entries\s*>)",
+    guess_key=_guess_key,
+    namespace=NAMESPACE,
+    keeps_comments=True,
+)
 
 
 class Parser:
@@ -28,11 +41,9 @@ class Parser:
         self._translator = Translator(settings)
 
     def parse(self, source: Source) -> Database:
-        path, held, data = source.path, source.held, source.data or b""
+        path, held = source.path, source.held
         held.info("source-found", f"Found BibLaTeXML data file '{path}'")
-        declared = _DECLARED_ENCODING.match(data)
-        encoding = declared[1].decode() if declared else source.spec.encoding or "UTF-8"
-        document = read_document(decode_text(data, encoding, path, held), path, held)
+        document = _read(source)
         if self._settings.options.validate_bltxml:
             self._validate(document, path, held)
         return Database(
@@ -42,14 +53,16 @@ class Parser:
             held,
             source.last,
             records=list(self._records(document, path, held)),
-            damaged=document.damaged,
+            damaged=[each for each in document.records if isinstance(each, Damage)],
             preambles=_marked(document, PREAMBLE),
             comments=_marked(document, COMMENT),
         )
 
     def _records(self, document: Document, path: str, held: Reporter) -> Iterator[XmlRecord]:
-        for element, lines_before in document.entries:
-            record = XmlRecord(element, path, lines_before, self._translator)
+        for node in document.records:
+            if not isinstance(node, Node):
+                continue
+            record = XmlRecord(node.element, path, node.lines_above, self._translator)
             if not record.key:
                 message = (
                     f"Invalid or undefined BibLaTeXML entry key in file '{path}', skipping ..."
@@ -75,6 +88,22 @@ class Parser:
             held.error("invalid-xml", message, Location(path))
         else:
             validate(document.root, make_schema(self._settings), path, held)
+
+
+def _read(source: Source) -> Document:
+    path, held = source.path, source.held
+    repairs = Reporter()
+    document = read_document(source_text(source), path, _LAYOUT, repairs)
+    if document.fault:
+        message = f"{document.fault.message}; reading the entries of '{path}' one by one"
+        held.warn("malformed-xml", message, document.fault.location)
+        held.extend(repairs.diagnostics)
+    elif document.root is None:
+        held.warn("empty-source", f"Data source '{path}' is empty, ignoring")
+    elif (name := xml.local_name(document.root)) != "entries":
+        message = f"'{path}' is not biblatexml: its root is <{name}>, not <entries>"
+        raise BiberstreamError("wrong-format", message, Location(path, document.root.sourceline))
+    return document
 
 
 def _marked(document: Document, mark: str) -> list[str]:

@@ -7,9 +7,10 @@ from biberstream.stages.parse.endnotexml.vocabulary import TYPE_BY_NUMBER, VOCAB
 from biberstream.stages.parse.foreign import ForeignParser
 from biberstream.stages.parse.foreign.item import Item, one_line
 from biberstream.stages.parse.foreign.keys import is_citable
-from biberstream.stages.parse.foreign.markup import Layout, Node, read_nodes
+from biberstream.stages.parse.foreign.markup import fill, read_nodes
 from biberstream.stream import xml
 from biberstream.stream.records import Damage
+from biberstream.stream.salvage import Layout, Node
 from biberstream.stream.sources import Source
 from biberstream.stream.xml import Element
 
@@ -25,7 +26,7 @@ class Parser(ForeignParser):
     vocabulary = VOCABULARY
 
     def find_items(self, source: Source) -> Iterator[Item | Damage]:
-        layout = Layout(self.title, _records, r"<record[\s>]", r"</records\s*>", _guess_key)
+        layout = Layout(self.title, _records, r"<record[\s>]", r"(?=</records\s*>)", _guess_key)
         for node in read_nodes(source, layout):
             yield _make_item(node) if isinstance(node, Node) else node
 
@@ -43,7 +44,7 @@ def _guess_key(text: str) -> str | None:
 def _make_item(node: Node) -> Item:
     record = node.element
     item = Item(node.locate(), "generic")
-    node.fill(item, _values(record, ""))
+    fill(item, node, _values(record, ""))
     for kind in xml.children(record, "ref-type"):
         name = one_line(kind.get("name", "")).lower()
         item.type = name or TYPE_BY_NUMBER.get(item.fields.get("ref-type", ""), "generic")

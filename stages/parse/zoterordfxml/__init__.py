@@ -7,10 +7,11 @@ from html import unescape
 from biberstream.stages.parse.foreign import ForeignParser
 from biberstream.stages.parse.foreign.item import Item, one_line
 from biberstream.stages.parse.foreign.keys import is_citable
-from biberstream.stages.parse.foreign.markup import Layout, Node, read_nodes
+from biberstream.stages.parse.foreign.markup import fill, read_nodes
 from biberstream.stages.parse.zoterordfxml.graph import ABOUT, Graph
 from biberstream.stages.parse.zoterordfxml.vocabulary import VOCABULARY
 from biberstream.stream.records import Damage
+from biberstream.stream.salvage import Layout, Node
 from biberstream.stream.sources import Source
 from biberstream.stream.xml import Element
 
@@ -25,8 +26,8 @@ class Parser(ForeignParser):
     vocabulary = VOCABULARY
 
     def find_items(self, source: Source) -> Iterator[Item | Damage]:
-        layout = Layout(self.title, _resources, _START, r"</rdf:RDF\s*>", _guess_key)
-        found = list(read_nodes(source, layout))
+        layout = Layout(self.title, _resources, _START, r"(?=</rdf:RDF\s*>)", _guess_key)
+        found = read_nodes(source, layout)
         graph = Graph([node for node in found if isinstance(node, Node)])
         # Without a document the keys are bound for a BibTeX file, which allows less than LaTeX.
         is_key = is_citable if self.settings.control_path else _BIBTEX_KEY.fullmatch
@@ -50,7 +51,7 @@ def _make_item(node: Node, graph: Graph, is_key: Callable[[str], object]) -> Ite
         if name == "dc:description" and (pinned := _PINNED_KEY.search(text)):
             item.key, text = one_line(pinned[1]), _PINNED_KEY.sub("", text)
         values.append((name, text, element))
-    node.fill(item, values)
+    fill(item, node, values)
     item.type = item.fields.pop("z:itemtype", "document").lower()
     # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
     address = one_line(node.element.get(ABOUT, "")).removeprefix("#")

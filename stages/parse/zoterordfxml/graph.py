@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from html import unescape
 
-from biberstream.stages.parse.foreign.markup import Node
 from biberstream.stream import xml
+from biberstream.stream.salvage import Node
 from biberstream.stream.xml import Element
 
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 from lxml import etree
 
+from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.encoding import decode
 from biberstream.stream.settings.older.aliases import Alias, add_maps
 from biberstream.stream.settings.older.apache import Node, parse_blocks
 from biberstream.stream.settings.older.elements import add, place
@@ -15,11 +17,8 @@ _KEYWORDS = ("bmap_target", "bmap_pertype", "bmap_match", "bmap_replace")
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*")
 
 
-def translate_config(data: bytes, path: str) -> Element:
-    try:
-        text = data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
+def translate_config(data: bytes, path: str, report: Reporter | None = None) -> Element:
+    text = decode(data, None, path, report or Reporter())
     root = etree.Element("config")
     root.getroottree().docinfo.URL = path.encode(errors="replace").decode()
     for node in parse_blocks(text, path):

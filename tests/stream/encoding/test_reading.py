@@ -46,11 +46,29 @@ def test_declared_encodings():
     assert read("ü".encode("utf-16"), "UTF-16") == ("ü", [])
     assert read(b"\x9f", "applemac") == ("ü", [])
     assert read(b"a\x81", "cp1252") == ("a\N{REPLACEMENT CHARACTER}", ["refs.bib:1"])
+    assert read("開發".encode("gbk"), "gbk") == ("開發", [])
+    assert read("Dvořák".encode("latin2"), "latin2") == ("Dvořák", [])
+    assert read("ü".encode("utf-16") + b"a", "UTF-16") == ("ü\ufffd", ["refs.bib:1"])
+    assert read("ü".encode("utf-16"), None) == ("ü", [])
     assert read("ü".encode("utf-8-sig"), "latin1") == ("ü", ["refs.bib"])
 
 
-def test_every_line_end():
-    assert read("a\r\nb\rc\vd\fe\x85f\u2028g\u2029".encode())[0] == "a\nb\nc\nd\ne\nf\ng\n"
+def test_line_ends():
+    assert read(b"a\r\nb\rc\n")[0] == "a\nb\nc\n"
+
+
+@pytest.mark.parametrize("rare", "\v\f\x85\u2028\u2029")
+@pytest.mark.parametrize(
+    ("saved", "text"),
+    [
+        ("% wait| more\n|@book{a,\n title={A|B}}\n", "% wait  more\n @book{a,\n title={A B}}\n"),
+        ("TY  - BOOK|ER  - |\n", "TY  - BOOK\nER  - \n\n"),
+        ("\n% one|two|@book{a, % three|year=1}\n", "\n% one\ntwo\n@book{a, % three\nyear=1}\n"),
+    ],
+    ids=["among line feeds", "the only line end", "after a comment"],
+)
+def test_a_rare_break_starts_a_line_only_where_data_needs_it(rare, saved, text):
+    assert read(saved.replace("|", rare).encode()) == (text, [])
 
 
 @pytest.mark.parametrize(
