@@ -45,6 +45,7 @@ _FALLBACKS: OptionValues = {
     "sortlocale": "en_US",
     "sortingtemplatename": "tool",
 }
+_DATATYPES = {int: "integer", bool: "boolean", str: "string", tuple: "xml"}
 _LEADING_NUMBER = re.compile(r"[0-9]{1,18}")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -122,9 +123,9 @@ class Style:
             yield presort.get("type", "global"), "presort", xml.text(presort)
 
     def _read_option(self, option: Element, name: str) -> Any:
-        if option.get("type") == "multivalued":
+        if option.get("type") == "multivalued" or isinstance(_FALLBACKS.get(name), tuple):
             return tuple(c for value in xml.ordered(option, "value") for c in _choices(value))
-        spec = self.scopes["GLOBAL"].get(name) or OptionSpec("string")
+        spec = self.scopes["GLOBAL"].get(name) or OptionSpec(_datatype(name, None))
         return _convert(option.findtext("{*}value", ""), spec)
 
 
@@ -137,14 +138,21 @@ def _choices(value: Element) -> Iterable[Choice]:
 def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:
     for option in xml.children(scope, "option"):
         stands_for = option.get("backendin")
-        spec = OptionSpec(
-            option.get("datatype", "string").lower(),
-            bool(xml.flag(option, "backendout")),
-            tuple(split_commas(stands_for)) if stands_for else (),
-            tuple(option.get("numbered", "").split()),
-        )
         for name in (option.text or "").split():
+            spec = OptionSpec(
+                _datatype(name, option.get("datatype")),
+                bool(xml.flag(option, "backendout")),
+                tuple(split_commas(stands_for)) if stands_for else (),
+                tuple(option.get("numbered", "").split()),
+            )
             yield name, spec
+
+
+def _datatype(name: str, declared: str | None) -> str:
+    """An option that the stages rely on has the type of its fallback, whatever a file says."""
+    if name in _FALLBACKS:
+        return _DATATYPES[type(_FALLBACKS[name])]
+    return declared.lower() if declared else "undeclared"
 
 
 class _Remarked(int):
@@ -170,7 +178,7 @@ def _convert(text: str, spec: OptionSpec) -> bool | int | str | None:
     if spec.datatype == "integer":
         number = _LEADING_NUMBER.match(text)
         return number and (int(text) if number[0] == text else _Remarked(number[0], text))
-    return text
+    return _BOOLEANS.get(text, text) if spec.datatype == "undeclared" else text
 
 
 def narrowed(options: OptionValues, own: ScopedOptions) -> OptionValues:
