@@ -137,7 +137,7 @@ class SortValues:
             )
         if spec.datatype in _NUMERIC_TYPES:
             return lambda item, options: sort_number(
-                _unless_zero(item.entry.text(name)), roman=not options.get("noroman")
+                _number_text(item.entry, name), roman=not options.get("noroman")
             )
         if spec.datatype in ("literal", "key"):
             return lambda item, _: sort_text(_unless_zero(item.entry.text(name)), omissions)
@@ -196,6 +196,14 @@ def _shaped(get: Getter, item: SortItem) -> Getter:
 def _unless_zero(text: str) -> str:
     """biber passes over a field that is just 0, and goes on to the step's next item."""
     return "" if text == "0" else text
+
+
+def _number_text(entry: Entry, field: str) -> str:
+    """In a date, 0 is a number like any other: the year 1 BCE, or the hour after midnight."""
+    text = entry.text(field)
+    if text == "0" and any(field in date.parts(prefix) for prefix, date in entry.dates.items()):
+        return text
+    return _unless_zero(text)
 
 
 def _list_text(items: list[str], options: OptionValues) -> str:

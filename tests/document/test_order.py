@@ -146,3 +146,9 @@ def test_a_hundred_sections(tmp_path):
     assert {number: set(bbl.keys) for number, bbl in sections.items()} == {
         n + 1: {f"k{n}"} for n in range(100)
     }
+
+
+def test_the_year_zero_of_a_date_is_a_year(tmp_path):
+    fields = ["date = {0001}", "year = {0}", "date = {0000}", "date = {-0001}"]
+    bib = "".join(f"@book{{k{n}, title = {{T}}, {field}}}" for n, field in enumerate(fields))
+    assert order(build(tmp_path, bib, options="sorting=ynt")) == "3201"
