@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from biberstream.stream.characters import spell_controls
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
@@ -169,4 +170,4 @@ def _indented(lines: Iterable[str]) -> list[str]:
 
 
 def _quoted(text: str) -> str:
-    return f'"{text.translate(_ESCAPES)}"'
+    return f'"{spell_controls(text.translate(_ESCAPES))}"'

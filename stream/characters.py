@@ -3,6 +3,7 @@
 The `regex` module knows them all, but importing it would add a tenth to a small run.
 """
 
+import re
 import unicodedata
 
 HYPHENS = (
@@ -14,6 +15,11 @@ DASHES = HYPHENS + r"\u2053\u207b\u208b\u2212"
 r"""`\p{Dash}`, which adds the minus signs."""
 CONTROLS = r"\x00-\x08\x0e-\x1f\x7f"
 """The control characters that TeX rejects. They come with text that is copied from a PDF file."""
+INVISIBLE = (
+    r"\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e"
+    r"\u2060-\u2069\ufeff\ufffc"
+)
+"""What editors do not show and is no white space: controls, joiners, marks of direction."""
 
 
 class _Without(dict[int, int | None]):
@@ -35,6 +41,15 @@ _NO_PUNCTUATION_BUT_HYPHENS = _Without("Pc", "Ps", "Pe", "Pi", "Pf", "Po", "S", 
 def without_punctuation(text: str, *, keep_hyphens: bool = False) -> str:
     """Remove punctuation, symbols and control characters."""
     return text.translate(_NO_PUNCTUATION_BUT_HYPHENS if keep_hyphens else _NO_PUNCTUATION)
+
+
+def code_point(character: str) -> str:
+    return f"U+{ord(character):04X}"
+
+
+def spell_controls(text: str) -> str:
+    """Write each control character as `<U+0000>`, for a reader that it would stop."""
+    return re.sub(f"[{CONTROLS}]", lambda found: f"<{code_point(found[0])}>", text)
 
 
 def is_diacritic(character: str) -> bool:

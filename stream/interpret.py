@@ -16,7 +16,7 @@ from biberstream.stream.values.dates import MONTH_MACROS, Date, DateError, parse
 from biberstream.stream.values.isbn import convert_isbn, is_valid_isbn
 from biberstream.stream.values.name_reader import NameReader, list_separator, strip_outer_braces
 from biberstream.stream.values.names import NameList
-from biberstream.stream.values.numbers import parse_natural
+from biberstream.stream.values.numbers import leading_integer, parse_natural
 from biberstream.stream.values.ranges import Range, parse_range, split_ranges
 from biberstream.stream.values.value import Value
 
@@ -227,7 +227,7 @@ class Interpreter:
         if not prefix and date.start:
             for part, number in (("year", date.start.year), ("month", date.start.month)):
                 legacy = entry.text(part)
-                if legacy and number and parse_natural(legacy.lstrip("-")) != abs(number):
+                if legacy not in ("", "0") and number and leading_integer(legacy) != number:
                     message = (
                         f"Overwriting field '{part}' with {part} value from field 'date' "
                         f"for entry '{entry.key}'"

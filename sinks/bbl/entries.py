@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from biberstream.sinks.bbl.fields import FieldWriter, Layout, field, flag, write_date
 from biberstream.sinks.bbl.names import NameWriter
 from biberstream.sinks.shared.listing import is_nocited, label_options, written_options
+from biberstream.stream.characters import spell_controls
 from biberstream.stream.entry import Entry, Role
 from biberstream.stream.section import DataList, ListItem, NameHashes
 from biberstream.stream.settings import Settings
@@ -167,7 +168,8 @@ def keywords(entry: Entry) -> str:
 
 def warnings(entry: Entry) -> Iterator[str]:
     for warning in entry.warnings:
-        yield f"      \\warn{{\\item {escape_plain(' '.join(warning.split()))}}}\n"
+        line = spell_controls(" ".join(warning.split()))
+        yield f"      \\warn{{\\item {escape_plain(line)}}}\n"
 
 
 def _annotation(note: Annotation) -> str:

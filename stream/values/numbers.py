@@ -7,6 +7,7 @@ from biberstream.stream.lazy import lazy_pattern
 
 _ROMAN = lazy_pattern(r"M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})")
 _ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
+_INTEGER = lazy_pattern(r"[-+]?\d{1,300}")
 _DECIMAL = re.compile(r"\s*[-+]?(?:[0-9]{1,300}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?\s*")
 
 
@@ -25,6 +26,12 @@ def parse_natural(text: str) -> int | None:
     if len(text) == 1 and (value := unicodedata.numeric(text, None)) is not None:
         return int(value)
     return None
+
+
+def leading_integer(text: str) -> int | None:
+    """Read the number that a text starts with, as in `1983-08-12`, `1983a` or `-50`."""
+    found = _INTEGER.match(text)
+    return int(found[0]) if found else parse_natural(text)
 
 
 def parse_decimal(text: str) -> float | None:

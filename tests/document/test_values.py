@@ -148,3 +148,23 @@ def test_entry_options(read):
         "maxbibnames=2,maxcitenames=2,maxsortnames=2,useprefix=true"
     )
     assert read("options = {dataonly}").options == "skipbib=true,skipbiblist=true,skiplab=true"
+
+
+@pytest.mark.parametrize(
+    ("fields", "overwrites"),
+    [
+        ("year = {1983-08-12}, date = {1983-08-12}", False),
+        ("year = {1983a}, date = {1983}", False),
+        ("year = {-50}, date = {-0050}", False),
+        ("month = {5/6}, date = {1983-05}", False),
+        ("year = {50}, date = {-0050}", True),
+        ("year = {1982--1983}, date = {1983}", True),
+        ("year = {in press}, date = {1983}", True),
+    ],
+)
+def test_a_date_overwrites_only_what_starts_with_another_number(read, fields, overwrites):
+    assert ("Overwriting field" in read(fields).text) == overwrites
+
+
+def test_a_warning_holds_no_control_character(read):
+    assert "Invalid format '20<U+0000>01<U+007F>'" in read("date = {20\x0001\x7f}").text

@@ -93,3 +93,8 @@ def test_text_stays_text(tmp_path, parts):
     picture = draw(tmp_path, parts, bib, r"\nocite{*}", "svg")
     shown = [text.text for text in etree.fromstring(picture).iter("{*}text")]
     assert {"a<b>&amp; (BOOK)", f"{alias} (alias)"} <= set(shown)
+
+
+def test_a_control_character_is_spelled_out(tmp_path):
+    graph = draw(tmp_path, bib="@book{k, title = {T}, ids = {a\0b}}", body=r"\nocite{*}")
+    assert "a<U+0000>b (alias)" in things(graph)["section0/k"]["label"]
