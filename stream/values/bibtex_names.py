@@ -7,6 +7,7 @@ from biberstream.stream.tex.text import split_outside_braces, without_braces
 
 _SPACE = lazy_pattern(" ")
 _COMMA = lazy_pattern(",")
+_INITIALS = lazy_pattern(r"(?:\w[-.~]++)*+\w?")
 _SPECIAL_CHARACTER = lazy_pattern(r"\{\\(?:[^{}]|\{[^{}]*\})*\}")
 
 
@@ -16,6 +17,34 @@ def split_at_commas(name: str) -> list[list[str]]:
         return [piece.split() for piece in name.split(",")]
     pieces = split_outside_braces(name, _COMMA)
     return [list(filter(None, split_outside_braces(piece, _SPACE))) for piece in pieces]
+
+
+def as_people(pieces: Sequence[list[str]]) -> list[list[list[str]]] | None:
+    """Give the pieces of one name for each piece, if all are like `A. Abel` or like `Abel A.`."""
+    if any(len(words) < 2 or all(map(_is_initials, words)) for words in pieces):
+        return None
+    ends = [_start_of_last_initials(words) for words in pieces]
+    if all(end == len(words) for words, end in zip(pieces, ends, strict=True)):
+        return [[words] for words in pieces]
+    if all(end < len(words) for words, end in zip(pieces, ends, strict=True)):
+        return [[words[:end], words[end:]] for words, end in zip(pieces, ends, strict=True)]
+    return None
+
+
+def is_whole_name(words: Sequence[str]) -> bool:
+    """Whether some words are like `A. Abel`, and so hardly a part of a name."""
+    return words[0][-1] == "." and _is_initials(words[0]) and not words[-1].endswith(".")
+
+
+def _start_of_last_initials(words: Sequence[str]) -> int:
+    start = len(words)
+    while _is_initials(words[start - 1]):
+        start -= 1
+    return start
+
+
+def _is_initials(word: str) -> bool:
+    return word.isupper() and _INITIALS.fullmatch(word) is not None
 
 
 def assign_parts(pieces: Sequence[list[str]]) -> dict[str, list[str]]:

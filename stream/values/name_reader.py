@@ -4,10 +4,17 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from biberstream.stream.characters import INVISIBLE
 from biberstream.stream.diagnostics import Level
 from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.tex.text import is_one_group, split_outside_braces
-from biberstream.stream.values.bibtex_names import assign_parts, join_words, split_at_commas
+from biberstream.stream.values.bibtex_names import (
+    as_people,
+    assign_parts,
+    is_whole_name,
+    join_words,
+    split_at_commas,
+)
 from biberstream.stream.values.initials import (
     breaks_tex,
     find_initials,
@@ -75,7 +82,10 @@ class NameReader:
         options: dict[str, Any] = {}
         problems: list[Problem] = []
         more = False
-        for piece in map(str.strip, split_outside_braces(text, self._separator)):
+        pieces = split_outside_braces(text, self._separator)
+        if not text.isprintable():
+            pieces, problems = self._split_at_odd_spaces(pieces)
+        for piece in map(str.strip, pieces):
             item = self._items.get(piece)
             if item is None:
                 item = self._items[piece] = self._read_item(piece)
@@ -85,6 +95,17 @@ class NameReader:
             if item.options:
                 options.update(item.options)
         return NameList(tuple(names), more, tuple(options.items())), problems
+
+    def _split_at_odd_spaces(self, pieces: list[str]) -> tuple[list[str], list[Problem]]:
+        """Divide the names that biber runs together, for a tab or the like beside their 'and'."""
+        word = self._options.namesep
+        unseen = rf"(?:(?!\0)[{INVISIBLE}])*+"  # NUL stands for what is in braces.
+        separator = re.compile(rf"\s{unseen}(?i:{re.escape(word)}){unseen}(?=\s)")
+        names = [name for piece in pieces for name in split_outside_braces(piece, separator)]
+        if len(names) == len(pieces):
+            return pieces, []
+        cause = f"a no-break space, tab or invisible character beside '{word}'"
+        return names, [Problem(f"{cause} - read as a plain space")]
 
     def _read_item(self, text: str) -> _Item:
         item = self._read_setting(text) if self._options.xnamesep in text else None
@@ -125,6 +146,9 @@ class NameReader:
         if len(pieces) > 3:
             return self._read_comma_list(written, pieces)
         name = self._make_name(pieces)
+        if len(pieces) > 1 and all(map(is_whole_name, pieces)):
+            advice = f"write '{self._options.namesep}' between names - read as one name"
+            return _Item((name,), problems=(Problem(f"several people in '{written}'; {advice}"),))
         if len(pieces) < len(all_pieces):
             return _Item((name,), problems=(Problem(f"a stray comma in '{written}' - ignoring"),))
         return _Item((name,))
@@ -132,12 +156,16 @@ class NameReader:
     def _read_comma_list(self, written: str, pieces: list[list[str]]) -> _Item:
         """Make the best of several people whom commas divide, where 'and' should."""
         cause = f"too many commas in '{written}'; write '{self._options.namesep}' between names"
-        if all(len(words) > 1 for words in pieces) and not pieces[1][0].endswith("."):
-            people = tuple(self._make_name([words]) for words in pieces)
-            return _Item(people, problems=(Problem(f"{cause} - read as {len(people)} names"),))
-        people = tuple(self._make_name(pieces[i : i + 2]) for i in range(0, len(pieces), 2))
-        guess = Problem(f"{cause} - guessing at {len(people)} names", Level.ERROR)
-        return _Item(people, problems=(guess,))
+        more = pieces[-1] in (["et", "al."], ["et", "al"])
+        if more:
+            pieces = pieces[:-1]
+        if divided := as_people(pieces):
+            people = tuple(map(self._make_name, divided))
+            problem = Problem(f"{cause} - read as {len(people)} names")
+        else:
+            people = tuple(self._make_name(pieces[i : i + 2]) for i in range(0, len(pieces), 2))
+            problem = Problem(f"{cause} - guessing at {len(people)} names", Level.ERROR)
+        return _Item(people, is_others=more, problems=(problem,))
 
     def _make_name(self, pieces: list[list[str]]) -> Name:
         words = assign_parts(pieces)

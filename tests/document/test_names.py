@@ -89,13 +89,53 @@ def test_a_plain_slip_is_read_with_a_warning_at_its_line(read, written):
     ("written", "families", "level"),
     [
         ("Ann Abel, Bo Berg, Cy Cole, Di Dean", "Abel Berg Cole Dean", "WARN"),
+        ("A. Abel, B. Berg, C. Cole, D. Dunn", "Abel Berg Cole Dunn", "WARN"),
+        ("Ann Abel, B.-C. Berg, C. D. Cole, Di Dunn, et al.", "Abel Berg Cole Dunn", "WARN"),
+        ("Abel A., Berg B.C., Cole C. D., Dunn D", "Abel Berg Cole Dunn", "WARN"),
         ("Abel, A., Berg, B.", "Abel Berg", "ERROR"),
+        ("van Abel, A. B., de Berg, C. D.", "Abel Berg", "ERROR"),
+        ("van Abel, Ann B., de Berg, Cy D.", "Abel Berg", "ERROR"),
     ],
 )
 def test_commas_in_place_of_and_never_cost_the_entry(read, written, families, level):
     bbl = read(written)
     assert [name["family"] for name in bbl["k"].names()] == families.split()
     assert [problem.level.name for problem in bbl.problems] == [level]
+    assert bbl["k"].flag("moreauthor") == ("et al." in written)
+
+
+@pytest.mark.parametrize(
+    ("written", "rules"),
+    [
+        ("A. Abel, B. Berg", ["bad-name"]),
+        ("A. Abel, B. Berg, C. Cole", ["bad-name"]),
+        ("St. John, B. Bruce", []),
+        ("D. Abel, Ann B.", []),
+    ],
+)
+def test_whole_names_in_the_place_of_parts_are_one_name_with_a_warning(read, written, rules):
+    bbl = read(written)
+    assert (len(bbl["k"].names()), bbl.rules) == (1, rules)
+
+
+@pytest.mark.parametrize("word", ["\xa0and\xa0", "\tand ", " and\u2009", " \u200bAND "])
+def test_any_space_beside_and_divides_names_with_a_warning(read, word):
+    bbl = read(f"Abel, Rol\xadand Jo{word}{{Berg{word}Co}}")
+    assert (len(bbl["k"].names()), bbl.rules) == (2, ["bad-name"])
+
+
+def test_a_letter_macro_does_not_swallow_the_space_before_and(tmp_path):
+    bbl = build(
+        tmp_path,
+        r"""@book{k, author = {Hans Wei\ss and Jo Bj\o
+            AND Bj\o rn Lo\"\i and {Gro\ss and Co}},
+          address = {Troms\o and Rom}, title = {Gru\ss and Kuss}}""",
+    )
+    families = [name["family"] for name in bbl["k"].names()]
+    assert families[:2] == ["Weiß", "Bjø"]
+    assert len(families) == 4
+    assert bbl["k"].items("location") == ["Tromsø", "Rom"]
+    assert bbl["k"].field("title") == "Grußand Kuss"  # as TeX prints it
 
 
 def test_options_of_a_list_and_of_a_name_reach_biblatex(read):

@@ -2,13 +2,16 @@
 
 `scanner` finds the blocks of a file, by the patterns in `grammar` or, where those do not serve,
 with `reader`. That is syntax alone; `contents`, `record` and `meaning` interpret it.
+`strays` looks between the blocks, and `impostors` at files that are no BibTeX at all.
 """
 
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from biberstream.stages.parse.bibtex.contents import Contents
+from biberstream.stages.parse.bibtex.impostors import refuse_other_document, report_other_text
 from biberstream.stages.parse.bibtex.meaning import Interpreter
+from biberstream.stages.parse.bibtex.strays import report_strays
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.encoding import decode_text
 from biberstream.stream.plan import SectionPlan
@@ -32,9 +35,7 @@ class Parser:
         self._settings = settings
         self._setup = Reporter()
         self._section_openers = set(_first_new_sources(settings.sections))
-        self._interpreter = Interpreter(
-            decoder_for(settings, self._setup), settings.model.verbatim_fields
-        )
+        self._interpreter = Interpreter(decoder_for(settings, self._setup), settings)
         # Under `nostdmacros` biber is left with BibTeX's own months, unless it clears those too.
         if settings.options.nostdmacros and not settings.options.clrmacros:
             for month in _MONTHS:
@@ -49,18 +50,15 @@ class Parser:
             self._section_openers.remove(source.spec)
             self._start_section()
         held.info("source-found", f"Found BibTeX data source '{path}'")
+        if refuse_other_document(source):
+            return Database(source.spec, path, "bibtex", held, source.last, readable=False)
         encoding = source.spec.encoding or self._settings.options.input_encoding
         text = decode_text(source.data or b"", encoding, path, held)
-        if "@" not in text:
-            state = "contains no BibTeX entries/macros" if text else "is empty"
-            held.warn("empty-source", f"Data source '{path}' {state}, ignoring")
         located = SourceText(path, text)
         contents = Contents(located, self._interpreter, held)
         contents.gather()
-        if self._settings.options.check:
-            from biberstream.stages.parse.bibtex.strays import report_strays
-
-            report_strays(located, held)
+        report_other_text(located, held, is_empty=contents.is_empty)
+        report_strays(located, contents.gaps, held, thorough=self._settings.options.check)
         preambles = contents.preambles
         if self._settings.dialect.decodes_preambles:
             preambles = [self._interpreter.finish("preamble", text) for text in preambles]

@@ -26,12 +26,17 @@ class Contents:
         self.definitions: list[tuple[str, str, SourceText, int]] = []
         self.preambles: list[str] = []
         self.comments: list[str] = []
+        self.gaps: dict[int, int] = {}
+        self.is_empty = True
         self._source = source
         self._interpreter = interpreter
         self._held = held
 
     def gather(self) -> None:
-        for found in Scanner(self._source.text):
+        scanner = Scanner(self._source.text)
+        self.gaps = scanner.gaps
+        for found in scanner:
+            self.is_empty = False
             if isinstance(found, Block):
                 self._add_block(found)
             else:

@@ -10,9 +10,14 @@ import re
 
 from biberstream.stream.lazy import lazy_pattern
 
+AT_SIGNS = "@\N{FULLWIDTH COMMERCIAL AT}\N{SMALL COMMERCIAL AT}"
+"""The last two come from East Asian keyboards, as do the next."""
+WIDE_COMMA, WIDE_EQUALS = "\N{FULLWIDTH COMMA}", "\N{FULLWIDTH EQUALS SIGN}"
 TYPE = r"""[^\s"#%'(),={}@]++"""
 NAME = r"""(?!@)[^\s"#%'(),={}]++"""
 """A field name, a macro name or a number."""
+NARROW_NAME = rf"""(?!@)[^\s"#%'(),={{}}{WIDE_COMMA}{WIDE_EQUALS}]++"""
+"""The same, where a full-width sign may stand for the one after it."""
 GAP = r"\s*+(?:%[^\n]*+\s*+(?:%[^\n]*+\s*+)*+|(?!%))"
 """White space and comments. The first `%` is tested apart, which is quicker when there is none."""
 MORE_FIELDS = rf"(?:[^\n@%]{{1,1000}}+(?<=,)\n|)[\s,}}]*+{GAP}{NAME}\s*+="
@@ -20,7 +25,10 @@ MORE_FIELDS = rf"(?:[^\n@%]{{1,1000}}+(?<=,)\n|)[\s,}}]*+{GAP}{NAME}\s*+="
 KEY_LENGTH = "{1,1000}+"
 """Almost anything can be part of a key, so an unbounded search for its end would be quadratic."""
 
-_KEY = rf"""[^\s"%,={{}}@]{KEY_LENGTH}"""
+# Names with any other character are left to the reader, which looks for invisible ones.
+_VISIBLE = r"!$&*+\--<>?A-z|~\w"
+_VISIBLE_NAME = f"(?!@)[@{_VISIBLE}]++"
+_KEY = f"[#'(){_VISIBLE}]{KEY_LENGTH}"
 _USUAL_DEPTH, _PLAIN_DEPTH = 6, 2
 # `re` runs through a set of ASCII characters three times as fast as through `[^{}]`.
 _ASCII_IN_BRACES = r"[\0-z|~]*+"
@@ -40,10 +48,11 @@ def _delimited(depth: int) -> str:
     return rf"{quoted}|\{{{_ASCII_IN_BRACES}(?:\}}|{_groups(depth)}\}})"
 
 
-_PIECE = f"{_delimited(_USUAL_DEPTH)}|{NAME}"
+_PIECE = f"{_delimited(_USUAL_DEPTH)}|{_VISIBLE_NAME}"
 _PLAIN_NAME = "[-a-zA-Z0-9]{4,}+|[a-hj-zA-HJ-Z]++"
 """A name that cannot be `ids`, by its length or its letters: a look-ahead would be slower."""
 _ONLY_IN_A_PREAMBLE = "(?(preamble)|(?!))"
+_NOT_IN_A_PREAMBLE = "(?(preamble)(?!))"
 # Most fields are this simple, and trying that first saves a third of the time.
 _PLAIN_FIELD = rf"""
     (?:{_PLAIN_NAME}) [ ]*+ = [ ]*+ (?: {_delimited(_PLAIN_DEPTH)} | {_ASCII_WORD} )
@@ -56,7 +65,7 @@ def _entry(name: str) -> str:
     return rf"""
         @ \s*+
         (?: (?! (?ai:string|preamble|comment) \s*+ [{{(] )
-            (?P<type>{TYPE}) \s*+ [{{(] \s*+ (?P<key>{_KEY}) \s*+ ,
+            (?P<type>[{_VISIBLE}]++) \s*+ [{{(] \s*+ (?P<key>{_KEY}) \s*+ ,
           | (?ai:string) \s*+ [{{(]
           | (?P<preamble>(?ai:preamble)) \s*+ [{{(] (?! {GAP} (?: {NAME} \s*+ [=,] | [}})] ) )
         ) {GAP}
@@ -64,7 +73,7 @@ def _entry(name: str) -> str:
         (?: {_PLAIN_FIELD}
           | {GAP} (?: {name} \s*+ = | {_ONLY_IN_A_PREAMBLE} )
             (?>(?: \s*+ (?:{_PIECE}) {GAP} (?: (?=[,}})]) | \# (?!\s*+[,}})]) ) )+)
-            (?: , \s*+ | (?=[}})]) )
+            (?: , {_NOT_IN_A_PREAMBLE} \s*+ | (?=[}})]) )
           |
         )*+
         {GAP} [}})]
@@ -72,9 +81,9 @@ def _entry(name: str) -> str:
     """
 
 
-ENTRY = re.compile(_entry(rf"(?![iI][dD][sS]\s*+=){NAME}"), re.VERBOSE)
+ENTRY = re.compile(_entry(rf"(?![iI][dD][sS]\s*+=){_VISIBLE_NAME}"), re.VERBOSE)
 """A block without `ids`: that field must be read at once, and few entries have it."""
-ENTRY_WITH_ALIASES = lazy_pattern(_entry(NAME), re.VERBOSE)
+ENTRY_WITH_ALIASES = lazy_pattern(_entry(_VISIBLE_NAME), re.VERBOSE)
 
 FIELDS = lazy_pattern(
     rf"""
@@ -90,5 +99,17 @@ FIELDS = lazy_pattern(
 PIECES = lazy_pattern(rf"(?:({NAME})\s*+=|#|)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
 """Splits fields further: a name, which is empty after `#`, and a piece."""
 
-NEXT_AT_SIGN = re.compile(r"\s*+(?:(?:%[^\n]*+|[^\s@]++)\s*+)*+")
-"""What lies between entries. A comment starts only where a word could."""
+NEXT_AT_SIGN = re.compile(rf"\s*+(?:(?=@)|()(?:(?:%[^\n]*+|[^\s{AT_SIGNS}]++)\s*+)*+)")
+"""What lies between entries. A comment starts only where a word could.
+
+The empty group takes no part if there is only white space before an `@`.
+"""
+HIDDEN_ENTRY = (
+    r"[^\n@\w]*+\w[^\n@]*+"
+    r"(?:(?<![\s\"'`({\[\\])|(?=[^\n]*+\n\s*+[\w+:-]++\s*+=))"
+    r"@(?!(?i:comment))[A-Za-z]++[{(](?P<key>[^\s,={}]++),"
+)
+"""The text of a comment that has taken in an entry's first line, as when `cat` joins two files.
+
+Either the `@` touches the words before it, or the entry's fields follow outside any comment.
+"""

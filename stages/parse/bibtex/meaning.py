@@ -1,9 +1,10 @@
 """From the pieces of a value to its text: macros, white space, TeX accents."""
 
+import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache
-from itertools import repeat
-from typing import NamedTuple
+from itertools import pairwise, repeat
+from typing import TYPE_CHECKING, NamedTuple
 from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex.grammar import PIECES
@@ -11,6 +12,10 @@ from biberstream.stages.parse.bibtex.macros import MacroTable
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
 from biberstream.stream.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
+from biberstream.stream.tex.text import mask_groups
+
+if TYPE_CHECKING:
+    from biberstream.stream.settings import Settings
 
 _REMEMBERED_VALUES = 4096
 _MOST_UNCOUNTED = 2048
@@ -34,10 +39,11 @@ _PAST_RUN_LIMIT = Expansion("", limit=f"{MAX_EXPANSION_LENGTH // MIB} MiB for al
 class Interpreter:
     """Gives values their meaning, for all sources of a run."""
 
-    def __init__(self, decode: Callable[[str], str], verbatim_fields: frozenset[str]) -> None:
+    def __init__(self, decode: Callable[[str], str], settings: "Settings") -> None:
         self.macros = MacroTable()
         self._decode = decode
-        self._verbatim_fields = verbatim_fields
+        self._verbatim_fields = settings.model.verbatim_fields
+        self._separators = _list_separators(settings)
         self._allowance = MAX_EXPANSION_LENGTH
         # Journals, publishers, years and authors recur from entry to entry.
         self._field = lru_cache(_REMEMBERED_VALUES)(self._read_field)
@@ -111,6 +117,28 @@ class Interpreter:
         line = collapse(line)
         if field in self._verbatim_fields:
             return normalize("NFC", line)
-        decoded = self._decode(line)
+        if "\\" in line and field in self._separators:
+            decoded = "".join(map(self._decode, _cut_after_commands(line, self._separators[field])))
+        else:
+            decoded = self._decode(line)
         # biber parses the decoded text once more, which trims what the decoding has left.
         return line if decoded is line else collapse(decoded)
+
+
+def _list_separators(settings: "Settings") -> dict[str, str]:
+    """Give the word between the items of each list, and of each field that a map makes one."""
+    model, options = settings.model, settings.options
+    words = dict.fromkeys(model.fields_of(is_list=True), options.listsep)
+    words.update(dict.fromkeys(model.name_fields, options.namesep))
+    for source_map in reversed(settings.maps):
+        for step in reversed(source_map.steps):
+            if word := words.get(step.settings.get("field_target", "").lower()):
+                words.setdefault(step.settings.get("field_source", "").lower(), word)
+    return words
+
+
+def _cut_after_commands(line: str, separator: str) -> list[str]:
+    r"""Cut `Wei\ss and Berg` after the command, which would swallow the space that divides them."""
+    commands = re.finditer(rf"\\[a-zA-Z]++(?= (?i:{re.escape(separator)}) )", mask_groups(line))
+    cuts = [0, *(command.end() for command in commands), len(line)]
+    return [line[start:end] for start, end in pairwise(cuts)]

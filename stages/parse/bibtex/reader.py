@@ -4,12 +4,20 @@ import re
 
 from biberstream.stages.parse.bibtex.cursor import Cursor
 from biberstream.stages.parse.bibtex.delimiters import UnreadableError
-from biberstream.stages.parse.bibtex.grammar import GAP, KEY_LENGTH, MORE_FIELDS, NAME, TYPE
+from biberstream.stages.parse.bibtex.grammar import (
+    GAP,
+    KEY_LENGTH,
+    MORE_FIELDS,
+    NAME,
+    NARROW_NAME,
+    TYPE,
+    WIDE_COMMA,
+)
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field
 from biberstream.stages.parse.bibtex.values import holds_fields, read_value, unclosed
 
 _TYPE = re.compile(TYPE)
-_NAME = re.compile(NAME)
+_NAME = re.compile(NARROW_NAME)
 _SPACED_NAME = re.compile(r"\w[\w-]*+(?:[^\S\n]++[\w-]++){1,5}(?=\s*+=)")
 _MORE_FIELDS = re.compile(MORE_FIELDS)
 # Fields after any other brace may be those of an entry whose first line is gone or commented out.
@@ -17,6 +25,7 @@ _STRAY_BRACE = re.compile(rf"(?<=\S)[}})]\}}*+,[^\S\n]*+(?:%.*+)?\n?[^\S\n]*+{NA
 # biber ends a key at a comment; BibTeX takes nearly anything up to the comma.
 _KEY = re.compile(rf"[^\s,%{{}}]{KEY_LENGTH}(?={GAP},)|[^\s,{{}}]{KEY_LENGTH}(?=\s*+[,}}])")
 _LONE_KEY = re.compile(rf"[^\s,={{}}()]{KEY_LENGTH}(?=\s*+\))")
+_KEY_BEFORE_WIDE_COMMA = re.compile(rf"[^\s,={{}}{WIDE_COMMA}]{KEY_LENGTH}(?=\s*+{WIDE_COMMA})")
 _KEY_BEFORE_FIELD = re.compile(rf"[^\s,={{}}]{KEY_LENGTH}(?={GAP}(?:{NAME}\s*+=|\Z))")
 _SPACED_KEY = re.compile(rf"[^\n,={{}}%]{KEY_LENGTH}(?=,)")
 _BAD_KEY = re.compile(rf"[^\s,=]{KEY_LENGTH}(?=,)")
@@ -51,19 +60,29 @@ class _BlockReader:
 
     def _read_opening(self) -> None:
         cursor = self.cursor
+        if cursor.text[self.block.start] != "@":
+            cursor.mend_wide(self.block.start, "@")
         self.block.type = (cursor.take(_TYPE) or "").lower()
         if not cursor.skip("{("):
             cursor.mend(cursor.passed, cursor.unexpected('"{"'), "add it after the type")
 
     def _read_preamble(self) -> None:
-        if self.cursor.char not in ("}", ")"):
-            self._read_value_of("preamble", self.cursor.offset)
+        cursor = self.cursor
+        if cursor.char not in ("}", ")"):
+            self._read_value_of("preamble", cursor.offset)
+        while cursor.char in ("{", '"'):
+            cursor.mend(cursor.passed - 1, "a comma between two texts", 'write "#"')
+            self._read_value_of("preamble", cursor.offset)
 
     def _read_key(self) -> None:
         cursor, start = self.cursor, self.cursor.offset
         if cursor.sees(_QUOTED_FIELD):
             return
-        if key := cursor.take(_KEY) or cursor.take(_LONE_KEY):
+        if (
+            key := cursor.take(_KEY)
+            or cursor.take(_KEY_BEFORE_WIDE_COMMA)
+            or cursor.take(_LONE_KEY)
+        ):
             self.block.key = key
         elif key := cursor.take(_KEY_BEFORE_FIELD):
             self.block.key = key
@@ -105,7 +124,7 @@ class _BlockReader:
         if words := cursor.take(_SPACED_NAME):
             name = "-".join(words.split())
             cursor.mend(start, f'the field name "{words}" has a space in it', f'write "{name}"')
-        elif not (name := cursor.take(_NAME) or ""):
+        elif not (name := cursor.take(_NAME, is_macro=self.block.type == "string") or ""):
             raise UnreadableError(start, cursor.unexpected("a field name"))
         if not cursor.skip("="):
             cause = cursor.unexpected(f'"=" after "{name}"')

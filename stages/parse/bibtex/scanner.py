@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from biberstream.stages.parse.bibtex.delimiters import find_comment_end
 from biberstream.stages.parse.bibtex.grammar import (
+    AT_SIGNS,
     ENTRY,
     ENTRY_WITH_ALIASES,
     GAP,
@@ -12,10 +13,11 @@ from biberstream.stages.parse.bibtex.grammar import (
     TYPE,
 )
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece
+from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.limits import MIB
 
-_COMMENT = re.compile(rf"@\s*+comment{GAP}(?=[{{(])", re.IGNORECASE)
-_OPENING = re.compile(rf"@\s*+{TYPE}\s*+[{{(]")
+_COMMENT = lazy_pattern(rf"[{AT_SIGNS}]\s*+comment{GAP}(?=[{{(])", re.IGNORECASE)
+_OPENING = lazy_pattern(rf"@\s*+{TYPE}\s*+[{{(]")
 _LONGEST_MATCH = MIB
 """The pattern needs memory for each group in braces, so a longer entry goes to the reader."""
 _PATIENCE = 50
@@ -25,6 +27,8 @@ in vain, and after this many the scanner stops doing so, lest its time be quadra
 
 class Scanner:
     def __init__(self, text: str) -> None:
+        self.gaps: dict[int, int] = {}
+        """From start to end, the stretches between blocks so far that may hold some text."""
         self._text = text
         self._failures = 0
         self._next_block = 0
@@ -32,15 +36,20 @@ class Scanner:
     def __iter__(self) -> Iterator[re.Match[str] | Block]:
         """Give a match for each block of the usual form, and a `Block` for the rest."""
         text = self._text
-        offset = after = 0
-        while (between := NEXT_AT_SIGN.match(text, offset)) and (at := between.end()) < len(text):
+        offset = after = gap = 0
+        while between := NEXT_AT_SIGN.match(text, offset):
+            at = between.end()
+            if between.lastindex:
+                self.gaps[gap] = at
+                if at == len(text):
+                    return
             reach = at + _LONGEST_MATCH if self._failures < _PATIENCE else self._short_reach(at)
             if match := ENTRY.match(text, at, reach) or self._match_with_aliases(at, reach):
                 yield match
-                offset = after = match.end()
+                offset = after = gap = match.end()
             elif block := self._read(at, after):
                 yield block
-                offset = after = block.end
+                offset = after = gap = block.end
             else:
                 offset, after = at + 1, at
 

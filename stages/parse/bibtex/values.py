@@ -6,13 +6,13 @@ from itertools import islice
 
 from biberstream.stages.parse.bibtex.cursor import Cursor
 from biberstream.stages.parse.bibtex.delimiters import UnreadableError, find_closer
-from biberstream.stages.parse.bibtex.grammar import GAP, NAME
+from biberstream.stages.parse.bibtex.grammar import GAP, NAME, NARROW_NAME, WIDE_COMMA
 from biberstream.stages.parse.bibtex.syntax import Piece
 
-_NAME = re.compile(NAME)
+_NAME = re.compile(NARROW_NAME)
 _FIELD = re.compile(rf"{NAME}\s*+=")
 _NO_VALUE = re.compile(r",|[})](?![^\s,@%])")
-_AFTER_PIECE = re.compile(rf"[#,}})]|\Z|[;.]?{GAP}(?:[}})]|{NAME}\s*+=)")
+_AFTER_PIECE = re.compile(rf"[#,{WIDE_COMMA}}})]|\Z|[;.]?{GAP}(?:[}})]|{NAME}\s*+=)")
 _AFTER_VALUE = re.compile(rf"{GAP}(?:,{GAP}{NAME}\s*+=|,?{GAP}[}})])")
 _FIELD_INSIDE = re.compile(r"[,\n][^\S\n]*+[\w+:-]++\s*+=")
 _MOST_INNER_QUOTES = 100
@@ -64,12 +64,12 @@ def _read_piece(cursor: Cursor, name: str) -> Piece:
 
 def _read_word(cursor: Cursor, name: str) -> Piece:
     start = cursor.offset
-    word = cursor.take(_NAME)
+    word = cursor.take(_NAME, is_macro=True)
     if word is None:
         raise UnreadableError(start, cursor.unexpected(f'a value for "{name}"'), "put it in braces")
     if not cursor.sees(_AFTER_PIECE):
         raise _runs_on(cursor, name, "put the whole value in braces")
-    return Piece(word, start, start + len(word))
+    return Piece(word, start, cursor.passed)
 
 
 def _past_stray_brace(cursor: Cursor, piece: Piece, name: str) -> Piece:

@@ -27,7 +27,7 @@ DEEP = "{" * 12 + "xy" + "}" * 12
         "%@book{old,\n%title={No}}\n@book{k, title={Moths}, year=2019}% @book{x, title={No}}",
         "@comment{\n@book{old, title={No}}\n}\n@comment bare\n@book{k,title={Moths},year=2019}",
         "@comment see, x = 1\n@comment% c\n{old}@book{k, title={Moths}, year=2019}",
-        "@book{k, title={Moths}, year=2019}},\n}",
+        "@book{k, title={Moths}, year=2019},\n",
     ],
 )
 def test_ways_to_write_one_entry(text):

@@ -70,6 +70,12 @@ def test_fields_without_a_first_line_do_not_join_the_entry_before(end):
     assert "left out" in problems(database)[0].message
 
 
+def test_a_comma_in_a_preamble_joins_its_texts():
+    database, _ = parse_between_neighbours('@preamble{"ab", {cd}}')
+    assert database.preambles == ["abcd"]
+    assert [problem.level for problem in problems(database)] == [Level.WARN]
+
+
 def test_a_key_may_have_a_space():
     database, found = parse_between_neighbours("@book{my key , year = 1}")
     assert found == {"my key": {"year": "1"}}
@@ -137,6 +143,7 @@ def test_thousands_of_problems_are_all_reported():
 
 
 TOKENS = [*'@{}()",=#%\\ \n\t', "@book{", "@string{", "@comment", "@preamble{", "k,", "ids=", "ab"]
+TOKENS += "\u200b\uff20\uff0c\uff1d"
 noise = st.lists(st.sampled_from(TOKENS), max_size=30).map("".join)
 quick = settings(derandomize=True, deadline=None, max_examples=300, database=None)
 
