@@ -28,6 +28,7 @@ from biberstream.stream.tex.text import compose
 # biber's wording repeats the place for the sake of editors, and varies from section to section.
 _PADDING = re.compile(r"^BibTeX subsystem: .*?, line \d+, (?:warning: |error: )?| \(section \d+\)")
 _BLOCK_TYPE = re.compile(rb"^[ \t]*+@(\w++)", re.MULTILINE)
+_OF_A_DOCUMENT = re.compile(r"\.(?:bcf|tex|ltx|aux|bbl|blg|log|pdf|run\.xml)\Z", re.IGNORECASE)
 _IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax", "date-conflict": "bad-month"}
 
 
@@ -66,16 +67,20 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
 
 def _find_control(name: str, options: Options) -> str | None:
     """Give the path of the control file that a name stands for, unless it is a database's."""
-    if name.endswith(".tex"):
-        name = control_name(name.removesuffix(".tex"))
-    if not name.endswith(".bcf") and (
-        SourceSpec(name).is_remote or name.endswith(".bib") or Path(name).is_file()
-    ):
+    stem = _OF_A_DOCUMENT.sub("", name)
+    is_document = stem != name
+    if SourceSpec(name).is_remote or name.endswith(".bib"):
         return None
-    path = find_control(control_name(name), options)
-    if path is None and name.endswith(".bcf"):
-        raise BiberstreamError("missing-control", f"Cannot find '{name}'!")
-    return path
+    if not is_document and Path(name).is_file():
+        return None
+    control = control_name(stem)
+    if path := find_control(control, options):
+        return path
+    # The search for a database would end at `thesis.tex`, which TeX takes `thesis` to mean.
+    if is_document or _OF_A_DOCUMENT.search(find_control(name, options) or ""):
+        advice = "LaTeX writes it for a document that uses biblatex; or name the .bib files"
+        raise BiberstreamError("missing-control", f"Cannot find '{control}'! {advice}")
+    return None
 
 
 def _only_defines_macros(name: str) -> bool:

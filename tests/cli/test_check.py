@@ -149,3 +149,13 @@ def test_the_mark_stays_under_the_fault(line, shown, mark):
 
 def test_a_document_can_be_named_by_its_source(project):
     assert project.run("--check", "doc.tex") == project.run("--check", "doc.bcf")
+
+
+@pytest.mark.parametrize("name", ["doc", "doc.aux", "doc.tex", "doc.pdf"])
+def test_no_file_of_a_document_is_taken_for_a_database(project, name):
+    project.write("doc.aux", "\\abx@aux@cite{0}{one}\n")
+    assert project.run("--check", name) == project.run("--check", "doc.bcf")
+    Path("doc.bcf").unlink()
+    status, screen, _ = project.run("--check", name)
+    assert status == 2
+    assert "Cannot find 'doc.bcf'! LaTeX writes it" in screen
