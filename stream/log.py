@@ -19,6 +19,8 @@ _LINE_BREAK = lazy_pattern("[\r\n\x85\u2028\u2029]")
 _UNPRINTABLE = lazy_pattern("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 # latexmk and Overleaf look for this anywhere in a line.
 _LEVEL_MARK = re.compile(r"(?<=>)\s(?=(?:INFO|WARN|ERROR|FATAL)\s)")
+# Callers know these warnings by biber's very words.
+_WORD_FOR_WORD = ("I didn't find a database entry for '", "Datamodel: ")
 _ESCAPED_BYTES = range(0xDC80, 0xDD00)
 
 
@@ -40,17 +42,31 @@ def one_line(text: str) -> str:
 def render_screen_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
     """`WARN - message (refs.bib:12)`"""
     level, text, place = event["level"], event["event"], event["location"]
+    if level is Level.WARN and place and event["key"] and not text.startswith(_WORD_FOR_WORD):
+        text = _naming_entry(text, event["key"])
+    return _line(level, text, place)
+
+
+def render_finding(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
+    """`WARN - message [rule] (refs.bib:12)`"""
+    level, text = event["level"], event["event"]
+    if level >= Level.WARN:
+        text = f"{text} [{event['rule']}]"
+    return _line(level, text, event["location"])
+
+
+def _naming_entry(text: str, key: str) -> str:
+    """LaTeX Workshop takes for the key all from the last `entry '` to the last closing quote."""
+    _, opening, rest = f"{text} ".rpartition(" entry '")
+    is_named = opening and rest.rpartition("' ")[0] == key
+    return text if is_named else f"{text} - see entry '{key}'"
+
+
+def _line(level: Level, text: str, place: Location | None) -> str:
     # latexmk takes a file for a dependency only if its INFO line ends at the closing quote.
     if place and (place.line or level >= Level.WARN):
         text = f"{text} ({place})"
     return f"{level.name} - {one_line(text)}"
-
-
-def render_finding(logger: WrappedLogger, method: str, event: EventDict) -> str:
-    """`WARN - message [rule] (refs.bib:12)`"""
-    if event["level"] >= Level.WARN:
-        event = {**event, "event": f"{event['event']} [{event['rule']}]"}
-    return render_screen_line(logger, method, event)
 
 
 class BlgRenderer:
@@ -60,10 +76,14 @@ class BlgRenderer:
     reads.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, lenient: bool = False) -> None:
+        """If `lenient`, an error in one entry is written as a warning, which latexmk lets pass."""
         self._start = time.monotonic()
+        self._lenient = lenient
 
     def __call__(self, logger: WrappedLogger, method: str, event: EventDict) -> str:
+        if self._lenient and (event["key"] or event["rule"] == "syntax"):
+            event = {**event, "level": min(event["level"], Level.WARN)}
         elapsed = int((time.monotonic() - self._start) * 1000)
         return f"[{elapsed}] biberstream:0> {render_screen_line(logger, method, event)}"
 
@@ -122,6 +142,8 @@ class Log:
         self._channels = tuple(channels)
         self._in_order = in_order
         self._held: list[Diagnostic] = []
+        self._announcements: dict[str, Diagnostic] = {}
+        self._last_announced = ""
 
     def __call__(self, diagnostic: Diagnostic) -> None:
         self.errors += diagnostic.level is Level.ERROR
@@ -144,5 +166,13 @@ class Log:
                 self._emit(Diagnostic(Level.INFO, "summary", f"{name}: {count}"))
 
     def _emit(self, diagnostic: Diagnostic) -> None:
+        file = diagnostic.location.file if diagnostic.location else ""
+        is_damage = diagnostic.level is Level.ERROR or diagnostic.rule == "syntax"
+        if file and diagnostic.rule == "source-found":
+            self._announcements[file] = diagnostic
+            self._last_announced = file
+        elif is_damage and file != self._last_announced and file in self._announcements:
+            # Editors take the file of a syntax error from the last line that announced one.
+            self._emit(self._announcements[file])
         for channel in self._channels:
             channel(diagnostic)

@@ -65,6 +65,8 @@ class Transcript:
     def __init__(self, options: Options, path: str | None) -> None:
         self._strict = options.strict and not options.check
         self._is_check = options.check
+        self._keeps_going = options.keep_going and not options.strict
+        self._errors_survived = 0
         self._screen = Outlet.of_stream("the log to standard output", sys.stdout)
         self._file = Outlet.of_new_file(path) if path else Outlet("", None)
         self._on_screen = _screen_level(options) is not None
@@ -72,7 +74,8 @@ class Transcript:
         channels = []
         self._file_channel = None
         if level := _file_level(options):
-            self._file_channel = Channel(self._file.write_line, BlgRenderer(), level)
+            renderer = BlgRenderer(lenient=self._keeps_going)
+            self._file_channel = Channel(self._file.write_line, renderer, level)
             channels.append(self._file_channel)
         if level := _screen_level(options):
             channels.append(Channel(self._screen.write_line, _screen_renderer(options), level))
@@ -87,6 +90,8 @@ class Transcript:
         # The control file, which may ask for debugging, is read only once the log is open.
         if diagnostic.rule == "debug-mode" and self._file_channel:
             self._file_channel.level = min(self._file_channel.level, Level.DEBUG)
+        if diagnostic.rule == "output-written" and self._keeps_going:
+            self._errors_survived = self._log.errors
         self._log(diagnostic)
 
     def _introduce(self, options: Options, path: str | None) -> None:
@@ -126,7 +131,8 @@ class Transcript:
             if not seen and not isinstance(outlet.failure, BrokenPipeError):
                 errors = Outlet.of_stream("standard error", sys.stderr)
                 errors.write_line(f"ERROR - {one_line(_complaint(outlet))}")
-        return not (self._log.errors or failed or (self._is_check and self._log.warnings))
+        errors_that_count = self._log.errors - self._errors_survived
+        return not (errors_that_count or failed or (self._is_check and self._log.warnings))
 
 
 def _complaint(outlet: Outlet) -> str:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from biberstream.stages.select.catalogue import Catalogue
-from biberstream.stream.diagnostics import BiberstreamError, Level
+from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location
 from biberstream.stream.records import Damage, Database
 from biberstream.stream.section import Section
 from biberstream.stream.sources import SourceSpec
@@ -37,7 +37,7 @@ class Library:
         self._run.report.info("progress", message)
         if id(database) not in self._opened:
             self._opened[id(database)] = database
-            self._run.report.extend(database.held.diagnostics)
+            self._run.report.extend(_placed(held, database) for held in database.held.diagnostics)
             section.preambles += database.preambles
             section.comments += database.comments
             section.macros.update(database.macros)
@@ -81,3 +81,10 @@ class Library:
             self._arrived.append(database)
             self._by_spec[database.spec].append(database)
         return database is not None
+
+
+def _placed(diagnostic: Diagnostic, database: Database) -> Diagnostic:
+    """Let the log know which line announces which file."""
+    if diagnostic.rule != "source-found":
+        return diagnostic
+    return diagnostic._replace(location=Location(database.path))

@@ -99,6 +99,9 @@ class Options(OptionSet):
     debug = Flag(LOG, "Put more detail in the log file.", aliases="D")
     trace = Flag(LOG, "Put the most detail in the log file.", aliases="T")
     strict = Flag(LOG, "Write the output, then exit with 2 if there was a warning.", origin=_ADDED)
+    keep_going = Flag(LOG,
+        "Exit with 0 if the output was written, even after errors, so that latexmk goes on.",
+        origin=_ADDED)
     disable_rule = WordSet(LOG, "Leave out the warnings and findings of these rules. Repeatable.",
         origin=_ADDED)
     nodieonerror = Flag(LOG, "Carry on after errors, where that is possible. The exit status is 2.")
