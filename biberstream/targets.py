@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from biberstream.sinks import EXTENSIONS
@@ -55,10 +55,15 @@ def delete_stale_bbl(control: str, options: Options) -> str | None:
 
 
 def replaced_input(target: str, settings: Settings, *others: SourceSpec) -> str | None:
-    """Give the path of the source or control file that is the same file as `target`."""
-    if not os.path.isfile(target):
+    """Give the path of the source that is the same file as `target`.
+
+    Raises `BiberstreamError` if it is the control file or the configuration, which nothing writes.
+    """
+    if target == STANDARD_OUTPUT or not os.path.isfile(target):
         return None
     options = settings.options
+    if path := _same_file(target, (settings.control_path, options.configfile)):
+        raise _refusal(path)
     declared = (spec for section in settings.sections for spec in section.sources or ())
     paths = [
         find_file(
@@ -70,15 +75,23 @@ def replaced_input(target: str, settings: Settings, *others: SourceSpec) -> str 
         for spec in dict.fromkeys((*declared, *others))
         for name in _file_names(spec, options)
     ]
-    inputs = filter(None, (*paths, settings.control_path))
-    return next((path for path in inputs if os.path.samefile(path, target)), None)
+    return _same_file(target, paths)
 
 
 def refuse_to_overwrite(target: str, settings: Settings, *others: SourceSpec) -> None:
     """For an output that leaves things out, and so may not replace what it is made from."""
     if path := replaced_input(target, settings, *others):
-        message = f"The output would replace the input '{path}'; name another --output-file"
-        raise BiberstreamError("overwrite", message)
+        raise _refusal(path)
+
+
+def _same_file(target: str, paths: Iterable[str | None]) -> str | None:
+    files = filter(os.path.isfile, filter(None, paths))
+    return next((path for path in files if os.path.samefile(path, target)), None)
+
+
+def _refusal(path: str) -> BiberstreamError:
+    message = f"The output would replace the input '{path}'; name another --output-file"
+    return BiberstreamError("overwrite", message)
 
 
 def _file_names(spec: SourceSpec, options: Options) -> Sequence[str]:

@@ -25,11 +25,8 @@ class _NoOtherFiles(etree.Resolver):
 
 def parse_xml(data: bytes, path: str, report: Reporter | None = None) -> Element:
     """Give the root element. Every element of the result knows its file and line."""
-    return parse_text(decode_xml(data, path, report or Reporter()), path, expand_entities=False)
-
-
-def decode_xml(data: bytes, path: str, report: Reporter) -> str:
-    return decode(data, declared_encoding(data, path, report), path, report)
+    report = report or Reporter()
+    return parse_text(decode(data, declared_encoding(data, path, report), path, report), path)
 
 
 def declared_encoding(data: bytes, path: str, report: Reporter) -> str | None:
@@ -47,13 +44,11 @@ def declared_encoding(data: bytes, path: str, report: Reporter) -> str | None:
     return encoding
 
 
-def parse_text(
-    text: str, path: str, *, keep_comments: bool = False, expand_entities: bool = True
-) -> Element:
-    """Only entities that the text itself defines are ever expanded, within libxml2's limits."""
+def parse_text(text: str, path: str, *, keep_comments: bool = False) -> Element:
+    """Entities that the text itself defines are expanded, within libxml2's limits. No other is."""
     parser = etree.XMLParser(
         encoding="utf-8",
-        resolve_entities="internal" if expand_entities else False,
+        resolve_entities="internal",
         load_dtd=False,
         no_network=True,
         remove_comments=not keep_comments,

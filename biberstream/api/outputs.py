@@ -13,7 +13,10 @@ from biberstream.sinks.custom import FormatFunction, render_with
 from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.stream.saving import write_atomically
 from biberstream.stream.section import DataList
-from biberstream.stream.stage import Run
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import SourceSpec
+from biberstream.stream.stage import Run, Stage
+from biberstream.targets import replaced_input
 
 Target = str | os.PathLike[str] | IO[Any]
 
@@ -43,18 +46,57 @@ class Output:
             return content.decode(encoder.codec)
         return content
 
+    def _write(self, content: Any) -> None:
+        if isinstance(self._target, str | os.PathLike):
+            write_atomically(self._target, [content])
+        else:
+            self._target.write(content)
+
     def __repr__(self) -> str:
         return f"sink({self._target!r}, {self._format!r})"
 
 
 def write_all(outputs: Sequence[Output], lists: Sequence[DataList], run: Run) -> None:
     """Make every output before writing any, so that a sink that fails leaves all as they were."""
-    contents: list[Any] = [output._content(lists, run) for output in outputs]
+    contents = [output._content(lists, run) for output in outputs]
     for output, content in zip(outputs, contents, strict=True):
-        if isinstance(output._target, str | os.PathLike):
-            write_atomically(output._target, [content])
-        else:
-            output._target.write(content)
+        output._write(content)
+
+
+def guard_sources(
+    outputs: Sequence[Output],
+    stages: Sequence[Stage],
+    settings: Settings,
+    sources: Sequence[SourceSpec],
+) -> tuple[list[Output], list[Stage]]:
+    """Give the outputs and stages of one run, such that none of its sources can lose anything."""
+    guarded, watched = [], list(stages)
+    for output in outputs:
+        target = output._target
+        path = os.fspath(target) if isinstance(target, str | os.PathLike) else ""
+        if not output._is_traced and replaced_input(path, settings, *sources):
+            output = _OverSource(output, path, settings)
+            watched = output.rewriting.watching(watched)
+        guarded.append(output)
+    return guarded, watched
+
+
+class _OverSource(Output):
+    """An output that replaces a source of its flow. It serves one run."""
+
+    def __init__(self, output: Output, path: str, settings: Settings) -> None:
+        from biberstream.replacing.rewriting import Rewriting
+
+        super().__init__(path, output._format, output._render)
+        self.rewriting = Rewriting(path, settings, scripted=True)
+
+    def _content(self, lists: Sequence[DataList], run: Run) -> str | bytes:
+        if self._format is None:
+            return super()._content(lists, run)  # The script's own function says what is to be.
+        return self.rewriting.content(self._format, self._render, lists, run)
+
+    def _write(self, content: Any) -> None:
+        self.rewriting.save(content)
 
 
 def sink(target: Target, /, format: str | FormatFunction | None = None) -> Output:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from biberstream.control import control_name
 from biberstream.modes.usage import UsageError, check_formats, dashed
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.options import BIBTEX, OUTPUT, SORTING, Options
 
 
 class Mode(NamedTuple):
@@ -59,14 +59,23 @@ async def _extract(files: Sequence[str], options: Options, report: Reporter) -> 
     await run_extract(control_name(files[0]), options, report)
 
 
+def _beyond_formatting() -> tuple[str, ...]:
+    """Name the options that ask for another file, or for a change that `--format` does not make."""
+    groups = (SORTING, OUTPUT, BIBTEX)
+    in_groups = [name for name, row in Options.table.items() if row.group in groups]
+    others = """output_file output_directory glob_datasources output_encoding output_safechars
+        output_safecharsset decodecharsset recodedata fixinits isbn10 isbn13 isbn_normalise
+        validate_datamodel dieondatamodel validate_bltxml validate_bblxml"""
+    honoured = "output_align output_indent output_fieldcase output_all_macrodefs lossless"
+    return tuple(name for name in (*others.split(), *in_groups) if name not in honoured.split())
+
+
 DOCUMENT = Mode(_document, ("bbl", "bibtex", "bblxml", "dot"))
 # By the name of the option that asks for each.
 MODES = {
     "tool": Mode(_tool, ("bibtex", "biblatexml"), reads_databases=True),
     "check": Mode(_check, reads_databases=True, writes_log=False, refuses=("output_file",)),
-    "format": Mode(
-        _format, reads_databases=True, writes_log=False, refuses=("output_file", "output_directory")
-    ),
+    "format": Mode(_format, reads_databases=True, writes_log=False, refuses=_beyond_formatting()),
     "explain": Mode(_explain, writes_log=False, refuses=("output_file",)),
     "extract": Mode(
         _extract, writes_log=False, refuses=("output_align", "output_fieldcase", "output_indent")
@@ -77,8 +86,8 @@ _COMPANIONS = {"diff": "format", "drop": "extract"}
 
 def choose_mode(options: Options) -> Mode:
     """Raises UsageError if the options do not go together."""
-    given = [name for name in MODES if name in options.given]
-    asked = [name for name in given if getattr(options, name) is not False]
+    wanted = {name for name in options.given if getattr(options, name) is not False}
+    asked = [name for name in MODES if name in wanted]
     if len(asked) > 1:
         raise UsageError(f"Choose only one of {' and '.join(map(dashed, asked))}")
     mode = MODES[asked[0]] if asked else DOCUMENT
@@ -86,7 +95,7 @@ def choose_mode(options: Options) -> Mode:
     for companion, needed in _COMPANIONS.items():
         if companion in options.given and needed not in asked:
             raise UsageError(f"{dashed(companion)} needs {dashed(needed)}")
-    if refused := [name for name in mode.refuses if name in options.given]:
+    if refused := [name for name in mode.refuses if name in wanted]:
         raise UsageError(f"{dashed(refused[0])} is not possible with {dashed(asked[0])}")
     check_formats(options)
     is_added = mode.output_formats and options.output_format not in Options.output_format.built_in

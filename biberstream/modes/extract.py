@@ -29,7 +29,7 @@ async def run_extract(control: str, options: Options, report: Reporter) -> None:
         lists = [data_list async for data_list in stream]
         content = extract.encode(extract.write(lists, run), run)
     write_atomically(target, [content])
-    report.info("progress", f"Output to {target}")
+    report.info("output-written", f"Output to {target}")
     if lists:
         source = SourceSpec(Path(target).name, "bibtex", data=content)
         await rehearse(source, lists[0].section.databases, settings, report)

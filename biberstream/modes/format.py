@@ -4,12 +4,16 @@ import os
 from collections.abc import Sequence
 
 from biberstream.engine import running
+from biberstream.replacing import NOT_SURELY_BIBTEX, refusal, refuse_losses
+from biberstream.replacing.inventory import Inventory, is_surely_bibtex, of_bibtex
+from biberstream.replacing.losses import Asked, Comparison
 from biberstream.stages.fetch import fetch
 from biberstream.stages.parse.tidy import tidy
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.encoding import decode_text
 from biberstream.stream.redaction import redact
-from biberstream.stream.saving import STANDARD_OUTPUT, write_atomically
+from biberstream.stream.saving import STANDARD_OUTPUT, save_over, write_atomically
 from biberstream.stream.settings import load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import Source, SourceSpec
@@ -33,9 +37,10 @@ async def run_format(names: Sequence[str], options: Options, report: Reporter) -
     stages = [fetch(*files), remembering, tidy()]
     async with running(stages, settings._replace(options=options), report) as (sources, run):
         async for source in sources:
-            report.extend(source.held.diagnostics)
-            if (old := originals.pop(source.path)) and source.data != old:
-                (_show if options.diff else _replace)(source.path, old, source.data, run)
+            try:
+                _finish(source, originals.pop(source.path), run)
+            except BiberstreamError as error:
+                report.add(error.diagnostic)
 
 
 def _files(names: Sequence[str], report: Reporter) -> list[str]:
@@ -48,12 +53,27 @@ def _files(names: Sequence[str], report: Reporter) -> list[str]:
     return files
 
 
-def _replace(path: str, old: bytes, new: bytes, run: Run) -> None:
-    try:
-        write_atomically(f"./{path}" if path == STANDARD_OUTPUT else path, [new], durable=True)
-    except BiberstreamError as error:
-        run.report.add(error.diagnostic)
+def _finish(source: Source, old: bytes | None, run: Run) -> None:
+    path, new, options = source.path, source.data, run.settings.options
+
+    def inventory(data: bytes) -> Inventory:
+        return of_bibtex(path, decode_text(data, options.input_encoding, path, Reporter()))
+
+    if not old or not new or new == old:
+        run.report.extend(source.held.diagnostics)
+        return
+    before = inventory(old)
+    if not options.input_format and not is_surely_bibtex(path, before):
+        raise refusal(path, NOT_SURELY_BIBTEX)
+    losses = Comparison(before, run.settings).losses(
+        inventory(new), Asked(new_values=options.repair)
+    )
+    refuse_losses(path, losses, "This is a fault in biberstream")
+    run.report.extend(source.held.diagnostics)
+    if options.diff:
+        _show(path, old, new, run)
     else:
+        save_over(path, old, new)
         run.report.info("formatted", f"Formatted '{path}'", Location(path))
 
 

@@ -1,6 +1,7 @@
 """BibTeX: a database again, laid out as the `--output-*` options ask."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import filterfalse
 
 from biberstream.sinks.bibtex.commands import Commands
 from biberstream.sinks.bibtex.fields import Field, FieldWriter
@@ -16,30 +17,64 @@ from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
 
 
+class Keeper:
+    """Adds what entries cannot carry, from a file that is to be replaced. This one has nothing."""
+
+    macros: Collection[str] = ()
+    """Those to define even if nothing uses them."""
+
+    def has(self, entry: Entry) -> bool:
+        """Whether the entry comes from that file."""
+        return False
+
+    def fields(self, entry: Entry, written: list[Field]) -> list[Field]:
+        """Put the old spelling in place of each field that would lose something."""
+        return written
+
+    def heading(self) -> str:
+        return ""
+
+    def above_macro(self, name: str) -> str:
+        return ""
+
+    def above_entry(self, entry: Entry) -> str:
+        return ""
+
+    def ending(self) -> str:
+        """Give the comments that have found no other place."""
+        return ""
+
+
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
+    yield write(lists, run)
+
+
+def write(lists: Sequence[DataList], run: Run, keeper: Keeper | None = None) -> bytes:
     settings, report, options = run.settings, run.report, run.settings.options
     encoder = encoder_of(lists, run)
     # As in biber, the database of a document has the very copies that its .bbl would have.
-    entries = entries_to_export(lists, clones=bool(settings.control_path))
-    report_dropped(entries, run)
+    entries = entries_to_export(lists, clones=bool(settings.control_path and not keeper))
+    keeper = keeper or Keeper()
+    report_dropped(filterfalse(keeper.has, entries), run)
     losses = Losses()
     habits = Habits(settings, encoder, losses) if follows_biber(entries, options) else None
     commands = Commands([data_list.section for data_list in lists], options, encoder)
     writer = FieldWriter(settings, report)
     layout = Layout(settings, commands, encoder, as_biber=bool(habits))
 
-    def write(entry: Entry) -> str:
+    def text_of(entry: Entry) -> str:
         fields = habits.fields(entry, writer.write(entry)) if habits else writer.write(entry)
         if options.output_legacy_dates:
             _report_whole_date(entry, fields, report)
-        return layout.write(entry, fields)
+        return keeper.above_entry(entry) + layout.write(entry, keeper.fields(entry, fields))
 
     kept = habits.entries(entries, lists) if habits else entries
     # Which macros need defining is known only after the last entry.
-    texts = [write(entry) for entry in track(kept, "Writing", options)]
+    texts = [text_of(entry) for entry in track(kept, "Writing", options)]
     losses.report(report)
-    pieces = [*commands.preambles(), *commands.definitions(), *texts, *commands.comments()]
-    yield encoder.to_bytes("".join(pieces))
+    definitions = commands.definitions(keeper.macros, keeper.above_macro)
+    pieces = [keeper.heading(), *commands.preambles(), *definitions, *texts, *commands.comments()]
+    return encoder.to_bytes("".join(pieces) + keeper.ending())
 
 
 def _report_whole_date(entry: Entry, fields: Sequence[Field], report: Reporter) -> None:

@@ -51,11 +51,13 @@ class Commands:
         for text in dict.fromkeys(text for s in self._sections for text in s.preambles):
             yield f"@{self._case('preamble')}{{{_delimited(self._encoder.spell(text))}}}\n\n"
 
-    def definitions(self) -> list[str]:
-        names = self._macros if self._options.output_all_macrodefs else self._used
+    def definitions(self, kept: Iterable[str], above: Callable[[str], str]) -> list[str]:
+        """Define the macros that were used, and those to be `kept`."""
+        wanted = self._macros if self._options.output_all_macrodefs else (*self._used, *kept)
+        names = sorted(self._macros.keys() & wanted, key=self._definition)
         if not names or self._options.output_no_macrodefs:
             return []
-        return [*sorted(map(self._definition, names)), "\n"]
+        return [*(above(name) + self._definition(name) for name in names), "\n"]
 
     def _definition(self, name: str) -> str:
         text = _delimited(self._encoder.spell(self._macros[name], name))

@@ -31,6 +31,10 @@ class Field(NamedTuple):
     text: str
 
 
+class SpelledField(Field):
+    """Its text is BibTeX already, with delimiters and macros."""
+
+
 class FieldWriter:
     def __init__(self, settings: Settings, report: Reporter) -> None:
         self._options = options = settings.options

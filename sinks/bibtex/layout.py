@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from functools import cache
+from operator import itemgetter
 
 from biberstream.sinks.bibtex.commands import CASES, Commands
-from biberstream.sinks.bibtex.fields import Field
+from biberstream.sinks.bibtex.fields import Field, SpelledField
 from biberstream.sinks.shared.wrapping import wrap
 from biberstream.stream.encoding import Encoder
 from biberstream.stream.entry import Entry
@@ -29,10 +30,11 @@ class Layout:
 
     def write(self, entry: Entry, fields: Sequence[Field]) -> str:
         names = self._names(fields)
-        rows = sorted(
+        rows = [
             (self._rank(f.name, names[f.name], f.suffix), self._case(names[f.name]) + f.suffix, f)
             for f in fields
-        )
+        ]
+        rows.sort(key=itemgetter(0, 1))  # Of a repeated field, the last must stay the last.
         width = (
             max(len(label) for _, label, _ in rows) if self._options.output_align and rows else 0
         )
@@ -62,6 +64,8 @@ class Layout:
 
     def _value(self, field: Field, entry: Entry) -> str:
         name, suffix, text = field
+        if isinstance(field, SpelledField):
+            return text
         if macro := self._commands.macro_for(name + suffix, text):
             return macro
         if name in self._options.output_macro_fields and not suffix and text.isidentifier():

@@ -107,3 +107,28 @@ def test_a_flow_that_would_lose_the_layout_is_refused(project):
     with pytest.raises(bs.ChainError, match="per_source"):
         (bs.fetch("refs.bib") | bs.tidy()).write_sync("tidy.bib")
     assert not Path("tidy.bib").exists()
+
+
+@pytest.mark.parametrize(
+    "option",
+    ["--strip-comments", "--output-field-order=title", "--isbn13", "-U", "--output-resolve", "-w"],
+)
+def test_an_option_that_would_have_no_effect_is_refused(project, option):
+    project.write("a.bib", UNTIDY)
+    status, _, stderr = project.run("--format", "a.bib", option)
+    assert (status, project.read("a.bib")) == (2, UNTIDY)
+    assert "is not possible with --format" in stderr
+
+
+def test_a_configuration_may_hold_options_for_other_modes(project):
+    project.write("a.bib", UNTIDY)
+    project.write("biber.conf", "<config><strip_comments>1</strip_comments></config>")
+    assert project.run("--format", "a.bib").status == 0
+
+
+@pytest.mark.parametrize("more", [(), ("--diff",)])
+def test_a_limit_is_an_error(project, more):
+    project.write("a.bib", "@book{k, title = " + "{" * 2000 + "}" * 2000 + "}\n")
+    status, screen, _ = project.run("--format", *more, "a.bib")
+    assert status == 2
+    assert "ERROR - Entry 'k' is left as it is" in screen

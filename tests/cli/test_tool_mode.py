@@ -263,7 +263,7 @@ def test_a_document_loses_its_xdata_with_a_warning(project):
 
 
 def test_a_document_replaces_its_source_without_loss(project):
-    make_document(Path(), CITED, options="sorting=none,julian", body=BODY)
+    make_document(Path(), CITED, options="sorting=none,julian", body=BODY + r"\nocite{*}")
     (source,) = Path().glob("*.bib")
     assert project.run("--output-format=bibtex", "-O", source.name, "doc").status == 0
     assert "press" in Bib(project.read(source.name)).keys

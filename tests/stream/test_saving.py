@@ -1,14 +1,18 @@
+import errno
 import os
 import stat
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
 from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.saving import write_atomically
+from biberstream.stream.saving import save_over, write_atomically
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +32,7 @@ def files():
 
 
 def in_child(code, **streams):
-    script = f"from biberstream.stream.saving import write_atomically\n{code}"
+    script = f"from biberstream.stream.saving import save_over, write_atomically\n{code}"
     return subprocess.run([sys.executable, "-B", "-c", script], check=False, **streams)
 
 
@@ -125,3 +129,93 @@ def test_writers_at_once_never_show_a_mixture(old):
         seen = list(pool.map(write_and_read, range(40)))
     assert all(content == content[:1] * 200_000 for content in seen)
     assert list(files()) == ["doc.bbl"]
+
+
+needs_root = pytest.mark.skipif(os.getuid() != 0, reason="only the superuser can give files away")
+
+
+def identity(path):
+    status = path.stat()
+    return status.st_uid, status.st_gid, status.st_mode
+
+
+@needs_root
+@pytest.mark.parametrize("user", [0, 65534])
+def test_a_users_file_keeps_its_owner_group_and_mode(user):
+    # Only its owner can reach the folder that pytest makes.
+    with TemporaryDirectory() as folder:
+        Path(folder).chmod(0o777)
+        path = Path(folder, "refs.bib")
+        path.write_bytes(b"old")
+        os.chown(path, 1234, 4321)
+        path.chmod(0o660)
+        before = identity(path)
+        become = f"import os; os.setgroups([4321]); os.setuid({user})"
+        assert in_child(f"{become}; save_over({str(path)!r}, b'old', b'new')").returncode == 0
+        assert (identity(path), path.read_bytes()) == (before, b"new")
+        assert list(Path(folder).iterdir()) == [path]
+
+
+def test_a_users_file_keeps_its_extended_attributes(old):
+    try:
+        os.setxattr(old, "user.tag", b"red")
+    except (AttributeError, OSError):
+        pytest.skip("needs extended attributes")
+    save_over("doc.bbl", b"old", b"new")
+    assert (os.getxattr(old, "user.tag"), files()) == (b"red", {"doc.bbl": b"new"})
+
+
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+@pytest.mark.parametrize("new", [b"", b"much longer"])
+def test_a_users_file_keeps_its_links(old, link, new):
+    link(old, "twin")
+    save_over("twin", b"old", new)
+    assert files() == {"doc.bbl": new, "twin": new}
+
+
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+@pytest.mark.parametrize("read", [b"ol", b"odd", b"older"])
+def test_a_file_that_has_changed_is_left(old, link, read):
+    link(old, "twin")
+    with pytest.raises(BiberstreamError, match="changed meanwhile"):
+        save_over("twin", read, b"new")
+    assert files() == {"doc.bbl": b"old", "twin": b"old"}
+
+
+@pytest.mark.parametrize("failures", [1, 2])
+def test_a_failure_inside_a_linked_file_loses_nothing(old, monkeypatch, failures):
+    os.link(old, "twin")
+    errors = [OSError(errno.EIO, "Input/output error")] * failures
+
+    def fail(descriptor):
+        if errors and os.path.sameopenfile(descriptor, file.fileno()):
+            raise errors.pop()
+
+    monkeypatch.setattr(os, "fsync", fail)
+    with old.open() as file, pytest.raises(BiberstreamError, match="Input/output") as raised:
+        save_over("doc.bbl", b"old", b"new")
+    copies = files().keys() - {"doc.bbl", "twin"}
+    assert set(files().values()) == {b"old"}
+    assert [name in str(raised.value) for name in copies] == [True] * (failures - 1)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [lambda: write_atomically("doc.bbl", [b"new"]), lambda: save_over("doc.bbl", b"old", b"new")],
+)
+@pytest.mark.parametrize(("refusals", "content"), [(3, b"new"), (99, b"old")])
+def test_a_file_that_windows_holds_open_is_waited_for(old, monkeypatch, write, refusals, content):
+    in_use = PermissionError(errno.EACCES, "Access is denied")
+    in_use.winerror = 5
+    errors, replace = [in_use] * refusals, os.replace
+
+    def refuse(*names):
+        if errors:
+            raise errors.pop()
+        replace(*names)
+
+    monkeypatch.setattr(os, "replace", refuse)
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)
+    with pytest.raises(BiberstreamError, match="close it") if refusals > 9 else nullcontext():
+        write()
+    assert files() == {"doc.bbl": content}

@@ -2,7 +2,6 @@
 
 An entry is one file, named by the fingerprint of its URL: a checksum line, a line of JSON, and
 the body. The checksum covers the name too, so a damaged or misplaced entry counts as none.
-The JSON has the copy's conditions and, if the server named one, its charset.
 """
 
 import json
@@ -20,7 +19,6 @@ from biberstream.stages.fetch.remote.urls import fingerprint
 from biberstream.stream.saving import write_atomically
 
 FORMAT_VERSION = 1
-_CHARSET = "charset"
 
 
 class Copy(NamedTuple):
@@ -29,8 +27,6 @@ class Copy(NamedTuple):
     body: bytes
     conditions: dict[str, dict[str, str]]
     """Conditional request headers, under the fingerprint of the URL that they are good for."""
-    charset: str | None = None
-    """As the server named it."""
 
 
 class Cache:
@@ -41,11 +37,9 @@ class Cache:
         path = self._path(url)
         try:
             self._check_private()
-            checksum, head, body = path.read_bytes().split(b"\n", 2)
-            if checksum == _checksum(path, head, body):
-                conditions = json.loads(head)
-                charset = conditions.pop(_CHARSET, None)
-                return Copy(body, conditions, charset)
+            checksum, conditions, body = path.read_bytes().split(b"\n", 2)
+            if checksum == _checksum(path, conditions, body):
+                return Copy(body, json.loads(conditions))
         except (OSError, ValueError):
             pass
         return None
@@ -54,10 +48,9 @@ class Cache:
         path = self._path(url)
         self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._check_private()
-        charset = {_CHARSET: copy.charset} if copy.charset else {}
-        head = json.dumps({**copy.conditions, **charset}).encode()
-        checksum = _checksum(path, head, copy.body)
-        write_atomically(path, (checksum, b"\n", head, b"\n", copy.body))
+        conditions = json.dumps(copy.conditions).encode()
+        checksum = _checksum(path, conditions, copy.body)
+        write_atomically(path, (checksum, b"\n", conditions, b"\n", copy.body))
         path.chmod(0o600)
 
     def confirm(self, url: str) -> None:
@@ -85,7 +78,7 @@ class Cache:
             self._folder.chmod(0o700)
 
 
-def _checksum(path: Path, head: bytes, body: bytes) -> bytes:
-    digest = sha256(path.name.encode() + head)
+def _checksum(path: Path, conditions: bytes, body: bytes) -> bytes:
+    digest = sha256(path.name.encode() + conditions)
     digest.update(body)
     return digest.hexdigest().encode()

@@ -105,7 +105,8 @@ def _report_faults(blocks: Sequence[Block], manuscript: Manuscript, report: Repo
         for fault in [block.fatal] if block.fatal else block.mended:
             advice = f" ({fault.fix})" if fault.fix else ""
             message = f"{subject} is left as it is: {fault.cause}{advice}"
-            report.warn(fault.rule, message, manuscript.locate(fault.offset), block.key)
+            tell = report.error if fault.rule == "limit" else report.warn
+            tell(fault.rule, message, manuscript.locate(fault.offset), block.key)
 
 
 def _is_run_of_macros(before: Outline, gap: str, after: Outline) -> bool:

@@ -1,0 +1,103 @@
+"""A run whose output takes the place of one of its sources."""
+
+from collections.abc import Sequence
+
+from biberstream.replacing import NOT_SURELY_BIBTEX, refusal, refuse_losses
+from biberstream.replacing.inventory import Inventory, is_surely_bibtex, take_inventory
+from biberstream.replacing.keeping import Keepsakes
+from biberstream.replacing.losses import Asked, Comparison
+from biberstream.replacing.watching import Watch
+from biberstream.sinks import Sink, bibtex
+from biberstream.sinks.shared.encoding import encoder_of
+from biberstream.sinks.shared.export import entries_to_export
+from biberstream.stages.fetch.local import local_sources
+from biberstream.stages.parse.formats import guess_format
+from biberstream.stream.diagnostics import BiberstreamError, Level, Location, Reporter
+from biberstream.stream.encoding import decode_text
+from biberstream.stream.saving import save_over
+from biberstream.stream.section import DataList
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import Source, SourceSpec
+from biberstream.stream.stage import Run, Stage
+
+
+class Rewriting:
+    """Make one before the run, let it watch the stages, and have it make and save the content."""
+
+    def __init__(self, path: str, settings: Settings, *, scripted: bool = False) -> None:
+        self._path = path
+        self._scripted = scripted
+        self._elsewhere = "write to another file" if scripted else "name another --output-file"
+        self._watch = Watch(path, scripted=scripted)
+        # Other sources are searched for. This one must be the very file that was named.
+        here = settings.options.replace(input_directory=None, output_directory=None)
+        spec = SourceSpec(path, glob=False)
+        self._original = next(local_sources(spec, settings._replace(options=here)))
+        if self._original.data is None:
+            problem = self._original.held.at_level(Level.ERROR)[0]
+            raise BiberstreamError(problem.rule, problem.message, problem.location)
+
+    def watching(self, stages: Sequence[Stage]) -> list[Stage]:
+        return list(self._watch.around(stages))
+
+    def content(self, format: str, sink: Sink, lists: Sequence[DataList], run: Run) -> bytes:
+        """Raises `BiberstreamError` if the file would lose what it was not asked to."""
+        options = run.settings.options.replace(lossless=True)
+        run = run._replace(settings=run.settings._replace(options=options))
+        old = self._inventory(format, run)
+        if old is None:
+            # Only the package that adds a format knows what its files hold.
+            return b"".join(sink(lists, run))
+        comparison = Comparison(old, run.settings)
+        entries = entries_to_export(lists)
+        fates = self._watch.fates(entries, comparison.slot, run, with_edits=True)
+        if format == "bibtex":
+            content = bibtex.write(lists, run, Keepsakes(old, comparison, fates, options))
+        else:
+            content = b"".join(sink(lists, run))
+        if run.settings.control_path:
+            # A document's source maps are meant for its bibliography, not for its database.
+            fates = self._watch.fates(entries, comparison.slot, run, with_edits=False)
+        encoding = encoder_of(lists, run).codec if format == "bibtex" else "utf-8"
+        text = decode_text(content, encoding, self._path, Reporter())
+        new = take_inventory(format, self._path, text) or Inventory(old.locate)
+        asked = Asked(
+            fates, no_comments=options.strip_comments, no_definitions=options.output_no_macrodefs
+        )
+        refuse_losses(self._path, comparison.losses(new, asked), self._advice(format, run))
+        return content
+
+    def save(self, content: bytes) -> None:
+        if content != self._original.data:
+            save_over(self._path, self._original.data or b"", content)
+
+    def _inventory(self, format: str, run: Run) -> Inventory | None:
+        path, database = self._path, self._watch.database
+        source = self._watch.source or self._original
+        own = database.format if database else guess_format(source)
+        if own != format:
+            raise refusal(path, f"it is {own}, and the output is {format}; {self._elsewhere}")
+        old = take_inventory(format, path, self._text(source, run))
+        is_assumed = format == "bibtex" and not source.spec.format
+        if old and is_assumed and not is_surely_bibtex(path, old):
+            raise refusal(path, NOT_SURELY_BIBTEX)
+        for error in run.report.at_level(Level.ERROR):
+            # A script judges for itself whether the failure of another source matters.
+            if not self._scripted or (error.location and error.location.file == source.path):
+                reason = f"what could not be read would be lost. {self._advice(format, run)}"
+                raise refusal(path, reason, error.location)
+        return old
+
+    def _text(self, source: Source, run: Run) -> str:
+        if any(held.rule == "input-encoding" for held in source.held.diagnostics):
+            reason = "its encoding is only guessed; name it with --input-encoding"
+            raise refusal(self._path, reason, Location(self._path))
+        encoding = source.spec.encoding or run.settings.options.input_encoding
+        return decode_text(source.data or b"", encoding, self._path, Reporter())
+
+    def _advice(self, format: str, run: Run) -> str:
+        if run.settings.control_path:
+            return f"To keep it, {self._elsewhere}; --extract writes what a document needs"
+        if format == "bibtex":
+            return f"--format tidies a file and keeps all of it; or {self._elsewhere}"
+        return f"To keep it, {self._elsewhere}"
