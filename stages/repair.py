@@ -1,11 +1,12 @@
 """The repair stage: mend what exports get wrong, before the source maps see a record."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from biberstream.stream.adapters import item_stage, optional
 from biberstream.stream.diagnostics import Diagnostic
 from biberstream.stream.records import Database, Draft, Editing
+from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Kind, Run, Stage
 
 
@@ -20,42 +21,29 @@ def repair_if_asked() -> Stage:
 
 def _start(run: Run) -> Callable[[Database], Database]:
     # Every run lists this stage, and few use it.
-    from biberstream.stream.mends import Mender, month_number, repair_notice
+    from biberstream.stream.mends import Mender
 
-    mender = Mender(run.settings)
+    mender = Mender(run.settings, for_file=_makes_database(run.settings.options))
     told: set[Diagnostic] = set()
 
-    def mend(draft: Draft) -> Iterator[tuple[str, str]]:
-        fields = draft.fields
-        for name, text in fields.items():
-            if not text and name.endswith("month"):
-                macros = _macros_in(draft, name)
-                if len(macros) == 1 and (number := month_number(macros[0])):
-                    fields[name] = str(number)
-                    yield name, f"numbered the month, '{macros[0]}' is now '{number}'"
-            else:
-                fields[name], changes = mender.mend(name, text)
-                yield from ((name, change) for change in changes)
-        for move in list(mender.moves(fields)):
-            for name in move.old:
-                del fields[name]
-            fields.update(move.new)
-            yield move.old[0], str(move)
+    def add_edit(database: Database) -> Database:
+        is_misread = any(d.rule == "input-encoding" for d in database.held.diagnostics)
 
-    def edit(draft: Draft, editing: Editing) -> bool:
-        # Other formats have their own drafts and fields, and escape their text themselves.
-        if type(draft) is Draft:
-            for field, change in mend(draft):
-                notice = repair_notice(field, draft.key, change, draft.record.locate(field))
-                if notice not in told:  # Each section reads the record anew.
-                    told.add(notice)
-                    editing.report.add(notice)
-        return True
+        def edit(draft: Draft, editing: Editing) -> bool:
+            # Other formats have their own drafts and fields, and escape their text themselves.
+            if type(draft) is Draft:
+                for field, remark in mender.mend_draft(draft, is_misread=is_misread):
+                    notice = remark.about(field, draft.key, draft.record.locate(field))
+                    if notice not in told:  # Each section reads the record anew.
+                        told.add(notice)
+                        editing.report.add(notice)
+            return True
 
-    return lambda database: dataclasses.replace(database, edits=(*database.edits, edit))
+        return dataclasses.replace(database, edits=(*database.edits, edit))
+
+    return add_edit
 
 
-def _macros_in(draft: Draft, field: str) -> list[str]:
-    """An undefined macro leaves no text, but a record of a format with macros knows its name."""
-    macros_in = getattr(draft.record, "macros_in", None)
-    return macros_in(field) if macros_in else []
+def _makes_database(options: Options) -> bool:
+    """Whether the repairs will outlast the run."""
+    return options.tool or options.extract or options.output_format in ("bibtex", "biblatexml")

@@ -1,24 +1,24 @@
 """Fields of early biblatex releases, and those that have taken their place."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from biberstream.stream.mends.dates import join_date, year_range
 from biberstream.stream.settings.model import DataModel
+from biberstream.stream.values.loose_dates import join_date, year_range
 
 _FURTHER_EDITORS = ("editora", "editorb", "editorc")
-_OPEN_RANGE = re.compile(r"([0-9]{4}) ?(?:-{1,3}|[–—])")
 
 
 class Move(NamedTuple):
-    """Some fields of an entry, and what replaces them."""
+    """Some fields of an entry, and what takes up their meaning."""
 
     old: tuple[str, ...]
     new: Mapping[str, str]
+    keeps_old: bool = False
 
     def __str__(self) -> str:
-        return f"moved {', '.join(self.old)} into {', '.join(self.new)}"
+        deed = "copied" if self.keeps_old else "moved"
+        return f"{deed} {', '.join(self.old)} into {', '.join(self.new)}"
 
 
 def find_moves(fields: Mapping[str, str], model: DataModel) -> Iterator[Move]:
@@ -35,14 +35,22 @@ def find_moves(fields: Mapping[str, str], model: DataModel) -> Iterator[Move]:
             yield Move(tuple(name for name in parts if name in fields), {f"{prefix}date": date})
 
 
+def certain_form(move: Move, fields: Mapping[str, str]) -> Move | None:
+    """Give the move as it can be made in a file, where classic BibTeX knows nothing of `date`."""
+    first = move.old[0]
+    if first.endswith("year") and len(fields[first].strip()) < 4:
+        return None
+    if first != "year":
+        return move
+    # Beside a `date`, biber warns of a `year` that is not that of its start.
+    return move._replace(keeps_old=True) if fields[first].strip().isdecimal() else None
+
+
 def _date_from_parts(fields: Mapping[str, str], prefix: str) -> str | None:
     year = fields[f"{prefix}year"].strip()
     month, day = fields.get(f"{prefix}month"), fields.get(f"{prefix}day")
-    if month is None and day is None:
-        if started := _OPEN_RANGE.fullmatch(year):
-            return f"{started[1]}/"
-        if years := year_range(year):
-            return years
+    if month is None and day is None and (years := year_range(year)):
+        return years
     # biblatex still reads `year` and `month`. An empty part may be a macro that is not defined.
     if (not prefix and day is None) or len(year) < 3 or "" in (month, day):
         return None

@@ -3,12 +3,16 @@
 import re
 
 from biberstream.stream.characters import CONTROLS
-from biberstream.stream.mends.html import ENTITY, meaning_of
+from biberstream.stream.tex.entities import ENTITY, meaning_of
 from biberstream.stream.tex.prose import bare_specials, replace_in_prose, splice
 
 _PRICE = re.compile(r"\$ ?\d[\d.,]*+(?![\\^_=])")
 _SUPERSCRIPT = re.compile(r"\{\^([^\W_]+)\}")
 _CONTROL = re.compile(f"[{CONTROLS}]+")
+_CONTROL_BESIDE_SPACE = re.compile(rf"(?<!\S)[{CONTROLS}]++|(?<![{CONTROLS}])[{CONTROLS}]++(?!\S)")
+# TeX's authors end a line with `%`, or begin one with it, to hide what follows.
+_COMMENT_SIGN = re.compile(r"(?<=\n)[ \t]*+%++|(?<![\d%])(?<!\d )%++(?=[ \t]*+[\r\n])")
+_SUBSCRIPT = re.compile(r"(?:\\(?!text)[A-Za-z]++|\^\w|\^\{\w*+\})_|_(?=\{|\w\^)")
 _NAMED = {
     "textunderscore": "_",
     "textasciitilde": "~",
@@ -22,13 +26,18 @@ _URL_COMMAND = re.compile(r"\\url\{([^{}]*)\}")
 _LINE_BREAK = re.compile(r"(?<! ) *+(?:(?:\$\\backslash\$|\{\\backslash\}|\\)[rn](?![a-z]) *)+")
 
 
-def escape_specials(text: str, wanted: str = "%&#_$") -> str:
+def escape_specials(text: str, wanted: str = "%&#_$", *, spares_comments: bool = False) -> str:
     """Escape what is plainly text. A `_` or `$` stays if it may be part of a faulty formula."""
     offsets = bare_specials(text)
+    if not offsets:
+        return text
     dollars = [offset for offset in offsets if text[offset] == "$"]
     if not all(_PRICE.match(text, offset) for offset in dollars):
         wanted = wanted.replace("$", "").replace("_", "")
-    plain = (at for at in offsets if text[at] in wanted and not text.startswith("_{", at))
+    spared = {found.end() - 1 for found in _SUBSCRIPT.finditer(text)}
+    if spares_comments:
+        spared.update(at for found in _COMMENT_SIGN.finditer(text) for at in range(*found.span()))
+    plain = (at for at in offsets if text[at] in wanted and at not in spared)
     return splice(text, ((at, at, "\\") for at in plain))
 
 
@@ -41,6 +50,11 @@ def spell_out_superscripts(text: str) -> str:
 
 def blank_control_characters(text: str) -> str:
     return _CONTROL.sub(" ", text)
+
+
+def drop_loose_control_characters(text: str) -> str:
+    """One within a word marks where a PDF file had a ligature or a sign, and stays."""
+    return _CONTROL_BESIDE_SPACE.sub("", text)
 
 
 def unescape_address(text: str) -> str:

@@ -1,4 +1,7 @@
-r"""Tell the words of a value from its mathematics, addresses and code: `$a_1$`, `\url{a_b}`."""
+r"""Tell the words of a value from its mathematics, addresses and code: `$a_1$`, `\url{a_b}`.
+
+A command may do anything with its arguments, so they are prose only if it is known to print them.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -9,13 +12,25 @@ _SPECIAL = re.compile(r"[%&#_$]")
 _TOKEN = re.compile(r"\\(?:[A-Za-z]++|.)|\$\$?", re.DOTALL)
 _BARE_PERCENT = re.compile(r"\\.|(%)", re.DOTALL)
 _BEFORE_ARGUMENT = re.compile(r"\*?\s*+(?:\[[^\[\]]*+\]\s*+){0,2}")
+# An argument in brackets, one in parentheses as `\cites` has, or the start of one in braces.
+_ARGUMENT = re.compile(r"\*?(?:\s*+\[[^\[\]]*+\]|\([^()]*+\)(?=[(\[{])|\s*+(?P<brace>\{))")
+_CHARACTER_CODE = re.compile(r"\s*+`\\?.", re.DOTALL)
 _MATH_CLOSERS = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
 _DELIMITS_ITSELF = frozenset(("verb", "Verb", "lstinline", "path", "url"))
-# Commands whose first argument is an address, a key, a file or a formula.
-_TAKES_CODE = re.compile(
-    r"\w*(?:url|URL|[cC]ite[a-z]*|doi|DOI)|(?:h|eq|page|auto|name|hyper|[cC])?ref|label|path|email"
-    r"|lstinline|detokenize|input|includegraphics|ensuremath|ce|ch|si|unit|noopsort|arxiv|eprint"
+# What follows these is printed: they set its font or case, or take no argument.
+_BEFORE_PROSE = re.compile(
+    r"""emph | text (?: it|bf|sc|sl|sf|rm|up|md|tt|normal|superscript|subscript )
+      | em|it|bf|sc|sl|sf|rm|tt | (?:it|sc|sl|up)shape | (?:bf|md)series | (?:rm|sf|tt)family
+      | normalfont | small | footnotesize | large | underline | uline | [mh]box | relax | protect
+      | (?:Make)?(?:[uU]pper|[lL]ower)case | MakeSentenceCase | MakeCapital | NoCaseChange
+      | enquote | mkbib (?: emph|italic|bold|quote|parens|brackets|acro|superscript )
+      | text (?: less|greater|e[mn]dash|quote[a-z]+|brace[a-z]+|backslash|ascii[a-z]+ )
+      | l?dots | (?:La)?TeX | ss | [aoAO][eE] | aa | AA | [ijloLOSP]""",
+    re.VERBOSE,
 )
+# The first argument of these is an address or a name, and the second is printed.
+_BEFORE_CODE_AND_PROSE = frozenset(("href", "textcolor", "foreignlanguage", "foreignquote"))
+_TYPEWRITER = re.compile(r"\\texttt\s*+(?=\{)|(?=\{\s*+\\tt(?:family)?(?![A-Za-z]))")
 _DEFINES = re.compile(r"[egx]?def|(?:new|renew|provide)command|catcode")
 
 
@@ -35,13 +50,28 @@ def bare_specials(text: str) -> list[int]:
 
 def find_in_prose(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
     """Give the matches that start in prose, or just where a command or a formula starts."""
-    matches = list(pattern.finditer(text))
+    return _outside(_Scanner(text), list(pattern.finditer(text)))
+
+
+def find_in_running_text(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
+    """Leave out the matches in typewriter type too: there, a tag or an entity is quoted."""
+    return _outside(_typewritten(text), find_in_prose(pattern, text))
+
+
+def _outside(spans: Iterable[tuple[int, int]], matches: list[re.Match[str]]) -> list[re.Match[str]]:
     if not matches:
         return matches
-    inside = bytearray(len(text) + 1)
-    for start, end in _Scanner(text):
+    inside = bytearray(len(matches[0].string) + 1)
+    for start, end in spans:
         inside[start + 1 : end] = b"\1" * (end - start - 1)
     return [match for match in matches if not inside[match.start()]]
+
+
+def _typewritten(text: str) -> Iterator[tuple[int, int]]:
+    end = 0
+    while found := _TYPEWRITER.search(text, end):
+        end = group_end(text, found.end()) or len(text)
+        yield found.start(), end
 
 
 def replace_in_prose(
@@ -90,7 +120,17 @@ class _Scanner:
             return after + bool(_SPECIAL.match(text, after))
         if _DEFINES.fullmatch(name):
             return len(text)
-        return self._past_argument(after) if _TAKES_CODE.fullmatch(name) else after
+        return self._past_code(name, after)
+
+    def _past_code(self, name: str, after: int) -> int:
+        """Give the end of what a command takes as something other than prose."""
+        if name == "char" and (character := _CHARACTER_CODE.match(self._text, after)):
+            return character.end()
+        if name in _BEFORE_CODE_AND_PROSE:
+            return self._past_argument(after)
+        if not name.isalpha() or _BEFORE_PROSE.fullmatch(name):
+            return after
+        return self._past_all_arguments(after)
 
     def _past(self, closer: str, start: int) -> int | None:
         if closer not in self._absent and (found := self._text.find(closer, start)) >= 0:
@@ -117,3 +157,13 @@ class _Scanner:
         if not options or not self._text.startswith("{", options.end()):
             return after
         return group_end(self._text, options.end()) or len(self._text)
+
+    def _past_all_arguments(self, end: int) -> int:
+        text = self._text
+        while argument := _ARGUMENT.match(text, end):
+            end = argument.end()
+            if argument["brace"]:
+                end = group_end(text, end - 1) or len(text)
+                if text.startswith("{} ", end - 2):  # This only keeps the space after a name.
+                    break
+        return end

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from biberstream.sinks.bibtex.extract.conversion import Converter
 from biberstream.sinks.bibtex.extract.needs import needed_records, warn_of_lost_maps
 from biberstream.sinks.bibtex.extract.pruning import Pruner
+from biberstream.sinks.bibtex.extract.repairs import Repairs
 from biberstream.sinks.bibtex.extract.spelling import Speller
 from biberstream.stream.archive import Archive, by_section
 from biberstream.stream.diagnostics import Reporter
@@ -20,13 +21,15 @@ def write(lists: Sequence[DataList], run: Run) -> str:
     needed = needed_records(lists, archive)
     if any(source_map.sources for source_map in run.settings.maps):
         warn_of_lost_maps(needed, archive, run.report)
-    pruner, speller = Pruner(archive, run), Speller(archive, run.settings.model)
+    pruner, repairs = Pruner(archive, run), Repairs(archive, run.settings)
+    speller = Speller(archive, repairs, run.settings)
     converter = Converter(archive, pruner, run)
 
     def texts() -> Iterator[tuple[str, str, Record]]:
         for record, sections in needed.items():
             draft, written = archive.before_maps(record, sections[0]), record.written()
             if draft and written:
+                repairs.keep_to_certain(draft)
                 pruner.prune(draft, sections)
                 yield draft.key, speller.entry(draft, written), record
             elif draft:

@@ -1,16 +1,18 @@
 """Write records in their authors' spelling, with the macros that they use."""
 
 from biberstream.sinks.bibtex.braces import balance
+from biberstream.sinks.bibtex.extract.repairs import Repairs
 from biberstream.stream.archive import Archive
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.records import Draft
-from biberstream.stream.settings.model import DataModel
+from biberstream.stream.settings import Settings
 from biberstream.stream.written import Operand, Written
 
 
 class Speller:
-    def __init__(self, archive: Archive, model: DataModel) -> None:
-        self._verbatim = model.verbatim_fields
+    def __init__(self, archive: Archive, repairs: Repairs, settings: Settings) -> None:
+        self._verbatim = settings.model.verbatim_fields
+        self._repairs = repairs
         self._defined = {
             (name, text)
             for database in archive.databases
@@ -19,16 +21,18 @@ class Speller:
         self._used: dict[str, Operand] = {}
 
     def entry(self, draft: Draft, written: Written) -> str:
-        """Only what a repair or a script has changed is spelled anew."""
+        """Only what a script has changed, and what a repair has moved, is spelled anew."""
         original = draft.record.read(Reporter())
         lines = []
         for name, text in draft.fields.items():
             if original.fields.get(name) == text:
                 name, operands = written.fields[name]
-                value = " # ".join(map(self._spell, operands))
+            elif name in original.fields and self._repairs.repaired(draft).get(name) == text:
+                operands = self._repairs.make(name, written.fields[name].operands)
+                name = written.fields[name].name
             else:
-                value = f"{{{balance(text, verbatim=name in self._verbatim)}}}"
-            lines.append(f"  {name} = {value},\n")
+                operands = (Operand(f"{{{balance(text, verbatim=name in self._verbatim)}}}"),)
+            lines.append(f"  {name} = {' # '.join(map(self._spell, operands))},\n")
         entry_type = written.type if draft.type == original.type else draft.type
         return f"@{entry_type}{{{draft.key},\n{''.join(lines)}}}\n"
 

@@ -9,9 +9,9 @@ from zlib import crc32
 
 from biberstream.stages.parse.foreign.item import Item
 from biberstream.stages.parse.foreign.names import family_name
-from biberstream.stages.parse.foreign.text import strip_tags
 from biberstream.stages.parse.foreign.vocabulary import Gathered, Vocabulary
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.tex.tags import strip_tags
 
 _CITABLE = re.compile(r"[^\s,#%{}\\~]+")
 _YEAR = re.compile(r"[0-9]{4}")

@@ -4,12 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from biberstream.stream.tex.tags import TAG_COMMANDS
+from biberstream.stream.tex.tags import convert_rich_text
 from biberstream.stream.tex.text import escape_plain, is_balanced, split_outside_braces
 
-_COMMANDS = TAG_COMMANDS | {"span": ""}
-_TAG = re.compile(rf"<(/?)({'|'.join(_COMMANDS)})((?: \w+=\"[^\"<>]*\")*)>")
-_PARAGRAPH_TAG = re.compile(r"</?p>|<br ?/?>")
 _SPECIAL = re.compile(r"[#$%&_{}\\~^]")
 _TEX_TOKEN = re.compile(r"\\(?:[A-Za-z]+|.)|\$[^$%#]+\$|[#$%&_{}\\~^]")
 
@@ -35,7 +32,7 @@ class TexWriter:
         if _SPECIAL.search(text):
             is_own = not self._written_by_maps or text in self._own_lines
             text = escape_plain(text) if is_own or not is_balanced(text) else self._mixed(text)
-        return _convert_tags(text) if "<" in text else text
+        return convert_rich_text(text)
 
     def split(self, lines: Iterable[str], separator: str) -> Iterator[str]:
         """Give the items of a list. `Thames and Hudson` is one, unless a map wrote it."""
@@ -61,28 +58,3 @@ class TexWriter:
 
         written = _TEX_TOKEN.sub(spell, text)
         return written if is_balanced(written) else escape_plain(text)
-
-
-def strip_tags(text: str) -> str:
-    return _TAG.sub("", text) if "<" in text else text
-
-
-def _convert_tags(text: str) -> str:
-    """Turn pairs of tags into commands. A tag without its partner is text like any other."""
-    text = " ".join(_PARAGRAPH_TAG.sub(" ", text).split())
-    pieces: list[str] = []
-    opened: list[tuple[str, str, int]] = []
-    position = 0
-    for tag in _TAG.finditer(text):
-        closes, name, attributes = tag.groups()
-        pieces += text[position : tag.start()], tag[0]
-        position = tag.end()
-        if "{" in attributes or "}" in attributes:
-            continue
-        if not closes:
-            command = _COMMANDS["sc" if "small-caps" in attributes else name]
-            opened.append((name, command, len(pieces) - 1))
-        elif opened and opened[-1][0] == name:
-            _, command, start = opened.pop()
-            pieces[start], pieces[-1] = command + "{", "}"
-    return "".join(pieces) + text[position:]

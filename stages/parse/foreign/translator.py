@@ -3,13 +3,14 @@
 from typing import TYPE_CHECKING
 
 from biberstream.stages.parse.foreign import tidying
-from biberstream.stages.parse.foreign.dates import best_date
 from biberstream.stages.parse.foreign.item import Item
 from biberstream.stages.parse.foreign.names import mend_initials, to_bibtex_name
-from biberstream.stages.parse.foreign.text import TexWriter, strip_tags
+from biberstream.stages.parse.foreign.text import TexWriter
 from biberstream.stages.parse.foreign.vocabulary import Gathered, Vocabulary
 from biberstream.stream.records import Draft
+from biberstream.stream.tex.tags import strip_tags
 from biberstream.stream.tex.text import escape_plain
+from biberstream.stream.values.loose_dates import best_date
 from biberstream.stream.values.name_reader import NameReader
 from biberstream.stream.values.value import Value
 

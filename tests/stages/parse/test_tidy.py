@@ -128,7 +128,7 @@ def test_repairs_keep_spelling_macros_and_comments():
   url = both,
   editora = someone,
   editoratype = {redactor},
-  month = {7},
+  month = jul,
   % twice
   urldate = {2020-02}, % seen
   private = {a & b},
@@ -139,7 +139,8 @@ def test_repairs_keep_spelling_macros_and_comments():
 
 
 def test_repairs_write_only_what_the_encoding_has():
-    repaired = tidied(b"@book{k,title={\xe9 &#322;}}", repair=True)
+    written = b"@book{k,title={\xe9 &#322;}}"
+    repaired = tidied(written, repair=True, input_encoding="latin1")
     assert repaired == b"@book{k,\n  title = {\xe9 \\l{}},\n}\n"
 
 

@@ -7,6 +7,8 @@ from biberstream.stream.mends import Mender
 from biberstream.stream.tex.prose import bare_specials
 
 MENDER = Mender(bibtex.settings())
+FOR_FILE = Mender(bibtex.settings(), for_file=True)
+LT, GT = r"\textless{}", r"\textgreater{}"
 
 
 @pytest.mark.parametrize(
@@ -30,6 +32,12 @@ MENDER = Mender(bibtex.settings())
         ("title", "$<$i$>$Moth$<$/i$>$", r"\mkbibemph{Moth}"),
         ("title", '<span class="nocase">pH</span>', "{pH}"),
         ("abstract", "<jats:p>One.</jats:p> <p>Two.<br/>Three.</p>", "One. Two. Three."),
+        ("abstract", "<sec><title/> One.</p> Two<br>Three</p>", "One. Two Three"),
+        ("title", "<code>&lt;i&gt;x&lt;/i&gt;</code>", rf"\texttt{{{LT}i{GT}x{LT}/i{GT}}}"),
+        ("title", "a &gt b", r"a \textgreater{} b"),
+        ("date", "17/03/2021", "2021-03-17"),
+        ("date", "556/627", "0556/0627"),
+        ("date", "2021--", "2021/"),
         ("doi", r"10.5555/a\_b{\_}c\textunderscore{}d&lt;1{\textgreater}", "10.5555/a_b_c_d<1>"),
         ("url", r"\url{http://a.test/\~{}b?c=\%20\&amp;d\#e}", "http://a.test/~b?c=%20&d#e"),
         ("url", r"http://a.test/$\sim$b/{\~{}}c", "http://a.test/~b/~c"),
@@ -67,6 +75,13 @@ def test_mends(field, written, mended):
         ("title", r"40\% of $a_1 & b<i>c</i>$, \(x_1\) and M{\"u}ller's \emph{k{\i}z}"),
         ("title", "if a<b>c, and CO_{2}"),
         ("title", "{<i>}a</i>"),
+        ("title", r"\decay{B}{D_s}, \foo{<i>x</i> &amp; y} and \alpha_1, x^2_i"),
+        ("title", "The <p> element, the <br/> tag, </p>, a<p>b and the mean (<p>)"),
+        ("title", "<p> Considered Harmful"),
+        ("title", "Between <b> and </b>, or <p>...</p>"),
+        ("title", r"\texttt{<i>x</i>} {\tt <b>y</b> \&amp;}"),
+        ("author", r"R.\ Q.\ Fugate and Acme, PLC"),
+        *(("date", date) for date in ("2005-6", "1999-00", "2021-", "2021-03-", "424/348")),
         ("note", r"\url{a_b&amp;%20} \verb|#_| \cite{a_b}"),
         ("title", "xdata=a_b-title"),
         ("file", r"C:\_new\a&b%.pdf"),
@@ -89,6 +104,47 @@ def test_mends(field, written, mended):
 )
 def test_leaves_alone(field, text):
     assert MENDER.mend(field, text) == (text, [])
+    assert FOR_FILE.mend(field, text)[0] == text
+
+
+@pytest.mark.parametrize(
+    ("field", "written", "mended"),
+    [
+        ("title", "<i>A</i> <b>b</b>", r"\emph{A} \textbf{b}"),
+        ("title", "{<i>A</i> on DNA}", r"{{\emph{A}} on DNA}"),
+        ("title", '<span class="nocase"><i>A</i></span>', r"{{\emph{A}}}"),
+        ("title", r"\&uuml; &alpha;", "ü \N{GREEK SMALL LETTER ALPHA}"),
+        ("title", "a \x04b at 5%\n more", "a b at 5\\%\n more"),
+        ("author", "Moss, IK and Fern, PJ", "Moss, I. K. and Fern, P. J."),
+        ("author", "Li, YU and Fern, J. and others", "Li, Y. U. and Fern, J. and others"),
+    ],
+)
+def test_what_is_certain_goes_into_a_file(field, written, mended):
+    text, remarks = FOR_FILE.mend(field, written)
+    assert (text, {remark.rule for remark in remarks}) == (mended, {"repair"})
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "proposal"),
+    [
+        ("author", "Li, YU", "Li, Y. U."),
+        ("author", "Li, YU and Wang, BO", "Li, Y. U."),
+        ("author", "Moss, JK and Fern, Ann", "Moss, J. K."),
+        ("author", r"Be{\u\i}lin, A.", r"\u{i}"),
+        ("title", r"\&alpha;", "\N{GREEK SMALL LETTER ALPHA}"),
+        ("title", "pro\x02le", "pro le"),
+        ("title", "Moths%\n and lamps", r"Moths\%"),
+        ("date", "2005-6", "2005-06 or 2005/2006"),
+        ("date", "2021-", "2021/ or 2021"),
+        ("date", "424/348", "0424/0348 or -0423/-0347"),
+        ("date", "399", "0399 or -0398"),
+        ("date", "03/04/2021", "2021-04-03 or 2021-03-04"),
+    ],
+)
+def test_what_is_only_likely_is_proposed(field, text, proposal):
+    kept, (remark,) = FOR_FILE.mend(field, text)
+    assert (kept, remark.rule) == (text, "uncertain-repair")
+    assert proposal in remark.text
 
 
 @pytest.mark.parametrize(
@@ -120,10 +176,12 @@ TEXTS = st.lists(st.sampled_from([*SCRAPS.split(), " ", " "]), max_size=12).map(
 
 
 @settings(max_examples=600, derandomize=True, deadline=None)
-@given(FIELDS, TEXTS)
-def test_a_second_pass_changes_nothing(field, text):
-    mended, _ = MENDER.mend(field, text)
-    assert MENDER.mend(field, mended) == (mended, [])
+@given(st.sampled_from([MENDER, FOR_FILE]), FIELDS, TEXTS)
+def test_a_second_pass_changes_nothing(mender, field, text):
+    mended, _ = mender.mend(field, text)
+    again, remarks = mender.mend(field, mended)
+    assert again == mended
+    assert "repair" not in {remark.rule for remark in remarks}
     assert mended.count("{") - mended.count("}") == text.count("{") - text.count("}")
 
 

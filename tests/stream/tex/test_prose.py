@@ -18,6 +18,9 @@ from biberstream.stream.tex.prose import bare_specials
         (r"\cite[see][5]{a_b} \textcite{a_b} \emph{a_b}", "_"),
         (r"\begin{tabular}{ll} a & b \end{tabular} #", "#"),
         (r"% \def\twice#1{#1#1}", "%"),
+        (r"\decay{B}{D_s} \volcite{3}{a_b} \cites(a_b)()[c_d]{a} {c_d} \gls*{my_key}", ""),
+        (r"\foo{a} b_c \foo{} {R&D} {\em {C#}} \char`&", "_&#"),
+        (r"\textcolor{my_red}{R&D} \texttt{a_b} \emph{\gls{a_b}}", "&_"),
         (r"\string_ \verb", ""),
     ],
 )
