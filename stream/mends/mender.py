@@ -44,7 +44,7 @@ class Remark(NamedTuple):
         if self.rule == "repair":
             subject = f"field '{field}' of entry '{key}'" if key else f"macro '{field}'"
             return Diagnostic(Level.INFO, self.rule, f"Repaired {subject}: {self.text}", at, key)
-        subject = f"Entry '{key}': field '{field}'" if key else f"Macro '{field}'"
+        subject = f"Field '{field}'" if key else f"Macro '{field}'"
         return Diagnostic(Level.WARN, self.rule, f"{subject} is not repaired: {self.text}", at, key)
 
 
