@@ -5,16 +5,15 @@ from collections.abc import Sequence
 
 from biberstream.engine import running
 from biberstream.replacing import NOT_SURELY_BIBTEX, refusal, refuse_losses
-from biberstream.replacing.inventory import Inventory, is_surely_bibtex, of_bibtex
+from biberstream.replacing.inventory import is_surely_bibtex, of_bibtex
 from biberstream.replacing.losses import Asked, Comparison
 from biberstream.stages.fetch import fetch
 from biberstream.stages.parse.tidy import tidy
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.encoding import decode_text
 from biberstream.stream.redaction import redact
 from biberstream.stream.saving import STANDARD_OUTPUT, save_over, write_atomically
-from biberstream.stream.settings import load_standalone
+from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import Source, SourceSpec
 from biberstream.stream.stage import Kind, Run
@@ -54,27 +53,26 @@ def _files(names: Sequence[str], report: Reporter) -> list[str]:
 
 
 def _finish(source: Source, old: bytes | None, run: Run) -> None:
-    path, new, options = source.path, source.data, run.settings.options
-
-    def inventory(data: bytes) -> Inventory:
-        return of_bibtex(path, decode_text(data, options.input_encoding, path, Reporter()))
-
+    path, new = source.path, source.data
     if not old or not new or new == old:
         run.report.extend(source.held.diagnostics)
         return
-    before = inventory(old)
-    if not options.input_format and not is_surely_bibtex(path, before):
-        raise refusal(path, NOT_SURELY_BIBTEX)
-    losses = Comparison(before, run.settings).losses(
-        inventory(new), Asked(new_values=options.repair)
-    )
-    refuse_losses(path, losses, "This is a fault in biberstream")
+    _guard(path, old, new, run.settings)
     run.report.extend(source.held.diagnostics)
-    if options.diff:
+    if run.settings.options.diff:
         _show(path, old, new, run)
     else:
         save_over(path, old, new)
         run.report.info("formatted", f"Formatted '{path}'", Location(path))
+
+
+def _guard(path: str, old: bytes, new: bytes, settings: Settings) -> None:
+    options = settings.options
+    before, after = (of_bibtex(path, data, options.input_encoding) for data in (old, new))
+    if not options.input_format and not is_surely_bibtex(path, before):
+        raise refusal(path, NOT_SURELY_BIBTEX)
+    losses = Comparison(before, settings).losses(after, Asked(new_values=options.repair))
+    refuse_losses(path, losses, "This is a fault in biberstream")
 
 
 def _show(path: str, old: bytes, new: bytes, run: Run) -> None:

@@ -20,7 +20,9 @@ class Loss(NamedTuple):
 
 
 def refusal(path: str, reason: str, at: Location | None = None) -> BiberstreamError:
-    return BiberstreamError("overwrite", f"'{path}' is left as it is: {reason}", at)
+    return BiberstreamError(
+        "overwrite", f"'{path}' is left as it is: {reason}", at or Location(path)
+    )
 
 
 def refuse_losses(path: str, losses: Sequence[Loss], advice: str) -> None:

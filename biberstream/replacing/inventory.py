@@ -9,7 +9,8 @@ from biberstream.stages.parse.bibtex.grammar import PIECES
 from biberstream.stages.parse.bibtex.reader import read_block
 from biberstream.stages.parse.bibtex.scanner import Scanner
 from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces
-from biberstream.stream.diagnostics import Location, Reporter
+from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.encoding import decode_text
 from biberstream.stream.sources import SourceText
 from biberstream.stream.tex.text import compose
 
@@ -58,10 +59,10 @@ class Inventory:
     unreadable: list[Passage] = field(default_factory=list)
 
 
-def take_inventory(format: str, path: str, text: str) -> Inventory | None:
-    """Give None for a format that can only be read."""
+def take_inventory(format: str, path: str, data: bytes, encoding: str) -> Inventory | None:
+    """Give None for a format of which nothing is known here."""
     take = {"bibtex": of_bibtex, "biblatexml": _of_biblatexml}.get(format)
-    return take(path, text) if take else None
+    return take(path, data, encoding) if take else None
 
 
 def is_surely_bibtex(path: str, inventory: Inventory) -> bool:
@@ -72,7 +73,8 @@ def is_surely_bibtex(path: str, inventory: Inventory) -> bool:
     return all(line.startswith("%") for line in lines if line)
 
 
-def of_bibtex(path: str, text: str) -> Inventory:
+def of_bibtex(path: str, data: bytes, encoding: str) -> Inventory:
+    text = decode_text(data, encoding, path, Reporter())
     inventory = Inventory(SourceText(path, text).locate)
     position, previous = 0, ""
     for found in Scanner(text):
@@ -166,12 +168,11 @@ def _letters(text: str) -> int:
     return sum(map(len, _WORD.findall(fold(text))))
 
 
-def _of_biblatexml(path: str, text: str) -> Inventory:
-    from biberstream.stages.parse.biblatexml.document import read_document
+def _of_biblatexml(path: str, data: bytes, encoding: str) -> Inventory:
     from biberstream.stages.parse.biblatexml.elements import attribute, field_name
-    from biberstream.stream.xml import Element, local_name
+    from biberstream.stream import xml
 
-    def value_of(element: Element) -> Value:
+    def value_of(element: xml.Element) -> Value:
         parts = list(element.iter("*"))
         texts = [text for part in parts for text in part.xpath("text()")]
         attributes = (pair for part in parts for pair in part.items())
@@ -179,16 +180,19 @@ def _of_biblatexml(path: str, text: str) -> Inventory:
         return Value(field_name(element), [f"{{{' '.join(texts)}}}"], element.sourceline or 1)
 
     inventory = Inventory(lambda line: Location(path, line))
-    root = read_document(text, path, Reporter()).root
-    if root is None:
+    encoding = xml.declared_encoding(data, path, Reporter()) or encoding
+    text = decode_text(data, encoding, path, Reporter())
+    try:
+        root = xml.parse_text(text, path, keep_comments=True)
+    except BiberstreamError:
         inventory.unreadable += [Passage(text, 1)] if text.strip() else []
         return inventory
     inventory.comments += (Passage(c.text or "", c.sourceline) for c in root.xpath("//comment()"))
     for element in root.iterchildren("*"):
         line = element.sourceline or 1
-        if local_name(element) == "entry":
+        if xml.local_name(element) == "entry":
             values = list(map(value_of, element.iterchildren("*")))
             inventory.entries.append(Item(attribute(element, "id").strip(), values, line))
         else:
-            inventory.unreadable.append(Passage(local_name(element), line))
+            inventory.unreadable.append(Passage(xml.local_name(element), line))
     return inventory

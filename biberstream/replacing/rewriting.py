@@ -12,12 +12,11 @@ from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.sinks.shared.export import entries_to_export
 from biberstream.stages.fetch.local import local_sources
 from biberstream.stages.parse.formats import guess_format
-from biberstream.stream.diagnostics import BiberstreamError, Level, Location, Reporter
-from biberstream.stream.encoding import decode_text
+from biberstream.stream.diagnostics import BiberstreamError, Level
 from biberstream.stream.saving import save_over
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source, SourceSpec
+from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Run, Stage
 
 
@@ -59,8 +58,7 @@ class Rewriting:
             # A document's source maps are meant for its bibliography, not for its database.
             fates = self._watch.fates(entries, comparison.slot, run, with_edits=False)
         encoding = encoder_of(lists, run).codec if format == "bibtex" else "utf-8"
-        text = decode_text(content, encoding, self._path, Reporter())
-        new = take_inventory(format, self._path, text) or Inventory(old.locate)
+        new = take_inventory(format, self._path, content, encoding) or Inventory(old.locate)
         asked = Asked(
             fates, no_comments=options.strip_comments, no_definitions=options.output_no_macrodefs
         )
@@ -77,7 +75,10 @@ class Rewriting:
         own = database.format if database else guess_format(source)
         if own != format:
             raise refusal(path, f"it is {own}, and the output is {format}; {self._elsewhere}")
-        old = take_inventory(format, path, self._text(source, run))
+        if any(held.rule == "input-encoding" for held in source.held.diagnostics):
+            raise refusal(path, "its encoding is only guessed; name it with --input-encoding")
+        encoding = source.spec.encoding or run.settings.options.input_encoding
+        old = take_inventory(format, path, source.data or b"", encoding)
         is_assumed = format == "bibtex" and not source.spec.format
         if old and is_assumed and not is_surely_bibtex(path, old):
             raise refusal(path, NOT_SURELY_BIBTEX)
@@ -87,13 +88,6 @@ class Rewriting:
                 reason = f"what could not be read would be lost. {self._advice(format, run)}"
                 raise refusal(path, reason, error.location)
         return old
-
-    def _text(self, source: Source, run: Run) -> str:
-        if any(held.rule == "input-encoding" for held in source.held.diagnostics):
-            reason = "its encoding is only guessed; name it with --input-encoding"
-            raise refusal(self._path, reason, Location(self._path))
-        encoding = source.spec.encoding or run.settings.options.input_encoding
-        return decode_text(source.data or b"", encoding, self._path, Reporter())
 
     def _advice(self, format: str, run: Run) -> str:
         if run.settings.control_path:
