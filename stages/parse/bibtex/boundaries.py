@@ -6,7 +6,7 @@ from biberstream.stages.parse.bibtex.grammar import AT_SIGNS, GAP, HIDDEN_ENTRY,
 from biberstream.stream.characters import INVISIBLE
 
 _BLANK = rf"[\s{INVISIBLE}]"
-_KEY_AND_FIELD = rf"[^\s,={{}}@]++\s*+,{_BLANK}*+[\w+:-]++{_BLANK}*+="
+_KEY_AND_FIELD = rf"[^\s,={{}}{AT_SIGNS}]++\s*+,{_BLANK}*+[\w+:-]++{_BLANK}*+="
 _GARBLED_OPENING = r"\w[^,@]{0,200}+,\s*+[\w+:-]++\s*+="
 # A space and a parenthesis, as in "@reader (a handle)", are prose unless more speaks for a block.
 _LIKELY = rf"\s*+(?:(?:{TYPE}{GAP})?\{{|{TYPE}\(|{_GARBLED_OPENING})"

@@ -13,7 +13,7 @@ from biberstream.stream.lazy import lazy_pattern
 AT_SIGNS = "@\N{FULLWIDTH COMMERCIAL AT}\N{SMALL COMMERCIAL AT}"
 """The last two come from East Asian keyboards, as do the next."""
 WIDE_COMMA, WIDE_EQUALS = "\N{FULLWIDTH COMMA}", "\N{FULLWIDTH EQUALS SIGN}"
-TYPE = r"""[^\s"#%'(),={}@]++"""
+TYPE = rf"""[^\s"#%'(),={{}}{AT_SIGNS}]++"""
 NAME = r"""(?!@)[^\s"#%'(),={}]++"""
 """A field name, a macro name or a number."""
 NARROW_NAME = rf"""(?!@)[^\s"#%'(),={{}}{WIDE_COMMA}{WIDE_EQUALS}]++"""

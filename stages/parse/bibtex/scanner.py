@@ -16,6 +16,7 @@ from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece
 from biberstream.stream.lazy import lazy_pattern
 from biberstream.stream.limits import MIB
 
+_AT_SIGN = lazy_pattern(f"[{AT_SIGNS}]")
 _COMMENT = lazy_pattern(rf"[{AT_SIGNS}]\s*+comment{GAP}(?=[{{(])", re.IGNORECASE)
 _OPENING = lazy_pattern(rf"@\s*+{TYPE}\s*+[{{(]")
 _LONGEST_MATCH = MIB
@@ -61,8 +62,8 @@ class Scanner:
         )
 
     def _short_reach(self, at: int) -> int:
-        next_at = self._text.find("@", at + 1, at + _LONGEST_MATCH)
-        return next_at if next_at >= 0 else at + _LONGEST_MATCH
+        next_at = _AT_SIGN.search(self._text, at + 1, at + _LONGEST_MATCH)
+        return next_at.start() if next_at else at + _LONGEST_MATCH
 
     def _read(self, at: int, after: int) -> Block | None:
         if comment := _COMMENT.match(self._text, at):
