@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 
-from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
+from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.entry import Entry, XDataReference
 from biberstream.stream.locales import language_name
 from biberstream.stream.patterns.standard import splitter
@@ -221,8 +221,8 @@ class Interpreter:
     def assign_date(self, entry: Entry, prefix: str, date: Date) -> None:
         style = self._settings.style.everywhere
         if style.get("julian"):
-            year, month, day = map(int, re.findall(r"\d+", style["gregorianstart"]))
-            start, end = (end and end.in_julian_before((year, month, day)) for end in date[:2])
+            first_day = _gregorian_start(style["gregorianstart"])
+            start, end = (end and end.in_julian_before(first_day) for end in date[:2])
             date = date._replace(start=start, end=end)
         if not prefix and date.start:
             for part, number in (("year", date.start.year), ("month", date.start.month)):
@@ -241,3 +241,12 @@ class Interpreter:
     ) -> None:
         """Report in the log alone: biber does not pass these on to LaTeX."""
         self._report.add(Diagnostic(level, rule, message, entry.locate(field), entry.key))
+
+
+def _gregorian_start(text: str) -> tuple[int, int, int]:
+    try:
+        year, month, day = map(int, re.findall(r"\d+", text))
+    except ValueError:
+        message = f"The option 'gregorianstart' must be a day such as 1582-10-15, not '{text}'"
+        raise BiberstreamError("bad-setting", message) from None
+    return year, month, day

@@ -81,7 +81,7 @@ def _first_citations(
             bool(xml.flag(element, "nocite")),
         )
         if element.get("type") == "set":
-            if key not in first and key not in earlier:
+            if key and key not in first and key not in earlier:
                 sets[key] = tuple(split_commas(compose(element.get("members", ""))))
                 first[key] = Citation()
         elif key not in first:

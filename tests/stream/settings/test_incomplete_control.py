@@ -55,3 +55,16 @@ def test_any_kind_of_element_or_attribute_may_be_missing(control):
                 element.getparent().remove(element)
         with suppress(BiberstreamError):
             assert set(run(control, tree).keys) <= {"a", "b"}
+
+
+def test_the_gregorian_calendar_must_start_on_a_day(tmp_path):
+    control = make_document(tmp_path, BOOKS, options="julian,gregorianstart=1752")
+    with pytest.raises(BiberstreamError, match="'gregorianstart' must be a day"):
+        run(control, etree.parse(control))
+
+
+def test_a_set_without_a_key_is_passed_over(tmp_path):
+    control = make_document(tmp_path, BOOKS, body=r"\defbibentryset{s}{a,b}\nocite{*}")
+    tree = etree.parse(control)
+    tree.find(".//{*}citekey[@type='set']").text = None
+    assert run(control, tree).keys == ["a", "b"]
