@@ -6,7 +6,7 @@ from biberstream.stream.adapters import entry_stage
 from biberstream.stream.entry import Entry, Labels, Role
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import Choice
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage
 
 _LABEL_PARTS = ("year", "month", "day", "hour", "minute", "second", "timezone")
 _DateFields = tuple[tuple[str, str, str], ...]
@@ -15,7 +15,7 @@ _NO_DATE: _DateFields = ()
 
 
 def describe() -> Stage:
-    return entry_stage("describe", _start)
+    return entry_stage("describe", _start).as_builtin(Builtin.DESCRIBE, follows=[Builtin.RESOLVE])
 
 
 def _start(run: Run) -> Callable[[Entry], None]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.encoding import Encoder
 from biberstream.stream.section import DataList
-from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 
 def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Stage:
@@ -24,4 +24,4 @@ def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Sta
 
         return step
 
-    return item_stage("encode", Kind.LISTS, Kind.LISTS, start)
+    return item_stage("encode", Kind.LISTS, Kind.LISTS, start)._replace(needs=(Builtin.GATHER,))

@@ -5,11 +5,11 @@ from biberstream.stream.entry import Entry
 from biberstream.stream.plan import Filter
 from biberstream.stream.section import DataList
 from biberstream.stream.settings.style import Style
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage
 
 
 def filter_lists() -> Stage:
-    return list_stage("filter", _filter)
+    return list_stage("filter", _filter).as_builtin(Builtin.FILTER)
 
 
 def _filter(data_list: DataList, run: Run) -> None:

@@ -8,7 +8,7 @@ from biberstream.stream.entry import Entry, Role
 from biberstream.stream.section import DataList, ListItem, NameView, Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import limits_for
-from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.stage import Builtin, Kind, Run, Stage, Stream
 from biberstream.stream.values.names import NameList
 
 
@@ -21,7 +21,8 @@ def gather() -> Stage:
                 for plan in section.plan.lists:
                     yield DataList(section, plan, list(_items(entries, run.settings)), entries)
 
-    return Stage("gather", Kind.ENTRIES, Kind.LISTS, apply)
+    stage = Stage("gather", Kind.ENTRIES, Kind.LISTS, apply)
+    return stage.as_builtin(Builtin.GATHER, needs=[Builtin.DESCRIBE])
 
 
 def _items(entries: list[Entry], settings: Settings) -> Iterator[ListItem]:

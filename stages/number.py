@@ -4,12 +4,13 @@ from collections import Counter
 
 from biberstream.stream.adapters import list_stage
 from biberstream.stream.section import DataList
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage
 
 
 def number() -> Stage:
     """Follow the order of the sorted list: for the counters, and for the members of sets."""
-    return list_stage("number", _number)
+    stage = list_stage("number", _number)
+    return stage.as_builtin(Builtin.NUMBER, follows=[Builtin.LABEL, Builtin.SORT])
 
 
 def _number(data_list: DataList, run: Run) -> None:

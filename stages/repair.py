@@ -1,18 +1,17 @@
 """The repair stage: mend what exports get wrong, before the source maps see a record."""
 
-import dataclasses
 from collections.abc import Callable
 
 from biberstream.stream.adapters import item_stage, optional
 from biberstream.stream.diagnostics import Diagnostic
-from biberstream.stream.records import Database, Draft, Editing
+from biberstream.stream.records import Database, Draft, Edit, Editing
 from biberstream.stream.settings.options import Options
-from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 
 def repair() -> Stage:
     """Mend each record that is selected, and log every change."""
-    return item_stage("repair", Kind.RECORDS, Kind.RECORDS, _start)
+    return item_stage("repair", Kind.RECORDS, Kind.RECORDS, _start).as_builtin(Builtin.REPAIR)
 
 
 def repair_if_asked() -> Stage:
@@ -39,7 +38,7 @@ def _start(run: Run) -> Callable[[Database], Database]:
                         editing.report.add(notice)
             return True
 
-        return dataclasses.replace(database, edits=(*database.edits, edit))
+        return database.with_edits(last=[Edit("a repair", edit)])
 
     return add_edit
 

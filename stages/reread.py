@@ -1,11 +1,10 @@
 """The reread stage: tool mode accepts the dates that it writes in biber's way. Documents do not."""
 
-import dataclasses
 from collections.abc import Callable
 
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.records import Database, Draft, Editing
+from biberstream.stream.records import Database, Draft, Edit, Editing
 from biberstream.stream.stage import Kind, Run, Stage
 from biberstream.stream.values.dates import DateError, parse_date
 from biberstream.stream.values.short_years import pad_years
@@ -37,7 +36,7 @@ def _start(run: Run) -> Callable[[Database], Database]:
     def add_edit(database: Database) -> Database:
         if database.format != "bibtex":
             return database
-        return dataclasses.replace(database, edits=(*database.edits, edit))
+        return database.with_edits(last=[Edit("a repair", edit)])
 
     return add_edit
 

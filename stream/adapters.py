@@ -5,8 +5,9 @@ from contextlib import aclosing
 from typing import TypeVar
 
 from biberstream.stream.entry import Entry
+from biberstream.stream.records import Database, Edit
 from biberstream.stream.section import DataList, Section
-from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.stage import Builtin, Kind, Run, Stage, Stream
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -27,6 +28,16 @@ def item_stage(
                 yield step(item)
 
     return Stage(name, takes, gives, apply)
+
+
+def edit_stage(name: str, start: Callable[[Run], Edit]) -> Stage:
+    """Make a stage that leaves one more edit on each database."""
+
+    def start_adding(run: Run) -> Callable[[Database], Database]:
+        edit = start(run)
+        return lambda database: database.with_edits(last=[edit])
+
+    return item_stage(name, Kind.RECORDS, Kind.RECORDS, start_adding)
 
 
 def entry_stage(name: str, start: Callable[[Run], Callable[[Entry], object]]) -> Stage:
@@ -80,7 +91,7 @@ def list_stage(name: str, rule: Callable[[DataList, Run], object]) -> Stage:
 
         return step
 
-    return item_stage(name, Kind.LISTS, Kind.LISTS, start)
+    return item_stage(name, Kind.LISTS, Kind.LISTS, start)._replace(needs=(Builtin.GATHER,))
 
 
 def optional(stage: Stage, is_wanted: Callable[[Run], object]) -> Stage:

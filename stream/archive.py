@@ -62,19 +62,19 @@ class Archive:
         """Give a record as the source maps get it: after repairs, unless it is discarded."""
         draft, editing = record.read(Reporter()), quiet_editing(section)
         earlier = takewhile(_is_not_maps, self.homes[record].edits)
-        return draft if all(edit(draft, editing) for edit in earlier) else None
+        return draft if all(edit.apply(draft, editing) for edit in earlier) else None
 
     def map(self, draft: Draft, section: Section) -> Mapped:
         """Do the rest of what selecting a record does to its draft, but say nothing."""
         editing = quiet_editing(section)
         rest = dropwhile(_is_not_maps, self.homes[draft.record].edits)
-        if all(edit(draft, editing) for edit in rest):
+        if all(edit.apply(draft, editing) for edit in rest):
             return Mapped({draft.key: draft} | editing.created, frozenset(editing.nocited))
         return Mapped({}, frozenset())
 
 
 def _is_not_maps(edit: Edit) -> bool:
-    return not isinstance(edit, SourceMaps)
+    return not isinstance(edit.apply, SourceMaps)
 
 
 def quiet_editing(section: Section) -> Editing:

@@ -1,8 +1,8 @@
 """Entries before they have meaning: what parsers give and source maps edit."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, MutableMapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 from biberstream.stream.diagnostics import Diagnostic, Location, Reporter
@@ -98,8 +98,13 @@ class Editing:
     """The keys among `created` that are to be listed as if by `\\nocite`."""
 
 
-Edit = Callable[[Draft, Editing], bool]
-"""Changes a draft in place, and says whether to keep it."""
+class Edit(NamedTuple):
+    """Work that a stage leaves for `select` to do on the records that are needed."""
+
+    name: str
+    """Who acts, as an explanation puts it after "changed by"."""
+    apply: Callable[[Draft, Editing], bool]
+    """Changes a draft in place, and says whether to keep it."""
 
 
 class Damage(NamedTuple):
@@ -132,3 +137,6 @@ class Database:
     edits: tuple[Edit, ...] = ()
     """What is done to a record once it is selected. Edits depend on the section and on what is
     cited, and would be wasted on the rest, so stages leave them here instead of applying them."""
+
+    def with_edits(self, *, first: Iterable[Edit] = (), last: Iterable[Edit] = ()) -> "Database":
+        return replace(self, edits=(*first, *self.edits, *last))

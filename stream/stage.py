@@ -1,7 +1,7 @@
 """What a stage is: a named step that takes an async stream of one kind and gives another."""
 
-from collections.abc import AsyncGenerator, Callable
-from enum import Enum
+from collections.abc import AsyncGenerator, Callable, Iterable
+from enum import Enum, IntEnum, auto
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from biberstream.stream.diagnostics import Reporter
@@ -30,6 +30,27 @@ class Kind(Enum):
     """Each `DataList` of each section."""
 
 
+class Builtin(IntEnum):
+    """The stages that others depend on, in the standard order.
+
+    Stages know each other by these, and never by name: a script's function may be called `sort`.
+    """
+
+    TIDY = auto()
+    PARSE = auto()
+    REPAIR = auto()
+    MAP = auto()
+    SELECT = auto()
+    RESOLVE = auto()
+    DESCRIBE = auto()
+    GATHER = auto()
+    DISAMBIGUATE = auto()
+    LABEL = auto()
+    FILTER = auto()
+    SORT = auto()
+    NUMBER = auto()
+
+
 class Run(NamedTuple):
     """All that a stage may know of the run it is part of."""
 
@@ -55,6 +76,16 @@ class Stage(NamedTuple):
     """For a stage that works on entries, its twin for where they flow in lists."""
     starts_tasks: Callable[["Settings"], bool] = lambda settings: False
     """A run in which no stage does is spared setting up the machinery for tasks."""
+    identity: Builtin | None = None
+    needs: tuple[Builtin, ...] = ()
+    """What it cannot work without. A script's flow supplies those that it lacks."""
+    follows: tuple[Builtin, ...] = ()
+    """What it can do without, but which must come first if it is there."""
+
+    def as_builtin(
+        self, identity: Builtin, *, needs: Iterable[Builtin] = (), follows: Iterable[Builtin] = ()
+    ) -> "Stage":
+        return self._replace(identity=identity, needs=(*self.needs, *needs), follows=(*follows,))
 
     def __repr__(self) -> str:
         return f"<Stage {self.name}: {self.takes.value} -> {self.gives.value}>"

@@ -1,6 +1,6 @@
 """Which stages may follow which, and those that a flow supplies where a script leaves them out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from biberstream.stages.describe import describe
 from biberstream.stages.disambiguate import disambiguate
@@ -11,18 +11,20 @@ from biberstream.stages.number import number
 from biberstream.stages.parse import parse
 from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.select import select
-from biberstream.stream.stage import Kind, Stage
+from biberstream.stream.stage import Builtin, Kind, Stage
 
-# Pairs that give and take the same kind, but of which the second reads what the first works out.
-_DEPENDENT = (
-    ("resolve", "check"),
-    ("resolve", "describe"),
-    ("disambiguate", "label"),
-    ("disambiguate", "sort"),
-    ("label", "number"),
-    ("sort", "number"),
-)
-_SUPPLIERS = {
+_SUPPLIES: dict[Builtin, Callable[[], Stage]] = {
+    Builtin.PARSE: parse,
+    Builtin.REPAIR: repair_if_asked,
+    Builtin.MAP: map_fields,
+    Builtin.SELECT: select,
+    Builtin.DESCRIBE: describe,
+    Builtin.GATHER: gather,
+    Builtin.DISAMBIGUATE: disambiguate,
+    Builtin.LABEL: label,
+    Builtin.NUMBER: number,
+}
+_GIVERS = {
     Kind.SOURCES: "fetch",
     Kind.RECORDS: "parse",
     Kind.ENTRIES: "select",
@@ -41,10 +43,11 @@ def check_order(stages: Sequence[Stage]) -> None:
         if stage.takes is not flowing and (flowing, stage.takes) != (Kind.ENTRIES, Kind.LISTS):
             raise ChainError(_mismatch(stages[index - 1], flowing, stage))
         flowing = stage.gives
-    names = [stage.name for stage in stages]
-    for first, second in _DEPENDENT:
-        if first in names and second in names and names.index(first) > names.index(second):
-            raise ChainError(f"'{first}' must come before '{second}', which uses what it gives")
+    for index, stage in enumerate(stages):
+        awaited = set(stage.follows) - _identities(stages[:index])
+        if late := next((other for other in stages if other.identity in awaited), None):
+            message = f"'{late.name}' must come before '{stage.name}', which uses what it gives"
+            raise ChainError(message)
 
 
 def _mismatch(before: Stage, flowing: Kind, stage: Stage) -> str:
@@ -53,7 +56,7 @@ def _mismatch(before: Stage, flowing: Kind, stage: Stage) -> str:
     if stage.takes is Kind.NOTHING:
         advice = "give all sources to one fetch"
     elif order.index(stage.takes) > order.index(flowing):
-        advice = f"put '{stage.name}' after '{_SUPPLIERS[stage.takes]}'"
+        advice = f"put '{stage.name}' after '{_GIVERS[stage.takes]}'"
         if flowing is Kind.SOURCES and stage.takes is not Kind.RECORDS:
             advice += ", as in fetch(...) | parse() | select()"
     return (
@@ -62,34 +65,38 @@ def _mismatch(before: Stage, flowing: Kind, stage: Stage) -> str:
     )
 
 
-def _fitted(stage: Stage, flowing: Kind) -> Stage:
-    return stage.on_lists if stage.on_lists and flowing is Kind.LISTS else stage
-
-
-def complete(stages: Sequence[Stage], *, as_lists: bool, for_biblatex: bool) -> list[Stage]:
-    """Add what the stages, and whatever consumes the last, cannot do without."""
+def complete(stages: Sequence[Stage], needs: Iterable[Builtin] = ()) -> list[Stage]:
+    """Add what the stages cannot do without, and what whoever consumes their entries `needs`."""
     if stages[0].takes is not Kind.NOTHING:
         raise ChainError(f"A flow must start with fetch or document, not with '{stages[0].name}'")
-    names = {stage.name for stage in stages}
+    chain = [stages[0]]
+    for stage in stages[1:]:
+        chain.append(_fitted(stage, chain[-1].gives))
+    own_needs = [need for stage in chain for need in stage.needs]
+    for need in sorted({Builtin.PARSE, Builtin.SELECT, *own_needs, *needs}):
+        _supply(need, chain)
+    return chain
 
-    def missing(*supplied: Stage) -> list[Stage]:
-        return [stage for stage in supplied if stage.name not in names]
 
-    listing = missing(describe(), gather()) + missing(disambiguate()) * for_biblatex
-    labelling = missing(label()) * for_biblatex
-    ending = {Kind.SOURCES: [parse(), select()], Kind.RECORDS: [select()]}
-    chain: list[Stage] = []
-    for stage in (*stages, *ending.get(stages[-1].gives, ())):
-        stage = _fitted(stage, chain[-1].gives if chain else Kind.NOTHING)
-        if stage.name == "map":
-            chain += missing(repair_if_asked())
-        elif stage.name == "select" and "map" not in names:
-            chain += missing(repair_if_asked(), map_fields())
-        elif stage.takes is Kind.LISTS and chain[-1].gives is Kind.ENTRIES:
-            chain += listing
-        if stage.name in ("filter", "sort", "number"):
-            chain, labelling = chain + labelling, []
-        chain.append(stage)
-    if as_lists and chain[-1].gives is Kind.ENTRIES:
-        chain += listing
-    return chain + labelling + missing(number()) * for_biblatex
+def _supply(identity: Builtin, chain: list[Stage]) -> None:
+    """Put a missing stage as late as it can go: before the first that builds on it."""
+    if identity in _identities(chain):
+        return
+    stage = _SUPPLIES[identity]()
+    place = next((i for i, other in enumerate(chain) if _builds_on(other, identity)), len(chain))
+    chain.insert(place, stage)
+    for need in stage.needs:
+        _supply(need, chain)
+
+
+def _builds_on(stage: Stage, identity: Builtin) -> bool:
+    is_later = stage.identity is not None and stage.identity > identity
+    return is_later or identity in stage.needs
+
+
+def _identities(stages: Iterable[Stage]) -> set[Builtin | None]:
+    return {stage.identity for stage in stages}
+
+
+def _fitted(stage: Stage, flowing: Kind) -> Stage:
+    return stage.on_lists if stage.on_lists and flowing is Kind.LISTS else stage

@@ -3,7 +3,7 @@
 import os
 from collections.abc import AsyncIterator, Sequence
 from contextlib import aclosing, asynccontextmanager
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 from biberstream.api.blocking import wait_for
 from biberstream.api.chaining import ChainError, check_order, complete
@@ -24,7 +24,7 @@ from biberstream.stream.section import DataList, entries_once
 from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import MODES, Options
 from biberstream.stream.sources import SourceSpec
-from biberstream.stream.stage import Stage, Stream
+from biberstream.stream.stage import Builtin, Stage, Stream
 from biberstream.targets import output_path
 
 
@@ -85,7 +85,7 @@ class Flow:
     @asynccontextmanager
     async def open(self) -> AsyncIterator["Entries"]:
         """Run the flow, and give its entries as they come. Leaving the block ends all its work."""
-        stages = complete(self._stages, as_lists=False, for_biblatex=False)
+        stages = complete(self._stages)
         options = self._options_in_force()
         with reporting(options.disable_rule) as report:
             settings = self._settings(options, report, owns_output=False)
@@ -99,7 +99,7 @@ class Flow:
         """Run the flow into some outputs. With none, a document's flow writes its `.bbl`."""
         if not outputs and not self._control:
             raise TypeError("write() needs an output; to get the entries alone, use collect()")
-        if self.stages[-1] == "tidy":
+        if self._stages[-1].identity is Builtin.TIDY:
             raise ChainError(
                 "Outputs are made from entries, so they would lose the layout that 'tidy' gives: "
                 "take its bytes in a per_source stage, or use process(file, format=True)"
@@ -125,7 +125,17 @@ class Flow:
                 target = output_path(self._control, settings.options)
                 outputs = [sink(target, settings.options.output_format or "bbl")]
             for_biblatex = any(output._format in ("bbl", "bblxml") for output in outputs)
-            stages = complete(self._stages, as_lists=True, for_biblatex=for_biblatex)
+            stages = complete(
+                self._stages,
+                [
+                    Builtin.GATHER,
+                    *(
+                        [Builtin.DISAMBIGUATE, Builtin.LABEL, Builtin.NUMBER]
+                        if for_biblatex
+                        else []
+                    ),
+                ],
+            )
             if any(output._is_traced for output in outputs):
                 stages = traced(stages)
             async with running(stages, settings, report) as (stream, run):
@@ -150,9 +160,11 @@ class Flow:
         return load_standalone(options, report)
 
     def _index(self, name: str) -> int:
-        if name not in self.stages:
+        """A built-in stage keeps its name, even if a script's function has it too."""
+        places = [index for index, stage in enumerate(self._stages) if stage.name == name]
+        if not places:
             raise ValueError(f"There is no stage '{name}' in {self!r}")
-        return self.stages.index(name)
+        return min(places, key=lambda index: self._stages[index].identity is None)
 
     def _spliced(self, index: int, replaced: int, new: "Flow | EntryFunction") -> "Flow":
         new = _as_flow(new)
@@ -189,12 +201,14 @@ def _as_flow(stage: Flow | EntryFunction) -> Flow:
         raise TypeError("A file is no stage: read it with fetch(...), or write it with .write(...)")
     if not callable(stage):
         raise TypeError(f"A stage must be a Flow or a function of an entry, not {stage!r}")
-    if getattr(stage, "__module__", None) in (
-        "biberstream.api.steps",
-        "biberstream.api.own_stages",
-    ):
+    if _makes_flows(stage):
         raise TypeError(f"Call {name_of(stage)}() to get the stage")
     return Flow([checking_keys(per_entry(name_of(stage), stage, limit=1))])
+
+
+def _makes_flows(function: object) -> bool:
+    result = getattr(function, "__annotations__", {}).get("return")
+    return Flow in (result, *get_args(result))
 
 
 async def _entries_of(stream: Stream[object]) -> Stream[Entry]:

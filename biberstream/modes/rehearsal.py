@@ -1,6 +1,5 @@
 """Try a document on its extract, in memory, and say whether the bibliography is the same."""
 
-import dataclasses
 import re
 from collections.abc import Callable, Sequence
 from contextlib import aclosing
@@ -13,7 +12,7 @@ from biberstream.sinks.bibtex.extract.pruning import is_unwanted
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry
-from biberstream.stream.records import Database, Draft, Editing
+from biberstream.stream.records import Database, Draft, Edit, Editing
 from biberstream.stream.section import Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.sources import SourceSpec
@@ -64,7 +63,8 @@ def dropping(is_dropped: Callable[[str], bool]) -> Stage:
         return True
 
     def add_edits(database: Database) -> Database:
-        return dataclasses.replace(database, edits=(drop, *database.edits, drop))
+        edit = Edit("--drop", drop)
+        return database.with_edits(first=[edit], last=[edit])
 
     return item_stage("drop", Kind.RECORDS, Kind.RECORDS, lambda run: add_edits)
 

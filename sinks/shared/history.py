@@ -10,8 +10,6 @@ from biberstream.stream.records import Draft, Edit, Record
 from biberstream.stream.section import Section
 from biberstream.stream.settings.maps import MapStep, SourceMap
 
-_STAGE_AGENTS = {"repair": "a repair", "map": "the rules of this biblatex version"}
-
 
 class Agent(NamedTuple):
     """What made a change."""
@@ -110,18 +108,13 @@ def replay(record: Record, edits: Iterable[Edit], section: Section) -> dict[str,
         hand_over(Agent(name, step.at, source_map, "field_target" in step.settings))
 
     for edit in edits:
-        if isinstance(edit, SourceMaps):
-            is_kept = edit.step_through(draft, editing, before_step)
+        if isinstance(edit.apply, SourceMaps):
+            is_kept = edit.apply.step_through(draft, editing, before_step)
         else:
-            hand_over(Agent(_name_of(edit)))
-            is_kept = edit(draft, editing)
+            hand_over(Agent(edit.name))
+            is_kept = edit.apply(draft, editing)
         hand_over(acting)
         if not is_kept:
             own.discarder = acting
             return {record.key: own}
     return {record.key: own} | created
-
-
-def _name_of(edit: Edit) -> str:
-    stage = getattr(edit, "__module__", "").removeprefix("biberstream.stages.").partition(".")[0]
-    return _STAGE_AGENTS.get(stage, "a stage of the script")

@@ -11,7 +11,7 @@ from biberstream.stages.check.unknown import find_unknown_names
 from biberstream.stream.adapters import section_stage
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import Section
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage
 from biberstream.stream.suggestions import Vocabulary
 
 _CHECKS = (
@@ -27,7 +27,7 @@ _CHECKS = (
 
 def check() -> Stage:
     """A barrier, since any two entries may be the same work. It changes nothing."""
-    return section_stage("check", _check_section)
+    return section_stage("check", _check_section)._replace(follows=(Builtin.RESOLVE,))
 
 
 def _check_section(entries: list[Entry], section: Section, run: Run) -> list[Entry]:

@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Callable
 
 from biberstream.stages.custom.entries import barrier, per_entry
-from biberstream.stream.adapters import item_stage
-from biberstream.stream.records import Database, Draft, Editing
+from biberstream.stream.adapters import edit_stage, item_stage
+from biberstream.stream.records import Draft, Edit
 from biberstream.stream.sources import Source
 from biberstream.stream.stage import Kind, Stage
 
@@ -22,10 +22,5 @@ def per_source(name: str, change: Callable[[bytes], bytes]) -> Stage:
 
 
 def per_record(name: str, change: Callable[[Draft], object]) -> Stage:
-    def edit(draft: Draft, editing: Editing) -> bool:
-        return change(draft) is not False
-
-    def step(database: Database) -> Database:
-        return dataclasses.replace(database, edits=(*database.edits, edit))
-
-    return item_stage(name, Kind.RECORDS, Kind.RECORDS, lambda run: step)
+    edit = Edit("a stage of the script", lambda draft, editing: change(draft) is not False)
+    return edit_stage(name, lambda run: edit)

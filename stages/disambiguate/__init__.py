@@ -7,7 +7,7 @@ from biberstream.stream.adapters import list_stage
 from biberstream.stream.section import DataList
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.style import limits_for
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage
 
 # A real bibliography settles in three or four rounds. Entries that share their names but not
 # their options can undo each other's results for ever.
@@ -16,7 +16,7 @@ _MAX_ROUNDS = 12
 
 def disambiguate() -> Stage:
     """A barrier: whether a name is ambiguous depends on every other entry in the section."""
-    return list_stage("disambiguate", _disambiguate)
+    return list_stage("disambiguate", _disambiguate).as_builtin(Builtin.DISAMBIGUATE)
 
 
 def _disambiguate(data_list: DataList, run: Run) -> None:

@@ -6,12 +6,12 @@ from biberstream.stages.label.hashes import Hasher
 from biberstream.stages.label.uniqueness import test_uniqueness
 from biberstream.stream.adapters import list_stage
 from biberstream.stream.section import DataList
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage
 
 
 def label() -> Stage:
     """A barrier, and one that comes before any filter: entries compete with all of the section."""
-    return list_stage("label", _label)
+    return list_stage("label", _label).as_builtin(Builtin.LABEL, follows=[Builtin.DISAMBIGUATE])
 
 
 def _label(data_list: DataList, run: Run) -> None:

@@ -10,7 +10,7 @@ from biberstream.stream.diagnostics import BiberstreamError, Location
 from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
 from biberstream.stream.records import Database
 from biberstream.stream.sources import Source
-from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 if TYPE_CHECKING:
     from biberstream.stages.parse.custom import ParseFunction
@@ -37,7 +37,7 @@ def parse(format: str | None = None, function: "ParseFunction | None" = None) ->
 
         return partial(_parse_source, format, parser_for)
 
-    return item_stage("parse", Kind.SOURCES, Kind.RECORDS, start)
+    return item_stage("parse", Kind.SOURCES, Kind.RECORDS, start).as_builtin(Builtin.PARSE)
 
 
 def _parse_source(

@@ -11,7 +11,7 @@ from biberstream.stages.resolve.xdata import apply_xdata
 from biberstream.stream.adapters import section_stage
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import Section
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage
 
 Rule = Callable[[Web], None]
 
@@ -36,4 +36,4 @@ def resolve(rules: Sequence[Rule] = FOR_DOCUMENTS) -> Stage:
             rule(web)
         return list(web.entries.values())
 
-    return section_stage("resolve", apply_rules)
+    return section_stage("resolve", apply_rules).as_builtin(Builtin.RESOLVE)

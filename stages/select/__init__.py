@@ -9,7 +9,7 @@ from biberstream.stream.interpret import Interpreter
 from biberstream.stream.plan import Citation, Citations
 from biberstream.stream.records import Database
 from biberstream.stream.section import Section
-from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.stage import Builtin, Kind, Run, Stage, Stream
 from biberstream.stream.tex.text import compose
 
 
@@ -38,7 +38,8 @@ def select(*keys: str) -> Stage:
                 yield section
             library.close()
 
-    return Stage("select", Kind.RECORDS, Kind.ENTRIES, apply)
+    stage = Stage("select", Kind.RECORDS, Kind.ENTRIES, apply)
+    return stage.as_builtin(Builtin.SELECT, needs=[Builtin.MAP])
 
 
 def _interpreter(run: Run) -> Interpreter:

@@ -133,7 +133,7 @@ class Selection:
         remarks = Reporter(self._report.add)
         editing = Editing(self._section.number, self._citations, remarks)
         for edit in database.edits:
-            if not edit(draft, editing):
+            if not edit.apply(draft, editing):
                 self._made[record.key] = None
                 return
         entry = self._interpreter.entry(draft)

@@ -14,7 +14,7 @@ from biberstream.stream.settings.environment import environment_locale
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.sections import main_list
 from biberstream.stream.settings.sorting import SortStep, SortTemplate
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage
 from biberstream.stream.tex.text import decompose
 from biberstream.stream.values.numbers import parse_decimal
 
@@ -44,7 +44,7 @@ def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
             data_list.plan = plan
         _sort(data_list, run, locale or run.settings.options.sortlocale)
 
-    return list_stage("sort", sort_list)
+    return list_stage("sort", sort_list).as_builtin(Builtin.SORT, follows=[Builtin.DISAMBIGUATE])
 
 
 def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:

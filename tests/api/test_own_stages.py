@@ -1,3 +1,4 @@
+import io
 from pathlib import Path
 
 import anyio
@@ -148,3 +149,31 @@ async def test_a_record_stage_edits_biblatexml_too():
     retitle = bs.per_record(lambda draft: draft.fields.update(title=draft.fields["title"] + "!"))
     result = await (bs.fetch("books.bltxml") | bs.parse() | retitle).collect()
     assert (result.entries[0]["title"], result.warnings) == ("T0!", [])
+
+
+@pytest.mark.parametrize("name", ["map", "label", "sort", "filter", "gather", "resolve", "tidy"])
+def test_a_function_may_have_the_name_of_a_built_in_stage(name):
+    def unchanged(entry):
+        return entry
+
+    def bbl(flow):
+        flow.write_sync(bs.sink(output := io.StringIO(), "bbl"))
+        return output.getvalue()
+
+    unchanged.__name__ = name
+    source = bs.text("@article{a, author = {Ann Abel}, journal = {Moths}, date = {2001}}")
+    start = bs.fetch(source) | bs.parse() | bs.select()
+    expected = bbl(start)
+    assert r"\field{journaltitle}{Moths}" in expected
+    assert r"\strng{namehash}" in expected
+    assert bbl(start | unchanged) == expected
+    assert bbl(start | unchanged | bs.describe() | bs.disambiguate()) == expected
+
+
+def test_a_name_that_two_stages_share_means_the_built_in_one():
+    def sort(entry):
+        return entry.replace(note="seen")
+
+    flow = bs.fetch(bs.text("@book{b, title={B}} @book{a, title={A}}")) | bs.parse() | bs.select()
+    entries = (flow | sort | bs.sort()).skip("sort").collect_sync().entries
+    assert [(entry.key, entry["note"]) for entry in entries] == [("b", "seen"), ("a", "seen")]

@@ -9,12 +9,12 @@ from collections.abc import Callable
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import BiberstreamError
 from biberstream.stream.sources import Source
-from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 
 def tidy() -> Stage:
     """A source that cannot be tidied safely passes as it is, with an error in `held`."""
-    return item_stage("tidy", Kind.SOURCES, Kind.SOURCES, _start)
+    return item_stage("tidy", Kind.SOURCES, Kind.SOURCES, _start).as_builtin(Builtin.TIDY)
 
 
 def _start(run: Run) -> Callable[[Source], Source]:
