@@ -6,14 +6,15 @@ from contextlib import aclosing
 from time import perf_counter, process_time
 from typing import Any
 
+from biberstream.cli.startup import run_eagerly
 from biberstream.control import read_control
-from biberstream.eager import run_eagerly
 from biberstream.engine import running
 from biberstream.pipelines import document_stages
 from biberstream.sinks import find_sink
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.loop import Stream
 from biberstream.stream.settings.options import Options
-from biberstream.stream.stage import Run, Stage, Stream
+from biberstream.stream.stage import Run, Stage
 
 
 def timed(stage: Stage, totals: dict[str, float]) -> Stage:

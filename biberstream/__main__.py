@@ -6,11 +6,6 @@ import signal
 import sys
 from typing import NoReturn
 
-from biberstream.cli.deferral import deferring
-
-_IDLE_IMPORTS = {"inspect": ["getfullargspec"], "gzip": ["GzipFile"]}
-"""lxml and dataclasses import these for features that the command does not use."""
-
 
 def main() -> NoReturn:
     """Run the command, and end the process."""
@@ -21,8 +16,7 @@ def main() -> NoReturn:
     # interpreter apart afterwards, would add a sixth to its time.
     gc.disable()
 
-    with deferring(_IDLE_IMPORTS):
-        from biberstream.cli.command import run
+    from biberstream.cli.command import run
 
     os._exit(run(sys.argv[1:]))
 

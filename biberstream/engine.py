@@ -4,10 +4,10 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import aclosing, asynccontextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
-from biberstream.eager import need_event_loop
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.loop import Stream, need_event_loop, paced
 from biberstream.stream.settings import Settings
-from biberstream.stream.stage import Run, Stage, Stream
+from biberstream.stream.stage import Run, Stage
 
 if TYPE_CHECKING:
     from anyio.abc import TaskGroup
@@ -23,7 +23,7 @@ async def running(
         run = Run(settings, report, tasks)
         stream = _nothing()
         for stage in stages:
-            stream = stage.apply(stream, run)
+            stream = paced(stage.apply(stream, run))
         async with aclosing(stream):
             yield stream, run
 

@@ -5,10 +5,11 @@ from contextlib import aclosing
 
 from biberstream.stream.adapters import whole_sections
 from biberstream.stream.entry import Entry, Role
+from biberstream.stream.loop import Stream, aside
 from biberstream.stream.section import DataList, ListItem, NameView, Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import limits_for
-from biberstream.stream.stage import Builtin, Kind, Run, Stage, Stream
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
 from biberstream.stream.values.names import NameList
 
 
@@ -19,7 +20,8 @@ def gather() -> Stage:
         async with aclosing(whole_sections(items)) as sections:
             async for section, entries in sections:
                 for plan in section.plan.lists:
-                    yield DataList(section, plan, list(_items(entries, run.settings)), entries)
+                    listed = await aside(list, _items(entries, run.settings))
+                    yield DataList(section, plan, listed, entries)
 
     stage = Stage("gather", Kind.ENTRIES, Kind.LISTS, apply)
     return stage.as_builtin(Builtin.GATHER, needs=[Builtin.DESCRIBE])

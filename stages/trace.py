@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from contextlib import aclosing
 
 from biberstream.stream.entry import Entry
+from biberstream.stream.loop import Stream
 from biberstream.stream.records import Database
 from biberstream.stream.section import Section
-from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.stage import Kind, Run, Stage
 
 
 def traced(stages: Iterable[Stage]) -> list[Stage]:

@@ -1,31 +1,38 @@
 """Turn plain functions into stages, so that the rules themselves need no async code."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import aclosing
 from typing import TypeVar
 
 from biberstream.stream.entry import Entry
+from biberstream.stream.loop import Stream, aside
 from biberstream.stream.records import Database, Edit
 from biberstream.stream.section import DataList, Section
-from biberstream.stream.stage import Builtin, Kind, Run, Stage, Stream
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 T = TypeVar("T")
 U = TypeVar("U")
 
 
 def item_stage(
-    name: str, takes: Kind, gives: Kind, start: Callable[[Run], Callable[[T], U]]
+    name: str,
+    takes: Kind,
+    gives: Kind,
+    start: Callable[[Run], Callable[[T], U]],
+    *,
+    is_slow: bool = False,
 ) -> Stage:
     """Make a stage that gives one item for each that it takes.
 
     `start` is called once a run, to compile settings and make caches; it returns the step.
+    A step that `is_slow` runs `aside`.
     """
 
     async def apply(items: Stream[T], run: Run) -> Stream[U]:
         async with aclosing(items):
             step = start(run)
             async for item in items:
-                yield step(item)
+                yield await aside(step, item) if is_slow else step(item)
 
     return Stage(name, takes, gives, apply)
 
@@ -68,13 +75,13 @@ async def whole_sections(items: Stream[Entry | Section]) -> Stream[tuple[Section
                 entries.append(item)
 
 
-def section_stage(name: str, rule: Callable[[list[Entry], Section, Run], Iterable[Entry]]) -> Stage:
+def section_stage(name: str, rule: Callable[[list[Entry], Section, Run], list[Entry]]) -> Stage:
     """Make a barrier: a stage that sees all entries of a section at once."""
 
     async def apply(items: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
         async with aclosing(whole_sections(items)) as sections:
             async for section, entries in sections:
-                for entry in rule(entries, section, run):
+                for entry in await aside(rule, entries, section, run):
                     yield entry
                 yield section
 
@@ -91,7 +98,8 @@ def list_stage(name: str, rule: Callable[[DataList, Run], object]) -> Stage:
 
         return step
 
-    return item_stage(name, Kind.LISTS, Kind.LISTS, start)._replace(needs=(Builtin.GATHER,))
+    stage = item_stage(name, Kind.LISTS, Kind.LISTS, start, is_slow=True)
+    return stage._replace(needs=(Builtin.GATHER,))
 
 
 def optional(stage: Stage, is_wanted: Callable[[Run], object]) -> Stage:

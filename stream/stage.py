@@ -1,19 +1,16 @@
 """What a stage is: a named step that takes an async stream of one kind and gives another."""
 
-from collections.abc import AsyncGenerator, Callable, Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum, IntEnum, auto
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.loop import Stream
 
 if TYPE_CHECKING:
     from anyio.abc import TaskGroup
 
     from biberstream.stream.settings import Settings
-
-T = TypeVar("T")
-Stream: TypeAlias = AsyncGenerator[T, None]
-"""Whoever iterates over a stream closes it, with `contextlib.aclosing`."""
 
 
 class Kind(Enum):

@@ -20,11 +20,12 @@ from biberstream.stages.trace import traced
 from biberstream.stream.adapters import optional
 from biberstream.stream.diagnostics import Diagnostic, Reporter
 from biberstream.stream.entry import Entry
+from biberstream.stream.loop import Stream, give_way
 from biberstream.stream.section import DataList, entries_once
 from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import MODES, Options
 from biberstream.stream.sources import SourceSpec
-from biberstream.stream.stage import Builtin, Stage, Stream
+from biberstream.stream.stage import Builtin, Stage
 from biberstream.targets import output_path
 
 
@@ -140,6 +141,7 @@ class Flow:
                 stages = traced(stages)
             async with running(stages, settings, report) as (stream, run):
                 lists = [data_list async for data_list in stream]
+                await give_way()
                 write_all(outputs, lists, run)
         return Result(
             diagnostics=tuple(report.diagnostics),

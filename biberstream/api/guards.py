@@ -11,9 +11,10 @@ from typing import Any
 from biberstream.sinks.custom import FormatFunction
 from biberstream.stages.parse.custom import ParseFunction
 from biberstream.stream.entry import Entry
+from biberstream.stream.loop import Stream
 from biberstream.stream.records import Draft
 from biberstream.stream.section import DataList, Section
-from biberstream.stream.stage import Run, Stage, Stream
+from biberstream.stream.stage import Run, Stage
 
 _KEY = re.compile(r"[^\s,{}]+")
 

@@ -26,11 +26,12 @@ from biberstream.stages import sort as _sort
 from biberstream.stages import validate as _validate
 from biberstream.stages.parse import tidy as _tidy
 from biberstream.stages.parse.custom import ParseFunction
+from biberstream.stream.loop import Stream
 from biberstream.stream.records import Database
 from biberstream.stream.section import DataList
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec
-from biberstream.stream.stage import Run, Stream
+from biberstream.stream.stage import Run
 
 Source = str | os.PathLike[str] | SourceSpec
 

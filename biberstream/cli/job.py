@@ -3,12 +3,11 @@
 import sys
 from collections.abc import Sequence
 
-from biberstream.cli.deferral import importing_only
 from biberstream.cli.failures import reporting_failures
 from biberstream.cli.interruptions import on_interruption
+from biberstream.cli.startup import importing_only, run_eagerly
 from biberstream.configuration import find_configuration, with_configuration
 from biberstream.control import control_name
-from biberstream.eager import run_eagerly
 from biberstream.inspection import inspect_settings
 from biberstream.modes import Mode
 from biberstream.stream.settings.options import Options

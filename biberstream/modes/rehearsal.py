@@ -12,11 +12,12 @@ from biberstream.sinks.bibtex.extract.pruning import is_unwanted
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry
+from biberstream.stream.loop import Stream
 from biberstream.stream.records import Database, Draft, Edit, Editing
 from biberstream.stream.section import Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.sources import SourceSpec
-from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.stage import Kind, Run, Stage
 
 _ENTRY = re.compile(r"(\\entry\{(.*?)\}\{.*?\\endentry)", re.DOTALL)
 # Warnings name the source, and the fields that the extract has left out.

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import anyio
 from anyio.abc import TaskGroup
 
-from biberstream.stream.stage import Stream
+from biberstream.stream.loop import Stream
 
 T = TypeVar("T")
 U = TypeVar("U")

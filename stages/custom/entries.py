@@ -9,8 +9,9 @@ from biberstream.stages.custom.calls import map_in_order
 from biberstream.stream.adapters import whole_sections
 from biberstream.stream.entry import Entry
 from biberstream.stream.interpret import Interpreter
+from biberstream.stream.loop import Stream
 from biberstream.stream.section import DataList, ListItem, NameView, Section
-from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.stage import Kind, Run, Stage
 from biberstream.stream.values.names import NameList
 
 T = TypeVar("T")

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from contextlib import aclosing
 
 from biberstream.stages.fetch.local import local_sources
+from biberstream.stream.loop import Stream, aside
 from biberstream.stream.settings import Settings
 from biberstream.stream.sources import Source, SourceSpec
-from biberstream.stream.stage import Kind, Run, Stage, Stream
+from biberstream.stream.stage import Kind, Run, Stage
 
 __all__ = ["fetch"]
 
@@ -24,31 +25,27 @@ def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Stage:
         return any(spec.is_remote for spec in given or settings.sources)
 
     async def apply(nothing: Stream[None], run: Run) -> Stream[Source]:
-        specs = given or run.settings.sources
-        read = _with_downloads if downloads(run.settings) else _without_downloads
-        async with aclosing(nothing), aclosing(read(specs, run)) as found:
+        async with aclosing(nothing), aclosing(_read(given or run.settings.sources, run)) as found:
             async for source in found:
                 yield source
 
     return Stage("fetch", Kind.NOTHING, Kind.SOURCES, apply, starts_tasks=downloads)
 
 
-async def _without_downloads(specs: Sequence[SourceSpec], run: Run) -> Stream[Source]:
-    for spec in specs:
-        for source in local_sources(spec, run.settings):
-            yield source
+async def _read(specs: Sequence[SourceSpec], run: Run) -> Stream[Source]:
+    downloads = None
+    if remote := [spec for spec in specs if spec.is_remote]:
+        from biberstream.stages.fetch.remote.queue import start_downloads
 
-
-async def _with_downloads(specs: Sequence[SourceSpec], run: Run) -> Stream[Source]:
-    from biberstream.stages.fetch.remote.queue import start_downloads
-
-    downloads = await start_downloads([spec for spec in specs if spec.is_remote], run)
+        downloads = await start_downloads(remote, run)
     try:
         for spec in specs:
-            if spec.is_remote:
+            if downloads and spec.is_remote:
                 yield await downloads.take(spec)
             else:
-                for source in local_sources(spec, run.settings):
+                matches = local_sources(spec, run.settings)
+                while source := await aside(next, matches, None):
                     yield source
     finally:
-        downloads.cancel()
+        if downloads:
+            downloads.cancel()

@@ -6,10 +6,11 @@ from biberstream.stages.select.library import Library
 from biberstream.stages.select.selection import Selection
 from biberstream.stream.entry import Entry
 from biberstream.stream.interpret import Interpreter
+from biberstream.stream.loop import Stream
 from biberstream.stream.plan import Citation, Citations
 from biberstream.stream.records import Database
 from biberstream.stream.section import Section
-from biberstream.stream.stage import Builtin, Kind, Run, Stage, Stream
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
 from biberstream.stream.tex.text import compose
 
 

@@ -4,10 +4,11 @@ from collections import defaultdict
 
 from biberstream.stages.select.catalogue import Catalogue
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location
+from biberstream.stream.loop import Stream, aside
 from biberstream.stream.records import Damage, Database
 from biberstream.stream.section import Section
 from biberstream.stream.sources import SourceSpec
-from biberstream.stream.stage import Run, Stream
+from biberstream.stream.stage import Run
 
 
 class Library:
@@ -41,7 +42,7 @@ class Library:
             section.preambles += database.preambles
             section.comments += database.comments
             section.macros.update(database.macros)
-        catalogue.add(database)
+        await aside(catalogue.add, database)
         return True
 
     def report_needed(self, damage: Damage) -> None:

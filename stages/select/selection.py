@@ -1,15 +1,18 @@
 """The entries of one section: those that it cites, and then all that those depend on."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import aclosing
 
 from biberstream.stages.select.catalogue import Holding
 from biberstream.stages.select.library import Library
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry, Role
 from biberstream.stream.interpret import Interpreter
+from biberstream.stream.loop import Stream, paced
 from biberstream.stream.records import Database, Editing, Record
 from biberstream.stream.section import Section
-from biberstream.stream.stage import Run, Stream
+from biberstream.stream.stage import Run
 from biberstream.stream.tex.text import UNREADABLE_IN_KEY
 
 
@@ -32,33 +35,42 @@ class Selection:
         self._late: dict[str, None] = {}
         """Keys that are listed after those cited by name: the real keys of aliases, and those
         that maps created."""
+        self._is_final_when_made = not any(each.creates_entries for each in run.settings.maps)
+        """An entry that a map creates may be listed before those made earlier, or replace one."""
 
     async def entries(self) -> Stream[Entry]:
         """Give the listed entries in their order, and then those that only support them."""
         if self._settings.control_path:
             self._report.info("progress", f"Processing section {self._section.number}")
-        if self._citations.everything:
-            async for database in self._every_database():
-                for entry in self._list_all(database):
-                    yield entry
-            for entry in self._list(self._citations.sets):
+        listed = self._list_all() if self._citations.everything else self._list_cited()
+        async with aclosing(listed):
+            async for entry in listed:
                 yield entry
-            self._section.aliases.update(self._catalogue.aliases)
-        else:
-            missing = await self._find(self._citations.keys)
-            for entry in self._list([*self._citations.keys, *self._late]):
-                yield entry
-            self._report_missing(missing)
         while self._links:
             links, self._links = self._links, []
-            await self._find(links)
+            async with aclosing(paced(self._find(links))) as found:
+                async for _ in found:
+                    pass
         for entry in self._list(self._late):
             yield entry
         for entry in self._waiting.values():
             entry.role = Role.SUPPORT
             yield entry
 
-    async def _every_database(self) -> Stream[Database]:
+    async def _list_cited(self) -> Stream[Entry]:
+        unlisted = deque(self._citations.keys)
+        found = set()
+        async with aclosing(paced(self._find(self._citations.keys))) as keys:
+            async for key in keys:
+                found.add(key)
+                while self._is_final_when_made and unlisted and unlisted[0] in found:
+                    for entry in self._list([unlisted.popleft()]):
+                        yield entry
+        for entry in self._list([*unlisted, *self._late]):
+            yield entry
+        self._report_missing(key for key in unlisted if key not in found)
+
+    async def _list_all(self) -> Stream[Entry]:
         if self._settings.options.noskipduplicates:
             # A later source may replace an entry, so none can be handed on before all are open.
             while await self._library.open_next(self._section):
@@ -66,19 +78,33 @@ class Selection:
         databases = self._catalogue.databases
         index = 0
         while index < len(databases) or await self._library.open_next(self._section):
-            yield databases[index]
+            async with aclosing(self._list_database(databases[index])) as entries:
+                async for entry in entries:
+                    yield entry
             index += 1
+        for entry in self._list(self._citations.sets):
+            yield entry
+        self._section.aliases.update(self._catalogue.aliases)
 
-    def _list_all(self, database: Database) -> Iterator[Entry]:
+    async def _list_database(self, database: Database) -> Stream[Entry]:
         for damage in database.damaged:
             self._library.report_needed(damage)
         keys = [record.key for record in database.records if self._can_be_listed(record)]
+        async with aclosing(paced(self._make_each(keys))) as made:
+            async for key in made:
+                if self._is_final_when_made:
+                    for entry in self._list([key]):
+                        yield entry
+        for key in self._citations.sets:
+            self._make_set(key)
+        for entry in self._list([*self._late, *keys, *self._citations.sets]):
+            yield entry
+
+    async def _make_each(self, keys: Iterable[str]) -> Stream[str]:
         for key in keys:
             if key not in self._made:
                 self._make(self._catalogue.holdings[key])
-        for key in self._citations.sets:
-            self._make_set(key)
-        return self._list([*self._late, *keys, *self._citations.sets])
+            yield key
 
     def _can_be_listed(self, record: Record) -> bool:
         """BibTeX accepts keys that no document can cite, and that would break the `.bbl`."""
@@ -95,19 +121,20 @@ class Selection:
                     entry.role = Role.NOCITED
                 yield entry
 
-    async def _find(self, keys: Iterable[str]) -> list[str]:
-        """Make the entries for some keys, opening sources as needed. Give the keys not found."""
-        wanted = list(dict.fromkeys(keys))
+    async def _find(self, keys: Iterable[str]) -> Stream[str]:
+        """Make the entries for some keys, opening sources as needed. Give each key found."""
+        wanted = dict.fromkeys(keys)
         while True:
-            wanted = [key for key in wanted if not self._take(key)]
-            # A map may have created one of those that were passed over.
-            wanted = [key for key in wanted if key not in self._made]
+            # The second test is for those that were passed over, and that a map has since created.
+            for is_found in (self._take, self._made.__contains__):
+                for key in filter(is_found, list(wanted)):
+                    del wanted[key]
+                    yield key
             if not wanted or not await self._library.open_next(self._section):
                 break
         for key in wanted:
             if damage := self._catalogue.damaged.get(key):
                 self._library.report_needed(damage)
-        return wanted
 
     def _take(self, key: str) -> bool:
         if key in self._citations.sets:

@@ -33,6 +33,10 @@ class SourceMap(NamedTuple):
     excluded_types: frozenset[str] = frozenset()
     sources: frozenset[str] = frozenset()
 
+    @property
+    def creates_entries(self) -> bool:
+        return any(step.settings.keys() & {"entry_new", "entry_clone"} for step in self.steps)
+
 
 def read_maps(root: Element) -> Iterator[SourceMap]:
     path = xml.locate(root).file

@@ -1,8 +1,11 @@
 """Flows really stream: entries come early, consumers set the pace, and leaving closes all."""
 
+import gc
+import io
 import threading
 
 import anyio
+import anyio.lowlevel
 import pytest
 from support.servers import PATIENCE, WebServer
 
@@ -102,3 +105,78 @@ async def test_sorted_entries_stream_too():
     flow = bs.fetch(bs.text("@book{b, title = {B}} @book{a, title = {A}}")) | bs.parse()
     async with (flow | bs.select() | bs.sort()).open() as entries:
         assert [entry.key async for entry in entries] == ["a", "b"]
+
+
+def books(count):
+    return bs.text("".join(f"@book{{k{n}, title = {{T{n}}}}}\n" for n in range(count)))
+
+
+@pytest.mark.parametrize("keys", ["*", [f"k{n}" for n in range(100)]], ids=["all", "named"])
+async def test_an_entry_of_a_local_source_arrives_before_the_next_is_made(keys):
+    made = []
+    flow = bs.fetch(books(100)) | bs.parse() | bs.per_record(made.append) | bs.select(keys)
+    async with flow.open() as entries:
+        first = await anext(entries)
+    assert (first.key, len(made)) == ("k0", 1)
+
+
+async def test_the_loop_goes_on_during_a_long_step(monkeypatch):
+    sorting, ticked = threading.Event(), threading.Event()
+    in_time = []
+
+    def stalled_sort(*arguments):
+        sorting.set()
+        in_time.append(ticked.wait(PATIENCE))
+
+    async def tick():
+        await anyio.to_thread.run_sync(sorting.wait, PATIENCE)
+        ticked.set()
+
+    monkeypatch.setattr("biberstream.stages.sort._sort", stalled_sort)
+    async with anyio.create_task_group() as tasks:
+        tasks.start_soon(tick)
+        await (bs.fetch(books(2)) | bs.parse() | bs.select() | bs.sort()).collect()
+    assert in_time == [True]
+
+
+async def test_a_run_that_is_cancelled_at_its_last_entry_writes_nothing(tmp_path):
+    with anyio.CancelScope() as scope:
+
+        def cancel(entries):
+            scope.cancel()
+            return entries
+
+        flow = bs.fetch(books(2)) | bs.parse() | bs.select() | bs.sort() | bs.barrier(cancel)
+        await flow.write(bs.sink(tmp_path / "keys.txt", lambda entries: "keys"))
+    assert scope.cancelled_caught
+    assert list(tmp_path.iterdir()) == []
+
+
+async def test_the_functions_of_a_script_run_in_its_own_thread():
+    threads = set()
+
+    def noted(result):
+        threads.add(threading.current_thread())
+        return result
+
+    flow = (
+        bs.fetch(bs.text("a"))
+        | bs.per_source(noted)
+        | bs.parse(lambda text: noted([bs.Entry(text, "book", {})]))
+        | bs.per_record(noted)
+        | bs.select()
+        | noted
+        | bs.sort()
+        | bs.barrier(noted)
+    )
+    outputs = bs.sink(io.StringIO(), lambda entries: noted("")), bs.extract(io.StringIO())
+    await flow.write(*outputs)
+    assert threads == {threading.current_thread()}
+
+
+async def test_leaving_early_closes_every_stream(recwarn):
+    async with (bs.fetch(books(3), books(4)) | bs.parse() | bs.select("*")).open() as entries:
+        await anext(entries)
+    gc.collect()
+    await anyio.lowlevel.checkpoint()
+    assert [str(warning.message) for warning in recwarn] == []

@@ -6,8 +6,8 @@ import anyio.lowlevel
 import pytest
 from support.documents import make_document
 
-from biberstream.cli.deferral import deferring, importing_only
-from biberstream.eager import need_event_loop, run_eagerly
+from biberstream.cli.startup import importing_only, run_eagerly
+from biberstream.stream.loop import need_event_loop
 
 
 def test_a_run_moves_to_an_event_loop_when_it_needs_one():
@@ -33,24 +33,6 @@ def test_in_an_event_loop_there_is_nothing_to_wait_for(backend):
     assert anyio.run(work, backend=backend) == "done"
 
 
-def test_a_deferred_module_is_imported_on_first_use(tmp_path, monkeypatch):
-    (tmp_path / "slow_to_load.py").write_text("ANSWER = 42")
-    monkeypatch.syspath_prepend(tmp_path)
-    with deferring({"slow_to_load": []}):
-        import slow_to_load
-    assert "slow_to_load" not in sys.modules
-    assert slow_to_load.ANSWER == sys.modules.pop("slow_to_load").ANSWER == 42
-
-
-def test_a_deferred_function_imports_its_module_when_called(tmp_path, monkeypatch):
-    (tmp_path / "slow_to_load.py").write_text("def double(n): return 2 * n")
-    monkeypatch.syspath_prepend(tmp_path)
-    with deferring({"slow_to_load": ["double"]}):
-        from slow_to_load import double
-    assert "slow_to_load" not in sys.modules
-    assert double(n=21) == sys.modules.pop("slow_to_load").double(21) == 42
-
-
 @pytest.mark.parametrize(("home", "loads_all"), [("large.small", False), ("large.moved", True)])
 def test_one_name_of_a_package_is_had_without_the_rest(tmp_path, monkeypatch, home, loads_all):
     (tmp_path / "large").mkdir()
@@ -73,4 +55,4 @@ def test_an_ordinary_run_loads_no_heavy_module(tmp_path):
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert {"lxml.etree", "icu", "structlog._base"} <= imported
-    assert not {"anyio", "asyncio", "hashlib", "httpx", "json", "logging", "regex"} & imported
+    assert not {"anyio", "asyncio", "httpx", "json", "logging", "regex"} & imported

@@ -14,7 +14,8 @@ from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 def tidy() -> Stage:
     """A source that cannot be tidied safely passes as it is, with an error in `held`."""
-    return item_stage("tidy", Kind.SOURCES, Kind.SOURCES, _start).as_builtin(Builtin.TIDY)
+    stage = item_stage("tidy", Kind.SOURCES, Kind.SOURCES, _start, is_slow=True)
+    return stage.as_builtin(Builtin.TIDY)
 
 
 def _start(run: Run) -> Callable[[Source], Source]:

@@ -1,0 +1,65 @@
+"""Share an event loop with the program that owns it, though most of a run is computation.
+
+Short steps run on the loop, with a pause now and then. Long ones run in a thread. The command has
+nobody to share with: it does neither, and has no loop at all until something must wait.
+"""
+
+import types
+from collections.abc import AsyncGenerator, Callable, Generator
+from contextlib import aclosing
+from contextvars import ContextVar
+from time import monotonic
+from typing import TypeAlias, TypeVar, TypeVarTuple
+
+T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
+Stream: TypeAlias = AsyncGenerator[T, None]
+"""Whoever iterates over a stream closes it, with `contextlib.aclosing`."""
+
+is_alone = ContextVar("is_alone", default=False)
+"""Whether the run has the process to itself."""
+
+_SECONDS_BETWEEN_PAUSES = 0.01
+
+
+@types.coroutine
+def need_event_loop() -> Generator[None, None, None]:
+    """Await this before anything that waits."""
+    if is_alone.get():
+        yield
+
+
+async def give_way() -> None:
+    """Let other tasks run, and a cancellation take effect."""
+    if not is_alone.get():
+        from anyio.lowlevel import checkpoint
+
+        await checkpoint()
+
+
+async def aside(function: Callable[[*Ts], T], *arguments: *Ts) -> T:
+    """Do a long step without holding up the loop.
+
+    A cancelled run does not wait for it, so it must touch nothing outside the run. Nor may it call
+    a script's function, which may use things that belong to one thread.
+    """
+    if is_alone.get():
+        return function(*arguments)
+    from anyio.to_thread import run_sync
+
+    return await run_sync(function, *arguments, abandon_on_cancel=True)
+
+
+def paced(items: Stream[T]) -> Stream[T]:
+    """Give way between the items of a stream, often enough for a loop that serves others."""
+    return items if is_alone.get() else _with_pauses(items)
+
+
+async def _with_pauses(items: Stream[T]) -> Stream[T]:
+    due = monotonic() + _SECONDS_BETWEEN_PAUSES
+    async with aclosing(items):
+        async for item in items:
+            if monotonic() >= due:
+                await give_way()
+                due = monotonic() + _SECONDS_BETWEEN_PAUSES
+            yield item
