@@ -7,10 +7,10 @@ from time import perf_counter, process_time
 from typing import Any
 
 from biberstream.cli.startup import run_eagerly
-from biberstream.control import read_control
 from biberstream.engine import running
 from biberstream.pipelines import document_stages
-from biberstream.sinks import find_sink
+from biberstream.run import document_settings
+from biberstream.sinks import OUTPUT_FORMATS
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.loop import Stream
 from biberstream.stream.settings.options import Options
@@ -36,7 +36,7 @@ def timed(stage: Stage, totals: dict[str, float]) -> Stage:
 async def record_times(control: str, times: dict[str, float]) -> None:
     start = perf_counter()
     report = Reporter()
-    settings = read_control(control, Options(), report)
+    settings = document_settings(control, Options(), report)
     times["settings"] = perf_counter() - start
     totals: dict[str, float] = {}
     stages = [timed(stage, totals) for stage in document_stages()]
@@ -46,7 +46,7 @@ async def record_times(control: str, times: dict[str, float]) -> None:
         for name, total in totals.items():
             times[name], before = total - before, total
         start = perf_counter()
-        list(find_sink("bbl")(lists, run))
+        list(OUTPUT_FORMATS["bbl"].render(lists, run))
         times["bbl"] = perf_counter() - start
 
 

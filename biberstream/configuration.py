@@ -14,6 +14,11 @@ from biberstream.stream.settings.options import Options
 _NAME = "biber.conf"
 
 
+def configured(options: Options) -> Options:
+    """Find the configuration file, and add what it sets."""
+    return with_configuration(options.replace(configfile=find_configuration(options)))
+
+
 def find_configuration(options: Options) -> str | None:
     if options.configfile and os.path.isfile(options.configfile):
         return options.configfile

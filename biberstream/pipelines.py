@@ -1,4 +1,4 @@
-"""The standard compositions of the stages."""
+"""Every pipeline that makes an output from entries. A tool's own is a list in its folder."""
 
 from biberstream.stages.describe import describe
 from biberstream.stages.disambiguate import disambiguate
@@ -13,13 +13,13 @@ from biberstream.stages.parse import parse
 from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.reread import reread
 from biberstream.stages.resolve import resolve
-from biberstream.stages.resolve.for_tool import extract_rules, tool_rules
 from biberstream.stages.select import select
 from biberstream.stages.sort import sort
 from biberstream.stages.validate import validate
 from biberstream.stream.adapters import optional
-from biberstream.stream.settings.options import Options
-from biberstream.stream.stage import Stage
+from biberstream.stream.formats import OutputFormat
+from biberstream.stream.settings import Goal
+from biberstream.stream.stage import Run, Stage
 
 
 def document_stages() -> list[Stage]:
@@ -30,35 +30,37 @@ def document_stages() -> list[Stage]:
         map_fields(),
         select(),
         resolve(),
-        optional(validate(), lambda run: run.settings.options.validate_datamodel),
+        optional(validate(), _validates),
         describe(),
         gather(),
-        disambiguate(),
-        label(),
+        optional(disambiguate(), _typesets),
+        optional(label(), _typesets),
         filter_lists(),
         sort(),
-        number(),
+        optional(number(), _typesets),
         encode(),
     ]
 
 
-def tool_stages(options: Options) -> list[Stage]:
-    return [*_start(), reread(), select(), resolve(tool_rules(options)), *_end(options)]
+def tool_mode_stages(format: OutputFormat) -> list[Stage]:
+    return [
+        fetch(),
+        parse(),
+        repair_if_asked(),
+        map_fields(),
+        reread(),
+        select(),
+        resolve(),
+        optional(validate(), _validates),
+        gather(),
+        optional(sort(), lambda run: format.is_sorted),
+        encode(),
+    ]
 
 
-def bibtex_stages(options: Options) -> list[Stage]:
-    """The stages for a document, under the settings that `for_bibtex_output` gives."""
-    rules = extract_rules(options)
-    return [*_start(), select(), resolve(rules), describe(), *_end(options)]
+def _validates(run: Run) -> bool:
+    return run.settings.options.validate_datamodel
 
 
-def _start() -> list[Stage]:
-    return [fetch(), parse(), repair_if_asked(), map_fields()]
-
-
-def _end(options: Options) -> list[Stage]:
-    checked = [*[validate()] * options.validate_datamodel, gather()]
-    if options.output_format == "biblatexml":
-        # biber writes biblatexml in the order of the sources, whatever the sorting template.
-        return [*checked, encode()]
-    return [*checked, sort(), encode()]
+def _typesets(run: Run) -> bool:
+    return run.settings.goal is Goal.BIBLIOGRAPHY

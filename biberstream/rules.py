@@ -3,7 +3,6 @@
 from collections.abc import Set
 
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.suggestions import Vocabulary
 
 RULES = frozenset(
     """
@@ -29,4 +28,6 @@ RULES = frozenset(
 def report_unknown_rules(names: Set[str], report: Reporter) -> None:
     """A warning will do: a shared configuration file may name the rules of a later release."""
     for name in sorted(names - RULES):
+        from biberstream.stream.suggestions import Vocabulary
+
         report.warn("unknown-rule", f"There is no rule '{name}'{Vocabulary(RULES).hint(name)}")

@@ -5,26 +5,34 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from biberstream.sinks import EXTENSIONS
+from biberstream.sinks import OUTPUT_FORMATS
 from biberstream.stream.diagnostics import BiberstreamError
 from biberstream.stream.files import find_file
+from biberstream.stream.formats import OutputFormat
 from biberstream.stream.saving import STANDARD_OUTPUT
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec
 
 
-def output_path(control: str, options: Options) -> str:
-    output_format = options.output_format or "bbl"
-    # A database, in any format, might otherwise replace the document's own source.
-    is_database = output_format == "bibtex" or output_format not in EXTENSIONS
-    return _placed(control.removesuffix(".bcf") + "_biber" * is_database, output_format, options)
+def document_format(options: Options) -> OutputFormat:
+    return OUTPUT_FORMATS[options.output_format or "bbl"]
 
 
-def tool_output_path(first_input: str, options: Options) -> str:
+def tool_mode_format(options: Options) -> OutputFormat:
+    return OUTPUT_FORMATS[options.output_format or "bibtex"]
+
+
+def document_output_path(control: str, format: OutputFormat, options: Options) -> str:
+    stem = control.removesuffix(".bcf")
+    # What can be a database might otherwise replace the document's own source.
+    return _placed(f"{stem}_biber" if format.for_tool_mode else stem, format, options)
+
+
+def tool_output_path(first_input: str, format: OutputFormat, options: Options) -> str:
     """`refs.bib` and `refs` give `refs_bibertool.bib`."""
     stem, _ = os.path.splitext(local_name(first_input))  # Path would respell it
-    return _placed(f"{stem}_bibertool", options.output_format or "bibtex", options)
+    return _placed(f"{stem}_bibertool", format, options)
 
 
 def local_name(argument: str) -> str:
@@ -35,8 +43,8 @@ def local_name(argument: str) -> str:
     return path[-1] if path else "remote"
 
 
-def _placed(stem: str, output_format: str, options: Options) -> str:
-    path = options.output_file or stem + EXTENSIONS.get(output_format, f".{output_format}")
+def _placed(stem: str, format: OutputFormat, options: Options) -> str:
+    path = options.output_file or stem + format.extension
     if options.output_directory and path != STANDARD_OUTPUT:
         from pathlib import Path
 
@@ -46,7 +54,7 @@ def _placed(stem: str, output_format: str, options: Options) -> str:
 
 def delete_stale_bbl(control: str, options: Options) -> str | None:
     """latexmk expects the `.bbl` to go when LaTeX has stopped half-way. Any other file stays."""
-    path = output_path(control, options)
+    path = document_output_path(control, document_format(options), options)
     if not path.endswith(".bbl"):
         return None
     with suppress(OSError):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from biberstream.stream.characters import spell_controls
 from biberstream.stream.entry import Entry
+from biberstream.stream.formats import OutputFormat
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
 
@@ -171,3 +172,6 @@ def _indented(lines: Iterable[str]) -> list[str]:
 
 def _quoted(text: str) -> str:
     return f'"{spell_controls(text.translate(_ESCAPES))}"'
+
+
+FORMAT = OutputFormat("dot", ".dot", render, for_tool_mode=False, options=("dot_include",))

@@ -63,6 +63,12 @@ class Run(NamedTuple):
             raise RuntimeError("A stage that starts tasks must say so in `starts_tasks`")
         return self.task_group
 
+    def with_options(self, **options: object) -> "Run":
+        settings = self.settings
+        return self._replace(
+            settings=settings._replace(options=settings.options.replace(**options))
+        )
+
 
 class Stage(NamedTuple):
     name: str

@@ -3,9 +3,10 @@
 from biberstream._version import VERSION as __version__
 from biberstream.api.chaining import ChainError
 from biberstream.api.flow import Flow
-from biberstream.api.outputs import sink
+from biberstream.api.outputs import explanation, extract, sink
 from biberstream.api.own_stages import barrier, per_entry, per_record, per_source
 from biberstream.api.plain_text import from_tex, to_tex
+from biberstream.api.plugins import input_format, output_format
 from biberstream.api.processing import process, process_sync
 from biberstream.api.result import Result
 from biberstream.api.steps import (
@@ -29,7 +30,6 @@ from biberstream.api.steps import (
     tidy,
     validate,
 )
-from biberstream.api.traced_outputs import explanation, extract
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location
 from biberstream.stream.entry import Entry
 from biberstream.stream.records import Draft
@@ -41,7 +41,7 @@ __all__ = [
     "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft", "Entry", "Flow",
     "Level", "Location", "Name", "NameList", "Range", "Result", "__version__", "barrier", "check",
     "describe", "disambiguate", "document", "encode", "explanation", "extract", "fetch", "filter",
-    "from_tex", "label", "map", "number", "parse", "per_entry", "per_record", "per_source",
-    "process", "process_sync", "repair", "resolve", "select", "sink", "sort", "source", "text",
-    "tidy", "to_tex", "validate",
+    "from_tex", "input_format", "label", "map", "number", "output_format", "parse", "per_entry",
+    "per_record", "per_source", "process", "process_sync", "repair", "resolve", "select", "sink",
+    "sort", "source", "text", "tidy", "to_tex", "validate",
 ]  # fmt: skip

@@ -8,25 +8,25 @@ from typing import Any, Self, get_args
 from biberstream.api.blocking import wait_for
 from biberstream.api.chaining import ChainError, check_order, complete
 from biberstream.api.guards import checking_keys, name_of
-from biberstream.api.outputs import Output, Target, sink, write_all
+from biberstream.api.outputs import sink
 from biberstream.api.result import Result, reporting
-from biberstream.configuration import find_configuration, with_configuration
-from biberstream.control import read_control
+from biberstream.configuration import configured, with_configuration
 from biberstream.engine import running
+from biberstream.outputs import Output, Target
 from biberstream.rules import report_unknown_rules
+from biberstream.run import document_settings, produce
 from biberstream.stages.custom import per_entry
 from biberstream.stages.custom.entries import EntryFunction
-from biberstream.stages.trace import traced
 from biberstream.stream.adapters import optional
 from biberstream.stream.diagnostics import Diagnostic, Reporter
 from biberstream.stream.entry import Entry
-from biberstream.stream.loop import Stream, give_way
+from biberstream.stream.loop import Stream, aside
 from biberstream.stream.section import DataList, entries_once
 from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import MODES, Options
 from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Builtin, Stage
-from biberstream.targets import output_path
+from biberstream.targets import document_format, document_output_path
 
 
 class Flow:
@@ -36,12 +36,18 @@ class Flow:
     """
 
     def __init__(
-        self, stages: Sequence[Stage], options: Options | None = None, control: str | None = None
+        self,
+        stages: Sequence[Stage],
+        options: Options | None = None,
+        control: str | None = None,
+        sources: Sequence[SourceSpec] = (),
     ) -> None:
         check_order(stages)
         self._stages = tuple(stages)
         self._options = options or Options()
         self._control = control
+        self._sources = tuple(sources)
+        """Those that the script names itself."""
 
     @property
     def stages(self) -> tuple[str, ...]:
@@ -81,15 +87,15 @@ class Flow:
         chosen = self._options.replace(**options)
         if modes := sorted(name for name in chosen.given if Options.table[name].group == MODES):
             raise ValueError(f"'{modes[0]}' is no option of a flow, whose stages say what it does")
-        return Flow(self._stages, chosen, self._control)
+        return Flow(self._stages, chosen, self._control, self._sources)
 
     @asynccontextmanager
     async def open(self) -> AsyncIterator["Entries"]:
         """Run the flow, and give its entries as they come. Leaving the block ends all its work."""
         stages = complete(self._stages)
-        options = self._options_in_force()
+        options = await aside(self._options_in_force)
         with reporting(options.disable_rule) as report:
-            settings = self._settings(options, report, owns_output=False)
+            settings = await aside(self._settings, options, report, False)
             async with (
                 running(stages, settings, report) as (stream, _),
                 aclosing(_entries_of(stream)) as entries,
@@ -119,46 +125,30 @@ class Flow:
         return wait_for(self.collect)
 
     async def _run(self, outputs: list[Output], *, to_default: bool) -> Result:
-        options = self._options_in_force()
+        options = await aside(self._options_in_force)
         with reporting(options.disable_rule) as report:
-            settings = self._settings(options, report, owns_output=to_default)
+            settings = await aside(self._settings, options, report, to_default)
             if to_default and self._control:
-                target = output_path(self._control, settings.options)
-                outputs = [sink(target, settings.options.output_format or "bbl")]
-            for_biblatex = any(output._format in ("bbl", "bblxml") for output in outputs)
-            stages = complete(
-                self._stages,
-                [
-                    Builtin.GATHER,
-                    *(
-                        [Builtin.DISAMBIGUATE, Builtin.LABEL, Builtin.NUMBER]
-                        if for_biblatex
-                        else []
-                    ),
-                ],
-            )
-            if any(output._is_traced for output in outputs):
-                stages = traced(stages)
-            async with running(stages, settings, report) as (stream, run):
-                lists = [data_list async for data_list in stream]
-                await give_way()
-                write_all(outputs, lists, run)
+                format = document_format(settings.options)
+                path = document_output_path(self._control, format, settings.options)
+                outputs = [sink(path, format.name)]
+            outputs = [output.guarded(settings, self._sources) for output in outputs]
+            needs = [need for output in outputs for need in output.format.needs]
+            stages = complete(self._stages, [Builtin.GATHER, *needs])
+            product = await produce(stages, outputs, settings, report)
         return Result(
             diagnostics=tuple(report.diagnostics),
-            entries=tuple(entries_once(lists)),
+            entries=tuple(entries_once(product.lists)),
             _strict=options.strict,
         )
 
     def _options_in_force(self) -> Options:
-        options = self._options
-        if self._control:
-            options = options.replace(configfile=find_configuration(options))
-        return with_configuration(options)
+        return configured(self._options) if self._control else with_configuration(self._options)
 
-    def _settings(self, options: Options, report: Reporter, *, owns_output: bool) -> Settings:
+    def _settings(self, options: Options, report: Reporter, owns_output: bool) -> Settings:
         report_unknown_rules(options.disable_rule, report)
         if self._control:
-            return read_control(self._control, options, report, owns_output=owns_output)
+            return document_settings(self._control, options, report, owns_output)
         return load_standalone(options, report)
 
     def _index(self, name: str) -> int:
@@ -172,7 +162,8 @@ class Flow:
         new = _as_flow(new)
         stages = (*self._stages[:index], *new._stages, *self._stages[index + replaced :])
         given = {name: getattr(new._options, name) for name in new._options.given}
-        return Flow(stages, self._options.replace(**given), self._control or new._control)
+        options, control = self._options.replace(**given), self._control or new._control
+        return Flow(stages, options, control, (*self._sources, *new._sources))
 
 
 class Entries:

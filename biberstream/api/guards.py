@@ -8,8 +8,8 @@ from inspect import iscoroutinefunction
 from reprlib import repr as abridged
 from typing import Any
 
-from biberstream.sinks.custom import FormatFunction
-from biberstream.stages.parse.custom import ParseFunction
+from biberstream.sinks.function import FormatFunction
+from biberstream.stages.parse.function import ParseFunction
 from biberstream.stream.entry import Entry
 from biberstream.stream.loop import Stream
 from biberstream.stream.records import Draft

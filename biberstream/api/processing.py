@@ -5,12 +5,10 @@ from typing import Any
 
 from biberstream.api.blocking import wait_for
 from biberstream.api.result import Result, reporting
-from biberstream.configuration import find_configuration, with_configuration
-from biberstream.control import control_name
-from biberstream.inspection import inspect_settings
-from biberstream.modes import choose_mode
+from biberstream.configuration import configured
+from biberstream.modes import choose_mode, execute
 from biberstream.modes.usage import UsageError
-from biberstream.rules import report_unknown_rules
+from biberstream.stream.loop import aside
 from biberstream.stream.settings.options import Options
 
 _PRINTING_MODES = ("explain", "diff", "help", "version", "tool_config", "cache")
@@ -32,12 +30,9 @@ async def process(
         mode = choose_mode(chosen)
     except UsageError as error:
         raise ValueError(str(error)) from None
-    chosen = with_configuration(chosen.replace(configfile=find_configuration(chosen)))
+    chosen = await aside(configured, chosen)
     with reporting(chosen.disable_rule) as report:
-        report_unknown_rules(chosen.disable_rule, report)
-        control = None if mode.reads_databases else control_name(files[0])
-        if inspect_settings(control, chosen, report) or chosen.nodieonerror:
-            await mode.run(files, chosen, report)
+        await execute(mode, files, chosen, report)
     return Result(diagnostics=tuple(report.diagnostics), _strict=chosen.strict or chosen.check)
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from biberstream.api.flow import Flow
 from biberstream.api.guards import checked_parser, name_of
-from biberstream.control import control_name
 from biberstream.pipelines import document_stages
+from biberstream.run import control_name
 from biberstream.stages import check as _check
 from biberstream.stages import describe as _describe
 from biberstream.stages import disambiguate as _disambiguate
@@ -25,7 +25,7 @@ from biberstream.stages import select as _select
 from biberstream.stages import sort as _sort
 from biberstream.stages import validate as _validate
 from biberstream.stages.parse import tidy as _tidy
-from biberstream.stages.parse.custom import ParseFunction
+from biberstream.stages.parse.function import ParseFunction, format_from
 from biberstream.stream.loop import Stream
 from biberstream.stream.records import Database
 from biberstream.stream.section import DataList
@@ -71,7 +71,8 @@ def fetch(*sources: Source | Iterable[Source]) -> Flow:
     for one in given:
         if not isinstance(one, str | os.PathLike | SourceSpec):
             raise TypeError(f"A source is a path, a URL, text(...) or source(...), not {one!r}")
-    return Flow([_fetch.fetch(*given)])
+    specs = [one if isinstance(one, SourceSpec) else SourceSpec(os.fspath(one)) for one in given]
+    return Flow([_fetch.fetch(*specs)], sources=specs)
 
 
 def tidy() -> Flow:
@@ -86,7 +87,7 @@ def parse(format: str | ParseFunction | None = None) -> Flow:
     source's extension or content tells.
     """
     if callable(format):
-        return Flow([_parse.parse(name_of(format), checked_parser(format))])
+        return Flow([_parse.parse(format_from(name_of(format), checked_parser(format)))])
     return Flow([_parse.parse(format)])
 
 

@@ -6,10 +6,8 @@ from collections.abc import Sequence
 from biberstream.cli.failures import reporting_failures
 from biberstream.cli.interruptions import on_interruption
 from biberstream.cli.startup import importing_only, run_eagerly
-from biberstream.configuration import find_configuration, with_configuration
-from biberstream.control import control_name
-from biberstream.inspection import inspect_settings
-from biberstream.modes import Mode
+from biberstream.configuration import configured
+from biberstream.modes import Mode, execute
 from biberstream.stream.settings.options import Options
 
 # The rest of structlog, with asyncio and logging, would add a third to a small run.
@@ -20,7 +18,7 @@ with importing_only("BoundLogger", defined_in="structlog._generic"):
 def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
     """Say whether the run succeeded."""
     requested = options.configfile
-    options = with_configuration(options.replace(configfile=find_configuration(options)))
+    options = configured(options)
     options = options.replace(progress=not (options.quiet or options.onlylog))
 
     logged = mode.writes_log and not options.nolog
@@ -29,19 +27,12 @@ def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
     if requested and requested != options.configfile:
         report.info("config-missing", f"There is no config file '{requested}' - ignoring")
 
-    if options.disable_rule:
-        from biberstream.rules import report_unknown_rules
-
-        report_unknown_rules(options.disable_rule, report)
-
     def last_words(signal_name: str) -> None:
         report.error("interrupted", f"Interrupted by {signal_name}")
         transcript.close()
 
     with on_interruption(last_words), reporting_failures(report):
-        document = None if mode.reads_databases else control_name(files[0])
-        if inspect_settings(document, options, report) or options.nodieonerror:
-            run_eagerly(mode.run(files, options, report))
+        run_eagerly(execute(mode, files, options, report))
         if sys.stdout:
             sys.stdout.flush()  # The process ends without doing so.
     return transcript.close()

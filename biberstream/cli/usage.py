@@ -7,6 +7,9 @@ from textwrap import fill
 from typing import Any
 
 from biberstream.modes.usage import dashed
+from biberstream.sinks import OUTPUT_FORMATS
+from biberstream.stages.parse import INPUT_FORMATS
+from biberstream.stream.settings.option_kinds import FormatName
 from biberstream.stream.settings.option_row import Option, Origin, Takes
 from biberstream.stream.settings.options import Options
 
@@ -37,6 +40,25 @@ def _other_names(row: Option[Any]) -> list[str]:
     return [dashed(name) for name in (*row.aliases, *row.older) if name not in _MISSPELLINGS]
 
 
+def _meaning(row: Option[Any]) -> str:
+    if not isinstance(row, FormatName):
+        return row.help
+    outputs = [OUTPUT_FORMATS[name] for name in OUTPUT_FORMATS.built_in]
+    return row.help.format(
+        inputs=_alternatives(*INPUT_FORMATS.built_in),
+        document_outputs=_with_default(*(each.name for each in outputs if each.for_documents)),
+        tool_outputs=_with_default(*(each.name for each in outputs if each.for_tool_mode)),
+    )
+
+
+def _with_default(first: str, *others: str) -> str:
+    return _alternatives(f"{first} (the default)", *others)
+
+
+def _alternatives(*names: str) -> str:
+    return f"{', '.join(names[:-1])} or {names[-1]}"
+
+
 def help_text(synopsis: str) -> str:
     lines = [synopsis, "", fill(_RULES, _WIDTH, break_on_hyphens=False)]
     for title, rows in _groups():
@@ -49,7 +71,7 @@ def _help_entry(row: Option[Any]) -> str:
     mark = "+" if row.origin is Origin.ADDED else " "
     head = f"{mark} {', '.join([_signature(row), *letters])}  "
     default = row.show(row.default)
-    text = f"{row.help} Default: {default}" if default else row.help
+    text = f"{_meaning(row)} Default: {default}" if default else _meaning(row)
     margin = " " * _MARGIN
     body = fill(
         text, _WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
@@ -73,6 +95,6 @@ def _markdown_row(row: Option[Any]) -> str:
         f"`{_signature(row)}`{mark}",
         ", ".join(f"`{name}`" for name in _other_names(row)),
         f"`{default}`" if default else "",
-        re.sub(r"(?<!\S)(--?[a-zA-Z][\w=-]*|@\w+)", r"`\1`", row.help),
+        re.sub(r"(?<!\S)(--?[a-zA-Z][\w=-]*|@\w+)", r"`\1`", _meaning(row)),
     )
     return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"

@@ -6,16 +6,19 @@ A mode imports what it needs when it starts, so that none pays for another.
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, NamedTuple
 
-from biberstream.control import control_name
 from biberstream.modes.usage import UsageError, check_formats, dashed
+from biberstream.rules import report_unknown_rules
+from biberstream.run import control_name, inspect_settings, run_document, run_tool_mode
+from biberstream.sinks import OUTPUT_FORMATS
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.formats import OutputFormat
 from biberstream.stream.settings.options import BIBTEX, OUTPUT, SORTING, Options
 
 
 class Mode(NamedTuple):
     run: Callable[[Sequence[str], Options, Reporter], Coroutine[Any, Any, None]]
     """Takes the file arguments, of which there is at least one."""
-    output_formats: tuple[str, ...] = ()
+    can_write: Callable[[OutputFormat], bool] = lambda format: False
     reads_databases: bool = False
     """Whether the file arguments may be databases, not only a document."""
     writes_log: bool = True
@@ -24,15 +27,7 @@ class Mode(NamedTuple):
 
 
 async def _document(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.modes.document import run_document
-
-    await run_document(control_name(files[0]), options, report)
-
-
-async def _tool(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.modes.tool import run_tool
-
-    await run_tool(files, options, report)
+    await run_document(files[0], options, report)
 
 
 async def _format(files: Sequence[str], options: Options, report: Reporter) -> None:
@@ -70,10 +65,10 @@ def _beyond_formatting() -> tuple[str, ...]:
     return tuple(name for name in (*others.split(), *in_groups) if name not in honoured.split())
 
 
-DOCUMENT = Mode(_document, ("bbl", "bibtex", "bblxml", "dot"))
+DOCUMENT = Mode(_document, lambda format: format.for_documents)
 # By the name of the option that asks for each.
 MODES = {
-    "tool": Mode(_tool, ("bibtex", "biblatexml"), reads_databases=True),
+    "tool": Mode(run_tool_mode, lambda format: format.for_tool_mode, reads_databases=True),
     "check": Mode(_check, reads_databases=True, writes_log=False, refuses=("output_file",)),
     "format": Mode(_format, reads_databases=True, writes_log=False, refuses=_beyond_formatting()),
     "explain": Mode(_explain, writes_log=False, refuses=("output_file",)),
@@ -98,14 +93,22 @@ def choose_mode(options: Options) -> Mode:
     if refused := [name for name in mode.refuses if name in wanted]:
         raise UsageError(f"{dashed(refused[0])} is not possible with {dashed(asked[0])}")
     check_formats(options)
-    is_added = mode.output_formats and options.output_format not in Options.output_format.built_in
-    if not is_added and options.output_format not in (None, *mode.output_formats):
+    format = OUTPUT_FORMATS[options.output_format] if options.output_format else None
+    if format and not mode.can_write(format):
         where = f"with {dashed(asked[0])}" if asked else "without --tool"
         raise UsageError(f"--output-format={options.output_format} is not possible {where}")
     if options.input_format and not mode.reads_databases:
         raise UsageError("--input-format needs --tool")
-    if "dot_include" in options.given and options.output_format != "dot":
+    if "dot_include" in options.given and not (format and "dot_include" in format.options):
         raise UsageError("--dot-include needs --output-format=dot")
     if options.isbn10 and options.isbn13:
         raise UsageError("Choose only one of --isbn10 and --isbn13")
     return mode
+
+
+async def execute(mode: Mode, files: Sequence[str], options: Options, report: Reporter) -> None:
+    """Do what the command does, once the options are `configured` and there is a log."""
+    report_unknown_rules(options.disable_rule, report)
+    control = None if mode.reads_databases else control_name(files[0])
+    if inspect_settings(control, options, report) or options.nodieonerror:
+        await mode.run(files, options, report)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from biberstream.control import control_name, find_control
 from biberstream.engine import running
+from biberstream.run import control_name, find_control
 from biberstream.stages.check import check
 from biberstream.stages.check.identifiers import lists_sound_numbers
 from biberstream.stages.fetch import fetch

@@ -2,10 +2,10 @@
 
 import sys
 
-from biberstream.control import read_control
 from biberstream.engine import running
 from biberstream.outlets import Outlet
 from biberstream.pipelines import document_stages
+from biberstream.run import document_settings
 from biberstream.sinks import explain
 from biberstream.stages.trace import traced
 from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
@@ -21,7 +21,7 @@ async def run_explain(control: str, key: str, options: Options, report: Reporter
             report.add(diagnostic)
 
     quiet = Reporter(pass_on)
-    settings = read_control(control, options.replace(progress=False), quiet, owns_output=False)
+    settings = document_settings(control, options.replace(progress=False), quiet, owns_output=False)
     async with running(traced(document_stages()), settings, quiet) as (stream, run):
         text = explain.write(key, [data_list async for data_list in stream], run)
     screen = Outlet.of_stream("standard output", sys.stdout)

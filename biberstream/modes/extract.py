@@ -2,24 +2,25 @@
 
 from pathlib import Path
 
-from biberstream.control import read_control
 from biberstream.engine import running
 from biberstream.modes.rehearsal import dropping, rehearse
 from biberstream.pipelines import document_stages
+from biberstream.run import document_settings
+from biberstream.sinks import bibtex
 from biberstream.sinks.bibtex import extract
 from biberstream.stages.trace import traced
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.saving import write_atomically
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec
-from biberstream.targets import output_path, refuse_to_overwrite
+from biberstream.targets import document_output_path, refuse_to_overwrite
 
 _LINKS = frozenset({"crossref", "xref", "xdata", "related"})
 
 
 async def run_extract(control: str, options: Options, report: Reporter) -> None:
-    settings = read_control(control, options, report, owns_output=False)
-    target = output_path(control, settings.options.replace(output_format="bibtex"))
+    settings = document_settings(control, options, report, owns_output=False)
+    target = document_output_path(control, bibtex.FORMAT, settings.options)
     refuse_to_overwrite(target, settings)
     fetch, parse, *rest = document_stages()
     # Nothing needs an entry that only a dropped field links to.

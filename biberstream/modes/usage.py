@@ -1,10 +1,8 @@
 """Mistakes in the options that show before a run begins."""
 
-from collections.abc import Collection
-
+from biberstream.sinks import OUTPUT_FORMATS
+from biberstream.stages.parse import INPUT_FORMATS
 from biberstream.stream.settings.options import Options
-
-_GROUPS = {"input_format": "biberstream.parsers", "output_format": "biberstream.sinks"}
 
 
 class UsageError(Exception):
@@ -18,15 +16,7 @@ def dashed(name: str) -> str:
 
 def check_formats(options: Options) -> None:
     """Raises UsageError for a format that is neither built in nor installed."""
-    for option in (Options.input_format, Options.output_format):
-        chosen, built_in = getattr(options, option.name), option.built_in
-        if chosen and chosen not in built_in and chosen not in (added := _added(option.name)):
-            known = ", ".join((*built_in, *sorted(added)))
-            problem = f"Invalid value '{chosen}' for {dashed(option.name)}"
-            raise UsageError(f"{problem}: expected one of {known}")
-
-
-def _added(option: str) -> Collection[str]:
-    from importlib.metadata import entry_points
-
-    return entry_points(group=_GROUPS[option]).names
+    for option, table in (("input_format", INPUT_FORMATS), ("output_format", OUTPUT_FORMATS)):
+        if (chosen := getattr(options, option)) and chosen not in table:
+            problem = f"Invalid value '{chosen}' for {dashed(option)}"
+            raise UsageError(f"{problem}: expected one of {', '.join(table.names())}")

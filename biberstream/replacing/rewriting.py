@@ -7,12 +7,14 @@ from biberstream.replacing.inventory import Inventory, is_surely_bibtex, take_in
 from biberstream.replacing.keeping import Keepsakes
 from biberstream.replacing.losses import Asked, Comparison
 from biberstream.replacing.watching import Watch
-from biberstream.sinks import Sink, bibtex
+from biberstream.sinks import bibtex
 from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.sinks.shared.export import entries_to_export
 from biberstream.stages.fetch.local import local_sources
+from biberstream.stages.parse import guess_format
 from biberstream.stages.parse.formats import guess_format
 from biberstream.stream.diagnostics import BiberstreamError, Level
+from biberstream.stream.formats import OutputFormat
 from biberstream.stream.saving import save_over
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings
@@ -39,10 +41,10 @@ class Rewriting:
     def watching(self, stages: Sequence[Stage]) -> list[Stage]:
         return list(self._watch.around(stages))
 
-    def content(self, format: str, sink: Sink, lists: Sequence[DataList], run: Run) -> bytes:
+    def content(self, output: OutputFormat, lists: Sequence[DataList], run: Run) -> bytes:
         """Raises `BiberstreamError` if the file would lose what it was not asked to."""
-        options = run.settings.options.replace(lossless=True)
-        run = run._replace(settings=run.settings._replace(options=options))
+        run = run.with_options(lossless=True)
+        format, sink, options = output.name, output.render, run.settings.options
         old = self._inventory(format, run)
         if old is None:
             # Only the package that adds a format knows what its files hold.
@@ -72,7 +74,7 @@ class Rewriting:
     def _inventory(self, format: str, run: Run) -> Inventory | None:
         path, database = self._path, self._watch.database
         source = self._watch.source or self._original
-        own = database.format if database else guess_format(source)
+        own = database.format if database else guess_format(source).name
         if own != format:
             raise refusal(path, f"it is {own}, and the output is {format}; {self._elsewhere}")
         if any(held.rule == "input-encoding" for held in source.held.diagnostics):

@@ -4,7 +4,6 @@ Source maps, repairs and a script's stages are the user's requests. Reading a re
 and writing that out, are not.
 """
 
-import dataclasses
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from typing import Any, Self
 from biberstream.replacing.losses import ANNOTATIONS, Fate
 from biberstream.stream.adapters import entry_stage, item_stage
 from biberstream.stream.entry import Entry
-from biberstream.stream.records import Database, Draft, Editing, Record
+from biberstream.stream.records import Database, Draft, Edit, Editing, Record
 from biberstream.stream.sources import Source
 from biberstream.stream.stage import Kind, Run, Stage
 
@@ -79,8 +78,8 @@ class Watch:
         if self.database or not self.source or database.held is not self.source.held:
             return database
         self.database = database
-        edits = (self._before_edits, *database.edits, self._after_edits)
-        return dataclasses.replace(database, edits=edits)
+        first, last = Edit("", self._before_edits), Edit("", self._after_edits)
+        return database.with_edits(first=[first], last=[last])
 
     def _before_edits(self, draft: Draft, editing: Editing) -> bool:
         self._courses.setdefault(draft.record, _Course(dict(draft.fields)))

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from biberstream.sinks.bbl.entries import EntryWriter
 from biberstream.sinks.bbl.habits import as_biber_writes
 from biberstream.sinks.shared.encoding import encoder_of
-from biberstream.sinks.shared.listing import is_shown, sections_for_biblatex
+from biberstream.sinks.shared.listing import NEEDS, is_shown, sections_for_biblatex
 from biberstream.stream.encoding import Encoder
+from biberstream.stream.formats import OutputFormat
 from biberstream.stream.progress import track
 from biberstream.stream.section import DataList, ListItem
 from biberstream.stream.settings import Settings
@@ -76,3 +77,6 @@ def _sections(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -
 
 def _sort_comment(item: ListItem) -> str:
     return f"    % sorting key for '{item.entry.key}':\n    % {','.join(item.sort_values)}\n"
+
+
+FORMAT = OutputFormat("bbl", ".bbl", render, NEEDS, for_tool_mode=False)

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from biberstream.sinks.bblxml.entries import write_entry
-from biberstream.sinks.shared.listing import is_shown, sections_for_biblatex
+from biberstream.sinks.bblxml.schema import NAMESPACE, make_schema
+from biberstream.sinks.shared.listing import NEEDS, is_shown, sections_for_biblatex
+from biberstream.stream.formats import OutputFormat, Schema
 from biberstream.stream.markup import Tag, comment, write_document
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
-
-NAMESPACE = "https://sourceforge.net/projects/biblatex/bblxml"
 
 
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
@@ -18,11 +18,11 @@ def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
         Tag("refsections", _sections(lists, run.settings), {"xmlns:bbl": NAMESPACE}),
         prefix="bbl",
         indent=run.settings.options.output_indent,
-        schema=schema_name(run.settings),
+        schema=_schema_name(run.settings),
     )
 
 
-def schema_name(settings: Settings) -> str:
+def _schema_name(settings: Settings) -> str:
     """Name the schema's file after the output."""
     names = (settings.options.output_file, settings.control_path)
     return PurePath(next((name for name in names if name and name != "-"), "bblxml")).stem + ".rng"
@@ -55,3 +55,17 @@ def _entries(data_list: DataList, settings: Settings) -> Iterator[Tag]:
             if settings.options.sortdebug:
                 yield comment(f"sorting key for '{item.entry.key}': {','.join(item.sort_values)}")
             yield write_entry(item, data_list, listed, settings)
+
+
+def _schema(lists: Sequence[DataList], settings: Settings) -> Schema:
+    options = settings.options
+    return Schema(
+        "bblXML",
+        _schema_name(settings),
+        make_schema(settings),
+        is_written=not options.no_bblxml_schema,
+        is_enforced=options.validate_bblxml,
+    )
+
+
+FORMAT = OutputFormat("bblxml", ".bblxml", render, NEEDS, for_tool_mode=False, schema=_schema)

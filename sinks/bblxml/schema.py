@@ -1,6 +1,5 @@
 """The RELAX NG schema of bblxml under one data model."""
 
-from biberstream.sinks.bblxml import NAMESPACE
 from biberstream.stream.markup import Tag
 from biberstream.stream.relaxng import (
     BOOLEAN,
@@ -31,6 +30,7 @@ _TESTS = ("singletitle", "uniquetitle", "uniquebaretitle", "uniquework", "unique
 _MARKS = ("julian", "circa", "uncertain", "unknown")
 _ITEMS = any_number(element("item", TEXT))
 _COUNT = group(attribute("count", INTEGER), may_have("more", BOOLEAN))
+NAMESPACE = "https://sourceforge.net/projects/biblatex/bblxml"
 
 
 def make_schema(settings: Settings) -> bytes:

@@ -7,9 +7,12 @@ from biberstream.sinks.biblatexml.habits import with_short_years
 from biberstream.sinks.shared.export import entries_to_export, report_dropped
 from biberstream.sinks.shared.losses import Losses, follows_biber
 from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE, PREFIX, schema_name
+from biberstream.stream.biblatexml.schema import schema_of
 from biberstream.stream.entry import Role
+from biberstream.stream.formats import OutputFormat
 from biberstream.stream.markup import Tag, comment, write_document
 from biberstream.stream.section import DataList
+from biberstream.stream.settings import Goal
 from biberstream.stream.stage import Run
 
 
@@ -37,9 +40,20 @@ def _content(lists: Sequence[DataList], run: Run) -> Iterator[Tag]:
     written = [entry for entry in entries.values() if entry.role is not Role.RELATED]
     report_dropped(written, run)
     writer = EntryWriter(run.settings, originals)
-    if run.settings.options.tool and follows_biber(written, run.settings.options):
+    if run.settings.goal is Goal.DATABASE and follows_biber(written, run.settings.options):
         losses = Losses()
         yield from (with_short_years(writer.write(entry), entry, losses) for entry in written)
         losses.report(run.report)
     else:
         yield from map(writer.write, written)
+
+
+FORMAT = OutputFormat(
+    "biblatexml",
+    ".bltxml",
+    render,
+    for_documents=False,
+    keeps_links=True,
+    is_sorted=False,  # as in biber, whatever the sorting template
+    schema=schema_of,
+)

@@ -12,6 +12,7 @@ from biberstream.sinks.shared.export import entries_to_export, report_dropped
 from biberstream.sinks.shared.losses import Losses, follows_biber
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry
+from biberstream.stream.formats import OutputFormat
 from biberstream.stream.progress import track
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Run
@@ -81,3 +82,6 @@ def _report_whole_date(entry: Entry, fields: Sequence[Field], report: Reporter) 
     if any(field.name == "date" and not field.suffix for field in fields):
         message = f"Date in entry '{entry.key}' says more than year and month can - writing 'date'"
         report.warn("legacy-date", message, entry.locate("date"), entry.key)
+
+
+FORMAT = OutputFormat("bibtex", ".bib", render, keeps_links=True)

@@ -7,7 +7,11 @@ from biberstream.stream.entry import Entry, Role
 from biberstream.stream.section import DataList, ListItem, Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import OptionValues, narrowed
+from biberstream.stream.stage import Builtin
 from biberstream.stream.values.numbers import parse_decimal
+
+NEEDS = (Builtin.DISAMBIGUATE, Builtin.LABEL, Builtin.NUMBER)
+"""The stages whose results biblatex cannot typeset without."""
 
 
 def sections_for_biblatex(

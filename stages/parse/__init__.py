@@ -1,60 +1,108 @@
 """The parse stage: find the records in each source, with the parser for its format."""
 
-from collections.abc import Callable
-from functools import cache, partial
-from typing import TYPE_CHECKING, Protocol
+import os
+import re
+from contextlib import aclosing
+from typing import Any
 
-from biberstream.stages.parse.formats import find_parser, guess_format, parser_from
-from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.formats import FormatTable, InputFormat, Parser
 from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
+from biberstream.stream.loop import Stream, aside
 from biberstream.stream.records import Database
-from biberstream.stream.sources import Source
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import Source, SourceSpec
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
-if TYPE_CHECKING:
-    from biberstream.stages.parse.custom import ParseFunction
+_BUILT_IN = {
+    "bibtex": "biberstream.stages.parse.bibtex",
+    "biblatexml": "biberstream.stages.parse.biblatexml",
+    "ris": "biberstream.stages.parse.ris",
+    "endnotexml": "biberstream.stages.parse.endnotexml",
+    "zoterordfxml": "biberstream.stages.parse.zoterordfxml",
+}
+_LAST_RESORT = "bibtex"
+_SIGNATURE_BYTES = 4096
 
 
-class Parser(Protocol):
-    """What a format provides. One is made for each run, from the run's settings."""
+def _adopt(name: str, offered: Any) -> InputFormat:
+    from biberstream.stages.parse.function import format_from
 
-    def parse(self, source: Source) -> Database:
-        """Find the records of a source that has data. All messages go to `source.held`."""
+    return (
+        offered._replace(name=name)
+        if isinstance(offered, InputFormat)
+        else format_from(name, offered)
+    )
 
 
-def parse(format: str | None = None, function: "ParseFunction | None" = None) -> Stage:
+INPUT_FORMATS = FormatTable("data source format", _BUILT_IN, "biberstream.parsers", _adopt)
+
+
+def parse(format: str | InputFormat | None = None) -> Stage:
     """Make the stage that gives one `Database` for each `Source`.
 
-    Without a `format`, each source's own decides, then its extension, then its content. A
-    `function` reads the format in place of the parser of that name.
+    Without a `format`, each source's own decides, then its extension, then its content.
     """
 
-    def start(run: Run) -> Callable[[Source], Database]:
-        @cache
-        def parser_for(name: str) -> Parser:
-            return (parser_from(name, function) if function else find_parser(name))(run.settings)
+    async def apply(sources: Stream[Source], run: Run) -> Stream[Database]:
+        parsers = _Parsers(run.settings)
+        async with aclosing(sources):
+            async for source in sources:
+                yield await parsers.read(
+                    source, format or source.spec.format or guess_format(source)
+                )
 
-        return partial(_parse_source, format, parser_for)
-
-    return item_stage("parse", Kind.SOURCES, Kind.RECORDS, start).as_builtin(Builtin.PARSE)
-
-
-def _parse_source(
-    format: str | None, parser_for: Callable[[str], Parser], source: Source
-) -> Database:
-    format = format or source.spec.format or guess_format(source)
-    if source.data is not None:
-        try:
-            _check_size(source.data, source.path)
-            return parser_for(format).parse(source)
-        except BiberstreamError as error:
-            place = error.diagnostic.location or Location(source.path)
-            source.held.add(error.diagnostic._replace(location=place))
-    return Database(source.spec, source.path, format, source.held, source.last, readable=False)
+    return Stage("parse", Kind.SOURCES, Kind.RECORDS, apply).as_builtin(Builtin.PARSE)
 
 
-def _check_size(data: bytes, path: str) -> None:
-    if len(data) > MAX_SOURCE_BYTES:
-        message = f"Data source '{path}' is past the limit of {MAX_SOURCE_BYTES // MIB} MiB"
-        raise BiberstreamError("limit", message)
+def declared_format(spec: SourceSpec) -> InputFormat | None:
+    """Give the format that a source is said to have, or else that of its extension."""
+    if spec.format:
+        return INPUT_FORMATS.get(spec.format)
+    extension = os.path.splitext(spec.name)[1].lower()
+    return next((format for format in INPUT_FORMATS if extension in format.extensions), None)
+
+
+def guess_format(source: Source) -> InputFormat:
+    if format := declared_format(SourceSpec(source.path)):
+        return format
+    # The signatures are ASCII, so this serves for UTF-16 and byte-order marks too.
+    opening = (source.data or b"")[:_SIGNATURE_BYTES].decode("ascii", "ignore").replace("\0", "")
+    shown = {
+        found.end(): format
+        for format in INPUT_FORMATS
+        if format.signature and (found := re.search(format.signature, opening))
+    }
+    # A later sign may be part of the data.
+    return shown[min(shown)] if shown else INPUT_FORMATS[_LAST_RESORT]
+
+
+class _Parsers:
+    """Those of one run. Each is made once, since macros carry over from source to source."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._made: dict[str, Parser] = {}
+
+    async def read(self, source: Source, format: str | InputFormat) -> Database:
+        if source.data is not None:
+            try:
+                return await self._parse(source, format)
+            except BiberstreamError as error:
+                place = error.diagnostic.location or Location(source.path)
+                source.held.add(error.diagnostic._replace(location=place))
+        name = format if isinstance(format, str) else format.name
+        return Database(source.spec, source.path, name, source.held, source.last, readable=False)
+
+    async def _parse(self, source: Source, format: str | InputFormat) -> Database:
+        if len(source.data or b"") > MAX_SOURCE_BYTES:
+            limit = f"{MAX_SOURCE_BYTES // MIB} MiB"
+            raise BiberstreamError(
+                "limit", f"Data source '{source.path}' is past the limit of {limit}"
+            )
+        if isinstance(format, str):
+            format = INPUT_FORMATS[format]
+        if format.name not in self._made:
+            self._made[format.name] = format.parser(self._settings)
+        parser = self._made[format.name]
+        return parser.parse(source) if format.calls_script else await aside(parser.parse, source)

@@ -1,6 +1,6 @@
 """The resolve stage: follow the links between the entries of a section."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from biberstream.stages.resolve.crossref import inherit, list_parents
 from biberstream.stages.resolve.links import check_links, follow_aliases
@@ -11,11 +11,13 @@ from biberstream.stages.resolve.xdata import apply_xdata
 from biberstream.stream.adapters import section_stage
 from biberstream.stream.entry import Entry
 from biberstream.stream.section import Section
+from biberstream.stream.settings import Goal, Settings
+from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Run, Stage
 
 Rule = Callable[[Web], None]
 
-FOR_DOCUMENTS: Sequence[Rule] = (
+_FOR_BIBLIOGRAPHY: Sequence[Rule] = (
     check_links,
     follow_aliases,
     clone_related,
@@ -27,13 +29,58 @@ FOR_DOCUMENTS: Sequence[Rule] = (
 )
 
 
-def resolve(rules: Sequence[Rule] = FOR_DOCUMENTS) -> Stage:
+def resolve() -> Stage:
     """A barrier: a parent, a set member or an XDATA entry may come after those that need it."""
+    return section_stage("resolve", _resolve).as_builtin(Builtin.RESOLVE)
 
-    def apply_rules(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
-        web = Web(entries, section, run)
-        for rule in rules:
-            rule(web)
-        return list(web.entries.values())
 
-    return section_stage("resolve", apply_rules).as_builtin(Builtin.RESOLVE)
+def _resolve(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
+    web = Web(entries, section, run)
+    for rule in _rules(run.settings):
+        rule(web)
+    return list(web.entries.values())
+
+
+def _rules(settings: Settings) -> Sequence[Rule]:
+    match settings.goal:
+        case Goal.BIBLIOGRAPHY:
+            return _FOR_BIBLIOGRAPHY
+        case Goal.CITED_DATABASE:
+            always = check_links, follow_aliases, clone_related, gather_sets, list_parents
+            return *always, *_requested(settings.options), _make_presort_an_option
+        case Goal.DATABASE:
+            return check_links, *_requested(settings.options)
+
+
+def _requested(options: Options) -> Iterator[Rule]:
+    """In a database, a link stays a link unless an option asks for it to be followed."""
+    xdata, crossrefs = options.output_resolve_xdata, options.output_resolve_crossrefs
+    if xdata or crossrefs or options.output_resolve_sets:
+        yield follow_aliases
+    if xdata:
+        yield from (apply_xdata, _forget_xdata)
+    if crossrefs:
+        yield from (inherit, _forget_crossrefs)
+
+
+def _make_presort_an_option(web: Web) -> None:
+    """The two mean the same, and biber writes the option."""
+    for entry in web.listed("presort"):
+        entry.options["presort"] = presort = entry.fields.pop("presort")
+        entry.fields["options"] = (*entry.strings("options"), f"presort={presort}")
+
+
+def _forget_xdata(web: Web) -> None:
+    """Remove the links that were followed. One that points nowhere is there by request."""
+    for entry in web.listed("xdata"):
+        broken = tuple(key for key in entry.strings("xdata") if not web.find(key))
+        if broken:
+            entry.fields["xdata"] = broken
+        elif entry.type != "xdata" or entry.inherited:
+            del entry.fields["xdata"]
+
+
+def _forget_crossrefs(web: Web) -> None:
+    for entry in web.listed("crossref"):
+        if web.find(entry.text("crossref")):
+            del entry.fields["crossref"]

@@ -1,8 +1,9 @@
 """The RELAX NG schema of biblatexml under one data model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from biberstream.stream.biblatexml import NAMESPACE
+from biberstream.stream.biblatexml import NAMESPACE, schema_name
+from biberstream.stream.formats import Schema
 from biberstream.stream.markup import Tag
 from biberstream.stream.relaxng import (
     BOOLEAN,
@@ -20,11 +21,22 @@ from biberstream.stream.relaxng import (
     option_attributes,
     optional,
 )
+from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import DataModel, FieldSpec
 
 _XDATA = may_have("xdata")
 _SPAN = group(element("start", TEXT), optional(element("end", TEXT)))
+
+
+def schema_of(lists: Sequence[DataList], settings: Settings) -> Schema:
+    return Schema(
+        "BibLaTeXML",
+        schema_name(lists, settings.control_path),
+        make_schema(settings),
+        is_written=not settings.options.no_bltxml_schema,
+        is_enforced=settings.options.validate_bltxml,
+    )
 
 
 def make_schema(settings: Settings) -> bytes:

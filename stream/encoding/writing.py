@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 from unicodedata import normalize
@@ -66,6 +67,11 @@ class Encoder:
             dialect=settings.dialect,
             recodedata=options.recodedata,
         )
+
+    def without_safechars(self) -> Self:
+        plain = copy(self)
+        plain.safechars = False
+        return plain
 
     def spell(self, text: str, key: str | None = None) -> str:
         """Give an entry, or without a key a preamble, in NFC and in characters that fit."""

@@ -1,7 +1,9 @@
 """The frozen settings of a run, from flags, a configuration file and a control file."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from biberstream.stream import xml
@@ -28,6 +30,20 @@ from biberstream.stream.xml import Element
 DEFAULTS_PATH = os.path.join(os.path.dirname(__file__), "defaults.conf")
 """The data model and rules for runs without a control file."""
 
+_DATABASE_SECTION = 99999
+"""The number that biber's messages give to the one section of a database."""
+
+
+class Goal(Enum):
+    """What the entries of a run are for."""
+
+    BIBLIOGRAPHY = auto()
+    """To be typeset or looked at, with every link followed."""
+    CITED_DATABASE = auto()
+    """To be written as a database of what a document cites."""
+    DATABASE = auto()
+    """To be written as a database again, as in biber's tool mode."""
+
 
 class Settings(NamedTuple):
     options: Options
@@ -43,6 +59,7 @@ class Settings(NamedTuple):
     omissions: Omissions
     sections: tuple[SectionPlan, ...]
     control_path: str | None = None
+    goal: Goal = Goal.BIBLIOGRAPHY
 
     @property
     def sources(self) -> tuple[SourceSpec, ...]:
@@ -55,6 +72,11 @@ class Settings(NamedTuple):
                 for source in section.sources or ()
             )
         )
+
+    def with_sources(self, sources: Iterable[SourceSpec]) -> "Settings":
+        """Have every section look in these, in place of its own."""
+        specs = tuple(sources)
+        return self._replace(sections=tuple(s._replace(sources=specs) for s in self.sections))
 
     @property
     def keeps_macros(self) -> bool:
@@ -97,7 +119,7 @@ def load_document(control: Element, options: Options, report: Reporter) -> Setti
     return settings._replace(sections=sections, control_path=at.file)
 
 
-def load_standalone(options: Options, report: Reporter) -> Settings:
+def load_standalone(options: Options, report: Reporter, goal: Goal = Goal.BIBLIOGRAPHY) -> Settings:
     """Give the settings of tool mode and of scripts: one section, which cites everything."""
     defaults = read_config(DEFAULTS_PATH)
     config, options = _configure(options, report)
@@ -106,15 +128,15 @@ def load_standalone(options: Options, report: Reporter) -> Settings:
 
         name_sorting(sorting, "tool")
     roots = [defaults, *config]
-    if options.tool:
+    if goal is Goal.DATABASE:
         for element in [e for root in roots for e in root.iterfind(".//*[@tool='false']")]:
             element.getparent().remove(element)  # type: ignore[union-attr]
     maps = _user_maps(config, report) or list(read_maps(defaults))
     settings = _assemble(options, NEWEST, roots, roots, maps)
     plan = main_list(settings.style.everywhere["sortingtemplatename"], NEWEST)
-    return settings._replace(
-        sections=(SectionPlan(0, Citations(everything=Citation()), lists=(plan,)),)
-    )
+    number = _DATABASE_SECTION if goal is Goal.DATABASE else 0
+    section = SectionPlan(number, Citations(everything=Citation()), lists=(plan,))
+    return settings._replace(sections=(section,), goal=goal)
 
 
 def _configure(options: Options, report: Reporter) -> tuple[list[Element], Options]:
@@ -155,4 +177,28 @@ def _assemble(
         read_sorting(declaring),
         read_omissions(all_roots, field_sets, dialect),
         sections=(),
+    )
+
+
+def for_cited_database(settings: Settings) -> Settings:
+    """Merge the sections of a document into one, which lists the parents of all that it cites."""
+    keys: dict[str, Citation] = {}
+    everything = None
+    for section in settings.sections:
+        citations = section.citations
+        everything = everything or (citations.everything and Citation())
+        for cited, citation in citations.keys.items():
+            # A set that the document defines is no part of a database, but its members are.
+            for key in citations.sets.get(cited, (cited,)):
+                keys.setdefault(key, Citation(nocite=citation.nocite))
+    plan = main_list(settings.style.everywhere["sortingtemplatename"], settings.dialect)
+    section = SectionPlan(_DATABASE_SECTION, Citations(keys, everything), settings.sources, (plan,))
+    # A database holds Gregorian dates, however the document prints them.
+    style = copy(settings.style)
+    style.everywhere = {**style.everywhere, "julian": False}
+    return settings._replace(
+        style=style,
+        options=settings.options.replace(mincrossrefs=1, minxrefs=1),
+        sections=(section,),
+        goal=Goal.CITED_DATABASE,
     )

@@ -153,14 +153,9 @@ class Choice(Text):
 
 
 class FormatName(OptionalText):
-    """One of the built-in formats, or any name: other packages can add formats."""
+    """Any name: other packages can add formats. Its help has blanks for the built-in ones."""
 
     metavar = "FORMAT"
 
-    def __init__(self, group: str, help: str, built_in: str, **details: Unpack[Details]) -> None:
-        self.built_in = tuple(built_in.split())
-        super().__init__(group, help, **details)
-
     def parse(self, text: str) -> str | None:
-        name = text.strip()
-        return (name.lower() if name.lower() in self.built_in else name) or None
+        return text.strip() or None

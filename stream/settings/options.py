@@ -82,12 +82,9 @@ class Options(OptionSet):
         "first for input.", metavar="DIR")
     output_file = FileName(FILES, "Write the output to this file; - is standard output.",
         aliases="O outfile")
-    input_format = FormatName(FILES,
-        "In tool mode: bibtex, biblatexml, ris, endnotexml or zoterordfxml. By default the file "
-        "decides.", "bibtex biblatexml ris endnotexml zoterordfxml")
+    input_format = FormatName(FILES, "In tool mode: {inputs}. By default the file decides.")
     output_format = FormatName(FILES,
-        "For a document: bbl (the default), bibtex, bblxml or dot. In tool mode: bibtex (the "
-        "default) or biblatexml.", "bbl bibtex biblatexml bblxml dot", aliases="outformat")
+        "For a document: {document_outputs}. In tool mode: {tool_outputs}.", aliases="outformat")
     glob_datasources = Flag(FILES, "Expand wildcards in the names of local sources.")
 
     quiet = Count(LOG, "Log errors only. Given twice, log nothing.", 0, aliases="q")

@@ -274,3 +274,21 @@ def test_only_a_flow_that_would_write_the_bbl_deletes_a_stale_one():
     with pytest.raises(bs.BiberstreamError, match="malformed"):
         bs.document("doc").write_sync()
     assert not Path("doc.bbl").exists()
+
+
+def test_a_document_is_written_as_a_database_in_one_way(tmp_path):
+    bib = "@inbook{part, title = {Part}, crossref = {whole}} @book{whole, title = {Whole}}"
+    make_document(tmp_path, bib, body=r"\cite{part}\printbibliography")
+    bs.process_sync("doc", output_format="bibtex", output_file="called.bib")
+    bs.document("doc", output_format="bibtex").write_sync()
+    written = Path("doc_biber.bib").read_text()
+    assert "CROSSREF = {whole}" in written
+    assert "BOOKTITLE" not in written
+    assert written == Path("called.bib").read_text()
+
+
+def test_a_flow_cannot_replace_its_source_with_less_than_it_held():
+    Path("a.ris").write_text(text := "TY  - BOOK\nID  - k\nTI  - Moths\nER  - \n")
+    with pytest.raises(bs.BiberstreamError, match="left as it is"):
+        bs.fetch("a.ris").write_sync(bs.sink("a.ris", "bibtex"))
+    assert Path("a.ris").read_text() == text

@@ -5,8 +5,8 @@ import pytest
 from lxml import etree
 from support.documents import build, make_document
 
-from biberstream.modes.document import run_document
-from biberstream.sinks.bblxml import NAMESPACE
+from biberstream.run import run_document
+from biberstream.sinks.bblxml.schema import NAMESPACE
 from biberstream.stream.diagnostics import Level, Reporter
 from biberstream.stream.settings.options import Options
 

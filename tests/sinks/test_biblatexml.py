@@ -11,7 +11,7 @@ from lxml import etree
 from support.biblatexml import Conversion, database, entry
 from support.bibtex import settings
 
-from biberstream.modes.tool import run_tool
+from biberstream.run import run_tool_mode
 from biberstream.stream.biblatexml.schema import make_schema
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.markup import Tag, write_document
@@ -175,7 +175,7 @@ def test_the_schema_is_written_beside_the_output(tmp_path, no_schema):
     (tmp_path / "refs.bib").write_text("@book{a, title = {A}} @oddity{b,}")
     options = Options(output_format="biblatexml", no_bltxml_schema=no_schema, validate_bltxml=True)
     report = Reporter()
-    anyio.run(run_tool, [str(tmp_path / "refs.bib")], options, report)
+    anyio.run(run_tool_mode, [str(tmp_path / "refs.bib")], options, report)
     assert 'href="refs.rng"' in (tmp_path / "refs_bibertool.bltxml").read_text()
     assert (tmp_path / "refs.rng").exists() is not no_schema
     assert {d.location.line for d in report.diagnostics if d.rule == "invalid-xml"} == {7}

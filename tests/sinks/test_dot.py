@@ -11,7 +11,7 @@ import pytest
 from lxml import etree
 from support.documents import make_document
 
-from biberstream.modes.document import run_document
+from biberstream.run import run_document
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.settings.options import Options
 

@@ -1,13 +1,14 @@
 """Write biblatexml by hand, and convert databases as tool mode does."""
 
 import anyio
-from support.bibtex import settings
 
 from biberstream.engine import running
-from biberstream.pipelines import tool_stages
-from biberstream.sinks import find_sink
+from biberstream.pipelines import tool_mode_stages
+from biberstream.sinks import OUTPUT_FORMATS
 from biberstream.stream.biblatexml import NAMESPACE
 from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.settings import Goal, load_standalone
+from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec
 
 
@@ -32,13 +33,20 @@ class Conversion:
     def __init__(self, data, name="refs.bltxml", to="biblatexml", **options):
         data = data.encode() if isinstance(data, str) else data
         self.report = Reporter()
-        anyio.run(self._run, SourceSpec(name, data=data), to, settings(**options))
+        # Only a test that asks for `tool` wants biber's losses too.
+        chosen = Options(**{"lossless": not options.get("tool")} | options)
+        base = load_standalone(chosen, Reporter(), Goal.DATABASE)
+        anyio.run(self._run, SourceSpec(name, data=data), to, base)
 
     async def _run(self, source, to, base):
-        chosen = base._replace(sections=(base.sections[0]._replace(sources=(source,)),))
-        async with running(tool_stages(base.options), chosen, self.report) as (stream, run):
+        chosen = base.with_sources([source])
+        async with running(
+            tool_mode_stages(OUTPUT_FORMATS[base.options.output_format or "bibtex"]),
+            chosen,
+            self.report,
+        ) as (stream, run):
             lists = [data_list async for data_list in stream]
-            self.output = b"".join(find_sink(to)(lists, run))
+            self.output = b"".join(OUTPUT_FORMATS[to].render(lists, run))
         self.section = lists[0].section
         self.entries = {entry.key: entry for entry in lists[0].entries}
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import anyio
 
-from biberstream.modes.document import run_document
+from biberstream.run import run_document
 from biberstream.stream.diagnostics import Level, Reporter
 from biberstream.stream.settings.options import Options
 

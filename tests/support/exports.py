@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from biberstream.stages.map.mapper import Mapper
-from biberstream.stages.parse.formats import find_parser
+from biberstream.stages.parse import INPUT_FORMATS
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import Level, Reporter
 from biberstream.stream.interpret import Interpreter
@@ -43,7 +43,9 @@ def read(format, text, *maps, overwrite=True, **dialect):
     settings = _settings()
     settings = settings._replace(dialect=settings.dialect._replace(**dialect))
     data = text.encode() if isinstance(text, str) else text
-    database = find_parser(format)(settings).parse(Source(SourceSpec("refs"), "refs", data))
+    database = (
+        INPUT_FORMATS[format].parser(settings).parse(Source(SourceSpec("refs"), "refs", data))
+    )
     report = Reporter()
     report.extend(database.held.diagnostics)
     report.extend(damage.diagnostic for damage in database.damaged)

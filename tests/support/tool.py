@@ -7,7 +7,7 @@ from pathlib import Path
 
 import anyio
 
-from biberstream.modes.tool import run_tool
+from biberstream.run import run_tool_mode
 from biberstream.stream.diagnostics import Level, Reporter
 from biberstream.stream.settings.options import Options
 
@@ -38,7 +38,7 @@ def convert(text, **options):
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "in.bib"), Path(folder, "out.bib")
         source.write_text(text, "utf-8")
-        anyio.run(run_tool, [str(source)], Options(output_file=str(target), **options), report)
+        anyio.run(run_tool_mode, [str(source)], Options(output_file=str(target), **options), report)
         return Bib(target.read_text(options.get("output_encoding", "utf-8")), report.diagnostics)
 
 

@@ -11,7 +11,9 @@ from biberstream.stages.parse.biblatexml.meaning import Translator
 from biberstream.stages.parse.biblatexml.record import XmlRecord
 from biberstream.stream import xml
 from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE
+from biberstream.stream.biblatexml.schema import schema_of
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.formats import InputFormat
 from biberstream.stream.records import Damage, Database
 from biberstream.stream.salvage import Document, Layout, Node, read_document, source_text
 from biberstream.stream.settings import Settings
@@ -49,7 +51,7 @@ class Parser:
         return Database(
             source.spec,
             path,
-            "biblatexml",
+            FORMAT.name,
             held,
             source.last,
             records=list(self._records(document, path, held)),
@@ -111,3 +113,8 @@ def _marked(document: Document, mark: str) -> list[str]:
     start = " " + mark
     texts = (text for text in document.comments if text.startswith(start))
     return [unquote(text.removeprefix(start).removesuffix(" ")) for text in texts]
+
+
+FORMAT = InputFormat(
+    "biblatexml", Parser, (".bltxml",), r"(?s)\A\s*(?=<).*?<(?:\w+:)?entries\b", schema_of
+)

@@ -14,6 +14,7 @@ from biberstream.stages.parse.bibtex.meaning import Interpreter
 from biberstream.stages.parse.bibtex.strays import report_strays
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.encoding import decode_text
+from biberstream.stream.formats import InputFormat
 from biberstream.stream.plan import SectionPlan
 from biberstream.stream.records import Database
 from biberstream.stream.sources import Source, SourceSpec, SourceText
@@ -65,7 +66,7 @@ class Parser:
         return Database(
             source.spec,
             path,
-            "bibtex",
+            FORMAT.name,
             held,
             source.last,
             records=contents.records,
@@ -93,8 +94,13 @@ def _first_new_sources(sections: Sequence[SectionPlan]) -> Iterator[SourceSpec]:
     for section in sections:
         if section.citations.keys or section.citations.everything:
             new = [
-                s for s in section.sources or () if s not in seen and s.format in (None, "bibtex")
+                s
+                for s in section.sources or ()
+                if s not in seen and s.format in (None, FORMAT.name)
             ]
             if seen:
                 yield from new[:1]
             seen.update(new)
+
+
+FORMAT = InputFormat("bibtex", Parser, (".bib", ".bibtex", ".biblatex"))

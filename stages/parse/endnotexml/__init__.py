@@ -9,6 +9,7 @@ from biberstream.stages.parse.foreign.item import Item, one_line
 from biberstream.stages.parse.foreign.keys import is_citable
 from biberstream.stages.parse.foreign.markup import fill, read_nodes
 from biberstream.stream import xml
+from biberstream.stream.formats import InputFormat
 from biberstream.stream.records import Damage
 from biberstream.stream.salvage import Layout, Node
 from biberstream.stream.sources import Source
@@ -93,3 +94,7 @@ def _text(element: Element, path: str) -> str:
                 text = text.replace(words, f"<{tag}>{words}</{tag}>", 1)
         pieces += text, style.tail or ""
     return "".join(pieces)
+
+
+# Other formats end in `.xml` too, so the content decides.
+FORMAT = InputFormat(Parser.format, Parser, signature=r"(?s)\A\s*(?=<).*?<records\b")

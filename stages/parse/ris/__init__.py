@@ -7,6 +7,7 @@ from biberstream.stages.parse.foreign.item import Item
 from biberstream.stages.parse.ris.reader import read_items
 from biberstream.stages.parse.ris.vocabulary import VOCABULARY
 from biberstream.stream.encoding import decode_text
+from biberstream.stream.formats import InputFormat
 from biberstream.stream.sources import Source
 
 
@@ -19,3 +20,6 @@ class Parser(ForeignParser):
         encoding = source.spec.encoding or self.settings.options.input_encoding
         text = decode_text(source.data or b"", encoding, source.path, source.held)
         return read_items(text, source.path, source.held)
+
+
+FORMAT = InputFormat(Parser.format, Parser, (".ris",), r"(?m)^TY  ?- ")

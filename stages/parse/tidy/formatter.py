@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from biberstream.stages.parse import guess_format
 from biberstream.stages.parse.bibtex.reader import read_block
 from biberstream.stages.parse.bibtex.scanner import Scanner
 from biberstream.stages.parse.bibtex.syntax import Block, fold
-from biberstream.stages.parse.formats import guess_format
 from biberstream.stages.parse.tidy.layout import Layout
 from biberstream.stages.parse.tidy.manuscript import Manuscript
 from biberstream.stages.parse.tidy.outline import Outline, outline_of
@@ -25,7 +25,7 @@ class Formatter:
 
     def format(self, source: Source) -> bytes:
         """Raises `BiberstreamError` if the result might not mean the same as the source."""
-        if (format := source.spec.format or guess_format(source)) != "bibtex":
+        if (format := source.spec.format or guess_format(source).name) != "bibtex":
             raise _refusal(source, f"it is {format}, and only BibTeX can be formatted")
         encoding = source.spec.encoding or self._settings.options.input_encoding
 

@@ -10,6 +10,7 @@ from biberstream.stages.parse.foreign.keys import is_citable
 from biberstream.stages.parse.foreign.markup import fill, read_nodes
 from biberstream.stages.parse.zoterordfxml.graph import ABOUT, Graph
 from biberstream.stages.parse.zoterordfxml.vocabulary import VOCABULARY
+from biberstream.stream.formats import InputFormat
 from biberstream.stream.records import Damage
 from biberstream.stream.salvage import Layout, Node
 from biberstream.stream.sources import Source
@@ -60,3 +61,6 @@ def _make_item(node: Node, graph: Graph, is_key: Callable[[str], object]) -> Ite
         item.key = address
     item.aliases = [address]
     return item
+
+
+FORMAT = InputFormat(Parser.format, Parser, (".rdf",), r"(?s)\A\s*(?=<).*?<(?:\w+:)?RDF\b")

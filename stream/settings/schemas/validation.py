@@ -1,5 +1,6 @@
 """Validation against the RELAX NG schemas in this folder."""
 
+from collections.abc import Container, Iterator
 from copy import deepcopy
 from pathlib import Path
 
@@ -11,16 +12,20 @@ from biberstream.stream.settings.options import Options
 from biberstream.stream.xml import Element
 
 
-def validate_control(root: Element, report: Reporter) -> bool:
-    """Report each fault of a control file as an error, and say whether there was none."""
+def validate_control(root: Element, formats: Container[str], report: Reporter) -> bool:
+    """Report each fault of a control file as an error, and say whether there was none.
+
+    No schema can list the input `formats`, since other packages add to them.
+    """
     path = xml.locate(root).file
-    return _conclude(path, "control", _schema_faults(root, path, "control"), report)
+    faults = [*_schema_faults(root, path, "control"), *_unknown_formats(root, formats)]
+    return _conclude(path, "control", faults, report)
 
 
-def validate_config(root: Element, report: Reporter) -> bool:
+def validate_config(root: Element, formats: Container[str], report: Reporter) -> bool:
     """The same for a configuration file."""
     path = xml.locate(root).file
-    faults = []
+    faults = list(_unknown_formats(root, formats))
     declarations = deepcopy(root)
     for element in list(declarations.iterchildren("*")):
         if _is_simple_option(element):
@@ -32,6 +37,14 @@ def validate_config(root: Element, report: Reporter) -> bool:
                 faults.append(error.diagnostic)
     faults += _schema_faults(declarations, path, "config")
     return _conclude(path, "config", faults, report)
+
+
+def _unknown_formats(root: Element, formats: Container[str]) -> Iterator[Diagnostic]:
+    for element in root.iter("{*}datasource", "{*}maps"):
+        name = element.get("datatype")
+        if name is not None and name not in formats:
+            message = f"Unknown format '{name}' in attribute datatype"
+            yield Diagnostic(Level.ERROR, "invalid-xml", message, xml.locate(element))
 
 
 def _is_simple_option(element: Element) -> bool:

@@ -4,8 +4,7 @@ import anyio
 import pytest
 from support.bibtex import entries, problems, settings, source
 
-from biberstream.stages.parse import parse
-from biberstream.stages.parse.formats import guess_format
+from biberstream.stages.parse import guess_format, parse
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.sources import Source, SourceSpec
 from biberstream.stream.stage import Run
@@ -87,4 +86,4 @@ def test_another_package_can_add_a_format(tmp_path, monkeypatch):
     ],
 )
 def test_the_format_is_guessed(name, data, format):
-    assert guess_format(source(data, name)) == format
+    assert guess_format(source(data, name)).name == format

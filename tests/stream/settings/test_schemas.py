@@ -1,6 +1,7 @@
 from lxml import html
 from support.documents import control_file
 
+from biberstream.stages.parse import INPUT_FORMATS
 from biberstream.stream.diagnostics import Level, Reporter
 from biberstream.stream.settings import DEFAULTS_PATH
 from biberstream.stream.settings.config import read_file
@@ -43,7 +44,7 @@ def config(body):
 
 def faults(validate, root):
     report = Reporter()
-    valid = validate(root, report)
+    valid = validate(root, INPUT_FORMATS, report)
     errors = [str(error) for error in report.at_level(Level.ERROR)]
     assert valid == (not errors)
     return errors

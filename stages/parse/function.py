@@ -2,16 +2,25 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.encoding import decode_text
 from biberstream.stream.entry import Entry, as_value
+from biberstream.stream.formats import InputFormat
 from biberstream.stream.records import Database, Draft, Record
 from biberstream.stream.settings import Settings
 from biberstream.stream.sources import Source
 from biberstream.stream.tex.text import compose
 
 ParseFunction = Callable[[str], Iterable[Entry]]
+
+
+def format_from(
+    name: str, function: ParseFunction, extensions: Iterable[str] = (), signature: str | None = None
+) -> InputFormat:
+    parser = partial(_FunctionParser, name, function)
+    return InputFormat(name, parser, tuple(extensions), signature, calls_script=True)
 
 
 class _GivenRecord(Record):
@@ -40,7 +49,7 @@ def _as_text(name: str, value: object) -> str:
 
 
 @dataclass(frozen=True)
-class FunctionParser:
+class _FunctionParser:
     format: str
     function: ParseFunction
     settings: Settings

@@ -1,0 +1,108 @@
+"""The end of a run: what an output holds, how it is written, and the schemas that go beside it."""
+
+import io
+import os
+from collections.abc import Iterable, Sequence
+from typing import IO, Any
+
+from biberstream.sinks.shared.encoding import encoder_of
+from biberstream.stages.parse import declared_format
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.formats import OutputFormat, Schema
+from biberstream.stream.saving import STANDARD_OUTPUT, write_atomically
+from biberstream.stream.section import DataList
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import SourceSpec
+from biberstream.stream.stage import Run, Stage
+from biberstream.targets import replaced_input
+
+Target = str | os.PathLike[str] | IO[Any]
+
+
+class Output:
+    """A target and its format. It never changes, and can serve any number of runs."""
+
+    def __init__(self, target: Target, format: OutputFormat) -> None:
+        if not isinstance(target, str | os.PathLike) and not hasattr(target, "write"):
+            raise TypeError(f"An output goes to a path or an open file, not to {target!r}")
+        self.target = target
+        self.format = format
+        self.path = os.fspath(target) if isinstance(target, str | os.PathLike) else ""
+
+    def guarded(self, settings: Settings, others: Iterable[SourceSpec] = ()) -> "Output":
+        """Give the output for one run of a script, whose sources must lose nothing."""
+        if replaced_input(self.path, settings, *others):
+            return OverSource(self.path, self.format, settings, scripted=True)
+        return self
+
+    def watching(self, stages: Sequence[Stage]) -> Sequence[Stage]:
+        """Give the stages to run, with any that the output needs in order to look on."""
+        return stages
+
+    def content(self, lists: Sequence[DataList], run: Run) -> Any:
+        """Give text if the target is an open text file, and otherwise bytes."""
+        content = b"".join(self.format.render(lists, run))
+        if isinstance(self.target, io.TextIOBase):
+            return content.decode(encoder_of(lists, run).codec)
+        return content
+
+    def write(self, content: Any) -> None:
+        if isinstance(self.target, str | os.PathLike):
+            write_atomically(self.target, [content])
+        else:
+            self.target.write(content)
+
+    def __repr__(self) -> str:
+        return f"sink({self.target!r}, {self.format.name or None!r})"
+
+
+class OverSource(Output):
+    """An output that takes the place of a source. It serves one run."""
+
+    def __init__(
+        self, path: str, format: OutputFormat, settings: Settings, *, scripted: bool = False
+    ) -> None:
+        from biberstream.replacing.rewriting import Rewriting
+
+        super().__init__(path, format)
+        self._rewriting = Rewriting(path, settings, scripted=scripted)
+
+    def watching(self, stages: Sequence[Stage]) -> Sequence[Stage]:
+        return self._rewriting.watching(stages)
+
+    def content(self, lists: Sequence[DataList], run: Run) -> Any:
+        if not self.format.name:
+            return super().content(lists, run)  # The script's own function says what is to be.
+        return self._rewriting.content(self.format, lists, run)
+
+    def write(self, content: Any) -> None:
+        self._rewriting.save(content)
+
+
+def attend_to_schemas(output: Output, content: bytes, lists: Sequence[DataList], run: Run) -> None:
+    """Put beside an output the schemas of the formats in use, and hold it to its own."""
+    inputs = filter(None, map(declared_format, run.settings.sources))
+    makers = [*(format.schema for format in inputs), output.format.schema]
+    for make in filter(None, dict.fromkeys(makers)):
+        schema = make(lists, run.settings)
+        if schema.is_written:
+            _write_schema(schema, output.path, run)
+        if schema.is_enforced and make is output.format.schema:
+            from biberstream.stream.relaxng import validate
+
+            validate(xml.parse_xml(content, output.path), schema.content, output.path, run.report)
+
+
+def _write_schema(schema: Schema, target: str, run: Run) -> None:
+    from pathlib import Path
+
+    beside = Path(target).parent if target != STANDARD_OUTPUT else Path()
+    path = Path(run.settings.options.output_directory or beside, schema.file_name)
+    if path == Path(target):
+        return
+    run.report.info("progress", f"Writing {schema.title} RNG schema '{path}' for datamodel")
+    try:
+        write_atomically(path, [schema.content])
+    except BiberstreamError as error:
+        run.report.warn("cannot-write", f"{error}; the output itself is whole")

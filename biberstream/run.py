@@ -1,0 +1,168 @@
+"""The one way to a run: its configuration, then its settings, then stages that lead to outputs.
+
+The command, `process` and flows all come this way, and the tools take what they need of it.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from biberstream.engine import running
+from biberstream.outputs import Output, OverSource, attend_to_schemas
+from biberstream.pipelines import document_stages, tool_mode_stages
+from biberstream.sinks.shared.encoding import encoder_of
+from biberstream.stages.parse import INPUT_FORMATS
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.files import find_file
+from biberstream.stream.loop import aside, give_way
+from biberstream.stream.section import DataList
+from biberstream.stream.settings import (
+    Goal,
+    Settings,
+    for_cited_database,
+    load_document,
+    load_standalone,
+)
+from biberstream.stream.settings.config import read_config, read_file
+from biberstream.stream.settings.options import Options
+from biberstream.stream.sources import SourceSpec
+from biberstream.stream.stage import Run, Stage
+from biberstream.targets import (
+    delete_stale_bbl,
+    document_format,
+    document_output_path,
+    refuse_to_overwrite,
+    replaced_input,
+    tool_mode_format,
+    tool_output_path,
+)
+
+
+class Product(NamedTuple):
+    lists: list[DataList]
+    contents: list[Any]
+    """What was written to each output."""
+    run: Run
+
+
+async def run_document(name: str, options: Options, report: Reporter) -> None:
+    """Write a document's `.bbl`, or whichever format the options ask for."""
+    control = control_name(name)
+    settings = await aside(document_settings, control, options, report)
+    options, format = settings.options, document_format(options)
+    path = document_output_path(control, format, options)
+    output = Output(path, format)
+    if format.keeps_links and replaced_input(path, settings):
+        output = OverSource(path, format, settings)
+    elif options.output_file:
+        refuse_to_overwrite(path, settings)
+    await _write_with_schemas(document_stages(), output, settings, report)
+
+
+async def run_tool_mode(names: Sequence[str], options: Options, report: Reporter) -> None:
+    """Write one database from others."""
+    settings = await aside(load_standalone, options, report, Goal.DATABASE)
+    settings = settings.with_sources(database_specs(names, options))
+    options, format = settings.options, tool_mode_format(options)
+    path = tool_output_path(names[0], format, options)
+    output = Output(path, format)
+    if replaced_input(path, settings):
+        if not options.output_file:
+            message = f"The output would replace the input '{path}'; name it with --output-file"
+            raise BiberstreamError("overwrite", message)
+        output = OverSource(path, format, settings)
+    await _write_with_schemas(tool_mode_stages(format), output, settings, report)
+
+
+async def _write_with_schemas(
+    stages: Sequence[Stage], output: Output, settings: Settings, report: Reporter
+) -> None:
+    lists, (content,), run = await produce(stages, [output], settings, report)
+    attend_to_schemas(output, content, lists, run)
+
+
+async def produce(
+    stages: Sequence[Stage], outputs: Sequence[Output], settings: Settings, report: Reporter
+) -> Product:
+    """Make every output before writing any: a run that fails or is cancelled changes no file."""
+    for output in outputs:
+        stages = output.watching(stages)
+    async with running(stages, settings, report) as (stream, run):
+        lists = [data_list async for data_list in stream]
+        contents = [await _content(output, lists, run) for output in outputs]
+        await give_way()
+        for output, content in zip(outputs, contents, strict=True):
+            output.write(content)
+            if output.path:
+                report.info("output-written", f"Output to {output.path}")
+    return Product(lists, contents, run)
+
+
+async def _content(output: Output, lists: Sequence[DataList], run: Run) -> Any:
+    if output.path:
+        encoding = encoder_of(lists, run).name
+        run.report.info("progress", f"Writing '{output.path}' with encoding '{encoding}'")
+    if output.format.calls_script:
+        return output.content(lists, run)
+    return await aside(output.content, lists, run)
+
+
+def database_specs(names: Iterable[str], options: Options) -> list[SourceSpec]:
+    return [SourceSpec(name, options.input_format) for name in dict.fromkeys(names)]
+
+
+def control_name(argument: str) -> str:
+    return argument.removesuffix(".bcf") + ".bcf"
+
+
+def find_control(name: str, options: Options) -> str | None:
+    return find_file(
+        name, input_directory=options.input_directory, output_directory=options.output_directory
+    )
+
+
+def document_settings(
+    name: str, options: Options, report: Reporter, owns_output: bool = True
+) -> Settings:
+    """A run that `owns_output` deletes the last `.bbl` if the control file is malformed."""
+    path = find_control(name, options)
+    if path is None:
+        advice = " Name a document, not a database" if name.endswith(".bib.bcf") else ""
+        raise BiberstreamError("missing-control", f"Cannot find '{name}'!{advice}")
+    data = read_file(path)
+    try:
+        root = xml.parse_xml(data, path)
+    except BiberstreamError as error:
+        message = f"{path} is malformed, last biblatex run probably failed"
+        if owns_output and (stale := delete_stale_bbl(name, options)):
+            message += f". Deleted {stale}"
+        raise BiberstreamError("malformed-control", message, error.diagnostic.location) from None
+    report.info("progress", f"Reading '{path}'")
+    settings = load_document(root, options, report)
+    format = document_format(options)
+    return for_cited_database(settings) if format.keeps_links and format.for_documents else settings
+
+
+def inspect_settings(control: str | None, options: Options, report: Reporter) -> bool:
+    """Validate or convert the files of settings, as asked, and say whether they are valid."""
+    if not (options.validate_config or options.validate_control or options.convert_control):
+        return True
+    from biberstream.stream.settings.schemas import (
+        convert_control,
+        validate_config,
+        validate_control,
+    )
+
+    valid = True
+    if options.validate_config and options.configfile:
+        valid = validate_config(read_config(options.configfile), INPUT_FORMATS, report)
+    if control and (path := find_control(control, options)):
+        try:
+            root = xml.parse_xml(read_file(path), path)
+        except BiberstreamError:
+            return valid  # The run will say so, in the words that latexmk knows.
+        if options.validate_control:
+            valid &= validate_control(root, INPUT_FORMATS, report)
+        if options.convert_control:
+            convert_control(root, path, report)
+    return valid

@@ -1,0 +1,125 @@
+"""What a format says of itself, and the tables in which formats are found.
+
+Each format has one record, named `FORMAT`, in its own module. Another package gives the same
+record, or just a function, through an entry point.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
+
+from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.records import Database
+from biberstream.stream.section import DataList
+from biberstream.stream.settings import Settings
+from biberstream.stream.sources import Source
+from biberstream.stream.stage import Builtin, Run
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoints
+
+
+class Parser(Protocol):
+    """Reads the sources of one run that are in one format, in their order."""
+
+    def parse(self, source: Source) -> Database:
+        """Find the records of a source that has data. All messages go to `source.held`."""
+
+
+class Schema(NamedTuple):
+    """The RELAX NG schema of an XML format, under the data model of one run."""
+
+    title: str
+    file_name: str
+    content: bytes
+    is_written: bool
+    """Whether it is to be put beside the output."""
+    is_enforced: bool
+    """Whether the output is to be checked against it."""
+
+
+SchemaMaker = Callable[[Sequence[DataList], Settings], Schema]
+
+
+class InputFormat(NamedTuple):
+    name: str
+    parser: Callable[[Settings], Parser]
+    extensions: tuple[str, ...] = ()
+    signature: str | None = None
+    """A pattern that the opening of such a file matches, where its extension does not tell."""
+    schema: SchemaMaker | None = None
+    calls_script: bool = False
+    """Whether it runs a function that is not ours, which must stay in the script's thread."""
+
+
+class OutputFormat(NamedTuple):
+    name: str
+    extension: str
+    render: Callable[[Sequence[DataList], Run], Iterable[bytes]]
+    """Turns the finished lists of all sections into the content of a file."""
+    needs: tuple[Builtin, ...] = ()
+    """The stages that it cannot do without, besides those that put entries into lists."""
+    for_documents: bool = True
+    for_tool_mode: bool = True
+    keeps_links: bool = False
+    """Whether it is a database in which `crossref` and its kin stay, instead of being followed."""
+    is_sorted: bool = True
+    """If not, tool mode keeps the order of the sources."""
+    options: tuple[str, ...] = ()
+    """Those that make no sense with any other format."""
+    schema: SchemaMaker | None = None
+    calls_script: bool = False
+
+
+F = TypeVar("F", InputFormat, OutputFormat)
+
+
+class FormatTable(Generic[F]):
+    """The formats of one direction. Each is loaded only when it is asked for."""
+
+    def __init__(
+        self, noun: str, built_in: Mapping[str, str], group: str, adopt: Callable[[str, Any], F]
+    ) -> None:
+        """`built_in` has the module of each format. `adopt` makes a record of what an entry point
+        of the `group` gives, under the name of that entry point."""
+        self.built_in = built_in
+        self._noun = noun
+        self._group = group
+        self._adopt: Callable[[str, Any], F] = adopt
+
+    def names(self) -> list[str]:
+        return [*self.built_in, *sorted(self._plugins().names - self.built_in.keys())]
+
+    def __contains__(self, name: object) -> bool:
+        return str(name).lower() in self.built_in or name in self._plugins().names
+
+    def get(self, name: str) -> F | None:
+        """Give None for a format that is unknown, or that cannot be loaded."""
+        try:
+            return self[name]
+        except BiberstreamError:
+            return None
+
+    def __getitem__(self, name: str) -> F:
+        if module := self.built_in.get(name.lower()):
+            found: F = import_module(module).FORMAT
+            return found
+        if name not in self:
+            known = ", ".join(sorted(self.names()))
+            message = f"Unknown {self._noun} '{name}'; the known formats are {known}"
+            raise BiberstreamError("unknown-format", message)
+        try:
+            return self._adopt(name, self._plugins()[name].load())
+        except (ImportError, AttributeError) as error:
+            message = f"Cannot load the {self._noun} '{name}': {error}"
+            raise BiberstreamError("unknown-format", message) from error
+
+    def __iter__(self) -> Iterator[F]:
+        """The built-in ones come first. A broken plugin is in nobody's way until it is named."""
+        yield from map(self.__getitem__, self.built_in)
+        yield from filter(None, map(self.get, self.names()[len(self.built_in) :]))
+
+    def _plugins(self) -> "EntryPoints":
+        from importlib.metadata import entry_points
+
+        return entry_points(group=self._group)
