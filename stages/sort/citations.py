@@ -15,7 +15,7 @@ class CitationOrder:
         self._citations = citations = data_list.section.plan.citations
         self._entries = data_list.entries
         self._orders = {key: c.order for key, c in citations.keys.items() if c.order}
-        if dialect.orders_dynamic_sets:
+        if dialect.sets_follow_members:
             aliases = data_list.section.aliases
             for key, members in citations.sets.items():
                 orders = (self._orders.get(aliases.get(member, member)) for member in members)

@@ -56,6 +56,8 @@ class Dialect(NamedTuple):
     drops_unused_related_type: bool = True
     orders_dynamic_sets: bool = True
     """A set that the document defines has a place in the order of citation."""
+    sets_follow_members: bool = True
+    """That place is the first at which one of its members is cited."""
     set_fields: tuple[str, ...] = ("label", "annotation", "shorthand", "keywords")
     """The fields that are written for a set."""
     sets_are_full_entries: bool = False
@@ -125,6 +127,7 @@ _V3_10 = NEWEST._replace(
     inherits_annotations=False,
     drops_unused_related_type=False,
     orders_dynamic_sets=False,
+    sets_follow_members=False,
     set_fields=("label", "annotation", "keywords"),
     uniqueness_ignores_skipbib=False,
     filters_keep_set_members=False,
@@ -136,6 +139,7 @@ _V3_10 = NEWEST._replace(
 )
 _V3_9 = _V3_10._replace(
     control_version="3.9",
+    model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
     composes_dotless_i=False,
     set_fields=("label", "annotation"),
     legacy_year_is_label_date=False,
@@ -148,6 +152,7 @@ _V3_7 = _V3_8._replace(
     bbl_version="3.1",
     division_field="season",
     xdata_gives_whole_lists=False,
+    orders_dynamic_sets=True,
     unique_lists_by_year=False,
 )
 _V2_5 = _V3_7._replace(
@@ -156,13 +161,13 @@ _V2_5 = _V3_7._replace(
     main_list_name="{sorting}",
     implied_files=("common.conf",),
     decodes_only_for_utf8=True,
+    composes_dotless_i=True,
+    counts_outer_braces=True,
     reads_iso_dates=False,
     reads_stated_initials=False,
-    model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
     checks_datatypes=False,
     refines_exports=False,
     imports_container_identifiers=False,
-    orders_dynamic_sets=True,
     sets_are_full_entries=True,
     lists_aliased_members_first=True,
     inherits_whole_dates=False,

@@ -14,26 +14,21 @@ import pytest
 from support import documents, older
 
 
-def history(*fields, since, known_wrong=()):
+def history(*fields, since):
     """Run a test with each `version`, and the value that is `expected` of that version.
 
     A row of `since` holds until the next. Versions before the first row cannot express the case.
     `fields` are those of `Dialect` that the test pins, which test_flips.py holds it to.
-    `known_wrong` names versions whose dialect does not give the right value yet.
     """
     assert since.keys() <= VERSIONS.keys(), "a row names an unknown version"
     rows = {}
     for version in VERSIONS:
         if earlier := [start for start in since if not is_before(version, start)]:
             rows[version] = since[max(earlier, key=_numbers)]
-    wrong = pytest.mark.xfail(reason="the dialect differs from biber", strict=True)
-    cases = [
-        pytest.param(version, value, id=version, marks=wrong if version in known_wrong else ())
-        for version, value in rows.items()
-    ]
+    cases = [pytest.param(version, value, id=version) for version, value in rows.items()]
 
     def decorate(test):
-        test.pins, test.rows, test.known_wrong = fields, rows, known_wrong
+        test.pins, test.rows = fields, rows
         return pytest.mark.parametrize(("version", "expected"), cases)(test)
 
     return decorate

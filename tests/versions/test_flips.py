@@ -31,7 +31,8 @@ NO_EFFECT = {
     "tidies_separators": NEWER,  # by the older interpreter
     "base_name_is_family": NEWER,  # by the fixed recipe for names
     "orders_by_position": NEWER,  # by the older sorter
-    "pads_every_name_part": OLDER,  # by the newer sorter
+    "pads_every_name_part": OLDER,  # by the newer sorter, as is the next
+    "sets_follow_members": OLDER,
     "uniqueness_ignores_skipbib": OLDER,  # by the newer tests of uniqueness
     "writes_cite_counts": OLDER,  # by the newer writer of entries, as are the next two
     "writes_raw_hashes": OLDER,
@@ -93,8 +94,6 @@ def test_every_field_has_a_test():
 def test_a_wrong_value_fails_a_test(field, monkeypatch):
     unnoticed = {}
     for version, right in BY_VERSION.items():
-        if any(version in test.known_wrong for test in pinning_tests().get(field, ())):
-            continue
         for value in other_values(field, version):
             wrong = right._replace(**{field: value})
             monkeypatch.setattr(

@@ -107,13 +107,12 @@ def order_of_citation(version, cite):
 @history(
     "orders_dynamic_sets",
     since={"1.7": "sab", "2.5": "asb", "3.8": "abs", "3.11": "asb"},
-    known_wrong=("3.7",),
 )
 def test_the_place_of_a_set_that_the_document_defines_and_cites(version, expected):
     assert order_of_citation(version, "a s b") == expected
 
 
-@history("orders_dynamic_sets", since={"1.7": "sab", "3.7": "abs", "3.11": "asb"})
+@history("sets_follow_members", since={"1.7": "sab", "3.7": "abs", "3.11": "asb"})
 def test_the_place_of_such_a_set_if_only_a_member_is_cited(version, expected):
     assert order_of_citation(version, "a c b") == expected
 

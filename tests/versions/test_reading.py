@@ -43,7 +43,6 @@ def test_an_accent_on_a_dotless_i(version, expected):
 @history(
     "composes_dotless_i",
     since={"1.7": "Díaz", "3.7": "Dı\u0301az", "3.9": r"D\'{\i}az"},
-    known_wrong=("1.7", "2.5"),
 )
 def test_an_accent_on_a_dotless_i_in_a_preamble(version, expected):
     assert preamble_of(version, r"D\'{\i}az") == expected
@@ -62,7 +61,6 @@ def test_the_ascii_grave(version, expected):
 @history(
     "counts_outer_braces",
     since={"1.7": ["{Ebb} {Flow}"], "3.7": ["{{Ebb} {Flow}}"], "3.9": ["{Ebb} {Flow}"]},
-    known_wrong=("1.7", "2.5"),
 )
 def test_braces_around_two_groups(version, expected):
     bbl = process(version, "@book{a, publisher = {{{Ebb} {Flow}}}}")
@@ -100,7 +98,6 @@ def test_the_spaces_between_keywords(version, expected):
         "2.5": "Datamodel: Entry 'a' (refs.bib): Missing mandatory field 'title'",
         "3.10": "Datamodel: book entry 'a' (refs.bib): Missing mandatory field 'title'",
     },
-    known_wrong=("3.7", "3.8", "3.9"),
 )
 def test_the_wording_of_a_warning_about_the_data_model(version, expected):
     process(version, "@book{a, author = {Dyk}, date = {2001}}", validation(version))
