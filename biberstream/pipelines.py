@@ -18,7 +18,6 @@ from biberstream.stages.sort import sort
 from biberstream.stages.validate import validate
 from biberstream.stream.adapters import optional
 from biberstream.stream.formats import OutputFormat
-from biberstream.stream.settings import Goal
 from biberstream.stream.stage import Run, Stage
 
 
@@ -63,4 +62,4 @@ def _validates(run: Run) -> bool:
 
 
 def _typesets(run: Run) -> bool:
-    return run.settings.goal is Goal.BIBLIOGRAPHY
+    return run.settings.goal.is_typeset

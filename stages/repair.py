@@ -5,7 +5,6 @@ from collections.abc import Callable
 from biberstream.stream.adapters import item_stage, optional
 from biberstream.stream.diagnostics import Diagnostic
 from biberstream.stream.records import Database, Draft, Edit, Editing
-from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 
@@ -22,7 +21,7 @@ def _start(run: Run) -> Callable[[Database], Database]:
     # Every run lists this stage, and few use it.
     from biberstream.stream.mends import Mender
 
-    mender = Mender(run.settings, for_file=_makes_database(run.settings.options))
+    mender = Mender(run.settings, for_file=run.settings.goal.is_stored)
     told: set[Diagnostic] = set()
 
     def add_edit(database: Database) -> Database:
@@ -41,8 +40,3 @@ def _start(run: Run) -> Callable[[Database], Database]:
         return database.with_edits(last=[Edit("a repair", edit)])
 
     return add_edit
-
-
-def _makes_database(options: Options) -> bool:
-    """Whether the repairs will outlast the run."""
-    return options.tool or options.extract or options.output_format in ("bibtex", "biblatexml")

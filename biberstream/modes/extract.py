@@ -11,6 +11,7 @@ from biberstream.sinks.bibtex import extract
 from biberstream.stages.trace import traced
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.saving import write_atomically
+from biberstream.stream.settings import Goal
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec
 from biberstream.targets import document_output_path, refuse_to_overwrite
@@ -20,6 +21,7 @@ _LINKS = frozenset({"crossref", "xref", "xdata", "related"})
 
 async def run_extract(control: str, options: Options, report: Reporter) -> None:
     settings = document_settings(control, options, report, owns_output=False)
+    settings = settings._replace(goal=Goal.EXTRACT)
     target = document_output_path(control, bibtex.FORMAT, settings.options)
     refuse_to_overwrite(target, settings)
     fetch, parse, *rest = document_stages()

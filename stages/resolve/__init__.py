@@ -43,7 +43,7 @@ def _resolve(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
 
 def _rules(settings: Settings) -> Sequence[Rule]:
     match settings.goal:
-        case Goal.BIBLIOGRAPHY:
+        case Goal.BIBLIOGRAPHY | Goal.EXTRACT:
             return _FOR_BIBLIOGRAPHY
         case Goal.CITED_DATABASE:
             always = check_links, follow_aliases, clone_related, gather_sets, list_parents

@@ -39,10 +39,21 @@ class Goal(Enum):
 
     BIBLIOGRAPHY = auto()
     """To be typeset or looked at, with every link followed."""
+    EXTRACT = auto()
+    """As for a bibliography, but the records behind them are to be written to a file."""
     CITED_DATABASE = auto()
     """To be written as a database of what a document cites."""
     DATABASE = auto()
     """To be written as a database again, as in biber's tool mode."""
+
+    @property
+    def is_typeset(self) -> bool:
+        return self in (Goal.BIBLIOGRAPHY, Goal.EXTRACT)
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether what is done to the data outlasts the run."""
+        return self is not Goal.BIBLIOGRAPHY
 
 
 class Settings(NamedTuple):
@@ -142,7 +153,7 @@ def load_standalone(options: Options, report: Reporter, goal: Goal = Goal.BIBLIO
 def _configure(options: Options, report: Reporter) -> tuple[list[Element], Options]:
     if not options.configfile:
         return [], options
-    root = read_config(options.configfile)
+    root = read_config(options.configfile, report)
     return [root], options.with_fallbacks(config_options(root, report))
 
 
