@@ -12,7 +12,6 @@ from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.sinks.shared.export import entries_to_export
 from biberstream.stages.fetch.local import local_sources
 from biberstream.stages.parse import guess_format
-from biberstream.stages.parse.formats import guess_format
 from biberstream.stream.diagnostics import BiberstreamError, Level
 from biberstream.stream.formats import OutputFormat
 from biberstream.stream.saving import save_over
