@@ -10,8 +10,8 @@ from biberstream.cli.startup import run_eagerly
 from biberstream.engine import running
 from biberstream.pipelines import document_stages
 from biberstream.run import document_settings
-from biberstream.sinks import OUTPUT_FORMATS
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.formats import OUTPUT_FORMATS
 from biberstream.stream.loop import Stream
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run, Stage

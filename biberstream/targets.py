@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from biberstream.sinks import OUTPUT_FORMATS
 from biberstream.stream.diagnostics import BiberstreamError
 from biberstream.stream.files import find_file
-from biberstream.stream.formats import OutputFormat
+from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat
 from biberstream.stream.saving import STANDARD_OUTPUT
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options

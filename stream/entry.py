@@ -171,6 +171,7 @@ class Entry:
             entry.dates = {p: d for p, d in entry.dates.items() if name not in d.parts(p)}
             entry.references = tuple(ref for ref in entry.references if ref.field != name)
             entry.annotations = tuple(a for a in entry.annotations if a.field != name)
+            entry.dropped = tuple(other for other in entry.dropped if other != name)
             if name == "options":
                 entry.options = {}
         return entry

@@ -4,9 +4,10 @@ Each format has one record, named `FORMAT`, in its own module. Another package g
 record, or just a function, through an entry point.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
+from types import ModuleType
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar, cast
 
 from biberstream.stream.diagnostics import BiberstreamError
 from biberstream.stream.records import Database
@@ -77,18 +78,17 @@ F = TypeVar("F", InputFormat, OutputFormat)
 class FormatTable(Generic[F]):
     """The formats of one direction. Each is loaded only when it is asked for."""
 
-    def __init__(
-        self, noun: str, built_in: Mapping[str, str], group: str, adopt: Callable[[str, Any], F]
-    ) -> None:
-        """`built_in` has the module of each format. `adopt` makes a record of what an entry point
-        of the `group` gives, under the name of that entry point."""
+    def __init__(self, noun: str, package: str, group: str, built_in: Sequence[str]) -> None:
+        """The `package` has a module for each `built_in` format, and one named `function` that
+        makes a record of a bare function. Other packages offer theirs in the entry-point `group`.
+        """
         self.built_in = built_in
         self._noun = noun
+        self._package = package
         self._group = group
-        self._adopt: Callable[[str, Any], F] = adopt
 
     def names(self) -> list[str]:
-        return [*self.built_in, *sorted(self._plugins().names - self.built_in.keys())]
+        return [*self.built_in, *sorted(self._plugins().names - set(self.built_in))]
 
     def __contains__(self, name: object) -> bool:
         return str(name).lower() in self.built_in or name in self._plugins().names
@@ -101,25 +101,56 @@ class FormatTable(Generic[F]):
             return None
 
     def __getitem__(self, name: str) -> F:
-        if module := self.built_in.get(name.lower()):
-            found: F = import_module(module).FORMAT
-            return found
+        if name.lower() in self.built_in:
+            return cast(F, self._module(name.lower()).FORMAT)
         if name not in self:
             known = ", ".join(sorted(self.names()))
             message = f"Unknown {self._noun} '{name}'; the known formats are {known}"
             raise BiberstreamError("unknown-format", message)
         try:
-            return self._adopt(name, self._plugins()[name].load())
+            offered = self._plugins()[name].load()
         except (ImportError, AttributeError) as error:
             message = f"Cannot load the {self._noun} '{name}': {error}"
             raise BiberstreamError("unknown-format", message) from error
+        if callable(offered):
+            offered = self._module("function").format_from(name, offered)
+        return cast(F, offered._replace(name=name))
 
     def __iter__(self) -> Iterator[F]:
         """The built-in ones come first. A broken plugin is in nobody's way until it is named."""
         yield from map(self.__getitem__, self.built_in)
         yield from filter(None, map(self.get, self.names()[len(self.built_in) :]))
 
+    def _module(self, name: str) -> ModuleType:
+        return import_module(f"{self._package}.{name.replace('-', '_')}")
+
     def _plugins(self) -> "EntryPoints":
         from importlib.metadata import entry_points
 
         return entry_points(group=self._group)
+
+
+INPUT_FORMATS = FormatTable[InputFormat](
+    "data source format",
+    "biberstream.stages.parse",
+    "biberstream.parsers",
+    built_in=(
+        "bibtex",
+        "biblatexml",
+        "ris",
+        "endnotexml",
+        "zoterordfxml",
+    ),
+)
+OUTPUT_FORMATS = FormatTable[OutputFormat](
+    "output format",
+    "biberstream.sinks",
+    "biberstream.sinks",
+    built_in=(
+        "bbl",
+        "bibtex",
+        "biblatexml",
+        "bblxml",
+        "dot",
+    ),
+)

@@ -9,11 +9,11 @@ from typing import Any
 
 from biberstream.api.guards import checked_sink
 from biberstream.outputs import Output, Target
-from biberstream.sinks import OUTPUT_FORMATS, explain
+from biberstream.sinks import explain
 from biberstream.sinks.bibtex import extract as _extract
 from biberstream.sinks.function import FormatFunction, format_from
 from biberstream.stages.trace import traced
-from biberstream.stream.formats import OutputFormat
+from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings
 from biberstream.stream.sources import SourceSpec

@@ -7,9 +7,9 @@ from biberstream.api.blocking import wait_for
 from biberstream.api.result import Result, reporting
 from biberstream.configuration import configured
 from biberstream.modes import choose_mode, execute
-from biberstream.modes.usage import UsageError
 from biberstream.stream.loop import aside
 from biberstream.stream.settings.options import Options
+from biberstream.usage import UsageError
 
 _PRINTING_MODES = ("explain", "diff", "help", "version", "tool_config", "cache")
 

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from biberstream.cli.spellings import Spellings
-from biberstream.modes.usage import UsageError, dashed
 from biberstream.stream.settings.option_row import Option, Takes
 from biberstream.stream.settings.options import Options
+from biberstream.usage import UsageError, dashed
 
 _OPTION = re.compile(r"(?:--|-|\+)(.[^=]*)(?:=(.*))?", re.DOTALL)
 _FORCE_UTF8 = {"u": "input_encoding", "U": "output_encoding"}

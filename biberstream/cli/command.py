@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 from biberstream._version import BIBER_VERSION, VERSION
 from biberstream.cli.arguments import parse_arguments
-from biberstream.modes import choose_mode
-from biberstream.modes.usage import UsageError
 from biberstream.outlets import Outlet
 from biberstream.stream.settings.options import Options
+from biberstream.usage import UsageError
 
 SUCCESS, FAILURE = 0, 2
 SYNOPSIS = """\
@@ -27,6 +26,8 @@ def run(argv: Sequence[str]) -> int:
             output = Outlet.of_stream("standard output", sys.stdout)
             output.write_line(answer)
             return FAILURE if output.failure else SUCCESS
+        from biberstream.modes import choose_mode
+
         mode = choose_mode(options)
         if not files:
             raise UsageError("No file was named")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from biberstream.modes.usage import UsageError, dashed
 from biberstream.stream.settings.option_row import Option, Origin
 from biberstream.stream.settings.options import Options
+from biberstream.usage import UsageError, dashed
 
 
 def _twins(*names: str) -> Iterator[str]:

@@ -6,12 +6,11 @@ from itertools import groupby
 from textwrap import fill
 from typing import Any
 
-from biberstream.modes.usage import dashed
-from biberstream.sinks import OUTPUT_FORMATS
-from biberstream.stages.parse import INPUT_FORMATS
+from biberstream.stream.formats import INPUT_FORMATS, OUTPUT_FORMATS
 from biberstream.stream.settings.option_kinds import FormatName
 from biberstream.stream.settings.option_row import Option, Origin, Takes
 from biberstream.stream.settings.options import Options
+from biberstream.usage import dashed
 
 _WIDTH = 80
 _MARGIN = 28

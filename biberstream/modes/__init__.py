@@ -6,13 +6,12 @@ A mode imports what it needs when it starts, so that none pays for another.
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, NamedTuple
 
-from biberstream.modes.usage import UsageError, check_formats, dashed
 from biberstream.rules import report_unknown_rules
 from biberstream.run import control_name, inspect_settings, run_document, run_tool_mode
-from biberstream.sinks import OUTPUT_FORMATS
 from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.formats import OutputFormat
+from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat
 from biberstream.stream.settings.options import BIBTEX, OUTPUT, SORTING, Options
+from biberstream.usage import UsageError, check_formats, dashed
 
 
 class Mode(NamedTuple):

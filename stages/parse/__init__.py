@@ -3,10 +3,9 @@
 import os
 import re
 from contextlib import aclosing
-from typing import Any
 
 from biberstream.stream.diagnostics import BiberstreamError, Location
-from biberstream.stream.formats import FormatTable, InputFormat, Parser
+from biberstream.stream.formats import INPUT_FORMATS, InputFormat, Parser
 from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
 from biberstream.stream.loop import Stream, aside
 from biberstream.stream.records import Database
@@ -14,28 +13,8 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.sources import Source, SourceSpec
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
-_BUILT_IN = {
-    "bibtex": "biberstream.stages.parse.bibtex",
-    "biblatexml": "biberstream.stages.parse.biblatexml",
-    "ris": "biberstream.stages.parse.ris",
-    "endnotexml": "biberstream.stages.parse.endnotexml",
-    "zoterordfxml": "biberstream.stages.parse.zoterordfxml",
-}
 _LAST_RESORT = "bibtex"
 _SIGNATURE_BYTES = 4096
-
-
-def _adopt(name: str, offered: Any) -> InputFormat:
-    from biberstream.stages.parse.function import format_from
-
-    return (
-        offered._replace(name=name)
-        if isinstance(offered, InputFormat)
-        else format_from(name, offered)
-    )
-
-
-INPUT_FORMATS = FormatTable("data source format", _BUILT_IN, "biberstream.parsers", _adopt)
 
 
 def parse(format: str | InputFormat | None = None) -> Stage:

@@ -139,7 +139,6 @@ _V3_10 = NEWEST._replace(
 )
 _V3_9 = _V3_10._replace(
     control_version="3.9",
-    model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
     composes_dotless_i=False,
     set_fields=("label", "annotation"),
     legacy_year_is_label_date=False,
@@ -165,6 +164,7 @@ _V2_5 = _V3_7._replace(
     counts_outer_braces=True,
     reads_iso_dates=False,
     reads_stated_initials=False,
+    model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
     checks_datatypes=False,
     refines_exports=False,
     imports_container_identifiers=False,

@@ -37,7 +37,7 @@ def test_installing_adds_no_command_named_biber():
         ("--help", "biberstream.stages biberstream.pipelines structlog asyncio anyio icu"),
         (
             "doc",
-            "httpx anyio asyncio tqdm stdnum difflib platformdirs biberstream.run",
+            "httpx anyio asyncio tqdm stdnum difflib platformdirs biberstream.api",
         ),
     ],
 )

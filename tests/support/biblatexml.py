@@ -4,9 +4,9 @@ import anyio
 
 from biberstream.engine import running
 from biberstream.pipelines import tool_mode_stages
-from biberstream.sinks import OUTPUT_FORMATS
 from biberstream.stream.biblatexml import NAMESPACE
 from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.formats import OUTPUT_FORMATS
 from biberstream.stream.settings import Goal, load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.sources import SourceSpec

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 
 from biberstream.stages.map.mapper import Mapper
-from biberstream.stages.parse import INPUT_FORMATS
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.formats import INPUT_FORMATS
 from biberstream.stream.interpret import Interpreter
 from biberstream.stream.plan import Citations
 from biberstream.stream.records import Editing

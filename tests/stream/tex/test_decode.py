@@ -83,7 +83,10 @@ def test_null_set_only_drops_braces():
 def test_dialects():
     source = r"\'{\i}\textgamma\textasciigrave"
     assert base(source) == r"íγ\textasciigrave"
-    assert make_decoder("base", DIALECTS[0])(source) == "ı́ɣ`"
+    assert (
+        make_decoder("base", next(d for d in DIALECTS if d.control_version == "3.7"))(source)
+        == "ı́ɣ`"
+    )
 
 
 def test_unknown_set():

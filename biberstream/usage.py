@@ -1,7 +1,6 @@
 """Mistakes in the options that show before a run begins."""
 
-from biberstream.sinks import OUTPUT_FORMATS
-from biberstream.stages.parse import INPUT_FORMATS
+from biberstream.stream.formats import INPUT_FORMATS, OUTPUT_FORMATS
 from biberstream.stream.settings.options import Options
 
 
