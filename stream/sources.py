@@ -40,6 +40,8 @@ class Source:
     """Messages that wait until the source is needed: biber never opens one that is not."""
     last: bool = True
     """False if the same wildcard pattern has a further match."""
+    charset: str | None = None
+    """What its server said of the encoding."""
 
 
 class SourceText:

@@ -25,8 +25,11 @@ class _NoOtherFiles(etree.Resolver):
 
 def parse_xml(data: bytes, path: str, report: Reporter | None = None) -> Element:
     """Give the root element. Every element of the result knows its file and line."""
-    report = report or Reporter()
-    return parse_text(decode(data, declared_encoding(data, path, report), path, report), path)
+    return parse_text(decode_xml(data, path, report or Reporter()), path)
+
+
+def decode_xml(data: bytes, path: str, report: Reporter) -> str:
+    return decode(data, declared_encoding(data, path, report), path, report)
 
 
 def declared_encoding(data: bytes, path: str, report: Reporter) -> str | None:

@@ -13,6 +13,7 @@ from biberstream.stream.encoding.names import find_codec
 from biberstream.stream.lazy import lazy_pattern
 
 _BYTE_ORDER_MARK = "\ufeff"
+_OPENING_BYTES = 256
 _STRAY_BYTES = "biberstream.stray-bytes"
 _RARE_BREAKS = "\v\f\x85\u2028\u2029"
 """Line ends to Unicode and to biber, but not to TeX or to an editor that counts lines."""
@@ -83,7 +84,8 @@ def _codec_for(data: bytes, encoding: str | None, at: Location | None = None) ->
 
 def _evident_codec(data: bytes) -> str:
     """Python's reader of those signs lives in `json`, which an ordinary run need not load."""
-    if all(0 < byte < 128 for byte in data[:2]):
+    # It would also take a stray NUL in the first two bytes for UTF-16.
+    if data[:1].isascii() and b"\0" not in data.lstrip(b"\0")[2:_OPENING_BYTES]:
         return "utf-8"
     from json import detect_encoding
 

@@ -2,6 +2,7 @@
 
 An entry is one file, named by the fingerprint of its URL: a checksum line, a line of JSON, and
 the body. The checksum covers the name too, so a damaged or misplaced entry counts as none.
+The JSON has the copy's conditions and, if the server named one, its charset.
 """
 
 import json
@@ -19,6 +20,7 @@ from biberstream.stages.fetch.remote.urls import fingerprint
 from biberstream.stream.saving import write_atomically
 
 FORMAT_VERSION = 1
+_CHARSET = "charset"
 
 
 class Copy(NamedTuple):
@@ -27,6 +29,8 @@ class Copy(NamedTuple):
     body: bytes
     conditions: dict[str, dict[str, str]]
     """Conditional request headers, under the fingerprint of the URL that they are good for."""
+    charset: str | None = None
+    """As the server named it."""
 
 
 class Cache:
@@ -37,9 +41,11 @@ class Cache:
         path = self._path(url)
         try:
             self._check_private()
-            checksum, conditions, body = path.read_bytes().split(b"\n", 2)
-            if checksum == _checksum(path, conditions, body):
-                return Copy(body, json.loads(conditions))
+            checksum, head, body = path.read_bytes().split(b"\n", 2)
+            if checksum == _checksum(path, head, body):
+                conditions = json.loads(head)
+                charset = conditions.pop(_CHARSET, None)
+                return Copy(body, conditions, charset)
         except (OSError, ValueError):
             pass
         return None
@@ -48,9 +54,10 @@ class Cache:
         path = self._path(url)
         self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._check_private()
-        conditions = json.dumps(copy.conditions).encode()
-        checksum = _checksum(path, conditions, copy.body)
-        write_atomically(path, (checksum, b"\n", conditions, b"\n", copy.body))
+        charset = {_CHARSET: copy.charset} if copy.charset else {}
+        head = json.dumps({**copy.conditions, **charset}).encode()
+        checksum = _checksum(path, head, copy.body)
+        write_atomically(path, (checksum, b"\n", head, b"\n", copy.body))
         path.chmod(0o600)
 
     def confirm(self, url: str) -> None:
@@ -78,7 +85,7 @@ class Cache:
             self._folder.chmod(0o700)
 
 
-def _checksum(path: Path, conditions: bytes, body: bytes) -> bytes:
-    digest = sha256(path.name.encode() + conditions)
+def _checksum(path: Path, head: bytes, body: bytes) -> bytes:
+    digest = sha256(path.name.encode() + head)
     digest.update(body)
     return digest.hexdigest().encode()

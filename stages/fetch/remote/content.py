@@ -1,45 +1,89 @@
-"""Telling a bibliography from what else a server may send, and making one source of its pages."""
+"""Telling a whole bibliography from what else a server may send, and making one source of it."""
 
 import re
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
+from contextlib import suppress
 
-from biberstream.stages.fetch.remote.policy import FetchError
+from lxml import etree
+
+from biberstream.stages.fetch.remote.policy import FetchError, Outlook, cut_off
+from biberstream.stream import xml
+from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.encoding import decode_text
 
 _UTF16_MARKS = (BOM_UTF16_LE, BOM_UTF16_BE)
-_XML_NAMESPACE = b"biblatex-biber.sourceforge.net/biblatexml"
 _OPENING_BYTES = 4096
+_TITLES = {
+    "bibtex": "BibTeX",
+    "ris": "RIS",
+    "biblatexml": "biblatexml",
+    "endnotexml": "EndNote XML",
+    "zoterordfxml": "Zotero RDF",
+}
+_XML_FORMATS = {b"entries": "biblatexml", b"records": "endnotexml", b"RDF": "zoterordfxml"}
 
-_WEB_PAGE = re.compile(rb"(?i)<(?:!doctype\s+html|html|head|body|form|script|meta)\b")
+_XML_ROOT = re.compile(rb"<(?:[\w.-]+:)?(entries|records|RDF)[\s/>]")
+_WEB_PAGE = re.compile(rb"(?i)<(?:!doctype\s+html|html|head|body|form|script|meta|pre|textarea)\b")
 _COMMAND = re.compile(rb"@\s*+\w++\s*+[{(]")
 # Stricter, since a style sheet has `@media (...)` and `@page {...}` too.
 _ENTRY = re.compile(
     rb"""(?ix) @ \s*+ (?: string \s*+ [{(] | preamble \s*+ [{(]
                         | \w++ \s*+ [{(] \s*+ [^\s,{}@]*+ \s*+ , \s*+ [\w-]++ \s*+ = )"""
 )
+_ENTRY_START = re.compile(rb"(?m)^[ \t]*+@\w*+[ \t]*+(?:[{(]|\Z)")
+_RIS_TAG = re.compile(rb"(?m)^[ \t]*+(TY|ER)[ \t?]++-")  # `?` may be a no-break space.
 _COMMENT_LINE = re.compile(rb"(?m)^%.*")
 _PROSE_LINE = re.compile(rb"(?m)^[ \t]*+[^%\s]")
 
 
 def check_page(page: bytes, data_format: str | None) -> None:
-    """Refuse a login page or an error message, which would read as an empty bibliography.
+    """Refuse a web page or an error message, which would be misread as a bibliography.
 
     The content decides, since servers label good BibTeX as `text/html` too.
     """
     text = _as_ascii(page)
-    if _XML_NAMESPACE in text[:_OPENING_BYTES] or _ENTRY.search(text):
+    found = _format_of(text)
+    # An abstract may well quote HTML, but then the reply does not start with it.
+    if _WEB_PAGE.search(text, 0, _OPENING_BYTES) and found not in _XML_FORMATS.values():
+        if not found:
+            raise FetchError("the server sent a web page, perhaps a login form, not a bibliography")
+        if text.lstrip().startswith(b"<"):
+            raise FetchError("the server sent a web page that shows entries; link to the raw file")
+    if data_format in _TITLES and not found and _is_prose(text):
+        raise FetchError(f"the reply is not {_TITLES[data_format]}")
+
+
+def check_successor(body: bytes, known: bytes) -> None:
+    """Refuse what a failing server sends in place of a good copy, with a status that says OK."""
+    known_format = _format_of(_as_ascii(known))
+    if known_format is None:
         return
-    if _WEB_PAGE.search(text, 0, _OPENING_BYTES):
-        raise FetchError("the server sent a web page, perhaps a login form, not a bibliography")
-    if data_format == "bibtex" and _PROSE_LINE.search(text) and not _COMMAND.search(text):
-        raise FetchError("the reply is not BibTeX")
+    check_page(body, known_format)
+    if not _PROSE_LINE.search(_as_ascii(body)):
+        raise FetchError("the reply is empty", Outlook.PASSING)
+    if len(body) < len(known.rstrip()) and known.startswith(body) and ends_inside_record(body):
+        raise cut_off()
 
 
-def ends_inside_entry(page: bytes) -> bool:
+def ends_inside_record(page: bytes) -> bool:
     """The only sign of a cut in a reply that gave no length."""
-    _, found, last_entry = (b"\n" + _as_ascii(page)).rpartition(b"\n@")
-    tail = _COMMENT_LINE.sub(b"", last_entry).rstrip() if found else b""
-    # An entry that lacks a brace but ends with one has a typo, which is the parser's business.
-    return tail.count(b"{") > tail.count(b"}") and not tail.endswith(b"}")
+    text = _as_ascii(page)
+    if root := _xml_root(text):
+        is_empty = text.rstrip().endswith(b"/>") and text.find(b"<", root.end()) < 0
+        return not is_empty and not re.search(rb"</(?:[\w.-]+:)?%s\s*>" % root[1], text)
+    if _format_of(text) == "ris":
+        return bool(_RIS_TAG.findall(text)[-1] != b"ER")
+    start = max((found.start() for found in _ENTRY_START.finditer(text)), default=None)
+    return start is not None and _is_open(_COMMENT_LINE.sub(b"", text[start:]).strip())
+
+
+def _is_open(entry: bytes) -> bool:
+    # An entry with its own closing line may lack a brace: that is a typo, for the parser to find.
+    if entry.endswith((b"\n}", b"\n)")):
+        return False
+    if re.match(rb"@\w*+\s*+\{", entry):
+        return entry.count(b"{") > entry.count(b"}")
+    return entry.rfind(b")") <= entry.rfind(b"}")
 
 
 def join_pages(pages: list[bytes]) -> bytes:
@@ -47,28 +91,40 @@ def join_pages(pages: list[bytes]) -> bytes:
     if len(pages) < 2:
         return b"".join(pages)
     first, *rest = pages
-    if _XML_NAMESPACE in _as_ascii(first[:_OPENING_BYTES]):
-        return _join_xml(pages)
+    if _xml_root(_as_ascii(first)):
+        # The salvager can still read the sound records of malformed pages, one after another.
+        with suppress(BiberstreamError):
+            return _join_xml(pages)
     if first.startswith(_UTF16_MARKS):
         return first + b"".join(page.removeprefix(first[:2]) for page in rest)
     return b"\n".join([first, *(page.removeprefix(BOM_UTF8) for page in rest)])
 
 
 def _join_xml(pages: list[bytes]) -> bytes:
-    from lxml import etree
-
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
-    try:
-        first, *rest = (etree.fromstring(page, parser) for page in pages)
-    except etree.XMLSyntaxError as error:
-        raise FetchError(f"one of its pages is not well-formed XML: {error.msg}") from error
+    texts = (xml.decode_xml(page, "", Reporter()) for page in pages)
+    first, *rest = (xml.parse_text(text, "", keep_comments=True) for text in texts)
     for root in rest:
         first.extend(root)
     return etree.tostring(first, encoding="UTF-8", xml_declaration=True)
 
 
+def _format_of(text: bytes) -> str | None:
+    if root := _xml_root(text):
+        return _XML_FORMATS[root[1]]
+    if _ENTRY.search(text):
+        return "bibtex"
+    return "ris" if _RIS_TAG.search(text) else None
+
+
+def _xml_root(text: bytes) -> re.Match[bytes] | None:
+    root = _XML_ROOT.search(text) if text.lstrip().startswith(b"<") else None
+    return None if root is None or _WEB_PAGE.search(text, 0, root.start()) else root
+
+
+def _is_prose(text: bytes) -> bool:
+    return bool(_PROSE_LINE.search(text)) and not _COMMAND.search(text)
+
+
 def _as_ascii(page: bytes) -> bytes:
-    """Make the ASCII in a page searchable, whatever its encoding."""
-    if page.startswith(_UTF16_MARKS):
-        return page[2:].replace(b"\0", b"")
-    return page.removeprefix(BOM_UTF8)
+    """Make the ASCII in a page searchable, whatever its encoding. All else becomes `?`."""
+    return decode_text(page, "latin-1", "", Reporter()).encode("ascii", "replace")

@@ -7,7 +7,7 @@ import anyio
 
 from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.cache import Cache, Copy
-from biberstream.stages.fetch.remote.content import check_page
+from biberstream.stages.fetch.remote.content import check_page, check_successor
 from biberstream.stages.fetch.remote.environment import proxy_for, tls_context
 from biberstream.stages.fetch.remote.hosts import Hosts, retrying
 from biberstream.stages.fetch.remote.pages import PageReader
@@ -56,12 +56,12 @@ class Downloader:
             if self._cache and known and error.outlook is not Outlook.FINAL:
                 age = _in_words(self._cache.age(spec.name))
                 source.held.warn("stale-copy", f"{problem}, using the copy cached {age} ago")
-                source.data = known.body
+                source.data, source.charset = known.body, known.charset
             else:
                 source.held.error("cannot-fetch", problem)
         else:
             self._remember(spec.name, copy, known, source.held)
-            source.data = copy.body
+            source.data, source.charset = copy.body, copy.charset
         return source
 
     async def _download(self, spec: SourceSpec, known: Copy | None) -> Copy:
@@ -84,6 +84,8 @@ class Downloader:
         tls = self._tls() if origin.scheme == "ftps" else None
         body = await retrying(partial(ftp.read_file, spec.name, tls))
         check_page(body, spec.format)
+        if known:
+            check_successor(body, known.body)
         return Copy(body, {})
 
     def _remember(self, url: str, copy: Copy, known: Copy | None, held: Reporter) -> None:

@@ -7,7 +7,7 @@ import httpx
 
 from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.cache import Copy
-from biberstream.stages.fetch.remote.content import check_page, join_pages
+from biberstream.stages.fetch.remote.content import check_page, check_successor, join_pages
 from biberstream.stages.fetch.remote.hosts import retrying
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
 from biberstream.stages.fetch.remote.urls import fingerprint, origin_of
@@ -16,6 +16,7 @@ from biberstream.stream.redaction import secret_parameters
 from biberstream.stream.sources import SourceSpec
 
 _LIBRARY_VERSION = "Last-Modified-Version"
+_LOCAL_ZOTERO_PATHS = ("/api/users/", "/api/groups/")
 # httpx's own reading of this header cuts a URL at its first semicolon.
 _NEXT_LINK = re.compile(r"""(?i)<([^<>]*)>[^<]*?;\s*rel\s*=\s*(?:"(?:[^"<]*\s)?)?next(?![\w-])""")
 
@@ -39,14 +40,12 @@ class PageReader:
 
     async def read(self, known: Copy | None) -> Copy:
         """Give the source as it is now: `known` itself, if the server says that it is current."""
-        for _ in range(policy.MAX_RESTARTS + 1):
-            first = await self._get(self._start, known)
+        for restarts in range(policy.MAX_RESTARTS + 1):
+            first = await self._get(self._start, None if restarts else known)
             if known and first.response.status_code == httpx.codes.NOT_MODIFIED:
                 return known
             if pages := await self._pages_from(first):
-                conditions = _conditions(first.response.headers, paged=len(pages) > 1)
-                return Copy(join_pages(pages), {fingerprint(str(first.url)): conditions})
-            known = None
+                return _copy_of(pages, first, known)
         raise FetchError("the library kept changing while it was read", Outlook.PASSING)
 
     async def _pages_from(self, reply: Reply) -> list[bytes] | None:
@@ -72,7 +71,7 @@ class PageReader:
 
     async def _get(self, url: httpx.URL, known: Copy | None) -> Reply:
         for _ in range(policy.MAX_REDIRECTS + 1):
-            conditions = known.conditions.get(fingerprint(str(url)), {}) if known else {}
+            conditions = _conditions_for(url, known)
             headers = conditions | (self._login if self._is_own(url) else {})
             reply = await retrying(partial(self._web.get, url, headers))
             if reply.response.status_code == httpx.codes.NOT_MODIFIED and not conditions:
@@ -110,8 +109,27 @@ def _follow(base: httpx.URL, link: str) -> httpx.URL:
     return url
 
 
+def _copy_of(pages: list[bytes], first: Reply, known: Copy | None) -> Copy:
+    headers = first.response.headers
+    body = join_pages(pages)
+    # Zotero sends nothing for an empty collection, but also says that it is empty.
+    if known and headers.get("Total-Results") != "0":
+        check_successor(body, known.body)
+    conditions = {fingerprint(str(first.url)): _conditions(headers, paged=len(pages) > 1)}
+    return Copy(body, conditions, first.response.charset_encoding)
+
+
+def _conditions_for(url: httpx.URL, known: Copy | None) -> dict[str, str]:
+    """The Zotero program gives the version of its last sync, which local edits do not change."""
+    if known is None or url.path.startswith(_LOCAL_ZOTERO_PATHS):
+        return {}
+    return known.conditions.get(fingerprint(str(url)), {})
+
+
 def _conditions(headers: httpx.Headers, *, paged: bool) -> dict[str, str]:
     """The headers with which a later run can ask whether anything has changed."""
+    if "X-Zotero-Version" in headers:  # The Zotero program, behind whatever address.
+        return {}
     conditions = {"If-Modified-Since-Version": headers.get(_LIBRARY_VERSION, "")}
     # Zotero's version covers the whole library; the others speak for the first page alone.
     if not paged:

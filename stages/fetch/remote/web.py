@@ -12,7 +12,7 @@ import anyio
 import httpx
 
 from biberstream.stages.fetch.remote import compression, policy
-from biberstream.stages.fetch.remote.content import ends_inside_entry
+from biberstream.stages.fetch.remote.content import ends_inside_record
 from biberstream.stages.fetch.remote.environment import network_failure, proxy_for
 from biberstream.stages.fetch.remote.hosts import Host, Hosts
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
@@ -164,6 +164,6 @@ async def _read(response: httpx.Response) -> bytes:
     if compression.is_compressed(headers.get("Content-Encoding", "")):
         return compression.decompress(body)
     has_marked_end = "Content-Length" in headers or "Transfer-Encoding" in headers
-    if not has_marked_end and ends_inside_entry(body):
+    if not has_marked_end and ends_inside_record(body):
         raise policy.cut_off()
     return body

@@ -137,7 +137,7 @@ def test_a_complaint_is_not_taken_for_bibtex(serve):
 
 @pytest.mark.parametrize(
     "body",
-    [b"", b"% none yet\n", b"<html><pre>" + BIB + b"</pre>", b"@comment{x}", b"@book{a,t={\xe9}}"],
+    [b"", b"% none yet\n", BIB + b"% <html>", b"@comment{x}", b"@book{a,t={\xe9}}"],
 )
 def test_a_bibliography_is_accepted_whatever_its_label(serve, body):
     server = serve(Reply(body, headers={"Content-Type": "text/html; charset=utf-8"}))

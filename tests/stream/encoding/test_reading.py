@@ -41,6 +41,11 @@ def test_stray_bytes_do_not_spoil_the_rest():
     assert read("ü\n\n".encode() + b"\x93\xe9\x94") == ("ü\n\n“é”", ["refs.bib:3"])
 
 
+@pytest.mark.parametrize("start", ["\0", "%\0", "\0" * 4096])
+def test_stray_nuls_are_no_sign_of_utf16(start):
+    assert read((start + TEXT).encode()) == (start + TEXT, [])
+
+
 def test_declared_encodings():
     assert read("ü".encode(), "ascii") == ("ü", [])
     assert read("ü".encode("utf-16"), "UTF-16") == ("ü", [])
