@@ -25,7 +25,7 @@ class _NoOtherFiles(etree.Resolver):
 
 def parse_xml(data: bytes, path: str, report: Reporter | None = None) -> Element:
     """Give the root element. Every element of the result knows its file and line."""
-    return parse_text(decode_xml(data, path, report or Reporter()), path)
+    return parse_text(decode_xml(data, path, report or Reporter()), path, expand_entities=False)
 
 
 def decode_xml(data: bytes, path: str, report: Reporter) -> str:
@@ -47,11 +47,13 @@ def declared_encoding(data: bytes, path: str, report: Reporter) -> str | None:
     return encoding
 
 
-def parse_text(text: str, path: str, *, keep_comments: bool = False) -> Element:
-    """Entities that the text itself defines are expanded, within libxml2's limits. No other is."""
+def parse_text(
+    text: str, path: str, *, keep_comments: bool = False, expand_entities: bool = True
+) -> Element:
+    """Only entities that the text itself defines are ever expanded, within libxml2's limits."""
     parser = etree.XMLParser(
         encoding="utf-8",
-        resolve_entities="internal",
+        resolve_entities="internal" if expand_entities else False,
         load_dtd=False,
         no_network=True,
         remove_comments=not keep_comments,

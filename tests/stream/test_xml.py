@@ -7,7 +7,7 @@ from lxml import etree
 
 from biberstream.stream.diagnostics import BiberstreamError, Level, Reporter
 from biberstream.stream.settings.config import read_config
-from biberstream.stream.xml import parse_xml
+from biberstream.stream.xml import parse_text, parse_xml
 
 
 def declared(encoding, body="<a>Öl</a>"):
@@ -63,10 +63,11 @@ def test_a_setting_keeps_its_rare_breaks():
         '[<!ENTITY % d PUBLIC "own" "file://{folder}/own.dtd">%d;]',
     ],
 )
-def test_no_other_file_is_loaded(tmp_path, doctype):
+@pytest.mark.parametrize("expand", [False, True])
+def test_no_other_file_is_loaded(tmp_path, doctype, expand):
     (tmp_path / "own.txt").write_text("private")
     (tmp_path / "own.dtd").write_text('<!ENTITY s "private">')
     text, result = f"<!DOCTYPE a {doctype.format(folder=tmp_path)}><a>&s;</a>", b""
     with suppress(BiberstreamError):
-        result = etree.tostring(parse_xml(text.encode(), "a.xml"))
+        result = etree.tostring(parse_text(text, "a.xml", expand_entities=expand))
     assert b"private" not in result
