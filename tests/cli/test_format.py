@@ -132,3 +132,9 @@ def test_a_limit_is_an_error(project, more):
     status, screen, _ = project.run("--format", *more, "a.bib")
     assert status == 2
     assert "ERROR - Entry 'k' is left as it is" in screen
+
+
+def test_rich_text_is_refused_by_name(project):
+    project.write("refs.bib", text := "{\\rtf1\\ansi\n@book\\{a,\\\n\\}}")
+    assert project.run("--format", "refs.bib").status == 2
+    assert project.read("refs.bib") == text

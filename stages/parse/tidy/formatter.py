@@ -1,5 +1,6 @@
 """Rewrite the sound blocks of a file, and copy all else."""
 
+from biberstream.stages.parse.bibtex.impostors import refuse_other_document
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -27,6 +28,8 @@ class Formatter:
         """Raises `BiberstreamError` if the result might not mean the same as the source."""
         if (format := source.spec.format or guess_format(source).name) != "bibtex":
             raise _refusal(source, f"it is {format}, and only BibTeX can be formatted")
+        if refuse_other_document(source):
+            return source.data or b""
         encoding = source.spec.encoding or self._settings.options.input_encoding
 
         @cache
