@@ -5,11 +5,10 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
-from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.stages.parse import declared_format
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.formats import OutputFormat, Schema
+from biberstream.stream.formats import OutputFormat, Schema, encoder_of
 from biberstream.stream.saving import STANDARD_OUTPUT, write_atomically
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings

@@ -11,11 +11,11 @@ from biberstream.stages.map import map_fields
 from biberstream.stages.number import number
 from biberstream.stages.parse import parse
 from biberstream.stages.repair import repair_if_asked
-from biberstream.stages.reread import reread
+from biberstream.stages.reread import accept_own_dates
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stages.sort import sort
-from biberstream.stages.validate import validate
+from biberstream.stages.validate import validate_if_asked
 from biberstream.stream.adapters import optional
 from biberstream.stream.formats import OutputFormat
 from biberstream.stream.stage import Run, Stage
@@ -29,7 +29,7 @@ def document_stages() -> list[Stage]:
         map_fields(),
         select(),
         resolve(),
-        optional(validate(), _validates),
+        validate_if_asked(),
         describe(),
         gather(),
         optional(disambiguate(), _typesets),
@@ -47,18 +47,14 @@ def tool_mode_stages(format: OutputFormat) -> list[Stage]:
         parse(),
         repair_if_asked(),
         map_fields(),
-        reread(),
+        accept_own_dates(),
         select(),
         resolve(),
-        optional(validate(), _validates),
+        validate_if_asked(),
         gather(),
         optional(sort(), lambda run: format.is_sorted),
         encode(),
     ]
-
-
-def _validates(run: Run) -> bool:
-    return run.settings.options.validate_datamodel
 
 
 def _typesets(run: Run) -> bool:

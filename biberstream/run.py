@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 from biberstream.engine import running
 from biberstream.outputs import Output, OverSource, attend_to_schemas
 from biberstream.pipelines import document_stages, tool_mode_stages
-from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.files import find_file
-from biberstream.stream.formats import INPUT_FORMATS
+from biberstream.stream.formats import INPUT_FORMATS, encoder_of
 from biberstream.stream.loop import aside, give_way
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import (

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.stream.entry import Entry
-from biberstream.stream.formats import OutputFormat
+from biberstream.stream.formats import OutputFormat, encoder_of
 from biberstream.stream.section import DataList, entries_once
 from biberstream.stream.stage import Run
 

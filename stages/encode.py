@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from biberstream.stream.adapters import item_stage
-from biberstream.stream.encoding import Encoder
 from biberstream.stream.section import DataList
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
@@ -16,7 +15,7 @@ def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Sta
     """
 
     def start(run: Run) -> Callable[[DataList], DataList]:
-        encoder = Encoder.for_run(run.settings, run.report, encoding=encoding, safechars=safechars)
+        encoder = run.settings.encoder(run.report, encoding=encoding, safechars=safechars)
 
         def step(data_list: DataList) -> DataList:
             data_list.encoder = encoder

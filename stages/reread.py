@@ -1,28 +1,27 @@
-"""The reread stage: tool mode accepts the dates that it writes in biber's way. Documents do not."""
+"""Tool mode accepts the faulty dates that it writes to BibTeX in biber's way. Documents do not."""
 
-from collections.abc import Callable
-
-from biberstream.stream.adapters import item_stage
+from biberstream.stream.adapters import edit_stage
 from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.records import Database, Draft, Edit, Editing
-from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.records import Draft, Edit, Editing
+from biberstream.stream.stage import Run, Stage
 from biberstream.stream.values.dates import DateError, parse_date
 from biberstream.stream.values.short_years import pad_years
 
 _YEAR_AND_MONTH = lazy_pattern(r"(?s)(?P<year>.*)-(?P<month>0[1-9]|1[0-2])")
 
 
-def reread() -> Stage:
-    return item_stage("reread", Kind.RECORDS, Kind.RECORDS, _start)
+def accept_own_dates() -> Stage:
+    return edit_stage("dates", _start)
 
 
-def _start(run: Run) -> Callable[[Database], Database]:
+def _start(run: Run) -> Edit:
     names = frozenset(prefix + "date" for prefix in run.settings.model.date_prefixes)
 
     def edit(draft: Draft, editing: Editing) -> bool:
         for name in sorted(names.intersection(draft.fields)):
             text = draft.fields[name]
-            if meant := _padded(name, text) or _as_year(name, draft):
+            meant = _padded(name, text) or _as_year(name, draft)
+            if meant and draft.record.written():
                 del draft.fields[name]
                 draft.fields.update(meant)
                 reading = " and ".join(f"{field} '{value}'" for field, value in meant.items())
@@ -33,12 +32,7 @@ def _start(run: Run) -> Callable[[Database], Database]:
                 editing.report.warn("bad-date", message, draft.record.locate(name), draft.key)
         return True
 
-    def add_edit(database: Database) -> Database:
-        if database.format != "bibtex":
-            return database
-        return database.with_edits(last=[Edit("a repair", edit)])
-
-    return add_edit
+    return Edit("a repair", edit)
 
 
 def _padded(name: str, text: str) -> dict[str, str] | None:

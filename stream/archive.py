@@ -1,24 +1,15 @@
 """The way back from a section's entries to their records. It needs a traced run."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import dropwhile, takewhile
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple
 
+from biberstream.stages.map.mapper import Mapper
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.patterns.standard import splitter
 from biberstream.stream.records import Draft, Edit, Editing, Record
 from biberstream.stream.section import DataList, Section
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.maps import MapStep, SourceMap
-
-
-@runtime_checkable
-class SourceMaps(Protocol):
-    """The edit that applies source maps."""
-
-    def step_through(
-        self, draft: Draft, editing: Editing, before: Callable[[SourceMap, MapStep], object]
-    ) -> bool: ...
 
 
 class Mapped(NamedTuple):
@@ -74,7 +65,7 @@ class Archive:
 
 
 def _is_not_maps(edit: Edit) -> bool:
-    return not isinstance(edit.apply, SourceMaps)
+    return not isinstance(edit.apply, Mapper)
 
 
 def quiet_editing(section: Section) -> Editing:

@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar, cast
 
 from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.encoding import Encoder
 from biberstream.stream.records import Database
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings
@@ -154,3 +155,8 @@ OUTPUT_FORMATS = FormatTable[OutputFormat](
         "dot",
     ),
 )
+
+
+def encoder_of(lists: Sequence[DataList], run: Run) -> Encoder:
+    """Give the one that the encode stage chose or, without that, the one of the settings."""
+    return (lists and lists[0].encoder) or run.settings.encoder(run.report)

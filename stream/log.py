@@ -3,7 +3,6 @@
 Build tools and editors parse these lines, so their shape is part of the interface.
 """
 
-import re
 import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -12,31 +11,10 @@ from structlog import BoundLogger
 from structlog.typing import EventDict, Processor, WrappedLogger
 
 from biberstream.stream.diagnostics import Diagnostic, Level, Location
-from biberstream.stream.lazy import lazy_pattern
+from biberstream.stream.redaction import json_line, one_line
 
-_LINE_BREAK = lazy_pattern("[\r\n\x85\u2028\u2029]")
-# Control characters, and the bytes of a file name that is not valid in the system's encoding.
-_UNPRINTABLE = lazy_pattern("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
-# latexmk and Overleaf look for this anywhere in a line.
-_LEVEL_MARK = re.compile(r"(?<=>)\s(?=(?:INFO|WARN|ERROR|FATAL)\s)")
 # Callers know these warnings by biber's very words.
 _WORD_FOR_WORD = ("I didn't find a database entry for '", "Datamodel: ")
-_ESCAPED_BYTES = range(0xDC80, 0xDD00)
-
-
-def _escape(match: re.Match[str]) -> str:
-    code = ord(match[0])
-    if code in _ESCAPED_BYTES:
-        code -= 0xDC00
-    return f"\\x{code:02x}" if code <= 0xFF else f"\\u{code:04x}"
-
-
-def one_line(text: str) -> str:
-    """Make text safe to log: it cannot start a line, pose as another level or steer a terminal."""
-    if not text.isprintable():
-        lines = filter(None, map(str.strip, _LINE_BREAK.split(text)))
-        text = _UNPRINTABLE.sub(_escape, " ".join(lines))
-    return _LEVEL_MARK.sub(_escape, text)
 
 
 def render_screen_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
@@ -89,23 +67,9 @@ class BlgRenderer:
 
 
 def render_json_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
-    """One object, in ASCII, which always has the same six members."""
-    import json
-
-    place: Location | None = event["location"]
-    members = {
-        "level": event["level"].name,
-        "rule": event["rule"],
-        "message": event["event"],
-        "file": place.file if place else None,
-        "line": place.line if place else None,
-        "key": event["key"],
-    }
-    return json.dumps({name: _valid_unicode(value) for name, value in members.items()})
-
-
-def _valid_unicode(value: object) -> object:
-    return re.sub("[\ud800-\udfff]", _escape, value) if isinstance(value, str) else value
+    return json_line(
+        Diagnostic(event["level"], event["rule"], event["event"], event["location"], event["key"])
+    )
 
 
 class _Writer(NamedTuple):

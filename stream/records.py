@@ -134,6 +134,9 @@ class Database:
     """The `@string` macros that this source defines, by lower-case name."""
     definitions: Sequence[tuple[str, str, SourceText, int]] = field(default=(), repr=False)
     """The name, text, source and offset of each `@string`, redefinitions included."""
+    text: SourceText | None = field(default=None, repr=False)
+    gaps: Mapping[int, int] = field(default_factory=dict, repr=False)
+    """The start and end of each stretch of the `text` that belongs to no block."""
     edits: tuple[Edit, ...] = ()
     """What is done to a record once it is selected. Edits depend on the section and on what is
     cited, and would be wasted on the rest, so stages leave them here instead of applying them."""

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from functools import cache
 
-from biberstream.stream.settings.dialect import NEWEST
 from biberstream.stream.tex.decode import make_decoder
+from biberstream.stream.tex.macros import TODAY
 from biberstream.stream.tex.text import compose, escape_plain
 
 _CODE = re.compile(
@@ -59,7 +59,7 @@ def _prose(tex: str) -> str:
 
 @cache
 def _decoder() -> Callable[[str], str]:
-    return make_decoder("full", NEWEST)
+    return make_decoder("full", TODAY)
 
 
 def _printed(markup: re.Match[str]) -> str:

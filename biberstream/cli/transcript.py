@@ -13,11 +13,11 @@ from biberstream.stream.log import (
     BlgRenderer,
     Channel,
     Log,
-    one_line,
     render_finding,
     render_json_line,
     render_screen_line,
 )
+from biberstream.stream.redaction import one_line
 from biberstream.stream.settings.options import Options
 from biberstream.targets import local_name
 

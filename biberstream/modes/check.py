@@ -8,6 +8,7 @@ from biberstream.engine import running
 from biberstream.run import control_name, find_control
 from biberstream.stages.check import check
 from biberstream.stages.check.identifiers import lists_sound_numbers
+from biberstream.stages.check.leftovers import find_leftovers
 from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
@@ -33,7 +34,16 @@ _IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax", "date-conflic
 
 
 def check_stages() -> list[Stage]:
-    return [fetch(), parse(), repair_if_asked(), map_fields(), select(), resolve(), check()]
+    return [
+        fetch(),
+        parse(),
+        find_leftovers(),
+        repair_if_asked(),
+        map_fields(),
+        select(),
+        resolve(),
+        check(),
+    ]
 
 
 async def run_check(files: Sequence[str], options: Options, report: Reporter) -> None:
@@ -99,8 +109,7 @@ def _library_settings(names: Sequence[str], options: Options, report: Reporter) 
         # A user's maps replace the built-in ones in tool mode, but not in a document.
         built_in = [each for each in Settings.default().maps if each not in settings.maps]
         settings = settings._replace(maps=(*settings.maps, *built_in))
-    sources = tuple(SourceSpec(name, options.input_format) for name in names)
-    return settings._replace(sections=(settings.sections[0]._replace(sources=sources),))
+    return settings.with_sources(SourceSpec(name, options.input_format) for name in names)
 
 
 async def _check(settings: Settings, report: Reporter) -> list[Entry]:

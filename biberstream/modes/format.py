@@ -11,6 +11,7 @@ from biberstream.stages.fetch import fetch
 from biberstream.stages.parse.tidy import tidy
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.loop import give_way
 from biberstream.stream.redaction import redact
 from biberstream.stream.saving import STANDARD_OUTPUT, save_over, write_atomically
 from biberstream.stream.settings import Settings, load_standalone
@@ -36,6 +37,7 @@ async def run_format(names: Sequence[str], options: Options, report: Reporter) -
     stages = [fetch(*files), remembering, tidy()]
     async with running(stages, settings._replace(options=options), report) as (sources, run):
         async for source in sources:
+            await give_way()
             try:
                 _finish(source, originals.pop(source.path), run)
             except BiberstreamError as error:

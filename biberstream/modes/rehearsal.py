@@ -6,13 +6,25 @@ from contextlib import aclosing
 from functools import partial
 
 from biberstream.engine import running
-from biberstream.pipelines import document_stages
 from biberstream.sinks import bbl
 from biberstream.sinks.bibtex.extract.pruning import is_unwanted
+from biberstream.stages.describe import describe
+from biberstream.stages.disambiguate import disambiguate
+from biberstream.stages.fetch import fetch
+from biberstream.stages.filter import filter_lists
+from biberstream.stages.gather import gather
+from biberstream.stages.label import label
+from biberstream.stages.map import map_fields
+from biberstream.stages.number import number
+from biberstream.stages.parse import parse
+from biberstream.stages.resolve import resolve
+from biberstream.stages.select import select
+from biberstream.stages.sort import sort
+from biberstream.stages.validate import validate_if_asked
 from biberstream.stream.adapters import item_stage
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.entry import Entry
-from biberstream.stream.loop import Stream
+from biberstream.stream.loop import Stream, aside
 from biberstream.stream.records import Database, Draft, Edit, Editing
 from biberstream.stream.section import Section
 from biberstream.stream.settings import Settings
@@ -30,16 +42,12 @@ async def rehearse(
 ) -> None:
     options = settings.options.replace(progress=False, output_encoding="UTF-8")
     settings = settings._replace(options=options)
-    stages = document_stages()
-    split = [stage.name for stage in stages].index("select")
-    is_dropped = partial(is_unwanted, options=options)
-    select, *rest = stages[split:]
-    ending = [dropping(is_dropped), select, _dropping_translated(is_dropped), *rest]
-    sections = tuple(section._replace(sources=(extract,)) for section in settings.sections)
-    before = await _bbl([_supplying(originals), *ending], settings)
+    before = await _bbl(originals, settings)
     # Whoever gets the extract will not know to ask for repairs.
-    theirs = settings._replace(sections=sections, options=options.replace(repair=False))
-    after = await _bbl([*stages[:split], *ending], theirs)
+    theirs = settings.with_sources([extract])._replace(options=options.replace(repair=False))
+    async with running([fetch(), parse(), map_fields()], theirs, Reporter()) as (stream, _):
+        extracted = [database async for database in stream]
+    after = await _bbl(extracted, theirs)
     if before == after:
         # Both runs lack the dropped fields, so neither shows what a map would have made of them.
         if all(diagnostic.rule != "extract-used-field" for diagnostic in report.diagnostics):
@@ -88,7 +96,24 @@ def _supplying(databases: Sequence[Database]) -> Stage:
     return Stage("supply", Kind.NOTHING, Kind.RECORDS, apply)
 
 
-async def _bbl(stages: Sequence[Stage], settings: Settings) -> str:
+async def _bbl(databases: Sequence[Database], settings: Settings) -> str:
+    is_dropped = partial(is_unwanted, options=settings.options)
+    stages = [
+        _supplying(databases),
+        dropping(is_dropped),
+        select(),
+        _dropping_translated(is_dropped),
+        resolve(),
+        validate_if_asked(),
+        describe(),
+        gather(),
+        disambiguate(),
+        label(),
+        filter_lists(),
+        sort(),
+        number(),
+    ]
     async with running(stages, settings, Reporter()) as (stream, run):
         lists = [data_list async for data_list in stream]
-        return _WARNING.sub("", b"".join(bbl.render(lists, run)).decode())
+        content = await aside(b"".join, bbl.render(lists, run))
+    return _WARNING.sub("", content.decode())

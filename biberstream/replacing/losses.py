@@ -185,7 +185,7 @@ class Comparison:
 
     @cached_property
     def _decode(self) -> Callable[[str], str]:
-        return make_decoder("full", self._settings.dialect)
+        return make_decoder("full", self._settings.dialect.tex)
 
 
 def renamed(values: Iterable[Value], fate: Fate) -> list[Value]:

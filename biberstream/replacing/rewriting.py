@@ -8,12 +8,11 @@ from biberstream.replacing.keeping import Keepsakes
 from biberstream.replacing.losses import Asked, Comparison
 from biberstream.replacing.watching import Watch
 from biberstream.sinks import bibtex
-from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.sinks.shared.export import entries_to_export
 from biberstream.stages.fetch.local import local_sources
 from biberstream.stages.parse import guess_format
 from biberstream.stream.diagnostics import BiberstreamError, Level
-from biberstream.stream.formats import OutputFormat
+from biberstream.stream.formats import OutputFormat, encoder_of
 from biberstream.stream.saving import save_over
 from biberstream.stream.section import DataList
 from biberstream.stream.settings import Settings

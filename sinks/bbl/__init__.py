@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.bbl.entries import EntryWriter
 from biberstream.sinks.bbl.habits import as_biber_writes
-from biberstream.sinks.shared.encoding import encoder_of
 from biberstream.sinks.shared.listing import NEEDS, is_shown, sections_for_biblatex
 from biberstream.stream.encoding import Encoder
-from biberstream.stream.formats import OutputFormat
+from biberstream.stream.formats import OutputFormat, encoder_of
 from biberstream.stream.progress import track
 from biberstream.stream.section import DataList, ListItem
 from biberstream.stream.settings import Settings

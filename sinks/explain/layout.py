@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from biberstream.sinks.explain.facts import Explanation, Fact, Topic
-from biberstream.stream.diagnostics import Level, Location
-from biberstream.stream.log import one_line, render_json_line
+from biberstream.stream.diagnostics import Diagnostic, Level, Location
+from biberstream.stream.redaction import json_line, one_line
 
 _LONGEST_VALUE = 200
 
@@ -49,5 +49,4 @@ def _sentence(heading: str, fact: Fact) -> str:
 
 
 def _json_line(rule: str, message: str, at: Location | None, key: str) -> str:
-    event = {"level": Level.INFO, "rule": rule, "event": message, "location": at, "key": key}
-    return render_json_line(None, "", event) + "\n"
+    return json_line(Diagnostic(Level.INFO, rule, message, at, key)) + "\n"

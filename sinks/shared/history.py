@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from biberstream.stream.archive import SourceMaps, quiet_editing
+from biberstream.stages.map.mapper import Mapper
+from biberstream.stream.archive import quiet_editing
 from biberstream.stream.diagnostics import Location, Reporter
 from biberstream.stream.records import Draft, Edit, Record
 from biberstream.stream.section import Section
@@ -108,7 +109,7 @@ def replay(record: Record, edits: Iterable[Edit], section: Section) -> dict[str,
         hand_over(Agent(name, step.at, source_map, "field_target" in step.settings))
 
     for edit in edits:
-        if isinstance(edit.apply, SourceMaps):
+        if isinstance(edit.apply, Mapper):
             is_kept = edit.apply.step_through(draft, editing, before_step)
         else:
             hand_over(Agent(edit.name))

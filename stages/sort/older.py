@@ -12,7 +12,6 @@ from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.sorting import SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run
-from biberstream.stream.tex.decode import decoder_for
 from biberstream.stream.tex.text import drop_markup, graphemes
 
 
@@ -21,7 +20,7 @@ class OlderSortValues(SortValues):
         super().__init__(data_list, template, run)
         self._between_parts, self._between_names = run.settings.dialect.sort_separators
         # The parser has told of any table that the user gave.
-        self._decode = decoder_for(run.settings, Reporter()) if run.settings.keeps_macros else str
+        self._decode = run.settings.decoder(Reporter()) if run.settings.keeps_macros else str
         self._orders = _citation_orders(data_list, run.settings.dialect.orders_by_position)
 
     def is_numeric(self, step: SortStep) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from biberstream.stream.adapters import entry_stage
+from biberstream.stream.adapters import entry_stage, optional
 from biberstream.stream.diagnostics import Diagnostic, Level
 from biberstream.stream.entry import Entry
 from biberstream.stream.stage import Run, Stage
@@ -11,6 +11,10 @@ from biberstream.stream.stage import Run, Stage
 def validate() -> Stage:
     """Report what breaks the model's constraints, and remove the fields that cannot stay."""
     return entry_stage("validate", _start)
+
+
+def validate_if_asked() -> Stage:
+    return optional(validate(), lambda run: run.settings.options.validate_datamodel)
 
 
 def _start(run: Run) -> Callable[[Entry], None]:

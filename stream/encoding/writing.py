@@ -4,15 +4,12 @@ import codecs
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 from unicodedata import normalize
 
 from biberstream.stream.diagnostics import Reporter
 from biberstream.stream.encoding.names import find_codec
-
-if TYPE_CHECKING:
-    from biberstream.stream.settings import Settings
-    from biberstream.stream.settings.dialect import Dialect
+from biberstream.stream.tex.macros import TODAY, Conventions
 
 _LAST_RESORTS = {"\N{NO-BREAK SPACE}": "~", "£": r"\pounds{}", "¶": r"\P{}", "±": r"\textpm{}"}
 """Characters that every set of macros leaves alone, for an encoding that lacks them."""
@@ -30,7 +27,7 @@ class Encoder:
         *,
         safechars: bool = False,
         charset: str = "base",
-        dialect: "Dialect | None" = None,
+        conventions: Conventions = TODAY,
         recodedata: str | None = None,
     ) -> None:
         self.codec = find_codec(encoding)
@@ -40,33 +37,8 @@ class Encoder:
         """Whether macros are written even for characters that the encoding has."""
         self._report = report
         self._charset = charset
-        self._dialect = dialect
+        self._conventions = conventions
         self._recodedata = recodedata
-
-    @classmethod
-    def for_run(
-        cls,
-        settings: "Settings",
-        report: Reporter,
-        *,
-        encoding: str | None = None,
-        safechars: bool | None = None,
-    ) -> Self:
-        """Make the encoder that the options ask for, unless an argument overrides them."""
-        options = settings.options
-        encoding = encoding or options.output_encoding
-        if safechars is None:
-            safechars = options.output_safechars or (
-                find_codec(encoding) == "ascii" and "ascii" not in options.input_encoding.lower()
-            )
-        return cls(
-            encoding,
-            report,
-            safechars=safechars,
-            charset=options.output_safecharsset,
-            dialect=settings.dialect,
-            recodedata=options.recodedata,
-        )
 
     def without_safechars(self) -> Self:
         plain = copy(self)
@@ -132,10 +104,9 @@ class Encoder:
 
     @cached_property
     def _to_macros(self) -> Callable[[str], str]:
-        from biberstream.stream.settings.dialect import NEWEST
         from biberstream.stream.tex.encode import make_encoder
         from biberstream.stream.tex.macro_file import user_table
 
         # The decoder has already logged the file's name.
         table = user_table(self._recodedata, Reporter())
-        return make_encoder(self._charset, self._dialect or NEWEST, table)
+        return make_encoder(self._charset, self._conventions, table)

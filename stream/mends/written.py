@@ -83,4 +83,4 @@ class WrittenMender:
 
     @cached_property
     def _to_macros(self) -> Callable[[str], str]:
-        return make_encoder("base", self._dialect)
+        return make_encoder("base", self._dialect.tex)

@@ -1,13 +1,14 @@
 """The frozen settings of a run, from flags, a configuration file and a control file."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from biberstream.stream import xml
 from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.encoding import Encoder, find_codec
 from biberstream.stream.plan import Citation, Citations, SectionPlan
 from biberstream.stream.settings.config import (
     config_options,
@@ -25,6 +26,7 @@ from biberstream.stream.settings.sections import main_list, read_sections
 from biberstream.stream.settings.sorting import Sorting, read_sorting
 from biberstream.stream.settings.style import Style
 from biberstream.stream.sources import SourceSpec
+from biberstream.stream.tex.decode import make_decoder
 from biberstream.stream.xml import Element
 
 DEFAULTS_PATH = os.path.join(os.path.dirname(__file__), "defaults.conf")
@@ -98,6 +100,34 @@ class Settings(NamedTuple):
             "lutf8",
         )
         return self.dialect.decodes_only_for_utf8 and not is_utf8
+
+    def decoder(self, report: Reporter) -> Callable[[str], str]:
+        """Make the decoder of TeX that `--decodecharsset` and `--recodedata` ask for."""
+        table = None
+        if self.options.recodedata:
+            from biberstream.stream.tex.macro_file import user_table
+
+            table = user_table(self.options.recodedata, report)
+        return make_decoder(self.options.decodecharsset, self.dialect.tex, table)
+
+    def encoder(
+        self, report: Reporter, *, encoding: str | None = None, safechars: bool | None = None
+    ) -> Encoder:
+        """Make the encoder that the options ask for, unless an argument overrides them."""
+        options = self.options
+        encoding = encoding or options.output_encoding
+        if safechars is None:
+            safechars = options.output_safechars or (
+                find_codec(encoding) == "ascii" and "ascii" not in options.input_encoding.lower()
+            )
+        return Encoder(
+            encoding,
+            report,
+            safechars=safechars,
+            charset=options.output_safecharsset,
+            conventions=self.dialect.tex,
+            recodedata=options.recodedata,
+        )
 
     @staticmethod
     def default(**options: Any) -> "Settings":

@@ -6,6 +6,7 @@ No other module compares versions: each asks its dialect about one behaviour.
 from typing import NamedTuple
 
 from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.tex.macros import Conventions
 
 
 class Dialect(NamedTuple):
@@ -114,6 +115,10 @@ class Dialect(NamedTuple):
     writes_every_raw_uri: bool = True
     """If not, only `url` has a raw twin, and only `url` and `urls` are percent-encoded."""
     bblxml_has_full_hashes: bool = False
+
+    @property
+    def tex(self) -> Conventions:
+        return Conventions(self.composes_dotless_i, self.phonetic_greek, self.decodes_ascii_grave)
 
 
 NEWEST = Dialect()

@@ -2,17 +2,11 @@ r"""From TeX macros to Unicode: `M{\"u}ller` becomes `Müller`."""
 
 import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 from unicodedata import normalize
 
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.tex.accents import apply_accents, drop_single_braces
 from biberstream.stream.tex.characters import COMMAND, NamedCharacters, replace_char_codes
-from biberstream.stream.tex.macros import Kind, Macro, MacroTable, select_macros
-
-if TYPE_CHECKING:
-    from biberstream.stream.settings import Settings
+from biberstream.stream.tex.macros import Conventions, Kind, Macro, MacroTable, select_macros
 
 _WORD_THEN_CONTROL_SPACE = re.compile(r"(\\[a-zA-Z]++)\\(?=\s)")
 _LETTER_THEN_PUNCTUATION = re.compile(r"([^{]\\\w)([;,.:%])")
@@ -20,30 +14,19 @@ _NEEDS_EMPTY_GROUP = re.compile(r"\\(?:\s|\w[;,.:%])")
 
 
 def make_decoder(
-    charset: str, dialect: Dialect, table: MacroTable | None = None
+    charset: str, conventions: Conventions, table: MacroTable | None = None
 ) -> Callable[[str], str]:
     """Make a function from the text of a field, in any normal form, to decoded text in NFC."""
-    return _Decoder(select_macros(charset, dialect, table), dialect).decode
-
-
-def decoder_for(settings: "Settings", report: Reporter) -> Callable[[str], str]:
-    """Make the decoder that `--decodecharsset` and `--recodedata` ask for."""
-    options = settings.options
-    table = None
-    if options.recodedata:
-        from biberstream.stream.tex.macro_file import user_table
-
-        table = user_table(options.recodedata, report)
-    return make_decoder(options.decodecharsset, settings.dialect, table)
+    return _Decoder(select_macros(charset, conventions, table), conventions).decode
 
 
 class _Decoder:
-    def __init__(self, macros: Sequence[Macro], dialect: Dialect) -> None:
+    def __init__(self, macros: Sequence[Macro], conventions: Conventions) -> None:
         macros = [macro for macro in macros if macro.decodes]
         self._characters = NamedCharacters(macros)
         self._accents = {macro.name: macro.text for macro in macros if macro.kind is Kind.ACCENT}
         self._known = self._characters.names | self._accents.keys()
-        self._composes_dotless_i = dialect.composes_dotless_i
+        self._composes_dotless_i = conventions.composes_dotless_i
 
     def decode(self, text: str) -> str:
         if "\\" in text:

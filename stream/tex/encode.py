@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from unicodedata import combining, normalize
 
-from biberstream.stream.settings.dialect import Dialect
-from biberstream.stream.tex.macros import Kind, Macro, MacroTable, select_macros
+from biberstream.stream.tex.macros import Conventions, Kind, Macro, MacroTable, select_macros
 
 _CLUSTER = re.compile(r"[^\x00-\x7f][\u0300-\u036f]*+|[\x00-\x7f][\u0300-\u036f]++")
 _FORMULA = re.compile(r"((?<!\\)\$[^$\n]++(?<!\\)\$)")
@@ -13,10 +12,10 @@ _CANNOT_BEAR_ACCENTS = frozenset("\\{}$%&#_^~\n")
 
 
 def make_encoder(
-    charset: str, dialect: Dialect, table: MacroTable | None = None
+    charset: str, conventions: Conventions, table: MacroTable | None = None
 ) -> Callable[[str], str]:
     """Make a function that writes each character of the set as a macro, and the rest in NFC."""
-    return _Speller(select_macros(charset, dialect, table)).encode
+    return _Speller(select_macros(charset, conventions, table)).encode
 
 
 class _Speller:

@@ -5,7 +5,6 @@ from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
 from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.tex import text_macros
 
 
@@ -37,13 +36,24 @@ class Macro(NamedTuple):
     """Whether this is the way in which the character is written on output."""
 
 
+class Conventions(NamedTuple):
+    """What has changed between releases of biber. `Dialect` explains each."""
+
+    composes_dotless_i: bool = True
+    phonetic_greek: bool = False
+    decodes_ascii_grave: bool = False
+
+
 MacroTable: TypeAlias = Mapping[str, Sequence[Macro]]
 """The macros of each set, by the set's name."""
 
+TODAY = Conventions()
 CHARSETS = ("base", "full", "null")
 
 
-def select_macros(charset: str, dialect: Dialect, table: MacroTable | None) -> Sequence[Macro]:
+def select_macros(
+    charset: str, conventions: Conventions, table: MacroTable | None
+) -> Sequence[Macro]:
     """Give the macros of one set, from the user's table if there is one."""
     if charset not in CHARSETS and charset not in (table or ()):
         message = f"Unknown set of macros '{charset}': use one of {', '.join(CHARSETS)}"
@@ -52,17 +62,17 @@ def select_macros(charset: str, dialect: Dialect, table: MacroTable | None) -> S
         return ()
     if table is not None:
         return table.get(charset, ())
-    macros = list(_base_macros(dialect))
+    macros = list(_base_macros(conventions))
     if charset == "full":
-        macros += _further_macros(dialect)
+        macros += _further_macros(conventions)
     return macros
 
 
-def _base_macros(dialect: Dialect) -> Iterator[Macro]:
+def _base_macros(conventions: Conventions) -> Iterator[Macro]:
     yield from _listed(Kind.LETTER, text_macros.LETTERS)
     yield from _listed(
         Kind.LETTER,
-        text_macros.GREEK_AS_PHONETIC if dialect.phonetic_greek else text_macros.GREEK_AS_GREEK,
+        text_macros.GREEK_AS_PHONETIC if conventions.phonetic_greek else text_macros.GREEK_AS_GREEK,
     )
     yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS)
     yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS_ONLY_READ, encodes=False)
@@ -74,16 +84,16 @@ def _base_macros(dialect: Dialect) -> Iterator[Macro]:
         for name in names:
             # In mathematics `\|` is a double bar.
             yield Macro(Kind.ACCENT, name, chr(int(code, 16)), name != "|", name == names[0])
-    if dialect.decodes_ascii_grave:
+    if conventions.decodes_ascii_grave:
         yield Macro(Kind.SYMBOL, "textasciigrave", "`", encodes=False)
 
 
-def _further_macros(dialect: Dialect) -> Iterator[Macro]:
+def _further_macros(conventions: Conventions) -> Iterator[Macro]:
     from biberstream.stream.tex import math_macros
 
     yield from _listed(Kind.SYMBOL, math_macros.SYMBOLS)
     yield from _listed(Kind.SYMBOL, math_macros.SYMBOLS_ONLY_READ, encodes=False)
-    yield Macro(Kind.SYMBOL, "textmu", "µ" if dialect.phonetic_greek else "μ", encodes=False)
+    yield Macro(Kind.SYMBOL, "textmu", "µ" if conventions.phonetic_greek else "μ", encodes=False)
     for name, letter in math_macros.greek_letters():
         yield Macro(Kind.GREEK, name, letter)
     for name, character in math_macros.phrases():

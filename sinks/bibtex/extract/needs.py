@@ -40,7 +40,7 @@ def warn_of_lost_maps(
     warned = set()
     for record, sections in needed.items():
         database = archive.homes[record]
-        if database.format != "bibtex":
+        if not record.written():
             continue
         histories = (h for s in sections for h in replay(record, database.edits, s).values())
         for agent in (agent for history in histories for agent in history.agents()):

@@ -18,7 +18,6 @@ from biberstream.stream.formats import InputFormat
 from biberstream.stream.plan import SectionPlan
 from biberstream.stream.records import Database
 from biberstream.stream.sources import Source, SourceSpec, SourceText
-from biberstream.stream.tex.decode import decoder_for
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
@@ -36,7 +35,7 @@ class Parser:
         self._settings = settings
         self._setup = Reporter()
         self._section_openers = set(_first_new_sources(settings.sections))
-        self._interpreter = Interpreter(decoder_for(settings, self._setup), settings)
+        self._interpreter = Interpreter(settings.decoder(self._setup), settings)
         # Under `nostdmacros` biber is left with BibTeX's own months, unless it clears those too.
         if settings.options.nostdmacros and not settings.options.clrmacros:
             for month in _MONTHS:
@@ -52,14 +51,14 @@ class Parser:
             self._start_section()
         held.info("source-found", f"Found BibTeX data source '{path}'")
         if refuse_other_document(source):
-            return Database(source.spec, path, "bibtex", held, source.last, readable=False)
+            return Database(source.spec, path, FORMAT.name, held, source.last, readable=False)
         encoding = source.spec.encoding or self._settings.options.input_encoding
         text = decode_text(source.data or b"", encoding, path, held)
         located = SourceText(path, text)
         contents = Contents(located, self._interpreter, held)
         contents.gather()
         report_other_text(located, held, is_empty=contents.is_empty)
-        report_strays(located, contents.gaps, held, thorough=self._settings.options.check)
+        report_strays(located, contents.gaps, held)
         preambles = contents.preambles
         if self._settings.dialect.decodes_preambles:
             preambles = [self._interpreter.finish("preamble", text) for text in preambles]
@@ -75,6 +74,8 @@ class Parser:
             comments=contents.comments,
             macros=contents.macros,
             definitions=contents.definitions,
+            text=located,
+            gaps=contents.gaps,
         )
 
     def _start_section(self) -> None:

@@ -1,10 +1,10 @@
 """Rewrite the sound blocks of a file, and copy all else."""
 
-from biberstream.stages.parse.bibtex.impostors import refuse_other_document
 from collections.abc import Iterator, Sequence
 from functools import cache
 
 from biberstream.stages.parse import guess_format
+from biberstream.stages.parse.bibtex.impostors import refuse_other_document
 from biberstream.stages.parse.bibtex.reader import read_block
 from biberstream.stages.parse.bibtex.scanner import Scanner
 from biberstream.stages.parse.bibtex.syntax import Block, fold

@@ -6,7 +6,7 @@ from biberstream.stream.settings import Settings
 
 
 def encoder_with(report, **options):
-    return Encoder.for_run(Settings.default(**options), report)
+    return Settings.default(**options).encoder(report)
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ from biberstream.stream.diagnostics import BiberstreamError
 from biberstream.stream.settings.dialect import DIALECTS, NEWEST
 from biberstream.stream.tex.decode import make_decoder
 
-base = make_decoder("base", NEWEST)
-full = make_decoder("full", NEWEST)
-null = make_decoder("null", NEWEST)
+base = make_decoder("base", NEWEST.tex)
+full = make_decoder("full", NEWEST.tex)
+null = make_decoder("null", NEWEST.tex)
 
 
 @pytest.mark.parametrize(
@@ -84,14 +84,14 @@ def test_dialects():
     source = r"\'{\i}\textgamma\textasciigrave"
     assert base(source) == r"íγ\textasciigrave"
     assert (
-        make_decoder("base", next(d for d in DIALECTS if d.control_version == "3.7"))(source)
+        make_decoder("base", next(d for d in DIALECTS if d.control_version == "3.7").tex)(source)
         == "ı́ɣ`"
     )
 
 
 def test_unknown_set():
     with pytest.raises(BiberstreamError, match="base, full, null"):
-        make_decoder("most", NEWEST)
+        make_decoder("most", NEWEST.tex)
 
 
 def test_long_text():

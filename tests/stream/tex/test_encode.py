@@ -21,11 +21,11 @@ from biberstream.stream.tex.encode import make_encoder
     ],
 )
 def test_spelling(charset, text, encoded):
-    assert make_encoder(charset, NEWEST)(text) == encoded
+    assert make_encoder(charset, NEWEST.tex)(text) == encoded
 
 
 def test_latin_letters_come_back():
-    encode, decode = make_encoder("base", NEWEST), make_decoder("base", NEWEST)
+    encode, decode = make_encoder("base", NEWEST.tex), make_decoder("base", NEWEST.tex)
     letters = [chr(code) for code in (*range(0xC0, 0x17F), *range(0x1EA0, 0x1EFA))]
     changed = [letter for letter in letters if decode(encode(letter)) != letter]
     # These come back with a dotless i, as they do from biber.

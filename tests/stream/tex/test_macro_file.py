@@ -3,7 +3,7 @@ import pytest
 from biberstream.stream.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.dialect import NEWEST
-from biberstream.stream.tex.decode import decoder_for, make_decoder
+from biberstream.stream.tex.decode import make_decoder
 from biberstream.stream.tex.encode import make_encoder
 from biberstream.stream.tex.macro_file import load_macro_table, user_table
 
@@ -31,14 +31,14 @@ def path(tmp_path):
 def test_replaces_the_built_in_table(path):
     table = load_macro_table(path)
     source = r"\zhe\sha\acc{e}\cyrzh\ss\ding{2A}"
-    assert make_decoder("base", NEWEST, table)(source) == r"жшé\cyrzh\ss\ding{2A}"
-    assert make_decoder("full", NEWEST, table)(r"\ding{2A}") == "☛"
-    assert make_encoder("base", NEWEST, table)("жшé„ß") == r"\zhe{}ш\acc{e},,ß"
+    assert make_decoder("base", NEWEST.tex, table)(source) == r"жшé\cyrzh\ss\ding{2A}"
+    assert make_decoder("full", NEWEST.tex, table)(r"\ding{2A}") == "☛"
+    assert make_encoder("base", NEWEST.tex, table)("жшé„ß") == r"\zhe{}ш\acc{e},,ß"
 
 
 def test_options_choose_the_table(path):
     settings = Settings.default(recodedata=str(path), decodecharsset="full")
-    assert decoder_for(settings, Reporter())(r"\ding{2A}") == "☛"
+    assert settings.decoder(Reporter())(r"\ding{2A}") == "☛"
 
 
 def test_is_found_and_logged(path):
