@@ -7,10 +7,10 @@ from time import perf_counter, process_time
 from typing import Any
 
 from biberstream.cli.startup import run_eagerly
-from biberstream.engine import running
 from biberstream.pipelines import document_stages
 from biberstream.run import document_settings
-from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.engine import running
 from biberstream.stream.formats import OUTPUT_FORMATS
 from biberstream.stream.loop import Stream
 from biberstream.stream.settings.options import Options

@@ -6,8 +6,8 @@ import os
 import sys
 from collections.abc import Iterator
 
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.files import kpsewhich
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.files import kpsewhich
 from biberstream.stream.settings.config import config_options, read_config
 from biberstream.stream.settings.options import Options
 

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
 from biberstream.stages.parse import declared_format
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.saving import STANDARD_OUTPUT, write_atomically
 from biberstream.stream.formats import OutputFormat, Schema, encoder_of
-from biberstream.stream.saving import STANDARD_OUTPUT, write_atomically
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Run, Stage
+from biberstream.stream.text import xml
 from biberstream.targets import replaced_input
 
 Target = str | os.PathLike[str] | IO[Any]
@@ -88,7 +88,7 @@ def attend_to_schemas(output: Output, content: bytes, lists: Sequence[DataList],
         if schema.is_written:
             _write_schema(schema, output.path, run)
         if schema.is_enforced and make is output.format.schema:
-            from biberstream.stream.relaxng import validate
+            from biberstream.stream.settings.schemas.relaxng import validate
 
             validate(xml.parse_xml(content, output.path), schema.content, output.path, run.report)
 

@@ -10,8 +10,8 @@ from biberstream.stages.label import label
 from biberstream.stages.map import map_fields
 from biberstream.stages.number import number
 from biberstream.stages.parse import parse
-from biberstream.stages.repair import repair_if_asked
-from biberstream.stages.reread import accept_own_dates
+from biberstream.stages.repair.own_dates import accept_own_dates
+from biberstream.stages.repair.stage import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stages.sort import sort

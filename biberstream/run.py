@@ -6,15 +6,15 @@ The command, `process` and flows all come this way, and the tools take what they
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from biberstream.engine import running
 from biberstream.outputs import Output, OverSource, attend_to_schemas
 from biberstream.pipelines import document_stages, tool_mode_stages
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
-from biberstream.stream.files import find_file
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.base.files import find_file
+from biberstream.stream.engine import running
 from biberstream.stream.formats import INPUT_FORMATS, encoder_of
 from biberstream.stream.loop import aside, give_way
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import (
     Goal,
     Settings,
@@ -24,8 +24,8 @@ from biberstream.stream.settings import (
 )
 from biberstream.stream.settings.config import read_config, read_file
 from biberstream.stream.settings.options import Options
-from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Run, Stage
+from biberstream.stream.text import xml
 from biberstream.targets import (
     delete_stale_bbl,
     document_format,

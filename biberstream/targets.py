@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.files import find_file
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.files import find_file
+from biberstream.stream.base.saving import STANDARD_OUTPUT
 from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat
-from biberstream.stream.saving import STANDARD_OUTPUT
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
-from biberstream.stream.sources import SourceSpec
 
 
 def document_format(options: Options) -> OutputFormat:

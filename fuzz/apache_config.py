@@ -12,7 +12,7 @@ import atheris
 with atheris.instrument_imports(include=["biberstream.stream.settings.older"]):
     from biberstream.stream.settings.older.config import translate_config
 
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.settings.config import config_options
 from biberstream.stream.settings.maps import read_maps
 

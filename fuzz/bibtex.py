@@ -12,9 +12,9 @@ import atheris
 with atheris.instrument_imports(include=["biberstream.stages.parse"]):
     from biberstream.stages.parse.bibtex import Parser, boundaries, reader  # noqa: F401
 
-from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source, SourceSpec
 
 SETTINGS = Settings.default()
 

@@ -14,14 +14,14 @@ import atheris
 with atheris.instrument_imports(include=["biberstream.stages.parse"]):
     from biberstream.stages.parse import endnotexml, ris, zoterordfxml
 
-from biberstream.stages.parse.foreign import ForeignParser
-from biberstream.stages.parse.foreign.keys import is_citable
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
-from biberstream.stream.interpret import Interpreter
+from biberstream.stages.parse.exports import ForeignParser
+from biberstream.stages.parse.exports.keys import is_citable
+from biberstream.stages.select.interpreter import Interpreter
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.model.sources import Source, SourceSpec
+from biberstream.stream.model.values.names import NameList
+from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source, SourceSpec
-from biberstream.stream.values.names import NameList
-from biberstream.stream.values.value import Value
 
 PARSERS = {module.Parser.format: module.Parser for module in (ris, endnotexml, zoterordfxml)}
 SETTINGS = Settings.default()

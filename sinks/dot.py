@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from biberstream.stream.characters import spell_controls
-from biberstream.stream.entry import Entry
 from biberstream.stream.formats import OutputFormat
-from biberstream.stream.section import DataList
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Run
+from biberstream.stream.text.characters import spell_controls
 
 _HEAD = """\
 digraph Biberdata {

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from biberstream.stream.entry import Entry
 from biberstream.stream.formats import OutputFormat, encoder_of
-from biberstream.stream.section import DataList, entries_once
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, entries_once
 from biberstream.stream.stage import Run
 
 FormatFunction = Callable[[list[Entry]], str | bytes | Iterable[str] | Iterable[bytes]]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from biberstream.stream.adapters import entry_stage
-from biberstream.stream.entry import Entry, Labels, Role
+from biberstream.stream.model.entry import Entry, Labels, Role
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import Choice
 from biberstream.stream.stage import Builtin, Run, Stage

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from biberstream.stream.adapters import item_stage
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from biberstream.stream.adapters import list_stage
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Builtin, Run, Stage
 
 

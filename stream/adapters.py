@@ -4,10 +4,10 @@ from collections.abc import Callable
 from contextlib import aclosing
 from typing import TypeVar
 
-from biberstream.stream.entry import Entry
 from biberstream.stream.loop import Stream, aside
-from biberstream.stream.records import Database, Edit
-from biberstream.stream.section import DataList, Section
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Database, Edit
+from biberstream.stream.model.section import DataList, Section
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 T = TypeVar("T")

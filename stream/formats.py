@@ -9,13 +9,13 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar, cast
 
-from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.encoding import Encoder
-from biberstream.stream.records import Database
-from biberstream.stream.section import DataList
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.model.records import Database
+from biberstream.stream.model.section import DataList
+from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source
 from biberstream.stream.stage import Builtin, Run
+from biberstream.stream.text.encoding import Encoder
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoints

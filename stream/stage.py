@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from enum import Enum, IntEnum, auto
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.loop import Stream
 
 if TYPE_CHECKING:

@@ -30,12 +30,12 @@ from biberstream.api.steps import (
     tidy,
     validate,
 )
-from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location
-from biberstream.stream.entry import Entry
-from biberstream.stream.records import Draft
-from biberstream.stream.values.dates import Date, DatePoint
-from biberstream.stream.values.names import Name, NameList
-from biberstream.stream.values.ranges import Range
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Location
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Draft
+from biberstream.stream.model.values.dates import Date, DatePoint
+from biberstream.stream.model.values.names import Name, NameList
+from biberstream.stream.model.values.ranges import Range
 
 __all__ = [
     "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft", "Entry", "Flow",

@@ -7,24 +7,24 @@ from typing import Any, Self, get_args
 
 from biberstream.api.blocking import wait_for
 from biberstream.api.chaining import ChainError, check_order, complete
+from biberstream.api.custom import per_entry
+from biberstream.api.custom.entries import EntryFunction
 from biberstream.api.guards import checking_keys, name_of
 from biberstream.api.outputs import sink
 from biberstream.api.result import Result, reporting
 from biberstream.configuration import configured, with_configuration
-from biberstream.engine import running
 from biberstream.outputs import Output, Target
-from biberstream.rules import report_unknown_rules
 from biberstream.run import document_settings, produce
-from biberstream.stages.custom import per_entry
-from biberstream.stages.custom.entries import EntryFunction
 from biberstream.stream.adapters import optional
-from biberstream.stream.diagnostics import Diagnostic, Reporter
-from biberstream.stream.entry import Entry
+from biberstream.stream.base.diagnostics import Diagnostic, Reporter
+from biberstream.stream.base.rules import report_unknown_rules
+from biberstream.stream.engine import running
 from biberstream.stream.loop import Stream, aside
-from biberstream.stream.section import DataList, entries_once
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, entries_once
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import MODES, Options
-from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Builtin, Stage
 from biberstream.targets import document_format, document_output_path
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from biberstream.sinks.function import FormatFunction
 from biberstream.stages.parse.function import ParseFunction
-from biberstream.stream.entry import Entry
 from biberstream.stream.loop import Stream
-from biberstream.stream.records import Draft
-from biberstream.stream.section import DataList, Section
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Draft
+from biberstream.stream.model.section import DataList, Section
 from biberstream.stream.stage import Run, Stage
 
 _KEY = re.compile(r"[^\s,{}]+")

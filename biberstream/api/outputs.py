@@ -9,16 +9,16 @@ from typing import Any
 
 from biberstream.api.guards import checked_sink
 from biberstream.outputs import Output, Target
-from biberstream.sinks import explain
-from biberstream.sinks.bibtex import extract as _extract
 from biberstream.sinks.function import FormatFunction, format_from
-from biberstream.stages.trace import traced
 from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Run, Stage
 from biberstream.targets import refuse_to_overwrite
+from biberstream.tools import explain
+from biberstream.tools import extract as _extract
+from biberstream.tools.trace_stage import traced
 
 
 def sink(target: Target, /, format: str | FormatFunction | None = None) -> Output:

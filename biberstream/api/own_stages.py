@@ -4,11 +4,11 @@ from collections.abc import Callable
 from inspect import iscoroutinefunction
 from typing import overload
 
+from biberstream.api import custom
+from biberstream.api.custom.entries import BarrierFunction, EntryFunction
 from biberstream.api.flow import Flow
 from biberstream.api.guards import checked_record_edit, checked_source_edit, checking_keys, name_of
-from biberstream.stages import custom
-from biberstream.stages.custom.entries import BarrierFunction, EntryFunction
-from biberstream.stream.records import Draft
+from biberstream.stream.model.records import Draft
 
 _DEFAULT_LIMIT = 8
 

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
-from biberstream.stream.entry import Entry
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
+from biberstream.stream.model.entry import Entry
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,6 @@ from biberstream.api.flow import Flow
 from biberstream.api.guards import checked_parser, name_of
 from biberstream.pipelines import document_stages
 from biberstream.run import control_name
-from biberstream.stages import check as _check
 from biberstream.stages import describe as _describe
 from biberstream.stages import disambiguate as _disambiguate
 from biberstream.stages import encode as _encode
@@ -19,19 +18,20 @@ from biberstream.stages import label as _label
 from biberstream.stages import map as _map
 from biberstream.stages import number as _number
 from biberstream.stages import parse as _parse
-from biberstream.stages import repair as _repair
 from biberstream.stages import resolve as _resolve
 from biberstream.stages import select as _select
 from biberstream.stages import sort as _sort
 from biberstream.stages import validate as _validate
-from biberstream.stages.parse import tidy as _tidy
 from biberstream.stages.parse.function import ParseFunction, format_from
+from biberstream.stages.repair import stage as _repair
 from biberstream.stream.loop import Stream
-from biberstream.stream.records import Database
-from biberstream.stream.section import DataList
+from biberstream.stream.model.records import Database
+from biberstream.stream.model.section import DataList
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings.options import Options
-from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Run
+from biberstream.tools import check as _check
+from biberstream.tools import format as _tidy
 
 Source = str | os.PathLike[str] | SourceSpec
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from biberstream._version import BIBER_VERSION, VERSION
 from biberstream.cli.arguments import parse_arguments
-from biberstream.outlets import Outlet
+from biberstream.stream.base.line_writer import Outlet
 from biberstream.stream.settings.options import Options
 from biberstream.usage import UsageError
 
@@ -43,7 +43,7 @@ def run(argv: Sequence[str]) -> int:
 
 def _answer(options: Options) -> str | None:
     if options.help:
-        from biberstream.cli.usage import help_text
+        from biberstream.cli.help import help_text
 
         return help_text(SYNOPSIS)
     if options.version:

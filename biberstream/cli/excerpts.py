@@ -8,8 +8,8 @@ from unicodedata import category, east_asian_width
 
 from structlog.typing import EventDict, Processor, WrappedLogger
 
-from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.encoding import decode_text
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.text.encoding import decode_text
 
 _ELLIPSIS = "..."
 _NARROWEST = 20

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 
 
 @contextmanager

@@ -7,9 +7,7 @@ import time
 from structlog.typing import Processor
 
 from biberstream._version import BIBER_VERSION, VERSION
-from biberstream.outlets import Outlet
-from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
-from biberstream.stream.log import (
+from biberstream.cli.log import (
     BlgRenderer,
     Channel,
     Log,
@@ -17,7 +15,9 @@ from biberstream.stream.log import (
     render_json_line,
     render_screen_line,
 )
-from biberstream.stream.redaction import one_line
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
+from biberstream.stream.base.line_writer import Outlet
+from biberstream.stream.base.messages import one_line
 from biberstream.stream.settings.options import Options
 from biberstream.targets import local_name
 

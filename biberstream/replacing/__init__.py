@@ -8,7 +8,7 @@ learns what they were asked to change, and has `keeping` put back what entries c
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
 
 NOT_SURELY_BIBTEX = "it may not be BibTeX; if it is, say --input-format=bibtex"
 _MOST_NAMED = 4

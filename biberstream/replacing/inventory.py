@@ -9,10 +9,10 @@ from biberstream.stages.parse.bibtex.grammar import PIECES
 from biberstream.stages.parse.bibtex.reader import read_block
 from biberstream.stages.parse.bibtex.scanner import Scanner
 from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces
-from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.encoding import decode_text
-from biberstream.stream.sources import SourceText
-from biberstream.stream.tex.text import compose
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.model.sources import SourceText
+from biberstream.stream.text.encoding import decode_text
+from biberstream.stream.text.tex.text import compose
 
 _BIBTEX_EXTENSIONS = (".bib", ".bibtex", ".biblatex")
 _COMMENT = re.compile(r"%.*")
@@ -170,7 +170,7 @@ def _letters(text: str) -> int:
 
 def _of_biblatexml(path: str, data: bytes, encoding: str) -> Inventory:
     from biberstream.stages.parse.biblatexml.elements import attribute, field_name
-    from biberstream.stream import xml
+    from biberstream.stream.text import xml
 
     def value_of(element: xml.Element) -> Value:
         parts = list(element.iter("*"))

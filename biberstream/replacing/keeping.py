@@ -9,7 +9,7 @@ from biberstream.sinks.bibtex import Keeper
 from biberstream.sinks.bibtex.commands import CASES
 from biberstream.sinks.bibtex.fields import Field, SpelledField
 from biberstream.stages.parse.bibtex.syntax import is_macro
-from biberstream.stream.entry import Entry
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings.options import Options
 
 

@@ -15,10 +15,10 @@ from typing import NamedTuple
 from biberstream.replacing import Loss
 from biberstream.replacing.inventory import Inventory, Item, Passage, Value
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
+from biberstream.stream.model.values.dates import DATE_PARTS, MONTH_MACROS
 from biberstream.stream.settings import Settings
-from biberstream.stream.tex.decode import make_decoder
-from biberstream.stream.tex.text import compose
-from biberstream.stream.values.dates import DATE_PARTS, MONTH_MACROS
+from biberstream.stream.text.tex.decode import make_decoder
+from biberstream.stream.text.tex.text import compose
 
 ANNOTATIONS = "+an"
 """The slot of all the annotations of an entry."""

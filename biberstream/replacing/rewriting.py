@@ -11,12 +11,12 @@ from biberstream.sinks import bibtex
 from biberstream.sinks.shared.export import entries_to_export
 from biberstream.stages.fetch.local import local_sources
 from biberstream.stages.parse import guess_format
-from biberstream.stream.diagnostics import BiberstreamError, Level
+from biberstream.stream.base.diagnostics import BiberstreamError, Level
+from biberstream.stream.base.saving import save_over
 from biberstream.stream.formats import OutputFormat, encoder_of
-from biberstream.stream.saving import save_over
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import SourceSpec
 from biberstream.stream.stage import Run, Stage
 
 

@@ -11,9 +11,9 @@ from typing import Any, Self
 
 from biberstream.replacing.losses import ANNOTATIONS, Fate
 from biberstream.stream.adapters import entry_stage, item_stage
-from biberstream.stream.entry import Entry
-from biberstream.stream.records import Database, Draft, Edit, Editing, Record
-from biberstream.stream.sources import Source
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Database, Draft, Edit, Editing, Record
+from biberstream.stream.model.sources import Source
 from biberstream.stream.stage import Kind, Run, Stage
 
 _LINKS = frozenset(

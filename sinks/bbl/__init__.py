@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from biberstream.sinks.bbl.entries import EntryWriter
 from biberstream.sinks.bbl.habits import as_biber_writes
 from biberstream.sinks.shared.listing import NEEDS, is_shown, sections_for_biblatex
-from biberstream.stream.encoding import Encoder
+from biberstream.stream.base.progress import track
 from biberstream.stream.formats import OutputFormat, encoder_of
-from biberstream.stream.progress import track
-from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
-from biberstream.stream.tex.text import UNREADABLE_IN_KEY
+from biberstream.stream.text.encoding import Encoder
+from biberstream.stream.text.tex.text import UNREADABLE_IN_KEY
 
 # biblatex checks the first lines, and the rest stops a document that has dropped the package.
 _HEAD = r"""% $ biblatex auxiliary file $

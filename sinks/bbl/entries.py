@@ -5,13 +5,13 @@ from collections.abc import Container, Iterator
 from biberstream.sinks.bbl.fields import FieldWriter, Layout, field, flag, write_date
 from biberstream.sinks.bbl.names import NameWriter
 from biberstream.sinks.shared.listing import is_nocited, label_options, written_options
-from biberstream.stream.characters import spell_controls
-from biberstream.stream.entry import Entry, Role
-from biberstream.stream.section import DataList, ListItem, NameHashes
+from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.section import DataList, ListItem, NameHashes
+from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import spell_option
-from biberstream.stream.tex.text import UNREADABLE_IN_KEY, escape_plain
-from biberstream.stream.values.annotations import Annotation
+from biberstream.stream.text.characters import spell_controls
+from biberstream.stream.text.tex.text import UNREADABLE_IN_KEY, escape_plain
 
 _PARENT_FLAGS = {Role.CROSSREF_PARENT: "crossrefsource", Role.XREF_PARENT: "xrefsource"}
 

@@ -4,13 +4,13 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from biberstream.sinks.shared.listing import without_others, without_sign
-from biberstream.stream.entry import Entry
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.dates import Date
+from biberstream.stream.model.values.ranges import Range, count_pages
+from biberstream.stream.model.values.uris import encode_uri
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.tex.text import escape_bare_specials, graphemes
-from biberstream.stream.values.dates import Date
-from biberstream.stream.values.ranges import Range, count_pages
-from biberstream.stream.values.uris import encode_uri
+from biberstream.stream.text.tex.text import escape_bare_specials, graphemes
 
 _INDENT = "      "
 _LINKS = ("crossref", "xref")

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from biberstream.sinks.shared.listing import without_others
 from biberstream.sinks.shared.losses import Losses
-from biberstream.stream.entry import Entry
-from biberstream.stream.section import DataList
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Run
 
 _OTHERS = "the related copy of a listed entry loses the 'and others' of a list"

@@ -3,11 +3,11 @@
 import re
 from functools import cache
 
-from biberstream.stream.characters import HYPHENS
-from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.section import Disambiguation, NameView
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.section import Disambiguation, NameView
+from biberstream.stream.model.values.names import Name, NamePart, ScopedOptions
 from biberstream.stream.settings.style import Style, spell_option
-from biberstream.stream.values.names import Name, NamePart, ScopedOptions
+from biberstream.stream.text.characters import HYPHENS
 
 _SPACE = lazy_pattern(r"(?<!\\\S)\s+")
 _TIE = lazy_pattern(r"(?<!\\)~")

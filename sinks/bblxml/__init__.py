@@ -7,10 +7,10 @@ from biberstream.sinks.bblxml.entries import write_entry
 from biberstream.sinks.bblxml.schema import NAMESPACE, make_schema
 from biberstream.sinks.shared.listing import NEEDS, is_shown, sections_for_biblatex
 from biberstream.stream.formats import OutputFormat, Schema
-from biberstream.stream.markup import Tag, comment, write_document
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
+from biberstream.stream.text.xml_writer import Tag, comment, write_document
 
 
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:

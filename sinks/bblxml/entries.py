@@ -8,13 +8,13 @@ from collections.abc import Container, Iterator
 from biberstream.sinks.bblxml.fields import field, plain, write_data, write_lists
 from biberstream.sinks.bblxml.names import write_names
 from biberstream.sinks.shared.listing import is_nocited, label_options, written_options
-from biberstream.stream.entry import Role
-from biberstream.stream.markup import Tag
-from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.model.entry import Role
+from biberstream.stream.model.section import DataList, ListItem
+from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import spell_option
-from biberstream.stream.tex.text import decompose
-from biberstream.stream.values.annotations import Annotation
+from biberstream.stream.text.tex.text import decompose
+from biberstream.stream.text.xml_writer import Tag
 
 _SOURCES = {Role.CROSSREF_PARENT: "crossref", Role.XREF_PARENT: "xref"}
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Container, Iterator
 
 from biberstream.sinks.shared.listing import without_others, without_sign
-from biberstream.stream.entry import Entry
-from biberstream.stream.markup import Tag
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.dates import Date, DatePoint
+from biberstream.stream.model.values.names import untie
+from biberstream.stream.model.values.ranges import Range, count_pages
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.values.dates import Date, DatePoint
-from biberstream.stream.values.names import untie
-from biberstream.stream.values.ranges import Range, count_pages
+from biberstream.stream.text.xml_writer import Tag
 
 _CONTROL_WORD = re.compile(r"\\[A-Za-z]+")
 _INNER_GROUP = re.compile(r"\{([^{}]+)\}")

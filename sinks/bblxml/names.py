@@ -1,10 +1,10 @@
 """Lists of names in bblxml."""
 
 from biberstream.sinks.bblxml.fields import plain
-from biberstream.stream.markup import Tag
-from biberstream.stream.section import Disambiguation, NameView
+from biberstream.stream.model.section import Disambiguation, NameView
+from biberstream.stream.model.values.names import Name, NamePart, ScopedOptions
 from biberstream.stream.settings.style import OptionValues, Style
-from biberstream.stream.values.names import Name, NamePart, ScopedOptions
+from biberstream.stream.text.xml_writer import Tag
 
 
 def write_names(

@@ -1,7 +1,8 @@
 """The RELAX NG schema of bblxml under one data model."""
 
-from biberstream.stream.markup import Tag
-from biberstream.stream.relaxng import (
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.model import DataModel
+from biberstream.stream.settings.schemas.relaxng import (
     BOOLEAN,
     INTEGER,
     TEXT,
@@ -17,8 +18,7 @@ from biberstream.stream.relaxng import (
     option_attributes,
     optional,
 )
-from biberstream.stream.settings import Settings
-from biberstream.stream.settings.model import DataModel
+from biberstream.stream.text.xml_writer import Tag
 
 _HASHES = ("namehash", "fullhash", "bibnamehash")
 _DERIVED = (

@@ -7,13 +7,13 @@ from biberstream.sinks.biblatexml.habits import with_short_years
 from biberstream.sinks.shared.export import entries_to_export, report_dropped
 from biberstream.sinks.shared.losses import Losses, follows_biber
 from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE, PREFIX, schema_name
-from biberstream.stream.biblatexml.schema import schema_of
-from biberstream.stream.entry import Role
+from biberstream.stream.biblatexml_schema import schema_of
 from biberstream.stream.formats import OutputFormat
-from biberstream.stream.markup import Tag, comment, write_document
-from biberstream.stream.section import DataList
+from biberstream.stream.model.entry import Role
+from biberstream.stream.model.section import DataList
 from biberstream.stream.settings import Goal
 from biberstream.stream.stage import Run
+from biberstream.stream.text.xml_writer import Tag, comment, write_document
 
 
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 from biberstream.stream.biblatexml import UNKNOWN
-from biberstream.stream.entry import Entry
-from biberstream.stream.markup import Tag
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.dates import Date, DateError, DatePoint, parse_date
 from biberstream.stream.settings import Settings
-from biberstream.stream.values.dates import Date, DateError, DatePoint, parse_date
+from biberstream.stream.text.xml_writer import Tag
 
 
 def write_dates(entry: Entry, settings: Settings) -> Iterator[Tag]:

@@ -6,15 +6,15 @@ from biberstream.sinks.biblatexml.dates import write_dates
 from biberstream.sinks.biblatexml.names import write_name
 from biberstream.sinks.shared.listing import without_others
 from biberstream.stream.biblatexml import TEX
-from biberstream.stream.entry import Entry
-from biberstream.stream.markup import Tag
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.annotations import Annotation
+from biberstream.stream.model.values.names import NameList
+from biberstream.stream.model.values.ranges import Range
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.style import spell_option
-from biberstream.stream.tex.text import BARE_SPECIAL
-from biberstream.stream.values.annotations import Annotation
-from biberstream.stream.values.names import NameList
-from biberstream.stream.values.ranges import Range
+from biberstream.stream.text.tex.text import BARE_SPECIAL
+from biberstream.stream.text.xml_writer import Tag
 
 _LEADING = frozenset({"ids", "xdata", "crossref", "related", "options"})
 

@@ -1,9 +1,9 @@
 """The one habit of biber's that biblatexml can follow and still be read back whole."""
 
 from biberstream.sinks.shared.losses import SHORT_YEARS, Losses
-from biberstream.stream.entry import Entry
-from biberstream.stream.markup import Tag
-from biberstream.stream.values.short_years import shorten_years
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.short_years import shorten_years
+from biberstream.stream.text.xml_writer import Tag
 
 
 def with_short_years(tag: Tag, entry: Entry, losses: Losses) -> Tag:

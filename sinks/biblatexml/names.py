@@ -3,9 +3,9 @@
 import re
 
 from biberstream.stream.biblatexml import BRACED
-from biberstream.stream.markup import Tag
-from biberstream.stream.tex.text import decompose, split_outside_braces
-from biberstream.stream.values.names import Name, NamePart
+from biberstream.stream.model.values.names import Name, NamePart
+from biberstream.stream.text.tex.text import decompose, split_outside_braces
+from biberstream.stream.text.xml_writer import Tag
 
 _GAP = re.compile(r"(?<!\\)[ ~]")
 

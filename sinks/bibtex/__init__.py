@@ -5,15 +5,15 @@ from itertools import filterfalse
 
 from biberstream.sinks.bibtex.commands import Commands
 from biberstream.sinks.bibtex.fields import Field, FieldWriter
-from biberstream.sinks.bibtex.habits import Habits
 from biberstream.sinks.bibtex.layout import Layout
+from biberstream.sinks.bibtex.losses import Habits
 from biberstream.sinks.shared.export import entries_to_export, report_dropped
 from biberstream.sinks.shared.losses import Losses, follows_biber
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.entry import Entry
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.progress import track
 from biberstream.stream.formats import OutputFormat, encoder_of
-from biberstream.stream.progress import track
-from biberstream.stream.section import DataList
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Run
 
 

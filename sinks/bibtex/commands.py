@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from biberstream.stream.encoding import Encoder
-from biberstream.stream.section import Section
+from biberstream.stream.model.section import Section
+from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.settings.options import Options
-from biberstream.stream.tex.text import mask_groups
-from biberstream.stream.values.dates import MONTH_MACROS
+from biberstream.stream.text.encoding import Encoder
+from biberstream.stream.text.tex.text import mask_groups
 
 CASES: dict[str, Callable[[str], str]] = {
     "upper": str.upper,

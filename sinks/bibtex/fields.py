@@ -7,15 +7,15 @@ from typing import NamedTuple
 from biberstream.sinks.bibtex.braces import balance
 from biberstream.sinks.bibtex.dates import DateWriter
 from biberstream.sinks.bibtex.names import NameWriter
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.entry import Entry
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.annotations import Annotation
+from biberstream.stream.model.values.names import NameList
+from biberstream.stream.model.values.ranges import Range, parse_range
+from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.tex.text import escape_bare_specials, is_one_group, mask_groups
-from biberstream.stream.values.annotations import Annotation
-from biberstream.stream.values.names import NameList
-from biberstream.stream.values.ranges import Range, parse_range
-from biberstream.stream.values.value import Value
+from biberstream.stream.text.tex.text import escape_bare_specials, is_one_group, mask_groups
 
 _STEERING = frozenset(
     """entryset ids options presort relatedoptions sortkey sortname sortshorthand sorttitle

@@ -7,9 +7,9 @@ from operator import itemgetter
 from biberstream.sinks.bibtex.commands import CASES, Commands
 from biberstream.sinks.bibtex.fields import Field, SpelledField
 from biberstream.sinks.shared.wrapping import wrap
-from biberstream.stream.encoding import Encoder
-from biberstream.stream.entry import Entry
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings import Settings
+from biberstream.stream.text.encoding import Encoder
 
 
 class Layout:

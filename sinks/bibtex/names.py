@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from functools import cache
 
+from biberstream.stream.model.values.initials import find_initials
+from biberstream.stream.model.values.names import Name, NameList, NamePart, ScopedOptions, untie
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.name_reader import NameReader
 from biberstream.stream.settings.style import spell_option
-from biberstream.stream.tex.text import graphemes, mask_groups
-from biberstream.stream.values.initials import find_initials
-from biberstream.stream.values.name_reader import NameReader
-from biberstream.stream.values.names import Name, NameList, NamePart, ScopedOptions, untie
+from biberstream.stream.text.tex.text import graphemes, mask_groups
 
 
 class NameWriter:

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from biberstream.stream.entry import Entry
-from biberstream.stream.section import DataList
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Run
 
 

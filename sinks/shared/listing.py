@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from biberstream.stream.entry import Entry, Role
-from biberstream.stream.section import DataList, ListItem, Section
+from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.section import DataList, ListItem, Section
+from biberstream.stream.model.values.numbers import parse_decimal
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.stage import Builtin
-from biberstream.stream.values.numbers import parse_decimal
 
 NEEDS = (Builtin.DISAMBIGUATE, Builtin.LABEL, Builtin.NUMBER)
 """The stages whose results biblatex cannot typeset without."""

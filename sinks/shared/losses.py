@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.entry import Entry
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings.options import Options
 
 SHORT_YEARS = "years lose their leading zeros, so that biber cannot read the date"

@@ -4,7 +4,7 @@ from biberstream.stages.disambiguate.byline import Byline, BylineMaker
 from biberstream.stages.disambiguate.unique_lists import settle_lists
 from biberstream.stages.disambiguate.unique_names import settle_forms, settle_names
 from biberstream.stream.adapters import list_stage
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.style import limits_for
 from biberstream.stream.stage import Builtin, Run, Stage

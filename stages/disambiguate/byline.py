@@ -5,14 +5,14 @@ from operator import attrgetter
 
 from biberstream.stages.disambiguate.ladder import Ladder, Rungs, find_rungs
 from biberstream.stages.disambiguate.older import fixed_ladder
-from biberstream.stream.entry import Entry
-from biberstream.stream.per_name import PerName
-from biberstream.stream.plan import ListPlan
-from biberstream.stream.section import ListItem, NameView
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.plan import ListPlan
+from biberstream.stream.model.section import ListItem, NameView
+from biberstream.stream.model.values.names import Name, NameList
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
+from biberstream.stream.settings.per_name import PerName
 from biberstream.stream.settings.style import OptionValues, narrowed, with_options
-from biberstream.stream.values.names import Name, NameList
 
 _OWN_OPTIONS = attrgetter("options")
 

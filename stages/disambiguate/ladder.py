@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from biberstream.stream.patterns import Omission
-from biberstream.stream.section import Disambiguation
+from biberstream.stream.model.section import Disambiguation
+from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings.labelling import UniquePart
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.style import OptionValues
-from biberstream.stream.values.names import Name
+from biberstream.stream.text.patterns import Omission
 
 _INITIALS, _FULL = 1, 2
 _LEVELS: dict[str, Sequence[int]] = {

@@ -1,10 +1,10 @@
 """The ladder of a name before there were templates: family name, initials, the whole name."""
 
 from biberstream.stages.disambiguate.ladder import Ladder
-from biberstream.stream.section import Disambiguation
+from biberstream.stream.model.section import Disambiguation
+from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.style import OptionValues
-from biberstream.stream.values.names import Name
 
 
 def fixed_ladder(name: Name, options: OptionValues, dialect: Dialect) -> Ladder:

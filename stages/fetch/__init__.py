@@ -6,8 +6,8 @@ from contextlib import aclosing
 
 from biberstream.stages.fetch.local import local_sources
 from biberstream.stream.loop import Stream, aside
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source, SourceSpec
 from biberstream.stream.stage import Kind, Run, Stage
 
 __all__ = ["fetch"]

@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.files import find_file
-from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
-from biberstream.stream.redaction import redact
-from biberstream.stream.sources import Source, SourceSpec
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.base.files import find_file
+from biberstream.stream.base.limits import MAX_SOURCE_BYTES, MIB
+from biberstream.stream.base.messages import redact
+from biberstream.stream.model.sources import Source, SourceSpec
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings

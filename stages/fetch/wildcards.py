@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.files import spellings
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.files import spellings
 
 MAX_BRACE_EXPANSIONS = 10_000
 

@@ -5,7 +5,7 @@ from biberstream.stages.label.groups import group_lookalikes
 from biberstream.stages.label.hashes import Hasher
 from biberstream.stages.label.uniqueness import test_uniqueness
 from biberstream.stream.adapters import list_stage
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Builtin, Run, Stage
 
 

@@ -5,13 +5,13 @@ from functools import cache
 
 from biberstream.stages.label.cutting import cut, escape_label, initials, unescape_label
 from biberstream.stages.label.widths import distinct_lists, distinct_prefixes, widths_by_position
-from biberstream.stream.section import DataList, ListItem, NameView
+from biberstream.stream.model.section import DataList, ListItem, NameView
+from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import LabelNamePart, LabelPart, find_template
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.style import OptionValues, with_options
-from biberstream.stream.tex.text import drop_markup, graphemes, is_balanced, without_braces
-from biberstream.stream.values.names import Name
+from biberstream.stream.text.tex.text import drop_markup, graphemes, is_balanced, without_braces
 
 _VERBATIM = frozenset({"label", "shorthand", "sortkey"})
 _KEY = frozenset({"citekey", "entrykey"})

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from biberstream.stream.characters import DASHES
-from biberstream.stream.patterns import Pattern
 from biberstream.stream.settings.labelling import LabelNamePart, LabelPart
 from biberstream.stream.settings.omissions import omit
-from biberstream.stream.tex.text import graphemes
+from biberstream.stream.text.characters import DASHES
+from biberstream.stream.text.patterns import Pattern
+from biberstream.stream.text.tex.text import graphemes
 
 _SPELLED_OUT = {"~": r"{\textasciitilde}", ">": r"{\textgreater}", "<": r"{\textless}"}
 _ESCAPES = str.maketrans({special: "\\" + special for special in "_^$#%&"} | _SPELLED_OUT)

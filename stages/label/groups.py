@@ -4,12 +4,12 @@ from collections import Counter
 
 from biberstream.stages.label import older
 from biberstream.stages.label.hashes import significant
-from biberstream.stream.entry import Entry
-from biberstream.stream.section import DataList, ListItem, NameView
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, ListItem, NameView
+from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.style import OptionValues, narrowed, with_options
-from biberstream.stream.values.names import Name
 
 
 def group_lookalikes(data_list: DataList, settings: Settings) -> None:

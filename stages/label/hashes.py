@@ -3,19 +3,19 @@
 import re
 from collections.abc import Sequence
 
-from biberstream.stream.digest import digest
-from biberstream.stream.entry import Entry
-from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.patterns import Omission
-from biberstream.stream.per_name import PerName
-from biberstream.stream.plan import ListPlan
-from biberstream.stream.section import ListItem, NameHashes, NameView
+from biberstream.stream.base.digest import digest
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.plan import ListPlan
+from biberstream.stream.model.section import ListItem, NameHashes, NameView
+from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.omissions import omit
+from biberstream.stream.settings.per_name import PerName
 from biberstream.stream.settings.style import OptionValues, narrowed
-from biberstream.stream.tex.text import compose, decompose
-from biberstream.stream.values.names import Name
+from biberstream.stream.text.patterns import Omission
+from biberstream.stream.text.tex.text import compose, decompose
 
 _CONTROL_WORD = lazy_pattern(r"\\([^\W\d_]+)\s*")
 _CONTROL_SYMBOL = lazy_pattern(r"\\([\W\d_])\s*")

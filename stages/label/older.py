@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from biberstream.stream.digest import digest
-from biberstream.stream.section import DataList, ListItem, NameHashes, NameView
+from biberstream.stream.base.digest import digest
+from biberstream.stream.model.section import DataList, ListItem, NameHashes, NameView
+from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import OptionValues
-from biberstream.stream.values.names import Name
 
 _PREFIX_FIRST = ("prefix", "family", "suffix", "given", "middle")
 _PREFIX_LAST = (*_PREFIX_FIRST[1:], "prefix")

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from biberstream.stream.section import DataList, ListItem
+from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import base_parts, find_template
 from biberstream.stream.settings.omissions import omit

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import pairwise, takewhile
 
-from biberstream.stream.tex.text import graphemes
+from biberstream.stream.text.tex.text import graphemes
 
 
 def distinct_prefixes(texts: Iterable[str], limit: int | None) -> dict[str, int]:

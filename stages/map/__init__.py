@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from biberstream.stages.map.mapper import Mapper
 from biberstream.stream.adapters import item_stage
-from biberstream.stream.records import Database, Draft, Edit, Editing
+from biberstream.stream.model.records import Database, Draft, Edit, Editing
+from biberstream.stream.model.written import Operand
 from biberstream.stream.settings.maps import SourceMap
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
-from biberstream.stream.tex.text import compose
-from biberstream.stream.written import Operand
+from biberstream.stream.text.tex.text import compose
 
 
 def map_fields() -> Stage:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.patterns import Pattern, Replacement, escape
-from biberstream.stream.plan import Citations
-from biberstream.stream.records import Draft, Editing
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.plan import Citations
+from biberstream.stream.model.records import Draft, Editing
 from biberstream.stream.settings.maps import MapStep
+from biberstream.stream.text.patterns import Pattern, Replacement, escape
 
 _CAPTURE = lazy_pattern(r"(?<!\\)\$(\d)")
 _COMMA = lazy_pattern(r"\s*,\s*")

@@ -6,12 +6,12 @@ from functools import cached_property
 
 from biberstream.stages.map.actions import Scope
 from biberstream.stages.map.step import Step, compile_step, fold_field
-from biberstream.stream.digest import digest
-from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.patterns import escape
-from biberstream.stream.records import Draft, Editing
+from biberstream.stream.base.digest import digest
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.records import Draft, Editing
 from biberstream.stream.settings.maps import MapStep, SourceMap
-from biberstream.stream.tex.text import split_commas
+from biberstream.stream.text.patterns import escape
+from biberstream.stream.text.tex.text import split_commas
 
 _VARIABLE = lazy_pattern(r"\$MAP(LOOP|UNIQVAL|UNIQ)")
 _PATTERN_SETTINGS = ("match", "matchi", "notmatch", "notmatchi", "replace")

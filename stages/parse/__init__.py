@@ -4,13 +4,13 @@ import os
 import re
 from contextlib import aclosing
 
-from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
+from biberstream.stream.base.limits import MAX_SOURCE_BYTES, MIB
 from biberstream.stream.formats import INPUT_FORMATS, InputFormat, Parser
-from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
 from biberstream.stream.loop import Stream, aside
-from biberstream.stream.records import Database
+from biberstream.stream.model.records import Database
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source, SourceSpec
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 
 _LAST_RESORT = "bibtex"

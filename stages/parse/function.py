@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.encoding import decode_text
-from biberstream.stream.entry import Entry, as_value
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.records import Database, Draft, Record
+from biberstream.stream.model.entry import Entry, as_value
+from biberstream.stream.model.records import Database, Draft, Record
+from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source
-from biberstream.stream.tex.text import compose
+from biberstream.stream.text.encoding import decode_text
+from biberstream.stream.text.tex.text import compose
 
 ParseFunction = Callable[[str], Iterable[Entry]]
 

@@ -9,8 +9,8 @@ from biberstream.stages.resolve.sets import gather_sets, mark_members
 from biberstream.stages.resolve.web import Web
 from biberstream.stages.resolve.xdata import apply_xdata
 from biberstream.stream.adapters import section_stage
-from biberstream.stream.entry import Entry
-from biberstream.stream.section import Section
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import Section
 from biberstream.stream.settings import Goal, Settings
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Run, Stage

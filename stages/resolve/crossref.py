@@ -4,10 +4,10 @@ from collections import Counter
 from functools import cache
 
 from biberstream.stages.resolve.web import Web
-from biberstream.stream.entry import Entry, Inherited, Role
+from biberstream.stream.model.entry import Entry, Inherited, Role
+from biberstream.stream.model.values.dates import DATE_PARTS, Date, DatePoint
+from biberstream.stream.model.values.numbers import parse_decimal
 from biberstream.stream.settings.inheritance import Rules
-from biberstream.stream.values.dates import DATE_PARTS, Date, DatePoint
-from biberstream.stream.values.numbers import parse_decimal
 
 
 def list_parents(web: Web) -> None:

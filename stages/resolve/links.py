@@ -1,7 +1,7 @@
 """Make every link point at an entry that exists, by its real key."""
 
 from biberstream.stages.resolve.web import Web
-from biberstream.stream.entry import Entry, Role
+from biberstream.stream.model.entry import Entry, Role
 
 
 def check_links(web: Web) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from biberstream.stages.resolve.web import Web
-from biberstream.stream.digest import digest
-from biberstream.stream.entry import Entry, Role
+from biberstream.stream.base.digest import digest
+from biberstream.stream.model.entry import Entry, Role
 
 DATA_ONLY = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniquelist=false")
 

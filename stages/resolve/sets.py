@@ -2,7 +2,7 @@
 
 from biberstream.stages.resolve.related import DATA_ONLY, clone_related_of
 from biberstream.stages.resolve.web import Web
-from biberstream.stream.entry import Entry, Inherited, Role
+from biberstream.stream.model.entry import Entry, Inherited, Role
 
 
 def gather_sets(web: Web) -> None:

@@ -5,13 +5,13 @@ from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from biberstream.stream.entry import Entry, Inherited, Role
-from biberstream.stream.section import Section
+from biberstream.stream.model.entry import Entry, Inherited, Role
+from biberstream.stream.model.section import Section
+from biberstream.stream.model.values.value import Value
 from biberstream.stream.stage import Run
-from biberstream.stream.values.value import Value
 
 if TYPE_CHECKING:
-    from biberstream.stream.suggestions import Vocabulary
+    from biberstream.stream.base.hints import Vocabulary
 
 
 class Web:
@@ -27,7 +27,7 @@ class Web:
 
     @cached_property
     def vocabulary(self) -> "Vocabulary":
-        from biberstream.stream.suggestions import Vocabulary
+        from biberstream.stream.base.hints import Vocabulary
 
         return Vocabulary((*self.entries, *self.section.aliases))
 

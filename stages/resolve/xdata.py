@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Iterator
 
 from biberstream.stages.resolve.web import Web
-from biberstream.stream.entry import Entry, Inherited, XDataReference
-from biberstream.stream.values.dates import DATE_PARTS
-from biberstream.stream.values.names import NameList
+from biberstream.stream.model.entry import Entry, Inherited, XDataReference
+from biberstream.stream.model.values.dates import DATE_PARTS
+from biberstream.stream.model.values.names import NameList
 
 
 def apply_xdata(web: Web) -> None:

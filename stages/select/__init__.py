@@ -2,16 +2,16 @@
 
 from contextlib import aclosing
 
+from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stages.select.library import Library
 from biberstream.stages.select.selection import Selection
-from biberstream.stream.entry import Entry
-from biberstream.stream.interpret import Interpreter
 from biberstream.stream.loop import Stream
-from biberstream.stream.plan import Citation, Citations
-from biberstream.stream.records import Database
-from biberstream.stream.section import Section
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.plan import Citation, Citations
+from biberstream.stream.model.records import Database
+from biberstream.stream.model.section import Section
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
-from biberstream.stream.tex.text import compose
+from biberstream.stream.text.tex.text import compose
 
 
 def select(*keys: str) -> Stage:

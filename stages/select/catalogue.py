@@ -3,12 +3,12 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from biberstream.stream.patterns.standard import splitter
-from biberstream.stream.records import Damage, Database, Record
+from biberstream.stream.model.records import Damage, Database, Record
 from biberstream.stream.stage import Run
+from biberstream.stream.text.patterns.standard import splitter
 
 if TYPE_CHECKING:
-    from biberstream.stream.suggestions import Vocabulary
+    from biberstream.stream.base.hints import Vocabulary
 
 
 class Holding(NamedTuple):
@@ -65,7 +65,7 @@ class Catalogue:
     @cached_property
     def vocabulary(self) -> "Vocabulary":
         """All that can be cited. A key counts as missing only once every source is open."""
-        from biberstream.stream.suggestions import Vocabulary
+        from biberstream.stream.base.hints import Vocabulary
 
         return Vocabulary((*self.holdings, *self.aliases, *self.damaged))
 

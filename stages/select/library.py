@@ -3,11 +3,11 @@
 from collections import defaultdict
 
 from biberstream.stages.select.catalogue import Catalogue
-from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Location
 from biberstream.stream.loop import Stream, aside
-from biberstream.stream.records import Damage, Database
-from biberstream.stream.section import Section
-from biberstream.stream.sources import SourceSpec
+from biberstream.stream.model.records import Damage, Database
+from biberstream.stream.model.section import Section
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.stage import Run
 
 

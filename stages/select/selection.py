@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import aclosing
 
 from biberstream.stages.select.catalogue import Holding
+from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stages.select.library import Library
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.entry import Entry, Role
-from biberstream.stream.interpret import Interpreter
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.loop import Stream, paced
-from biberstream.stream.records import Database, Editing, Record
-from biberstream.stream.section import Section
+from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.records import Database, Editing, Record
+from biberstream.stream.model.section import Section
 from biberstream.stream.stage import Run
-from biberstream.stream.tex.text import UNREADABLE_IN_KEY
+from biberstream.stream.text.tex.text import UNREADABLE_IN_KEY
 
 
 class Selection:

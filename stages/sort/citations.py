@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from biberstream.stream.entry import Role
-from biberstream.stream.plan import Citation
-from biberstream.stream.section import DataList
+from biberstream.stream.model.entry import Role
+from biberstream.stream.model.plan import Citation
+from biberstream.stream.model.section import DataList
 from biberstream.stream.settings.dialect import Dialect
 
 _UNCITED = Citation()

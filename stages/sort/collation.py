@@ -10,8 +10,8 @@ import icu
 from biberstream.stages.sort import tailorings
 from biberstream.stages.sort.collation_options import Comparison, read_options
 from biberstream.stages.sort.stand_ins import rank_ideographs, rank_quotes
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.digest import digest
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.digest import digest
 
 SortKey = Callable[[str], bytes]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Reporter
 
 _FALSE = frozenset({"", "0", "false", "undef"})
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from biberstream.stream.characters import without_punctuation
-from biberstream.stream.tex.text import drop_markup, graphemes
+from biberstream.stream.text.characters import without_punctuation
+from biberstream.stream.text.tex.text import drop_markup, graphemes
 
 
 def find_initial(sort_values: Sequence[str], presort: str) -> str | None:

@@ -4,15 +4,15 @@ from collections import defaultdict
 from functools import cached_property
 
 from biberstream.stages.sort.text import CUT_SHORT, sort_text
-from biberstream.stream.entry import Entry
-from biberstream.stream.per_name import PerName
-from biberstream.stream.section import DataList, NameView
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, NameView
+from biberstream.stream.model.values.names import Name, NameList, NamePart
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
+from biberstream.stream.settings.per_name import PerName
 from biberstream.stream.settings.sorting import NameKeyPart, NameKeyTemplate
 from biberstream.stream.settings.style import OptionValues, narrowed
-from biberstream.stream.tex.text import decompose
-from biberstream.stream.values.names import Name, NameList, NamePart
+from biberstream.stream.text.tex.text import decompose
 
 
 class NameKeys(PerName[str]):

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from biberstream.stages.sort.text import CUT_SHORT
 from biberstream.stages.sort.values import Getter, SortValues
-from biberstream.stream.characters import without_punctuation
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.entry import Role
-from biberstream.stream.section import DataList, ListItem, NameView
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.entry import Role
+from biberstream.stream.model.section import DataList, ListItem, NameView
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.sorting import SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run
-from biberstream.stream.tex.text import drop_markup, graphemes
+from biberstream.stream.text.characters import without_punctuation
+from biberstream.stream.text.tex.text import drop_markup, graphemes
 
 
 class OlderSortValues(SortValues):

@@ -9,7 +9,7 @@ from itertools import product
 from unicodedata import normalize
 
 from biberstream.stages.sort.text import CUT_SHORT
-from biberstream.stream.lazy import lazy_pattern
+from biberstream.stream.base.lazy import lazy_pattern
 
 _RADICALS = "\u2f00-\u2fd5"
 _COMMON = "\u4e00-\u9fff\ufa0e-\ufa29"

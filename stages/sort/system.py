@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Reporter
 
 _LOCALE_LOCK = threading.Lock()
 """The C library has one locale for the whole process."""

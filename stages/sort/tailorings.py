@@ -7,7 +7,7 @@ one we take it ready-made, which costs nothing. The others are written out here 
 import re
 from itertools import product
 
-from biberstream.stream.locales import locale_tag
+from biberstream.stream.text.locales import locale_tag
 
 ROOT = "und"
 

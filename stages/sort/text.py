@@ -3,11 +3,11 @@
 import unicodedata
 from collections.abc import Sequence
 
-from biberstream.stream.patterns import Omission
+from biberstream.stream.model.values.numbers import parse_natural, parse_roman
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.sorting import SortItem
-from biberstream.stream.tex.text import drop_markup, graphemes, without_braces
-from biberstream.stream.values.numbers import parse_natural, parse_roman
+from biberstream.stream.text.patterns import Omission
+from biberstream.stream.text.tex.text import drop_markup, graphemes, without_braces
 
 CUT_SHORT = "\U0010fffd"
 """Stands for "et al.". It sorts after every letter, so a shortened list follows all whole ones."""

@@ -6,7 +6,7 @@ ICU's transforms follow other standards (ISO 15919, ISO 9) or editions, which so
 import re
 from collections.abc import Callable
 
-from biberstream.stream.lazy import lazy_pattern
+from biberstream.stream.base.lazy import lazy_pattern
 
 
 def _table(letters: str, spellings: str) -> dict[str, str]:

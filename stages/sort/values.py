@@ -6,8 +6,8 @@ from biberstream.stages.sort.citations import CitationOrder
 from biberstream.stages.sort.initial import find_initial
 from biberstream.stages.sort.names import NameKeys
 from biberstream.stages.sort.text import CUT_SHORT, cut_and_pad, sort_number, sort_text
-from biberstream.stream.entry import Entry
-from biberstream.stream.section import DataList, ListItem, NameView
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, ListItem, NameView
 from biberstream.stream.settings.sorting import SortItem, SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from biberstream.stream.adapters import entry_stage, optional
-from biberstream.stream.diagnostics import Diagnostic, Level
-from biberstream.stream.entry import Entry
+from biberstream.stream.base.diagnostics import Diagnostic, Level
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.stage import Run, Stage
 
 
@@ -18,8 +18,8 @@ def validate_if_asked() -> Stage:
 
 
 def _start(run: Run) -> Callable[[Entry], None]:
+    from biberstream.stages.validate.constraints import Validator
     from biberstream.stages.validate.older import OlderValidator
-    from biberstream.stream.constraints import Validator
 
     level = Level.ERROR if run.settings.options.dieondatamodel else Level.WARN
     dialect = run.settings.dialect

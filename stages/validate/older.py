@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from biberstream.stream.constraints import Finding, Validator
-from biberstream.stream.entry import Entry
+from biberstream.stages.validate.constraints import Finding, Validator
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.calendars import days_in_month
 from biberstream.stream.settings.model import DataRule
-from biberstream.stream.values.calendars import days_in_month
 
 
 class OlderValidator(Validator):

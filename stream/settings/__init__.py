@@ -6,10 +6,9 @@ from copy import copy
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.encoding import Encoder, find_codec
-from biberstream.stream.plan import Citation, Citations, SectionPlan
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.plan import Citation, Citations, SectionPlan
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings.config import (
     config_options,
     control_options,
@@ -25,9 +24,10 @@ from biberstream.stream.settings.options import Options
 from biberstream.stream.settings.sections import main_list, read_sections
 from biberstream.stream.settings.sorting import Sorting, read_sorting
 from biberstream.stream.settings.style import Style
-from biberstream.stream.sources import SourceSpec
-from biberstream.stream.tex.decode import make_decoder
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.encoding import Encoder, find_codec
+from biberstream.stream.text.tex.decode import make_decoder
+from biberstream.stream.text.xml import Element
 
 DEFAULTS_PATH = os.path.join(os.path.dirname(__file__), "defaults.conf")
 """The data model and rules for runs without a control file."""
@@ -105,7 +105,7 @@ class Settings(NamedTuple):
         """Make the decoder of TeX that `--decodecharsset` and `--recodedata` ask for."""
         table = None
         if self.options.recodedata:
-            from biberstream.stream.tex.macro_file import user_table
+            from biberstream.stream.text.tex.macro_file import user_table
 
             table = user_table(self.options.recodedata, report)
         return make_decoder(self.options.decodecharsset, self.dialect.tex, table)

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.settings.options import Options
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 Setting = tuple[str, str, Location | None]
 

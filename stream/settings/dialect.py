@@ -5,8 +5,8 @@ No other module compares versions: each asks its dialect about one behaviour.
 
 from typing import NamedTuple
 
-from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.tex.macros import Conventions
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.text.tex.macros import Conventions
 
 
 class Dialect(NamedTuple):

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from biberstream.stream import xml
-from biberstream.stream.tex.text import split_commas
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.text import split_commas
+from biberstream.stream.text.xml import Element
 
 
 class TypePair(NamedTuple):

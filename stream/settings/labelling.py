@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError
-from biberstream.stream.entry import Entry
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.names import Name, NamePart
 from biberstream.stream.settings.style import OptionValues
-from biberstream.stream.values.names import Name, NamePart
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 T = TypeVar("T")
 

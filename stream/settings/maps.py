@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import Location
-from biberstream.stream.tex.text import compose
-from biberstream.stream.xml import Element
+from biberstream.stream.base.diagnostics import Location
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.xml import Element
 
 LEVELS = ("user", "style", "driver")
 """The levels, in the order in which they apply."""

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError, Location
-from biberstream.stream.tex.text import split_commas
-from biberstream.stream.values.dates import DATE_PARTS
-from biberstream.stream.xml import Element
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
+from biberstream.stream.model.values.dates import DATE_PARTS
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.text import split_commas
+from biberstream.stream.text.xml import Element
 
 
 class FieldSpec(NamedTuple):

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from biberstream.stream import xml
-from biberstream.stream.patterns import Omission, Pattern
-from biberstream.stream.patterns.standard import STANDARD_OMISSIONS
 from biberstream.stream.settings.dialect import Dialect
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.patterns import Omission, Pattern
+from biberstream.stream.text.patterns.standard import STANDARD_OMISSIONS
+from biberstream.stream.text.xml import Element
 
 _NAMES = """afterword annotator author bookauthor commentator editor editora editorb editorc
     foreword holder introduction namea nameb namec shortauthor shorteditor translator"""

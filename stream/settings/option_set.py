@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, ClassVar, NoReturn, Self
 
-from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.settings.option_row import Option
 
 

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from biberstream.stream import xml
-from biberstream.stream.plan import Citation, Citations, Filter, ListPlan, SectionPlan
+from biberstream.stream.model.plan import Citation, Citations, Filter, ListPlan, SectionPlan
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings.dialect import Dialect
-from biberstream.stream.sources import SourceSpec
-from biberstream.stream.tex.text import compose, split_commas
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.text import compose, split_commas
+from biberstream.stream.text.xml import Element
 
 
 def read_sections(root: Element, sorting: str, dialect: Dialect) -> tuple[SectionPlan, ...]:

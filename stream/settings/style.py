@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
-from biberstream.stream import xml
-from biberstream.stream.entry import Entry
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.names import Name, NameList, ScopedOptions
 from biberstream.stream.settings.dialect import Dialect
-from biberstream.stream.tex.text import split_commas
-from biberstream.stream.values.names import Name, NameList, ScopedOptions
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.text import split_commas
+from biberstream.stream.text.xml import Element
 
 OptionValues = Mapping[str, Any]
 """Options by name: booleans, integers, text, or for a `…spec` a tuple of `Choice`."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from biberstream import modes
-from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.base.diagnostics import BiberstreamError
 
 
 def levels(log):

@@ -9,7 +9,7 @@ from support.documents import make_document
 from support.libraries import Library, marks
 from support.tool import Bib
 
-from biberstream.stages.parse.tidy.formatter import Formatter
+from biberstream.tools.format.formatter import Formatter
 
 TOOL = ("--tool", "-O", "refs.bib", "refs.bib")
 DOCUMENT = ("--output-format=bibtex", "-O", "refs.bib", "doc")

@@ -4,7 +4,7 @@ import ast
 import re
 from pathlib import Path
 
-from biberstream.rules import RULES
+from biberstream.stream.base.rules import RULES
 
 ROOT = Path(__file__).parents[2]
 REPORTING = re.compile(r"_?(warn|error|tell)|BiberstreamError|add_alike")

@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from biberstream.cli.usage import help_text, markdown_tables
+from biberstream.cli.help import help_text, markdown_tables
 from biberstream.stream.settings.option_row import Origin
 from biberstream.stream.settings.options import Options
 

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.documents import build
 
-from biberstream.stream.values.calendars import gregorian_to_julian
-from biberstream.stream.values.dates import DateError, parse_date
+from biberstream.stream.model.values.calendars import gregorian_to_julian
+from biberstream.stream.model.values.dates import DateError, parse_date
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support.documents import make_document
 from support.older import authored, log, run_command, run_older, titled
 
-from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.settings.older.apache import parse_blocks
 from biberstream.stream.settings.older.config import translate_config
 

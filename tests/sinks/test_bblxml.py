@@ -7,7 +7,7 @@ from support.documents import build, make_document
 
 from biberstream.run import run_document
 from biberstream.sinks.bblxml.schema import NAMESPACE
-from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.base.diagnostics import Level, Reporter
 from biberstream.stream.settings.options import Options
 
 BIB = r"""

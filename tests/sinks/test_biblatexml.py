@@ -12,10 +12,10 @@ from support.biblatexml import Conversion, database, entry
 from support.bibtex import settings
 
 from biberstream.run import run_tool_mode
-from biberstream.stream.biblatexml.schema import make_schema
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.markup import Tag, write_document
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.biblatexml_schema import make_schema
 from biberstream.stream.settings.options import Options
+from biberstream.stream.text.xml_writer import Tag, write_document
 
 quick = hypothesis_settings(max_examples=60, deadline=None, derandomize=True)
 OTHERS = "@xdata{x, location = {Oslo}, author = {Lent, L.}} @book{b, title = {B}}"

@@ -12,7 +12,7 @@ from lxml import etree
 from support.documents import make_document
 
 from biberstream.run import run_document
-from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.settings.options import Options
 
 pytestmark = pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")

@@ -3,9 +3,9 @@
 from functools import cache
 
 from biberstream.stages.parse.bibtex import Parser
-from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.base.diagnostics import Level, Reporter
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source, SourceSpec
 
 settings = cache(Settings.default)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import anyio
 
 from biberstream.run import run_document
-from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.base.diagnostics import Level, Reporter
 from biberstream.stream.settings.options import Options
 
 # LaTeX takes a hundred times as long as the code under test, so its control files are kept.

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from functools import cache
 
 from biberstream.stages.map.mapper import Mapper
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stages.select.interpreter import Interpreter
+from biberstream.stream.base.diagnostics import Level, Reporter
 from biberstream.stream.formats import INPUT_FORMATS
-from biberstream.stream.interpret import Interpreter
-from biberstream.stream.plan import Citations
-from biberstream.stream.records import Editing
+from biberstream.stream.model.plan import Citations
+from biberstream.stream.model.records import Editing
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.maps import read_maps
-from biberstream.stream.sources import Source, SourceSpec
+from biberstream.stream.text import xml
 
 _settings = cache(Settings.default)
 

@@ -6,7 +6,7 @@ import anyio
 from support.servers import PATIENCE
 
 from biberstream.stages.fetch import fetch
-from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.base.diagnostics import Level, Reporter
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
 

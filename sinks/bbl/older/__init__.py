@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from biberstream.sinks.bbl.older.entries import OlderEntryWriter
 from biberstream.sinks.bbl.older.spelling import spell
 from biberstream.sinks.shared.listing import is_shown, sections_for_biblatex
-from biberstream.stream.encoding import Encoder
-from biberstream.stream.section import DataList
+from biberstream.stream.model.section import DataList
 from biberstream.stream.settings import Settings
+from biberstream.stream.text.encoding import Encoder
 
 
 def sections(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -> Iterator[str]:

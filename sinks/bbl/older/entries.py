@@ -5,8 +5,8 @@ from collections.abc import Container, Iterator
 from biberstream.sinks.bbl.entries import counters, keywords, warnings
 from biberstream.sinks.bbl.fields import FieldWriter, Layout, field, flag, spell_range, verbatim
 from biberstream.sinks.bbl.names import spell_initials, spell_words
-from biberstream.stream.entry import Entry
-from biberstream.stream.section import DataList, ListItem, NameView
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, ListItem, NameView
 from biberstream.stream.settings import Settings
 
 _NOT_FOR_BIBLATEX = ("displaymode", "maxalphanames", "minalphanames", "presort", "uniquelist")

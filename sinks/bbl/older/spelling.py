@@ -2,8 +2,8 @@ r"""Characters as macros in the older way: `{\ss}`, where today it is `\ss{}`.""
 
 import re
 
-from biberstream.stream.encoding import Encoder
-from biberstream.stream.tex.text import compose
+from biberstream.stream.text.encoding import Encoder
+from biberstream.stream.text.tex.text import compose
 
 _WITHOUT_ACCENT = re.compile("[^\x00-\x7f\u0300-\u036f](?![\u0300-\u036f])")
 _NAMED = re.compile(r"(\\[a-zA-Z]+)\{\}")

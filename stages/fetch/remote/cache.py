@@ -17,7 +17,7 @@ from typing import NamedTuple
 from platformdirs import user_cache_path
 
 from biberstream.stages.fetch.remote.urls import fingerprint
-from biberstream.stream.saving import write_atomically
+from biberstream.stream.base.saving import write_atomically
 
 FORMAT_VERSION = 1
 _CHARSET = "charset"

@@ -2,9 +2,9 @@
 
 from codecs import BOM_UTF8
 
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError, Level, Reporter
-from biberstream.stream.encoding import decode, find_codec, sniff
+from biberstream.stream.base.diagnostics import BiberstreamError, Level, Reporter
+from biberstream.stream.text import xml
+from biberstream.stream.text.encoding import decode, find_codec, sniff
 
 _UTF8 = ("utf-8", "ascii")
 _WESTERN = ("iso8859-1", "cp1252")

@@ -7,9 +7,9 @@ from contextlib import suppress
 from lxml import etree
 
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook, cut_off
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
-from biberstream.stream.encoding import decode_text
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.text import xml
+from biberstream.stream.text.encoding import decode_text
 
 _UTF16_MARKS = (BOM_UTF16_LE, BOM_UTF16_BE)
 _OPENING_BYTES = 4096

@@ -14,9 +14,9 @@ from biberstream.stages.fetch.remote.pages import PageReader
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
 from biberstream.stages.fetch.remote.urls import Origin, origin_of
 from biberstream.stages.fetch.remote.web import Web
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
-from biberstream.stream.redaction import redact, scrub
-from biberstream.stream.sources import Source, SourceSpec
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.base.messages import redact, scrub
+from biberstream.stream.model.sources import Source, SourceSpec
 
 if TYPE_CHECKING:
     from biberstream.stream.settings.options import Options

@@ -12,8 +12,8 @@ from biberstream.stages.fetch.remote.hosts import retrying
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
 from biberstream.stages.fetch.remote.urls import fingerprint, origin_of
 from biberstream.stages.fetch.remote.web import Reply, Web, basic_credentials, http_date
-from biberstream.stream.redaction import secret_parameters
-from biberstream.stream.sources import SourceSpec
+from biberstream.stream.base.messages import secret_parameters
+from biberstream.stream.model.sources import SourceSpec
 
 _LIBRARY_VERSION = "Last-Modified-Version"
 _LOCAL_ZOTERO_PATHS = ("/api/users/", "/api/groups/")

@@ -2,7 +2,7 @@
 
 from enum import Enum
 
-from biberstream.stream.limits import MAX_SOURCE_BYTES, MIB
+from biberstream.stream.base.limits import MAX_SOURCE_BYTES, MIB
 
 MAX_BYTES = MAX_SOURCE_BYTES
 """For all pages of a source together, before and after decompression."""

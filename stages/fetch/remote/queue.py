@@ -10,8 +10,8 @@ from anyio.abc import TaskGroup, TaskStatus
 
 from biberstream.stages.fetch.remote.charset import apply_charset
 from biberstream.stages.fetch.remote.downloader import Downloader
-from biberstream.stream import progress
-from biberstream.stream.sources import Source, SourceSpec
+from biberstream.stream.base import progress
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.stage import Run
 
 _WINDOW_PER_CONNECTION = 2

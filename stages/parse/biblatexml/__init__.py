@@ -9,16 +9,16 @@ from urllib.parse import unquote
 
 from biberstream.stages.parse.biblatexml.meaning import Translator
 from biberstream.stages.parse.biblatexml.record import XmlRecord
-from biberstream.stream import xml
+from biberstream.stages.parse.xml_records import Document, Layout, Node, read_document, source_text
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE
-from biberstream.stream.biblatexml.schema import schema_of
-from biberstream.stream.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.biblatexml_schema import schema_of
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.records import Damage, Database
-from biberstream.stream.salvage import Document, Layout, Node, read_document, source_text
+from biberstream.stream.model.records import Damage, Database
+from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
-from biberstream.stream.sources import Source
-from biberstream.stream.tex.text import compose
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.text import compose
 
 
 def _guess_key(text: str) -> str | None:
@@ -82,8 +82,8 @@ class Parser:
                 held.warn("stray-element", message, Location(path, stray.sourceline))
 
     def _validate(self, document: Document, path: str, held: Reporter) -> None:
-        from biberstream.stream.biblatexml.schema import make_schema
-        from biberstream.stream.relaxng import validate
+        from biberstream.stream.biblatexml_schema import make_schema
+        from biberstream.stream.settings.schemas.relaxng import validate
 
         if document.root is None:
             message = f"'{path}' failed to validate: it is not well-formed XML"

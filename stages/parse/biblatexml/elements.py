@@ -2,9 +2,9 @@
 
 from lxml import etree
 
-from biberstream.stream import xml
-from biberstream.stream.tex.text import compose
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.xml import Element
 
 
 def field_name(element: Element) -> str:

@@ -13,10 +13,10 @@ from biberstream.stages.parse.biblatexml.elements import (
 )
 from biberstream.stages.parse.biblatexml.meaning import Translator
 from biberstream.stages.parse.biblatexml.paths import Spot
-from biberstream.stream.tex.text import is_one_group, split_outside_braces
-from biberstream.stream.values.name_reader import list_separator
-from biberstream.stream.values.names import NameList
-from biberstream.stream.xml import Element
+from biberstream.stream.model.values.names import NameList
+from biberstream.stream.settings.name_reader import list_separator
+from biberstream.stream.text.tex.text import is_one_group, split_outside_braces
+from biberstream.stream.text.xml import Element
 
 
 class XmlFields(MutableMapping[str, str]):

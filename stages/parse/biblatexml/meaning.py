@@ -11,15 +11,15 @@ from biberstream.stages.parse.biblatexml.elements import (
     items,
 )
 from biberstream.stages.parse.biblatexml.names import read_names, reference
-from biberstream.stream import xml
 from biberstream.stream.biblatexml import UNKNOWN
+from biberstream.stream.model.values.annotations import Annotation
+from biberstream.stream.model.values.ranges import Range
+from biberstream.stream.model.values.uris import encode_uri
+from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.values.annotations import Annotation
-from biberstream.stream.values.ranges import Range
-from biberstream.stream.values.uris import encode_uri
-from biberstream.stream.values.value import Value
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 _SHORT_YEAR = re.compile(r"(?<![^/])(-?)([0-9]{1,3})(?![\dX])")
 _RELATED = {

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from biberstream.stages.parse.biblatexml.elements import attribute, content, has_remark
-from biberstream.stream import xml
 from biberstream.stream.biblatexml import BRACED
+from biberstream.stream.model.values.bibtex_names import join_words
+from biberstream.stream.model.values.initials import initial_of
+from biberstream.stream.model.values.names import Name, NameList, NamePart, ScopedOptions
 from biberstream.stream.settings import Settings
-from biberstream.stream.values.bibtex_names import join_words
-from biberstream.stream.values.initials import initial_of
-from biberstream.stream.values.names import Name, NameList, NamePart, ScopedOptions
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 
 def read_names(element: Element, settings: Settings) -> NameList:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from lxml import etree
 
 from biberstream.stages.parse.biblatexml.elements import content, field_name
-from biberstream.stream import xml
 from biberstream.stream.settings import Settings
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 _PARTS = {"last": "family", "first": "given"} | {p: p for p in ("middle", "prefix", "suffix")}
 _ORIGINAL = "original"

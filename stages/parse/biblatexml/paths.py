@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.biblatexml import NAMESPACE, PREFIX
-from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.xml import Element
+from biberstream.stream.text.xml import Element
 
 _STEP = lazy_pattern(r"(?:[^/\[]|\[[^\]]*\])+")
 _EQUALS = r"""\[\s*@([\w.-]+)\s*=\s*["']([^"']*)["']\s*\]"""

@@ -15,11 +15,11 @@ from biberstream.stages.parse.biblatexml.elements import (
 from biberstream.stages.parse.biblatexml.fields import XmlFields
 from biberstream.stages.parse.biblatexml.meaning import Translator
 from biberstream.stages.parse.biblatexml.older import upgrade_entry
+from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.biblatexml import TEX
-from biberstream.stream.diagnostics import Location, Reporter
-from biberstream.stream.records import Draft, Record
-from biberstream.stream.values.value import Value
-from biberstream.stream.xml import Element
+from biberstream.stream.model.records import Draft, Record
+from biberstream.stream.model.values.value import Value
+from biberstream.stream.text.xml import Element
 
 
 class XmlRecord(Record):

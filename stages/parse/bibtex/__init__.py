@@ -12,12 +12,12 @@ from biberstream.stages.parse.bibtex.contents import Contents
 from biberstream.stages.parse.bibtex.impostors import refuse_other_document, report_other_text
 from biberstream.stages.parse.bibtex.meaning import Interpreter
 from biberstream.stages.parse.bibtex.strays import report_strays
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.encoding import decode_text
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.plan import SectionPlan
-from biberstream.stream.records import Database
-from biberstream.stream.sources import Source, SourceSpec, SourceText
+from biberstream.stream.model.plan import SectionPlan
+from biberstream.stream.model.records import Database
+from biberstream.stream.model.sources import Source, SourceSpec, SourceText
+from biberstream.stream.text.encoding import decode_text
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings

@@ -3,7 +3,7 @@
 import re
 
 from biberstream.stages.parse.bibtex.grammar import AT_SIGNS, GAP, HIDDEN_ENTRY, TYPE
-from biberstream.stream.characters import INVISIBLE
+from biberstream.stream.text.characters import INVISIBLE
 
 _BLANK = rf"[\s{INVISIBLE}]"
 _KEY_AND_FIELD = rf"[^\s,={{}}{AT_SIGNS}]++\s*+,{_BLANK}*+[\w+:-]++{_BLANK}*+="

@@ -11,9 +11,9 @@ from biberstream.stages.parse.bibtex.record import BibtexRecord
 from biberstream.stages.parse.bibtex.scanner import Scanner
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, group_pieces
 from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
-from biberstream.stream.diagnostics import Diagnostic, Level, Reporter
-from biberstream.stream.records import Damage
-from biberstream.stream.sources import SourceText
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
+from biberstream.stream.model.records import Damage
+from biberstream.stream.model.sources import SourceText
 
 _INNER_ENTRY = re.compile(r"\n@\w++\{")
 

@@ -4,7 +4,7 @@ import re
 
 from biberstream.stages.parse.bibtex.grammar import GAP, WIDE_COMMA, WIDE_EQUALS
 from biberstream.stages.parse.bibtex.syntax import Fault
-from biberstream.stream.characters import INVISIBLE, code_point
+from biberstream.stream.text.characters import INVISIBLE, code_point
 
 _GAP = re.compile(GAP)
 _INVISIBLE = re.compile(f"[{INVISIBLE}]++")

@@ -1,8 +1,8 @@
 """Find where a delimited text ends. As in BibTeX, a backslash escapes nothing."""
 
 from biberstream.stages.parse.bibtex.syntax import Fault
-from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.limits import MAX_BRACE_DEPTH, MAX_FIELD_LENGTH, MIB
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.base.limits import MAX_BRACE_DEPTH, MAX_FIELD_LENGTH, MIB
 
 _BRACES = lazy_pattern(r"[{}]")
 _BRACES_AND_QUOTES = lazy_pattern(r'[{}"]')

@@ -8,7 +8,7 @@ A repeated group that can fail half-way has an empty alternative or is atomic, b
 
 import re
 
-from biberstream.stream.lazy import lazy_pattern
+from biberstream.stream.base.lazy import lazy_pattern
 
 AT_SIGNS = "@\N{FULLWIDTH COMMERCIAL AT}\N{SMALL COMMERCIAL AT}"
 """The last two come from East Asian keyboards, as do the next."""

@@ -2,8 +2,8 @@
 
 import re
 
-from biberstream.stream.diagnostics import Location, Reporter
-from biberstream.stream.sources import Source, SourceText
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.model.sources import Source, SourceText
 
 _RESAVE = "save it as plain text"
 _DOCUMENTS = {

@@ -11,8 +11,8 @@ from biberstream.stages.parse.bibtex.grammar import PIECES
 from biberstream.stages.parse.bibtex.macros import MacroTable
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
-from biberstream.stream.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
-from biberstream.stream.tex.text import mask_groups
+from biberstream.stream.base.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
+from biberstream.stream.text.tex.text import mask_groups
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings

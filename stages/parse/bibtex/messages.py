@@ -2,7 +2,7 @@
 
 from biberstream.stages.parse.bibtex.meaning import Expansion
 from biberstream.stages.parse.bibtex.syntax import Block, Fault
-from biberstream.stream.diagnostics import Diagnostic, Level, Location, Reporter
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
 
 
 def syntax_error(

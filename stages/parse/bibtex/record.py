@@ -8,12 +8,12 @@ from biberstream.stages.parse.bibtex import messages
 from biberstream.stages.parse.bibtex.grammar import FIELDS, PIECES
 from biberstream.stages.parse.bibtex.meaning import Interpreter
 from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces, is_macro
-from biberstream.stream.diagnostics import Location, Reporter
-from biberstream.stream.records import Draft, Record
-from biberstream.stream.sources import SourceText
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.model.records import Draft, Record
+from biberstream.stream.model.sources import SourceText
 
 if TYPE_CHECKING:
-    from biberstream.stream.written import Written
+    from biberstream.stream.model.written import Written
 
 
 class BibtexRecord(Record):

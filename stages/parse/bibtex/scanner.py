@@ -13,8 +13,8 @@ from biberstream.stages.parse.bibtex.grammar import (
     TYPE,
 )
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece
-from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.limits import MIB
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.base.limits import MIB
 
 _AT_SIGN = lazy_pattern(f"[{AT_SIGNS}]")
 _COMMENT = lazy_pattern(rf"[{AT_SIGNS}]\s*+comment{GAP}(?=[{{(])", re.IGNORECASE)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from biberstream.stages.parse.bibtex import messages
 from biberstream.stages.parse.bibtex.grammar import HIDDEN_ENTRY
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.lazy import lazy_pattern
-from biberstream.stream.sources import SourceText
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.sources import SourceText
 
 _COMMENT_OR_BRACE = lazy_pattern(r"%.*+|[{}]")
 _HIDING_COMMENT = lazy_pattern(rf"%(?<![^\s}}]%)(?:{HIDDEN_ENTRY}|).*+")

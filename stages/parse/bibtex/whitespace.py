@@ -1,6 +1,6 @@
 """White space in values, as biber's parser leaves it. No-break and other spaces are text."""
 
-from biberstream.stream.lazy import lazy_pattern
+from biberstream.stream.base.lazy import lazy_pattern
 
 _SPACES = lazy_pattern("  +")
 # A tab counts as a space only on a continuation line, before the first mark that biber's lexer

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from biberstream.stages.parse.bibtex.syntax import Block, fold, is_macro
-from biberstream.stream.written import Operand, Written, WrittenField
+from biberstream.stream.model.written import Operand, Written, WrittenField
 
 
 def as_written(block: Block, text: str, look_up: Callable[[str], str | None]) -> Written:

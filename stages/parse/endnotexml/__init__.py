@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator
 
 from biberstream.stages.parse.endnotexml.vocabulary import TYPE_BY_NUMBER, VOCABULARY
-from biberstream.stages.parse.foreign import ForeignParser
-from biberstream.stages.parse.foreign.item import Item, one_line
-from biberstream.stages.parse.foreign.keys import is_citable
-from biberstream.stages.parse.foreign.markup import fill, read_nodes
-from biberstream.stream import xml
+from biberstream.stages.parse.exports import ForeignParser
+from biberstream.stages.parse.exports.item import Item, one_line
+from biberstream.stages.parse.exports.keys import is_citable
+from biberstream.stages.parse.exports.markup import fill, read_nodes
+from biberstream.stages.parse.xml_records import Layout, Node
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.records import Damage
-from biberstream.stream.salvage import Layout, Node
-from biberstream.stream.sources import Source
-from biberstream.stream.xml import Element
+from biberstream.stream.model.records import Damage
+from biberstream.stream.model.sources import Source
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 _LIST_ITEMS = ("author", "keyword", "url", "date")
 """Elements that are the values of their parent's field."""

@@ -1,6 +1,6 @@
 """EndNote's reference types and elements in biblatex's terms."""
 
-from biberstream.stages.parse.foreign.vocabulary import Vocabulary
+from biberstream.stages.parse.exports.vocabulary import Vocabulary
 
 TYPE_BY_NUMBER = {
     "5": "book section",

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from biberstream.stages.parse.foreign import ForeignParser
-from biberstream.stages.parse.foreign.item import Item
+from biberstream.stages.parse.exports import ForeignParser
+from biberstream.stages.parse.exports.item import Item
 from biberstream.stages.parse.ris.reader import read_items
 from biberstream.stages.parse.ris.vocabulary import VOCABULARY
-from biberstream.stream.encoding import decode_text
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.sources import Source
+from biberstream.stream.model.sources import Source
+from biberstream.stream.text.encoding import decode_text
 
 
 class Parser(ForeignParser):

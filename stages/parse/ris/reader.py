@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from biberstream.stages.parse.foreign.item import Item, one_line
+from biberstream.stages.parse.exports.item import Item, one_line
 from biberstream.stages.parse.ris.vocabulary import VOCABULARY
-from biberstream.stream.diagnostics import Location, Reporter
+from biberstream.stream.base.diagnostics import Location, Reporter
 
 _TAGGED = re.compile(r"[ \t\ufeff]*+([A-Z][A-Z0-9]{1,3})([ \t\xa0]++)-(.*)")
 _LISTS = frozenset({"au", "a1", "a2", "a3", "a4", "ed", "kw", "ur", "l1", "sn"})

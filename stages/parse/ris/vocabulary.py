@@ -1,6 +1,6 @@
 """RIS types and tags in biblatex's terms. Programs disagree on tags, so a row may have several."""
 
-from biberstream.stages.parse.foreign.vocabulary import Vocabulary
+from biberstream.stages.parse.exports.vocabulary import Vocabulary
 
 # Some programs write the names that EndNote shows in place of the codes.
 _TYPES = {

@@ -4,17 +4,17 @@ import re
 from collections.abc import Callable, Iterator
 from html import unescape
 
-from biberstream.stages.parse.foreign import ForeignParser
-from biberstream.stages.parse.foreign.item import Item, one_line
-from biberstream.stages.parse.foreign.keys import is_citable
-from biberstream.stages.parse.foreign.markup import fill, read_nodes
+from biberstream.stages.parse.exports import ForeignParser
+from biberstream.stages.parse.exports.item import Item, one_line
+from biberstream.stages.parse.exports.keys import is_citable
+from biberstream.stages.parse.exports.markup import fill, read_nodes
+from biberstream.stages.parse.xml_records import Layout, Node
 from biberstream.stages.parse.zoterordfxml.graph import ABOUT, Graph
 from biberstream.stages.parse.zoterordfxml.vocabulary import VOCABULARY
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.records import Damage
-from biberstream.stream.salvage import Layout, Node
-from biberstream.stream.sources import Source
-from biberstream.stream.xml import Element
+from biberstream.stream.model.records import Damage
+from biberstream.stream.model.sources import Source
+from biberstream.stream.text.xml import Element
 
 _START = r"<[\w:]++(?:\s++rdf:about=|>\s*+<z:itemType>)"
 _PINNED_KEY = re.compile(r"^(?:citation key|bibtex): *(\S+) *$", re.IGNORECASE | re.MULTILINE)

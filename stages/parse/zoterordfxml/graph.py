@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from html import unescape
 
-from biberstream.stream import xml
-from biberstream.stream.salvage import Node
-from biberstream.stream.xml import Element
+from biberstream.stages.parse.xml_records import Node
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 ABOUT, _RESOURCE = _RDF + "about", _RDF + "resource"

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from biberstream.stages.parse.foreign.vocabulary import Vocabulary
+from biberstream.stages.parse.exports.vocabulary import Vocabulary
 
 _TYPES = {
     "article": "journalarticle, magazinearticle, newspaperarticle",

@@ -7,9 +7,9 @@ have no order: each looks at the entry as it was written.
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from biberstream.stream import xml
 from biberstream.stream.settings.older.elements import add, place
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 NULL, ORIGINAL_TYPE, ORIGINAL_FIELD = "bmap_null", "bmap_origentrytype", "bmap_origfield"
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
 
 _COMMENT = re.compile(r"(?<!\\)#.*")
 _OPENING = re.compile(r"<([^\s/>]+)\s*(.*?)(/?)>")

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.encoding import decode
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.settings.older.aliases import Alias, add_maps
 from biberstream.stream.settings.older.apache import Node, parse_blocks
 from biberstream.stream.settings.older.elements import add, place
-from biberstream.stream.xml import Element
+from biberstream.stream.text.encoding import decode
+from biberstream.stream.text.xml import Element
 
 _FORMATS = ("bibtex", "biblatexml", "endnotexml", "ris", "zoterordfxml")
 _KEYWORDS = ("bmap_target", "bmap_pertype", "bmap_match", "bmap_replace")

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from biberstream.stream import xml
 from biberstream.stream.settings.config import read_config
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.environment import environment_locale
 from biberstream.stream.settings.older.aliases import upgrade_control_maps
 from biberstream.stream.settings.older.elements import add, rename_attribute
 from biberstream.stream.settings.older.lists import upgrade_lists
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 _OPTION_NAMES = {
     "labeldate": "labeldateparts",

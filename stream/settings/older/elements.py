@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from biberstream.stream.xml import Element
+from biberstream.stream.text.xml import Element
 
 
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: str) -> Element:

@@ -2,10 +2,10 @@
 
 from copy import deepcopy
 
-from biberstream.stream import xml
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.older.elements import add
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 _MAIN = "MAIN"
 _SHORTHANDS = "SHORTHANDS"

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.saving import write_atomically
-from biberstream.stream.xml import Element
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.saving import write_atomically
+from biberstream.stream.text.xml import Element
 
 _STYLESHEET = Path(__file__).with_name("control.xsl")
 

@@ -6,10 +6,16 @@ from pathlib import Path
 
 from lxml import etree
 
-from biberstream.stream import xml
-from biberstream.stream.diagnostics import BiberstreamError, Diagnostic, Level, Location, Reporter
+from biberstream.stream.base.diagnostics import (
+    BiberstreamError,
+    Diagnostic,
+    Level,
+    Location,
+    Reporter,
+)
 from biberstream.stream.settings.options import Options
-from biberstream.stream.xml import Element
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
 
 
 def validate_control(root: Element, formats: Container[str], report: Reporter) -> bool:

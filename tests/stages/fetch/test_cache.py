@@ -7,7 +7,7 @@ import pytest
 from support.fetching import failure, fetch_all, fetch_one, messages
 from support.servers import Reply, entry, in_turn
 
-from biberstream.stream.diagnostics import Level
+from biberstream.stream.base.diagnostics import Level
 
 OLD, NEW = entry("old"), entry("new")
 LONG_AGO = "Mon, 03 Mar 2025 09:05:07 GMT"

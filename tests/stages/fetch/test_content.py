@@ -9,9 +9,9 @@ from support.exports import endnote, read, zotero, zotero_item
 from support.fetching import failure, fetch_one, messages
 from support.servers import Reply, ZoteroLibrary, entry, in_turn
 
-from biberstream.stream.diagnostics import Level, Reporter
-from biberstream.stream.encoding import decode_text
-from biberstream.stream.sources import SourceSpec
+from biberstream.stream.base.diagnostics import Level, Reporter
+from biberstream.stream.model.sources import SourceSpec
+from biberstream.stream.text.encoding import decode_text
 
 BIB = entry("a") + entry("b")
 RIS = b"TY  - BOOK\r\nTI  - A\r\nER  - \r\nTY  - BOOK\r\nTI  - On b\r\nER  - \r\n"

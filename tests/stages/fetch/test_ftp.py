@@ -9,7 +9,7 @@ from support.ftp_server import PASSWORD, USER, ImplicitTLSHandler, ftp_server
 from support.servers import PATIENCE, entry
 
 from biberstream.stages.fetch.remote import ftp, policy
-from biberstream.stream.sources import SourceSpec
+from biberstream.stream.model.sources import SourceSpec
 
 BIB = entry("a") * 3000
 LOGIN = f"{USER}:{quote(PASSWORD)}@"

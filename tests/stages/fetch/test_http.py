@@ -8,8 +8,8 @@ from support.fetching import failure, fetch_all, fetch_one, messages
 from support.servers import Reply, entry, in_turn
 
 from biberstream.stages.fetch.remote import policy
-from biberstream.stream.diagnostics import Level
-from biberstream.stream.sources import SourceSpec
+from biberstream.stream.base.diagnostics import Level
+from biberstream.stream.model.sources import SourceSpec
 
 BIB = entry("a")
 LOGIN = b"<!DOCTYPE html><style>@media (print) {a,b {}}</style><form>you@example.org</form>"

@@ -8,9 +8,9 @@ from support.fetching import failure, fetch_all, fetch_one, fetching, messages
 
 from biberstream.stages.fetch import local
 from biberstream.stages.fetch.wildcards import expand
-from biberstream.stream.diagnostics import Level
-from biberstream.stream.limits import MAX_SOURCE_BYTES
-from biberstream.stream.sources import SourceSpec
+from biberstream.stream.base.diagnostics import Level
+from biberstream.stream.base.limits import MAX_SOURCE_BYTES
+from biberstream.stream.model.sources import SourceSpec
 
 
 def create(*names):

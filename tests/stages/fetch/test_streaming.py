@@ -10,7 +10,7 @@ import pytest
 from support.fetching import fetching
 from support.servers import PATIENCE, entry
 
-from biberstream.stream import progress
+from biberstream.stream.base import progress
 
 pytestmark = pytest.mark.anyio
 

@@ -4,9 +4,9 @@ import pytest
 from support.biblatexml import Conversion, database, entry
 from support.documents import build
 
-from biberstream.stream.diagnostics import BiberstreamError, Level, Location
-from biberstream.stream.values.annotations import Annotation
-from biberstream.stream.values.ranges import Range
+from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location
+from biberstream.stream.model.values.annotations import Annotation
+from biberstream.stream.model.values.ranges import Range
 
 AUTHOR = """<names type="author" morenames="1" useprefix="true">
   <name gender="sf" id="jd" useprefix="false">

@@ -4,10 +4,10 @@ import pytest
 from support.bibtex import entries, parse_text, problems, settings, source
 
 from biberstream.stages.parse.bibtex import Parser
-from biberstream.stream.diagnostics import Location, Reporter
-from biberstream.stream.plan import Citation, Citations, SectionPlan
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.model.plan import Citation, Citations, SectionPlan
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings.dialect import DIALECTS
-from biberstream.stream.sources import SourceSpec
 
 DEEP = "{" * 12 + "xy" + "}" * 12
 

@@ -8,7 +8,7 @@ from support.bibtex import parse_text, problems
 from biberstream.stages.parse.bibtex.grammar import ENTRY, ENTRY_WITH_ALIASES, PIECES
 from biberstream.stages.parse.bibtex.reader import read_block
 from biberstream.stages.parse.bibtex.scanner import Scanner
-from biberstream.stream.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Reporter
 
 TYPES = ["book", "Misc", "stringent", "livre-é"]
 KEYS = ["k", "10.5/0(19)9", "O'Neil#1", "é:2", "1984"]

@@ -2,8 +2,8 @@
 
 from support.bibtex import entries, parse_text, problems
 
-from biberstream.stream.diagnostics import Level
-from biberstream.stream.limits import MAX_BRACE_DEPTH, MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH
+from biberstream.stream.base.diagnostics import Level
+from biberstream.stream.base.limits import MAX_BRACE_DEPTH, MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH
 
 SOUND = "\n@misc{sound, year = 1}"
 

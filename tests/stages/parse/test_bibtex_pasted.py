@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from support.bibtex import entries, parse_text, problems
 
-from biberstream.stream.diagnostics import Level
+from biberstream.stream.base.diagnostics import Level
 
 TOKENS = ["@", "book", "{", "k", ",", "title", "=", "{Moths}", ",", "month", "=", "may", ",", "}"]
 MOTHS = {"k": {"title": "Moths", "month": "5"}}

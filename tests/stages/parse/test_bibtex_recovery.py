@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.bibtex import entries, parse_text, problems
 
-from biberstream.stream.diagnostics import Level
+from biberstream.stream.base.diagnostics import Level
 
 BEFORE = '@book{before,\n  title = "Lanterns",\n}\n'
 AFTER = '\n@book{after,\n  title = {Ferries},\n  note = "Tides",\n}\n'

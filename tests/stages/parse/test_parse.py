@@ -5,8 +5,8 @@ import pytest
 from support.bibtex import entries, problems, settings, source
 
 from biberstream.stages.parse import guess_format, parse
-from biberstream.stream.diagnostics import Reporter
-from biberstream.stream.sources import Source, SourceSpec
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.stage import Run
 
 

@@ -6,7 +6,7 @@ from support.perl import ask_perl
 
 from biberstream.stages.sort.collation import make_collator, make_initial_hasher
 from biberstream.stages.sort.tailorings import alphabet_of
-from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.base.diagnostics import Level, Reporter
 
 
 def collator(locale="english", *, case_sensitive=None, upper_first=True, report=None, **options):

@@ -9,7 +9,7 @@ from lxml import etree
 from support.documents import Bbl, make_document
 
 from biberstream.run import run_document
-from biberstream.stream.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.settings.options import Options
 
 BOOKS = """

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from biberstream.stream.diagnostics import BiberstreamError, Location
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.settings.options import Options
 
 

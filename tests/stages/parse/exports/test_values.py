@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.exports import read, ris
 
-from biberstream.stream.values.loose_dates import best_date
+from biberstream.stream.model.values.loose_dates import best_date
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import pytest
 from support.exports import endnote, read, zotero, zotero_item
 
-from biberstream.stream.diagnostics import BiberstreamError
+from biberstream.stream.base.diagnostics import BiberstreamError
 
 
 def styled(text, face="normal"):

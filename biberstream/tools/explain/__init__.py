@@ -1,0 +1,105 @@
+"""An explanation: why one entry came out as it did, in each section and list."""
+
+from collections.abc import Iterator, Sequence
+
+from biberstream.sinks.shared.listing import is_shown
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.hints import Vocabulary
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList
+from biberstream.stream.stage import Run
+from biberstream.stream.text.tex.text import compose
+from biberstream.tools.explain.case import Case
+from biberstream.tools.explain.facts import Explanation, Fact, Topic, placed
+from biberstream.tools.explain.inclusion import inclusion
+from biberstream.tools.explain.layout import as_json, as_text
+from biberstream.tools.explain.losses import dropped, not_inherited
+from biberstream.tools.explain.order import placing
+from biberstream.tools.explain.origins import fields
+from biberstream.tools.explain.rivals import rivalries
+from biberstream.tools.trace import Archive, by_section
+
+
+def write(key: str, lists: Sequence[DataList], run: Run) -> str:
+    """Explain a key or alias in a traced run. Raises BiberstreamError if there is none such."""
+    key = compose(key)
+    archive = Archive(lists, run.settings)
+    cases = [Case(of_section, archive, run) for of_section in by_section(lists)]
+    found = [(entry, case) for case in cases if (entry := case.find(key))]
+    absent = [case for case in cases if not case.find(key)]
+    if not found:
+        knowing = [case for case in absent if key in case.records]
+        if not knowing:
+            raise _unknown(key, cases, archive)
+        found = [(knowing[0].read(knowing[0].records[key]), knowing[0])]
+        absent.remove(knowing[0])
+    explanations = [
+        Explanation(
+            entry.key,
+            _title(key, entry, case),
+            entry.locate(),
+            [topic for topic in _topics(entry, case) if topic.facts],
+        )
+        for entry, case in found
+    ]
+    if absent:
+        facts = [_absence(key, case) for case in absent]
+        last = explanations.pop()
+        topics = [*last.topics, Topic("explain-inclusion", "Not in other sections", facts)]
+        explanations.append(last._replace(topics=topics))
+    return (as_json if run.settings.options.log_format == "json" else as_text)(explanations)
+
+
+def _title(key: str, entry: Entry, case: Case) -> str:
+    title = placed(f"@{entry.type} '{entry.key}'", entry.locate())
+    alias = f", alias '{key}'" * (key != entry.key)
+    has_sections = len(case.settings.sections) > 1
+    return title + alias + f", in section {case.section.number}" * has_sections
+
+
+def _topics(entry: Entry, case: Case) -> Iterator[Topic]:
+    problems = [Fact(problem.message, "", problem.location) for problem in case.problems(entry)]
+    yield inclusion(entry, case)
+    yield fields(entry, case)
+    yield dropped(entry, case)
+    yield not_inherited(entry, case)
+    yield Topic("explain-warning", "Warnings", problems)
+    if case.entries.get(entry.key) is entry and is_shown(entry, case.settings):
+        yield from (_in_list(entry, data_list, case) for data_list in case.lists)
+
+
+def _in_list(entry: Entry, data_list: DataList, case: Case) -> Topic:
+    plan = data_list.plan
+    # The last list of a section is unfiltered, so it has the entries that this one has lost.
+    items = {item.entry: item for item in (*case.lists[-1].items, *data_list.items)}
+    item = items.pop(entry, None)
+    if item is None or item not in data_list.items:
+        tests = (" or ".join(f"{f.test}={f.value}" for f in group) for group in plan.filters)
+        fact = Fact(f"the list takes only entries with {' and '.join(tests)}")
+        return Topic("explain-list", f"Not in the list {plan.name}", [fact] * bool(plan.filters))
+    facts = [
+        *rivalries(item, list(items.values()), case.settings),
+        *placing(item, data_list, case.settings),
+    ]
+    return Topic("explain-list", f"In the list {plan.name}", facts)
+
+
+def _absence(key: str, case: Case) -> Fact:
+    if record := case.records.get(key):
+        reason = inclusion(case.read(record), case).facts[0].text
+    else:
+        reason = "none of its sources has this key"
+    return Fact(reason, f"section {case.section.number}")
+
+
+def _unknown(key: str, cases: Sequence[Case], archive: Archive) -> BiberstreamError:
+    for database in archive.databases:
+        for damage in database.damaged:
+            if damage.key == key:
+                return BiberstreamError(*damage.diagnostic[1:])
+    if not cases:
+        return BiberstreamError("missing-key", "The document cites nothing", key=key)
+    keys = Vocabulary(known for case in cases for known in (*case.records, *case.entries))
+    return BiberstreamError(
+        "missing-key", f"No source has the key '{key}'{keys.hint(key)}", key=key
+    )

@@ -1,0 +1,54 @@
+"""All that can be known about the entries of one section, gathered as it is asked for."""
+
+from collections.abc import Sequence
+
+from biberstream.stages.select.interpreter import Interpreter
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Record
+from biberstream.stream.model.section import DataList
+from biberstream.stream.stage import Run
+from biberstream.tools.history import History, replay
+from biberstream.tools.trace import Archive
+
+
+class Case:
+    def __init__(self, lists: Sequence[DataList], archive: Archive, run: Run) -> None:
+        self.lists = lists
+        self.section = lists[0].section
+        self.entries = {entry.key: entry for entry in lists[0].entries}
+        self.records = archive.index(self.section)
+        self.archive = archive
+        self.settings = run.settings
+        self._report = Reporter()
+        self._run_report = run.report
+        self._interpreter = Interpreter(run.settings, self._report)
+        self._histories: dict[Record, dict[str, History]] = {}
+
+    def find(self, key: str) -> Entry | None:
+        """Give the entry that the section has made for a key or alias."""
+        record = self.records.get(key)
+        return self.entries.get(key) or self.entries.get(record.key if record else key)
+
+    def read(self, record: Record) -> Entry:
+        """Give the entry that a record would be before any link is followed."""
+        record.read(self._report)
+        return self.as_typed(self._replay(record)[record.key])
+
+    def as_typed(self, history: History) -> Entry:
+        return self._interpreter.entry(history.draft)
+
+    def history(self, entry: Entry) -> History | None:
+        if entry.record not in self.archive.homes:
+            return None
+        return self._replay(entry.record).get(entry.cloned_from or entry.key)
+
+    def problems(self, entry: Entry) -> list[Diagnostic]:
+        said = dict.fromkeys((*self._run_report.diagnostics, *self._report.diagnostics))
+        return [d for d in said if d.key == entry.key and d.level >= Level.WARN]
+
+    def _replay(self, record: Record) -> dict[str, History]:
+        if record not in self._histories:
+            edits = self.archive.homes[record].edits
+            self._histories[record] = replay(record, edits, self.section)
+        return self._histories[record]

@@ -1,0 +1,107 @@
+"""The change to a BibTeX file as a unified diff, which `patch` can apply.
+
+difflib alone takes quadratic time, because the same few lines come again in every entry. So the
+entries are paired first, and difflib sees one pair at a time.
+"""
+
+import os
+import re
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from difflib import Match, SequenceMatcher
+from itertools import pairwise
+
+from biberstream.stream.text.encoding import sniff
+
+_LINE = re.compile(rb"[^\n]*\n|[^\n]+")
+_OPENING = re.compile(rb"\s*+@\s*+(\w++)\s*+[{(]\s*+([^\s,=})]*+)")
+_MOST_LINES_COMPARED = 200
+
+
+def render_diff(path: str, old: bytes, new: bytes, encoding: str) -> Iterator[bytes]:
+    """The lines are in the file's own encoding, unless that is too wide for a terminal."""
+    codec = sniff(old, encoding).codec
+    if codec.startswith(("utf-16", "utf-32")):
+        old, new = (data.decode(codec, "replace").encode() for data in (old, new))
+    name = os.fsencode(path)
+    yield b"--- %s\n+++ %s\n" % (name, name)
+    for line in _hunks(_LINE.findall(old), _LINE.findall(new)):
+        yield line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
+
+
+def _hunks(old: list[bytes], new: list[bytes]) -> Iterator[bytes]:
+    for hunk in _Matched(_common_runs(old, new)).get_grouped_opcodes():
+        (_, old_start, _, new_start, _), (_, _, old_end, _, new_end) = hunk[0], hunk[-1]
+        yield b"@@ -%s +%s @@\n" % (_range(old_start, old_end), _range(new_start, new_end))
+        for change, old_start, old_end, new_start, new_end in hunk:
+            if change == "equal":
+                yield from (b" " + line for line in old[old_start:old_end])
+            else:
+                yield from (b"-" + line for line in old[old_start:old_end])
+                yield from (b"+" + line for line in new[new_start:new_end])
+
+
+def _range(start: int, end: int) -> bytes:
+    length = end - start
+    return b"%d" % end if length == 1 else b"%d,%d" % (start + bool(length), length)
+
+
+class _Matched(SequenceMatcher[str]):
+    """Lets difflib group into hunks the runs that were found without it."""
+
+    def __init__(self, runs: list[Match]) -> None:
+        super().__init__()
+        self._runs = runs
+
+    def get_matching_blocks(self) -> list[Match]:
+        return self._runs
+
+
+def _common_runs(old: list[bytes], new: list[bytes]) -> list[Match]:
+    """Give the runs of lines that stay, and last an empty one at the end, as difflib does."""
+    runs = [Match(0, 0, 0)]
+    cuts = [(0, 0), *_paired_openings(old, new), (len(old), len(new))]
+    for (old_start, new_start), (old_end, new_end) in pairwise(cuts):
+        for a, b, size in _compare(old[old_start:old_end], new[new_start:new_end]):
+            run, last = Match(old_start + a, new_start + b, size), runs[-1]
+            if (last.a + last.size, last.b + last.size) == (run.a, run.b):
+                runs[-1] = last._replace(size=last.size + size)
+            elif size:
+                runs.append(run)
+    return [*runs, Match(len(old), len(new), 0)]
+
+
+def _paired_openings(old: list[bytes], new: list[bytes]) -> Iterator[tuple[int, int]]:
+    """Give the lines at which the same block opens. Formatting never changes their order."""
+    places: defaultdict[bytes, deque[int]] = defaultdict(deque)
+    for number, opening in _openings(new):
+        places[opening].append(number)
+    last = -1
+    for number, opening in _openings(old):
+        candidates = places[opening]
+        while candidates and candidates[0] <= last:
+            candidates.popleft()
+        if candidates:
+            last = candidates.popleft()
+            yield number, last
+
+
+def _openings(lines: list[bytes]) -> Iterator[tuple[int, bytes]]:
+    for number, line in enumerate(lines):
+        if found := _OPENING.match(line):
+            yield number, b"%s %s" % (found[1].lower(), found[2])
+
+
+def _compare(old: list[bytes], new: list[bytes]) -> Sequence[Match]:
+    if old == new:
+        return [Match(0, 0, len(old))]
+    if max(len(old), len(new)) <= _MOST_LINES_COMPARED:
+        return SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
+    head = _common_start(old, new)
+    tail = _common_start(old[head:][::-1], new[head:][::-1])
+    return [Match(0, 0, head), Match(len(old) - tail, len(new) - tail, tail)]
+
+
+def _common_start(old: list[bytes], new: list[bytes]) -> int:
+    differing = (n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
+    return next(differing, min(len(old), len(new)))

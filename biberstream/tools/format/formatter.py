@@ -1,0 +1,128 @@
+"""Rewrite the sound blocks of a file, and copy all else."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from biberstream.stages.parse import guess_format
+from biberstream.stages.parse.bibtex.impostors import refuse_other_document
+from biberstream.stages.parse.bibtex.reader import read_block
+from biberstream.stages.parse.bibtex.scanner import Scanner
+from biberstream.stages.parse.bibtex.syntax import Block, fold
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.model.sources import Source
+from biberstream.stream.settings import Settings
+from biberstream.tools.format.layout import Layout
+from biberstream.tools.format.manuscript import Manuscript
+from biberstream.tools.format.outline import Outline, outline_of
+
+_BLANK = " \t\r\n"
+_COMMANDS = ("string", "preamble")
+
+
+class Formatter:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._layout = Layout(settings.options)
+
+    def format(self, source: Source) -> bytes:
+        """Raises `BiberstreamError` if the result might not mean the same as the source."""
+        if (format := source.spec.format or guess_format(source).name) != "bibtex":
+            raise _refusal(source, f"it is {format}, and only BibTeX can be formatted")
+        if refuse_other_document(source):
+            return source.data or b""
+        encoding = source.spec.encoding or self._settings.options.input_encoding
+
+        @cache
+        def read(data: bytes) -> tuple[Manuscript, list[Block]]:
+            manuscript = Manuscript(source.path, data, encoding)
+            return manuscript, _blocks_of(manuscript.text)
+
+        original = source.data or b""
+        manuscript, blocks = read(original)
+        outlines = [outline_of(b, manuscript) if _is_sound(b) else None for b in blocks]
+
+        def render() -> bytes:
+            return manuscript.to_bytes("".join(self._pieces(manuscript, blocks, outlines)))
+
+        data = render()
+        if data != original:
+            # Where the parser takes up reading after damage can depend on the layout.
+            _, tidied = read(data)
+            if list(map(_content, tidied)) != list(map(_content, blocks)):
+                _report_faults(blocks, manuscript, source.held)
+                raise _refusal(source, "a new layout would change how it is read")
+        if self._settings.options.repair:
+            from biberstream.tools.format.repairs import Repairs
+
+            Repairs(self._settings, manuscript, source.held).apply(list(filter(None, outlines)))
+            data = render()
+        if any(block.fatal or block.mended for block in blocks):
+            # The lines are those of the file as its author will find it.
+            saved, saved_blocks = read(original if self._settings.options.diff else data)
+            _report_faults(saved_blocks, saved, source.held)
+        return data
+
+    def _pieces(
+        self, manuscript: Manuscript, blocks: Sequence[Block], outlines: Sequence[Outline | None]
+    ) -> Iterator[str]:
+        line_end = manuscript.line_end
+        position = 0
+        previous = None
+        for block, outline in zip(blocks, outlines, strict=True):
+            gap = manuscript.copy(position, block.start)
+            if outline is None:
+                yield gap + manuscript.copy(block.start, block.end)
+            elif previous and not gap.strip(_BLANK):
+                yield line_end * (1 if _is_run_of_macros(previous, gap, outline) else 2)
+            else:
+                yield gap.rstrip(" \t")
+                if not _starts_line(manuscript.text, block.start):
+                    yield line_end
+            if outline:
+                yield line_end.join(self._layout.lines(outline))
+            position, previous = block.end, outline
+        rest = manuscript.copy(position, len(manuscript.text))
+        yield line_end if previous and not rest.strip(_BLANK) else rest
+
+
+def _blocks_of(text: str) -> list[Block]:
+    return [
+        found if isinstance(found, Block) else read_block(text, *found.span())
+        for found in Scanner(text)
+    ]
+
+
+def _is_sound(block: Block) -> bool:
+    """A `@comment` is not: other programs keep their settings there, in a layout of their own."""
+    return bool(block.key or block.type in _COMMANDS) and not (block.fatal or block.mended)
+
+
+def _content(block: Block) -> object:
+    fields = [(fold(name), text) for name, text in block.pieces()]
+    return block.type, block.key, fields, block.fatal is None
+
+
+def _report_faults(blocks: Sequence[Block], manuscript: Manuscript, report: Reporter) -> None:
+    for block in blocks:
+        subject = f"Entry '{block.key}'" if block.key else f"This @{block.type or 'entry'}"
+        for fault in [block.fatal] if block.fatal else block.mended:
+            advice = f" ({fault.fix})" if fault.fix else ""
+            message = f"{subject} is left as it is: {fault.cause}{advice}"
+            tell = report.error if fault.rule == "limit" else report.warn
+            tell(fault.rule, message, manuscript.locate(fault.offset), block.key)
+
+
+def _is_run_of_macros(before: Outline, gap: str, after: Outline) -> bool:
+    """Macros that were written with no blank line between them stay together."""
+    return before.key is None and after.key is None and len(f"{gap}.".splitlines()) <= 2
+
+
+def _starts_line(text: str, offset: int) -> bool:
+    while offset and text[offset - 1] in " \t":
+        offset -= 1
+    return not offset or text[offset - 1] == "\n"
+
+
+def _refusal(source: Source, reason: str) -> BiberstreamError:
+    message = f"'{source.path}' is left as it is: {reason}"
+    return BiberstreamError("cannot-format", message, Location(source.path))

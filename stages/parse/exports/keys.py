@@ -1,0 +1,116 @@
+"""Give every record of a source a key of its own."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cache
+from zlib import crc32
+
+from biberstream.stages.parse.exports.item import Item
+from biberstream.stages.parse.exports.names import family_name
+from biberstream.stages.parse.exports.vocabulary import Gathered, Vocabulary
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.text.tex.tags import strip_tags
+
+_CITABLE = re.compile(r"[^\s,#%{}\\~]+")
+_YEAR = re.compile(r"[0-9]{4}")
+_WORD = re.compile(r"[^\W_]+")
+_NOT_IN_KEYS = re.compile(r"[^a-z0-9]")
+_LONGEST_WORD = 20
+_SMALL_WORDS = frozenset(
+    {"the", "and", "for", "from", "der", "die", "das", "ein", "eine", "zum", "zur", "von", "vom"}
+    | {"les", "des", "une", "sur", "los", "las", "una", "del", "gli", "het", "een"}
+)
+_PLAIN_LETTERS = str.maketrans(
+    dict(zip("ıøłđð", "ioldd", strict=True)) | {"ß": "ss", "æ": "ae", "œ": "oe", "þ": "th"}
+)
+_IDENTIFYING_FIELDS = (
+    *("author", "editor", "title", "date", "journaltitle", "booktitle"),
+    *("volume", "number", "edition", "pages", "doi"),
+)
+
+
+def is_citable(key: str) -> bool:
+    r"""Whether the key would survive `\cite` and the `.bbl`."""
+    return bool(_CITABLE.fullmatch(key))
+
+
+def assign_keys(items: Sequence[Item], vocabulary: Vocabulary, report: Reporter) -> None:
+    unfit = [(item, item.key) for item in items if item.key and not is_citable(item.key)]
+    for item, _ in unfit:
+        item.key = ""
+    _make_missing_keys(items, vocabulary)
+    _separate_repeated_keys(items, report)
+    for item, key in unfit:
+        message = f"LaTeX cannot cite the key '{key}'; this entry's key is '{item.key}'"
+        report.warn("bad-key", message, item.at, item.key)
+    # An alias that is not unique stands for nothing.
+    uses = Counter(name for item in items for name in {item.key, *item.aliases})
+    for item in items:
+        item.aliases = [a for a in item.aliases if uses[a] == 1 and a != item.key and is_citable(a)]
+
+
+def _make_missing_keys(items: Sequence[Item], vocabulary: Vocabulary) -> None:
+    """Keys follow from content alone, so that a new export in another order has the same ones."""
+    keyless = [(item, vocabulary.gather_item(item)) for item in items if not item.key]
+    for item, fields in keyless:
+        item.key = _readable_key(fields)
+    uses = Counter(item.key for item in items)
+    for item, fields in keyless:
+        # Were one of several to keep the short key, a citation could slip to another work.
+        if uses[item.key] > 1 or not item.key:
+            item.key = f"{item.key or 'ref'}-{_fingerprint(item, fields)}"
+
+
+def _separate_repeated_keys(items: Sequence[Item], report: Reporter) -> None:
+    taken = {item.key for item in items}
+    uses: Counter[str] = Counter()
+    for item in items:
+        key = item.key
+        uses[key] += 1
+        if uses[key] > 1:
+            while f"{key}-{uses[key]}" in taken:
+                uses[key] += 1
+            item.key = f"{key}-{uses[key]}"
+            taken.add(item.key)
+            message = (
+                f"Duplicate entry key: '{key}' in file '{item.at.file}'; "
+                f"this entry's key is '{item.key}'"
+            )
+            report.warn("duplicate-key", message, item.at, item.key)
+
+
+def _readable_key(fields: Gathered) -> str:
+    """Join a name, a year and a word of the title, as in `knuth1984literate`."""
+    names = fields.get("author") or fields.get("editor")
+    name = _in_ascii(family_name(names[0])) if names else ""
+    year = _YEAR.search(" ".join(fields.get("date", ())))
+    words = _WORD.findall(strip_tags(" ".join(fields.get("title", ()))).lower())
+    telling = (word for word in words if len(word) > 2 and word not in _SMALL_WORDS)
+    word = _in_ascii(next(telling, "".join(words[:1])))
+    return f"{name}{year[0] if year else ''}{word}" if name or word else ""
+
+
+def _fingerprint(item: Item, fields: Gathered) -> str:
+    facts = [line for name in _IDENTIFYING_FIELDS for line in fields.get(name, ())]
+    text = "\n".join(facts if item.key else sorted(item.fields.values()))
+    return f"{crc32(text.encode(errors='replace')):08x}"[:4]
+
+
+def _in_ascii(text: str) -> str:
+    text = text.lower()[: 2 * _LONGEST_WORD]
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text).translate(_PLAIN_LETTERS)
+        if any(char.isalpha() and not char.isascii() for char in text):
+            text = _romanizer()(unicodedata.normalize("NFC", text)).lower()
+    return _NOT_IN_KEYS.sub("", text)[:_LONGEST_WORD]
+
+
+@cache
+def _romanizer() -> Callable[[str], str]:
+    from icu import Transliterator
+
+    romanize: Callable[[str], str]
+    romanize = Transliterator.createInstance("Any-Latin; Latin-ASCII").transliterate
+    return romanize

@@ -1,0 +1,109 @@
+"""Rules that a table cannot state: one field of an export may hold several things, or half of one.
+
+Besides biblatex's fields, a table may fill `identifier`, `containerid`, `lastpage`, `accession`
+and `database`, which are taken out again here.
+"""
+
+import re
+from collections.abc import Set
+
+from biberstream.stages.parse.exports.languages import find_languages
+from biberstream.stages.parse.exports.vocabulary import Gathered
+
+_DOI = re.compile(r"\b10\.\d{4,9}/\S+")
+_STANDARD_NUMBER = re.compile(
+    r"""(?<![\w-]) (?: (?P<isbn> (?:97[89][- ]?)? (?:\d[- ]?){9} [\dX] )
+                     | (?P<issn> \d{4} -? \d{3} [\dX] ) ) (?![\w-])""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_LABELLED = re.compile(r"(ISBN|ISSN|DOI):? (.+)")
+_NUMBERED_TYPES = ("report", "patent", "standard", "legislation")
+_WHOLE_WORKS = ("book", "collection", "thesis")
+_ROLES = {"editora": "collaborator", "namea": "serieseditor", "nameb": "reviewedauthor"}
+_STATES = {"in press": "inpress", "forthcoming": "forthcoming", "submitted": "submitted"}
+_NO_DATE = ("n.d.", "nd", "no date", "s.d.", "o.j.", "o. j.")
+
+
+def sort_identifiers(fields: Gathered, entry_type: str) -> None:
+    """Tell ISBNs, ISSNs and DOIs apart. biblatex holds one of each, so the first is kept."""
+    usual = "issn" if entry_type in ("article", "periodical") else "isbn"
+    for text in fields.pop("identifier", []) + fields.pop("containerid", []):
+        labelled = _LABELLED.fullmatch(text)
+        kind, text = (labelled[1].lower(), labelled[2]) if labelled else (usual, text)
+        numbers = [] if kind == "doi" else list(_STANDARD_NUMBER.finditer(text))
+        for number in numbers:
+            fields.setdefault(number.lastgroup or kind, [number[0]])
+        if not numbers:
+            is_own_number = entry_type in _NUMBERED_TYPES and not labelled
+            fields.setdefault("number" if is_own_number else kind, [text])
+
+
+def find_doi(fields: Gathered) -> None:
+    """Give the DOI bare. Publishers also put it where the type of the work belongs."""
+    kinds, written = fields.get("type", []), fields.get("doi", [])
+    doi = _DOI.search(" ".join(written + kinds))
+    fields["doi"] = [doi[0]] if doi else written[:1]
+    fields["type"] = [kind for kind in kinds if not (_DOI.search(kind) or kind.startswith("doi:"))]
+
+
+def find_eprint(fields: Gathered) -> None:
+    accession, database = fields.pop("accession", None), fields.pop("database", [])
+    if accession and "".join(database[:1]).lower() in ("pubmed", "medline"):
+        fields |= {"eprint": accession[:1], "eprinttype": ["pubmed"]}
+
+
+def join_pages(fields: Gathered, entry_type: str) -> None:
+    firsts, lasts = fields.pop("pages", []), fields.pop("lastpage", [])
+    if entry_type in _WHOLE_WORKS and not lasts and "".join(firsts).isdecimal():
+        fields.setdefault("pagetotal", firsts)
+        return
+    spans = [
+        first if first == last or "-" in first else f"{first}--{last}"
+        for first, last in zip(firsts, lasts, strict=False)
+    ]
+    if pages := spans + firsts[len(spans) :] or lasts:
+        fields["pages"] = [", ".join(pages)]
+
+
+def choose_links(fields: Gathered) -> None:
+    """Keep the first address that a browser could open."""
+    # EndNote has addresses of its own, such as `<Go to ISI>://000200148800007`.
+    links = [link for link in fields.pop("url", []) if not link.startswith("<Go to")]
+    if links:
+        link = re.split(r";\s*(?=https?://)", links[0])[0]
+        link = link.replace("{", "%7B").replace("}", "%7D")
+        fields["url"] = ["https:" + link if link.startswith("//") else link]
+
+
+def name_roles(fields: Gathered) -> None:
+    for name, role in _ROLES.items():
+        if name in fields:
+            fields[name + "type"] = [role]
+
+
+def find_state(fields: Gathered) -> None:
+    """Take words such as `in press` out of the date."""
+    dates = []
+    for text in fields.pop("date", []):
+        if state := _STATES.get(text.lower()):
+            fields["pubstate"] = [state]
+        elif text.strip("/") and text.lower() not in _NO_DATE:
+            dates.append(text)
+    fields["date"] = dates
+
+
+def name_languages(fields: Gathered) -> None:
+    if languages := find_languages(" ".join(fields.get("language", ()))):
+        fields["language"] = languages
+        fields["langid"] = languages[:1]
+
+
+def refine_type(entry_type: str, fields: Set[str]) -> str:
+    """Make the distinctions that biblatex makes and reference managers do not."""
+    if entry_type == "book" and "editor" in fields and "author" not in fields:
+        return "collection"
+    if entry_type == "incollection" and "bookauthor" in fields:
+        return "inbook"
+    if entry_type == "proceedings" and "author" in fields:
+        return "inproceedings"
+    return entry_type

@@ -1,0 +1,147 @@
+"""From a format's own types and fields to biblatex's. What a source map has put there prevails."""
+
+from typing import TYPE_CHECKING
+
+from biberstream.stages.parse.exports import tidying
+from biberstream.stages.parse.exports.item import Item
+from biberstream.stages.parse.exports.names import mend_initials, to_bibtex_name
+from biberstream.stages.parse.exports.text import TexWriter
+from biberstream.stages.parse.exports.vocabulary import Gathered, Vocabulary
+from biberstream.stream.model.records import Draft
+from biberstream.stream.model.values.loose_dates import best_date
+from biberstream.stream.model.values.value import Value
+from biberstream.stream.settings.name_reader import NameReader
+from biberstream.stream.text.tex.tags import strip_tags
+from biberstream.stream.text.tex.text import escape_plain
+
+if TYPE_CHECKING:
+    from biberstream.stream.settings import Settings
+
+
+class Translator:
+    def __init__(self, vocabulary: Vocabulary, settings: "Settings") -> None:
+        self.vocabulary = vocabulary
+        self._model = settings.model
+        self._options = settings.options
+        self._dialect = settings.dialect
+        self._name_reader = NameReader(settings)
+
+    def translate(self, draft: Draft, item: Item) -> tuple[str, dict[str, Value]]:
+        entry_type = self._type(draft.type, item)
+        layout = self._layout(draft, item)
+        own, mapped = self._divide(draft, item)
+        fields = self.vocabulary.gather(layout, own)
+        self._tidy(layout, fields, mapped)
+        if not self._dialect.refines_exports:
+            if self.vocabulary.type_for(draft.type) == "incollection":
+                entry_type = "inbook"
+        elif draft.type == item.type:
+            entry_type = tidying.refine_type(entry_type, fields.keys() | mapped.keys())
+            if subtype := self.vocabulary.subtypes.get(item.type):
+                fields["entrysubtype"] = [subtype]
+        if item.aliases and draft.key == item.key:
+            fields["ids"] = item.aliases
+        writer = TexWriter(item.fields.values(), draft.fields.values())
+        return entry_type, {
+            name: self._value(name, lines, writer, item)
+            for name, lines in (fields | mapped).items()
+            if lines
+        }
+
+    def foresees(self, field: str, draft: Draft, item: Item) -> bool:
+        """Whether maps are to count a field as present because translation will fill it."""
+        return self._dialect.maps_see_translation and field in self.vocabulary.gather(
+            self._layout(draft, item), draft.fields
+        )
+
+    def _layout(self, draft: Draft, item: Item) -> str:
+        """Give the type that says what the fields mean.
+
+        A journal is still a journal when a map has made a `review` of its article, but a map that
+        gives another of the format's own types corrects the record.
+        """
+        original = self.vocabulary.type_for(item.type) or "misc"
+        if draft.type in self._model.types:
+            return draft.type if original == "misc" else original
+        return self.vocabulary.type_for(draft.type) or original
+
+    def _type(self, name: str, item: Item) -> str:
+        is_known = name in self._model.types
+        if is_known and name != item.type:
+            return name
+        if translated := self.vocabulary.type_for(name):
+            return translated if translated in self._model.types else "misc"
+        return name if is_known or name != item.type else "misc"
+
+    def _divide(self, draft: Draft, item: Item) -> tuple[dict[str, str], Gathered]:
+        """Give the fields that are still the format's, and those that a map has made biblatex's."""
+        own, mapped = {}, {}
+        for name, text in draft.fields.items():
+            # biblatex 2's maps for EndNote have targets such as `titles/subtitle`.
+            target = name if name in item.fields else name.rpartition("/")[2]
+            field = target.partition(self._options.annotation_marker)[0]
+            if field in self._model.fields and item.fields.get(name) != text:
+                mapped[target] = [line for line in text.split("\n") if line]
+            else:
+                own[name] = text
+        return own, mapped
+
+    def _tidy(self, entry_type: str, fields: Gathered, mapped: Gathered) -> None:
+        if not self._dialect.imports_container_identifiers:
+            fields.pop("containerid", None)
+        tidying.sort_identifiers(fields, entry_type)
+        tidying.find_doi(fields)
+        tidying.find_eprint(fields)
+        tidying.join_pages(fields, entry_type)
+        tidying.choose_links(fields)
+        tidying.name_roles(fields)
+        tidying.find_state(fields)
+        if "year" in mapped:
+            fields.pop("date", None)
+        if self._dialect.refines_exports:
+            tidying.name_languages(fields)
+        else:
+            fields.pop("annotation", None)
+        if not (self._dialect.refines_exports and (fields.get("url") or mapped.get("url"))):
+            fields.pop("urldate", None)
+
+    def _value(self, name: str, lines: list[str], writer: TexWriter, item: Item) -> Value:
+        spec = self._model.fields.get(name)
+        if spec is None:
+            return " ".join(lines)
+        if spec.datatype == "name":
+            return self._names(lines, writer)
+        if spec.datatype == "date":
+            return self._date(name, lines, item)
+        if spec.datatype == "range":
+            return ", ".join(writer.write(strip_tags(line)) for line in lines)
+        is_literal = spec.datatype not in ("verbatim", "uri", "entrykey", "option")
+        if spec.is_list:
+            items = writer.split(lines, f" {self._options.listsep} ")
+            return tuple(map(writer.write, items) if is_literal else items)
+        if spec.datatype == "keyword":
+            words = dict.fromkeys(map(writer.write, writer.split(lines, ",")))
+            return tuple(f"{{{word}}}" if "," in word else word for word in words)
+        if not is_literal:
+            return ("," if spec.separated else ";").join(lines)
+        return (" " if name == "abstract" else "; ").join(map(writer.write, dict.fromkeys(lines)))
+
+    def _names(self, lines: list[str], writer: TexWriter) -> Value:
+        separator = f" {self._options.namesep} "
+        text = separator.join(
+            to_bibtex_name(name, writer.write, self._options, self._dialect.refines_exports)
+            for name in writer.split(lines, separator)
+        )
+        if "\\" in text or "}" in text:
+            return mend_initials(self._name_reader.read(text)[0])
+        return text
+
+    def _date(self, name: str, lines: list[str], item: Item) -> str:
+        """Give what is no date as it is, so that it is reported like any other bad date."""
+        seasons = self._dialect.refines_exports
+        # A map may have moved a month and day here, and left their year behind.
+        return (
+            best_date(lines, seasons=seasons)
+            or best_date(lines + self.vocabulary.gather_item(item).get(name, []), seasons=seasons)
+            or escape_plain(lines[0])
+        )

@@ -1,0 +1,252 @@
+"""Give the text of a draft its meaning under the data model: from a record to a typed entry."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
+from biberstream.stream.model.entry import Entry, XDataReference
+from biberstream.stream.model.records import Draft
+from biberstream.stream.model.values.annotations import Annotation, parse_annotations
+from biberstream.stream.model.values.dates import MONTH_MACROS, Date, DateError, parse_date
+from biberstream.stream.model.values.isbn import convert_isbn, is_valid_isbn
+from biberstream.stream.model.values.names import NameList
+from biberstream.stream.model.values.numbers import leading_integer, parse_natural
+from biberstream.stream.model.values.ranges import Range, parse_range, split_ranges
+from biberstream.stream.model.values.value import Value
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.model import FieldSpec
+from biberstream.stream.settings.name_reader import NameReader, list_separator, strip_outer_braces
+from biberstream.stream.text.locales import language_name
+from biberstream.stream.text.patterns.standard import splitter
+from biberstream.stream.text.tex.text import split_outside_braces
+
+_Reader = Callable[[Entry, str, str], Value | None]
+
+
+class Interpreter:
+    """Types fields under one run's settings."""
+
+    def __init__(self, settings: Settings, report: Reporter) -> None:
+        self._settings = settings
+        self._options = options = settings.options
+        self._report = report
+        self._names = NameReader(settings)
+        self._list_separator = list_separator(options.listsep)
+        self._split_values = splitter(options.xsvsep)
+        self._reference_start = (options.xdatamarker + options.xnamesep).lower()
+        readers = {name: self._reader_for(spec) for name, spec in settings.model.fields.items()}
+        self._readers = {name: reader for name, reader in readers.items() if reader}
+        self._dates = frozenset(prefix + "date" for prefix in settings.model.date_prefixes)
+        self._plain = frozenset(readers.keys() - self._readers - self._dates)
+
+    def entry(self, draft: Draft) -> Entry:
+        entry_type, values = draft.translate()
+        entry = Entry(draft.key, entry_type.casefold(), record=draft.record, raw_tex=draft.is_tex)
+        self.assign(entry, values)
+        return entry
+
+    def adopt(self, entry: Entry) -> Entry:
+        """Type the fields of an entry that a script has made."""
+        if entry.reader:
+            return entry
+        adopted = entry.copy(fields={}, type=entry.type.casefold(), reader=self)
+        return adopted.replace(**entry.fields) if not entry.dates else entry.copy(reader=self)
+
+    def assign(self, entry: Entry, values: Mapping[str, Value]) -> None:
+        """Set fields of an entry from text, or from values that are typed already."""
+        entry.reader = self
+        fields, plain, equals = entry.fields, self._plain, self._options.xnamesep
+        for name, value in values.items():
+            if not isinstance(value, str):
+                self._assign_typed(entry, name, value)
+            elif name in plain:
+                if value:
+                    fields[name] = value
+                    if equals in value:
+                        self._note_reference(entry, name, value)
+            elif reader := self._readers.get(name):
+                if value and (typed := reader(entry, name, value)) is not None:
+                    fields[name] = typed
+            elif name not in self._dates:
+                self._assign_unknown(entry, name, value)
+        # Dates come last: they prevail over `year` and `month`, wherever those stand.
+        if not self._dates.isdisjoint(values):
+            for name, value in values.items():
+                if name in self._dates and value:
+                    self._assign_date(entry, name, str(value))
+        if "options" in values:
+            entry.options = self._settings.style.read_entry_options(entry.strings("options"))
+
+    def _reader_for(self, spec: FieldSpec) -> _Reader | None:
+        """Give None for a field whose text is its value."""
+        if spec.datatype == "name":
+            return self._read_names
+        if spec.is_list:
+            return self._read_list
+        if spec.separated:
+            return self._read_separated
+        if spec.datatype == "range":
+            return self._read_ranges
+        special: dict[str, _Reader] = {
+            "year": self._read_year,
+            "month": self._read_month,
+            "isbn": self._read_isbn,
+            "langid": self._read_language,
+        }
+        return special.get(spec.name)
+
+    def _assign_typed(self, entry: Entry, name: str, value: Value) -> None:
+        if annotations := [item for item in value if isinstance(item, Annotation)]:
+            entry.annotate(*annotations)
+        elif name not in self._settings.model.fields:
+            entry.dropped += (name,)
+        elif self._settings.model.fields[name].datatype == "name" and isinstance(value, tuple):
+            self.assign(entry, {name: f" {self._options.namesep} ".join(map(str, value))})
+        elif value:
+            entry.fields[name] = value
+            if not self._settings.model.fields[name].separated:
+                for position, item in enumerate(value):
+                    self._note_reference(entry, name, str(item), position)
+
+    def _assign_unknown(self, entry: Entry, name: str, text: str) -> None:
+        field, marker, rest = name.rpartition(self._options.annotation_marker)
+        label = rest.removeprefix(self._options.named_annotation_marker)
+        if marker and field in self._settings.model.fields and (not rest or label != rest):
+            entry.annotate(*parse_annotations(text, field, label or "default"))
+        else:
+            entry.dropped += (name,)
+
+    def _note_reference(self, entry: Entry, field: str, text: str, position: int = 0) -> bool:
+        """If the text refers to an XDATA field, leave a note for the stage that resolves it."""
+        start = self._reference_start
+        if text[: len(start)].lower() != start or len(text.split()) > 1:
+            return False
+        key, *rest = text[len(start) :].split(self._options.xdatasep)
+        if not key or not rest or not rest[0] or not all(map(str.isdecimal, rest[1:])) or rest[2:]:
+            message = (
+                f"{entry.type} entry '{entry.key}' has XDATA reference from field '{field}' "
+                "that contains no source field"
+            )
+            entry.warn(self._report, "broken-xdata", message, field)
+            return False
+        item = int(rest[1]) if rest[1:] else None
+        entry.references += (XDataReference(field, position, key, rest[0], item),)
+        return True
+
+    def _read_names(self, entry: Entry, field: str, text: str) -> NameList | None:
+        names, problems = self._names.read(text)
+        for problem in problems:
+            message = f"Field '{field}' of entry '{entry.key}' has {problem.message}"
+            self._tell(entry, "bad-name", message, field, problem.level)
+        if self._options.xnamesep in text:
+            for position, name in enumerate(names):
+                if name.xdata:
+                    self._note_reference(entry, field, name.xdata, position)
+        return names if names.names else None
+
+    def _read_list(self, entry: Entry, field: str, text: str) -> tuple[str, ...] | None:
+        pieces = filter(None, map(str.strip, split_outside_braces(text, self._list_separator)))
+        if "{" in text and self._settings.model.fields[field].datatype != "uri":
+            by_counting = self._settings.dialect.counts_outer_braces
+            items = tuple(strip_outer_braces(p, by_counting=by_counting)[0] for p in pieces)
+        else:
+            items = tuple(pieces)
+        if self._options.xnamesep in text:
+            for position, item in enumerate(items):
+                self._note_reference(entry, field, item, position)
+        return items or None
+
+    def _read_separated(self, entry: Entry, field: str, text: str) -> tuple[str, ...]:
+        return tuple(self._split_values(text))
+
+    def _read_ranges(self, entry: Entry, field: str, text: str) -> tuple[Range, ...] | None:
+        if self._options.xnamesep in text and self._note_reference(entry, field, text):
+            return (Range(text),)
+        ranges = []
+        for piece in split_ranges(text):
+            parsed = parse_range(piece)
+            if parsed is None or parsed.start == "0":
+                message = (
+                    f"Range field '{field}' in entry '{entry.key}' is malformed, "
+                    "falling back to literal"
+                )
+                entry.warn(self._report, "bad-range", message, field)
+                parsed = Range(piece)
+            ranges.append(parsed)
+        return tuple(ranges) or None
+
+    def _read_year(self, entry: Entry, field: str, text: str) -> str:
+        if parse_natural(text) is None and not self._note_reference(entry, field, text):
+            message = (
+                f"legacy {field} field '{text}' in entry '{entry.key}' is not an integer - "
+                "this will probably not sort properly."
+            )
+            self._tell(entry, "bad-" + field, message, field)
+        return text
+
+    def _read_month(self, entry: Entry, field: str, text: str) -> str:
+        start = text.lstrip()[:3].lower()
+        if start in MONTH_MACROS:
+            return str(MONTH_MACROS.index(start) + 1)
+        return self._read_year(entry, field, text)
+
+    def _read_isbn(self, entry: Entry, field: str, text: str) -> str:
+        options = self._options
+        if self._note_reference(entry, field, text):
+            return text
+        if not is_valid_isbn(text):
+            self._tell(entry, "bad-isbn", f"ISBN '{text}' in entry '{entry.key}' is invalid", field)
+        elif options.isbn10 or options.isbn13 or options.isbn_normalise:
+            length = 13 if options.isbn13 else 10 if options.isbn10 else None
+            return convert_isbn(text, length=length, hyphenate=options.isbn_normalise)
+        return text
+
+    def _read_language(self, entry: Entry, field: str, text: str) -> str:
+        return text if self._note_reference(entry, field, text) else language_name(text)
+
+    def _assign_date(self, entry: Entry, field: str, text: str) -> None:
+        try:
+            date = parse_date(text)
+        except DateError as error:
+            message = (
+                f"{entry.type} entry '{entry.key}' ({entry.file}): Invalid format '{text}' "
+                f"of {'end ' if error.sound else ''}date field '{field}' - ignoring"
+            )
+            entry.warn(self._report, "bad-date", message, field)
+            if error.sound is None:
+                return
+            date = error.sound
+        self.assign_date(entry, field.removesuffix("date"), date)
+
+    def assign_date(self, entry: Entry, prefix: str, date: Date) -> None:
+        style = self._settings.style.everywhere
+        if style.get("julian"):
+            first_day = _gregorian_start(style["gregorianstart"])
+            start, end = (end and end.in_julian_before(first_day) for end in date[:2])
+            date = date._replace(start=start, end=end)
+        if not prefix and date.start:
+            for part, number in (("year", date.start.year), ("month", date.start.month)):
+                legacy = entry.text(part)
+                if legacy not in ("", "0") and number and leading_integer(legacy) != number:
+                    message = (
+                        f"Overwriting field '{part}' with {part} value from field 'date' "
+                        f"for entry '{entry.key}'"
+                    )
+                    entry.warn(self._report, "date-conflict", message, part)
+        entry.dates[prefix] = date
+        entry.fields.update(date.parts(prefix, self._settings.dialect.division_field))
+
+    def _tell(
+        self, entry: Entry, rule: str, message: str, field: str, level: Level = Level.WARN
+    ) -> None:
+        """Report in the log alone: biber does not pass these on to LaTeX."""
+        self._report.add(Diagnostic(level, rule, message, entry.locate(field), entry.key))
+
+
+def _gregorian_start(text: str) -> tuple[int, int, int]:
+    try:
+        year, month, day = map(int, re.findall(r"\d+", text))
+    except ValueError:
+        message = f"The option 'gregorianstart' must be a day such as 1582-10-15, not '{text}'"
+        raise BiberstreamError("bad-setting", message) from None
+    return year, month, day

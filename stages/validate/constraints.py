@@ -1,0 +1,139 @@
+"""Find where an entry breaks the constraints of the data model."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+
+from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.values.isbn import isbn_digits
+from biberstream.stream.model.values.numbers import parse_decimal, parse_natural
+from biberstream.stream.settings.model import Conditional, DataModel, DataRule, Mandatory
+from biberstream.stream.text.patterns import Pattern
+
+Finding = tuple[str, str, str | None]
+"""A rule, a message and the field concerned."""
+
+_TIMEZONE = re.compile(r"Z|[+-]\d\d(?:\\bibtzminsep\s)?(?:\d\d)?")
+
+
+class Validator:
+    def __init__(self, model: DataModel) -> None:
+        self._model = model
+        self._pattern_of = cache(lambda rule: Pattern(rule.pattern or "", at=rule.at))
+
+    def findings(self, entry: Entry) -> Iterator[Finding]:
+        """The fields that cannot stay are removed from the entry on the way."""
+        for field in entry.dropped:
+            yield "unknown-field", f"Field '{field}' invalid in data model - ignoring", field
+        if entry.role is Role.SUPPORT:
+            return
+        if entry.type not in self._model.types:
+            yield "unknown-type", f"Invalid entry type '{entry.type}' - defaulting to 'misc'", None
+            entry.type = "misc"
+        # These two may hold any field.
+        if entry.type not in ("xdata", "set"):
+            for field in sorted(entry.fields.keys() - self._model.fields_for(entry.type)):
+                if not field.endswith(("yeardivision", "season")):
+                    message = f"Invalid field '{field}' for entrytype '{entry.type}'"
+                    yield "misplaced-field", message, field
+        constraints = self._model.constraints_for(entry.type)
+        for constraint in constraints:
+            if isinstance(constraint, Mandatory):
+                yield from _check_mandatory(entry, constraint)
+        for constraint in constraints:
+            if isinstance(constraint, Conditional):
+                yield from _check_conditional(entry, constraint)
+        yield from self._check_datatypes(entry)
+        for constraint in constraints:
+            if isinstance(constraint, DataRule):
+                for field in constraint.fields:
+                    yield from self._check_data(entry, field, constraint)
+
+    def _check_datatypes(self, entry: Entry) -> Iterator[Finding]:
+        for field, value in sorted(entry.fields.items()):
+            spec = self._model.fields.get(field)
+            if (
+                not spec
+                or spec.datatype not in ("integer", "datepart")
+                or not isinstance(value, str)
+            ):
+                continue
+            if not (_is_number_or_part(field, value) or (spec.may_be_empty and not value)):
+                message = f"Invalid value of field '{field}' must be datatype '{spec.datatype}'"
+                yield "bad-value", message + " - ignoring field", field
+                del entry.fields[field]
+
+    def _check_data(self, entry: Entry, field: str, rule: DataRule) -> Iterator[Finding]:
+        for value in filter(None, entry.strings(field) or [entry.text(field)]):
+            if rule.datatype in ("isbn", "issn", "ismn"):
+                if not is_identifier(rule.datatype, value):
+                    message = f"Invalid {rule.datatype.upper()} in value of field '{field}'"
+                    yield "bad-" + rule.datatype, message, field
+            elif rule.datatype == "pattern":
+                if not self._pattern_of(rule).matches(value):
+                    yield (
+                        "bad-value",
+                        f"Invalid value (pattern match fails) for field '{field}'",
+                        field,
+                    )
+            elif bound := _broken_bound(parse_decimal(value) or 0, rule):
+                message = f"Invalid value of field '{field}' must be '{bound}' - ignoring field"
+                yield "bad-value", message, field
+                entry.fields.pop(field, None)
+
+
+def _check_mandatory(entry: Entry, constraint: Mandatory) -> Iterator[Finding]:
+    names = ", ".join(constraint.fields)
+    present = [field for field in constraint.fields if field in entry.fields]
+    if not present:
+        what = f"- one of '{names}' must be defined" if constraint.is_choice else f"'{names}'"
+        yield "missing-field", f"Missing mandatory field {what}", constraint.fields[0]
+    elif constraint.exclusive:
+        for field in present[1:]:
+            message = f"Mandatory fields - only one of '{names}' must be defined"
+            yield "conflicting-fields", f"{message} - ignoring field '{field}'", field
+            del entry.fields[field]
+
+
+def _check_conditional(entry: Entry, constraint: Conditional) -> Iterator[Finding]:
+    def holds(quantity: str, fields: tuple[str, ...]) -> bool:
+        found = [field in entry.fields for field in fields]
+        return {"all": all(found), "none": not any(found)}.get(quantity, any(found))
+
+    if_quantity, if_fields, quantity, fields = constraint
+    if not holds(if_quantity, if_fields) or holds(quantity, fields):
+        return
+    banned = [field for field in fields if field in entry.fields] if quantity == "none" else []
+    message = (
+        f"Constraint violation - {quantity} of fields ({', '.join(banned or fields)}) must exist "
+        f"when {if_quantity} of fields ({', '.join(if_fields)}) exist"
+    )
+    yield "conflicting-fields", message + (". Ignoring them." if banned else ""), None
+    for field in banned:
+        del entry.fields[field]
+
+
+def _is_number_or_part(field: str, text: str) -> bool:
+    if field.endswith("timezone"):
+        return bool(_TIMEZONE.fullmatch(text))
+    if field.endswith(("yeardivision", "season")):
+        return True
+    return parse_natural(text.removeprefix("-")) is not None
+
+
+def is_identifier(kind: str, text: str) -> bool:
+    if kind == "isbn":
+        # A wrong check digit was reported when the field was read.
+        return isbn_digits(text) is not None
+    from stdnum import ismn, issn
+
+    digits = re.sub(r"[^0-9XM]" if kind == "ismn" else r"[^0-9X]", "", text.upper())
+    return bool((ismn if kind == "ismn" else issn).is_valid(digits))
+
+
+def _broken_bound(number: float, rule: DataRule) -> str | None:
+    if rule.minimum and number < rule.minimum:
+        return f">={rule.minimum}"
+    if rule.maximum and number > rule.maximum:
+        return f"<={rule.maximum}"
+    return None

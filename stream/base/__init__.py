@@ -1,0 +1,1 @@
+"""What any part may use, and what knows nothing of bibliographies: messages, limits, files."""

@@ -1,0 +1,234 @@
+"""Writing files: an output, which can be made again, and a user's own file, which cannot."""
+
+# Paths are logged as they were spelled, and pathlib would respell them.
+
+import errno
+import os
+import signal
+import stat
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from io import FileIO
+
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
+
+STANDARD_OUTPUT = "-"
+_BUFFER_BYTES = 256 * 1024
+# These names stand for an open descriptor, even when it leads to a regular file.
+_DESCRIPTOR_PREFIXES = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+# What Windows answers while an editor, a viewer or a virus scanner has the file open.
+_IN_USE = (5, 32, 33)
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+
+
+def write_atomically(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> None:
+    """Write a file so that, whatever happens, it is either the old one or the whole new one.
+
+    A link is followed, and an existing file keeps its mode. Devices and pipes cannot be
+    replaced, so they are written to directly; `-` is standard output.
+    """
+    name = os.fspath(path)
+    # With the content ready first, the temporary file is brief, and so is the wait of a signal.
+    content = list(chunks)
+    with _failing_clearly(name):
+        if name == STANDARD_OUTPUT:
+            _write_standard_output(content)
+        elif _is_replaceable(name):
+            with _stop_signals_deferred():
+                _replace_output(os.path.realpath(name), content)
+        else:
+            with open(name, "ab") as device:
+                device.writelines(content)
+
+
+def save_over(path: str, old: bytes, new: bytes) -> None:
+    """Change the content of a user's file, and nothing else about it, if it still holds `old`.
+
+    The change outlasts a power cut. That takes a wait for the disk, which no output is worth.
+    """
+    target = os.path.realpath(path)
+
+    def check_unchanged() -> None:
+        with open(target, "rb") as file:
+            if file.read(len(old) + 1) != old:
+                message = f"'{path}' is left as it is: it was changed meanwhile; run this again"
+                raise BiberstreamError("changed-meanwhile", message, Location(path))
+
+    def rename(twin: str) -> None:
+        check_unchanged()
+        os.replace(twin, target)
+
+    with _failing_clearly(path), _stop_signals_deferred():
+        _check_writable(target)
+        with _temporary_beside(target) as twin:
+            _write_durably(twin, new)
+            if _make_alike(twin, target):
+                _patiently(partial(rename, twin))
+                return
+        _overwrite(target, old, new, check_unchanged)
+
+
+@contextmanager
+def _failing_clearly(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or str(error)
+        if _is_in_use(error):
+            reason = f"{reason.rstrip('.')}; if another program has it open, close it there"
+        raise BiberstreamError("cannot-write", f"Cannot write '{name}': {reason}") from error
+
+
+def _write_standard_output(content: list[bytes]) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.writelines(content)
+    sys.stdout.buffer.flush()
+
+
+def _is_replaceable(path: str) -> bool:
+    if path.startswith(_DESCRIPTOR_PREFIXES):
+        return False
+    try:
+        return stat.S_ISREG(os.stat(path).st_mode)
+    except FileNotFoundError:
+        return True
+
+
+@contextmanager
+def _stop_signals_deferred() -> Iterator[None]:
+    """A process that is told to stop would otherwise leave its temporary file behind."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM, signal.SIGHUP))
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _replace_output(target: str, content: list[bytes]) -> None:
+    mode = None
+    with suppress(FileNotFoundError):
+        mode = stat.S_IMODE(_check_writable(target).st_mode)
+    with _temporary_beside(target) as temporary:
+        with open(temporary, "xb", buffering=_BUFFER_BYTES) as file:
+            if mode is not None:
+                with suppress(OSError):  # Some file systems have no modes.
+                    os.chmod(temporary, mode)
+            file.writelines(content)
+        _patiently(partial(os.replace, temporary, target))
+
+
+def _check_writable(target: str) -> os.stat_result:
+    """A rename would get round the protection that the user gave the file."""
+    status = os.stat(target)
+    if not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    return status
+
+
+@contextmanager
+def _temporary_beside(target: str) -> Iterator[str]:
+    temporary = _unused_name(target, "tmp")
+    try:
+        yield temporary
+    finally:
+        with suppress(OSError):
+            os.unlink(temporary)
+
+
+def _unused_name(beside: str, extension: str) -> str:
+    return os.path.join(os.path.dirname(beside), f".biberstream-{os.urandom(8).hex()}.{extension}")
+
+
+def _patiently(attempt: Callable[[], None]) -> None:
+    for pause in _PAUSES:
+        try:
+            return attempt()
+        except OSError as error:
+            if not _is_in_use(error):
+                raise
+        time.sleep(pause)
+    return attempt()
+
+
+def _is_in_use(error: Exception) -> bool:
+    return getattr(error, "winerror", None) in _IN_USE
+
+
+def _write_durably(path: str, data: bytes) -> None:
+    """Make a new file that nobody else can read."""
+    with open(path, "xb", buffering=0, opener=partial(os.open, mode=0o600)) as file:
+        _fill(file, data)
+
+
+def _fill(file: FileIO, data: bytes) -> None:
+    file.seek(0)
+    rest = memoryview(data)
+    while rest:
+        rest = rest[file.write(rest) :]
+    file.truncate()
+    os.fsync(file.fileno())
+
+
+def _make_alike(twin: str, target: str) -> bool:
+    """Give a new file all that another has besides content. Say whether it can take its place."""
+    status = os.stat(target)
+    if status.st_nlink > 1:
+        return False
+    if sys.platform == "win32":
+        return True  # A file takes its permissions from its folder.
+    if sys.platform != "linux":
+        return False  # Python can read extended attributes, such as Finder's tags, nowhere else.
+    try:
+        os.chown(twin, status.st_uid, status.st_gid)
+        attributes = _extended_attributes(target)
+        for name, value in attributes.items() - _extended_attributes(twin).items():
+            os.setxattr(twin, name, value)
+        os.chmod(twin, stat.S_IMODE(status.st_mode))
+        # The folder may have handed down an access list that the old file does not have.
+        return _extended_attributes(twin) == attributes
+    except OSError:
+        return False
+
+
+if sys.platform == "linux":
+
+    def _extended_attributes(path: str) -> dict[str, bytes]:
+        try:
+            return {name: os.getxattr(path, name) for name in os.listxattr(path)}
+        except OSError as error:
+            if error.errno != errno.ENOTSUP:
+                raise
+            return {}
+
+
+def _overwrite(target: str, old: bytes, new: bytes, check_unchanged: Callable[[], None]) -> None:
+    """Write into the file itself. That is not one step, so a copy stands by until it is done."""
+    copy = _unused_name(target, "bak")
+    is_whole = True
+    try:
+        _write_durably(copy, old)
+        with open(target, "r+b", buffering=0) as file:
+            check_unchanged()
+            is_whole = False
+            try:
+                _fill(file, new)
+            except OSError:
+                _fill(file, old)
+                is_whole = True
+                raise
+            is_whole = True
+    except OSError as error:
+        if is_whole:
+            raise
+        raise OSError(error.errno, f"{error.strerror}; what it held is in '{copy}'") from error
+    finally:
+        if is_whole:
+            with suppress(OSError):
+                os.unlink(copy)

@@ -1,0 +1,253 @@
+"""The typed entry: made once from a record, and then passed from stage to stage."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from enum import Enum
+from typing import Any, NamedTuple, NoReturn, Protocol
+
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.model.records import Record
+from biberstream.stream.model.values.annotations import Annotation
+from biberstream.stream.model.values.dates import DATE_PARTS, Date, date_from_parts
+from biberstream.stream.model.values.names import Name, NameList
+from biberstream.stream.model.values.ranges import Range
+from biberstream.stream.model.values.value import Value
+
+
+class Role(Enum):
+    """Why an entry is in its section."""
+
+    CITED = "cited"
+    NOCITED = "nocited"
+    SET_MEMBER = "set member"
+    RELATED = "related"
+    """The copy of an entry that another names in its `related` field."""
+    CROSSREF_PARENT = "crossref parent"
+    XREF_PARENT = "xref parent"
+    SUPPORT = "support"
+    """Read only to supply data to others. It appears in no list."""
+
+
+class Inherited(NamedTuple):
+    """A field that came from another entry."""
+
+    via: str
+    """`crossref`, `xdata` or `set`."""
+    key: str
+    source: str
+    target: str
+    ignore: tuple[str, ...] = ()
+    """The uniqueness tests, such as `singletitle`, that are not to count the field."""
+
+
+class XDataReference(NamedTuple):
+    """A value such as `xdata=press-location-2`, which stands for a field of an XDATA entry."""
+
+    field: str
+    position: int
+    """The place of the reference in a list, from 0."""
+    key: str
+    source: str
+    item: int | None
+    """The one item wanted, from 1. None means all."""
+
+
+class Labels(NamedTuple):
+    """The fields that stand for an entry in citations."""
+
+    name: str | None = None
+    full_name: str | None = None
+    """As `name`, but never a short form such as `shortauthor`."""
+    title: str | None = None
+    date: str | None = None
+    """What biblatex calls `labeldatesource`: a date's prefix, a field's name or a literal."""
+    date_fields: dict[str, str] | None = None
+    """The field behind `labelyear`, `labelmonth` and their kin."""
+    values: dict[str, str] | None = None
+    """The values of `labeltitle`, `labelyear` and their kin."""
+
+
+class FieldReader(Protocol):
+    def assign(self, entry: "Entry", values: Mapping[str, Value]) -> None: ...
+
+
+_NO_LABELS = Labels()
+_LINK_FIELDS = frozenset({"crossref", "xref", "xdata", "related", "entryset"})
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Entry:
+    """One work, with typed fields.
+
+    Scripts read it like a dictionary, in which a date is one value, and change it with `replace`
+    and `without`. Stages work on the attributes.
+    """
+
+    key: str
+    type: str
+    fields: dict[str, Value] = field(default_factory=dict)
+    """The fields by lower-case name. A date is here in parts: `year`, `urlmonth`, `endday`."""
+    _: KW_ONLY
+    dates: dict[str, Date] = field(default_factory=dict)
+    """The dates that were written whole, by prefix: empty for `date`, `url` for `urldate`."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The biblatex options that are set for this entry alone."""
+    role: Role = Role.CITED
+    record: Record | None = None
+    annotations: tuple[Annotation, ...] = ()
+    references: tuple[XDataReference, ...] = ()
+    """The references to single XDATA fields that are not yet resolved."""
+    inherited: tuple[Inherited, ...] = ()
+    dropped: tuple[str, ...] = ()
+    """The fields of the record that the data model has no place for."""
+    cloned_from: str | None = None
+    labels: Labels = _NO_LABELS
+    warnings: tuple[str, ...] = ()
+    """The warnings that go into the `.bbl`, for LaTeX to repeat."""
+    raw_tex: bool = True
+    """Whether the text is TeX. If not, `#`, `&` and `%` are escaped on output."""
+    reader: FieldReader | None = None
+    """What typed the fields, and will type any that a script sets."""
+
+    def __getitem__(self, name: str) -> Any:
+        """Give text, a `NameList`, a `Date`, or a tuple of text or of `Range`."""
+        value = self.get(name)
+        if value is None:
+            raise KeyError(name)
+        return value
+
+    def __setitem__(self, name: str, value: object) -> NoReturn:
+        raise TypeError(f"An entry is not changed in place: use entry.replace({name}=...)")
+
+    def get(self, name: str, default: Any = None) -> Any:
+        name = name.lower()
+        if name in self.fields or not name.endswith("date"):
+            return self.fields.get(name, default)
+        prefix = name.removesuffix("date")
+        return self.dates.get(prefix) or date_from_parts(self.text, prefix) or default
+
+    def __contains__(self, name: str) -> bool:
+        return self.get(name) is not None
+
+    def __iter__(self) -> Iterator[str]:
+        parts = {prefix + part for prefix in self.dates for part in DATE_PARTS}
+        yield from (name for name in self.fields if name not in parts)
+        yield from (prefix + "date" for prefix in self.dates)
+
+    def keys(self) -> list[str]:
+        return list(self)
+
+    def values(self) -> list[Any]:
+        return [self[name] for name in self]
+
+    def items(self) -> list[tuple[str, Any]]:
+        return [(name, self[name]) for name in self]
+
+    def replace(self, /, **fields: object) -> "Entry":
+        """Give a copy with other fields. Text is read as in a `.bib` file; None removes a field."""
+        entry = self.without(*fields)
+        removed = {name.lower() for name, value in fields.items() if value is None}
+        entry.annotations = tuple(a for a in self.annotations if a.field not in removed)
+        values = {
+            name.lower(): as_value(value) for name, value in fields.items() if value is not None
+        }
+        if entry.reader:
+            entry.reader.assign(entry, values)
+        else:
+            entry.fields.update(values)
+        if "key" in values and "key" not in entry.fields:
+            raise TypeError("An entry's key is not one of its fields: use entry.copy(key=...)")
+        return entry
+
+    def without(self, *names: str) -> "Entry":
+        """Give a copy that lacks some fields."""
+        entry = self.copy()
+        for name in map(str.lower, names):
+            entry.fields.pop(name, None)
+            if name.endswith("date"):
+                entry.drop_date(name.removesuffix("date"))
+            # A date that has lost a part is no longer the one that was written.
+            entry.dates = {p: d for p, d in entry.dates.items() if name not in d.parts(p)}
+            entry.references = tuple(ref for ref in entry.references if ref.field != name)
+            entry.annotations = tuple(a for a in entry.annotations if a.field != name)
+            entry.dropped = tuple(other for other in entry.dropped if other != name)
+            if name == "options":
+                entry.options = {}
+        return entry
+
+    def drop_date(self, prefix: str) -> None:
+        self.dates.pop(prefix, None)
+        for part in DATE_PARTS:
+            self.fields.pop(prefix + part, None)
+
+    @property
+    def is_listed(self) -> bool:
+        return self.role is not Role.SUPPORT
+
+    def text(self, name: str) -> str:
+        """Give a text field, or a derived one such as `labelyear`; failing that, ``""``."""
+        value = self.fields.get(name)
+        if value is None and self.labels.values:
+            value = self.labels.values.get(name)
+        return value if isinstance(value, str) else ""
+
+    def names(self, name: str | None) -> NameList | None:
+        value = self.fields.get(name) if name else None
+        return value if isinstance(value, NameList) else None
+
+    def strings(self, name: str) -> tuple[str, ...]:
+        """Give the items of a list such as `location` or `keywords`, or none."""
+        value = self.fields.get(name)
+        return tuple(map(str, value)) if isinstance(value, tuple) else ()
+
+    def links(self) -> list[str]:
+        """Give the keys of the entries that this one depends on."""
+        keys = [reference.key for reference in self.references] if self.references else []
+        if not _LINK_FIELDS.isdisjoint(self.fields):
+            keys += filter(None, (self.text("xref"), self.text("crossref")))
+            keys += self.strings("xdata") + self.strings("related")
+            keys += self.strings("entryset") if self.type == "set" else ()
+        return keys
+
+    def copy(self, **changes: Any) -> "Entry":
+        """Give an entry that can be changed without affecting this one."""
+        for name in ("fields", "dates", "options"):
+            changes.setdefault(name, dict(getattr(self, name)))
+        return dataclasses.replace(self, **changes)
+
+    def annotate(self, *annotations: Annotation) -> None:
+        """Add annotations, each in place of any that has the same target."""
+        self.annotations = tuple({a.target: a for a in self.annotations + annotations}.values())
+
+    def locate(self, field: str | None = None) -> Location | None:
+        return self.record.locate(field) if self.record else None
+
+    @property
+    def file(self) -> str:
+        """The name of the source that the entry came from."""
+        at = self.locate()
+        return at.file if at else ""
+
+    def warn(self, report: Reporter, rule: str, message: str, field: str | None = None) -> None:
+        """Report a problem both in the log and, through the `.bbl`, in LaTeX's."""
+        self.warnings += (message,)
+        report.warn(rule, message, self.locate(field), self.key)
+
+    def __repr__(self) -> str:
+        return f"Entry({self.key!r}, {self.type!r}, {dict(self.items())!r})"
+
+    def __getstate__(self) -> tuple[None, dict[str, Any]]:
+        # An entry travels to another process without the whole source and settings behind it.
+        state = {slot.name: getattr(self, slot.name) for slot in dataclasses.fields(self)}
+        return None, state | {"record": None, "reader": None}
+
+
+def as_value(value: Any) -> Value:
+    if isinstance(value, Name):
+        return NameList((value,))
+    if isinstance(value, list | tuple) and not isinstance(value, Date | Range):
+        if value and all(isinstance(item, Name) for item in value):
+            return NameList(tuple(value))
+        return tuple(value)
+    return value if isinstance(value, NameList) else str(value)

@@ -1,0 +1,145 @@
+"""Entries before they have meaning: what parsers give and source maps edit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+
+from biberstream.stream.base.diagnostics import Diagnostic, Location, Reporter
+from biberstream.stream.model.plan import Citations
+from biberstream.stream.model.sources import SourceSpec, SourceText
+from biberstream.stream.model.values.value import Value
+
+if TYPE_CHECKING:
+    from biberstream.stream.model.written import Written
+
+
+class Record(ABC):
+    """One entry of a source, found but not yet read: most are never cited."""
+
+    __slots__ = ("aliases", "key", "type")
+
+    key: str
+    type: str
+    """In lower case, and in the vocabulary of the source's own format."""
+    aliases: str
+    """The text of the `ids` field, which must be known before anything is selected."""
+
+    @abstractmethod
+    def read(self, report: Reporter) -> "Draft":
+        """Give a fresh copy of the fields, as composed Unicode with TeX accents decoded."""
+
+    @abstractmethod
+    def locate(self, field: str | None = None) -> Location:
+        """Give the place of a field, or that of the entry if it has no such field."""
+
+    def written(self) -> "Written | None":
+        """Give the record in its author's spelling, if it is in BibTeX's syntax."""
+        return None
+
+    def locate_character(self, field: str, character: str, passed: int) -> Location:
+        """Give the place of a character in a field, after `passed` of its kind, if it is known."""
+        return self.locate(field)
+
+    def __repr__(self) -> str:
+        return f"<Record @{self.type}{{{self.key}}} at {self.locate()}>"
+
+
+class Draft:
+    """The text fields of a record, open to editing. Formats may subclass it."""
+
+    __slots__ = ("fields", "key", "record", "type")
+
+    is_tex: ClassVar[bool] = True
+    """Whether the translated text is TeX. If not, `#`, `&` and `%` are escaped on output."""
+
+    def __init__(
+        self, key: str, type: str, fields: MutableMapping[str, str], record: Record
+    ) -> None:
+        self.key = key
+        self.type = type
+        self.fields = fields
+        self.record = record
+
+    def clone(self, key: str) -> Self:
+        return self.__class__(key, self.type, dict(self.fields), self.record)
+
+    def blank(self, key: str, type: str) -> Self:
+        """Start an empty draft in the same format."""
+        return self.__class__(key, type, {}, self.record)
+
+    def has(self, field: str) -> bool:
+        """Whether to set this field would be to overwrite it."""
+        return field in self.fields
+
+    def rename(self, field: str, new_name: str) -> None:
+        self.fields[new_name] = self.fields.pop(field)
+
+    def translate(self) -> tuple[str, Mapping[str, Value]]:
+        """Give the type and fields in biblatex's vocabulary.
+
+        A text value is read as it would be in a BibTeX file; any other is taken as it is.
+        """
+        return self.type, self.fields
+
+    def __repr__(self) -> str:
+        return f"<Draft @{self.type}{{{self.key}}} {dict(self.fields)}>"
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Editing:
+    """The surroundings in which a draft is edited, and what the editing creates."""
+
+    section: int
+    citations: Citations
+    report: Reporter
+    created: dict[str, Draft] = field(default_factory=dict)
+    nocited: set[str] = field(default_factory=set)
+    """The keys among `created` that are to be listed as if by `\\nocite`."""
+
+
+class Edit(NamedTuple):
+    """Work that a stage leaves for `select` to do on the records that are needed."""
+
+    name: str
+    """Who acts, as an explanation puts it after "changed by"."""
+    apply: Callable[[Draft, Editing], bool]
+    """Changes a draft in place, and says whether to keep it."""
+
+
+class Damage(NamedTuple):
+    """An entry that could not be read. It is an error only if something needs it."""
+
+    key: str | None
+    diagnostic: Diagnostic
+
+
+@dataclass(slots=True, eq=False)
+class Database:
+    """All that one source holds."""
+
+    spec: SourceSpec
+    path: str
+    format: str
+    held: Reporter = field(repr=False)
+    """Messages that wait until the source is needed."""
+    last: bool = True
+    """False if the same wildcard pattern has a further match."""
+    readable: bool = True
+    records: Sequence[Record] = field(default=(), repr=False)
+    damaged: Sequence[Damage] = ()
+    preambles: Sequence[str] = ()
+    comments: Sequence[str] = ()
+    macros: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """The `@string` macros that this source defines, by lower-case name."""
+    definitions: Sequence[tuple[str, str, SourceText, int]] = field(default=(), repr=False)
+    """The name, text, source and offset of each `@string`, redefinitions included."""
+    text: SourceText | None = field(default=None, repr=False)
+    gaps: Mapping[int, int] = field(default_factory=dict, repr=False)
+    """The start and end of each stretch of the `text` that belongs to no block."""
+    edits: tuple[Edit, ...] = ()
+    """What is done to a record once it is selected. Edits depend on the section and on what is
+    cited, and would be wasted on the rest, so stages leave them here instead of applying them."""
+
+    def with_edits(self, *, first: Iterable[Edit] = (), last: Iterable[Edit] = ()) -> "Database":
+        return replace(self, edits=(*first, *self.edits, *last))

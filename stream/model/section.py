@@ -1,0 +1,144 @@
+"""What entries have in common, and what an entry gains from being in a list."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.plan import ListPlan, SectionPlan
+from biberstream.stream.model.values.names import NameList
+
+if TYPE_CHECKING:
+    from biberstream.stream.model.records import Database
+    from biberstream.stream.text.encoding import Encoder
+
+
+@dataclass(slots=True, eq=False)
+class Section:
+    """All that sinks need besides entries. In a stream, it follows the entries of its section."""
+
+    plan: SectionPlan
+    aliases: dict[str, str] = field(default_factory=dict)
+    """The real key for each alias that was used."""
+    missing: list[str] = field(default_factory=list)
+    """The cited keys that no source has."""
+    preambles: list[str] = field(default_factory=list)
+    """Those of the sources that this section was the first to open; likewise below."""
+    comments: list[str] = field(default_factory=list)
+    macros: dict[str, str] = field(default_factory=dict)
+    databases: Sequence["Database"] = field(default=(), repr=False)
+    """Every source of the run, but only if the run is traced."""
+
+    @property
+    def number(self) -> int:
+        return self.plan.number
+
+
+class Disambiguation(NamedTuple):
+    """How much of a name must be shown to tell it from all others."""
+
+    part: str
+    """The last part that is needed, or `base` if the base name is enough."""
+    level: int
+    """0 for nothing of that part, 1 for its initials, 2 for all of it."""
+    levels: tuple[tuple[str, int], ...]
+    """The level of each part up to that one."""
+    base: tuple[str, ...]
+    """The parts of the base name."""
+
+
+@dataclass(slots=True, eq=False)
+class NameView:
+    """How one list of names is shown in one data list.
+
+    Entries that have the very same names, by inheritance or as related copies, share a view.
+    """
+
+    names: NameList
+    unique: list[Disambiguation | None]
+    """For each name, the result of `uniquename`."""
+    unique_count: int | None = None
+    """The result of `uniquelist`: how many names tell this list from all others."""
+    in_citation: int = 0
+    """How many names are visible in a citation; likewise below."""
+    in_bibliography: int = 0
+    in_sorting: int = 0
+    in_label: int = 0
+    hashes: Sequence[str] = ()
+    """For each name, its hash."""
+
+    def truncate(self, options: Mapping[str, Any]) -> None:
+        """Work out how many names are visible, from `maxcitenames` and its kin."""
+        count, needed = len(self.unique), self.unique_count
+        self.in_citation = self.in_bibliography = self.in_sorting = self.in_label = count
+        if count > options["maxcitenames"]:
+            shown = needed or min(count, options["mincitenames"])
+            # "et al." is plural, so with `pluralothers` it never stands for one name.
+            self.in_citation = (
+                count if shown == count - 1 and options.get("pluralothers") else shown
+            )
+        if count > options["maxbibnames"]:
+            self.in_bibliography = needed or min(count, options["minbibnames"])
+        if count > options["maxsortnames"]:
+            self.in_sorting = needed or min(count, options["minsortnames"])
+        if count > options["maxalphanames"]:
+            self.in_label = min(count, options["minalphanames"])
+
+
+class NameHashes(NamedTuple):
+    """The hashes of one list of names."""
+
+    citation: str
+    bibliography: str
+    full: str
+    raw: str
+
+
+@dataclass(slots=True, eq=False)
+class ListItem:
+    """An entry in a data list, with all that depends on the other entries there."""
+
+    entry: Entry
+    views: dict[str, NameView]
+    """By name field."""
+    hashes: dict[str, NameHashes] = field(default_factory=dict)
+    """By name field."""
+    label: str = ""
+    sort_label: str = ""
+    unique_in: tuple[str, ...] = ()
+    """The tests that it passes, such as `singletitle`."""
+    groups: dict[str, str] = field(default_factory=dict)
+    """For each counter such as `extradate` that it needs, the group that it is counted in."""
+    counters: dict[str, int] = field(default_factory=dict)
+    extradate_scope: str | None = None
+    sort_values: Sequence[str] = ()
+    """What it was sorted by: one value for each step of the template."""
+    sort_initial: str | None = None
+    sort_initial_hash: str = ""
+    members: tuple[str, ...] = ()
+    """For a set, the keys of its members in the order of output."""
+
+
+@dataclass(slots=True, eq=False)
+class DataList:
+    """One list of a section's entries: a bibliography, or a list of shorthands."""
+
+    section: Section
+    plan: ListPlan
+    items: list[ListItem] = field(repr=False)
+    entries: Sequence[Entry] = field(repr=False)
+    """Every entry of the section, in the order of selection, whether it is in this list or not."""
+    encoder: "Encoder | None" = field(default=None, repr=False)
+    """How sinks are to spell the text. None leaves it to the settings."""
+    sort_keys: dict[int, Callable[[str], object]] = field(default_factory=dict, repr=False)
+    """How values were compared, for each step of the sorting at which any differ."""
+
+
+def entries_once(lists: Iterable[DataList]) -> Iterator[Entry]:
+    """Give each entry of some lists where it first stands in its section."""
+    seen = set()
+    for data_list in lists:
+        for item in data_list.items:
+            if (identity := (data_list.section.number, item.entry.key)) not in seen:
+                seen.add(identity)
+                yield item.entry

@@ -1,0 +1,235 @@
+"""Dates and date ranges in the part of ISO 8601-2 that biblatex uses."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.values.calendars import days_in_month, gregorian_to_julian
+
+MONTH_MACROS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NUMBERS = ("year", "month", "day", "hour", "minute", "second")
+DATE_PARTS = tuple(
+    side + part
+    for side in ("", "end")
+    for part in (*_NUMBERS, "timezone", "yeardivision", "season")
+)
+"""The fields that a date is split into, each after a prefix such as `orig`."""
+
+_SEASONS = ("spring", "summer", "autumn", "winter")
+_DIVISIONS = (
+    *(season + hemisphere for hemisphere in ("", "N", "S") for season in _SEASONS),
+    *("Q1", "Q2", "Q3", "Q4", "QD1", "QD2", "QD3", "S1", "S2"),
+)
+_FIRST_DIVISION = 21
+
+_POINT = lazy_pattern(
+    r"""(?: Y(?P<long_year> -?\d{5,18})
+          | (?P<year> -?\d{4})
+            (?: -(?P<month> \d\d)
+                (?: -(?P<day> \d\d)
+                    (?: T(?P<hour> \d\d):(?P<minute> \d\d):(?P<second> \d\d) (?:\.\d{3})? )? )? )? )
+        (?P<zone> Z | [+-]\d\d:[0-5]\d )?
+        \s* (?P<doubt> %?\s*~?\s*\?? )""",
+    re.VERBOSE,
+)
+
+
+class DatePoint(NamedTuple):
+    """One end of a date. Years count as in ISO 8601, so 0 is 1 BCE."""
+
+    year: int
+    month: int | None = None
+    day: int | None = None
+    hour: int | None = None
+    minute: int | None = None
+    second: int | None = None
+    timezone: str | None = None
+    """`Z`, or an offset such as `+05:30`."""
+    division: str | None = None
+    """A season, quarter, quadrimester or semester, such as `spring` or `Q1`."""
+    approximate: bool = False
+    uncertain: bool = False
+    julian: bool = False
+    zero: str = "0"
+    """The digit zero in the script that the date was written in."""
+
+    @property
+    def era(self) -> str:
+        return "ce" if self.year > 0 else "bce"
+
+    def in_julian_before(self, reform: tuple[int, int, int]) -> "DatePoint":
+        """Give a full date in the Julian calendar if it is earlier than the reform."""
+        if self.month is None or self.day is None or (self.year, self.month, self.day) >= reform:
+            return self
+        year, month, day = gregorian_to_julian(self.year, self.month, self.day)
+        return self._replace(year=year, month=month, day=day, julian=True)
+
+    def parts(self, prefix: str, division_field: str) -> Iterator[tuple[str, str]]:
+        """Give the fields that biblatex reads the date from."""
+        for name, number in zip(_NUMBERS, self[:6], strict=True):
+            if number is not None:
+                width = 4 if name == "year" else 2
+                text = str(number) if self.zero == "0" else self._in_script(f"{number:0{width}}")
+                yield prefix + name, text
+        if self.division:
+            yield prefix + division_field, self.division
+        if self.timezone and self.hour is not None:
+            yield prefix + "timezone", self.timezone.replace(":", r"\bibtzminsep ")
+
+    def _in_script(self, text: str) -> str:
+        return text.translate({ord("0") + digit: ord(self.zero) + digit for digit in range(10)})
+
+    def __str__(self) -> str:
+        sign, digits = "-" * (self.year < 0), f"{abs(self.year):04}"
+        text = "Y" * (len(digits) > 4) + sign + digits
+        if self.division:
+            text += f"-{_FIRST_DIVISION + _DIVISIONS.index(self.division)}"
+        for mark, number in zip("--T::", self[1:6], strict=True):
+            if number is not None:
+                text += f"{mark}{number:02}"
+        doubt = ("", "?", "~", "%")[self.uncertain + 2 * self.approximate]
+        return self._in_script(text) + (self.timezone or "") + doubt
+
+    def __repr__(self) -> str:
+        return f"DatePoint({str(self)!r})"
+
+
+class Date(NamedTuple):
+    """A date or a range of dates. `str(date)` gives it in ISO 8601-2."""
+
+    start: DatePoint | None
+    end: DatePoint | None = None
+    is_range: bool = False
+    unknown: bool = False
+    """Whether the missing end of a range is unknown (`2001/`), not open (`2001/..`)."""
+    unspecified: str | None = None
+    """What an `X` left open, such as `yearindecade`. The range then spans all that it may be."""
+    parent_era: str | None = None
+    """For a range with no start, biber writes the era of the parent's date. Nothing prints it."""
+
+    @property
+    def year(self) -> int | None:
+        """The first year that the date names."""
+        point = self.start or self.end
+        return point.year if point else None
+
+    @property
+    def is_qualified(self) -> bool:
+        """Whether it says more than its numbers do: circa, BCE, Julian and the like."""
+        return bool(self.unspecified) or any(
+            end.approximate or end.uncertain or end.julian or end.year <= 0
+            for end in (self.start, self.end)
+            if end
+        )
+
+    def parts(self, prefix: str, division_field: str = "yeardivision") -> dict[str, str]:
+        """Give the fields that biblatex reads the date from. A missing end has an empty year."""
+        parts = {prefix + "year": ""}
+        if self.start:
+            parts.update(self.start.parts(prefix, division_field))
+        if self.end:
+            parts.update(self.end.parts(prefix + "end", division_field))
+        elif self.is_range:
+            parts[prefix + "endyear"] = ""
+        return parts
+
+    def __str__(self) -> str:
+        if self.unspecified:
+            kept, blanks = _UNSPECIFIED[self.unspecified]
+            return str(self.start)[:kept] + blanks
+        if not self.is_range:
+            return str(self.start)
+        missing = "" if self.unknown else ".."
+        return f"{self.start or missing}/{self.end or missing}"
+
+    def __repr__(self) -> str:
+        return f"Date({str(self)!r})"
+
+
+class DateError(ValueError):
+    """Text that is not a date. If only the end of a range is wrong, `sound` is the start."""
+
+    def __init__(self, text: str, sound: Date | None = None) -> None:
+        super().__init__(f"not an ISO 8601-2 date: {text!r}")
+        self.sound = sound
+
+
+# How many characters of the date are known, and what stands for the rest.
+_UNSPECIFIED = {
+    "yearindecade": (3, "X"),
+    "yearincentury": (2, "XX"),
+    "monthinyear": (4, "-XX"),
+    "dayinmonth": (7, "-XX"),
+    "dayinyear": (4, "-XX-XX"),
+}
+
+
+def parse_date(text: str) -> Date:
+    first, slash, last = text.partition("/")
+    if "X" in first:
+        return _parse_unspecified(first)
+    ends_missing = [end in ("", "..") for end in (first, last)]
+    start = None if ends_missing[0] else _parse_point(first)
+    if "/" in last or not (first or last) or not (start or (slash and ends_missing[0])):
+        raise DateError(text)
+    end = None if ends_missing[1] else _parse_point(last)
+    if not end and not ends_missing[1]:
+        raise DateError(text, sound=Date(start) if start else None)
+    return Date(start, end, is_range=bool(slash), unknown=bool(slash) and not (first and last))
+
+
+def date_from_parts(text_of: Callable[[str], str], prefix: str) -> Date | None:
+    """Give the date that fields such as `year` and `month` amount to, if they are numbers."""
+    texts = (text_of(prefix + part) for part in ("year", "month", "day"))
+    numbers = [int(text) for text in takewhile(str.isdecimal, texts) if len(text) < 19]
+    return Date(DatePoint._make([*numbers, *DatePoint(0)[len(numbers) :]])) if numbers else None
+
+
+def _parse_unspecified(text: str) -> Date:
+    for kind, (kept, blanks) in _UNSPECIFIED.items():
+        if text[kept:] == blanks:
+            known = text[:kept]
+            if kept < 4:
+                start, end = _parse_point(known.ljust(4, "0")), _parse_point(known.ljust(4, "9"))
+            else:
+                start = _parse_point(known + blanks.replace("XX", "01"))
+                end = start and _last_of(start, whole_year=kept == 4)
+            if start and end:
+                return Date(start, end, is_range=True, unspecified=kind)
+    raise DateError(text)
+
+
+def _last_of(start: DatePoint, *, whole_year: bool) -> DatePoint:
+    month = 12 if whole_year or not start.month else start.month
+    return start._replace(month=month, day=start.day and days_in_month(start.year, month))
+
+
+def _parse_point(text: str) -> DatePoint | None:
+    found = _POINT.fullmatch(text)
+    if not found:
+        return None
+    digits = found["year"] or found["long_year"]
+    year = int(digits)
+    month, day, hour, minute, second = (
+        None if number is None else int(number)
+        for number in found.group("month", "day", "hour", "minute", "second")
+    )
+    division = None
+    if month is not None:
+        if day is None and 0 <= month - _FIRST_DIVISION < len(_DIVISIONS):
+            division, month = _DIVISIONS[month - _FIRST_DIVISION], None
+        elif not 1 <= month <= 12 or not (day is None or 1 <= day <= days_in_month(year, month)):
+            return None
+    if (hour or 0) > 23 or (minute or 0) > 59 or (second or 0) > 59:
+        return None
+    zone, doubt = found["zone"], found["doubt"]
+    return DatePoint(
+        *(year, month, day, hour, minute, second),
+        timezone="Z" if zone in ("+00:00", "-00:00") else zone,
+        division=division,
+        approximate="~" in doubt or "%" in doubt,
+        uncertain="?" in doubt or "%" in doubt,
+        zero=chr(ord(digits[-1]) - int(digits[-1])),
+    )

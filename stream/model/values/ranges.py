@@ -1,0 +1,101 @@
+"""Ranges, as in `pages = {1--10, 15, iv--}`."""
+
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.values.numbers import parse_roman
+from biberstream.stream.text.characters import HYPHENS
+
+_SEPARATOR = lazy_pattern(r"\s*[;,]\s*")
+_SINGLE = lazy_pattern(rf"\s*([^{HYPHENS}]+)")
+_SPANS = (
+    lazy_pattern(
+        rf"\s*(\{{[^}}]+\}}|[^{HYPHENS} ]+)\s*[{HYPHENS}]+\s*(\{{[^}}]+\}}|[^{HYPHENS}]*)\s*"
+    ),
+    # With dashes in the page numbers themselves (M-1--M-4), the last long dash divides.
+    lazy_pattern(rf"\s*(.+)[{HYPHENS}]{{2}}(.+)"),
+    lazy_pattern(rf"\s*(.+)[{HYPHENS}](.+)"),
+)
+
+
+class Range(NamedTuple):
+    """A page, or a span of pages. `end` is None for one page and empty for an open range."""
+
+    start: str
+    end: str | None = None
+
+    def __str__(self) -> str:
+        return self.start if self.end is None else f"{self.start}--{self.end}"
+
+
+def split_ranges(text: str) -> list[str]:
+    pieces = _SEPARATOR.split(text) if "," in text or ";" in text else [text]
+    while pieces and not pieces[-1]:
+        pieces.pop()
+    return pieces
+
+
+def parse_range(text: str) -> Range | None:
+    """Read one range, or give None if it has no start."""
+    start, dash, end = text.partition("-")
+    end = end.lstrip("-")
+    if start.isalnum() and (end.isalnum() or not end):
+        return Range(start, end if dash else None)
+    text = text.replace("~", " ")
+    if single := _SINGLE.fullmatch(text):
+        return Range(_unbrace(single[1]))
+    for pattern in _SPANS:
+        if span := pattern.fullmatch(text):
+            return Range(_unbrace(span[1]), _unbrace(span[2]))
+    return None
+
+
+def _unbrace(text: str) -> str:
+    return (
+        text[1:-1] if len(text) > 2 and text[0] == "{" and text.find("}") == len(text) - 1 else text
+    )
+
+
+def count_pages(ranges: Iterable[Range]) -> int:
+    """Give the number of pages in all ranges together, or -1 if it cannot be known."""
+    total = 0
+    for start, end in ranges:
+        if end is None:
+            if not _is_numeral(start):
+                return -1
+            total += 1
+            continue
+        first, last = _page_number(start), _page_number(end)
+        if not first or not last:
+            return -1
+        if int(last) < int(first):
+            last = _completed(last, first)
+        total += int(last) - int(first) + 1
+    return total
+
+
+def _completed(last: str, first: str) -> str:
+    """Give the whole of a last page: 123--7 is short for 123--127."""
+    whole = first[: max(0, len(first) - len(last))] + last
+    if int(whole) >= int(first) or len(whole) != len(first):
+        return whole
+    # It runs backwards, as 99-02 does, and has no length. biber's figure takes a 0 for a gap.
+    return "".join(a if b == "0" else b for a, b in zip(first, whole, strict=True))
+
+
+def _is_numeral(text: str) -> bool:
+    return text not in ("", "0") and all(
+        char in "ivxlcdmIVXLCDM" or unicodedata.category(char) in ("Nd", "Nl") for char in text
+    )
+
+
+def _page_number(text: str) -> str | None:
+    """Give a page in ASCII digits, if it is written in those or as a Roman numeral."""
+    if not (text.isascii() and text.isdigit()):
+        if not _is_numeral(text):
+            return None
+        text = unicodedata.normalize("NFKD", text)
+        text = str(parse_roman(text) or text)
+    return text if text.isascii() and text.isdigit() and text != "0" and len(text) < 19 else None

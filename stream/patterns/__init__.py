@@ -1,7 +1,0 @@
-"""Perl's patterns and replacements, as users write them in source maps and options."""
-
-from biberstream.stream.patterns.escapes import escape
-from biberstream.stream.patterns.pattern import TIME_LIMIT, Omission, Pattern
-from biberstream.stream.patterns.replacement import Replacement
-
-__all__ = ["TIME_LIMIT", "Omission", "Pattern", "Replacement", "escape"]

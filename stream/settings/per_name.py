@@ -1,0 +1,54 @@
+"""What a stage derives from a name, made once however many lists have that name."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from typing import Generic, TypeVar
+
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.names import Name, NameList
+from biberstream.stream.settings.style import OptionValues, narrowed
+
+T = TypeVar("T")
+
+
+class PerName(ABC, Generic[T]):
+    """Remembers what `_make` gives for a name in a field, under the options that are `relevant`.
+
+    Names are known by identity: a run reads each spelling once, and to hash a whole name would
+    take longer than most of what is made from it.
+    """
+
+    def __init__(self, *relevant: str) -> None:
+        self._relevant = relevant
+        self._tables: defaultdict[tuple[object, ...], dict[int, T]] = defaultdict(dict)
+        self._kept: list[Name] = []
+        """So that no other name can come to have the identity of one of these."""
+
+    @abstractmethod
+    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> T: ...
+
+    def of(
+        self,
+        names: NameList,
+        options: OptionValues,
+        field: str,
+        entry: Entry,
+        *,
+        first: int | None = None,
+    ) -> list[T]:
+        """As in biber, a name's own options hold for those after it too."""
+        if names.options:
+            options = narrowed(options, names.options)
+        known = None
+        results = []
+        for name in names.names[:first]:
+            if name.options:
+                options, known = narrowed(options, name.options), None
+            if known is None:
+                known = self._tables[field, *map(options.get, self._relevant)]
+            result = known.get(id(name))
+            if result is None:
+                result = known[id(name)] = self._make(name, options, field, entry)
+                self._kept.append(name)
+            results.append(result)
+        return results

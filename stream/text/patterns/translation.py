@@ -1,0 +1,222 @@
+"""Rewrites a Perl pattern for version 1 of the `regex` module.
+
+Every token is read and written anew. So nothing that is plain text to Perl, such as `{e}`,
+`\\m` or `[a&&b]`, can pass for one of the module's extensions.
+"""
+
+import re
+from dataclasses import dataclass
+
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.text.patterns.classes import SHORTHANDS, posix_class, unicode_property
+from biberstream.stream.text.patterns.escapes import CHARACTER_ESCAPE, escape, unescape
+
+_PROPERTY = r"\\[pP] (?: \{[^}]*\} | . )"
+
+_TOKEN = rf"""(?xs)
+    (?P<word>       [A-Za-z0-9]+ )
+  | (?P<set>        \[ \^?+ \]?+ (?: \[:\^?\w+:\] | \\c?. | [^\]\\] )*+ \] )
+  | (?P<comment>    \(\?\# [^)]* \) )
+  | (?P<code>       \( (?: \?\?? | \* ) \{{ )
+  | (?P<flags>      \(\? \^? [adilmnpsux]* (?: -[imnpsx]* )? [:)] )
+  | (?P<call>       \(\? (?: R | [+-]?\d+ | (?: & | P[>=] ) \w+ ) \) | \(\* [A-Z]+ \) )
+  | (?P<named>      \(\? (?: P?<\w+> | '\w+' ) )
+  | (?P<condition>  \(\?\( [<']? \w+ [>']? \) )
+  | (?P<group>      \(\? (?: <?[=!] | [>|] | (?=\(\?) ) | \( (?![?*]) )
+  | (?P<reference>  \\[1-9]\d* | \\g-?\d+ | \\[gk]\{{[^}}]*\}} | \\k<\w+> | \\k'\w+' )
+  | (?P<property>   {_PROPERTY} )
+  | (?P<not_break>  \\N (?! \{{ [^\d,] ) )
+  | (?P<boundary>   \\[bB] \{{ [^}}]* \}} )
+  | (?P<character>  {CHARACTER_ESCAPE} )
+  | (?P<escape>     \\. )
+  | (?P<count>      \{{ [ \t]* (?: \d+ [ \t]* (?: ,[ \t]*\d* )? | ,[ \t]*\d+ ) [ \t]* \}} )
+  | (?P<other>      . )
+"""
+
+_POSIX = r"\[:\^?\w+:\]"
+_SET_CHARACTER = rf"(?> {CHARACTER_ESCAPE} | \\?. )"
+_SET_MEMBER = lazy_pattern(rf"""(?xs)
+    (?P<posix>      {_POSIX} )
+  | (?P<property>   {_PROPERTY} )
+  | (?P<shorthand>  \\[dDsSwWhHvV] )
+  | (?P<first>      {_SET_CHARACTER} )
+    (?: - (?! {_POSIX} | \\[dDsSwWhHvVpP] ) (?P<last> {_SET_CHARACTER} ) )?
+""")
+
+_ESCAPES = {
+    **SHORTHANDS,
+    **{letter: rf"\{letter}" for letter in "AbBGKX"},
+    "R": rf"(?>\r\n|{SHORTHANDS['v']})",
+    "z": r"\Z",
+    "Z": r"(?=\n?\Z)",
+}
+
+# The module writes out `x{n}` n times, before any time limit applies.
+_MOST_REPEATS = 100_000
+
+_FAULTS = {
+    "(": "unknown kind of group",
+    "[": "unmatched [",
+    "\\": "trailing backslash",
+}
+
+
+def translate(source: str, *, ignore_case: bool = False) -> str:
+    """Translate a pattern, or raise `ValueError` with the reason why not."""
+    if r"\Q" in source:
+        source = re.sub(r"(?s)\\Q(.*?)(?:\\E|\Z)|\\.", _quote_span, source)
+    return _Translator(source, ignore_case).translate()
+
+
+def _quote_span(found: re.Match[str]) -> str:
+    return found[0] if found[1] is None else escape(found[1])
+
+
+@dataclass
+class _Group:
+    flags: set[str]
+    """Of these, `x` and `n` are ours to apply."""
+    size: int = 0
+    """The tokens inside, with counted repeats written out."""
+
+
+class _Translator:
+    def __init__(self, source: str, ignore_case: bool) -> None:
+        self._source = source
+        self._position = 0
+        self._output = ["(?i)" if ignore_case else ""]
+        self._groups = 0
+        self._open = [_Group(set())]
+        self._last_closed = _Group(set())
+
+    def translate(self) -> str:
+        next_token = re.compile(_TOKEN).match
+        while token := next_token(self._source, self._position):
+            self._position = token.end()
+            if translation := self._token(token.lastgroup, token[0]):
+                self._output.append(translation)
+                self._open[-1].size += 1
+        if len(self._open) > 1:
+            raise ValueError("unmatched (")
+        return "".join(self._output)
+
+    def _token(self, kind: str | None, text: str) -> str:
+        match kind:
+            case "word" | "call":
+                return text
+            case "comment":
+                return ""
+            case "code":
+                raise ValueError("a pattern cannot run code")
+            case "boundary":
+                raise ValueError(f"the boundary {text} is not supported")
+            case "set":
+                return _set(text)
+            case "flags":
+                return self._flags(text[2:-1], opens_group=text.endswith(":"))
+            case "named" | "condition" | "group":
+                return self._open_group(kind, text)
+            case "reference":
+                return self._reference(text)
+            case "property":
+                return unicode_property(text)
+            case "not_break":
+                return r"[^\n]"
+            case "character":
+                return escape(unescape(text))
+            case "escape":
+                return _escape_sequence(text[1])
+            case "count":
+                return self._count(text) if self._follows_atom() else escape(text)
+        return self._single(text)
+
+    def _single(self, character: str) -> str:
+        if character in _FAULTS:
+            raise ValueError(_FAULTS[character])
+        if character == ")":
+            if len(self._open) == 1:
+                raise ValueError("unmatched )")
+            self._last_closed = self._open.pop()
+            self._open[-1].size += self._last_closed.size
+        if "x" in self._open[-1].flags and (character.isspace() or character == "#"):
+            if character == "#":
+                self._position = self._source.find("\n", self._position) + 1 or len(self._source)
+            return ""
+        return character if character in ".^$|*+?)" else escape(character)
+
+    def _count(self, text: str) -> str:
+        least = int(text.strip("{}").partition(",")[0].strip() or 0)
+        self._open[-1].size += least * (self._last_closed.size if self._output[-1] == ")" else 1)
+        if sum(group.size for group in self._open) > _MOST_REPEATS:
+            raise ValueError(f"its counts ask for more than {_MOST_REPEATS:,} repeats")
+        return "".join(text.split())
+
+    def _follows_atom(self) -> bool:
+        previous = self._output[-1]
+        opens_group = previous.startswith("(") and not previous.endswith(")")
+        return len(self._output) > 1 and previous != "|" and not opens_group
+
+    def _open_group(self, kind: str, text: str) -> str:
+        self._open.append(_Group(self._open[-1].flags))
+        if kind == "condition":
+            return re.sub("[<'>]", "", text)
+        if kind == "named":
+            self._groups += 1
+            return f"(?P<{text.removeprefix('(?').removeprefix('P')[1:-1]}>"
+        if text == "(":
+            if "n" in self._open[-1].flags:
+                return "(?:"
+            self._groups += 1
+        return text
+
+    def _flags(self, flags: str, *, opens_group: bool) -> str:
+        added, _, removed = flags.partition("-")
+        on = set(added) - set(removed)
+        off = set("imnsx") - on if "^" in on else set(removed)
+        if opens_group:
+            self._open.append(_Group(self._open[-1].flags))
+        self._open[-1].flags = (self._open[-1].flags | on) - off
+        switches = "".join(sorted(on & set("aims"))) + "-" + "".join(sorted(off & set("ims")))
+        switches = switches.removesuffix("-")
+        if opens_group:
+            return f"(?{switches}:"
+        return f"(?{switches})" if switches else ""
+
+    def _reference(self, text: str) -> str:
+        target = text[1:] if text[1].isdigit() else text[2:].strip("{<' >}")
+        octal = re.match(r"(\\[0-7]{1,3})(\d*)", text)
+        if octal and len(target) > 1 and int(target) > self._groups:
+            return escape(unescape(octal[1]) + octal[2])
+        if re.fullmatch(r"-\d+", target):
+            target = str(self._groups + 1 + int(target))
+        if target == "0" or not re.fullmatch(r"\w+", target):
+            raise ValueError(f"{text} names no group")
+        return rf"\g<{target}>"
+
+
+def _escape_sequence(character: str) -> str:
+    if character in "cgkox":
+        raise ValueError(rf"incomplete escape \{character}")
+    return _ESCAPES.get(character) or escape(character)
+
+
+def _set(text: str) -> str:
+    opening = "[^" if text.startswith("[^") else "["
+    members = _SET_MEMBER.sub(_set_member, text[len(opening) : -1])
+    return f"{opening}{members}]"
+
+
+def _set_member(found: re.Match[str]) -> str:
+    if found["posix"]:
+        return posix_class(found[0])
+    if found["property"]:
+        return unicode_property(found[0])
+    if found["shorthand"]:
+        return SHORTHANDS[found[0][1]]
+    return "-".join(_set_character(end) for end in found.group("first", "last") if end)
+
+
+def _set_character(text: str) -> str:
+    if re.fullmatch(CHARACTER_ESCAPE, text, re.VERBOSE):
+        return escape(unescape(text))
+    return escape("\b" if text == r"\b" else text[-1])

@@ -1,0 +1,90 @@
+"""The user's own table of macros, given with `--recodedata` in biber's XML format."""
+
+from collections.abc import Iterator
+from os import PathLike, fspath
+from pathlib import Path
+
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.macros import Kind, Macro, MacroTable
+
+_TYPES = {
+    "letters": (Kind.LETTER, "%s"),
+    "diacritics": (Kind.ACCENT, "%s"),
+    "punctuation": (Kind.SYMBOL, "%s"),
+    "symbols": (Kind.SYMBOL, "%s"),
+    "greek": (Kind.GREEK, "%s"),
+    "negatedsymbols": (Kind.PHRASE, "not\\%s"),
+    "superscripts": (Kind.PHRASE, "textsuperscript{%s}"),
+    "cmdsuperscripts": (Kind.PHRASE, "textsuperscript{\\%s}"),
+    "dings": (Kind.PHRASE, "ding{%s}"),
+    # As biber 1.8 called two of them.
+    "wordmacros": (Kind.LETTER, "%s"),
+    "accents": (Kind.ACCENT, "%s"),
+}
+"""For each type of map, its kind of macro and how the name is made from `<from>`."""
+
+
+def user_table(name: str | None, report: Reporter) -> MacroTable | None:
+    """Find and read the file that `--recodedata` names, if it names one."""
+    if not name:
+        return None
+    from biberstream.stream.base.files import kpsewhich
+
+    path = name if Path(name).is_file() else kpsewhich(name)
+    if path is None:
+        raise BiberstreamError("recode-data", f"Cannot find the recode data file '{name}'")
+    report.info("recode-data", f"Using user-defined recode data file '{path}'")
+    return load_macro_table(path)
+
+
+def load_macro_table(path: str | PathLike[str]) -> MacroTable:
+    """Read a table that takes the place of the built-in one."""
+    root = _read_xml(fspath(path))
+    if root.tag != "texmap":
+        raise _mistake("the root element must be <texmap>", root)
+    not_decoded = {xml.text(name) for name in root.iterfind("decode_exclude/char")}
+    not_encoded = {xml.text(character) for character in root.iterfind("encode_exclude/char")}
+    table: dict[str, list[Macro]] = {}
+    for maps in root.iterfind("maps"):
+        macros = list(_read_maps(maps, not_decoded, not_encoded))
+        for charset in maps.get("set", "").split(","):
+            table.setdefault(charset.strip(), []).extend(macros)
+    return table
+
+
+def _read_maps(maps: xml.Element, not_decoded: set[str], not_encoded: set[str]) -> Iterator[Macro]:
+    if maps.get("type") not in _TYPES or not maps.get("set"):
+        problem = f"<maps> needs a set, and one of these types: {', '.join(_TYPES)}"
+        raise _mistake(problem, maps)
+    kind, template = _TYPES[maps.get("type", "")]
+    pairs = [_read_pair(element) for element in maps.iterfind("map")]
+    written = {text: source for source, text in pairs}
+    written |= {text: source for source, text in pairs if source.get("preferred") is not None}
+    for source, text in pairs:
+        name = xml.text(source)
+        encodes = written[text] is source and text not in not_encoded
+        if source.get("raw") is not None:
+            yield Macro(Kind.LIGATURE, name, text, decodes=False, encodes=encodes)
+            encodes = False
+        yield Macro(kind, template % name, text, name not in not_decoded, encodes)
+
+
+def _read_pair(element: xml.Element) -> tuple[xml.Element, str]:
+    source, target = element.find("from"), element.find("to")
+    if source is None or target is None or not xml.text(source):
+        raise _mistake("<map> needs a name in <from>, and a <to>", element)
+    return source, xml.text(target)
+
+
+def _read_xml(path: str) -> xml.Element:
+    try:
+        return xml.parse_xml(Path(path).read_bytes(), path)
+    except OSError as error:
+        message = f"Cannot read the recode data file: {error.strerror}"
+        raise BiberstreamError("recode-data", message, Location(path)) from error
+
+
+def _mistake(problem: str, element: xml.Element) -> BiberstreamError:
+    message = f"In the recode data file, {problem}"
+    return BiberstreamError("recode-data", message, xml.locate(element))

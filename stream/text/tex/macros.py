@@ -1,0 +1,111 @@
+"""Which TeX macro means which character: the shape of such a table, and the built-in one."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from enum import IntEnum
+from typing import NamedTuple, TypeAlias
+
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.text.tex import text_macros
+
+
+class Kind(IntEnum):
+    """How a macro is written. Where two claim a name or a character, the later kind wins."""
+
+    SYMBOL = 1
+    r"""`\textdegree`"""
+    LIGATURE = 2
+    """`--`, which is written without a backslash."""
+    LETTER = 3
+    r"""`\ss`"""
+    ACCENT = 4
+    r"""`\"{a}`; its text is a combining mark."""
+    PHRASE = 5
+    r"""`\textsuperscript{n}`; its name is all that follows the first backslash."""
+    GREEK = 6
+    r"""`\alpha`"""
+
+
+class Macro(NamedTuple):
+    """One way to write one character in TeX."""
+
+    kind: Kind
+    name: str
+    text: str
+    decodes: bool = True
+    encodes: bool = True
+    """Whether this is the way in which the character is written on output."""
+
+
+class Conventions(NamedTuple):
+    """What has changed between releases of biber. `Dialect` explains each."""
+
+    composes_dotless_i: bool = True
+    phonetic_greek: bool = False
+    decodes_ascii_grave: bool = False
+
+
+MacroTable: TypeAlias = Mapping[str, Sequence[Macro]]
+"""The macros of each set, by the set's name."""
+
+TODAY = Conventions()
+CHARSETS = ("base", "full", "null")
+
+
+def select_macros(
+    charset: str, conventions: Conventions, table: MacroTable | None
+) -> Sequence[Macro]:
+    """Give the macros of one set, from the user's table if there is one."""
+    if charset not in CHARSETS and charset not in (table or ()):
+        message = f"Unknown set of macros '{charset}': use one of {', '.join(CHARSETS)}"
+        raise BiberstreamError("bad-option", message)
+    if charset == "null":
+        return ()
+    if table is not None:
+        return table.get(charset, ())
+    macros = list(_base_macros(conventions))
+    if charset == "full":
+        macros += _further_macros(conventions)
+    return macros
+
+
+def _base_macros(conventions: Conventions) -> Iterator[Macro]:
+    yield from _listed(Kind.LETTER, text_macros.LETTERS)
+    yield from _listed(
+        Kind.LETTER,
+        text_macros.GREEK_AS_PHONETIC if conventions.phonetic_greek else text_macros.GREEK_AS_GREEK,
+    )
+    yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS)
+    yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS_ONLY_READ, encodes=False)
+    yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS_ONLY_WRITTEN, decodes=False)
+    yield from _listed(Kind.LIGATURE, text_macros.DASHES)
+    yield from _listed(Kind.LIGATURE, text_macros.DASHES_ONLY_WRITTEN, decodes=False)
+    for word in text_macros.ACCENTS.split():
+        code, *names = word.split(",")
+        for name in names:
+            # In mathematics `\|` is a double bar.
+            yield Macro(Kind.ACCENT, name, chr(int(code, 16)), name != "|", name == names[0])
+    if conventions.decodes_ascii_grave:
+        yield Macro(Kind.SYMBOL, "textasciigrave", "`", encodes=False)
+
+
+def _further_macros(conventions: Conventions) -> Iterator[Macro]:
+    from biberstream.stream.text.tex import math_macros
+
+    yield from _listed(Kind.SYMBOL, math_macros.SYMBOLS)
+    yield from _listed(Kind.SYMBOL, math_macros.SYMBOLS_ONLY_READ, encodes=False)
+    yield Macro(Kind.SYMBOL, "textmu", "µ" if conventions.phonetic_greek else "μ", encodes=False)
+    for name, letter in math_macros.greek_letters():
+        yield Macro(Kind.GREEK, name, letter)
+    for name, character in math_macros.phrases():
+        yield Macro(Kind.PHRASE, name, character)
+
+
+def _listed(
+    kind: Kind, listing: str, *, decodes: bool = True, encodes: bool = True
+) -> Iterator[Macro]:
+    """Read words such as `Þ:TH,Thorn`: a character and its names, of which the first is written."""
+    for word in listing.replace("\n", " ").split(" "):
+        if word:
+            names = word[2:].split(",")
+            for name in names:
+                yield Macro(kind, name, word[0], decodes, encodes and name == names[0])

@@ -1,0 +1,134 @@
+"""XML as data: read without loading any other file, and walked without regard to namespaces."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from lxml import etree
+
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.text.encoding import decode, find_codec
+
+Element: TypeAlias = "etree._Element"
+
+_DECLARATION = re.compile(rb"""[^<]*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)""")
+_DECLARATION_BYTES = 1024
+
+
+class _NoOtherFiles(etree.Resolver):
+    """Before 6.1.3, lxml loads a parameter entity's file even if told to expand internal ones."""
+
+    def resolve(self, url: str | None, public_id: str | None, context: Any) -> Any:
+        return self.resolve_string("", context)
+
+
+def parse_xml(data: bytes, path: str, report: Reporter | None = None) -> Element:
+    """Give the root element. Every element of the result knows its file and line."""
+    return parse_text(decode_xml(data, path, report or Reporter()), path, expand_entities=False)
+
+
+def decode_xml(data: bytes, path: str, report: Reporter) -> str:
+    return decode(data, declared_encoding(data, path, report), path, report)
+
+
+def declared_encoding(data: bytes, path: str, report: Reporter) -> str | None:
+    """Give the encoding that a file's XML declaration names."""
+    found = _DECLARATION.match(data[:_DECLARATION_BYTES].replace(b"\0", b""))
+    if found is None:
+        return None
+    encoding = found[1].decode()
+    try:
+        find_codec(encoding)
+    except BiberstreamError:
+        message = f"File '{path}' declares the unknown encoding '{encoding}' - ignoring"
+        report.warn("input-encoding", message, Location(path, 1))
+        return None
+    return encoding
+
+
+def parse_text(
+    text: str, path: str, *, keep_comments: bool = False, expand_entities: bool = True
+) -> Element:
+    """Only entities that the text itself defines are ever expanded, within libxml2's limits."""
+    parser = etree.XMLParser(
+        encoding="utf-8",
+        resolve_entities="internal" if expand_entities else False,
+        load_dtd=False,
+        no_network=True,
+        remove_comments=not keep_comments,
+        remove_pis=True,
+    )
+    parser.resolvers.add(_NoOtherFiles())
+    try:
+        root = etree.fromstring(_header_first(text).encode(errors="replace"), parser)
+    except etree.XMLSyntaxError as error:
+        at = Location(path, error.lineno or 1)
+        raise BiberstreamError("malformed-xml", f"Malformed XML: {error.msg}", at) from None
+    root.getroottree().docinfo.URL = path.encode(errors="replace").decode()
+    return root
+
+
+def _header_first(text: str) -> str:
+    """People leave blank lines above the header. Below it they do no harm, and still count."""
+    body = text.lstrip("\ufeff \t\r\n")
+    blank_lines = "\n" * text.count("\n", 0, len(text) - len(body))
+    return body.replace("?>", "?>" + blank_lines, 1) if body.startswith("<?xml") else text
+
+
+def locate(element: Element) -> Location:
+    return Location(element.getroottree().docinfo.URL or "", element.sourceline)
+
+
+def local_name(element: Element) -> str:
+    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
+
+
+def children(element: Element, name: str) -> Iterator[Element]:
+    return element.iterchildren("{*}" + name)
+
+
+def descendants(element: Element, name: str) -> Iterator[Element]:
+    return element.iterdescendants("{*}" + name)
+
+
+def ordered(element: Element, name: str) -> list[Element]:
+    """Give the children of one name by their `order` attribute."""
+    return sorted(children(element, name), key=lambda child: number(child, "order") or 0)
+
+
+def text(element: Element) -> str:
+    return unicodedata.normalize("NFC", element.text or "")
+
+
+def texts(element: Element, name: str) -> tuple[str, ...]:
+    return tuple(text(child).strip() for child in children(element, name))
+
+
+def words(element: Element, name: str) -> tuple[str, ...]:
+    """Give the names that some children hold, one or several to each."""
+    return tuple(word for child in children(element, name) for word in text(child).split())
+
+
+def required(element: Element, attribute: str) -> str:
+    value = element.get(attribute)
+    if value is None:
+        message = f"<{local_name(element)}> needs the attribute '{attribute}'"
+        raise BiberstreamError("bad-setting", message, locate(element))
+    return value
+
+
+def flag(element: Element, attribute: str) -> bool | None:
+    value = element.get(attribute)
+    return None if value is None else value.lower() not in ("", "0", "false")
+
+
+def number(element: Element, attribute: str) -> int | None:
+    value = element.get(attribute)
+    if not value:
+        return None
+    try:
+        return int(value)
+    except ValueError:
+        message = f"'{attribute}' of <{local_name(element)}> must be a whole number, not '{value}'"
+        raise BiberstreamError("bad-setting", message, locate(element)) from None

@@ -1,0 +1,39 @@
+import io
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from biberstream.stream.base import progress
+from biberstream.stream.base.progress import track
+
+ON, OFF = SimpleNamespace(progress=True), SimpleNamespace(progress=False)
+ITEMS = ["a", "b", "c"]
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def shown(monkeypatch, delay):
+    monkeypatch.setattr(progress, "DELAY_SECONDS", delay)
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    assert list(track(ITEMS, "Sorting", ON)) == ITEMS
+    return terminal.getvalue()
+
+
+@pytest.mark.parametrize(("options", "stream"), [(OFF, Terminal()), (ON, io.StringIO())])
+def test_without_a_bar_the_items_are_not_even_wrapped(monkeypatch, options, stream):
+    monkeypatch.setattr(sys, "stderr", stream)
+    assert track(ITEMS, "Sorting", options) is ITEMS
+
+
+def test_quick_work_shows_nothing(monkeypatch):
+    assert shown(monkeypatch, delay=3600) == ""
+
+
+def test_slow_work_shows_a_bar_and_clears_it(monkeypatch):
+    text = shown(monkeypatch, delay=0)
+    assert "Sorting: 0/3" in text
+    assert text.endswith(" \r")

@@ -1,0 +1,100 @@
+"""The same work under two keys, and works that only look the same."""
+
+import pytest
+
+from biberstream.tools.check.works import Work
+
+ARXIV = "eprint = {1706.03762}, archiveprefix = {arXiv}"
+WORK = "author = {Ann Author}, title = {A Title}, year = 2001"
+
+
+def duplicates(check, *entries):
+    """Each entry is a type and its fields. Their keys are k1, k2 and so on, one to a line."""
+    lines = [entry.replace(" ", f"{{k{n}, ", 1) + "}" for n, entry in enumerate(entries, 1)]
+    return [found for found in check("\n".join(lines)) if found.rule.startswith("duplicate")]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "rule"),
+    [
+        *(
+            ("doi = {10.1000/Ab_c}", second, "duplicate-doi")
+            for second in (
+                "doi = {10.1000/aB_C}",
+                r"note = {DOI: 10.1000/ab\_c.}",
+                r"note = {\url{https://doi.org/10.1000/ab_c}}",
+                "doi = {doi:10.1000/ab_c}",
+                r"doi = {https://doi.org/10.1000/ab\_c}",
+                "url = {http://dx.doi.org/10.1000%2Fab_c}",
+                "url = {https://dl.example.org/doi/abs/10.1000/ab_c?x=1}",
+                r"howpublished = {\url{https://doi.org/10.1000/ab_c}}",
+            )
+        ),
+        *(
+            (ARXIV, second, "duplicate-arxiv")
+            for second in (
+                "eprint = {arXiv:1706.03762v5}",
+                "url = {https://arxiv.org/pdf/1706.03762v2.pdf}",
+                "journal = {arXiv preprint arXiv:1706.03762}",
+                "journal = {CoRR}, volume = {abs/1706.03762}",
+                "doi = {10.48550/ARXIV.1706.03762}",
+                "note = {arXiv: 1706.03762}",
+            )
+        ),
+        ("eprint = {math.GT/0309136}", "url = {arxiv.org/abs/math/0309136}", "duplicate-arxiv"),
+        (
+            r"author = {G\"{o}del, Kurt}, title = {{Proofs} \& Models: {II}}, year = 1931",
+            "author = {K. Godel}, title = {Proofs and models}, subtitle = {II}, date = {1931-05}",
+            "duplicate-title",
+        ),
+        (f"{WORK}, doi = {{10.1000/1}}", f"{WORK}, doi = {{10.1000/1}}", "duplicate-doi"),
+        (f"{WORK}, volume = {{IV}}", f"{WORK}, volume = 4, pages = {{1}}", "duplicate-title"),
+        (f"{WORK}, volume = {{abs/1706.03762}}", f"{WORK}, volume = 4", "duplicate-title"),
+    ],
+)
+def test_the_later_entry_names_the_earlier(check, first, second, rule):
+    (found,) = duplicates(check, f"@article {first}", f"@article {second}")
+    assert (found.rule, found.key, found.location.line) == (rule, "k2", 2)
+    assert found.message.endswith("entry 'k1' at refs.bib:1")
+
+
+DOI = "doi = {10.1000/book}"
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        (f"@book {WORK}, {DOI}", f"@incollection title = {{One}}, {DOI}"),
+        (f"@incollection title = {{One}}, {DOI}", f"@incollection title = {{Two}}, {DOI}"),
+        (f"@book {WORK}, {DOI}", "@inbook crossref = {k1}", "@inbook crossref = {k1}"),
+        (f"@inbook {WORK}, {DOI}, chapter = 1", f"@inbook {WORK}, {DOI}, chapter = 2"),
+        (f"@book {WORK}", f"@incollection {WORK}"),
+        (f"@book {WORK}, {DOI}, volume = 1", f"@book {WORK}, {DOI}, volume = 2"),
+        (f"@mvbook {WORK}", f"@book {WORK}, volume = 1"),
+        (f"@book {WORK}", f"@book {WORK}, edition = {{Second}}"),
+        (f"@book {WORK}", f"@book {WORK}, related = {{k1}}"),
+        (f"@article {WORK}, number = 1", f"@article {WORK}, number = 2"),
+        (f"@article {WORK}, doi = {{10.1000/1}}", f"@article {WORK}, doi = {{10.1000/2}}"),
+        (f"@article {WORK}", f"@article {WORK.replace('2001', '2002')}"),
+        (f"@article {WORK}", f"@article {WORK.replace('Title', 'Title++')}"),
+        (f"@software {DOI}, version = {{1.1}}", f"@software {DOI}, version = {{1.2}}"),
+        (f"@misc {ARXIV}", "@misc note = {A comment on arXiv:1706.03762}"),
+        (f"@misc {ARXIV}", "@misc eprint = {1706.03762}, eprinttype = {other}"),
+        (f"@article {WORK}, {DOI}", "@set entryset = {k1}"),
+    ],
+)
+def test_look_alikes_pass(check, entries):
+    assert duplicates(check, *entries) == []
+
+
+def test_a_repeated_chapter_is_found_among_many_without_comparing_all(check, monkeypatch):
+    comparisons = []
+    is_same = Work.is_same
+    monkeypatch.setattr(Work, "is_same", lambda *args: comparisons.append(1) or is_same(*args))
+    chapters = [
+        f"@incollection author = {{A}}, title = {{Part {n}}}, year = 2001, {DOI}"
+        for n in (*range(300), 7)
+    ]
+    (found,) = duplicates(check, *chapters)
+    assert (found.key, "entry 'k8'" in found.message) == ("k301", True)
+    assert len(comparisons) < 25 * len(chapters)
