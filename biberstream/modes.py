@@ -30,25 +30,25 @@ async def _document(files: Sequence[str], options: Options, report: Reporter) ->
 
 
 async def _format(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.tools.format.mode import run_format
+    from biberstream.tools.format import run_format
 
     await run_format(files, options, report)
 
 
 async def _check(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.tools.check.mode import run_check
+    from biberstream.tools.check import run_check
 
     await run_check(files, options, report)
 
 
 async def _explain(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.tools.explain.mode import run_explain
+    from biberstream.tools.explain import run_explain
 
     await run_explain(control_name(files[0]), options.explain or "", options, report)
 
 
 async def _extract(files: Sequence[str], options: Options, report: Reporter) -> None:
-    from biberstream.tools.extract.mode import run_extract
+    from biberstream.tools.extract import run_extract
 
     await run_extract(control_name(files[0]), options, report)
 

@@ -10,15 +10,14 @@ from biberstream.stages.label import label
 from biberstream.stages.map import map_fields
 from biberstream.stages.number import number
 from biberstream.stages.parse import parse
+from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.repair.own_dates import accept_own_dates
-from biberstream.stages.repair.stage import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stages.sort import sort
 from biberstream.stages.validate import validate_if_asked
-from biberstream.stream.adapters import optional
 from biberstream.stream.formats import OutputFormat
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Run, Stage, optional
 
 
 def document_stages() -> list[Stage]:

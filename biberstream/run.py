@@ -146,7 +146,7 @@ def inspect_settings(control: str | None, options: Options, report: Reporter) ->
     """Validate or convert the files of settings, as asked, and say whether they are valid."""
     if not (options.validate_config or options.validate_control or options.convert_control):
         return True
-    from biberstream.stream.settings.schemas import (
+    from biberstream.stream.settings.schemas.validation import (
         convert_control,
         validate_config,
         validate_control,

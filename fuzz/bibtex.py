@@ -10,7 +10,7 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["biberstream.stages.parse"]):
-    from biberstream.stages.parse.bibtex import Parser, boundaries, reader  # noqa: F401
+    from biberstream.stages.parse.bibtex import Parser
 
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.sources import Source, SourceSpec

@@ -14,20 +14,20 @@ import atheris
 with atheris.instrument_imports(include=["biberstream.stages.parse"]):
     from biberstream.stages.parse import endnotexml, ris, zoterordfxml
 
-from biberstream.stages.parse.exports import ForeignParser
+from biberstream.stages.parse.exports import ExportParser
 from biberstream.stages.parse.exports.keys import is_citable
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.model.sources import Source, SourceSpec
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.names import NameList
-from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings import Settings
 
 PARSERS = {module.Parser.format: module.Parser for module in (ris, endnotexml, zoterordfxml)}
 SETTINGS = Settings.default()
 
 
-def parse_everything(parser: ForeignParser, data: bytes) -> None:
+def parse_everything(parser: ExportParser, data: bytes) -> None:
     try:
         database = parser.parse(Source(SourceSpec("fuzz"), "fuzz", data))
     except BiberstreamError:

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
-from biberstream.stream.adapters import entry_stage
 from biberstream.stream.model.entry import Entry, Labels, Role
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.style import Choice
-from biberstream.stream.stage import Builtin, Run, Stage
+from biberstream.stream.settings.style import FieldChoice
+from biberstream.stream.stage import Builtin, Run, Stage, entry_stage
 
 _LABEL_PARTS = ("year", "month", "day", "hour", "minute", "second", "timezone")
 _DateFields = tuple[tuple[str, str, str], ...]
@@ -67,7 +66,9 @@ class _Describer:
         is_single = end == start or (self._derives_year and not end)
         return start if is_single else rf"{start}\bibdatedash {end}"
 
-    def _pick_names(self, entry: Entry, choices: Iterable[Choice]) -> tuple[str | None, str | None]:
+    def _pick_names(
+        self, entry: Entry, choices: Iterable[FieldChoice]
+    ) -> tuple[str | None, str | None]:
         """Give the first usable name field, and the first that is not a short form."""
         options = self._style.of(entry)
         first = None
@@ -79,7 +80,9 @@ class _Describer:
                     return first, field
         return first, None
 
-    def _pick_date(self, entry: Entry, choices: Iterable[Choice]) -> tuple[str | None, _DateFields]:
+    def _pick_date(
+        self, entry: Entry, choices: Iterable[FieldChoice]
+    ) -> tuple[str | None, _DateFields]:
         for name, is_literal in choices:
             if is_literal:
                 return name, ()

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from biberstream.stream.adapters import item_stage
 from biberstream.stream.model.section import DataList
-from biberstream.stream.stage import Builtin, Kind, Run, Stage
+from biberstream.stream.stage import Builtin, Kind, Run, Stage, item_stage
 
 
 def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Stage:

@@ -1,11 +1,10 @@
 """The filter stage: keep in each list only the entries that its filters let through."""
 
-from biberstream.stream.adapters import list_stage
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.plan import Filter
 from biberstream.stream.model.section import DataList
 from biberstream.stream.settings.style import Style
-from biberstream.stream.stage import Builtin, Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage, list_stage
 
 
 def filter_lists() -> Stage:

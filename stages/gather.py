@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from contextlib import aclosing
 
-from biberstream.stream.adapters import whole_sections
 from biberstream.stream.loop import Stream, aside
 from biberstream.stream.model.entry import Entry, Role
 from biberstream.stream.model.section import DataList, ListItem, NameView, Section
 from biberstream.stream.model.values.names import NameList
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import limits_for
-from biberstream.stream.stage import Builtin, Kind, Run, Stage
+from biberstream.stream.stage import Builtin, Kind, Run, Stage, whole_sections
 
 
 def gather() -> Stage:

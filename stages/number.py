@@ -2,9 +2,8 @@
 
 from collections import Counter
 
-from biberstream.stream.adapters import list_stage
 from biberstream.stream.model.section import DataList
-from biberstream.stream.stage import Builtin, Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage, list_stage
 
 
 def number() -> Stage:

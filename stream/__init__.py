@@ -1,1 +1,1 @@
-"""What flows through the pipeline, the settings that steer it, and the machinery of stages."""
+"""What a stage stands on, floor by floor: `base`, `text`, `model`, `settings`, then `stage`."""

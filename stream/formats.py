@@ -14,11 +14,14 @@ from biberstream.stream.model.records import Database
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.schemas import Schema
 from biberstream.stream.stage import Builtin, Run
 from biberstream.stream.text.encoding import Encoder
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoints
+
+SchemaMaker = Callable[[Sequence[DataList], Settings], Schema]
 
 
 class Parser(Protocol):
@@ -26,21 +29,6 @@ class Parser(Protocol):
 
     def parse(self, source: Source) -> Database:
         """Find the records of a source that has data. All messages go to `source.held`."""
-
-
-class Schema(NamedTuple):
-    """The RELAX NG schema of an XML format, under the data model of one run."""
-
-    title: str
-    file_name: str
-    content: bytes
-    is_written: bool
-    """Whether it is to be put beside the output."""
-    is_enforced: bool
-    """Whether the output is to be checked against it."""
-
-
-SchemaMaker = Callable[[Sequence[DataList], Settings], Schema]
 
 
 class InputFormat(NamedTuple):

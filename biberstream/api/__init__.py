@@ -7,8 +7,7 @@ from biberstream.api.outputs import explanation, extract, sink
 from biberstream.api.own_stages import barrier, per_entry, per_record, per_source
 from biberstream.api.plain_text import from_tex, to_tex
 from biberstream.api.plugins import input_format, output_format
-from biberstream.api.processing import process, process_sync
-from biberstream.api.result import Result
+from biberstream.api.processing import Result, process, process_sync
 from biberstream.api.steps import (
     check,
     describe,

@@ -9,7 +9,7 @@ from biberstream.stages.label import label
 from biberstream.stages.map import map_fields
 from biberstream.stages.number import number
 from biberstream.stages.parse import parse
-from biberstream.stages.repair.stage import repair_if_asked
+from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.select import select
 from biberstream.stream.stage import Builtin, Kind, Stage
 

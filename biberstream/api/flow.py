@@ -5,17 +5,14 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import aclosing, asynccontextmanager
 from typing import Any, Self, get_args
 
-from biberstream.api.blocking import wait_for
 from biberstream.api.chaining import ChainError, check_order, complete
-from biberstream.api.custom import per_entry
-from biberstream.api.custom.entries import EntryFunction
+from biberstream.api.custom import EntryFunction, per_entry
 from biberstream.api.guards import checking_keys, name_of
 from biberstream.api.outputs import sink
-from biberstream.api.result import Result, reporting
+from biberstream.api.processing import Result, reporting, wait_for
 from biberstream.configuration import configured, with_configuration
 from biberstream.outputs import Output, Target
 from biberstream.run import document_settings, produce
-from biberstream.stream.adapters import optional
 from biberstream.stream.base.diagnostics import Diagnostic, Reporter
 from biberstream.stream.base.rules import report_unknown_rules
 from biberstream.stream.engine import running
@@ -25,7 +22,7 @@ from biberstream.stream.model.section import DataList, entries_once
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import MODES, Options
-from biberstream.stream.stage import Builtin, Stage
+from biberstream.stream.stage import Builtin, Stage, optional
 from biberstream.targets import document_format, document_output_path
 
 

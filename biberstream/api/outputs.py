@@ -18,7 +18,7 @@ from biberstream.stream.stage import Run, Stage
 from biberstream.targets import refuse_to_overwrite
 from biberstream.tools import explain
 from biberstream.tools import extract as _extract
-from biberstream.tools.trace_stage import traced
+from biberstream.tools.trace import traced
 
 
 def sink(target: Target, /, format: str | FormatFunction | None = None) -> Output:

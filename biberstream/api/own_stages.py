@@ -5,7 +5,7 @@ from inspect import iscoroutinefunction
 from typing import overload
 
 from biberstream.api import custom
-from biberstream.api.custom.entries import BarrierFunction, EntryFunction
+from biberstream.api.custom import BarrierFunction, EntryFunction
 from biberstream.api.flow import Flow
 from biberstream.api.guards import checked_record_edit, checked_source_edit, checking_keys, name_of
 from biberstream.stream.model.records import Draft

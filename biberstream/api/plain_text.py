@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from functools import cache
 
+from biberstream.stream.text.tex import compose, escape_plain
 from biberstream.stream.text.tex.decode import make_decoder
 from biberstream.stream.text.tex.macros import TODAY
-from biberstream.stream.text.tex.text import compose, escape_plain
 
 _CODE = re.compile(
     r"""\\(?:url|nolinkurl|path)\{(?P<address>[^{}]*)\}

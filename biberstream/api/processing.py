@@ -1,17 +1,52 @@
-"""What the command does, in one call."""
+"""What the command does, in one call, and what any run gives back to a script."""
 
 import os
-from typing import Any
+from collections.abc import Awaitable, Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, ParamSpec, TypeVar
 
-from biberstream.api.blocking import wait_for
-from biberstream.api.result import Result, reporting
+import anyio
+
 from biberstream.configuration import configured
 from biberstream.modes import choose_mode, execute
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.loop import aside
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings.options import Options
 from biberstream.usage import UsageError
 
 _PRINTING_MODES = ("explain", "diff", "help", "version", "tool_config", "cache")
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    diagnostics: tuple[Diagnostic, ...] = field(repr=False)
+    """All that the run had to say, in order."""
+    entries: tuple[Entry, ...] = field(default=(), repr=False)
+    """The entries that reached the end of a flow. `process` keeps none."""
+    _strict: bool = field(default=False, repr=False)
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        return [d for d in self.diagnostics if d.level is Level.WARN]
+
+    @property
+    def errors(self) -> list[Diagnostic]:
+        return [d for d in self.diagnostics if d.level is Level.ERROR]
+
+    @property
+    def ok(self) -> bool:
+        """Whether the command would exit with 0. With `strict` or `check`, a warning counts."""
+        return not self.errors and not (self._strict and self.warnings)
+
+    def __repr__(self) -> str:
+        counts = len(self.entries), len(self.warnings), len(self.errors)
+        return "<Result: {} entries, {} warnings, {} errors>".format(*counts)
 
 
 async def process(
@@ -41,3 +76,31 @@ def process_sync(
 ) -> Result:
     """As `process`, for code that is not async."""
     return wait_for(process, file, *more_files, **options)
+
+
+@contextmanager
+def reporting(disabled: Collection[str] = ()) -> Iterator[Reporter]:
+    """Give a reporter. An error that ends the run takes along what was reported before it."""
+    report = Reporter(disabled=disabled)
+    try:
+        yield report
+    except BiberstreamError as error:
+        error.diagnostics = (*report.diagnostics, error.diagnostic)
+        for earlier in report.at_level(Level.ERROR):
+            error.add_note(str(earlier))
+        raise
+
+
+def wait_for(call: Callable[P, Awaitable[T]], /, *args: P.args, **kwargs: P.kwargs) -> T:
+    if _is_in_event_loop():
+        name = call.__name__
+        raise RuntimeError(f"In async code or a notebook, use 'await {name}(...)', not {name}_sync")
+    return anyio.run(partial(call, *args, **kwargs))
+
+
+def _is_in_event_loop() -> bool:
+    try:
+        anyio.current_time()
+    except RuntimeError:
+        return False
+    return True

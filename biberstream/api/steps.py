@@ -18,20 +18,20 @@ from biberstream.stages import label as _label
 from biberstream.stages import map as _map
 from biberstream.stages import number as _number
 from biberstream.stages import parse as _parse
+from biberstream.stages import repair as _repair
 from biberstream.stages import resolve as _resolve
 from biberstream.stages import select as _select
 from biberstream.stages import sort as _sort
 from biberstream.stages import validate as _validate
 from biberstream.stages.parse.function import ParseFunction, format_from
-from biberstream.stages.repair import stage as _repair
 from biberstream.stream.loop import Stream
 from biberstream.stream.model.records import Database
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run
-from biberstream.tools import check as _check
 from biberstream.tools import format as _tidy
+from biberstream.tools.check import stage as _check
 
 Source = str | os.PathLike[str] | SourceSpec
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from biberstream._version import BIBER_VERSION, VERSION
 from biberstream.cli.arguments import parse_arguments
-from biberstream.stream.base.line_writer import Outlet
+from biberstream.stream.base.line_writer import LineWriter
 from biberstream.stream.settings.options import Options
 from biberstream.usage import UsageError
 
@@ -23,7 +23,7 @@ def run(argv: Sequence[str]) -> int:
     try:
         options, files = parse_arguments(argv)
         if answer := _answer(options):
-            output = Outlet.of_stream("standard output", sys.stdout)
+            output = LineWriter.of_stream("standard output", sys.stdout)
             output.write_line(answer)
             return FAILURE if output.failure else SUCCESS
         from biberstream.modes import choose_mode
@@ -33,7 +33,7 @@ def run(argv: Sequence[str]) -> int:
             raise UsageError("No file was named")
     except UsageError as error:
         complaint = f"biberstream: {error}\n{SYNOPSIS}\nSee --help for the options."
-        Outlet.of_stream("standard error", sys.stderr).write_line(complaint)
+        LineWriter.of_stream("standard error", sys.stderr).write_line(complaint)
         return FAILURE
 
     from biberstream.cli.job import run_job

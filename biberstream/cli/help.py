@@ -7,8 +7,7 @@ from textwrap import fill
 from typing import Any
 
 from biberstream.stream.formats import INPUT_FORMATS, OUTPUT_FORMATS
-from biberstream.stream.settings.option_kinds import FormatName
-from biberstream.stream.settings.option_row import Option, Origin, Takes
+from biberstream.stream.settings.option_kinds import FormatName, Option, Origin, Takes
 from biberstream.stream.settings.options import Options
 from biberstream.usage import dashed
 

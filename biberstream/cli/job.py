@@ -1,13 +1,14 @@
 """One run, from finding the configuration to closing the log."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from biberstream.cli.failures import reporting_failures
 from biberstream.cli.interruptions import on_interruption
 from biberstream.cli.startup import importing_only, run_eagerly
 from biberstream.configuration import configured
 from biberstream.modes import Mode, execute
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.settings.options import Options
 
 # The rest of structlog, with asyncio and logging, would add a third to a small run.
@@ -31,8 +32,37 @@ def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
         report.error("interrupted", f"Interrupted by {signal_name}")
         transcript.close()
 
-    with on_interruption(last_words), reporting_failures(report):
+    with on_interruption(last_words), _reporting_failures(report):
         run_eagerly(execute(mode, files, options, report))
         if sys.stdout:
             sys.stdout.flush()  # The process ends without doing so.
     return transcript.close()
+
+
+@contextmanager
+def _reporting_failures(report: Reporter) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:  # A stray cancellation or `exit` is a crash like any other.
+        _report(error, report)
+
+
+def _report(error: BaseException, report: Reporter) -> None:
+    match error:
+        case BaseExceptionGroup():
+            for member in error.exceptions:
+                _report(member, report)
+        case BiberstreamError():
+            report.add(error.diagnostic)
+        case MemoryError():
+            report.error("out-of-memory", "Out of memory")
+        case _:
+            from traceback import format_exception
+
+            report.error(
+                "internal-error",
+                f"Internal error: {type(error).__name__}: {error}. This is a fault in biberstream; "
+                "--debug puts the details in the log file",
+            )
+            for line in "".join(format_exception(error)).splitlines():
+                report.debug("traceback", line)

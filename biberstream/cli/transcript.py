@@ -16,7 +16,7 @@ from biberstream.cli.log import (
     render_screen_line,
 )
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
-from biberstream.stream.base.line_writer import Outlet
+from biberstream.stream.base.line_writer import LineWriter
 from biberstream.stream.base.messages import one_line
 from biberstream.stream.settings.options import Options
 from biberstream.targets import local_name
@@ -67,8 +67,8 @@ class Transcript:
         self._is_check = options.check
         self._keeps_going = options.keep_going and not options.strict
         self._errors_survived = 0
-        self._screen = Outlet.of_stream("the log to standard output", sys.stdout)
-        self._file = Outlet.of_new_file(path) if path else Outlet("", None)
+        self._screen = LineWriter.of_stream("the log to standard output", sys.stdout)
+        self._file = LineWriter.of_new_file(path) if path else LineWriter("", None)
         self._on_screen = _screen_level(options) is not None
 
         channels = []
@@ -129,13 +129,13 @@ class Transcript:
             seen = outlet in told and self._on_screen and not self._screen.failure
             # Whoever closed the pipe has seen enough.
             if not seen and not isinstance(outlet.failure, BrokenPipeError):
-                errors = Outlet.of_stream("standard error", sys.stderr)
+                errors = LineWriter.of_stream("standard error", sys.stderr)
                 errors.write_line(f"ERROR - {one_line(_complaint(outlet))}")
         errors_that_count = self._log.errors - self._errors_survived
         return not (errors_that_count or failed or (self._is_check and self._log.warnings))
 
 
-def _complaint(outlet: Outlet) -> str:
+def _complaint(outlet: LineWriter) -> str:
     return f"Cannot write {outlet.name}: {outlet.failure and outlet.failure.strerror}"
 
 

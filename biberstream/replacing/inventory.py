@@ -12,7 +12,7 @@ from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.model.sources import SourceText
 from biberstream.stream.text.encoding import decode_text
-from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.tex import compose
 
 _BIBTEX_EXTENSIONS = (".bib", ".bibtex", ".biblatex")
 _COMMENT = re.compile(r"%.*")
@@ -169,7 +169,7 @@ def _letters(text: str) -> int:
 
 
 def _of_biblatexml(path: str, data: bytes, encoding: str) -> Inventory:
-    from biberstream.stages.parse.biblatexml.elements import attribute, field_name
+    from biberstream.stages.parse.biblatexml.meaning import attribute, field_name
     from biberstream.stream.text import xml
 
     def value_of(element: xml.Element) -> Value:

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from biberstream.replacing.inventory import Inventory, Value, in_braces
 from biberstream.replacing.losses import Comparison, Fate, renamed
 from biberstream.sinks.bibtex import Keeper
-from biberstream.sinks.bibtex.commands import CASES
-from biberstream.sinks.bibtex.fields import Field, SpelledField
+from biberstream.sinks.bibtex.fields import FieldText, SpelledField
+from biberstream.sinks.bibtex.layout import CASES
 from biberstream.stages.parse.bibtex.syntax import is_macro
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings.options import Options
@@ -38,7 +38,7 @@ class Keepsakes(Keeper):
     def has(self, entry: Entry) -> bool:
         return entry.key in self._origins
 
-    def fields(self, entry: Entry, written: list[Field]) -> list[Field]:
+    def fields(self, entry: Entry, written: list[FieldText]) -> list[FieldText]:
         if not self.has(entry):
             return written
         item, fate = self._origins[entry.key]
@@ -67,7 +67,7 @@ class Keepsakes(Keeper):
     def _take(self, owner: str) -> str:
         return "".join(self._remarks.pop(owner, ()))
 
-    def _spelled(self, value: Value) -> Field:
+    def _spelled(self, value: Value) -> FieldText:
         pieces = (self._piece(piece, value.name) for piece in value.pieces)
         return SpelledField(value.name, "", " # ".join(pieces))
 

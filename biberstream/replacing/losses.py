@@ -17,8 +17,8 @@ from biberstream.replacing.inventory import Inventory, Item, Passage, Value
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stream.model.values.dates import DATE_PARTS, MONTH_MACROS
 from biberstream.stream.settings import Settings
+from biberstream.stream.text.tex import compose
 from biberstream.stream.text.tex.decode import make_decoder
-from biberstream.stream.text.tex.text import compose
 
 ANNOTATIONS = "+an"
 """The slot of all the annotations of an entry."""
@@ -119,7 +119,7 @@ class Comparison:
                     for value in self._fields(entry, twin, fate, macros.text):
                         yield value.place, f"field '{value.name}' of entry '{entry.key}'"
             elif fate.key:
-                yield entry.place, f"{'the second ' * is_repeat}entry '{entry.key}'"
+                yield entry.place, f"{'the second ' if is_repeat else ''}entry '{entry.key}'"
 
     def _fields(
         self, old: Item, new: Item, fate: Fate, macros: Callable[[str], str]

@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from biberstream.replacing.losses import ANNOTATIONS, Fate
-from biberstream.stream.adapters import entry_stage, item_stage
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.records import Database, Draft, Edit, Editing, Record
 from biberstream.stream.model.sources import Source
-from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.stage import Kind, Run, Stage, entry_stage, item_stage
 
 _LINKS = frozenset(
     {"crossref", "xref", "xdata", "entryset", "related", "relatedtype", "relatedstring"}

@@ -1,17 +1,19 @@
 """The `.bbl`: the file that biblatex typesets."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from biberstream.sinks.bbl.entries import EntryWriter
-from biberstream.sinks.bbl.habits import as_biber_writes
-from biberstream.sinks.shared.listing import NEEDS, is_shown, sections_for_biblatex
+from biberstream.sinks.shared.export import Losses
+from biberstream.sinks.shared.listing import NEEDS, is_shown, sections_for_biblatex, without_others
 from biberstream.stream.base.progress import track
 from biberstream.stream.formats import OutputFormat, encoder_of
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
 from biberstream.stream.text.encoding import Encoder
-from biberstream.stream.text.tex.text import UNREADABLE_IN_KEY
+from biberstream.stream.text.tex import UNREADABLE_IN_KEY
 
 # biblatex checks the first lines, and the rest stops a document that has dropped the package.
 _HEAD = r"""% $ biblatex auxiliary file $
@@ -31,10 +33,12 @@ _HEAD = r"""% $ biblatex auxiliary file $
 
 """
 
+_OTHERS = "the related copy of a listed entry loses the 'and others' of a list"
+
 
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
     encoder = encoder_of(lists, run)
-    return map(encoder.to_bytes, _pieces(as_biber_writes(lists, run), encoder, run))
+    return map(encoder.to_bytes, _pieces(_as_biber_writes(lists, run), encoder, run))
 
 
 def _pieces(lists: Sequence[DataList], encoder: Encoder, run: Run) -> Iterator[str]:
@@ -79,3 +83,31 @@ def _sort_comment(item: ListItem) -> str:
 
 
 FORMAT = OutputFormat("bbl", ".bbl", render, NEEDS, for_tool_mode=False)
+
+
+def _as_biber_writes(lists: Sequence[DataList], run: Run) -> Sequence[DataList]:
+    if run.settings.options.lossless:
+        return lists
+    losses = Losses()
+    changed = [_with_shortened_copies(data_list, losses, run) for data_list in lists]
+    losses.report(run.report)
+    return changed
+
+
+def _with_shortened_copies(data_list: DataList, losses: Losses, run: Run) -> DataList:
+    if not any(item.entry.cloned_from for item in data_list.items):
+        return data_list
+    specs, others = run.settings.model.fields, run.settings.options.others_string
+    earlier: dict[str, Entry] = {}
+    shortened: dict[str, Entry] = {}
+    for entry in data_list.entries:
+        if original := earlier.get(entry.cloned_from or ""):
+            for name in entry.fields.keys() - {link.target for link in entry.inherited}:
+                items, has_more = without_others(entry.strings(name), others)
+                if has_more and name in specs and specs[name].is_list:
+                    shortened.setdefault(entry.key, entry.copy()).fields[name] = items
+                    losses.add(_OTHERS, original, name, name)
+        if entry.is_listed:
+            earlier[entry.key] = entry
+    listed = [replace(i, entry=shortened.get(i.entry.key, i.entry)) for i in data_list.items]
+    return replace(data_list, items=listed)

@@ -2,8 +2,14 @@
 
 from collections.abc import Container, Iterator
 
-from biberstream.sinks.bbl.fields import FieldWriter, Layout, field, flag, write_date
-from biberstream.sinks.bbl.names import NameWriter
+from biberstream.sinks.bbl.fields import (
+    FieldGroups,
+    FieldWriter,
+    NameWriter,
+    field,
+    flag,
+    write_date,
+)
 from biberstream.sinks.shared.listing import is_nocited, label_options, written_options
 from biberstream.stream.model.entry import Entry, Role
 from biberstream.stream.model.section import DataList, ListItem, NameHashes
@@ -11,7 +17,7 @@ from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import spell_option
 from biberstream.stream.text.characters import spell_controls
-from biberstream.stream.text.tex.text import UNREADABLE_IN_KEY, escape_plain
+from biberstream.stream.text.tex import UNREADABLE_IN_KEY, escape_plain
 
 _PARENT_FLAGS = {Role.CROSSREF_PARENT: "crossrefsource", Role.XREF_PARENT: "xrefsource"}
 
@@ -63,7 +69,7 @@ class EntryWriter:
             if name in entry.fields:
                 yield keywords(entry) if name == "keywords" else field(name, entry.text(name))
 
-    def _lists(self, item: ListItem, layout: Layout) -> Iterator[str]:
+    def _lists(self, item: ListItem, layout: FieldGroups) -> Iterator[str]:
         entry = item.entry
         if "entryset" in entry.fields:
             yield f"      \\inset{{{','.join(entry.strings('entryset'))}}}\n"
@@ -80,7 +86,7 @@ class EntryWriter:
         for name in layout.lists:
             yield self._fields.write_list(entry, name)
 
-    def _hashes(self, item: ListItem, layout: Layout) -> Iterator[str]:
+    def _hashes(self, item: ListItem, layout: FieldGroups) -> Iterator[str]:
         labels, hashes = item.entry.labels, item.hashes
         if labels.name in hashes:
             yield f"      \\strng{{namehash}}{{{hashes[labels.name].citation}}}\n"
@@ -126,7 +132,7 @@ class EntryWriter:
             yield field("clonesourcekey", entry.cloned_from)
 
     def _data(
-        self, entry: Entry, layout: Layout, data_list: DataList, listed: Container[str]
+        self, entry: Entry, layout: FieldGroups, data_list: DataList, listed: Container[str]
     ) -> Iterator[str]:
         writer = self._fields
         yield writer.write_texts(entry, layout, listed)

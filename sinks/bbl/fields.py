@@ -1,22 +1,38 @@
-"""The data fields of an entry in the `.bbl`: text, lists, dates, ranges and verbatim text."""
+"""The data fields of an entry in the `.bbl`: text, names, lists, dates, ranges, verbatim text."""
 
+import re
 from collections.abc import Container, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from biberstream.sinks.shared.listing import without_others, without_sign
+from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import Disambiguation, NameView
 from biberstream.stream.model.values.dates import Date
+from biberstream.stream.model.values.identifiers import encode_uri
+from biberstream.stream.model.values.names import Name, NamePart, ScopedOptions
 from biberstream.stream.model.values.ranges import Range, count_pages
-from biberstream.stream.model.values.uris import encode_uri
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.text.tex.text import escape_bare_specials, graphemes
+from biberstream.stream.settings.style import Style, spell_option
+from biberstream.stream.text.characters import HYPHENS
+from biberstream.stream.text.tex import escape_bare_specials, graphemes
 
 _INDENT = "      "
+_DATE_MARKS = {"julian": "julian", "circa": "approximate", "uncertain": "uncertain"}
 _LINKS = ("crossref", "xref")
 
+_SPACE = lazy_pattern(r"(?<!\\\S)\s+")
+_TIE = lazy_pattern(r"(?<!\\)~")
+_PART_INDENT = " " * 11
 
-class Layout(NamedTuple):
+
+def verbatim(name: str, text: str) -> str:
+    return f"      \\verb{{{name}}}\n      \\verb {text}\n      \\endverb\n"
+
+
+class FieldGroups(NamedTuple):
     """An entry's fields by the way they are written, each group in alphabetical order."""
 
     names: list[str]
@@ -37,10 +53,6 @@ def field(name: str, value: object) -> str:
     return f"      \\field{{{name}}}{{{value}}}\n"
 
 
-def verbatim(name: str, text: str) -> str:
-    return f"      \\verb{{{name}}}\n      \\verb {text}\n      \\endverb\n"
-
-
 def spell_range(value: object) -> str:
     if not isinstance(value, Range) or value.end is None:
         return str(value)
@@ -55,19 +67,19 @@ class FieldWriter:
         self._dialect = settings.dialect
         self._others = settings.options.others_string
         self._columns = settings.options.wraplines
-        self._layouts: dict[tuple[str, ...], Layout] = {}
+        self._layouts: dict[tuple[str, ...], FieldGroups] = {}
 
-    def layout(self, entry: Entry) -> Layout:
+    def layout(self, entry: Entry) -> FieldGroups:
         names = tuple(entry.fields)
         layout = self._layouts.get(names)
         if layout is None:
-            layout = self._layouts[names] = Layout([], [], [], [], [], [], [])
+            layout = self._layouts[names] = FieldGroups([], [], [], [], [], [], [])
             for name in sorted(names):
                 if (spec := self._specs.get(name)) and not spec.hidden:
                     self._place(spec, layout)
         return layout
 
-    def _place(self, spec: FieldSpec, layout: Layout) -> None:
+    def _place(self, spec: FieldSpec, layout: FieldGroups) -> None:
         name = spec.name
         if spec.datatype == "name":
             layout.names.append(name)
@@ -89,7 +101,7 @@ class FieldWriter:
         body = "".join([f"        {{{item}}}%\n" for item in items])
         return f"{more}      \\list{{{name}}}{{{len(items)}}}{{%\n{body}      }}\n"
 
-    def write_texts(self, entry: Entry, layout: Layout, listed: Container[str]) -> str:
+    def write_texts(self, entry: Entry, layout: FieldGroups, listed: Container[str]) -> str:
         values, is_tex = entry.fields, entry.raw_tex
         return "".join(
             [
@@ -166,7 +178,7 @@ def write_date(entry: Entry, prefix: str, date: Date) -> Iterator[str]:
     if date.unspecified:
         yield field(prefix + "dateunspecified", date.unspecified)
     ends = ((prefix + "date", date.start), (prefix + "enddate", date.end))
-    for mark, attribute in (("julian",) * 2, ("circa", "approximate"), ("uncertain",) * 2):
+    for mark, attribute in _DATE_MARKS.items():
         yield from (flag(name + mark) for name, end in ends if end and getattr(end, attribute))
     if date.unknown:
         yield from (flag(name + "unknown") for name, end in ends if not end)
@@ -176,3 +188,78 @@ def write_date(entry: Entry, prefix: str, date: Date) -> Iterator[str]:
         era := date.start.era if date.start else date.parent_era
     ) and prefix + "year" in entry.fields:
         yield field(prefix + "dateera", era)
+
+
+class NameWriter:
+    def __init__(self, style: Style) -> None:
+        self._style = style
+        self._written: dict[tuple[int, int, str], str] = {}
+        """By the identity of a name and of its disambiguation, which the lists keep alive."""
+        self._write_part = cache(_write_part)
+
+    def write(
+        self, field: str, view: NameView, *, is_label: bool, unique_names: bool, unique_lists: bool
+    ) -> str:
+        head = options = ""
+        if view.names.more:
+            head = flag("more" + field) + (flag("morelabelname") if is_label else "")
+        if is_label and (view.unique_count or view.names.options):
+            count = [f"ul={view.unique_count}"] if view.unique_count and unique_lists else []
+            options = ",".join(count + self._options("NAMELIST", view.names.options))
+        names = []
+        for index, name in enumerate(view.names.names):
+            hashed = view.hashes[index] if view.hashes else ""
+            unique = view.unique[index] if unique_names else None
+            key = (id(name), id(unique), hashed)
+            written = self._written.get(key)
+            if written is None:
+                written = self._written[key] = self._write_name(name, unique, hashed)
+            names.append(written)
+        head += f"      \\name{{{field}}}{{{len(names)}}}{{{options}}}{{%\n"
+        return f"{head}{''.join(names)}      }}\n"
+
+    def _write_name(self, name: Name, unique: Disambiguation | None, hashed: str) -> str:
+        options = [f"un={unique.level}", f"uniquepart={unique.part}"] if unique else []
+        options += self._options("NAME", name.options) if name.options else []
+        options += [f"hash={hashed}"] if hashed else []
+        lines = []
+        for part in name.parts:
+            lines.append(self._write_part(part))
+            if unique and part.kind not in unique.base:
+                lines.append(f"{_PART_INDENT}{part.kind}un={dict(unique.levels).get(part.kind, 0)}")
+        body = ",\n".join(lines)
+        return f"        {{{{{','.join(options)}}}{{%\n{body}}}}}%\n"
+
+    def _options(self, scope: str, options: ScopedOptions) -> list[str]:
+        specs = self._style.scopes[scope]
+        return [spell_option(name, value) for name, value in options if specs[name].written]
+
+
+def _write_part(part: NamePart) -> str:
+    return (
+        f"{_PART_INDENT}{part.kind}={{{spell_words(part)}}},\n"
+        f"{_PART_INDENT}{part.kind}i={{{spell_initials(part)}}}"
+    )
+
+
+def spell_words(part: NamePart) -> str:
+    """Tell biblatex what kind of gap lies between the words."""
+    text = part.text
+    if part.braced:
+        return f"{{{text}}}"
+    if text.isalpha():
+        return text
+    if "\\" in text or "  " in text or not text.isprintable():
+        text = _TIE.sub(r"\\bibnamedelima ", _SPACE.sub(r"\\bibnamedelimb ", text))
+    else:
+        text = text.replace(" ", r"\bibnamedelimb ").replace("~", r"\bibnamedelima ")
+    for gap in (r".\bibnamedelima", r".\bibnamedelimb"):
+        text = text.replace(gap, r".\bibnamedelimi")
+    return text
+
+
+def spell_initials(part: NamePart) -> str:
+    text = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
+    if text.isascii():
+        return text.replace("-", r"\bibinithyphendelim ")
+    return re.sub(f"[{HYPHENS}]", r"\\bibinithyphendelim ", text)

@@ -3,12 +3,10 @@
 from collections.abc import Collection, Iterator, Sequence
 from itertools import filterfalse
 
-from biberstream.sinks.bibtex.commands import Commands
-from biberstream.sinks.bibtex.fields import Field, FieldWriter
-from biberstream.sinks.bibtex.layout import Layout
-from biberstream.sinks.bibtex.losses import Habits
-from biberstream.sinks.shared.export import entries_to_export, report_dropped
-from biberstream.sinks.shared.losses import Losses, follows_biber
+from biberstream.sinks.bibtex.fields import BibtexFields, FieldText
+from biberstream.sinks.bibtex.layout import Commands, EntryLayout
+from biberstream.sinks.bibtex.losses import BibersLosses
+from biberstream.sinks.shared.export import Losses, entries_to_export, follows_biber, report_dropped
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.progress import track
 from biberstream.stream.formats import OutputFormat, encoder_of
@@ -27,7 +25,7 @@ class Keeper:
         """Whether the entry comes from that file."""
         return False
 
-    def fields(self, entry: Entry, written: list[Field]) -> list[Field]:
+    def fields(self, entry: Entry, written: list[FieldText]) -> list[FieldText]:
         """Put the old spelling in place of each field that would lose something."""
         return written
 
@@ -57,10 +55,10 @@ def write(lists: Sequence[DataList], run: Run, keeper: Keeper | None = None) -> 
     keeper = keeper or Keeper()
     report_dropped(filterfalse(keeper.has, entries), run)
     losses = Losses()
-    habits = Habits(settings, encoder, losses) if follows_biber(entries, options) else None
+    habits = BibersLosses(settings, encoder, losses) if follows_biber(entries, options) else None
     commands = Commands([data_list.section for data_list in lists], options, encoder)
-    writer = FieldWriter(settings, report)
-    layout = Layout(settings, commands, encoder, as_biber=bool(habits))
+    writer = BibtexFields(settings, report)
+    layout = EntryLayout(settings, commands, encoder, as_biber=bool(habits))
 
     def text_of(entry: Entry) -> str:
         fields = habits.fields(entry, writer.write(entry)) if habits else writer.write(entry)
@@ -77,7 +75,7 @@ def write(lists: Sequence[DataList], run: Run, keeper: Keeper | None = None) -> 
     return encoder.to_bytes("".join(pieces) + keeper.ending())
 
 
-def _report_whole_date(entry: Entry, fields: Sequence[Field], report: Reporter) -> None:
+def _report_whole_date(entry: Entry, fields: Sequence[FieldText], report: Reporter) -> None:
     if any(field.name == "date" and not field.suffix for field in fields):
         message = f"Date in entry '{entry.key}' says more than year and month can - writing 'date'"
         report.warn("legacy-date", message, entry.locate("date"), entry.key)

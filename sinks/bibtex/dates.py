@@ -1,8 +1,8 @@
 """Put the parts of each date together again. A part that fits no date stays a field of its own."""
 
 from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.dates import DATE_PARTS, Date, DateError, DatePoint, parse_date
-from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings import Settings
 
 # Each step adds to a date only if all before it did. A time is whole or absent.

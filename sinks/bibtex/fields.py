@@ -1,21 +1,24 @@
 """Turn typed values back into the text that gives them."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
-from biberstream.sinks.bibtex.braces import balance
 from biberstream.sinks.bibtex.dates import DateWriter
-from biberstream.sinks.bibtex.names import NameWriter
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.annotations import Annotation
-from biberstream.stream.model.values.names import NameList
+from biberstream.stream.model.values.name_parts import find_initials
+from biberstream.stream.model.values.names import Name, NameList, NamePart, ScopedOptions, untie
 from biberstream.stream.model.values.ranges import Range, parse_range
-from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.text.tex.text import escape_bare_specials, is_one_group, mask_groups
+from biberstream.stream.settings.name_reader import NameReader
+from biberstream.stream.settings.style import spell_option
+from biberstream.stream.text.tex import escape_bare_specials, graphemes, is_one_group, mask_groups
 
 _STEERING = frozenset(
     """entryset ids options presort relatedoptions sortkey sortname sortshorthand sorttitle
@@ -23,19 +26,23 @@ _STEERING = frozenset(
 )
 """Fields that the model hides from the `.bbl` because they are for biber. A database needs them."""
 
+_BRACE = re.compile(r"(?:\\)?[{}]")
+_IN_TEXT = {"{": r"\textbraceleft{}", "}": r"\textbraceright{}"}
+_IN_VERBATIM = {"{": "%7B", "}": "%7D"}
 
-class Field(NamedTuple):
+
+class FieldText(NamedTuple):
     name: str
     suffix: str
     """For an annotation, what follows the name, such as `+an:default`."""
     text: str
 
 
-class SpelledField(Field):
+class SpelledField(FieldText):
     """Its text is BibTeX already, with delimiters and macros."""
 
 
-class FieldWriter:
+class BibtexFields:
     def __init__(self, settings: Settings, report: Reporter) -> None:
         self._options = options = settings.options
         self._report = report
@@ -44,15 +51,15 @@ class FieldWriter:
         self._yes = "1" if settings.control_path else "true"
         """How biber spells a switch that a shorthand turns on."""
         self._dates = DateWriter(settings)
-        self._names = NameWriter(settings, self._reference)
+        self._names = _BibtexNames(settings, self._reference)
         self._reference_start = (options.xdatamarker + options.xnamesep).lower()
 
-    def write(self, entry: Entry) -> list[Field]:
+    def write(self, entry: Entry) -> list[FieldText]:
         fields = []
         for name, value in self._dates.with_whole_dates(entry).items():
             spec = self._specs.get(name) or FieldSpec(name, name, False, "literal")
             if _is_written(spec, entry) and (text := self._text(spec, value, entry)):
-                fields.append(Field(name, "", text))
+                fields.append(FieldText(name, "", text))
         fields += self._annotations(entry)
         return [self._balanced(f, entry) if "{" in f.text or "}" in f.text else f for f in fields]
 
@@ -104,16 +111,16 @@ class FieldWriter:
                 values[target] = self._yes if fixed == "true" else fixed or text or "1"
         yield from (f"{name}={value}" for name, value in values.items())
 
-    def _annotations(self, entry: Entry) -> Iterator[Field]:
+    def _annotations(self, entry: Entry) -> Iterator[FieldText]:
         groups = defaultdict(list)
         for note in sorted(entry.annotations, key=Annotation.place):
             groups[note.field, note.name].append(_spell_annotation(note))
         options = self._options
         for (field, name), notes in groups.items():
             suffix = options.output_annotation_marker + options.output_named_annotation_marker
-            yield Field(field, suffix + name, ";".join(notes))
+            yield FieldText(field, suffix + name, ";".join(notes))
 
-    def _balanced(self, field: Field, entry: Entry) -> Field:
+    def _balanced(self, field: FieldText, entry: Entry) -> FieldText:
         spec = self._specs.get(field.name)
         text = balance(field.text, verbatim=bool(spec and spec.datatype in ("verbatim", "uri")))
         if text == field.text:
@@ -136,3 +143,90 @@ def _is_written(spec: FieldSpec, entry: Entry) -> bool:
 def _spell_annotation(note: Annotation) -> str:
     target = f"{note.item or ''}:{note.part}" if note.part else note.item or ""
     return f'{target}="{note.value}"' if note.literal else f"{target}={note.value}"
+
+
+class _BibtexNames:
+    def __init__(self, settings: Settings, respell_reference: Callable[[str], str | None]) -> None:
+        self._options = options = settings.options
+        self._respell_reference = respell_reference
+        self._no_initial = settings.omissions.in_initials
+        self._equals = options.output_xnamesep
+        self._separator = f" {options.output_namesep} "
+        as_written = options.replace(
+            namesep=options.output_namesep,
+            xnamesep=options.output_xnamesep,
+            others_string="others",
+            noxname=False,
+            fixinits=False,
+        )
+        self._reader = NameReader(settings._replace(options=as_written))
+        self._name = cache(self._spell)
+
+    def write(self, names: NameList) -> str:
+        items = [*self._settings(names.options), *map(self._name, names)]
+        if names.more:
+            items.append("others")
+        return self._separator.join(items)
+
+    def _spell(self, name: Name) -> str:
+        if name.xdata:
+            return self._respell_reference(name.xdata) or name.xdata
+        name = name._replace(parts=tuple(map(self._with_braces, name.parts)))
+        if not (self._options.output_xname or name.options or name.identity):
+            text = str(name)
+            if list(map(_essence, self._reader.read(text)[0])) == [_essence(name)]:
+                return text
+        pairs = [pair for part in sorted(name.parts) for pair in self._part(part)]
+        pairs += self._settings(name.options)
+        if name.identity:
+            pairs.append(self._pair("id", name.identity))
+        return ", ".join(pairs)
+
+    def _with_braces(self, part: NamePart) -> NamePart:
+        """The extended form forgets that a part had braces, but a single initial shows it."""
+        if " " in part.text and part.initials == self._initials(part.text.replace(" ", "_")):
+            return part._replace(braced=part.braced or part.initials != self._initials(part.text))
+        return part
+
+    def _initials(self, text: str) -> tuple[str, ...]:
+        return find_initials(text, self._no_initial)
+
+    def _part(self, part: NamePart) -> Iterator[str]:
+        text = untie(part.text)
+        would_split = self._separator.lower() in f" {mask_groups(text)} ".lower()
+        # Asked for the extended form, biber leaves it to that to keep a family name together.
+        keeps_braces = part.braced and not (self._options.output_xname and part.kind == "family")
+        if would_split or keeps_braces or '"' in mask_groups(text):
+            text = f"{{{text}}}"
+        yield self._pair(part.kind, text)
+        if not part.braced and part.initials not in ((), self._initials(part.text)):
+            initials = (i if len(graphemes(i)) == 1 else f"{{{i}}}" for i in part.initials)
+            yield self._pair(part.kind + "-i", "".join(initials))
+
+    def _pair(self, key: str, value: str) -> str:
+        pair = key + self._equals + value
+        return f'"{pair}"' if "," in mask_groups(value) else pair
+
+    def _settings(self, options: ScopedOptions) -> list[str]:
+        return [spell_option(*option).replace("=", self._equals, 1) for option in options]
+
+
+def _essence(name: Name) -> dict[str, tuple[str, tuple[str, ...]]]:
+    return {part.kind: (untie(part.text), part.initials) for part in name.parts}
+
+
+def balance(text: str, *, verbatim: bool) -> str:
+    """Respell each brace that has no partner."""
+    opened, lone = [], []
+    for brace in _BRACE.finditer(text):
+        if brace[0].endswith("{"):
+            opened.append(brace.start())
+        elif opened:
+            opened.pop()
+        else:
+            lone.append(brace.start())
+    places = {*lone, *opened}
+    if not places:
+        return text
+    spelling = _IN_VERBATIM if verbatim else _IN_TEXT
+    return _BRACE.sub(lambda b: spelling[b[0][-1]] if b.start() in places else b[0], text)

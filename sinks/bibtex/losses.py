@@ -6,15 +6,14 @@ Each habit notes what it loses, and gives text that tool mode leaves as it is.
 import re
 from collections.abc import Iterable, Sequence
 
-from biberstream.sinks.bibtex.fields import Field
-from biberstream.sinks.shared.losses import SHORT_YEARS, Losses
+from biberstream.sinks.bibtex.fields import FieldText
+from biberstream.sinks.shared.export import SHORT_YEARS, Losses
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList
-from biberstream.stream.model.values.dates import DatePoint, parse_date
-from biberstream.stream.model.values.short_years import shorten_years
+from biberstream.stream.model.values.dates import DatePoint, parse_date, shorten_years
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.encoding import Encoder
-from biberstream.stream.text.tex.text import is_one_group, mask_groups, split_outside_braces
+from biberstream.stream.text.tex import is_one_group, mask_groups, split_outside_braces
 
 _STEERING = frozenset({"entryset", "presort", "sortkey", "sortname", "sorttitle", "xdata"})
 _FIRST_MONTH = re.compile(r"(1[0-2]|0?[1-9])(?![0-9])")
@@ -22,7 +21,7 @@ _FIRST_MONTH = re.compile(r"(1[0-2]|0?[1-9])(?![0-9])")
 _Texts = dict[str, str]
 
 
-class Habits:
+class BibersLosses:
     def __init__(self, settings: Settings, encoder: Encoder, losses: Losses) -> None:
         model, options = settings.model, settings.options
         self._encoder = encoder
@@ -46,7 +45,7 @@ class Habits:
                 kept.append(entry)
         return kept
 
-    def fields(self, entry: Entry, fields: Sequence[Field]) -> list[Field]:
+    def fields(self, entry: Entry, fields: Sequence[FieldText]) -> list[FieldText]:
         texts = {name: text for name, suffix, text in fields if not suffix}
         self._drop_steering(entry, texts)
         self._unbrace_items(entry, texts)
@@ -59,7 +58,7 @@ class Habits:
         for name in sorted(texts.keys() & self._dates):
             self._shorten_date(entry, texts, name)
         annotations = [field for field in fields if field.suffix and field.name not in _STEERING]
-        return [*(Field(name, "", text) for name, text in texts.items()), *annotations]
+        return [*(FieldText(name, "", text) for name, text in texts.items()), *annotations]
 
     def _drop_steering(self, entry: Entry, texts: _Texts) -> None:
         for name in sorted(texts.keys() & _STEERING):

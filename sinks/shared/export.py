@@ -1,11 +1,18 @@
-"""What goes into a database that is written out, whatever its format."""
+"""What goes into a database that is written out, whatever its format, and the account of what
+is lost where biber's ways are followed.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList
+from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run
+
+SHORT_YEARS = "years lose their leading zeros, so that biber cannot read the date"
+_MOST_EXAMPLES = 6
 
 
 def entries_to_export(lists: Sequence[DataList], *, clones: bool = False) -> list[Entry]:
@@ -57,3 +64,35 @@ def report_dropped(entries: Iterable[Entry], run: Run) -> None:
         whom = f"entry '{first.key}'" + (f" and {len(others)} more" if others else "")
         message = f"Field '{field}' is not in the data model - leaving it out of {whom}"
         run.report.warn("dropped-field", message, first.locate(field), first.key)
+
+
+def follows_biber(entries: Iterable[Entry], options: Options) -> bool:
+    """Whether biber's losses are wanted. They are only for entries that were read from BibTeX."""
+    if options.lossless:
+        return False
+    one_of_each_format = {type(entry.record): entry.record for entry in entries}.values()
+    return all(record and record.written() for record in one_of_each_format)
+
+
+class Losses:
+    """Gathers what is lost, for one warning about each kind of loss."""
+
+    def __init__(self) -> None:
+        self._cases: dict[str, list[tuple[Entry, str, str]]] = defaultdict(list)
+
+    def add(self, kind: str, entry: Entry, field: str, what: str) -> None:
+        self._cases[kind].append((entry, field, what))
+
+    def report(self, report: Reporter) -> None:
+        for kind, cases in self._cases.items():
+            first, field, _ = cases[0]
+            examples = [f"'{what}'" for what in dict.fromkeys(what for _, _, what in cases)]
+            if len(examples) > _MOST_EXAMPLES:
+                examples[_MOST_EXAMPLES:] = ["..."]
+            others = len({entry.key for entry, _, _ in cases}) - 1
+            whom = f"entry '{first.key}'" + (f" and {others} more" if others else "")
+            message = (
+                f"As with biber, {kind}: {', '.join(examples)} in {whom} - "
+                "--lossless keeps what is lost"
+            )
+            report.warn("lossy-output", message, first.locate(field), first.key)

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from biberstream.stream.model.entry import Entry, Role
 from biberstream.stream.model.section import DataList, ListItem, Section
-from biberstream.stream.model.values.numbers import parse_decimal
+from biberstream.stream.model.values.ranges import parse_decimal
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.stage import Builtin

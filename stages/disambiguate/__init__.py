@@ -1,13 +1,11 @@
 """The disambiguate stage: show enough of each name, and enough names, to tell authors apart."""
 
 from biberstream.stages.disambiguate.byline import Byline, BylineMaker
-from biberstream.stages.disambiguate.unique_lists import settle_lists
-from biberstream.stages.disambiguate.unique_names import settle_forms, settle_names
-from biberstream.stream.adapters import list_stage
+from biberstream.stages.disambiguate.uniqueness import settle_forms, settle_lists, settle_names
 from biberstream.stream.model.section import DataList
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.style import limits_for
-from biberstream.stream.stage import Builtin, Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage, list_stage
 
 # A real bibliography settles in three or four rounds. Entries that share their names but not
 # their options can undo each other's results for ever.

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from operator import attrgetter
 
-from biberstream.stages.disambiguate.ladder import Ladder, Rungs, find_rungs
-from biberstream.stages.disambiguate.older import fixed_ladder
+from biberstream.stages.disambiguate.ladder import Ladder, Rungs, find_rungs, fixed_ladder
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.plan import ListPlan
 from biberstream.stream.model.section import ListItem, NameView

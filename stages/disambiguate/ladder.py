@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from biberstream.stream.model.section import Disambiguation
 from biberstream.stream.model.values.names import Name
+from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.labelling import UniquePart
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.style import OptionValues
@@ -78,3 +79,26 @@ def find_rungs(kinds: list[str], template: Iterable[UniquePart], options: Option
         # A name that has no base parts shows nothing at its first step, so each moves up one.
         steps = [*steps[1:], steps[-1]]
     return Rungs([kinds.index(kind) for kind in base], further, tuple(steps))
+
+
+def fixed_ladder(name: Name, options: OptionValues, dialect: Dialect) -> Ladder:
+    initials = {part.kind: "".join(part.initials) for part in name.parts}
+    uses_prefix = options.get("useprefix")
+    pieces = (uses_prefix and initials.get("prefix"), name.family, initials.get("suffix"))
+    short = "_".join(filter(None, (*pieces, initials.get("given"))))
+    surname = f"{name.prefix} {name.family}".lstrip()
+    full = ", ".join(filter(None, (surname, name.suffix, name.given)))
+    base = name.family
+    if not dialect.base_name_is_family:
+        # biber never compares a name that shows its prefix with one that would not.
+        base = (name.prefix if uses_prefix else "\0") + base + name.suffix
+    in_full = options["uniquename"].endswith("full")
+    levels = (0, 1, 2 if in_full else 1)
+    person = full if in_full else short
+    return Ladder(
+        forms=(base, short, full),
+        steps=tuple(Disambiguation("given", level, (), ()) for level in levels),
+        person=person,
+        in_full=person,
+        in_lists=(name.family, short, person),
+    )

@@ -1,12 +1,10 @@
 """The label stage: hashes, alphabetic labels, and the groups of entries that would look alike."""
 
 from biberstream.stages.label import older
-from biberstream.stages.label.groups import group_lookalikes
 from biberstream.stages.label.hashes import Hasher
-from biberstream.stages.label.uniqueness import test_uniqueness
-from biberstream.stream.adapters import list_stage
+from biberstream.stages.label.lookalikes import group_lookalikes, test_uniqueness
 from biberstream.stream.model.section import DataList
-from biberstream.stream.stage import Builtin, Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage, list_stage
 
 
 def label() -> Stage:

@@ -1,24 +1,30 @@
 """Alphabetic labels such as Knu84, made from a `labelalphatemplate`."""
 
-from collections.abc import Callable
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from heapq import heappop, heappush
+from itertools import pairwise, takewhile
 
-from biberstream.stages.label.cutting import cut, escape_label, initials, unescape_label
-from biberstream.stages.label.widths import distinct_lists, distinct_prefixes, widths_by_position
 from biberstream.stream.model.section import DataList, ListItem, NameView
 from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import LabelNamePart, LabelPart, find_template
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.style import OptionValues, with_options
-from biberstream.stream.text.tex.text import drop_markup, graphemes, is_balanced, without_braces
+from biberstream.stream.text.characters import DASHES
+from biberstream.stream.text.patterns import Pattern
+from biberstream.stream.text.tex import drop_markup, graphemes, is_balanced, without_braces
 
 _VERBATIM = frozenset({"label", "shorthand", "sortkey"})
 _KEY = frozenset({"citekey", "entrykey"})
 _DERIVED = frozenset({"labeltitle", "labelyear", "labelmonth", "labelday"})
-
 _Row = list[str]
 """What one entry has in one field: the main text of each visible name, or the field's text."""
+
+_SPELLED_OUT = {"~": r"{\textasciitilde}", ">": r"{\textgreater}", "<": r"{\textless}"}
+_ESCAPES = str.maketrans({special: "\\" + special for special in "_^$#%&"} | _SPELLED_OUT)
 
 
 class LabelMaker:
@@ -40,7 +46,7 @@ class LabelMaker:
                     continue
                 text, sort_text = self._from_part(part, item, options)
                 if text:
-                    label, sort_label = label + text, sort_label + unescape_label(sort_text)
+                    label, sort_label = label + text, sort_label + _unescape_label(sort_text)
                     if part.final:
                         return label, sort_label
                     break
@@ -67,7 +73,7 @@ class LabelMaker:
             text = self._text_of(item, name)
             text = text and _in_case(self._shorten(text, part, item, name, 0), part)
             return text, text
-        return escape_label(unescape_label(name)), name
+        return _escape_label(_unescape_label(name)), name
 
     def _text_of(self, item: ListItem, field: str) -> str:
         if field in _KEY:
@@ -115,7 +121,7 @@ class LabelMaker:
             if rule.leading:
                 width, text = rule.width or 1, without_braces(text)
                 leading += (
-                    initials(text, width) if rule.compound else "".join(graphemes(text)[:width])
+                    _initials(text, width) if rule.compound else "".join(graphemes(text)[:width])
                 )
             elif part.varying != "l" or not main:
                 main += self._shorten(text, part, item, field, at, rule)
@@ -145,7 +151,7 @@ class LabelMaker:
         def shortened(text: str) -> str:
             if part.varying:
                 return "".join(graphemes(text)[: self._prefix_widths(field, part).get(text, 1)])
-            return cut(text, part, rule, self._settings.omissions.in_label_width)
+            return _cut(text, part, rule, self._settings.omissions.in_label_width)
 
         if part.varying == "l":
             return "".join(self._list_prefixes(field)[item][position : position + 1])
@@ -178,9 +184,9 @@ class LabelMaker:
     def _find_prefix_widths(self, field: str, part: LabelPart) -> dict[str, int]:
         rows = self._rows(field, clean=True)
         positions = {text: at for row in rows for at, text in enumerate(row) if text}
-        widths = distinct_prefixes(positions, part.max_width)
+        widths = _distinct_prefixes(positions, part.max_width)
         return (
-            widths_by_position(widths, positions, part.threshold)
+            _widths_by_position(widths, positions, part.threshold)
             if part.varying == "vf"
             else widths
         )
@@ -201,3 +207,146 @@ def _in_case(text: str, part: LabelPart) -> str:
     if part.uppercase == part.lowercase:
         return text
     return text.upper() if part.uppercase else text.lower()
+
+
+def _escape_label(text: str) -> str:
+    return text.translate(_ESCAPES)
+
+
+def _unescape_label(text: str) -> str:
+    if "\\" in text:
+        text = re.sub(r"\\([_^$~#%&])", r"\1", text)
+        for character, macro in _SPELLED_OUT.items():
+            text = text.replace(macro, character)
+    return text
+
+
+def _initials(text: str, width: int, *, from_right: bool = False) -> str:
+    """Take some characters from each word of a compound."""
+    words = [text] if text.isalnum() else re.split(rf"[\s~{DASHES}]+", text)
+    return "".join(_take(word, width, from_right) for word in words)
+
+
+def _cut(
+    text: str, part: LabelPart, rule: LabelNamePart | None, uncounted: Sequence[Pattern]
+) -> str:
+    """`rule` is that of a name part. What `uncounted` matches is kept, but has no width."""
+    width = (rule and rule.width) or part.width or 1
+    from_right = ((rule and rule.side) or part.side) == "right"
+    set_aside = _find_uncounted(text, uncounted)
+    text = omit(uncounted, text)
+    if part.compound or (rule and rule.compound):
+        text = _initials(text, width, from_right=from_right)
+    else:
+        text = _take(text, width, from_right)
+    if part.pad_char:
+        padding = _unescape_label(part.pad_char) * (width - len(graphemes(text)))
+        text = _escape_label(padding + text if part.pad_left else text + padding)
+    for position, piece in reversed(set_aside):
+        letters = graphemes(text)
+        if position < len(letters):
+            text = "".join([*letters[:position], piece, *letters[position:]])
+    return text
+
+
+def _take(text: str, width: int, from_right: bool) -> str:
+    letters = graphemes(text)
+    return "".join(letters[-width:] if from_right else letters[:width])
+
+
+def _find_uncounted(text: str, patterns: Sequence[Pattern]) -> list[tuple[int, str]]:
+    """Give each match, and its position once those of the earlier patterns are out of the way."""
+    found = []
+    removed = 0
+    for pattern in patterns:
+        matches = pattern.find_all(text)
+        found += [(start - removed, piece) for start, piece in matches]
+        removed += len(graphemes(matches[-1][1])) if matches else 0
+    return found
+
+
+def _distinct_prefixes(texts: Iterable[str], limit: int | None) -> dict[str, int]:
+    """Give for each text the length of its shortest beginning that no other text has."""
+    letters = {text: tuple(graphemes(text)) for text in texts}
+    shared = dict.fromkeys(letters, 0)
+    # In sorted order, the text that shares most with another is its neighbour.
+    for before, after in pairwise(sorted(letters, key=letters.__getitem__)):
+        pairs = zip(letters[before], letters[after], strict=False)
+        common = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+        shared[before], shared[after] = max(shared[before], common), common
+    return {text: min(n + 1, len(letters[text]), limit or n + 1) for text, n in shared.items()}
+
+
+def _widths_by_position(
+    widths: Mapping[str, int], positions: Mapping[str, int], threshold: int
+) -> dict[str, int]:
+    """Give names at the same place in their lists the greatest width that enough of them need."""
+    common: defaultdict[int, int] = defaultdict(int)
+    for (position, width), count in Counter((positions[t], w) for t, w in widths.items()).items():
+        if count >= threshold and width > 1:
+            common[position] = max(common[position], width)
+    return {text: common[positions[text]] or width for text, width in widths.items()}
+
+
+class _Clash:
+    """The lists that look the same so far."""
+
+    def __init__(self, rows: Sequence[tuple[str, ...]]) -> None:
+        self._rows = rows
+        self._twins: Counter[tuple[str, ...]] = Counter()
+        self._names: Counter[tuple[int, str]] = Counter()
+        self.members: list[int] = []
+
+    def add(self, index: int) -> None:
+        heappush(self.members, index)
+        self._twins[self._rows[index]] += 1
+        self._names.update(enumerate(self._rows[index]))
+
+    def first_is_like_all(self) -> bool:
+        return self._twins[self._rows[self.members[0]]] == len(self.members)
+
+    def take_first(self) -> tuple[int, int | None]:
+        """Remove the first list. Give it, and the place of its first name that others lack."""
+        index = heappop(self.members)
+        row = self._rows[index]
+        telling = (at for at, name in enumerate(row) if self._names[at, name] == self._twins[row])
+        position = next(telling, None)
+        self._twins[row] -= 1
+        self._names.subtract(enumerate(row))
+        return index, position
+
+
+def distinct_lists(lists: Sequence[Sequence[str]]) -> list[list[str]]:
+    """Shorten the names of each list so that the lists differ as wholes.
+
+    All start with one letter a name. In each round, a list that looks like no other is settled,
+    and of each group that looks alike the first gains one letter.
+    """
+    rows = [tuple(row) for row in lists]
+    widths = [[1] * len(row) for row in rows]
+
+    def shortened(index: int) -> list[str]:
+        pairs = zip(rows[index], widths[index], strict=True)
+        return ["".join(graphemes(name)[:width]) for name, width in pairs]
+
+    clashes: defaultdict[str, _Clash] = defaultdict(lambda: _Clash(rows))
+    growing_at: dict[int, int] = {}
+    moved = list(range(len(rows)))
+    while moved or clashes:
+        for index in moved:
+            clashes["".join(shortened(index))].add(index)
+        moved = []
+        for look, clash in list(clashes.items()):
+            if len(clash.members) <= 1:
+                del clashes[look]
+            elif clash.first_is_like_all():
+                index, _ = clash.take_first()
+                widths[index] = [1] * len(rows[index])
+            else:
+                index, position = clash.take_first()
+                at = growing_at[index] = growing_at.get(index, 0) if position is None else position
+                # A name that is spelled out can grow no further, and is settled as it is.
+                if at < len(rows[index]) and widths[index][at] < len(graphemes(rows[index][at])):
+                    widths[index][at] += 1
+                    moved.append(index)
+    return [shortened(index) for index in range(len(rows))]

@@ -15,7 +15,7 @@ from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.per_name import PerName
 from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.text.patterns import Omission
-from biberstream.stream.text.tex.text import compose, decompose
+from biberstream.stream.text.tex import compose, decompose
 
 _CONTROL_WORD = lazy_pattern(r"\\([^\W\d_]+)\s*")
 _CONTROL_SYMBOL = lazy_pattern(r"\\([\W\d_])\s*")
@@ -62,7 +62,7 @@ class Hasher:
             return NameHashes(one, one, in_full, as_written)
         visible, full, raw = zip(*spellings, strict=True) if spellings else ((), (), ())
         view.hashes = [digests[text] for text in visible]
-        more = "+" * names.more
+        more = "+" if names.more else ""
         cut = "" if narrowed(options, names.options).get("nohashothers") else "+"
 
         def of_first(shown: int) -> str:

@@ -17,7 +17,7 @@ def hash_names(item: ListItem, options: OptionValues) -> None:
         spellings = [_spell(name, options) for name in view.names]
         view.hashes = list(map(_digest, spellings))
         citation = _digest(_shortened(spellings, view))
-        full = _digest("".join(spellings) + "+" * view.names.more)
+        full = _digest("".join(spellings) + ("+" if view.names.more else ""))
         item.hashes[field] = NameHashes(citation, citation, full, full)
 
 
@@ -35,7 +35,7 @@ def test_single_titles(data_list: DataList, settings: Settings) -> None:
             works[item] = "\0" + entry.text("labeltitle")
     counts = Counter(works.values())
     for item, work in works.items():
-        item.unique_in = ("singletitle",) * (counts[work] == 1)
+        item.unique_in = ("singletitle",) if counts[work] == 1 else ()
 
 
 def as_cited(view: NameView, options: OptionValues) -> str:
@@ -55,7 +55,7 @@ def _spell(name: Name, options: OptionValues, level: int = 2) -> str:
 
 def _shortened(spellings: list[str], view: NameView) -> str:
     is_cut = view.in_citation < len(spellings) or view.names.more
-    return "".join(spellings[: view.in_citation]) + "+" * is_cut
+    return "".join(spellings[: view.in_citation]) + ("+" if is_cut else "")
 
 
 def _digest(text: str) -> str:

@@ -1,15 +1,21 @@
 """The map stage: source maps, which edit a record's text before it is typed."""
 
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
-from biberstream.stages.map.mapper import Mapper
-from biberstream.stream.adapters import item_stage
-from biberstream.stream.model.records import Database, Draft, Edit, Editing
-from biberstream.stream.model.written import Operand
-from biberstream.stream.settings.maps import SourceMap
-from biberstream.stream.stage import Builtin, Kind, Run, Stage
-from biberstream.stream.text.tex.text import compose
+from biberstream.stages.map.steps import Scope, Step, compile_step, fold_field
+from biberstream.stream.base.digest import digest
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.records import Database, Draft, Edit, Editing, Operand
+from biberstream.stream.settings.maps import MapStep, SourceMap
+from biberstream.stream.stage import Builtin, Kind, Run, Stage, item_stage
+from biberstream.stream.text.patterns import escape
+from biberstream.stream.text.tex import compose, split_commas
+
+_VARIABLE = lazy_pattern(r"\$MAP(LOOP|UNIQVAL|UNIQ)")
+_PATTERN_SETTINGS = ("match", "matchi", "notmatch", "notmatchi", "replace")
 
 
 def map_fields() -> Stage:
@@ -58,3 +64,152 @@ def _text(operand: Operand) -> str:
     if operand.macro:
         return operand.meaning or ""
     return operand.text if operand.text.isdigit() else operand.text[1:-1]
+
+
+class Mapper:
+    """An `Edit` that applies some source maps in turn."""
+
+    def __init__(self, maps: Iterable[SourceMap], field_sets: Mapping[str, Sequence[str]]) -> None:
+        self._maps = [_Map(source_map, field_sets) for source_map in maps]
+
+    def __call__(self, draft: Draft, editing: Editing) -> bool:
+        for source_map in self._maps:
+            if source_map.is_selective and not source_map.applies(draft, editing.section):
+                continue
+            if not source_map.may_act_on(draft):
+                continue
+            scope = Scope(draft, editing, draft.type, draft)
+            for steps in source_map.rounds(draft):
+                if not _run(steps, scope):
+                    return False
+        return True
+
+    def step_through(
+        self, draft: Draft, editing: Editing, before: Callable[[SourceMap, MapStep], object]
+    ) -> bool:
+        """Do as a call does, and announce each step that is about to run."""
+
+        def announced(declared: SourceMap, steps: list[Step]) -> Iterator[Step]:
+            for step, compiled in zip(declared.steps, steps, strict=True):
+                before(declared, step)
+                yield compiled
+
+        for source_map in self._maps:
+            if source_map.applies(draft, editing.section):
+                scope = Scope(draft, editing, draft.type, draft)
+                for steps in source_map.rounds(draft):
+                    if not _run(announced(source_map.declared, steps), scope):
+                        return False
+        return True
+
+
+class _Map:
+    """One map. Its steps are compiled when it first applies: a style may have hundreds."""
+
+    def __init__(self, declared: SourceMap, field_sets: Mapping[str, Sequence[str]]) -> None:
+        self.declared = declared
+        self._loop_set = field_sets.get((declared.foreach or "").casefold())
+        self._rounds: dict[str, list[Step]] = {}
+        self.is_selective = bool(
+            declared.types or declared.excluded_types or declared.section is not None
+        )
+
+    def applies(self, draft: Draft, section: int) -> bool:
+        declared = self.declared
+        return (
+            (not declared.types or draft.type in declared.types)
+            and draft.type not in declared.excluded_types
+            and declared.section in (None, section)
+        )
+
+    def rounds(self, draft: Draft) -> Iterable[list[Step]]:
+        """Give the steps once for each value of the loop, or just once."""
+        loop = self.declared.foreach
+        if not loop:
+            return self._single_round
+        if self._loop_set is None and (listed := draft.fields.get(fold_field(loop))):
+            return [self._round(draft, item, is_data=True) for item in split_commas(listed)]
+        return [self._round(draft, item) for item in self._loop_set or split_commas(loop)]
+
+    def may_act_on(self, draft: Draft) -> bool:
+        if not (triggers := self._triggers):
+            return True
+        types, fields = triggers
+        return draft.type in types or bool(fields and any(map(draft.fields.__contains__, fields)))
+
+    @cached_property
+    def _triggers(self) -> tuple[set[str], list[str]] | None:
+        """The types and the fields of which a draft must have one for any step to act, if known."""
+        if self.declared.foreach:
+            return None
+        types, fields = set(), []
+        for step in self._single_round[0]:
+            if step.drops_entry or not (step.needs_type or step.needs_field):
+                return None
+            if step.needs_type:
+                types.add(step.needs_type)
+            elif step.needs_field:
+                fields.append(step.needs_field)
+            if step.final:
+                break
+        return types, fields
+
+    @cached_property
+    def _single_round(self) -> tuple[list[Step]]:
+        return (self._compile(self.declared.steps),)
+
+    @cached_property
+    def _makes_keys(self) -> bool:
+        steps = self.declared.steps
+        return any("$MAPUNIQ" in value for step in steps for value in step.settings.values())
+
+    def _round(self, draft: Draft, item: str, *, is_data: bool = False) -> list[Step]:
+        if is_data or self._makes_keys:
+            return self._compile(self._substitute(item, is_data, f"{draft.key}\0{item}"))
+        if item not in self._rounds:
+            self._rounds[item] = self._compile(self._substitute(item, is_data, item))
+        return self._rounds[item]
+
+    def _substitute(self, item: str, is_data: bool, seed: str) -> Iterator[MapStep]:
+        """Fill in the loop's variables. `$MAPUNIQ` is a new key, the same on every run."""
+        unique = ""
+
+        def fill(name: str, text: str, step: MapStep) -> str:
+            def value(variable: re.Match[str]) -> str:
+                nonlocal unique
+                if variable[1] == "LOOP":
+                    return escape(item) if is_data and name in _PATTERN_SETTINGS else item
+                if variable[1] == "UNIQ":
+                    origin = f"{seed}\0{step.at.line}\0{unique}"
+                    unique = digest(origin.encode())
+                return unique
+
+            return _VARIABLE.sub(value, text)
+
+        for step in self.declared.steps:
+            settings = {name: fill(name, text, step) for name, text in step.settings.items()}
+            yield step._replace(settings=settings)
+
+    def _compile(self, steps: Iterable[MapStep]) -> list[Step]:
+        return [compile_step(step, overwrite=self.declared.overwrite) for step in steps]
+
+
+def _run(steps: Iterable[Step], scope: Scope) -> bool:
+    """Run one round of a map, and say whether to keep the entry."""
+    entry = scope.entry
+    for clauses, final, drops_entry, needs_field, needs_type in steps:
+        if drops_entry:
+            return False
+        if (needs_field and needs_field not in entry.fields) or (
+            needs_type and needs_type != entry.type
+        ):
+            if final:
+                break
+            continue
+        scope.target = entry
+        for run, ends_map in clauses:
+            if not run(scope):
+                if ends_map:
+                    return True
+                break
+    return True

@@ -11,7 +11,7 @@ from biberstream.stream.model.records import Database, Draft, Record
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.encoding import decode_text
-from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.tex import compose
 
 ParseFunction = Callable[[str], Iterable[Entry]]
 

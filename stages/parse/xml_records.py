@@ -30,7 +30,7 @@ _PREFIX = lazy_pattern(r"<([\w.-]+):")
 _PLACE_IN_MESSAGE = lazy_pattern(r",? line \d+(?:, column \d+)?")
 
 
-class Layout(NamedTuple):
+class RecordShape(NamedTuple):
     """How a format arranges its records."""
 
     title: str
@@ -77,7 +77,7 @@ def source_text(source: Source) -> str:
     return decode_text(data, encoding, path, held)
 
 
-def read_document(text: str, path: str, layout: Layout, report: Reporter) -> Document:
+def read_document(text: str, path: str, layout: RecordShape, report: Reporter) -> Document:
     """Raises the fault of a malformed text in which no record can be found."""
     if not text.strip():
         return Document()
@@ -125,7 +125,7 @@ def _spell_out_entities(text: str, unknown: Callable[[re.Match[str]], str]) -> s
 
 
 def _salvage(
-    whole: SourceText, layout: Layout, comments: list[str], report: Reporter
+    whole: SourceText, layout: RecordShape, comments: list[str], report: Reporter
 ) -> Iterator[Node | Damage]:
     namespaces: dict[str, str] = {}
     previous_end = 0
@@ -137,7 +137,7 @@ def _salvage(
         yield from _read_alone(piece, _opening(piece, namespaces, layout), at, layout, report)
 
 
-def _record_spans(text: str, layout: Layout, comments: list[str]) -> Iterator[tuple[int, int]]:
+def _record_spans(text: str, layout: RecordShape, comments: list[str]) -> Iterator[tuple[int, int]]:
     """Give where each record starts and ends, and gather the comments between them."""
     landmarks = re.compile(rf"<!--|<!\[CDATA\[|(?P<start>{layout.start})|(?P<end>{layout.end})")
     closers = dict(_CLOSERS)
@@ -161,7 +161,7 @@ def _record_spans(text: str, layout: Layout, comments: list[str]) -> Iterator[tu
         yield start, len(text)
 
 
-def _opening(piece: str, namespaces: dict[str, str], layout: Layout) -> str:
+def _opening(piece: str, namespaces: dict[str, str], layout: RecordShape) -> str:
     """Give a start tag that declares the namespaces which a record needs."""
     if layout.namespace:
         prefix = _PREFIX.match(piece)
@@ -170,7 +170,7 @@ def _opening(piece: str, namespaces: dict[str, str], layout: Layout) -> str:
 
 
 def _read_alone(
-    piece: str, opening: str, at: Location, layout: Layout, report: Reporter
+    piece: str, opening: str, at: Location, layout: RecordShape, report: Reporter
 ) -> list[Node | Damage]:
     def parse(text: str) -> list[Node | Damage]:
         wrapped = f"{opening}{text}</records>"
@@ -195,7 +195,9 @@ def _escape_if_bare(unknown: re.Match[str]) -> str:
     return "&amp;" if unknown[0] == "&" else unknown[0]
 
 
-def _damage(error: BiberstreamError, key: str | None, lines_above: int, layout: Layout) -> Damage:
+def _damage(
+    error: BiberstreamError, key: str | None, lines_above: int, layout: RecordShape
+) -> Damage:
     at = error.diagnostic.location or Location("")
     subject = f"entry '{key}'" if key else f"this {layout.title} record"
     diagnostic = error.diagnostic._replace(

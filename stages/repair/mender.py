@@ -5,23 +5,27 @@ from functools import cache, partial
 from os.path import commonprefix
 from typing import NamedTuple
 
-from biberstream.stages.repair.dates import guess_date, number_month, standardise_date
-from biberstream.stages.repair.letters import dot_accented_i, space_initials
-from biberstream.stages.repair.retired import Move, certain_form, find_moves
-from biberstream.stages.repair.specials import (
+from biberstream.stages.repair.mends import (
+    Move,
     blank_control_characters,
+    certain_form,
+    dot_accented_i,
     drop_loose_control_characters,
     escape_specials,
+    find_moves,
+    guess_date,
+    number_month,
     separate_numbers,
+    space_initials,
     spell_out_superscripts,
+    standardise_date,
     unescape_address,
 )
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values.loose_dates import month_number, readings
 from biberstream.stream.settings import Settings
-from biberstream.stream.text.tex.entities import decode_entities
-from biberstream.stream.text.tex.tags import convert_stray_tags
+from biberstream.stream.text.tex.html import convert_stray_tags, decode_entities
 
 
 class Mend(NamedTuple):
@@ -252,6 +256,8 @@ def _contrast(old: str, new: str, verb: str = "is now") -> str:
 
     def excerpt(text: str) -> str:
         end = min(len(text) - spared, start + _LONGEST_EXCERPT)
-        return "..." * (start > 0) + " ".join(text[start:end].split()) + "..." * (end < len(text))
+        before, after = "..." if start > 0 else "", "..." if end < len(text) else ""
+
+        return before + " ".join(text[start:end].split()) + after
 
     return f"'{excerpt(old)}' {verb} '{excerpt(new)}'"

@@ -1,11 +1,9 @@
 """Tool mode accepts the faulty dates that it writes to BibTeX in biber's way. Documents do not."""
 
-from biberstream.stream.adapters import edit_stage
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.records import Draft, Edit, Editing
-from biberstream.stream.model.values.dates import DateError, parse_date
-from biberstream.stream.model.values.short_years import pad_years
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.model.values.dates import DateError, pad_years, parse_date
+from biberstream.stream.stage import Run, Stage, edit_stage
 
 _YEAR_AND_MONTH = lazy_pattern(r"(?s)(?P<year>.*)-(?P<month>0[1-9]|1[0-2])")
 

@@ -7,8 +7,8 @@ from biberstream.stages.repair.mender import Mender, Remark
 from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.model.values.loose_dates import month_number
 from biberstream.stream.settings import Settings
+from biberstream.stream.text.tex import mask_groups
 from biberstream.stream.text.tex.encode import make_encoder
-from biberstream.stream.text.tex.text import mask_groups
 
 _UNENCODABLE = Remark("unencodable-character", "the file's encoding cannot hold it")
 

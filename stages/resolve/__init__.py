@@ -3,19 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from biberstream.stages.resolve.crossref import inherit, list_parents
-from biberstream.stages.resolve.links import check_links, follow_aliases
-from biberstream.stages.resolve.related import clone_related
-from biberstream.stages.resolve.sets import gather_sets, mark_members
-from biberstream.stages.resolve.web import Web
+from biberstream.stages.resolve.links import LinkedEntries, check_links, follow_aliases
+from biberstream.stages.resolve.related import clone_related, gather_sets, mark_members
 from biberstream.stages.resolve.xdata import apply_xdata
-from biberstream.stream.adapters import section_stage
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Section
 from biberstream.stream.settings import Goal, Settings
 from biberstream.stream.settings.options import Options
-from biberstream.stream.stage import Builtin, Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage, section_stage
 
-Rule = Callable[[Web], None]
+Rule = Callable[[LinkedEntries], None]
 
 _FOR_BIBLIOGRAPHY: Sequence[Rule] = (
     check_links,
@@ -35,7 +32,7 @@ def resolve() -> Stage:
 
 
 def _resolve(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
-    web = Web(entries, section, run)
+    web = LinkedEntries(entries, section, run)
     for rule in _rules(run.settings):
         rule(web)
     return list(web.entries.values())
@@ -63,14 +60,14 @@ def _requested(options: Options) -> Iterator[Rule]:
         yield from (inherit, _forget_crossrefs)
 
 
-def _make_presort_an_option(web: Web) -> None:
+def _make_presort_an_option(web: LinkedEntries) -> None:
     """The two mean the same, and biber writes the option."""
     for entry in web.listed("presort"):
         entry.options["presort"] = presort = entry.fields.pop("presort")
         entry.fields["options"] = (*entry.strings("options"), f"presort={presort}")
 
 
-def _forget_xdata(web: Web) -> None:
+def _forget_xdata(web: LinkedEntries) -> None:
     """Remove the links that were followed. One that points nowhere is there by request."""
     for entry in web.listed("xdata"):
         broken = tuple(key for key in entry.strings("xdata") if not web.find(key))
@@ -80,7 +77,7 @@ def _forget_xdata(web: Web) -> None:
             del entry.fields["xdata"]
 
 
-def _forget_crossrefs(web: Web) -> None:
+def _forget_crossrefs(web: LinkedEntries) -> None:
     for entry in web.listed("crossref"):
         if web.find(entry.text("crossref")):
             del entry.fields["crossref"]

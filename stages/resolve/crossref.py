@@ -3,14 +3,14 @@
 from collections import Counter
 from functools import cache
 
-from biberstream.stages.resolve.web import Web
+from biberstream.stages.resolve.links import LinkedEntries
 from biberstream.stream.model.entry import Entry, Inherited, Role
 from biberstream.stream.model.values.dates import DATE_PARTS, Date, DatePoint
-from biberstream.stream.model.values.numbers import parse_decimal
+from biberstream.stream.model.values.ranges import parse_decimal
 from biberstream.stream.settings.inheritance import Rules
 
 
-def list_parents(web: Web) -> None:
+def list_parents(web: LinkedEntries) -> None:
     """List each parent that enough listed entries refer to."""
     options = web.settings.options
     counts = [
@@ -30,7 +30,7 @@ def list_parents(web: Web) -> None:
                 web.enlist(parent, role)
 
 
-def inherit(web: Web) -> None:
+def inherit(web: LinkedEntries) -> None:
     rules_between = cache(web.settings.inheritance.between)
     done: set[str] = set()
     for entry in web.listed("crossref"):
@@ -38,7 +38,7 @@ def inherit(web: Web) -> None:
             _inherit(child, parent, rules_between(parent.type, child.type), web)
 
 
-def _ancestry(entry: Entry, web: Web, done: set[str]) -> list[tuple[Entry, Entry]]:
+def _ancestry(entry: Entry, web: LinkedEntries, done: set[str]) -> list[tuple[Entry, Entry]]:
     """Give each child with its parent, from an entry up to the first that has inherited."""
     pairs: dict[str, tuple[Entry, Entry]] = {}
     while entry.key not in done and (parent := web.find(entry.text("crossref"))):
@@ -53,7 +53,7 @@ def _ancestry(entry: Entry, web: Web, done: set[str]) -> list[tuple[Entry, Entry
     return list(pairs.values())
 
 
-def _inherit(child: Entry, parent: Entry, rules: Rules, web: Web) -> None:
+def _inherit(child: Entry, parent: Entry, rules: Rules, web: LinkedEntries) -> None:
     inherit_all, override, ignore = rules.defaults
     refused = set(web.settings.field_sets.get(child.options.get("noinherit", "").lower(), ()))
     ruled = set()

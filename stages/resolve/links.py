@@ -1,10 +1,67 @@
-"""Make every link point at an entry that exists, by its real key."""
+"""The entries of one section, by key, and the rules that make every link point at one of them."""
 
-from biberstream.stages.resolve.web import Web
-from biberstream.stream.model.entry import Entry, Role
+from collections.abc import Iterable
+from copy import copy
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from biberstream.stream.model.entry import Entry, Inherited, Role
+from biberstream.stream.model.section import Section
+from biberstream.stream.model.values import Value
+from biberstream.stream.stage import Run
+
+if TYPE_CHECKING:
+    from biberstream.stream.base.hints import Hints
 
 
-def check_links(web: Web) -> None:
+class LinkedEntries:
+    def __init__(self, entries: Iterable[Entry], section: Section, run: Run) -> None:
+        self.entries = {entry.key: entry for entry in entries}
+        """Those that are listed stand in the order of their list."""
+        self.section = section
+        self.settings = run.settings
+        self.report = run.report
+
+    def find(self, key: str) -> Entry | None:
+        return self.entries.get(self.section.aliases.get(key, key))
+
+    @cached_property
+    def vocabulary(self) -> "Hints":
+        from biberstream.stream.base.hints import Hints
+
+        return Hints((*self.entries, *self.section.aliases))
+
+    def listed(self, having: str) -> list[Entry]:
+        """Give the listed entries that have a field."""
+        entries = self.entries.values()
+        return [e for e in entries if having in e.fields and e.role is not Role.SUPPORT]
+
+    def enlist(self, entry: Entry, role: Role) -> None:
+        """Put an entry at the end of the list, unless it is listed already."""
+        if entry.role is Role.SUPPORT:
+            entry.role = role
+            self.entries[entry.key] = self.entries.pop(entry.key)
+
+    def copy_fields(self, entry: Entry) -> dict[str, Value]:
+        """Give an entry's fields for a copy of it, or for the set that it leads."""
+        if self.settings.dialect.copies_share_names:
+            return dict(entry.fields)
+        return {name: copy(value) for name, value in entry.fields.items()}
+
+    def pass_on(self, giver: Entry, taker: Entry, link: Inherited) -> None:
+        """Give one entry a field of another, with its annotations."""
+        taker.fields[link.target] = giver.fields[link.source]
+        taker.inherited += (link,)
+        if giver.annotations and self.settings.dialect.inherits_annotations:
+            notes = [
+                a._replace(field=link.target) for a in giver.annotations if a.field == link.source
+            ]
+            replaced = {(note.field, note.scope) for note in notes}
+            kept = (a for a in taker.annotations if (a.field, a.scope) not in replaced)
+            taker.annotations = (*kept, *notes)
+
+
+def check_links(web: LinkedEntries) -> None:
     """Warn of links that point nowhere, and remove them."""
     keep = web.settings.options.tool_noremove_missing_dependants
     for entry in web.entries.values():
@@ -26,7 +83,7 @@ def check_links(web: Web) -> None:
             entry.fields.pop("relatedstring", None)
 
 
-def follow_aliases(web: Web) -> None:
+def follow_aliases(web: LinkedEntries) -> None:
     aliases = web.section.aliases
     if not aliases:
         return
@@ -43,7 +100,7 @@ def follow_aliases(web: Web) -> None:
             entry.fields["entryset"] = tuple(aliases.get(key, key) for key in members)
 
 
-def _prune(web: Web, entry: Entry, field: str, what: str, *, keep: bool = False) -> bool:
+def _prune(web: LinkedEntries, entry: Entry, field: str, what: str, *, keep: bool = False) -> bool:
     keys = entry.strings(field)
     missing = [key for key in keys if not web.find(key)]
     for key in missing:
@@ -53,7 +110,7 @@ def _prune(web: Web, entry: Entry, field: str, what: str, *, keep: bool = False)
     return bool(missing)
 
 
-def _warn(web: Web, entry: Entry, field: str, what: str, key: str) -> None:
+def _warn(web: LinkedEntries, entry: Entry, field: str, what: str, key: str) -> None:
     where = f" in entry '{entry.key}'" if entry.record else ""
     message = (
         f"I didn't find a database entry for {what} '{key}'{where} - ignoring "

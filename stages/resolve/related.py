@@ -1,24 +1,24 @@
-"""Related entries. Each is listed as a copy, so that it can have options of its own."""
+"""Works that are printed within another entry: related ones, each as a copy, and sets."""
 
 from collections.abc import Iterable, Iterator
 
-from biberstream.stages.resolve.web import Web
+from biberstream.stages.resolve.links import LinkedEntries
 from biberstream.stream.base.digest import digest
-from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.entry import Entry, Inherited, Role
 
-DATA_ONLY = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniquelist=false")
+_DATA_ONLY = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniquelist=false")
 
 
-def clone_related(web: Web) -> None:
+def clone_related(web: LinkedEntries) -> None:
     for members in web.section.plan.citations.sets.values():
         for member in filter(None, map(web.find, members)):
-            clone_related_of(member, web)
+            _clone_related_of(member, web)
     for entry in web.listed("related"):
         if entry.role is not Role.RELATED:
-            clone_related_of(entry, web)
+            _clone_related_of(entry, web)
 
 
-def clone_related_of(entry: Entry, web: Web) -> None:
+def _clone_related_of(entry: Entry, web: LinkedEntries) -> None:
     """Point an entry's `related` field at copies, and likewise that of each new copy."""
     # A stack of paused calls, since a chain may be longer than Python lets calls nest.
     calls = [_relink(entry, web)]
@@ -29,7 +29,7 @@ def clone_related_of(entry: Entry, web: Web) -> None:
             calls.pop()
 
 
-def _relink(entry: Entry, web: Web) -> Iterator[Entry]:
+def _relink(entry: Entry, web: LinkedEntries) -> Iterator[Entry]:
     """Give each new copy as it is made, to be relinked in its turn."""
     if "related" not in entry.fields:
         return
@@ -47,7 +47,7 @@ def _relink(entry: Entry, web: Web) -> Iterator[Entry]:
     entry.fields["related"] = tuple(clone.key for clone in clones)
 
 
-def _clone(original: Entry, key: str, referrer: Entry, web: Web) -> Entry:
+def _clone(original: Entry, key: str, referrer: Entry, web: LinkedEntries) -> Entry:
     options = referrer.strings("relatedoptions")
     dialect = web.settings.dialect
     fields = web.copy_fields(original)
@@ -56,7 +56,7 @@ def _clone(original: Entry, key: str, referrer: Entry, web: Web) -> Entry:
     if not dialect.copies_keep_options:
         options = options or ("dataonly",)
     elif not options:
-        options = _override(DATA_ONLY, original.strings("options"))
+        options = _override(_DATA_ONLY, original.strings("options"))
     elif original.role is not Role.SUPPORT:
         # The original is in the bibliography, so its copy must not be.
         options = _override(options, ("skipbib", "skipbiblist"))
@@ -76,3 +76,54 @@ def _clone(original: Entry, key: str, referrer: Entry, web: Web) -> Entry:
 def _override(options: Iterable[str], overrides: Iterable[str]) -> tuple[str, ...]:
     by_name = {option.partition("=")[0]: option for option in (*options, *overrides)}
     return tuple(by_name.values())
+
+
+def gather_sets(web: LinkedEntries) -> None:
+    """List the members of each set. The set takes the fields of the first, to be sorted by."""
+    sets = _sets(web)
+    for entry, members in sets:
+        for member in members:
+            web.enlist(member, Role.SET_MEMBER)
+        if members:
+            _take_fields(entry, members[0], web)
+        if entry.fields.pop("crossref", None):
+            message = f"Field 'crossref' is not needed in set entry '{entry.key}' - ignoring"
+            entry.warn(web.report, "set-field", message, "crossref")
+    for _, members in sets:
+        for member in members:
+            _clone_related_of(member, web)
+
+
+def mark_members(web: LinkedEntries) -> None:
+    """Tell each member of its set, and keep it out of the bibliography and the labels."""
+    options = web.settings.style.read_entry_options(_DATA_ONLY)
+    marked = set()
+    for entry, members in _sets(web):
+        for member in members:
+            if "entryset" in member.fields and member not in marked:
+                message = f"Field 'entryset' is not needed in set member '{member.key}' - ignoring"
+                member.warn(web.report, "set-field", message, "entryset")
+            marked.add(member)
+            member.options.update(options)
+            member.fields["entryset"] = (entry.key,)
+        if not members:
+            message = f"Set entry '{entry.key}' has no members"
+            entry.warn(web.report, "empty-set", message)
+
+
+def _sets(web: LinkedEntries) -> list[tuple[Entry, list[Entry]]]:
+    return [
+        (entry, list(filter(None, map(web.find, dict.fromkeys(entry.strings("entryset"))))))
+        for entry in web.entries.values()
+        if entry.type == "set" and entry.role is not Role.SUPPORT
+    ]
+
+
+def _take_fields(entry: Entry, first: Entry, web: LinkedEntries) -> None:
+    dialect = web.settings.dialect
+    its_own = {"annotation", "crossref", *({"shorthand"} & {*dialect.set_fields})}
+    for field, value in web.copy_fields(first).items():
+        if field not in entry.fields and (field not in its_own or dialect.sets_are_full_entries):
+            entry.fields[field] = value
+            entry.inherited += (Inherited("set", first.key, field, field),)
+    entry.dates = first.dates | entry.dates

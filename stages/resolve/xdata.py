@@ -3,13 +3,13 @@
 import dataclasses
 from collections.abc import Iterator
 
-from biberstream.stages.resolve.web import Web
+from biberstream.stages.resolve.links import LinkedEntries
 from biberstream.stream.model.entry import Entry, Inherited, XDataReference
 from biberstream.stream.model.values.dates import DATE_PARTS
 from biberstream.stream.model.values.names import NameList
 
 
-def apply_xdata(web: Web) -> None:
+def apply_xdata(web: LinkedEntries) -> None:
     done: set[str] = set()
     for entry in web.entries.values():
         if entry.type != "xdata" and (entry.references or "xdata" in entry.fields):
@@ -20,7 +20,7 @@ def apply_xdata(web: Web) -> None:
                         _take_all(taker, lender, web)
 
 
-def _lenders_first(entry: Entry, web: Web, done: set[str]) -> Iterator[Entry]:
+def _lenders_first(entry: Entry, web: LinkedEntries, done: set[str]) -> Iterator[Entry]:
     """Give an entry after the XDATA entries that it draws on, however deep they go."""
     path = {entry.key: (entry, _keys_drawn_on(entry))}
     while path:
@@ -42,7 +42,7 @@ def _keys_drawn_on(entry: Entry) -> Iterator[str]:
     return iter([*entry.strings("xdata"), *(reference.key for reference in entry.references)])
 
 
-def _lender(taker: Entry, key: str, field: str, web: Web) -> Entry | None:
+def _lender(taker: Entry, key: str, field: str, web: LinkedEntries) -> Entry | None:
     lender = web.find(key)
     if lender and lender.type == "xdata":
         return lender
@@ -51,7 +51,7 @@ def _lender(taker: Entry, key: str, field: str, web: Web) -> Entry | None:
     return None
 
 
-def _give_up(taker: Entry, field: str, reason: str, web: Web) -> None:
+def _give_up(taker: Entry, field: str, reason: str, web: LinkedEntries) -> None:
     message = (
         f"Field '{field}' in {taker.type} entry '{taker.key}' {reason}, not resolving "
         f"(section {web.section.number})"
@@ -59,7 +59,7 @@ def _give_up(taker: Entry, field: str, reason: str, web: Web) -> None:
     taker.warn(web.report, "broken-xdata", message, field)
 
 
-def _take_all(taker: Entry, lender: Entry, web: Web) -> None:
+def _take_all(taker: Entry, lender: Entry, web: LinkedEntries) -> None:
     if lender is taker:
         return
     for prefix, date in lender.dates.items():
@@ -74,14 +74,14 @@ def _take_all(taker: Entry, lender: Entry, web: Web) -> None:
             web.pass_on(lender, taker, Inherited("xdata", lender.key, field, field))
 
 
-def _take_references(taker: Entry, web: Web) -> None:
+def _take_references(taker: Entry, web: LinkedEntries) -> None:
     # Backwards, because one reference may become several items and move those after it.
     taker.references = tuple(
         reversed([ref for ref in reversed(taker.references) if not _take_one(taker, ref, web)])
     )
 
 
-def _take_one(taker: Entry, reference: XDataReference, web: Web) -> bool:
+def _take_one(taker: Entry, reference: XDataReference, web: LinkedEntries) -> bool:
     field, _, key, source, _ = reference
     lender = _lender(taker, key, field, web)
     if lender is None or field not in taker.fields:
@@ -103,7 +103,7 @@ def _take_one(taker: Entry, reference: XDataReference, web: Web) -> bool:
     return False
 
 
-def _splice(taker: Entry, lender: Entry, reference: XDataReference, web: Web) -> bool:
+def _splice(taker: Entry, lender: Entry, reference: XDataReference, web: LinkedEntries) -> bool:
     """Put items of a list in place of the reference. Say whether there were any."""
     field, at, _, source, item = reference
     if item is None and not web.settings.dialect.xdata_gives_whole_lists:

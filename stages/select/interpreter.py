@@ -6,19 +6,24 @@ from collections.abc import Callable, Mapping
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.model.entry import Entry, XDataReference
 from biberstream.stream.model.records import Draft
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.annotations import Annotation, parse_annotations
 from biberstream.stream.model.values.dates import MONTH_MACROS, Date, DateError, parse_date
-from biberstream.stream.model.values.isbn import convert_isbn, is_valid_isbn
+from biberstream.stream.model.values.identifiers import convert_isbn, is_valid_isbn
 from biberstream.stream.model.values.names import NameList
-from biberstream.stream.model.values.numbers import leading_integer, parse_natural
-from biberstream.stream.model.values.ranges import Range, parse_range, split_ranges
-from biberstream.stream.model.values.value import Value
+from biberstream.stream.model.values.ranges import (
+    Range,
+    leading_integer,
+    parse_natural,
+    parse_range,
+    split_ranges,
+)
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.name_reader import NameReader, list_separator, strip_outer_braces
 from biberstream.stream.text.locales import language_name
 from biberstream.stream.text.patterns.standard import splitter
-from biberstream.stream.text.tex.text import split_outside_braces
+from biberstream.stream.text.tex import split_outside_braces
 
 _Reader = Callable[[Entry, str, str], Value | None]
 

@@ -9,12 +9,12 @@ from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.records import Record
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.dates import MONTH_MACROS, DateError, parse_date
+from biberstream.stream.model.values.identifiers import encode_uri
 from biberstream.stream.model.values.ranges import Range
-from biberstream.stream.model.values.uris import encode_uri
-from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings import Settings
-from biberstream.stream.text.tex.text import compose, decompose, split_commas
+from biberstream.stream.text.tex import compose, decompose, split_commas
 
 _DATE = re.compile(
     r"""(?P<year>\d{4}) (?:-(?P<month>\d\d))? (?:-(?P<day>\d\d))?

@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 from biberstream.stages.sort.collation import make_collator, make_initial_hasher
 from biberstream.stages.sort.values import SortValues
-from biberstream.stream.adapters import list_stage
 from biberstream.stream.model.plan import ListPlan
 from biberstream.stream.model.section import DataList, ListItem
-from biberstream.stream.model.values.numbers import parse_decimal
-from biberstream.stream.settings.environment import environment_locale
+from biberstream.stream.model.values.ranges import parse_decimal
+from biberstream.stream.settings.config import environment_locale
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.sections import main_list
 from biberstream.stream.settings.sorting import SortStep, SortTemplate
-from biberstream.stream.stage import Builtin, Run, Stage
+from biberstream.stream.stage import Builtin, Run, Stage, list_stage
 from biberstream.stream.text.locales import locale_tag
-from biberstream.stream.text.tex.text import decompose
+from biberstream.stream.text.tex import decompose
 
 _NOT_A_NUMBER = 2_000_000_000
 """Where a number is wanted, anything else sorts after all likely ones."""

@@ -3,20 +3,57 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import cache
+from itertools import product
+from typing import NamedTuple
 from unicodedata import normalize
 
 import icu
 
 from biberstream.stages.sort import tailorings
-from biberstream.stages.sort.collation_options import Comparison, read_options
-from biberstream.stages.sort.stand_ins import rank_ideographs, rank_quotes
+from biberstream.stages.sort.text import CUT_SHORT
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.digest import digest
+from biberstream.stream.base.lazy import lazy_pattern
 
 SortKey = Callable[[str], bytes]
-
 _Attribute = icu.UCollAttribute
 _Value = icu.UCollAttributeValue
+
+_FALSE = frozenset({"", "0", "false", "undef"})
+# The values that can be honoured, or `None` for a switch.
+_SUPPORTED: dict[str, frozenset[str] | None] = {
+    "level": frozenset("1234"),
+    "variable": frozenset({"non-ignorable", "shifted", "blanked"}),
+    "backwards": _FALSE | {"2"},
+    "normalization": _FALSE
+    | {"prenormalized", "nfd", "nfc", "nfkd", "nfkc", "d", "c", "kd", "kc", "fcd", "fcc"},
+    "identical": None,
+    "ignore_level2": None,
+    # ICU always does what these three ask for.
+    "highestFFFF": None,
+    "minimalFFFE": None,
+    "long_contraction": None,
+    # Only when they are off.
+    "katakana_before_hiragana": _FALSE,
+    "hangul_terminator": _FALSE,
+    # In biber too, `sortupper` and the locale take the place of these two.
+    "upper_before_lower": None,
+    "table": None,
+}
+
+_RADICALS = "\u2f00-\u2fd5"
+_COMMON = "\u4e00-\u9fff\ufa0e-\ufa29"
+_RARE = "\u3400-\u4dbf\U00020000-\U0003ffff"
+# Planes 4 to 9 are empty. A character set takes the room below the first common ideograph.
+_COMMON_OFFSET = 0x40000
+_RARE_OFFSET = 0x60000
+# U+FFFF sorts after everything, so each mark follows all that starts with the one before it.
+_QUOTES = {
+    mark: straight + "\uffff" * place
+    for straight, marks in (("'", "‘’‚‛"), ('"', "“”„‟"))
+    for place, mark in enumerate(marks, start=1)
+}
+_QUOTE = lazy_pattern(f"[{''.join(_QUOTES)}]")
 
 
 def make_collator(
@@ -31,7 +68,7 @@ def make_collator(
 
     `options` are the user's collation options. `case_sensitive` overrides their level.
     """
-    comparison = read_options(options, report)._replace(upper_first=upper_first)
+    comparison = _read_options(options, report)._replace(upper_first=upper_first)
     if case_sensitive is not None:
         comparison = comparison._replace(level=4 if case_sensitive else 2)
     key = _alphabet_key(tailorings.alphabet_of(options.get("locale") or locale), comparison)
@@ -44,11 +81,28 @@ def make_collator(
 
 def make_initial_hasher(locale: str) -> Callable[[str], str]:
     """Give a function that hashes initials alike if they are one letter of the alphabet."""
-    key = _alphabet_key(tailorings.alphabet_of(locale), Comparison(level=1, variable="shifted"))
+    key = _alphabet_key(tailorings.alphabet_of(locale), _Comparison(level=1, variable="shifted"))
     return lambda initial: digest(key(initial))
 
 
-def _alphabet_key(alphabet: str, comparison: Comparison) -> SortKey:
+class _Comparison(NamedTuple):
+    """Which differences between two strings count, whatever the alphabet."""
+
+    level: int = 4
+    """1 is for letters, 2 adds accents, 3 case, and 4 punctuation that was shifted."""
+    variable: str = "non-ignorable"
+    """Whether spaces, punctuation and symbols count as letters, last (`shifted`) or never."""
+    upper_first: bool = False
+    backward_accents: bool | None = None
+    """`None` leaves this to the locale."""
+    ignore_accents: bool = False
+    fold_compatible: bool = False
+    """Whether a ligature or a superscript equals its plain spelling."""
+    identical: bool = False
+    """Whether code points break the ties that remain."""
+
+
+def _alphabet_key(alphabet: str, comparison: _Comparison) -> SortKey:
     if comparison.upper_first and (alphabet == "ja" or comparison.ignore_accents):
         # ICU's own switch fails here: it takes full-size kana for capitals, and without the
         # accent level its keys misplace long runs of small letters.
@@ -60,9 +114,9 @@ def _alphabet_key(alphabet: str, comparison: Comparison) -> SortKey:
     def key(text: str) -> bytes:
         if not text.isascii():
             if comparison.variable == "non-ignorable":
-                text = rank_quotes(text)
+                text = _rank_quotes(text)
             if alphabet not in tailorings.ORDERS_IDEOGRAPHS:
-                text = rank_ideographs(text, charset)
+                text = _rank_ideographs(text, charset)
         return icu_key(text)
 
     return key
@@ -83,7 +137,7 @@ def _with_code_points(key: SortKey) -> SortKey:
 
 
 @cache
-def _icu_key(alphabet: str, comparison: Comparison) -> SortKey:
+def _icu_key(alphabet: str, comparison: _Comparison) -> SortKey:
     collator = _new_collator(alphabet)
     shifted = comparison.variable != "non-ignorable"
     # The fourth level holds shifted punctuation, and what tells hiragana from katakana.
@@ -116,3 +170,73 @@ def _new_collator(alphabet: str) -> icu.Collator:
 
 def _switch(on: bool) -> object:
     return _Value.ON if on else _Value.OFF
+
+
+def _read_options(options: Mapping[str, str], report: Reporter) -> _Comparison:
+    """Read the options that ICU can express, and warn of each of the others."""
+    values: dict[str, str] = {}
+    for written, text in options.items():
+        name = "variable" if written == "alternate" else written
+        value = text.strip(" '\"[]").lower()
+        allowed = _SUPPORTED.get(name, frozenset())
+        if name == "locale" or allowed is None or value in allowed:
+            values[name] = value
+        elif (name, value) == ("variable", "shift-trimmed"):
+            values[name] = "shifted"
+            _warn(report, written, text, "using 'shifted'")
+        else:
+            _warn(report, written, text, "ignoring it")
+    return _Comparison(
+        level=int(values.get("level", 4)),
+        variable=values.get("variable", "non-ignorable"),
+        backward_accents=values["backwards"] == "2" if "backwards" in values else None,
+        ignore_accents=values.get("ignore_level2", "") not in _FALSE,
+        fold_compatible="k" in values.get("normalization", ""),
+        identical=values.get("identical", "") not in _FALSE,
+    )
+
+
+def _warn(report: Reporter, name: str, value: str, remedy: str) -> None:
+    message = f"ICU cannot express the collation option '{name}={value}', {remedy}"
+    report.warn("collation-option", message)
+
+
+# What follows swaps characters that ICU would misplace for others that it sorts where biber does.
+# Rules could move them too, but would have to be compiled on every run.
+
+
+def _rank_quotes(text: str) -> str:
+    """Keep curly quotation marks apart from straight ones, which newer ICU releases do not."""
+    return _QUOTE.sub(lambda found: _QUOTES[found[0]], text)
+
+
+def _rank_ideographs(text: str, charset: str | None) -> str:
+    """Put ideographs in the order of `charset`, a codec, and the rest by code point.
+
+    ICU sorts them by radical, and not alike in all its releases. It does sort unassigned code
+    points by number, after every script.
+    """
+    if max(text.replace(CUT_SHORT, " ")) < _RADICALS[0]:  # The pattern is slow to compile.
+        return text
+    return _ideograph().sub(lambda found: _stand_in(found[0], charset), text)
+
+
+def _stand_in(character: str, charset: str | None) -> str:
+    ideograph = normalize("NFKC", character)
+    if charset and ideograph in (ranks := _ranks(charset)):
+        return chr(_COMMON_OFFSET + ranks[ideograph])
+    is_common = "\u4e00" <= ideograph <= "\uffff"
+    return chr(ord(ideograph) + (_COMMON_OFFSET if is_common else _RARE_OFFSET))
+
+
+@cache
+def _ideograph() -> re.Pattern[str]:
+    return re.compile(f"[{_RADICALS}{_COMMON}{_RARE}]")
+
+
+@cache
+def _ranks(charset: str) -> dict[str, int]:
+    codes = product(range(0xA4, 0xFA), range(0x40, 0xFF))
+    characters = "".join(bytes(code).decode(charset, "ignore") for code in codes)
+    ideographs = dict.fromkeys(_ideograph().findall(characters))
+    return {ideograph: rank for rank, ideograph in enumerate(ideographs)}

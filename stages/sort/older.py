@@ -12,7 +12,7 @@ from biberstream.stream.settings.sorting import SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run
 from biberstream.stream.text.characters import without_punctuation
-from biberstream.stream.text.tex.text import drop_markup, graphemes
+from biberstream.stream.text.tex import drop_markup, graphemes
 
 
 class OlderSortValues(SortValues):
@@ -57,7 +57,7 @@ class OlderSortValues(SortValues):
             )
             for name in view.names[: view.in_sorting]
         ]
-        return self._between_names.join(keys) + CUT_SHORT * (len(keys) < len(view.names))
+        return self._between_names.join(keys) + (CUT_SHORT if len(keys) < len(view.names) else "")
 
     def _list_key(self, items: Sequence[str], field: str, options: OptionValues) -> str:
         is_cut = len(items) > options["maxitems"]

@@ -1,13 +1,22 @@
-"""Prepare text for comparison."""
+"""Text, numbers and lists of names, prepared for comparison."""
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
-from biberstream.stream.model.values.numbers import parse_natural, parse_roman
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, NameView
+from biberstream.stream.model.values.names import Name, NameList, NamePart
+from biberstream.stream.model.values.ranges import parse_natural, parse_roman
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.omissions import omit
-from biberstream.stream.settings.sorting import SortItem
+from biberstream.stream.settings.per_name import PerName
+from biberstream.stream.settings.sorting import NameKeyPart, NameKeyTemplate, SortItem
+from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.text.patterns import Omission
-from biberstream.stream.text.tex.text import drop_markup, graphemes, without_braces
+from biberstream.stream.text.tex import decompose, drop_markup, graphemes, without_braces
 
 CUT_SHORT = "\U0010fffd"
 """Stands for "et al.". It sorts after every letter, so a shortened list follows all whole ones."""
@@ -41,3 +50,71 @@ def cut_and_pad(text: str, item: SortItem) -> str:
         padding = pad.filler * (pad.width - len(graphemes(text)))
         text = text + padding if pad.from_right else padding + text
     return text
+
+
+class NameKeys(PerName[str]):
+    def __init__(self, data_list: DataList, settings: Settings) -> None:
+        switches = settings.style.switches_of(settings.model.name_parts)
+        super().__init__("sortingnamekeytemplatename", *switches)
+        self._settings = settings
+        self._entries = data_list.entries
+        self._default_template = data_list.plan.name_key
+
+    def of_list(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
+        of_list = narrowed(options, view.names.options)
+        as_cited = self._template(of_list, entry).as_in_citation
+        visible = view.in_citation if as_cited else view.in_sorting
+        text = "".join(self.of(view.names, options, field, entry, first=visible))
+        is_cut = visible < len(view.unique) and not of_list.get("nosortothers")
+        return text + CUT_SHORT * is_cut
+
+    def text_of(self, part: NamePart) -> str:
+        by_initials = part.kind == "given" and self._settings.options.sortfirstinits
+        return "".join(part.initials) if by_initials else part.text
+
+    def _template(self, options: OptionValues, entry: Entry) -> NameKeyTemplate:
+        name = options.get("sortingnamekeytemplatename", self._default_template)
+        return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
+
+    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> str:
+        key = ""
+        for key_part in self._template(options, entry).key_parts:
+            for rule in key_part:
+                if rule.is_literal:
+                    key += rule.value
+                elif (part := name.part(rule.value)) and (
+                    rule.use is None or rule.use == bool(options.get("use" + rule.value))
+                ):
+                    key += self._padded(part, rule, field, is_last=rule is key_part[-1])
+        return key
+
+    def _padded(self, part: NamePart, rule: NameKeyPart, field: str, *, is_last: bool) -> str:
+        """Pad a part to the longest of its kind, so that like is compared with like."""
+        omissions = self._settings.omissions.in_sorting.get(field, ())
+        text = sort_text("".join(part.initials) if rule.initials else self.text_of(part), omissions)
+        width = self._widths[part.kind, rule.initials]
+        if self._settings.dialect.pads_every_name_part:
+            return text.ljust(width)
+        return decompose(text).ljust(width) if is_last else text
+
+    @cached_property
+    def _widths(self) -> defaultdict[tuple[str, bool], int]:
+        """The greatest length of each name part, in full and as initials, in the whole section."""
+        widths: defaultdict[tuple[str, bool], int] = defaultdict(int)
+        name_fields = frozenset(self._settings.model.name_fields)
+        names: dict[int, Name] = {}
+        parts: set[NamePart] = set()
+        for entry in self._entries:
+            for field in name_fields.intersection(entry.fields):
+                if isinstance(listed := entry.fields[field], NameList):
+                    for name in listed.names:
+                        names[id(name)] = name
+                    if listed.more:
+                        # biber measures this word as if it were a family name.
+                        parts.add(NamePart("family", self._settings.options.others_string, ()))
+        parts.update(*[name.parts for name in names.values()])
+        for kind in {part.kind for part in parts}:
+            alike = [part for part in parts if part.kind == kind]
+            widths[kind, False] = max([len(decompose(part.text)) for part in alike])
+            widths[kind, True] = max([len(decompose("".join(part.initials))) for part in alike])
+        return widths

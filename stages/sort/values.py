@@ -1,24 +1,27 @@
 """What each entry is sorted by: one text for each step of a sorting template."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
-from biberstream.stages.sort.citations import CitationOrder
-from biberstream.stages.sort.initial import find_initial
-from biberstream.stages.sort.names import NameKeys
-from biberstream.stages.sort.text import CUT_SHORT, cut_and_pad, sort_number, sort_text
-from biberstream.stream.model.entry import Entry
+from biberstream.stages.sort.text import CUT_SHORT, NameKeys, cut_and_pad, sort_number, sort_text
+from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.plan import Citation
 from biberstream.stream.model.section import DataList, ListItem, NameView
+from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.sorting import SortItem, SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run
+from biberstream.stream.text.characters import without_punctuation
+from biberstream.stream.text.tex import drop_markup, graphemes
 
 Getter = Callable[[ListItem, OptionValues], str]
 _Candidate = tuple[str | None, Getter]
 """A field that an entry must have, if one can be named, and how to get the text."""
-
 _NUMERIC_TYPES = ("integer", "datepart")
 _LABEL_DATE_PARTS = ("labelyear", "labelmonth", "labelday")
 _EDITOR_ROLES = ("editoratype", "editorbtype", "editorctype")
+
+_UNCITED = Citation()
 
 
 class SortValues:
@@ -29,7 +32,7 @@ class SortValues:
         self._settings = run.settings
         self._report = run.report
         self._names = NameKeys(data_list, run.settings)
-        self._cited = CitationOrder(data_list, run.settings.dialect)
+        self._cited = _CitationOrder(data_list, run.settings.dialect)
         self._steps: dict[str, list[tuple[list[_Candidate], bool]]] = {}
         self._candidates: dict[tuple[SortItem, str], _Candidate | None] = {}
 
@@ -43,7 +46,7 @@ class SortValues:
         return entry.text("presort") or self._settings.style.of(entry).get("presort", "")
 
     def initial_of(self, item: ListItem) -> str | None:
-        return find_initial(item.sort_values, self.presort_of(item.entry))
+        return _find_initial(item.sort_values, self.presort_of(item.entry))
 
     def of(self, item: ListItem) -> Sequence[str]:
         entry = item.entry
@@ -210,3 +213,54 @@ def _list_text(items: list[str], options: OptionValues) -> str:
     if len(items) > options["maxitems"]:
         return "!".join(items[: options["minitems"]]) + CUT_SHORT
     return "!".join(items)
+
+
+class _CitationOrder:
+    def __init__(self, data_list: DataList, dialect: Dialect) -> None:
+        self._citations = citations = data_list.section.plan.citations
+        self._entries = data_list.entries
+        self._orders = {key: c.order for key, c in citations.keys.items() if c.order}
+        if dialect.sets_follow_members:
+            aliases = data_list.section.aliases
+            for key, members in citations.sets.items():
+                orders = (self._orders.get(aliases.get(member, member)) for member in members)
+                if first := min(filter(None, orders), default=None):
+                    self._orders[key] = first
+        has_star = citations.everything and dialect.star_has_order
+        self._star = citations.everything.order if citations.everything and has_star else None
+
+    def order(self, key: str) -> str:
+        """Under `*`, entries not cited before it follow all citations, in their sources' order."""
+        order = self._orders.get(key)
+        if self._citations.everything and (not order or (self._star and self._star < order)):
+            order = self._places.get(key)
+        return str(order or "")
+
+    def place(self, key: str) -> str:
+        return str(self._citations.keys.get(key, _UNCITED).place or "")
+
+    def count(self, key: str) -> str:
+        return str(self._citations.counts.get(key) or -1)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        last = max([self._star or 0, *self._orders.values()])
+        listed = (entry for entry in self._entries if entry.role is not Role.SUPPORT)
+        return {entry.key: place for place, entry in enumerate(listed, last + 1)}
+
+
+def _find_initial(sort_values: Sequence[str], presort: str) -> str | None:
+    """Give the first letter or digit of what an entry is sorted by, apart from its presort."""
+    if len(sort_values) < 2 and not any(sort_values):
+        return None
+    if len(sort_values) > 1 and sort_values[0] == presort:
+        sort_values = sort_values[1:]
+    if sort_values[-1] == "0" and not any(sort_values[:-1]):
+        # The literal that ends the standard templates files nothing under a letter.
+        return ""
+    for value in filter(None, sort_values):
+        if value[0].isalnum() and value[:2].isascii():
+            return value[0]
+        if letters := without_punctuation(drop_markup(value)).lstrip():
+            return graphemes(letters[:32])[0]
+    return ""

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 
-from biberstream.stream.adapters import entry_stage, optional
 from biberstream.stream.base.diagnostics import Diagnostic, Level
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.stage import Run, Stage
+from biberstream.stream.stage import Run, Stage, entry_stage, optional
 
 
 def validate() -> Stage:
@@ -18,8 +17,7 @@ def validate_if_asked() -> Stage:
 
 
 def _start(run: Run) -> Callable[[Entry], None]:
-    from biberstream.stages.validate.constraints import Validator
-    from biberstream.stages.validate.older import OlderValidator
+    from biberstream.stages.validate.constraints import OlderValidator, Validator
 
     level = Level.ERROR if run.settings.options.dieondatamodel else Level.WARN
     dialect = run.settings.dialect

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from functools import cache
 
 from biberstream.stream.model.entry import Entry, Role
-from biberstream.stream.model.values.isbn import isbn_digits
-from biberstream.stream.model.values.numbers import parse_decimal, parse_natural
+from biberstream.stream.model.values.dates import days_in_month
+from biberstream.stream.model.values.identifiers import isbn_digits
+from biberstream.stream.model.values.ranges import parse_decimal, parse_natural
 from biberstream.stream.settings.model import Conditional, DataModel, DataRule, Mandatory
 from biberstream.stream.text.patterns import Pattern
 
-Finding = tuple[str, str, str | None]
+_Finding = tuple[str, str, str | None]
 """A rule, a message and the field concerned."""
-
 _TIMEZONE = re.compile(r"Z|[+-]\d\d(?:\\bibtzminsep\s)?(?:\d\d)?")
 
 
@@ -21,7 +21,7 @@ class Validator:
         self._model = model
         self._pattern_of = cache(lambda rule: Pattern(rule.pattern or "", at=rule.at))
 
-    def findings(self, entry: Entry) -> Iterator[Finding]:
+    def findings(self, entry: Entry) -> Iterator[_Finding]:
         """The fields that cannot stay are removed from the entry on the way."""
         for field in entry.dropped:
             yield "unknown-field", f"Field '{field}' invalid in data model - ignoring", field
@@ -49,7 +49,7 @@ class Validator:
                 for field in constraint.fields:
                     yield from self._check_data(entry, field, constraint)
 
-    def _check_datatypes(self, entry: Entry) -> Iterator[Finding]:
+    def _check_datatypes(self, entry: Entry) -> Iterator[_Finding]:
         for field, value in sorted(entry.fields.items()):
             spec = self._model.fields.get(field)
             if (
@@ -63,7 +63,7 @@ class Validator:
                 yield "bad-value", message + " - ignoring field", field
                 del entry.fields[field]
 
-    def _check_data(self, entry: Entry, field: str, rule: DataRule) -> Iterator[Finding]:
+    def _check_data(self, entry: Entry, field: str, rule: DataRule) -> Iterator[_Finding]:
         for value in filter(None, entry.strings(field) or [entry.text(field)]):
             if rule.datatype in ("isbn", "issn", "ismn"):
                 if not is_identifier(rule.datatype, value):
@@ -82,7 +82,7 @@ class Validator:
                 entry.fields.pop(field, None)
 
 
-def _check_mandatory(entry: Entry, constraint: Mandatory) -> Iterator[Finding]:
+def _check_mandatory(entry: Entry, constraint: Mandatory) -> Iterator[_Finding]:
     names = ", ".join(constraint.fields)
     present = [field for field in constraint.fields if field in entry.fields]
     if not present:
@@ -95,7 +95,7 @@ def _check_mandatory(entry: Entry, constraint: Mandatory) -> Iterator[Finding]:
             del entry.fields[field]
 
 
-def _check_conditional(entry: Entry, constraint: Conditional) -> Iterator[Finding]:
+def _check_conditional(entry: Entry, constraint: Conditional) -> Iterator[_Finding]:
     def holds(quantity: str, fields: tuple[str, ...]) -> bool:
         found = [field in entry.fields for field in fields]
         return {"all": all(found), "none": not any(found)}.get(quantity, any(found))
@@ -137,3 +137,39 @@ def _broken_bound(number: float, rule: DataRule) -> str | None:
     if rule.maximum and number > rule.maximum:
         return f"<={rule.maximum}"
     return None
+
+
+class OlderValidator(Validator):
+    def _check_datatypes(self, entry: Entry) -> Iterator[_Finding]:
+        return iter(())
+
+    def _check_data(self, entry: Entry, field: str, rule: DataRule) -> Iterator[_Finding]:
+        text = entry.text(field)
+        if rule.datatype == "date":
+            for side in ("", "end"):
+                yield from _check_date(entry, field, field.removesuffix("date") + side)
+        elif rule.datatype in ("integer", "datepart") and text and not text.isdecimal():
+            problem = f"Invalid format ({rule.datatype}) of field '{field}' - ignoring field"
+            yield "bad-value", problem, field
+            del entry.fields[field]
+        else:
+            yield from super()._check_data(entry, field, rule)
+
+
+def _check_date(entry: Entry, field: str, prefix: str) -> Iterator[_Finding]:
+    parts = [prefix + part for part in ("year", "month", "day")]
+    year, month, day = map(entry.text, parts)
+    if not year or _is_date(year, month or "1", day or "1"):
+        return
+    shown = f"{year if year.isdecimal() else 'YYYY'}/{month or 'MM'}/{day or 'DD'}"
+    yield "bad-date", f"Invalid date value '{shown}' - ignoring its components", field
+    for part in parts:
+        entry.fields.pop(part, None)
+
+
+def _is_date(year: str, month: str, day: str) -> bool:
+    if not all(part.isdecimal() and len(part) <= 2 for part in (month, day)):
+        return False
+    # A `year` field may be any text, such as "in press". That rules out no day.
+    number = int(year[-4:]) if year.isdecimal() else 2000
+    return 1 <= int(month) <= 12 and 1 <= int(day) <= days_in_month(number, int(month))

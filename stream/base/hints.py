@@ -13,7 +13,7 @@ _LONGEST_WORD = 200
 _ALPHABET = ascii_lowercase + digits + "-_:./+"
 
 
-class Vocabulary:
+class Hints:
     """The words that exist: keys, fields or rules. Case and accents count for nothing.
 
     Every word one slip away is looked up. Those two slips away, or cut short, are sought among

@@ -7,7 +7,7 @@ import os
 from typing import BinaryIO, Self, TextIO
 
 
-class Outlet:
+class LineWriter:
     """Writes with no buffer, so that a killed run leaves all its lines behind."""
 
     def __init__(self, name: str, file: BinaryIO | None, encoding: str = "utf-8") -> None:

@@ -28,6 +28,6 @@ RULES = frozenset(
 def report_unknown_rules(names: Set[str], report: Reporter) -> None:
     """A warning will do: a shared configuration file may name the rules of a later release."""
     for name in sorted(names - RULES):
-        from biberstream.stream.base.hints import Vocabulary
+        from biberstream.stream.base.hints import Hints
 
-        report.warn("unknown-rule", f"There is no rule '{name}'{Vocabulary(RULES).hint(name)}")
+        report.warn("unknown-rule", f"There is no rule '{name}'{Hints(RULES).hint(name)}")

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, NoReturn, Protocol
 
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.model.records import Record
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.model.values.dates import DATE_PARTS, Date, date_from_parts
 from biberstream.stream.model.values.names import Name, NameList
 from biberstream.stream.model.values.ranges import Range
-from biberstream.stream.model.values.value import Value
 
 
 class Role(Enum):

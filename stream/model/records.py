@@ -3,15 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 from biberstream.stream.base.diagnostics import Diagnostic, Location, Reporter
 from biberstream.stream.model.plan import Citations
 from biberstream.stream.model.sources import SourceSpec, SourceText
-from biberstream.stream.model.values.value import Value
-
-if TYPE_CHECKING:
-    from biberstream.stream.model.written import Written
+from biberstream.stream.model.values import Value
 
 
 class Record(ABC):
@@ -143,3 +140,25 @@ class Database:
 
     def with_edits(self, *, first: Iterable[Edit] = (), last: Iterable[Edit] = ()) -> "Database":
         return replace(self, edits=(*first, *self.edits, *last))
+
+
+class Operand(NamedTuple):
+    """One of the parts that `#` joins into a value."""
+
+    text: str
+    """With its delimiters, if it has any."""
+    macro: str | None = None
+    """If it is a macro, the name by which that is defined."""
+    meaning: str | None = None
+    """The text of the macro at this place in the sources. None if it has none."""
+
+
+class WrittenField(NamedTuple):
+    name: str
+    operands: tuple[Operand, ...]
+
+
+class Written(NamedTuple):
+    type: str
+    fields: Mapping[str, WrittenField]
+    """By lower-case name."""

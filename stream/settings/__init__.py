@@ -165,7 +165,7 @@ def load_standalone(options: Options, report: Reporter, goal: Goal = Goal.BIBLIO
     defaults = read_config(DEFAULTS_PATH)
     config, options = _configure(options, report)
     for sorting in [element for root in config for element in xml.children(root, "sorting")]:
-        from biberstream.stream.settings.older.lists import name_sorting
+        from biberstream.stream.settings.older.control import name_sorting
 
         name_sorting(sorting, "tool")
     roots = [defaults, *config]

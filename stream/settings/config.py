@@ -1,5 +1,6 @@
-"""Program options from files: `biber.conf`, and the few that a control file sets."""
+"""Program options from outside the command line: `biber.conf`, the control file, the locale."""
 
+import os
 import re
 from collections.abc import Iterator
 
@@ -9,15 +10,16 @@ from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
 Setting = tuple[str, str, Location | None]
-
 _DECLARATIONS = frozenset(
     """datafieldset datamodel extradatespec inheritance labelalphanametemplate labelalphatemplate
     namehashtemplate noinit nolabel nolabelwidthcount nonamestring nosort options optionscope
     presort sortexclusion sortinclusion sorting sortingnamekeytemplate sortingtemplate
     sourcemap transliteration uniquenametemplate""".split()  # noqa: SIM905
 )
-
 _APACHE_START = rb"(?i)(?:\xef\xbb\xbf)?\s*(?:[a-z#/]|<(?:map|nosort|collate_options)>)"
+
+_VARIABLES = ("LC_COLLATE", "LANG", "LC_ALL")
+"""In biber's order, which is not that of POSIX."""
 
 
 def read_file(path: str) -> bytes:
@@ -62,3 +64,8 @@ def control_options(root: Element) -> Iterator[Setting]:
                 name = option.findtext("{*}key", "")
                 if Options.knows(name):
                     yield name, option.findtext("{*}value", ""), xml.locate(option)
+
+
+def environment_locale() -> str | None:
+    values = (os.environ.get(variable, "") for variable in _VARIABLES)
+    return next((value for value in values if value and value.isprintable()), None)

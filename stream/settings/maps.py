@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import Location
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.tex import compose
 from biberstream.stream.text.xml import Element
 
 LEVELS = ("user", "style", "driver")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.model.values.dates import DATE_PARTS
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex.text import split_commas
+from biberstream.stream.text.tex import split_commas
 from biberstream.stream.text.xml import Element
 
 

@@ -6,23 +6,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from biberstream.stream.base.diagnostics import Level
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.values.bibtex_names import (
+from biberstream.stream.model.values.name_parts import (
     as_people,
     assign_parts,
-    is_whole_name,
-    join_words,
-    split_at_commas,
-)
-from biberstream.stream.model.values.initials import (
     breaks_tex,
     find_initials,
     find_macro_initials,
+    is_whole_name,
+    join_words,
     spell_out,
+    split_at_commas,
     split_initials,
 )
 from biberstream.stream.model.values.names import Name, NameList, NamePart
 from biberstream.stream.text.characters import INVISIBLE
-from biberstream.stream.text.tex.text import is_one_group, split_outside_braces
+from biberstream.stream.text.tex import is_one_group, split_outside_braces
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings

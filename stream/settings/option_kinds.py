@@ -1,18 +1,109 @@
-"""The kinds of option that hold one value: how each reads it from text, or checks a script's."""
+"""The kinds of option: their names and defaults, and how each reads text or checks a value."""
 
 import os
 import re
-from typing import TypeVar, Unpack
-
-from biberstream.stream.settings.option_row import Details, Option, Takes
+from collections.abc import Callable, Iterable, Mapping
+from enum import Enum, auto
+from types import MappingProxyType
+from typing import Generic, Self, TypedDict, TypeVar, Unpack, overload
 
 T = TypeVar("T")
-
 
 _TRUTH = {
     **dict.fromkeys(("1", "true", "yes", "on"), True),
     **dict.fromkeys(("0", "false", "no", "off", ""), False),
 }
+
+
+class Origin(Enum):
+    """Where an option comes from, which decides how it may be spelled on the command line."""
+
+    BIBER = auto()
+    OLDER_BIBER = auto()
+    ADDED = auto()
+    """Ours. It is never abbreviated, so that no abbreviation of biber's changes its meaning."""
+    INTERNAL = auto()
+    """Not on the command line at all."""
+
+
+class Takes(Enum):
+    """What follows an option's name on the command line."""
+
+    NOTHING = auto()
+    VALUE = auto()
+    OPTIONAL_WORD = auto()
+    OPTIONAL_NUMBER = auto()
+    OPTIONAL_ATTACHED = auto()
+    """A value only in the form `--name=value`."""
+
+
+class _Details(TypedDict, total=False):
+    aliases: str
+    """Other names that today's biber accepts, separated by spaces."""
+    older: str
+    """Names that only earlier releases accepted, separated by spaces."""
+    origin: Origin
+    takes: Takes
+    metavar: str
+    bare: str
+    """The value that stands in for one that is left out."""
+
+
+class Option(Generic[T]):
+    """One row of the table of options, and the typed attribute that holds its value."""
+
+    name: str
+    takes = Takes.VALUE
+    metavar = "TEXT"
+    bare = "true"
+
+    def __init__(self, group: str, help: str, default: T, **details: Unpack[_Details]) -> None:
+        self.group = group
+        self.help = help
+        self.default = default
+        self.aliases = tuple(details.get("aliases", "").split())
+        self.older = tuple(details.get("older", "").split())
+        self.origin = details.get("origin", Origin.BIBER)
+        self.takes = details.get("takes", self.takes)
+        self.metavar = details.get("metavar", self.metavar)
+        self.bare = details.get("bare", self.bare)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> T: ...
+    def __get__(self, instance: object, owner: type) -> Self | T:
+        # Instances keep every value in their own dictionary, which Python consults first.
+        return self if instance is None else self.default
+
+    def read(self, value: object) -> T:
+        """Convert text, or check a Python value. Raises ValueError or TypeError."""
+        if isinstance(value, str):
+            return self.parse(value)
+        if value is None and self.default is None:
+            return self.default
+        return self.adopt(value)
+
+    def parse(self, text: str) -> T:
+        raise NotImplementedError
+
+    def adopt(self, value: object) -> T:
+        raise TypeError(f"expected text, not {type(value).__name__}")
+
+    def repeated(self, earlier: T, later: T) -> T:
+        """The value of an option that one layer gives twice."""
+        return later
+
+    def layered(self, upper: T, lower: T) -> T:
+        """The value of an option that two layers give, such as command line and file."""
+        return upper
+
+    def show(self, value: T) -> str:
+        """The value as a user would write it; empty if there is nothing to say."""
+        return str(value) if value else ""
 
 
 class Boolean(Option[bool]):
@@ -36,7 +127,7 @@ class Boolean(Option[bool]):
 class Flag(Boolean):
     takes = Takes.NOTHING
 
-    def __init__(self, group: str, help: str, **details: Unpack[Details]) -> None:
+    def __init__(self, group: str, help: str, **details: Unpack[_Details]) -> None:
         super().__init__(group, help, False, **details)
 
 
@@ -103,7 +194,7 @@ class Text(Option[str]):
 
 
 class OptionalText(Option[str | None]):
-    def __init__(self, group: str, help: str, **details: Unpack[Details]) -> None:
+    def __init__(self, group: str, help: str, **details: Unpack[_Details]) -> None:
         super().__init__(group, help, None, **details)
 
     def parse(self, text: str) -> str | None:
@@ -133,7 +224,7 @@ class Indent(Option[str]):
         return self.parse(str(_whole_number(value, 0)))
 
 
-def choose(text: str, choices: tuple[str, ...]) -> str:
+def _choose(text: str, choices: tuple[str, ...]) -> str:
     choice = text.strip().lower()
     if choice not in choices:
         raise ValueError(f"expected one of {', '.join(choices)}")
@@ -143,13 +234,13 @@ def choose(text: str, choices: tuple[str, ...]) -> str:
 class Choice(Text):
     """One of some words, separated by spaces. The first is the default."""
 
-    def __init__(self, group: str, help: str, choices: str, **details: Unpack[Details]) -> None:
+    def __init__(self, group: str, help: str, choices: str, **details: Unpack[_Details]) -> None:
         self.choices = tuple(choices.split())
         self.metavar = "|".join(self.choices)
         super().__init__(group, help, self.choices[0], **details)
 
     def parse(self, text: str) -> str:
-        return choose(text, self.choices)
+        return _choose(text, self.choices)
 
 
 class FormatName(OptionalText):
@@ -159,3 +250,103 @@ class FormatName(OptionalText):
 
     def parse(self, text: str) -> str | None:
         return text.strip() or None
+
+
+def _words(value: object) -> list[str]:
+    if isinstance(value, str):
+        value = value.split(",")
+    if not isinstance(value, Iterable):
+        raise TypeError(f"expected names, not {type(value).__name__}")
+    words = list(value)
+    if not all(isinstance(word, str) for word in words):
+        raise TypeError("expected names as text")
+    return [word.strip() for word in words if word.strip()]
+
+
+class WordList(Option[tuple[str, ...]]):
+    metavar = "LIST"
+
+    def read(self, value: object) -> tuple[str, ...]:
+        return tuple(_words(value))
+
+    def show(self, value: tuple[str, ...]) -> str:
+        return ",".join(value)
+
+
+class WordSet(Option[frozenset[str]]):
+    """Lower-case words, gathered from every time that the option is given."""
+
+    metavar = "LIST"
+
+    def __init__(
+        self, group: str, help: str, default: str = "", among: str = "", **details: Unpack[_Details]
+    ) -> None:
+        self.choices = tuple(among.split())
+        super().__init__(group, help, frozenset(default.split()), **details)
+
+    def read(self, value: object) -> frozenset[str]:
+        if self.choices:
+            return frozenset(_choose(word, self.choices) for word in _words(value))
+        return frozenset(word.lower() for word in _words(value))
+
+    def repeated(self, earlier: frozenset[str], later: frozenset[str]) -> frozenset[str]:
+        return earlier | later
+
+    def show(self, value: frozenset[str]) -> str:
+        return ",".join(sorted(value))
+
+
+class Pairs(Option[Mapping[str, str]]):
+    """A read-only mapping, written as text in the way that `split` understands."""
+
+    def __init__(
+        self,
+        group: str,
+        help: str,
+        split: Callable[[str], dict[str, str]],
+        **details: Unpack[_Details],
+    ) -> None:
+        self._split = split
+        super().__init__(group, help, MappingProxyType({}), **details)
+
+    def parse(self, text: str) -> Mapping[str, str]:
+        return MappingProxyType(self._split(text))
+
+    def adopt(self, value: object) -> Mapping[str, str]:
+        if not isinstance(value, Mapping):
+            raise TypeError(f"expected a mapping, not {type(value).__name__}")
+        return MappingProxyType({str(key): str(item) for key, item in value.items()})
+
+
+class MergedPairs(Pairs):
+    """Pairs that add up, key by key, from every place that gives some."""
+
+    def repeated(self, earlier: Mapping[str, str], later: Mapping[str, str]) -> Mapping[str, str]:
+        return MappingProxyType({**earlier, **later})
+
+    def layered(self, upper: Mapping[str, str], lower: Mapping[str, str]) -> Mapping[str, str]:
+        return self.repeated(lower, upper)
+
+
+def split_renamings(text: str) -> dict[str, str]:
+    """Read `old:new,old:new`."""
+    renamings = {}
+    for pair in _words(text):
+        old, _, new = (side.strip() for side in pair.partition(":"))
+        if not old or not new or ":" in new:
+            raise ValueError("expected pairs such as location:address, separated by commas")
+        renamings[old] = new
+    return renamings
+
+
+def split_settings(text: str) -> dict[str, str]:
+    """Read `key=value`, or the older `key => value, key => "value"`."""
+    settings = {}
+    for pair in re.split(r",(?=\s*\w+\s*=>)", text.strip().removesuffix(",")):
+        match = re.fullmatch(r"\s*(\w+)\s*=>?(.*)", pair, re.DOTALL)
+        if not match:
+            raise ValueError("expected key=value")
+        value = match[2].strip()
+        quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+        settings[match[1]] = value[1:-1] if quoted else value
+    return settings

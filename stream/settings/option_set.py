@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import Any, ClassVar, NoReturn, Self
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
-from biberstream.stream.settings.option_row import Option
+from biberstream.stream.settings.option_kinds import Option
 
 
 class OptionSet:

@@ -5,14 +5,6 @@ It feeds the command line, the configuration file, `--help` and `docs/options.md
 
 from typing import Any
 
-from biberstream.stream.settings.option_collections import (
-    MergedPairs,
-    Pairs,
-    WordList,
-    WordSet,
-    split_renamings,
-    split_settings,
-)
 from biberstream.stream.settings.option_kinds import (
     Boolean,
     Choice,
@@ -23,11 +15,19 @@ from biberstream.stream.settings.option_kinds import (
     FormatName,
     Indent,
     Limit,
+    MergedPairs,
     Number,
+    Option,
     OptionalText,
+    Origin,
+    Pairs,
+    Takes,
     Text,
+    WordList,
+    WordSet,
+    split_renamings,
+    split_settings,
 )
-from biberstream.stream.settings.option_row import Option, Origin, Takes
 from biberstream.stream.settings.option_set import OptionSet
 
 MODES = "What to do"

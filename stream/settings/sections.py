@@ -7,7 +7,7 @@ from biberstream.stream.model.plan import Citation, Citations, Filter, ListPlan,
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex.text import compose, split_commas
+from biberstream.stream.text.tex import compose, split_commas
 from biberstream.stream.text.xml import Element
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex.text import split_commas
+from biberstream.stream.text.tex import split_commas
 from biberstream.stream.text.xml import Element
 
 

@@ -8,14 +8,14 @@ from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.values.names import Name, NameList, ScopedOptions
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex.text import split_commas
+from biberstream.stream.text.tex import split_commas
 from biberstream.stream.text.xml import Element
 
 OptionValues = Mapping[str, Any]
-"""Options by name: booleans, integers, text, or for a `…spec` a tuple of `Choice`."""
+"""Options by name: booleans, integers, text, or for a `…spec` a tuple of `FieldChoice`."""
 
 
-class Choice(NamedTuple):
+class FieldChoice(NamedTuple):
     """One candidate in a list such as `labeldatespec`."""
 
     value: str
@@ -40,7 +40,7 @@ _FALLBACKS: OptionValues = {
     **dict.fromkeys(("useauthor", "useeditor", "usetranslator"), True),
     **dict.fromkeys(("uniquename", "uniquelist"), "false"),
     **dict.fromkeys(("labelnamespec", "labeltitlespec", "labeldatespec"), ()),
-    "extradatecontext": (Choice("labelname"),),
+    "extradatecontext": (FieldChoice("labelname"),),
     "gregorianstart": "1582-10-15",
     "sortlocale": "en_US",
     "sortingtemplatename": "tool",
@@ -129,10 +129,10 @@ class Style:
         return _convert(option.findtext("{*}value", ""), spec)
 
 
-def _choices(value: Element) -> Iterable[Choice]:
+def _choices(value: Element) -> Iterable[FieldChoice]:
     if value.get("type") == "string":
-        return [Choice(xml.text(value), is_literal=True)]
-    return map(Choice, xml.text(value).split())
+        return [FieldChoice(xml.text(value), is_literal=True)]
+    return map(FieldChoice, xml.text(value).split())
 
 
 def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:

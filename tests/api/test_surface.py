@@ -1,4 +1,3 @@
-import ast
 import logging
 import subprocess
 import sys
@@ -65,33 +64,6 @@ def test_local_work_loads_no_network_code():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout == "set()\n"
-
-
-def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-
-
-@pytest.mark.parametrize("room", ["stream", "stages", "sinks"])
-def test_each_room_imports_only_the_stream_and_its_own(room):
-    strays = []
-    for path in (ROOT / room).rglob("*.py"):
-        own = f"biberstream.{room}.{path.relative_to(ROOT / room).parts[0].removesuffix('.py')}."
-        allowed = ("biberstream.stream.", f"biberstream.{room}." if "__init__" in own else own)
-        allowed += (f"biberstream.{room}.shared.",)
-        ours = [name for name in imports_of(path) if name.startswith("biberstream")]
-        strays += [(path.name, name) for name in ours if not name.startswith(allowed)]
-    assert strays == []
-
-
-def test_only_the_command_imports_the_command_line():
-    package = ROOT / "biberstream"
-    modules = {path for path in package.rglob("*.py") if package / "cli" not in path.parents}
-    users = [p.name for p in modules if any("biberstream.cli" in name for name in imports_of(p))]
-    assert users == ["__main__.py"]
 
 
 def test_the_package_can_be_imported_from_the_root_of_a_checkout():

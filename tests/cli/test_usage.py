@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 from biberstream.cli.help import help_text, markdown_tables
-from biberstream.stream.settings.option_row import Origin
+from biberstream.stream.settings.option_kinds import Origin
 from biberstream.stream.settings.options import Options
 
 PAGE = Path(__file__).parents[2] / "docs" / "options.md"

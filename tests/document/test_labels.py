@@ -1,7 +1,7 @@
 import pytest
 from support.documents import build
 
-from biberstream.stages.label.widths import distinct_lists
+from biberstream.stages.label.alphabetic import distinct_lists
 
 
 def books(*authors, fields="date = {2001}"):

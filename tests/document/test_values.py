@@ -3,8 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.documents import build
 
-from biberstream.stream.model.values.calendars import gregorian_to_julian
-from biberstream.stream.model.values.dates import DateError, parse_date
+from biberstream.stream.model.values.dates import DateError, gregorian_to_julian, parse_date
 
 
 @pytest.fixture

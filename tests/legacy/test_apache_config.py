@@ -9,8 +9,7 @@ from support.documents import make_document
 from support.older import authored, log, run_command, run_older, titled
 
 from biberstream.stream.base.diagnostics import BiberstreamError
-from biberstream.stream.settings.older.apache import parse_blocks
-from biberstream.stream.settings.older.config import translate_config
+from biberstream.stream.settings.older.config import parse_blocks, translate_config
 
 
 def mapped(bib, blocks):

@@ -13,8 +13,8 @@ from support.bibtex import settings
 
 from biberstream.run import run_tool_mode
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.biblatexml_schema import make_schema
 from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.schemas.biblatexml import make_schema
 from biberstream.stream.text.xml_writer import Tag, write_document
 
 quick = hypothesis_settings(max_examples=60, deadline=None, derandomize=True)

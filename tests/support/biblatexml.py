@@ -4,12 +4,12 @@ import anyio
 
 from biberstream.pipelines import tool_mode_stages
 from biberstream.stream.base.diagnostics import Level, Reporter
-from biberstream.stream.biblatexml import NAMESPACE
 from biberstream.stream.engine import running
 from biberstream.stream.formats import OUTPUT_FORMATS
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Goal, load_standalone
 from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.schemas.biblatexml import NAMESPACE
 
 
 def database(*entries, prolog=""):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
-from biberstream.stages.map.mapper import Mapper
+from biberstream.stages.map import Mapper
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.base.diagnostics import Level, Reporter
 from biberstream.stream.formats import INPUT_FORMATS

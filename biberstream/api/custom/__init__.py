@@ -1,15 +1,24 @@
-"""Stages made from a script's own functions."""
+"""A script's own functions as stages, for wherever their data flows."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Iterable
+from contextlib import aclosing
+from inspect import isawaitable
+from typing import TypeVar
 
-from biberstream.api.custom.entries import barrier, per_entry
-from biberstream.stream.adapters import edit_stage, item_stage
+from biberstream.api.custom.calls import map_in_order
+from biberstream.stages.select.interpreter import Interpreter
+from biberstream.stream.loop import Stream
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.records import Draft, Edit
+from biberstream.stream.model.section import DataList, ListItem, NameView, Section
 from biberstream.stream.model.sources import Source
-from biberstream.stream.stage import Kind, Stage
+from biberstream.stream.model.values.names import NameList
+from biberstream.stream.stage import Kind, Run, Stage, edit_stage, item_stage, whole_sections
 
-__all__ = ["barrier", "per_entry", "per_record", "per_source"]
+T = TypeVar("T")
+EntryFunction = Callable[[Entry], Entry | Awaitable[Entry | None] | None]
+BarrierFunction = Callable[[list[Entry]], Iterable[Entry] | Awaitable[Iterable[Entry]]]
 
 
 def per_source(name: str, change: Callable[[bytes], bytes]) -> Stage:
@@ -24,3 +33,141 @@ def per_source(name: str, change: Callable[[bytes], bytes]) -> Stage:
 def per_record(name: str, change: Callable[[Draft], object]) -> Stage:
     edit = Edit("a stage of the script", lambda draft, editing: change(draft) is not False)
     return edit_stage(name, lambda run: edit)
+
+
+def per_entry(name: str, function: EntryFunction, limit: int) -> Stage:
+    async def on_entries(items: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
+        calls = _EntryCalls(name, function, run)
+
+        async def change(item: Entry | Section) -> Entry | Section | None:
+            return item if isinstance(item, Section) else await calls.make(item)
+
+        results = (
+            map_in_order(change, items, limit, run.tasks) if limit > 1 else _map(change, items)
+        )
+        async with aclosing(results):
+            async for result in results:
+                if result is not None:
+                    yield result
+        calls.close()
+
+    async def on_lists(lists: Stream[DataList], run: Run) -> Stream[DataList]:
+        calls = _EntryCalls(name, function, run)
+        # The lists of a section share their entries, and each entry is to be changed once.
+        changed: dict[Entry, Entry | None] = {}
+
+        async def change(entry: Entry) -> None:
+            changed[entry] = await calls.make(entry)
+
+        async with aclosing(lists):
+            async for data_list in lists:
+                new = _stream(item.entry for item in data_list.items if item.entry not in changed)
+                async with aclosing(map_in_order(change, new, limit, run.tasks)) as results:
+                    async for _ in results:
+                        pass
+                pairs = ((item, changed[item.entry]) for item in data_list.items)
+                _refill(data_list, [(item, entry) for item, entry in pairs if entry], run)
+                yield data_list
+        calls.close()
+
+    twin = Stage(name, Kind.LISTS, Kind.LISTS, on_lists, starts_tasks=lambda settings: True)
+    return Stage(name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin, lambda settings: limit > 1)
+
+
+def barrier(name: str, function: BarrierFunction) -> Stage:
+    async def call(entries: list[Entry], run: Run) -> list[Entry]:
+        adopt = _adopter(name, run)
+        results = await _outcome(function(entries))
+        if results is None:
+            raise TypeError(f"The stage '{name}' must return the entries to keep, not None")
+        return [adopt(result, None) for result in results]
+
+    async def on_entries(items: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
+        async with aclosing(whole_sections(items)) as sections:
+            async for section, entries in sections:
+                supporting = [entry for entry in entries if not entry.is_listed]
+                for entry in await call([e for e in entries if e.is_listed], run) + supporting:
+                    yield entry
+                yield section
+
+    async def on_lists(lists: Stream[DataList], run: Run) -> Stream[DataList]:
+        async with aclosing(lists):
+            async for data_list in lists:
+                items = {item.entry.key: item for item in data_list.items}
+                entries = await call([item.entry for item in data_list.items], run)
+                _refill(data_list, [(items.get(e.key) or ListItem(e, {}), e) for e in entries], run)
+                yield data_list
+
+    twin = Stage(name, Kind.LISTS, Kind.LISTS, on_lists)
+    return Stage(name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin)
+
+
+class _EntryCalls:
+    """The calls of one `per_entry` function in one run."""
+
+    def __init__(self, name: str, function: EntryFunction, run: Run) -> None:
+        self._name = name
+        self._function = function
+        self._report = run.report
+        self._adopt = _adopter(name, run)
+        self._was_called = self._has_kept_any = False
+
+    async def make(self, entry: Entry) -> Entry | None:
+        self._was_called = True
+        result = await _outcome(self._function(entry))
+        if result is None:
+            return None
+        self._has_kept_any = True
+        return self._adopt(result, entry)
+
+    def close(self) -> None:
+        """To forget the `return` is the commonest slip, and would leave an empty output unasked."""
+        if self._was_called and not self._has_kept_any:
+            message = f"The stage '{self._name}' dropped every entry; does it lack 'return entry'?"
+            self._report.warn("all-dropped", message)
+
+
+def _adopter(name: str, run: Run) -> Callable[[object, Entry | None], Entry]:
+    """Give a function that checks and types what a script returned in place of an entry."""
+    interpreter = Interpreter(run.settings, run.report)
+
+    def adopt(result: object, original: Entry | None) -> Entry:
+        if not isinstance(result, Entry):
+            raise TypeError(f"The stage '{name}' must give an Entry, not {result!r}")
+        entry = interpreter.adopt(result)
+        if original:
+            entry.role = original.role
+        return entry
+
+    return adopt
+
+
+def _refill(data_list: DataList, pairs: list[tuple[ListItem, Entry]], run: Run) -> None:
+    """Put changed entries into a list. Names that are still the same keep their disambiguation."""
+    for item, entry in pairs:
+        known, item.views, item.entry = item.views, {}, entry
+        for field, names in sorted(entry.fields.items()):
+            if isinstance(names, NameList):
+                view = known.get(field)
+                if view is None or view.names != names:
+                    view = NameView(names, [None] * len(names))
+                    view.truncate(run.settings.style.of(entry))
+                item.views[field] = view
+    data_list.items = [item for item, _ in pairs]
+    by_key = {entry.key: entry for entry in (*data_list.entries, *(entry for _, entry in pairs))}
+    data_list.entries = list(by_key.values())
+
+
+async def _outcome(result: T | Awaitable[T]) -> T:
+    return await result if isawaitable(result) else result
+
+
+async def _map(function: Callable[[T], Awaitable[T | None]], items: Stream[T]) -> Stream[T | None]:
+    async with aclosing(items):
+        async for item in items:
+            yield await function(item)
+
+
+async def _stream(items: Iterable[T]) -> Stream[T]:
+    for item in list(items):
+        yield item

@@ -1,12 +1,16 @@
 """The same work under two keys."""
 
+import re
 from collections import defaultdict, deque
 from collections.abc import Sequence
+from typing import NamedTuple, Self
+from unicodedata import normalize
 
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.sources import file_order
-from biberstream.tools.check.findings import Findings
-from biberstream.tools.check.works import Mark, Work
+from biberstream.stream.model.values.ranges import Range, parse_roman
+from biberstream.tools.check.findings import Findings, own_fields
+from biberstream.tools.check.identifiers import find_arxiv, find_doi
 
 _MOST_COMPARED = 20
 """Hundreds of chapters may share a DOI. To compare them all would take quadratic time."""
@@ -16,10 +20,18 @@ _IN_COMMON = {
     "duplicate-title": "title, first author and year",
 }
 
+_KINDS = ("book", "collection", "proceedings", "reference")
+_WHOLES = frozenset(prefix + kind for prefix in ("", "mv") for kind in _KINDS)
+_PARTS = frozenset(prefix + kind for prefix in ("in", "supp", "bookin") for kind in _KINDS)
+_ARXIV_DOI = "10.48550/"
+_NOT_COMPARED = re.compile(r"\\(?:emph|text[a-z]{2}|math[a-z]{2,3}|it|em|bf)\b|\band\b|[^\w+]|_")
+_NUMBER = re.compile(r"\d+")
+_ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "fifth": "5"}
+
 
 def find_duplicates(entries: Sequence[Entry], findings: Findings) -> None:
     """Report each repetition once, at the later entry, by the surest sign of it."""
-    seen: defaultdict[Mark, deque[Work]] = defaultdict(lambda: deque(maxlen=_MOST_COMPARED))
+    seen: defaultdict[_Mark, deque[Work]] = defaultdict(lambda: deque(maxlen=_MOST_COMPARED))
     order = file_order(findings.settings.sources)
     for entry in sorted(entries, key=lambda entry: order(entry.locate())):
         if entry.type in ("set", "xdata"):
@@ -33,3 +45,93 @@ def find_duplicates(entries: Sequence[Entry], findings: Findings) -> None:
             findings.add(mark.rule, entry, problem, findings.locate(entry, work.marks[mark]))
         for mark in work.marks:
             seen[mark].append(work)
+
+
+class _Mark(NamedTuple):
+    """Something that two entries have in common if they are one work."""
+
+    rule: str
+    value: str
+
+
+class Work(NamedTuple):
+    entry: Entry
+    links: set[str]
+    marks: dict[_Mark, str]
+    """The surest first, each with the field that it is in."""
+    title: str
+    author: str
+    place: dict[str, str]
+    """Where it appeared, so far as the entry says: the volume, the first page and so on."""
+
+    @classmethod
+    def of(cls, entry: Entry, links: set[str]) -> Self:
+        # A child inherits its parent's DOI, and may inherit its title, yet is another work.
+        own = dict(own_fields(entry))
+        title = _squeezed(entry.text("title") + " " + entry.text("subtitle"))
+        names = entry.names("author") or entry.names("editor")
+        # "van Beethoven" is split in several ways.
+        author = _squeezed(names[0].family.rpartition(" ")[2]) if names else ""
+        marks = {}
+        place = _place(entry)
+        if (doi := find_doi(own)) and not doi[0].startswith(_ARXIV_DOI):
+            marks[_Mark("duplicate-doi", doi[0])] = doi[1]
+            place["doi"] = doi[0]
+        if arxiv := find_arxiv(own):
+            marks[_Mark("duplicate-arxiv", arxiv[0])] = arxiv[1]
+            place["arxiv"] = arxiv[0]
+            if arxiv[1] == "volume":
+                del place["volume"]
+        if "title" in own and title and author and (year := entry.text("year")):
+            marks[_Mark("duplicate-title", f"{author} {year} {title}")] = "title"
+        return cls(entry, links, marks, title, author, place)
+
+    def is_same(self, other: "Work", mark: _Mark) -> bool:
+        """Whether two works with a mark in common are one, and not volumes, editions or parts."""
+        if self.entry.key in other.links or other.entry.key in self.links:
+            return False
+        types = {self.entry.type, other.entry.type}
+        differences = {name for name, v in self.place.items() if other.place.get(name, v) != v}
+        if types <= _WHOLES and any(
+            self.place.get(name, usual) != other.place.get(name, usual)
+            for name, usual in (("volume", ""), ("part", ""), ("edition", "1"))
+        ):
+            return False
+        if mark.rule == "duplicate-title":
+            return not differences and not (types & _PARTS and types & _WHOLES)
+        if types & _PARTS and mark.rule == "duplicate-doi":
+            return self._is_same_part(other, differences)
+        # All releases of a program may share a DOI.
+        return "version" not in differences
+
+    def _is_same_part(self, other: "Work", differences: set[str]) -> bool:
+        """Chapters often carry the DOI of their book."""
+        if differences & {"pages", "chapter"}:
+            return False
+        start_alike = "pages" in self.place and "pages" in other.place
+        return self.title == other.title or (start_alike and self.author == other.author)
+
+
+def _place(entry: Entry) -> dict[str, str]:
+    numbered = ("volume", "part", "edition", "number", "issue", "month", "chapter")
+    place = {name: _number(entry.text(name)) for name in numbered if name in entry.fields}
+    for name in ("version", "titleaddon"):
+        place[name] = _squeezed(entry.text(name))
+    pages = entry.fields.get("pages")
+    if isinstance(pages, tuple) and isinstance(pages[0], Range):
+        place["pages"] = _squeezed(pages[0].start)
+    return {name: value for name, value in place.items() if value}
+
+
+def _number(text: str) -> str:
+    """Make one thing of 2, 2nd, Second and II."""
+    word = _squeezed(text)
+    if found := _NUMBER.match(word):
+        # One letter more is part of the number, as in 12A.
+        return found[0] if len(word) > found.end() + 1 else word
+    return _ORDINALS.get(word) or str(parse_roman(word) or word)
+
+
+def _squeezed(text: str) -> str:
+    """Leave out case, accents, spaces, punctuation and markup."""
+    return _NOT_COMPARED.sub("", normalize("NFKD", text.casefold()))

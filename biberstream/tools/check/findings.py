@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from biberstream.stream.base.diagnostics import Location
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.values.value import Value
+from biberstream.stream.model.values import Value
 from biberstream.stream.stage import Run
 
 _HABIT = 5

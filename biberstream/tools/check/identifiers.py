@@ -6,8 +6,8 @@ from urllib.parse import unquote
 
 from biberstream.stages.validate.constraints import is_identifier
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.values.isbn import is_valid_isbn
-from biberstream.stream.model.values.value import Value
+from biberstream.stream.model.values import Value
+from biberstream.stream.model.values.identifiers import is_valid_isbn
 from biberstream.tools.check.findings import Findings, own_fields
 
 _DOI = r"10\.\d{4,9}(?:\.\d+){0,4}/\S+"

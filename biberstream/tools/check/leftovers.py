@@ -2,12 +2,11 @@
 
 import re
 
-from biberstream.stream.adapters import item_stage
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.records import Database
 from biberstream.stream.model.sources import SourceText
-from biberstream.stream.stage import Kind, Stage
+from biberstream.stream.stage import Kind, Stage, item_stage
 
 _CONFLICT = lazy_pattern(r"^<{7}(?= |$)", re.MULTILINE)
 _ENTRY_WITHOUT_AT = lazy_pattern(

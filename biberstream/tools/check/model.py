@@ -3,11 +3,15 @@
 With the option `validate_datamodel`, none is excused.
 """
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 from biberstream.stages.validate.constraints import Validator
+from biberstream.stream.base.hints import Hints
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.values.numbers import parse_natural
+from biberstream.stream.model.values.ranges import parse_natural
 from biberstream.tools.check.findings import Findings, own_fields
 from biberstream.tools.check.identifiers import lists_sound_numbers
 
@@ -34,6 +38,22 @@ _OPTIONAL = {
 }
 # The model wants integers, but any text is printed as it is: IV, 3--4, 12A.
 _FREE_NUMBERS = ("volume", "volumes", "number", "edition", "chapter", "part", "series")
+
+# What reference managers, publishers and indexes add, with no thought of its being printed.
+_BOOKKEEPING = re.compile(
+    r"""
+      timestamp | groups? | owner | comments?(-.*)? | review | ranking | priority | readstatus
+    | relevance | printed | qualityassured | (creation|modification)date | __markedentry
+    | date-(added|modified) | bdsk-.* | local-url | rating | read | mendeley-.* | citeulike-.*
+    | added-at | posted-at | (inter|intra)hash | description | bib(url|source|date)
+    | acknowledge?ment | coden | lccn | issn-l | fjournal | ajournal | journal-url
+    | ads(url|note) | mr(class|number|reviewer) | zbl | zmnumber | pmid | pmcid | arxivid
+    | acmid | numpages | articleno | issue_date | collaboration | reportnumber | slaccitation
+    | copyright | rights | source | affiliations? | document_type | author_keywords
+    | hyphenation
+    """,
+    re.VERBOSE,
+)
 
 
 def find_model_faults(entries: Sequence[Entry], findings: Findings) -> None:
@@ -97,3 +117,26 @@ def _can_do_without(entry: Entry, field: str) -> bool:
         # BibTeX's @inbook has the book's title as its own.
         return "chapter" in entry.fields or "pages" in entry.fields
     return not entry.fields.keys().isdisjoint(_SUBSTITUTES.get(field, ()))
+
+
+def find_unknown_names(entries: Sequence[Entry], findings: Findings) -> None:
+    model = findings.settings.model
+    by_type, by_field = defaultdict(list), defaultdict(list)
+    for entry in entries:
+        if entry.type not in model.types:
+            by_type[entry.type].append(entry)
+        for field in entry.dropped:
+            by_field[field].append(entry)
+    types, fields = Hints(model.types), Hints((*model.fields, *findings.mapped))
+
+    def tell_of_type(entry: Entry) -> str:
+        return f"type '{entry.type}' is not in the data model{types.hint(entry.type)}"
+
+    def tell_of_field(field: str, _entry: Entry) -> str:
+        return f"field '{field}' is not in the data model{fields.hint(field)}"
+
+    for having in by_type.values():
+        findings.add_alike("unknown-type", having, None, tell_of_type)
+    for field, having in by_field.items():
+        if findings.is_thorough or not (field in findings.mapped or _BOOKKEEPING.fullmatch(field)):
+            findings.add_alike("unknown-field", having, field, partial(tell_of_field, field))

@@ -1,23 +1,46 @@
-"""An explanation: why one entry came out as it did, in each section and list."""
+"""`--explain`: why one entry came out as it did, in each section and list. It writes no file."""
 
+import sys
 from collections.abc import Iterator, Sequence
 
+from biberstream.pipelines import document_stages
+from biberstream.run import document_settings
 from biberstream.sinks.shared.listing import is_shown
-from biberstream.stream.base.diagnostics import BiberstreamError
-from biberstream.stream.base.hints import Vocabulary
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
+from biberstream.stream.base.hints import Hints
+from biberstream.stream.base.line_writer import LineWriter
+from biberstream.stream.engine import running
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList
+from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run
-from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.tex import compose
+from biberstream.tools import explain
 from biberstream.tools.explain.case import Case
-from biberstream.tools.explain.facts import Explanation, Fact, Topic, placed
+from biberstream.tools.explain.facts import Explanation, Fact, Topic, as_json, as_text, placed
 from biberstream.tools.explain.inclusion import inclusion
-from biberstream.tools.explain.layout import as_json, as_text
-from biberstream.tools.explain.losses import dropped, not_inherited
-from biberstream.tools.explain.order import placing
-from biberstream.tools.explain.origins import fields
-from biberstream.tools.explain.rivals import rivalries
-from biberstream.tools.trace import Archive, by_section
+from biberstream.tools.explain.origins import dropped, fields, not_inherited
+from biberstream.tools.explain.placing import placing, rivalries
+from biberstream.tools.trace import Archive, by_section, traced
+
+
+async def run_explain(control: str, key: str, options: Options, report: Reporter) -> None:
+    def pass_on(diagnostic: Diagnostic) -> None:
+        # The explanation holds the entry's own problems, and those of others are beside the point.
+        is_fatal = diagnostic.level is Level.ERROR and diagnostic.key is None
+        is_relevant = diagnostic.level >= Level.WARN and diagnostic.key in (None, key)
+        if is_fatal or (options.strict and is_relevant):
+            report.add(diagnostic)
+
+    quiet = Reporter(pass_on)
+    settings = document_settings(control, options.replace(progress=False), quiet, owns_output=False)
+    async with running(traced(document_stages()), settings, quiet) as (stream, run):
+        text = explain.write(key, [data_list async for data_list in stream], run)
+    screen = LineWriter.of_stream("standard output", sys.stdout)
+    screen.write_line(text.removesuffix("\n"))
+    if screen.failure and not isinstance(screen.failure, BrokenPipeError):
+        message = f"Cannot write to standard output: {screen.failure.strerror}"
+        raise BiberstreamError("cannot-write", message)
 
 
 def write(key: str, lists: Sequence[DataList], run: Run) -> str:
@@ -52,9 +75,11 @@ def write(key: str, lists: Sequence[DataList], run: Run) -> str:
 
 def _title(key: str, entry: Entry, case: Case) -> str:
     title = placed(f"@{entry.type} '{entry.key}'", entry.locate())
-    alias = f", alias '{key}'" * (key != entry.key)
-    has_sections = len(case.settings.sections) > 1
-    return title + alias + f", in section {case.section.number}" * has_sections
+    if key != entry.key:
+        title += f", alias '{key}'"
+    if len(case.settings.sections) > 1:
+        title += f", in section {case.section.number}"
+    return title
 
 
 def _topics(entry: Entry, case: Case) -> Iterator[Topic]:
@@ -76,7 +101,7 @@ def _in_list(entry: Entry, data_list: DataList, case: Case) -> Topic:
     if item is None or item not in data_list.items:
         tests = (" or ".join(f"{f.test}={f.value}" for f in group) for group in plan.filters)
         fact = Fact(f"the list takes only entries with {' and '.join(tests)}")
-        return Topic("explain-list", f"Not in the list {plan.name}", [fact] * bool(plan.filters))
+        return Topic("explain-list", f"Not in the list {plan.name}", [fact] if plan.filters else [])
     facts = [
         *rivalries(item, list(items.values()), case.settings),
         *placing(item, data_list, case.settings),
@@ -99,7 +124,7 @@ def _unknown(key: str, cases: Sequence[Case], archive: Archive) -> BiberstreamEr
                 return BiberstreamError(*damage.diagnostic[1:])
     if not cases:
         return BiberstreamError("missing-key", "The document cites nothing", key=key)
-    keys = Vocabulary(known for case in cases for known in (*case.records, *case.entries))
+    keys = Hints(known for case in cases for known in (*case.records, *case.entries))
     return BiberstreamError(
         "missing-key", f"No source has the key '{key}'{keys.hint(key)}", key=key
     )

@@ -8,8 +8,7 @@ from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Run
-from biberstream.tools.history import History, replay
-from biberstream.tools.trace import Archive
+from biberstream.tools.trace import Archive, History, replay
 
 
 class Case:

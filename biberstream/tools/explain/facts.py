@@ -1,12 +1,15 @@
-"""What an explanation is made of, and the phrases that its parts share."""
+"""What an explanation is made of, and how it is laid out: as text for people, or as JSON."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from biberstream.stream.base.diagnostics import Location
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
+from biberstream.stream.base.messages import json_line, one_line
 from biberstream.stream.model.entry import Entry
 
 _MOST_NAMED = 6
+
+_LONGEST_VALUE = 200
 
 
 class Fact(NamedTuple):
@@ -46,3 +49,46 @@ def at_most(lines: Iterable[str]) -> tuple[str, ...]:
     if len(unique) <= _MOST_NAMED:
         return unique
     return (*unique[: _MOST_NAMED - 1], f"and {len(unique) - _MOST_NAMED + 1} more")
+
+
+def as_text(explanations: Iterable[Explanation]) -> str:
+    blocks = (
+        block
+        for explanation in explanations
+        for block in (
+            [explanation.title, "=" * len(explanation.title)],
+            *([topic.heading, *_rows(topic)] for topic in explanation.topics),
+        )
+    )
+    return "\n".join("".join(f"{one_line(line)}\n" for line in block) for block in blocks)
+
+
+def _rows(topic: Topic) -> Iterator[str]:
+    heads = [(fact.label, str(fact.at or "")) for fact in topic.facts]
+    widths = [max(map(len, column)) for column in zip(*heads, strict=True)]
+    for head, fact in zip(heads, topic.facts, strict=True):
+        start = "  " + "".join(
+            f"{t:{width}}  " for t, width in zip(head, widths, strict=True) if width
+        )
+        is_long = fact.label and len(fact.text) > _LONGEST_VALUE
+        yield (start + (f"{fact.text[:_LONGEST_VALUE]}..." if is_long else fact.text)).rstrip()
+        yield from (f"{'':{len(start)}}- {note}" for note in fact.notes)
+
+
+def as_json(explanations: Iterable[Explanation]) -> str:
+    """Each line has the members of any other line of the log."""
+    lines = []
+    for key, title, at, topics in explanations:
+        lines.append(_json_line("explain-entry", title, at, key))
+        for rule, heading, facts in topics:
+            lines += (_json_line(rule, _sentence(heading, fact), fact.at, key) for fact in facts)
+    return "".join(lines)
+
+
+def _sentence(heading: str, fact: Fact) -> str:
+    statement = ": ".join(filter(None, (heading, fact.label, fact.text)))
+    return "; ".join((statement, *fact.notes))
+
+
+def _json_line(rule: str, message: str, at: Location | None, key: str) -> str:
+    return json_line(Diagnostic(Level.INFO, rule, message, at, key)) + "\n"

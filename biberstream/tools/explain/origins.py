@@ -1,15 +1,16 @@
-"""Where each field of an entry comes from."""
+"""Where each field of an entry comes from, and why it lacks any that its record or parent has."""
 
+import re
 from collections.abc import Iterator
 
 from biberstream.stream.base.diagnostics import Location
+from biberstream.stream.base.hints import Hints
 from biberstream.stream.model.entry import Entry, Inherited
-from biberstream.stream.model.records import Record
+from biberstream.stream.model.records import Operand, Record
 from biberstream.stream.model.values.dates import DATE_PARTS
-from biberstream.stream.model.written import Operand
 from biberstream.tools.explain.case import Case
 from biberstream.tools.explain.facts import Fact, Topic, mention, placed
-from biberstream.tools.history import Change, History, Lineage
+from biberstream.tools.trace import Change, History, Lineage
 
 _Origin = tuple[Location | None, tuple[str, ...]]
 _VIA = {
@@ -29,7 +30,7 @@ def fields(entry: Entry, case: Case) -> Topic:
     shown = [
         Fact(value, name, *_origin(entry, name, case))
         for name in _names(entry)
-        if (value := show(entry, name, case))
+        if (value := _show(entry, name, case))
     ]
     facts += sorted(shown, key=lambda fact: _rank(fact, entry))
     for note in entry.annotations:
@@ -41,12 +42,12 @@ def fields(entry: Entry, case: Case) -> Topic:
 
 def _rank(fact: Fact, entry: Entry) -> tuple[int, ...]:
     """An entry's own fields come first, in the order in which they were written."""
-    if link_for(entry, fact.label) or not fact.at or fact.at.file != entry.file:
+    if _link_for(entry, fact.label) or not fact.at or fact.at.file != entry.file:
         return (1,)
     return 0, fact.at.line or 0, fact.at.column or 0
 
 
-def show(entry: Entry, name: str, case: Case) -> str:
+def _show(entry: Entry, name: str, case: Case) -> str:
     value = entry.get(name, "")
     if name == "related":
         copies = case.entries
@@ -62,16 +63,16 @@ def _names(entry: Entry) -> Iterator[str]:
     date_of = {prefix + part: prefix for prefix in entry.dates for part in DATE_PARTS}
     givers: dict[str, set[str | None]] = {}
     for name in filter(date_of.__contains__, entry.fields):
-        link = link_for(entry, name)
+        link = _link_for(entry, name)
         givers.setdefault(date_of[name], set()).add(link.key if link else None)
     whole = {name: p + "date" for name, p in date_of.items() if len(givers.get(p, ())) == 1}
     yield from dict.fromkeys(whole.get(name, name) for name in entry.fields)
 
 
-def link_for(entry: Entry, name: str) -> Inherited | None:
+def _link_for(entry: Entry, name: str) -> Inherited | None:
     """Give the link by which a field came last, if it came from another entry."""
     if name not in entry.fields and name.endswith("date"):
-        link = link_for(entry, name.removesuffix("date") + "year")
+        link = _link_for(entry, name.removesuffix("date") + "year")
         return link and link._replace(source=link.source.removesuffix("year") + "date", target=name)
     return next((link for link in reversed(entry.inherited) if link.target == name), None)
 
@@ -80,10 +81,10 @@ def _origin(entry: Entry, name: str, case: Case) -> _Origin:
     """Follow a field from entry to entry, back to where it was written."""
     steps: list[str] = []
     seen = set()
-    while (link := link_for(entry, name)) and link not in seen and link.key in case.entries:
+    while (link := _link_for(entry, name)) and link not in seen and link.key in case.entries:
         seen.add(link)
         giver = case.entries[link.key]
-        renamed = f", where it is {link.source}" * (link.source != name)
+        renamed = f", where it is {link.source}" if link.source != name else ""
         if (
             link.via == "xdata"
             and giver.get(link.source) != entry.get(name)
@@ -108,13 +109,14 @@ def _own_origin(entry: Entry, name: str, case: Case, *, is_spliced: bool = False
     if name not in typed:
         return None, ("set by a later stage",)
     source = _date_behind(name, typed) or name
-    at, notes = entry.locate(source), [f"part of {source}"] * (source != name)
+    at, notes = entry.locate(source), [f"part of {source}"] if source != name else []
     if lineage := history.fields.get(source):
-        at = written_at(lineage, history)
+        at = _written_at(lineage, history)
         notes += _macros(history.draft.record, lineage.written_as, case)
-        notes += map(tell, lineage.changes)
-    if not is_spliced and name not in LINK_FIELDS and typed.get(name) != entry.get(name):
-        notes += ["changed by a later stage"] * (not name.endswith("date"))
+        notes += map(_tell, lineage.changes)
+    is_comparable = not (is_spliced or name in LINK_FIELDS or name.endswith("date"))
+    if is_comparable and typed.get(name) != entry.get(name):
+        notes.append("changed by a later stage")
     return at, tuple(notes)
 
 
@@ -122,13 +124,13 @@ def _date_behind(name: str, entry: Entry) -> str | None:
     return next((p + "date" for p, date in entry.dates.items() if name in date.parts(p)), None)
 
 
-def written_at(lineage: Lineage, history: History) -> Location | None:
+def _written_at(lineage: Lineage, history: History) -> Location | None:
     if lineage.written_as is None:
         return lineage.changes[0].agent.at
     return history.draft.record.locate(lineage.written_as)
 
 
-def tell(change: Change) -> str:
+def _tell(change: Change) -> str:
     earlier = {"renamed": f" from {change.before}", "changed": f' from "{change.before}"'}
     return f"{change.action}{earlier.get(change.action, '')} by {change.agent}"
 
@@ -157,3 +159,94 @@ def _definition(operand: Operand, user: Record, case: Case) -> Location | None:
         if database is home:
             break
     return found
+
+
+def dropped(entry: Entry, case: Case) -> Topic:
+    history = case.history(entry)
+    facts = [*_by_edits(history), *_in_reading(entry, history, case)] if history else []
+    return Topic("explain-dropped", "Dropped", facts)
+
+
+def _by_edits(history: History) -> Iterator[Fact]:
+    # Styles make fields of their own and remove them again; only the author's matter here.
+    for lineage in history.lost:
+        if lineage.written_as:
+            notes = tuple(map(_tell, lineage.changes))
+            yield Fact(lineage.text, lineage.written_as, _written_at(lineage, history), notes)
+
+
+def _in_reading(entry: Entry, history: History, case: Case) -> Iterator[Fact]:
+    for name, value in history.draft.translate()[1].items():
+        lineage = history.fields.get(name)
+        if lineage and not lineage.written_as and not value:
+            continue
+        text = value if isinstance(value, str) else ", ".join(map(str, value))
+        at = _written_at(lineage, history) if lineage else entry.locate(name)
+        if reason := _reason(entry, name, text, at, history, case):
+            yield Fact(text, name, at, (*map(_tell, lineage.changes if lineage else ()), reason))
+
+
+def _reason(
+    entry: Entry, name: str, text: str, at: Location | None, history: History, case: Case
+) -> str | None:
+    model, options = case.settings.model, case.settings.options
+    typed = case.as_typed(history)
+    if name in typed.dropped:
+        return "not in the data model" + Hints(model.fields).hint(name)
+    if not text:
+        return "empty"
+    if name not in model.fields:
+        return None  # An annotation.
+    if name not in typed:
+        return _complaint(entry, name, at, case) or "invalid"
+    if link := _link_for(entry, name):
+        if options.xdatamarker + options.xnamesep in text.lower() or link.key not in case.entries:
+            return None
+        return f"replaced by that of {mention(case.entries[link.key])}"
+    if not entry.get(name):
+        return _complaint(entry, name, at, case) or "removed by a later stage"
+    if name in ("year", "month") and "" in typed.dates and name in typed.dates[""].parts(""):
+        return "date takes precedence"
+    return None
+
+
+def _complaint(entry: Entry, name: str, at: Location | None, case: Case) -> str | None:
+    is_reported = any(
+        problem.location == at or name in re.findall(r"\w+", problem.message)
+        for problem in case.problems(entry)
+    )
+    return "invalid: see the warnings" if is_reported else None
+
+
+def not_inherited(entry: Entry, case: Case) -> Topic:
+    parent = case.entries.get(entry.text("crossref"))
+    if parent is None or case.entries.get(entry.key) is not entry or not entry.is_listed:
+        return Topic("explain-dropped", "", [])
+    taken = {link.source for link in entry.inherited if link.key == parent.key}
+    facts = [
+        Fact(_show(parent, name, case), name, None, (_refusal(entry, parent, name, case),))
+        for name in parent
+        if taken.isdisjoint(_parts(name, parent)) and name != "crossref"
+    ]
+    facts = [fact._replace(at=parent.locate(fact.label)) for fact in facts]
+    return Topic("explain-dropped", f"Not inherited from '{parent.key}'", facts)
+
+
+def _parts(name: str, entry: Entry) -> list[str]:
+    is_date = name not in entry.fields
+    return [name.removesuffix("date") + part for part in DATE_PARTS] if is_date else [name]
+
+
+def _refusal(child: Entry, parent: Entry, name: str, case: Case) -> str:
+    rules = case.settings.inheritance.between(parent.type, child.type)
+    targets = [rule.target for rule in rules.fields if rule.source == name]
+    refused = case.settings.field_sets.get(child.options.get("noinherit", "").lower(), ())
+    if targets and not any(targets):
+        return f"the inheritance rules keep it from passing from @{parent.type} to @{child.type}"
+    wanted = [target for target in targets if target] or _parts(name, parent)
+    if any(target in refused for target in wanted):
+        return "the entry's option noinherit refuses it"
+    if not targets and not rules.defaults.inherit_all:
+        return f"no inheritance rule passes it from @{parent.type} to @{child.type}"
+    own = next((target for target in wanted if target in child.fields), None)
+    return f"the entry has its own {own if targets else name if own else 'date'}"

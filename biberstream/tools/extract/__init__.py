@@ -1,26 +1,79 @@
-"""An extract: the records that a document needs, as they were before its source maps."""
+"""`--extract`: the records that a document needs, as they were before its source maps."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 
+from biberstream.run import document_settings
+from biberstream.sinks import bibtex
+from biberstream.stages.describe import describe
+from biberstream.stages.fetch import fetch
+from biberstream.stages.gather import gather
+from biberstream.stages.map import map_fields
+from biberstream.stages.parse import parse
+from biberstream.stages.repair import repair_if_asked
+from biberstream.stages.resolve import resolve
+from biberstream.stages.select import select
+from biberstream.stages.validate import validate_if_asked
 from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.saving import write_atomically
+from biberstream.stream.engine import running
+from biberstream.stream.loop import aside, give_way
 from biberstream.stream.model.records import Record
-from biberstream.stream.model.section import DataList
-from biberstream.stream.stage import Run
+from biberstream.stream.model.section import DataList, Section
+from biberstream.stream.model.sources import SourceSpec
+from biberstream.stream.settings import Goal
+from biberstream.stream.settings.options import Options
+from biberstream.stream.stage import Run, Stage
 from biberstream.stream.text.encoding import Encoder
-from biberstream.tools.extract.conversion import Converter
-from biberstream.tools.extract.needs import needed_records, warn_of_lost_maps
+from biberstream.targets import document_output_path, refuse_to_overwrite
+from biberstream.tools import extract
+from biberstream.tools.extract.comparison import compare_bibliographies, dropping
 from biberstream.tools.extract.pruning import Pruner
-from biberstream.tools.extract.repairs import Repairs
-from biberstream.tools.extract.spelling import Speller
-from biberstream.tools.trace import Archive, by_section
+from biberstream.tools.extract.spelling import Converter, Repairs, Speller
+from biberstream.tools.trace import Archive, by_section, replay, traced
+
+_LINKS = frozenset({"crossref", "xref", "xdata", "related"})
+
+
+def _stages(options: Options) -> list[Stage]:
+    return [
+        fetch(),
+        parse(),
+        # Nothing needs an entry that only a dropped field links to.
+        dropping((_LINKS & options.drop).__contains__),
+        repair_if_asked(),
+        map_fields(),
+        select(),
+        resolve(),
+        validate_if_asked(),
+        describe(),
+        gather(),
+    ]
+
+
+async def run_extract(control: str, options: Options, report: Reporter) -> None:
+    settings = await aside(document_settings, control, options, report, False)
+    settings = settings._replace(goal=Goal.EXTRACT)
+    target = document_output_path(control, bibtex.FORMAT, settings.options)
+    refuse_to_overwrite(target, settings)
+    async with running(traced(_stages(options)), settings, report) as (stream, run):
+        lists = [data_list async for data_list in stream]
+        content = extract.encode(await aside(extract.write, lists, run), run)
+    await give_way()
+    write_atomically(target, [content])
+    report.info("output-written", f"Output to {target}")
+    if lists:
+        source = SourceSpec(Path(target).name, "bibtex", data=content)
+        await compare_bibliographies(source, lists[0].section.databases, settings, report)
 
 
 def write(lists: Sequence[DataList], run: Run) -> str:
     """Give the extract of a traced run, and report what is left out of it."""
     archive = Archive(lists, run.settings)
-    needed = needed_records(lists, archive)
+    needed = _needed_records(lists, archive)
     if any(source_map.sources for source_map in run.settings.maps):
-        warn_of_lost_maps(needed, archive, run.report)
+        _warn_of_lost_maps(needed, archive, run.report)
     pruner, repairs = Pruner(archive, run), Repairs(archive, run.settings)
     speller = Speller(archive, repairs, run.settings)
     converter = Converter(archive, pruner, run)
@@ -70,3 +123,46 @@ def encode(text: str, run: Run) -> bytes:
     )
     run.report.warn("output-encoding", message)
     return text.encode()
+
+
+def _needed_records(lists: Sequence[DataList], archive: Archive) -> dict[Record, list[Section]]:
+    """Give them in the order of the sources, on which `\\nocite{*}` depends."""
+    users = defaultdict(list)
+    for data_list, *_ in by_section(lists):
+        for record in set(_records_of(data_list, archive)):
+            users[record].append(data_list.section)
+    return {record: users[record] for record in archive.homes if record in users}
+
+
+def _records_of(data_list: DataList, archive: Archive) -> Iterator[Record]:
+    # An entry that a map created has the record that it was created from.
+    yield from (entry.record for entry in data_list.entries if entry.record)
+    # A cited entry that a map discards must be discarded again, or it would count as missing.
+    section = data_list.section
+    made = {entry.key for entry in data_list.entries}
+    cited = {section.aliases.get(key, key) for key in section.plan.citations.keys}
+    if lost := cited - made - {*section.missing}:
+        for record in filter(None, map(archive.index(section).get, lost)):
+            draft = archive.before_maps(record, section)
+            if draft and not archive.map(draft, section).drafts:
+                yield record
+
+
+def _warn_of_lost_maps(
+    needed: Mapping[Record, Sequence[Section]], archive: Archive, report: Reporter
+) -> None:
+    """A map that is tied to a source by name will not run on the extract."""
+    warned = set()
+    for record, sections in needed.items():
+        database = archive.homes[record]
+        if not record.written():
+            continue
+        histories = (h for s in sections for h in replay(record, database.edits, s).values())
+        for agent in (agent for history in histories for agent in history.agents()):
+            if agent.map and agent.map.sources and agent.map.steps[0].at not in warned:
+                warned.add(agent.map.steps[0].at)
+                message = (
+                    f"A source map for '{database.path}' alone changes entry '{record.key}'; "
+                    r"it will not run on the extract unless its \perdatasource names that too"
+                )
+                report.warn("extract-source-map", message, agent.at, record.key)

@@ -19,7 +19,6 @@ from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stages.sort import sort
 from biberstream.stages.validate import validate_if_asked
-from biberstream.stream.adapters import item_stage
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.engine import running
 from biberstream.stream.loop import Stream, aside
@@ -28,7 +27,7 @@ from biberstream.stream.model.records import Database, Draft, Edit, Editing
 from biberstream.stream.model.section import Section
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
-from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.stage import Kind, Run, Stage, item_stage
 from biberstream.tools.extract.pruning import is_unwanted
 
 _ENTRY = re.compile(r"(\\entry\{(.*?)\}\{.*?\\endentry)", re.DOTALL)
@@ -37,7 +36,7 @@ _WARNING = re.compile(r"^ *\\warn\{.*\n", re.MULTILINE)
 _MOST_NAMED = 5
 
 
-async def rehearse(
+async def compare_bibliographies(
     extract: SourceSpec, originals: Sequence[Database], settings: Settings, report: Reporter
 ) -> None:
     options = settings.options.replace(progress=False, output_encoding="UTF-8")

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from biberstream.stream.base.hints import Vocabulary
+from biberstream.stream.base.hints import Hints
 from biberstream.stream.model.records import Draft, Record
 from biberstream.stream.model.section import Section
 from biberstream.stream.settings.options import Options
@@ -87,7 +87,7 @@ class Pruner:
         """What the author meant to drop would otherwise reach the publisher."""
         known = {*self._model.fields, *self._mapped, *(field for field, _ in self._left_out)}
         for field in sorted(self._options.drop - known):
-            if not self._is_known(field) and (hint := Vocabulary(sorted(known)).hint(field)):
+            if not self._is_known(field) and (hint := Hints(sorted(known)).hint(field)):
                 self._report.warn("unknown-field", f"No entry has a field '{field}' to drop{hint}")
 
     def _is_known(self, field: str) -> bool:

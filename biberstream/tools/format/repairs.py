@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
-from biberstream.stages.repair import Remark, WrittenMender
-from biberstream.stages.repair.retired import Move
+from biberstream.stages.repair.mender import Remark
+from biberstream.stages.repair.mends import Move
+from biberstream.stages.repair.written import WrittenMender
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.encoding import decode_text
-from biberstream.tools.format.manuscript import Manuscript
-from biberstream.tools.format.outline import Outline, Row
+from biberstream.tools.format.outline import Manuscript, Outline, Row
 
 _UNKNOWN_FIELD = ""
 """Stands for a use of a macro that does not tell what its text is."""
@@ -113,5 +113,7 @@ def _move_rows(entry: Outline, old: list[Row], move: Move, texts: dict[str, str]
     new[0].above = [comment for row in old for comment in row.above]
     new[0].beside = " ".join(row.beside for row in old if row.beside)
     entry.rows = [
-        kept for row in entry.rows for kept in (new if row is first else [row] * (row not in old))
+        kept
+        for row in entry.rows
+        for kept in (new if row is first else [] if row in old else [row])
     ]

@@ -12,7 +12,7 @@ from biberstream.stages.fetch.remote.environment import proxy_for, tls_context
 from biberstream.stages.fetch.remote.hosts import Hosts, retrying
 from biberstream.stages.fetch.remote.pages import PageReader
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
-from biberstream.stages.fetch.remote.urls import Origin, origin_of
+from biberstream.stages.fetch.remote.urls import UrlOrigin, origin_of
 from biberstream.stages.fetch.remote.web import Web
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.messages import redact, scrub
@@ -76,7 +76,7 @@ class Downloader:
         reason = f"it takes longer than the limit of {policy.TOTAL_SECONDS:g} s"
         raise FetchError(reason, Outlook.UNREACHABLE)
 
-    async def _read(self, spec: SourceSpec, origin: Origin, known: Copy | None) -> Copy:
+    async def _read(self, spec: SourceSpec, origin: UrlOrigin, known: Copy | None) -> Copy:
         if origin.scheme in ("http", "https") or (origin.scheme == "ftp" and proxy_for(origin)):
             return await PageReader(self._web, spec).read(known)
         from biberstream.stages.fetch.remote import ftp

@@ -5,10 +5,10 @@ import ssl
 from urllib.request import getproxies, proxy_bypass
 
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
-from biberstream.stages.fetch.remote.urls import Origin
+from biberstream.stages.fetch.remote.urls import UrlOrigin
 
 
-def proxy_for(origin: Origin) -> str | None:
+def proxy_for(origin: UrlOrigin) -> str | None:
     proxies = getproxies()
     proxy = proxies.get(origin.scheme)
     # `all_proxy` usually names a proxy that carries HTTP alone.

@@ -8,7 +8,7 @@ import anyio
 
 from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
-from biberstream.stages.fetch.remote.urls import Origin
+from biberstream.stages.fetch.remote.urls import UrlOrigin
 
 T = TypeVar("T")
 
@@ -32,13 +32,13 @@ class Host:
             await anyio.sleep(seconds)
 
 
-class Hosts(dict[Origin, Host]):
+class Hosts(dict[UrlOrigin, Host]):
     """The servers that a run has met."""
 
     def __init__(self, connections: int | None) -> None:
         self._connections = connections
 
-    def __missing__(self, origin: Origin) -> Host:
+    def __missing__(self, origin: UrlOrigin) -> Host:
         usual = policy.HOST_CONNECTIONS_BY_NAME.get(origin.host, policy.HOST_CONNECTIONS)
         host = self[origin] = Host(max(1, self._connections or usual))
         return host

@@ -9,22 +9,24 @@ from biberstream.stages.fetch.remote.policy import FetchError
 _DEFAULT_PORTS = {"http": 80, "https": 443, "ftp": 21, "ftps": 21}
 
 
-class Origin(NamedTuple):
+class UrlOrigin(NamedTuple):
     scheme: str
     host: str
     port: int
 
-    def shares_credentials_with(self, other: "Origin") -> bool:
+    def shares_credentials_with(self, other: "UrlOrigin") -> bool:
         """True for the same origin, and for the same host's step up from HTTP to HTTPS."""
         upgraded = self == ("http", other.host, 80) and other == ("https", self.host, 443)
         return self == other or upgraded
 
 
-def origin_of(url: str) -> Origin:
+def origin_of(url: str) -> UrlOrigin:
     try:
         parts = urlsplit(url)
         if parts.hostname:
-            return Origin(parts.scheme, parts.hostname, parts.port or _DEFAULT_PORTS[parts.scheme])
+            return UrlOrigin(
+                parts.scheme, parts.hostname, parts.port or _DEFAULT_PORTS[parts.scheme]
+            )
     except (ValueError, KeyError):
         pass  # The exception's own text could quote a password.
     raise FetchError("the URL is not valid")

@@ -7,18 +7,23 @@ import re
 from collections.abc import Iterator
 from urllib.parse import unquote
 
-from biberstream.stages.parse.biblatexml.meaning import Translator
+from biberstream.stages.parse.biblatexml.meaning import ElementReader
 from biberstream.stages.parse.biblatexml.record import XmlRecord
-from biberstream.stages.parse.xml_records import Document, Layout, Node, read_document, source_text
+from biberstream.stages.parse.xml_records import (
+    Document,
+    Node,
+    RecordShape,
+    read_document,
+    source_text,
+)
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.biblatexml import COMMENT, NAMESPACE, PREAMBLE
-from biberstream.stream.biblatexml_schema import schema_of
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.records import Damage, Database
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.schemas.biblatexml import COMMENT, NAMESPACE, PREAMBLE, schema_of
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.tex import compose
 
 
 def _guess_key(text: str) -> str | None:
@@ -26,7 +31,7 @@ def _guess_key(text: str) -> str | None:
     return compose(found[2]) if found else None
 
 
-_LAYOUT = Layout(
+_LAYOUT = RecordShape(
     "biblatexml",
     records=lambda root: xml.children(root, "entry"),
     start=r"<(?:[\w.-]+:)?entry(?=[\s/>])",
@@ -40,7 +45,7 @@ _LAYOUT = Layout(
 class Parser:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._translator = Translator(settings)
+        self._translator = ElementReader(settings)
 
     def parse(self, source: Source) -> Database:
         path, held = source.path, source.held
@@ -82,7 +87,7 @@ class Parser:
                 held.warn("stray-element", message, Location(path, stray.sourceline))
 
     def _validate(self, document: Document, path: str, held: Reporter) -> None:
-        from biberstream.stream.biblatexml_schema import make_schema
+        from biberstream.stream.settings.schemas.biblatexml import make_schema
         from biberstream.stream.settings.schemas.relaxng import validate
 
         if document.root is None:

@@ -3,22 +3,19 @@
 import re
 from collections.abc import Callable, Iterator
 
-from biberstream.stages.parse.biblatexml.elements import (
-    attribute,
-    content,
-    field_name,
-    has_remark,
-    items,
-)
-from biberstream.stages.parse.biblatexml.names import read_names, reference
-from biberstream.stream.biblatexml import UNKNOWN
+from lxml import etree
+
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.annotations import Annotation
+from biberstream.stream.model.values.identifiers import encode_uri
+from biberstream.stream.model.values.name_parts import initial_of, join_words
+from biberstream.stream.model.values.names import Name, NameList, NamePart, ScopedOptions
 from biberstream.stream.model.values.ranges import Range
-from biberstream.stream.model.values.uris import encode_uri
-from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
+from biberstream.stream.settings.schemas.biblatexml import BRACED, UNKNOWN
 from biberstream.stream.text import xml
+from biberstream.stream.text.tex import compose
 from biberstream.stream.text.xml import Element
 
 _SHORT_YEAR = re.compile(r"(?<![^/])(-?)([0-9]{1,3})(?![\dX])")
@@ -30,7 +27,7 @@ _RELATED = {
 }
 
 
-class Translator:
+class ElementReader:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
 
@@ -58,7 +55,7 @@ class Translator:
             return content(element)
         if spec.datatype == "name":
             return self._names(element)
-        if xdata := reference(element, self.settings):
+        if xdata := _reference(element, self.settings):
             return xdata
         if spec.datatype == "date":
             return _date(element)
@@ -70,10 +67,12 @@ class Translator:
 
     def _names(self, element: Element) -> Value:
         """Bare text, such as a source map leaves, is read as in BibTeX."""
-        return read_names(element, self.settings) or " ".join(content(element).split())
+        return _read_names(element, self.settings) or " ".join(content(element).split())
 
     def _items(self, element: Element) -> tuple[str, ...]:
-        texts = (reference(item, self.settings) or content(item).strip() for item in items(element))
+        texts = (
+            _reference(item, self.settings) or content(item).strip() for item in items(element)
+        )
         return tuple(filter(None, texts))
 
     def _list(self, element: Element) -> tuple[str, ...]:
@@ -84,7 +83,7 @@ class Translator:
     def _range(self, item: Element) -> Range:
         start = item.find("{*}start")
         if start is None:
-            return Range(reference(item, self.settings) or content(item).strip())
+            return Range(_reference(item, self.settings) or content(item).strip())
         end = item.find("{*}end")
         return Range(content(start).strip(), "" if end is None else content(end).strip())
 
@@ -104,7 +103,9 @@ def _date(element: Element) -> str:
         text = content(element).strip()
     else:
         text = "/".join(
-            ".." if end is None else content(end).strip() or ".." * (not has_remark(end, UNKNOWN))
+            ".."
+            if end is None
+            else content(end).strip() or ("" if has_remark(end, UNKNOWN) else "..")
             for end in ends
         )
     # biber writes the year 43 without the zeros that ISO 8601 asks for.
@@ -128,3 +129,91 @@ def _annotation(element: Element) -> Annotation:
         part=attribute(element, "part") or None,
         literal=bool(xml.flag(element, "literal")),
     )
+
+
+def _read_names(element: Element, settings: Settings) -> NameList:
+    people = [element] if element.get("xdata") else xml.children(element, "name")
+    names = (_read_name(person, settings) for person in people)
+    return NameList(
+        tuple(name for name in names if name.parts or name.xdata),
+        more=bool(xml.flag(element, "morenames")),
+        options=_options(element, "NAMELIST", settings),
+    )
+
+
+def _reference(element: Element, settings: Settings) -> str | None:
+    """Give an `xdata` attribute as BibTeX spells it."""
+    target = attribute(element, "xdata")
+    return settings.options.xdatamarker + settings.options.xnamesep + target if target else None
+
+
+def _read_name(element: Element, settings: Settings) -> Name:
+    if xdata := _reference(element, settings):
+        return Name((), xdata=xdata)
+    given = {part.get("type"): part for part in reversed(element.findall("{*}namepart"))}
+    parts = (_read_part(given[kind], kind) for kind in settings.model.name_parts if kind in given)
+    return Name(
+        tuple(part for part in parts if part.text),
+        _options(element, "NAME", settings),
+        identity=(settings.dialect.name_identities and attribute(element, "id")) or None,
+        gender=attribute(element, "gender") or None,
+    )
+
+
+def _read_part(element: Element, kind: str) -> NamePart:
+    pieces = element.findall("{*}namepart") or [element]
+    words = [(text, piece) for piece in pieces if (text := content(piece).strip())]
+    texts = [text for text, _ in words]
+    braced = has_remark(element, BRACED)
+    initials = tuple(_initials(words, braced))
+    return NamePart(kind, " ".join(texts) if braced else join_words(texts), initials, braced)
+
+
+def _initials(words: list[tuple[str, Element]], braced: bool) -> Iterator[str]:
+    for text, word in words:
+        if stated := attribute(word, "initial").split():
+            yield from stated
+        elif not braced:
+            yield initial_of(text)
+
+
+def _options(element: Element, scope: str, settings: Settings) -> ScopedOptions:
+    options = {}
+    for name, text in element.items():
+        options.update(dict(settings.style.expand(scope, name, text)))
+    return tuple(options.items())
+
+
+def field_name(element: Element) -> str:
+    """Give `author` for `<names type="author">`, `urldate` for `<date type="url">`, and so on."""
+    name = xml.local_name(element).casefold()
+    if name == "names":
+        return element.get("type", name).casefold()
+    if name == "date":
+        return element.get("type", "").casefold() + name
+    if name == "annotation" and element.get("field"):
+        return element.get("field", "").casefold() + "+an"
+    return name
+
+
+def find_field(entry: Element, name: str) -> "Element | None":
+    return next((child for child in entry.iterchildren("*") if field_name(child) == name), None)
+
+
+def content(element: Element) -> str:
+    """Give all the text in an element, without its comments."""
+    if not len(element):
+        return compose(element.text or "")
+    return compose(etree.tostring(element, method="text", encoding=str, with_tail=False))
+
+
+def attribute(element: Element, name: str) -> str:
+    return compose(element.get(name, ""))
+
+
+def items(element: Element) -> list[Element]:
+    return element.findall("{*}list/{*}item") or list(element.iterchildren("{*}key", "{*}item"))
+
+
+def has_remark(element: Element, remark: str) -> bool:
+    return any((c.text or "").strip() == remark for c in element.iterchildren(etree.Comment))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lxml import etree
 
-from biberstream.stages.parse.biblatexml.elements import content, field_name
+from biberstream.stages.parse.biblatexml.meaning import content, field_name
 from biberstream.stream.settings import Settings
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element

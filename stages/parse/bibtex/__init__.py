@@ -5,17 +5,26 @@ with `reader`. That is syntax alone; `contents`, `record` and `meaning` interpre
 `strays` looks between the blocks, and `impostors` at files that are no BibTeX at all.
 """
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
-from biberstream.stages.parse.bibtex.contents import Contents
-from biberstream.stages.parse.bibtex.impostors import refuse_other_document, report_other_text
-from biberstream.stages.parse.bibtex.meaning import Interpreter
-from biberstream.stages.parse.bibtex.strays import report_strays
-from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stages.parse.bibtex import messages
+from biberstream.stages.parse.bibtex.grammar import ENTRY, PIECES
+from biberstream.stages.parse.bibtex.meaning import ValueReader, collapse, on_one_line
+from biberstream.stages.parse.bibtex.record import BibtexRecord
+from biberstream.stages.parse.bibtex.scanner import Scanner
+from biberstream.stages.parse.bibtex.strays import (
+    refuse_other_document,
+    report_other_text,
+    report_strays,
+)
+from biberstream.stages.parse.bibtex.syntax import Block, Fault, group_pieces
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.plan import SectionPlan
-from biberstream.stream.model.records import Database
+from biberstream.stream.model.records import Damage, Database
 from biberstream.stream.model.sources import Source, SourceSpec, SourceText
 from biberstream.stream.text.encoding import decode_text
 
@@ -27,6 +36,8 @@ _MONTHS = (
     *("July", "August", "September", "October", "November", "December"),
 )
 
+_INNER_ENTRY = re.compile(r"\n@\w++\{")
+
 
 class Parser:
     """Reads the BibTeX sources of one run, in order: macros carry over from each to the next."""
@@ -35,7 +46,7 @@ class Parser:
         self._settings = settings
         self._setup = Reporter()
         self._section_openers = set(_first_new_sources(settings.sections))
-        self._interpreter = Interpreter(settings.decoder(self._setup), settings)
+        self._interpreter = ValueReader(settings.decoder(self._setup), settings)
         # Under `nostdmacros` biber is left with BibTeX's own months, unless it clears those too.
         if settings.options.nostdmacros and not settings.options.clrmacros:
             for month in _MONTHS:
@@ -55,7 +66,7 @@ class Parser:
         encoding = source.spec.encoding or self._settings.options.input_encoding
         text = decode_text(source.data or b"", encoding, path, held)
         located = SourceText(path, text)
-        contents = Contents(located, self._interpreter, held)
+        contents = _Contents(located, self._interpreter, held)
         contents.gather()
         report_other_text(located, held, is_empty=contents.is_empty)
         report_strays(located, contents.gaps, held)
@@ -105,3 +116,115 @@ def _first_new_sources(sections: Sequence[SectionPlan]) -> Iterator[SourceSpec]:
 
 
 FORMAT = InputFormat("bibtex", Parser, (".bib", ".bibtex", ".biblatex"))
+
+
+class _Contents:
+    def __init__(self, source: SourceText, interpreter: ValueReader, held: Reporter) -> None:
+        self.records: list[BibtexRecord] = []
+        self.damaged: list[Damage] = []
+        self.macros: dict[str, str] = {}
+        self.definitions: list[tuple[str, str, SourceText, int]] = []
+        self.preambles: list[str] = []
+        self.comments: list[str] = []
+        self.gaps: dict[int, int] = {}
+        self.is_empty = True
+        self._source = source
+        self._interpreter = interpreter
+        self._held = held
+
+    def gather(self) -> None:
+        scanner = Scanner(self._source.text)
+        self.gaps = scanner.gaps
+        for found in scanner:
+            self.is_empty = False
+            if isinstance(found, Block):
+                self._add_block(found)
+            else:
+                self._add_match(found)
+
+    def _add_match(self, match: re.Match[str]) -> None:
+        key, type = match.group("key", "type")
+        body = match.start("fields")
+        if key:
+            record = BibtexRecord(key, type, self._source, match.span(), body, self._interpreter)
+            if match.re is not ENTRY:  # Only `ids` keeps a sound entry from matching that.
+                record.find_aliases()
+            if self._source.text.find("@", body, record.end) >= 0:
+                self._check_for_runaway(record)
+            self.records.append(record)
+        else:
+            pieces = PIECES.findall(self._source.text, body, match.end())
+            add = self._add_preamble if match["preamble"] else self._define
+            add(pieces, match.start())
+
+    def _check_for_runaway(self, record: BibtexRecord) -> None:
+        """Two faults can cancel out, and leave the entries between them inside one value."""
+        if inner := _INNER_ENTRY.search(self._source.text, record.start, record.end):
+            at = self._source.locate(inner.end())
+            text = f"what looks like an entry is read as part of a value of entry '{record.key}'"
+            messages.warn(self._held, "runaway-value", text, at, record.key)
+
+    def _add_block(self, block: Block) -> None:
+        if block.key is None and block.type not in ("string", "preamble", "comment"):
+            self._add_keyless(block)
+            return
+        for fault in block.mended:
+            self._held.add(self._diagnose(Level.WARN, fault, block))
+        if block.fatal:
+            self._add_damage(block.fatal, block)
+        elif block.key:
+            span = block.start, block.end
+            record = BibtexRecord(
+                block.key, block.type, self._source, span, block, self._interpreter
+            )
+            record.find_aliases()
+            self.records.append(record)
+        elif block.type == "string":
+            self._define(block.pieces(), block.start)
+        elif block.type == "preamble":
+            self._add_preamble(block.pieces(), block.start)
+        else:
+            text = block.fields[0].pieces[0].text[1:-1]
+            self.comments.append(normalize("NFC", collapse(on_one_line(text))))
+
+    def _add_keyless(self, block: Block) -> None:
+        has_content = any(piece.strip('{}" \t\n') for _, piece in block.pieces())
+        if block.fatal and block.fatal.rule == "limit":
+            self._add_damage(block.fatal, block)
+        elif has_content or block.fatal or block.mended:
+            block.fatal = Fault(block.start, "the key is missing", "write one before the fields")
+            self._add_damage(block.fatal, block)
+        else:
+            block.fatal = Fault(block.start, "an empty template", "fill it in or remove it")
+            self._held.add(self._diagnose(Level.WARN, block.fatal, block))
+
+    def _add_damage(self, fault: Fault, block: Block) -> None:
+        error = self._diagnose(Level.ERROR, fault, block)
+        if fault.rule == "limit" or block.type == "preamble":
+            self._held.add(error)
+        elif block.type in ("string", "comment"):
+            # An entry that needs the macro will say so itself.
+            self._held.add(error._replace(level=Level.WARN))
+        else:
+            self.damaged.append(Damage(error.key, error))
+
+    def _diagnose(self, level: Level, fault: Fault, block: Block) -> Diagnostic:
+        key = block.key and normalize("NFC", block.key)
+        return messages.syntax_error(level, fault, block, key, self._source.locate(fault.offset))
+
+    def _add_preamble(self, pieces: Iterable[tuple[str, str]], offset: int) -> None:
+        if text := collapse(self._expand("@preamble", [piece for _, piece in pieces], offset)):
+            self.preambles.append(text)
+
+    def _define(self, definitions: Iterable[tuple[str, str]], offset: int) -> None:
+        for name, pieces in group_pieces(definitions):
+            self.macros[name] = text = self._expand(name, pieces, offset)
+            self._interpreter.macros.define(name, text)
+            self.definitions.append((name, text, self._source, offset))
+
+    def _expand(self, name: str, pieces: Sequence[str], offset: int) -> str:
+        interpreter = self._interpreter
+        expansion = interpreter.spend(interpreter.expand(pieces, interpreter.macros.now))
+        if expansion.undefined or expansion.limit:
+            messages.report_expansion(self._held, expansion, name, self._source.locate(offset))
+        return normalize("NFC", expansion.text)

@@ -1,18 +1,19 @@
 """From the pieces of a value to its text: macros, white space, TeX accents."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import pairwise, repeat
+from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex.grammar import PIECES
-from biberstream.stages.parse.bibtex.macros import MacroTable
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
-from biberstream.stages.parse.bibtex.whitespace import collapse, on_one_line
+from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.base.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
-from biberstream.stream.text.tex.text import mask_groups
+from biberstream.stream.text.tex import mask_groups
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
@@ -20,6 +21,11 @@ if TYPE_CHECKING:
 _REMEMBERED_VALUES = 4096
 _MOST_UNCOUNTED = 2048
 """How many characters macros may give a field that is remembered before it is counted."""
+
+_SPACES = lazy_pattern("  +")
+# A tab counts as a space only on a continuation line, before the first mark that biber's lexer
+# stops at, or alone between two such marks. Anywhere else it reaches the .bbl.
+_TAB_AS_SPACE = lazy_pattern(r"""\n[^\n{}()"\\]*+|(?<![^{}()"])\t(?![^\n{}()"])""")
 
 
 class Expansion(NamedTuple):
@@ -36,11 +42,11 @@ _PAST_FIELD_LIMIT = Expansion("", limit=f"{MAX_FIELD_LENGTH // MIB} MiB for one 
 _PAST_RUN_LIMIT = Expansion("", limit=f"{MAX_EXPANSION_LENGTH // MIB} MiB for all macros together")
 
 
-class Interpreter:
+class ValueReader:
     """Gives values their meaning, for all sources of a run."""
 
     def __init__(self, decode: Callable[[str], str], settings: "Settings") -> None:
-        self.macros = MacroTable()
+        self.macros = _MacroTable()
         self._decode = decode
         self._verbatim_fields = settings.model.verbatim_fields
         self._separators = _list_separators(settings)
@@ -142,3 +148,45 @@ def _cut_after_commands(line: str, separator: str) -> list[str]:
     commands = re.finditer(rf"\\[a-zA-Z]++(?= (?i:{re.escape(separator)}) )", mask_groups(line))
     cuts = [0, *(command.end() for command in commands), len(line)]
     return [line[start:end] for start, end in pairwise(cuts)]
+
+
+class _MacroTable:
+    """Every definition so far. A moment is the number of definitions made by then."""
+
+    def __init__(self) -> None:
+        self.now = 0
+        self._history: dict[str, list[tuple[int, str | None]]] = {}
+
+    def define(self, name: str, text: str | None) -> None:
+        """Give a macro, named in lower case, a new text, or none."""
+        self.now += 1
+        self._history.setdefault(name, []).append((self.now, text))
+
+    def look_up(self, name: str, moment: int) -> str | None:
+        """Give the text that a macro had at a moment."""
+        history = self._history.get(name)
+        if not history:
+            return None
+        since, text = history[-1]
+        if since <= moment:
+            return text
+        earlier = bisect_right(history, moment, key=itemgetter(0))
+        return history[earlier - 1][1] if earlier else None
+
+    def clear(self) -> None:
+        """Forget every macro from now on."""
+        for name, history in self._history.items():
+            if history[-1][1] is not None:
+                self.define(name, None)
+
+
+def on_one_line(text: str) -> str:
+    """Put a space for each line break."""
+    if "\t" in text:
+        text = _TAB_AS_SPACE.sub(lambda match: match[0].replace("\t", " "), text)
+    return text.replace("\n", " ")
+
+
+def collapse(line: str) -> str:
+    """Trim a line, and shorten each run of spaces to one."""
+    return (_SPACES.sub(" ", line) if "  " in line else line).strip(" ")

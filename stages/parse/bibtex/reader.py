@@ -1,20 +1,30 @@
 """Read one block token by token, with the place of every part and of every fault."""
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 
-from biberstream.stages.parse.bibtex.cursor import Cursor
-from biberstream.stages.parse.bibtex.delimiters import UnreadableError
 from biberstream.stages.parse.bibtex.grammar import (
+    AT_SIGNS,
     GAP,
+    HIDDEN_ENTRY,
     KEY_LENGTH,
     MORE_FIELDS,
     NAME,
     NARROW_NAME,
     TYPE,
     WIDE_COMMA,
+    WIDE_EQUALS,
 )
-from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field
-from biberstream.stages.parse.bibtex.values import holds_fields, read_value, unclosed
+from biberstream.stages.parse.bibtex.syntax import (
+    Block,
+    Fault,
+    Field,
+    Piece,
+    UnreadableError,
+    find_closer,
+)
+from biberstream.stream.text.characters import INVISIBLE, code_point
 
 _TYPE = re.compile(TYPE)
 _NAME = re.compile(NARROW_NAME)
@@ -32,6 +42,36 @@ _BAD_KEY = re.compile(rf"[^\s,=]{KEY_LENGTH}(?=,)")
 _QUOTED_FIELD = re.compile(rf'{NAME}="')
 _BRACE_ON_ITS_OWN = re.compile(r"[,\n][^\S\n]*+\}\Z")
 
+_FIELD = re.compile(rf"{NAME}\s*+=")
+_NO_VALUE = re.compile(r",|[})](?![^\s,@%])")
+_AFTER_PIECE = re.compile(rf"[#,{WIDE_COMMA}}})]|\Z|[;.]?{GAP}(?:[}})]|{NAME}\s*+=)")
+_AFTER_VALUE = re.compile(rf"{GAP}(?:,{GAP}{NAME}\s*+=|,?{GAP}[}})])")
+_FIELD_INSIDE = re.compile(r"[,\n][^\S\n]*+[\w+:-]++\s*+=")
+_MOST_INNER_QUOTES = 100
+
+_GAP = re.compile(GAP)
+_INVISIBLE = re.compile(f"[{INVISIBLE}]++")
+_AT_THE_END = re.compile(rf"(?<![{INVISIBLE}])[{INVISIBLE}]++\Z")
+# After a letter of another script, a joiner is part of the spelling.
+_ANYWHERE = re.compile(rf"(?<![^\0-\x7f])[{INVISIBLE}]++|{_AT_THE_END.pattern}")
+_WORD = re.compile(r"\S{1,20}")
+_MOST_MENDED = 100
+_NARROW = {WIDE_COMMA: ",", WIDE_EQUALS: "="}
+
+_BLANK = rf"[\s{INVISIBLE}]"
+_KEY_AND_FIELD = rf"[^\s,={{}}{AT_SIGNS}]++\s*+,{_BLANK}*+[\w+:-]++{_BLANK}*+="
+_GARBLED_OPENING = r"\w[^,@]{0,200}+,\s*+[\w+:-]++\s*+="
+# A space and a parenthesis, as in "@reader (a handle)", are prose unless more speaks for a block.
+_LIKELY = rf"\s*+(?:(?:{TYPE}{GAP})?\{{|{TYPE}\(|{_GARBLED_OPENING})"
+_CERTAIN = rf"(?:(?i:string|preamble|comment)\s*+[{{(]|{TYPE}\s*+[{{(]\s*+{_KEY_AND_FIELD})"
+_LIKELY_START = re.compile(_LIKELY)
+_CERTAIN_START = re.compile(_CERTAIN)
+_BLANKS = re.compile(f"{_BLANK}*+")
+_START_OR_COMMENT = re.compile(
+    rf"%(?<!\S%)(?:(?={HIDDEN_ENTRY})|(?P<comment>.*))"
+    rf"|\n(?:(?!\n){_BLANK})*+[{AT_SIGNS}](?={_LIKELY})|[{AT_SIGNS}](?={_CERTAIN})"
+)
+
 
 def read_block(text: str, start: int, limit: int) -> Block:
     """Read the block whose `@` is at `start`. One that is not closed reaches to `limit`."""
@@ -40,7 +80,7 @@ def read_block(text: str, start: int, limit: int) -> Block:
 
 class _BlockReader:
     def __init__(self, text: str, start: int, limit: int) -> None:
-        self.cursor = Cursor(text, start + 1, limit)
+        self.cursor = _Cursor(text, start + 1, limit)
         self.block = Block(start, limit, mended=self.cursor.mended)
 
     def read(self) -> Block:
@@ -137,7 +177,7 @@ class _BlockReader:
 
     def _read_value_of(self, name: str, start: int) -> None:
         cursor = self.cursor
-        self.block.fields.append(Field(name, start, read_value(cursor, name)))
+        self.block.fields.append(Field(name, start, _read_value(cursor, name)))
         if not cursor.skip(",") and cursor.char not in ("}", ")", ""):
             cause = cursor.unexpected(f'"," after the value of "{name}"')
             cursor.mend(cursor.passed, cause, "add the comma")
@@ -148,8 +188,8 @@ class _BlockReader:
         if self.block.fields:
             name, _, pieces = self.block.fields[-1]
             last = pieces[-1].text
-            if last[0] == "{" and (holds_fields(last) or _BRACE_ON_ITS_OWN.search(last)):
-                raise unclosed(pieces[-1].start, name, "{")
+            if last[0] == "{" and (_holds_fields(last) or _BRACE_ON_ITS_OWN.search(last)):
+                raise _unclosed(pieces[-1].start, name, "{")
         self.cursor.mend(self.cursor.passed, self.cursor.unexpected('"}"'), "close the entry")
 
     def _read_past_early_end(self) -> None:
@@ -177,3 +217,192 @@ class _BlockReader:
         while cursor.skip(",}"):
             pass
         return True
+
+
+class _Cursor:
+    """Moves from token to token, and sees nothing at or after `limit`."""
+
+    def __init__(self, text: str, start: int, limit: int) -> None:
+        self.text = text
+        self.limit = limit
+        self.mended: list[Fault] = []
+        self._unseen: re.Match[str] | None = None
+        self.move_to(start)
+
+    def move_to(self, offset: int) -> None:
+        """Go to the first token at or after `offset`."""
+        # What is invisible counts only once a token has followed it: it may be outside the block.
+        if self._unseen:
+            self._mend_invisible(self._unseen.start())
+        self._unseen = None
+        self.passed = offset
+        """The end of the last token, which is where something missing belongs."""
+        self._pass_gap(offset)
+        while unseen := self.sees(_INVISIBLE):
+            self._unseen = self._unseen or unseen
+            self._pass_gap(unseen.end())
+
+    def _pass_gap(self, offset: int) -> None:
+        gap = _GAP.match(self.text, offset, self.limit)
+        self.offset = gap.end() if gap else offset
+
+    @property
+    def char(self) -> str:
+        """The next character, or "" at the limit."""
+        return self.text[self.offset] if self.offset < self.limit else ""
+
+    def skip(self, chars: str) -> bool:
+        """Pass the next character if it is one of `chars`."""
+        char = self.char
+        if not char or _NARROW.get(char, char) not in chars:
+            return False
+        if char in _NARROW:
+            self.mend_wide(self.offset, _NARROW[char])
+        self.move_to(self.offset + 1)
+        return True
+
+    def sees(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        return pattern.match(self.text, self.offset, self.limit)
+
+    def take(self, pattern: re.Pattern[str], *, is_macro: bool = False) -> str | None:
+        """Pass a name or key, and give it as it looks.
+
+        A macro keeps what is invisible inside it: a use that lacks it is reported as undefined.
+        """
+        match = self.sees(pattern)
+        if not match:
+            return None
+        self.move_to(match.end())
+        word, invisible = match[0], _AT_THE_END if is_macro else _ANYWHERE
+        if unseen := invisible.search(word):
+            self._mend_invisible(match.start() + unseen.start())
+            return invisible.sub("", word)
+        return word
+
+    def mend_wide(self, offset: int, narrow: str) -> None:
+        self.mend(offset, f'a full-width "{self.text[offset]}"', f'write "{narrow}"')
+
+    def _mend_invisible(self, offset: int) -> None:
+        cause = f"the invisible character {code_point(self.text[offset])}"
+        # Indentation that was pasted has one on every line.
+        if all(fault.cause != cause for fault in self.mended):
+            self.mend(offset, cause, "remove each")
+
+    def mend(self, offset: int, cause: str, fix: str) -> None:
+        if len(self.mended) < _MOST_MENDED:
+            self.mended.append(Fault(offset, cause, fix))
+
+    def unexpected(self, expected: str) -> str:
+        if word := self.sees(_WORD):
+            shown = "".join(char if char.isprintable() else "?" for char in word[0])
+            return f'found "{shown}", expected {expected}'
+        found = "the next entry" if self.limit < len(self.text) else "the end of the file"
+        return f"found {found}, expected {expected}"
+
+
+def _read_value(cursor: _Cursor, name: str) -> list[Piece]:
+    pieces: list[Piece] = []
+    while True:
+        if cursor.sees(_NO_VALUE) or (cursor.sees(_FIELD) and _on_new_line(cursor)):
+            cursor.mend(cursor.passed, cursor.unexpected(f'a value for "{name}"'), "add one")
+            return pieces or [Piece("{}", cursor.passed, cursor.passed)]
+        pieces.append(_read_piece(cursor, name))
+        if not cursor.skip("#"):
+            return pieces
+
+
+def _holds_fields(text: str) -> bool:
+    """Whether a value seems to have run on into the fields after it."""
+    return _FIELD_INSIDE.search(text) is not None
+
+
+def _unclosed(start: int, name: str, opener: str) -> UnreadableError:
+    if opener == "{":
+        cause = f'a brace in the value of "{name}" is never closed'
+        return UnreadableError(start, cause, 'add the missing "}"')
+    cause = f'the quoted value of "{name}" is never closed'
+    return UnreadableError(start, cause, "add the closing quote, or pair the braces inside")
+
+
+def _on_new_line(cursor: _Cursor) -> bool:
+    return "\n" in cursor.text[cursor.passed : cursor.offset]
+
+
+def _read_piece(cursor: _Cursor, name: str) -> Piece:
+    start, opener = cursor.offset, cursor.char
+    if opener not in ("{", '"'):
+        return _read_word(cursor, name)
+    end = find_closer(cursor.text, start + 1, cursor.limit, "}" if opener == "{" else '"')
+    if end is None:
+        raise _unclosed(start, name, opener)
+    cursor.move_to(end)
+    piece = Piece(cursor.text[start:end], start, end)
+    if cursor.sees(_AFTER_PIECE):
+        return piece
+    if _holds_fields(piece.text):
+        raise _unclosed(start, name, opener)
+    return (_past_stray_brace if opener == "{" else _past_inner_quotes)(cursor, piece, name)
+
+
+def _read_word(cursor: _Cursor, name: str) -> Piece:
+    start = cursor.offset
+    word = cursor.take(_NAME, is_macro=True)
+    if word is None:
+        raise UnreadableError(start, cursor.unexpected(f'a value for "{name}"'), "put it in braces")
+    if not cursor.sees(_AFTER_PIECE):
+        raise _runs_on(cursor, name, "put the whole value in braces")
+    return Piece(word, start, cursor.passed)
+
+
+def _past_stray_brace(cursor: _Cursor, piece: Piece, name: str) -> Piece:
+    """Read `{Salt} Marsh},` as `{Salt Marsh},`."""
+    text = cursor.text
+    end = find_closer(text, piece.end, cursor.limit, "}")
+    if end is None or _holds_fields(text[piece.end : end]) or not _ends_value(cursor, end):
+        raise _runs_on(cursor, name, "check its braces")
+    cursor.mend(piece.end - 1, f'a stray "}}" in the value of "{name}"', "remove it")
+    cursor.move_to(end)
+    return Piece(piece.text[:-1] + text[piece.end : end], piece.start, end)
+
+
+def _past_inner_quotes(cursor: _Cursor, piece: Piece, name: str) -> Piece:
+    r"""Read `"The "Rare" Moth",` and `"M\"uller",` as they were meant."""
+    quotes = islice(_later_quotes(cursor, piece.end), _MOST_INNER_QUOTES)
+    end = next((offset for offset in quotes if _ends_value(cursor, offset)), None)
+    fix = "put the value in braces"
+    if end is None or _holds_fields(cursor.text[piece.start : end]):
+        raise _runs_on(cursor, name, fix)
+    cursor.mend(piece.end - 1, f'a quote inside the quoted value of "{name}"', fix)
+    cursor.move_to(end)
+    return Piece(cursor.text[piece.start : end], piece.start, end)
+
+
+def _later_quotes(cursor: _Cursor, offset: int) -> Iterator[int]:
+    while end := find_closer(cursor.text, offset, cursor.limit, '"'):
+        yield end
+        offset = end
+
+
+def _ends_value(cursor: _Cursor, offset: int) -> bool:
+    return _AFTER_VALUE.match(cursor.text, offset, cursor.limit) is not None
+
+
+def _runs_on(cursor: _Cursor, name: str, fix: str) -> UnreadableError:
+    cause = cursor.unexpected(f'"," after the value of "{name}"')
+    return UnreadableError(cursor.offset, cause, fix)
+
+
+def starts_block(text: str, at: int, after: int) -> bool:
+    """Judge the `@` at `at`, given that nothing before `after` shares its line."""
+    if _CERTAIN_START.match(text, at + 1):
+        return True
+    is_first_on_line = _BLANKS.fullmatch(text[after:at].rpartition("\n")[2])
+    return bool(is_first_on_line and _LIKELY_START.match(text, at + 1))
+
+
+def next_block(text: str, after: int) -> int:
+    """Give the offset at which reading can safely go on, however damaged the text before it."""
+    for match in _START_OR_COMMENT.finditer(text, after):
+        if match["comment"] is None:
+            return match.end() - 1
+    return len(text)

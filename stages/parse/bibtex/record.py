@@ -1,19 +1,16 @@
 """An entry of a BibTeX file, which is read when it is asked for."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Callable, Iterable
 from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex import messages
 from biberstream.stages.parse.bibtex.grammar import FIELDS, PIECES
-from biberstream.stages.parse.bibtex.meaning import Interpreter
+from biberstream.stages.parse.bibtex.meaning import ValueReader
 from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces, is_macro
 from biberstream.stream.base.diagnostics import Location, Reporter
-from biberstream.stream.model.records import Draft, Record
+from biberstream.stream.model.records import Draft, Operand, Record, Written, WrittenField
 from biberstream.stream.model.sources import SourceText
-
-if TYPE_CHECKING:
-    from biberstream.stream.model.written import Written
 
 
 class BibtexRecord(Record):
@@ -26,7 +23,7 @@ class BibtexRecord(Record):
         source: SourceText,
         span: tuple[int, int],
         body: int | Block,
-        interpreter: Interpreter,
+        interpreter: ValueReader,
     ) -> None:
         """The `body` is the offset of the first field if `ENTRY` matched, or else a block."""
         self.key = normalize("NFC", key)
@@ -72,10 +69,11 @@ class BibtexRecord(Record):
         return [fold(piece) for piece in self.raw_fields().get(field, ()) if is_macro(piece)]
 
     def written(self) -> "Written":
-        from biberstream.stages.parse.bibtex.written import as_written
 
         look_up = self._interpreter.macros.look_up
-        return as_written(self.syntax(), self.source.text, lambda name: look_up(name, self._moment))
+        return _as_written(
+            self.syntax(), self.source.text, lambda name: look_up(name, self._moment)
+        )
 
     def find_aliases(self) -> None:
         if pieces := self.raw_fields().get("ids"):
@@ -118,3 +116,19 @@ class BibtexRecord(Record):
                 at = self.source.locate(field.start)
                 messages.warn(report, "duplicate-field", text, at, self.key)
             seen.add(name)
+
+
+def _as_written(block: Block, text: str, look_up: Callable[[str], str | None]) -> Written:
+    def operand(piece: str) -> Operand:
+        if is_macro(piece):
+            return Operand(piece, fold(piece), look_up(fold(piece)))
+        # Only mending could read quotes inside quotes.
+        return Operand(f"{{{piece[1:-1]}}}" if block.mended and piece[0] == '"' else piece)
+
+    fields = {
+        fold(name): WrittenField(name, tuple(operand(piece.text) for piece in pieces))
+        for name, _, pieces in block.fields
+    }
+    opening = re.compile(r"@\s*(\w*)").match(text, block.start)
+    spelled = opening[1] if opening else ""
+    return Written(spelled if spelled.lower() == block.type else block.type, fields)

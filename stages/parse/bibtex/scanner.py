@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from biberstream.stages.parse.bibtex.delimiters import find_comment_end
 from biberstream.stages.parse.bibtex.grammar import (
     AT_SIGNS,
     ENTRY,
@@ -12,7 +11,7 @@ from biberstream.stages.parse.bibtex.grammar import (
     NEXT_AT_SIGN,
     TYPE,
 )
-from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece
+from biberstream.stages.parse.bibtex.syntax import Block, Fault, Field, Piece, find_comment_end
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.base.limits import MIB
 
@@ -70,8 +69,7 @@ class Scanner:
             return self._read_comment(at, comment.end())
 
         # Most files never come here, and are spared the compiling of these modules' patterns.
-        from biberstream.stages.parse.bibtex.boundaries import starts_block
-        from biberstream.stages.parse.bibtex.reader import read_block
+        from biberstream.stages.parse.bibtex.reader import read_block, starts_block
 
         if not starts_block(self._text, at, after):
             self._failures += _OPENING.match(self._text, at) is not None
@@ -92,7 +90,7 @@ class Scanner:
         return Block(at, self._limit(at), "comment", fatal=fault)
 
     def _limit(self, at: int) -> int:
-        from biberstream.stages.parse.bibtex.boundaries import next_block
+        from biberstream.stages.parse.bibtex.reader import next_block
 
         if self._next_block <= at:
             self._next_block = next_block(self._text, at + 1)

@@ -5,23 +5,24 @@ they are; `translator` then turns what the maps have left into biblatex's types 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from biberstream.stages.parse.exports.item import Item
+from biberstream.stages.parse.exports.item import Item, Vocabulary
 from biberstream.stages.parse.exports.keys import assign_keys
-from biberstream.stages.parse.exports.record import ForeignRecord
 from biberstream.stages.parse.exports.translator import Translator
-from biberstream.stages.parse.exports.vocabulary import Vocabulary
-from biberstream.stream.base.diagnostics import Location
-from biberstream.stream.model.records import Damage, Database
+from biberstream.stages.parse.xml_records import Node, RecordShape, mend, read_document, source_text
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.model.records import Damage, Database, Draft, Record
 from biberstream.stream.model.sources import Source
+from biberstream.stream.model.values import Value
+from biberstream.stream.text.xml import Element
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
 
 
-class ForeignParser(ABC):
+class ExportParser(ABC):
     format: ClassVar[str]
     title: ClassVar[str]
     """The format's name in messages."""
@@ -50,6 +51,76 @@ class ForeignParser(ABC):
             self.format,
             held,
             source.last,
-            records=[ForeignRecord(item, self._translator) for item in items],
+            records=[_ExportRecord(item, self._translator) for item in items],
             damaged=[damage for damage in found if isinstance(damage, Damage)],
         )
+
+
+class _ExportRecord(Record):
+    __slots__ = ("item", "translator")
+
+    def __init__(self, item: Item, translator: Translator) -> None:
+        self.key = item.key
+        self.type = item.type
+        self.aliases = ",".join(item.aliases)
+        self.item = item
+        self.translator = translator
+
+    def read(self, report: Reporter) -> Draft:
+        return ExportDraft(self.key, self.type, _Fields(self.item.fields), self)
+
+    def locate(self, field: str | None = None) -> Location:
+        """The field may go by the format's name or by biblatex's."""
+        item = self.item
+        if field and field not in item.lines:
+            field = self.translator.vocabulary.origin(field, item)
+        return item.at._replace(line=item.lines.get(field or "", item.at.line))
+
+
+class ExportDraft(Draft):
+    __slots__ = ()
+
+    record: _ExportRecord
+
+    def clone(self, key: str) -> Self:
+        return self.__class__(key, self.type, _Fields(self.fields), self.record)
+
+    def has(self, field: str) -> bool:
+        record = self.record
+        return field in self.fields or record.translator.foresees(field, self, record.item)
+
+    def rename(self, field: str, new_name: str) -> None:
+        text = self.fields[field]
+        del self.fields[field]
+        self.fields[new_name] = text
+
+    def translate(self) -> tuple[str, Mapping[str, Value]]:
+        return self.record.translator.translate(self, self.record.item)
+
+
+class _Fields(dict[str, str]):
+    """Fields whose names may be paths. To remove an element is to remove all that is in it."""
+
+    def pop(self, name: str, /, *default: Any) -> Any:
+        start = name.lower() + "/"
+        for path in [path for path in self if path.lower().startswith(start)]:
+            del self[path]
+        return super().pop(name, *default)
+
+
+def read_nodes(source: Source, layout: RecordShape) -> list[Node | Damage]:
+    path, held = source.path, source.held
+    document = read_document(mend(source_text(source), path, held), path, layout, held)
+    if document.fault and not any(isinstance(each, Damage) for each in document.records):
+        message = f"{document.fault.message}; the records are read all the same"
+        held.warn("malformed-xml", message, document.fault.location)
+    return document.records
+
+
+def fill(item: Item, node: Node, values: Iterable[tuple[str, str, Element]]) -> None:
+    """Give an item its fields, from each value's name, text and element."""
+    grouped: dict[str, tuple[list[str], Element]] = {}
+    for name, text, element in values:
+        grouped.setdefault(name if "/" in name else name.lower(), ([], element))[0].append(text)
+    for name, (texts, element) in grouped.items():
+        item.add(name, texts, node.locate(element).line or 1)

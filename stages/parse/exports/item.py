@@ -1,12 +1,23 @@
-"""One record of an export, as its format has it."""
+"""One record of an export as its format has it, and the format's names set against biblatex's."""
 
 import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from biberstream.stream.base.diagnostics import Location
-from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.tex import compose
 
 _CONTROL_CHARACTERS = re.compile("[\0-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\ufeff]")
+
+Table = Mapping[str, str]
+"""For each biblatex field, the format's fields that can fill it, best first.
+
+Those joined by `+` fill it together. Each is used once, so one that has lost to a better one is
+free for a field further down.
+"""
+Gathered = dict[str, list[str]]
+"""The plain values of each biblatex field."""
 
 
 @dataclass(slots=True)
@@ -32,3 +43,67 @@ def one_line(text: str) -> str:
     if not text.isprintable():
         text = _CONTROL_CHARACTERS.sub("", text)
     return compose(" ".join(text.split()))
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    types: Mapping[str, str]
+    """For each biblatex type, the format's types, with commas between them."""
+    subtypes: Mapping[str, str]
+    """The `entrysubtype` that one of the format's types implies."""
+    fields: Table
+    fields_by_type: Mapping[str, Table]
+    """Rows that come first, and replace those in `fields`. Keys are biblatex types, spaced."""
+    simplify: Callable[[str], str] = str
+    """Gives the name that a field has in the tables."""
+
+    @cached_property
+    def _type_for(self) -> dict[str, str]:
+        return {own: name for name, owns in self.types.items() for own in owns.split(", ")}
+
+    @cached_property
+    def _rows(self) -> dict[str, list[tuple[str, list[str]]]]:
+        tables: dict[str, dict[str, str]] = {"": {}}
+        for entry_types, table in self.fields_by_type.items():
+            for entry_type in entry_types.split():
+                tables.setdefault(entry_type, {}).update(table)
+        return {
+            entry_type: [
+                (target, choice.split("+"))
+                for target, choices in {**table, **self.fields, **table}.items()
+                for choice in choices.split()
+            ]
+            for entry_type, table in tables.items()
+        }
+
+    @cached_property
+    def field_names(self) -> frozenset[str]:
+        rows = (row for rows in self._rows.values() for row in rows)
+        return frozenset(name for _, choice in rows for name in choice)
+
+    def type_for(self, own_type: str) -> str | None:
+        return self._type_for.get(own_type)
+
+    def gather(self, entry_type: str, fields: Mapping[str, str]) -> Gathered:
+        return {
+            target: [line for name in names for line in fields[name].split("\n") if line]
+            for target, names in self._match(entry_type, fields)
+        }
+
+    def gather_item(self, item: Item) -> Gathered:
+        return self.gather(self.type_for(item.type) or "", item.fields)
+
+    def origin(self, field: str, item: Item) -> str | None:
+        """Name the field of an item that a biblatex field is made from."""
+        matches = self._match(self.type_for(item.type) or "", item.fields)
+        return next((names[0] for target, names in matches if target == field), None)
+
+    def _match(self, entry_type: str, fields: Mapping[str, str]) -> Iterator[tuple[str, list[str]]]:
+        unused: dict[str, list[str]] = {}
+        for name in fields:
+            unused.setdefault(self.simplify(name), []).append(name)
+        filled = None
+        for target, choice in self._rows.get(entry_type, self._rows[""]):
+            if target != filled and not unused.keys().isdisjoint(choice):
+                filled = target
+                yield target, [name for simple in choice for name in unused.pop(simple, ())]

@@ -7,11 +7,10 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from zlib import crc32
 
-from biberstream.stages.parse.exports.item import Item
+from biberstream.stages.parse.exports.item import Gathered, Item, Vocabulary
 from biberstream.stages.parse.exports.names import family_name
-from biberstream.stages.parse.exports.vocabulary import Gathered, Vocabulary
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.text.tex.tags import strip_tags
+from biberstream.stream.text.tex.html import strip_tags
 
 _CITABLE = re.compile(r"[^\s,#%{}\\~]+")
 _YEAR = re.compile(r"[0-9]{4}")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from biberstream.stream.model.values.names import NameList, NamePart
-from biberstream.stream.text.tex.text import drop_markup, is_one_group
+from biberstream.stream.text.tex import drop_markup, is_one_group
 
 if TYPE_CHECKING:
     from biberstream.stream.settings.options import Options

@@ -7,8 +7,7 @@ and `database`, which are taken out again here.
 import re
 from collections.abc import Set
 
-from biberstream.stages.parse.exports.languages import find_languages
-from biberstream.stages.parse.exports.vocabulary import Gathered
+from biberstream.stages.parse.exports.item import Gathered
 
 _DOI = re.compile(r"\b10\.\d{4,9}/\S+")
 _STANDARD_NUMBER = re.compile(
@@ -22,6 +21,40 @@ _WHOLE_WORKS = ("book", "collection", "thesis")
 _ROLES = {"editora": "collaborator", "namea": "serieseditor", "nameb": "reviewedauthor"}
 _STATES = {"in press": "inpress", "forthcoming": "forthcoming", "submitted": "submitted"}
 _NO_DATE = ("n.d.", "nd", "no date", "s.d.", "o.j.", "o. j.")
+
+_SPELLINGS = {
+    "bulgarian": "bg bul",
+    "catalan": "ca cat català",
+    "croatian": "hr hrv hrvatski",
+    "czech": "cs ces cze čeština",
+    "danish": "da dan dansk",
+    "dutch": "nl nld dut nederlands niederländisch",
+    "english": "en eng englisch anglais inglés inglese",
+    "estonian": "et est",
+    "finnish": "fi fin suomi",
+    "french": "fr fra fre français französisch francés francese",
+    "german": "de deu ger deutsch allemand alemán tedesco",
+    "greek": "el ell gre griechisch grec ελληνικά",
+    "hungarian": "hu hun magyar",
+    "italian": "it ita italiano italienisch italien",
+    "japanese": "ja jpn 日本語",
+    "latin": "la lat latein",
+    "latvian": "lv lav",
+    "lithuanian": "lt lit",
+    "norwegian": "no nb nn nor norsk",
+    "polish": "pl pol polski polnisch",
+    "portuguese": "pt por português",
+    "russian": "ru rus russisch russe русский",
+    "serbian": "sr srp",
+    "slovak": "sk slk slo",
+    "slovene": "sl slv slovenian",
+    "spanish": "es spa español spanisch espagnol",
+    "swedish": "sv swe svenska",
+    "turkish": "tr tur türkçe türkisch",
+    "ukrainian": "uk ukr українська",
+}
+_NAMES = {word: name for name, words in _SPELLINGS.items() for word in (name, *words.split())}
+_WORD = re.compile(r"([^\W_]+)(?:[-_]\w+)*")
 
 
 def sort_identifiers(fields: Gathered, entry_type: str) -> None:
@@ -93,7 +126,7 @@ def find_state(fields: Gathered) -> None:
 
 
 def name_languages(fields: Gathered) -> None:
-    if languages := find_languages(" ".join(fields.get("language", ()))):
+    if languages := _find_languages(" ".join(fields.get("language", ()))):
         fields["language"] = languages
         fields["langid"] = languages[:1]
 
@@ -107,3 +140,11 @@ def refine_type(entry_type: str, fields: Set[str]) -> str:
     if entry_type == "proceedings" and "author" in fields:
         return "inproceedings"
     return entry_type
+
+
+def _find_languages(text: str) -> list[str]:
+    """Give the languages in a text such as `en-GB, Deutsch`, or none if a word is strange."""
+    words = _WORD.findall(text.lower())
+    if not all(word in _NAMES for word in words):
+        return []
+    return list(dict.fromkeys(_NAMES[word] for word in words))

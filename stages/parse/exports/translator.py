@@ -1,21 +1,74 @@
 """From a format's own types and fields to biblatex's. What a source map has put there prevails."""
 
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from biberstream.stages.parse.exports import tidying
-from biberstream.stages.parse.exports.item import Item
+from biberstream.stages.parse.exports.item import Gathered, Item, Vocabulary
 from biberstream.stages.parse.exports.names import mend_initials, to_bibtex_name
-from biberstream.stages.parse.exports.text import TexWriter
-from biberstream.stages.parse.exports.vocabulary import Gathered, Vocabulary
 from biberstream.stream.model.records import Draft
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.loose_dates import best_date
-from biberstream.stream.model.values.value import Value
 from biberstream.stream.settings.name_reader import NameReader
-from biberstream.stream.text.tex.tags import strip_tags
-from biberstream.stream.text.tex.text import escape_plain
+from biberstream.stream.text.tex import escape_plain, is_balanced, split_outside_braces
+from biberstream.stream.text.tex.html import convert_rich_text, strip_tags
 
 if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
+
+_SPECIAL = re.compile(r"[#$%&_{}\\~^]")
+_TEX_TOKEN = re.compile(r"\\(?:[A-Za-z]+|.)|\$[^$%#]+\$|[#$%&_{}\\~^]")
+
+
+class _TexWriter:
+    """Writes the values of one record.
+
+    The record's own words are plain text. Whatever else a value has was put there by a source
+    map, whose author writes TeX and lists as in a BibTeX file.
+    """
+
+    def __init__(self, own_texts: Iterable[str], edited_texts: Iterable[str]) -> None:
+        self._own_text = "\n".join(own_texts)
+        self._own_lines = set(self._own_text.split("\n"))
+        edited_lines = "\n".join(edited_texts).split("\n")
+        self._written_by_maps = "\n".join(set(edited_lines) - self._own_lines)
+
+    @cached_property
+    def _folded(self) -> str:
+        return f"\n{self._own_text.lower()}\n"
+
+    def write(self, text: str) -> str:
+        if _SPECIAL.search(text):
+            is_own = not self._written_by_maps or text in self._own_lines
+            text = escape_plain(text) if is_own or not is_balanced(text) else self._mixed(text)
+        return convert_rich_text(text)
+
+    def split(self, lines: Iterable[str], separator: str) -> Iterator[str]:
+        """Give the items of a list. `Thames and Hudson` is one, unless a map wrote it."""
+        for line in lines:
+            if line in self._own_lines or self._has_own(separator, line):
+                yield line
+            else:
+                pieces = split_outside_braces(line, re.compile(re.escape(separator)))
+                yield from filter(None, map(str.strip, pieces))
+
+    def _has_own(self, separator: str, line: str) -> bool:
+        """Whether a map has changed the line on one side of the separator at most."""
+        before, found, after = line.lower().partition(separator)
+        own = self._folded
+        return bool(found) and (f"\n{before}{found}" in own or f"{found}{after}\n" in own)
+
+    def _mixed(self, text: str) -> str:
+        def spell(token: re.Match[str]) -> str:
+            is_command = len(token[0]) > 1 or token[0] == "~"
+            is_markup = token[0] in "{}" or (is_command and token[0].lower() not in self._folded)
+            is_kept = is_markup and token[0] in self._written_by_maps
+            return token[0] if is_kept else escape_plain(token[0])
+
+        written = _TEX_TOKEN.sub(spell, text)
+        return written if is_balanced(written) else escape_plain(text)
 
 
 class Translator:
@@ -41,7 +94,7 @@ class Translator:
                 fields["entrysubtype"] = [subtype]
         if item.aliases and draft.key == item.key:
             fields["ids"] = item.aliases
-        writer = TexWriter(item.fields.values(), draft.fields.values())
+        writer = _TexWriter(item.fields.values(), draft.fields.values())
         return entry_type, {
             name: self._value(name, lines, writer, item)
             for name, lines in (fields | mapped).items()
@@ -105,7 +158,7 @@ class Translator:
         if not (self._dialect.refines_exports and (fields.get("url") or mapped.get("url"))):
             fields.pop("urldate", None)
 
-    def _value(self, name: str, lines: list[str], writer: TexWriter, item: Item) -> Value:
+    def _value(self, name: str, lines: list[str], writer: _TexWriter, item: Item) -> Value:
         spec = self._model.fields.get(name)
         if spec is None:
             return " ".join(lines)
@@ -126,7 +179,7 @@ class Translator:
             return ("," if spec.separated else ";").join(lines)
         return (" " if name == "abstract" else "; ").join(map(writer.write, dict.fromkeys(lines)))
 
-    def _names(self, lines: list[str], writer: TexWriter) -> Value:
+    def _names(self, lines: list[str], writer: _TexWriter) -> Value:
         separator = f" {self._options.namesep} "
         text = separator.join(
             to_bibtex_name(name, writer.write, self._options, self._dialect.refines_exports)

@@ -6,7 +6,6 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.values.calendars import days_in_month, gregorian_to_julian
 
 MONTH_MACROS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NUMBERS = ("year", "month", "day", "hour", "minute", "second")
@@ -16,14 +15,12 @@ DATE_PARTS = tuple(
     for part in (*_NUMBERS, "timezone", "yeardivision", "season")
 )
 """The fields that a date is split into, each after a prefix such as `orig`."""
-
 _SEASONS = ("spring", "summer", "autumn", "winter")
 _DIVISIONS = (
     *(season + hemisphere for hemisphere in ("", "N", "S") for season in _SEASONS),
     *("Q1", "Q2", "Q3", "Q4", "QD1", "QD2", "QD3", "S1", "S2"),
 )
 _FIRST_DIVISION = 21
-
 _POINT = lazy_pattern(
     r"""(?: Y(?P<long_year> -?\d{5,18})
           | (?P<year> -?\d{4})
@@ -34,6 +31,19 @@ _POINT = lazy_pattern(
         \s* (?P<doubt> %?\s*~?\s*\?? )""",
     re.VERBOSE,
 )
+# How many characters of the date are known, and what stands for the rest.
+_UNSPECIFIED = {
+    "yearindecade": (3, "X"),
+    "yearincentury": (2, "XX"),
+    "monthinyear": (4, "-XX"),
+    "dayinmonth": (7, "-XX"),
+    "dayinyear": (4, "-XX-XX"),
+}
+
+_MONTH_LENGTHS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+_ZEROS = lazy_pattern(r"(?<![^/])(?:(-)0+(?=[1-9][0-9]*(?![0-9X]))|0(?=[1-9][0-9]{2}))")
+_SHORT_YEAR = lazy_pattern(r"(?<![^/])(?:-[1-9][0-9]{0,2}|[1-9][0-9]{2})(?![\dX])")
 
 
 class DatePoint(NamedTuple):
@@ -82,8 +92,8 @@ class DatePoint(NamedTuple):
         return text.translate({ord("0") + digit: ord(self.zero) + digit for digit in range(10)})
 
     def __str__(self) -> str:
-        sign, digits = "-" * (self.year < 0), f"{abs(self.year):04}"
-        text = "Y" * (len(digits) > 4) + sign + digits
+        sign, digits = "-" if self.year < 0 else "", f"{abs(self.year):04}"
+        text = f"Y{sign}{digits}" if len(digits) > 4 else sign + digits
         if self.division:
             text += f"-{_FIRST_DIVISION + _DIVISIONS.index(self.division)}"
         for mark, number in zip("--T::", self[1:6], strict=True):
@@ -156,16 +166,6 @@ class DateError(ValueError):
         self.sound = sound
 
 
-# How many characters of the date are known, and what stands for the rest.
-_UNSPECIFIED = {
-    "yearindecade": (3, "X"),
-    "yearincentury": (2, "XX"),
-    "monthinyear": (4, "-XX"),
-    "dayinmonth": (7, "-XX"),
-    "dayinyear": (4, "-XX-XX"),
-}
-
-
 def parse_date(text: str) -> Date:
     first, slash, last = text.partition("/")
     if "X" in first:
@@ -233,3 +233,34 @@ def _parse_point(text: str) -> DatePoint | None:
         uncertain="?" in doubt or "%" in doubt,
         zero=chr(ord(digits[-1]) - int(digits[-1])),
     )
+
+
+def days_in_month(year: int, month: int) -> int:
+    """Count the days of a Gregorian month."""
+    is_leap_year = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+    return _MONTH_LENGTHS[month - 1] + (month == 2 and is_leap_year)
+
+
+def gregorian_to_julian(year: int, month: int, day: int) -> tuple[int, int, int]:
+    # Years that begin in March end with the leap day, which makes the months regular.
+    year, month = (year, month - 3) if month > 2 else (year - 1, month + 9)
+    leap_days = year // 4 - year // 100 + year // 400
+    # Julian 1 March of year 0 came two days before the Gregorian one.
+    days = 365 * year + leap_days + (153 * month + 2) // 5 + day - 1 + 2
+    year = (4 * days + 3) // 1461
+    days -= 1461 * year // 4
+    month = (5 * days + 2) // 153
+    day = days - (153 * month + 2) // 5 + 1
+    return (year, month + 3, day) if month < 10 else (year + 1, month - 9, day)
+
+
+def shorten_years(date: str) -> str:
+    """Take from years the zeros that ISO 8601 asks for, as biber does in a database.
+
+    The years 0 to 99 keep theirs: `5/2001` and `99-03` are far more often slips than dates.
+    """
+    return _ZEROS.sub(r"\1", date)
+
+
+def pad_years(date: str) -> str:
+    return _SHORT_YEAR.sub(lambda year: year[0].zfill(4 + year[0].startswith("-")), date)

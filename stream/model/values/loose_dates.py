@@ -7,9 +7,7 @@ import re
 from collections.abc import Sequence
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.values.calendars import days_in_month
-from biberstream.stream.model.values.dates import DateError, parse_date
-from biberstream.stream.model.values.short_years import pad_years
+from biberstream.stream.model.values.dates import DateError, days_in_month, pad_years, parse_date
 
 _MONTHS = (
     "january januar janvier enero gennaio janeiro januari jänner",
@@ -100,7 +98,7 @@ def _read(text: str, usual_year: str, seasons: bool) -> str | None:
     if not 1 <= month <= 12:
         return year
     has_day = 1 <= day <= days_in_month(int(year), month)
-    return f"{year}-{month:02}" + f"-{day:02}" * has_day
+    return f"{year}-{month:02}-{day:02}" if has_day else f"{year}-{month:02}"
 
 
 def _by_numbers(text: str) -> tuple[int, int] | None:

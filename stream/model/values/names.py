@@ -90,7 +90,8 @@ class NameList(Sequence[Name]):
         return len(self.names)
 
     def __str__(self) -> str:
-        return " and ".join([*map(str, self.names), *["others"] * self.more])
+        written = [str(name) for name in self.names]
+        return " and ".join([*written, "others"] if self.more else written)
 
     def __repr__(self) -> str:
         return f"NameList({str(self)!r})"

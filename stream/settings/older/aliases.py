@@ -7,7 +7,7 @@ have no order: each looks at the entry as it was written.
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from biberstream.stream.settings.older.elements import add, place
+from biberstream.stream.settings.older import add, place
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 

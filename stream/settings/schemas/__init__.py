@@ -1,6 +1,18 @@
-"""Checking control and configuration files against schemas, and showing one as a web page."""
+"""RELAX NG schemas: those of the files of settings, and those that a data model implies."""
 
-from biberstream.stream.settings.schemas.conversion import convert_control
-from biberstream.stream.settings.schemas.validation import validate_config, validate_control
+from typing import TYPE_CHECKING, NamedTuple
 
-__all__ = ["convert_control", "validate_config", "validate_control"]
+if TYPE_CHECKING:
+    pass
+
+
+class Schema(NamedTuple):
+    """The RELAX NG schema of an XML format, under the data model of one run."""
+
+    title: str
+    file_name: str
+    content: bytes
+    is_written: bool
+    """Whether it is to be put beside the output."""
+    is_enforced: bool
+    """Whether the output is to be checked against it."""

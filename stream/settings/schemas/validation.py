@@ -1,4 +1,4 @@
-"""Validation against the RELAX NG schemas in this folder."""
+"""Control and configuration files: checked against the schemas here, or shown as a web page."""
 
 from collections.abc import Container, Iterator
 from copy import deepcopy
@@ -13,9 +13,12 @@ from biberstream.stream.base.diagnostics import (
     Location,
     Reporter,
 )
+from biberstream.stream.base.saving import write_atomically
 from biberstream.stream.settings.options import Options
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
+
+_STYLESHEET = Path(__file__).with_name("control.xsl")
 
 
 def validate_control(root: Element, formats: Container[str], report: Reporter) -> bool:
@@ -84,3 +87,14 @@ def _conclude(path: str, schema: str, faults: list[Diagnostic], report: Reporter
     for fault in sorted(faults, key=lambda fault: (fault.location and fault.location.line) or 0):
         report.error(fault.rule, f"'{path}' failed to validate: {fault.message}", fault.location)
     return not faults
+
+
+def convert_control(root: Element, path: str, report: Reporter) -> None:
+    """Write the page beside the control file at `path`."""
+    transform = etree.XSLT(
+        etree.parse(_STYLESHEET), access_control=etree.XSLTAccessControl.DENY_ALL
+    )
+    name = Path(path).name.encode(errors="replace").decode()
+    page = transform(root, name=etree.XSLT.strparam(name))
+    write_atomically(f"{path}.html", [str(page).encode()])
+    report.info("converted-control", f"Converted BibLaTeX control file '{path}' to '{path}.html'")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.text.characters import HYPHENS, without_punctuation
 from biberstream.stream.text.patterns.pattern import Omission, Pattern
-from biberstream.stream.text.tex.text import compose, decompose
+from biberstream.stream.text.tex import compose, decompose
 
 _COMMA = r"\s*,\s*"
 _ARTICLE = lazy_pattern(rf"(?<![\w\u0300-\u036f])[^\W\d_]{{2}}[{HYPHENS}](?=\S)")

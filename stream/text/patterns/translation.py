@@ -8,11 +8,9 @@ import re
 from dataclasses import dataclass
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.patterns.classes import SHORTHANDS, posix_class, unicode_property
 from biberstream.stream.text.patterns.escapes import CHARACTER_ESCAPE, escape, unescape
 
 _PROPERTY = r"\\[pP] (?: \{[^}]*\} | . )"
-
 _TOKEN = rf"""(?xs)
     (?P<word>       [A-Za-z0-9]+ )
   | (?P<set>        \[ \^?+ \]?+ (?: \[:\^?\w+:\] | \\c?. | [^\]\\] )*+ \] )
@@ -32,7 +30,6 @@ _TOKEN = rf"""(?xs)
   | (?P<count>      \{{ [ \t]* (?: \d+ [ \t]* (?: ,[ \t]*\d* )? | ,[ \t]*\d+ ) [ \t]* \}} )
   | (?P<other>      . )
 """
-
 _POSIX = r"\[:\^?\w+:\]"
 _SET_CHARACTER = rf"(?> {CHARACTER_ESCAPE} | \\?. )"
 _SET_MEMBER = lazy_pattern(rf"""(?xs)
@@ -43,21 +40,64 @@ _SET_MEMBER = lazy_pattern(rf"""(?xs)
     (?: - (?! {_POSIX} | \\[dDsSwWhHvVpP] ) (?P<last> {_SET_CHARACTER} ) )?
 """)
 
+_HORIZONTAL_SPACE = r"\t\p{Zs}"
+_VERTICAL_SPACE = r"\n-\r\x85\u2028\u2029"
+_SHORTHANDS = {
+    **{letter: rf"\{letter}" for letter in "dDsSwW"},
+    "h": f"[{_HORIZONTAL_SPACE}]",
+    "H": f"[^{_HORIZONTAL_SPACE}]",
+    "v": f"[{_VERTICAL_SPACE}]",
+    "V": f"[^{_VERTICAL_SPACE}]",
+}
+
 _ESCAPES = {
-    **SHORTHANDS,
+    **_SHORTHANDS,
     **{letter: rf"\{letter}" for letter in "AbBGKX"},
-    "R": rf"(?>\r\n|{SHORTHANDS['v']})",
+    "R": rf"(?>\r\n|{_SHORTHANDS['v']})",
     "z": r"\Z",
     "Z": r"(?=\n?\Z)",
 }
-
 # The module writes out `x{n}` n times, before any time limit applies.
 _MOST_REPEATS = 100_000
-
 _FAULTS = {
     "(": "unknown kind of group",
     "[": "unmatched [",
     "\\": "trailing backslash",
+}
+
+_ACCENTS = r"[\xb7\u02b0-\u0341\u0346-\u0362]"
+_POSIX_CLASSES = {
+    "alnum": r"\p{Alphabetic}\d",
+    "alpha": r"\p{Alphabetic}",
+    "ascii": r"\x00-\x7f",
+    "blank": _HORIZONTAL_SPACE,
+    "cntrl": r"\p{Cc}",
+    "digit": r"\d",
+    "graph": r"\p{Graph}",
+    "lower": r"\p{Lowercase}",
+    "print": r"\p{Print}",
+    "punct": r"\p{P}$+<=>\^`|~",
+    "space": r"\s",
+    "upper": r"\p{Uppercase}",
+    "word": r"\w",
+    "xdigit": r"\p{Hex_Digit}",
+}
+# Properties that Perl alone has, or reads in a way of its own.
+_PERL_PROPERTIES = {
+    **_POSIX_CLASSES,
+    **{f"xposix{name}": members for name, members in _POSIX_CLASSES.items()},
+    **{f"posix{name}": rf"[{members}]&&[\x00-\x7f]" for name, members in _POSIX_CLASSES.items()},
+    "punct": r"\p{P}",
+    "all": r"\p{Any}",
+    "l&": r"\p{LC}",
+    "horizspace": _HORIZONTAL_SPACE,
+    "vertspace": _VERTICAL_SPACE,
+    "perlspace": r"\t-\r ",
+    "perlword": r"0-9A-Za-z_",
+    "spaceperl": r"\s",
+    "xperlspace": r"\s",
+    "title": r"\p{Lt}",
+    "titlecase": r"\p{Lt}",
 }
 
 
@@ -119,7 +159,7 @@ class _Translator:
             case "reference":
                 return self._reference(text)
             case "property":
-                return unicode_property(text)
+                return _unicode_property(text)
             case "not_break":
                 return r"[^\n]"
             case "character":
@@ -208,11 +248,11 @@ def _set(text: str) -> str:
 
 def _set_member(found: re.Match[str]) -> str:
     if found["posix"]:
-        return posix_class(found[0])
+        return _posix_class(found[0])
     if found["property"]:
-        return unicode_property(found[0])
+        return _unicode_property(found[0])
     if found["shorthand"]:
-        return SHORTHANDS[found[0][1]]
+        return _SHORTHANDS[found[0][1]]
     return "-".join(_set_character(end) for end in found.group("first", "last") if end)
 
 
@@ -220,3 +260,47 @@ def _set_character(text: str) -> str:
     if re.fullmatch(CHARACTER_ESCAPE, text, re.VERBOSE):
         return escape(unescape(text))
     return escape("\b" if text == r"\b" else text[-1])
+
+
+def _posix_class(token: str) -> str:
+    """Translate `[:alpha:]` or `[:^alpha:]`."""
+    name = token.strip("[:^]")
+    if name not in _POSIX_CLASSES:
+        raise ValueError(f"unknown POSIX class {token}")
+    return _set_of(_POSIX_CLASSES[name], negated="^" in token)
+
+
+def _unicode_property(token: str) -> str:
+    r"""Translate `\pL`, `\p{IsUpper}`, `\P{^Script: Greek}` and the like."""
+    written = token[2:].strip("{ }")
+    negated = (token[1] == "P") != written.startswith("^")
+    name = re.sub(r"[\s^_-]", "", "LC" if written == "L_" else written).lower()
+    name = name.removeprefix("is")
+    if name in _PERL_PROPERTIES:
+        return _set_of(_PERL_PROPERTIES[name], negated=negated)
+    if len(name) > 2 and _is_property(f"scx={name}"):
+        return _set_of(_script(name), negated=negated)
+    if _is_property(name):
+        return rf"\{'P' if negated else 'p'}{{{name}}}"
+    raise ValueError(f"unknown property {token}")
+
+
+def _script(name: str) -> str:
+    r"""Give a script with the characters that it shares, as Perl reads `\p{Greek}`.
+
+    Since Unicode 16 those include the common accents, which would make every `é` Greek.
+    """
+    return rf"[\p{{scx={name}}}--{_ACCENTS}][\p{{sc={name}}}&&{_ACCENTS}]"
+
+
+def _is_property(name: str) -> bool:
+    import regex
+
+    try:
+        return bool(re.fullmatch(r"[\w=:./&]+", name) and regex.compile(rf"\p{{{name}}}"))
+    except regex.error:
+        return False
+
+
+def _set_of(members: str, *, negated: bool) -> str:
+    return f"[^{members}]" if negated else f"[{members}]"

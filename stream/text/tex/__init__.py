@@ -1,1 +1,121 @@
-"""Text as TeX reads it: braces, macros and accents."""
+"""Text as TeX reads it. Here are the small operations on braces, macros and combining marks."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from biberstream.stream.base.lazy import lazy_pattern
+
+BARE_SPECIAL = lazy_pattern(r"(?<!\\)[#&%]")
+UNREADABLE_IN_KEY = lazy_pattern(r"[%#{}\\]")
+_BRACE = lazy_pattern(r"[{}]")
+_UNESCAPED_BRACE = lazy_pattern(r"\\.|[{}]", re.DOTALL)
+_COMMA = lazy_pattern(r"\s*,\s*")
+_CONTROL_WORD = lazy_pattern(r"\\[A-Za-z]+")
+_TIE = lazy_pattern(r"([^\\])~")
+_JOINERS = "\u200c\u200d"
+_PLAIN = str.maketrans(
+    {special: "\\" + special for special in "#$%&_"}
+    | {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "\\": r"\textbackslash{}"}
+    | {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+)
+
+
+def compose(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def decompose(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFD", text)
+
+
+def graphemes(text: str) -> "str | list[str]":
+    """Give the characters as a reader counts them: each with its combining marks."""
+    if text.isascii() or text.isalpha():
+        return text
+    letters: list[str] = []
+    for char in text:
+        if letters and (unicodedata.category(char)[0] == "M" or char in _JOINERS):
+            letters[-1] += char
+        else:
+            letters.append(char)
+    return letters
+
+
+def escape_plain(text: str) -> str:
+    """Make TeX print plain text as it is."""
+    return text.translate(_PLAIN)
+
+
+def escape_bare_specials(text: str) -> str:
+    """Put a backslash before each `#`, `&` and `%` that has none."""
+    return BARE_SPECIAL.sub(r"\\\g<0>", text)
+
+
+def drop_markup(text: str) -> str:
+    """Turn ties into spaces, and remove the names of macros."""
+    if "~" in text:
+        is_simple = "\\" not in text and "~~" not in text and text[0] != "~"
+        text = text.replace("~", " ") if is_simple else _TIE.sub(r"\1 ", text)
+    return _CONTROL_WORD.sub("", text) if "\\" in text else text
+
+
+def split_commas(text: str) -> list[str]:
+    return [piece for piece in _COMMA.split(text.strip()) if piece]
+
+
+def is_one_group(text: str) -> bool:
+    """Whether the first character is a brace that the last one closes."""
+    return len(text) > 2 and text[0] == "{" and text[-1] == "}" and group_end(text) == len(text)
+
+
+def group_end(text: str, start: int = 0) -> int | None:
+    """Give the offset after the brace that closes the one at `start`, if any does."""
+    return next((end for depth, end in _depths(text, start) if not depth), None)
+
+
+def is_balanced(text: str) -> bool:
+    depths = [0, *(depth for depth, _ in _depths(text))]
+    return min(depths) == depths[-1] == 0
+
+
+def _depths(text: str, start: int = 0) -> Iterator[tuple[int, int]]:
+    """Give the depth of grouping after each brace or escaped character, and the offset there."""
+    depth = 0
+    for token in _UNESCAPED_BRACE.finditer(text, start):
+        depth += (token[0] == "{") - (token[0] == "}")
+        yield depth, token.end()
+
+
+def without_braces(text: str) -> str:
+    return text.replace("{", "").replace("}", "")
+
+
+def mask_groups(text: str) -> str:
+    """Blank out all that is in braces, keeping the length, so that a search sees the top level."""
+    pieces = []
+    depth = position = 0
+    for brace in _BRACE.finditer(text):
+        if brace[0] == "{":
+            if depth == 0:
+                pieces.append(text[position : brace.start()])
+                position = brace.start()
+            depth += 1
+        elif depth:
+            depth -= 1
+            if depth == 0:
+                pieces.append("\0" * (brace.end() - position))
+                position = brace.end()
+    pieces.append("\0" * (len(text) - position) if depth else text[position:])
+    return "".join(pieces)
+
+
+def split_outside_braces(text: str, separator: re.Pattern[str]) -> list[str]:
+    if "{" not in text:
+        return separator.split(text)
+    pieces = []
+    position = 0
+    for found in separator.finditer(mask_groups(text)):
+        pieces.append(text[position : found.start()])
+        position = found.end()
+    return [*pieces, text[position:]]

@@ -1,16 +1,47 @@
 r"""From TeX macros to Unicode: `M{\"u}ller` becomes `Müller`."""
 
 import re
-from collections.abc import Callable, Sequence
-from unicodedata import normalize
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from unicodedata import category, normalize
 
-from biberstream.stream.text.tex.accents import apply_accents, drop_single_braces
-from biberstream.stream.text.tex.characters import COMMAND, NamedCharacters, replace_char_codes
-from biberstream.stream.text.tex.macros import Conventions, Kind, Macro, MacroTable, select_macros
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.text.tex.macros import (
+    Conventions,
+    Macro,
+    MacroKind,
+    MacroTable,
+    select_macros,
+)
 
 _WORD_THEN_CONTROL_SPACE = re.compile(r"(\\[a-zA-Z]++)\\(?=\s)")
 _LETTER_THEN_PUNCTUATION = re.compile(r"([^{]\\\w)([;,.:%])")
 _NEEDS_EMPTY_GROUP = re.compile(r"\\(?:\s|\w[;,.:%])")
+
+_MARKS = r"[\u0300-\u036f]*+"
+_COMMAND = lazy_pattern(r"(\{?)\\([a-zA-Z]+|.)", re.DOTALL)
+_OPERAND = lazy_pattern(rf"(\s*+)(?:\{{([^{{}}\\]{_MARKS})\}}|([^{{}}\\]{_MARKS}))")
+_SINGLE = r"\{[^{}]" + _MARKS + r"\}"
+_INNER_LETTER = rf"(?<!\}})(?:{_SINGLE}|\{{\\[^{{}}]{_SINGLE}\}})(?!\{{)"
+_ARGUMENT = rf"(?!{_SINGLE}|\{{\}}\{{)\{{(?:[^{{]|{_INNER_LETTER})++(?<=\}})"
+"""A group after which biber expects a further argument. It runs up to the next group."""
+_TAKES_ARGUMENT = lazy_pattern(
+    r"text(?:bf|it|rm|sc|sf|sl|tt|up|su[bp]\w+)|emph|mkbib\w+|enquote|[mh]box"
+)
+_COMMAND_OR_SINGLE = lazy_pattern(
+    r"(?s)\\[a-zA-Z]++(?:\{[^{]{2,}+(?<=\}))*+\{?|\\.|\{([^\\]" + _MARKS + r")\}"
+)
+_MOST_ACCENTS_ON_A_LETTER = 4
+_TIE = "t"
+
+COMMAND = re.compile(r"\\([a-zA-Z]+|---?(?=[\w\s])|.)", re.DOTALL)
+"""A backslash and a name. biber takes dashes after a backslash for a name too."""
+_CHAR_CODE = lazy_pattern(r"""(?s)\\char(?:"([0-9a-fA-F]+)|'([0-9]+)|([0-9]+))|\\([a-zA-Z]+)|\\.""")
+_PHRASE = lazy_pattern(r"(?s)\\([a-zA-Z]++(?:\{[^{}]{1,40}\}|[0-9])|not\\[a-zA-Z]++)|\\.")
+_ESCAPED = {sign: "\\" + sign for sign in "#$%&_"}
+"""Signs that TeX would act upon, and that a backslash makes harmless."""
+_UNWRITABLE = frozenset("\\{}^~")
+"""Signs that TeX would act upon, and for which the user's command is the best spelling."""
 
 
 def make_decoder(
@@ -23,8 +54,10 @@ def make_decoder(
 class _Decoder:
     def __init__(self, macros: Sequence[Macro], conventions: Conventions) -> None:
         macros = [macro for macro in macros if macro.decodes]
-        self._characters = NamedCharacters(macros)
-        self._accents = {macro.name: macro.text for macro in macros if macro.kind is Kind.ACCENT}
+        self._characters = _NamedCharacters(macros)
+        self._accents = {
+            macro.name: macro.text for macro in macros if macro.kind is MacroKind.ACCENT
+        }
         self._known = self._characters.names | self._accents.keys()
         self._composes_dotless_i = conventions.composes_dotless_i
 
@@ -33,7 +66,7 @@ class _Decoder:
             text = self._decode_commands(text)
         if not self._accents:
             # biber spares the braces in `{A}` only as part of its work on accents.
-            text = drop_single_braces(text)
+            text = _drop_single_braces(text)
         elif "{{}}" in text:  # as in biber; TeX sees no difference
             text = text.replace("{{}}", "{}")
         if text.isascii():
@@ -44,7 +77,7 @@ class _Decoder:
 
     def _decode_commands(self, text: str) -> str:
         if "\\char" in text:
-            text = replace_char_codes(text)
+            text = _replace_char_codes(text)
         if _NEEDS_EMPTY_GROUP.search(text):
             text = _end_commands_with_groups(text)
         names = COMMAND.findall(text)
@@ -54,7 +87,7 @@ class _Decoder:
         if not self._characters.names.isdisjoint(names):
             text = self._characters.replace(text)
         if not self._accents.keys().isdisjoint(names):
-            text = apply_accents(text, self._accents)
+            text = _apply_accents(text, self._accents)
         return text
 
 
@@ -62,3 +95,167 @@ def _end_commands_with_groups(text: str) -> str:
     r"""Write `\TeX\ ` as `\TeX{} ` and `\o,` as `\o{},`. biber does so for any command."""
     text = _WORD_THEN_CONTROL_SPACE.sub(r"\1{}", text)
     return _LETTER_THEN_PUNCTUATION.sub(r"\1{}\2", text)
+
+
+def _apply_accents(text: str, accents: Mapping[str, str]) -> str:
+    """Put the combining marks of `accents` on their letters, in a text that is in NFD.
+
+    Braces that hold nothing but an accented letter go, since they would spoil kerning and protect
+    the letter's case. They stay where they may be the argument of a command.
+    """
+    for _ in range(_MOST_ACCENTS_ON_A_LETTER):
+        text, stacked = _apply_innermost(text, accents)
+        if not stacked:
+            break
+    return text
+
+
+def _apply_innermost(text: str, accents: Mapping[str, str]) -> tuple[str, bool]:
+    """Apply the accents that have a letter, and tell whether others wait for those."""
+    pieces: list[str] = []
+    copied = 0
+    arguments: set[int] = set()
+    word_end = -1
+    waiting = False
+    for command in _COMMAND.finditer(text):
+        opening, name = command.groups()
+        start, end = command.span()
+        accented = _accented(text, end, name, accents[name]) if name in accents else None
+        if accented is None:
+            waiting = waiting or name in accents
+            if name.isalpha() or name in accents:
+                word_end = -1 if name in accents else end
+                arguments.update(_argument_places(text, end, name, name in accents))
+            continue
+        letter, end = accented
+        if not opening:
+            letter = f"{{{letter}}}" if start == word_end and letter[0] != "\\" else letter
+        elif text.startswith("}", end) and start not in arguments and letter[0] != "\\":
+            end += 1
+        else:
+            start += 1
+        pieces += text[copied:start], letter
+        copied = end
+    return "".join(pieces) + text[copied:], waiting and copied > 0
+
+
+def _accented(text: str, position: int, name: str, mark: str) -> tuple[str, int] | None:
+    """Give the accented letter and its end, unless the accent is best left to TeX."""
+    operand = _OPERAND.match(text, position)
+    if operand is None:
+        return None
+    space, braced, bare = operand.groups()
+    letter, end = braced or bare, operand.end()
+    if space and braced and not name.isalpha():
+        return None
+    if not letter[0].isalpha():
+        # biber writes `\"{1}` as `\"1`, which means the same.
+        if braced and not name.isalpha() and "!" <= letter <= "~":
+            return f"\\{name}{letter}", end
+        return None
+    if name == _TIE and bare and text[end : end + 1].isalpha():
+        return None
+    return letter + mark, end
+
+
+def _argument_places(text: str, position: int, name: str, is_accent: bool) -> list[int]:
+    """List where the braces may open that belong to the command that ends at `position`."""
+    places = [position]
+    if text.startswith(" {", position):
+        if is_accent or _TAKES_ARGUMENT.fullmatch(name):
+            places.append(position + 1)
+    elif text.startswith("{", position) and not is_accent:
+        match_argument = re.compile(_ARGUMENT).match
+        while argument := match_argument(text, places[-1]):
+            places.append(argument.end())
+    return places
+
+
+def _drop_single_braces(text: str) -> str:
+    """Drop the braces around every single character that is not the argument of a command."""
+    if "{" not in text:
+        return text
+    return _COMMAND_OR_SINGLE.sub(lambda found: found[1] or found[0], text)
+
+
+class _NamedCharacters:
+    """The letters and symbols of a set of macros."""
+
+    def __init__(self, macros: Sequence[Macro]) -> None:
+        self._commands: dict[str, Macro] = {}
+        self._phrases: dict[str, str] = {}
+        self._accents = {macro.name for macro in macros if macro.kind is MacroKind.ACCENT}
+        for macro in sorted(macros, key=lambda macro: macro.kind):
+            if macro.kind is MacroKind.PHRASE:
+                self._phrases[macro.name] = macro.text
+            elif macro.kind is not MacroKind.ACCENT and macro.text not in _UNWRITABLE:
+                self._commands[macro.name] = macro
+        # biber decodes the relation in `\not\equiv` first, and so keeps the `\not`.
+        for command in self._commands if self._phrases else ():
+            self._phrases.pop("not\\" + command, None)
+        self.names = set(self._commands)
+        """The names of the commands at which `replace` may have work to do."""
+        self.names.update(COMMAND.split("\\" + phrase)[1] for phrase in self._phrases)
+
+    def replace(self, text: str) -> str:
+        if self._phrases:
+            text = _PHRASE.sub(lambda found: self._phrases.get(found[1], found[0]), text)
+        before, *parts = COMMAND.split(text)
+        pieces = [before]
+        touches_word = False
+        for name, rest in zip(parts[::2], parts[1::2], strict=True):
+            macro = self._commands.get(name)
+            if macro is None or not self._stands_alone(name, rest):
+                pieces += "\\", name, rest
+                touches_word = not rest and name.isalpha() and name not in self._accents
+                continue
+            character = _ESCAPED.get(macro.text, macro.text)
+            pieces.append(_set_apart(character) if touches_word else character)
+            pieces.append(_after_terminator(rest, macro.kind))
+            touches_word = False
+        return "".join(pieces)
+
+    def _stands_alone(self, name: str, rest: str) -> bool:
+        if name in self._accents and rest.startswith("{") and not rest.startswith("{}"):
+            return False
+        first = rest[:1]
+        return not (name.isalpha() and (first.isalpha() or first.isdecimal() or first == "_"))
+
+
+def _after_terminator(rest: str, kind: MacroKind) -> str:
+    """Drop what only served to end the command. biber keeps a `{}` that touches a symbol."""
+    terminator = "{}" if kind is MacroKind.LETTER else " {}"
+    return rest[len(terminator) :] if rest.startswith(terminator) else rest.lstrip()
+
+
+def _set_apart(character: str) -> str:
+    """Keep a letter from becoming part of the name of the command before it."""
+    return f"{{{character}}}" if character[:1].isalpha() else character
+
+
+def _replace_char_codes(text: str) -> str:
+    r"""Replace `\char228`, `\char'344` and `\char"E4`, where the character is plain text."""
+    word_end = -1
+
+    def replace(found: re.Match[str]) -> str:
+        nonlocal word_end
+        character = _coded_character(*found.group(1, 2, 3))
+        if character is None:
+            word_end = found.end() if found[4] else -1
+            return found[0]
+        return _set_apart(character) if found.start() == word_end else character
+
+    return _CHAR_CODE.sub(replace, text)
+
+
+def _coded_character(hexadecimal: str | None, octal: str | None, decimal: str | None) -> str | None:
+    digits = hexadecimal or octal or decimal
+    if not digits or len(digits) > 10 or (octal and max(octal) > "7"):
+        return None
+    code = int(digits, 16 if hexadecimal else 8 if octal else 10)
+    if code > sys.maxunicode:
+        return None
+    character = chr(code)
+    if character in _ESCAPED or character in _UNWRITABLE or category(character) in ("Cc", "Cs"):
+        return None
+    return character

@@ -4,7 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from unicodedata import combining, normalize
 
-from biberstream.stream.text.tex.macros import Conventions, Kind, Macro, MacroTable, select_macros
+from biberstream.stream.text.tex.macros import (
+    Conventions,
+    Macro,
+    MacroKind,
+    MacroTable,
+    select_macros,
+)
 
 _CLUSTER = re.compile(r"[^\x00-\x7f][\u0300-\u036f]*+|[\x00-\x7f][\u0300-\u036f]++")
 _FORMULA = re.compile(r"((?<!\\)\$[^$\n]++(?<!\\)\$)")
@@ -21,11 +27,15 @@ def make_encoder(
 class _Speller:
     def __init__(self, macros: Sequence[Macro]) -> None:
         macros = sorted((macro for macro in macros if macro.encodes), key=lambda macro: macro.kind)
-        self._accents = {macro.text: macro.name for macro in macros if macro.kind is Kind.ACCENT}
+        self._accents = {
+            macro.text: macro.name for macro in macros if macro.kind is MacroKind.ACCENT
+        }
         self._spellings = {
             macro.text: _spelling(macro)
             for macro in macros
-            if macro.text and macro.kind is not Kind.ACCENT and not self._is_accented(macro.text)
+            if macro.text
+            and macro.kind is not MacroKind.ACCENT
+            and not self._is_accented(macro.text)
         }
         # Only a user's table has macros for ASCII, or for several characters at once.
         unusual = [text for text in self._spellings if text.isascii() or len(text) > 1]
@@ -77,10 +87,10 @@ class _Speller:
 
 def _spelling(macro: Macro) -> str:
     name = macro.name
-    if macro.kind is Kind.LIGATURE:
+    if macro.kind is MacroKind.LIGATURE:
         return name
-    if macro.kind is Kind.PHRASE and name.endswith("}"):
+    if macro.kind is MacroKind.PHRASE and name.endswith("}"):
         return f"\\{name}"
-    if macro.kind is Kind.LETTER or name.startswith(("text", "guil")):
+    if macro.kind is MacroKind.LETTER or name.startswith(("text", "guil")):
         return f"\\{name}{{}}"
     return f"{{$\\{name}$}}"

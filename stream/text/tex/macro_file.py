@@ -6,21 +6,21 @@ from pathlib import Path
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex.macros import Kind, Macro, MacroTable
+from biberstream.stream.text.tex.macros import Macro, MacroKind, MacroTable
 
 _TYPES = {
-    "letters": (Kind.LETTER, "%s"),
-    "diacritics": (Kind.ACCENT, "%s"),
-    "punctuation": (Kind.SYMBOL, "%s"),
-    "symbols": (Kind.SYMBOL, "%s"),
-    "greek": (Kind.GREEK, "%s"),
-    "negatedsymbols": (Kind.PHRASE, "not\\%s"),
-    "superscripts": (Kind.PHRASE, "textsuperscript{%s}"),
-    "cmdsuperscripts": (Kind.PHRASE, "textsuperscript{\\%s}"),
-    "dings": (Kind.PHRASE, "ding{%s}"),
+    "letters": (MacroKind.LETTER, "%s"),
+    "diacritics": (MacroKind.ACCENT, "%s"),
+    "punctuation": (MacroKind.SYMBOL, "%s"),
+    "symbols": (MacroKind.SYMBOL, "%s"),
+    "greek": (MacroKind.GREEK, "%s"),
+    "negatedsymbols": (MacroKind.PHRASE, "not\\%s"),
+    "superscripts": (MacroKind.PHRASE, "textsuperscript{%s}"),
+    "cmdsuperscripts": (MacroKind.PHRASE, "textsuperscript{\\%s}"),
+    "dings": (MacroKind.PHRASE, "ding{%s}"),
     # As biber 1.8 called two of them.
-    "wordmacros": (Kind.LETTER, "%s"),
-    "accents": (Kind.ACCENT, "%s"),
+    "wordmacros": (MacroKind.LETTER, "%s"),
+    "accents": (MacroKind.ACCENT, "%s"),
 }
 """For each type of map, its kind of macro and how the name is made from `<from>`."""
 
@@ -65,7 +65,7 @@ def _read_maps(maps: xml.Element, not_decoded: set[str], not_encoded: set[str]) 
         name = xml.text(source)
         encodes = written[text] is source and text not in not_encoded
         if source.get("raw") is not None:
-            yield Macro(Kind.LIGATURE, name, text, decodes=False, encodes=encodes)
+            yield Macro(MacroKind.LIGATURE, name, text, decodes=False, encodes=encodes)
             encodes = False
         yield Macro(kind, template % name, text, name not in not_decoded, encodes)
 

@@ -8,7 +8,7 @@ from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.text.tex import text_macros
 
 
-class Kind(IntEnum):
+class MacroKind(IntEnum):
     """How a macro is written. Where two claim a name or a character, the later kind wins."""
 
     SYMBOL = 1
@@ -28,7 +28,7 @@ class Kind(IntEnum):
 class Macro(NamedTuple):
     """One way to write one character in TeX."""
 
-    kind: Kind
+    kind: MacroKind
     name: str
     text: str
     decodes: bool = True
@@ -69,39 +69,41 @@ def select_macros(
 
 
 def _base_macros(conventions: Conventions) -> Iterator[Macro]:
-    yield from _listed(Kind.LETTER, text_macros.LETTERS)
+    yield from _listed(MacroKind.LETTER, text_macros.LETTERS)
     yield from _listed(
-        Kind.LETTER,
+        MacroKind.LETTER,
         text_macros.GREEK_AS_PHONETIC if conventions.phonetic_greek else text_macros.GREEK_AS_GREEK,
     )
-    yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS)
-    yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS_ONLY_READ, encodes=False)
-    yield from _listed(Kind.SYMBOL, text_macros.SYMBOLS_ONLY_WRITTEN, decodes=False)
-    yield from _listed(Kind.LIGATURE, text_macros.DASHES)
-    yield from _listed(Kind.LIGATURE, text_macros.DASHES_ONLY_WRITTEN, decodes=False)
+    yield from _listed(MacroKind.SYMBOL, text_macros.SYMBOLS)
+    yield from _listed(MacroKind.SYMBOL, text_macros.SYMBOLS_ONLY_READ, encodes=False)
+    yield from _listed(MacroKind.SYMBOL, text_macros.SYMBOLS_ONLY_WRITTEN, decodes=False)
+    yield from _listed(MacroKind.LIGATURE, text_macros.DASHES)
+    yield from _listed(MacroKind.LIGATURE, text_macros.DASHES_ONLY_WRITTEN, decodes=False)
     for word in text_macros.ACCENTS.split():
         code, *names = word.split(",")
         for name in names:
             # In mathematics `\|` is a double bar.
-            yield Macro(Kind.ACCENT, name, chr(int(code, 16)), name != "|", name == names[0])
+            yield Macro(MacroKind.ACCENT, name, chr(int(code, 16)), name != "|", name == names[0])
     if conventions.decodes_ascii_grave:
-        yield Macro(Kind.SYMBOL, "textasciigrave", "`", encodes=False)
+        yield Macro(MacroKind.SYMBOL, "textasciigrave", "`", encodes=False)
 
 
 def _further_macros(conventions: Conventions) -> Iterator[Macro]:
     from biberstream.stream.text.tex import math_macros
 
-    yield from _listed(Kind.SYMBOL, math_macros.SYMBOLS)
-    yield from _listed(Kind.SYMBOL, math_macros.SYMBOLS_ONLY_READ, encodes=False)
-    yield Macro(Kind.SYMBOL, "textmu", "µ" if conventions.phonetic_greek else "μ", encodes=False)
+    yield from _listed(MacroKind.SYMBOL, math_macros.SYMBOLS)
+    yield from _listed(MacroKind.SYMBOL, math_macros.SYMBOLS_ONLY_READ, encodes=False)
+    yield Macro(
+        MacroKind.SYMBOL, "textmu", "µ" if conventions.phonetic_greek else "μ", encodes=False
+    )
     for name, letter in math_macros.greek_letters():
-        yield Macro(Kind.GREEK, name, letter)
+        yield Macro(MacroKind.GREEK, name, letter)
     for name, character in math_macros.phrases():
-        yield Macro(Kind.PHRASE, name, character)
+        yield Macro(MacroKind.PHRASE, name, character)
 
 
 def _listed(
-    kind: Kind, listing: str, *, decodes: bool = True, encodes: bool = True
+    kind: MacroKind, listing: str, *, decodes: bool = True, encodes: bool = True
 ) -> Iterator[Macro]:
     """Read words such as `Þ:TH,Thorn`: a character and its names, of which the first is written."""
     for word in listing.replace("\n", " ").split(" "):

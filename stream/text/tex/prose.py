@@ -6,7 +6,7 @@ A command may do anything with its arguments, so they are prose only if it is kn
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from biberstream.stream.text.tex.text import group_end
+from biberstream.stream.text.tex import group_end
 
 _SPECIAL = re.compile(r"[%&#_$]")
 _TOKEN = re.compile(r"\\(?:[A-Za-z]++|.)|\$\$?", re.DOTALL)

@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 from support import tool
 
-from biberstream.sinks.bibtex.braces import balance
+from biberstream.sinks.bibtex.fields import balance
 
 convert = partial(tool.convert, lossless=True)
 fields = partial(tool.fields, lossless=True)

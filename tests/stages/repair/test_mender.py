@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import bibtex
 
-from biberstream.stages.repair import Mender
+from biberstream.stages.repair.mender import Mender
 from biberstream.stream.text.tex.prose import bare_specials
 
 MENDER = Mender(bibtex.settings())

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from biberstream.stream.base.hints import Vocabulary
+from biberstream.stream.base.hints import Hints
 
 KEYS = ["knuth1984", "müller2001", "lee20a", "lee20b", "vaswani2017attention", "a", "Lee20"]
 
@@ -25,16 +25,16 @@ KEYS = ["knuth1984", "müller2001", "lee20a", "lee20b", "vaswani2017attention", 
     ids=lambda value: str(value)[:20],
 )
 def test_the_nearest(typed, meant):
-    assert Vocabulary(KEYS).nearest(typed) == meant
+    assert Hints(KEYS).nearest(typed) == meant
 
 
 def test_a_hint_has_no_single_quotes_for_build_tools_to_mistake():
-    assert Vocabulary(["ab1", "ab2"]).hint("ab3") == ' - did you mean "ab1" or "ab2"?'
-    assert Vocabulary([]).hint("ab3") == ""
+    assert Hints(["ab1", "ab2"]).hint("ab3") == ' - did you mean "ab1" or "ab2"?'
+    assert Hints([]).hint("ab3") == ""
 
 
 CROWD = {f"{name}{n * 7919}" for name in ("smith", "smyth") for n in range(1, 3000)}
-VOCABULARY = Vocabulary(CROWD)
+VOCABULARY = Hints(CROWD)
 
 
 @settings(derandomize=True, deadline=None)

@@ -5,7 +5,11 @@ from biberstream.stream.base.diagnostics import Level, Reporter
 from biberstream.stream.formats import INPUT_FORMATS
 from biberstream.stream.settings import DEFAULTS_PATH
 from biberstream.stream.settings.config import read_file
-from biberstream.stream.settings.schemas import convert_control, validate_config, validate_control
+from biberstream.stream.settings.schemas.validation import (
+    convert_control,
+    validate_config,
+    validate_control,
+)
 from biberstream.stream.text.xml import parse_xml
 
 DEMANDING_DOCUMENT = r"""

@@ -7,7 +7,7 @@ from biberstream.stream.settings.omissions import omit
 from biberstream.stream.text import characters
 from biberstream.stream.text.patterns import Pattern
 from biberstream.stream.text.patterns.standard import STANDARD_OMISSIONS, splitter
-from biberstream.stream.text.tex.text import compose
+from biberstream.stream.text.tex import compose
 
 TEXTS = st.text("alHé Øж-‐–,.~{$ʿ‘1", max_size=9).map(compose)
 RULES = [rule for rules in STANDARD_OMISSIONS.values() for _, rule in rules]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from biberstream.tools.check.works import Work
+from biberstream.tools.check.duplicates import Work
 
 ARXIV = "eprint = {1706.03762}, archiveprefix = {arXiv}"
 WORK = "author = {Ann Author}, title = {A Title}, year = 2001"

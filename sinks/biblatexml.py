@@ -1,0 +1,288 @@
+"""biblatexml: a database in XML, which biber and biberstream can read back."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from biberstream.sinks.shared.export import (
+    SHORT_YEARS,
+    Losses,
+    entries_to_export,
+    follows_biber,
+    report_dropped,
+)
+from biberstream.sinks.shared.listing import without_others
+from biberstream.stream.formats import OutputFormat
+from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.section import DataList
+from biberstream.stream.model.values.annotations import Annotation
+from biberstream.stream.model.values.dates import (
+    Date,
+    DateError,
+    DatePoint,
+    parse_date,
+    shorten_years,
+)
+from biberstream.stream.model.values.names import Name, NameList, NamePart
+from biberstream.stream.model.values.ranges import Range
+from biberstream.stream.settings import Goal, Settings
+from biberstream.stream.settings.model import FieldSpec
+from biberstream.stream.settings.schemas.biblatexml import (
+    BRACED,
+    COMMENT,
+    NAMESPACE,
+    PREAMBLE,
+    PREFIX,
+    TEX,
+    UNKNOWN,
+    schema_name,
+    schema_of,
+)
+from biberstream.stream.settings.style import spell_option
+from biberstream.stream.stage import Run
+from biberstream.stream.text.tex import BARE_SPECIAL, decompose, split_outside_braces
+from biberstream.stream.text.xml_writer import Tag, comment, write_document
+
+_LEADING = frozenset({"ids", "xdata", "crossref", "related", "options"})
+
+_GAP = re.compile(r"(?<!\\)[ ~]")
+
+
+def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
+    options = run.settings.options
+    return write_document(
+        Tag("entries", _content(lists, run), {f"xmlns:{PREFIX}": NAMESPACE}),
+        prefix=PREFIX,
+        indent=options.output_indent,
+        schema=schema_name(lists, run.settings.control_path),
+    )
+
+
+def _content(lists: Sequence[DataList], run: Run) -> Iterator[Tag]:
+    sections = {data_list.section.number: data_list.section for data_list in lists}.values()
+    for section in sections:
+        yield from (comment(PREAMBLE + text) for text in section.preambles)
+        if not run.settings.options.strip_comments:
+            yield from (comment(COMMENT + text) for text in section.comments)
+    # The copies that stand in for related entries are biblatex's business, not a database's.
+    originals = {e.key: e.cloned_from for each in lists for e in each.entries if e.cloned_from}
+    entries = {entry.key: entry for entry in entries_to_export(lists)}
+    wanted = set(originals.values()) - entries.keys()
+    entries.update({e.key: e for each in lists for e in each.entries if e.key in wanted})
+    written = [entry for entry in entries.values() if entry.role is not Role.RELATED]
+    report_dropped(written, run)
+    writer = _ElementWriter(run.settings, originals)
+    if run.settings.goal is Goal.DATABASE and follows_biber(written, run.settings.options):
+        losses = Losses()
+        yield from (_with_short_years(writer.write(entry), entry, losses) for entry in written)
+        losses.report(run.report)
+    else:
+        yield from map(writer.write, written)
+
+
+FORMAT = OutputFormat(
+    "biblatexml",
+    ".bltxml",
+    render,
+    for_documents=False,
+    keeps_links=True,
+    is_sorted=False,  # as in biber, whatever the sorting template
+    schema=schema_of,
+)
+
+
+class _ElementWriter:
+    def __init__(self, settings: Settings, originals: Mapping[str, str]) -> None:
+        """`originals` has the key of the entry behind each copy of a related one."""
+        self._settings = settings
+        self._options = settings.options
+        self._originals = originals
+        specs = [
+            spec
+            for spec in settings.model.fields.values()
+            if spec.name not in _LEADING and spec.datatype not in ("date", "datepart")
+        ]
+        self._places = {spec.name: (_rank(spec), spec.name) for spec in specs}
+
+    def write(self, entry: Entry) -> Tag:
+        names = sorted(entry.fields.keys() & self._places.keys(), key=self._places.__getitem__)
+        content = [
+            *self._leading(entry),
+            *(self._field(entry, name) for name in names),
+            *_write_dates(entry, self._settings),
+            *map(_annotation, sorted(entry.annotations, key=Annotation.place)),
+        ]
+        remark = TEX if entry.raw_tex and self._has_bare_specials(entry) else ""
+        return Tag("entry", content, {"id": entry.key, "entrytype": entry.type}, remark)
+
+    def _has_bare_specials(self, entry: Entry) -> bool:
+        names = entry.fields.keys() - self._settings.model.verbatim_fields
+        return any(
+            BARE_SPECIAL.search(" ".join(entry.strings(n)) or str(entry.fields[n])) for n in names
+        )
+
+    def _leading(self, entry: Entry) -> Iterator[Tag]:
+        if aliases := entry.strings("ids"):
+            yield _listing("ids", [Tag("item", alias) for alias in sorted(aliases)])
+        if keys := entry.strings("xdata"):
+            yield _listing("xdata", [Tag("item", key) for key in keys])
+        if parent := entry.text("crossref"):
+            yield Tag("crossref", parent)
+        if options := self._entry_options(entry):
+            yield Tag("options", ",".join(options))
+        if keys := entry.strings("related"):
+            ids = ",".join(self._originals.get(key, key) for key in keys)
+            yield _listing("related", [Tag("item", (), {"ids": ids})])
+
+    def _entry_options(self, entry: Entry) -> list[str]:
+        """Spell out what the options come to, and keep those that only a style would know."""
+        spelled = {name: spell_option(name, value) for name, value in entry.options.items()}
+        for text in entry.strings("options"):
+            name, _, value = map(str.strip, text.partition("="))
+            meaning = self._settings.style.read_entry_options([text])
+            if not meaning:
+                spelled.setdefault(name, text)
+            elif meaning == {name: entry.options.get(name)}:
+                spelled[name] = f"{name}={value or 1}"
+        return sorted(filter(None, spelled.values()))
+
+    def _field(self, entry: Entry, name: str) -> Tag:
+        value, spec = entry.fields[name], self._settings.model.fields[name]
+        if isinstance(value, NameList):
+            people = [self._reference("name", n.xdata or "") or _write_name(n) for n in value]
+            more = 1 if value.more else None
+            return Tag("names", people, {"type": name, "morenames": more, **dict(value.options)})
+        if isinstance(value, str):
+            return self._reference(name, value) or Tag(name, value)
+        texts = entry.strings(name)
+        if spec.datatype == "range":
+            return self._reference(name, ", ".join(texts)) or _listing(name, [*map(_range, value)])
+        if not spec.is_list:
+            return _listing(name, [Tag("item", text) for text in texts])
+        texts, has_more = without_others(texts, self._options.others_string)
+        items = [self._reference("item", text) or Tag("item", text) for text in texts]
+        return _listing(name, items, morelist=1 if has_more else None)
+
+    def _reference(self, name: str, text: str) -> Tag | None:
+        """Give the element for a text such as `xdata=press-location`, and None for any other."""
+        options = self._options
+        marker, _, target = text.partition(options.xnamesep)
+        if marker.lower() != options.xdatamarker.lower() or len(target.split()) != 1:
+            return None
+        return Tag(name, (), {"xdata": target.replace(options.xdatasep, options.output_xdatasep)})
+
+
+def _rank(spec: FieldSpec) -> int:
+    if spec.is_list:
+        return 0 if spec.datatype == "name" else 1
+    return 4 if spec.datatype == "range" else 3 if spec.separated else 2
+
+
+def _listing(name: str, items: list[Tag], **attributes: object) -> Tag:
+    return Tag(name, [Tag("list", items)], attributes)
+
+
+def _range(value: object) -> Tag:
+    if isinstance(value, Range) and value.end is not None:
+        return Tag("item", [Tag("start", value.start), Tag("end", value.end)])
+    return Tag("item", str(value))
+
+
+def _annotation(note: Annotation) -> Tag:
+    target = {"field": note.field, "name": note.name, "item": note.item, "part": note.part}
+    return Tag("annotation", note.value, target | {"literal": int(note.literal)})
+
+
+def _write_dates(entry: Entry, settings: Settings) -> Iterator[Tag]:
+    specs = settings.model.fields
+    parts = {
+        name: entry.text(name)
+        for name in entry.fields
+        if name in specs and specs[name].datatype == "datepart"
+    }
+    for prefix in settings.model.date_prefixes:
+        if prefix + "year" in parts and (date := _date_of(entry, prefix, parts)):
+            yield _write(date, prefix)
+            for name in date.parts(prefix, settings.dialect.division_field):
+                parts.pop(name, None)
+    # Such as `year = {in press}`, which no date can hold.
+    yield from (Tag(name, text) for name, text in sorted(parts.items()))
+
+
+def _date_of(entry: Entry, prefix: str, parts: Mapping[str, str]) -> Date | None:
+    """Give the date that says most of what the fields say."""
+    written = entry.dates.get(prefix)
+    if written and written.parts(prefix)[prefix + "year"] != parts[prefix + "year"]:
+        written = None
+    start = _point(prefix, parts, written and written.start)
+    if written and (written.is_range or not start):
+        return written
+    end = _point(prefix + "end", parts, None)
+    return start and Date(start, end, is_range=bool(end) or parts.get(prefix + "endyear") == "")
+
+
+def _point(prefix: str, parts: Mapping[str, str], written: DatePoint | None) -> DatePoint | None:
+    """Build a point from the numbers that make one, keeping what was written with them."""
+    if written and (written.day or written.division):
+        return written
+    numbers = [parts.get(prefix + name, "") for name in ("year", "month", "day")]
+    sign = "-" if numbers[0].startswith("-") else ""
+    year = numbers[0].removeprefix("-")
+    texts = [sign + year.zfill(4), *(number.zfill(2) for number in numbers[1:])]
+    for count in (3, 2, 1):
+        if not all(text.isdecimal() for text in (year, *numbers[1:count])):
+            continue
+        try:
+            point = parse_date("-".join(texts[:count])).start
+        except DateError:
+            continue
+        if point and not point.division:
+            return written._replace(month=point.month, day=point.day) if written else point
+    return written
+
+
+def _write(date: Date, prefix: str) -> Tag:
+    attributes = {"type": prefix or None}
+    if date.unspecified or not date.is_range:
+        return Tag("date", str(date), attributes)
+    ends = [
+        Tag(name, str(point)) if point else Tag(name, "", remark=UNKNOWN if date.unknown else "")
+        for name, point in (("start", date.start), ("end", date.end))
+    ]
+    return Tag("date", ends, attributes)
+
+
+def _write_name(name: Name) -> Tag:
+    attributes = {**dict(name.options), "gender": name.gender, "id": name.identity}
+    return Tag("name", list(map(_part, name.parts)), attributes)
+
+
+def _part(part: NamePart) -> Tag:
+    words = part.text.split(" ") if part.braced else split_outside_braces(part.text, _GAP)
+    # biber leaves initials decomposed. The last word takes any that are left over.
+    last, letters = len(words) - 1, list(map(decompose, part.initials))
+    initials = {**dict(enumerate(letters)), last: " ".join(letters[last:])}
+    remark = BRACED if part.braced else ""
+    if not last:
+        attributes = {"type": part.kind, "initial": initials[0] or None}
+        return Tag("namepart", part.text, attributes, remark)
+    pieces = [Tag("namepart", w, {"initial": initials.get(i) or None}) for i, w in enumerate(words)]
+    return Tag("namepart", pieces, {"type": part.kind}, remark)
+
+
+def _with_short_years(tag: Tag, entry: Entry, losses: Losses) -> Tag:
+    """Take the leading zeros from the years in the element of an entry."""
+
+    def shorten(part: Tag, field: str) -> Tag:
+        if not isinstance(part.content, str):
+            return part._replace(content=[shorten(end, field) for end in part.content])
+        short = shorten_years(part.content)
+        if short != part.content:
+            losses.add(SHORT_YEARS, entry, field, part.content)
+        return part._replace(content=short)
+
+    assert not isinstance(tag.content, str)
+    content = [
+        shorten(child, f"{child.attributes['type'] or ''}date") if child.name == "date" else child
+        for child in tag.content
+    ]
+    return tag._replace(content=content)

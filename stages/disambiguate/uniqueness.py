@@ -1,0 +1,165 @@
+"""`uniquename` and `uniquelist`: the shortest unique form of each name, and of each list."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from biberstream.stages.disambiguate.byline import Byline
+from biberstream.stages.disambiguate.ladder import Ladder
+from biberstream.stream.settings.dialect import Dialect
+
+
+class _Claims:
+    """Who lays claim to each form of a name, among the names of one scope."""
+
+    __slots__ = ("_owners",)
+
+    def __init__(self) -> None:
+        self._owners: dict[str, str | None] = {}
+        """None marks a form that several people claim."""
+
+    def add(self, ladders: Iterable[Ladder], owner: str | None) -> None:
+        """`owner` is the list that the names belong to, if lists and not people are compared."""
+        owners = self._owners
+        for ladder in ladders:
+            claimant = owner or ladder.person
+            for form in ladder.forms:
+                if owners.setdefault(form, claimant) != claimant:
+                    owners[form] = None
+
+    def first_unique(self, ladder: Ladder) -> int | None:
+        for form in ladder.forms:
+            if self._owners.get(form):
+                return ladder.forms.index(form)
+        return None
+
+
+def settle_names(bylines: list[Byline], visible_counts: list[int]) -> bool:
+    """Tell the visible names apart, and say whether any result has changed."""
+    scopes: defaultdict[str, _Claims] = defaultdict(_Claims)
+    claims_of = []
+    for byline, visible in zip(bylines, visible_counts, strict=True):
+        scope, owner, counted = _scope_of(byline, visible)
+        scopes[scope].add(byline.ladders[:counted], owner)
+        claims_of.append(scopes[scope])
+
+    changed = False
+    for byline, visible, claims in zip(bylines, visible_counts, claims_of, strict=True):
+        results = byline.view.unique
+        for index, ladder in enumerate(byline.ladders):
+            if index >= visible:
+                results[index] = ladder.steps[0]
+            elif (step := claims.first_unique(ladder)) is not None or not results[index]:
+                changed = changed or results[index] != ladder.steps[step or 0]
+                results[index] = ladder.steps[step or 0]
+    return changed
+
+
+def settle_forms(bylines: list[Byline], visible_counts: list[int]) -> None:
+    """Tell all names apart, visible or not, for `uniquelist` to compare."""
+    scopes: defaultdict[str, _Claims] = defaultdict(_Claims)
+    compared = []
+    for byline, visible in zip(bylines, visible_counts, strict=True):
+        if byline.unique_lists != "false":
+            scope, owner, _ = _scope_of(byline, visible)
+            scopes[scope].add(byline.ladders, owner)
+            compared.append((byline, scopes[scope]))
+
+    for byline, claims in compared:
+        for index, ladder in enumerate(byline.ladders):
+            if (step := claims.first_unique(ladder)) is not None:
+                byline.forms[index] = ladder.in_lists[step]
+
+
+def _scope_of(byline: Byline, visible: int) -> tuple[str, str | None, int]:
+    """Give the scope in which the names compete, their common owner, and how many take part.
+
+    Under the `min…` modes, only lists that would look the same without initials compete.
+    """
+    if not byline.unique_names.startswith("min"):
+        return "", None, visible
+    by_year = byline.unique_names.startswith("minyear")
+    counted = len(byline.ladders) if by_year else visible
+    ladders = byline.ladders[:counted]
+    is_cut = counted < len(byline.ladders) or byline.view.names.more
+    ending = ("\0et al.\0" if is_cut else "\0\0") + (byline.year if by_year else "")
+    scope = "\0".join(ladder.in_lists[0] for ladder in ladders) + ending
+    return scope, "\0".join(ladder.in_full for ladder in ladders) + ending, counted
+
+
+class _Node:
+    """In a tree of all lists, the place of those that begin with the same names."""
+
+    __slots__ = ("children", "ending", "passing", "years")
+
+    def __init__(self) -> None:
+        self.children: dict[str, _Node] = {}
+        self.passing = 0
+        self.ending = 0
+        self.years: dict[str, set[str]] | None = None
+        """Under `minyear`, the names that follow here in the lists of each year."""
+
+
+def settle_lists(bylines: list[Byline], dialect: Dialect) -> bool:
+    """Work out the length of every list, and say whether any may have changed."""
+    root = _Node()
+    paths = [_insert(root, byline, dialect.unique_lists_by_year) for byline in bylines]
+    # Under `minyear`, a list grows only if a different one of its year is shortened alike.
+    rivals: defaultdict[tuple[_Node, str], set[_Node]] = defaultdict(set)
+    for byline, path in zip(bylines, paths, strict=True):
+        if byline.unique_lists == "minyear" and len(path) - 1 > byline.max_names:
+            rivals[path[: byline.min_names + 1][-1], byline.year].add(path[-1])
+
+    changed = False
+    for byline, path in zip(bylines, paths, strict=True):
+        total = len(byline.forms)
+        needed = next((n for n in range(1, total) if path[n].passing == 1), total)
+        if byline.unique_lists == "minyear" and total > byline.max_names:
+            shortest = path[1 : min(needed, byline.min_names) + 1]
+            if any(len(rivals.get((node, byline.year), ())) == 1 for node in shortest):
+                continue
+        changed = changed or byline.view.unique_count != needed
+        if total > byline.max_names and needed > max(1, byline.min_names):
+            length = _length(byline, path, needed, dialect)
+            byline.view.unique_count = length or byline.view.unique_count
+    return changed
+
+
+def _insert(root: _Node, byline: Byline, by_year: bool) -> list[_Node]:
+    """Add a list, and give the node for each of its beginnings, from the empty one on."""
+    notes_year = by_year and byline.unique_lists == "minyear"
+    node, path = root, [root]
+    for form in byline.forms:
+        if notes_year and byline.year:
+            node.years = node.years or {}
+            node.years.setdefault(byline.year, set()).add(form)
+        child = node.children.get(form)
+        if child is None:
+            child = node.children[form] = _Node()
+        node = child
+        node.passing += 1
+        path.append(node)
+    # biber counts a `minyear` list twice, and so treats it as it does a repeated one.
+    node.ending += 2 if notes_year else 1
+    return path
+
+
+def _length(byline: Byline, path: list[_Node], needed: int, dialect: Dialect) -> int | None:
+    total = len(byline.forms)
+    if needed < total:
+        # If the last name needed differs only from lists that have ended, "et al." tells as much.
+        before = path[needed - 1]
+        if dialect.unique_lists_by_year and byline.unique_lists == "minyear":
+            following = (before.years or {}).get(byline.year, ())
+            return needed if len(following) > 1 else needed - 1
+        return needed if len(before.children) > 1 else needed - 1
+    if path[-1].ending < 2:
+        return total
+    # No length tells a repeated list from its twin. Tell it from the nearest other list.
+    if path[-1].children:
+        return total
+    if not dialect.lengthens_repeated_lists:
+        return total if len(path[-2].children) > 1 else None
+    for shared in range(total - 1, 0, -1):
+        if len(path[shared].children) > 1 or path[shared].ending:
+            return shared + 1
+    return None

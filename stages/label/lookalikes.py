@@ -1,0 +1,182 @@
+"""Entries whose citations would look alike: those that need `extradate` or its kin, and the
+tests, such as `singletitle`, that let a style leave out a title or a name.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from biberstream.stages.label import older
+from biberstream.stages.label.hashes import significant
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, ListItem, NameView
+from biberstream.stream.model.values.names import Name
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.labelling import base_parts, find_template
+from biberstream.stream.settings.omissions import omit
+from biberstream.stream.settings.style import OptionValues, narrowed, with_options
+
+_WORK_TESTS = ("singletitle", "uniquetitle", "uniquebaretitle", "uniquework")
+
+
+def group_lookalikes(data_list: DataList, settings: Settings) -> None:
+    grouper = _Grouper(settings, data_list.plan.unique_name)
+    candidates = [grouper.groups_of(item) for item in data_list.items]
+    sizes = Counter(group for groups in candidates for group in groups)
+    for item, groups in zip(data_list.items, candidates, strict=True):
+        item.groups = {group[0]: group[1] for group in groups if sizes[group] > 1}
+
+
+class _Grouper:
+    def __init__(self, settings: Settings, default_template: str) -> None:
+        self._settings = settings
+        self._default_template = default_template
+        self._shown: dict[tuple[int, int, str], str] = {}
+        """By a name's identity, level and template. The list keeps its names alive."""
+
+    def groups_of(self, item: ListItem) -> list[tuple[str, str]]:
+        """Give each counter that applies, with what another entry must share to be counted too."""
+        entry, labels = item.entry, item.entry.labels
+        options = self._settings.style.of(entry)
+        if options.get("skiplab"):
+            return []
+        of_type = self._settings.style.of_type(entry.type)
+        groups = []
+        names = ""
+        if labels.name in item.views:
+            names = self._as_cited(item.views[labels.name], options, entry)
+            groups.append(("extraname", names))
+        if of_type.get("labeldateparts"):
+            date, item.extradate_scope = self._date_of(entry)
+            context = self._context_of(item, options, names)
+            if context is not None and (date or not self._settings.dialect.extrayear_needs_year):
+                groups.append(("extradate", f"{context}\0{date}"))
+        if title := entry.text("labeltitle"):
+            if of_type.get("labeltitle"):
+                groups.append(("extratitle", f"{names}\0{title}"))
+            if of_type.get("labeltitleyear"):
+                year = entry.text("labelyear") or entry.text("year")
+                groups.append(("extratitleyear", f"{title}\0{year}"))
+        if item.label:
+            groups.append(("extraalpha", item.label))
+        return groups
+
+    def _date_of(self, entry: Entry) -> tuple[str, str | None]:
+        """Give the date as far as `extradate` compares it, and the finest field that has a say."""
+        date, finest = "", None
+        derived = entry.labels.values or ()
+        for scope in self._settings.labelling.extradate:
+            for field in scope:
+                if field in entry.fields or field in derived:
+                    date, finest = date + entry.text(field), field
+                    break
+        return date, finest
+
+    def _context_of(self, item: ListItem, options: OptionValues, label_names: str) -> str | None:
+        entry = item.entry
+        for choice in self._settings.style.everywhere["extradatecontext"]:
+            field = choice.value
+            if field == "labelname":
+                if entry.labels.name:
+                    return label_names
+            elif field in item.views:
+                return self._as_cited(item.views[field], options, entry)
+            elif text := entry.text(field) or "".join(entry.strings(field)):
+                return significant(text)
+        return None
+
+    def _as_cited(self, view: NameView, options: OptionValues, entry: Entry) -> str:
+        """Give as much of a list of names as a citation shows."""
+        if not self._settings.dialect.has_name_templates:
+            return older.as_cited(view, options)
+        pieces = []
+        for index, (name, own) in enumerate(with_options(view.names, options)):
+            if index == view.in_citation:
+                break
+            unique = view.unique[index]
+            template = own.get("uniquenametemplatename", self._default_template)
+            level = unique.level if unique else 0
+            key = (id(name), level, template)
+            piece = self._shown.get(key)
+            if piece is None:
+                piece = self._shown[key] = self._show(name, level, template, entry)
+            pieces.append(piece)
+        is_cut = view.in_citation < len(view.unique) or view.names.more
+        marks_cut = is_cut and not narrowed(options, view.names.options).get("nohashothers")
+        return "".join(pieces) + ("+" if marks_cut else "")
+
+    def _show(self, name: Name, level: int, template_name: str, entry: Entry) -> str:
+        templates = self._settings.labelling.unique_names
+        text = ""
+        for rule in find_template(templates, template_name, "uniquename", entry):
+            if rule.disambiguation != "none" and (part := name.part(rule.kind)):
+                text += ("", "".join(part.initials), part.text)[2 if rule.is_base else level]
+        return significant(text)
+
+
+def test_uniqueness(data_list: DataList, settings: Settings) -> None:
+    types = {item.entry.type for item in data_list.items}
+    wanted = {
+        test: {entry_type for entry_type in types if settings.style.of_type(entry_type).get(test)}
+        for test in (*_WORK_TESTS, "uniqueprimaryauthor")
+    }
+    for test, entry_types in wanted.items():
+        items = (
+            [item for item in data_list.items if item.entry.type in entry_types]
+            if entry_types
+            else []
+        )
+        if test in _WORK_TESTS:
+            passing = _unique_works(test, items, settings)
+        else:
+            passing = _unique_primary_authors(items, settings, data_list.plan.unique_name)
+        for item in passing:
+            item.unique_in += (test,)
+
+
+def _unique_works(test: str, items: list[ListItem], settings: Settings) -> Iterator[ListItem]:
+    if settings.dialect.uniqueness_ignores_skipbib:
+        items = [item for item in items if "skipbib" not in item.entry.strings("options")]
+    identities = {item: identity for item in items if (identity := _identity(test, item))}
+    counts = Counter(work for item, work in identities.items() if not _is_inherited(test, item))
+    return (item for item, work in identities.items() if counts[work] < 2)
+
+
+def _identity(test: str, item: ListItem) -> str:
+    """Give what a test compares, or nothing if it does not apply."""
+    labels = item.entry.labels
+    names = item.hashes[labels.name].full if labels.name in item.hashes else ""
+    title = item.entry.text("labeltitle")
+    return {
+        "singletitle": names,
+        "uniquetitle": title,
+        "uniquebaretitle": "" if names else title,
+        "uniquework": names and title and names + title,
+    }[test]
+
+
+def _is_inherited(test: str, item: ListItem) -> bool:
+    """Whether all that a test looks at came from a parent, by a rule that exempts it."""
+    labels = item.entry.labels
+    exempt = {link.target for link in item.entry.inherited if test in link.ignore}
+    looks_at_names = test in ("singletitle", "uniquework")
+    return labels.title in exempt and (labels.name in exempt or not looks_at_names)
+
+
+def _unique_primary_authors(
+    items: list[ListItem], settings: Settings, default_template: str
+) -> Iterator[ListItem]:
+    """Give the items whose first author shares a base name with no other first author."""
+    bases = {}
+    people = defaultdict(set)
+    for item in items:
+        entry, field = item.entry, item.entry.labels.name
+        if field is None or field not in item.views:
+            continue
+        view = item.views[field]
+        options = narrowed(settings.style.of(entry), view.names.options + view.names[0].options)
+        name = options.get("uniquenametemplatename", default_template)
+        template = find_template(settings.labelling.unique_names, name, "uniquename", entry)
+        base = "".join(part.text for part in base_parts(view.names[0], template, options))
+        bases[item] = omit(settings.omissions.in_name_comparison.get(field, ()), base)
+        people[bases[item]].add(view.hashes[0])
+    return (item for item, base in bases.items() if base and len(people[base]) == 1)

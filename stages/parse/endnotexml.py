@@ -1,0 +1,212 @@
+"""EndNote's XML export. A field's name is its path in the record, such as `titles/title`."""
+
+import re
+from collections.abc import Iterator
+
+from biberstream.stages.parse.exports import ExportParser, fill, read_nodes
+from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
+from biberstream.stages.parse.exports.keys import is_citable
+from biberstream.stages.parse.xml_records import Node, RecordShape
+from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.records import Damage
+from biberstream.stream.model.sources import Source
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
+
+_LIST_ITEMS = ("author", "keyword", "url", "date")
+"""Elements that are the values of their parent's field."""
+_FORMATTED_FIELDS = ("titles/", "abstract")
+_TAG_FOR_FACE = {"italic": "i", "bold": "b", "superscript": "sup", "subscript": "sub"}
+
+_TYPE_BY_NUMBER = {
+    "5": "book section",
+    "6": "book",
+    "10": "conference proceedings",
+    "12": "web page",
+    "17": "journal article",
+    "19": "magazine article",
+    "23": "newspaper article",
+    "25": "patent",
+    "27": "report",
+    "28": "edited book",
+    "32": "thesis",
+    "34": "unpublished work",
+    "47": "conference paper",
+}
+"""For the programs that leave out the name of the type."""
+_TYPES = {
+    "article": "journal article, electronic article, magazine article, newspaper article",
+    "artwork": "artwork",
+    "book": "book, electronic book, classical work, ancient text",
+    "booklet": "pamphlet, catalog",
+    "collection": "edited book",
+    "dataset": "dataset, aggregated database",
+    "image": "figure, map, chart or table",
+    "incollection": "book section, electronic book section",
+    "inproceedings": "conference paper",
+    "inreference": "dictionary, encyclopedia",
+    "jurisdiction": "case, hearing",
+    "legislation": "bill, statute, legal rule or regulation",
+    "letter": "personal communication",
+    "misc": "generic, equation, grant, interview",
+    "movie": "film or broadcast",
+    "music": "music",
+    "online": "web page, blog, podcast, online database, online multimedia",
+    "patent": "patent",
+    "periodical": "serial",
+    "proceedings": "conference proceedings",
+    "report": "report, government document",
+    "software": "computer program",
+    "standard": "standard",
+    "thesis": "thesis",
+    "unpublished": "unpublished work, manuscript",
+    "video": "audiovisual material",
+}
+_SUBTYPES = {"magazine article": "magazine", "newspaper article": "newspaper"}
+_FIELDS = {
+    "author": "contributors/authors",
+    "editor": "contributors/secondary-authors",
+    "namea": "contributors/tertiary-authors",
+    "translator": "contributors/subsidiary-authors",
+    "title": "titles/title",
+    "shorttitle": "titles/short-title",
+    "titleaddon": "titles/translated-title",
+    "origtitle": "orig-pub",
+    "series": "titles/tertiary-title titles/secondary-title",
+    "volume": "volume",
+    "volumes": "num-vols",
+    "number": "number issue",
+    "edition": "edition",
+    "pages": "pages",
+    "date": "dates/year+dates/pub-dates",
+    "urldate": "access-date",
+    "publisher": "publisher",
+    "location": "pub-location",
+    "venue": "meeting-place",
+    "identifier": "isbn",
+    "doi": "electronic-resource-num",
+    "url": "urls/web-urls+urls/related-urls+urls/text-urls",
+    "file": "urls/pdf-urls",
+    "language": "language",
+    "abstract": "abstract",
+    "keywords": "keywords",
+    "note": "notes",
+    "annotation": "research-notes",
+    "accession": "accession-num",
+    "database": "remote-database-name",
+    "library": "call-num remote-database-provider",
+    "type": "work-type",
+    **{f"user{letter}": f"custom{number}" for number, letter in enumerate("abcdef", 1)},
+}
+_FIELDS_BY_TYPE = {
+    "article": {
+        "journaltitle": "titles/secondary-title periodical/full-title titles/alt-title",
+        "shortjournal": "periodical/abbr-1 titles/alt-title",
+        "series": "titles/tertiary-title",
+        "eid": "custom7",
+        # What is here is the day on which the article went online.
+        "edition": "",
+    },
+    "book": {
+        "editor": "contributors/tertiary-authors contributors/secondary-authors",
+        "namea": "contributors/secondary-authors",
+    },
+    "collection": {
+        "editor": "contributors/authors contributors/secondary-authors",
+        "namea": "contributors/secondary-authors",
+    },
+    "incollection inbook inreference inproceedings proceedings": {
+        "booktitle": "titles/secondary-title"
+    },
+    "incollection inbook": {"chapter": "section"},
+    "thesis report": {"institution": "publisher"},
+    # That of a thesis is the department, and its volume the degree.
+    "thesis": {"type": "work-type volume", "series": ""},
+    "online": {"organization": "titles/secondary-title publisher"},
+    "misc unpublished booklet": {"howpublished": "publisher"},
+    "software dataset": {"version": "edition"},
+    "patent": {"holder": "publisher"},
+}
+_VOCABULARY = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE)
+
+
+class Parser(ExportParser):
+    format = "endnotexml"
+    title = "EndNote XML"
+    vocabulary = _VOCABULARY
+
+    def find_items(self, source: Source) -> Iterator[Item | Damage]:
+        layout = RecordShape(
+            self.title, _records, r"<record[\s>]", r"(?=</records\s*>)", _guess_key
+        )
+        for node in read_nodes(source, layout):
+            yield _make_item(node) if isinstance(node, Node) else node
+
+
+def _records(root: Element) -> Iterator[Element]:
+    return root.iter("{*}record")
+
+
+def _guess_key(text: str) -> str | None:
+    library = re.search(r'db-id="(\w+)"', text)
+    number = re.search(r"<rec-number>(\d+)", text)
+    return f"{library[1]}:{number[1]}" if library and number else None
+
+
+def _make_item(node: Node) -> Item:
+    record = node.element
+    item = Item(node.locate(), "generic")
+    fill(item, node, _values(record, ""))
+    for kind in xml.children(record, "ref-type"):
+        name = one_line(kind.get("name", "")).lower()
+        item.type = name or _TYPE_BY_NUMBER.get(item.fields.get("ref-type", ""), "generic")
+    label, number = item.fields.get("label", ""), item.fields.get("rec-number")
+    library = next((key.get("db-id") for key in xml.descendants(record, "key")), None)
+    if library and number:
+        item.key, item.aliases = f"{library}:{number}", [label]
+    elif is_citable(label):
+        item.key = label
+    return item
+
+
+def _values(parent: Element, parent_path: str) -> Iterator[tuple[str, str, Element]]:
+    for element in parent.iterchildren("{*}*"):
+        name = xml.local_name(element)
+        path = f"{parent_path}/{name}" if parent_path else name
+        if parent_path and name in _LIST_ITEMS:
+            path = parent_path
+        if any(xml.local_name(child) != "style" for child in element):
+            yield from _values(element, path)
+        else:
+            yield path, _from_attributes(element) or _text(element, path), element
+
+
+def _from_attributes(element: Element) -> str:
+    """Give a name or a date that is spelled out in attributes."""
+
+    def join(separator: str, *names: str) -> str:
+        return separator.join(filter(None, map(element.get, names)))
+
+    if body := element.get("corp-name"):
+        return body + ","
+    if family := element.get("last-name"):
+        given = join(" ", "first-name", "middle-initial") or element.get("initials")
+        name = ", ".join(filter(None, (family, given, element.get("suffix"))))
+        return name if given else name + ","
+    return join("/", "year", "month", "day") if element.get("year") else ""
+
+
+def _text(element: Element, path: str) -> str:
+    pieces = [element.text or ""]
+    for style in element:
+        text = "".join(map(str, style.itertext()))
+        faces = style.get("face", "").split() if path.startswith(_FORMATTED_FIELDS) else ()
+        for tag in filter(None, map(_TAG_FOR_FACE.get, faces)):
+            if words := text.strip():
+                text = text.replace(words, f"<{tag}>{words}</{tag}>", 1)
+        pieces += text, style.tail or ""
+    return "".join(pieces)
+
+
+# Other formats end in `.xml` too, so the content decides.
+FORMAT = InputFormat(Parser.format, Parser, signature=r"(?s)\A\s*(?=<).*?<records\b")

@@ -1,0 +1,189 @@
+"""The RIS format: lines such as `TI  - A title`, from `TY` to `ER`."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from biberstream.stages.parse.exports import ExportParser
+from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.sources import Source
+from biberstream.stream.text.encoding import decode_text
+
+_TAGGED = re.compile(r"[ \t\ufeff]*+([A-Z][A-Z0-9]{1,3})([ \t\xa0]++)-(.*)")
+_LISTS = frozenset({"au", "a1", "a2", "a3", "a4", "ed", "kw", "ur", "l1", "sn"})
+"""The tags after which a line without a tag is a further value, as EndNote writes them."""
+
+# Some programs write the names that EndNote shows in place of the codes.
+_TYPES = {
+    "article": "jour, ejour, jfull, abst, inpr, mgzn, news, journal article",
+    "artwork": "art",
+    "audio": "sound",
+    "book": "book, ebook, clswk, ancient",
+    "booklet": "pamp, ctlg",
+    "collection": "edbook, edited book",
+    "dataset": "data, dbase, aggr",
+    "image": "map, figure, chart, slide",
+    "incollection": "chap, echap, book section",
+    "inproceedings": "cpaper, conference paper",
+    "inreference": "dict, encyc",
+    "jurisdiction": "case, hear",
+    "legislation": "bill, unbill, stat, legal",
+    "letter": "pcomm, icomm",
+    "misc": "gen, equa, grant",
+    "movie": "mpct",
+    "music": "music",
+    "online": "elec, web, blog, multi, web page",
+    "patent": "pat",
+    "periodical": "ser",
+    "proceedings": "conf, conference proceedings",
+    "report": "rprt, govdoc",
+    "software": "comp",
+    "standard": "stand",
+    "thesis": "thes",
+    "unpublished": "unpb, unpd, manscpt",
+    "video": "video, advs",
+}
+_FIELDS = {
+    "author": "au+a1",
+    "editor": "a2+ed",
+    "namea": "a3",
+    "translator": "a4",
+    "title": "ti t1 ct bt st",
+    "shorttitle": "st",
+    "titleaddon": "tt",
+    "origtitle": "op",
+    "journaltitle": "jf jo",
+    "series": "t3 t2",
+    "volume": "vl vo",
+    "volumes": "nv",
+    "number": "is cp",
+    "edition": "et",
+    "pages": "sp",
+    "lastpage": "ep",
+    "date": "py+da+y1",
+    "urldate": "y2",
+    "publisher": "pb",
+    "location": "cy pp",
+    "identifier": "sn",
+    "doi": "do doi di",
+    "url": "ur+lk+l2",
+    "file": "l1+l4",
+    "language": "la",
+    "abstract": "ab n2",
+    "keywords": "kw",
+    "note": "n1",
+    "annotation": "rn",
+    "accession": "an",
+    "database": "db",
+    "library": "cn dp",
+    "type": "m3",
+    **{f"user{letter}": f"u{number}" for number, letter in enumerate("abcde", 1)},
+}
+_FIELDS_BY_TYPE = {
+    "article": {
+        "journaltitle": "jf t2 jo ja j2 j1",
+        "shortjournal": "j2 ja j1 jo",
+        "series": "t3",
+        "eid": "c7",
+        # What is here is the day on which the article went online.
+        "edition": "",
+    },
+    "book collection": {"editor": "a3+ed a2", "namea": "a2", "number": "m1 sv is"},
+    "incollection inbook inreference inproceedings proceedings": {
+        "title": "ti t1 ct st",
+        "booktitle": "t2 bt jf jo",
+        "number": "sv is",
+    },
+    "incollection inbook": {"bookauthor": "c2", "chapter": "se"},
+    "inproceedings proceedings": {"booktitle": "c3 t2 bt jf jo", "eventtitle": "t2"},
+    "thesis report": {"institution": "pb"},
+    "report": {"number": "is m1"},
+    "online": {"organization": "t2 pb"},
+    "misc unpublished booklet": {"howpublished": "pb"},
+    "software dataset": {"version": "et"},
+    "patent": {"holder": "pb"},
+}
+_VOCABULARY = Vocabulary(
+    _TYPES, {"mgzn": "magazine", "news": "newspaper"}, _FIELDS, _FIELDS_BY_TYPE
+)
+
+_USUAL_TAGS = _VOCABULARY.field_names | {"id", "er"}
+
+
+class Parser(ExportParser):
+    format = "ris"
+    title = "RIS"
+    vocabulary = _VOCABULARY
+
+    def find_items(self, source: Source) -> Iterator[Item]:
+        encoding = source.spec.encoding or self.settings.options.input_encoding
+        text = decode_text(source.data or b"", encoding, source.path, source.held)
+        return _read_items(text, source.path, source.held)
+
+
+FORMAT = InputFormat(Parser.format, Parser, (".ris",), r"(?m)^TY  ?- ")
+
+
+class _Field(NamedTuple):
+    tag: str
+    line: int
+    texts: list[str]
+
+
+def _read_items(text: str, path: str, report: Reporter) -> Iterator[Item]:
+    for fields in _group(text):
+        item = _make_item(fields, path)
+        if not item.fields:
+            if fields[0].tag == "ty":
+                report.warn("syntax", "RIS record has no fields, skipping ...", item.at)
+            continue
+        if not item.type:
+            item.type = "gen"
+            report.warn("syntax", "RIS record has no type (TY); reading it as GEN", item.at)
+        if fields[-1].tag != "er":
+            message = "RIS record has no end (ER); it is read all the same"
+            report.warn("syntax", message, item.at)
+        yield item
+
+
+def _group(text: str) -> Iterator[list[_Field]]:
+    fields: list[_Field] = []
+    has_type = False
+    is_narrow = False
+    for number, line in enumerate(text.split("\n"), 1):
+        found = _TAGGED.match(line)
+        if found and found[1] == "TY":
+            is_narrow = found[2] == " "
+            if has_type:
+                yield fields
+                fields = []
+            has_type = True
+        # With one space only, a line such as `US - China relations` may be running text.
+        if found and (found[2] != " " or is_narrow or found[1].lower() in _USUAL_TAGS):
+            fields.append(_Field(found[1].lower(), number, [found[3]]))
+            if found[1] == "ER":
+                yield fields
+                fields, has_type = [], False
+        elif fields:
+            fields[-1].texts.append(line)
+    if fields:
+        yield fields
+
+
+def _make_item(fields: list[_Field], path: str) -> Item:
+    item = Item(Location(path, fields[0].line))
+    values: dict[str, tuple[list[str], int]] = {}
+    for tag, line, texts in fields:
+        if tag == "ty":
+            item.type = one_line(texts[0]).lower()
+        elif tag != "er":
+            if tag == "id":
+                item.key = item.key or one_line(texts[0])
+            values.setdefault(tag, ([], line))[0].extend(
+                texts if tag in _LISTS else [" ".join(texts)]
+            )
+    for tag, (texts, line) in values.items():
+        item.add(tag, texts, line)
+    return item

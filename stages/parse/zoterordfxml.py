@@ -1,0 +1,243 @@
+"""Zotero's RDF export. A field's name is its path in the item, such as `dc:title`."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from html import unescape
+
+from biberstream.stages.parse.exports import ExportParser, fill, read_nodes
+from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
+from biberstream.stages.parse.exports.keys import is_citable
+from biberstream.stages.parse.xml_records import Node, RecordShape
+from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.records import Damage
+from biberstream.stream.model.sources import Source
+from biberstream.stream.text import xml
+from biberstream.stream.text.xml import Element
+
+_START = r"<[\w:]++(?:\s++rdf:about=|>\s*+<z:itemType>)"
+_PINNED_KEY = re.compile(r"^(?:citation key|bibtex): *(\S+) *$", re.IGNORECASE | re.MULTILINE)
+_BIBTEX_KEY = re.compile(r"""[^\s"#%'(),={}\\~]+""")
+
+_RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
+_ABOUT, _RESOURCE = _RDF + "about", _RDF + "resource"
+_PREFIXES = {
+    _RDF: "rdf",
+    "{http://www.zotero.org/namespaces/export#}": "z",
+    "{http://purl.org/dc/elements/1.1/}": "dc",
+    "{http://purl.org/dc/terms/}": "dcterms",
+    "{http://purl.org/net/biblio#}": "bib",
+    "{http://purl.org/rss/1.0/modules/link/}": "link",
+    "{http://xmlns.com/foaf/0.1/}": "foaf",
+    "{http://prismstandard.org/namespaces/1.2/basic/}": "prism",
+    "{http://nwalsh.com/rdf/vCard#}": "vcard",
+}
+_LINKS = ("dcterms:isPartOf", "dcterms:isReferencedBy", "link:link")
+_HTML_BREAK = re.compile(r"<(?:/p|/div|/li|/h\d|br ?/?)>")
+_HTML_TAG = re.compile(r"</?[A-Za-z][^<>]*>")
+_Values = Iterator[tuple[str, str, Element]]
+
+_TYPES = {
+    "article": "journalarticle, magazinearticle, newspaperarticle",
+    "artwork": "artwork",
+    "audio": "audiorecording, radiobroadcast, podcast",
+    "book": "book",
+    "dataset": "dataset",
+    "image": "map",
+    "incollection": "booksection",
+    "inproceedings": "conferencepaper",
+    "inreference": "encyclopediaarticle, dictionaryentry",
+    "jurisdiction": "case, hearing",
+    "legislation": "bill, statute",
+    "letter": "letter, email, instantmessage",
+    "misc": "document, interview, note, attachment",
+    "movie": "film",
+    "online": "webpage, blogpost, forumpost, preprint",
+    "patent": "patent",
+    "report": "report",
+    "software": "computerprogram",
+    "standard": "standard",
+    "thesis": "thesis",
+    "unpublished": "manuscript, presentation",
+    "video": "videorecording, tvbroadcast",
+}
+_SUBTYPES = {"magazinearticle": "magazine", "newspaperarticle": "newspaper"}
+_PUBLISHER = "dc:publisher/foaf:organization/foaf:name dc:publisher"
+_FIELDS = {
+    "author": (
+        "bib:authors z:inventors z:artists z:presenters z:programmers z:podcasters "
+        "z:cartographers z:interviewees z:sponsors z:directors z:performers z:composers"
+    ),
+    "editor": "bib:editors",
+    "editora": (
+        "bib:contributors+z:interviewers+z:directors+z:producers+z:scriptwriters+z:composers"
+        "+z:wordsbys+z:castmembers+z:guests+z:cosponsors"
+    ),
+    "namea": "z:serieseditors",
+    "nameb": "z:reviewedauthors",
+    "bookauthor": "z:bookauthors z:bookauthor",
+    "translator": "z:translators",
+    "commentator": "z:commenters",
+    "holder": "z:assignee",
+    "title": "dc:title z:casename z:nameofact",
+    "shorttitle": "z:shorttitle",
+    "maintitle": "container/dc:title",
+    "series": "series/dc:title",
+    "eventtitle": "bib:presentedat/bib:conference/dc:title z:meetingname",
+    "volume": "prism:volume container/prism:volume",
+    "volumes": "z:numberofvolumes",
+    "number": "prism:number container/prism:number series/dc:identifier",
+    "edition": "prism:edition",
+    "version": "z:version z:versionnumber",
+    "pages": "bib:pages",
+    "pagetotal": "z:numpages",
+    "date": "dc:date",
+    "urldate": "dcterms:datesubmitted",
+    "publisher": _PUBLISHER,
+    "location": "dc:publisher/foaf:organization/vcard:adr/vcard:address/vcard:locality",
+    "institution": "z:university z:court z:legislativebody z:issuingauthority",
+    "identifier": "dc:identifier",
+    "containerid": "container/dc:identifier",
+    "url": "dc:identifier/dcterms:uri/rdf:value",
+    "file": "link:link/z:attachment/rdf:resource+link:link/z:attachment/z:path",
+    "language": "z:language",
+    "abstract": "dcterms:abstract",
+    "keywords": "dc:subject+dc:subject/z:automatictag/rdf:value",
+    "note": "dc:description",
+    "annotation": "dcterms:isreferencedby/bib:memo/rdf:value",
+    "library": "dc:subject/dcterms:lcc/rdf:value z:librarycatalog z:archive",
+    "type": "z:type dc:type",
+    "howpublished": "z:medium dcterms:medium",
+}
+_FIELDS_BY_TYPE = {
+    "article": {
+        "journaltitle": "container/dc:title",
+        "shortjournal": "container/dcterms:alternative dcterms:alternative",
+    },
+    "incollection inbook inreference inproceedings": {"booktitle": "container/dc:title"},
+    "thesis report": {"institution": f"{_PUBLISHER} z:university"},
+    "online": {"organization": "container/dc:title"},
+}
+_SERIES = re.compile(r"^.*dcterms:ispartof/bib:series/")
+_CONTAINER = re.compile(r"^dcterms:ispartof/[^/]+/")
+# The control files of biblatex 2 rename these, as a signal to the program that reads them.
+_OLD_SIGNALS = {
+    "bibercustomidentifier": "dc:identifier",
+    "bibercustompublisher": "dc:publisher",
+    "bibercustomsubject": "dc:subject",
+}
+
+
+@lru_cache(maxsize=1024)
+def _simplify(path: str) -> str:
+    """Make one name of the paths through a journal, a book, a website and so on."""
+    if path in _OLD_SIGNALS:
+        return _OLD_SIGNALS[path]
+    return _CONTAINER.sub("container/", _SERIES.sub("series/", path.lower()))
+
+
+_VOCABULARY = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _simplify)
+
+
+class Parser(ExportParser):
+    format = "zoterordfxml"
+    title = "Zotero RDF"
+    vocabulary = _VOCABULARY
+
+    def find_items(self, source: Source) -> Iterator[Item | Damage]:
+        layout = RecordShape(self.title, _resources, _START, r"(?=</rdf:RDF\s*>)", _guess_key)
+        found = read_nodes(source, layout)
+        graph = _Graph([node for node in found if isinstance(node, Node)])
+        # Without a document the keys are bound for a BibTeX file, which allows less than LaTeX.
+        is_key = is_citable if self.settings.control_path else _BIBTEX_KEY.fullmatch
+        yield from (_make_item(node, graph, is_key) for node in graph.works())
+        yield from (damage for damage in found if isinstance(damage, Damage))
+
+
+def _resources(root: Element) -> Iterator[Element]:
+    return root.iterchildren("{*}*")
+
+
+def _guess_key(text: str) -> str | None:
+    found = re.match(r'<[\w:]+\s+rdf:about="#?([^"]+)"', text)
+    return unescape(found[1]) if found else None
+
+
+class _Graph:
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self._nodes = nodes
+        self._by_address = {node.element.get(_ABOUT): node.element for node in nodes}
+
+    def works(self) -> Iterator[Node]:
+        """Give the resources that have a type, but for the attachments of others."""
+        links = (link for node in self._nodes for link in xml.children(node.element, "link"))
+        attached = {link.get(_RESOURCE, "") for link in links}
+        for node in self._nodes:
+            kind = node.element.findtext("{*}itemType")
+            if kind is not None and not (
+                kind == "attachment" and node.element.get(_ABOUT) in attached
+            ):
+                yield node
+
+    def values(self, work: Element) -> _Values:
+        """Give the path and text of each value. A resource that is linked to counts as nested."""
+        for element in work.iterchildren("{*}*"):
+            name, address = _name(element), element.get(_RESOURCE)
+            if name in _LINKS and address in self._by_address and address:
+                linked = self._by_address[address]
+                for path, text, _ in _values(linked, f"{name}/{_name(linked)}"):
+                    yield path, text, element
+            else:
+                yield from _values(element, name)
+
+
+def _make_item(node: Node, graph: _Graph, is_key: Callable[[str], object]) -> Item:
+    item = Item(node.locate())
+    values = []
+    for name, text, element in graph.values(node.element):
+        if name == "dc:description" and (pinned := _PINNED_KEY.search(text)):
+            item.key, text = one_line(pinned[1]), _PINNED_KEY.sub("", text)
+        values.append((name, text, element))
+    fill(item, node, values)
+    item.type = item.fields.pop("z:itemtype", "document").lower()
+    # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
+    address = one_line(node.element.get(_ABOUT, "")).removeprefix("#")
+    item.key = item.fields.get("z:citationkey", item.key)
+    if not item.key and is_key(address):
+        item.key = address
+    item.aliases = [address]
+    return item
+
+
+FORMAT = InputFormat(Parser.format, Parser, (".rdf",), r"(?s)\A\s*(?=<).*?<(?:\w+:)?RDF\b")
+
+
+def _values(element: Element, path: str) -> _Values:
+    if path.endswith("/rdf:Seq"):
+        for person in xml.descendants(element, "Person"):
+            yield path.removesuffix("/rdf:Seq"), _person(person), person
+    elif len(element):
+        for child in element.iterchildren("{*}*"):
+            yield from _values(child, f"{path}/{_name(child)}")
+    else:
+        text = element.text or element.get(_RESOURCE, "")
+        if path.endswith("bib:Memo/rdf:value"):
+            text = unescape(_HTML_TAG.sub("", _HTML_BREAK.sub(" ", text)))
+        yield path, text, element
+
+
+def _person(element: Element) -> str:
+    """Give `Family, Given`. The comma stays if there is no given name: that marks a body."""
+    parts = {xml.local_name(part).lower(): (part.text or "").strip() for part in element}
+    family, given = parts.get("surname", ""), parts.get("givenname", "")
+    if family and given:
+        return f"{family}, {given}"
+    name = family or given
+    return name.replace(",", ",,") + ("," if " " in name else "")
+
+
+def _name(element: Element) -> str:
+    """Use Zotero's prefixes, whichever the file has declared."""
+    name = xml.local_name(element)
+    prefix = _PREFIXES.get(str(element.tag).removesuffix(name), element.prefix)
+    return f"{prefix}:{name}" if prefix else name

@@ -1,0 +1,160 @@
+"""The parts of a name in BibTeX's three forms, such as `von Last, First`, and their initials."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.text.characters import DASHES, is_diacritic
+from biberstream.stream.text.patterns import Omission
+from biberstream.stream.text.tex import graphemes, split_outside_braces, without_braces
+
+_SPACE = lazy_pattern(" ")
+_COMMA = lazy_pattern(",")
+_INITIALS = lazy_pattern(r"(?:\w[-.~]++)*+\w?")
+_SPECIAL_CHARACTER = lazy_pattern(r"\{\\(?:[^{}]|\{[^{}]*\})*\}")
+
+_MACRO_CALL = lazy_pattern(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
+_BARE_MACRO = lazy_pattern(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
+_MACRO_LETTER = lazy_pattern(
+    r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
+)
+_PRIVATE_USE = 0xF0000
+_WORD_GAP = lazy_pattern(r"[\s~]+(?![^{]*\})")
+_DASH = lazy_pattern(f"[{DASHES}]")
+
+
+def split_at_commas(name: str) -> list[list[str]]:
+    """Give the words between the commas of a name whose white space is single spaces."""
+    if "{" not in name:
+        return [piece.split() for piece in name.split(",")]
+    pieces = split_outside_braces(name, _COMMA)
+    return [list(filter(None, split_outside_braces(piece, _SPACE))) for piece in pieces]
+
+
+def as_people(pieces: Sequence[list[str]]) -> list[list[list[str]]] | None:
+    """Give the pieces of one name for each piece, if all are like `A. Abel` or like `Abel A.`."""
+    if any(len(words) < 2 or all(map(_is_initials, words)) for words in pieces):
+        return None
+    ends = [_start_of_last_initials(words) for words in pieces]
+    if all(end == len(words) for words, end in zip(pieces, ends, strict=True)):
+        return [[words] for words in pieces]
+    if all(end < len(words) for words, end in zip(pieces, ends, strict=True)):
+        return [[words[:end], words[end:]] for words, end in zip(pieces, ends, strict=True)]
+    return None
+
+
+def is_whole_name(words: Sequence[str]) -> bool:
+    """Whether some words are like `A. Abel`, and so hardly a part of a name."""
+    return words[0][-1] == "." and _is_initials(words[0]) and not words[-1].endswith(".")
+
+
+def _start_of_last_initials(words: Sequence[str]) -> int:
+    start = len(words)
+    while _is_initials(words[start - 1]):
+        start -= 1
+    return start
+
+
+def _is_initials(word: str) -> bool:
+    return word.isupper() and _INITIALS.fullmatch(word) is not None
+
+
+def assign_parts(pieces: Sequence[list[str]]) -> dict[str, list[str]]:
+    """Say which words make which part. The prefix is the first run of lower-case words."""
+    words = pieces[0]
+    last = len(words) - 1
+    start = 0
+    if len(pieces) == 1:
+        while start < last and not words[start][0].islower():
+            start += 1
+    end = start
+    while end < last and words[end][0].islower():
+        end += 1
+    return {
+        "family": words[end:],
+        "given": pieces[-1] if len(pieces) > 1 else words[:start],
+        "prefix": words[start:end],
+        "suffix": pieces[1] if len(pieces) > 2 else [],
+    }
+
+
+def join_words(words: Sequence[str]) -> str:
+    """Tie the last word, and a short first one, to its neighbour."""
+    if len(words) < 3:
+        return "~".join(words)
+    gap = "~" if _printed_length(words[0]) < 3 else " "
+    return f"{words[0]}{gap}{' '.join(words[1:-1])}~{words[-1]}"
+
+
+def _printed_length(word: str) -> int:
+    if "{" in word:
+        word = without_braces(_SPECIAL_CHARACTER.sub("x", word))
+    return len(word)
+
+
+def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
+    """Give one initial for each word. That of a hyphenated word keeps its hyphens: `J-P`."""
+    for pattern in omissions:
+        text = pattern.remove(text)
+    if text.isalpha() and text.isascii():
+        return (text[0],)
+    if "\\" in text:
+        text = _MACRO_CALL.sub(r"\1", text)
+    if text == "{}":
+        return ()
+    return tuple(map(initial_of, _without_empty_end(_WORD_GAP.split(text))))
+
+
+def find_macro_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
+    r"""As `find_initials`, where an accented letter such as `{\"O}` is a macro, and stays one."""
+    letters: dict[int, str] = {}
+
+    def stand_in(letter: re.Match[str]) -> str:
+        code = _PRIVATE_USE + len(letters) % 0xFFFE
+        letters[code] = letter[0]
+        return chr(code)
+
+    initials = find_initials(_MACRO_LETTER.sub(stand_in, text), omissions)
+    return tuple(initial.translate(letters) for initial in initials)
+
+
+def initial_of(word: str) -> str:
+    if word.isascii() and word[:1].isalpha() and "-" not in word:
+        return word[0]
+    is_braced = len(word) > 2 and word[0] == "{" and word[-1] == "}"
+    if not is_braced and _has_inner_dash(word):
+        return "-".join(map(initial_of, _without_empty_end(_DASH.split(word))))
+    letters = graphemes(word.lstrip("{"))
+    # A sign such as the ayn in ʿAli is no initial by itself.
+    return "".join(letters[: 2 if letters and is_diacritic(letters[0][0]) else 1])
+
+
+def _has_inner_dash(word: str) -> bool:
+    places = (dash.start() for dash in _DASH.finditer(word, 1, len(word) - 1))
+    return any(word[at - 1] != "{" and word[at + 1] != "}" for at in places)
+
+
+def breaks_tex(initials: Iterable[str]) -> bool:
+    """Whether an initial is a lone brace or backslash, as when a name opens with a macro."""
+    return any(
+        initial.endswith("\\") or initial.count("}") > initial.count("{") for initial in initials
+    )
+
+
+def spell_out(text: str) -> str:
+    r"""Put letters for macros without arguments, so that `{\TeX} Group` has the initials T G."""
+    return _BARE_MACRO.sub(lambda macro: macro[1] or "", text)
+
+
+def split_initials(text: str) -> tuple[str, ...]:
+    """Read initials as the extended name form gives them: `JP`, or `{Ph}R`."""
+    initials: list[str] = []
+    for group, plain in re.findall(r"\{([^}]*)\}|([^{}]+)", text):
+        initials += graphemes(plain) if plain else [group]
+    return tuple(initials)
+
+
+def _without_empty_end(pieces: list[str]) -> list[str]:
+    while pieces and not pieces[-1]:
+        pieces.pop()
+    return pieces
