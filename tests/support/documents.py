@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import shutil
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -10,9 +11,11 @@ from functools import cache
 from pathlib import Path
 
 import anyio
+import pytest
 
 from biberstream.modes.document import run_document
 from biberstream.stream.diagnostics import Level, Reporter
+from biberstream.stream.saving import write_atomically
 from biberstream.stream.settings.options import Options
 
 # LaTeX takes a hundred times as long as the code under test, so its control files are kept.
@@ -30,17 +33,25 @@ def latex_source(options="", preamble="", body=CITE_ALL, resources=("refs.bib",)
 
 @cache
 def _biblatex_fingerprint():
+    """That of the installed biblatex or, without TeX, of the one that wrote the kept files."""
+    kept = CONTROL_FILES / "biblatex.sty"
+    if not shutil.which("kpsewhich"):
+        return kept.read_bytes() if kept.exists() else b""
     found = subprocess.run(
         ["kpsewhich", "biblatex.sty"], capture_output=True, text=True, check=True
     )
-    return Path(found.stdout.strip()).read_bytes()
+    CONTROL_FILES.mkdir(parents=True, exist_ok=True)
+    package = Path(found.stdout.strip()).read_bytes()
+    write_atomically(kept, [package])
+    return package
 
 
 def control_file(source):
-    """The control file that the installed biblatex writes for a LaTeX source."""
+    """The control file that biblatex writes for a LaTeX source. Skips the test if it cannot."""
     kept = CONTROL_FILES / hashlib.sha256(_biblatex_fingerprint() + source.encode()).hexdigest()
     if not kept.exists():
-        CONTROL_FILES.mkdir(parents=True, exist_ok=True)
+        if not shutil.which("pdflatex"):
+            pytest.skip("needs TeX, or the control files of a run that had it")
         with tempfile.TemporaryDirectory(dir=CONTROL_FILES) as scratch:
             Path(scratch, "doc.tex").write_text(source, encoding="utf-8")
             command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "doc.tex"]
