@@ -39,7 +39,8 @@ def with_configuration(options: Options) -> Options:
 
 
 def _personal_files() -> Iterator[str]:
-    home = os.path.expanduser("~")
+    # As in biber, HOME counts on Windows too, where Python passes it over.
+    home = os.environ.get("HOME") or os.path.expanduser("~")
     yield os.path.join(home, f".{_NAME}")
     folders = [os.environ.get("XDG_CONFIG_HOME"), os.path.join(home, ".config")]
     if sys.platform == "darwin":

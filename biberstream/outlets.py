@@ -3,7 +3,9 @@
 A full disk or a closed pipe must not cost the bibliography, nor go unnoticed.
 """
 
+import errno
 import os
+import sys
 from typing import BinaryIO, Self, TextIO
 
 
@@ -42,7 +44,7 @@ class Outlet:
             while rest:
                 rest = rest[self._file.write(rest) or 0 :]
         except OSError as error:
-            self.failure = error
+            self.failure = _as_on_posix(error)
 
     def close(self) -> None:
         if self._file is not None:
@@ -50,6 +52,13 @@ class Outlet:
                 self._file.close()
             except OSError as error:
                 self.failure = self.failure or error
+
+
+def _as_on_posix(error: OSError) -> OSError:
+    """Windows calls a write to a closed pipe an invalid argument."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        return BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE))
+    return error
 
 
 def _appending(path: str, flags: int) -> int:

@@ -3,28 +3,51 @@
 # Paths are logged as they were spelled, and pathlib would respell them.
 
 import os
-from collections.abc import Iterator
+import posixpath
+import sys
+from collections.abc import Iterable, Iterator
 from unicodedata import normalize
 
+PROGRAM_SUFFIX = ".exe" if sys.platform == "win32" else ""
 _KPSEWHICH_SECONDS = 60
+
+
+def find_program(name: str, folders: Iterable[str] | None = None) -> str | None:
+    """Look in `folders`, or on PATH.
+
+    Left to itself, Windows would try the working directory first, and so run a file that came
+    with a document.
+    """
+    for folder in os.get_exec_path() if folders is None else folders:
+        path = os.path.join(folder.strip('"'), name + PROGRAM_SUFFIX)
+        if folder and os.path.isfile(path) and os.access(path, os.X_OK):
+            return path
+    return None
 
 
 def kpsewhich(name: str) -> str | None:
     """Ask the TeX installation, if there is one, where a file is."""
+    # On macOS and Linux, MiKTeX may have only the longer name.
+    program = find_program("kpsewhich") or find_program("miktex-kpsewhich")
+    if program is None:
+        return None
     import subprocess
 
     try:
         reply = subprocess.run(
-            ["kpsewhich", "--", name],
+            [program, "--", name],
             stdin=subprocess.DEVNULL,
             capture_output=True,
+            # Without this, TeX Live for Windows may answer in the system's code page.
+            env=os.environ | {"command_line_encoding": "utf-8"},
             timeout=_KPSEWHICH_SECONDS,
             check=False,
         )
+        # MiKTeX may first tell of a package that it has just installed.
+        lines = reply.stdout.splitlines()
+        return _existing(os.fsdecode(lines[-1])) if lines else None
     except (OSError, ValueError, subprocess.TimeoutExpired):
         return None
-    found = os.fsdecode(reply.stdout).rstrip("\r\n")
-    return _existing(found) if found else None
 
 
 def find_file(
@@ -56,7 +79,7 @@ def _candidates(name: str, directory: str | None, beside: str | None) -> Iterato
     if os.path.isabs(name):
         yield name
     if directory:
-        yield os.path.join(_tidy(directory) or ".", _tidy(name).lstrip("/"))
+        yield posixpath.join(_tidy(directory) or ".", _tidy(name).lstrip("/"))
     yield name
     if beside and (folder := os.path.dirname(beside)):
         yield f"{folder}/{name}"
@@ -64,8 +87,9 @@ def _candidates(name: str, directory: str | None, beside: str | None) -> Iterato
 
 def _tidy(path: str) -> str:
     """Drop `.` and doubled slashes. Unlike `normpath`, keep `..`: it may follow a link."""
-    root = "/" if path.startswith("/") else ""
-    return root + "/".join(part for part in path.split("/") if part not in ("", "."))
+    drive, rest = os.path.splitdrive(path)
+    root = "/" if rest.startswith("/") else ""
+    return drive + root + "/".join(part for part in rest.split("/") if part not in ("", "."))
 
 
 def _existing(path: str) -> str | None:

@@ -27,6 +27,8 @@ def run(argv: Sequence[str]) -> int:
             output = Outlet.of_stream("standard output", sys.stdout)
             output.write_line(answer)
             return FAILURE if output.failure else SUCCESS
+        if options.link_biber or options.unlink_biber:
+            return _change_links(options, files)
         mode = choose_mode(options)
         if not files:
             raise UsageError("No file was named")
@@ -37,6 +39,8 @@ def run(argv: Sequence[str]) -> int:
 
     from biberstream.cli.job import run_job
 
+    if sys.platform == "win32":
+        files = tuple(name for file in files for name in _as_a_shell_expands(file))
     return SUCCESS if run_job(mode, files, options) else FAILURE
 
 
@@ -56,3 +60,26 @@ def _answer(options: Options) -> str | None:
 
         return DEFAULTS_PATH
     return None
+
+
+def _change_links(options: Options, files: Sequence[str]) -> int:
+    from biberstream.cli.linking import link, unlink
+    from biberstream.cli.transcript import Transcript
+
+    if options.link_biber and options.unlink_biber:
+        raise UsageError("Choose only one of --link-biber and --unlink-biber")
+    if files:
+        raise UsageError("--link-biber and --unlink-biber take no file")
+    transcript = Transcript(options, None)
+    change = link if options.link_biber else unlink
+    change(transcript.report)
+    return SUCCESS if transcript.close() else FAILURE
+
+
+def _as_a_shell_expands(argument: str) -> list[str]:
+    """The shells of Windows leave `*.bib` to the program. No file there has `*` or `?` in it."""
+    if "://" in argument or not ("*" in argument or "?" in argument):
+        return [argument]
+    from glob import glob
+
+    return sorted(glob(argument.replace("[", "[[]"))) or [argument]

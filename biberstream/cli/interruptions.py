@@ -2,11 +2,15 @@
 
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
+from typing import NoReturn
 
-_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_STATUS_CONTROL_C_EXIT = 0xC000013A - 2**32
+"""What Windows shells take for death by Ctrl-C, as a signed number."""
 _SECONDS_FOR_LAST_WORDS = 2
 
 
@@ -30,8 +34,7 @@ def on_interruption(last_words: Callable[[str], object]) -> Iterator[None]:
         try:
             last_words(signal.Signals(number).name)
         finally:
-            signal.raise_signal(number)
-            os._exit(128 + number)  # The first process of a container outlives its own signal.
+            _die_of(number)
 
     numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
     # A signal that the caller ignores, as nohup does, stays ignored.
@@ -43,6 +46,13 @@ def on_interruption(last_words: Callable[[str], object]) -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def _die_of(number: int) -> NoReturn:
+    if sys.platform == "win32":
+        os._exit(_STATUS_CONTROL_C_EXIT)
+    signal.raise_signal(number)
+    os._exit(128 + number)  # The first process of a container outlives its own signal.
 
 
 def _is_blocked(number: int) -> bool:

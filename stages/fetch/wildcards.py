@@ -20,11 +20,17 @@ _WILDCARD = re.compile(r"[*?]|\[.+\]")
 
 def expand(pattern: str) -> list[str]:
     """List what a pattern stands for. A part with no wildcard stands for itself, found or not."""
+    pattern = _with_slashes(pattern)
     names = _expand_word(pattern)
     # Perl splits at spaces first, and so can never find `my refs/*.bib`.
     if not any(map(os.path.lexists, names)):
         names = [name for word in _words(pattern) for name in _expand_word(word)]
     return list(dict.fromkeys(names))
+
+
+def _with_slashes(path: str) -> str:
+    """On Windows a backslash parts folders, and escapes nothing."""
+    return path.replace(os.sep, "/")
 
 
 def _words(pattern: str) -> list[str]:
@@ -68,14 +74,14 @@ def _split_first_braces(pattern: str) -> list[str]:
 
 
 def _matches(pattern: str) -> list[str]:
-    pattern = os.path.expanduser(pattern)
+    pattern = _with_slashes(os.path.expanduser(pattern))
     if not _WILDCARD.search(_ESCAPE.sub("_", pattern)):
         return [_ESCAPE.sub(r"\1", pattern)]
     pattern = _ESCAPE.sub(lambda escape: glob.escape(escape[1]), pattern)
     return [
         name
         for spelling in spellings(pattern)
-        for name in sorted(glob.glob(spelling), key=_alphabetical)
+        for name in sorted(map(_with_slashes, glob.glob(spelling)), key=_alphabetical)
     ]
 
 
