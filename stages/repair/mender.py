@@ -257,7 +257,6 @@ def _contrast(old: str, new: str, verb: str = "is now") -> str:
     def excerpt(text: str) -> str:
         end = min(len(text) - spared, start + _LONGEST_EXCERPT)
         before, after = "..." if start > 0 else "", "..." if end < len(text) else ""
-
         return before + " ".join(text[start:end].split()) + after
 
     return f"'{excerpt(old)}' {verb} '{excerpt(new)}'"
