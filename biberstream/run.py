@@ -3,7 +3,7 @@
 The command, `process` and flows all come this way, and the tools take what they need of it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from biberstream.outputs import Output, OverSource, attend_to_schemas
@@ -11,7 +11,7 @@ from biberstream.pipelines import document_stages, tool_mode_stages
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.files import find_file
 from biberstream.stream.engine import running
-from biberstream.stream.formats import INPUT_FORMATS, encoder_of
+from biberstream.stream.formats import INPUT_FORMATS, OutputFormat, encoder_of
 from biberstream.stream.loop import aside, give_way
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.sources import SourceSpec
@@ -35,6 +35,19 @@ from biberstream.targets import (
     tool_mode_format,
     tool_output_path,
 )
+
+
+class Mode(NamedTuple):
+    """A kind of run. Each tool has one, named `MODE`."""
+
+    run: Callable[[Sequence[str], Options, Reporter], Coroutine[Any, Any, None]]
+    """Takes the file arguments, of which there is at least one."""
+    can_write: Callable[[OutputFormat], bool] = lambda format: False
+    reads_databases: bool = False
+    """Whether the file arguments may be databases, not only a document."""
+    writes_log: bool = True
+    refuses: tuple[str, ...] = ()
+    """The options that a user would expect to count, but which cannot."""
 
 
 class Product(NamedTuple):
@@ -165,3 +178,11 @@ def inspect_settings(control: str | None, options: Options, report: Reporter) ->
         if options.convert_control:
             convert_control(root, path, report)
     return valid
+
+
+async def _run_first_document(names: Sequence[str], options: Options, report: Reporter) -> None:
+    await run_document(names[0], options, report)
+
+
+DOCUMENT = Mode(_run_first_document, lambda format: format.for_documents)
+TOOL_MODE = Mode(run_tool_mode, lambda format: format.for_tool_mode, reads_databases=True)

@@ -21,6 +21,9 @@ class Location(NamedTuple):
     file: str
     line: int | None = None
     column: int | None = None
+    end_line: int | None = None
+    end_column: int | None = None
+    """That of the first character after the span, if the place is one."""
 
     def __str__(self) -> str:
         return self.file if self.line is None else f"{self.file}:{self.line}"
@@ -36,6 +39,8 @@ class Diagnostic(NamedTuple):
     location: Location | None = None
     key: str | None = None
     """The entry concerned, if there is one."""
+    fixable: bool = False
+    """Whether `--format --repair` would mend it."""
 
     def __str__(self) -> str:
         return f"{self.message} ({self.location})" if self.location else self.message

@@ -16,7 +16,8 @@ RULES = frozenset(
     extract-local-path extract-source-map extract-used-field input-encoding internal-error
     interrupted invalid-xml key-case legacy-date limit lone-brace lossy-output malformed-config
     malformed-control malformed-xml map-conflict merge-conflict misplaced-field missing-control
-    missing-field missing-key missing-source missing-type no-source out-of-memory output-encoding
+    missing-field missing-key missing-source missing-type no-source not-on-path
+    out-of-memory output-encoding
     overwrite recode-data runaway-value set-field stale-copy stray-element stray-entry strict
     syntax uncertain-repair undefined-macro unencodable-character unformatted unknown-encoding
     unknown-entity unknown-field unknown-format unknown-locale unknown-rule unknown-setting

@@ -44,6 +44,14 @@ class Source:
     """What its server said of the encoding."""
 
 
+class TextEdit(NamedTuple):
+    """Puts `text` in place of a span of a `SourceText`. Every change to a user's file is one."""
+
+    start: int
+    end: int
+    text: str
+
+
 class SourceText:
     """The text of a source. Parsers keep offsets into it; lines are worked out on demand."""
 

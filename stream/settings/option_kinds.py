@@ -47,6 +47,8 @@ class _Details(TypedDict, total=False):
     metavar: str
     bare: str
     """The value that stands in for one that is left out."""
+    needs: str
+    """The options, separated by spaces, of which one must be given with it."""
 
 
 class Option(Generic[T]):
@@ -67,6 +69,7 @@ class Option(Generic[T]):
         self.takes = details.get("takes", self.takes)
         self.metavar = details.get("metavar", self.metavar)
         self.bare = details.get("bare", self.bare)
+        self.needs = tuple(details.get("needs", "").split())
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -271,6 +274,19 @@ class WordList(Option[tuple[str, ...]]):
 
     def show(self, value: tuple[str, ...]) -> str:
         return ",".join(value)
+
+
+class Repeatable(Option[tuple[str, ...]]):
+    """Texts, one from every time that the option is given. They may hold commas."""
+
+    def __init__(self, group: str, help: str, **details: Unpack[_Details]) -> None:
+        super().__init__(group, help, (), **details)
+
+    def read(self, value: object) -> tuple[str, ...]:
+        return tuple(_words([value] if isinstance(value, str) else value))
+
+    def repeated(self, earlier: tuple[str, ...], later: tuple[str, ...]) -> tuple[str, ...]:
+        return earlier + later
 
 
 class WordSet(Option[frozenset[str]]):

@@ -21,6 +21,7 @@ from biberstream.stream.settings.option_kinds import (
     OptionalText,
     Origin,
     Pairs,
+    Repeatable,
     Takes,
     Text,
     WordList,
@@ -41,6 +42,7 @@ SORTING = "Sorting"
 VALIDATION = "Validation"
 OUTPUT = "Output"
 BIBTEX = "BibTeX output"
+KEEPING = "Keeping a library, with --format"
 OBSOLETE = "Accepted, with no effect"
 
 _ADDED, _OLDER, _INTERNAL = Origin.ADDED, Origin.OLDER_BIBER, Origin.INTERNAL
@@ -63,7 +65,8 @@ class Options(OptionSet):
     explain = OptionalText(MODES, "Say why an entry of a document came out as it did.",
         metavar="KEY", origin=_ADDED)
     format = Flag(MODES, "Tidy databases in place, losing nothing.", origin=_ADDED)
-    diff = Flag(MODES, "With --format: show the changes instead of making them.", origin=_ADDED)
+    diff = Flag(MODES, "With --format: show the changes instead of making them.",
+        origin=_ADDED, needs="format")
     extract = Flag(MODES, "Write a database of just what a document needs.", origin=_ADDED)
     help = Flag(MODES, "Print this list of options.", aliases="h ?")
     version = Flag(MODES, "Print the version.", aliases="v")
@@ -91,8 +94,9 @@ class Options(OptionSet):
     onlylog = Flag(LOG, "Log to the file only, not to the screen.")
     nolog = Flag(LOG, "Write no log file.")
     logfile = FileName(LOG, "Name the log file; .blg is added if it is absent.", metavar="NAME")
-    log_format = Choice(LOG, "Print biber's lines on the screen, or one JSON object a line.",
-        "text json", origin=_ADDED)
+    log_format = Choice(LOG,
+        "Print biber's lines, JSON objects, a compiler's lines or GitHub's annotations.",
+        "text json gnu github", origin=_ADDED)
     debug = Flag(LOG, "Put more detail in the log file.", aliases="D")
     trace = Flag(LOG, "Put the most detail in the log file.", aliases="T")
     strict = Flag(LOG, "Write the output, then exit with 2 if there was a warning.", origin=_ADDED)
@@ -193,7 +197,12 @@ class Options(OptionSet):
     output_resolve_sets = Flag(OUTPUT, "Resolve entry sets.")
     lossless = Flag(OUTPUT, "Keep in the output what biber would leave out or garble.",
         origin=_ADDED)
-    drop = WordSet(OUTPUT, "With --extract: leave out these fields too. Repeatable.", origin=_ADDED)
+    drop = WordSet(OUTPUT, "With --extract or --format: leave out these fields. Repeatable.",
+        origin=_ADDED, needs="extract format")
+    classic = Flag(OUTPUT, "With --extract or --tool: write what BibTeX's standard styles can use.",
+        origin=_ADDED, needs="extract tool")
+    section = Number(OUTPUT, "With --extract: take this refsection alone.", 0, origin=_ADDED,
+        needs="extract")
 
     output_align = Flag(BIBTEX, "Line up the values of fields.", takes=Takes.OPTIONAL_ATTACHED,
         aliases="tool-align")
@@ -220,6 +229,20 @@ class Options(OptionSet):
     output_xdatasep = Text(BIBTEX, "As --xdatasep, for output.", "-")
     output_annotation_marker = Text(BIBTEX, "As --annotation-marker, for output.", "+an")
     output_named_annotation_marker = Text(BIBTEX, "As --named-annotation-marker, for output.", ":")
+
+    sort_by = WordList(KEEPING, "Sort the entries by key, or by fields. A leading - reverses one.",
+        (), origin=_ADDED, needs="format")
+    drop_empty = Flag(KEEPING, "Remove empty fields.", origin=_ADDED, needs="format")
+    merge_duplicates = Flag(KEEPING, "Join the entries that are certainly one work.", origin=_ADDED,
+        needs="format")
+    rename_key = Repeatable(KEEPING, "Rename a key, and the links to it. Repeatable.",
+        metavar="OLD=NEW", origin=_ADDED, needs="format")
+    key_pattern = OptionalText(KEEPING, "Rename every key after a pattern.", metavar="PATTERN",
+        origin=_ADDED, needs="format")
+    output_typecase = Choice(KEEPING, "The case of entry types, if not that of field names.",
+        "lower upper title keep", origin=_ADDED, needs="format")
+    reindent = Flag(KEEPING, "Indent the further lines of a value too.", origin=_ADDED,
+        needs="format")
 
     noremove_tmp_dir = Flag(OBSOLETE, "There is no temporary folder to keep.")
     show_tmp_dir = Flag(OBSOLETE, "There is no temporary folder to show.")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from biberstream.run import control_name, find_control
+from biberstream.run import Mode, control_name, find_control
 from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
@@ -137,3 +137,6 @@ def _findings(heard: Reporter, cited_at: dict[str, Location]) -> Iterator[Diagno
             place = cited_at.get(problem.key or "") if problem.rule == "missing-key" else None
             message = _PADDING.sub("", problem.message)
             yield problem._replace(message=message, location=problem.location or place)
+
+
+MODE = Mode(run_check, reads_databases=True, writes_log=False, refuses=("output_file",))

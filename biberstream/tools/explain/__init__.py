@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from biberstream.pipelines import document_stages
-from biberstream.run import document_settings
+from biberstream.run import Mode, control_name, document_settings
 from biberstream.sinks.shared.listing import is_shown
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.base.hints import Hints
@@ -24,7 +24,9 @@ from biberstream.tools.explain.placing import placing, rivalries
 from biberstream.tools.trace import Archive, by_section, traced
 
 
-async def run_explain(control: str, key: str, options: Options, report: Reporter) -> None:
+async def run_explain(files: Sequence[str], options: Options, report: Reporter) -> None:
+    control, key = control_name(files[0]), options.explain or ""
+
     def pass_on(diagnostic: Diagnostic) -> None:
         # The explanation holds the entry's own problems, and those of others are beside the point.
         is_fatal = diagnostic.level is Level.ERROR and diagnostic.key is None
@@ -121,10 +123,13 @@ def _unknown(key: str, cases: Sequence[Case], archive: Archive) -> BiberstreamEr
     for database in archive.databases:
         for damage in database.damaged:
             if damage.key == key:
-                return BiberstreamError(*damage.diagnostic[1:])
+                return BiberstreamError(*damage.diagnostic[1:5])
     if not cases:
         return BiberstreamError("missing-key", "The document cites nothing", key=key)
     keys = Hints(known for case in cases for known in (*case.records, *case.entries))
     return BiberstreamError(
         "missing-key", f"No source has the key '{key}'{keys.hint(key)}", key=key
     )
+
+
+MODE = Mode(run_explain, writes_log=False, refuses=("output_file",))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from biberstream.run import document_settings
+from biberstream.run import Mode, control_name, document_settings
 from biberstream.sinks import bibtex
 from biberstream.stages.describe import describe
 from biberstream.stages.fetch import fetch
@@ -52,7 +52,8 @@ def _stages(options: Options) -> list[Stage]:
     ]
 
 
-async def run_extract(control: str, options: Options, report: Reporter) -> None:
+async def run_extract(files: Sequence[str], options: Options, report: Reporter) -> None:
+    control = control_name(files[0])
     settings = await aside(document_settings, control, options, report, False)
     settings = settings._replace(goal=Goal.EXTRACT)
     target = document_output_path(control, bibtex.FORMAT, settings.options)
@@ -166,3 +167,8 @@ def _warn_of_lost_maps(
                     r"it will not run on the extract unless its \perdatasource names that too"
                 )
                 report.warn("extract-source-map", message, agent.at, record.key)
+
+
+MODE = Mode(
+    run_extract, writes_log=False, refuses=("output_align", "output_fieldcase", "output_indent")
+)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from biberstream.replacing import NOT_SURELY_BIBTEX, refusal, refuse_losses
 from biberstream.replacing.inventory import is_surely_bibtex, of_bibtex
 from biberstream.replacing.losses import Asked, Comparison
+from biberstream.run import Mode
 from biberstream.stages.fetch import fetch
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.base.messages import redact
@@ -15,7 +16,7 @@ from biberstream.stream.engine import running
 from biberstream.stream.loop import give_way
 from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings, load_standalone
-from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.options import BIBTEX, OUTPUT, SORTING, Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage, item_stage
 
 
@@ -110,3 +111,17 @@ def _start(run: Run) -> Callable[[Source], Source]:
             return source
 
     return step
+
+
+def _beyond_formatting() -> tuple[str, ...]:
+    """Name the options that ask for another file, or for a change that `--format` does not make."""
+    groups = (SORTING, OUTPUT, BIBTEX)
+    in_groups = [name for name, row in Options.table.items() if row.group in groups]
+    others = """output_file output_directory glob_datasources output_encoding output_safechars
+        output_safecharsset decodecharsset recodedata fixinits isbn10 isbn13 isbn_normalise
+        validate_datamodel dieondatamodel validate_bltxml validate_bblxml"""
+    honoured = "output_align output_indent output_fieldcase output_all_macrodefs lossless"
+    return tuple(name for name in (*others.split(), *in_groups) if name not in honoured.split())
+
+
+MODE = Mode(run_format, reads_databases=True, writes_log=False, refuses=_beyond_formatting())

@@ -1,22 +1,18 @@
 """Rewrite the sound blocks of a file, and copy all else."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 
 from biberstream.stages.parse import guess_format
-from biberstream.stages.parse.bibtex.reader import read_block
-from biberstream.stages.parse.bibtex.scanner import Scanner
+from biberstream.stages.parse.bibtex.file import BibFile, is_sound
 from biberstream.stages.parse.bibtex.strays import refuse_other_document
 from biberstream.stages.parse.bibtex.syntax import Block, fold
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
-from biberstream.tools.format.outline import Manuscript, Outline, outline_of
+from biberstream.tools.format.outline import Outline, outline_of
 
 _BLANK = " \t\r\n"
-_COMMANDS = ("string", "preamble")
-
 _CASES: dict[str, Callable[[str], str]] = {
     "upper": str.upper,
     "lower": str.lower,
@@ -27,7 +23,7 @@ _CASES: dict[str, Callable[[str], str]] = {
 class Formatter:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._layout = _BlockLayout(settings.options)
+        self._layout = BlockLayout(settings.options)
 
     def format(self, source: Source) -> bytes:
         """Raises `BiberstreamError` if the result might not mean the same as the source."""
@@ -36,70 +32,45 @@ class Formatter:
         if refuse_other_document(source):
             return source.data or b""
         encoding = source.spec.encoding or self._settings.options.input_encoding
-
-        @cache
-        def read(data: bytes) -> tuple[Manuscript, list[Block]]:
-            manuscript = Manuscript(source.path, data, encoding)
-            return manuscript, _blocks_of(manuscript.text)
-
-        original = source.data or b""
-        manuscript, blocks = read(original)
-        outlines = [outline_of(b, manuscript) if _is_sound(b) else None for b in blocks]
-
-        def render() -> bytes:
-            return manuscript.to_bytes("".join(self._pieces(manuscript, blocks, outlines)))
-
-        data = render()
-        if data != original:
-            # Where the parser takes up reading after damage can depend on the layout.
-            _, tidied = read(data)
-            if list(map(_content, tidied)) != list(map(_content, blocks)):
-                _report_faults(blocks, manuscript, source.held)
-                raise _refusal(source, "a new layout would change how it is read")
+        original = file = BibFile(source.path, source.data or b"", encoding)
         if self._settings.options.repair:
-            from biberstream.tools.format.repairs import Repairs
+            from biberstream.tools.format.repairs import repaired
 
-            Repairs(self._settings, manuscript, source.held).apply(list(filter(None, outlines)))
-            data = render()
-        if any(block.fatal or block.mended for block in blocks):
-            # The lines are those of the file as its author will find it.
-            saved, saved_blocks = read(original if self._settings.options.diff else data)
-            _report_faults(saved_blocks, saved, source.held)
+            file = repaired(file, self._settings, source.held)
+        outlines = [outline_of(b, file) if is_sound(b) else None for b in file.blocks]
+        data = file.to_bytes("".join(self._pieces(file, file.blocks, outlines)))
+        tidied = file if data == file.data else BibFile(source.path, data, encoding)
+        # Where the parser takes up reading after damage can depend on the layout.
+        if tidied is not file and list(map(_content, tidied.blocks)) != list(
+            map(_content, file.blocks)
+        ):
+            _report_faults(original, source.held)
+            raise _refusal(source, "a new layout would change how it is read")
+        # The lines are those of the file as its author will find it.
+        _report_faults(original if self._settings.options.diff else tidied, source.held)
         return data
 
     def _pieces(
-        self, manuscript: Manuscript, blocks: Sequence[Block], outlines: Sequence[Outline | None]
+        self, file: BibFile, blocks: Sequence[Block], outlines: Sequence[Outline | None]
     ) -> Iterator[str]:
-        line_end = manuscript.line_end
+        line_end = file.line_end
         position = 0
         previous = None
         for block, outline in zip(blocks, outlines, strict=True):
-            gap = manuscript.copy(position, block.start)
+            gap = file.copy(position, block.start)
             if outline is None:
-                yield gap + manuscript.copy(block.start, block.end)
+                yield gap + file.copy(block.start, block.end)
             elif previous and not gap.strip(_BLANK):
                 yield line_end * (1 if _is_run_of_macros(previous, gap, outline) else 2)
             else:
                 yield gap.rstrip(" \t")
-                if not _starts_line(manuscript.text, block.start):
+                if not _starts_line(file.text, block.start):
                     yield line_end
             if outline:
                 yield line_end.join(self._layout.lines(outline))
             position, previous = block.end, outline
-        rest = manuscript.copy(position, len(manuscript.text))
+        rest = file.copy(position, len(file.text))
         yield line_end if previous and not rest.strip(_BLANK) else rest
-
-
-def _blocks_of(text: str) -> list[Block]:
-    return [
-        found if isinstance(found, Block) else read_block(text, *found.span())
-        for found in Scanner(text)
-    ]
-
-
-def _is_sound(block: Block) -> bool:
-    """A `@comment` is not: other programs keep their settings there, in a layout of their own."""
-    return bool(block.key or block.type in _COMMANDS) and not (block.fatal or block.mended)
 
 
 def _content(block: Block) -> object:
@@ -107,14 +78,14 @@ def _content(block: Block) -> object:
     return block.type, block.key, fields, block.fatal is None
 
 
-def _report_faults(blocks: Sequence[Block], manuscript: Manuscript, report: Reporter) -> None:
-    for block in blocks:
+def _report_faults(file: BibFile, report: Reporter) -> None:
+    for block in file.blocks:
         subject = f"Entry '{block.key}'" if block.key else f"This @{block.type or 'entry'}"
         for fault in [block.fatal] if block.fatal else block.mended:
             advice = f" ({fault.fix})" if fault.fix else ""
             message = f"{subject} is left as it is: {fault.cause}{advice}"
             tell = report.error if fault.rule == "limit" else report.warn
-            tell(fault.rule, message, manuscript.locate(fault.offset), block.key)
+            tell(fault.rule, message, file.locate(fault.offset), block.key)
 
 
 def _is_run_of_macros(before: Outline, gap: str, after: Outline) -> bool:
@@ -133,7 +104,7 @@ def _refusal(source: Source, reason: str) -> BiberstreamError:
     return BiberstreamError("cannot-format", message, Location(source.path))
 
 
-class _BlockLayout:
+class BlockLayout:
     def __init__(self, options: Options) -> None:
         # biber's own default is upper case, which few people write and few exports have.
         is_chosen = "output_fieldcase" in options.given

@@ -1,21 +1,15 @@
-"""A file as it was saved, and its sound blocks as the parts that a layout arranges."""
+"""A sound block as the parts that a layout arranges: fields, values and comments."""
 
 import re
-from bisect import bisect_left
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from biberstream.stages.parse.bibtex.file import BibFile
 from biberstream.stages.parse.bibtex.grammar import GAP, TYPE
 from biberstream.stages.parse.bibtex.syntax import Block, Field
-from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.model.sources import SourceText
-from biberstream.stream.text.encoding import decode_text, sniff
 
 _OPENING = re.compile(rf"@{GAP}({TYPE}){GAP}[{{(]{GAP}")
 _COMMENT = re.compile(r"%.*")
-
-# A byte that is not valid in the encoding goes through as a surrogate, and comes out the same.
-_KEEP_STRAY_BYTES = "surrogateescape"
 
 
 @dataclass(slots=True)
@@ -51,53 +45,19 @@ class Outline:
         return bool(self.beside or self.below or any(r.above or r.beside for r in self.rows))
 
 
-class Manuscript(SourceText):
-    """Offsets count in `text`, where every line ends in a line feed."""
-
-    def __init__(self, path: str, data: bytes, encoding: str) -> None:
-        super().__init__(path, decode_text(data, encoding, path, Reporter()))
-        self._form = form = sniff(data, encoding)
-        self.line_end = form.line_end
-        try:
-            self._saved = data[len(form.bom) :].decode(form.codec, _KEEP_STRAY_BYTES)
-            is_exact = self.to_bytes(self._saved) == data
-        except UnicodeError:
-            is_exact = False
-        if not is_exact or len(self._saved) - self._saved.count("\r\n") != len(self.text):
-            message = f"'{path}' is left as it is: it is not all valid {form.codec.upper()}"
-            raise BiberstreamError("cannot-format", message, Location(path))
-        pairs = enumerate(re.finditer("\r\n", self._saved))
-        self._long_line_ends = [pair.start() - earlier for earlier, pair in pairs]
-
-    def copy(self, start: int, end: int) -> str:
-        shifts = self._long_line_ends
-        return self._saved[start + bisect_left(shifts, start) : end + bisect_left(shifts, end)]
-
-    def holds(self, text: str) -> bool:
-        """Whether the file's encoding has every character of a text."""
-        try:
-            text.encode(self._form.codec, _KEEP_STRAY_BYTES)
-        except UnicodeEncodeError:
-            return False
-        return True
-
-    def to_bytes(self, text: str) -> bytes:
-        return self._form.bom + text.encode(self._form.codec, _KEEP_STRAY_BYTES)
-
-
-def outline_of(block: Block, manuscript: Manuscript) -> Outline:
-    return _Outliner(manuscript).read(block)
+def outline_of(block: Block, file: BibFile) -> Outline:
+    return _Outliner(file).read(block)
 
 
 class _Outliner:
-    def __init__(self, manuscript: Manuscript) -> None:
-        self._manuscript = manuscript
+    def __init__(self, file: BibFile) -> None:
+        self._file = file
         self._waiting: list[str] = []
         """Comments that will stand above the next field."""
 
     def read(self, block: Block) -> Outline:
-        copy = self._manuscript.copy
-        opening = _OPENING.match(self._manuscript.text, block.start)
+        copy = self._file.copy
+        opening = _OPENING.match(self._file.text, block.start)
         assert opening, "a block without faults has a type and an opening delimiter"
         position = opening.end() + len(block.key or "")
         outline = Outline(copy(*opening.span(1)), block.key and copy(opening.end(), position))
@@ -113,7 +73,7 @@ class _Outliner:
         return outline
 
     def _read_row(self, written: Field) -> Row:
-        copy = self._manuscript.copy
+        copy = self._file.copy
         name, start, pieces = written
         self._hold_comments(start, pieces[0].start)
         above, self._waiting = self._waiting, []
@@ -125,7 +85,7 @@ class _Outliner:
 
     def _read_gap(self, start: int, end: int) -> str:
         """Give the comment on the first line of a gap, and hold those on later lines."""
-        line_end = self._manuscript.text.find("\n", start, end)
+        line_end = self._file.text.find("\n", start, end)
         if line_end < 0:
             return ""
         self._hold_comments(line_end, end)
@@ -135,5 +95,5 @@ class _Outliner:
         self._waiting += self._comments(start, end)
 
     def _comments(self, start: int, end: int) -> list[str]:
-        found = _COMMENT.finditer(self._manuscript.text, start, end)
-        return [self._manuscript.copy(*comment.span()).rstrip(" \t") for comment in found]
+        found = _COMMENT.finditer(self._file.text, start, end)
+        return [self._file.copy(*comment.span()).rstrip(" \t") for comment in found]

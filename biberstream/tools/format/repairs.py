@@ -2,33 +2,45 @@
 
 from collections import Counter, defaultdict
 
+from biberstream.stages.parse.bibtex.file import BibFile, is_sound
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stages.repair.mender import Remark
 from biberstream.stages.repair.mends import Move
 from biberstream.stages.repair.written import WrittenMender
 from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.encoding import decode_text
-from biberstream.tools.format.outline import Manuscript, Outline, Row
+from biberstream.tools.format.formatter import BlockLayout
+from biberstream.tools.format.outline import Outline, Row, outline_of
 
 _UNKNOWN_FIELD = ""
 """Stands for a use of a macro that does not tell what its text is."""
 
 
-class Repairs:
+def repaired(file: BibFile, settings: Settings, report: Reporter) -> BibFile:
+    blocks = list(filter(is_sound, file.blocks))
+    outlines = [outline_of(block, file) for block in blocks]
+    _Repairs(settings, file, report).apply(outlines)
+    layout = BlockLayout(settings.options)
+    return file.edited(
+        TextEdit(block.start, block.end, "\n".join(layout.lines(outline)))
+        for block, outline in zip(blocks, outlines, strict=True)
+    )
+
+
+class _Repairs:
     """Mends the outlines of one file in place."""
 
-    def __init__(self, settings: Settings, manuscript: Manuscript, report: Reporter) -> None:
-        self._manuscript = manuscript
+    def __init__(self, settings: Settings, file: BibFile, report: Reporter) -> None:
+        self._file = file
         self._report = report
         self._macros: dict[str, str] = {}
         """The text of each macro that the file defines, less what other macros add to it."""
         self._uses: defaultdict[str, set[str]] = defaultdict(set)
         """The fields in which each macro is used."""
-        is_misread = _is_misread(manuscript, settings.options.input_encoding)
-        self._written = WrittenMender(
-            settings, self._macros, manuscript.holds, is_misread=is_misread
-        )
+        is_misread = _is_misread(file, settings.options.input_encoding)
+        self._written = WrittenMender(settings, self._macros, file.holds, is_misread=is_misread)
         self._mender = self._written.mender
 
     def apply(self, outlines: list[Outline]) -> None:
@@ -90,13 +102,12 @@ class Repairs:
         return piece[1:-1] if piece[0] in '{"' else piece
 
     def _tell(self, row: Row, key: str | None, remark: Remark) -> None:
-        self._report.add(remark.about(fold(row.name), key, self._manuscript.locate(row.offset)))
+        self._report.add(remark.about(fold(row.name), key, self._file.locate(row.offset)))
 
 
-def _is_misread(manuscript: Manuscript, encoding: str) -> bool:
+def _is_misread(file: BibFile, encoding: str) -> bool:
     report = Reporter()
-    saved = manuscript.to_bytes(manuscript.copy(0, len(manuscript.text)))
-    decode_text(saved, encoding, manuscript.path, report)
+    decode_text(file.data, encoding, file.path, report)
     return any(diagnostic.rule == "input-encoding" for diagnostic in report.diagnostics)
 
 

@@ -32,7 +32,7 @@ def files():
 
 
 def in_child(code, **streams):
-    script = f"from biberstream.stream.saving import save_over, write_atomically\n{code}"
+    script = f"from biberstream.stream.base.saving import save_over, write_atomically\n{code}"
     return subprocess.run([sys.executable, "-B", "-c", script], check=False, **streams)
 
 
