@@ -1,14 +1,15 @@
-PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
-export PYTHON
+PIP := -m pip --quiet --disable-pip-version-check
+LOCKED := --constraint requirements-dev.txt
+UV := $(BIN)/uv --quiet
+# uv installs for Windows without running its Python, and far sooner than pip does under Wine.
+FOR_WINDOWS := --python-platform windows --python-version 3.14
+WINDOWS := build/windows/python
+CONFORMANCE ?= ../shared/conformance
+export CONFORMANCE
 
-# Homebrew keeps ICU out of pkg-config's usual path.
-ifneq ($(shell command -v brew),)
-export PKG_CONFIG_PATH := $(shell brew --prefix)/opt/icu4c/lib/pkgconfig:$(PKG_CONFIG_PATH)
-endif
-
-.PHONY: demo test lint bench binary lock test-tools
+.PHONY: demo test test-windows test-oldest test-newest lint bench dist binary binary-windows \
+	lock test-tools wheel
 
 demo: .venv/.installed
 	mkdir -p build/demo
@@ -18,40 +19,82 @@ demo: .venv/.installed
 test: test-tools
 	$(BIN)/pytest --quiet --numprocesses auto
 
+# Only the tests run in UTF-8 mode. The commands that they start keep Windows' code page.
+test-windows: $(WINDOWS)/.developing
+	scripts/wine $(WINDOWS)/python.exe -X utf8 -m pytest --quiet --numprocesses auto
+	scripts/conformance "scripts/wine $(CURDIR)/$(WINDOWS)/Scripts/biberstream.exe" $(CASES)
+
+test-oldest: test-tools
+	scripts/make-venv build/oldest
+	build/oldest/bin/python $(PIP) install --editable . --requirement requirements-dev.txt
+	build/oldest/bin/python $(PIP) install $$($(BIN)/python scripts/oldest-versions.py)
+	build/oldest/bin/pytest --quiet --numprocesses auto
+
+test-newest: test-tools
+	scripts/conda-create build/newest-python python
+	PYTHON=build/newest-python/bin/python scripts/make-venv build/newest
+	build/newest/bin/python $(PIP) install --editable . --requirement requirements-dev.txt
+	build/newest/bin/pytest --quiet --numprocesses auto
+
 lint: .venv/.developing
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	scripts/typecheck
 
 # The product is timed as users install it: from a wheel, and not linked to the checkout.
-bench: test-tools
-	rm -rf build/lib
-	$(PYTHON) -m venv build/bench
-	build/bench/bin/pip install --quiet --constraint requirements-dev.txt .
+bench: test-tools wheel
+	scripts/make-venv build/bench
+	build/bench/bin/python $(PIP) install $(LOCKED) dist/packages/*.whl
 	build/bench/bin/python bench/speed.py
 
-# setuptools never prunes build/lib, so a module deleted since the last build would be shipped.
-binary:
-	scripts/setup-system binary
-	rm -rf build/lib
-	$(PYTHON) -m venv build/binary/venv
-	build/binary/venv/bin/pip install --quiet --constraint requirements-dev.txt pyinstaller .
-	build/binary/venv/bin/python scripts/standalone/build.py
+# The wheel is made from the sdist, so neither can hold what an earlier build left behind.
+wheel: .venv/.developing
+	rm -rf dist/packages
+	$(BIN)/python -m build --quiet --no-isolation --outdir dist/packages
 
+dist: wheel
+	$(UV) tool run twine check --strict dist/packages/*
+
+# conda-forge's Python is built with PGO, and for an old glibc.
+binary: wheel
+	rm -f dist/biberstream-*-linux-*
+	scripts/setup-system binary
+	scripts/conda-create build/binary/linux python=3.12 pyicu pip
+	build/binary/linux/bin/python $(PIP) install $(LOCKED) pyinstaller dist/packages/*.whl
+	build/binary/linux/bin/python scripts/standalone/build.py
+	scripts/standalone/try dist/biberstream-*-linux-*.tar.gz
+
+binary-windows: wheel
+	rm -f dist/biberstream-*-windows-*
+	scripts/setup-wine build/binary/windows
+	$(UV) pip install $(FOR_WINDOWS) --target build/binary/windows/Lib/site-packages $(LOCKED) \
+		pyinstaller dist/packages/*.whl
+	scripts/conda-create build/binary/notices --no-deps icu pyicu
+	scripts/wine build/binary/windows/python.exe scripts/standalone/build.py build/binary/notices
+	scripts/standalone/try dist/biberstream-*-windows-*.zip
+
+# PyICU is left out, so that the system's own build can serve.
 lock: .venv/.developing
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--group dev --group binary pyproject.toml --output-file requirements-dev.txt
+	$(UV) pip compile --universal --python-version 3.11 --no-header --no-annotate \
+		--no-emit-package pyicu --group dev --group binary pyproject.toml \
+		--output-file requirements-dev.txt
 
 test-tools: .venv/.developing
 	scripts/setup-system test
 
 .venv/.installed: pyproject.toml requirements-dev.txt
-	scripts/setup-system build
-	$(PYTHON) -m venv .venv
-	@echo "Installing. The first time, PyICU takes a few minutes to compile."
-	$(PIP) install --constraint requirements-dev.txt --editable .
+	scripts/make-venv .venv
+	$(BIN)/python $(PIP) install $(LOCKED) --editable .
 	touch $@
 
 .venv/.developing: .venv/.installed
-	$(PIP) install --requirement requirements-dev.txt
+	$(BIN)/python $(PIP) install --requirement requirements-dev.txt
+	touch $@
+
+$(WINDOWS)/.developing: .venv/.developing
+	scripts/setup-wine $(WINDOWS)
+	$(UV) pip install $(FOR_WINDOWS) --target $(WINDOWS)/Lib/site-packages \
+		--requirement requirements-dev.txt pip
+	scripts/wine $(WINDOWS)/python.exe $(PIP) install --no-deps --no-build-isolation \
+		--no-warn-script-location --editable .
 	touch $@

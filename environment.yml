@@ -1,4 +1,4 @@
-# conda-forge builds PyICU, so this route needs no compiler and no ICU headers:
+# For Linux. conda-forge builds PyICU, so this route needs no compiler and no ICU headers:
 #     conda env create --file environment.yml && conda activate biberstream
 name: biberstream
 channels:

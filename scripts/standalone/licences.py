@@ -1,61 +1,58 @@
 """Gathers the licence texts of what the stand-alone program bundles."""
 
+import json
 import shutil
-import subprocess
 import sys
-import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.metadata import distributions
 from pathlib import Path
+from typing import Any
 
-Notice = tuple[str, Path]
-"""The name of a component, and one of its licence files."""
+Component = tuple[str, list[Path]]
+"""A name, and its licence files."""
 
 _NOTICE_PREFIXES = ("LICEN", "COPYING", "NOTICE")
+_LIBRARY_SUFFIXES = {".so", ".dll", ".pyd"}
 # PyInstaller itself is not here: its bootloader is part of the program.
-_BUILD_TOOLS = {"altgraph", "macholib", "packaging", "pip", "setuptools"}
+_BUILD_TOOLS = {"altgraph", "packaging", "pefile", "pip", "pywin32-ctypes", "setuptools", "wheel"}
 
 
-def copy_licences(program: Path) -> None:
-    for component, file in (*_of_python(), *_of_packages(), *_of_system_libraries(program)):
-        folder = program / "licences" / component
-        folder.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, folder / file.name)
-
-
-def _of_python() -> Iterator[Notice]:
-    yield "python", Path(sysconfig.get_path("stdlib"), "LICENSE.txt")
-
-
-def _of_packages() -> Iterator[Notice]:
-    for package in distributions():
-        if package.name in _BUILD_TOOLS:
-            continue
-        files = [file for file in package.files or () if file.name.startswith(_NOTICE_PREFIXES)]
+def copy_licences(program: Path, further_environments: Sequence[Path]) -> None:
+    components = [*_wheels(), *_bundled_conda_packages(program)]
+    for environment in further_environments:
+        components += map(_conda_component, _conda_records(environment))
+    for name, files in components:
         if not files:
-            _report_missing(package.name)
-        yield from ((package.name, Path(file.locate())) for file in files)
+            print(f"No licence text was found for {name}.", file=sys.stderr)
+        for file in files:
+            folder = program / "licences" / name
+            folder.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, folder / file.name)
 
 
-def _of_system_libraries(program: Path) -> Iterator[Notice]:
-    for library in program.glob("_internal/lib*"):
-        if not library.is_file() or library.name.startswith("libpython"):
-            continue
-        if package := _debian_package(library.name):
-            yield package, Path("/usr/share/doc", package, "copyright")
-        else:
-            _report_missing(library.name)
-    # Debian's notices refer to these texts instead of repeating them.
-    yield from (("common", file) for file in Path("/usr/share/common-licenses").glob("*"))
+def _wheels() -> Iterator[Component]:
+    for package in distributions():
+        from_conda = (package.read_text("INSTALLER") or "conda").strip() == "conda"
+        if package.name not in _BUILD_TOOLS and not from_conda:
+            files = [file for file in package.files or () if file.name.startswith(_NOTICE_PREFIXES)]
+            yield package.name, [Path(file.locate()) for file in files]
 
 
-def _debian_package(library: str) -> str:
-    if not shutil.which("dpkg-query"):
-        return ""
-    query = ["dpkg-query", "--search", f"*/{sysconfig.get_config_var('MULTIARCH')}/{library}"]
-    reply = subprocess.run(query, capture_output=True, text=True, check=False)
-    return reply.stdout.partition(":")[0]
+def _bundled_conda_packages(program: Path) -> Iterator[Component]:
+    libraries = {
+        path.name.lower() for path in program.rglob("*") if _LIBRARY_SUFFIXES & set(path.suffixes)
+    }
+    for record in _conda_records(Path(sys.prefix)):
+        if any(Path(file).name.lower() in libraries for file in record["files"]):
+            yield _conda_component(record)
 
 
-def _report_missing(component: str) -> None:
-    print(f"No licence text was found for {component}.", file=sys.stderr)
+def _conda_records(environment: Path) -> list[dict[str, Any]]:
+    return [json.loads(path.read_bytes()) for path in environment.glob("conda-meta/*.json")]
+
+
+def _conda_component(record: dict[str, Any]) -> Component:
+    """The texts are not installed. They stay in the client's cache of packages."""
+    package = Path(record["link"]["source"])
+    texts = [*package.glob("info/licenses/**/*"), *package.glob("share/licenses/**/*")]
+    return record["name"], [path for path in texts if path.is_file()]
