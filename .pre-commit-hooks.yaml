@@ -1,4 +1,4 @@
-# Both hooks see the files in one run: macros, parents and duplicates reach across files.
+# Each hook sees the files in one run: macros, parents and duplicates reach across files.
 - id: biberstream-check
   name: check bibliographies
   description: Finds syntax errors, broken links, duplicates and text that will break LaTeX.
@@ -11,5 +11,20 @@
   description: Tidies BibTeX files in place, and loses nothing.
   entry: biberstream --format
   language: python
+  files: (?i)\.bib$
+  require_serial: true
+# The same two, for those who have the command already. These install nothing.
+- id: biberstream-check-system
+  name: check bibliographies
+  description: As biberstream-check, with the biberstream that is on PATH.
+  entry: biberstream --check
+  language: system
+  files: (?i)\.bib$
+  require_serial: true
+- id: biberstream-format-system
+  name: format bibliographies
+  description: As biberstream-format, with the biberstream that is on PATH.
+  entry: biberstream --format
+  language: system
   files: (?i)\.bib$
   require_serial: true
