@@ -68,6 +68,9 @@ class Options(OptionSet):
     diff = Flag(MODES, "With --format: show the changes instead of making them.",
         origin=_ADDED, needs="format")
     extract = Flag(MODES, "Write a database of just what a document needs.", origin=_ADDED)
+    add = Repeatable(MODES, "Append the work with this DOI, arXiv number, PubMed id or ISBN to a "
+        "database. Repeatable.", metavar="ID", origin=_ADDED)
+    server = Flag(MODES, "Serve an editor, in the Language Server Protocol.", origin=_ADDED)
     help = Flag(MODES, "Print this list of options.", aliases="h ?")
     version = Flag(MODES, "Print the version.", aliases="v")
     tool_config = Flag(MODES, "Print the path of the built-in settings for tool mode.")
@@ -154,6 +157,12 @@ class Options(OptionSet):
     max_connections = Limit[int](REMOTE, "The most requests at once.", 32, origin=_ADDED)
     max_host_connections = Limit[int | None](REMOTE, "The most requests at once to one host.", None,
         origin=_ADDED)
+    lookup = FileName(REMOTE, "Fetch cited identifiers that no source has, and keep them here.",
+        origin=_ADDED)
+    online = Flag(REMOTE, "With --check: compare entries with the records of their identifiers.",
+        origin=_ADDED, needs="check")
+    resolver = MergedPairs(REMOTE, "Ask this server for doi, arxiv, pubmed or isbn. Repeatable.",
+        split_settings, metavar="KIND=URL", origin=_ADDED)
     ssl_nointernalca = Flag(REMOTE, "Trust the system's certificates instead of the bundled ones.")
     ssl_noverify_host = Flag(REMOTE, "Do not verify the certificates of servers.")
 
