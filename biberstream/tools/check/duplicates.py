@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 from unicodedata import normalize
 
@@ -45,6 +45,28 @@ def find_duplicates(entries: Sequence[Entry], findings: Findings) -> None:
             findings.add(mark.rule, entry, problem, findings.locate(entry, work.marks[mark]))
         for mark in work.marks:
             seen[mark].append(work)
+
+
+def certain_duplicates(entries: Iterable[Entry]) -> list[list[Entry]]:
+    """Give the groups of entries that are surely one work, each in the order given.
+
+    Any two of a group are what `--check` calls duplicates, and nothing that they say disagrees:
+    not the title, first author, year, volume or first page. A preprint and its paper are two works.
+    """
+    groups: list[list[Work]] = []
+    seen: defaultdict[_Mark, deque[list[Work]]] = defaultdict(lambda: deque(maxlen=_MOST_COMPARED))
+    for entry in entries:
+        if entry.type in ("set", "xdata") or entry.cloned_from:
+            continue
+        work = Work.of(entry, set(entry.links()))
+        candidates = (group for mark in work.marks for group in seen[mark])
+        group = next((g for g in candidates if all(map(work.is_surely, g[:_MOST_COMPARED]))), [])
+        if not group:
+            groups.append(group)
+            for mark in work.marks:
+                seen[mark].append(group)
+        group.append(work)
+    return [[work.entry for work in group] for group in groups if len(group) > 1]
 
 
 class _Mark(NamedTuple):
@@ -103,6 +125,27 @@ class Work(NamedTuple):
             return self._is_same_part(other, differences)
         # All releases of a program may share a DOI.
         return "version" not in differences
+
+    def is_surely(self, other: "Work") -> bool:
+        """Whether the two are one work, and nothing that they say speaks against it."""
+        statements = [
+            (self.title, other.title),
+            (self.author, other.author),
+            (self.entry.text("year"), other.entry.text("year")),
+            *((value, other.place.get(name)) for name, value in self.place.items()),
+        ]
+        if any(ours and theirs and ours != theirs for ours, theirs in statements):
+            return False
+        shared = [mark for mark in self.marks if mark in other.marks and self.is_same(other, mark)]
+        if any(mark.rule == "duplicate-doi" for mark in shared):
+            return True
+        # A talk, its paper and the report behind it often share all else.
+        is_one_kind = self.entry.type == other.entry.type and self.venue == other.venue
+        return bool(shared) and is_one_kind
+
+    @property
+    def venue(self) -> str:
+        return _squeezed(self.entry.text("journaltitle") or self.entry.text("booktitle"))
 
     def _is_same_part(self, other: "Work", differences: set[str]) -> bool:
         """Chapters often carry the DOI of their book."""

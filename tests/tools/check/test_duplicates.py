@@ -2,7 +2,8 @@
 
 import pytest
 
-from biberstream.tools.check.duplicates import Work
+import biberstream as bs
+from biberstream.tools.check.duplicates import Work, certain_duplicates
 
 ARXIV = "eprint = {1706.03762}, archiveprefix = {arXiv}"
 WORK = "author = {Ann Author}, title = {A Title}, year = 2001"
@@ -98,3 +99,12 @@ def test_a_repeated_chapter_is_found_among_many_without_comparing_all(check, mon
     (found,) = duplicates(check, *chapters)
     assert (found.key, "entry 'k8'" in found.message) == ("k301", True)
     assert len(comparisons) < 25 * len(chapters)
+
+
+def test_certain_duplicates_are_those_in_which_nothing_disagrees():
+    text = f"""@article{{a, {WORK}, doi = {{10.1000/1}}}} @misc{{b, doi = {{10.1000/1}}}}
+        @article{{other, title = {{Another}}, doi = {{10.1000/1}}}}
+        @book{{c, {WORK}, volume = 2}} @book{{d, {WORK}, volume = {{II}}}} @report{{e, {WORK}}}"""
+    entries = (bs.fetch(bs.text(text)) | bs.parse() | bs.select()).collect_sync().entries
+    groups = certain_duplicates(entries)
+    assert [[entry.key for entry in group] for group in groups] == [["a", "b"], ["c", "d"]]
