@@ -1,4 +1,4 @@
-"""Fuzz the parser of `ris`, `endnotexml` or `zoterordfxml`: `pip install atheris`, then
+"""Fuzz the reader of an export, such as `ris`, `nbib` or `csl-json`: `pip install atheris`, then
 
     python fuzz/exports.py FORMAT -max_total_time=600 -timeout=5 CORPUS_FOLDER
 
@@ -12,9 +12,10 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["biberstream.stages.parse"]):
-    from biberstream.stages.parse import endnotexml, ris, zoterordfxml
+    from biberstream.stream.formats import INPUT_FORMATS, Parser
 
-from biberstream.stages.parse.exports import ExportParser
+    FORMAT = INPUT_FORMATS[sys.argv.pop(1)]
+
 from biberstream.stages.parse.exports.keys import is_citable
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
@@ -23,11 +24,10 @@ from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.names import NameList
 from biberstream.stream.settings import Settings
 
-PARSERS = {module.Parser.format: module.Parser for module in (ris, endnotexml, zoterordfxml)}
 SETTINGS = Settings.default()
 
 
-def parse_everything(parser: ExportParser, data: bytes) -> None:
+def parse_everything(parser: Parser, data: bytes) -> None:
     try:
         database = parser.parse(Source(SourceSpec("fuzz"), "fuzz", data))
     except BiberstreamError:
@@ -62,6 +62,6 @@ def is_safe(text: str) -> bool:
 
 
 if __name__ == "__main__":
-    chosen = PARSERS[sys.argv.pop(1)](SETTINGS)
+    chosen = FORMAT.parser(SETTINGS)
     atheris.Setup(sys.argv, lambda data: parse_everything(chosen, data))
     atheris.Fuzz()

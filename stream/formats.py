@@ -129,6 +129,8 @@ INPUT_FORMATS = FormatTable[InputFormat](
         "ris",
         "endnotexml",
         "zoterordfxml",
+        "csl-json",
+        "nbib",
     ),
 )
 OUTPUT_FORMATS = FormatTable[OutputFormat](

@@ -43,17 +43,41 @@ def declared_format(spec: SourceSpec) -> InputFormat | None:
 
 
 def guess_format(source: Source) -> InputFormat:
+    """Go by the extension, unless the content is plainly something else."""
     if format := declared_format(SourceSpec(source.path)):
-        return format
-    # The signatures are ASCII, so this serves for UTF-16 and byte-order marks too.
-    opening = (source.data or b"")[:_SIGNATURE_BYTES].decode("ascii", "ignore").replace("\0", "")
+        return _true_format(source, format)
+    return next(iter(_formats_shown(source)), INPUT_FORMATS[_LAST_RESORT])
+
+
+def _corrected(source: Source, declared: InputFormat) -> InputFormat:
+    format = _true_format(source, declared)
+    if format.name != declared.name:
+        message = f"Data source '{source.path}' is not {declared.name}; reading it as {format.name}"
+        source.held.warn("syntax", message, Location(source.path))
+    return format
+
+
+def _true_format(source: Source, supposed: InputFormat) -> InputFormat:
+    if not supposed.signature or re.search(supposed.signature, _opening(source)):
+        return supposed
+    return next(iter(_formats_shown(source)), supposed)
+
+
+def _formats_shown(source: Source) -> list[InputFormat]:
+    """Give the earliest sign first, since a later one may be part of the data."""
+    opening = _opening(source)
     shown = {
         found.end(): format
         for format in INPUT_FORMATS
         if format.signature and (found := re.search(format.signature, opening))
     }
-    # A later sign may be part of the data.
-    return shown[min(shown)] if shown else INPUT_FORMATS[_LAST_RESORT]
+    return [shown[offset] for offset in sorted(shown)]
+
+
+def _opening(source: Source) -> str:
+    # The signatures are ASCII, so this serves for UTF-16 and byte-order marks too.
+    opening = (source.data or b"")[:_SIGNATURE_BYTES].decode("ascii", "ignore")
+    return opening.replace("\0", "").replace("\r", "\n")
 
 
 class _Parsers:
@@ -80,7 +104,7 @@ class _Parsers:
                 "limit", f"Data source '{source.path}' is past the limit of {limit}"
             )
         if isinstance(format, str):
-            format = INPUT_FORMATS[format]
+            format = _corrected(source, INPUT_FORMATS[format])
         if format.name not in self._made:
             self._made[format.name] = format.parser(self._settings)
         parser = self._made[format.name]

@@ -8,7 +8,7 @@ from functools import cached_property
 from biberstream.stream.base.diagnostics import Location
 from biberstream.stream.text.tex import compose
 
-_CONTROL_CHARACTERS = re.compile("[\0-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\ufeff]")
+_CONTROL_CHARACTERS = re.compile("[\0-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\ud800-\udfff\ufeff]")
 
 Table = Mapping[str, str]
 """For each biblatex field, the format's fields that can fill it, best first.
@@ -56,6 +56,8 @@ class Vocabulary:
     """Rows that come first, and replace those in `fields`. Keys are biblatex types, spaced."""
     simplify: Callable[[str], str] = str
     """Gives the name that a field has in the tables."""
+    has_formulas: bool = False
+    """Whether text between dollar signs may be TeX."""
 
     @cached_property
     def _type_for(self) -> dict[str, str]:

@@ -13,6 +13,9 @@ from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.text.tex.html import strip_tags
 
 _CITABLE = re.compile(r"[^\s,#%{}\\~]+")
+_PINNED_KEY = re.compile(
+    r"^(?:citation key|bibtex): *(\S+) *(?:\n|\Z)", re.IGNORECASE | re.MULTILINE
+)
 _YEAR = re.compile(r"[0-9]{4}")
 _WORD = re.compile(r"[^\W_]+")
 _NOT_IN_KEYS = re.compile(r"[^a-z0-9]")
@@ -33,6 +36,15 @@ _IDENTIFYING_FIELDS = (
 def is_citable(key: str) -> bool:
     r"""Whether the key would survive `\cite` and the `.bbl`."""
     return bool(_CITABLE.fullmatch(key))
+
+
+def take_pinned_key(item: Item, field: str) -> str:
+    """Take `Citation Key: …` out of the field that holds Zotero's Extra."""
+    pinned = _PINNED_KEY.search(item.fields.get(field, ""))
+    if pinned:
+        rest = _PINNED_KEY.sub("", item.fields.pop(field))
+        item.add(field, rest.split("\n"), item.lines[field])
+    return pinned[1] if pinned else ""
 
 
 def assign_keys(items: Sequence[Item], vocabulary: Vocabulary, report: Reporter) -> None:

@@ -25,6 +25,19 @@ _MARKUP = re.compile(r"[\\{}#%&$_]")
 _MOST_WORDS_IN_A_PERSON = 4
 
 
+def spell_person(family: str, given: str, suffix: str = "") -> str:
+    """Give a name that came in parts. With only one part, it is kept whole."""
+    family, given, suffix = (part.strip(", ") for part in (family, given, suffix))
+    if not (family and given):
+        return spell_body(" ".join(filter(None, (family, given, suffix))))
+    return ", ".join(filter(None, (family.replace(",", ""), given, suffix)))
+
+
+def spell_body(name: str) -> str:
+    """Mark a name as one that has no parts, in EndNote's way."""
+    return name.replace(",", ",,") + ("," if " " in name else "")
+
+
 def to_bibtex_name(text: str, write: Callable[[str], str], options: "Options", tidy: bool) -> str:
     """Give one name, with `write` applied to its parts. To `tidy` is to space out initials."""
     if text.lower().rstrip(".,") == "et al":

@@ -1,7 +1,7 @@
 """Rules that a table cannot state: one field of an export may hold several things, or half of one.
 
-Besides biblatex's fields, a table may fill `identifier`, `containerid`, `lastpage`, `accession`
-and `database`, which are taken out again here.
+Besides biblatex's fields, a table may fill those of `INTERIM_FIELDS`, which are taken out again
+here.
 """
 
 import re
@@ -9,6 +9,26 @@ from collections.abc import Set
 
 from biberstream.stages.parse.exports.item import Gathered
 
+INTERIM_FIELDS = {
+    "identifier": "`isbn`, `issn`, `doi`; else `number` of a report or the like",
+    "containerid": "The same, from the container",
+    "lastpage": "The end of `pages`",
+    "accession": "`eprint`, if the next row is PubMed or MEDLINE",
+    "database": "`eprinttype`",
+    "pmid": "`eprint` of the type `pubmed`",
+    "pmcid": "`eprint` of the type `pmcid`",
+    "extra": "`note`, less its labelled lines",
+}
+
+_LABELLED_LINE = re.compile(r"((?:[A-Z][a-z]+ ){0,3}[A-Z][\w.-]*|[\w.-]+): *(?!//)(\S.*)")
+_IDENTIFIERS = {
+    "doi": re.compile(r"(?:https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)"),
+    "arxiv": re.compile(r"(\d{4}\.\d{4,5}(?:v\d+)?|[a-zA-Z.-]+/\d{7}(?:v\d+)?)(?: ?\[(\S+).*\])?"),
+    "pmid": re.compile(r"(\d+)"),
+    "pmcid": re.compile(r"(PMC\d+)"),
+}
+_EPRINT_TYPES = {"arxiv": "arxiv", "pmid": "pubmed", "pmcid": "pmcid"}
+"""The first of these that a record has is its `eprint`."""
 _DOI = re.compile(r"\b10\.\d{4,9}/\S+")
 _STANDARD_NUMBER = re.compile(
     r"""(?<![\w-]) (?: (?P<isbn> (?:97[89][- ]?)? (?:\d[- ]?){9} [\dX] )
@@ -57,10 +77,32 @@ _NAMES = {word: name for name, words in _SPELLINGS.items() for word in (name, *w
 _WORD = re.compile(r"([^\W_]+)(?:[-_]\w+)*")
 
 
+def read_extra(fields: Gathered) -> None:
+    """Zotero keeps what it has no field for as `Label: value`, which is not meant for print."""
+    for line in fields.pop("extra", []):
+        labelled = _LABELLED_LINE.fullmatch(line)
+        if not labelled:
+            fields.setdefault("note", []).append(line)
+        elif not _take_identifier(fields, labelled[1].lower(), labelled[2]):
+            fields.setdefault("annotation", []).append(line)
+
+
+def _take_identifier(fields: Gathered, label: str, text: str) -> bool:
+    found = _IDENTIFIERS[label].fullmatch(text) if label in _IDENTIFIERS else None
+    if not found or fields.setdefault(label, [found[1]]) != [found[1]]:
+        return False
+    if label == "arxiv" and found[2]:
+        fields["eprintclass"] = [found[2].rstrip(",")]
+    return True
+
+
 def sort_identifiers(fields: Gathered, entry_type: str) -> None:
     """Tell ISBNs, ISSNs and DOIs apart. biblatex holds one of each, so the first is kept."""
     usual = "issn" if entry_type in ("article", "periodical") else "isbn"
-    for text in fields.pop("identifier", []) + fields.pop("containerid", []):
+    stated = [
+        f"{kind.upper()} {text}" for kind in ("isbn", "issn") for text in fields.pop(kind, [])
+    ]
+    for text in stated + fields.pop("identifier", []) + fields.pop("containerid", []):
         labelled = _LABELLED.fullmatch(text)
         kind, text = (labelled[1].lower(), labelled[2]) if labelled else (usual, text)
         numbers = [] if kind == "doi" else list(_STANDARD_NUMBER.finditer(text))
@@ -82,7 +124,10 @@ def find_doi(fields: Gathered) -> None:
 def find_eprint(fields: Gathered) -> None:
     accession, database = fields.pop("accession", None), fields.pop("database", [])
     if accession and "".join(database[:1]).lower() in ("pubmed", "medline"):
-        fields |= {"eprint": accession[:1], "eprinttype": ["pubmed"]}
+        fields.setdefault("pmid", accession)
+    for name, kind in _EPRINT_TYPES.items():
+        if (numbers := fields.pop(name, None)) and "eprint" not in fields:
+            fields |= {"eprint": numbers[:1], "eprinttype": [kind]}
 
 
 def join_pages(fields: Gathered, entry_type: str) -> None:

@@ -1,12 +1,13 @@
 """From a format's own types and fields to biblatex's. What a source map has put there prevails."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from biberstream.stages.parse.exports import tidying
 from biberstream.stages.parse.exports.item import Gathered, Item, Vocabulary
+from biberstream.stages.parse.exports.markup import escape_around_formulas
 from biberstream.stages.parse.exports.names import mend_initials, to_bibtex_name
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values import Value
@@ -39,10 +40,10 @@ class _TexWriter:
     def _folded(self) -> str:
         return f"\n{self._own_text.lower()}\n"
 
-    def write(self, text: str) -> str:
+    def write(self, text: str, escape: Callable[[str], str] = escape_plain) -> str:
         if _SPECIAL.search(text):
             is_own = not self._written_by_maps or text in self._own_lines
-            text = escape_plain(text) if is_own or not is_balanced(text) else self._mixed(text)
+            text = escape(text) if is_own or not is_balanced(text) else self._mixed(text)
         return convert_rich_text(text)
 
     def split(self, lines: Iterable[str], separator: str) -> Iterator[str]:
@@ -142,6 +143,7 @@ class Translator:
     def _tidy(self, entry_type: str, fields: Gathered, mapped: Gathered) -> None:
         if not self._dialect.imports_container_identifiers:
             fields.pop("containerid", None)
+        tidying.read_extra(fields)
         tidying.sort_identifiers(fields, entry_type)
         tidying.find_doi(fields)
         tidying.find_eprint(fields)
@@ -177,7 +179,9 @@ class Translator:
             return tuple(f"{{{word}}}" if "," in word else word for word in words)
         if not is_literal:
             return ("," if spec.separated else ";").join(lines)
-        return (" " if name == "abstract" else "; ").join(map(writer.write, dict.fromkeys(lines)))
+        escape = escape_around_formulas if self.vocabulary.has_formulas else escape_plain
+        texts = (writer.write(line, escape) for line in dict.fromkeys(lines))
+        return (" " if name == "abstract" else "; ").join(texts)
 
     def _names(self, lines: list[str], writer: _TexWriter) -> Value:
         separator = f" {self._options.namesep} "

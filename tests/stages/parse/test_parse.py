@@ -47,7 +47,10 @@ def test_a_source_without_data_keeps_its_error():
 def test_an_unknown_format_names_the_known_ones():
     (database,) = run_stage(parse("marc"), source(""))
     assert not database.readable
-    assert "biblatexml, bibtex, endnotexml, ris, zoterordfxml" in problems(database)[0].message
+    assert (
+        "biblatexml, bibtex, csl-json, endnotexml, nbib, ris, zoterordfxml"
+        in problems(database)[0].message
+    )
 
 
 def test_a_parsers_failure_is_held():

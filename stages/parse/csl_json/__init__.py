@@ -1,0 +1,132 @@
+"""CSL-JSON, as Zotero and pandoc write it, and as the agencies behind doi.org bend it."""
+
+from collections.abc import Iterator
+
+from biberstream.stages.parse.csl_json.members import make_item
+from biberstream.stages.parse.csl_json.scanner import find_objects
+from biberstream.stages.parse.exports import ExportParser
+from biberstream.stages.parse.exports.item import Item, Vocabulary
+from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.records import Damage
+from biberstream.stream.model.sources import Source, SourceText
+from biberstream.stream.text.encoding import decode_text
+
+# Each row ends with Crossref's own names, where it has any.
+_TYPES = {
+    "article": "article-journal, article-magazine, article-newspaper, journal-article",
+    "artwork": "graphic",
+    "audio": "song",
+    "book": "book, classic, monograph, reference-book",
+    "booklet": "pamphlet",
+    "collection": "edited-book",
+    "dataset": "dataset, database",
+    "image": "figure, map",
+    "incollection": "chapter, book-chapter, book-section, book-part",
+    "inproceedings": "paper-conference, proceedings-article",
+    "inreference": "entry, entry-dictionary, entry-encyclopedia, reference-entry",
+    "jurisdiction": "legal_case, hearing",
+    "legal": "treaty",
+    "legislation": "legislation, bill, regulation",
+    "letter": "personal_communication",
+    "misc": "document, collection, event, interview, component",
+    "movie": "motion_picture",
+    "music": "musical_score",
+    "online": "webpage, post, post-weblog, article, posted-content",
+    "patent": "patent",
+    "performance": "performance",
+    "periodical": "periodical, journal, journal-issue",
+    "proceedings": "proceedings",
+    "report": "report",
+    "review": "review, review-book",
+    "software": "software",
+    "standard": "standard",
+    "thesis": "thesis, dissertation",
+    "unpublished": "manuscript, speech",
+    "video": "broadcast",
+}
+_SUBTYPES = {"article-magazine": "magazine", "article-newspaper": "newspaper"}
+_FIELDS = {
+    "author": "author director composer performer host",
+    "editor": "editor editorial-director compiler",
+    "editora": "contributor+interviewer+illustrator+director+composer+producer+script-writer",
+    "namea": "collection-editor",
+    "nameb": "reviewed-author",
+    "bookauthor": "container-author",
+    "translator": "translator",
+    "options": "options",
+    "title": "volume-title title",
+    "maintitle": "title container-title",
+    "subtitle": "subtitle",
+    "shorttitle": "title-short shorttitle short-title",
+    "origtitle": "original-title",
+    "series": "collection-title",
+    "eventtitle": "event-title event",
+    "venue": "event-place",
+    "volume": "volume",
+    "volumes": "number-of-volumes",
+    "part": "part part-number",
+    "number": "number collection-number issue",
+    "chapter": "chapter-number",
+    "edition": "edition edition-number",
+    "version": "version",
+    "pages": "page page-first",
+    "pagetotal": "number-of-pages",
+    "date": "published-print issued approved",
+    "eventdate": "event-date",
+    "origdate": "original-date",
+    "urldate": "accessed",
+    "pubstate": "status",
+    "publisher": "publisher",
+    "location": "publisher-place",
+    "origpublisher": "original-publisher",
+    "origlocation": "original-publisher-place",
+    "institution": "authority",
+    "isbn": "isbn",
+    "issn": "issn",
+    "doi": "doi",
+    "pmid": "pmid",
+    "pmcid": "pmcid",
+    "url": "url",
+    "language": "language",
+    "abstract": "abstract",
+    "keywords": "keyword+categories",
+    "extra": "note",
+    "annotation": "annote",
+    "library": "call-number archive_location",
+    "type": "genre",
+    "howpublished": "medium",
+}
+_FIELDS_BY_TYPE = {
+    "article review": {
+        "journaltitle": "container-title",
+        "shortjournal": "container-title-short journalabbreviation short-container-title",
+        "number": "issue number",
+        "eid": "article-number number",
+    },
+    "incollection inbook inreference inproceedings": {
+        "title": "title",
+        "booktitle": "volume-title container-title",
+    },
+    "thesis report": {"institution": "institution publisher"},
+    "thesis": {"type": "genre degree"},
+    "online": {"organization": "container-title institution publisher"},
+    "misc unpublished booklet": {"howpublished": "publisher container-title medium"},
+    "patent": {"holder": "publisher", "location": "jurisdiction publisher-place"},
+}
+
+
+class Parser(ExportParser):
+    format = "csl-json"
+    title = "CSL-JSON"
+    vocabulary = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, has_formulas=True)
+
+    def find_items(self, source: Source) -> Iterator[Item | Damage]:
+        # JSON has its own encoding, whatever that of the document.
+        text = decode_text(
+            source.data or b"", source.spec.encoding or "UTF-8", source.path, source.held
+        )
+        for found in find_objects(SourceText(source.path, text), source.held):
+            yield found if isinstance(found, Damage) else make_item(found)
+
+
+FORMAT = InputFormat(Parser.format, Parser, (".json",), r'\A\s*+(?:\[\s*+)?\{\s*+"')

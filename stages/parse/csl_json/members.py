@@ -1,0 +1,146 @@
+"""The members of a CSL item as text. Each is read by its shape, for few obey the schema."""
+
+import re
+from typing import Any
+
+from biberstream.stages.parse.csl_json.scanner import JsonObject
+from biberstream.stages.parse.exports.item import Item, one_line
+from biberstream.stages.parse.exports.keys import take_pinned_key
+from biberstream.stages.parse.exports.markup import to_rich_text
+from biberstream.stages.parse.exports.names import spell_body, spell_person
+from biberstream.stream.model.values.dates import DatePoint
+from biberstream.stream.model.values.loose_dates import is_date
+
+_DATES = frozenset({"issued", "accessed", "event-date", "original-date"})
+_NAME_PARTS = ("dropping-particle", "non-dropping-particle", "family", "given", "suffix")
+_NUMBER = re.compile(r"-?[0-9]{1,9}")
+_SEASONS = {"1": 1, "2": 2, "3": 3, "4": 4} | {
+    name: number for number, name in enumerate(("spring", "summer", "autumn", "winter"), 1)
+}
+_ISO_SEASONS = 20
+"""ISO 8601-2 has them as the months after this one, and some writers of CSL after December."""
+_DOI_ADDRESS = re.compile(r"https?://(?:dx\.)?doi\.org/")
+
+
+def make_item(found: JsonObject) -> Item:
+    item = Item(found.at)
+    members = {name.lower(): value for name, value in found.members.items()}
+    _unbend(members)
+    for name, value in members.items():
+        line = found.lines.get(name, found.at.line or 1)
+        item.add(name, _texts(name, value), line)
+    item.type = _type_of(item.fields)
+    _choose_key(item)
+    if _keeps_particles(members.get("author") or members.get("editor")):
+        item.add("options", ["useprefix=true"], found.at.line or 1)
+    return item
+
+
+def _unbend(members: dict[str, Any]) -> None:
+    """Put what Crossref and its peers have in places of their own where CSL has it."""
+    members.pop("reference", None)  # The work's own bibliography
+    containers = members.get("container-title")
+    if isinstance(containers, list) and len(containers) > 1:
+        members.setdefault("collection-title", containers[0])
+        members["container-title"] = containers[-1]
+    if isinstance(event := members.get("event"), dict):
+        members.setdefault("event-place", event.get("location"))
+        members["event"] = event.get("name")
+    if isinstance(institutions := members.get("institution"), list | dict):
+        bodies = institutions if isinstance(institutions, list) else [institutions]
+        members["institution"] = [body.get("name") for body in bodies if isinstance(body, dict)]
+    if members.get("page") == members.get("article-number"):
+        members.pop("page", None)
+    if "id" not in members and "doi" in members and _DOI_ADDRESS.match(_text(members.get("url"))):
+        del members["url"]
+
+
+def _type_of(fields: dict[str, str]) -> str:
+    stated = one_line(fields.pop("type", "")).lower()
+    is_in_journal = "container-title" in fields and not fields.keys().isdisjoint(("issn", "volume"))
+    if stated in ("", "article") and is_in_journal:
+        return "article-journal"
+    return stated or "document"
+
+
+def _choose_key(item: Item) -> None:
+    """pandoc cites by `id`, but Zotero puts the address of the item there."""
+    own = one_line(item.fields.get("id", ""))
+    pinned = take_pinned_key(item, "note")
+    item.key = one_line(item.fields.get("citation-key", pinned))
+    if "://" not in own:
+        item.key = item.key or own
+        item.aliases = [own]
+
+
+def _texts(name: str, value: object) -> list[str]:
+    if isinstance(value, dict):
+        return [_date(value) if name in _DATES or "date-parts" in value else _name(value)]
+    if isinstance(value, list):
+        return [text for part in value if not isinstance(part, list) for text in _texts(name, part)]
+    text = _text(value)
+    if name in ("id", "citation-key", "url", "doi"):
+        return [text]
+    if name == "issn" and len(text) == 8:
+        return [f"{text[:4]}-{text[4:]}"]
+    if name == "note":
+        return [to_rich_text(line) for line in text.splitlines()]
+    if name == "keyword":
+        return to_rich_text(text).split(",")
+    return [to_rich_text(text)]
+
+
+def _text(value: object) -> str:
+    return value.strip() if isinstance(value, str) else ""
+
+
+def _name(name: dict[str, Any]) -> str:
+    if body := _text(name.get("literal")) or _text(name.get("name")):
+        return spell_body(to_rich_text(body))
+    dropping, particle, family, given, suffix = (
+        to_rich_text(_text(name.get(part))) for part in _NAME_PARTS
+    )
+    family = "" if family == "-" else family
+    for prefix in filter(None, (particle, dropping)):
+        family = prefix + family if prefix.endswith(("'", "’", "-")) else f"{prefix} {family}"
+    return spell_person(family, given, suffix)
+
+
+def _keeps_particles(names: object) -> bool:
+    """Whether a name is cited with its particle, as van Gogh is, and none without."""
+    people = [name for name in names if isinstance(name, dict)] if isinstance(names, list) else []
+    return any(name.get("non-dropping-particle") for name in people) and not any(
+        name.get("dropping-particle") for name in people
+    )
+
+
+def _date(date: dict[str, Any]) -> str:
+    """Give ISO 8601-2 if there are parts, and otherwise whatever was written."""
+    ends = date.get("date-parts")
+    if not isinstance(ends, list):
+        ends = []
+    elif not all(isinstance(end, list) for end in ends):
+        ends = [ends]
+    season = _SEASONS.get(_text(date.get("season")).lower())
+    points = [_point(end, season) for end in ends[:2]]
+    if not any(points):
+        return _text(date.get("raw")) or _text(date.get("literal"))
+    if len(points) == 2 and points[0] == points[1]:
+        del points[1]
+    doubt = "" if date.get("circa") in (None, False, "", "0", "false") else "~"
+    return "/".join(point + doubt if point else ".." for point in points)
+
+
+def _point(parts: list[Any], season: int | None) -> str:
+    """Give as much of one end of a date as is sound."""
+    numbers = [int(part) if _NUMBER.fullmatch(_text(part)) else 0 for part in parts[:3]]
+    year, month, day = (*numbers, 0, 0, 0)[:3]
+    if not year:
+        return ""
+    if 12 < month <= 16:
+        season = month - 12
+    if season and not 1 <= month <= 12:
+        month, day = _ISO_SEASONS + season, 0
+    # CSL has no year 0, and ISO 8601 has.
+    text = str(DatePoint(year + 1 if year < 0 else year))
+    return next(filter(is_date, (f"{text}-{month:02}-{day:02}", f"{text}-{month:02}")), text)

@@ -1,0 +1,118 @@
+"""Find the items in a JSON text. Each is decoded by itself, so that damage to one spares the rest.
+
+They may be in a list, stand alone, follow one another, or be wrapped in a service's reply.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from biberstream.stream.base.diagnostics import (
+    BiberstreamError,
+    Diagnostic,
+    Level,
+    Location,
+    Reporter,
+)
+from biberstream.stream.model.records import Damage
+from biberstream.stream.model.sources import SourceText
+
+MAX_FAULTS = 1000
+"""Each costs a pass over the text."""
+_DEEPEST_WRAPPING = 3
+
+_OBJECT = re.compile(r"""\{(?=\s*+(?:["']|\w++\s*+:))""")
+_MEMBER = re.compile(r'"([\w-]++)"\s*+:')
+_KEY = re.compile(r'"(id|citation-key)"\s*+:\s*+"?([^\s",]++)')
+_SIGNS_OF_AN_ITEM = frozenset({"id", "citation-key", "type", "title", "DOI", "author", "issued"})
+# Numbers stay as they were written: volume 1.10 is not 1.1.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
+
+
+class JsonObject(NamedTuple):
+    members: dict[str, Any]
+    at: Location
+    lines: dict[str, int]
+    """The line of each member."""
+
+
+def find_objects(source: SourceText, report: Reporter) -> Iterator[JsonObject | Damage]:
+    text = source.text
+    is_list = text.lstrip().startswith("[")
+    # By the offset of the fault, which all the objects around it have in common.
+    damaged: dict[int, Damage] = {}
+    position = faults = 0
+    is_in_wreck = False
+    while opening := _OBJECT.search(text, position):
+        start, position = opening.span()
+        try:
+            members, end = _DECODER.raw_decode(text, start)
+        except (json.JSONDecodeError, RecursionError) as error:
+            faults += 1
+            _check_limit(faults, source, start)
+            _note_damage(damaged, source, start, error)
+            is_in_wreck = True
+            continue
+        if _is_item(members, is_in_wreck):
+            at = source.locate(start)._replace(column=None)
+            yield JsonObject(members, at, _lines(text[start:end], at.line or 1))
+            is_in_wreck = False
+        elif _holds_items(members, _DEEPEST_WRAPPING):
+            continue
+        elif not is_in_wreck and is_list:
+            report.warn("syntax", "JSON object is no CSL item, skipping ...", source.locate(start))
+        position = end
+    yield from damaged.values()
+    if not damaged and is_list and not text.rstrip().endswith("]"):
+        message = "The JSON list has no end, so the file may be cut off; its items are read"
+        report.warn("syntax", message, source.locate(len(text.rstrip())))
+
+
+def _is_item(members: dict[str, Any], is_in_wreck: bool = False) -> bool:
+    """Among the parts of a damaged item, one member such as `type` is not proof enough."""
+    signs = _SIGNS_OF_AN_ITEM.intersection(members)
+    if is_in_wreck:
+        return len(signs) > 1 and not signs.isdisjoint(("type", "title"))
+    return bool(signs)
+
+
+def _holds_items(value: object, depth: int) -> bool:
+    if not depth or not isinstance(value, dict | list):
+        return False
+    return any(
+        (isinstance(part, dict) and _is_item(part)) or _holds_items(part, depth - 1)
+        for part in (value.values() if isinstance(value, dict) else value)
+    )
+
+
+def _lines(text: str, line: int) -> dict[str, int]:
+    lines: dict[str, int] = {}
+    position = 0
+    for member in _MEMBER.finditer(text):
+        line += text.count("\n", position, member.start())
+        position = member.start()
+        lines.setdefault(member[1].lower(), line)
+    return lines
+
+
+def _note_damage(
+    damaged: dict[int, Damage], source: SourceText, start: int, error: Exception
+) -> None:
+    offset, reason = start, "it is nested too deeply"
+    if isinstance(error, json.JSONDecodeError):
+        offset, reason = error.pos, error.msg.removesuffix(" at").removesuffix(" starting")
+    inner = _OBJECT.search(source.text, start + 1)
+    keys = dict(_KEY.findall(source.text, start, inner.start() if inner else len(source.text)))
+    key = keys.get("citation-key", keys.get("id"))
+    if key or offset not in damaged:
+        whose = f"item '{key}'" if key else "item"
+        message = f"CSL-JSON {whose} is not valid JSON: {reason}"
+        at = source.locate(offset)
+        damaged[offset] = Damage(key, Diagnostic(Level.ERROR, "syntax", message, at, key))
+
+
+def _check_limit(faults: int, source: SourceText, offset: int) -> None:
+    if faults > MAX_FAULTS:
+        message = f"Data source '{source.path}' is past the limit of {MAX_FAULTS} faults of syntax"
+        raise BiberstreamError("limit", message, source.locate(offset))

@@ -1,0 +1,199 @@
+"""PubMed's format, or MEDLINE's: lines such as `PMID- 123`, and a blank one between records."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from biberstream.stages.parse.exports import ExportParser
+from biberstream.stages.parse.exports.item import Item, Vocabulary
+from biberstream.stages.parse.exports.markup import to_rich_text
+from biberstream.stages.parse.exports.names import spell_body
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.sources import Source
+from biberstream.stream.text.encoding import decode_text
+
+_TAGGED = re.compile(r"\ufeff?([A-Z]{2,4}) {0,3}-(?: |$)(.*)")
+_NAME_LISTS = {"fau": "au", "cn": "au", "fed": "ed"}
+"""The tags that add to the list of another."""
+_LABELLED_ID = re.compile(r"(.+) \[(doi|pii)\]")
+_SUFFIX = re.compile(r" (Jr|Sr|2nd|3rd|\dth|III)\.?$")
+_BARE_INITIAL = re.compile(r"(?<![^ -])([^\W\d_a-z])(?![^ ,-])")
+_SHORT_RANGE = re.compile(r"(?<![\w.])([A-Za-z]?)([0-9]{2,9})-([0-9]{1,8})\b")
+
+_TYPES = {
+    "article": "journal article",
+    "book": "book, books",
+    "incollection": "book chapter",
+    "online": "preprint",
+    "report": "report",
+    "thesis": "thesis",
+}
+_FIELDS = {
+    "author": "au",
+    "editor": "ed",
+    "title": "ti bti",
+    "origtitle": "tt",
+    "series": "cti",
+    "volume": "vi",
+    "number": "ip",
+    "edition": "en",
+    "pages": "pg",
+    "date": "dp",
+    "publisher": "pb",
+    "location": "pl",
+    "isbn": "isbn",
+    "issn": "is issn",
+    "doi": "doi",
+    "pmid": "pmid",
+    "pmcid": "pmc",
+    "url": "url",
+    "language": "la",
+    "abstract": "ab",
+    "keywords": "ot+mh",
+    "annotation": "gn",
+}
+_FIELDS_BY_TYPE = {
+    # The place is the journal's country.
+    "article": {"journaltitle": "jt ta", "shortjournal": "ta", "eid": "pii", "location": ""},
+    "incollection": {"title": "ti", "booktitle": "bti"},
+    "online": {"organization": "jt ta", "location": ""},
+    "report thesis": {"institution": "pb jt"},
+}
+
+
+class Parser(ExportParser):
+    format = "nbib"
+    title = "PubMed"
+    vocabulary = Vocabulary(_TYPES, {}, _FIELDS, _FIELDS_BY_TYPE)
+
+    def find_items(self, source: Source) -> Iterator[Item]:
+        encoding = source.spec.encoding or self.settings.options.input_encoding
+        text = decode_text(source.data or b"", encoding, source.path, source.held)
+        for fields in _group(text, source.path, source.held):
+            item = _make_item(fields, source.path)
+            if item.fields.keys().isdisjoint(("ti", "bti", "tt", "au")):
+                message = "PubMed record has neither title nor author, skipping ..."
+                source.held.warn("syntax", message, item.at)
+            else:
+                yield item
+
+
+FORMAT = InputFormat(Parser.format, Parser, (".nbib",), r"(?m)^(?:PMID|OWN )- ")
+
+
+class _Field(NamedTuple):
+    tag: str
+    line: int
+    texts: list[str]
+
+
+def _group(text: str, path: str, report: Reporter) -> Iterator[list[_Field]]:
+    """A record ends at a blank line or, where those are missing or too many, at its successor."""
+    fields: list[_Field] = []
+    seen: set[str] = set()
+    after_gap = False
+    for number, line in enumerate(text.split("\n"), 1):
+        if found := _TAGGED.match(line):
+            tag = found[1].lower()
+            opens = (
+                after_gap and tag in ("pmid", "pmc", "own") and not seen.isdisjoint(("ti", "bti"))
+            )
+            if opens or (tag in seen and (tag == "pmid" or (after_gap and tag == "ti"))):
+                yield fields
+                fields, seen = [], set()
+            fields.append(_Field(tag, number, [found[2].strip()]))
+            seen.add(tag)
+        elif fields and line.strip() and (line[0].isspace() or not after_gap):
+            fields[-1].texts.append(line.strip())
+        elif line.strip():
+            message = "Text outside any PubMed record, skipping ..."
+            report.warn("syntax", message, Location(path, number))
+            continue
+        after_gap = not line.strip()
+    if fields:
+        yield fields
+
+
+def _make_item(fields: list[_Field], path: str) -> Item:
+    item = Item(Location(path, fields[0].line))
+    values: dict[str, tuple[list[str], int]] = {}
+    for previous, field in pairwise([fields[0], *fields]):
+        # A full name is followed by its short twin.
+        if previous.tag != f"f{field.tag}":
+            name, text = _read(field.tag, " ".join(field.texts))
+            values.setdefault(name, ([], field.line))[0].append(text)
+    for name, (texts, line) in values.items():
+        item.add(name, texts, line)
+    if "pg" in item.fields:
+        item.fields.pop("pii", None)
+    item.type = _type_of(item.fields)
+    return item
+
+
+def _read(tag: str, text: str) -> tuple[str, str]:
+    """Give the name of the field that a value belongs to, and the value without PubMed's marks."""
+    if tag in ("lid", "aid"):
+        return _identifier(tag, text)
+    text = to_rich_text(text)
+    match tag:
+        case "cn":
+            text = spell_body(text.removesuffix("."))
+        case "fau" | "fed" | "au" | "ed":
+            text = _person(text)
+        case "ti" | "bti" | "tt":
+            text = _title(text)
+        case "pg":
+            text = _SHORT_RANGE.sub(_whole_range, text)
+        case "mh" | "ot":
+            text = text.replace("*", "")
+        case "issn":
+            text = text.rpartition("ISSN-")[2]
+        case "isbn":
+            text = text.removeprefix("ISBN-")
+    return _NAME_LISTS.get(tag, tag), text
+
+
+def _identifier(tag: str, text: str) -> tuple[str, str]:
+    if text.startswith(("http://", "https://")):
+        return "url", text
+    found = _LABELLED_ID.fullmatch(text)
+    # Only a location can be an article's number. Long ones are the publisher's own codes.
+    if found and (found[2] == "doi" or (tag == "lid" and found[1].isalnum())):
+        return found[2], found[1]
+    return tag, text
+
+
+def _person(text: str) -> str:
+    """`Given, Curtis A 2nd` is `Given, Curtis A., 2nd`."""
+    family, comma, given = text.partition(", ")
+    if not comma:
+        return text
+    return f"{family}, " + _BARE_INITIAL.sub(r"\1.", _SUFFIX.sub(r", \1", given).replace(",,", ","))
+
+
+def _title(text: str) -> str:
+    """PubMed adds a full stop, and puts a title that it has translated in brackets."""
+    if not re.search(r"\.\w?\.$", text):
+        text = text.removesuffix(".")
+    return text[1:-1] if text.startswith("[") and text.find("]") == len(text) - 1 else text
+
+
+def _whole_range(found: re.Match[str]) -> str:
+    """`169-76` is `169-176`."""
+    letter, first, last = found.groups()
+    return f"{letter}{first}-{letter}{first[: -len(last)]}{last}"
+
+
+def _type_of(fields: dict[str, str]) -> str:
+    kinds = fields.get("pt", "").lower()
+    if "bti" in fields:
+        return "book chapter" if "ti" in fields else "book"
+    if "preprint" in kinds:
+        return "preprint"
+    if "journal" not in kinds:
+        for word, kind in (("dissertation", "thesis"), ("books", "book"), ("reports -", "report")):
+            if word in kinds:
+                return kind
+    return "journal article"
