@@ -2,6 +2,7 @@
 
 from biberstream._version import VERSION as __version__
 from biberstream.api.chaining import ChainError
+from biberstream.api.editing import Bib, BibEntry, edit
 from biberstream.api.flow import Flow
 from biberstream.api.outputs import explanation, extract, sink
 from biberstream.api.own_stages import barrier, per_entry, per_record, per_source
@@ -37,10 +38,10 @@ from biberstream.stream.model.values.names import Name, NameList
 from biberstream.stream.model.values.ranges import Range
 
 __all__ = [
-    "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft", "Entry", "Flow",
-    "Level", "Location", "Name", "NameList", "Range", "Result", "__version__", "barrier", "check",
-    "describe", "disambiguate", "document", "encode", "explanation", "extract", "fetch", "filter",
-    "from_tex", "input_format", "label", "map", "number", "output_format", "parse", "per_entry",
-    "per_record", "per_source", "process", "process_sync", "repair", "resolve", "select", "sink",
-    "sort", "source", "text", "tidy", "to_tex", "validate",
+    "Bib", "BibEntry", "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft",
+    "Entry", "Flow", "Level", "Location", "Name", "NameList", "Range", "Result", "__version__",
+    "barrier", "check", "describe", "disambiguate", "document", "edit", "encode", "explanation",
+    "extract", "fetch", "filter", "from_tex", "input_format", "label", "map", "number",
+    "output_format", "parse", "per_entry", "per_record", "per_source", "process", "process_sync",
+    "repair", "resolve", "select", "sink", "sort", "source", "text", "tidy", "to_tex", "validate",
 ]  # fmt: skip

@@ -2,30 +2,41 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
-from biberstream.stages.parse.bibtex.reader import read_block
+from biberstream.stages.parse.bibtex.grammar import GAP, PIECES, TYPE, VALUES
 from biberstream.stages.parse.bibtex.scanner import Scanner
-from biberstream.stages.parse.bibtex.syntax import Block
+from biberstream.stages.parse.bibtex.syntax import Block, Field, Piece, fold
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.model.sources import SourceText, TextEdit
-from biberstream.stream.text.encoding import decode_text, sniff
+from biberstream.stream.text.encoding import FileForm, decode_text, sniff
 
 # A byte that is not valid in the encoding goes through as a surrogate, and comes out the same.
 _KEEP_STRAY_BYTES = "surrogateescape"
 _LINE_END = re.compile(r"\r?\n")
 _COMMANDS = ("string", "preamble")
+_OPENING = re.compile(rf"@{GAP}({TYPE}){GAP}[{{(]{GAP}")
+_COMMENT = re.compile(r"%.*")
+_COMMENT_BESIDE = re.compile(r"[ \t]*+%.*")
+_HEADING = re.compile(r"(?is).*(?:\n[ \t]*+\n|%[ \t]*+(?:encoding:|!|-\*-)[^\n]*+\n)")
+"""Up to the last blank line, or the last line that an editor looks for at the top of a file."""
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
 
 
 class BibFile(SourceText):
     """Offsets count in `text`, where every line ends in a line feed."""
 
-    def __init__(self, path: str, data: bytes, encoding: str) -> None:
+    def __init__(self, path: str, data: bytes, encoding: str, form: FileForm | None = None) -> None:
         super().__init__(path, decode_text(data, encoding, path, Reporter()))
         self.data = data
         self.encoding = encoding
-        self._form = form = sniff(data, encoding)
+        self._form = form = form or sniff(data, encoding)
         self.line_end = form.line_end
         try:
             self._saved = data[len(form.bom) :].decode(form.codec, _KEEP_STRAY_BYTES)
@@ -37,29 +48,98 @@ class BibFile(SourceText):
             raise BiberstreamError("cannot-format", message, Location(path))
         pairs = enumerate(re.finditer("\r\n", self._saved))
         self._long_line_ends = [pair.start() - earlier for earlier, pair in pairs]
+        self._splits: dict[str, _Split] = {}
+        """By the text of a block. Later versions of the file share it: most blocks stay."""
 
     @cached_property
     def blocks(self) -> list[Block]:
         return [
-            found if isinstance(found, Block) else read_block(self.text, *found.span())
+            found if isinstance(found, Block) else self._matched(found)
             for found in Scanner(self.text)
         ]
 
+    def _matched(self, match: re.Match[str]) -> Block:
+        if match["preamble"]:
+            from biberstream.stages.parse.bibtex.reader import read_block
+
+            return read_block(self.text, *match.span())
+        return _MatchedBlock(match, self._splits)
+
+    def opening(self, block: Block) -> tuple[Span, Span]:
+        """Give the spans of a sound block's type and key. A macro's key is empty."""
+        opening = _OPENING.match(self.text, block.start)
+        assert opening, "a block without faults has a type and an opening delimiter"
+        return Span(*opening.span(1)), Span(opening.end(), opening.end() + len(block.key or ""))
+
+    def comments_in(self, block: Block) -> list[Span]:
+        """Find the `%` comments between the parts of a block."""
+        text = self.text
+        if text.find("%", block.start, block.end) < 0:
+            return []
+        spans = [(piece.start, piece.end) for each in block.fields for piece in each.pieces]
+        if block.key and "%" in block.key:
+            start = text.find(block.key, block.start)
+            spans.insert(0, (start, start + len(block.key)))
+        comments: list[Span] = []
+        position = block.start
+        for start, end in (*spans, (block.end, block.end)):
+            comments += (Span(*found.span()) for found in _COMMENT.finditer(text, position, start))
+            position = end
+        return comments
+
+    def extents(self) -> Iterator[tuple[Block, Span]]:
+        """Give each block with the span of all that belongs to it.
+
+        That is any text since the block before it, and the comment at the end of its last line.
+        The spans touch. Before them is the file's heading, and after them its ending.
+        """
+        if not self.blocks:
+            return
+        heading = _HEADING.match(self.text, 0, self.blocks[0].start)
+        start = heading.end() if heading else 0
+        for block in self.blocks:
+            beside = _COMMENT_BESIDE.match(self.text, block.end)
+            is_closed = beside and not (block.fatal or block.mended)
+            end = beside.end() if beside and is_closed else block.end
+            yield block, Span(start, end)
+            start = end
+
     def edited(self, edits: Iterable[TextEdit]) -> "BibFile":
         """Give the file after some edits that do not overlap. Every other byte stays."""
+        line_end = self.line_end
+        return self.spliced(e._replace(text=_LINE_END.sub(line_end, e.text)) for e in edits)
+
+    def spliced(self, edits: Iterable[TextEdit]) -> "BibFile":
+        """The same, for edits whose texts are from `copy`, and so have their own line ends."""
         pieces: list[str] = []
         position = 0
         for start, end, text in sorted(edits, key=lambda edit: (edit.start, edit.end)):
             assert position <= start, "edits must not overlap"
-            pieces += self.copy(position, start), _LINE_END.sub(self.line_end, text)
+            pieces += self.copy(position, start), text
             position = end
         if not pieces:
             return self
         pieces.append(self.copy(position, len(self.text)))
-        return BibFile(self.path, self.to_bytes("".join(pieces)), self.encoding)
+        return self.with_text("".join(pieces))
+
+    def with_text(self, saved: str) -> "BibFile":
+        """Give a file in the same form, whose text is made as `copy` makes it."""
+        if saved == self._saved:
+            return self
+        try:
+            file = BibFile(self.path, self.to_bytes(saved), self.encoding, self._form)
+        except UnicodeEncodeError as error:
+            lack = f"{self._form.codec.upper()} has no '{error.object[error.start]}'"
+            message = f"'{self.path}' is left as it is: {lack}"
+            raise BiberstreamError("cannot-edit", message, Location(self.path)) from None
+        file._splits = self._splits
+        return file
 
     def copy(self, start: int, end: int) -> str:
+        """Give a span as it was saved: with its own line ends and any stray bytes."""
         shifts = self._long_line_ends
+        if not shifts:
+            return self._saved[start:end]
         return self._saved[start + bisect_left(shifts, start) : end + bisect_left(shifts, end)]
 
     def holds(self, text: str) -> bool:
@@ -77,3 +157,50 @@ class BibFile(SourceText):
 def is_sound(block: Block) -> bool:
     """A `@comment` is not: other programs keep their settings there, in a layout of their own."""
     return bool(block.key or block.type in _COMMANDS) and not (block.fatal or block.mended)
+
+
+_Split = tuple[list[tuple[str, str]], dict[str, str]]
+
+
+class _MatchedBlock(Block):
+    """A block of the usual form. Patterns split it, and only when that is asked for."""
+
+    def __init__(self, match: re.Match[str], splits: dict[str, _Split]) -> None:
+        self.start, self.end = match.span()
+        self.type = (match["type"] or "string").lower()
+        self.key = match["key"]
+        self.mended = []
+        self._match = match
+        self._splits = splits
+        self._split: _Split | None = None
+
+    @cached_property
+    def fields(self) -> list[Field]:  # type: ignore[override]
+        fields: list[Field] = []
+        for found in PIECES.finditer(self._match.string, self._match.start("fields"), self.end):
+            if found[1]:
+                fields.append(Field(found[1], found.start(), []))
+            fields[-1].pieces.append(Piece(found[2], *found.span(2)))
+        return fields
+
+    @property
+    def values(self) -> list[tuple[str, str]]:
+        return (self._split or self._make_split())[0]
+
+    @property
+    def named(self) -> dict[str, str]:
+        return (self._split or self._make_split())[1]
+
+    def operands(self, name: str) -> list[str]:
+        value = self.named.get(name)
+        if value is None:
+            return []
+        return super().operands(name) if "#" in value else [value]
+
+    def _make_split(self) -> _Split:
+        body = self._match.string[self._match.start("fields") : self.end]
+        self._split = self._splits.get(body)
+        if self._split is None:
+            values = VALUES.findall(body)
+            self._split = self._splits[body] = values, {fold(name): v for name, v in values}
+        return self._split

@@ -96,6 +96,17 @@ FIELDS = lazy_pattern(
 )
 """Splits a body that was accepted into its fields, each from its name to its comma."""
 
+VALUES = lazy_pattern(
+    rf"""
+    ( [^=\s]++ ) \s*+ = \s*+
+    ( (?: \{{{_ASCII_IN_BRACES}\}} | "{_ASCII_IN_QUOTES}" ) (?=,)
+      | (?: \s*+ (?:{_PIECE}) (?: {GAP} \# | ) | )*+
+    ) (?: ,\s*+(?!%) | {GAP} ,? {GAP} )
+    """,
+    re.VERBOSE,
+)
+"""Splits it into the name of each field and its whole value."""
+
 PIECES = lazy_pattern(rf"(?:({NAME})\s*+=|#|)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
 """Splits fields further: a name, which is empty after `#`, and a piece."""
 

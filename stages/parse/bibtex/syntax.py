@@ -27,6 +27,11 @@ class Field(NamedTuple):
     start: int
     pieces: list[Piece]
 
+    @property
+    def end(self) -> int:
+        """That of its value, before any comma."""
+        return self.pieces[-1].end
+
 
 class Fault(NamedTuple):
     """A place where the file breaks the rules."""
@@ -56,6 +61,25 @@ class Block:
     def field_offsets(self) -> dict[str, int]:
         """Where each field starts; of a repeated one, the last."""
         return {fold(name): start for name, start, _ in self.fields}
+
+    @property
+    def values(self) -> list[tuple[str, str]]:
+        """The name and value of each field as they were written, for those who need no spans."""
+        return [(name, " # ".join(p.text for p in pieces)) for name, _, pieces in self.fields]
+
+    @property
+    def named(self) -> dict[str, str]:
+        """The values by the `fold` of their names; of a repeated field, the last."""
+        return {fold(name): value for name, value in self.values}
+
+    def operands(self, name: str) -> list[str]:
+        """Give the pieces of one of the `named` values, or none if there is no such field."""
+        field = self.find(name)
+        return [piece.text for piece in field.pieces] if field else []
+
+    def find(self, name: str) -> Field | None:
+        """Give the field that counts for a folded name: of a repeated one, the last."""
+        return next((each for each in reversed(self.fields) if fold(each.name) == name), None)
 
     def pieces(self) -> Iterator[tuple[str, str]]:
         """Give each piece with the name of its field, or with "" if it continues a value."""

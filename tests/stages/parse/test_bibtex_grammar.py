@@ -5,9 +5,11 @@ import random
 import pytest
 from support.bibtex import parse_text, problems
 
+from biberstream.stages.parse.bibtex.file import BibFile
 from biberstream.stages.parse.bibtex.grammar import ENTRY, ENTRY_WITH_ALIASES, PIECES
 from biberstream.stages.parse.bibtex.reader import read_block
 from biberstream.stages.parse.bibtex.scanner import Scanner
+from biberstream.stages.parse.bibtex.syntax import fold
 from biberstream.stream.base.diagnostics import Reporter
 
 TYPES = ["book", "Misc", "stringent", "livre-é"]
@@ -95,3 +97,16 @@ def test_a_file_means_the_same_without_the_patterns(seed, monkeypatch):
     monkeypatch.setattr(Scanner, "__iter__", read_all)
     for written, expected in zip(blocks, fast, strict=True):
         assert meaning(written) == expected, written
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_matched_block_has_the_parts_that_the_reader_finds(seed):
+    for match in accepted(seed):
+        file = BibFile("refs.bib", match.string.encode(), "utf-8")
+        block, read = file.blocks[0], read_block(file.text, 0, len(file.text))
+        assert (block.type, block.key, block.fields) == (read.type, read.key, read.fields)
+        if block.type != "preamble":
+            written = [(f.name, file.text[f.pieces[0].start : f.end]) for f in read.fields]
+            assert block.values == written, file.text
+        for field in read.fields:
+            assert block.operands(fold(field.name)) == read.operands(fold(field.name))

@@ -1,0 +1,342 @@
+"""Edit BibTeX files from a script. Every byte that is not edited stays."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Self
+
+from biberstream.stages.fetch.local import local_sources
+from biberstream.stages.parse.bibtex.file import BibFile, is_sound
+from biberstream.stages.parse.bibtex.strays import refuse_other_document
+from biberstream.stages.parse.bibtex.syntax import fold, is_macro
+from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location
+from biberstream.stream.base.hints import Hints
+from biberstream.stream.base.saving import write_atomically
+from biberstream.stream.model.sources import SourceSpec, TextEdit
+from biberstream.stream.settings import Settings
+from biberstream.stream.text.tex import compose
+from biberstream.tools.editing import entries
+from biberstream.tools.editing.keys import is_key, rename_keys
+from biberstream.tools.editing.library import Card, Library, bib_file
+from biberstream.tools.editing.saving import Change, save_together
+
+
+def edit(
+    file: str | os.PathLike[str], /, *more_files: str | os.PathLike[str], encoding: str = "utf-8"
+) -> "Bib":
+    """Open BibTeX files as one library. Nothing is written until `save`, or the end of a `with`."""
+    settings = Settings.default(input_encoding=encoding)
+    paths = {os.path.realpath(path): os.fspath(path) for path in (file, *more_files)}
+    return Bib(Library([_open(path, settings) for path in paths.values()], settings))
+
+
+def _open(path: str, settings: Settings) -> BibFile:
+    # A run searches for its sources. A file that is to be changed must be the very one named.
+    if not os.path.isfile(path):
+        raise BiberstreamError("missing-source", f"Cannot find a local file '{path}'!")
+    source = next(local_sources(SourceSpec(path, glob=False), settings))
+    if source.data is None or refuse_other_document(source):
+        problem = source.held.at_level(Level.ERROR)[0]
+        raise BiberstreamError(problem.rule, problem.message, problem.location)
+    return bib_file(source, settings)
+
+
+class Bib:
+    """The entries of the files that `edit` has opened: in order, and by key."""
+
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self._saved = {file: file for file in library.files}
+        self._opened = [BibEntry(self, card, card) for card in library.cards]
+        self._entries = dict.fromkeys(self._opened)
+        """Those that are there now, in order."""
+        self._mentions: defaultdict[str, dict[BibEntry, None]] = defaultdict(dict)
+        """For each key in lower case, the entries that have ever had it or linked to it."""
+        for entry in self._opened:
+            self._note(entry)
+
+    def __iter__(self) -> Iterator["BibEntry"]:
+        """Entries may be added and removed meanwhile."""
+        return iter(list(self._entries))
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __contains__(self, key: str) -> bool:
+        return self.get(key) is not None
+
+    def __getitem__(self, key: str) -> "BibEntry":
+        if (entry := self.get(key)) is None:
+            raise KeyError(f"There is no entry '{key}'{Hints(e.key for e in self).hint(key)}")
+        return entry
+
+    def get(self, key: str) -> "BibEntry | None":
+        """Give the first entry with a key, or else the one that has it in `ids`."""
+        key = compose(key)
+        near = self._mentioning(key)
+        by_alias = (entry for entry in near if key in self._library.keys_in(entry._card, "ids"))
+        return next((entry for entry in near if entry.key == key), next(by_alias, None))
+
+    def add(
+        self, type: str, key: str, fields: Mapping[str, str] = MappingProxyType({}), /, **more: str
+    ) -> "BibEntry":
+        """Add an entry to the last file, in the layout of those that are there."""
+        if not is_key(key):
+            raise ValueError(f"{key!r} cannot be a key")
+        if key in self:
+            raise ValueError(f"There is an entry '{key}' already")
+        texts = {_field_name(name): text for name, text in {**fields, **more}.items()}
+        values = [(name, _value(text)) for name, text in texts.items()]
+        file = self._library.files[-1]
+        text = self._style.entry(_type_name(type), key, values)
+        alone = file.with_text("").edited([TextEdit(0, 0, text)])
+        entry = BibEntry(self, _card_of(alone, self._library.now), None)
+        self._entries[entry] = None
+        self._note(entry)
+        return entry
+
+    def remove(self, entry: "str | BibEntry") -> None:
+        """Remove an entry. The comments around it stay, and so do any links to it."""
+        entry = self[entry] if isinstance(entry, str) else entry
+        entry._check_sound()
+        del self._entries[entry]
+
+    def rename(self, old: str, new: str, *, keep_old: bool = True) -> None:
+        """Change a key. Links follow, and with `keep_old` the old key goes into `ids`."""
+        key = self[old].key
+        concerned = [*dict.fromkeys([*self._mentioning(key), *self._mentioning(compose(new))])]
+        part = self._library.among([entry._detached() for entry in concerned])
+        try:
+            edits = rename_keys(part, {key: new}, keep_old=keep_old)
+        except BiberstreamError as error:
+            raise ValueError(error.diagnostic.message) from None
+        cards = [entry._after(edits.get(entry._card.file, ())) for entry in concerned]
+        for entry, card in zip(concerned, cards, strict=True):
+            entry._become(card)
+
+    def diff(self) -> str:
+        """Give what `save` would change, as a unified diff."""
+        from biberstream.tools.format.diff import render_diff
+
+        return "".join(
+            b"".join(render_diff(old.path, old.text.encode(), new.text.encode(), "utf-8")).decode()
+            for old, new in self._changes()
+            if new.data != old.data
+        )
+
+    def save(self, path: str | os.PathLike[str] | None = None) -> None:
+        """Replace the files that have changed, or write a single one to another `path`."""
+        changes = self._changes()
+        if path is not None and len(changes) > 1:
+            raise ValueError("Several files cannot be saved to one path")
+        if path is None or os.path.realpath(path) == os.path.realpath(changes[0].old.path):
+            for saved in save_together(changes):
+                self._saved[self._library.files[changes.index(saved)]] = saved.new
+        else:
+            write_atomically(path, [changes[0].new.data])
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *details: object) -> None:
+        if error_type is None:
+            self.save()
+
+    def __repr__(self) -> str:
+        return f"<Bib {', '.join(file.path for file in self._saved)}: {len(self)} entries>"
+
+    @cached_property
+    def _style(self) -> entries.Style:
+        return entries.Style.of_file(self._library.files[-1])
+
+    def _note(self, entry: "BibEntry") -> None:
+        card, library = entry._card, self._library
+        linked = (key for keys in library.links(card).values() for key in keys)
+        for key in (card.key, *library.keys_in(card, "ids"), *linked):
+            self._mentions[key.lower()][entry] = None
+
+    def _mentioning(self, key: str) -> list["BibEntry"]:
+        return [entry for entry in self._mentions.get(key.lower(), ()) if entry in self._entries]
+
+    def _changes(self) -> list[Change]:
+        edits = defaultdict(list)
+        for entry, origin in zip(self._opened, self._library.cards, strict=True):
+            file, block = origin.file, origin.block
+            if entry not in self._entries:
+                edits[file].append(entries.remove_entry(file, block))
+            elif entry._card is not origin:
+                edits[file].append(TextEdit(block.start, block.end, entry._saved_text()))
+        files = [file.spliced(edits[file]) for file in self._saved]
+        if added := [entry._saved_text() for entry in self._entries if not entry._origin]:
+            files[-1] = files[-1].edited([entries.append_blocks(files[-1], added)])
+        self._check_reading(files)
+        return list(map(Change, self._saved.values(), files))
+
+    def _check_reading(self, files: list[BibFile]) -> None:
+        """Where the parser takes up reading after damage can depend on what follows."""
+        read = [(b.key, b.values) for file in files for b in file.blocks if b.key]
+        if read != [(entry._card.block.key, entry._card.block.values) for entry in self._entries]:
+            damage = (
+                f.locate(b.start) for f in self._saved for b in f.blocks if b.fatal or b.mended
+            )
+            message = "Nothing is saved: a syntax error would change how the edits are read"
+            raise BiberstreamError("cannot-edit", message, next(damage, None))
+
+
+class BibEntry(MutableMapping[str, str]):
+    """An entry as it is written: a dictionary from the names of its fields to their TeX."""
+
+    # Two entries with the same fields are still two.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def __init__(self, bib: Bib, card: Card, origin: Card | None) -> None:
+        self._bib = bib
+        self._card = card
+        self._origin = origin
+
+    @property
+    def key(self) -> str:
+        """To change it, use `Bib.rename`."""
+        return self._card.key
+
+    @property
+    def type(self) -> str:
+        """In lower case."""
+        return self._card.block.type
+
+    @type.setter
+    def type(self, type: str) -> None:
+        if _type_name(type) != self.type:
+            self._check_sound()
+            card = self._detached()
+            self._edit([entries.set_type(card.file, card.block, _type_name(type))])
+
+    @property
+    def location(self) -> Location | None:
+        """Where it was when its file was opened, unless it was added since."""
+        return self._origin.locate() if self._origin else None
+
+    @property
+    def raw(self) -> MutableMapping[str, str]:
+        """The same fields with their delimiters and macros, such as `hm # { Notes}`."""
+        return _RawFields(self)
+
+    def __getitem__(self, name: str) -> str:
+        pieces = self._card.block.operands(fold(name))
+        if not pieces:
+            raise KeyError(name)
+        return "".join(map(self._text, pieces))
+
+    def __setitem__(self, name: str, text: str) -> None:
+        if self.get(name) != text:
+            self._set(name, _value(text))
+
+    def __delitem__(self, name: str) -> None:
+        if name not in self:
+            raise KeyError(name)
+        self._check_sound()
+        card = self._detached()
+        self._edit(entries.remove_fields(card.file, card.block, {fold(name)}))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._card.block.named)
+
+    def __len__(self) -> int:
+        return len(self._card.block.named)
+
+    def __str__(self) -> str:
+        return self._card.file.text[self._card.block.start : self._card.block.end]
+
+    def __repr__(self) -> str:
+        return f"<BibEntry @{self.type}{{{self.key}}}>"
+
+    def _text(self, piece: str) -> str:
+        if not is_macro(piece):
+            return piece if piece.isdigit() else piece[1:-1]
+        text = self._bib._library.macro(piece, self._card)
+        return piece if text is None else text
+
+    def _set(self, name: str, value: str) -> None:
+        self._check_sound()
+        card = self._detached()
+        self._edit(entries.set_fields(card.file, card.block, [(_field_name(name), value)]))
+
+    def _check_sound(self) -> None:
+        block = self._card.block
+        if fault := block.fatal or next(iter(block.mended), None):
+            message = f"Entry '{self.key}' cannot be edited: {fault.cause}"
+            at = self._card.file.locate(fault.offset)
+            raise BiberstreamError("cannot-edit", message, at, self.key)
+
+    def _detached(self) -> Card:
+        """Move to a file of its own, so that an edit costs the same in a library of any size."""
+        card = self._card
+        if card is self._origin and is_sound(card.block):
+            self._card = _card_of(card.file.with_text(self._saved_text()), card.moment)
+        return self._card
+
+    def _saved_text(self) -> str:
+        return self._card.file.copy(self._card.block.start, self._card.block.end)
+
+    def _edit(self, edits: Iterable[TextEdit]) -> None:
+        self._become(self._after(edits))
+
+    def _after(self, edits: Iterable[TextEdit]) -> Card:
+        file = self._card.file.edited(edits)
+        return self._card if file is self._card.file else _card_of(file, self._card.moment)
+
+    def _become(self, card: Card) -> None:
+        self._card = card
+        self._bib._note(self)
+
+
+class _RawFields(MutableMapping[str, str]):
+    def __init__(self, entry: BibEntry) -> None:
+        self._entry = entry
+
+    def __getitem__(self, name: str) -> str:
+        return self._entry._card.block.named[fold(name)]
+
+    def __setitem__(self, name: str, value: str) -> None:
+        if not entries.is_value(value):
+            raise ValueError(f"{value!r} is not one value in BibTeX's syntax")
+        if self.get(name) != value:
+            self._entry._set(name, entries.Verbatim(value))
+
+    def __delitem__(self, name: str) -> None:
+        del self._entry[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entry)
+
+    def __len__(self) -> int:
+        return len(self._entry)
+
+
+def _card_of(file: BibFile, moment: int) -> Card:
+    """The file is to hold one entry, and nothing else."""
+    blocks = file.blocks
+    if len(blocks) != 1 or not is_sound(blocks[0]) or not blocks[0].key:
+        raise ValueError(f"This would not be read as one entry: {file.text!r}")
+    return Card(compose(blocks[0].key), file, blocks[0], moment)
+
+
+def _value(text: str) -> str:
+    if not isinstance(text, str):
+        raise TypeError(f"A field holds text, not {type(text).__name__}")
+    return entries.braced(text)
+
+
+def _field_name(name: str) -> str:
+    if not entries.is_name(name):
+        raise ValueError(f"{name!r} cannot be the name of a field")
+    return fold(name)
+
+
+def _type_name(type: str) -> str:
+    if not entries.is_name(type) or fold(type) in ("string", "preamble", "comment"):
+        raise ValueError(f"{type!r} cannot be the type of an entry")
+    return fold(type)

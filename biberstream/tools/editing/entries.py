@@ -1,0 +1,239 @@
+"""Edits to the fields of a sound entry, and new entries, in the layout that is there already.
+
+A value is given as it is to be written, with its delimiters. That is one text in braces (see
+`braced`), which gets quotes where its neighbours have them, or else it is `Verbatim`.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Sequence
+from typing import NamedTuple, Self
+
+from biberstream.stages.parse.bibtex.file import BibFile, is_sound
+from biberstream.stages.parse.bibtex.grammar import GAP
+from biberstream.stages.parse.bibtex.syntax import Block, Field, UnreadableError, find_closer, fold
+from biberstream.stream.model.sources import TextEdit
+
+Pairs = Sequence[tuple[str, str]]
+"""The names and values of some fields."""
+
+_NAME = re.compile(r"[^\W\d][\w+:./-]*+")
+_COMMA = re.compile(rf"{GAP},")
+_REST_OF_LINE = re.compile(r"[ \t]*+(?:%.*)?(?=\n)")
+_SPACES = re.compile(r"[ \t]*+")
+_LINE_ENDS = re.compile(r"([ \t]*+\n)(?:[ \t]*+\n)*+")
+_EQUALS = re.compile(r"([ \t]*+)=([ \t]*+)")
+_ENTRIES_SAMPLED = 25
+
+
+class Verbatim(str):
+    """A value whose delimiters are not to be made like those around it."""
+
+
+def is_name(text: str) -> bool:
+    """Whether a field or an entry type can be called so."""
+    return _NAME.fullmatch(text) is not None
+
+
+def is_value(text: str) -> bool:
+    entry = BibFile("", f"@a{{b,c={text}}}".encode(), "utf-8").blocks[0]
+    return is_sound(entry) and entry.values == [("c", text)]
+
+
+def braced(text: str) -> str:
+    """Make a value of some TeX. Raises `ValueError` if it would not end where it should."""
+    if not _ends_at_its_end(f"{{{text}}}"):
+        raise ValueError(f"The braces in {text!r} do not pair up")
+    return f"{{{text}}}"
+
+
+def _ends_at_its_end(value: str) -> bool:
+    try:
+        return find_closer(value, 1, len(value), value[-1]) == len(value)
+    except UnreadableError as error:
+        raise ValueError(error.fault.cause) from None
+
+
+def _like(model: str, value: str) -> str:
+    """Give a value in braces the quotes of another, or leave a number bare as that one is."""
+    if isinstance(value, Verbatim):
+        return value
+    text = value[1:-1]
+    if model[0] == '"' and _ends_at_its_end(f'"{text}"'):
+        return f'"{text}"'
+    return text if model.isdigit() and text.isascii() and text.isdigit() else value
+
+
+def set_fields(file: BibFile, entry: Block, fields: Pairs) -> list[TextEdit]:
+    """Give some fields new values. Those that the entry lacks go at its end."""
+    edits: list[TextEdit] = []
+    new = []
+    for name, value in fields:
+        if field := entry.find(fold(name)):
+            edits += _replace_value(file, entry, field, value)
+        else:
+            new.append((name, value))
+    return edits + _add_fields(file, entry, new) if new else edits
+
+
+def set_type(file: BibFile, entry: Block, type: str) -> TextEdit:
+    start, end = file.opening(entry)[0]
+    return TextEdit(start, end, _case_of(file.text[start:end])(type))
+
+
+def _replace_value(file: BibFile, entry: Block, field: Field, value: str) -> list[TextEdit]:
+    first = field.pieces[0]
+    edits = [TextEdit(first.start, field.end, _like(first.text, value))]
+    if comments := _comments_between(file, entry, first.start, field.end):
+        edits.append(TextEdit(field.start, field.start, comments))
+    return edits
+
+
+def remove_fields(file: BibFile, entry: Block, names: Container[str]) -> list[TextEdit]:
+    """The line of a field goes too, if nothing else is on it. Comments stay."""
+    return [_remove_field(file, entry, each) for each in entry.fields if fold(each.name) in names]
+
+
+def _remove_field(file: BibFile, entry: Block, field: Field) -> TextEdit:
+    text, start = file.text, field.start
+    comma = _COMMA.match(text, field.end, entry.end)
+    end = comma.end() if comma else field.end
+    end = spaces.end() if (spaces := _SPACES.match(text, end)) else end
+    comments = _comments_between(file, entry, start, end)
+    indent = _indent_at(file, start)
+    if indent is not None and text[end] == "\n" and not comments:
+        return TextEdit(start - len(indent), end + 1, "")
+    return TextEdit(start, end, comments)
+
+
+def _comments_between(file: BibFile, entry: Block, start: int, end: int) -> str:
+    """Give them as lines that can stand before a field."""
+    found = [file.copy(*span) for span in file.comments_in(entry) if start <= span.start < end]
+    indent = _indent_at(file, entry.fields[0].start) or ""
+    return "".join(f"{comment}\n{indent}" for comment in found)
+
+
+def _indent_at(file: BibFile, offset: int) -> str | None:
+    """Give None if something else comes first on the line."""
+    start = offset
+    while start and file.text[start - 1] in " \t":
+        start -= 1
+    return file.text[start:offset] if file.text[start - 1 : start] == "\n" else None
+
+
+def _add_fields(file: BibFile, entry: Block, fields: Pairs) -> list[TextEdit]:
+    style = Style.of(file, entry) if entry.fields else Style()
+    last = entry.fields[-1].end if entry.fields else file.opening(entry)[1].end
+    comma = _COMMA.match(file.text, last, entry.end)
+    place = comma.end() if comma else last
+    if rest := _REST_OF_LINE.match(file.text, place, entry.end):
+        # The comment at the end of the last line stays there.
+        place = rest.end()
+        style = style if "\n" in style.before_field else style._replace(before_field="\n  ")
+    edits = [] if comma else [TextEdit(last, last, ",")]
+    return [*edits, TextEdit(place, place, style.rows(fields))]
+
+
+class Style(NamedTuple):
+    """How an entry is laid out. The defaults are those of `--format`."""
+
+    type_case: Callable[[str], str] = str.lower
+    field_case: Callable[[str], str] = str.lower
+    before_field: str = "\n  "
+    equals: str = " = "
+    name_width: int = 0
+    """Up to which names are padded, so that the `=` signs line up."""
+    label_width: int = 0
+    """The same for names with their `=`, so that the values do."""
+    delimiter: str = "{"
+    last_comma: str = ","
+    before_end: str = "\n"
+
+    @classmethod
+    def of(cls, file: BibFile, entry: Block) -> Self:
+        """The entry must have a field."""
+        text, last = file.text, entry.fields[-1]
+        signs = [_EQUALS.match(text, each.start + len(each.name)) for each in entry.fields]
+        labels = [(len(f.name), s[1], s[2]) for f, s in zip(entry.fields, signs, strict=True) if s]
+        before = min((before for _, before, _ in labels), key=len, default=" ")
+        after = min((after for _, _, after in labels), key=len, default=" ")
+        name_width = _common_width([(name, len(before)) for name, before, _ in labels])
+        label_width = _common_width([(name + len(b) + 1, len(a)) for name, b, a in labels])
+        indent, end_indent = _indent_at(file, last.start), _indent_at(file, entry.end - 1)
+        quotes = sum(each.pieces[0].text[0] == '"' for each in entry.fields)
+        braces = sum(each.pieces[0].text[0] == "{" for each in entry.fields)
+        return cls(
+            _case_of(text[slice(*file.opening(entry)[0])]),
+            _case_of(entry.fields[0].name),
+            " " if indent is None else f"\n{indent}",
+            f"{before[:1]}={after[:1]}",
+            name_width,
+            label_width,
+            '"' if quotes > braces else "{",
+            "," if _COMMA.match(text, last.end, entry.end) else "",
+            "" if end_indent is None else f"\n{end_indent}",
+        )
+
+    @classmethod
+    def of_file(cls, file: BibFile) -> Self:
+        """Give what most of the last entries do."""
+        entries = [block for block in file.blocks if block.key and is_sound(block)]
+        styles = [cls.of(file, entry) for entry in entries[-_ENTRIES_SAMPLED:] if entry.fields]
+        habits = (Counter(choices).most_common(1)[0][0] for choices in zip(*styles, strict=True))
+        return cls(*habits)
+
+    def entry(self, type: str, key: str, fields: Pairs) -> str:
+        longest = max((len(name) for name, _ in fields), default=0)
+        width = max(self.name_width, longest + self.equals.index("=")) if self.name_width else 0
+        rows = self._replace(name_width=width).rows(fields)
+        return f"@{self.type_case(type)}{{{key},{rows}{self.before_end}}}"
+
+    def rows(self, fields: Pairs) -> str:
+        rows = [self.before_field + self._label(n) + _like(self.delimiter, v) for n, v in fields]
+        return ",".join(rows) + self.last_comma if rows else ""
+
+    def _label(self, name: str) -> str:
+        before, _, after = self.equals.partition("=")
+        name = self.field_case(name) if name.isascii() else name
+        return f"{(name + before).ljust(self.name_width)}={after}".ljust(self.label_width)
+
+
+def _common_width(texts: Sequence[tuple[int, int]]) -> int:
+    """Given the lengths of texts and of the spaces after them, find their padded width."""
+    widths = Counter(length + spaces for length, spaces in texts if spaces > 1)
+    return widths.most_common(1)[0][0] if widths else 0
+
+
+def _case_of(name: str) -> Callable[[str], str]:
+    if name.isupper():
+        return str.upper
+    return str.capitalize if name[0].isupper() else str.lower
+
+
+def remove_entry(file: BibFile, entry: Block) -> TextEdit:
+    """Its lines go too, and the blank ones after it unless they set off a comment, which stays."""
+    indent = _indent_at(file, entry.start) if entry.start else ""
+    ending = _LINE_ENDS.match(file.text, entry.end)
+    if indent is None or not ending:
+        return TextEdit(entry.start, entry.end, "")
+    start = entry.start - len(indent)
+    is_set_off = not start or file.text[start - 2 : start] == "\n\n"
+    return TextEdit(start, ending.end(0 if is_set_off else 1), "")
+
+
+def append_entry(file: BibFile, type: str, key: str, fields: Pairs) -> TextEdit:
+    """Add an entry in the file's own layout. The caller sees to it that the key is free."""
+    return append_blocks(file, [Style.of_file(file).entry(type, key, fields)])
+
+
+def append_blocks(file: BibFile, texts: Iterable[str]) -> TextEdit:
+    """Add them at the end, but before any last `@comment`s, which hold a program's settings."""
+    place = len(file.text.rstrip())
+    for block, extent in reversed(list(file.extents())):
+        if block.type != "comment" or block.fatal:
+            break
+        place = len(file.text[: extent.start].rstrip())
+    added = "\n\n".join(texts)
+    if not place:
+        return TextEdit(0, 0, added + ("\n\n" if file.text.strip() else "\n"))
+    return TextEdit(place, place, f"\n\n{added}" + ("" if file.text[place:] else "\n"))

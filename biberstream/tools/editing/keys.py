@@ -1,0 +1,130 @@
+"""Rename entries, so that no link and no document breaks."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from biberstream.stages.parse.bibtex.file import is_sound
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
+from biberstream.stream.base.hints import Hints
+from biberstream.stream.model.sources import TextEdit
+from biberstream.stream.text.tex import compose
+from biberstream.tools.editing.entries import Verbatim, set_fields
+from biberstream.tools.editing.library import LINKS, Card, Edits, Library
+
+_KEY = re.compile(r"""[^\s"#%'(),={}\\~]{1,1000}""")
+"""What BibTeX, biber and LaTeX all take for a key."""
+_LISTED_KEY = re.compile(r"[^\s,]+")
+
+
+def rename_keys(library: Library, renamings: Mapping[str, str], *, keep_old: bool = True) -> Edits:
+    """Give the edits that rename entries, from old key to new, for each file that changes.
+
+    Links follow, and with `keep_old` the old key goes into `ids`. An old key may be an alias, so
+    that a renaming which was done already gives no edits. All the entries with a key are renamed.
+
+        library = Library([BibFile(path, text.encode(), "utf-8"), ...], settings)
+        for file, edits in rename_keys(library, {"moths": "marlbeck2019"}).items():
+            print(file.edited(edits).text)
+
+    Raises `BiberstreamError` if an old key is missing, or a new one is taken or is no key.
+    """
+    keys = _checked(library, renamings)
+    edits: Edits = defaultdict(list)
+    for card in library.cards if keys else ():
+        if changes := _renaming_edits(library, card, keys, keep_old=keep_old):
+            edits[card.file] += changes
+    return dict(edits)
+
+
+def _checked(library: Library, renamings: Mapping[str, str]) -> dict[str, str]:
+    """Give the new key of each entry that is to change, by its present one."""
+    # BibTeX takes keys that differ only in case for the same.
+    owners = {alias.lower(): key for alias, key in library.aliases.items()}
+    owners.update((key.lower(), key) for key in library.copies)
+    keys: dict[str, str] = {}
+    for old, new in ((compose(old), compose(new)) for old, new in renamings.items()):
+        card = library.find(old)
+        if card is None:
+            hint = Hints(library.copies).hint(old)
+            raise _refusal(old, new, f"there is no entry '{old}'{hint}")
+        if keys.setdefault(card.key, new) != new:
+            raise _refusal(old, new, f"it is also to become '{keys[card.key]}'", card.locate())
+        if new == card.key:
+            continue
+        if not is_key(new):
+            raise _refusal(old, new, "that cannot be a key", card.locate())
+        holder = library.find(new)
+        if (
+            owner := holder.key if holder else owners.setdefault(new.lower(), card.key)
+        ) != card.key:
+            raise _refusal(old, new, f"entry '{owner}' has that key", card.locate())
+    return {old: new for old, new in keys.items() if old != new}
+
+
+def is_key(text: str) -> bool:
+    return text.isprintable() and _KEY.fullmatch(text) is not None
+
+
+def _refusal(old: str, new: str, reason: str, at: Location | None = None) -> BiberstreamError:
+    return BiberstreamError("cannot-edit", f"Cannot rename '{old}' to '{new}': {reason}", at, old)
+
+
+def _renaming_edits(
+    library: Library, card: Card, keys: Mapping[str, str], *, keep_old: bool
+) -> list[TextEdit]:
+    """Give what new keys, which are known to be free, change in one entry."""
+    links = {
+        field: targets
+        for field, targets in library.links(card).items()
+        if not keys.keys().isdisjoint(targets)
+    }
+    new = keys.get(card.key)
+    if not new and not links:
+        return []
+    if not is_sound(card.block):
+        if keep_old and not new:
+            return []  # Its links still lead to the old key, in `ids`.
+        old = card.key if new else next(k for each in links.values() for k in each if k in keys)
+        raise _refusal(old, keys[old], f"entry '{card.key}' has a syntax error", card.locate())
+    fields = [(field, _relinked(library, card, field, keys)) for field in links]
+    edits = []
+    if new:
+        edits.append(TextEdit(*card.file.opening(card.block)[1], new))
+        aliases = library.keys_in(card, "ids")
+        wanted = [*aliases, card.key] if keep_old else aliases
+        if (wanted := [alias for alias in dict.fromkeys(wanted) if alias != new]) != aliases:
+            fields.append(("ids", key_list(wanted)))
+    return edits + set_fields(card.file, card.block, fields)
+
+
+def key_list(keys: Iterable[str]) -> str:
+    return f"{{{', '.join(keys)}}}"
+
+
+def _relinked(library: Library, card: Card, field: str, keys: Mapping[str, str]) -> str:
+    """Give the value of a field, with new keys in the place of old ones."""
+    if field not in LINKS:
+        return _with_new_references(library, card, field, keys)
+    targets = [keys.get(key, key) for key in library.keys_in(card, field)]
+    piece, *others = card.block.operands(field)
+    respelled = _LISTED_KEY.sub(lambda key: keys.get(compose(key[0]), key[0]), piece[1:-1])
+    # The spacing stays, unless a macro gave the keys or two of them have become one.
+    if not others and _LISTED_KEY.findall(respelled) == targets == list(dict.fromkeys(targets)):
+        return f"{{{respelled}}}"
+    return key_list(dict.fromkeys(targets))
+
+
+def _with_new_references(library: Library, card: Card, field: str, keys: Mapping[str, str]) -> str:
+    def respell(reference: re.Match[str]) -> str:
+        old = reference["key"]
+        new = keys.get(compose(old), old)
+        if library.settings.options.xdatasep in new:
+            reason = f"the reference in field '{field}' of entry '{card.key}' could not name it"
+            raise _refusal(old, new, reason, card.locate(field))
+        return reference[0].removesuffix(old) + new
+
+    written = card.block.find(field)
+    assert written
+    value = card.file.copy(written.pieces[0].start, written.end)
+    return Verbatim(library.xdata_reference.sub(respell, value))

@@ -1,0 +1,153 @@
+"""Several BibTeX files as one library: their entries, and what macros and links make of them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from biberstream.stages.parse import guess_format
+from biberstream.stages.parse.bibtex.file import BibFile
+from biberstream.stages.parse.bibtex.meaning import ValueReader
+from biberstream.stages.parse.bibtex.syntax import Block, fold
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.model.sources import Source, TextEdit
+from biberstream.stream.model.values.dates import MONTH_MACROS
+from biberstream.stream.settings import Settings
+from biberstream.stream.text.patterns.standard import splitter
+from biberstream.stream.text.tex import compose
+
+Edits = dict[BibFile, list[TextEdit]]
+
+LINKS = ("crossref", "xref", "xdata", "related", "entryset")
+"""The fields that hold the keys of other entries."""
+
+
+def bib_file(source: Source, settings: Settings) -> BibFile:
+    """Raises `BiberstreamError` if a source is no BibTeX, or could not be written back."""
+    if (format := source.spec.format or guess_format(source).name) != "bibtex":
+        message = f"'{source.path}' is left as it is: it is {format}, and only BibTeX can be edited"
+        raise BiberstreamError("cannot-format", message, Location(source.path))
+    encoding = source.spec.encoding or settings.options.input_encoding
+    return BibFile(source.path, source.data or b"", encoding)
+
+
+@dataclass(slots=True, eq=False)
+class Card:
+    """An entry, and where it is."""
+
+    key: str
+    file: BibFile
+    block: Block
+    moment: int
+    """How many macros were defined before it."""
+
+    def locate(self, field: str | None = None) -> Location:
+        return self.file.locate(self.block.field_offsets.get(field or "", self.block.start))
+
+
+class Library:
+    """Gives fields the meaning that a run would. It does not change: edits give another."""
+
+    def __init__(self, files: Sequence[BibFile], settings: Settings) -> None:
+        """Macros carry over from each file to the next."""
+        self.files = files
+        self.settings = settings
+        options = settings.options
+        self._values = ValueReader(settings.decoder(Reporter()), settings)
+        self._split_keys = splitter(options.xsvsep)
+        self._marker = options.xdatamarker + options.xnamesep
+        marker, separator = re.escape(self._marker), re.escape(options.xdatasep)
+        self.xdata_reference = re.compile(
+            rf"(?<![^\s{{\"])(?i:{marker})(?P<key>[^\s{{}}\"]+?)(?={separator})"
+        )
+        """Finds the key in a reference to one field, such as `xdata=press-location-1`."""
+        for number, month in enumerate(MONTH_MACROS, 1):
+            self._values.macros.define(month, str(number))
+        self.cards = [card for file in files for card in self._cards_of(file)]
+
+    def _cards_of(self, file: BibFile) -> Iterator[Card]:
+        """Give the entries of the next file, and learn its macros."""
+        macros = self._values.macros
+        for block in file.blocks:
+            if block.key:
+                yield Card(compose(block.key), file, block, macros.now)
+            elif block.type == "string" and not block.fatal:
+                for name, _, pieces in block.fields:
+                    expansion = self._values.expand([piece.text for piece in pieces], macros.now)
+                    macros.define(fold(name), self._values.spend(expansion).text)
+
+    @property
+    def now(self) -> int:
+        """The moment of an entry that would come next."""
+        return self._values.macros.now
+
+    def macro(self, name: str, card: Card) -> str | None:
+        """Give the text that a macro has where an entry stands."""
+        return self._values.macros.look_up(fold(name), card.moment)
+
+    def text(self, card: Card, field: str) -> str:
+        """Give a field with its macros expanded and its accents decoded, or "" if there is none."""
+        pieces = card.block.operands(field)
+        if not pieces:
+            return ""
+        return self._values.finish(field, self._values.expand(pieces, card.moment).text)
+
+    def keys_in(self, card: Card, field: str) -> list[str]:
+        """Give the keys in `ids`, or in one of the `LINKS`."""
+        if field not in card.block.named:
+            return []
+        text = self.text(card, field)
+        keys = [text] if field in ("crossref", "xref") else self._split_keys(text)
+        return [key for key in keys if key]
+
+    def links(self, card: Card) -> dict[str, list[str]]:
+        """Give the keys that an entry names, by the field that names them."""
+        named = card.block.named
+        links = {field: self.keys_in(card, field) for field in LINKS if field in named}
+        if self._marker in card.file.text[card.block.start : card.block.end].lower():
+            for field, value in named.items():
+                if field not in links and (keys := self.xdata_reference.findall(value)):
+                    links[field] = list(map(compose, keys))
+        return links
+
+    @cached_property
+    def copies(self) -> dict[str, list[Card]]:
+        """All the entries with each key. Only the first of them is ever cited."""
+        copies = defaultdict(list)
+        for card in self.cards:
+            copies[card.key].append(card)
+        return dict(copies)
+
+    @cached_property
+    def aliases(self) -> dict[str, str]:
+        """The key for which each one in an `ids` field stands."""
+        aliases: dict[str, str] = {}
+        for key, (card, *_) in self.copies.items():
+            for alias in self.keys_in(card, "ids"):
+                if alias not in self.copies:
+                    aliases.setdefault(alias, key)
+        return aliases
+
+    def find(self, key: str) -> Card | None:
+        """Give the entry that a citation of a key, or a link to it, would get."""
+        copies = self.copies.get(key) or self.copies.get(self.aliases.get(key, key))
+        return copies[0] if copies else None
+
+    def parent(self, card: Card) -> Card | None:
+        return self.find(self.text(card, "crossref")) if "crossref" in card.block.named else None
+
+    def among(self, cards: list[Card]) -> Self:
+        """Give a library with the same macros, but only these entries."""
+        part = copy(self)
+        part.cards = cards
+        for cached in ("copies", "aliases"):
+            vars(part).pop(cached, None)
+        return part
+
+    def edited(self, edits: Mapping[BibFile, Sequence[TextEdit]]) -> "Library":
+        if not any(edits.values()):
+            return self
+        return Library([file.edited(edits.get(file, ())) for file in self.files], self.settings)
