@@ -4,6 +4,7 @@
 bundle, and a required value is the next word even if that starts with a dash.
 """
 
+import os
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -34,7 +35,8 @@ def parse_arguments(argv: Sequence[str]) -> Arguments:
         if word == "--":
             files.extend(words)
             break
-        if not (match := _OPTION.fullmatch(word)):
+        match = _OPTION.fullmatch(word)
+        if not match or _is_file(word):
             files.append(word)
             continue
         name, attached = match.groups()
@@ -45,6 +47,14 @@ def parse_arguments(argv: Sequence[str]) -> Arguments:
         for option, text in _settings(row, attached, words):
             _store(values, option, text)
     return Arguments(Options(**values | forced), tuple(files))
+
+
+def _is_file(word: str) -> bool:
+    """Tell a file such as `+new.bib` from an option. No option has a dot in its name.
+
+    pre-commit puts the files after the user's own options, so a hook has no place for `--`.
+    """
+    return "." in word and os.path.isfile(word)
 
 
 def _settings(
