@@ -67,9 +67,8 @@ class BlgRenderer:
 
 
 def render_json_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
-    return json_line(
-        Diagnostic(event["level"], event["rule"], event["event"], event["location"], event["key"])
-    )
+    fields = dict(event)
+    return json_line(Diagnostic(message=fields.pop("event"), **fields))
 
 
 class _Writer(NamedTuple):
@@ -92,6 +91,13 @@ class Channel:
         if diagnostic.level >= self.level:
             fields = diagnostic._asdict()
             self._logger.msg(fields.pop("message"), **fields)
+
+
+class Screen(NamedTuple):
+    """One way to show the log to whoever ran the command."""
+
+    show: Callable[[Diagnostic], object]
+    finish: Callable[[], object] = lambda: None
 
 
 class Log:

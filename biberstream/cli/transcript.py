@@ -3,14 +3,14 @@
 import os
 import sys
 import time
-
-from structlog.typing import Processor
+from collections.abc import Callable
 
 from biberstream._version import BIBER_VERSION, VERSION
 from biberstream.cli.log import (
     BlgRenderer,
     Channel,
     Log,
+    Screen,
     render_finding,
     render_json_line,
     render_screen_line,
@@ -47,39 +47,51 @@ def _file_level(options: Options) -> Level | None:
     return Level.ERROR if options.quiet else Level.INFO
 
 
-def _screen_renderer(options: Options) -> Processor:
+def _screen(write_line: Callable[[str], object], options: Options, is_terminal: bool) -> Screen:
+    level = _screen_level(options)
+    if level is None:
+        return Screen(lambda diagnostic: None)
     if options.log_format == "json":
-        return render_json_line
-    if not options.check:
-        return render_screen_line
-    if sys.stdout and sys.stdout.isatty():
-        from biberstream.cli.excerpts import WithExcerpts
+        return Screen(Channel(write_line, render_json_line, level))
+    if options.log_format in ("gnu", "github"):
+        from biberstream.cli import annotations
 
-        return WithExcerpts(render_finding, options.input_encoding)
-    return render_finding
+        if options.log_format == "gnu":
+            return annotations.as_a_compiler(write_line, level)
+        quotes_files = bool(options.diff or options.explain)
+        return annotations.for_github(write_line, level, quotes_files=quotes_files)
+    if options.check and is_terminal:
+        from biberstream.cli.excerpts import with_excerpts
+
+        return with_excerpts(write_line, level, options.input_encoding)
+    render = render_finding if options.check else render_screen_line
+    return Screen(Channel(write_line, render, level))
 
 
 class Transcript:
     """Shows what `report` is told on the screen, and in the log file at `path` if there is one."""
 
-    def __init__(self, options: Options, path: str | None) -> None:
+    def __init__(
+        self, options: Options, path: str | None, *, to_standard_error: bool = False
+    ) -> None:
         self._strict = options.strict and not options.check
         self._is_check = options.check
         self._keeps_going = options.keep_going and not options.strict
         self._errors_survived = 0
-        self._screen = LineWriter.of_stream("the log to standard output", sys.stdout)
+        name, stream = ("error", sys.stderr) if to_standard_error else ("output", sys.stdout)
+        self._screen = LineWriter.of_stream(f"the log to standard {name}", stream)
         self._file = LineWriter.of_new_file(path) if path else LineWriter("", None)
         self._on_screen = _screen_level(options) is not None
 
-        channels = []
+        channels: list[Callable[[Diagnostic], object]] = []
         self._file_channel = None
         if level := _file_level(options):
             renderer = BlgRenderer(lenient=self._keeps_going)
             self._file_channel = Channel(self._file.write_line, renderer, level)
             channels.append(self._file_channel)
-        if level := _screen_level(options):
-            channels.append(Channel(self._screen.write_line, _screen_renderer(options), level))
-        self._log = Log(channels, in_order=options.check)
+        is_terminal = bool(stream and stream.isatty())
+        show, self._finish_screen = _screen(self._screen.write_line, options, is_terminal)
+        self._log = Log([*channels, show], in_order=options.check)
         self.report = Reporter(self._hear, options.disable_rule)
 
         self._introduce(options, path)
@@ -122,6 +134,7 @@ class Transcript:
         for outlet in told:
             self.report.error("cannot-write", _complaint(outlet))
         self._log.finish()
+        self._finish_screen()
         self._file.close()
 
         failed = [outlet for outlet in (self._file, self._screen) if outlet.failure]

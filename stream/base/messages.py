@@ -68,17 +68,21 @@ def one_line(text: str) -> str:
 
 
 def json_line(diagnostic: Diagnostic) -> str:
-    """One object, in ASCII, which always has the same six members."""
+    """One object, in ASCII, which always has the same members."""
     import json
 
-    place = diagnostic.location
+    file, line, column, end_line, end_column = diagnostic.location or (None,) * 5
     members = {
         "level": diagnostic.level.name,
         "rule": diagnostic.rule,
         "message": diagnostic.message,
-        "file": place.file if place else None,
-        "line": place.line if place else None,
+        "file": file,
+        "line": line,
         "key": diagnostic.key,
+        "column": column,
+        "end_line": end_line,
+        "end_column": end_column,
+        "fixable": diagnostic.fixable,
     }
     return json.dumps({name: _valid_unicode(value) for name, value in members.items()})
 

@@ -16,7 +16,8 @@ PRINTING = ["--format --diff refs.bib", "--explain one doc"]
 def test_standard_output_is_all_json(project, mode):
     lines = project.run("--log-format=json", *mode.split()).screen.splitlines()
     members = {tuple(json.loads(line)) for line in lines}
-    assert members == {("level", "rule", "message", "file", "line", "key")}
+    place = ("column", "end_line", "end_column")
+    assert members == {("level", "rule", "message", "file", "line", "key", *place, "fixable")}
 
 
 @pytest.mark.parametrize("mode", [*MODES, "--explain one doc"])

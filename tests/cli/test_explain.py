@@ -214,9 +214,11 @@ def test_no_file_is_touched(project, is_malformed):
 def test_every_json_line_is_an_object_of_the_log(explain, project):
     screen = project.run("--explain=wings", "--log-format=json", "doc").screen
     lines = list(map(json.loads, screen.splitlines()))
-    assert {tuple(line) for line in lines} == {("level", "rule", "message", "file", "line", "key")}
+    assert {tuple(line)[:6] for line in lines} == {
+        ("level", "rule", "message", "file", "line", "key")
+    }
     title = ["INFO", "explain-field", "Fields: title: Wing Scales", "refs.bib", 7, "scales"]
-    assert title in [list(line.values()) for line in lines]
+    assert title in [list(line.values())[:6] for line in lines]
 
 
 def test_a_value_cannot_steer_the_terminal(project):

@@ -59,6 +59,10 @@ def test_json_has_the_fields_apart():
         "file": r"\xe9.bib",
         "line": 3,
         "key": "k",
+        "column": 7,
+        "end_line": None,
+        "end_column": None,
+        "fixable": False,
     }
 
 

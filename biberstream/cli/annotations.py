@@ -1,0 +1,76 @@
+"""The log for programs that pin a message to a line: editors, and GitHub Actions."""
+
+import os
+from collections.abc import Callable
+
+from structlog.typing import EventDict, Processor, WrappedLogger
+
+from biberstream.cli.log import Channel, Screen
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
+from biberstream.stream.base.messages import one_line
+
+_GNU_LEVELS = {Level.INFO: "note", Level.WARN: "warning", Level.ERROR: "error"}
+_GITHUB_LEVELS = _GNU_LEVELS | {Level.INFO: "notice"}
+_IN_MESSAGE = str.maketrans({sign: f"%{ord(sign):02X}" for sign in "%\r\n"})
+_IN_PROPERTY = str.maketrans({sign: f"%{ord(sign):02X}" for sign in "%\r\n:,"})
+
+
+def as_a_compiler(write_line: Callable[[str], object], level: Level) -> Screen:
+    return Screen(_without_progress(write_line, render_gnu_line, level))
+
+
+def for_github(write_line: Callable[[str], object], level: Level, *, quotes_files: bool) -> Screen:
+    """GitHub obeys any line that looks like a command, even one in a diff or an explanation.
+
+    A run that `quotes_files` so tells it to obey none until the end, and annotates then.
+    """
+    if not quotes_files:
+        return Screen(_without_progress(write_line, render_github_line, level))
+    password = os.urandom(16).hex()
+    write_line(f"::stop-commands::{password}")
+    postponed = [f"::{password}::"]
+
+    def finish() -> None:
+        write_line("\n".join(postponed))
+
+    return Screen(_without_progress(postponed.append, render_github_line, level), finish)
+
+
+def _without_progress(
+    write_line: Callable[[str], object], render: Processor, level: Level
+) -> Callable[[Diagnostic], None]:
+    channel = Channel(write_line, render, level)
+
+    def show(diagnostic: Diagnostic) -> None:
+        if diagnostic.level >= Level.WARN or (diagnostic.location and diagnostic.location.line):
+            channel(diagnostic)
+
+    return show
+
+
+def render_gnu_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
+    """`refs.bib:12:3: warning: message [rule]`"""
+    at: Location = event["location"] or Location("biberstream")
+    place = f"{at.file}:{at.line}:{at.column or 1}" if at.line else at.file
+    return one_line(f"{place}: {_GNU_LEVELS[event['level']]}: {event['event']} [{event['rule']}]")
+
+
+def render_github_line(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
+    """`::warning file=refs.bib,line=12,col=3,title=rule::message`"""
+    properties = _github_place(event["location"]) | {"title": event["rule"]}
+    listed = ",".join(
+        f"{name}={str(value).translate(_IN_PROPERTY)}"
+        for name, value in properties.items()
+        if value is not None
+    )
+    message = event["event"].translate(_IN_MESSAGE)
+    return one_line(f"::{_GITHUB_LEVELS[event['level']]} {listed}::{message}")
+
+
+def _github_place(at: Location | None) -> dict[str, object]:
+    if at is None:
+        return {}
+    place: dict[str, object] = {"file": at.file, "line": at.line, "endLine": at.end_line}
+    if at.end_line in (None, at.line):  # GitHub takes no columns for several lines.
+        place |= {"col": at.column, "endColumn": at.end_column}
+    return place
