@@ -1,5 +1,6 @@
 """The entries of one section, by key, and the rules that make every link point at one of them."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from copy import copy
 from functools import cached_property
@@ -62,7 +63,8 @@ class LinkedEntries:
 
 
 def check_links(web: LinkedEntries) -> None:
-    """Warn of links that point nowhere, and remove them."""
+    """Warn of links that point nowhere, and remove them. Warn of those that may point amiss."""
+    _warn_of_namesakes(web)
     keep = web.settings.options.tool_noremove_missing_dependants
     for entry in web.entries.values():
         if all(map(web.find, entry.links())):
@@ -98,6 +100,27 @@ def follow_aliases(web: LinkedEntries) -> None:
                 entry.fields[field] = aliases[entry.text(field)]
         if entry.type == "set" and (members := entry.strings("entryset")):
             entry.fields["entryset"] = tuple(aliases.get(key, key) for key in members)
+
+
+def _warn_of_namesakes(web: LinkedEntries) -> None:
+    """Of two sources' parents with one key only one is kept, and all the children get that."""
+    contested = {told.key for told in web.report.diagnostics if told.rule == "duplicate-key"}
+    if not contested:
+        return
+    strangers: defaultdict[tuple[Entry, str], list[Entry]] = defaultdict(list)
+    for entry in web.entries.values():
+        for key in dict.fromkeys(entry.links()):
+            target = web.entries.get(key) if key in contested else None
+            if target and entry.record and target.file != entry.file:
+                strangers[target, entry.file].append(entry)
+    for (target, _), (first, *others) in strangers.items():
+        message = (
+            f"Entry '{first.key}' refers to '{target.key}', which is the key of several entries, "
+            f"and gets that of another file, at {target.locate()}"
+        )
+        if others:
+            message += f"; likewise {len(others)} more in this file"
+        web.report.warn("ambiguous-link", message, first.locate("crossref"), first.key)
 
 
 def _prune(web: LinkedEntries, entry: Entry, field: str, what: str, *, keep: bool = False) -> bool:
