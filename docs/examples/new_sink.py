@@ -25,7 +25,7 @@ def as_csv(entries: list[bs.Entry]) -> str:
 
 
 if __name__ == "__main__":
-    sources = sys.argv[1:] or sorted(SHELVES.iterdir())
+    sources = sys.argv[1:] or sorted(map(str, SHELVES.iterdir()))
     flow = bs.fetch(*sources) | bs.parse() | bs.select("*") | bs.resolve() | bs.sort("ynt")
     result = flow.write_sync(bs.sink("library.csv", as_csv), "library.bltxml")
     print(f"{len(result.entries)} entries in library.csv and library.bltxml")

@@ -33,7 +33,7 @@ def by_author(entries: list[bs.Entry]) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    sources = sys.argv[1:] or sorted(SHELVES.iterdir())
+    sources = sys.argv[1:] or sorted(map(str, SHELVES.iterdir()))
     flow = bs.fetch(sources) | bs.parse() | bs.select("*") | bs.resolve() | bs.sort("ydnt")
     result = flow.write_sync(bs.sink("publications.html", by_author))
     print(f"{len(result.entries)} entries in publications.html")
