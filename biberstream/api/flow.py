@@ -38,6 +38,7 @@ class Flow:
         options: Options | None = None,
         control: str | None = None,
         sources: Sequence[SourceSpec] = (),
+        has_own_rules: bool = False,
     ) -> None:
         check_order(stages)
         self._stages = tuple(stages)
@@ -45,6 +46,8 @@ class Flow:
         self._control = control
         self._sources = tuple(sources)
         """Those that the script names itself."""
+        self._has_own_rules = has_own_rules
+        """Whether a script's function may report, under rules that nobody knows beforehand."""
 
     @property
     def stages(self) -> tuple[str, ...]:
@@ -84,7 +87,7 @@ class Flow:
         chosen = self._options.replace(**options)
         if modes := sorted(name for name in chosen.given if Options.table[name].group == MODES):
             raise ValueError(f"'{modes[0]}' is no option of a flow, whose stages say what it does")
-        return Flow(self._stages, chosen, self._control, self._sources)
+        return Flow(self._stages, chosen, self._control, self._sources, self._has_own_rules)
 
     @asynccontextmanager
     async def open(self) -> AsyncIterator["Entries"]:
@@ -143,7 +146,8 @@ class Flow:
         return configured(self._options) if self._control else with_configuration(self._options)
 
     def _settings(self, options: Options, report: Reporter, owns_output: bool) -> Settings:
-        report_unknown_rules(options.disable_rule, report)
+        if not self._has_own_rules:
+            report_unknown_rules(options.disable_rule, report)
         if self._control:
             return document_settings(self._control, options, report, owns_output)
         return load_standalone(options, report)
@@ -160,7 +164,8 @@ class Flow:
         stages = (*self._stages[:index], *new._stages, *self._stages[index + replaced :])
         given = {name: getattr(new._options, name) for name in new._options.given}
         options, control = self._options.replace(**given), self._control or new._control
-        return Flow(stages, options, control, (*self._sources, *new._sources))
+        has_own_rules = self._has_own_rules or new._has_own_rules
+        return Flow(stages, options, control, (*self._sources, *new._sources), has_own_rules)
 
 
 class Entries:
@@ -193,7 +198,7 @@ def _as_flow(stage: Flow | EntryFunction) -> Flow:
         raise TypeError(f"A stage must be a Flow or a function of an entry, not {stage!r}")
     if _makes_flows(stage):
         raise TypeError(f"Call {name_of(stage)}() to get the stage")
-    return Flow([checking_keys(per_entry(name_of(stage), stage, limit=1))])
+    return Flow([checking_keys(per_entry(name_of(stage), stage, limit=1))], has_own_rules=True)
 
 
 def _makes_flows(function: object) -> bool:

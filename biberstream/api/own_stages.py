@@ -29,12 +29,13 @@ def per_entry(
     if function is None:
         return lambda decorated: per_entry(decorated, limit=limit)
     limit = limit or (_DEFAULT_LIMIT if iscoroutinefunction(function) else 1)
-    return Flow([checking_keys(custom.per_entry(name_of(function), function, limit))])
+    stage = custom.per_entry(name_of(function), function, limit)
+    return Flow([checking_keys(stage)], has_own_rules=True)
 
 
 def barrier(function: BarrierFunction, /) -> Flow:
     """Make a stage of a function, plain or async, from all entries to those to keep."""
-    return Flow([checking_keys(custom.barrier(name_of(function), function))])
+    return Flow([checking_keys(custom.barrier(name_of(function), function))], has_own_rules=True)
 
 
 def per_record(function: Callable[[Draft], object], /) -> Flow:
@@ -42,7 +43,8 @@ def per_record(function: Callable[[Draft], object], /) -> Flow:
 
     It is called only for the records that are selected. Returning False drops the record.
     """
-    return Flow([custom.per_record(name_of(function), checked_record_edit(function))])
+    stage = custom.per_record(name_of(function), checked_record_edit(function))
+    return Flow([stage], has_own_rules=True)
 
 
 def per_source(function: Callable[[bytes], bytes], /) -> Flow:

@@ -4,14 +4,15 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum
+from types import MappingProxyType
 from typing import Any, NamedTuple, NoReturn, Protocol
 
-from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
 from biberstream.stream.model.records import Record
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.model.values.dates import DATE_PARTS, Date, date_from_parts
-from biberstream.stream.model.values.names import Name, NameList
+from biberstream.stream.model.values.names import Name, NameList, untie
 from biberstream.stream.model.values.ranges import Range
 
 
@@ -74,6 +75,12 @@ class FieldReader(Protocol):
 
 _NO_LABELS = Labels()
 _LINK_FIELDS = frozenset({"crossref", "xref", "xdata", "related", "entryset"})
+_BIBLATEX_NAMES = {
+    "address": "location", "annote": "annotation", "archiveprefix": "eprinttype",
+    "journal": "journaltitle", "pdf": "file", "primaryclass": "eprintclass",
+    "school": "institution",
+}  # fmt: skip
+"""What the built-in source maps make of BibTeX's fields."""
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -114,7 +121,7 @@ class Entry:
         """Give text, a `NameList`, a `Date`, or a tuple of text or of `Range`."""
         value = self.get(name)
         if value is None:
-            raise KeyError(name)
+            raise MissingFieldError(name, self)
         return value
 
     def __setitem__(self, name: str, value: object) -> NoReturn:
@@ -143,6 +150,22 @@ class Entry:
 
     def items(self) -> list[tuple[str, Any]]:
         return [(name, self[name]) for name in self]
+
+    @property
+    def extra(self) -> Mapping[str, str]:
+        """The fields that the data model has no place for, as the source has them.
+
+        Few runs want them, so they are not kept, but read from the record again.
+        """
+        if not self.dropped or not self.record:
+            return MappingProxyType({})
+        _, values = self.record.read(Reporter()).translate()
+        return MappingProxyType({n: _as_text(values[n]) for n in self.dropped if n in values})
+
+    def as_dict(self) -> dict[str, Any]:
+        """Give the entry as dictionaries, lists and text, which `json.dumps` takes."""
+        fields = {name: _as_data(value) for name, value in self.items()}
+        return {"key": self.key, "type": self.type, "fields": fields, "extra": dict(self.extra)}
 
     def replace(self, /, **fields: object) -> "Entry":
         """Give a copy with other fields. Text is read as in a `.bib` file; None removes a field."""
@@ -234,6 +257,14 @@ class Entry:
         self.warnings += (message,)
         report.warn(rule, message, self.locate(field), self.key)
 
+    def report(
+        self, rule: str, message: str, *, field: str | None = None, level: Level = Level.WARN
+    ) -> None:
+        """From a script's stage, add a diagnostic about this entry or one field to the run's."""
+        from biberstream.stream.model.remarks import remark
+
+        remark(Diagnostic(level, rule, message, self.locate(field), self.key))
+
     def __repr__(self) -> str:
         return f"Entry({self.key!r}, {self.type!r}, {dict(self.items())!r})"
 
@@ -241,6 +272,44 @@ class Entry:
         # An entry travels to another process without the whole source and settings behind it.
         state = {slot.name: getattr(self, slot.name) for slot in dataclasses.fields(self)}
         return None, state | {"record": None, "reader": None}
+
+
+class MissingFieldError(KeyError):
+    """Says what may have been meant. That is worked out only if the error is shown."""
+
+    def __init__(self, name: str, entry: Entry | None = None) -> None:
+        super().__init__(name)
+        self._entry = entry
+
+    def __str__(self) -> str:
+        from biberstream.stream.base.hints import Hints
+
+        name, entry = self.args[0].lower(), self._entry
+        if entry is None:
+            return super().__str__()
+        if name in entry.extra:
+            hint = f' - it is outside the data model: use entry.extra["{name}"]'
+        elif name in ("key", "type"):
+            hint = f" - did you mean entry.{name}?"
+        elif name in _BIBLATEX_NAMES:
+            hint = f' - did you mean "{_BIBLATEX_NAMES[name]}"?'
+        else:
+            hint = Hints(entry).hint(name)
+        return f"Entry '{entry.key}' has no field {self.args[0]!r}{hint}"
+
+
+def _as_text(value: Value) -> str:
+    return " and ".join(map(str, value)) if isinstance(value, tuple) else str(value)
+
+
+def _as_data(value: object) -> object:
+    if isinstance(value, NameList):
+        return {"names": list(map(_as_data, value)), "more": value.more}
+    if isinstance(value, Name):
+        return {part.kind: untie(part.text) for part in value.parts}
+    if isinstance(value, list | tuple) and not isinstance(value, Date | Range):
+        return list(map(_as_data, value))
+    return str(value)
 
 
 def as_value(value: Any) -> Value:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequenc
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple, Self
 
-from biberstream.stream.base.diagnostics import Diagnostic, Location, Reporter
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
 from biberstream.stream.model.plan import Citations
 from biberstream.stream.model.sources import SourceSpec, SourceText
 from biberstream.stream.model.values import Value
@@ -78,6 +78,14 @@ class Draft:
         A text value is read as it would be in a BibTeX file; any other is taken as it is.
         """
         return self.type, self.fields
+
+    def report(
+        self, rule: str, message: str, *, field: str | None = None, level: Level = Level.WARN
+    ) -> None:
+        """From a script's stage, add a diagnostic about this record or one field to the run's."""
+        from biberstream.stream.model.remarks import remark
+
+        remark(Diagnostic(level, rule, message, self.record.locate(field), self.key))
 
     def __repr__(self) -> str:
         return f"<Draft @{self.type}{{{self.key}}} {dict(self.fields)}>"

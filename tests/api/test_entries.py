@@ -1,3 +1,4 @@
+import json
 import pickle
 
 import pytest
@@ -87,3 +88,65 @@ def test_removing_a_field_removes_its_annotations():
 
 def test_an_entry_can_go_to_another_process():
     assert repr(pickle.loads(pickle.dumps(read()))) == repr(read())
+
+
+def test_fields_outside_the_model_are_apart_from_the_rest():
+    entry = read(r'@string{n = "12"} @book{k, title = {T}, PMID = n # "3", owner = {J{\"o}rg}}')
+    assert entry.extra == {"pmid": "123", "owner": "Jörg"}
+    assert list(entry) == ["title"]
+    assert "pmid" not in entry
+    assert entry.without("owner").replace(title="U").extra == {"pmid": "123"}
+    assert read().extra == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "ending"),
+    [
+        ("journal", 'did you mean "journaltitle"?'),
+        ("Address", 'did you mean "location"?'),
+        ("titel", 'did you mean "title"?'),
+        ("key", "did you mean entry.key?"),
+        ("pmid", 'use entry.extra["pmid"]'),
+        ("doi", "Entry 'k' has no field 'doi'"),
+    ],
+)
+def test_a_missing_field_says_what_was_meant(name, ending):
+    with pytest.raises(KeyError) as caught:
+        read("@article{k, title = {T}, journal = {J}, pmid = 1}")[name]
+    assert str(caught.value).endswith(ending)
+    assert pickle.loads(pickle.dumps(caught.value)).args == (name,)
+
+
+def test_an_entry_as_json():
+    names = [
+        {"family": "Berg", "given": "Jan Peter", "prefix": "van der", "suffix": "Jr."},
+        {"family": "Acme, Inc."},
+    ]
+    assert json.loads(json.dumps(read(SOURCE[:-1] + "pmid = 1}").as_dict())) == {
+        "key": "key",
+        "type": "book",
+        "fields": {
+            "author": {"names": names, "more": True},
+            "title": "Über",
+            "date": "2001-03/2002~",
+            "pages": ["1--5", "9"],
+            "location": ["Oslo", "Rome"],
+            "keywords": ["one", "two"],
+        },
+        "extra": {"pmid": "1"},
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "initials"),
+    [
+        (r"Jean-Paul {\'E}mile de Berg", "J.-P. É."),
+        ("Knuth, D.E.", "D. E."),
+        ("Sartre, J.-P.", "J.-P."),
+        ("Tolkien, J.R. Reuel", "J. R. R."),
+        ("given=Philippe, given-i={Ph}, family=Roy", "Ph."),
+        ("{World Moth Organization}", ""),
+    ],
+)
+def test_a_name_gives_its_initials(name, initials):
+    assert read(f"@book{{k, author = {{{name}}}}}")["author"][0].initials == initials

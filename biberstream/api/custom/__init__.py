@@ -10,7 +10,8 @@ from biberstream.api.custom.calls import map_in_order
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.loop import Stream
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.records import Draft, Edit
+from biberstream.stream.model.records import Draft, Edit, Editing
+from biberstream.stream.model.remarks import heard_by
 from biberstream.stream.model.section import DataList, ListItem, NameView, Section
 from biberstream.stream.model.sources import Source
 from biberstream.stream.model.values.names import NameList
@@ -31,8 +32,11 @@ def per_source(name: str, change: Callable[[bytes], bytes]) -> Stage:
 
 
 def per_record(name: str, change: Callable[[Draft], object]) -> Stage:
-    edit = Edit("a stage of the script", lambda draft, editing: change(draft) is not False)
-    return edit_stage(name, lambda run: edit)
+    def apply(draft: Draft, editing: Editing) -> bool:
+        with heard_by(editing.report):
+            return change(draft) is not False
+
+    return edit_stage(name, lambda run: Edit("a stage of the script", apply))
 
 
 def per_entry(name: str, function: EntryFunction, limit: int) -> Stage:
@@ -77,10 +81,11 @@ def per_entry(name: str, function: EntryFunction, limit: int) -> Stage:
 def barrier(name: str, function: BarrierFunction) -> Stage:
     async def call(entries: list[Entry], run: Run) -> list[Entry]:
         adopt = _adopter(name, run)
-        results = await _outcome(function(entries))
-        if results is None:
-            raise TypeError(f"The stage '{name}' must return the entries to keep, not None")
-        return [adopt(result, None) for result in results]
+        with heard_by(run.report):
+            results = await _outcome(function(entries))
+            if results is None:
+                raise TypeError(f"The stage '{name}' must return the entries to keep, not None")
+            return [adopt(result, None) for result in results]
 
     async def on_entries(items: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
         async with aclosing(whole_sections(items)) as sections:
@@ -114,7 +119,8 @@ class _EntryCalls:
 
     async def make(self, entry: Entry) -> Entry | None:
         self._was_called = True
-        result = await _outcome(self._function(entry))
+        with heard_by(self._report):
+            result = await _outcome(self._function(entry))
         if result is None:
             return None
         self._has_kept_any = True

@@ -1,5 +1,6 @@
 """Personal and corporate names, and lists of them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
@@ -55,6 +56,21 @@ class Name(NamedTuple):
     def suffix(self) -> str:
         return self._words("suffix")
 
+    @property
+    def initials(self) -> str:
+        """Those of the given names: `J.-P. É.` for `Jean-Paul Émile`."""
+        part = self.part("given")
+        if part is None:
+            return ""
+        # For biber, `D.E.` is one word, whose initial is `D`.
+        words = untie(part.text).split()
+        initials = list(part.initials)
+        if len(words) == len(initials):
+            initials = [
+                each for pair in zip(words, initials, strict=True) for each in _apart(*pair)
+            ]
+        return " ".join(initial.replace("-", ".-") + "." for initial in initials)
+
     def __str__(self) -> str:
         if self.xdata:
             return self.xdata
@@ -95,6 +111,11 @@ class NameList(Sequence[Name]):
 
     def __repr__(self) -> str:
         return f"NameList({str(self)!r})"
+
+
+def _apart(word: str, initial: str) -> list[str]:
+    is_run_together = re.fullmatch(r"(?:\w\.)+\w\.?", word)
+    return word.rstrip(".").split(".") if is_run_together else [initial]
 
 
 def untie(text: str) -> str:
