@@ -27,7 +27,8 @@ def find_configuration(options: Options) -> str | None:
     for name in (_NAME, f".{_NAME}"):
         if os.path.isfile(name):
             return os.path.realpath(name)
-    return next(filter(os.path.isfile, _personal_files()), None) or kpsewhich(_NAME)
+    personal = next(filter(os.path.isfile, _personal_files()), None)
+    return personal or kpsewhich(_NAME, is_rare=True)
 
 
 def with_configuration(options: Options) -> Options:

@@ -10,6 +10,7 @@ from unicodedata import normalize
 
 PROGRAM_SUFFIX = ".exe" if sys.platform == "win32" else ""
 _KPSEWHICH_SECONDS = 60
+_INDEXES = ("ls-R", "ls-r", "aliases")
 
 
 def find_program(name: str, folders: Iterable[str] | None = None) -> str | None:
@@ -25,29 +26,67 @@ def find_program(name: str, folders: Iterable[str] | None = None) -> str | None:
     return None
 
 
-def kpsewhich(name: str) -> str | None:
-    """Ask the TeX installation, if there is one, where a file is."""
+def kpsewhich(name: str, *, is_rare: bool = False) -> str | None:
+    """Ask the TeX installation, if there is one, where a file is.
+
+    A file that `is_rare` is first ruled out in a quicker way, where that can be done.
+    """
     # On macOS and Linux, MiKTeX may have only the longer name.
     program = find_program("kpsewhich") or find_program("miktex-kpsewhich")
-    if program is None:
+    if program is None or (is_rare and _is_surely_absent(name, program)):
         return None
+    # MiKTeX may first tell of a package that it has just installed.
+    lines = _ask(program, "--", name)
+    return _existing(lines[-1]) if lines else None
+
+
+def _is_surely_absent(name: str, program: str) -> bool:
+    """kpsewhich spends nearly all its time on loading the `ls-R` indexes of TeX Live's trees.
+
+    So it is asked without them, for its path and for the file. That covers every folder but those
+    marked `!!`, in which only an index counts; and to search an index for one name is quick.
+    """
+    if "miktex" in program.lower():
+        return False  # Its indexes are of another kind, and quick to load.
+    lines = _ask(program, "-show-path=tex", "--", name, TEXMFDBS=os.devnull)
+    if len(lines) != 1 or "!!" not in lines[0]:
+        return False
+    folders = [folder[2:] for folder in lines[0].split(os.pathsep) if folder.startswith("!!")]
+    trees = {tree for folder in folders for tree in _upwards(folder)}
+    indexes = (os.path.join(tree, index) for tree in trees for index in _INDEXES)
+    return not any(_mentions(index, name) for index in filter(os.path.isfile, indexes))
+
+
+def _upwards(folder: str) -> Iterator[str]:
+    yield folder
+    while (parent := os.path.dirname(folder)) != folder:
+        yield (folder := parent)
+
+
+def _mentions(index: str, name: str) -> bool:
+    try:
+        with open(index, "rb") as file:
+            return os.fsencode(name) in file.read()
+    except OSError:
+        return False  # kpsewhich cannot read it either.
+
+
+def _ask(program: str, *arguments: str, **variables: str) -> list[str]:
     import subprocess
 
     try:
         reply = subprocess.run(
-            [program, "--", name],
+            [program, *arguments],
             stdin=subprocess.DEVNULL,
             capture_output=True,
             # Without this, TeX Live for Windows may answer in the system's code page.
-            env=os.environ | {"command_line_encoding": "utf-8"},
+            env=os.environ | {"command_line_encoding": "utf-8"} | variables,
             timeout=_KPSEWHICH_SECONDS,
             check=False,
         )
-        # MiKTeX may first tell of a package that it has just installed.
-        lines = reply.stdout.splitlines()
-        return _existing(os.fsdecode(lines[-1])) if lines else None
+        return [os.fsdecode(line) for line in reply.stdout.splitlines()]
     except (OSError, ValueError, subprocess.TimeoutExpired):
-        return None
+        return []
 
 
 def find_file(

@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -50,3 +51,21 @@ def test_tex_is_not_needed(tmp_path, monkeypatch):
     for variable in ("HOME", "XDG_CONFIG_HOME", "PATH"):
         monkeypatch.setenv(variable, str(tmp_path))
     assert find_configuration(Options()) is None
+
+
+@pytest.mark.skipif(not shutil.which("kpsewhich"), reason="needs TeX")
+@pytest.mark.parametrize("is_indexed", [True, False])
+def test_a_file_that_is_new_in_a_tex_tree_is_found_at_once(tmp_path, monkeypatch, is_indexed):
+    tree = tmp_path / "texmf"
+    (tree / "tex/site").mkdir(parents=True)
+    (tree / "ls-R").write_text("./tex/site:\nother.sty\n")
+    monkeypatch.setenv("TEXINPUTS", f"{'!!' if is_indexed else ''}{tree}/tex//{os.pathsep}")
+    if is_indexed:
+        monkeypatch.setenv("TEXMFDBS", str(tree))
+    assert find_configuration(Options()) is None
+
+    (tree / "tex/site/biber.conf").write_text("<config/>")
+    if is_indexed:
+        assert find_configuration(Options()) is None, "TeX itself does not see it yet"
+        (tree / "ls-R").write_text("./tex/site:\nbiber.conf\nother.sty\n")
+    assert (tree / "tex/site/biber.conf").samefile(find_configuration(Options()))
