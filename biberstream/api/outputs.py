@@ -62,9 +62,9 @@ def explanation(key: str, target: Target, /) -> Output:
 def extract(target: Target, /) -> Output:
     """An output for `Flow.write` with the records that the entries need, as `--extract` writes.
 
-    The option `drop` names further fields to leave out.
+    The options `drop`, `section` and `classic` count as they do for the command.
     """
-    return _TracedOutput(target, "extract", _extract.write, _extract.encode)
+    return _TracedOutput(target, "extract", _extract.write, _extract.encode, ("classic", "section"))
 
 
 class _TracedOutput(Output):
@@ -76,11 +76,12 @@ class _TracedOutput(Output):
         name: str,
         write: Callable[[Sequence[DataList], Run], str],
         encode: Callable[[str, Run], bytes],
+        options: tuple[str, ...] = (),
     ) -> None:
         def render(lists: Sequence[DataList], run: Run) -> list[bytes]:
             return [encode(write(lists, run), run)]
 
-        super().__init__(target, OutputFormat(name, "", render, calls_script=True))
+        super().__init__(target, OutputFormat(name, "", render, options=options, calls_script=True))
         self._text = write
 
     def guarded(self, settings: Settings, others: Iterable[SourceSpec] = ()) -> Output:

@@ -50,6 +50,10 @@ def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
 def write(lists: Sequence[DataList], run: Run, keeper: Keeper | None = None) -> bytes:
     settings, report, options = run.settings, run.report, run.settings.options
     encoder = encoder_of(lists, run)
+    if options.classic:
+        from biberstream.sinks.bibtex import classic
+
+        return encoder.to_bytes(classic.write(lists, run))
     # As in biber, the database of a document has the very copies that its .bbl would have.
     entries = entries_to_export(lists, clones=bool(settings.control_path and not keeper))
     keeper = keeper or Keeper()
@@ -81,4 +85,4 @@ def _report_whole_date(entry: Entry, fields: Sequence[FieldText], report: Report
         report.warn("legacy-date", message, entry.locate("date"), entry.key)
 
 
-FORMAT = OutputFormat("bibtex", ".bib", render, keeps_links=True)
+FORMAT = OutputFormat("bibtex", ".bib", render, keeps_links=True, options=("classic",))

@@ -5,14 +5,17 @@ is lost where biber's ways are followed.
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import DataList
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run
 
 SHORT_YEARS = "years lose their leading zeros, so that biber cannot read the date"
 _MOST_EXAMPLES = 6
+_LOCAL_PATH = lazy_pattern(r"(?<![\w/.:-])(?:file:/|/(?:home|Users)/\w|[A-Z]:[\\/]+Users\b)")
 
 
 def entries_to_export(lists: Sequence[DataList], *, clones: bool = False) -> list[Entry]:
@@ -60,10 +63,34 @@ def report_dropped(entries: Iterable[Entry], run: Run) -> None:
     for entry in entries:
         for field in entry.dropped:
             losers[field].append(entry)
-    for field, (first, *others) in losers.items():
-        whom = f"entry '{first.key}'" + (f" and {len(others)} more" if others else "")
+    for field, its_losers in losers.items():
+        first, whom = its_losers[0], f"entry {name_entries(its_losers)}"
         message = f"Field '{field}' is not in the data model - leaving it out of {whom}"
         run.report.warn("dropped-field", message, first.locate(field), first.key)
+
+
+def name_entries(entries: Sequence[Entry | Record]) -> str:
+    first, *others = entries
+    return f"'{first.key}' and {len(others)} more" if others else f"'{first.key}'"
+
+
+def has_local_path(text: str) -> bool:
+    return bool(_LOCAL_PATH.search(text))
+
+
+def report_local_path(field: str, key: str, at: Location | None, report: Reporter) -> None:
+    message = f"Field '{field}' of entry '{key}' has the path of a local file"
+    report.warn("extract-local-path", message, at, key)
+
+
+def report_key_clash(
+    key: str, kept: Location | None, at: Location | None, report: Reporter
+) -> None:
+    message = (
+        f"'{key}' stands for different entries in different sections; the extract can "
+        f"hold only that at {kept}. Give one of them another key, or choose one with --section"
+    )
+    report.warn("extract-key-clash", message, at, key)
 
 
 def follows_biber(entries: Iterable[Entry], options: Options) -> bool:

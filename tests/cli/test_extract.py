@@ -235,3 +235,24 @@ def test_a_mistyped_field_to_drop_is_warned_of(document):
 def test_a_local_path_in_a_kept_field_is_warned_of(project, url, is_local):
     project.write("refs.bib", f"@misc{{k, url = {{{url}}}}}")
     assert ("path of a local file" in project.run("--extract", "doc").screen) == is_local
+
+
+def test_it_says_when_it_keeps_annotations_and_keywords(project):
+    project.write("refs.bib", "@book{a, annote = {Dull}}\n@book{b, keywords = {unread}}")
+    screen = project.run("--extract", "doc").screen
+    assert "Kept 'annotation' in 'a'; if that is private, add --drop=annotation" in screen
+    assert "Kept 'keywords' in 'b'" in screen
+    assert "Kept" not in project.run("--extract", "--drop=annotation,keywords", "doc").screen
+
+
+def test_one_section_can_be_chosen(project):
+    body = r"\cite{a}\begin{refsection}\cite{b}\end{refsection}"
+    make_document(Path.cwd(), "@book{a, title = {A}}\n@book{b, title = {B}}", body=body)
+    for number, key in enumerate("ab"):
+        assert SAME in project.run("--extract", f"--section={number}", "doc").screen
+        assert re.findall(r"@book\{(\w)", project.read("doc_biber.bib")) == [key]
+    bs.document("doc", section=1).write_sync(bs.extract("flow.bib"))
+    assert project.read("flow.bib") == project.read("doc_biber.bib")
+    outcome = project.run("--extract", "--section=2", "doc")
+    assert outcome.status == 2
+    assert "the sections that do: 0, 1" in outcome.screen

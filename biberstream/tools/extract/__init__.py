@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from biberstream.run import Mode, control_name, document_settings
+from biberstream.run import Mode, control_name, document_settings, for_classic, for_section
 from biberstream.sinks import bibtex
+from biberstream.sinks.shared.export import report_key_clash
 from biberstream.stages.describe import describe
 from biberstream.stages.fetch import fetch
 from biberstream.stages.gather import gather
@@ -22,12 +23,19 @@ from biberstream.stream.loop import aside, give_way
 from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import DataList, Section
 from biberstream.stream.model.sources import SourceSpec
-from biberstream.stream.settings import Goal
+from biberstream.stream.settings import Goal, Settings
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run, Stage
 from biberstream.stream.text.encoding import Encoder
 from biberstream.targets import document_output_path, refuse_to_overwrite
 from biberstream.tools import extract
+from biberstream.tools.auxiliary import (
+    BIBLATEX_ONLY,
+    find_aux,
+    ignore_case_of_keys,
+    is_bibtex_document,
+    load_aux,
+)
 from biberstream.tools.extract.comparison import compare_bibliographies, dropping
 from biberstream.tools.extract.pruning import Pruner
 from biberstream.tools.extract.spelling import Converter, Repairs, Speller
@@ -40,6 +48,7 @@ def _stages(options: Options) -> list[Stage]:
     return [
         fetch(),
         parse(),
+        ignore_case_of_keys(),
         # Nothing needs an entry that only a dropped field links to.
         dropping((_LINKS & options.drop).__contains__),
         repair_if_asked(),
@@ -53,9 +62,10 @@ def _stages(options: Options) -> list[Stage]:
 
 
 async def run_extract(files: Sequence[str], options: Options, report: Reporter) -> None:
-    control = control_name(files[0])
-    settings = await aside(document_settings, control, options, report, False)
-    settings = settings._replace(goal=Goal.EXTRACT)
+    control = control_name(files[0].removesuffix(".aux"))
+    settings = await aside(_settings, files[0], control, options, report)
+    if is_bibtex_document(settings):
+        report = Reporter(report.add, disabled=BIBLATEX_ONLY)
     target = document_output_path(control, bibtex.FORMAT, settings.options)
     refuse_to_overwrite(target, settings)
     async with running(traced(_stages(options)), settings, report) as (stream, run):
@@ -64,13 +74,27 @@ async def run_extract(files: Sequence[str], options: Options, report: Reporter) 
     await give_way()
     write_atomically(target, [content])
     report.info("output-written", f"Output to {target}")
-    if lists:
+    # Only biblatex's bibliography can be tried here, and a classic extract is not meant for that.
+    if lists and not (settings.options.classic or is_bibtex_document(settings)):
         source = SourceSpec(Path(target).name, "bibtex", data=content)
         await compare_bibliographies(source, lists[0].section.databases, settings, report)
 
 
+def _settings(name: str, control: str, options: Options, report: Reporter) -> Settings:
+    if aux := find_aux(name, options):
+        settings = load_aux(aux, options, report).settings
+    else:
+        settings = document_settings(control, options, report, owns_output=False)
+    settings = for_section(settings)._replace(goal=Goal.EXTRACT)
+    return for_classic(settings) if settings.options.classic else settings
+
+
 def write(lists: Sequence[DataList], run: Run) -> str:
     """Give the extract of a traced run, and report what is left out of it."""
+    if run.settings.options.classic:
+        from biberstream.sinks.bibtex import classic
+
+        return classic.write(lists, run)
     archive = Archive(lists, run.settings)
     needed = _needed_records(lists, archive)
     if any(source_map.sources for source_map in run.settings.maps):
@@ -94,7 +118,7 @@ def write(lists: Sequence[DataList], run: Run) -> str:
     if others := len(archive.homes) - len(needed):
         message += f"; left out {others} that nothing needs"
     run.report.info("extracted", message)
-    pruner.report_left_out()
+    pruner.report()
     preambles = [text for first, *_ in by_section(lists) for text in first.section.preambles]
     head = "".join(f"@preamble{{{{{text}}}}}\n" for text in preambles)
     return "\n".join(filter(None, (head, speller.definitions(), *entries)))
@@ -105,16 +129,14 @@ def _one_for_each_key(texts: Iterable[tuple[str, str, Record]], report: Reporter
     for key, text, record in texts:
         kept_text, kept_record = first.setdefault(key, (text, record))
         if kept_text != text:
-            message = (
-                f"'{key}' stands for different entries in different sections; the extract can "
-                f"hold only that at {kept_record.locate()}. Give one of them another key"
-            )
-            report.warn("extract-key-clash", message, record.locate(), key)
+            report_key_clash(key, kept_record.locate(), record.locate(), report)
     return [text for text, _ in first.values()]
 
 
 def encode(text: str, run: Run) -> bytes:
     """Encode an extract as the document expects its sources to be."""
+    if run.settings.options.classic:
+        return text.encode()
     encoder = Encoder(run.settings.options.input_encoding, Reporter())
     if encoder.holds(text):
         return encoder.to_bytes(text)

@@ -4,11 +4,11 @@ A map can name a field in many ways, in a loop or through another field. So the 
 analysed but tried: a field that the data model lacks stays if the result differs without it.
 """
 
-import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from biberstream.sinks.shared.export import has_local_path, name_entries, report_local_path
 from biberstream.stream.base.hints import Hints
 from biberstream.stream.model.records import Draft, Record
 from biberstream.stream.model.section import Section
@@ -16,7 +16,8 @@ from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run
 from biberstream.tools.trace import Archive
 
-_LOCAL_PATH = re.compile(r"(?<![\w/.:-])(?:file:/|/(?:home|Users)/\w|[A-Z]:[\\/]+Users\b)")
+_PERSONAL = frozenset(("annotation", "keywords"))
+"""Often private, but a style may print or filter by them, so they stay unless they are dropped."""
 _UNWANTED = "it is not for publishing"
 _ASKED = "--drop names it"
 _UNUSED = "it is not in the data model, and no source map needs it"
@@ -46,6 +47,7 @@ class Pruner:
         self._model = run.settings.model
         self._report = run.report
         self._left_out: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
+        self._kept: defaultdict[str, list[Record]] = defaultdict(list)
         self._missed: set[str] = set()
         steps = (step for source_map in run.settings.maps for step in source_map.steps)
         self._mapped = {step.settings.get("field_source", "").lower() for step in steps}
@@ -67,20 +69,30 @@ class Pruner:
                 del draft.fields[field]
                 goal = without
         for field, text in draft.fields.items():
-            if _LOCAL_PATH.search(text):
-                message = f"Field '{field}' of entry '{draft.key}' has the path of a local file"
-                self._report.warn("extract-local-path", message, record.locate(field), draft.key)
+            if has_local_path(text):
+                report_local_path(field, draft.key, record.locate(field), self._report)
+        # A map may have made `annotation` of `annote`, or removed what the record still holds.
+        mapped = {field for _, key, field in goal.wanted if key == draft.key}
+        self.keep({*draft.fields, *(mapped & {"annotation"})}, record)
+
+    def keep(self, fields: Iterable[str], record: Record) -> None:
+        for field in _PERSONAL.intersection(fields):
+            self._kept[field].append(record)
 
     def leave_out(self, field: str, record: Record, reason: str = "") -> None:
         if not reason and is_unwanted(field, self._options):
             reason = _UNWANTED if _annotated(field, self._options) == "file" else _ASKED
         self._left_out[field, reason or _UNUSED].append(record)
 
-    def report_left_out(self) -> None:
-        for (field, reason), (first, *others) in sorted(self._left_out.items(), key=lambda r: r[0]):
-            whom = f"'{first.key}'" + (f" and {len(others)} more" if others else "")
-            message = f"Left out '{field}' from {whom}: {reason}"
-            self._report.info("left-out", message, first.locate(field), first.key)
+    def report(self) -> None:
+        for (field, reason), records in sorted(self._left_out.items()):
+            message = f"Left out '{field}' from {name_entries(records)}: {reason}"
+            self._report.info("left-out", message, records[0].locate(field), records[0].key)
+        for field, records in sorted(self._kept.items()):
+            message = (
+                f"Kept '{field}' in {name_entries(records)}; if that is private, add --drop={field}"
+            )
+            self._report.info("kept", message, records[0].locate(field), records[0].key)
         self._report_mistyped()
 
     def _report_mistyped(self) -> None:

@@ -128,5 +128,6 @@ class Converter:
             for field in (*unwanted, *entry.dropped):
                 self._pruner.leave_out(field, record)
             fields = self._writer.write(entry.without(*unwanted))
+            self._pruner.keep((field.name for field in fields), record)
             lines = "".join(f"  {name}{suffix} = {{{text}}},\n" for name, suffix, text in fields)
             yield key, f"@{entry.type}{{{key},\n{lines}}}\n"

@@ -1,0 +1,146 @@
+"""`--classic`: a database for BibTeX's standard styles and natbib, which pdfLaTeX can typeset.
+
+`fields` gives an entry BibTeX's type and fields, `spelling` makes their text fit for pdfLaTeX, and
+`preamble` defines what that text still needs. The links of the entries must have been followed.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from biberstream.sinks.bibtex.classic.fields import ORDER, Translation
+from biberstream.sinks.bibtex.classic.preamble import Preamble
+from biberstream.sinks.bibtex.classic.spelling import Speller, foreign_text
+from biberstream.sinks.bibtex.layout import Commands, EntryLayout
+from biberstream.sinks.shared.export import (
+    has_local_path,
+    name_entries,
+    report_key_clash,
+    report_local_path,
+)
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.formats import encoder_of
+from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.section import DataList
+from biberstream.stream.stage import Run
+
+_WANTED = (Role.CITED, Role.NOCITED, Role.SET_MEMBER)
+_MISSED = frozenset(("related", "shorthand", "ids"))
+"""Of the fields that have no place in BibTeX, those without which a document comes out wrong."""
+_LONGEST_SAMPLE = 20
+
+
+def write(lists: Sequence[DataList], run: Run) -> str:
+    database = _Database(lists, run)
+    for data_list in lists:
+        entries = {entry.key: entry for entry in data_list.entries}
+        for key, entry in _by_cited_key(data_list, entries, run.report):
+            database.add(key, entry, Translation(entry, entries, run.settings))
+    database.report()
+    return database.text()
+
+
+def _by_cited_key(
+    data_list: DataList, entries: Mapping[str, Entry], report: Reporter
+) -> Iterator[tuple[str, Entry]]:
+    """BibTeX has neither aliases nor sets, but it needs an entry for each key that is cited."""
+    section = data_list.section
+    cited_as = defaultdict(list)
+    for key in section.plan.citations.keys:
+        cited_as[section.aliases.get(key, key)].append(key)
+    for entry in (item.entry for item in data_list.items):
+        if entry.role not in _WANTED or entry.type == "xdata":
+            continue
+        keys = cited_as.get(entry.key, [entry.key])
+        if len(keys) > 1:
+            named = " and ".join(f"'{key}'" for key in keys)
+            message = f"One entry is cited as {named}, so BibTeX will list it for each"
+            report.warn("not-classic", message, entry.locate("ids"), entry.key)
+        work = _first_member(entry, entries, report) if entry.type == "set" else entry
+        if work and cited_as and "ids" in work.fields:
+            work = work.without("ids")  # The aliases that the document cites are provided for.
+        if work:
+            yield from ((key, work) for key in keys)
+
+
+def _first_member(entry: Entry, entries: Mapping[str, Entry], report: Reporter) -> Entry | None:
+    members = [key for key in entry.strings("entryset") if key in entries]
+    if not members:
+        return None
+    message = (
+        f"BibTeX has no sets, so '{entry.key}' stands for its first member alone; "
+        f"cite {', '.join(members)} instead"
+    )
+    report.warn("not-classic", message, entry.locate(), entry.key)
+    return entries[members[0]]
+
+
+class _Database:
+    def __init__(self, lists: Sequence[DataList], run: Run) -> None:
+        usual = {"output_fieldcase": "lower", "output_field_order": ORDER}
+        given = run.settings.options.given
+        settings = run.with_options(**{k: v for k, v in usual.items() if k not in given}).settings
+        encoder = encoder_of(lists, run).without_safechars()
+        # Without the sections, it knows no macros but the months.
+        commands = Commands([], settings.options, encoder)
+        self._layout = EntryLayout(settings, commands, encoder, as_biber=False)
+        self._speller = Speller()
+        self._preamble = Preamble(text for each in lists for text in each.section.preambles)
+        self._settings = settings
+        self._report = run.report
+        self._written: dict[str, tuple[str, Entry, str]] = {}
+        """The key, entry and text for each key in lower case, which is how BibTeX compares them."""
+        self._left_out: defaultdict[str, list[Entry]] = defaultdict(list)
+        self._untyped: defaultdict[str, list[Entry]] = defaultdict(list)
+
+    def add(self, key: str, entry: Entry, translation: Translation) -> None:
+        fields = self._speller.fields(translation.fields, is_english=translation.is_english)
+        text = self._layout.write(Entry(key, translation.type), fields)
+        if key.lower() in self._written:
+            self._refuse(key, entry, text)
+            return
+        self._written[key.lower()] = key, entry, text
+        if translation.type == "misc" and entry.type != "misc":
+            self._untyped[entry.type].append(entry)
+        for name in translation.left_out():
+            self._left_out[name].append(entry)
+        for field in fields:
+            self._preamble.provide_for(field, entry)
+            if has_local_path(field.text):
+                report_local_path(field.name, key, entry.locate(), self._report)
+        if foreign := foreign_text(text):
+            message = (
+                f"pdfLaTeX cannot print '{foreign[:_LONGEST_SAMPLE]}' in entry '{key}', and will "
+                "show [?] or a letter without its accent; spell it in another way"
+            )
+            self._report.warn("unencodable-character", message, entry.locate(), key)
+
+    def _refuse(self, key: str, entry: Entry, text: str) -> None:
+        kept_key, kept, kept_text = self._written[key.lower()]
+        if kept_key != key:
+            message = f"To BibTeX, '{key}' is the same key as '{kept_key}' - leaving it out"
+            self._report.warn("not-classic", message, entry.locate(), key)
+        elif kept_text != text:
+            report_key_clash(key, kept.locate(), entry.locate(), self._report)
+
+    def report(self) -> None:
+        count = len(self._written)
+        self._report.info("classic", f"Entries written for classic BibTeX: {count}")
+        for entry_type, entries in sorted(self._untyped.items()):
+            message = f"Wrote @{entry_type} as @misc in {name_entries(entries)}"
+            self._report.info("classic", message, entries[0].locate(), entries[0].key)
+        for field, entries in sorted(self._left_out.items()):
+            first = entries[0]
+            message = f"Left out '{field}' from {name_entries(entries)}: "
+            if field in self._settings.options.drop:
+                message += "--drop names it"
+            else:
+                message += "BibTeX's styles have no place for it"
+            if field in _MISSED - self._settings.options.drop:
+                self._report.warn("not-classic", message, first.locate(field), first.key)
+            else:
+                self._report.info("left-out", message, first.locate(field), first.key)
+        self._preamble.report(self._report)
+
+    def text(self) -> str:
+        entries = "".join(text for _, _, text in self._written.values())
+        return self._preamble.text(self._speller) + entries

@@ -1,0 +1,408 @@
+"""One of biblatex's entries as one of BibTeX's.
+
+What a style would not print in a field of its own is put into words, in `howpublished` or `note`.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from biberstream.sinks.bibtex.classic import values
+from biberstream.sinks.bibtex.classic.words import (
+    archive_name,
+    capitalised,
+    deeds_of,
+    in_words,
+    ordinal,
+)
+from biberstream.sinks.bibtex.fields import FieldText, SpelledField, balance
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.dates import DATE_PARTS, Date, parse_date
+from biberstream.stream.model.values.identifiers import encode_uri
+from biberstream.stream.model.values.loose_dates import best_date, is_date
+from biberstream.stream.model.values.names import NameList
+from biberstream.stream.model.values.ranges import Range
+from biberstream.stream.settings import Settings
+from biberstream.stream.text.tex import drop_markup, without_braces
+
+ORDER = tuple(
+    """author editor key title booktitle journal type edition series volume number chapter pages
+    howpublished organization institution school publisher address month year note
+    doi isbn issn""".split()  # noqa: SIM905
+)
+_IN_BOOKS = "editor volume number series edition publisher address"
+_IN_PROCEEDINGS = "editor volume number series organization publisher address"
+_PRINTED = {
+    entry_type: frozenset(f"author key title month year note doi isbn issn {fields}".split())
+    for entry_type, fields in {
+        "article": "journal volume number pages",
+        "book": _IN_BOOKS,
+        "booklet": "howpublished address",
+        "inbook": f"{_IN_BOOKS} type chapter pages",
+        "incollection": f"{_IN_BOOKS} booktitle type chapter pages",
+        "inproceedings": f"{_IN_PROCEEDINGS} booktitle pages",
+        "manual": "organization address edition",
+        "mastersthesis": "type school address",
+        "misc": "howpublished",
+        "phdthesis": "type school address",
+        "proceedings": _IN_PROCEEDINGS,
+        "techreport": "type number institution address",
+        "unpublished": "",
+    }.items()
+}
+"""What the standard styles print of each type; natbib's add the identifiers."""
+_PHRASES = {
+    "type": "{}",
+    "howpublished": "{}",
+    "booktitle": r"in \emph{{{}}}",
+    "journal": r"\emph{{{}}}",
+    "series": "{}",
+    "volume": "vol.~{}",
+    "number": "no.~{}",
+    "edition": "{} edition",
+    "chapter": "chapter~{}",
+    "pages": "pp.~{}",
+    "organization": "{}",
+    "institution": "{}",
+    "publisher": "{}",
+    "address": "{}",
+}
+"""How to say a field that a type lacks, in the order in which they are said."""
+
+_BOOKS = ("book", "mvbook", "collection", "mvcollection", "reference", "mvreference")
+_PARTS = ("inbook", "bookinbook", "suppbook", "incollection", "suppcollection", "inreference")
+_ARTICLES = ("article", "review", "suppperiodical")
+_DATED_BY_DAY = ("article", "misc", "unpublished")
+_RENAMED = {"mvproceedings": "proceedings", "report": "techreport"}
+_LESSER_THESIS = re.compile(
+    r"m\.?a\.?thesis|bathesis|master|bachelor|diplom|magister|\bm\.?sc?\b", re.I
+)
+_HELPERS = """editor editora editorb editorc translator annotator commentator introduction foreword
+    afterword holder""".split()  # noqa: SIM905
+_ENGLISH = re.compile(
+    r"(?:lang|US|UK)?(?:en(?:g|glish)?|american|british|canadian|australian|newzealand)\b", re.I
+)
+_ENDS_SENTENCE = re.compile(r"[.?!:][}'\"”’]*\Z")
+_FOR_BIBLATEX = frozenset(
+    """crossref xdata xref entryset options presort sortkey sortname sorttitle sortyear
+    sortshorthand indextitle indexsorttitle langid langidopts relatedtype relatedoptions
+    relatedstring""".split()  # noqa: SIM905
+)
+"""They steer biblatex, and have done their work or have none to do. Nobody need hear of them."""
+
+
+class Translation:
+    """Has the `type` and the `fields` for BibTeX. Their text is still Unicode, and biblatex's."""
+
+    def __init__(self, entry: Entry, relatives: Mapping[str, Entry], settings: Settings) -> None:
+        self._relatives = relatives
+        self._dropped = settings.options.drop
+        self._prefixes = settings.model.date_prefixes
+        self._original = entry
+        self._entry = entry.without(*self._dropped)
+        self._used: set[str] = set()
+        self._fields: dict[str, str] = {}
+        self._month = ""
+        self._remarks: list[str] = []
+        """Sentences for `note`."""
+        language = entry.text("langid") or next(iter(entry.strings("language")), "english")
+        self.is_english = bool(_ENGLISH.match(language))
+        self.type = self._choose_type()
+
+        self._add_titles()
+        self._add_people()
+        self._add_numbers()
+        self._add_publishers()
+        self._add_kind()
+        self._add_date()
+        self._say_what_has_no_field()
+        self._add_remarks()
+        self._add_addresses()
+        self._fields["note"] = _joined(*map(capitalised, self._remarks), mark=".")
+
+    @property
+    def fields(self) -> list[FieldText]:
+        fields = [FieldText(name, "", text) for name, text in self._fields.items() if text]
+        if self._month and "month" not in self._dropped:
+            fields.append(SpelledField("month", "", self._month))
+        return fields
+
+    def left_out(self) -> list[str]:
+        entry = self._original
+        parts = {prefix + part: prefix + "date" for prefix in self._prefixes for part in DATE_PARTS}
+        names = {parts.get(name, name) for name in (*entry.fields, *entry.dropped)}
+        names.update(f"{note.field}+an" for note in entry.annotations)
+        return sorted(names - self._used - _FOR_BIBLATEX)
+
+    def _take(self, field: str) -> str:
+        """Give a field as text, and note that it has found a place."""
+        value = self._entry.fields.get(field)
+        if value is None:
+            return ""
+        self._used.add(field)
+        if isinstance(value, NameList):
+            return values.names_in_prose(value)
+        if isinstance(value, str):
+            return value
+        items = [_range(item) if isinstance(item, Range) else str(item) for item in value]
+        if items[-1:] == ["others"]:
+            return f"{', '.join(items[:-1])} et~al."
+        return (" and " if len(items) == 2 and field != "pages" else ", ").join(items)
+
+    def _take_date(self, prefix: str) -> Date | None:
+        date = self._entry.get(prefix + "date")
+        if not isinstance(date, Date) or date.year is None:
+            return None
+        self._used.add(prefix + "date")
+        return date
+
+    def _has(self, *fields: str) -> bool:
+        return any(field in self._entry.fields for field in fields)
+
+    def _choose_type(self) -> str:
+        kind = _RENAMED.get(self._entry.type, self._entry.type)
+        if kind in _ARTICLES:
+            return "article" if self._has("journaltitle", "shortjournal") else "misc"
+        if kind in _BOOKS:
+            return "book"
+        if kind in _PARTS:
+            # BibTeX's `inbook` has no title of its own: it is some pages of the book in `title`.
+            if self._has("booktitle", "maintitle"):
+                return "incollection"
+            return "inbook" if self._has("chapter", "pages") else "book"
+        if kind == "thesis":
+            is_lesser = _LESSER_THESIS.search(self._entry.text("type"))
+            return "mastersthesis" if is_lesser else "phdthesis"
+        if kind == "unpublished" and not self._has("note", "howpublished", "eventtitle", "url"):
+            return "misc"
+        return kind if kind in _PRINTED else "misc"
+
+    def _title(self, prefix: str) -> str:
+        title = _joined(self._take(prefix + "title"), self._take(prefix + "subtitle"), mark=":")
+        return _joined(title, self._take(prefix + "titleaddon"), mark=".")
+
+    def _add_titles(self) -> None:
+        fields = self._fields
+        fields["title"] = self._title("")
+        fields["journal"] = self._title("journal") or self._take("shortjournal")
+        fields["booktitle"] = self._title("book")
+        if self.type in ("book", "proceedings"):
+            # For the sake of its children, a whole book may have its title in `booktitle` too.
+            fields["title"] = fields["title"] or fields["booktitle"] or self._title("main")
+            if _letters(fields["booktitle"]) in _letters(fields["title"]):
+                fields["booktitle"] = ""
+        if self.type == "inproceedings" and not fields["booktitle"]:
+            fields["booktitle"] = self._title("main") or self._title("event")
+        elif self.type == "incollection" and not fields["booktitle"]:
+            fields["booktitle"] = self._title("main")
+        if issue := self._title("issue"):
+            self._remarks.append(rf"Issue \emph{{{issue}}}")
+
+    def _add_people(self) -> None:
+        entry, fields = self._entry, self._fields
+        author, editor = entry.names("author"), entry.names("editor")
+        if author:
+            self._used.add("author")
+            fields["author"] = values.names_for_bibtex(author)
+        is_part = self.type in ("incollection", "inproceedings")
+        if editor and "editor" in _PRINTED[self.type] and (is_part or not author):
+            self._used.add("editor")
+            fields["editor"] = values.names_for_bibtex(editor)
+        if not author and (is_part or "editor" not in fields):
+            fields["key"] = self._label()
+        if entry.names("bookauthor") not in (None, author):
+            self._remarks.append(f"In a book by {self._take('bookauthor')}")
+        self._used.add("bookauthor")
+        self._credit_helpers()
+
+    def _label(self) -> str:
+        """What styles sort and cite an entry by, if it names nobody."""
+        entry = self._entry
+        if editors := entry.names("editor"):
+            return editors[0].family
+        choices = ("label", "shorthand", "sortkey", "organization", "institution", "shorttitle")
+        label = next(filter(None, map(self._take, choices)), "")
+        return label or entry.text("title") or without_braces(drop_markup(entry.key))
+
+    def _credit_helpers(self) -> None:
+        roles = defaultdict(list)
+        for field in _HELPERS:
+            if field not in self._used and (names := self._take(field)):
+                usual = "editor" if field.startswith("editor") else field
+                roles[names].append(self._take(field + "type") or usual)
+        self._remarks += (f"{deeds_of(its_roles)} {names}" for names, its_roles in roles.items())
+
+    def _add_numbers(self) -> None:
+        fields = self._fields
+        for name in ("series", "number", "chapter", "isbn", "issn"):
+            fields[name] = in_words(self._take(name))
+        fields["volume"] = ".".join(filter(None, (self._take("volume"), self._take("part"))))
+        fields["edition"] = ordinal(self._take("edition"))
+        fields["pages"] = self._take("pages") or self._take("eid")
+        if self.type == "article":
+            self._arrange_journal()
+        elif "series" in _PRINTED[self.type]:
+            self._arrange_series()
+        elif "maintitle" not in self._used:
+            fields["series"] = _joined(self._title("main"), fields["series"], mark=",")
+
+    def _arrange_journal(self) -> None:
+        fields = self._fields
+        if series := fields.pop("series"):
+            series = f"{ordinal(series).lower()} series" if series.isdecimal() else series
+            fields["journal"] += f", {series}"
+        fields["number"] = fields["number"] or in_words(self._take("issue"))
+        if not fields["volume"]:
+            # The styles object to a number without a volume, and print `(3)` after nothing.
+            fields["volume"] = fields.pop("number")
+
+    def _arrange_series(self) -> None:
+        """BibTeX knows "volume 2 of Works" and "number 7 in Series", but not both at once."""
+        fields = self._fields
+        main = "" if "maintitle" in self._used else self._title("main")
+        if main or (fields["number"] and (fields["volume"] or not fields["series"])):
+            series, number = fields.pop("series"), fields.pop("number")
+            self._remarks.append(_joined(series, number and f"no.~{number}", mark=","))
+            fields["series"] = main
+
+    def _add_publishers(self) -> None:
+        fields, printed = self._fields, _PRINTED[self.type]
+        fields["howpublished"] = self._take("howpublished")
+        if self.type == "article":
+            return  # Exports name a journal's publisher, but biblatex does not print it either.
+        for name in ("publisher", "organization", "institution"):
+            fields[name] = self._take(name)
+        if self._entry.type != "patent":  # Its location is where it holds.
+            fields["address"] = self._take("location")
+        # Each type has its own name for whoever issued the work.
+        issuers = ("school", "institution", "publisher", "organization")
+        wanted = next((name for name in issuers if name in printed), None)
+        given = next((name for name in issuers if fields.get(name)), None)
+        if wanted and given and not fields.get(wanted) and given not in printed:
+            fields[wanted] = fields.pop(given)
+
+    def _add_kind(self) -> None:
+        fields = self._fields
+        kind = self._take("type")
+        if self._entry.type == "patent":
+            fields["type"] = f"{in_words(kind or 'patent')} {fields.pop('number')}".strip()
+        elif (self.type, kind) not in (
+            ("phdthesis", "phdthesis"),
+            ("mastersthesis", "mathesis"),
+            ("techreport", "techreport"),
+        ):
+            fields["type"] = in_words(kind)
+        if self.type == "incollection" and fields["type"] and not fields["chapter"]:
+            self._remarks.append(fields.pop("type"))  # It would only rename the chapter.
+
+    def _add_date(self) -> None:
+        date, year = self._take_date(""), self._entry.text("year")
+        if date is None and not year:
+            year = values.rejected_date(self._entry)
+            best = best_date([year])
+            date = parse_date(best) if best and is_date(best) else None
+        if date or year:
+            self._used.add("date")
+            self._fields["year"] = values.year_of(date) if date else year
+            self._add_month(date)
+        else:
+            self._fields["year"] = in_words(self._take("pubstate")) or self._other_year()
+
+    def _add_month(self, date: Date | None) -> None:
+        entry, month = self._entry, self._entry.text("month")
+        if month and "" not in entry.dates:
+            lender = next((link.key for link in entry.inherited if link.target == "month"), "")
+            self._month = values.joined_month(self._relatives.get(lender, entry))
+        if date and not self._month:
+            # A volume and its pages make the day needless.
+            has_day = self.type in _DATED_BY_DAY and not self._fields.get("volume")
+            self._month = values.month_of(date, with_day=has_day)
+        if not self._month and "" not in entry.dates:
+            self._fields["month"] = month
+
+    def _other_year(self) -> str:
+        """These are the dates by which biblatex cites an entry that has none of its own."""
+        date = next(filter(None, map(self._take_date, ("event", "orig", "url"))), None)
+        return values.year_of(date) if date else ""
+
+    def _say_what_has_no_field(self) -> None:
+        fields, printed = self._fields, _PRINTED[self.type]
+        for name in self._dropped & set(ORDER):
+            fields.pop(name, None)
+        phrases = list(self._phrases())
+        if "howpublished" in printed:
+            fields["howpublished"] = capitalised(_joined(*phrases, mark=","))
+        else:
+            self._remarks.insert(0, _joined(*phrases, mark=","))
+
+    def _phrases(self) -> Iterator[str]:
+        for name, phrase in _PHRASES.items():
+            if name == "howpublished" or name not in _PRINTED[self.type]:
+                text = self._fields.pop(name, "")
+                if name == "pages" and text.isalnum():
+                    yield f"p.~{text}"
+                elif text:
+                    yield phrase.format(text)
+
+    def _add_remarks(self) -> None:
+        remarks = self._remarks
+        if not self._fields.get("booktitle") and (event := self._title("event")):
+            date = self._take_date("event")
+            when = values.date_in_prose(date) if date else ""
+            remarks.append(_joined(event, self._take("venue"), when, mark=","))
+        if version := self._take("version"):
+            remarks.append(f"Version {version}")
+        if volumes := self._take("volumes"):
+            remarks.append(f"{volumes}~vols.")
+        if "pubstate" not in self._used:
+            remarks.append(in_words(self._take("pubstate")))
+        remarks += self._take("note"), self._take("addendum")
+
+    def _add_addresses(self) -> None:
+        """`plain` ignores `url` and `eprint`, and other styles would print them a second time."""
+        addresses = []
+        if eprint := self._take("eprint"):
+            addresses.append(self._eprint(eprint))
+        url, doi = self._take("url"), self._take("doi")
+        if doi and self.type == "misc" and not (url or eprint):
+            url = doi if "://" in doi else f"https://doi.org/{doi}"
+        else:
+            self._fields["doi"] = balance(doi, verbatim=True)
+        if url:
+            seen = self._take_date("url")
+            when = f" (visited on {values.date_in_prose(seen)})" if seen else ""
+            addresses.append(_link(url) + when)
+        if self.type == "misc" and not self._fields["howpublished"]:
+            self._fields["howpublished"] = _joined(*addresses, mark=",")
+        else:
+            self._remarks += addresses
+
+    def _eprint(self, eprint: str) -> str:
+        archive, subject = archive_name(self._take("eprinttype")), self._take("eprintclass")
+        if "://" in eprint:
+            return _link(eprint)
+        # The braces keep a style from changing the case of the first letter.
+        text = f"{{{archive}}}:{eprint}" if archive == "arXiv" else f"{{{archive}}}: {eprint}"
+        return f"{text} [{subject}]" if subject else text
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text)).casefold()
+
+
+def _range(pages: Range) -> str:
+    return pages.start if pages.end is None else f"{pages.start}--{pages.end}"
+
+
+def _link(url: str) -> str:
+    return rf"\url{{{balance(encode_uri(url), verbatim=True)}}}"
+
+
+def _joined(*texts: str, mark: str) -> str:
+    """Put a mark between texts, but no full stop or colon where a sentence has ended."""
+    whole = ""
+    for text in filter(None, texts):
+        if whole:
+            whole += " " if mark != "," and _ENDS_SENTENCE.search(whole) else f"{mark} "
+        whole += text
+    return whole

@@ -1,0 +1,82 @@
+"""The `@preamble`: the user's own, then a stand-in for each command that a document may lack.
+
+A stand-in yields to any definition that the document or its packages have.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from biberstream.sinks.bibtex.classic.repertoire import COMMANDS, T1_ONLY
+from biberstream.sinks.bibtex.classic.spelling import Speller
+from biberstream.sinks.bibtex.fields import FieldText
+from biberstream.sinks.shared.export import name_entries
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.entry import Entry
+
+_COMMAND = re.compile(r"\\(?:(url|path)\{[^{}]*+\}|([A-Za-z]++)(\{(?!\}))?|.)", re.DOTALL)
+_DEFINED = re.compile(r"\\(?:\w*command|[egx]?def|let)\*?\s*+\{?\\([A-Za-z]++)")
+_URL = (
+    r"\providecommand{\url}{\begingroup\catcode35=12 \catcode37=12 \plainurl}"
+    "\n  "
+    r"\providecommand{\plainurl}[1]{\endgroup\texttt{\detokenize{#1}}}"
+)
+_STAND_INS = {
+    "url": (_URL,),
+    "path": (_URL, r"\providecommand{\path}{\url}"),
+    "href": (r"\providecommand{\href}[2]{#2}",),
+    "noopsort": (r"\providecommand{\noopsort}[1]{}",),
+    "text": (r"\providecommand{\text}[1]{{\mbox{#1}}}",),
+    "mathbb": (r"\providecommand{\mathbb}[1]{\mathbf{#1}}",),
+    "binom": (r"\providecommand{\binom}[2]{{#1\choose#2}}",),
+    "unicodetext": (r"\providecommand{\unicodetext}[1]{\ifdefined\Umathchar#1\else[?]\fi}",),
+    "unicodeletter": (r"\providecommand{\unicodeletter}[2]{\ifdefined\Umathchar#1\else#2\fi}",),
+    "k": (r"\ProvideTextCommandDefault{\k}[1]{{\fontencoding{T1}\selectfont\k{#1}}}",),
+    **{
+        name: (rf"\ProvideTextCommandDefault{{\{name}}}{{\UseTextSymbol{{T1}}{{\{name}}}}}",)
+        for name in T1_ONLY
+    },
+}
+# Without the package url, natbib's own \doi takes its argument for prose.
+_DOI = (_URL, r"\ifdefined\urlstyle\else\providecommand{\doi}{doi: \url}\fi")
+_SPECIAL = re.compile(r"[_#%&$^~\\<>]")
+
+
+class Preamble:
+    def __init__(self, own: Iterable[str]) -> None:
+        self._own = list(dict.fromkeys(own))
+        self._defined = {name for text in self._own for name in _DEFINED.findall(text)}
+        self._stand_ins: dict[str, None] = {}
+        self._unknown: defaultdict[str, dict[Entry, None]] = defaultdict(dict)
+
+    def provide_for(self, field: FieldText, entry: Entry) -> None:
+        if field.name == "doi":
+            if _SPECIAL.search(field.text):
+                self._add(*_DOI)
+            return
+        for address, name, argument in _COMMAND.findall(field.text):
+            if stand_ins := _STAND_INS.get(address or name):
+                self._add(*stand_ins)
+            elif name and name not in COMMANDS and name not in self._defined:
+                if name not in self._unknown:
+                    # One that stands alone is most likely a logo.
+                    self._add(rf"\providecommand{{\{name}}}{{{'' if argument else name}}}")
+                self._unknown[name][entry] = None
+
+    def _add(self, *definitions: str) -> None:
+        self._stand_ins.update(dict.fromkeys(definitions))
+
+    def report(self, report: Reporter) -> None:
+        for name, users in sorted(self._unknown.items()):
+            first = next(iter(users))
+            message = (
+                rf"Unless the document defines \{name}, its name or argument is printed as "
+                f"plain text, in {name_entries(list(users))}"
+            )
+            report.warn("not-classic", message, first.locate(), first.key)
+
+    def text(self, speller: Speller) -> str:
+        texts = [speller.characters(text) for text in self._own]
+        if self._stand_ins:
+            texts.append("".join(f"\n  {each}" for each in self._stand_ins) + "\n")
+        return "".join(f"@preamble{{{{{text}}}}}\n\n" for text in texts)

@@ -1,0 +1,111 @@
+"""Names and dates, in the only forms that BibTeX knows."""
+
+import re
+
+from biberstream.sinks.bibtex.classic.words import capitalised
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.values.dates import MONTH_MACROS, Date, DatePoint
+from biberstream.stream.model.values.loose_dates import is_date
+from biberstream.stream.model.values.names import Name, NameList, NamePart, untie
+from biberstream.stream.text.tex import mask_groups
+
+_DIVIDES_NAMES = re.compile(r",|(?<!\S)and(?!\S)", re.IGNORECASE)
+_MONTHS = """January February March April May June July August September October November
+    December""".split()  # noqa: SIM905
+
+
+def names_for_bibtex(names: NameList) -> str:
+    written = [_sortable(name) for name in names if name.parts]
+    return " and ".join([*written, "others"] if names.more else written)
+
+
+def names_in_prose(names: NameList) -> str:
+    written = [" ".join(filter(None, _parts(name))) for name in names if name.parts]
+    if names.more:
+        return f"{', '.join(written)} et~al."
+    return " and ".join(written) if len(written) < 3 else _enumeration(written)
+
+
+def _enumeration(items: list[str]) -> str:
+    return f"{', '.join(items[:-1])}, and {items[-1]}"
+
+
+def _sortable(name: Name) -> str:
+    given, prefix, family, suffix = _parts(name)
+    if given and family:
+        return ", ".join(filter(None, (f"{prefix} {family}".strip(), suffix, given)))
+    # With no comma to go by, BibTeX would take the first words for given names.
+    whole = " ".join(filter(None, (given, prefix, family, suffix)))
+    return f"{{{whole}}}" if " " in mask_groups(whole) else whole
+
+
+def _parts(name: Name) -> tuple[str, str, str, str]:
+    """A part that a data model adds, such as a patronymic, follows the given names."""
+    parts = {part.kind: _held_together(part) for part in name.parts}
+    given, prefix, family, suffix = (
+        parts.pop(kind, "") for kind in ("given", "prefix", "family", "suffix")
+    )
+    return " ".join((given, *parts.values())).strip(), prefix, family, suffix
+
+
+def _held_together(part: NamePart) -> str:
+    text = untie(part.text)
+    return f"{{{text}}}" if part.braced or _DIVIDES_NAMES.search(mask_groups(text)) else text
+
+
+def rejected_date(entry: Entry) -> str:
+    """Give the text of a date that biblatex does not accept, such as `Spring 2001`."""
+    text = entry.record.read(Reporter()).fields.get("date", "") if entry.record else ""
+    return "" if is_date(text) else text
+
+
+def joined_month(entry: Entry) -> str:
+    """Give a month such as `apr # "-" # may` as it was written. biblatex makes it `4-5`."""
+    written = entry.record and entry.record.written()
+    operands = written.fields["month"].operands if written and "month" in written.fields else ()
+    if len(operands) < 2 or not all(operand.text.isascii() for operand in operands):
+        return ""
+    return " # ".join(
+        f"{{{each.meaning or ''}}}" if each.macro and each.macro not in MONTH_MACROS else each.text
+        for each in operands
+    )
+
+
+def year_of(date: Date) -> str:
+    start, end = (_year(point) if point else "" for point in (date.start, date.end))
+    return f"{start}--{end}" if date.is_range and start != end else start
+
+
+def _year(point: DatePoint) -> str:
+    year = str(point.year) if point.year > 0 else f"{1 - point.year}~BC"
+    if point.uncertain:
+        year += "?"
+    return f"ca.~{year}" if point.approximate else year
+
+
+def month_of(date: Date, *, with_day: bool) -> str:
+    """Give it as a BibTeX value, with the macros that each style defines in its own way."""
+    start, end = date.start, date.end
+    if not start or date.unspecified or (date.is_range and (not end or end.year != start.year)):
+        return ""
+    if start.division:
+        season = start.division.removesuffix("N").removesuffix("S")
+        return f"{{{capitalised(season)}}}"
+    if not start.month:
+        return ""
+    month = MONTH_MACROS[start.month - 1]
+    if end and end.month and end.month != start.month:
+        return f'{month} # "--" # {MONTH_MACROS[end.month - 1]}'
+    if not (with_day and start.day):
+        return month
+    days = f"{start.day}--{end.day}" if end and end.day and end.day != start.day else start.day
+    return f'{month} # "~{days},"'
+
+
+def date_in_prose(date: Date) -> str:
+    start = date.start
+    if not start or not start.month or date.is_range:
+        return year_of(date)
+    day = f"{start.day}~" if start.day else ""
+    return f"{day}{_MONTHS[start.month - 1]} {year_of(date)}"

@@ -1,0 +1,96 @@
+"""English for what biblatex knows by a key, and would print in the document's language."""
+
+from collections.abc import Sequence
+
+_COUNTRIES = {
+    "de": "German",
+    "eu": "European",
+    "fr": "French",
+    "uk": "British",
+    "us": "U.S.",
+}
+_WORDS = {
+    # Kinds of work
+    "bathesis": "Bachelor's thesis",
+    "mathesis": "Master's thesis",
+    "phdthesis": "{PhD} thesis",
+    "candthesis": "Candidate thesis",
+    "techreport": "Technical report",
+    "resreport": "Research report",
+    "software": "Computer software",
+    "datacd": "{CD-ROM}",
+    "audiocd": "Audio {CD}",
+    "patent": "Patent",
+    "patreq": "Patent request",
+    **{f"patent{code}": f"{country} patent" for code, country in _COUNTRIES.items()},
+    **{f"patreq{code}": f"{country} patent request" for code, country in _COUNTRIES.items()},
+    **{f"country{code}": code.upper() for code in (*_COUNTRIES, "ep")},
+    # States of publication
+    "inpreparation": "in preparation",
+    "inpress": "in press",
+    "prepublished": "pre-published",
+    # Series of a journal
+    "newseries": "new series",
+    "oldseries": "old series",
+    # Others that turn up in \bibstring
+    "andothers": "et al.",
+    "nodate": "n.d.",
+    "urlseen": "visited on",
+}
+_DEEDS = {
+    "editor": "edited by",
+    "compiler": "compiled by",
+    "founder": "founded by",
+    "continuator": "continued by",
+    "redactor": "redacted by",
+    "reviser": "revised by",
+    "collaborator": "in collaboration with",
+    "organizer": "organized by",
+    "director": "directed by",
+    "translator": "translated by",
+    "annotator": "annotated by",
+    "commentator": "with a commentary by",
+    "introduction": "with an introduction by",
+    "foreword": "with a foreword by",
+    "afterword": "with an afterword by",
+    "holder": "held by",
+}
+_ARCHIVES = {
+    "arxiv": "arXiv",
+    "jstor": "JSTOR",
+    "pubmed": "PMID",
+    "pmid": "PMID",
+    "pmcid": "PMCID",
+    "hdl": "HDL",
+    "googlebooks": "Google Books",
+}
+_ORDINALS = "First Second Third Fourth Fifth Sixth Seventh Eighth Ninth Tenth".split()  # noqa: SIM905
+_ENDINGS = {"1": "st", "2": "nd", "3": "rd"}
+
+
+def in_words(key: str) -> str:
+    """Text that is no key stays as it is."""
+    return _WORDS.get(key, key)
+
+
+def deeds_of(roles: Sequence[str]) -> str:
+    """Give the words before the names of those who have these roles: `edited and revised by`."""
+    deeds = [_DEEDS.get(role, f"{role}:") for role in roles]
+    return " and ".join([*(deed.removesuffix(" by") for deed in deeds[:-1]), deeds[-1]])
+
+
+def archive_name(eprinttype: str) -> str:
+    return _ARCHIVES.get(eprinttype.lower(), eprinttype or "eprint")
+
+
+def ordinal(text: str) -> str:
+    """Give an edition or a series as BibTeX's styles expect it: `Second`, `21st`."""
+    if not (text.isascii() and text.isdecimal()):
+        return text
+    if len(text) <= 2 and 1 <= int(text) <= len(_ORDINALS):
+        return _ORDINALS[int(text) - 1]
+    return text + ("th" if text[-2:-1] == "1" else _ENDINGS.get(text[-1], "th"))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
