@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from biberstream.stages.parse.exports import ExportParser, fill, read_nodes
 from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
 from biberstream.stages.parse.exports.keys import is_citable
+from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stages.parse.xml_records import Node, RecordShape
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.records import Damage
@@ -127,7 +128,36 @@ _FIELDS_BY_TYPE = {
     "software dataset": {"version": "edition"},
     "patent": {"holder": "publisher"},
 }
-_VOCABULARY = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE)
+_REFINEMENTS = {
+    "*": {"note": "", "annotation": "notes+research-notes"},
+    "book": {"editor": "contributors/tertiary-authors"},
+    "collection": {"editor": "contributors/authors contributors/tertiary-authors"},
+    "report": {"editor": "", "namea": "contributors/secondary-authors"},
+    "inproceedings proceedings report": {"editora": "contributors/subsidiary-authors"},
+    "inproceedings proceedings": {
+        "booktitle": "custom3 titles/secondary-title",
+        "eventtitle": "titles/secondary-title",
+        "location": "custom1 pub-location",
+        "venue": "meeting-place pub-location",
+    },
+    "thesis": {"editora": "contributors/tertiary-authors"},
+    "patent": {"number": "isbn number"},
+    "patent letter jurisdiction": {"editor": ""},
+    "music movie video": {
+        "editor": "",
+        "editora": "contributors/secondary-authors+contributors/tertiary-authors"
+        "+contributors/subsidiary-authors",
+    },
+    "online": {"urldate": "access-date volume+number", "volume": "", "number": ""},
+}
+_VOCABULARY = Vocabulary(
+    _TYPES,
+    _SUBTYPES,
+    _FIELDS,
+    _FIELDS_BY_TYPE,
+    forms={"dates/year": "(?s)(?!0000$).*"},
+    refinements=_REFINEMENTS,
+)
 
 
 class Parser(ExportParser):
@@ -177,6 +207,8 @@ def _values(parent: Element, parent_path: str) -> Iterator[tuple[str, str, Eleme
             path = parent_path
         if any(xml.local_name(child) != "style" for child in element):
             yield from _values(element, path)
+        elif path == "notes":
+            yield from ((path, line, element) for line in lines_of_note(_text(element, path)))
         else:
             yield path, _from_attributes(element) or _text(element, path), element
 

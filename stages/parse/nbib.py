@@ -8,9 +8,9 @@ from typing import NamedTuple
 from biberstream.stages.parse.exports import ExportParser
 from biberstream.stages.parse.exports.item import Item, Vocabulary
 from biberstream.stages.parse.exports.markup import to_rich_text
-from biberstream.stages.parse.exports.names import spell_body
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.exchange import spell_body
 from biberstream.stream.model.sources import Source
 from biberstream.stream.text.encoding import decode_text
 
@@ -80,7 +80,8 @@ class Parser(ExportParser):
                 yield item
 
 
-FORMAT = InputFormat(Parser.format, Parser, (".nbib",), r"(?m)^(?:PMID|OWN )- ")
+# After an `@`, it may be a note in a BibTeX entry.
+FORMAT = InputFormat(Parser.format, Parser, (".nbib",), r"(?m)\A[^@]*?^(?:PMID|OWN )- ")
 
 
 class _Field(NamedTuple):

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 from biberstream.stages.parse.exports import ExportParser
 from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
+from biberstream.stages.parse.exports.markup import decode_entities
+from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.sources import Source
 from biberstream.stream.text.encoding import decode_text
 
-_TAGGED = re.compile(r"[ \t\ufeff]*+([A-Z][A-Z0-9]{1,3})([ \t\xa0]++)-(.*)")
+_TAGGED = re.compile(r"[ \t\ufeff]*+([A-Za-z][A-Za-z0-9]{1,3})([ \t\xa0]++)-(.*)")
 _LISTS = frozenset({"au", "a1", "a2", "a3", "a4", "ed", "kw", "ur", "l1", "sn"})
 """The tags after which a line without a tag is a further value, as EndNote writes them."""
 
@@ -105,11 +107,39 @@ _FIELDS_BY_TYPE = {
     "software dataset": {"version": "et"},
     "patent": {"holder": "pb"},
 }
+# A tag means what Zotero and EndNote put there for each type.
+_REFINEMENTS = {
+    "*": {"note": "", "annotation": "n1+rn", "doi": "do doi di l3"},
+    "article": {"number": "is cp m1"},
+    "book": {"editor": "a3+ed"},
+    "collection": {"editor": "au+a1 a3+ed"},
+    "inproceedings proceedings": {"editora": "a4", "location": "c1 cy pp", "venue": "cy"},
+    "report": {"editor": "ed", "namea": "a2", "editora": "a4"},
+    "thesis": {"editor": "ed", "editora": "a3", "type": "m3 vl", "series": "t3"},
+    "patent": {"editor": "", "namea": "", "number": "sn is", "location": "c3 cy"},
+    "letter jurisdiction": {"editor": "ed"},
+    "jurisdiction": {"editora": "a4"},
+    "image legislation": {"author": "au+a1 a2", "editor": "ed"},
+    "legislation": {"editora": "a3"},
+    "audio music movie video": {"editor": "ed", "editora": "a2+a3"},
+    "movie": {"editora": "a2+a3+a4"},
+    "online": {"urldate": "y2 vl+m1", "volume": ""},
+}
+_FORMS = {
+    **dict.fromkeys(("py", "da", "y1"), r"(?s)(?!0000[-/0]*$).*"),
+    "l3": r"(?s).*\b10\.\d{4,9}/.*",
+    "m1": r"(?!0$).{1,24}",
+}
 _VOCABULARY = Vocabulary(
-    _TYPES, {"mgzn": "magazine", "news": "newspaper"}, _FIELDS, _FIELDS_BY_TYPE
+    _TYPES,
+    {"mgzn": "magazine", "news": "newspaper"},
+    _FIELDS,
+    _FIELDS_BY_TYPE,
+    forms=_FORMS,
+    refinements=_REFINEMENTS,
 )
 
-_USUAL_TAGS = _VOCABULARY.field_names | {"id", "er"}
+_USUAL_TAGS = _VOCABULARY.field_names | {"id", "ty", "er", "ad"}
 
 
 class Parser(ExportParser):
@@ -120,7 +150,7 @@ class Parser(ExportParser):
     def find_items(self, source: Source) -> Iterator[Item]:
         encoding = source.spec.encoding or self.settings.options.input_encoding
         text = decode_text(source.data or b"", encoding, source.path, source.held)
-        return _read_items(text, source.path, source.held)
+        return _read_items(text, source.path, source.held, self.refines)
 
 
 FORMAT = InputFormat(Parser.format, Parser, (".ris",), r"(?m)^TY  ?- ")
@@ -132,9 +162,9 @@ class _Field(NamedTuple):
     texts: list[str]
 
 
-def _read_items(text: str, path: str, report: Reporter) -> Iterator[Item]:
+def _read_items(text: str, path: str, report: Reporter, refines: bool) -> Iterator[Item]:
     for fields in _group(text):
-        item = _make_item(fields, path)
+        item = _make_item(fields, path, refines)
         if not item.fields:
             if fields[0].tag == "ty":
                 report.warn("syntax", "RIS record has no fields, skipping ...", item.at)
@@ -154,16 +184,19 @@ def _group(text: str) -> Iterator[list[_Field]]:
     is_narrow = False
     for number, line in enumerate(text.split("\n"), 1):
         found = _TAGGED.match(line)
-        if found and found[1] == "TY":
+        tag = found[1].lower() if found else ""
+        if found and not found[1].isupper() and (len(found[2]) != 2 or len(tag) != 2):
+            found = None
+        if found and tag == "ty":
             is_narrow = found[2] == " "
             if has_type:
                 yield fields
                 fields = []
             has_type = True
         # With one space only, a line such as `US - China relations` may be running text.
-        if found and (found[2] != " " or is_narrow or found[1].lower() in _USUAL_TAGS):
-            fields.append(_Field(found[1].lower(), number, [found[3]]))
-            if found[1] == "ER":
+        if found and (found[2] != " " or is_narrow or tag in _USUAL_TAGS):
+            fields.append(_Field(tag, number, [found[3]]))
+            if tag == "er":
                 yield fields
                 fields, has_type = [], False
         elif fields:
@@ -172,18 +205,40 @@ def _group(text: str) -> Iterator[list[_Field]]:
         yield fields
 
 
-def _make_item(fields: list[_Field], path: str) -> Item:
+def _with_one_author_tag(fields: list[_Field]) -> list[_Field]:
+    """Keep the order of authors that are under both tags. Some exporters give each under both."""
+    authors = [field for field in fields if field.tag in ("au", "a1")]
+    if not authors:
+        return fields
+    tag = authors[0].tag
+    known = {one_line(field.texts[0]) for field in authors if field.tag == tag}
+    return [
+        field._replace(tag=tag) if field.tag in ("au", "a1") else field
+        for field in fields
+        if field.tag == tag
+        or field.tag not in ("au", "a1")
+        or one_line(field.texts[0]) not in known
+    ]
+
+
+def _values(field: _Field, refines: bool) -> list[str]:
+    texts = [decode_entities(text) for text in field.texts] if refines else field.texts
+    if refines and field.tag == "n1":
+        return lines_of_note("\n".join(texts))
+    return texts if field.tag in _LISTS else [" ".join(texts)]
+
+
+def _make_item(fields: list[_Field], path: str, refines: bool) -> Item:
     item = Item(Location(path, fields[0].line))
     values: dict[str, tuple[list[str], int]] = {}
-    for tag, line, texts in fields:
+    for field in _with_one_author_tag(fields) if refines else fields:
+        tag, line, texts = field
         if tag == "ty":
             item.type = one_line(texts[0]).lower()
         elif tag != "er":
             if tag == "id":
                 item.key = item.key or one_line(texts[0])
-            values.setdefault(tag, ([], line))[0].extend(
-                texts if tag in _LISTS else [" ".join(texts)]
-            )
+            values.setdefault(tag, ([], line))[0].extend(_values(field, refines))
     for tag, (texts, line) in values.items():
         item.add(tag, texts, line)
     return item

@@ -10,6 +10,7 @@ from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
 from biberstream.stages.parse.exports.keys import is_citable
 from biberstream.stages.parse.xml_records import Node, RecordShape
 from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.exchange import spell_body
 from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source
 from biberstream.stream.text import xml
@@ -118,6 +119,17 @@ _FIELDS_BY_TYPE = {
     "thesis report": {"institution": f"{_PUBLISHER} z:university"},
     "online": {"organization": "container/dc:title"},
 }
+_REFINEMENTS = {
+    "*": {
+        "note": "",
+        "extra": "dc:description",
+        "series": "series/dc:title series/dcterms:alternative",
+        "date": "dc:date dcterms:issued",
+    },
+    "software dataset": {"version": "z:version z:versionnumber prism:edition"},
+}
+_SECTION = "dcterms:ispartof/bib:part/"
+"""A newspaper's section comes between the article and the paper."""
 _SERIES = re.compile(r"^.*dcterms:ispartof/bib:series/")
 _CONTAINER = re.compile(r"^dcterms:ispartof/[^/]+/")
 # The control files of biblatex 2 rename these, as a signal to the program that reads them.
@@ -133,10 +145,15 @@ def _simplify(path: str) -> str:
     """Make one name of the paths through a journal, a book, a website and so on."""
     if path in _OLD_SIGNALS:
         return _OLD_SIGNALS[path]
-    return _CONTAINER.sub("container/", _SERIES.sub("series/", path.lower()))
+    path = path.lower()
+    if path == f"{_SECTION}dc:title":
+        return "section"
+    return _CONTAINER.sub("container/", _SERIES.sub("series/", path.removeprefix(_SECTION)))
 
 
-_VOCABULARY = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _simplify)
+_VOCABULARY = Vocabulary(
+    _TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _simplify, refinements=_REFINEMENTS
+)
 
 
 class Parser(ExportParser):
@@ -150,7 +167,7 @@ class Parser(ExportParser):
         graph = _Graph([node for node in found if isinstance(node, Node)])
         # Without a document the keys are bound for a BibTeX file, which allows less than LaTeX.
         is_key = is_citable if self.settings.control_path else _BIBTEX_KEY.fullmatch
-        yield from (_make_item(node, graph, is_key) for node in graph.works())
+        yield from (_make_item(node, graph, is_key, self.refines) for node in graph.works())
         yield from (damage for damage in found if isinstance(damage, Damage))
 
 
@@ -182,22 +199,31 @@ class _Graph:
     def values(self, work: Element) -> _Values:
         """Give the path and text of each value. A resource that is linked to counts as nested."""
         for element in work.iterchildren("{*}*"):
-            name, address = _name(element), element.get(_RESOURCE)
-            if name in _LINKS and address in self._by_address and address:
-                linked = self._by_address[address]
-                for path, text, _ in _values(linked, f"{name}/{_name(linked)}"):
-                    yield path, text, element
-            else:
-                yield from _values(element, name)
+            name = _name(element)
+            yield from self._following(element, name)
+            for section in xml.children(element, "Part"):
+                for link in xml.children(section, "isPartOf"):
+                    if link.get(_RESOURCE):
+                        yield from self._following(link, f"{name}/{_name(section)}/{_name(link)}")
+
+    def _following(self, element: Element, path: str) -> _Values:
+        address = element.get(_RESOURCE)
+        if _name(element) in _LINKS and address in self._by_address and address:
+            linked = self._by_address[address]
+            for inner_path, text, _ in _values(linked, f"{path}/{_name(linked)}"):
+                yield inner_path, text, element
+        else:
+            yield from _values(element, path)
 
 
-def _make_item(node: Node, graph: _Graph, is_key: Callable[[str], object]) -> Item:
+def _make_item(node: Node, graph: _Graph, is_key: Callable[[str], object], refines: bool) -> Item:
     item = Item(node.locate())
     values = []
     for name, text, element in graph.values(node.element):
         if name == "dc:description" and (pinned := _PINNED_KEY.search(text)):
             item.key, text = one_line(pinned[1]), _PINNED_KEY.sub("", text)
-        values.append((name, text, element))
+        lines = text.splitlines() if refines and name == "dc:description" else [text]
+        values += [(name, line, element) for line in lines]
     fill(item, node, values)
     item.type = item.fields.pop("z:itemtype", "document").lower()
     # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
@@ -230,10 +256,7 @@ def _person(element: Element) -> str:
     """Give `Family, Given`. The comma stays if there is no given name: that marks a body."""
     parts = {xml.local_name(part).lower(): (part.text or "").strip() for part in element}
     family, given = parts.get("surname", ""), parts.get("givenname", "")
-    if family and given:
-        return f"{family}, {given}"
-    name = family or given
-    return name.replace(",", ",,") + ("," if " " in name else "")
+    return f"{family}, {given}" if family and given else spell_body(family or given)
 
 
 def _name(element: Element) -> str:

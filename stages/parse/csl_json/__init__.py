@@ -100,9 +100,10 @@ _FIELDS_BY_TYPE = {
     "article review": {
         "journaltitle": "container-title",
         "shortjournal": "container-title-short journalabbreviation short-container-title",
-        "number": "issue number",
+        "number": "issue",
         "eid": "article-number number",
     },
+    "article review periodical": {"title": "title", "issuetitle": "volume-title"},
     "incollection inbook inreference inproceedings": {
         "title": "title",
         "booktitle": "volume-title container-title",

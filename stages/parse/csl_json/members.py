@@ -7,7 +7,7 @@ from biberstream.stages.parse.csl_json.scanner import JsonObject
 from biberstream.stages.parse.exports.item import Item, one_line
 from biberstream.stages.parse.exports.keys import take_pinned_key
 from biberstream.stages.parse.exports.markup import to_rich_text
-from biberstream.stages.parse.exports.names import spell_body, spell_person
+from biberstream.stream.model.exchange import spell_body, spell_person
 from biberstream.stream.model.values.dates import DatePoint
 from biberstream.stream.model.values.loose_dates import is_date
 
@@ -49,7 +49,9 @@ def _unbend(members: dict[str, Any]) -> None:
     if isinstance(institutions := members.get("institution"), list | dict):
         bodies = institutions if isinstance(institutions, list) else [institutions]
         members["institution"] = [body.get("name") for body in bodies if isinstance(body, dict)]
-    if members.get("page") == members.get("article-number"):
+    if members.keys().isdisjoint(("id", "type", "issue")):
+        members["issue"] = members.pop("number", None)  # JaLC
+    if members.get("page") == members.get("article-number", members.get("number")):
         members.pop("page", None)
     if "id" not in members and "doi" in members and _DOI_ADDRESS.match(_text(members.get("url"))):
         del members["url"]

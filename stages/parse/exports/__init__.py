@@ -6,6 +6,7 @@ they are; `translator` then turns what the maps have left into biblatex's types 
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from biberstream.stages.parse.exports.item import Item, Vocabulary
@@ -30,7 +31,8 @@ class ExportParser(ABC):
 
     def __init__(self, settings: "Settings") -> None:
         self.settings = settings
-        self._translator = Translator(self.vocabulary, settings)
+        self.refines = settings.dialect.refines_exports
+        self._translator = Translator(replace(self.vocabulary, is_refined=self.refines), settings)
 
     @abstractmethod
     def find_items(self, source: Source) -> Iterable[Item | Damage]:
@@ -44,7 +46,7 @@ class ExportParser(ABC):
             message = f"Data source '{path}' contains no {self.title} records, ignoring"
             held.warn("empty-source", message, Location(path))
         items = [item for item in found if isinstance(item, Item)]
-        assign_keys(items, self.vocabulary, held)
+        assign_keys(items, self._translator.vocabulary, held)
         return Database(
             source.spec,
             path,

@@ -58,6 +58,22 @@ class Vocabulary:
     """Gives the name that a field has in the tables."""
     has_formulas: bool = False
     """Whether text between dollar signs may be TeX."""
+    forms: Mapping[str, str] = field(default_factory=dict)
+    """For a field that exporters misuse, a pattern. A value that does not match is passed over."""
+    refinements: Mapping[str, Table] = field(default_factory=dict)
+    """Rows that replace those above, except with the oldest control files. `*` is every type."""
+    is_refined: bool = True
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        """The whole table of each type that has rows of its own. That of the rest has no name."""
+        refinements = dict(self.refinements) if self.is_refined else {}
+        usual = {**self.fields, **refinements.pop("*", {})}
+        own: dict[str, dict[str, str]] = {"": {}}
+        for entry_types, table in (*self.fields_by_type.items(), *refinements.items()):
+            for entry_type in entry_types.split():
+                own.setdefault(entry_type, {}).update(table)
+        return {entry_type: {**table, **usual, **table} for entry_type, table in own.items()}
 
     @cached_property
     def _type_for(self) -> dict[str, str]:
@@ -65,17 +81,13 @@ class Vocabulary:
 
     @cached_property
     def _rows(self) -> dict[str, list[tuple[str, list[str]]]]:
-        tables: dict[str, dict[str, str]] = {"": {}}
-        for entry_types, table in self.fields_by_type.items():
-            for entry_type in entry_types.split():
-                tables.setdefault(entry_type, {}).update(table)
         return {
             entry_type: [
                 (target, choice.split("+"))
-                for target, choices in {**table, **self.fields, **table}.items()
+                for target, choices in table.items()
                 for choice in choices.split()
             ]
-            for entry_type, table in tables.items()
+            for entry_type, table in self.tables.items()
         }
 
     @cached_property
@@ -102,8 +114,10 @@ class Vocabulary:
 
     def _match(self, entry_type: str, fields: Mapping[str, str]) -> Iterator[tuple[str, list[str]]]:
         unused: dict[str, list[str]] = {}
-        for name in fields:
-            unused.setdefault(self.simplify(name), []).append(name)
+        for name, text in fields.items():
+            form = self.forms.get(name) if self.is_refined else None
+            if not form or re.fullmatch(form, text):
+                unused.setdefault(self.simplify(name), []).append(name)
         filled = None
         for target, choice in self._rows.get(entry_type, self._rows[""]):
             if target != filled and not unused.keys().isdisjoint(choice):

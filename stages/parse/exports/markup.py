@@ -20,7 +20,9 @@ _RICH_TAGS = {
     **dict.fromkeys(("sub", "inf"), "sub"),
     "sup": "sup",
 }
-_BLOCKS = frozenset({"p", "br", "div", "sec", "title", "li", "list-item", "h1", "h2", "h3", "h4"})
+_BLOCKS = frozenset(
+    {"p", "br", "div", "sec", "title", "li", "list-item", "h1", "h2", "h3", "h4", "td"}
+)
 _WITHOUT_EFFECT = frozenset({"a", "u", "tt", "ul", "ol", "font", "inline-formula", "tex-math"})
 _HEADING = re.compile(r"\A\s*<jats:title>\s*(?i:abstract|summary)\s*</jats:title>")
 # Crossref puts tags on lines of their own, or else drops the spaces around them.
@@ -72,6 +74,13 @@ def to_rich_text(text: str) -> str:
     text = _LAYOUT.sub("", _LINE_BREAK.sub("\n", _HEADING.sub("", text)))
     text = _RUN_TOGETHER.sub(lambda word: f" {word[1]} " if word[3] else f" {word[1]}", text)
     return _TAG.sub(_rich_tag, _MATHML.sub(_flatten_mathml, text))
+
+
+def html_to_text(text: str) -> str:
+    """Give the words of a note that was written in an editor for HTML."""
+    if "<" not in text:
+        return text
+    return " ".join(_TAG.sub(lambda tag: " " if tag[3] in _BLOCKS else "", text).split())
 
 
 def _rich_tag(tag: re.Match[str]) -> str:

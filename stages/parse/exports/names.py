@@ -13,6 +13,13 @@ if TYPE_CHECKING:
 
 _SUFFIX = re.compile(r"[JS]r\.?|I{2,3}|IV|\d(?:nd|rd|th)")
 _CAPITALS = re.compile(r"[A-Z]{1,3}")
+_BARE_INITIALS = re.compile(r"[^\W\d_](?:-?[^\W\d_]){0,4}")
+_DOTTED_INITIALS = re.compile(r"(?:[^\W\d_][a-z]?(?:\.-?|-))++[^\W\d_]?")
+_SYLLABLES = re.compile(
+    r"(?:[CSTZ]H|[BCDFGPT][LR]|S[CPT]|[^AEIOU])?[AEIOUY]+(?:[^AEIOU][AEIOUY]*|[LNRS][DGKNTZ][AEIOUY]?|LL|CK)?"
+)
+"""Those of a family name in capitals, such as `WANG` or `ROUX`."""
+_DIVIDER = re.compile(r"(?:,? and |,? & |, )")
 _CLOSE_INITIAL = re.compile(r"(?<=[^\W\d]\.)(?=[^\W\d])")
 _SIGN_OF_A_BODY = re.compile(
     r"""[\d&] | \b(?: of | for | and | the | für | und | inc | ltd | gmbh | team | group )\b
@@ -25,17 +32,23 @@ _MARKUP = re.compile(r"[\\{}#%&$_]")
 _MOST_WORDS_IN_A_PERSON = 4
 
 
-def spell_person(family: str, given: str, suffix: str = "") -> str:
-    """Give a name that came in parts. With only one part, it is kept whole."""
-    family, given, suffix = (part.strip(", ") for part in (family, given, suffix))
-    if not (family and given):
-        return spell_body(" ".join(filter(None, (family, given, suffix))))
-    return ", ".join(filter(None, (family.replace(",", ""), given, suffix)))
-
-
-def spell_body(name: str) -> str:
-    """Mark a name as one that has no parts, in EndNote's way."""
-    return name.replace(",", ",,") + ("," if " " in name else "")
+def divide_names(text: str) -> list[str]:
+    """Give the names on a line that should have one: `Roe, J.; Doe, A.` or `Roe J, Doe A`."""
+    if text.endswith(",") or ",," in text or is_one_group(text):
+        return [text]
+    if ";" in text and "{" not in text:
+        return [name for name in map(str.strip, text.split(";")) if name]
+    pieces = _DIVIDER.split(text)
+    if len(pieces) > 1 and all(map(_family_first, pieces)):
+        return pieces
+    names = [", ".join(pieces[start : start + 2]) for start in range(0, len(pieces), 2)]
+    if len(pieces) > 2 and len(pieces) % 2 == 0 and not _SIGN_OF_A_BODY.search(" ".join(pieces)):
+        has_initials = all(
+            _are_initials(given.split()[-1]) for given in pieces[1::2] if given.strip()
+        )
+        if has_initials or names == re.split(" and | & ", text):
+            return names
+    return [text]
 
 
 def to_bibtex_name(text: str, write: Callable[[str], str], options: "Options", tidy: bool) -> str:
@@ -68,6 +81,7 @@ def mend_initials(names: NameList) -> NameList:
 
 
 def family_name(text: str) -> str:
+    text = next(iter(divide_names(text)), text)
     parts = _parts_of_person(text, tidy=True)
     if parts is None:
         return " ".join(text.split()[:2])
@@ -77,20 +91,16 @@ def family_name(text: str) -> str:
 def _parts_of_person(text: str, tidy: bool) -> list[str] | None:
     """Give the parts in BibTeX's order, or None for the name of a body."""
     parts = [part for part in map(str.strip, text.split(",")) if part]
-    words = text.split()
-    if len(parts) == len(words) == 1:
+    if len(parts) == len(text.split()) == 1:
         return parts
     if not 0 < len(parts) <= 3 or ",," in text or is_one_group(text):
         return None
     # A last comma marks a body, but some programs leave one for a person's empty suffix.
     if text.endswith(",") and (len(parts) != 2 or _SIGN_OF_A_BODY.search(text)):
         return None
+    parts = _find_parts(parts) if tidy else _find_plain_initials(parts)
     if len(parts) == 1:
-        if len(words) > _MOST_WORDS_IN_A_PERSON or _SIGN_OF_A_BODY.search(text):
-            return None
-        if text.isupper() or not _CAPITALS.fullmatch(words[-1]) or _SUFFIX.fullmatch(words[-1]):
-            return parts
-        parts = [" ".join(words[:-1]), words[-1]]  # MEDLINE's `Smith JA`
+        return None if _is_body(text) else parts
     if len(parts) == 3 and not _SUFFIX.fullmatch(parts[1]):
         parts[1:] = parts[2], parts[1]
     if tidy:
@@ -98,7 +108,56 @@ def _parts_of_person(text: str, tidy: bool) -> list[str] | None:
     return parts
 
 
+def _is_body(text: str) -> bool:
+    """Judge a text that has no comma."""
+    return len(text.split()) > _MOST_WORDS_IN_A_PERSON or bool(_SIGN_OF_A_BODY.search(text))
+
+
+def _find_plain_initials(parts: list[str]) -> list[str]:
+    """Divide MEDLINE's `Smith JA`, and nothing else."""
+    family, _, last = parts[0].rpartition(" ")
+    if parts[1:] or _is_body(parts[0]) or parts[0].isupper() or _SUFFIX.fullmatch(last):
+        return parts
+    return [family, last] if family and _CAPITALS.fullmatch(last) else parts
+
+
+def _find_parts(parts: list[str]) -> list[str]:
+    """Divide what no comma divides: `Roe J.-P.`, `Roe JP, Jr.`, `Roe, J. P. Jr.`."""
+    if len(parts) == 1 or (len(parts) == 2 and _SUFFIX.fullmatch(parts[1])):
+        return _family_first(" ".join(parts)) or parts
+    given, _, suffix = parts[1].rpartition(" ")
+    if len(parts) == 2 and given and _SUFFIX.fullmatch(suffix):
+        return [parts[0], suffix, given]
+    return parts
+
+
+def _family_first(text: str) -> list[str] | None:
+    """Give the parts of a name that ends in initials, and perhaps a suffix."""
+    words = text.split()
+    suffix = [words.pop()] if len(words) > 2 and _SUFFIX.fullmatch(words[-1]) else []
+    end = len(words)
+    while end and _are_initials(words[end - 1]):
+        end -= 1
+    # A short family name in capitals looks like initials itself.
+    end = end or 1
+    family, initials = " ".join(words[:end]), " ".join(words[end:])
+    is_ambiguous = family.isupper() and len(initials) > 1 and initials.isalpha()
+    if not initials or is_ambiguous or _SUFFIX.fullmatch(initials):
+        return None
+    return None if "." in words[0] or _is_body(family) else [family, *suffix, initials]
+
+
+def _are_initials(word: str) -> bool:
+    if "." in word:
+        # `Yu.A.` are initials, and `Co.` is not.
+        has_single = any(len(piece) == 1 for piece in re.split("[.-]", word))
+        return word[0].isupper() and has_single and bool(_DOTTED_INITIALS.fullmatch(word))
+    is_word = len(word) > 3 and _SYLLABLES.fullmatch(word)
+    return word.isupper() and bool(_BARE_INITIALS.fullmatch(word)) and not is_word
+
+
 def _space_initials(given: str, family: str) -> str:
-    if _CAPITALS.fullmatch(given) and not family.isupper():
-        return " ".join(letter + "." for letter in given)
-    return _CLOSE_INITIAL.sub(" ", given)
+    words = given.split()
+    if family.isupper() or "." in given or not all(map(_are_initials, words)):
+        return _CLOSE_INITIAL.sub(" ", given)
+    return " ".join(letter + "." for letter in "".join(words)).replace(" -. ", "-")

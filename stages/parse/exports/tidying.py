@@ -8,6 +8,9 @@ import re
 from collections.abc import Set
 
 from biberstream.stages.parse.exports.item import Gathered
+from biberstream.stages.parse.exports.markup import html_to_text
+from biberstream.stream.model.exchange import ARCHIVES
+from biberstream.stream.model.values.loose_dates import best_date, is_date
 
 INTERIM_FIELDS = {
     "identifier": "`isbn`, `issn`, `doi`; else `number` of a report or the like",
@@ -21,14 +24,14 @@ INTERIM_FIELDS = {
 }
 
 _LABELLED_LINE = re.compile(r"((?:[A-Z][a-z]+ ){0,3}[A-Z][\w.-]*|[\w.-]+): *(?!//)(\S.*)")
-_IDENTIFIERS = {
-    "doi": re.compile(r"(?:https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)"),
-    "arxiv": re.compile(r"(\d{4}\.\d{4,5}(?:v\d+)?|[a-zA-Z.-]+/\d{7}(?:v\d+)?)(?: ?\[(\S+).*\])?"),
-    "pmid": re.compile(r"(\d+)"),
-    "pmcid": re.compile(r"(PMC\d+)"),
+_IDENTIFIERS = {"doi": r"(?:https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)()"} | {
+    archive.label.lower(): rf"({archive.number})(?: ?\[([^\s,\]]+).*\])?" for archive in ARCHIVES
 }
-_EPRINT_TYPES = {"arxiv": "arxiv", "pmid": "pubmed", "pmcid": "pmcid"}
-"""The first of these that a record has is its `eprint`."""
+"""By their labels. Each pattern gives a number, and a subject class."""
+_IDENTIFIER_LINE = re.compile(rf"(?im)^ *((?:{'|'.join(_IDENTIFIERS)}|citation key):.*)$")
+_SURELY_STANDARD = re.compile(r"IS[BS]N|DOI|^97[89](?:[- ]?\d){10}\b")
+_PATH = re.compile(r"(?i)file:|internal-pdf:|[a-z]:[\\/]|/(?!/)|\\|[^:./]+/|[^:/]*\.pdf$")
+_WITH_OTHER_INFORMATION = re.compile(r"(?:(-?\d{4})|)/\d*/\d*/((?(1)\1|\.*/).*)")
 _DOI = re.compile(r"\b10\.\d{4,9}/\S+")
 _STANDARD_NUMBER = re.compile(
     r"""(?<![\w-]) (?: (?P<isbn> (?:97[89][- ]?)? (?:\d[- ]?){9} [\dX] )
@@ -77,23 +80,63 @@ _NAMES = {word: name for name, words in _SPELLINGS.items() for word in (name, *w
 _WORD = re.compile(r"([^\W_]+)(?:[-_]\w+)*")
 
 
-def read_extra(fields: Gathered) -> None:
+def lines_of_note(text: str) -> list[str]:
+    """Set apart the lines that give an identifier. Other line breaks mean nothing."""
+    return _IDENTIFIER_LINE.split(text)
+
+
+def read_notes(fields: Gathered) -> None:
     """Zotero keeps what it has no field for as `Label: value`, which is not meant for print."""
+    private = [html_to_text(line) for line in fields.pop("annotation", [])]
     for line in fields.pop("extra", []):
-        labelled = _LABELLED_LINE.fullmatch(line)
-        if not labelled:
+        if _LABELLED_LINE.fullmatch(line):
+            private.append(line)
+        else:
             fields.setdefault("note", []).append(line)
-        elif not _take_identifier(fields, labelled[1].lower(), labelled[2]):
-            fields.setdefault("annotation", []).append(line)
+    fields["annotation"] = [line for line in private if line and not _take_identifier(fields, line)]
 
 
-def _take_identifier(fields: Gathered, label: str, text: str) -> bool:
-    found = _IDENTIFIERS[label].fullmatch(text) if label in _IDENTIFIERS else None
+def _take_identifier(fields: Gathered, line: str) -> bool:
+    label, _, text = line.partition(":")
+    label = label.lower()
+    found = re.fullmatch(_IDENTIFIERS[label], text.strip()) if label in _IDENTIFIERS else None
     if not found or fields.setdefault(label, [found[1]]) != [found[1]]:
         return False
     if label == "arxiv" and found[2]:
-        fields["eprintclass"] = [found[2].rstrip(",")]
+        fields["eprintclass"] = [found[2]]
     return True
+
+
+def find_own_number(fields: Gathered, entry_type: str) -> None:
+    """That of a report or a patent stands where others have their ISSN, and may look like one."""
+    if entry_type in _NUMBERED_TYPES and "number" not in fields:
+        for text in fields.get("identifier", []):
+            if not _SURELY_STANDARD.search(text):
+                fields["identifier"].remove(text)
+                fields["number"] = [text]
+                return
+
+
+def find_attachments(fields: Gathered) -> None:
+    """A path on the user's machine is no address to print."""
+    links = fields.pop("url", [])
+    fields["url"] = [link for link in links if not _PATH.match(link)]
+    fields["file"] = fields.get("file", []) + [link for link in links if _PATH.match(link)]
+
+
+def refine_dates(fields: Gathered) -> None:
+    """RIS has only years, months and days, and then any text, which may be the date in full."""
+    for text in fields.get("date", []):
+        if (found := _WITH_OTHER_INFORMATION.fullmatch(text)) and is_date(found[2]):
+            fields["date"] = [found[2]]
+    # EndNote's access date shares its fields with volume and number.
+    if not best_date(fields.get("urldate", [])):
+        fields.pop("urldate", None)
+
+
+def drop_repeated_title(fields: Gathered) -> None:
+    if fields.get("eventtitle") == fields.get("booktitle"):
+        fields.pop("eventtitle", None)
 
 
 def sort_identifiers(fields: Gathered, entry_type: str) -> None:
@@ -125,9 +168,10 @@ def find_eprint(fields: Gathered) -> None:
     accession, database = fields.pop("accession", None), fields.pop("database", [])
     if accession and "".join(database[:1]).lower() in ("pubmed", "medline"):
         fields.setdefault("pmid", accession)
-    for name, kind in _EPRINT_TYPES.items():
-        if (numbers := fields.pop(name, None)) and "eprint" not in fields:
-            fields |= {"eprint": numbers[:1], "eprinttype": [kind]}
+    for archive in ARCHIVES:
+        numbers = fields.pop(archive.label.lower(), None)
+        if numbers and "eprint" not in fields:
+            fields |= {"eprint": numbers[:1], "eprinttype": [archive.eprinttype]}
 
 
 def join_pages(fields: Gathered, entry_type: str) -> None:
@@ -168,6 +212,8 @@ def find_state(fields: Gathered) -> None:
         elif text.strip("/") and text.lower() not in _NO_DATE:
             dates.append(text)
     fields["date"] = dates
+    if state := _STATES.get("".join(fields.get("pubstate", ())).lower()):
+        fields["pubstate"] = [state]
 
 
 def name_languages(fields: Gathered) -> None:

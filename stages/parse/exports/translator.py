@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from biberstream.stages.parse.exports import tidying
 from biberstream.stages.parse.exports.item import Gathered, Item, Vocabulary
 from biberstream.stages.parse.exports.markup import escape_around_formulas
-from biberstream.stages.parse.exports.names import mend_initials, to_bibtex_name
+from biberstream.stages.parse.exports.names import divide_names, mend_initials, to_bibtex_name
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.loose_dates import best_date
@@ -143,7 +143,14 @@ class Translator:
     def _tidy(self, entry_type: str, fields: Gathered, mapped: Gathered) -> None:
         if not self._dialect.imports_container_identifiers:
             fields.pop("containerid", None)
-        tidying.read_extra(fields)
+        if self._dialect.refines_exports:
+            tidying.read_notes(fields)
+            tidying.find_own_number(fields, entry_type)
+            tidying.find_attachments(fields)
+            tidying.refine_dates(fields)
+            tidying.drop_repeated_title(fields)
+        else:
+            fields["note"] = fields.get("note", []) + fields.pop("extra", [])
         tidying.sort_identifiers(fields, entry_type)
         tidying.find_doi(fields)
         tidying.find_eprint(fields)
@@ -185,10 +192,11 @@ class Translator:
 
     def _names(self, lines: list[str], writer: _TexWriter) -> Value:
         separator = f" {self._options.namesep} "
-        text = separator.join(
-            to_bibtex_name(name, writer.write, self._options, self._dialect.refines_exports)
-            for name in writer.split(lines, separator)
-        )
+        tidy = self._dialect.refines_exports
+        names = writer.split(lines, separator)
+        if tidy:
+            names = (name for line in names for name in divide_names(line))
+        text = separator.join(to_bibtex_name(n, writer.write, self._options, tidy) for n in names)
         if "\\" in text or "}" in text:
             return mend_initials(self._name_reader.read(text)[0])
         return text

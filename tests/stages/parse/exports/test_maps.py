@@ -32,7 +32,7 @@ def replace(field, old, new):
         ({"field_set": "JO", "null": "1"}, {"journaltitle": None}),
         (rename("AU", "translator"), {"author": None, "translator": "Ng, III, Al"}),
         (rename("JO", "title"), {"title": "J. Sea", "journaltitle": None}),
-        (rename("M1", "N1"), {"note": r"a\_b"}),
+        (rename("M1", "N1"), {"annotation": r"a\_b"}),
         (rename("M1", "eprint"), {"eprint": "a_b"}),
         (replace("TI", "Salt & ", ""), {"title": r"Tide\_1"}),
         (replace("TI", "Salt", r"\\emph{Salt}"), {"title": r"\emph{Salt} \& Tide\_1"}),

@@ -61,7 +61,7 @@ def test_an_article():
         ("NEWS", {"TI": "T"}, {"@": "article", "entrysubtype": "newspaper"}),
         ("BOOK", {"T2": "S", "M1": "4"}, {"@": "book", "series": "S", "number": "4"}),
         ("BOOK", {"SP": "424"}, {"pagetotal": "424", "pages": None}),
-        ("BOOK", {"A2": "Ng, A"}, {"@": "collection", "editor": "Ng, A."}),
+        ("BOOK", {"A3": "Ng, A"}, {"@": "collection", "editor": "Ng, A."}),
         ("BOOK", {"A2": "Ng, Al", "A3": "Li, Bo"}, {"editor": "Li, Bo", "namea": "Ng, Al"}),
         ("BOOK", {"SN": "978-0-306-40615-7 978-3-16-148410-0"}, {"isbn": "978-0-306-40615-7"}),
         ("BOOK", {"PB": "Hill and Dale"}, {"publisher": ["Hill and Dale"]}),

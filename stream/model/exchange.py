@@ -1,0 +1,39 @@
+"""Conventions of reference managers, which the readers and the writers of their formats keep."""
+
+from typing import NamedTuple
+
+
+class Archive(NamedTuple):
+    """A place that gives works a number, which biblatex has as `eprint`."""
+
+    eprinttype: str
+    label: str
+    """What stands before the number in a note, as in Zotero's `PMID: 123`."""
+    number: str
+    """A pattern."""
+    address: str
+    """What stands before the number in a URL."""
+
+
+ARCHIVES = (
+    Archive("arxiv", "arXiv", r"(?:\d{4}\.\d{4,5}|[a-zA-Z.-]+/\d{7})(?:v\d+)?", "https://arxiv.org/abs/"),
+    Archive("pubmed", "PMID", r"\d+", "https://pubmed.ncbi.nlm.nih.gov/"),
+    Archive("pmcid", "PMCID", r"PMC\d+", "https://www.ncbi.nlm.nih.gov/pmc/articles/"),
+    Archive("jstor", "JSTOR", r"[\w./]+", "https://www.jstor.org/stable/"),
+    Archive("hdl", "HDL", r"[\d.]+/\S+", "https://hdl.handle.net/"),
+    Archive("googlebooks", "Google-Books-ID", r"[\w-]+", "https://books.google.com/books?id="),
+)  # fmt: skip
+"""Of a work that is in several, the first counts."""
+
+
+def spell_person(family: str, given: str, suffix: str = "") -> str:
+    """Give `Family, Given, Suffix`. With only one of the first two, a name is kept whole."""
+    family, given, suffix = (part.strip(", ") for part in (family, given, suffix))
+    if not (family and given):
+        return spell_body(" ".join(filter(None, (family, given, suffix))))
+    return ", ".join(filter(None, (family.replace(",", ""), given, suffix)))
+
+
+def spell_body(name: str) -> str:
+    """Mark a name as one that has no parts: EndNote doubles its commas, and puts one at its end."""
+    return name.replace(",", ",,") + ("," if " " in name else "")
