@@ -1,5 +1,6 @@
 """Telling a whole bibliography from what else a server may send, and making one source of it."""
 
+import json
 import re
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from contextlib import suppress
@@ -19,6 +20,8 @@ _TITLES = {
     "biblatexml": "biblatexml",
     "endnotexml": "EndNote XML",
     "zoterordfxml": "Zotero RDF",
+    "csl-json": "CSL-JSON",
+    "nbib": "in PubMed's format",
 }
 _XML_FORMATS = {b"entries": "biblatexml", b"records": "endnotexml", b"RDF": "zoterordfxml"}
 
@@ -32,6 +35,12 @@ _ENTRY = re.compile(
 )
 _ENTRY_START = re.compile(rb"(?m)^[ \t]*+@\w*+[ \t]*+(?:[{(]|\Z)")
 _RIS_TAG = re.compile(rb"(?m)^[ \t]*+(TY|ER)[ \t?]++-")  # `?` may be a no-break space.
+_PUBMED_TAG = re.compile(rb"(?m)^(?:PMID|OWN )- ")
+_JSON_START = re.compile(rb'\s*+(?:\[\s*+)?\{\s*+"')
+# A service's complaint is JSON too, and may well have an `id`, a `type` and a `title`.
+_CSL = re.compile(
+    rb'\A\s*+\[\s*+(?:\]|\{\s*+"id")|"(?:author|editor|issued|DOI|citation-key)"\s*+:'
+)
 _COMMENT_LINE = re.compile(rb"(?m)^%.*")
 _PROSE_LINE = re.compile(rb"(?m)^[ \t]*+[^%\s]")
 
@@ -49,7 +58,8 @@ def check_page(page: bytes, data_format: str | None) -> None:
             raise FetchError("the server sent a web page, perhaps a login form, not a bibliography")
         if text.lstrip().startswith(b"<"):
             raise FetchError("the server sent a web page that shows entries; link to the raw file")
-    if data_format in _TITLES and not found and _is_prose(text):
+    is_other_json = found == "csl-json" and data_format != found
+    if data_format in _TITLES and (is_other_json or (not found and _is_prose(text))):
         raise FetchError(f"the reply is not {_TITLES[data_format]}")
 
 
@@ -71,10 +81,22 @@ def ends_inside_record(page: bytes) -> bool:
     if root := _xml_root(text):
         is_empty = text.rstrip().endswith(b"/>") and text.find(b"<", root.end()) < 0
         return not is_empty and not re.search(rb"</(?:[\w.-]+:)?%s\s*>" % root[1], text)
+    if _JSON_START.match(text):
+        return _is_open_json(text.rstrip())
     if _format_of(text) == "ris":
         return bool(_RIS_TAG.findall(text)[-1] != b"ER")
     start = max((found.start() for found in _ENTRY_START.finditer(text)), default=None)
     return start is not None and _is_open(_COMMENT_LINE.sub(b"", text[start:]).strip())
+
+
+def _is_open_json(text: bytes) -> bool:
+    try:
+        json.loads(text, strict=False, parse_int=str)
+    except json.JSONDecodeError as error:
+        return error.pos >= len(text) or not text.endswith((b"]", b"}"))
+    except RecursionError:
+        pass
+    return False
 
 
 def _is_open(entry: bytes) -> bool:
@@ -111,9 +133,13 @@ def _join_xml(pages: list[bytes]) -> bytes:
 def _format_of(text: bytes) -> str | None:
     if root := _xml_root(text):
         return _XML_FORMATS[root[1]]
+    if text.lstrip().startswith((b"[", b"{")) and _CSL.search(text):
+        return "csl-json"
     if _ENTRY.search(text):
         return "bibtex"
-    return "ris" if _RIS_TAG.search(text) else None
+    if _RIS_TAG.search(text):
+        return "ris"
+    return "nbib" if _PUBMED_TAG.search(text) else None
 
 
 def _xml_root(text: bytes) -> re.Match[bytes] | None:

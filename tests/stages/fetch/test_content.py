@@ -9,6 +9,8 @@ from support.exports import endnote, read, zotero, zotero_item
 from support.fetching import failure, fetch_one, messages
 from support.servers import Reply, ZoteroLibrary, entry, in_turn
 
+from biberstream.stages.fetch.remote import content
+from biberstream.stages.fetch.remote.policy import FetchError
 from biberstream.stream.base.diagnostics import Level, Reporter
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.text.encoding import decode_text
@@ -151,3 +153,20 @@ def test_a_copy_stored_by_the_first_release_opens_whole(serve):
     (folder / name).write_bytes(b"\n".join([checksum, head, body]))
     assert fetch_one(url, offline=True).data == fetch_one(url).data == body
     assert server.requests[0].headers["If-None-Match"] == '"1"'
+
+
+CSL = b'[{"id": "a", "abstract": "On <body> and @book{a, b = c}", "author": [{"family": "Roe"}]}]'
+
+
+def test_csl_json_and_pubmeds_format_are_told_from_complaints():
+    content.check_page(CSL, "csl-json")
+    content.check_page(b"PMID- 1\nAB  - On <body>\n", "nbib")
+    complaint = b'{"type": "about:blank", "title": "Not Found"}'
+    for page, format in ((complaint, "csl-json"), (complaint, "nbib"), (CSL, "bibtex")):
+        with pytest.raises(FetchError, match="the reply is not"):
+            content.check_page(page, format)
+
+
+def test_json_that_is_cut_off():
+    assert not content.ends_inside_record(CSL)
+    assert all(content.ends_inside_record(CSL[:end]) for end in (-1, -2, -3, 12))
