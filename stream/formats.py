@@ -53,6 +53,8 @@ class OutputFormat(NamedTuple):
     for_tool_mode: bool = True
     keeps_links: bool = False
     """Whether it is a database in which `crossref` and its kin stay, instead of being followed."""
+    is_flat: bool = False
+    """Whether it is a database without links, whose entries must have all that they inherit."""
     is_sorted: bool = True
     """If not, tool mode keeps the order of the sources."""
     options: tuple[str, ...] = ()
@@ -143,6 +145,8 @@ OUTPUT_FORMATS = FormatTable[OutputFormat](
         "biblatexml",
         "bblxml",
         "dot",
+        "csl-json",
+        "ris",
     ),
 )
 

@@ -13,7 +13,7 @@ from biberstream.stages.fetch.local import local_sources
 from biberstream.stages.parse import guess_format
 from biberstream.stream.base.diagnostics import BiberstreamError, Level
 from biberstream.stream.base.saving import save_over
-from biberstream.stream.formats import OutputFormat, encoder_of
+from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat, encoder_of
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
@@ -44,6 +44,8 @@ class Rewriting:
         run = run.with_options(lossless=True)
         format, sink, options = output.name, output.render, run.settings.options
         old = self._inventory(format, run)
+        if old is None and format in OUTPUT_FORMATS.built_in:
+            raise refusal(self._path, f"{format} is not written back whole; {self._elsewhere}")
         if old is None:
             # Only the package that adds a format knows what its files hold.
             return b"".join(sink(lists, run))

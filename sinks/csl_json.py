@@ -1,0 +1,244 @@
+"""CSL-JSON, for pandoc, Zotero and the word processors that they serve. It obeys schema 1.0.2."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+
+from biberstream.sinks.shared.works import (
+    ARTICLES,
+    PARTS_OF_BOOKS,
+    WHOLE_BOOKS,
+    Work,
+    join_pages,
+    works_to_write,
+)
+from biberstream.stream.formats import OutputFormat
+from biberstream.stream.model.section import DataList
+from biberstream.stream.model.values.dates import Date, DatePoint
+from biberstream.stream.model.values.names import Name
+from biberstream.stream.stage import Run
+from biberstream.stream.text.locales import locale_tag
+from biberstream.stream.text.tex.plain import Markup
+
+Members = dict[str, object]
+
+_MARKUP = Markup(
+    italic=("<i>", "</i>"),
+    bold=("<b>", "</b>"),
+    small_caps=('<span style="font-variant:small-caps;">', "</span>"),
+    superscript=("<sup>", "</sup>"),
+    subscript=("<sub>", "</sub>"),
+    protected=('<span class="nocase">', "</span>"),
+    reads_formulas=True,
+)
+_TYPES = {
+    **dict.fromkeys(ARTICLES, "article-journal"),
+    **dict.fromkeys(WHOLE_BOOKS, "book"),
+    **dict.fromkeys(PARTS_OF_BOOKS, "chapter"),
+    "artwork": "graphic",
+    "audio": "song",
+    "booklet": "pamphlet",
+    "commentary": "book",
+    "image": "graphic",
+    "inproceedings": "paper-conference",
+    "inreference": "entry-encyclopedia",
+    "jurisdiction": "legal_case",
+    "legal": "treaty",
+    "letter": "personal_communication",
+    "movie": "motion_picture",
+    "music": "song",
+    "online": "webpage",
+    "unpublished": "manuscript",
+    "video": "motion_picture",
+    **{same: same for same in ("dataset", "legislation", "patent", "performance", "periodical")},
+    **{same: same for same in ("report", "review", "software", "standard", "thesis")},
+}
+_NAMES = {
+    "author": "author",
+    "bookauthor": "container-author",
+    "editor": "editor",
+    "translator": "translator",
+    **dict.fromkeys(("editora", "editorb", "editorc", "namea", "nameb", "namec"), "contributor"),
+    **dict.fromkeys(("annotator", "commentator"), "contributor"),
+    **dict.fromkeys(("introduction", "foreword", "afterword"), "contributor"),
+}
+_ROLES = {
+    "serieseditor": "collection-editor",
+    "reviewedauthor": "reviewed-author",
+    **{same: same for same in ("editor", "composer", "director", "illustrator", "producer")},
+}
+"""By the value of a field such as `editortype`."""
+_TEXTS = {
+    "event-place": "venue",
+    "volume": "volume",
+    "number-of-volumes": "volumes",
+    "part": "part",
+    "chapter-number": "chapter",
+    "edition": "edition",
+    "version": "version",
+    "number-of-pages": "pagetotal",
+    "genre": "type",
+    "status": "pubstate",
+    "original-publisher": "origpublisher",
+    "original-publisher-place": "origlocation",
+    "ISBN": "isbn",
+    "ISSN": "issn",
+    "call-number": "library",
+    "abstract": "abstract",
+    "annote": "annotation",
+}
+_DATES = {"issued": "", "event-date": "event", "original-date": "orig", "accessed": "url"}
+_PUBLISHERS = ("institution", "organization", "howpublished", "publisher")
+_VARIANT = re.compile(r"variant *= *(american|british|australian|canadian|austrian|swiss)")
+_SEASONS = {"spring": 1, "summer": 2, "autumn": 3, "winter": 4}
+
+
+def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
+    uses_prefix = bool(run.settings.style.everywhere.get("useprefix"))
+    items = [_item(work, uses_prefix) for work in works_to_write(lists, run, "CSL-JSON", _MARKUP)]
+    yield (json.dumps(items, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
+
+
+FORMAT = OutputFormat("csl-json", ".json", render, is_flat=True)
+
+
+def _item(work: Work, uses_prefix: bool) -> Members:
+    members: Members = {
+        "id": work.entry.key,
+        "citation-key": work.entry.key,
+        "type": _type(work),
+        **_people(work, work.entry.options.get("useprefix", uses_prefix)),
+        **_titles(work),
+        **{member: _date(work.date(prefix)) for member, prefix in _DATES.items()},
+        **_numbers(work),
+        **_imprint(work),
+        **{member: work.text(field) for member, field in _TEXTS.items()},
+        **_links_and_notes(work),
+        "language": _language(work),
+        "keyword": ", ".join(work.items("keywords")),
+    }
+    return {member: value for member, value in members.items() if value}
+
+
+def _type(work: Work) -> str:
+    subtype = work.entry.text("entrysubtype")
+    if work.type == "article" and subtype in ("magazine", "newspaper"):
+        return f"article-{work.text('entrysubtype')}"
+    if work.type == "unpublished" and "eventtitle" in work.entry:
+        return "speech"
+    return _TYPES.get(work.type, "document")
+
+
+def _people(work: Work, uses_prefix: bool) -> dict[str, list[dict[str, str]]]:
+    people: dict[str, list[dict[str, str]]] = {}
+    for field, usual_role in _NAMES.items():
+        names = work.names(field)
+        written = [
+            _name(work, name, dict(names.options).get("useprefix", uses_prefix)) for name in names
+        ]
+        if names.more:
+            written.append({"literal": "others"})  # pandoc prints it as "et al."
+        role = _ROLES.get(work.text(f"{field}type"), usual_role)
+        people.setdefault(role, []).extend(filter(None, written))
+    return people
+
+
+def _name(work: Work, name: Name, uses_prefix: bool) -> dict[str, str]:
+    prefix, family, given, suffix = work.name_parts(name)
+    if family and len(name.parts) == 1 and name.parts[0].braced:
+        return {"literal": family}
+    is_kept = dict(name.options).get("useprefix", uses_prefix)
+    particle = "non-dropping-particle" if is_kept else "dropping-particle"
+    parts = {"family": family, "given": given, particle: prefix, "suffix": suffix}
+    return {part: text for part, text in parts.items() if text}
+
+
+def _titles(work: Work) -> Members:
+    """In CSL, the title is that of the whole work, and a volume or an issue may have its own."""
+    title, container, main = (
+        work.title(),
+        work.title("journal") or work.book_title(),
+        work.title("main"),
+    )
+    volume = work.title("issue")
+    if main and (container or work.type in PARTS_OF_BOOKS):
+        container, volume = main, container
+    elif main:
+        title, volume = main, title
+    # A style that cites by title would otherwise repeat the subtitle each time.
+    has_subtitle = "subtitle" in work.entry and not main
+    short = work.entry.text("shorttitle") or (work.entry.text("title") if has_subtitle else "")
+    series = work.text("series")
+    return {
+        "title": title,
+        "title-short": work.plain(short, keeps_protection=True),
+        "container-title": container,
+        "container-title-short": work.text("shortjournal"),
+        "volume-title": volume,
+        "collection-title": f"series {series}" if series.isdecimal() else series,
+        "event-title": work.title("event"),
+        "original-title": work.title("orig"),
+    }
+
+
+def _numbers(work: Work) -> Members:
+    number, pages = work.text("number"), join_pages(work.pages())
+    if work.type in ARTICLES or work.type == "periodical":
+        issue = ", ".join(filter(None, (number, work.text("issue"))))
+        # Few styles print the number of an article, unless it stands for the pages.
+        return {"issue": issue, "number": work.text("eid"), "page": pages or work.text("eid")}
+    is_of_series = work.type in WHOLE_BOOKS | PARTS_OF_BOOKS | {"inproceedings", "inreference"}
+    return {"collection-number" if is_of_series else "number": number, "page": pages}
+
+
+def _imprint(work: Work) -> Members:
+    publishers = [item for field in _PUBLISHERS for item in work.items(field)]
+    publishers += (" ".join(filter(None, _spoken(work, name))) for name in work.names("holder"))
+    place = "jurisdiction" if work.type == "patent" else "publisher-place"
+    return {"publisher": "; ".join(dict.fromkeys(publishers)), place: work.text("location")}
+
+
+def _spoken(work: Work, name: Name) -> list[str]:
+    prefix, family, given, suffix = work.name_parts(name)
+    return [given, prefix, family, suffix]
+
+
+def _links_and_notes(work: Work) -> Members:
+    doi, url = work.doi(), work.verbatim("url")
+    notes = [work.text("note"), work.text("addendum")]
+    members: Members = {}
+    if eprint := work.eprint():
+        if eprint.archive.label in ("PMID", "PMCID"):
+            members[eprint.archive.label] = eprint.number
+        else:
+            notes.append(eprint.note)
+            url = url or eprint.address
+    return members | {"DOI": doi, "URL": url, "note": "\n".join(filter(None, notes))}
+
+
+def _language(work: Work) -> str:
+    """A tag such as `de-DE` keeps a processor from putting a title into English title case."""
+    variant = _VARIANT.search(work.entry.text("langidopts"))
+    languages = [variant and variant[1], work.text("langid"), *work.items("language")]
+    language = next(filter(None, languages), "")
+    return locale_tag(language.removeprefix("lang"))
+
+
+def _date(date: Date | str) -> Members:
+    if isinstance(date, str):
+        return {"literal": date} if date else {}
+    ends = [date.start, date.end] if date.is_range else [date.start]
+    members: Members = {"date-parts": [_date_parts(end) for end in ends]}
+    if date.start and (season := _SEASONS.get((date.start.division or "").rstrip("NS"))):
+        members["season"] = season
+    if any(end.approximate or end.uncertain for end in ends if end):
+        members["circa"] = True
+    return members
+
+
+def _date_parts(point: DatePoint | None) -> list[int]:
+    """CSL has no year 0, which stands for an open end."""
+    if point is None:
+        return [0]
+    year = point.year if point.year > 0 else point.year - 1
+    return [part for part in (year, point.month, point.day) if part]

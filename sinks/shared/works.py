@@ -1,0 +1,188 @@
+"""Entries as reference managers know them: whole in themselves, and in plain text."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from biberstream.sinks.shared.export import report_dropped
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.progress import track
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.exchange import ARCHIVES, Archive
+from biberstream.stream.model.section import DataList, entries_once
+from biberstream.stream.model.values.dates import Date
+from biberstream.stream.model.values.names import Name, NameList
+from biberstream.stream.model.values.ranges import Range
+from biberstream.stream.stage import Run
+from biberstream.stream.text.tex.plain import Markup, plain_text
+
+WHOLE_BOOKS = frozenset(
+    {"book", "collection", "proceedings", "reference", "manual"}
+    | {"mvbook", "mvcollection", "mvproceedings", "mvreference"}
+)
+PARTS_OF_BOOKS = frozenset({"inbook", "incollection", "bookinbook", "suppbook", "suppcollection"})
+ARTICLES = frozenset({"article", "suppperiodical", "review"})
+
+_TERMS = {
+    "phdthesis": "PhD thesis", "mathesis": "Master’s thesis", "bathesis": "Bachelor’s thesis",
+    "candthesis": "Candidate thesis", "techreport": "Technical report",
+    "resreport": "Research report", "software": "Computer software", "datacd": "CD-ROM",
+    "audiocd": "Audio CD", "patent": "Patent", "patentde": "German patent",
+    "patenteu": "European patent", "patentfr": "French patent", "patentuk": "British patent",
+    "patentus": "U.S. patent", "patreq": "Patent request", "patreqde": "German patent request",
+    "patreqeu": "European patent request", "patreqfr": "French patent request",
+    "patrequk": "British patent request", "patrequs": "U.S. patent request",
+    "countryde": "Germany", "countryeu": "European Union", "countryep": "European Union",
+    "countryfr": "France", "countryuk": "United Kingdom", "countryus": "United States of America",
+    "inpress": "in press", "inpreparation": "in preparation", "prepublished": "pre-published",
+    "newseries": "new series", "oldseries": "old series",
+}  # fmt: skip
+"""The keys that biblatex prints in words."""
+_FIELDS_WITH_TERMS = frozenset({"type", "location", "pubstate", "series"})
+_ARCHIVES = {archive.eprinttype: archive for archive in ARCHIVES}
+_INSTRUCTIONS = (
+    *("sort", "presort", "index", "label", "short", "options", "langid", "gender", "execute"),
+    *("pagination", "bookpagination", "xref", "entryset", "ids"),
+)
+"""How the names of the fields begin that tell biblatex what to do, and nothing of the work."""
+
+
+class Eprint(NamedTuple):
+    archive: Archive
+    number: str
+    subject: str
+
+    @property
+    def address(self) -> str:
+        return self.archive.address + self.number
+
+    @property
+    def note(self) -> str:
+        line = f"{self.archive.label}: {self.number}"
+        return f"{line} [{self.subject}]" if self.subject else line
+
+
+class Work:
+    """Gives the fields of an entry as text, and remembers which have been asked for."""
+
+    def __init__(self, entry: Entry, markup: Markup) -> None:
+        self.entry = entry
+        self.type = entry.type
+        self._markup = markup
+        self._taken = {source.via for source in entry.inherited}
+
+    def untaken(self) -> list[str]:
+        names = (name for name in self.entry if name not in self._taken)
+        return [name for name in names if not name.startswith(_INSTRUCTIONS)]
+
+    def plain(self, tex: str, *, keeps_protection: bool = False) -> str:
+        markup = self._markup if keeps_protection else self._markup._replace(protected=("", ""))
+        text = plain_text(tex, markup)
+        return " ".join(filter(None, text.translate(_SPACES).split(" ")))
+
+    def items(self, name: str) -> list[str]:
+        """Give the items of a list, or a text as the only one."""
+        self._taken.add(name)
+        value = self.entry.fields.get(name, ())
+        texts = [value] if isinstance(value, str) else [str(item) for item in value]
+        if name in _FIELDS_WITH_TERMS:
+            texts = [_TERMS.get(text, text) for text in texts]
+        return [text for text in map(self.plain, texts) if text]
+
+    def text(self, *names: str) -> str:
+        """Give the first of these fields that the entry has."""
+        return next(filter(None, ("; ".join(self.items(name)) for name in names)), "")
+
+    def verbatim(self, name: str) -> str:
+        self._taken.add(name)
+        return " ".join(self.entry.text(name).split())
+
+    def doi(self) -> str:
+        """Some exporters escape it, though it is not TeX."""
+        return self.verbatim("doi").replace(r"{\_}", "_").replace(r"\_", "_")
+
+    def title(self, prefix: str = "") -> str:
+        """Give a title such as `booktitle`, with its subtitle and its addition."""
+        title = ""
+        for name, mark in (("title", ""), ("subtitle", ":"), ("titleaddon", ".")):
+            self._taken.add(prefix + name)
+            if part := self.plain(self.entry.text(prefix + name), keeps_protection=True):
+                joint = " " if title.endswith(tuple(".:?!")) else f"{mark} "
+                title = title + joint + part if title else part
+        return title
+
+    def book_title(self) -> str:
+        """A whole book may repeat its own title as `booktitle`, for its chapters to inherit."""
+        title = self.title("book")
+        return (
+            ""
+            if self.entry.text("booktitle") == self.entry.text("title") and self.type in WHOLE_BOOKS
+            else title
+        )
+
+    def names(self, name: str) -> NameList:
+        self._taken.add(name)
+        return self.entry.names(name) or NameList(())
+
+    def name_parts(self, name: Name) -> list[str]:
+        """Give the prefix, the family name, the given name and the suffix."""
+        return [self.plain(part) for part in (name.prefix, name.family, name.given, name.suffix)]
+
+    def date(self, prefix: str = "") -> Date | str:
+        """Give text if the year is no number."""
+        self._taken.update(prefix + part for part in ("date", "year", "month", "day"))
+        date: Date | None = self.entry.get(f"{prefix}date")
+        return date or self.text(f"{prefix}year")
+
+    def pages(self) -> list[Range]:
+        self._taken.add("pages")
+        value = self.entry.fields.get("pages", ())
+        ranges = [Range(value)] if isinstance(value, str) else list(value)
+        return [
+            Range(self.plain(each.start), each.end and self.plain(each.end))
+            for each in ranges
+            if isinstance(each, Range)
+        ]
+
+    def eprint(self) -> Eprint | None:
+        archive = _ARCHIVES.get(self.entry.text("eprinttype").lower())
+        if archive and self.text("eprinttype") and (number := self.verbatim("eprint")):
+            return Eprint(archive, number, self.text("eprintclass"))
+        return None
+
+
+_SPACES = str.maketrans(dict.fromkeys("\t\n\v\f\r\x1c\x1d\x1e\x85\u2028\u2029", " "))
+
+
+def join_pages(ranges: Sequence[Range]) -> str:
+    """A long dash stays where the numbers themselves have hyphens."""
+    texts = (
+        str(each) if str(each).count("-") > 2 else str(each).replace("--", "-") for each in ranges
+    )
+    return ", ".join(texts)
+
+
+def works_to_write(
+    lists: Sequence[DataList], run: Run, format: str, markup: Markup
+) -> Iterator[Work]:
+    """Give each work once. At the end, report the fields that the caller has not asked for."""
+    entries: dict[str, Entry] = {}
+    for entry in entries_once(lists):
+        if entry.type not in ("set", "xdata") and not entry.cloned_from:
+            entries.setdefault(entry.key, entry)
+    report_dropped(entries.values(), run)
+    losers: dict[str, Entry] = {}
+    for entry in track(list(entries.values()), "Writing", run.settings.options):
+        work = Work(entry, markup)
+        yield work
+        losers = dict.fromkeys(work.untaken(), entry) | losers
+    _report_losses(losers, format, run.report)
+
+
+def _report_losses(losers: dict[str, Entry], format: str, report: Reporter) -> None:
+    """`losers` has the first entry that lost each field."""
+    if losers:
+        field = min(losers)
+        entry = losers[field]
+        fields = ", ".join(f"'{name}'" for name in sorted(losers))
+        message = f"{format} has no place for {fields} - leaving out, as in entry '{entry.key}'"
+        report.warn("lossy-output", message, entry.locate(field), entry.key)
