@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from contextlib import aclosing
 from copy import copy
-from typing import NamedTuple
 
 from biberstream.run import find_control, with_built_in_maps
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
@@ -30,12 +29,6 @@ _COMMENT = re.compile(r"%.*")
 _STYLE_FIELDS = re.compile(r"^\s*+ENTRY\s*+\{([^{}]*+)\}", re.MULTILINE | re.IGNORECASE)
 
 
-class BibtexDocument(NamedTuple):
-    settings: Settings
-    cited_at: dict[str, Location]
-    """The place of the first citation of each key."""
-
-
 def find_aux(name: str, options: Options) -> str | None:
     """Give the `.aux` file that `doc` or `doc.aux` stands for, unless the document uses biblatex.
 
@@ -54,27 +47,33 @@ def find_aux(name: str, options: Options) -> str | None:
     return None
 
 
-def load_aux(path: str, options: Options, report: Reporter) -> BibtexDocument:
+def load_aux(path: str, options: Options, report: Reporter) -> Settings:
     report.info("progress", f"Reading '{path}'")
     settings = with_built_in_maps(load_standalone(options, report))
-    cited_at: dict[str, Location] = {}
     sources: list[SourceSpec] = []
     for command, text, at in _commands(path, report):
-        if command == "citation":
-            for key in split_commas(text):
-                cited_at.setdefault(compose(key), at)
-        elif command == "bibdata":
+        if command == "bibdata":
             names = (name.removesuffix(".bib") + ".bib" for name in split_commas(text))
             sources += (SourceSpec(name, "bibtex", glob=False) for name in names)
-        else:
+        elif command == "bibstyle":
             settings = _with_style(settings, text, at, report)
     if not sources:
         message = rf"'{path}' names no database: its document has no \bibliography"
         raise BiberstreamError("no-source", message, Location(path))
-    keys = {key: Citation(order, 1) for order, key in enumerate(cited_at, 1)}
+    keys = {key: Citation(order, 1) for order, key in enumerate(citations_in_aux(path), 1)}
     citations = Citations(keys, keys.pop("*", None))
     section = settings.sections[0]._replace(citations=citations, sources=(*dict.fromkeys(sources),))
-    return BibtexDocument(settings._replace(sections=(section,), control_path=path), cited_at)
+    return settings._replace(sections=(section,), control_path=path)
+
+
+def citations_in_aux(path: str) -> dict[str, Location]:
+    """Give the place of the first citation of each key, in their order."""
+    places: dict[str, Location] = {}
+    for command, text, at in _commands(path, Reporter()):
+        if command == "citation":
+            for key in split_commas(text):
+                places.setdefault(compose(key), at)
+    return places
 
 
 def is_bibtex_document(settings: Settings) -> bool:

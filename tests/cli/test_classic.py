@@ -25,6 +25,8 @@ LIBRARY = r"""@string{lmp = "Lamplight"}
   eprint = {2101.00001}, eprinttype = {arxiv}}
 @thesis{pupae, author = {de la Rue, Jr, Jo}, title = {Über Puppen}, langid = {ngerman},
   type = {mathesis}, institution = {Uni Kiel}, date = {1999}}
+@misc{anon, title = {Glossary [Draft] (Online)}, year = {1904 [1970]}}
+@misc{trust, author = {Trust (Moth)}, title = {Lamps}, year = 1950}
 """
 
 
@@ -69,7 +71,7 @@ def test_bibtex_and_pdflatex_typeset_it(project, style, packages):
     project.write("refs.bib", LIBRARY)
     assert project.run("--tool", "--classic", "refs.bib").status == 0
     bbl = typeset("refs_bibertool", style, packages)
-    assert bbl.count(r"\bibitem") == 5
+    assert bbl.count(r"\bibitem") == 7
     for printed in ("March 2019", "May~17, 2020", "2001--2002", "1999", "Master's thesis"):
         assert printed in bbl
     assert r"{DNA} of ``{Wings}'' in {{\LaTeX}}" in bbl

@@ -82,7 +82,7 @@ async def run_extract(files: Sequence[str], options: Options, report: Reporter) 
 
 def _settings(name: str, control: str, options: Options, report: Reporter) -> Settings:
     if aux := find_aux(name, options):
-        settings = load_aux(aux, options, report).settings
+        settings = load_aux(aux, options, report)
     else:
         settings = document_settings(control, options, report, owns_output=False)
     settings = for_section(settings)._replace(goal=Goal.EXTRACT)

@@ -209,7 +209,7 @@ class Translation:
             self._used.add("editor")
             fields["editor"] = values.names_for_bibtex(editor)
         if not author and (is_part or "editor" not in fields):
-            fields["key"] = self._label()
+            fields["key"] = values.for_label(self._label())
         if entry.names("bookauthor") not in (None, author):
             self._remarks.append(f"In a book by {self._take('bookauthor')}")
         self._used.add("bookauthor")
@@ -303,7 +303,7 @@ class Translation:
             date = parse_date(best) if best and is_date(best) else None
         if date or year:
             self._used.add("date")
-            self._fields["year"] = values.year_of(date) if date else year
+            self._fields["year"] = values.year_of(date) if date else values.for_label(year)
             self._add_month(date)
         else:
             self._fields["year"] = in_words(self._take("pubstate")) or self._other_year()

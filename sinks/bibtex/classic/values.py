@@ -11,6 +11,7 @@ from biberstream.stream.model.values.names import Name, NameList, NamePart, unti
 from biberstream.stream.text.tex import mask_groups
 
 _DIVIDES_NAMES = re.compile(r",|(?<!\S)and(?!\S)", re.IGNORECASE)
+_DIVIDES_LABELS = re.compile(r"[()\]]")
 _MONTHS = """January February March April May June July August September October November
     December""".split()  # noqa: SIM905
 
@@ -51,7 +52,14 @@ def _parts(name: Name) -> tuple[str, str, str, str]:
 
 def _held_together(part: NamePart) -> str:
     text = untie(part.text)
-    return f"{{{text}}}" if part.braced or _DIVIDES_NAMES.search(mask_groups(text)) else text
+    if part.braced or _DIVIDES_NAMES.search(mask_groups(text)):
+        return f"{{{text}}}"
+    return for_label(text) if part.kind == "family" else text
+
+
+def for_label(text: str) -> str:
+    r"""Hide the signs by which natbib takes `\bibitem[Doe(2001)]` apart."""
+    return f"{{{text}}}" if _DIVIDES_LABELS.search(mask_groups(text)) else text
 
 
 def rejected_date(entry: Entry) -> str:
