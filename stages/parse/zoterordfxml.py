@@ -63,7 +63,7 @@ _TYPES = {
     "video": "videorecording, tvbroadcast",
 }
 _SUBTYPES = {"magazinearticle": "magazine", "newspaperarticle": "newspaper"}
-_PUBLISHER = "dc:publisher/foaf:organization/foaf:name dc:publisher"
+_PUBLISHER = "dc:publisher/foaf:Organization/foaf:name dc:publisher"
 _FIELDS = {
     "author": (
         "bib:authors z:inventors z:artists z:presenters z:programmers z:podcasters "
@@ -72,41 +72,41 @@ _FIELDS = {
     "editor": "bib:editors",
     "editora": (
         "bib:contributors+z:interviewers+z:directors+z:producers+z:scriptwriters+z:composers"
-        "+z:wordsbys+z:castmembers+z:guests+z:cosponsors"
+        "+z:wordsBys+z:castMembers+z:guests+z:cosponsors"
     ),
-    "namea": "z:serieseditors",
-    "nameb": "z:reviewedauthors",
-    "bookauthor": "z:bookauthors z:bookauthor",
+    "namea": "z:seriesEditors",
+    "nameb": "z:reviewedAuthors",
+    "bookauthor": "z:bookAuthors z:bookAuthor",
     "translator": "z:translators",
     "commentator": "z:commenters",
     "holder": "z:assignee",
-    "title": "dc:title z:casename z:nameofact",
-    "shorttitle": "z:shorttitle",
+    "title": "dc:title z:caseName z:nameOfAct",
+    "shorttitle": "z:shortTitle",
     "maintitle": "container/dc:title",
     "series": "series/dc:title",
-    "eventtitle": "bib:presentedat/bib:conference/dc:title z:meetingname",
+    "eventtitle": "bib:presentedAt/bib:Conference/dc:title z:meetingName",
     "volume": "prism:volume container/prism:volume",
-    "volumes": "z:numberofvolumes",
+    "volumes": "z:numberOfVolumes",
     "number": "prism:number container/prism:number series/dc:identifier",
     "edition": "prism:edition",
-    "version": "z:version z:versionnumber",
+    "version": "z:version z:versionNumber",
     "pages": "bib:pages",
-    "pagetotal": "z:numpages",
+    "pagetotal": "z:numPages",
     "date": "dc:date",
-    "urldate": "dcterms:datesubmitted",
+    "urldate": "dcterms:dateSubmitted",
     "publisher": _PUBLISHER,
-    "location": "dc:publisher/foaf:organization/vcard:adr/vcard:address/vcard:locality",
-    "institution": "z:university z:court z:legislativebody z:issuingauthority",
+    "location": "dc:publisher/foaf:Organization/vcard:adr/vcard:Address/vcard:locality",
+    "institution": "z:university z:court z:legislativeBody z:issuingAuthority",
     "identifier": "dc:identifier",
     "containerid": "container/dc:identifier",
-    "url": "dc:identifier/dcterms:uri/rdf:value",
-    "file": "link:link/z:attachment/rdf:resource+link:link/z:attachment/z:path",
+    "url": "dc:identifier/dcterms:URI/rdf:value",
+    "file": "link:link/z:Attachment/rdf:resource+link:link/z:Attachment/z:path",
     "language": "z:language",
     "abstract": "dcterms:abstract",
-    "keywords": "dc:subject+dc:subject/z:automatictag/rdf:value",
+    "keywords": "dc:subject+dc:subject/z:AutomaticTag/rdf:value",
     "note": "dc:description",
-    "annotation": "dcterms:isreferencedby/bib:memo/rdf:value",
-    "library": "dc:subject/dcterms:lcc/rdf:value z:librarycatalog z:archive",
+    "annotation": "dcterms:isReferencedBy/bib:Memo/rdf:value",
+    "library": "dc:subject/dcterms:LCC/rdf:value z:libraryCatalog z:archive",
     "type": "z:type dc:type",
     "howpublished": "z:medium dcterms:medium",
 }
@@ -126,7 +126,7 @@ _REFINEMENTS = {
         "series": "series/dc:title series/dcterms:alternative",
         "date": "dc:date dcterms:issued",
     },
-    "software dataset": {"version": "z:version z:versionnumber prism:edition"},
+    "software dataset": {"version": "z:version z:versionNumber prism:edition"},
 }
 _SECTION = "dcterms:ispartof/bib:part/"
 """A newspaper's section comes between the article and the paper."""

@@ -83,7 +83,7 @@ class Vocabulary:
     def _rows(self) -> dict[str, list[tuple[str, list[str]]]]:
         return {
             entry_type: [
-                (target, choice.split("+"))
+                (target, choice.lower().split("+"))
                 for target, choices in table.items()
                 for choice in choices.split()
             ]
