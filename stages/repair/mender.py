@@ -1,41 +1,28 @@
-"""Which mends suit which field, and the account of what they changed."""
+"""Apply the rules to the fields that they suit, and give an account of what they changed."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
-from os.path import commonprefix
+import re
+from collections.abc import Container, Iterable, Iterator, Mapping, Set
+from functools import cache
 from typing import NamedTuple
 
-from biberstream.stages.repair.mends import (
+from biberstream.stages.repair.rule import (
+    Fault,
+    FieldRule,
+    FieldText,
+    Holds,
     Move,
-    blank_control_characters,
-    certain_form,
-    dot_accented_i,
-    drop_loose_control_characters,
-    escape_specials,
-    find_moves,
-    guess_date,
-    number_month,
-    separate_numbers,
-    space_initials,
-    spell_out_superscripts,
-    standardise_date,
-    unescape_address,
+    MoveRule,
+    difference,
 )
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
+from biberstream.stream.base.rules import MENDING_BOOKS, Rule, rules_in
+from biberstream.stream.model.ignoring import rules_ignored_for
 from biberstream.stream.model.records import Draft
-from biberstream.stream.model.values.loose_dates import month_number, readings
+from biberstream.stream.model.values.loose_dates import month_number
 from biberstream.stream.settings import Settings
-from biberstream.stream.text.tex.html import convert_stray_tags, decode_entities
-
-
-class Mend(NamedTuple):
-    deed: str
-    certain: Callable[[str], str]
-    """What may be written into a file, which any document may use, with biber or with BibTeX."""
-    likely: Callable[[str], str] | None = None
-    """What is done instead for one run of biblatex, if that may be bolder."""
-    doubt: str = ""
-    """Why the bolder mend is not for a file."""
+from biberstream.stream.settings.model import FieldSpec
+from biberstream.stream.settings.options import Options
+from biberstream.stream.text.tex.prose import splice
 
 
 class Remark(NamedTuple):
@@ -52,69 +39,30 @@ class Remark(NamedTuple):
         return Diagnostic(Level.WARN, self.rule, f"{subject} is not repaired: {self.text}", at, key)
 
 
-_ENTITIES = Mend(
-    "decoded HTML entities",
-    partial(decode_entities, for_any_document=True),
-    decode_entities,
-    "pdfLaTeX may lack the character",
+MISREAD = Remark(
+    "input-encoding",
+    "the file is not in the encoding that it is read in; name its own with --input-encoding",
 )
-_TAGS = Mend(
-    "converted HTML tags", partial(convert_stray_tags, for_any_document=True), convert_stray_tags
-)
-_SPECIALS = Mend(
-    "escaped special characters",
-    partial(escape_specials, spares_comments=True),
-    escape_specials,
-    "the % may be meant to begin a comment",
-)
-_CONTROLS = Mend(
-    "removed control characters",
-    drop_loose_control_characters,
-    blank_control_characters,
-    "the control character may stand for lost letters",
-)
-_ACCENTS = Mend(
-    "put accents on a plain i",
-    partial(dot_accented_i, for_any_document=True),
-    dot_accented_i,
-    "with classic BibTeX the i would keep its dot",
-)
-_INITIALS = Mend(
-    "spaced initials",
-    partial(space_initials, needs_evidence=True),
-    space_initials,
-    "the capitals may be a name",
-)
-_PROSE = (
-    _ENTITIES,
-    _TAGS,
-    _SPECIALS,
-    Mend("spelled out superscripts", spell_out_superscripts),
-    _CONTROLS,
-    _ACCENTS,
-)
-_NAMES = (*_PROSE, _INITIALS)
-_NUMBERS = (Mend("separated numbers", separate_numbers), *_PROSE)
-_ADDRESS = (Mend("removed escapes", unescape_address),)
-_DATE = (Mend("rewrote the date", standardise_date, guess_date),)
-_MONTH = (Mend("numbered the month", number_month),)
-# Keywords and sort keys are compared, not printed: only what breaks the .bbl itself is escaped.
-_KEYWORDS = (_ENTITIES, Mend("escaped special characters", partial(escape_specials, wanted="%#")))
-
-_BY_DATATYPE: Mapping[str, tuple[Mend, ...]] = {
-    **dict.fromkeys(("literal", "integer", "range"), _PROSE),
-    "name": _NAMES,
-    "uri": _ADDRESS,
-    "date": _DATE,
-    "keyword": _KEYWORDS,
+_BY_DATATYPE = {
+    "literal": Holds.PROSE,
+    "integer": Holds.NUMBER,
+    "range": Holds.RANGE,
+    "name": Holds.NAMES,
+    "uri": Holds.URL,
+    "date": Holds.DATE,
+    "datepart": Holds.YEAR,
+    "keyword": Holds.KEYWORDS,
+    "key": Holds.LABEL,
 }
-_BY_NAME: Mapping[str, tuple[Mend, ...]] = {
-    **dict.fromkeys(("doi", "eprint"), _ADDRESS),
-    **dict.fromkeys(("isbn", "issn"), _NUMBERS),
-    **dict.fromkeys(("entrysubtype", "langid", "langidopts", "relatedtype", "presort"), ()),
-    **dict.fromkeys(("sortkey", "eprinttype"), ()),
-    **dict.fromkeys(("sorttitle", "indexsorttitle", "sortshorthand"), (*_KEYWORDS, _ACCENTS)),
-    **dict.fromkeys(("type", "pubstate"), _PROSE),
+_BY_NAME = {
+    "doi": Holds.DOI,
+    "eprint": Holds.EPRINT,
+    "number": Holds.NUMBER,
+    **dict.fromkeys(("isbn", "issn"), Holds.STANDARD_NUMBER),
+    **dict.fromkeys(("entrysubtype", "langid", "langidopts", "relatedtype"), Holds.LABEL),
+    **dict.fromkeys(("presort", "sortkey", "eprinttype"), Holds.LABEL),
+    **dict.fromkeys(("sorttitle", "indexsorttitle", "sortshorthand"), Holds.SORT_TEXT),
+    **dict.fromkeys(("type", "pubstate"), Holds.PROSE),
 }
 _ALIASES = {
     "address": "location",
@@ -123,25 +71,47 @@ _ALIASES = {
     "school": "institution",
     "redactor": "editor",
 }
-_MISREAD = Remark(
-    "input-encoding",
-    "the file is not in the encoding that it is read in; name its own with --input-encoding",
-)
-_MOST_ROUNDS = 10
+_MOST_MENDS = 30
 _CONTEXT = 12
 _LONGEST_EXCERPT = 60
 
 
+def is_on(rule: Rule, options: Options) -> bool:
+    is_wanted = rule.is_default or rule.name in options.enable_rule
+    return is_wanted and rule.name not in options.disable_rule
+
+
+class _Plan(NamedTuple):
+    """How one field is searched."""
+
+    blank: FieldText
+    rules: list[tuple[FieldRule, re.Pattern[str]]]
+    sign: re.Pattern[str]
+    """That of any of the rules."""
+
+
 class Mender:
-    """Mends fields before the source maps, and so under the names that the user wrote.
+    """Works before the source maps, and so on fields under the names that the user wrote.
 
     For a file it does only what is certain, and remarks on what is likely.
     """
 
-    def __init__(self, settings: Settings, *, for_file: bool = False) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        *,
+        for_file: bool = False,
+        books: Iterable[str] = MENDING_BOOKS,
+        declared: Container[str] = (),
+    ) -> None:
+        """`declared` are the characters that the document has taught pdfLaTeX."""
         self._for_file = for_file
         self._model = settings.model
-        self._reference = (settings.options.xdatamarker + settings.options.xnamesep).lower()
+        self._options = options = settings.options
+        self._declared = declared
+        self._field_rules = [rule for rule in rules_in(books, FieldRule) if is_on(rule, options)]
+        self._move_rules = [rule for rule in rules_in(books, MoveRule) if is_on(rule, options)]
+        self._reference = (options.xdatamarker + options.xnamesep).lower()
         self._aliases = _ALIASES | {
             step.settings["field_source"].lower(): step.settings["field_target"].lower()
             for source_map in settings.maps
@@ -149,96 +119,100 @@ class Mender:
             if source_map.format == "bibtex"
             and {"field_source", "field_target"} <= set(step.settings)
         }
-        self.mends_for = cache(self._find_mends)
+        self._plan = cache(self._make_plan)
 
-    def mend(self, field: str, text: str, *, is_misread: bool = False) -> tuple[str, list[Remark]]:
+    def holds(self, field: str) -> Holds | None:
+        """A field that biblatex will never see may hold anything, and is left alone."""
+        plan = self._plan(field)
+        return plan.blank.holds if plan else None
+
+    def faults(
+        self, field: str, text: str, ignored: Set[str] = frozenset()
+    ) -> Iterator[tuple[FieldRule, list[Fault]]]:
+        """Give what each rule finds. Text that one has faulted is spared by those after it."""
+        plan = self._plan(field)
+        if not plan or ("=" in text and self._reference in text.lower()):
+            return
+        if not plan.sign.search(text):
+            return
+        taken: set[int] = set()
+        for rule, sign in plan.rules:
+            if sign.search(text) and rule.name not in ignored:
+                found = rule.find(plan.blank._replace(text=text))
+                if faults := [fault for fault in found if fault.start not in taken]:
+                    yield rule, faults
+                    sure = (fault for fault in faults if fault.is_sure)
+                    taken.update(at for fault in sure for at in range(fault.start, fault.end))
+
+    def moves(
+        self, fields: Mapping[str, str], ignored: Set[str] = frozenset()
+    ) -> Iterator[tuple[MoveRule, Move]]:
+        for rule in self._move_rules:
+            if rule.name not in ignored:
+                yield from ((rule, move) for move in rule.find(fields, self._model))
+
+    def mend(
+        self, field: str, text: str, *, is_misread: bool = False, ignored: Set[str] = frozenset()
+    ) -> tuple[str, list[Remark]]:
         """Give the mended text, with a remark on each change and on each that is withheld.
 
         Where a file `is_misread`, what looks like a `_` may be the second byte of a character.
         """
-        if "=" in text and self._reference in text.lower():
-            return text, []
-        mended, changes = self._apply(field, text, is_bold=not self._for_file)
-        if changes and is_misread and not text.isascii():
-            return text, [_MISREAD]
-        remarks = [Remark("repair", f"{deed}, {_contrast(old, new)}") for deed, old, new in changes]
-        if self._for_file:
-            remarks += [Remark("uncertain-repair", doubt) for doubt in self._doubts(field, mended)]
+        mended = text
+        remarks: list[Remark] = []
+        # One mend can bring to light what another is for, as with `&lt;i&gt;`.
+        while len(remarks) < _MOST_MENDS and (step := self._next_mend(field, mended, ignored)):
+            rule, new = step
+            remarks.append(repair_remark(rule, mended, new))
+            mended = new
+        if remarks and is_misread and not text.isascii():
+            return text, [MISREAD]
+        for _, faults in self.faults(field, mended, ignored) if self._for_file else ():
+            remarks += filter(None, [doubt_remark(mended, faults)])
         return mended, remarks
 
     def mend_draft(self, draft: Draft, *, is_misread: bool = False) -> list[tuple[str, Remark]]:
         """Mend and move the fields of a draft. Give each remark with its field."""
-        fields = draft.fields
+        fields, ignored = draft.fields, rules_ignored_for(draft.record)
         told = []
         for name, text in fields.items():
-            if not text and self.is_month(name):
+            if not text and self.holds(name) is Holds.MONTH:
                 text = _undefined_month(draft, name)
-            fields[name], remarks = self.mend(name, text, is_misread=is_misread)
+            mended, remarks = self.mend(name, text, is_misread=is_misread, ignored=ignored)
+            if mended != text:
+                fields[name] = mended
             told += [(name, remark) for remark in remarks]
-        for move in list(self.moves(fields)):
-            for name in () if move.keeps_old else move.old:
-                del fields[name]
-            fields.update(move.new)
-            told.append((move.old[0], Remark("repair", str(move))))
-        return told + list(self.withheld_moves(fields))
+        for _, move in list(self.moves(fields, ignored)):
+            told.append((move.old[0], move_remark(move, for_file=self._for_file)))
+            if move.is_certain or not self._for_file:
+                for name in () if self._for_file and move.bibtex_needs_old else move.old:
+                    del fields[name]
+                fields.update(move.new)
+        return told
 
-    def moves(self, fields: Mapping[str, str]) -> Iterator[Move]:
-        for move in find_moves(fields, self._model):
-            if made := certain_form(move, fields) if self._for_file else move:
-                yield made
+    def _next_mend(self, field: str, text: str, ignored: Set[str]) -> tuple[FieldRule, str] | None:
+        for rule, faults in self.faults(field, text, ignored):
+            choices = (f.fix if self._for_file else f.guess or f.fix for f in faults)
+            if edits := sorted(edit for choice in choices for edit in choice):
+                return rule, splice(text, edits)
+        return None
 
-    def withheld_moves(self, fields: Mapping[str, str]) -> Iterator[tuple[str, Remark]]:
-        for move in find_moves(fields, self._model) if self._for_file else ():
-            if not certain_form(move, fields):
-                ((name, date),) = move.new.items()
-                advice = f"for biblatex alone, it would likely be {name} = {{{date}}}"
-                yield move.old[0], Remark("uncertain-repair", advice)
-
-    def mends_parts(self, field: str) -> bool:
-        """Whether a part of the field's text can be mended by itself. That of a date cannot."""
-        return self.mends_for(field) in (_PROSE, _NAMES, _ADDRESS, _KEYWORDS)
-
-    def is_month(self, field: str) -> bool:
-        return self.mends_for(field) == _MONTH
-
-    def is_names(self, field: str) -> bool:
-        return self.mends_for(field) == _NAMES
-
-    def _apply(
-        self, field: str, text: str, *, is_bold: bool
-    ) -> tuple[str, list[tuple[str, str, str]]]:
-        """Give the mended text, and each deed with the text before and after it."""
-        changes: list[tuple[str, str, str]] = []
-        # One mend can bring to light what another is for, as with `&lt;i&gt;`.
-        for _ in range(_MOST_ROUNDS):
-            known = len(changes)
-            for mend in self.mends_for(field):
-                mended = mend.likely(text) if is_bold and mend.likely else mend.certain(text)
-                if mended != text:
-                    changes.append((mend.deed, text, mended))
-                    text = mended
-            if len(changes) == known:
-                break
-        return text, changes
-
-    def _doubts(self, field: str, text: str) -> Iterator[str]:
-        if self.mends_for(field) == _DATE:
-            if len(dates := readings(text)) > 1:
-                yield f"'{text}' may mean {' or '.join(dates)}; write the one that is meant"
-            return
-        for mend in self.mends_for(field):
-            if mend.likely and (guess := mend.likely(text)) != text:
-                yield f"{_contrast(text, guess, 'would become')}, but {mend.doubt}"
-
-    def _find_mends(self, field: str) -> tuple[Mend, ...]:
-        """A field that biblatex will never see may hold anything, and is left alone."""
+    def _make_plan(self, field: str) -> _Plan | None:
         fields = self._model.fields
         spec = fields.get(field) or fields.get(self._aliases.get(field, ""))
-        if spec is None:
-            return ()
-        if spec.datatype == "datepart" and spec.name.endswith("month"):
-            return _MONTH
-        return _BY_NAME.get(spec.name, _BY_DATATYPE.get(spec.datatype, ()))
+        holds = spec and _what_it_holds(spec)
+        if not spec or not holds:
+            return None
+        blank = FieldText("", spec.name, holds, self._options.namesep, self._declared)
+        suited = [rule for rule in self._field_rules if holds in rule.fields]
+        any_sign = re.compile("|".join(rule.sign for rule in suited))
+        return _Plan(blank, [(rule, re.compile(rule.sign)) for rule in suited], any_sign)
+
+
+def _what_it_holds(spec: FieldSpec) -> Holds | None:
+    if spec.datatype == "datepart" and spec.name.endswith("month"):
+        return Holds.MONTH
+    return _BY_NAME.get(spec.name) or _BY_DATATYPE.get(spec.datatype)
 
 
 def _undefined_month(draft: Draft, field: str) -> str:
@@ -248,11 +222,32 @@ def _undefined_month(draft: Draft, field: str) -> str:
     return macros[0] if len(macros) == 1 and month_number(macros[0]) else ""
 
 
+def repair_remark(rule: FieldRule, old: str, new: str) -> Remark:
+    return Remark("repair", f"{rule.deed}, {_contrast(old, new)}")
+
+
+def doubt_remark(text: str, faults: list[Fault]) -> Remark | None:
+    """Tell what would be done to a text for one document, and why it is not done to a file."""
+    doubtful = [fault for fault in faults if fault.doubt and not fault.fix]
+    if not doubtful:
+        return None
+    guess = splice(text, sorted(edit for fault in doubtful for edit in fault.guess))
+    doubt = doubtful[0].doubt
+    if guess != text:
+        doubt = f"{_contrast(text, guess, 'would become')}, but {doubt}"
+    return Remark("uncertain-repair", doubt)
+
+
+def move_remark(move: Move, *, for_file: bool) -> Remark:
+    if move.is_certain or not for_file:
+        return Remark("repair", move.deed(for_file=for_file))
+    return Remark("uncertain-repair", f"for biblatex alone, it would likely be {move.written}")
+
+
 def _contrast(old: str, new: str, verb: str = "is now") -> str:
     """Show both texts from just before their first difference to just after their last."""
-    same_start = len(commonprefix((old, new)))  # noqa: RUF071 - these are no paths
-    same_end = len(commonprefix((old[same_start:][::-1], new[same_start:][::-1])))  # noqa: RUF071
-    start, spared = max(same_start - _CONTEXT, 0), max(same_end - _CONTEXT, 0)
+    change = difference(old, new)
+    start, spared = max(change.start - _CONTEXT, 0), max(len(old) - change.end - _CONTEXT, 0)
 
     def excerpt(text: str) -> str:
         end = min(len(text) - spared, start + _LONGEST_EXCERPT)

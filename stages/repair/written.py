@@ -3,13 +3,16 @@
 from collections.abc import Callable, Container, Sequence
 from functools import cached_property
 
-from biberstream.stages.repair.mender import Mender, Remark
+from biberstream.stages.repair.mender import MISREAD, Mender, Remark
+from biberstream.stages.repair.rule import Holds
 from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.model.values.loose_dates import month_number
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import mask_groups
 from biberstream.stream.text.tex.encode import make_encoder
 
+IN_PARTS = Holds.TEXT | Holds.URL | Holds.EPRINT | Holds.DOI | Holds.KEYWORDS
+"""The values of which a part can be mended by itself. That of a date cannot."""
 _UNENCODABLE = Remark("unencodable-character", "the file's encoding cannot hold it")
 
 
@@ -23,56 +26,61 @@ class WrittenMender:
         holds: Callable[[str], bool] = lambda text: True,
         *,
         is_misread: bool = False,
+        mender: Mender | None = None,
     ) -> None:
         """`macros` are those that the file defines, and `holds` says what it can encode."""
-        self.mender = Mender(settings, for_file=True)
+        self.mender = mender or Mender(settings, for_file=True)
         self._dialect = settings.dialect
         self._macros = macros
         self._holds = holds
         self._is_misread = is_misread
 
     def mend(self, field: str, piece: str) -> tuple[str, list[Remark]]:
-        if self.mender.is_month(field):
-            return self._name_month(piece)
-        if piece[0] not in '{"':
+        old = self.text_of(field, piece)
+        if old is None:
             return piece, []
-        old = piece[1:-1]
         text, remarks = self.mender.mend(field, old, is_misread=self._is_misread)
-        if text == old:
-            return piece, remarks
-        text = self._spell_new_letters(field, old, text)
+        mended = piece if text == old else self.respell(field, piece, text)
+        return (piece, [mended]) if isinstance(mended, Remark) else (mended, remarks)
+
+    def text_of(self, field: str, piece: str) -> str | None:
+        """Give the text that rules may search. A macro has none, unless it is a misnamed month."""
+        if piece[0] in '{"':
+            return piece[1:-1]
+        is_defined = piece.lower() in MONTH_MACROS or piece.lower() in self._macros
+        is_month = self.mender.holds(field) is Holds.MONTH and month_number(piece)
+        return piece if is_month and not is_defined else None
+
+    def respell(self, field: str, piece: str, text: str) -> str | Remark:
+        """Give a piece with another text, or the reason why the file cannot have it."""
+        if self._is_misread and not piece.isascii():
+            return MISREAD
+        if self.mender.holds(field) is Holds.MONTH and (number := _month_named(piece, text)):
+            # BibTeX's styles would print a number as it is.
+            macro = MONTH_MACROS[number - 1]
+            return piece if macro in self._macros else macro
+        text = self._spell_new_letters(field, piece, text)
         if not (text.isascii() if self._is_misread else self._holds(text)):
-            return piece, [_UNENCODABLE]
+            return _UNENCODABLE
         is_quoted = piece[0] == '"' and '"' not in mask_groups(text)
-        return f'"{text}"' if is_quoted else f"{{{text}}}", remarks
+        return f'"{text}"' if is_quoted else f"{{{text}}}"
 
     def is_divisible(self, field: str, texts: Sequence[str]) -> bool:
         """Whether to mend each of some texts is to mend the value that they make together."""
         if len(texts) == 1:
             return True
-        if not self.mender.mends_parts(field):
+        holds = self.mender.holds(field)
+        if not holds or holds not in IN_PARTS:
             return False
         mended = "".join(self.mender.mend(field, text)[0] for text in texts)
         return mended == self.mender.mend(field, "".join(texts))[0]
-
-    def _name_month(self, piece: str) -> tuple[str, list[Remark]]:
-        """Give the standard macro: BibTeX's styles would print a number as it is."""
-        is_text = piece[0] in '{"'
-        if not is_text and (piece.lower() in MONTH_MACROS or piece.lower() in self._macros):
-            return piece, []
-        name = piece[1:-1] if is_text else piece
-        number = month_number(name)
-        if not number or MONTH_MACROS[number - 1] in self._macros:
-            return piece, []
-        macro = MONTH_MACROS[number - 1]
-        return macro, [Remark("repair", f"named the month by its macro, {piece} is now {macro}")]
 
     def _spell_new_letters(self, field: str, old: str, text: str) -> str:
         """An entity may stand for a character that the file's encoding lacks.
 
         In a name, BibTeX would cut it in two to make an initial or a label.
         """
-        wants_ascii = self._is_misread or self.mender.is_names(field)
+        wants_ascii = self._is_misread or self.mender.holds(field) is Holds.NAMES
         spellings = {}
         for character in set(text) - set(old):
             if wants_ascii and not character.isascii():
@@ -84,3 +92,8 @@ class WrittenMender:
     @cached_property
     def _to_macros(self) -> Callable[[str], str]:
         return make_encoder("base", self._dialect.tex)
+
+
+def _month_named(piece: str, text: str) -> int | None:
+    """Give the month of a piece that named it, and whose new text is its number."""
+    return month_number(piece.strip('"')) if text.isdecimal() else None

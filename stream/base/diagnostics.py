@@ -41,6 +41,8 @@ class Diagnostic(NamedTuple):
     """The entry concerned, if there is one."""
     fixable: bool = False
     """Whether `--format --repair` would mend it."""
+    plain: str | None = None
+    """The message without the phrases that are there for programs which read biber's log."""
 
     def __str__(self) -> str:
         return f"{self.message} ({self.location})" if self.location else self.message
@@ -87,6 +89,13 @@ class Reporter:
         self.diagnostics.append(diagnostic)
         if self._listener:
             self._listener(diagnostic)
+
+    def withdraw_problems(self) -> list[Diagnostic]:
+        """Take back the warnings and errors, to be told anew. A listener has heard them already."""
+        problems = [found for found in self.diagnostics if found.level >= Level.WARN]
+        self.diagnostics[:] = [found for found in self.diagnostics if found.level < Level.WARN]
+        self._problems.clear()
+        return problems
 
     def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
         for diagnostic in diagnostics:

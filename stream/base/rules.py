@@ -1,34 +1,155 @@
-"""The names of all warnings and errors. They never change; `docs/diagnostics.md` explains them."""
+"""The rules: the names of all warnings and errors, which never change, and what each means.
 
-from collections.abc import Set
+A rule that searches for its faults is defined with its search, in one of the modules of `BOOKS`.
+What a stage merely meets in its work is listed here. `docs/rules.md` is made from both.
+"""
 
-from biberstream.stream.base.diagnostics import Reporter
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TypeVar
 
-RULES = frozenset(
-    """
-    all-dropped bad-alias bad-arxiv bad-date bad-doi bad-isbn bad-ismn bad-issn bad-key bad-map
-    bad-month bad-name bad-option bad-pattern bad-range bad-setting bad-value bad-year
-    bare-ampersand bare-hash bare-math bare-percent bare-underscore broken-link broken-xdata
-    cannot-fetch cannot-format cannot-read cannot-write changed-meanwhile circular-link
-    collation-option conflicting-fields control-character control-version date-conflict dotless-i
-    dropped-by-map dropped-field duplicate-arxiv duplicate-doi duplicate-field duplicate-key
-    duplicate-title empty-glob empty-set empty-source extract-differs extract-key-clash
-    extract-local-path extract-source-map extract-used-field input-encoding internal-error
-    interrupted invalid-xml key-case legacy-date limit lone-brace lossy-output malformed-config
-    malformed-control malformed-xml map-conflict merge-conflict misplaced-field missing-control
-    missing-field missing-key missing-source missing-type no-source not-on-path
-    out-of-memory output-encoding
-    overwrite recode-data runaway-value set-field stale-copy stray-element stray-entry strict
-    syntax uncertain-repair undefined-macro unencodable-character unformatted unknown-encoding
-    unknown-entity unknown-field unknown-format unknown-locale unknown-rule unknown-setting
-    unknown-template unknown-type unpaired-dollar unsortable-field wrapped-doi wrong-format
-    """.split()  # noqa: SIM905
-)
+from biberstream.stream.base.diagnostics import Location, Reporter
 
 
-def report_unknown_rules(names: Set[str], report: Reporter) -> None:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Rule:
+    name: str
+    meaning: str
+    is_default: bool = True
+    """If not, it waits for `--enable-rule`."""
+    explains: tuple[str, ...] = ()
+    """The rules whose findings in the same field follow from one of its own."""
+
+
+R = TypeVar("R", bound=Rule)
+
+MENDING_BOOKS = {
+    "biberstream.stages.repair.markup": "Markup from exports",
+    "biberstream.stages.repair.values": "Addresses, numbers, dates and initials",
+    "biberstream.stages.repair.typesetting": "Text that stops LaTeX",
+    "biberstream.stages.repair.moves": "Values in the wrong field",
+}
+"""The modules whose rules `--repair` applies, in that order, each with its heading."""
+BOOKS = MENDING_BOOKS | {
+    "biberstream.tools.check.names": "Names",
+    "biberstream.tools.check.values": "Pages, addresses and titles",
+    "biberstream.tools.check.identifiers": "Identifiers",
+    "biberstream.tools.check.model": "The data model",
+    "biberstream.tools.check.duplicates": "One work under two keys",
+    "biberstream.tools.check.citations": "Citations",
+    "biberstream.tools.check.blocks": "Between and across entries",
+}
+"""None is loaded until a run needs its rules."""
+
+_MET_BY_STAGES = {
+    "Entries": {
+        "bad-alias": "A name in `ids` is another entry's key or alias",
+        "bad-key": "An entry's key is absent or cannot be cited",
+        "date-conflict": "`year` or `month` disagrees with `date`",
+        "duplicate-field": "An entry has a field twice",
+        "key-case": "Two keys differ only in case",
+        "missing-type": "A biblatexml entry has no type",
+    },
+    "Links between entries": {
+        "broken-xdata": "A reference to an XDATA entry or field cannot be followed",
+        "circular-link": "An entry inherits from itself",
+        "empty-set": "A set has no members",
+        "set-field": "A set has `crossref`, or a member has `entryset`",
+    },
+    "Sources": {
+        "cannot-fetch": "A download failed",
+        "cannot-read": "A file exists, but cannot be read",
+        "empty-glob": "No file matches a wildcard",
+        "empty-source": "A source has no entries",
+        "input-encoding": "A file is not in the encoding declared for it, and so is not repaired",
+        "invalid-xml": "A file that was to be validated breaks its schema",
+        "limit": "A file, value, wildcard or pattern is past a limit of size or time",
+        "malformed-xml": "A file is not well-formed XML",
+        "missing-source": "A source cannot be found",
+        "no-source": "No source at all could be read",
+        "runaway-value": "Unbalanced braces have left an entry inside another's field",
+        "stale-copy": "A download failed, and the cached copy is used",
+        "stray-element": "A biblatexml element stands outside any entry",
+        "syntax": "A source breaks the syntax of its format; see [recovery](recovery.md)",
+        "unknown-entity": "An XML export has an entity with no meaning",
+        "wrong-format": "A source is not in the format declared for it",
+    },
+    "Settings": {
+        "bad-baseline": "The file given to `--baseline` is none, or is that of a later release",
+        "bad-map": "A source map, or a step of one, is passed over",
+        "bad-option": "A file gives an option a value that it cannot take",
+        "bad-pattern": "A [pattern](patterns.md) is malformed or refused",
+        "bad-setting": "A declaration in the control or configuration file is unusable",
+        "collation-option": "A [collation](collation.md) option has no equivalent",
+        "control-version": "The control file's version is unknown",
+        "dropped-by-map": "A source map removed a cited entry",
+        "malformed-config": "A configuration file in the syntax of biber 0.9.6 cannot be read",
+        "malformed-control": "The control file is cut short",
+        "map-conflict": "A source map's target field exists already",
+        "missing-control": "The control file cannot be found",
+        "recode-data": "The file given to `--recodedata` is unusable",
+        "unknown-encoding": "No encoding has the name given",
+        "unknown-format": "No parser or sink has the name given",
+        "unknown-locale": "The system lacks the locale for `--fastsort`",
+        "unknown-setting": "The configuration file has an element that means nothing",
+        "unknown-template": "A template is used but not declared",
+        "unsortable-field": "A sorting template names a field that cannot be sorted by",
+    },
+    "Output": {
+        "cannot-format": "`--format` leaves a file as it is",
+        "cannot-write": "An output, a schema or the log cannot be written",
+        "changed-meanwhile": "A file was saved again during the run, and is left as it is",
+        "dropped-field": "A field outside the data model is left out of a database",
+        "extract-differs": "The extract gives another bibliography than the sources do",
+        "extract-key-clash": "One key stands for two entries, of which the extract can hold one",
+        "extract-local-path": "A field of the extract has the path of a local file",
+        "extract-source-map": "A source map will not apply to the extract",
+        "extract-used-field": "A field that a source map uses is left out of the extract",
+        "legacy-date": "A date cannot be written as `year` and `month`",
+        "lone-brace": "A value has a brace that BibTeX's syntax cannot hold",
+        "lossy-output": "The output loses something, as biber's does. `--lossless` keeps it",
+        "output-encoding": "Characters that the encoding lacks are written as macros",
+        "overwrite": "The output would replace an input, or [lose something](replacing.md) of it",
+        "uncertain-repair": (
+            "A repair is only likely, so it is not made. `--check` shows it if enabled"
+        ),
+        "unencodable-character": "The encoding lacks a character, and it has no macro",
+        "unformatted": "`--format --diff` would change a file",
+    },
+    "The run": {
+        "all-dropped": "A [script's stage](scripting.md#your-own-stages) returned no entry at all",
+        "internal-error": "A fault in biberstream itself",
+        "interrupted": "A signal ended the run",
+        "not-on-path": "After `--link-biber`, `PATH` will not find the link first",
+        "out-of-memory": "Memory ran out",
+        "strict": "There were warnings, and `--strict` is on",
+    },
+}
+
+
+def rules_in(books: Iterable[str], kind: type[R]) -> list[R]:
+    """Give the rules of one kind that some modules define, in the order of their definitions."""
+    members = (member for book in books for member in vars(import_module(book)).values())
+    return list(dict.fromkeys(member for member in members if isinstance(member, kind)))
+
+
+def rules_by_heading() -> Iterator[tuple[str, list[Rule]]]:
+    for book, heading in BOOKS.items():
+        yield heading, rules_in([book], Rule)
+    for heading, meanings in _MET_BY_STAGES.items():
+        yield heading, [Rule(name=name, meaning=meaning) for name, meaning in meanings.items()]
+
+
+def rule_names() -> set[str]:
+    return {rule.name for _, rules in rules_by_heading() for rule in rules}
+
+
+def report_unknown_rules(names: Set[str], report: Reporter, at: Location | None = None) -> None:
     """A warning will do: a shared configuration file may name the rules of a later release."""
-    for name in sorted(names - RULES):
+    unlisted = set(names).difference(*_MET_BY_STAGES.values())
+    known = rule_names() if unlisted else set()
+    for name in sorted(unlisted - known):
         from biberstream.stream.base.hints import Hints
 
-        report.warn("unknown-rule", f"There is no rule '{name}'{Hints(RULES).hint(name)}")
+        report.warn("unknown-rule", f"There is no rule '{name}'{Hints(known).hint(name)}", at)

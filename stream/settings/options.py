@@ -47,7 +47,14 @@ OBSOLETE = "Accepted, with no effect"
 
 _ADDED, _OLDER, _INTERNAL = Origin.ADDED, Origin.OLDER_BIBER, Origin.INTERNAL
 _GRAPH_PARTS = "section field crossref xref xdata related"
-_COMMAND_LINE_ONLY = ("configfile", "noconf", "input_format", "output_format", "graph")
+_COMMAND_LINE_ONLY = (
+    "configfile",
+    "noconf",
+    "input_format",
+    "output_format",
+    "graph",
+    "write_baseline",
+)
 
 
 class Options(OptionSet):
@@ -106,7 +113,15 @@ class Options(OptionSet):
     keep_going = Flag(LOG,
         "Exit with 0 if the output was written, even after errors, so that latexmk goes on.",
         origin=_ADDED)
-    disable_rule = WordSet(LOG, "Leave out the warnings and findings of these rules. Repeatable.",
+    disable_rule = WordSet(LOG, "Leave out the warnings and mends of these rules. Repeatable.",
+        origin=_ADDED)
+    enable_rule = WordSet(LOG, "Apply these rules too, which are off by default. Repeatable.",
+        origin=_ADDED)
+    baseline = FileName(LOG, "With --check: report only the findings that this file lacks.",
+        origin=_ADDED, needs="check")
+    write_baseline = FileName(LOG, "With --check: record the findings in this file instead.",
+        origin=_ADDED, needs="check")
+    own_fields = WordSet(LOG, "The fields that --check is not to call unknown. Repeatable.",
         origin=_ADDED)
     nodieonerror = Flag(LOG, "Carry on after errors, where that is possible. The exit status is 2.")
     progress = Flag(LOG, "Show a progress bar if standard error is a terminal.", origin=_INTERNAL)

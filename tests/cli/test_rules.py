@@ -1,30 +1,35 @@
-"""The names of the rules are the same in the source, in `RULES` and in the manual."""
+"""The names of the rules are the same in their definitions, their uses and the manual."""
 
 import ast
 import re
 from pathlib import Path
 
-from biberstream.stream.base.rules import RULES
+from biberstream.stream.base.rules import rule_names, rules_by_heading
+from biberstream.tools.check.manual import page
 
 ROOT = Path(__file__).parents[2]
-REPORTING = re.compile(r"_?(warn|error|tell)|BiberstreamError|add_alike")
-# These are put together from the name of a field or a data type.
-COMPOSED = {"bad-year", "bad-ismn"}
+REPORTING = re.compile(r"_?(warn|error|tell)|BiberstreamError")
 
 
 def nodes():
     for folder in ("biberstream", "sinks", "stages", "stream"):
         for path in (ROOT / folder).rglob("*.py"):
-            yield from ast.walk(ast.parse(path.read_bytes()))
+            if path != ROOT / "stream/base/rules.py":
+                yield from ast.walk(ast.parse(path.read_bytes()))
 
 
 def is_name(node):
     return isinstance(node, ast.Constant) and re.fullmatch("[a-z]+(-[a-z]+)*", str(node.value))
 
 
-def test_the_manual_explains_each_rule_once():
-    tables = (ROOT / "docs/diagnostics.md").read_text("utf-8").partition("\n## Rules")[2]
-    assert sorted(re.findall(r"(?m)^\| `([a-z-]+)` \|", tables)) == sorted(RULES)
+def test_the_page_of_rules_is_current():
+    assert (ROOT / "docs/rules.md").read_text("utf-8") == page() + "\n", "run scripts/rules-page"
+
+
+def test_each_rule_is_defined_once_with_its_meaning():
+    rules = [rule for _, rules in rules_by_heading() for rule in rules]
+    assert len(rules) == len(rule_names())
+    assert all(rule.meaning and set(rule.explains) <= rule_names() for rule in rules)
 
 
 def test_the_source_reports_under_these_rules_and_no_others():
@@ -36,5 +41,5 @@ def test_the_source_reports_under_these_rules_and_no_others():
             function = getattr(node.func, "attr", None) or getattr(node.func, "id", "")
             if REPORTING.fullmatch(function):
                 reported.update([arg.value for arg in node.args[:2] if is_name(arg)][:1])
-    assert reported - RULES == set(), "add them to RULES and to docs/diagnostics.md"
-    assert RULES - mentioned - COMPOSED == set()
+    assert reported - rule_names() == set(), "add them to stream/base/rules.py"
+    assert rule_names() - mentioned == set()

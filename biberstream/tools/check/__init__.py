@@ -1,91 +1,132 @@
-"""What the command does to check databases, or the entries that a document cites."""
+"""`--check`: the faults of databases, or of the entries that a document cites.
+
+The rules about single records are in `stages.repair`, `names` and `values`; `written` applies them
+to a file. Those about the whole library search a `Survey`. `judging` makes one list of both.
+"""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from biberstream.run import Mode, control_name, find_control
 from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
+from biberstream.stages.parse.bibtex.file import BibFile
 from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
-from biberstream.stream.base.diagnostics import (
-    BiberstreamError,
-    Diagnostic,
-    Level,
-    Location,
-    Reporter,
-)
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.limits import MAX_SOURCE_BYTES
+from biberstream.stream.base.rules import report_unknown_rules
 from biberstream.stream.engine import running
+from biberstream.stream.loop import aside
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.sources import SourceSpec, file_order
+from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings, load_document, load_standalone
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Stage
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex import compose
-from biberstream.tools.check.identifiers import lists_sound_numbers
-from biberstream.tools.check.leftovers import find_leftovers
-from biberstream.tools.check.stage import check
+from biberstream.tools.check.baseline import Baseline
+from biberstream.tools.check.findings import Finding
+from biberstream.tools.check.judging import judge
+from biberstream.tools.check.stage import presented
 
-# biber's wording repeats the place for the sake of editors, and varies from section to section.
-_PADDING = re.compile(r"^BibTeX subsystem: .*?, line \d+, (?:warning: |error: )?| \(section \d+\)")
+_STANDARD_INPUT = "-"
 _BLOCK_TYPE = re.compile(rb"^[ \t]*+@(\w++)", re.MULTILINE)
 _OF_A_DOCUMENT = re.compile(r"\.(?:bcf|tex|ltx|aux|bbl|blg|log|pdf|run\.xml)\Z", re.IGNORECASE)
-_IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax", "date-conflict": "bad-month"}
 
 
-def check_stages() -> list[Stage]:
-    return [
-        fetch(),
-        parse(),
-        find_leftovers(),
-        repair_if_asked(),
-        map_fields(),
-        select(),
-        resolve(),
-        check(),
-    ]
+def reading_stages() -> list[Stage]:
+    return [fetch(), parse(), repair_if_asked(), map_fields(), select(), resolve()]
+
+
+async def findings_in(
+    file: BibFile, settings: Settings, others: Sequence[SourceSpec] = ()
+) -> list[Finding]:
+    """Give what `--check` finds in a file that is held in memory, with spans and fixes.
+
+    `settings` come from `library_settings`, and `others` are read first, for their macros and
+    parents. Ignore comments and the baseline are honoured, and no habit is summed up. Each `fix`
+    is for `file.edited`; `format.repairs.repaired` makes them all. For what can be said of single
+    entries at once, there is `written.Examiner`.
+    """
+    spec = SourceSpec(file.path, "bibtex", file.encoding, data=file.data)
+    findings, _ = await _find(settings.with_sources([*others, spec]), Reporter())
+    here = [finding for finding in findings if finding.at and finding.at.file == file.path]
+    here.sort(key=lambda finding: finding.at[1:3] if finding.at and finding.at.column else ())
+    baseline = settings.options.baseline
+    return Baseline.read(baseline).new_among(here) if baseline else here
+
+
+def library_settings(options: Options, report: Reporter) -> Settings:
+    """Give the settings under which databases are checked without a document."""
+    settings = load_standalone(options, report)
+    if options.configfile:
+        # A user's maps replace the built-in ones in tool mode, but not in a document.
+        built_in = [each for each in Settings.default().maps if each not in settings.maps]
+        settings = settings._replace(maps=(*settings.maps, *built_in))
+    return settings
 
 
 async def run_check(files: Sequence[str], options: Options, report: Reporter) -> None:
     """Check the databases among `files` as one library, and each document by itself."""
+    report_unknown_rules(options.enable_rule, report)
     heard = Reporter()
+    findings: dict[Finding, None] = {}
+    checked: set[tuple[str, str]] = set()
+    try:
+        jobs = _jobs(files, options, heard)
+        for settings in jobs:
+            found, entries = await _find(settings, heard)
+            findings |= dict.fromkeys(found)
+            checked |= {(entry.file, entry.key) for entry in entries if not entry.cloned_from}
+    except BiberstreamError:
+        report.extend(heard.withdraw_problems())
+        raise
+    if path := options.write_baseline:
+        count = Baseline(path).record(findings)
+        report.info("summary", f"Findings recorded in '{path}': {count}")
+        options = options.replace(baseline=path)
+    report.extend(presented(findings, (spec for job in jobs for spec in job.sources), options))
+    report.info("summary", f"Entries checked: {len(checked)}")
+
+
+async def _find(settings: Settings, heard: Reporter) -> tuple[list[Finding], list[Entry]]:
+    async with running(reading_stages(), settings, heard) as (stream, _):
+        items = [item async for item in stream]
+    findings = await aside(judge, items, heard.withdraw_problems(), settings)
+    return findings, [item for item in items if isinstance(item, Entry)]
+
+
+def _jobs(files: Sequence[str], options: Options, report: Reporter) -> list[Settings]:
     controls = {name: _find_control(name, options) for name in files}
     databases = [name for name, control in controls.items() if not control]
     if len(databases) > 1:
         # A hook or a wildcard names files in no useful order.
         databases.sort(key=_only_defines_macros, reverse=True)
-    jobs = [_library_settings(databases, options, heard)] if databases else []
-    cited_at: dict[str, Location] = {}
+    specs = [_spec(name, options) for name in databases]
+    jobs = [library_settings(options, report).with_sources(specs)] if specs else []
     for control in filter(None, controls.values()):
         # Unlike a document's run, this leaves the .bbl alone if the file is malformed.
-        root = xml.parse_xml(read_file(control), control)
-        for citation in root.iter("{*}citekey"):
-            cited_at.setdefault(compose(xml.text(citation).strip()), xml.locate(citation))
-        jobs.append(load_document(root, options, heard))
-    checked: list[Entry] = []
-    try:
-        for settings in jobs:
-            checked += await _check(settings, heard)
-    finally:
-        order = file_order(source for settings in jobs for source in settings.sources)
-        excused = set() if options.validate_datamodel else _excused(checked)
-        for found in sorted(_findings(heard, cited_at), key=lambda found: order(found.location)):
-            if found.rule not in options.disable_rule and (found.rule, found.key) not in excused:
-                report.add(found)
-    report.info("summary", f"Entries checked: {len({(e.file, e.key) for e in checked})}")
+        jobs.append(load_document(xml.parse_xml(read_file(control), control), options, report))
+    return jobs
+
+
+def _spec(name: str, options: Options) -> SourceSpec:
+    if name != _STANDARD_INPUT:
+        return SourceSpec(name, options.input_format)
+    data = sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1) if sys.stdin else b""
+    return SourceSpec("<stdin>", options.input_format, data=data)
 
 
 def _find_control(name: str, options: Options) -> str | None:
     """Give the path of the control file that a name stands for, unless it is a database's."""
     stem = _OF_A_DOCUMENT.sub("", name)
     is_document = stem != name
-    if SourceSpec(name).is_remote or name.endswith(".bib"):
+    if SourceSpec(name).is_remote or name.endswith(".bib") or name == _STANDARD_INPUT:
         return None
     if not is_document and Path(name).is_file():
         return None
@@ -107,36 +148,6 @@ def _only_defines_macros(name: str) -> bool:
         return False
     types = {found.lower() for found in _BLOCK_TYPE.findall(data)}
     return types - {b"preamble", b"comment"} == {b"string"}
-
-
-def _library_settings(names: Sequence[str], options: Options, report: Reporter) -> Settings:
-    settings = load_standalone(options, report)
-    if options.configfile:
-        # A user's maps replace the built-in ones in tool mode, but not in a document.
-        built_in = [each for each in Settings.default().maps if each not in settings.maps]
-        settings = settings._replace(maps=(*settings.maps, *built_in))
-    return settings.with_sources(SourceSpec(name, options.input_format) for name in names)
-
-
-async def _check(settings: Settings, report: Reporter) -> list[Entry]:
-    async with running(check_stages(), settings, report) as (stream, _):
-        return [item async for item in stream if isinstance(item, Entry) and not item.cloned_from]
-
-
-def _excused(entries: Iterable[Entry]) -> set[tuple[str, str | None]]:
-    """Give the rule and key of each warning, given as an entry was read, that is a false alarm."""
-    return {("bad-isbn", e.key) for e in entries if lists_sound_numbers("isbn", e.text("isbn"))}
-
-
-def _findings(heard: Reporter, cited_at: dict[str, Location]) -> Iterator[Diagnostic]:
-    """Give each fault once, with its place."""
-    problems = [diagnostic for diagnostic in heard.diagnostics if diagnostic.level >= Level.WARN]
-    told = {(problem.rule, problem.key) for problem in problems}
-    for problem in problems:
-        if (_IMPLIED_BY.get(problem.rule), problem.key) not in told:
-            place = cited_at.get(problem.key or "") if problem.rule == "missing-key" else None
-            message = _PADDING.sub("", problem.message)
-            yield problem._replace(message=message, location=problem.location or place)
 
 
 MODE = Mode(run_check, reads_databases=True, writes_log=False, refuses=("output_file",))

@@ -2,14 +2,14 @@
 
 import re
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple, Self
 from unicodedata import normalize
 
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.sources import file_order
-from biberstream.stream.model.values.ranges import Range, parse_roman
-from biberstream.tools.check.findings import Findings, own_fields
+from biberstream.stream.model.values.ranges import Range, parse_natural, parse_roman
+from biberstream.tools.check.findings import Finding, Survey, library_rule, own_fields
 from biberstream.tools.check.identifiers import find_arxiv, find_doi
 
 _MOST_COMPARED = 20
@@ -25,26 +25,52 @@ _WHOLES = frozenset(prefix + kind for prefix in ("", "mv") for kind in _KINDS)
 _PARTS = frozenset(prefix + kind for prefix in ("in", "supp", "bookin") for kind in _KINDS)
 _ARXIV_DOI = "10.48550/"
 _NOT_COMPARED = re.compile(r"\\(?:emph|text[a-z]{2}|math[a-z]{2,3}|it|em|bf)\b|\band\b|[^\w+]|_")
+_PREPRINT_SERVER = re.compile("rxiv|^corr$|preprint|^ssrn")
+_YEARS_IN_PRESS = 2
+_STOCK_TITLE_WORDS = 3
+"""So short a title, such as "Preface" or "Letter to Readers", is given to many works."""
 _NUMBER = re.compile(r"\d+")
 _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "fifth": "5"}
 
 
-def find_duplicates(entries: Sequence[Entry], findings: Findings) -> None:
-    """Report each repetition once, at the later entry, by the surest sign of it."""
+def _repetitions(survey: Survey) -> dict[str, list[Finding]]:
+    """Give, by rule, each repetition once: at the later entry, by the surest sign of it."""
+    found = defaultdict(list)
     seen: defaultdict[_Mark, deque[Work]] = defaultdict(lambda: deque(maxlen=_MOST_COMPARED))
-    order = file_order(findings.settings.sources)
-    for entry in sorted(entries, key=lambda entry: order(entry.locate())):
+    order = file_order(survey.settings.sources)
+    for entry in sorted(survey.entries, key=lambda entry: order(entry.locate())):
         if entry.type in ("set", "xdata"):
             continue
-        work = Work.of(entry, findings.links(entry))
+        work = Work.of(entry, survey.links(entry) | {entry.key})
         twins = ((m, other) for m in work.marks for other in seen[m] if work.is_same(other, m))
         if twin := next(twins, None):
             mark, (earlier, *_) = twin
             where = f" at {earlier.locate()}" if earlier.record else ""
             problem = f"same {_IN_COMMON[mark.rule]} as entry '{earlier.key}'{where}"
-            findings.add(mark.rule, entry, problem, findings.locate(entry, work.marks[mark]))
+            if mark.rule == "duplicate-title" and earlier.text("year") != entry.text("year"):
+                problem = f"a preprint and its paper, with entry '{earlier.key}'{where}"
+            found[mark.rule].append(survey.finding(entry, work.marks[mark], problem))
         for mark in work.marks:
             seen[mark].append(work)
+    return found
+
+
+@library_rule("duplicate-doi")
+def duplicate_doi(survey: Survey) -> list[Finding]:
+    """An earlier entry has the same DOI"""
+    return survey.shared(_repetitions)["duplicate-doi"]
+
+
+@library_rule("duplicate-arxiv")
+def duplicate_arxiv(survey: Survey) -> list[Finding]:
+    """An earlier entry has the same arXiv number"""
+    return survey.shared(_repetitions)["duplicate-arxiv"]
+
+
+@library_rule("duplicate-title")
+def duplicate_title(survey: Survey) -> list[Finding]:
+    """An earlier entry has the same title, first author and year, or is its preprint or paper"""
+    return survey.shared(_repetitions)["duplicate-title"]
 
 
 def certain_duplicates(entries: Iterable[Entry]) -> list[list[Entry]]:
@@ -104,8 +130,8 @@ class Work(NamedTuple):
             place["arxiv"] = arxiv[0]
             if arxiv[1] == "volume":
                 del place["volume"]
-        if "title" in own and title and author and (year := entry.text("year")):
-            marks[_Mark("duplicate-title", f"{author} {year} {title}")] = "title"
+        if "title" in own and title and author and entry.text("year"):
+            marks[_Mark("duplicate-title", f"{author} {title}")] = "title"
         return cls(entry, links, marks, title, author, place)
 
     def is_same(self, other: "Work", mark: _Mark) -> bool:
@@ -120,11 +146,31 @@ class Work(NamedTuple):
         ):
             return False
         if mark.rule == "duplicate-title":
-            return not differences and not (types & _PARTS and types & _WHOLES)
+            return self._is_namesake(other, differences) and not (
+                types & _PARTS and types & _WHOLES
+            )
         if types & _PARTS and mark.rule == "duplicate-doi":
             return self._is_same_part(other, differences)
         # All releases of a program may share a DOI.
         return "version" not in differences
+
+    def _is_namesake(self, other: "Work", differences: set[str]) -> bool:
+        """Whether two works with one title and first author appeared at one time and place."""
+        is_stock_title = len(self.entry.text("title").split()) <= _STOCK_TITLE_WORDS
+        if self.is_preprint != other.is_preprint and not is_stock_title:
+            preprint, paper = (self, other) if self.is_preprint else (other, self)
+            years = [parse_natural(work.entry.text("year")) for work in (preprint, paper)]
+            if years[0] and years[1] and "arxiv" not in differences:
+                return 0 <= years[1] - years[0] <= _YEARS_IN_PRESS
+        if differences or self.entry.text("year") != other.entry.text("year"):
+            return False
+        return not (is_stock_title and self.venue and other.venue and self.venue != other.venue)
+
+    @property
+    def is_preprint(self) -> bool:
+        if self.venue:
+            return bool(_PREPRINT_SERVER.search(self.venue))
+        return "arxiv" in self.place or self.entry.type == "unpublished"
 
     def is_surely(self, other: "Work") -> bool:
         """Whether the two are one work, and nothing that they say speaks against it."""

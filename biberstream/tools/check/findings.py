@@ -1,49 +1,118 @@
-"""Reports a finding at the place where its author will look for it."""
+"""A finding, and what a rule about whole entries or the whole library is given to search.
+
+To add such a rule, write its search under `@library_rule`, in a module that
+`stream.base.rules.BOOKS` lists. The docstring is its line in the manual.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
-from biberstream.stream.base.diagnostics import Location
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
+from biberstream.stream.base.hints import Hints
+from biberstream.stream.base.rules import Rule
 from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import Section
+from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.model.values import Value
-from biberstream.stream.stage import Run
+from biberstream.stream.settings import Settings
+from biberstream.tools.check.places import Places
 
-_HABIT = 5
-"""What more entries than this have is a habit, or an exporter's, and is reported only once."""
+T = TypeVar("T")
 
 
-class Findings:
-    def __init__(self, entries: Sequence[Entry], run: Run) -> None:
-        self._originals = {entry.key: entry.cloned_from for entry in entries if entry.cloned_from}
-        self.settings = run.settings
-        self.is_thorough = run.settings.options.validate_datamodel
+class Finding(NamedTuple):
+    problem: str
+    at: Location | None
+    """With the end of its span, if it is in a BibTeX file."""
+    key: str | None = None
+    field: str = ""
+    """By the name that it has in the file, in lower case. Of a `@string`, the macro."""
+    subject: str = ""
+    """How the message opens, unless the problem names the entry itself."""
+    rule: str = ""
+    level: Level = Level.WARN
+    fix: tuple[TextEdit, ...] = ()
+    """What `--format --repair` does about it, as edits of the `BibFile` that it is in."""
+    habit: str = ""
+    """Many findings of one rule with the same habit have one cause, and are shown as one."""
+
+    def diagnostic(self, others: int = 0) -> Diagnostic:
+        """`others` is the number of further findings that it stands for."""
+        more = f" and {others} more" if others else ""
+        message = f"{self.subject}{more}: {self.problem}" if self.subject else self.problem
+        return Diagnostic(self.level, self.rule, message, self.at, self.key, bool(self.fix))
+
+
+class Survey:
+    """All that a run has read."""
+
+    def __init__(
+        self,
+        items: Iterable[Entry | Section],
+        told: Iterable[Diagnostic],
+        places: Places,
+        settings: Settings,
+    ) -> None:
+        self.settings = settings
+        self.places = places
+        self.is_thorough = settings.options.validate_datamodel
         """Whether nothing is to be excused or summed up."""
-        self.told = {(diagnostic.rule, diagnostic.key) for diagnostic in run.report.diagnostics}
-        """The rule and key of all that earlier stages have reported."""
-        self._report = run.report
+        self.sections: list[Section] = []
+        self._originals: dict[str, str] = {}
+        entries: dict[object, Entry] = {}
+        for item in items:
+            if isinstance(item, Section):
+                self.sections.append(item)
+            elif item.cloned_from:
+                self._originals[item.key] = item.cloned_from
+            else:
+                entries.setdefault((item.key, item.record), item)
+        self.entries = list(entries.values())
+        self.by_key = {entry.key: entry for entry in reversed(self.entries)}
+        self.told = [self._as_finding(diagnostic) for diagnostic in told]
+        """What the stages have reported."""
+        self._told = {(finding.rule, finding.key) for finding in self.told}
+        self._shared: dict[object, Any] = {}
         self._origins: defaultdict[str, list[str]] = defaultdict(list)
         """For each field, those from which a source map may have made it."""
         self.mapped: set[str] = set()
         """The fields that some source map reads."""
-        for source_map in run.settings.maps:
+        for source_map in settings.maps:
             for step in source_map.steps:
                 if source := step.settings.get("field_source", "").lower():
                     self.mapped.add(source)
                     self._origins[step.settings.get("field_target", "").lower()].append(source)
 
-    def add(self, rule: str, entry: Entry, problem: str, at: Location | None) -> None:
-        self._report.warn(rule, f"Entry '{entry.key}': {problem}", at, entry.key)
+    def finding(self, entry: Entry, field: str | None, problem: str, habit: str = "") -> Finding:
+        """Make a finding at the place where the entry's author will look for it."""
+        name = field and self.written_name(entry, field)
+        at, _ = self.places.span(entry.locate(name))
+        subject = f"Entry '{entry.key}'"
+        return Finding(problem, at, entry.key, name or field or "", subject, habit=habit)
 
-    def add_alike(
-        self, rule: str, entries: Sequence[Entry], field: str | None, tell: Callable[[Entry], str]
-    ) -> None:
-        """Report a harmless fault that several entries have in the same field."""
-        others = ""
-        if len(entries) > _HABIT and not self.is_thorough:
-            entries, others = entries[:1], f" and {len(entries) - 1} more"
-        for entry in entries:
-            message = f"Entry '{entry.key}'{others}: {tell(entry)}"
-            self._report.warn(rule, message, self.locate(entry, field), entry.key)
+    def told_under(self, rule: str) -> list[Finding]:
+        return [finding for finding in self.told if finding.rule == rule]
+
+    def was_told(self, rule: str, entry: Entry) -> bool:
+        return (rule, entry.key) in self._told
+
+    def shared(self, search: "Callable[[Survey], T]") -> T:
+        """Make a search once, however many rules draw on it."""
+        if search not in self._shared:
+            self._shared[search] = search(self)
+        result: T = self._shared[search]
+        return result
+
+    @cached_property
+    def keys(self) -> set[str]:
+        return set(self.by_key).union(*(section.aliases for section in self.sections))
+
+    @cached_property
+    def vocabulary(self) -> Hints:
+        return Hints(sorted(self.keys.union(self.places.first_with_key)))
 
     def links(self, entry: Entry) -> set[str]:
         """Give the keys that an entry names, although `related` now points at copies."""
@@ -55,11 +124,38 @@ class Findings:
         names = (field, *self._origins.get(field, ()))
         return next((name for name in names if entry.locate(name) != start), None)
 
-    def locate(self, entry: Entry, field: str | None) -> Location | None:
-        return entry.locate(field and self.written_name(entry, field))
+    def quote(self, entry: Entry, field: str) -> str:
+        """Give the text of a field as it is in the file."""
+        at = entry.locate(self.written_name(entry, field))
+        return self.places.text_at(at) or entry.text(field)
+
+    def _as_finding(self, told: Diagnostic) -> Finding:
+        at, field = self.places.span(told.location)
+        return Finding(told.plain or told.message, at, told.key, field, "", told.rule, told.level)
+
+
+LibrarySearch = Callable[[Survey], Iterable[Finding]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LibraryRule(Rule):
+    find: LibrarySearch
+    restates: bool = False
+    """Whether its findings take the place of all that the stages have told under its name."""
+
+
+def library_rule(name: str, **traits: Any) -> Callable[[LibrarySearch], LibraryRule]:
+    return lambda find: LibraryRule(name=name, meaning=find.__doc__ or "", find=find, **traits)
 
 
 def own_fields(entry: Entry) -> Iterator[tuple[str, Value]]:
     """Give the fields that were not inherited: a fault in the others is the giver's."""
     inherited = {link.target for link in entry.inherited}
     return ((name, value) for name, value in entry.fields.items() if name not in inherited)
+
+
+def having(entries: Sequence[Entry], field: str) -> Iterator[Entry]:
+    """Give the entries that have a field of their own."""
+    for entry in entries:
+        if field in entry.fields and all(link.target != field for link in entry.inherited):
+            yield entry

@@ -1,20 +1,19 @@
 """DOIs, arXiv numbers and the like: reading them however they are written, and finding bad ones."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from urllib.parse import unquote
 
+from biberstream.stages.repair.values import DOI
 from biberstream.stages.validate.constraints import is_identifier
-from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.identifiers import is_valid_isbn
-from biberstream.tools.check.findings import Findings, own_fields
+from biberstream.tools.check.findings import Finding, Survey, having, library_rule
 
 _DOI = r"10\.\d{4,9}(?:\.\d+){0,4}/\S+"
-_SHORT_DOI = r"10/\w+"
 _ARXIV = r"(\d\d(?:0[1-9]|1[0-2])\.\d{4,5}|[a-z-]+(?:\.[a-z-]+)?/\d{7})(?!\d)"
 
-_WHOLE_DOI = re.compile(f"{_DOI}|{_SHORT_DOI}")
+_WHOLE_DOI = re.compile(DOI)
 _DOI_IN_ADDRESS = re.compile(
     rf"(?:doi\.[a-z.]{{1,40}}/|/doi/(?:[a-z]+/)?|^doi:\s*)(?={_DOI})([^\s?#]+)"
 )
@@ -71,28 +70,33 @@ def lists_sound_numbers(kind: str, text: str) -> bool:
     return bool(numbers) and all(sound)
 
 
-def find_bad_identifiers(entries: Sequence[Entry], findings: Findings) -> None:
-    wrapped = []
-    for entry in entries:
-        own = dict(own_fields(entry))
-        if "doi" in own and not _bare_doi(entry):
-            problem = f"'{entry.text('doi')}' is not a DOI, such as 10.1000/182"
-            findings.add("bad-doi", entry, problem, findings.locate(entry, "doi"))
-        elif "doi" in own and _bare_doi(entry) != entry.text("doi"):
-            wrapped.append(entry)
-        is_on_arxiv = "eprint" in own and entry.text("eprinttype").lower() == "arxiv"
+@library_rule("bad-doi")
+def bad_doi(survey: Survey) -> Iterator[Finding]:
+    """`doi` holds no DOI"""
+    for entry in having(survey.entries, "doi"):
+        text = unquote(entry.text("doi")).strip()
+        if not _WHOLE_DOI.fullmatch(text):
+            problem = f"'{survey.quote(entry, 'doi')}' is not a DOI, such as 10.1000/182"
+            yield survey.finding(entry, "doi", problem)
+
+
+@library_rule("bad-arxiv")
+def bad_arxiv(survey: Survey) -> Iterator[Finding]:
+    """The `eprint` of an arXiv entry is not an arXiv number"""
+    for entry in having(survey.entries, "eprint"):
+        is_on_arxiv = entry.text("eprinttype").lower() == "arxiv"
         if is_on_arxiv and not _WHOLE_ARXIV.fullmatch(entry.text("eprint").lower()):
-            problem = f"'{entry.text('eprint')}' is not an arXiv number, such as 1706.03762"
-            findings.add("bad-arxiv", entry, problem, findings.locate(entry, "eprint"))
-    findings.add_alike("wrapped-doi", wrapped, "doi", _tell_of_wrapping)
+            text = survey.quote(entry, "eprint")
+            problem = f"'{text}' is not an arXiv number, such as 1706.03762"
+            yield survey.finding(entry, "eprint", problem)
 
 
-def _bare_doi(entry: Entry) -> str | None:
-    found = _WHOLE_DOI.search(_TEX.sub("", unquote(entry.text("doi"))))
-    return found[0] if found else None
-
-
-def _tell_of_wrapping(entry: Entry) -> str:
-    """The field is verbatim, and biblatex puts the resolver's address before it."""
-    written, bare = entry.text("doi"), _bare_doi(entry)
-    return f"the DOI '{written}' is printed and linked as it stands; write '{bare}'"
+@library_rule("bad-isbn", restates=True)
+def bad_isbn(survey: Survey) -> Iterator[Finding]:
+    """An ISBN has the wrong length or check digit"""
+    for entry in having(survey.entries, "isbn"):
+        text = entry.text("isbn")
+        is_excused = not survey.is_thorough and lists_sound_numbers("isbn", text)
+        if not is_valid_isbn(text) and not is_excused:
+            problem = f"'{survey.quote(entry, 'isbn')}' is not a valid ISBN"
+            yield survey.finding(entry, "isbn", problem)

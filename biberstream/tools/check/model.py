@@ -5,14 +5,21 @@ With the option `validate_datamodel`, none is excused.
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator
+from functools import cache
 
 from biberstream.stages.validate.constraints import Validator
 from biberstream.stream.base.hints import Hints
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.values.ranges import parse_natural
-from biberstream.tools.check.findings import Findings, own_fields
+from biberstream.tools.check.findings import (
+    Finding,
+    LibraryRule,
+    Survey,
+    having,
+    library_rule,
+    own_fields,
+)
 from biberstream.tools.check.identifiers import lists_sound_numbers
 
 # The fields of which any one makes up for a mandatory field.
@@ -56,42 +63,75 @@ _BOOKKEEPING = re.compile(
 )
 
 
-def find_model_faults(entries: Sequence[Entry], findings: Findings) -> None:
-    model = findings.settings.model
+def _breaches(survey: Survey) -> dict[str, list[Finding]]:
+    """Give, by rule, what the model's validator finds and is worth telling."""
+    model = survey.settings.model
     validator = Validator(model)
+    found = defaultdict(list)
     # What an entry of an unknown type must have depends on what it was meant to be.
-    for entry in (entry for entry in entries if entry.type in model.types):
+    for entry in (entry for entry in survey.entries if entry.type in model.types):
         own = dict(own_fields(entry))
         for rule, problem, field in validator.findings(entry.copy(dropped=())):
             if not (
                 (field in entry.fields and field not in own)
-                or (not findings.is_thorough and _is_excused(entry, rule, field or ""))
-                or _is_told_elsewhere(entry, rule, field, findings)
+                or (not survey.is_thorough and _is_excused(entry, rule, field or ""))
+                or _is_told_elsewhere(entry, rule, field, survey)
             ):
                 problem = problem[0].lower() + problem[1:].removesuffix(" - ignoring field")
-                findings.add(rule, entry, problem, findings.locate(entry, field))
-        if "month" in own and (parse_natural(entry.text("month")) or 1) > 12:
-            problem = f"there is no month {entry.text('month')}"
-            findings.add("bad-month", entry, problem, findings.locate(entry, "month"))
-        if (
-            "year" in own
-            and "" not in entry.dates
-            and (parse_natural(entry.text("year")) or 1) > 9999
-        ):
-            problem = f"the year {entry.text('year')} has too many digits"
-            findings.add("bad-year", entry, problem, findings.locate(entry, "year"))
+                found[rule].append(survey.finding(entry, field, problem))
+    return found
 
 
-def _is_told_elsewhere(entry: Entry, rule: str, field: str | None, findings: Findings) -> bool:
+def _of_the_validator(name: str, meaning: str) -> LibraryRule:
+    def find(survey: Survey) -> list[Finding]:
+        return survey.shared(_breaches)[name]
+
+    return LibraryRule(name=name, meaning=meaning, find=find)
+
+
+missing_field = _of_the_validator("missing-field", "A mandatory field is absent")
+misplaced_field = _of_the_validator("misplaced-field", "The type does not take a field (`-V`)")
+conflicting_fields = _of_the_validator("conflicting-fields", "The model forbids fields together")
+bad_value = _of_the_validator("bad-value", "A value breaks a type, pattern or bound of the model")
+bad_issn = _of_the_validator("bad-issn", "An ISSN has the wrong length or check digit")
+bad_ismn = _of_the_validator("bad-ismn", "An ISMN has the wrong length or check digit")
+
+
+@library_rule("bad-month", restates=True)
+def bad_month(survey: Survey) -> Iterator[Finding]:
+    """`month` is not a month"""
+    for entry in having(survey.entries, "month"):
+        if survey.was_told("bad-month", entry) or (parse_natural(entry.text("month")) or 1) > 12:
+            text = survey.quote(entry, "month")
+            problem = f"'{text}' is not a month; write one of jan to dec, or use field 'date'"
+            yield survey.finding(entry, "month", problem, habit=text)
+
+
+@library_rule("bad-year", restates=True)
+def bad_year(survey: Survey) -> Iterator[Finding]:
+    """`year` is not a number, or has five digits"""
+    for entry in having(survey.entries, "year"):
+        if survey.was_told("bad-year", entry):
+            text = survey.quote(entry, "year")
+            advice = "a range or a doubt goes in field 'date', and a state in 'pubstate'"
+            problem = f"the year '{text}' is not a number, and will not sort; {advice}"
+            yield survey.finding(entry, "year", problem, habit=text)
+        elif "" not in entry.dates and (parse_natural(entry.text("year")) or 1) > 9999:
+            yield survey.finding(
+                entry, "year", f"the year {entry.text('year')} has too many digits"
+            )
+
+
+def _is_told_elsewhere(entry: Entry, rule: str, field: str | None, survey: Survey) -> bool:
     """Whether the fault was reported, or follows from one that was, when the entry was read."""
     if rule == "missing-field":
         causes = {"crossref": "broken-link", "xdata": "broken-link"}
         if field in ("date", "year"):
-            causes["date"] = "bad-date"
+            causes |= {"date": "bad-date", "year": "undefined-macro"}
         return any(
-            (cause, entry.key) in findings.told
+            survey.was_told(cause, entry)
             and not entry.fields.get(lost)
-            and findings.written_name(entry, lost)
+            and survey.written_name(entry, lost)
             for lost, cause in causes.items()
         )
     return field in ("isbn", "year", "month") and rule in ("bad-isbn", "bad-value")
@@ -119,24 +159,26 @@ def _can_do_without(entry: Entry, field: str) -> bool:
     return not entry.fields.keys().isdisjoint(_SUBSTITUTES.get(field, ()))
 
 
-def find_unknown_names(entries: Sequence[Entry], findings: Findings) -> None:
-    model = findings.settings.model
-    by_type, by_field = defaultdict(list), defaultdict(list)
-    for entry in entries:
-        if entry.type not in model.types:
-            by_type[entry.type].append(entry)
+@library_rule("unknown-type")
+def unknown_type(survey: Survey) -> Iterator[Finding]:
+    """The data model lacks an entry type"""
+    types = survey.settings.model.types
+    hint = cache(Hints(types).hint)
+    for entry in survey.entries:
+        if entry.type not in types:
+            problem = f"type '{entry.type}' is not in the data model{hint(entry.type)}"
+            yield survey.finding(entry, None, problem, habit=entry.type)
+
+
+@library_rule("unknown-field")
+def unknown_field(survey: Survey) -> Iterator[Finding]:
+    """The data model lacks a field, or one that `--drop` names"""
+    hint = cache(Hints((*survey.settings.model.fields, *survey.mapped)).hint)
+    own = {name.lower() for name in survey.settings.options.own_fields}
+    for entry in survey.entries:
         for field in entry.dropped:
-            by_field[field].append(entry)
-    types, fields = Hints(model.types), Hints((*model.fields, *findings.mapped))
-
-    def tell_of_type(entry: Entry) -> str:
-        return f"type '{entry.type}' is not in the data model{types.hint(entry.type)}"
-
-    def tell_of_field(field: str, _entry: Entry) -> str:
-        return f"field '{field}' is not in the data model{fields.hint(field)}"
-
-    for having in by_type.values():
-        findings.add_alike("unknown-type", having, None, tell_of_type)
-    for field, having in by_field.items():
-        if findings.is_thorough or not (field in findings.mapped or _BOOKKEEPING.fullmatch(field)):
-            findings.add_alike("unknown-field", having, field, partial(tell_of_field, field))
+            is_excused = field in survey.mapped or _BOOKKEEPING.fullmatch(field)
+            if field not in own and (survey.is_thorough or not is_excused):
+                advice = hint(field) or "; if it is your own, name it in --own-fields"
+                problem = f"field '{field}' is not in the data model{advice}"
+                yield survey.finding(entry, field, problem, habit=field)

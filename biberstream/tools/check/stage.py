@@ -1,50 +1,54 @@
-"""The check stage: find the faults that no other stage has reason to notice."""
+"""The check stage: put a run's findings in place of all that it has told so far."""
 
-from biberstream.stream.base.hints import Hints
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import aclosing
+
+from biberstream.stream.base.diagnostics import Diagnostic
+from biberstream.stream.loop import Stream, aside
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Section
-from biberstream.stream.stage import Builtin, Run, Stage, section_stage
-from biberstream.tools.check.duplicates import find_duplicates
-from biberstream.tools.check.findings import Findings
-from biberstream.tools.check.identifiers import find_bad_identifiers
-from biberstream.tools.check.model import find_model_faults, find_unknown_names
-from biberstream.tools.check.typesetting import (
-    find_bare_specials,
-    find_misread_names,
-    find_unprintable,
-)
+from biberstream.stream.model.sources import SourceSpec, file_order
+from biberstream.stream.settings.options import Options
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
+from biberstream.tools.check.findings import Finding
 
-_CHECKS = (
-    find_unknown_names,
-    find_model_faults,
-    find_bad_identifiers,
-    find_misread_names,
-    find_bare_specials,
-    find_unprintable,
-    find_duplicates,
-)
+_HABIT = 5
+"""What more entries than this have is a habit, or an exporter's, and is reported only once."""
 
 
 def check() -> Stage:
-    """A barrier, since any two entries may be the same work. It changes nothing."""
-    return section_stage("check", _check_section)._replace(follows=(Builtin.RESOLVE,))
+    """A barrier, since any two entries may be the same work. It changes no entry."""
+    return Stage("check", Kind.ENTRIES, Kind.ENTRIES, _apply, follows=(Builtin.RESOLVE,))
 
 
-def _check_section(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
-    findings = Findings(entries, run)
-    originals = [entry for entry in entries if not entry.cloned_from]
-    for find in _CHECKS:
-        find(originals, findings)
-    if section.plan.citations.everything:
-        _find_missing_keys(entries, section, run)
-    return entries
+async def _apply(stream: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
+    from biberstream.tools.check.judging import judge
+
+    async with aclosing(stream):
+        items = [item async for item in stream]
+    findings = await aside(judge, items, run.report.withdraw_problems(), run.settings)
+    run.report.extend(presented(findings, run.settings.sources, run.settings.options))
+    for item in items:
+        yield item
 
 
-def _find_missing_keys(entries: list[Entry], section: Section, run: Run) -> None:
-    """Where a section cites everything, selecting passes over them, as biber does."""
-    known = {*(entry.key for entry in entries), *section.aliases}
-    if missing := [key for key in section.plan.citations.keys if key not in known]:
-        vocabulary = Hints(sorted(known))
-        for key in missing:
-            message = f"I didn't find a database entry for '{key}'{vocabulary.hint(key)}"
-            run.report.warn("missing-key", message, key=key)
+def presented(
+    findings: Iterable[Finding], sources: Iterable[SourceSpec], options: Options
+) -> Iterator[Diagnostic]:
+    """Give the findings that the baseline lacks, in file order, with each habit told once."""
+    order = file_order(sources)
+    shown = sorted(findings, key=lambda finding: order(finding.at))
+    if options.baseline:
+        from biberstream.tools.check.baseline import Baseline
+
+        shown = Baseline.read(options.baseline).new_among(shown)
+    habits = Counter((finding.rule, finding.habit) for finding in shown if finding.habit)
+    told = set()
+    for finding in shown:
+        habit = finding.rule, finding.habit
+        if habits[habit] <= _HABIT or options.validate_datamodel:
+            yield finding.diagnostic()
+        elif habit not in told:
+            told.add(habit)
+            yield finding.diagnostic(others=habits[habit] - 1)

@@ -12,7 +12,7 @@ from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex import messages
 from biberstream.stages.parse.bibtex.grammar import ENTRY, PIECES
-from biberstream.stages.parse.bibtex.meaning import ValueReader, collapse, on_one_line
+from biberstream.stages.parse.bibtex.meaning import SavedText, ValueReader, collapse, on_one_line
 from biberstream.stages.parse.bibtex.record import BibtexRecord
 from biberstream.stages.parse.bibtex.scanner import Scanner
 from biberstream.stages.parse.bibtex.strays import (
@@ -65,7 +65,8 @@ class Parser:
             return Database(source.spec, path, FORMAT.name, held, source.last, readable=False)
         encoding = source.spec.encoding or self._settings.options.input_encoding
         text = decode_text(source.data or b"", encoding, path, held)
-        located = SourceText(path, text)
+        located = SavedText(path, text, source.data or b"", encoding)
+        self._interpreter.texts.append(located)
         contents = _Contents(located, self._interpreter, held)
         contents.gather()
         report_other_text(located, held, is_empty=contents.is_empty)

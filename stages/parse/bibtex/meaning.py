@@ -13,6 +13,7 @@ from biberstream.stages.parse.bibtex.grammar import PIECES
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.base.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
+from biberstream.stream.model.sources import SourceText
 from biberstream.stream.text.tex import mask_groups
 
 if TYPE_CHECKING:
@@ -42,11 +43,22 @@ _PAST_FIELD_LIMIT = Expansion("", limit=f"{MAX_FIELD_LENGTH // MIB} MiB for one 
 _PAST_RUN_LIMIT = Expansion("", limit=f"{MAX_EXPANSION_LENGTH // MIB} MiB for all macros together")
 
 
+class SavedText(SourceText):
+    """With the bytes behind it, which decide what a fix may write."""
+
+    def __init__(self, path: str, text: str, data: bytes, encoding: str) -> None:
+        super().__init__(path, text)
+        self.data = data
+        self.encoding = encoding
+
+
 class ValueReader:
     """Gives values their meaning, for all sources of a run."""
 
     def __init__(self, decode: Callable[[str], str], settings: "Settings") -> None:
         self.macros = _MacroTable()
+        self.texts: list[SavedText] = []
+        """Those that were read so far: a macro may come from any."""
         self._decode = decode
         self._verbatim_fields = settings.model.verbatim_fields
         self._separators = _list_separators(settings)

@@ -12,11 +12,11 @@ def syntax_error(
     outcome = "is left out" if block.fatal else "is read all the same"
     advice = f" ({fault.fix})" if fault.fix else ""
     text = f"syntax error: {fault.cause}{advice}; {subject} {outcome}"
-    return Diagnostic(level, fault.rule, _from_subsystem(at, text), at, key)
+    return _from_subsystem(Diagnostic(level, fault.rule, text, at, key), "")
 
 
 def warn(report: Reporter, rule: str, text: str, at: Location, key: str | None) -> None:
-    report.warn(rule, _from_subsystem(at, f"warning: {text}"), at, key)
+    report.add(_from_subsystem(Diagnostic(Level.WARN, rule, text, at, key), "warning: "))
 
 
 def report_expansion(
@@ -28,9 +28,12 @@ def report_expansion(
         fix = "define it with @string, or put it in braces"
         warn(report, "undefined-macro", f'undefined macro "{macro}" in {subject}; {fix}', at, key)
     if expansion.limit:
-        text = f"error: {subject} expands past the limit of {expansion.limit}, and is left out"
-        report.error("limit", _from_subsystem(at, text), at, key)
+        text = f"{subject} expands past the limit of {expansion.limit}, and is left out"
+        report.add(_from_subsystem(Diagnostic(Level.ERROR, "limit", text, at, key), "error: "))
 
 
-def _from_subsystem(at: Location, text: str) -> str:
-    return f"BibTeX subsystem: {at.file}, line {at.line}, {text}"
+def _from_subsystem(plain: Diagnostic, label: str) -> Diagnostic:
+    at = plain.location
+    assert at
+    message = f"BibTeX subsystem: {at.file}, line {at.line}, {label}{plain.message}"
+    return plain._replace(message=message, plain=plain.message)

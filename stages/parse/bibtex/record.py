@@ -6,9 +6,10 @@ from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex import messages
 from biberstream.stages.parse.bibtex.grammar import FIELDS, PIECES
-from biberstream.stages.parse.bibtex.meaning import ValueReader
+from biberstream.stages.parse.bibtex.meaning import SavedText, ValueReader
 from biberstream.stages.parse.bibtex.syntax import Block, fold, group_pieces, is_macro
 from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.model.ignoring import rules_ignored_at
 from biberstream.stream.model.records import Draft, Operand, Record, Written, WrittenField
 from biberstream.stream.model.sources import SourceText
 
@@ -64,6 +65,15 @@ class BibtexRecord(Record):
             self._report_repeats(report)
         return fields
 
+    @property
+    def ignored_rules(self) -> frozenset[str]:
+        return rules_ignored_at(self.source.text, self.start)
+
+    @property
+    def texts_of_run(self) -> list[SavedText]:
+        """All the BibTeX that the run has read."""
+        return self._interpreter.texts
+
     def macros_in(self, field: str) -> list[str]:
         """Name the macros that a field uses."""
         return [fold(piece) for piece in self.raw_fields().get(field, ()) if is_macro(piece)]
@@ -91,14 +101,6 @@ class BibtexRecord(Record):
     def locate(self, field: str | None = None) -> Location:
         offsets = self.syntax().field_offsets if field else {}
         return self.source.locate(offsets.get(field or "", self.start))
-
-    def locate_character(self, field: str, character: str, passed: int) -> Location:
-        values = {fold(name): pieces for name, _, pieces in self.syntax().fields}
-        text = self.source.text
-        spans = (range(piece.start, piece.end) for piece in values.get(field, ()))
-        offsets = [offset for span in spans for offset in span if text[offset] == character]
-        # There are too few if the character came from a macro or a source map.
-        return self.source.locate(offsets[passed]) if passed < len(offsets) else self.locate(field)
 
     def _expand(self, name: str, pieces: list[str], report: Reporter) -> str:
         expansion = self._interpreter.compound(name, self._moment, *pieces)

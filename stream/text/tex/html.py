@@ -56,20 +56,20 @@ _SPELLINGS = {
     ">": r"\textgreater{}",
 }
 # What pdfLaTeX prints beyond ASCII when no package is loaded.
-_ALWAYS_PRINTABLE = re.compile(
+ALWAYS_PRINTABLE = re.compile(
     "[ -~¡£§©®°±µ¶·¿À-ÏÑ-Ýß-ïñ-ýÿ-ăĆ-ďĒ-ėĚ-ĥĨ-ĭİ-ķĹ-ľŁ-ňŌ-ťŨ-űŴ-ž–—‘’“”†‡•…€™]+"
 )
 
 
-def _bracket(sign: str, name: str) -> str:
+def angle_bracket(sign: str, name: str) -> str:
     return rf"(?:\{{(?:\\{name}|{sign})\}}|\${sign}\$|(?:\\{name}|{sign})(?:\{{\}})?)"
 
 
 _IN_TEX = lazy_pattern(
-    rf"""(?P<bracket> {_bracket("<", "textless")} | \\textless\s ) (?P<closes>/)? (?:jats:)?
+    rf"""(?P<bracket> {angle_bracket("<", "textless")} | \\textless\s ) (?P<closes>/)? (?:jats:)?
         (?P<name> {"|".join((*_BIBLATEX, *_SYNONYMS, *_BLOCKS, *_WITHOUT_EFFECT))} )
         (?P<attributes> (?: \s [\w:-]+ = "[^"<>{{}}]*" )*+ ) (?: \s? (?P<empty>/) )?
-        {_bracket(">", "textgreater")}""",
+        {angle_bracket(">", "textgreater")}""",
     re.VERBOSE | re.IGNORECASE,
 )
 
@@ -225,17 +225,19 @@ def meaning_of(entity: re.Match[str]) -> str | None:
     return unescape(f"&#{entity['number']};")
 
 
-def decode_entities(text: str, *, for_any_document: bool = False) -> str:
-    r"""`for_any_document` spares `\&alpha;`, which prints as it is, whereas `α` stops pdfLaTeX."""
-    if "&" not in text:
-        return text
-    replacements = []
-    for entity in find_in_running_text(ENTITY, text):
-        spelled = _spell(entity)
-        is_bare = entity[0].startswith("&")
-        if is_bare or not for_any_document or _ALWAYS_PRINTABLE.fullmatch(spelled):
-            replacements.append((*entity.span(), spelled))
-    return splice(text, replacements)
+def decode_entities(text: str) -> str:
+    return splice(text, [(*entity.span(), spelled) for entity, spelled in find_entities(text)])
+
+
+def find_entities(text: str) -> Iterator[tuple[re.Match[str], str]]:
+    """Give each entity with its meaning in TeX."""
+    for entity in find_in_running_text(ENTITY, text) if "&" in text else ():
+        if (spelled := _spell(entity)) != entity[0]:
+            yield entity, spelled
+
+
+def next_tag(text: str, start: int) -> re.Match[str] | None:
+    return _IN_TEX.search(text, start)
 
 
 def _spell(entity: re.Match[str]) -> str:

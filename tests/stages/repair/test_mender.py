@@ -82,7 +82,7 @@ def test_mends(field, written, mended):
         ("title", r"\texttt{<i>x</i>} {\tt <b>y</b> \&amp;}"),
         ("author", r"R.\ Q.\ Fugate and Acme, PLC"),
         *(("date", date) for date in ("2005-6", "1999-00", "2021-", "2021-03-", "424/348")),
-        ("note", r"\url{a_b&amp;%20} \verb|#_| \cite{a_b}"),
+        ("note", r"\url{a_b&amp;} \verb|#_| \cite{a_b}"),
         ("title", "xdata=a_b-title"),
         ("file", r"C:\_new\a&b%.pdf"),
         ("verba", r"a\_b & c"),
@@ -166,7 +166,7 @@ def test_what_is_only_likely_is_proposed(field, text, proposal):
     ],
 )
 def test_moves_retired_fields_only_if_nothing_is_lost(fields, new):
-    assert [move.new for move in MENDER.moves(fields)] == ([new] if new else [])
+    assert [move.new for _, move in MENDER.moves(fields)] == ([new] if new else [])
 
 
 SCRAPS = r"""% & # _ $ $5 \ \\ \% \& amp; &amp; &lt; &gt; &#36; &#92; <i> </i> <p> { } {} \url \verb

@@ -63,7 +63,7 @@ def test_an_ordinary_file_is_clean(check):
     text = r"""
     @article{a, author = {A. One}, title = {On $x_1$, 5\% and R\&D}, journal = {J}, year = 2001,
       volume = {IV}, number = {3--4}, month = jan, publisher = {P}, issn = {0028-0836, 1476-4687},
-      url = {http://a.org/b_c%20d#e&f}, doi = {10.1000/a_b}, abstract = {R&D for $5},
+      url = {http://a.org/b_c%20d#e&f}, doi = {10.1000/a_b}, abstract = {$x^2 and \alpha},
       timestamp = {2020}, groups = {mine}, date-added = {x}, bdsk-url-1 = {y}}
     @inproceedings{b, author = {B. Two}, title = {B}, booktitle = {C}, year = 2002,
       isbn = {0-201-13448-9 (paperback), 978-0-201-13447-6}}
@@ -141,7 +141,7 @@ def test_the_place_is_the_character_in_the_field_as_it_was_written(check):
         "@article{k, author = {A}, title = {T}, year = 2001,\n"
         " journal = {Caf\\'e \\& $a\n  b$ & Tea}}"
     )
-    assert finding.location == ("refs.bib", 3, 6)
+    assert finding.location == ("refs.bib", 3, 6, 3, 7)
     assert "field 'journal'" in finding.message
 
 
@@ -176,7 +176,7 @@ def test_the_stage_serves_scripts_and_changes_nothing():
     [
         "abstract = {5% of}",
         "abstract = {a # b}",
-        "abstract = {a & b_c $}",
+        "abstract = {a^b $}",
         r"note = {\url{http://a.org/b%20c}}",
         r"note = {\url{http://a.org/b#c}}",
         r"note = {\url{http://a.org/b_c&d} $a_1$ \# \%}",

@@ -1,0 +1,129 @@
+"""Rules for the text between entries, and for what only shows when blocks are compared."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from biberstream.stages.parse.bibtex.file import BibFile
+from biberstream.stages.parse.bibtex.syntax import Block, fold
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.limits import MAX_SOURCE_BYTES
+from biberstream.stream.base.rules import report_unknown_rules
+from biberstream.stream.model.ignoring import IGNORE_COMMENT, named_rules
+from biberstream.tools.check.findings import Finding, Survey, library_rule
+from biberstream.tools.check.places import span_of, text_of
+
+_CONFLICT = re.compile(r"^<{7}(?= |$)", re.MULTILINE)
+_ENTRY_WITHOUT_AT = re.compile(
+    r"^[^\S\n]*+[A-Za-z]++[^\S\n]*+\{\s*+(?P<key>[^\s,={}]++)\s*+,\s*+[\w-]++\s*+=", re.MULTILINE
+)
+_FEW = 5
+_MOST_NEIGHBOURS = 50
+
+
+@library_rule("merge-conflict")
+def merge_conflict(survey: Survey) -> Iterator[Finding]:
+    """Git's conflict markers stand between entries"""
+    for file, found in _between_blocks(_CONFLICT, survey):
+        problem = "A merge conflict is not resolved: both versions are read"
+        yield Finding(problem, span_of(file, *found.span()))
+
+
+@library_rule("stray-entry")
+def stray_entry(survey: Survey) -> Iterator[Finding]:
+    """An entry starts inside a comment, or lacks its `@`"""
+    for file, found in _between_blocks(_ENTRY_WITHOUT_AT, survey):
+        key = found["key"]
+        problem = f"Entry '{key}' lacks its @, and is not read; to keep it out, use @comment{{…}}"
+        yield Finding(problem, span_of(file, found.start(), found.end("key")), key)
+
+
+@library_rule("unknown-rule")
+def unknown_rule(survey: Survey) -> Iterator[Finding]:
+    """An option or an ignore comment names no rule. The nearest is suggested"""
+    for file, found in _between_blocks(IGNORE_COMMENT, survey):
+        heard = Reporter()
+        report_unknown_rules(named_rules(found[1]), heard)
+        for told in heard.diagnostics:
+            yield Finding(told.message, span_of(file, *found.span(1)))
+
+
+def _between_blocks(
+    pattern: re.Pattern[str], survey: Survey
+) -> Iterator[tuple[BibFile, re.Match[str]]]:
+    for file in survey.places.files.values():
+        starts = [*(block.start for block in file.blocks), len(file.text)]
+        for end, start in zip((0, *(block.end for block in file.blocks)), starts, strict=True):
+            yield from ((file, found) for found in pattern.finditer(file.text, end, start))
+
+
+@library_rule("duplicate-key", restates=True)
+def duplicate_key(survey: Survey) -> Iterator[Finding]:
+    """An earlier entry has the same key"""
+    for told in survey.told_under("duplicate-key"):
+        block = survey.places.block_at(told.at)
+        file, first = survey.places.first_with_key.get(told.key or "", (None, None))
+        entry = survey.by_key.get(told.key or "")
+        told = told._replace(subject=f"Entry '{told.key}'")
+        if not (block and file and first and first is not block):
+            where = f" at {entry.locate()}" if entry else ""
+            yield told._replace(problem=f"the entry{where} has the same key")
+        elif differences := _differences(first, block):
+            problem = f"the entry at {file.locate(first.start)} has the same key, but differs in"
+            yield told._replace(problem=f"{problem} {', '.join(differences)}; only one is read")
+        else:
+            problem = f"an identical copy of the entry at {file.locate(first.start)}; delete it"
+            yield told._replace(problem=problem, habit="identical")
+
+
+def _differences(*blocks: Block) -> list[str]:
+    one, other = ({fold(f.name): text_of(f) for f in block.fields} for block in blocks)
+    names = [name for name in one | other if one.get(name) != other.get(name)]
+    return names if blocks[0].type == blocks[1].type else ["its type", *names]
+
+
+@library_rule("undefined-macro", restates=True, explains=("missing-field", "bad-name"))
+def undefined_macro(survey: Survey) -> Iterator[Finding]:
+    """A value uses a `@string` that does not exist"""
+    uses = {
+        (told.at, told.key): (told, macros)
+        for told in survey.told_under("undefined-macro")
+        for macros in [_undefined_in(told, survey)]
+    }
+    undefined = list(dict.fromkeys(fold(m) for _, macros in uses.values() for m in macros))
+    advice = "define it with @string, or put it in braces"
+    if home := _file_that_defines(undefined, survey):
+        advice = f"'{home}' has such macros: name that file too, before this one"
+    elif len(undefined) > _FEW:
+        advice = "if a file of @string macros is missing, name it too"
+    if len(undefined) > _FEW:
+        advice = f"it is one of {len(undefined)}, and {advice}"
+    for told, macros in uses.values():
+        subject = f"Entry '{told.key}'" if told.key else "A @string or @preamble"
+        problem = f"undefined macro \"{macros[0]}\" in '{told.field}'" if macros else told.problem
+        habit = "many" if len(undefined) > _FEW else fold(macros[0]) if macros else ""
+        problem = f"{problem}; {advice}" if macros else problem
+        yield told._replace(subject=subject, problem=problem, habit=habit)
+
+
+def _undefined_in(told: Finding, survey: Survey) -> list[str]:
+    entry = survey.by_key.get(told.key or "")
+    written = entry.record.written() if entry and entry.record else None
+    field = written.fields.get(told.field) if written else None
+    return [op.text for op in field.operands if op.macro and op.meaning is None] if field else []
+
+
+def _file_that_defines(macros: list[str], survey: Survey) -> Path | None:
+    """Look among the files beside those that were read."""
+    names = "|".join(map(re.escape, macros[:_FEW])).encode()
+    definition = re.compile(rb"@string\s*+[{(]\s*+(?:%b)\s*+=" % names, re.IGNORECASE)
+    read = [Path(path) for path in survey.places.files if macros]
+    try:
+        for folder in dict.fromkeys(path.parent for path in read if path.is_file()):
+            for path in sorted(folder.glob("*.bib"))[:_MOST_NEIGHBOURS]:
+                is_small = path.is_file() and path.stat().st_size <= MAX_SOURCE_BYTES
+                if is_small and path != read[0] and definition.search(path.read_bytes()):
+                    return path
+    except OSError:
+        pass  # It is only a hint.
+    return None

@@ -1,0 +1,130 @@
+"""From all that a run has read and told to its findings: each fault once, at its place."""
+
+from collections.abc import Container, Iterable, Iterator, Sequence
+
+from biberstream.stages.parse.bibtex.file import BibFile
+from biberstream.stages.parse.bibtex.meaning import SavedText
+from biberstream.stages.parse.bibtex.record import BibtexRecord
+from biberstream.stages.parse.bibtex.syntax import Block, fold
+from biberstream.stages.repair.fatal import FatalText
+from biberstream.stages.repair.mender import is_on
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level
+from biberstream.stream.base.rules import BOOKS, Rule, rules_in
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import Section
+from biberstream.stream.settings import Settings
+from biberstream.stream.text.tex import compose
+from biberstream.tools.check.findings import Finding, LibraryRule, Survey, own_fields
+from biberstream.tools.check.places import Places, macros_of
+from biberstream.tools.check.written import Examiner, Observation
+
+_IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax", "date-conflict": "bad-month"}
+"""A finding says nothing new if the same key has one under the other rule."""
+
+
+def judge(
+    items: Sequence[Entry | Section], told: Iterable[Diagnostic], settings: Settings
+) -> list[Finding]:
+    """Give the findings of the rules that are on, less those that comments silence."""
+    fatal = FatalText(settings)
+    settings = fatal.with_engine()
+    opened = [_open(text) for text in _bibtex_texts(items)]
+    survey = Survey(items, told, Places(file for file, _ in opened), settings)
+    written = [
+        finding if is_exact else finding._replace(fix=())
+        for file, is_exact in opened
+        for finding in _in_writing(file, survey, fatal.declared or ())
+    ]
+    found = [*_as_typeset(written, survey, fatal), *_in_library(survey)]
+    return [
+        finding
+        for finding in _without_consequences(found)
+        if finding.rule not in settings.options.disable_rule
+        and finding.rule not in survey.places.ignored_at(finding.at)
+    ]
+
+
+def _bibtex_texts(items: Sequence[Entry | Section]) -> list[SavedText]:
+    records = (item.record for item in items if isinstance(item, Entry))
+    texts = next((r.texts_of_run for r in records if isinstance(r, BibtexRecord)), [])
+    return list({text.path: text for text in texts}.values())
+
+
+def _open(text: SavedText) -> tuple[BibFile, bool]:
+    """Say also whether the file can be written back as it is. If not, nothing in it is fixable."""
+    try:
+        return BibFile(text.path, text.data, text.encoding), True
+    except BiberstreamError:
+        return BibFile(text.path, text.text.encode(errors="replace"), "utf-8"), False
+
+
+def _in_writing(file: BibFile, survey: Survey, declared: Container[str]) -> Iterator[Finding]:
+    options = survey.settings.options
+    wanted = {block for block in file.blocks if compose(block.key or "") in survey.by_key}
+    for found in Examiner(file, survey.settings, declared=declared).observe(wanted):
+        finding, remark = found.finding, found.remark
+        if options.repair and found.is_mended_in_run:
+            continue
+        if found.is_sure and (finding.fix or not _is_shadowed(found, survey)):
+            yield finding
+        elif remark and remark.rule in options.enable_rule:
+            problem = f"field '{finding.field}': {remark.text}"
+            yield finding._replace(rule=remark.rule, problem=problem)
+
+
+def _is_shadowed(found: Observation, survey: Survey) -> bool:
+    """Whether it is in an entry that is not read, for another has its key."""
+    entry = survey.by_key.get(found.finding.key or "")
+    block: Block | None = survey.places.block_at(found.finding.at)
+    return entry is not None and survey.places.block_at(entry.locate()) is not block
+
+
+def _as_typeset(written: list[Finding], survey: Survey, fatal: FatalText) -> Iterator[Finding]:
+    """Reckon with what lies between a file and LaTeX: maps, other files' macros, other formats."""
+    known = {(finding.rule, finding.key or finding.field) for finding in written}
+    confirmed = set()
+    for entry in survey.entries:
+        for field, rule, fault in fatal.faults(entry, own_fields(entry)):
+            confirmed.add((rule.name, entry.key))
+            if (rule.name, entry.key) in known:
+                continue
+            name = survey.written_name(entry, field) or field
+            place = survey.places.field_at(entry.locate(name))
+            macros = [fold(macro) for macro in macros_of(place)] if place else []
+            if not any((rule.name, macro) in known for macro in macros):
+                problem = f"{fault.what} in field '{name}' {fault.effect}"
+                finding = survey.finding(entry, field, problem, habit=" ".join(macros))
+                yield finding._replace(rule=rule.name)
+    # A document's maps may well drop the field, or escape the character.
+    doubted = fatal.rules if survey.settings.control_path else ()
+    for finding in written:
+        is_doubted = finding.rule in doubted and finding.key and not finding.habit
+        if not is_doubted or (finding.rule, finding.key) in confirmed:
+            yield finding
+
+
+def _in_library(survey: Survey) -> Iterator[Finding]:
+    rules = rules_in(BOOKS, LibraryRule)
+    for rule in rules:
+        if is_on(rule, survey.settings.options):
+            yield from (finding._replace(rule=rule.name) for finding in rule.find(survey))
+    restated = {rule.name for rule in rules if rule.restates}
+    yield from (finding for finding in survey.told if finding.rule not in restated)
+
+
+def _without_consequences(findings: list[Finding]) -> Iterator[Finding]:
+    """One cause gives one finding: the first that names it, unless another is an error."""
+    explains = {rule.name: rule.explains for rule in rules_in(BOOKS, Rule)}
+    explained = {(rule, *_place(f)) for f in findings for rule in explains.get(f.rule, ())}
+    searched = {(f.rule, *_place(f)) for f in findings if f.subject}
+    keys = {(finding.rule, finding.key) for finding in findings}
+    for finding in dict.fromkeys(findings):
+        place = (finding.rule, *_place(finding))
+        is_repeat = place in searched and not finding.subject and finding.level is Level.WARN
+        is_implied = (_IMPLIED_BY.get(finding.rule), finding.key) in keys
+        if finding.fix or not (place in explained or is_repeat or is_implied):
+            yield finding
+
+
+def _place(finding: Finding) -> tuple[str | None, str]:
+    return finding.key, finding.field

@@ -1,0 +1,232 @@
+"""Apply the rules about single records to a file as it is written, with exact spans and fixes.
+
+A value is searched whole, with the text of the file's own macros, and each fault is traced to the
+piece in which it is written. One in a `@string` is found there, and once.
+"""
+
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from biberstream.stages.parse.bibtex.file import BibFile, is_sound
+from biberstream.stages.parse.bibtex.syntax import Block, Field, Piece, fold, is_macro
+from biberstream.stages.repair.mender import (
+    Mender,
+    Remark,
+    doubt_remark,
+    move_remark,
+    repair_remark,
+)
+from biberstream.stages.repair.rule import Fault, FieldRule, Holds, Move, MoveRule, difference
+from biberstream.stages.repair.written import IN_PARTS, WrittenMender
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.rules import BOOKS
+from biberstream.stream.model.ignoring import rules_ignored_at
+from biberstream.stream.model.sources import TextEdit
+from biberstream.stream.settings import Settings
+from biberstream.stream.text.encoding import decode_text
+from biberstream.stream.text.tex import compose
+from biberstream.stream.text.tex.prose import splice
+from biberstream.tools.check.findings import Finding
+from biberstream.tools.check.moving import edits_for
+from biberstream.tools.check.places import end_of, span_of
+
+_MOST_PARTS = 50
+_LONGEST_MACRO = 2000
+"""A longer macro is not searched at each use: macros can multiply a text without bound."""
+_UNKNOWN = "{}"
+"""Stands for the text of a macro that another file defines."""
+
+
+class Observation(NamedTuple):
+    """What one rule sees in one piece of a value."""
+
+    finding: Finding
+    remark: Remark | None
+    """What a repair says of it: the deed, or the reason for leaving it."""
+    is_sure: bool = True
+    is_mended_in_run: bool = False
+    """Whether a document's run would mend it under `--repair`."""
+
+
+class _Part(NamedTuple):
+    """A piece of a value, or of a macro that the value uses."""
+
+    piece: Piece
+    text: str | None
+    """None if it is not to be searched."""
+    block: Block
+    field: Field
+
+
+class Examiner:
+    """Cheap to make. Its findings depend on no other file, and on no other entry."""
+
+    def __init__(
+        self,
+        file: BibFile,
+        settings: Settings,
+        books: Iterable[str] = BOOKS,
+        declared: Container[str] = (),
+    ) -> None:
+        self._file = file
+        self._macros: dict[str, list[_Part] | None] = {}
+        self._mender = Mender(settings, for_file=True, books=books, declared=declared)
+        self._written = WrittenMender(
+            settings, self._macros, file.holds, is_misread=_is_misread(file), mender=self._mender
+        )
+        self._uses: Counter[Piece] = Counter()
+
+    def observe(self, wanted: Container[Block] | None = None) -> list[Observation]:
+        """Search the `wanted` entries, or all. A macro is mended only if all its uses agree."""
+        self._macros.clear()
+        self._uses.clear()
+        seen: Counter[Observation] = Counter()
+        in_macros: dict[Observation, Piece] = {}
+        for block in self._file.blocks:
+            if block.fatal or block.type == "comment":
+                continue
+            is_wanted = bool(block.key) and (wanted is None or block in wanted)
+            ignored = rules_ignored_at(self._file.text, block.start) if is_wanted else frozenset()
+            for field in block.fields:
+                parts = self._parts(block, field)
+                if block.type == "string":
+                    self._define(fold(field.name), parts)
+                for part, found in self._search(field, parts, ignored) if is_wanted else ():
+                    seen[found] += 1
+                    if part.block is not block:
+                        in_macros[found] = part.piece
+            if is_wanted:
+                seen.update(self._moves(block, ignored))
+        agreed = (
+            _unfixed(found) if found in in_macros and n < self._uses[in_macros[found]] else found
+            for found, n in seen.items()
+        )
+        return list(dict.fromkeys(agreed))
+
+    def _define(self, name: str, parts: list[_Part]) -> None:
+        length = sum(len(part.piece.text) for part in parts)
+        is_small = len(parts) <= _MOST_PARTS and length <= _LONGEST_MACRO
+        self._macros[name] = parts if is_small else None
+
+    def _parts(self, block: Block, field: Field) -> list[_Part]:
+        parts = []
+        for piece in field.pieces:
+            if is_macro(piece.text) and (defined := self._macros.get(fold(piece.text))):
+                self._uses.update(part.piece for part in defined)
+                parts += defined
+            else:
+                name = fold(field.name) if block.key else ""
+                parts.append(_Part(piece, self._written.text_of(name, piece.text), block, field))
+        return parts
+
+    def _search(
+        self, field: Field, parts: list[_Part], ignored: frozenset[str]
+    ) -> Iterator[tuple[_Part, Observation]]:
+        name = fold(field.name)
+        holds = self._mender.holds(name)
+        if not holds or all(part.text is None for part in parts):
+            return
+        if holds not in IN_PARTS and (len(parts) > 1 or parts[0].field is not field):
+            return
+        texts = [_searched_text(part, holds) for part in parts]
+        for rule, faults in self._mender.faults(name, "".join(texts), ignored):
+            for part, start in zip(parts, accumulate(map(len, texts), initial=0), strict=False):
+                end = start + len(part.text or "")
+                inside = [_within(f, start, end) for f in faults if start <= f.start < end]
+                if inside and rule.name not in rules_ignored_at(self._file.text, part.block.start):
+                    yield part, self._observation(rule, inside, name, part)
+
+    def _observation(
+        self, rule: FieldRule, faults: list[Fault], name: str, part: _Part
+    ) -> Observation:
+        fix, remark = self._fix(rule, faults, name, part)
+        fault = min(faults, key=lambda fault: (not fault.fix, not fault.is_sure))
+        opening = part.piece.start + (part.text != part.piece.text)
+        at = span_of(self._file, opening + fault.start, opening + fault.end)
+        key, field = part.block.key and compose(part.block.key), fold(part.field.name)
+        subject, where = (f"Entry '{key}'", f"field '{field}'") if key else (f"Macro '{field}'", "")
+        problem = " ".join(f"{fault.what} in {where or 'its text'} {fault.effect}".split())
+        habit = field if fault.is_habit else ""
+        finding = Finding(problem, at, key, field, subject, rule.name, fix=fix, habit=habit)
+        is_mended = all(fault.fix or fault.guess for fault in faults)
+        return Observation(finding, remark, fault.is_sure, is_mended)
+
+    def _fix(
+        self, rule: FieldRule, faults: list[Fault], name: str, part: _Part
+    ) -> tuple[tuple[TextEdit, ...], Remark | None]:
+        old, (piece, start, _) = part.text or "", part.piece
+        new = splice(old, sorted(edit for fault in faults for edit in fault.fix))
+        if not is_sound(part.block):
+            return (), None
+        if new == old:
+            return (), doubt_remark(old, faults)
+        mended = self._written.respell(name, piece, new)
+        if isinstance(mended, Remark):
+            return (), mended
+        if mended == piece:
+            return (), None
+        edit = difference(piece, mended)
+        remark = repair_remark(rule, old, self._written.text_of(name, mended) or mended)
+        return (TextEdit(start + edit.start, start + edit.end, edit.text),), remark
+
+    def _moves(self, block: Block, ignored: frozenset[str]) -> Iterator[Observation]:
+        fields = {fold(field.name): field for field in block.fields}
+        texts = {name: self._plain_text(field) for name, field in fields.items()}
+        for rule, move in self._mender.moves(texts, ignored):
+            old = [field for field in block.fields if fold(field.name) in move.old]
+            is_fixed = move.is_certain and is_sound(block) and len(old) == len(move.old)
+            old = [fields[name] for name in move.old]
+            fix = edits_for(move, old, texts[move.old[0]], self._file.text) if is_fixed else ()
+            remark = move_remark(move, for_file=True) if is_fixed or not move.is_certain else None
+            finding = self._move_finding(rule, move, block, old[-1])._replace(fix=tuple(fix))
+            yield Observation(finding, remark, move.is_certain, is_mended_in_run=True)
+
+    def _move_finding(self, rule: MoveRule, move: Move, block: Block, field: Field) -> Finding:
+        key, name = compose(block.key or ""), fold(field.name)
+        advice = f"write {move.written}" if move.new else "remove it"
+        problem = f"field '{name}' {move.problem}; {advice}"
+        at = span_of(self._file, field.start, end_of(field))
+        habit = name if move.is_habit else ""
+        return Finding(problem, at, key, name, f"Entry '{key}'", rule.name, habit=habit)
+
+    def _plain_text(self, field: Field) -> str:
+        """Give the text of a value. What macros make is unknown here, but for standard months."""
+        piece = field.pieces[0].text if field.pieces else "{}"
+        if len(field.pieces) > 1 or (is_macro(piece) and fold(piece) in self._macros):
+            return "#" + self._file.text[field.pieces[0].start : end_of(field)]
+        return piece[1:-1] if piece[0] in '{"' else piece
+
+
+def _searched_text(part: _Part, holds: Holds) -> str:
+    if part.text is not None:
+        return part.text
+    if not is_macro(part.piece.text):
+        return part.piece.text
+    # Some databases keep whole names, and the word between them, in macros.
+    return f" and {_UNKNOWN} and " if holds is Holds.NAMES else _UNKNOWN
+
+
+def _within(fault: Fault, start: int, end: int) -> Fault:
+    """Give a fault as one piece has it. A mend that reaches beyond the piece is dropped."""
+
+    def shifted(edits: Sequence[TextEdit]) -> tuple[TextEdit, ...]:
+        if any(edit.start < start or edit.end > end for edit in edits):
+            return ()
+        return tuple(TextEdit(edit.start - start, edit.end - start, edit.text) for edit in edits)
+
+    fault = fault._replace(start=fault.start - start, end=min(fault.end, end) - start)
+    return fault._replace(fix=shifted(fault.fix), guess=shifted(fault.guess))
+
+
+def _unfixed(found: Observation) -> Observation:
+    if not found.finding.fix:
+        return found
+    return found._replace(finding=found.finding._replace(fix=()), remark=None)
+
+
+def _is_misread(file: BibFile) -> bool:
+    report = Reporter()
+    decode_text(file.data, file.encoding, file.path, report)
+    return any(diagnostic.rule == "input-encoding" for diagnostic in report.diagnostics)

@@ -1,0 +1,126 @@
+"""Rules for the markup that publishers and reference managers leave in their exports."""
+
+import re
+from collections.abc import Iterator
+
+from biberstream.stages.repair.rule import (
+    Fault,
+    FieldText,
+    Holds,
+    difference,
+    field_rule,
+    replacing,
+)
+from biberstream.stream.text.tex import is_balanced
+from biberstream.stream.text.tex.html import (
+    ALWAYS_PRINTABLE,
+    convert_stray_tags,
+    find_entities,
+    next_tag,
+)
+from biberstream.stream.text.tex.mathml import FORMULA, formula_as_tex
+from biberstream.stream.text.tex.prose import find_in_prose, find_in_running_text
+
+_NOT_PROSE = (
+    Holds.NUMBER | Holds.RANGE | Holds.STANDARD_NUMBER | Holds.URL | Holds.DOI | Holds.EPRINT
+) | (Holds.DATE | Holds.YEAR | Holds.MONTH)
+_IN_BRACES = re.compile(r"\{([^{}]++)\}")
+_PAGES = re.compile(r"(?P<series>[A-Za-z]*+)(?P<first>\d{1,9})(?:-++(?P=series)(?P<last>\d{1,9}))?")
+_MODE_SWITCH = re.compile(
+    r"""\\ifmmode (?![A-Za-z]) (?P<math> (?:(?!\\if).){0,80}? )
+        \\else (?![A-Za-z]) \s*+ (?P<text> (?:(?!\\if).){1,80}? )
+        \\fi (?: \{\} | (?![A-Za-z]) \s*+ )""",
+    re.VERBOSE | re.DOTALL,
+)
+_SYMBOLS = {
+    "less": "$<$",
+    "greater": "$>$",
+    "mathsemicolon": ";",
+    "mathcolon": ":",
+    "mathplus": "+",
+    "mathequal": "=",
+    "mathslash": "/",
+}
+_SYMBOL = re.compile(rf"\$\\({'|'.join(_SYMBOLS)})\$")
+
+
+@field_rule(
+    "double-braces",
+    _NOT_PROSE,
+    r"^\{",
+    deed="removed braces",
+    explains=("bad-year", "bad-month", "bad-date", "bad-doi", "bad-isbn", "bad-value", "bad-range"),
+)
+def double_braces(value: FieldText) -> Iterator[Fault]:
+    """Web of Science's extra pair of braces, as in `{{2013}}`, spoils a number or an address"""
+    found = _IN_BRACES.fullmatch(value.text)
+    if found and not _needs_braces(found[1], value.holds):
+        yield replacing(found, "has a second pair of braces; remove it", found[1])
+
+
+def _needs_braces(text: str, holds: Holds) -> bool:
+    """Braces keep the case of `{Second}`, and make one page of `{A-1}` or `{12-3}`."""
+    if holds is Holds.RANGE:
+        pages = _PAGES.fullmatch(text)
+        return not pages or int(pages["last"] or pages["first"]) < int(pages["first"])
+    if holds in Holds.NUMBER | Holds.YEAR:
+        return not re.fullmatch(r"[\d-]+", text)
+    return text.startswith("\\") and holds is not Holds.URL
+
+
+@field_rule(
+    "mode-switch", Holds.NAMES, r"\\ifmmode", deed="kept the letter", explains=("bad-name",)
+)
+def mode_switch(value: FieldText) -> Iterator[Fault]:
+    r"""APS's `\ifmmode…\else…\fi` for an accented letter spoils initials, labels and sorting"""
+    for found in _MODE_SWITCH.finditer(value.text):
+        letter = found["text"].strip()
+        if is_balanced(letter) and is_balanced(found["math"]):
+            # BibTeX takes a group that opens with a command for one letter.
+            letter = f"{{{letter}}}" if letter.startswith("\\") else letter
+            yield replacing(found, f"is not read as a letter; write {letter}", letter)
+
+
+@field_rule("undefined-symbol", Holds.TEXT, r"\$\\", deed="spelled out symbols")
+def undefined_symbol(value: FieldText) -> Iterator[Fault]:
+    r"""Crossref's `$\less$`, `$\mathsemicolon$` and their kin are no commands of LaTeX"""
+    for found in find_in_prose(_SYMBOL, value.text):
+        symbol = _SYMBOLS[found[1]]
+        yield replacing(found, f"is no command of LaTeX; write {symbol}", symbol)
+
+
+@field_rule("mathml", Holds.PROSE, "math", deed="converted MathML")
+def mathml(value: FieldText) -> Iterator[Fault]:
+    """A formula is in MathML, whose tags would be printed"""
+    for found in find_in_running_text(FORMULA, value.text):
+        tex, is_exact = formula_as_tex(found["content"])
+        fault = replacing(found, f"is printed as tags; write {tex}", tex)._replace(what="MathML")
+        yield fault if is_exact else fault.as_guess("some of the formula has no plain equivalent")
+
+
+@field_rule(
+    "html-entity", Holds.TEXT | Holds.KEYWORDS | Holds.SORT_TEXT, "&", deed="decoded HTML entities"
+)
+def html_entity(value: FieldText) -> Iterator[Fault]:
+    """An entity such as `&amp;` stops LaTeX, or is printed as it stands"""
+    for entity, spelled in find_entities(value.text):
+        fault = replacing(entity, f"is HTML; write {spelled}", spelled)
+        # `\&alpha;` prints as it is, whereas `α` stops pdfLaTeX.
+        is_safe = entity[0].startswith("&") or ALWAYS_PRINTABLE.fullmatch(spelled)
+        fault = fault if is_safe else fault.as_guess("pdfLaTeX may lack the character")
+        yield fault._replace(is_habit=not value.is_printed)
+
+
+@field_rule("html-tag", Holds.TEXT, "<|textless", deed="converted HTML tags")
+def html_tag(value: FieldText) -> Iterator[Fault]:
+    """Tags such as `<i>` would be printed"""
+    text = value.text
+    portable = convert_stray_tags(text, for_any_document=True)
+    if portable != text:
+        fix, guess = difference(text, portable), difference(text, convert_stray_tags(text))
+        tag = next_tag(text, max(fix.start - 1, 0)) or next_tag(text, 0)
+        assert tag
+        effect = "is HTML, and is printed as it stands"
+        yield Fault(
+            *tag.span(), f"'{tag[0]}'", effect, (fix,), (guess,), is_habit=not value.is_printed
+        )

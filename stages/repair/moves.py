@@ -1,0 +1,59 @@
+"""Rules for values that stand in the wrong field. No move overwrites one, or loses a part of it."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from biberstream.stages.repair.rule import Move, move_rule
+from biberstream.stream.model.values.loose_dates import join_date, year_range
+from biberstream.stream.settings.model import DataModel
+
+_FURTHER_EDITORS = ("editora", "editorb", "editorc")
+_ISSN = re.compile(r"[0-9]{4}-?[0-9]{3}[0-9Xx]")
+
+
+@move_rule("legacy-field", explains=("unknown-field",))
+def legacy_field(fields: Mapping[str, str], model: DataModel) -> Iterator[Move]:
+    """`redactor`, of biblatex's early releases, is no longer read"""
+    if fields.get("redactor") and "redactor" not in model.fields:
+        for name in _FURTHER_EDITORS:
+            if name in model.fields and name not in fields and f"{name}type" not in fields:
+                new = {name: fields["redactor"], f"{name}type": "redactor"}
+                yield Move(("redactor",), new, "is no longer read")
+                break
+
+
+@move_rule("date-in-parts", explains=("unknown-field",))
+def date_in_parts(fields: Mapping[str, str], model: DataModel) -> Iterator[Move]:
+    """A date is in `day`, `urlyear` or the like, where biblatex wants `date` or `urldate`"""
+    for prefix in model.date_prefixes:
+        is_free = f"{prefix}date" not in fields and f"{prefix}endyear" not in fields
+        if is_free and f"{prefix}year" in fields and (date := _date_from_parts(fields, prefix)):
+            parts = tuple(prefix + p for p in ("year", "month", "day") if prefix + p in fields)
+            year = fields[parts[0]].strip()
+            # Classic BibTeX needs `year`, and beside a `date` biber warns of one that is a range.
+            is_certain = len(year) >= 4 and bool(prefix or year.isdecimal())
+            move = Move(parts, {f"{prefix}date": date}, "holds a date in a form of the past")
+            yield move._replace(is_certain=is_certain, bibtex_needs_old=not prefix, is_habit=True)
+
+
+def _date_from_parts(fields: Mapping[str, str], prefix: str) -> str | None:
+    year = fields[f"{prefix}year"].strip()
+    month, day = fields.get(f"{prefix}month"), fields.get(f"{prefix}day")
+    if month is None and day is None and (years := year_range(year)):
+        return years
+    # biblatex still reads `year` and `month`. An empty part may be a macro that is not defined.
+    if (not prefix and day is None) or len(year) < 3 or "" in (month, day):
+        return None
+    return join_date(year, month and month.strip(), day and day.strip())
+
+
+@move_rule("issn-as-isbn", explains=("bad-isbn",))
+def issn_as_isbn(fields: Mapping[str, str], model: DataModel) -> Iterator[Move]:
+    """`isbn` holds an ISSN"""
+    number = fields.get("isbn", "").strip()
+    if _ISSN.fullmatch(number) and "issn" in model.fields:
+        from stdnum import issn
+
+        if issn.is_valid(number) and fields.get("issn", number).strip() == number:
+            new = {} if "issn" in fields else {"issn": fields["isbn"]}
+            yield Move(("isbn",), new, f"holds the ISSN {number}")

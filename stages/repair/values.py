@@ -1,0 +1,164 @@
+"""Rules for values that have a form of their own: addresses, numbers, dates and initials."""
+
+import re
+from collections.abc import Iterator
+from urllib.parse import unquote
+
+from biberstream.stages.repair.rule import Fault, FieldText, Holds, difference, field_rule
+from biberstream.stream.model.sources import TextEdit
+from biberstream.stream.model.values.dates import MONTH_MACROS, pad_years
+from biberstream.stream.model.values.loose_dates import is_date, month_number, readings
+from biberstream.stream.text.tex import mask_groups
+from biberstream.stream.text.tex.html import ENTITY, meaning_of
+
+DOI = r"10\.\d{4,9}(?:\.\d+){0,4}/\S+|10/\w+"
+_BEFORE_DOI = re.compile(
+    r"(?i)\s*+(?:(?P<resolver>(?:https?://)?(?:dx\.|www\.)?doi\.org/)|doi\b:?\s*+)++"
+)
+_NAMED = {
+    "textunderscore": "_",
+    "textasciitilde": "~",
+    "texttildelow": "~",
+    "textless": "<",
+    "textgreater": ">",
+}
+_ESCAPE = rf"\\+(?:[_%&#$]|~(?:\{{\}})?|(?:{'|'.join(_NAMED)})(?:\{{\}}| )?)|\$\\(?:sim|_)\$"
+_ADDRESS_ESCAPE = re.compile(rf"\{{(?:{_ESCAPE})\}}|(?<!\\){_ESCAPE}")
+_URL_COMMAND = re.compile(r"\\url\{([^{}]*)\}")
+_LINE_BREAK = re.compile(r"(?<! ) *+(?:(?:\$\\backslash\$|\{\\backslash\}|\\)[rn](?![a-z]) *)+")
+_DOT_IN_WORD = re.compile(r"(?:(?<!\w)(?P<initial>[^\W\d_]{1,2})|\0)\.(?=\S)")
+_FIRST_LETTER = re.compile(r"""\{?(?:\\(?:[`'^"~=.][\s{]?|[a-z][\s{])?)?([^\W\d_])""")
+_CAPITALS_AS_GIVEN_NAME = re.compile(
+    r"(?:^|(?<=\sand\s))[^,]{1,100}?(?<![A-Z]),\s++([A-Z]{2,3})(?=\s++and\s|\s*+\Z)"
+)
+_NO_INITIALS = frozenset(
+    ("II", "III", "IV", "JR", "SR", "MD", "AG", "INC", "LLC", "LLP", "LTD", "PLC", "USA")
+)
+_AND = re.compile(r"\sand\s", re.IGNORECASE)
+# A word that is one letter, or capitals without a vowel, is nobody's name.
+_PLAIN_INITIALS = re.compile(r"(?:[^\W\d_](?:[-.~\s]++|\Z))++|[B-DF-HJ-NP-TV-XZ]{2,3}")
+_CAPITALS = re.compile("[A-Z]{2,3}")
+
+
+@field_rule(
+    "wrapped-doi", Holds.DOI, r"^(?!10[./])|[\\&$]", deed="unwrapped the DOI", explains=("bad-doi",)
+)
+def wrapped_doi(value: FieldText) -> Iterator[Fault]:
+    """`doi` has an address, a prefix or escapes, which would be printed"""
+    text = bare = _unescape_address(value.text)
+    if prefix := _BEFORE_DOI.match(text):
+        bare = text[prefix.end() :].strip()
+        if prefix["resolver"]:
+            bare = unquote(bare)
+    # In an address, these begin a query or a fragment.
+    is_plain = re.fullmatch(DOI, bare) and not (prefix and re.search("[?#{}]", bare))
+    bare = bare if is_plain else text
+    if bare != value.text:
+        advice = f"; write '{bare}'" if is_plain else ""
+        effect = f"is printed and linked as it stands{advice}"
+        yield value.fault(f"the DOI '{value.text}'", effect, fix=bare)
+
+
+@field_rule("escaped-url", Holds.URL | Holds.EPRINT, r"[\\&]", deed="removed escapes")
+def escaped_url(value: FieldText) -> Iterator[Fault]:
+    """An address has TeX's or HTML's escapes, which would become part of the link"""
+    plain = _unescape_address(value.text)
+    if plain != value.text:
+        yield value.fault("an escape", f"becomes part of the link; write '{plain}'", fix=plain)
+
+
+def _unescape_address(text: str) -> str:
+    """Give a URL or a DOI as a browser needs it."""
+    if wrapped := _URL_COMMAND.fullmatch(text):
+        text = wrapped[1]
+    return ENTITY.sub(_entity_in_address, _ADDRESS_ESCAPE.sub(_unescaped, text))
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    name = escape[0].strip("\\{} ")
+    return {**_NAMED, r"$\sim$": "~", r"$\_$": "_"}.get(name, name)
+
+
+def _entity_in_address(entity: re.Match[str]) -> str:
+    # In a query, `&copy;` may well be a parameter.
+    meaning = meaning_of(entity)
+    return meaning if meaning in ("&", "<", ">") else entity[0]
+
+
+@field_rule("joined-numbers", Holds.STANDARD_NUMBER, r"\\", deed="separated numbers")
+def joined_numbers(value: FieldText) -> Iterator[Fault]:
+    r"""Mendeley's `\r` stands between two ISBNs or ISSNs"""
+    parted = ", ".join(filter(None, _LINE_BREAK.split(value.text)))
+    if parted != value.text:
+        yield value.fault("an escaped line break", f"is no TeX; write '{parted}'", fix=parted)
+
+
+@field_rule("bad-date", Holds.DATE, deed="rewrote the date")
+def bad_date(value: FieldText) -> Iterator[Fault]:
+    """A date is not in ISO 8601-2, or does not exist"""
+    text = value.text
+    dates = [] if is_date(text.strip()) else readings(text)
+    if len(dates) == 1:
+        yield value.fault(f"'{text}'", f"is not read as a date; write '{dates[0]}'", fix=dates[0])
+    elif dates:
+        advice = f"may mean {' or '.join(dates)}; write the one that is meant"
+        fault = value.fault(f"'{text}'", advice)._replace(doubt=f"'{text}' {advice}")
+        # A lone short year is likely one of our era.
+        likely = [] if "/" in text else readings(pad_years(text))
+        yield fault._replace(guess=(difference(text, likely[0]),)) if len(likely) == 1 else fault
+
+
+@field_rule(
+    "month-name",
+    Holds.MONTH,
+    r"\D",
+    deed="numbered the month",
+    explains=("bad-month", "undefined-macro", "bad-value"),
+)
+def month_name(value: FieldText) -> Iterator[Fault]:
+    """A month is a word, as in `{Sept.}` or `july`, and not a macro that styles can translate"""
+    if number := month_number(value.text):
+        effect = f"is no standard month; write {MONTH_MACROS[number - 1]}, without braces"
+        yield value.fault(f"'{value.text}'", effect, fix=str(number))._replace(is_habit=True)
+
+
+@field_rule("joined-initials", Holds.NAMES, r"\.[^\s,-]|[A-Z]{2}", deed="spaced initials")
+def joined_initials(value: FieldText) -> Iterator[Fault]:
+    """`I.K.` or `IK` is read as one name, so styles that abbreviate print `I.` alone"""
+    text, mask = value.text, mask_groups(value.text)
+    if "=" in mask.replace("\\=", ""):
+        return
+    effect = "counts as one given name, and is abbreviated to one initial"
+    for word in re.finditer(r"[^\s,~]++", mask):
+        dots = _DOT_IN_WORD.finditer(mask, *word.span())
+        if spaces := [TextEdit(d.end(), d.end(), " ") for d in dots if _parts_initials(d, text)]:
+            what = f"'{text[word.start() : word.end()]}'"
+            yield Fault(*word.span(), what, f"{effect}; put spaces between", tuple(spaces))
+    capitals = [m for m in _CAPITALS_AS_GIVEN_NAME.finditer(mask) if m[1] not in _NO_INITIALS]
+    is_evident = bool(capitals) and _is_list_of_initials(mask)
+    for found in capitals:
+        spaced = TextEdit(*found.span(1), ". ".join(found[1]) + ".")
+        fault = Fault(*found.span(1), f"'{found[1]}'", f"{effect}; write '{spaced.text}'")
+        if is_evident:
+            yield fault._replace(fix=(spaced,))
+        else:  # `Li, YU` may be Yu Li.
+            yield fault._replace(guess=(spaced,), doubt="the capitals may be a name", is_sure=False)
+
+
+def _is_list_of_initials(mask: str) -> bool:
+    """Whether several people all have initials for given names, and one of them unmistakably."""
+    names = [name for name in map(str.strip, _AND.split(mask)) if name.strip("\0")]
+    given = [name.rpartition(",")[2].strip() for name in names if name != "others"]
+    given = [name for name in given if name not in _NO_INITIALS]
+    plain = {name for name in given if _PLAIN_INITIALS.fullmatch(name)}
+    if len(given) < 2 or not plain:
+        return False
+    return all(name in plain or _CAPITALS.fullmatch(name) for name in given)
+
+
+def _parts_initials(dot: re.Match[str], text: str) -> bool:
+    initial = dot["initial"]
+    if initial and (not initial.istitle() or text.startswith("Ph.D", dot.start())):
+        return False
+    following = _FIRST_LETTER.match(text, dot.end())
+    return following is not None and following[1].isupper()
