@@ -131,7 +131,7 @@ def _harmful_when_read(value: FieldText, character: str) -> Iterator[Fault]:
 
 
 def _escaped_address(address: re.Match[str], offsets: list[int]) -> tuple[TextEdit, ...]:
-    r"""hyperref understands `\%`. The package url alone would print the backslash, if it had one."""
+    r"""hyperref understands `\%`. The package url alone would print the escape character."""
     edits = [TextEdit(at, at, "\\") for at in offsets]
     start, end = address.span()
     if address["command"] == "url" and not address.string.endswith(_NO_BACKSLASH, 0, start):

@@ -52,6 +52,7 @@ _MET_BY_STAGES = {
         "missing-type": "A biblatexml entry has no type",
     },
     "Links between entries": {
+        "ambiguous-link": "A link could mean more than one entry, and is left as it is",
         "broken-xdata": "A reference to an XDATA entry or field cannot be followed",
         "circular-link": "An entry inherits from itself",
         "empty-set": "A set has no members",
@@ -97,6 +98,7 @@ _MET_BY_STAGES = {
         "unsortable-field": "A sorting template names a field that cannot be sorted by",
     },
     "Output": {
+        "cannot-edit": "A change to a file is not possible, and is not made",
         "cannot-format": "`--format` leaves a file as it is",
         "cannot-write": "An output, a schema or the log cannot be written",
         "changed-meanwhile": "A file was saved again during the run, and is left as it is",
@@ -109,6 +111,7 @@ _MET_BY_STAGES = {
         "legacy-date": "A date cannot be written as `year` and `month`",
         "lone-brace": "A value has a brace that BibTeX's syntax cannot hold",
         "lossy-output": "The output loses something, as biber's does. `--lossless` keeps it",
+        "not-classic": "`--classic` cannot give something a form that BibTeX's styles can use",
         "output-encoding": "Characters that the encoding lacks are written as macros",
         "overwrite": "The output would replace an input, or [lose something](replacing.md) of it",
         "uncertain-repair": (
