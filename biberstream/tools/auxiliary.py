@@ -15,7 +15,7 @@ from biberstream.stream.model.records import Database, Draft, Edit, Editing
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.config import read_file
-from biberstream.stream.settings.model import FieldSpec
+from biberstream.stream.settings.model import FieldSpec, TypeSpec
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Kind, Run, Stage, optional
 from biberstream.stream.text.tex import compose, split_commas
@@ -26,7 +26,9 @@ BIBLATEX_ONLY = frozenset(("bad-month", "bad-year"))
 # As in BibTeX, only a command that starts a line counts.
 _COMMAND = re.compile(r"\\(citation|bibdata|bibstyle|@input)\{([^{}]*+)\}")
 _COMMENT = re.compile(r"%.*")
-_STYLE_FIELDS = re.compile(r"^\s*+ENTRY\s*+\{([^{}]*+)\}", re.MULTILINE | re.IGNORECASE)
+_STYLE_FIELDS = re.compile(r"^[ \t]*+ENTRY\s*+\{([^{}]*+)\}", re.MULTILINE | re.IGNORECASE)
+# Nothing sets the function of an entry type apart, except that the others mostly have dots.
+_STYLE_TYPE = re.compile(r"^[ \t]*+FUNCTION\s*+\{\s*+([a-z]++)\s*+\}", re.MULTILINE | re.IGNORECASE)
 
 
 def find_aux(name: str, options: Options) -> str | None:
@@ -111,10 +113,11 @@ def _text_of(path: str) -> str:
 
 
 def _with_style(settings: Settings, name: str, at: Location, report: Reporter) -> Settings:
-    """Add to the data model the fields that the style reads, such as IEEEtran's `assignee`."""
+    """Add to the data model the style's own types and fields, such as IEEEtran's `assignee`."""
     file = name.removesuffix(".bst") + ".bst"
     path = find_file(file, input_directory=settings.options.input_directory, beside=at.file)
-    declared = path and _STYLE_FIELDS.search(_COMMENT.sub("", _text_of(path)))
+    style = _COMMENT.sub("", _text_of(path)) if path else ""
+    declared = _STYLE_FIELDS.search(style)
     if not declared:
         message = f"Cannot find the style '{file}', so fields that only it reads count as unknown"
         report.warn("missing-source", message, at)
@@ -123,6 +126,9 @@ def _with_style(settings: Settings, name: str, at: Location, report: Reporter) -
     names = [name for name in declared[1].lower().split() if name not in renamed]
     model = copy(settings.model)
     model.fields = {name: FieldSpec(name, name, False, "literal") for name in names} | model.fields
+    model.types = {
+        name.lower(): TypeSpec(name) for name in _STYLE_TYPE.findall(style)
+    } | model.types
     return settings._replace(model=model)
 
 

@@ -27,6 +27,7 @@ LIBRARY = r"""@string{lmp = "Lamplight"}
   type = {mathesis}, institution = {Uni Kiel}, date = {1999}}
 @misc{anon, title = {Glossary [Draft] (Online)}, year = {1904 [1970]}}
 @misc{trust, author = {Trust (Moth)}, title = {Lamps}, year = 1950}
+@misc{again, author = {Trust (Moth)}, title = {Wicks}, year = {{\noopsort{b}}1950}}
 """
 
 
@@ -49,9 +50,9 @@ def one(fields, kind="misc"):
     return convert(f"@{kind}{{k, {fields}}}")[0]["k"]
 
 
-def typeset(database, style, packages="", cited="*"):
+def typeset(database, style, packages="", body=""):
     Path("paper.tex").write_text(
-        rf"\documentclass{{article}}{packages}\begin{{document}}\nocite{{{cited}}}"
+        rf"\documentclass{{article}}{packages}\begin{{document}}{body}\nocite{{*}}"
         rf"\bibliographystyle{{{style}}}\bibliography{{{database}}}\end{{document}}"
     )
     latex = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "paper"]
@@ -70,8 +71,8 @@ def typeset(database, style, packages="", cited="*"):
 def test_bibtex_and_pdflatex_typeset_it(project, style, packages):
     project.write("refs.bib", LIBRARY)
     assert project.run("--tool", "--classic", "refs.bib").status == 0
-    bbl = typeset("refs_bibertool", style, packages)
-    assert bbl.count(r"\bibitem") == 7
+    bbl = typeset("refs_bibertool", style, packages, r"\cite{scales,larvae,anon,trust,again}")
+    assert bbl.count(r"\bibitem") == 8
     for printed in ("March 2019", "May~17, 2020", "2001--2002", "1999", "Master's thesis"):
         assert printed in bbl
     assert r"{DNA} of ``{Wings}'' in {{\LaTeX}}" in bbl
@@ -95,7 +96,7 @@ def test_latex_has_every_character_and_command_that_is_taken_for_granted(project
 def test_links_are_followed_and_fields_get_bibtexs_names():
     assert convert(LIBRARY)[0]["scales"] == {
         "@": "incollection",
-        "author": r"Wa{\l}{\k{e}}sa, {\TH}{\'o}ra and {Moth and Lamp, Ltd.}",
+        "author": r"Wa{\l}{\Tone\k{e}}sa, {\Tone\TH}{\'o}ra and {Moth and Lamp, Ltd.}",
         "editor": "Vane, Edith",
         "title": r"{DNA} of ``{Wings}'' in {{\LaTeX}}",
         "booktitle": "Night Moths: A Survey",
@@ -149,6 +150,7 @@ def test_types(kind, fields, expected):
         ("date = {18}", "18", None),
         ('year = 1990, month = "10~" # jan', "1990", '"10~" # jan'),
         ("year = {in press}, month = {Spring}", "in press", "Spring"),
+        ("year = {1904 [1970]}", "1904{ [1970]}", None),
         ("pubstate = {inpress}", "in press", None),
         ("urldate = {2020-01-02}", "2020", None),
     ],

@@ -303,7 +303,7 @@ class Translation:
             date = parse_date(best) if best and is_date(best) else None
         if date or year:
             self._used.add("date")
-            self._fields["year"] = values.year_of(date) if date else values.for_label(year)
+            self._fields["year"] = values.year_of(date) if date else values.year_for_natbib(year)
             self._add_month(date)
         else:
             self._fields["year"] = in_words(self._take("pubstate")) or self._other_year()

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from biberstream.sinks.bibtex.classic.repertoire import COMMANDS, T1_ONLY
+from biberstream.sinks.bibtex.classic.repertoire import COMMANDS
 from biberstream.sinks.bibtex.classic.spelling import Speller
 from biberstream.sinks.bibtex.fields import FieldText
 from biberstream.sinks.shared.export import name_entries
@@ -31,11 +31,8 @@ _STAND_INS = {
     "binom": (r"\providecommand{\binom}[2]{{#1\choose#2}}",),
     "unicodetext": (r"\providecommand{\unicodetext}[1]{\ifdefined\Umathchar#1\else[?]\fi}",),
     "unicodeletter": (r"\providecommand{\unicodeletter}[2]{\ifdefined\Umathchar#1\else#2\fi}",),
-    "k": (r"\ProvideTextCommandDefault{\k}[1]{{\fontencoding{T1}\selectfont\k{#1}}}",),
-    **{
-        name: (rf"\ProvideTextCommandDefault{{\{name}}}{{\UseTextSymbol{{T1}}{{\{name}}}}}",)
-        for name in T1_ONLY
-    },
+    # Unlike a default for each symbol, this also serves in natbib's citations, which come earlier.
+    "Tone": (r"\providecommand{\Tone}{\ifdefined\Umathchar\else\fontencoding{T1}\selectfont\fi}",),
 }
 # Without the package url, natbib's own \doi takes its argument for prose.
 _DOI = (_URL, r"\ifdefined\urlstyle\else\providecommand{\doi}{doi: \url}\fi")

@@ -4,10 +4,10 @@ from biberstream.stream.text.tex.macros import TODAY, MacroKind, select_macros
 
 T1_ONLY = frozenset(
     """DH dh DJ dj NG ng TH th guillemotleft guillemotright guilsinglleft guilsinglright
-    quotedblbase quotesinglbase textquotedbl""".split()  # noqa: SIM905
+    quotedblbase quotesinglbase k""".split()  # noqa: SIM905
 )
-"""They need the font encoding T1, as does the accent `\\k`."""
-_TEXT_SYMBOLS = T1_ONLY | frozenset(
+"""These need the font encoding T1, which is not the default."""
+_TEXT_SYMBOLS = (T1_ONLY - {"k"}) | frozenset(
     """AA aa AE ae OE oe O o L l ss i j IJ ij S P dag ddag dots pounds copyright
     textexclamdown textquestiondown textinterrobang textbrokenbar textperiodcentered textbullet
     textreferencemark textcent textyen textcurrency textregistered texttrademark texteuro

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from biberstream.sinks.bibtex.classic.commands import without_biblatex
-from biberstream.sinks.bibtex.classic.repertoire import ACCENTS, MATH, MATH_ACCENTS, TEXT
+from biberstream.sinks.bibtex.classic.repertoire import ACCENTS, MATH, MATH_ACCENTS, T1_ONLY, TEXT
 from biberstream.sinks.bibtex.fields import FieldText, SpelledField, balance
 from biberstream.stream.text.tex import compose, decompose, is_one_group, mask_groups
 from biberstream.stream.text.tex.prose import bare_specials, replace_in_prose, splice
@@ -15,6 +15,7 @@ _ADDRESS = r"\\(?:url|href|path)\{[^{}]*+\}"
 _CLUSTER = r"[^\x00-\x7f][\u0300-\u036f]*+|[A-Za-z][\u0300-\u036f]++|[\x00-\x08\x0b-\x1f\x7f]"
 _CHARACTER = re.compile(_CLUSTER)
 _PIECE = re.compile(rf"(?P<address>{_ADDRESS})|(?P<formula>{_FORMULA})|{_CLUSTER}")
+_COMMAND = re.compile(r"\\([A-Za-z]++)")
 _MISPRINTED = re.compile(r"[<>|^]")
 _MISPRINTS = {"<": "{$<$}", ">": "{$>$}", "|": "{$|$}", "^": r"\^{}"}
 """LaTeX's default fonts have other signs in these places."""
@@ -72,6 +73,8 @@ class Speller:
     def _in_text(self, cluster: str) -> str:
         if cluster not in self._known:
             spelled = _spell(cluster)
+            if spelled and not T1_ONLY.isdisjoint(_COMMAND.findall(spelled)):
+                spelled = rf"{{\Tone{spelled[1:-1] if is_one_group(spelled) else spelled}}}"
             self._known[cluster] = f"{_OPEN}{cluster}{_CLOSE}" if spelled is None else spelled
         return self._known[cluster]
 

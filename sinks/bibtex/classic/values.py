@@ -8,10 +8,13 @@ from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.values.dates import MONTH_MACROS, Date, DatePoint
 from biberstream.stream.model.values.loose_dates import is_date
 from biberstream.stream.model.values.names import Name, NameList, NamePart, untie
-from biberstream.stream.text.tex import mask_groups
+from biberstream.stream.text.tex import drop_markup, mask_groups
 
 _DIVIDES_NAMES = re.compile(r",|(?<!\S)and(?!\S)", re.IGNORECASE)
 _DIVIDES_LABELS = re.compile(r"[()\]]")
+_SORTING_AID = re.compile(r"\{\\noopsort\{[^{}]*+\}\}|\\noopsort\{[^{}]*+\}")
+_UNFIT_FOR_YEAR = re.compile(r"[\\{}()\[\]]")
+_YEAR = re.compile(r"[0-9]{4}")
 _MONTHS = """January February March April May June July August September October November
     December""".split()  # noqa: SIM905
 
@@ -66,6 +69,18 @@ def rejected_date(entry: Entry) -> str:
     """Give the text of a date that biblatex does not accept, such as `Spring 2001`."""
     text = entry.record.read(Reporter()).fields.get("date", "") if entry.record else ""
     return "" if is_date(text) else text
+
+
+def year_for_natbib(text: str) -> str:
+    """natbib takes a year apart sign by sign, and fails if a group is among the first four."""
+    text = _SORTING_AID.sub("", text)
+    if not _UNFIT_FOR_YEAR.search(text):
+        return text
+    year = _YEAR.search(text)
+    if year is None:
+        return _UNFIT_FOR_YEAR.sub("", drop_markup(text))
+    rest = text[year.end() :] if year.start() == 0 else ""
+    return f"{year[0]}{{{rest}}}" if rest else year[0]
 
 
 def joined_month(entry: Entry) -> str:
