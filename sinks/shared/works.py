@@ -1,5 +1,6 @@
 """Entries as reference managers know them: whole in themselves, and in plain text."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -97,8 +98,9 @@ class Work:
         return " ".join(self.entry.text(name).split())
 
     def doi(self) -> str:
-        """Some exporters escape it, though it is not TeX."""
-        return self.verbatim("doi").replace(r"{\_}", "_").replace(r"\_", "_")
+        """Some exporters make an address of it, or escape it, though it is not TeX."""
+        doi = re.sub(r"^(?:https?://(?:dx\.)?doi\.org/|doi: ?)", "", self.verbatim("doi"))
+        return doi.replace(r"{\_}", "_").replace(r"\_", "_")
 
     def title(self, prefix: str = "") -> str:
         """Give a title such as `booktitle`, with its subtitle and its addition."""

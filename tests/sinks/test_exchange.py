@@ -110,6 +110,11 @@ def test_a_round_trip(write, name):
     assert facts(write(name)) == facts(bs.text(LIBRARY))
 
 
+def test_a_doi_is_written_bare(write):
+    path = write("out.json", r"@book{a, doi = {https://doi.org/10.1000/a\_1}}")
+    assert json.loads(path.read_bytes())[0]["DOI"] == "10.1000/a_1"
+
+
 @pytest.mark.parametrize("name", ["out.json", "out.ris"])
 def test_what_has_no_place_is_reported(write, name):
     write(name, "@book{a, title = {T}, sortkey = {x}, origlanguage = {latin}}")

@@ -25,7 +25,7 @@ INTERIM_FIELDS = {
 
 _LABELLED_LINE = re.compile(r"((?:[A-Z][a-z]+ ){0,3}[A-Z][\w.-]*|[\w.-]+): *(?!//)(\S.*)")
 _IDENTIFIERS = {"doi": r"(?:https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)()"} | {
-    archive.label.lower(): rf"({archive.number})(?: ?\[([^\s,\]]+).*\])?" for archive in ARCHIVES
+    archive.label.lower(): rf"({archive.number})(?: ?\[([^\s,\]]++).*\])?" for archive in ARCHIVES
 }
 """By their labels. Each pattern gives a number, and a subject class."""
 _IDENTIFIER_LINE = re.compile(rf"(?im)^ *((?:{'|'.join(_IDENTIFIERS)}|citation key):.*)$")
