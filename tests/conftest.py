@@ -13,12 +13,17 @@ def pytest_runtest_setup(item):
         pytest.skip("needs a POSIX system")
     if item.get_closest_marker("windows") and sys.platform != "win32":
         pytest.skip("needs Windows")
-    if IS_WINE and hasattr(item, "callspec") and "trio" in item.callspec.id.split("-"):
+    if IS_WINE and _runs_on_trio(item):
         pytest.skip("trio cannot start on Wine's sockets")
     for marker in item.iter_markers("needs"):
         for program in marker.args:
             if not shutil.which(program):
                 pytest.skip(f"needs {program}")
+
+
+def _runs_on_trio(item):
+    parameters = item.callspec.id.split("-") if hasattr(item, "callspec") else ()
+    return "trio" in parameters or item.get_closest_marker("trio")
 
 
 @pytest.fixture(autouse=True)

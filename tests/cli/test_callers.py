@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -40,7 +39,7 @@ def test_latexmk_learns_of_a_malformed_control_file(project):
     assert not Path("doc.bbl").exists()
 
 
-@pytest.mark.skipif(not shutil.which("latexmk"), reason="needs latexmk")
+@pytest.mark.needs("latexmk")
 def test_real_latexmk_finds_the_log_and_the_output_in_its_own_folder(project):
     project.write("latexmkrc", f"$biber = q({shlex.join(project.command)} %O %S);")
     latexmk = ["latexmk", "-pdf", "-silent", "-outdir=out", "-deps-out=deps", "doc"]

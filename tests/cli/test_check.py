@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -117,9 +116,10 @@ def test_json_has_the_findings_as_data(project):
     assert list(first.values())[:5] == ["WARN", "bare-percent", "refs.bib", 1, "first"]
 
 
+@pytest.mark.posix
 def test_a_terminal_gets_the_line_with_a_mark(project):
     project.write("refs.bib", "@misc{k,\r\n\ttitle = {Über 50% of}}", "latin-1")
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     project.spawn("--check", "--input-encoding=latin1", "refs.bib", stdout=terminal)
     os.close(terminal)
     shown = b""
@@ -151,7 +151,10 @@ def test_a_document_can_be_named_by_its_source(project):
     assert project.run("--check", "doc.tex") == project.run("--check", "doc.bcf")
 
 
-@pytest.mark.parametrize("name", ["doc", "doc.aux", "doc.tex", "doc.pdf"])
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param("doc", marks=pytest.mark.needs("kpsewhich")), "doc.aux", "doc.tex", "doc.pdf"],
+)
 def test_no_file_of_a_document_is_taken_for_a_database(project, name):
     project.write("doc.aux", "\\abx@aux@cite{0}{one}\n")
     assert project.run("--check", name) == project.run("--check", "doc.bcf")

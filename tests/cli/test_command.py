@@ -52,7 +52,7 @@ def test_where_things_are_written(project, arguments, written):
     project.write("sub/a.b.bcf", project.read("doc.bcf"))
     before = set(Path().rglob("*"))
     assert project.run(*arguments.split()).status == 0
-    assert {str(path) for path in set(Path().rglob("*")) - before} == written
+    assert {path.as_posix() for path in set(Path().rglob("*")) - before} == written
 
 
 def test_the_output_can_go_to_standard_output(project):

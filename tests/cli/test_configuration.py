@@ -1,5 +1,4 @@
 import os
-import shutil
 
 import pytest
 
@@ -32,7 +31,7 @@ def everywhere(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.skipif(not shutil.which("kpsewhich"), reason="needs TeX")
+@pytest.mark.needs("kpsewhich")
 def test_the_search_order_is_bibers(everywhere):
     options = Options(configfile="given.conf")
     for name in SEARCH_ORDER:
@@ -53,7 +52,7 @@ def test_tex_is_not_needed(tmp_path, monkeypatch):
     assert find_configuration(Options()) is None
 
 
-@pytest.mark.skipif(not shutil.which("kpsewhich"), reason="needs TeX")
+@pytest.mark.needs("kpsewhich")
 @pytest.mark.parametrize("is_indexed", [True, False])
 def test_a_file_that_is_new_in_a_tex_tree_is_found_at_once(tmp_path, monkeypatch, is_indexed):
     tree = tmp_path / "texmf"

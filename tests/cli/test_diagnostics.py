@@ -67,6 +67,7 @@ main()
 
 
 @pytest.mark.parametrize("with_thread", [False, True])
+@pytest.mark.posix
 def test_a_signal_waits_until_the_output_is_in_place(project, with_thread):
     project.command = [sys.executable, "-c", SIGNAL_WHILE_WRITING.format(with_thread=with_thread)]
     assert project.spawn("doc").returncode == -signal.SIGTERM

@@ -187,9 +187,12 @@ def test_where_it_is_written(project):
     assert not [*Path().glob("doc*.b[ib][bl]")]
 
 
-@pytest.mark.parametrize("target", ["refs.bib", "./link.bib", "doc.bcf"])
+@pytest.mark.parametrize(
+    "target", ["refs.bib", pytest.param("./link.bib", marks=pytest.mark.posix), "doc.bcf"]
+)
 def test_it_never_replaces_an_input(project, target):
-    Path("link.bib").symlink_to("refs.bib")
+    if not Path(target).exists():
+        Path(target).symlink_to("refs.bib")
     before = project.read(target)
     outcome = project.run("--extract", "--output-file", target, "doc")
     assert (outcome.status, project.read(target)) == (2, before)

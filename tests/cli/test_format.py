@@ -43,6 +43,7 @@ def test_the_old_file_stays_until_the_new_one_is_on_the_disk(project, monkeypatc
     assert project.read("a.bib") == UNTIDY
 
 
+@pytest.mark.needs("patch")
 def test_diff_shows_a_patch_and_changes_nothing(project):
     project.write("a.bib", UNTIDY)
     status, screen, _ = project.run("--format", "--diff", "a.bib")

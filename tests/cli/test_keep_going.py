@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from support.documents import latex_source, make_document
 TYPO = "@book{one, title = {Sound}}\n@book{two, title = {{Two},\n}\n@book{three, title = {Whole}}\n"
 
 
-@pytest.mark.skipif(not shutil.which("latexmk"), reason="needs latexmk")
+@pytest.mark.needs("latexmk")
 def test_latexmk_lists_every_sound_entry_and_shows_the_error(project):
     project.write("refs.bib", TYPO)
     listing = r"\AtEveryBibitem{\typeout{Listed \thefield{title}}}"

@@ -1,7 +1,6 @@
 """The command as a process: names, signals, and streams that fail."""
 
 import os
-import pty
 import shutil
 import signal
 import socket
@@ -17,6 +16,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
 @pytest.mark.parametrize("name", ["biber", "tectonic-biber"])
+@pytest.mark.posix
 def test_it_runs_through_a_link(project, name):
     Path(name).symlink_to(INSTALLED)
     project.command = [f"./{name}"]
@@ -50,6 +50,7 @@ def test_only_what_is_needed_is_imported(project, argument, unwanted):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.posix
 def test_a_signal_ends_a_stalled_run_and_keeps_the_last_output(project, stop):
     project.write("doc.bbl", "the last good one")
     with socket.create_server(("127.0.0.1", 0)) as silent_server:
@@ -81,6 +82,7 @@ def test_a_closed_pipe_is_quiet_and_costs_nothing(project, argument):
     assert Path("doc.bbl").exists() == (argument == "doc")
 
 
+@pytest.mark.posix
 def test_it_runs_with_no_standard_streams(project):
     project.command = ["sh", "-c", 'exec "$@" <&- >&- 2>&-', "sh", *project.command]
     assert project.spawn("doc").returncode == 0
@@ -120,11 +122,12 @@ def test_a_file_name_need_not_be_valid_text(project):
     assert r"\entry{one}" in project.read(f"{name}.bbl")
 
 
+@pytest.mark.posix
 def test_a_terminal_gets_its_own_encoding_and_a_pipe_gets_utf8(project):
     project.cite("Müßig→")
     latin1 = os.environ | {"PYTHONIOENCODING": "latin-1"}
     assert "'Müßig→'".encode() in project.spawn("doc", env=latin1).stdout
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     project.spawn("doc", stdout=terminal, env=latin1)
     shown = b""
     while b"WARNINGS" not in shown:

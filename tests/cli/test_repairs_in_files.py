@@ -56,6 +56,7 @@ MODES = pytest.mark.parametrize("mode", ["--format", "--extract"])
 
 @MODES
 @pytest.mark.parametrize("style", ["plainnat", "abbrv", "alpha"])
+@pytest.mark.needs("bibtex", "pdflatex")
 def test_classic_bibtex_can_use_the_file_afterwards(project, mode, style):
     project.write("refs.bib", LIBRARY)
     typeset("refs", style)
@@ -71,6 +72,7 @@ def test_classic_bibtex_can_use_the_file_afterwards(project, mode, style):
     assert "different bibliography" not in screen
 
 
+@pytest.mark.needs("bibtex", "pdflatex")
 def test_every_entity_that_is_decoded_can_be_typeset(project):
     codes = [*range(0x20, 0x7F), *range(0xA0, 0x250), *range(0x2000, 0x2130)]
     title = " ".join(rf"\&\#{code};" for code in codes)

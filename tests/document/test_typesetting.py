@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = shlex.join([sys.executable, "-m", "biberstream"])
 
@@ -18,6 +20,7 @@ def text_after_latexmk(folder):
     return " ".join(text.split())
 
 
+@pytest.mark.needs("latexmk", "pdftotext")
 def test_latexmk_typesets_the_bibliography_and_follows_an_edit(tmp_path):
     for name in ("demo.tex", "demo.bib"):
         shutil.copy(ROOT / "demo" / name, tmp_path)
@@ -33,6 +36,7 @@ def test_latexmk_typesets_the_bibliography_and_follows_an_edit(tmp_path):
     assert "Knuth (1986) describes the program, and Knuth (1984)" in text_after_latexmk(tmp_path)
 
 
+@pytest.mark.needs("pdflatex", "biber")
 def test_the_demo_agrees_with_the_installed_biber():
     command = [
         sys.executable,

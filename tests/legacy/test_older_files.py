@@ -91,6 +91,7 @@ def test_sources_are_found_beside_the_control_file(version):
     assert "{Beside}" in Path("here.bbl").read_text()
 
 
+@pytest.mark.needs("kpsewhich")
 def test_tex_finds_sources_too(version, monkeypatch):
     Path("library").mkdir()
     Path("library/far.bib").write_text(titled("Far"))

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 from hashlib import md5
 
@@ -15,7 +14,7 @@ from biberstream.run import run_document
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.settings.options import Options
 
-pytestmark = pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
+pytestmark = pytest.mark.needs("dot")
 
 DATABASE = """
 @xdata{press, publisher = {Press}}

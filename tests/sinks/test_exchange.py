@@ -1,7 +1,6 @@
 """CSL-JSON and RIS as outputs, and the way back from them."""
 
 import json
-import shutil
 import subprocess
 
 import pytest
@@ -136,7 +135,7 @@ def test_a_source_is_never_replaced(write, name):
     assert path.read_bytes() == before
 
 
-@pytest.mark.skipif(not shutil.which("pandoc"), reason="needs pandoc")
+@pytest.mark.needs("pandoc")
 def test_pandoc_typesets_it(write):
     command = ["pandoc", "--citeproc", "--fail-if-warnings", "-t", "plain", "--wrap=none"]
     command += ["--bibliography", write("out.json")]

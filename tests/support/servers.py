@@ -1,6 +1,7 @@
 """Real web servers on loopback, whose replies a test scripts."""
 
 import socket
+import sys
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
@@ -93,9 +94,12 @@ class WebServer(ThreadingHTTPServer):
         self.server_port = self.socket.getsockname()[1]
 
     def go_down(self):
-        """Refuse connections, but keep the port so that nothing else can answer on it."""
+        """Refuse connections, and on Linux keep the port so that nothing else can answer on it."""
         self.shutdown()
-        self.socket.shutdown(socket.SHUT_RD)
+        if sys.platform == "linux":
+            self.socket.shutdown(socket.SHUT_RD)
+        else:
+            self.socket.close()
 
     def __exit__(self, *_):
         self.shutdown()

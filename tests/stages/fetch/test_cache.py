@@ -111,6 +111,7 @@ def test_the_entry_of_another_url_is_not_used(serve, cache_entries):
     assert [source.data for source in fetch_all(*urls, offline=True)] == [None, None]
 
 
+@pytest.mark.posix
 def test_the_cache_is_private_and_holds_no_secret(serve, cache_entries):
     fetch_one(serve(tagged).url.replace("://", "://jo:hunter2@") + "/?key=hunter2")
     (path,) = cache_entries()
@@ -119,6 +120,7 @@ def test_the_cache_is_private_and_holds_no_secret(serve, cache_entries):
     assert b"hunter2" not in bytes(path) + path.read_bytes()
 
 
+@pytest.mark.posix
 def test_the_cache_of_another_user_is_not_trusted(serve, monkeypatch):
     server = serve(OLD)
     fetch_one(server.url)

@@ -1,6 +1,5 @@
 """Remote sources through the command, from a document or from the command line."""
 
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +8,6 @@ import pytest
 from support.servers import Reply, ZoteroLibrary, entry
 
 SECRET = "hunter2"
-needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 
 
 def with_secrets(server, name="refs.bib"):
@@ -41,7 +39,7 @@ def run(*arguments):
     return result
 
 
-@needs_latex
+@pytest.mark.needs("pdflatex")
 def test_a_document_gets_a_whole_library_online_and_offline(serve):
     server = serve(ZoteroLibrary(60, SECRET))
     write_control_file(with_secrets(server))
@@ -55,7 +53,7 @@ def test_a_document_gets_a_whole_library_online_and_offline(serve):
         assert Path("doc.bbl").read_text() == online
 
 
-@needs_latex
+@pytest.mark.needs("pdflatex")
 def test_failures_name_their_urls_and_cost_no_other_source(serve):
     refusing, damaged = serve(Reply(b"", 403)), serve(b"@book{x, title = }\n" + entry("good"))
     write_control_file(with_secrets(refusing), with_secrets(damaged))
@@ -66,7 +64,7 @@ def test_failures_name_their_urls_and_cost_no_other_source(serve):
     assert r"\entry{good}" in Path("doc.bbl").read_text()
 
 
-@needs_latex
+@pytest.mark.needs("pdflatex")
 def test_a_login_page_leaves_the_last_bibliography(serve):
     write_control_file(with_secrets(serve(b"<html><form>Sign in</form></html>")))
     Path("doc.bbl").write_text("last")
@@ -74,7 +72,7 @@ def test_a_login_page_leaves_the_last_bibliography(serve):
     assert Path("doc.bbl").read_text() == "last"
 
 
-@needs_latex
+@pytest.mark.needs("pdflatex")
 def test_a_source_that_is_not_needed_is_not_waited_for(serve):
     silent = serve(lambda request: request.wait_for_hang_up() and b"")
     write_control_file(with_secrets(serve(entry("a"))), silent.url, cite="a")
@@ -83,7 +81,7 @@ def test_a_source_that_is_not_needed_is_not_waited_for(serve):
     assert silent.url not in result.stdout
 
 
-@needs_latex
+@pytest.mark.needs("pdflatex")
 def test_a_map_for_one_source_matches_its_url(serve):
     mapped, other = with_secrets(serve(entry("a"))), with_secrets(serve(entry("b")))
     step = r"\step[fieldset=note, fieldvalue=Mapped]"

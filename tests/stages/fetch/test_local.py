@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -62,6 +61,7 @@ def test_a_mistyped_url_keeps_its_secret():
     assert failure(source) == "Cannot find 'htps://***@refs.test/a.bib'!"
 
 
+@pytest.mark.posix
 def test_a_folder_is_not_a_source():
     Path("refs.bib").mkdir()
     assert failure(fetch_one("refs.bib")) == "Cannot read 'refs.bib': Is a directory"
@@ -73,6 +73,7 @@ def test_a_file_over_the_limit_is_refused():
     assert "'big.bib' is larger than the limit of 512 MiB" in failure(fetch_one("big.bib"))
 
 
+@pytest.mark.posix
 def test_an_endless_device_is_refused(monkeypatch):
     monkeypatch.setattr(local, "MAX_SOURCE_BYTES", 2**20)
     assert "limit of 1 MiB" in failure(fetch_one("/dev/zero"))
@@ -103,7 +104,7 @@ def test_a_pattern_without_a_match_only_warns():
     assert messages(source, Level.WARN) == ["No file matches data source '*.bib', ignoring"]
 
 
-@pytest.mark.skipif(not shutil.which("perl"), reason="needs Perl")
+@pytest.mark.needs("perl")
 @pytest.mark.parametrize(
     "pattern",
     [

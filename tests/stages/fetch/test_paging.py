@@ -155,6 +155,7 @@ def test_a_very_long_wait_is_neither_sat_out_nor_ignored(serve, wait):
     assert len(server.requests) == 1
 
 
+@pytest.mark.trio
 def test_a_paused_host_is_ready_after_the_longest_pause():
     async def wait():
         host = Host(1)

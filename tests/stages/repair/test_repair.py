@@ -47,6 +47,7 @@ def test_carries_retired_fields_into_those_of_today(tmp_path):
     assert [entry.field(part) for part in parts] == ["2006", "10", "1", "1781", "2007", "2", "3"]
 
 
+@pytest.mark.needs("pdflatex")
 def test_the_result_typesets(tmp_path):
     build(tmp_path, EXPORT, flags=REPAIR, version=None)
     command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "doc"]

@@ -1,11 +1,8 @@
-import shutil
 from pathlib import Path
 
 import pytest
 
 from biberstream.stream.base.files import find_file, kpsewhich
-
-needs_tex = pytest.mark.skipif(not shutil.which("kpsewhich"), reason="needs TeX")
 
 
 @pytest.fixture(autouse=True)
@@ -46,7 +43,7 @@ def test_impossible_names_are_not_found(name):
     assert find_file(name) is None
 
 
-@needs_tex
+@pytest.mark.needs("kpsewhich")
 def test_the_search_path_of_tex_comes_last(monkeypatch, tmp_path):
     create("shelf/a.bib", "shelf/--version.bib")
     monkeypatch.setenv("BIBINPUTS", str(tmp_path / "shelf"))

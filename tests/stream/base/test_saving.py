@@ -36,6 +36,7 @@ def in_child(code, **streams):
     return subprocess.run([sys.executable, "-B", "-c", script], check=False, **streams)
 
 
+@pytest.mark.posix
 def test_a_file_is_replaced_and_keeps_its_mode(old):
     old.chmod(0o640)
     write_atomically(old, [b"n", b"ew"])
@@ -43,11 +44,13 @@ def test_a_file_is_replaced_and_keeps_its_mode(old):
     assert stat.S_IMODE(old.stat().st_mode) == 0o640
 
 
+@pytest.mark.posix
 def test_a_new_file_follows_the_umask():
     in_child("import os; os.umask(0o027); write_atomically('new', [])")
     assert stat.S_IMODE(Path("new").stat().st_mode) == 0o640
 
 
+@pytest.mark.posix
 def test_a_link_stays_a_link(old):
     Path("link").symlink_to(old)
     write_atomically("link", [b"new"])
@@ -55,13 +58,14 @@ def test_a_link_stays_a_link(old):
     assert old.read_bytes() == b"new"
 
 
-@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+@pytest.mark.parametrize("name", ["-", pytest.param("/dev/stdout", marks=pytest.mark.posix)])
 def test_standard_output_is_added_to_even_if_it_is_a_file(old, name):
     with old.open("ab") as redirected:
         in_child(f"write_atomically({name!r}, [b' new'])", stdout=redirected)
     assert files() == {"doc.bbl": b"old new"}
 
 
+@pytest.mark.posix
 def test_a_pipe_is_written_to():
     os.mkfifo("pipe")
     with ThreadPoolExecutor() as pool:
@@ -80,6 +84,7 @@ def test_a_failure_of_the_content_leaves_the_old_file(old):
     assert files() == {"doc.bbl": b"old"}
 
 
+@pytest.mark.posix
 def test_a_kill_leaves_the_old_file(old):
     child = in_child(
         "import os\n"
@@ -90,6 +95,7 @@ def test_a_kill_leaves_the_old_file(old):
     assert files() == {"doc.bbl": b"old"}
 
 
+@pytest.mark.posix
 def test_running_out_of_room_leaves_the_old_file(old):
     child = in_child(
         "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
@@ -101,6 +107,7 @@ def test_running_out_of_room_leaves_the_old_file(old):
 
 
 @pytest.mark.parametrize(("folder_mode", "file_mode"), [(0o555, 0o666), (0o777, 0o444)])
+@pytest.mark.posix
 def test_write_protection_is_respected(old, folder_mode, file_mode):
     old.chmod(file_mode)
     Path().chmod(folder_mode)
@@ -120,6 +127,7 @@ def test_an_impossible_target_is_an_error(name):
         write_atomically(name, [b"new"])
 
 
+@pytest.mark.posix
 def test_writers_at_once_never_show_a_mixture(old):
     def write_and_read(letter):
         write_atomically(old, [bytes([letter]) * 10_000] * 20)
@@ -131,7 +139,9 @@ def test_writers_at_once_never_show_a_mixture(old):
     assert list(files()) == ["doc.bbl"]
 
 
-needs_root = pytest.mark.skipif(os.getuid() != 0, reason="only the superuser can give files away")
+needs_root = pytest.mark.skipif(
+    os.name == "posix" and os.getuid() != 0, reason="only the superuser can give files away"
+)
 
 
 def identity(path):
@@ -141,6 +151,7 @@ def identity(path):
 
 @needs_root
 @pytest.mark.parametrize("user", [0, 65534])
+@pytest.mark.posix
 def test_a_users_file_keeps_its_owner_group_and_mode(user):
     # Only its owner can reach the folder that pytest makes.
     with TemporaryDirectory() as folder:
@@ -165,7 +176,7 @@ def test_a_users_file_keeps_its_extended_attributes(old):
     assert (os.getxattr(old, "user.tag"), files()) == (b"red", {"doc.bbl": b"new"})
 
 
-@pytest.mark.parametrize("link", [os.link, os.symlink])
+@pytest.mark.parametrize("link", [os.link, pytest.param(os.symlink, marks=pytest.mark.posix)])
 @pytest.mark.parametrize("new", [b"", b"much longer"])
 def test_a_users_file_keeps_its_links(old, link, new):
     link(old, "twin")
@@ -173,7 +184,7 @@ def test_a_users_file_keeps_its_links(old, link, new):
     assert files() == {"doc.bbl": new, "twin": new}
 
 
-@pytest.mark.parametrize("link", [os.link, os.symlink])
+@pytest.mark.parametrize("link", [os.link, pytest.param(os.symlink, marks=pytest.mark.posix)])
 @pytest.mark.parametrize("read", [b"ol", b"odd", b"older"])
 def test_a_file_that_has_changed_is_left(old, link, read):
     link(old, "twin")

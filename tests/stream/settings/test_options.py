@@ -35,7 +35,7 @@ def test_every_default_is_a_valid_value(name):
         ("wraplines", True, 80),
         ("wraplines", "1", 80),
         ("wraplines", "60", 60),
-        ("output_file", Path("a/b.bbl"), "a/b.bbl"),
+        ("output_file", Path("b.bbl"), "b.bbl"),
         ("output_indent", 4, "4"),
         ("output_indent", "1t", "1t"),
         ("output_fieldcase", "Upper", "upper"),

@@ -1,3 +1,4 @@
+import pytest
 from lxml import html
 from support.documents import control_file
 
@@ -96,6 +97,7 @@ def test_every_fault_of_a_configuration_is_reported_in_order():
         assert fault.endswith(f"(my.conf:{line})")
 
 
+@pytest.mark.posix
 def test_the_web_page_keeps_text_as_text_and_loses_nothing(tmp_path):
     root = control(r"""
         <bibdata section="0"><datasource type="file" datatype="bibtex">é.bib</datasource></bibdata>

@@ -182,6 +182,7 @@ def test_the_stage_serves_scripts_and_changes_nothing():
         r"note = {\url{http://a.org/b_c&d} $a_1$ \# \%}",
     ],
 )
+@pytest.mark.needs("pdflatex")
 def test_it_agrees_with_latex(check, tmp_path, field):
     text = f"@misc{{k, title = {{T}}, {field}}}"
     build(tmp_path, text, version=None)

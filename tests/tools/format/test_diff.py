@@ -20,6 +20,7 @@ def patched(folder, old, new):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.needs("patch")
 def test_patch_makes_the_new_file(tmp_path, seed):
     old = Library(seed, hazards=1).text.encode().rstrip()
     tidied = []
@@ -39,6 +40,7 @@ def test_a_small_change_gives_a_small_hunk():
     ]
 
 
+@pytest.mark.needs("patch")
 def test_a_long_stretch_is_replaced_between_its_common_ends(tmp_path):
     old = b"%\n" * 300 + b"a\n" + b"%\n" * 300
     new = old.replace(b"a\n", b"%\nb\n")

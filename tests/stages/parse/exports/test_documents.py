@@ -18,6 +18,7 @@ SOURCES = {
 }
 
 
+@pytest.mark.needs("pdflatex", "pdftotext")
 def test_a_document_typesets(tmp_path):
     preamble = r"\usepackage[T1]{fontenc}\usepackage{lmodern}"
     for format, text in SOURCES.items():
