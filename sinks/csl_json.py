@@ -88,7 +88,7 @@ _TEXTS = {
     "annote": "annotation",
 }
 _DATES = {"issued": "", "event-date": "event", "original-date": "orig", "accessed": "url"}
-_PUBLISHERS = ("institution", "organization", "howpublished", "publisher")
+_PUBLISHERS = ("institution", "organization", "publisher")
 _VARIANT = re.compile(r"variant *= *(american|british|australian|canadian|austrian|swiss)")
 _SEASONS = {"spring": 1, "summer": 2, "autumn": 3, "winter": 4}
 
@@ -195,7 +195,12 @@ def _imprint(work: Work) -> Members:
     publishers = [item for field in _PUBLISHERS for item in work.items(field)]
     publishers += (" ".join(filter(None, _spoken(work, name))) for name in work.names("holder"))
     place = "jurisdiction" if work.type == "patent" else "publisher-place"
-    return {"publisher": "; ".join(dict.fromkeys(publishers)), place: work.text("location")}
+    publisher, medium = "; ".join(dict.fromkeys(publishers)), work.text("howpublished")
+    return {
+        "publisher": publisher or medium,
+        "medium": medium if publisher else "",
+        place: work.text("location"),
+    }
 
 
 def _spoken(work: Work, name: Name) -> list[str]:
