@@ -8,7 +8,7 @@ from types import MappingProxyType
 from typing import Self
 
 from biberstream.stages.fetch.local import local_sources
-from biberstream.stages.parse.bibtex.file import BibFile, is_sound
+from biberstream.stages.parse.bibtex.file import BibFile, Span, is_sound
 from biberstream.stages.parse.bibtex.strays import refuse_other_document
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location
@@ -165,7 +165,7 @@ class Bib:
         for entry, origin in zip(self._opened, self._library.cards, strict=True):
             file, block = origin.file, origin.block
             if entry not in self._entries:
-                edits[file].append(entries.remove_entry(file, block))
+                edits[file].append(entries.remove_span(file, Span(block.start, block.end)))
             elif entry._card is not origin:
                 edits[file].append(TextEdit(block.start, block.end, entry._saved_text()))
         files = [file.spliced(edits[file]) for file in self._saved]

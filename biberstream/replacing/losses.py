@@ -8,7 +8,7 @@ every word, number, sign and use of a macro.
 import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -45,6 +45,11 @@ class Asked(NamedTuple):
     new_values: bool = False
     no_comments: bool = False
     no_definitions: bool = False
+    keys: Mapping[str, str] = MappingProxyType({})
+    """New keys. Unlike a fate, each holds for all the entries with the old one."""
+    merged: Collection[str] = ()
+    """The new keys under which several entries may have become one."""
+    may_change: Callable[[str, Value], bool] = lambda key, value: False
 
 
 class Comparison:
@@ -93,7 +98,7 @@ class Comparison:
         old = self._old
         found = [*self._entries(new, asked), *self._commands(new, asked)]
         if not asked.no_definitions:
-            found += self._early_uses(new)
+            found += self._early_uses(new, asked)
         for passage in _missing(old.unreadable, new.unreadable):
             what = f"entry '{passage.owner}'" if passage.owner else "text"
             found.append((passage.place, f"{what} that cannot be read"))
@@ -112,26 +117,30 @@ class Comparison:
             # A stage meets only the first entry with a key.
             is_repeat = entry.key in seen
             seen.add(entry.key)
-            fate = Fate(entry.key) if is_repeat else asked.fates.get(entry.key, Fate(entry.key))
-            if unmatched[fate.key]:
-                twin = unmatched[fate.key].popleft()
-                if not asked.new_values:
-                    for value in self._fields(entry, twin, fate, macros.text):
-                        yield value.place, f"field '{value.name}' of entry '{entry.key}'"
+            usual = Fate(asked.keys.get(entry.key, entry.key))
+            fate = usual if is_repeat else asked.fates.get(entry.key, usual)
+            if twins := unmatched[fate.key]:
+                lost = partial(self._lost_fields, entry, fate, asked, macros.text)
+                values = _least(lost, twins) if fate.key in asked.merged else lost(twins.popleft())
+                yield from ((v.place, f"field '{v.name}' of entry '{entry.key}'") for v in values)
             elif fate.key:
                 yield entry.place, f"{'the second ' if is_repeat else ''}entry '{entry.key}'"
 
-    def _fields(
-        self, old: Item, new: Item, fate: Fate, macros: Callable[[str], str]
-    ) -> Iterator[Value]:
-        if [value[:2] for value in old.values] == [value[:2] for value in new.values]:
-            return
-        before = self.slots(renamed(old.values, fate))
+    def _lost_fields(
+        self, old: Item, fate: Fate, asked: Asked, macros: Callable[[str], str], new: Item
+    ) -> list[Value]:
+        if asked.new_values or _is_spelled_as_asked(old, new, asked):
+            return []
+        values = [value for value in old.values if not asked.may_change(old.key, value)]
+        before = self.slots(renamed(values, fate))
         before = {slot: values for slot, values in before.items() if slot not in fate.changed}
         after = self._pooled(self.slots(new.values))
-        for slot, values in self._pooled(before).items():
-            if not self.is_whole(values, after.get(slot, []), macros):
-                yield from values
+        return [
+            value
+            for slot, values in self._pooled(before).items()
+            if not self.is_whole(values, after.get(slot, []), macros)
+            for value in values
+        ]
 
     def _pooled(self, slots: dict[str, list[Value]]) -> dict[str, list[Value]]:
         """Make one slot of the fields that `--output-field-replace` may exchange."""
@@ -157,10 +166,10 @@ class Comparison:
                 if (value.name, self._plain(text)) not in kept:
                     yield value.place, f"a definition of the macro '{value.name}'"
 
-    def _early_uses(self, new: Inventory) -> Iterator[tuple[int, str]]:
+    def _early_uses(self, new: Inventory, asked: Asked) -> Iterator[tuple[int, str]]:
         """A macro that is used before its definition comes from another file, until that moves."""
-        early = _used_early(self._old)
-        for name in early.keys() - _used_early(new).keys():
+        early = _used_early(self._old, asked)
+        for name in early.keys() - _used_early(new, Asked()).keys():
             yield early[name], f"the use of a macro '{name}' that another file defines"
 
     def _words(self, value: Value, macros: Callable[[str], str] | None = None) -> Iterator[str]:
@@ -186,6 +195,25 @@ class Comparison:
     @cached_property
     def _decode(self) -> Callable[[str], str]:
         return make_decoder("full", self._settings.dialect.tex)
+
+
+def _is_spelled_as_asked(old: Item, new: Item, asked: Asked) -> bool:
+    if old.spelling is None or new.spelling is None:
+        return False
+    return old.spelling == new.spelling or all(
+        asked.may_change(old.key, Value(name, [text], old.place))
+        for name, text in old.spelling.items() - new.spelling.items()
+    )
+
+
+def _least(lost: Callable[[Item], list[Value]], twins: deque[Item]) -> list[Value]:
+    """Give no values if any of the twins has them all. The next search starts from that one."""
+    values: list[Value] = []
+    for _ in range(len(twins)):
+        if not (values := lost(twins[0])):
+            break
+        twins.rotate(-1)
+    return values
 
 
 def renamed(values: Iterable[Value], fate: Fate) -> list[Value]:
@@ -235,14 +263,16 @@ def _as_number(word: str) -> str:
     return word.lstrip("0")
 
 
-def _used_early(inventory: Inventory) -> dict[str, int]:
+def _used_early(inventory: Inventory, asked: Asked) -> dict[str, int]:
     defined = {macro.name: macro.place for macro in reversed(inventory.macros)}
+    last = max(defined.values(), default=0)
     return {
         fold(piece): value.place
         for entry in inventory.entries
+        if entry.place < last
         for value in entry.values
         for piece in filter(is_macro, value.pieces)
-        if value.place < defined.get(fold(piece), 0)
+        if value.place < defined.get(fold(piece), 0) and not asked.may_change(entry.key, value)
     }
 
 

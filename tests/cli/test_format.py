@@ -112,7 +112,7 @@ def test_a_flow_that_would_lose_the_layout_is_refused(project):
 
 @pytest.mark.parametrize(
     "option",
-    ["--strip-comments", "--output-field-order=title", "--isbn13", "-U", "--output-resolve", "-w"],
+    ["--output-xname", "--isbn13", "-U", "--output-resolve", "-w"],
 )
 def test_an_option_that_would_have_no_effect_is_refused(project, option):
     project.write("a.bib", UNTIDY)
@@ -122,9 +122,10 @@ def test_an_option_that_would_have_no_effect_is_refused(project, option):
 
 
 def test_a_configuration_may_hold_options_for_other_modes(project):
-    project.write("a.bib", UNTIDY)
+    project.write("a.bib", f"% Mine\n{UNTIDY}")
     project.write("biber.conf", "<config><strip_comments>1</strip_comments></config>")
     assert project.run("--format", "a.bib").status == 0
+    assert project.read("a.bib") == f"% Mine\n{TIDY}"
 
 
 @pytest.mark.parametrize("more", [(), ("--diff",)])

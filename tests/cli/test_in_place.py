@@ -236,7 +236,10 @@ def test_biblatexml_is_guarded_too(project, addition, loss):
 
 
 def test_the_guard_does_not_trust_the_formatter(project, monkeypatch):
-    monkeypatch.setattr(Formatter, "format", lambda self, source: b"@book{k, title={T}}")
+    def careless(self, files, *_):
+        return [files[0].with_text("@book{k, title={T}}")]
+
+    monkeypatch.setattr(Formatter, "format_library", careless)
     assert "a comment (line 1)" in refusal(project, "% Mine\n@book{k, title={T}}", *FORMAT)
 
 

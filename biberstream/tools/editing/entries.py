@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import NamedTuple, Self
 
-from biberstream.stages.parse.bibtex.file import BibFile, is_sound
+from biberstream.stages.parse.bibtex.file import BibFile, Span, is_sound
 from biberstream.stages.parse.bibtex.grammar import GAP
 from biberstream.stages.parse.bibtex.syntax import Block, Field, UnreadableError, find_closer, fold
 from biberstream.stream.model.sources import TextEdit
@@ -100,7 +100,7 @@ def _remove_field(file: BibFile, entry: Block, field: Field) -> TextEdit:
     end = comma.end() if comma else field.end
     end = spaces.end() if (spaces := _SPACES.match(text, end)) else end
     comments = _comments_between(file, entry, start, end)
-    indent = _indent_at(file, start)
+    indent = file.indent_at(start)
     if indent is not None and text[end] == "\n" and not comments:
         return TextEdit(start - len(indent), end + 1, "")
     return TextEdit(start, end, comments)
@@ -109,16 +109,8 @@ def _remove_field(file: BibFile, entry: Block, field: Field) -> TextEdit:
 def _comments_between(file: BibFile, entry: Block, start: int, end: int) -> str:
     """Give them as lines that can stand before a field."""
     found = [file.copy(*span) for span in file.comments_in(entry) if start <= span.start < end]
-    indent = _indent_at(file, entry.fields[0].start) or ""
+    indent = file.indent_at(entry.fields[0].start) or ""
     return "".join(f"{comment}\n{indent}" for comment in found)
-
-
-def _indent_at(file: BibFile, offset: int) -> str | None:
-    """Give None if something else comes first on the line."""
-    start = offset
-    while start and file.text[start - 1] in " \t":
-        start -= 1
-    return file.text[start:offset] if file.text[start - 1 : start] == "\n" else None
 
 
 def _add_fields(file: BibFile, entry: Block, fields: Pairs) -> list[TextEdit]:
@@ -159,7 +151,7 @@ class Style(NamedTuple):
         after = min((after for _, _, after in labels), key=len, default=" ")
         name_width = _common_width([(name, len(before)) for name, before, _ in labels])
         label_width = _common_width([(name + len(b) + 1, len(a)) for name, b, a in labels])
-        indent, end_indent = _indent_at(file, last.start), _indent_at(file, entry.end - 1)
+        indent, end_indent = file.indent_at(last.start), file.indent_at(entry.end - 1)
         quotes = sum(each.pieces[0].text[0] == '"' for each in entry.fields)
         braces = sum(each.pieces[0].text[0] == "{" for each in entry.fields)
         return cls(
@@ -210,13 +202,13 @@ def _case_of(name: str) -> Callable[[str], str]:
     return str.capitalize if name[0].isupper() else str.lower
 
 
-def remove_entry(file: BibFile, entry: Block) -> TextEdit:
-    """Its lines go too, and the blank ones after it unless they set off a comment, which stays."""
-    indent = _indent_at(file, entry.start) if entry.start else ""
-    ending = _LINE_ENDS.match(file.text, entry.end)
+def remove_span(file: BibFile, span: Span) -> TextEdit:
+    """Remove an entry with its lines, and the blank ones after it unless they set off a comment."""
+    indent = file.indent_at(span.start)
+    ending = _LINE_ENDS.match(file.text, span.end)
     if indent is None or not ending:
-        return TextEdit(entry.start, entry.end, "")
-    start = entry.start - len(indent)
+        return TextEdit(*span, "")
+    start = span.start - len(indent)
     is_set_off = not start or file.text[start - 2 : start] == "\n\n"
     return TextEdit(start, ending.end(0 if is_set_off else 1), "")
 

@@ -29,7 +29,15 @@ def rename_keys(library: Library, renamings: Mapping[str, str], *, keep_old: boo
 
     Raises `BiberstreamError` if an old key is missing, or a new one is taken or is no key.
     """
-    keys = _checked(library, renamings)
+    return _edits(library, _checked(library, renamings), keep_old=keep_old)
+
+
+def redirect_links(library: Library, keys: Mapping[str, str]) -> Edits:
+    """Give the edits that lead links from keys which are no longer any entry's to other keys."""
+    return _edits(library, keys, keep_old=True)
+
+
+def _edits(library: Library, keys: Mapping[str, str], *, keep_old: bool) -> Edits:
     edits: Edits = defaultdict(list)
     for card in library.cards if keys else ():
         if changes := _renaming_edits(library, card, keys, keep_old=keep_old):
@@ -39,9 +47,7 @@ def rename_keys(library: Library, renamings: Mapping[str, str], *, keep_old: boo
 
 def _checked(library: Library, renamings: Mapping[str, str]) -> dict[str, str]:
     """Give the new key of each entry that is to change, by its present one."""
-    # BibTeX takes keys that differ only in case for the same.
-    owners = {alias.lower(): key for alias, key in library.aliases.items()}
-    owners.update((key.lower(), key) for key in library.copies)
+    owners = library.owners()
     keys: dict[str, str] = {}
     for old, new in ((compose(old), compose(new)) for old, new in renamings.items()):
         card = library.find(old)

@@ -131,6 +131,11 @@ class Library:
                     aliases.setdefault(alias, key)
         return aliases
 
+    def owners(self) -> dict[str, str]:
+        """Give the entry that has each key or alias, in lower case, as BibTeX compares them."""
+        owners = {alias.lower(): key for alias, key in self.aliases.items()}
+        return owners | {key.lower(): key for key in self.copies}
+
     def find(self, key: str) -> Card | None:
         """Give the entry that a citation of a key, or a link to it, would get."""
         copies = self.copies.get(key) or self.copies.get(self.aliases.get(key, key))

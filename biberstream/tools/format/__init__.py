@@ -1,93 +1,154 @@
-"""`--format`: give databases a regular layout, in place or as a diff, and change nothing else."""
+"""`--format`: give databases a regular layout, and keep them as asked, in place or as a diff.
+
+`formatter` has the steps in their order, and `guard` checks their result before it is saved.
+"""
 
 import dataclasses
 import os
+import sys
 from collections.abc import Callable, Sequence
 
-from biberstream.replacing import NOT_SURELY_BIBTEX, refusal, refuse_losses
-from biberstream.replacing.inventory import is_surely_bibtex, of_bibtex
-from biberstream.replacing.losses import Asked, Comparison
 from biberstream.run import Mode
-from biberstream.stages.fetch import fetch
-from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stages.fetch.local import local_sources
+from biberstream.stages.parse.bibtex.strays import refuse_other_document
+from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location, Reporter
+from biberstream.stream.base.limits import MAX_SOURCE_BYTES, MIB
 from biberstream.stream.base.messages import redact
-from biberstream.stream.base.saving import STANDARD_OUTPUT, save_over, write_atomically
-from biberstream.stream.engine import running
-from biberstream.stream.loop import give_way
+from biberstream.stream.base.saving import STANDARD_OUTPUT, write_atomically
+from biberstream.stream.loop import aside, give_way
 from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings, load_standalone
+from biberstream.stream.settings.config import config_options, read_config
 from biberstream.stream.settings.options import BIBTEX, OUTPUT, SORTING, Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage, item_stage
+from biberstream.tools.editing.library import bib_file
+from biberstream.tools.editing.saving import Change, save_together
+from biberstream.tools.format.formatter import Formatter, needs_whole_library
+from biberstream.tools.format.guard import guard, refuse_other_text
+from biberstream.tools.format.journal import Journal
+
+_STANDARD_INPUT = "-"
+_NAME_OF_INPUT = "<stdin>"
+_MEANT_FOR_COPIES = {"strip_comments": False, "output_field_replace": {}}
+"""In a configuration file these are for tool mode, which leaves the original as it is."""
 
 
 async def run_format(names: Sequence[str], options: Options, report: Reporter) -> None:
-    settings = load_standalone(options, report)
+    settings = _for_originals(load_standalone(options, report), report)
     # Other modes search for a file. One that is to be replaced must be the very one named.
     options = settings.options.replace(input_directory=None, output_directory=None)
-    files = [SourceSpec(name, options.input_format, glob=False) for name in _files(names, report)]
-    if not files:
-        return
-    originals: dict[str, bytes | None] = {}
-
-    def remember(source: Source) -> Source:
-        originals[source.path] = source.data
-        return source
-
-    remembering = item_stage("remember", Kind.SOURCES, Kind.SOURCES, lambda run: remember)
-    stages = [fetch(*files), remembering, tidy()]
-    async with running(stages, settings._replace(options=options), report) as (sources, run):
-        async for source in sources:
-            await give_way()
-            try:
-                _finish(source, originals.pop(source.path), run)
-            except BiberstreamError as error:
-                report.add(error.diagnostic)
-
-
-def _files(names: Sequence[str], report: Reporter) -> list[str]:
-    files = []
-    for name in dict.fromkeys(names):
-        if os.path.isfile(name):  # Path raises an error for a name that is too long
-            files.append(name)
-        else:
-            report.error("missing-source", f"Cannot find a local file '{redact(name)}'!")
-    return files
+    settings = settings._replace(options=options)
+    formatter = Formatter(settings)
+    names = _each_once(names)
+    for library in [names] if needs_whole_library(options) else [[name] for name in names]:
+        sources = [await aside(_read, name, settings) for name in library]
+        try:
+            changes = await aside(_changes, sources, formatter, settings)
+        except BiberstreamError as error:
+            sources[0].held.add(error.diagnostic)
+            changes = None
+        await give_way()
+        for source in sources:
+            report.extend(source.held.diagnostics)
+        try:
+            _finish(sources, changes, options, report)
+        except BiberstreamError as error:
+            report.add(error.diagnostic)
 
 
-def _finish(source: Source, old: bytes | None, run: Run) -> None:
-    path, new = source.path, source.data
-    if not old or not new or new == old:
-        run.report.extend(source.held.diagnostics)
-        return
-    _guard(path, old, new, run.settings)
-    run.report.extend(source.held.diagnostics)
-    if run.settings.options.diff:
-        _show(path, old, new, run)
-    else:
-        save_over(path, old, new)
-        run.report.info("formatted", f"Formatted '{path}'", Location(path))
-
-
-def _guard(path: str, old: bytes, new: bytes, settings: Settings) -> None:
+def _for_originals(settings: Settings, report: Reporter) -> Settings:
     options = settings.options
-    before, after = (of_bibtex(path, data, options.input_encoding) for data in (old, new))
-    if not options.input_format and not is_surely_bibtex(path, before):
-        raise refusal(path, NOT_SURELY_BIBTEX)
-    losses = Comparison(before, settings).losses(after, Asked(new_values=options.repair))
-    refuse_losses(path, losses, "This is a fault in biberstream")
+    if not options.configfile or options.given.isdisjoint(_MEANT_FOR_COPIES):
+        return settings
+    configured = Options().with_fallbacks(config_options(read_config(options.configfile), report))
+    for name, unset in _MEANT_FOR_COPIES.items():
+        if getattr(options, name) and getattr(options, name) == getattr(configured, name):
+            message = f"Formatting passes over '{name}' in '{options.configfile}'"
+            report.info("option-ignored", f"{message}; to have it, give it with --noconf")
+            options = options.replace(**{name: unset})
+    return settings._replace(options=options)
 
 
-def _show(path: str, old: bytes, new: bytes, run: Run) -> None:
+def _each_once(names: Sequence[str]) -> list[str]:
+    """Under two names, a file would seem to be full of duplicates."""
+    files: dict[object, str] = {}
+    for name in names:
+        status = os.stat(name) if name != _STANDARD_INPUT and os.path.isfile(name) else None
+        files.setdefault((status.st_dev, status.st_ino or name) if status else name, name)
+    return list(files.values())
+
+
+def _read(name: str, settings: Settings) -> Source:
+    spec = SourceSpec(name, settings.options.input_format, glob=False)
+    if name != _STANDARD_INPUT and os.path.isfile(name):  # Path fails on a name that is too long.
+        return next(local_sources(spec, settings))
+    source = Source(spec, _NAME_OF_INPUT if name == _STANDARD_INPUT else name, None)
+    if name != _STANDARD_INPUT:
+        source.held.error("missing-source", f"Cannot find a local file '{redact(name)}'!")
+    elif len(data := sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1)) > MAX_SOURCE_BYTES:
+        limit = f"{MAX_SOURCE_BYTES // MIB} MiB"
+        source.held.error("limit", f"Standard input is larger than the limit of {limit}")
+    else:
+        source.data = data
+    return source
+
+
+def _changes(
+    sources: list[Source], formatter: Formatter, settings: Settings
+) -> list[Change] | None:
+    """Give None if one of the sources cannot be read, and says so itself."""
+    if any(source.data is None or refuse_other_document(source) for source in sources):
+        return None
+    # A hook or a wildcard names files in no useful order, and macros must come first.
+    old = [bib_file(source, settings) for source in sources]
+    old.sort(key=lambda file: any(block.key for block in file.blocks))
+    journal, heard = Journal(), Reporter()
+    try:
+        new = formatter.format_library(old, journal, heard)
+    except BiberstreamError:
+        sources[0].held.extend(heard.at_level(Level.WARN))
+        raise
+    changes = list(map(Change, old, new))
+    if changed := [change.old for change in changes if change.old.data != change.new.data]:
+        for file in changed:
+            if file.path != _NAME_OF_INPUT:
+                refuse_other_text(file, settings)
+        guard(old, new, journal, settings)
+    sources[-1].held.extend(heard.diagnostics)
+    return changes
+
+
+def _finish(
+    sources: list[Source], changes: list[Change] | None, options: Options, report: Reporter
+) -> None:
+    if changes is None and len(sources) > 1:
+        report.error("cannot-format", "The files are one library, so none of them is changed")
+    if options.diff:
+        for change in changes or ():
+            if change.old.data != change.new.data:
+                _show(change, options, report)
+        return
+    files = {change.old.path: change for change in changes or ()}
+    piped = files.pop(_NAME_OF_INPUT, None)
+    for source in sources:
+        if source.spec.name == _STANDARD_INPUT:
+            # An editor puts the output in the place of its text, whatever has gone wrong.
+            write_atomically(STANDARD_OUTPUT, [piped.new.data if piped else source.data or b""])
+    for old, _ in save_together(list(files.values())):
+        report.info("formatted", f"Formatted '{old.path}'", Location(old.path))
+
+
+def _show(change: Change, options: Options, report: Reporter) -> None:
     from biberstream.tools.format.diff import render_diff
 
-    options = run.settings.options
-    diff = render_diff(path, old, new, options.input_encoding)
+    path = change.old.path
+    diff = render_diff(path, change.old.data, change.new.data, options.input_encoding)
     message = f"'{path}' is not formatted"
     if options.log_format == "json":
         message += "\n" + b"".join(diff).decode(errors="replace")
     else:
         write_atomically(STANDARD_OUTPUT, diff)
-    run.report.error("unformatted", message, Location(path))
+    report.error("unformatted", message, Location(path))
 
 
 def tidy() -> Stage:
@@ -97,9 +158,7 @@ def tidy() -> Stage:
 
 
 def _start(run: Run) -> Callable[[Source], Source]:
-    from biberstream.tools.format.formatter import Formatter
-
-    formatter = Formatter(run.settings)
+    formatter = Formatter(_for_originals(run.settings, run.report))
 
     def step(source: Source) -> Source:
         if source.data is None:
@@ -120,7 +179,9 @@ def _beyond_formatting() -> tuple[str, ...]:
     others = """output_file output_directory glob_datasources output_encoding output_safechars
         output_safecharsset decodecharsset recodedata fixinits isbn10 isbn13 isbn_normalise
         validate_datamodel dieondatamodel validate_bltxml validate_bblxml"""
-    honoured = "output_align output_indent output_fieldcase output_all_macrodefs lossless"
+    honoured = """output_align output_indent output_fieldcase output_all_macrodefs lossless drop
+        output_field_order output_field_replace strip_comments
+        sortlocale sortcase sortupper collate_options"""
     return tuple(name for name in (*others.split(), *in_groups) if name not in honoured.split())
 
 

@@ -6,10 +6,12 @@ entries are paired first, and difflib sees one pair at a time.
 
 import os
 import re
+from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from difflib import Match, SequenceMatcher
 from itertools import pairwise
+from operator import itemgetter
 
 from biberstream.stream.text.encoding import sniff
 
@@ -71,19 +73,24 @@ def _common_runs(old: list[bytes], new: list[bytes]) -> list[Match]:
     return [*runs, Match(len(old), len(new), 0)]
 
 
-def _paired_openings(old: list[bytes], new: list[bytes]) -> Iterator[tuple[int, int]]:
-    """Give the lines at which the same block opens. Formatting never changes their order."""
+def _paired_openings(old: list[bytes], new: list[bytes]) -> list[tuple[int, int]]:
+    """Give the lines at which the same block opens, for as many as have kept their order."""
     places: defaultdict[bytes, deque[int]] = defaultdict(deque)
     for number, opening in _openings(new):
         places[opening].append(number)
-    last = -1
-    for number, opening in _openings(old):
-        candidates = places[opening]
-        while candidates and candidates[0] <= last:
-            candidates.popleft()
-        if candidates:
-            last = candidates.popleft()
-            yield number, last
+    pairs = [(n, places[opening].popleft()) for n, opening in _openings(old) if places[opening]]
+    # For each length, the pair that ends a rising run of that length soonest.
+    ends: list[tuple[int, int]] = []
+    before: dict[tuple[int, int], tuple[int, int]] = {}
+    for pair in pairs:
+        length = bisect_left(ends, pair[1], key=itemgetter(1))
+        if length:
+            before[pair] = ends[length - 1]
+        ends[length : length + 1] = [pair]
+    run = ends[-1:]
+    while run and run[-1] in before:
+        run.append(before[run[-1]])
+    return run[::-1]
 
 
 def _openings(lines: list[bytes]) -> Iterator[tuple[int, bytes]]:

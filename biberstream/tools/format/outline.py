@@ -1,15 +1,11 @@
 """A sound block as the parts that a layout arranges: fields, values and comments."""
 
-import re
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from biberstream.stages.parse.bibtex.file import BibFile
-from biberstream.stages.parse.bibtex.grammar import GAP, TYPE
 from biberstream.stages.parse.bibtex.syntax import Block, Field
-
-_OPENING = re.compile(rf"@{GAP}({TYPE}){GAP}[{{(]{GAP}")
-_COMMENT = re.compile(r"%.*")
 
 
 @dataclass(slots=True)
@@ -46,54 +42,27 @@ class Outline:
 
 
 def outline_of(block: Block, file: BibFile) -> Outline:
-    return _Outliner(file).read(block)
+    type, key = file.opening(block)
+    outline = Outline(file.copy(*type), block.key and file.copy(*key))
+    outline.rows = [_row(written, file) for written in block.fields]
+    ends = [key.end, *(written.end for written in block.fields)]
+    for comment in file.comments_in(block):
+        text = file.copy(*comment).rstrip(" \t")
+        passed = bisect_right(ends, comment.start)
+        coming = max(passed - 1, 0)
+        written = block.fields[coming] if coming < len(block.fields) else None
+        if written and comment.start > written.pieces[0].start:
+            continue  # It is in a joint.
+        is_in_gap = passed > 0 and not (written and comment.start > written.start)
+        if is_in_gap and file.text.find("\n", ends[coming], comment.start) < 0:
+            (outline.rows[coming - 1] if coming else outline).beside = text
+        else:
+            (outline.rows[coming].above if written else outline.below).append(text)
+    return outline
 
 
-class _Outliner:
-    def __init__(self, file: BibFile) -> None:
-        self._file = file
-        self._waiting: list[str] = []
-        """Comments that will stand above the next field."""
-
-    def read(self, block: Block) -> Outline:
-        copy = self._file.copy
-        opening = _OPENING.match(self._file.text, block.start)
-        assert opening, "a block without faults has a type and an opening delimiter"
-        position = opening.end() + len(block.key or "")
-        outline = Outline(copy(*opening.span(1)), block.key and copy(opening.end(), position))
-        self._hold_comments(block.start, opening.end())
-        last: Outline | Row = outline
-        for written in block.fields:
-            last.beside = self._read_gap(position, written.start)
-            last = self._read_row(written)
-            outline.rows.append(last)
-            position = written.pieces[-1].end
-        last.beside = self._read_gap(position, block.end - 1)
-        outline.below = self._waiting
-        return outline
-
-    def _read_row(self, written: Field) -> Row:
-        copy = self._file.copy
-        name, start, pieces = written
-        self._hold_comments(start, pieces[0].start)
-        above, self._waiting = self._waiting, []
-        texts = [copy(piece.start, piece.end) for piece in pieces]
-        joints = [copy(left.end, right.start) for left, right in pairwise(pieces)]
-        return Row(
-            copy(start, min(start + len(name), pieces[0].start)), start, texts, joints, above
-        )
-
-    def _read_gap(self, start: int, end: int) -> str:
-        """Give the comment on the first line of a gap, and hold those on later lines."""
-        line_end = self._file.text.find("\n", start, end)
-        if line_end < 0:
-            return ""
-        self._hold_comments(line_end, end)
-        return "".join(self._comments(start, line_end))
-
-    def _hold_comments(self, start: int, end: int) -> None:
-        self._waiting += self._comments(start, end)
-
-    def _comments(self, start: int, end: int) -> list[str]:
-        found = _COMMENT.finditer(self._file.text, start, end)
-        return [self._file.copy(*comment.span()).rstrip(" \t") for comment in found]
+def _row(written: Field, file: BibFile) -> Row:
+    name, start, pieces = written
+    texts = [file.copy(piece.start, piece.end) for piece in pieces]
+    joints = [file.copy(left.end, right.start) for left, right in pairwise(pieces)]
+    return Row(file.copy(start, min(start + len(name), pieces[0].start)), start, texts, joints)

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from biberstream.stages.parse.bibtex.grammar import GAP, PIECES, TYPE, VALUES
@@ -87,6 +87,20 @@ class BibFile(SourceText):
             position = end
         return comments
 
+    def is_plain(self, block: Block) -> bool:
+        """Whether its `values` tell all that is in a block, given the file's usual line end."""
+        text = self.text[block.start : block.end]
+        if not isinstance(block, _MatchedBlock) or ("%" in text and self.comments_in(block)):
+            return False
+        return self.copy(block.start, block.end) == text.replace("\n", self.line_end)
+
+    def indent_at(self, offset: int) -> str | None:
+        """Give the spaces before an offset, or None if something else comes first on its line."""
+        start = offset
+        while start and self.text[start - 1] in " \t":
+            start -= 1
+        return self.text[start:offset] if not start or self.text[start - 1] == "\n" else None
+
     def extents(self) -> Iterator[tuple[Block, Span]]:
         """Give each block with the span of all that belongs to it.
 
@@ -159,6 +173,7 @@ def is_sound(block: Block) -> bool:
     return bool(block.key or block.type in _COMMANDS) and not (block.fatal or block.mended)
 
 
+_fold = lru_cache(1024)(fold)
 _Split = tuple[list[tuple[str, str]], dict[str, str]]
 
 
@@ -202,5 +217,5 @@ class _MatchedBlock(Block):
         self._split = self._splits.get(body)
         if self._split is None:
             values = VALUES.findall(body)
-            self._split = self._splits[body] = values, {fold(name): v for name, v in values}
+            self._split = self._splits[body] = values, {_fold(name): v for name, v in values}
         return self._split

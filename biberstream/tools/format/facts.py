@@ -1,0 +1,69 @@
+"""What sorting and key patterns ask of an entry, whichever way it is written."""
+
+import re
+from functools import cache, cached_property
+
+from biberstream.stream.model.values.names import NameList
+from biberstream.stream.settings.name_reader import NameReader
+from biberstream.stream.text.tex.plain import plain_text
+from biberstream.tools.editing.library import Card, Library
+
+_SYNONYMS = (
+    ("journal", "journaltitle"),
+    ("address", "location"),
+    ("school", "institution"),
+    ("annote", "annotation"),
+    ("archiveprefix", "eprinttype"),
+    ("primaryclass", "eprintclass"),
+    ("pdf", "file"),
+    ("key", "sortkey"),
+)
+SYNONYMS = dict(_SYNONYMS) | {new: old for old, new in _SYNONYMS}
+"""BibTeX's name of a field for biblatex's, and the reverse."""
+_STAND_INS = {"author": "editor", "year": "date"} | SYNONYMS
+_DATE = re.compile(r"(-?\d+)(?:-(\d\d))?")
+_TEX = re.compile(r"[\\{~]|--|``|''")
+_MOST_ANCESTORS = 8
+
+
+class Facts:
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self.read_names = cache(self._read_names)
+
+    def tex(self, card: Card, field: str) -> str:
+        """Give a field, or what stands in for it, from an entry or else from its parents."""
+        ancestor: Card | None = card
+        for _ in range(_MOST_ANCESTORS):
+            if ancestor is None:
+                break
+            if text := self._own(ancestor, field):
+                return text
+            ancestor = self._library.parent(ancestor)
+        return ""
+
+    def text(self, card: Card, field: str) -> str:
+        return as_text(self.tex(card, field))
+
+    def names(self, card: Card, field: str) -> NameList:
+        return self.read_names(self.tex(card, field))
+
+    def _own(self, card: Card, field: str) -> str:
+        text = self._library.text
+        # As in a run, a `date` prevails over its parts.
+        if field in ("year", "month") and (date := _DATE.match(text(card, "date"))):
+            return date[1] if field == "year" else date[2] or text(card, field)
+        if field == "date" and "date" not in card.block.named and (year := text(card, "year")):
+            return "-".join(filter(None, (year, text(card, "month"), text(card, "day"))))
+        return text(card, field) or text(card, _STAND_INS.get(field, ""))
+
+    def _read_names(self, tex: str) -> NameList:
+        return self._name_reader.read(tex)[0] if tex else NameList(())
+
+    @cached_property
+    def _name_reader(self) -> NameReader:
+        return NameReader(self._library.settings)
+
+
+def as_text(tex: str) -> str:
+    return plain_text(tex) if _TEX.search(tex) else tex

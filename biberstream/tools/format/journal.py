@@ -1,0 +1,51 @@
+"""What was done to a library on purpose: for the guard against losses, and for the user."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from biberstream.stream.base.diagnostics import Diagnostic, Level
+from biberstream.tools.editing.library import Card, Library
+
+
+class _Note(NamedTuple):
+    diagnostic: Diagnostic
+    field: str | None
+
+
+@dataclass
+class Journal:
+    keys: dict[str, str] = field(default_factory=dict)
+    """What has become of each key that has changed."""
+    merged: set[str] = field(default_factory=set)
+    """The keys, at that time, of the entries that have taken in others."""
+    respelled: set[tuple[str, str]] = field(default_factory=set)
+    """The key and name of each field that went because its twin says the same in other words."""
+    depends_on_order: bool = False
+    """Whether entries were kept apart that might be merged once they are sorted."""
+    _notes: list[_Note] = field(default_factory=list)
+
+    def note_keys(self, keys: Mapping[str, str]) -> None:
+        self.keys = {**keys, **{old: keys.get(new, new) for old, new in self.keys.items()}}
+
+    def now(self, key: str) -> str:
+        return self.keys.get(key, key)
+
+    def info(self, rule: str, message: str, card: Card) -> None:
+        self._notes.append(_Note(Diagnostic(Level.INFO, rule, message, key=card.key), None))
+
+    def warn(self, rule: str, message: str, card: Card, field: str | None = None) -> None:
+        self._notes.append(_Note(Diagnostic(Level.WARN, rule, message, key=card.key), field))
+
+    def withdraw(self, rule: str) -> None:
+        self._notes = [note for note in self._notes if note.diagnostic.rule != rule]
+
+    def diagnostics(self, library: Library) -> Iterator[Diagnostic]:
+        """Entries move, so each is placed only now: in the files as their author will find them."""
+        for diagnostic, name in self._notes:
+            key = diagnostic.key or ""
+            cards = library.copies.get(key) or library.copies.get(self.now(key))
+            yield diagnostic._replace(location=cards[-1].locate(name) if cards else None)
+
+    def __bool__(self) -> bool:
+        return bool(self._notes)

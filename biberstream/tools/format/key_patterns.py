@@ -1,0 +1,140 @@
+"""`--key-pattern`: a key for each entry, made of its fields."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from itertools import chain, count
+from string import ascii_lowercase
+from unicodedata import normalize
+
+from biberstream.stages.parse.bibtex.file import is_sound
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.hints import Hints
+from biberstream.tools.editing.keys import is_key
+from biberstream.tools.editing.library import LINKS, Card, Library
+from biberstream.tools.format.facts import SYNONYMS, Facts, as_text
+from biberstream.tools.format.journal import Journal
+
+_MARKER = re.compile(r"\[([^\[\]]*)\]")
+_SUFFIX = re.compile(r"[a-z]|-\d+|")
+_YEAR = re.compile(r"\d{4}|\d+")
+_WORD = re.compile(r"[^\W_]++(?:['’][^\W_]++)?")
+_NOT_IN_A_WORD = re.compile(r"[\W_]")
+_MOST_CHARACTERS = 60
+_CASES: dict[str, Callable[[str], str]] = {"": str, "lower": str.lower, "upper": str.upper}
+_SMALL_WORDS = frozenset(
+    """a an the and or of on in at to for from by with der die das ein eine und von zu zur zum
+    le la les un une des du de et el los las il""".split()  # noqa: SIM905
+)
+# The letters that are no other letter with an accent.
+_LETTERS = str.maketrans(
+    {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "þ": "th", "Þ": "Th"}
+    | dict(zip("øØłŁđĐðÐı", "oOlLdDdDi", strict=True))
+)
+
+
+def pattern_keys(
+    library: Library, pattern: str, pinned: Collection[str], journal: Journal
+) -> dict[str, str]:
+    """Give the new key for each present one that does not fit the pattern, and is not `pinned`.
+
+    A key that fits stays whatever its suffix, so that no later entry can change an earlier one's.
+    """
+    maker = _KeyMaker(library, pattern)
+    owners = _owners(library)
+    suffixes: defaultdict[str, Iterator[str]] = defaultdict(_suffixes)
+    keys = {}
+    for key, cards in library.copies.items():
+        card = cards[0]
+        is_fixed = key in pinned or card.block.type in ("set", "xdata")
+        if is_fixed or not all(is_sound(each.block) for each in cards):
+            continue
+        if (lack := maker.lack(card)) is not None:
+            journal.info("key-kept", f"Entry '{key}' keeps its key: it has no [{lack}]", card)
+            continue
+        stem = maker.stem(card)
+        fits = key.lower().startswith(stem.lower()) and _SUFFIX.fullmatch(key, len(stem))
+        present = [key[len(stem) :]] if fits else []
+        offers = (stem + suffix for suffix in chain(present, suffixes[stem]))
+        new = next(k for k in offers if k == key or owners.setdefault(k.lower(), key) == key)
+        if new != key:
+            keys[key] = new
+    return keys
+
+
+def _owners(library: Library) -> dict[str, str]:
+    """Give the entry for which each key is reserved, in lower case: old keys will stay in `ids`."""
+    links = (keys for card in library.cards for keys in library.links(card).values())
+    # A link to a missing entry must not come to find another.
+    return {key.lower(): "" for keys in links for key in keys} | library.owners()
+
+
+def _suffixes() -> Iterator[str]:
+    yield from ("", *ascii_lowercase)
+    yield from (f"-{number}" for number in count(len(ascii_lowercase) + 1))
+
+
+class _KeyMaker:
+    def __init__(self, library: Library, pattern: str) -> None:
+        self._facts = Facts(library)
+        self._pattern = pattern
+        self._name_fields = library.settings.model.name_fields
+        self._markers: dict[str, Callable[[Card], str]] = {
+            "auth": lambda card: self._families(card, "author")[0],
+            "authors": lambda card: "".join(self._families(card, "author")),
+            "year": self._year,
+            "shortyear": lambda card: self._year(card)[-2:],
+            "veryshorttitle": lambda card: "".join(self._words(card)[:1]),
+            "shorttitle": lambda card: "".join(self._words(card)[:3]),
+        }
+        self._names = [marker.partition(":")[0] for marker in _MARKER.findall(pattern)]
+        fields = {name for card in library.cards for name in card.block.named}
+        fields.update(library.settings.model.fields)
+        self._check({*self._markers, *fields, *SYNONYMS} - {"ids", *LINKS})
+
+    def _check(self, known: set[str]) -> None:
+        if not self._names:
+            raise self._refusal("it needs a part in brackets, as in [auth][year][veryshorttitle]")
+        if not is_key(rest := _MARKER.sub("x", self._pattern)) or "[" in rest or "]" in rest:
+            raise self._refusal("a key cannot have all the characters between its parts")
+        for name, _, case in (each.partition(":") for each in _MARKER.findall(self._pattern)):
+            if name not in known:
+                raise self._refusal(f"there is no part or field '{name}'{Hints(known).hint(name)}")
+            if case not in _CASES:
+                raise self._refusal(f"a part can be :lower or :upper, but not :{case}")
+
+    def _refusal(self, reason: str) -> BiberstreamError:
+        return BiberstreamError("bad-option", f"Cannot use the pattern '{self._pattern}': {reason}")
+
+    def lack(self, card: Card) -> str | None:
+        """Name a part that an entry cannot give."""
+        return next((name for name in self._names if not self._part(card, name)), None)
+
+    def stem(self, card: Card) -> str:
+        def fill(marker: re.Match[str]) -> str:
+            name, _, case = marker[1].partition(":")
+            return _CASES[case](self._part(card, name))
+
+        return _MARKER.sub(fill, self._pattern)
+
+    def _part(self, card: Card, name: str) -> str:
+        if name in self._markers:
+            text = self._markers[name](card)
+        elif name in self._name_fields:
+            text = self._families(card, name)[0]
+        else:
+            text = self._facts.text(card, name)
+        letters = normalize("NFKD", text).translate(_LETTERS)
+        return normalize("NFC", _NOT_IN_A_WORD.sub("", letters))[:_MOST_CHARACTERS]
+
+    def _families(self, card: Card, field: str) -> list[str]:
+        return [as_text(name.family) for name in self._facts.names(card, field)] or [""]
+
+    def _year(self, card: Card) -> str:
+        year = _YEAR.search(self._facts.text(card, "year"))
+        return year[0] if year else ""
+
+    def _words(self, card: Card) -> list[str]:
+        words = _WORD.findall(self._facts.text(card, "title"))
+        words = [word for word in words if word.lower() not in _SMALL_WORDS] or words
+        return [word[0].upper() + word[1:] for word in words]

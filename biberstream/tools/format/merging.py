@@ -1,0 +1,248 @@
+"""`--merge-duplicates`: make one entry of those that are one work, unless a value would be lost."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from biberstream.stages.parse.bibtex.file import Span, is_sound
+from biberstream.stages.parse.bibtex.syntax import Field, fold, is_macro
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.sources import TextEdit
+from biberstream.tools.check.duplicates import certain_duplicates
+from biberstream.tools.editing.entries import Verbatim, remove_span, set_fields
+from biberstream.tools.editing.keys import key_list, redirect_links
+from biberstream.tools.editing.library import Card, Edits, Library
+from biberstream.tools.format.facts import SYNONYMS
+from biberstream.tools.format.journal import Journal
+from biberstream.tools.format.pruning import is_empty
+from biberstream.tools.format.twins import suspects, typed
+
+_MOST_COMPARED = 20
+"""To compare each of a thousand different entries with one key would take quadratic time."""
+_LONGEST_SHOWN = 40
+_COMMENT_LINES = re.compile(r"(?m)(?:^[ \t]*+%.*+\n)++")
+
+
+class _Conflict(NamedTuple):
+    first: Card
+    second: Card
+    reason: str
+    field: str | None = None
+
+
+def merged(library: Library, journal: Journal, *, keep_old: bool) -> Library:
+    """It takes rounds: children may agree only once their parents are one."""
+    journal.withdraw("not-merged")
+    keys = suspects(library)
+    while True:
+        merger = _Merger(library, typed(library, keys), journal, keep_old=keep_old)
+        if not merger.merge():
+            break
+        library = library.edited(merger.edits)
+        library = library.edited(redirect_links(library, merger.keys))
+        journal.note_keys(merger.keys)
+        keys = merger.grouped | {key for key in keys if _has_links(library, key)}
+    for first, second, reason, field in merger.conflicts:
+        pair = f"Entries '{first.key}' and '{second.key}'"
+        subject = f"The entries with the key '{first.key}'" if first.key == second.key else pair
+        journal.warn("not-merged", f"{subject} are not merged: {reason}", second, field)
+    return library
+
+
+def _has_links(library: Library, key: str) -> bool:
+    return any(map(library.links, library.copies.get(key, ())))
+
+
+class _Merger:
+    """One round."""
+
+    def __init__(
+        self, library: Library, entries: Mapping[Card, Entry], journal: Journal, *, keep_old: bool
+    ) -> None:
+        self.edits: Edits = defaultdict(list)
+        self.keys: dict[str, str] = {}
+        self.conflicts: list[_Conflict] = []
+        self.grouped: set[str] = set()
+        """The keys of all that have a twin, merged or not."""
+        self._library = library
+        self._entries = entries
+        self._journal = journal
+        self._keeps_old = keep_old
+        self._parents = {parent.key for parent in map(library.parent, library.cards) if parent}
+        self._extents = cache(lambda file: dict(file.extents()))
+
+    def merge(self) -> bool:
+        for group in self._groups():
+            self.grouped.update(card.key for card in group)
+            # BibTeX needs a parent after its children, and only the last is surely there.
+            is_parent = not self._parents.isdisjoint(card.key for card in group)
+            for twins in self._agreeing(group, backwards=is_parent and self._is_whole(group)):
+                self._join(twins[0], twins[1:])
+        return bool(self.edits)
+
+    def _groups(self) -> Iterator[list[Card]]:
+        """A key that is repeated cannot become an alias: another copy would hide it."""
+        copies = self._library.copies
+        yield from (cards for cards in copies.values() if len(cards) > 1)
+        cards = {id(e): card for card, e in self._entries.items() if len(copies[card.key]) == 1}
+        for group in certain_duplicates(self._entries[card] for card in cards.values()):
+            yield [cards[id(entry)] for entry in group]
+
+    def _is_whole(self, group: list[Card]) -> bool:
+        """Whether the first of a group may go, and no other entry come to be cited in its place."""
+        return group[0].key != group[1].key or len(group) == 2
+
+    def _agreeing(self, group: list[Card], *, backwards: bool) -> list[list[Card]]:
+        """Divide a group into the sets that agree, and give those of more than one."""
+        sets: list[list[Card]] = []
+        for card in reversed(group) if backwards else group:
+            conflicts = []
+            for twins in sets[:_MOST_COMPARED]:
+                if (conflict := self._conflict_with(twins, card)) is None:
+                    twins.append(card)
+                    break
+                conflicts.append(conflict)
+            else:
+                sets.append([card])
+                self.conflicts += conflicts[:1]
+        return [twins for twins in sets if len(twins) > 1]
+
+    def _conflict_with(self, twins: list[Card], card: Card) -> _Conflict | None:
+        if conflict := self._obstacle(twins[0], card):
+            return conflict
+        distinct = {id(twin.block.values): twin for twin in twins}.values()
+        return next(filter(None, (self._disagreement(twin, card) for twin in distinct)), None)
+
+    def _obstacle(self, home: Card, card: Card) -> _Conflict | None:
+        """Say what keeps the fields of an entry from moving to another."""
+        if damaged := next((each for each in (home, card) if not is_sound(each.block)), None):
+            return _Conflict(home, card, f"'{damaged.key}' has a syntax error")
+        if not home.file.holds(card.file.text[slice(*self._with_comments(card))]):
+            return _Conflict(home, card, f"the encoding of '{home.file.path}' lacks a character")
+        macro = self._library.macro
+        for field in card.block.fields:
+            for piece in filter(is_macro, (piece.text for piece in field.pieces)):
+                if macro(piece, home) != macro(piece, card):
+                    self._journal.depends_on_order = True
+                    reason = f"the macro '{piece}' is not the same where each of them stands"
+                    return _Conflict(home, card, reason, fold(field.name))
+        return None
+
+    def _disagreement(self, first: Card, second: Card) -> _Conflict | None:
+        ours, theirs = self._entries[first], self._entries[second]
+        if first.block.type != second.block.type:
+            reason = f"one is a @{first.block.type} and the other a @{second.block.type}"
+            return _Conflict(first, second, reason)
+        if first.block.values == second.block.values:
+            return None
+        for card in (first, second):
+            if len(card.block.named) < len(card.block.values):
+                return _Conflict(first, second, f"'{card.key}' repeats a field")
+        for name, value in second.block.named.items():
+            own = name if name in first.block.named else SYNONYMS.get(name, "")
+            other = first.block.named.get(own, "{}")
+            if name != "ids" and not self._is_same(first, own, second, name):
+                here, there = _shown(other, value), _shown(value, other)
+                reason = f"'{name}' is {here} in one and {there} in the other"
+                return _Conflict(first, second, reason, name)
+        # This is for `year` against `date`, and for what is inherited.
+        for name, field in theirs.fields.items():
+            if name != "ids" and not _is_alike(name, ours.fields.get(name, field), field):
+                return _Conflict(first, second, f"they differ in '{name}'", name)
+        if first.key == second.key and not self._is_one_work(first, second):
+            return _Conflict(first, second, "each has fields that the other lacks")
+        return None
+
+    def _is_same(self, first: Card, own: str, second: Card, name: str) -> bool:
+        """Whether two values say the same, or one says nothing."""
+        ours, theirs = first.block.named.get(own, "{}"), second.block.named[name]
+        if ours == theirs or is_empty(ours) or is_empty(theirs):
+            return True
+        pieces = (*first.block.operands(own), *second.block.operands(name))
+        if any(is_macro(p) and self._library.macro(p, first) is None for p in pieces):
+            return False
+        if _is_alike(name, self._library.text(first, own), self._library.text(second, name)):
+            return True
+        # Names and ranges have several spellings, but what is read of them may not be all.
+        meanings = [self._entries[card].fields.get(name) for card in (first, second)]
+        is_read_whole = not (self._entries[first].warnings or self._entries[second].warnings)
+        return (
+            is_read_whole and not isinstance(meanings[0], str | None) and meanings[0] == meanings[1]
+        )
+
+    def _is_one_work(self, first: Card, second: Card) -> bool:
+        """A key in common proves little: two papers by Smith in 2020 may well have one."""
+        ours, theirs = first.block.named.keys(), second.block.named.keys()
+        pair = self._entries[first], self._entries[second]
+        return ours <= theirs or theirs <= ours or bool(certain_duplicates(pair))
+
+    def _join(self, home: Card, others: Sequence[Card]) -> None:
+        fields = self._new_fields(home, others)
+        present = self._library.keys_in(home, "ids")
+        aliases = [*present]
+        for card in others:
+            aliases += [card.key] if self._keeps_old else []
+            aliases += self._library.keys_in(card, "ids")
+        if added := [key for key in dict.fromkeys(aliases) if key not in (home.key, *present)]:
+            fields["ids"] = key_list([*present, *added])
+        comments = "".join(f"{comment}\n" for card in others for comment in self._comments(card))
+        self.edits[home.file].append(TextEdit(home.block.start, home.block.start, comments))
+        self.edits[home.file] += set_fields(home.file, home.block, list(fields.items()))
+        self._journal.merged.add(home.key)
+        for card in others:
+            self.edits[card.file].append(remove_span(card.file, self._with_comments(card)))
+            if card.key != home.key:
+                self.keys[card.key] = home.key
+            what = "a copy" if card.key == home.key else f"'{card.key}'"
+            self._journal.info("merged", f"Merged {what} into '{home.key}'", card)
+
+    def _new_fields(self, home: Card, others: Sequence[Card]) -> dict[str, str]:
+        values = dict(home.block.named)
+        for card in others:
+            for field in card.block.fields:
+                name, value = fold(field.name), _value_of(field)
+                own = (
+                    SYNONYMS[name] if name not in values and SYNONYMS.get(name) in values else name
+                )
+                if own not in values or (is_empty(values[own]) and not is_empty(value)):
+                    values[own] = value
+                if (own, values[own]) != (name, value):
+                    self._journal.respelled.add((card.key, name))
+        changed = {n: v for n, v in values.items() if v != home.block.named.get(n) and n != "ids"}
+        self._journal.respelled.update((home.key, n) for n in changed if n in home.block.named)
+        return {name: Verbatim(value) for name, value in changed.items()}
+
+    def _with_comments(self, card: Card) -> Span:
+        """Give the span of an entry, with the comments that touch it."""
+        start, end = self._extents(card.file)[card.block]
+        line = card.block.start - len(card.file.indent_at(card.block.start) or "")
+        runs = _COMMENT_LINES.finditer(card.file.text, start, line)
+        return Span(next((run.start() for run in runs if run.end() == line), card.block.start), end)
+
+    def _comments(self, card: Card) -> list[str]:
+        text, block = card.file.text, card.block
+        start, end = self._with_comments(card)
+        inner = (text[slice(*span)] for span in card.file.comments_in(block))
+        lines = (*text[start : block.start].split("\n"), *inner, text[block.end : end])
+        return [line.strip() for line in lines if line.strip()]
+
+
+def _value_of(field: Field) -> str:
+    return " # ".join(piece.text for piece in field.pieces)
+
+
+def _is_alike(name: str, ours: object, theirs: object) -> bool:
+    return str(ours).lower() == str(theirs).lower() if name == "doi" else ours == theirs
+
+
+def _shown(value: str, other: str) -> str:
+    """Of a long value, give the part where it begins to differ from the other."""
+    line, other = " ".join(value.split()), " ".join(other.split())
+    if len(line) <= _LONGEST_SHOWN:
+        return line
+    start = max(len(os.path.commonprefix([line, other])) - _LONGEST_SHOWN // 2, 0)
+    part = line[start : start + _LONGEST_SHOWN]
+    return f"{'…' if start else ''}{part}{'' if line.endswith(part) else '…'}"

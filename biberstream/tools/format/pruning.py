@@ -1,0 +1,108 @@
+"""Remove and rename the fields that the options name, and remove comments."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from biberstream.stages.parse.bibtex.file import BibFile, is_sound
+from biberstream.stages.parse.bibtex.syntax import fold
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.model.sources import TextEdit
+from biberstream.stream.settings.options import Options
+from biberstream.tools.editing.entries import is_name, remove_fields
+from biberstream.tools.editing.library import Card, Edits, Library
+from biberstream.tools.format.journal import Journal
+
+_EMPTY = re.compile(r"""\{\s*+\}|"\s*+\"""")
+_COMMENT = re.compile(
+    r"(?<=[\r\n])[ \t]*+%[^\r\n]*+(?:\r\n?|\n|)|(?:\A|(?<![ \t])[ \t]++)%[^\r\n]*+"
+)
+"""One on a line of its own, with that line, or else one after other text."""
+
+
+def is_empty(value: str) -> bool:
+    return _EMPTY.fullmatch(value) is not None
+
+
+class Pruner:
+    """A field's annotations, such as `author+an`, share its fate."""
+
+    def __init__(self, options: Options) -> None:
+        self._drop = options.drop
+        self._drops_empty = options.drop_empty
+        self._marker = options.annotation_marker
+        self._new_names = {fold(old): new for old, new in options.output_field_replace.items()}
+        self._fates: dict[str, str | None] = {}
+        for new in self._new_names.values():
+            if not is_name(new) or fold(new) in self._new_names:
+                reason = (
+                    "is to be replaced in its turn" if is_name(new) else "is no name of a field"
+                )
+                raise BiberstreamError("bad-option", f"In --output-field-replace, '{new}' {reason}")
+
+    def pruned(self, library: Library, journal: Journal) -> Library:
+        if not (self._drop or self._drops_empty or self._new_names):
+            return library
+        names = {name for card in library.cards for name in card.block.named}
+        concerned = {name for name in names if self.new_name(name) != name}
+        edits: Edits = defaultdict(list)
+        for card in library.cards:
+            is_concerned = self._drops_empty or not concerned.isdisjoint(card.block.named)
+            if is_concerned and is_sound(card.block):
+                edits[card.file] += self._edits(card, library, journal)
+        return library.edited(edits)
+
+    def new_name(self, name: str) -> str | None:
+        """Give None for a field that is to go."""
+        if name not in self._fates:
+            field, marker, label = name.partition(self._marker)
+            new = self._new_names.get(field, field)
+            is_dropped = not self._drop.isdisjoint((name, field, fold(new)))
+            self._fates[name] = None if is_dropped else new + marker + label
+        return self._fates[name]
+
+    def _edits(self, card: Card, library: Library, journal: Journal) -> list[TextEdit]:
+        block = card.block
+        gone = {name for name in block.named if self.new_name(name) is None}
+        if self._drops_empty:
+            gone.update(self._idle_fields(card, library))
+        edits = remove_fields(card.file, block, gone) if gone else []
+        taken = block.named.keys() - gone
+        for name in [name for name in block.named if name not in gone]:
+            new = self.new_name(name) or name
+            if new != name and fold(new) in taken:
+                message = f"Field '{name}' of entry '{card.key}' stays: there is a '{new}' already"
+                journal.warn("conflicting-fields", message, card, name)
+            elif new != name:
+                taken.add(fold(new))
+                fields = (each for each in block.fields if fold(each.name) == name)
+                edits += (TextEdit(f.start, f.start + len(f.name), new) for f in fields)
+        return edits
+
+    def _idle_fields(self, card: Card, library: Library) -> Iterator[str]:
+        """An empty field is not idle if it overrules another: the entry's own, or its parent's."""
+        for name, value in card.block.named.items():
+            if is_empty(value):
+                parent = library.parent(card)
+                rivals = [*card.block.values, *(parent.block.values if parent else ())]
+                if all(is_empty(other) for rival, other in rivals if fold(rival) == name):
+                    yield name
+
+
+def without_comments(file: BibFile) -> BibFile:
+    """Remove `%` comments and `@comment` blocks. Other text may be a damaged entry, and stays."""
+    edits = []
+    start = position = 0
+    between = ""
+    for block in file.blocks:
+        between += _COMMENT.sub("", file.copy(position, block.start))
+        position = block.end
+        if block.type == "comment" and not block.fatal:
+            continue
+        edits.append(TextEdit(start, block.start, between if start else between.lstrip()))
+        start, between = block.end, ""
+        if is_sound(block):
+            edits += (TextEdit(*comment, "") for comment in file.comments_in(block))
+    between += _COMMENT.sub("", file.copy(position, len(file.text)))
+    edits.append(TextEdit(start, len(file.text), between if start else between.lstrip()))
+    return file.spliced(edits)

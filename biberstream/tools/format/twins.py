@@ -1,0 +1,120 @@
+"""Which entries of a library are one work, by the judgement of `--check`.
+
+That needs typed entries, and to make all would take longer than the rest of `--format`. So only the
+suspects are made: those that share a key or a title, or that may share an identifier.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from unicodedata import normalize
+
+from biberstream.stages.map import Mapper
+from biberstream.stages.parse.bibtex.syntax import fold
+from biberstream.stages.resolve.crossref import inherit
+from biberstream.stages.resolve.links import LinkedEntries, follow_aliases
+from biberstream.stages.resolve.xdata import apply_xdata
+from biberstream.stages.select.interpreter import Interpreter
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Draft, Editing, Record
+from biberstream.stream.model.section import Section
+from biberstream.stream.settings import Settings
+from biberstream.stream.stage import Run
+from biberstream.tools.check.identifiers import find_arxiv, find_doi
+from biberstream.tools.editing.library import Card, Library
+from biberstream.tools.format.facts import as_text
+
+_SIGNS = re.compile(r"[\W_]++")
+_ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
+_DIGITS = re.compile(r"\d++")
+
+
+def suspects(library: Library) -> set[str]:
+    """Give the keys of all the entries that may have a twin."""
+    by_title = defaultdict(list)
+    for card in library.cards:
+        by_title[_title(library, card)].append(card.key)
+    untitled = by_title.pop("", [])
+    keys = {key for keys in by_title.values() if len(keys) > 1 for key in keys}
+    keys.update(key for key, cards in library.copies.items() if len(cards) > 1)
+    # Titles that differ rule a twin out, but a missing one does not.
+    if numbers := _identifying_numbers(typed(library, untitled).values()):
+        longest = re.compile("|".join(max(each, key=len) for each in numbers))
+        for card in library.cards:
+            place = card.file.text, card.block.start, card.block.end
+            if longest.search(*place) and any(
+                map(set(_DIGITS.findall(*place)).issuperset, numbers)
+            ):
+                keys.add(card.key)
+    return keys
+
+
+def _title(library: Library, card: Card) -> str:
+    named = card.block.named
+    if "title" not in named:
+        return ""
+    text = named["title"]
+    if text[0] not in '{"' or "\\" in text or "#" in text or "subtitle" in named:
+        text = as_text(f"{library.text(card, 'title')} {library.text(card, 'subtitle')}")
+    letters = normalize("NFKD", text.casefold())
+    if letters.isascii():
+        return letters.encode().translate(None, _ASCII_SIGNS).decode().replace("and", "")
+    return _SIGNS.sub("", letters).replace("and", "")
+
+
+def _identifying_numbers(entries: Iterable[Entry]) -> set[frozenset[str]]:
+    """Give the numbers in each DOI and arXiv number: those are the same in any spelling of it."""
+    found = (find(entry.fields) for entry in entries for find in (find_doi, find_arxiv))
+    return {frozenset(_DIGITS.findall(each[0])) for each in found if each}
+
+
+def typed(library: Library, keys: Collection[str]) -> dict[Card, Entry]:
+    """Make the entries with some keys, and all that they inherit from, in the library's order."""
+    if not keys:
+        return {}
+    wanted = _with_givers(library, keys)
+    settings, unheard = library.settings, Reporter()
+    section = Section(settings.sections[0], library.aliases)
+    editing = Editing(section.number, section.plan.citations, unheard)
+    # A user's source maps may hide what the entries say. These only give biblatex's names.
+    standard = Settings.default() if settings.options.configfile else settings
+    rename, interpreter = Mapper(standard.maps, settings.field_sets), Interpreter(settings, unheard)
+    entries = {}
+    for number, card in enumerate(library.cards):
+        if card.key in wanted:
+            is_repeat = library.copies[card.key][0] is not card
+            key = f"{card.key},{number}" if is_repeat else card.key
+            draft = _CardRecord(key, card, library).read(unheard)
+            rename(draft, editing)
+            entries[card] = interpreter.entry(draft)
+    web = LinkedEntries(entries.values(), section, Run(settings, unheard))
+    for rule in (follow_aliases, apply_xdata, inherit):
+        rule(web)
+    return entries
+
+
+def _with_givers(library: Library, keys: Collection[str]) -> set[str]:
+    wanted = set(keys)
+    waiting = list(wanted)
+    while waiting:
+        for card in library.copies.get(waiting.pop(), ()):
+            for key in (key for keys in library.links(card).values() for key in keys):
+                if (giver := library.find(key)) and giver.key not in wanted:
+                    wanted.add(giver.key)
+                    waiting.append(giver.key)
+    return wanted
+
+
+class _CardRecord(Record):
+    def __init__(self, key: str, card: Card, library: Library) -> None:
+        self.key, self.type, self.aliases = key, fold(card.block.type), ""
+        self._card = card
+        self._library = library
+
+    def read(self, report: Reporter) -> Draft:
+        fields = {name: self._library.text(self._card, name) for name in self._card.block.named}
+        return Draft(self.key, self.type, fields, self)
+
+    def locate(self, field: str | None = None) -> Location:
+        return self._card.locate(field)

@@ -1,0 +1,230 @@
+"""Sorting, pruning, merging and renaming, in memory."""
+
+import re
+
+import pytest
+from support import bibtex
+
+import biberstream as bs
+from biberstream.tools.format.formatter import Formatter
+
+MOTHS = "author = {Marlbeck, Ines}, title = {Moths}, year = 2019"
+
+
+def kept(text, **options):
+    """Give the result on one line, and the warnings. A second run must change nothing."""
+    formatter, source = Formatter(bibtex.settings(**options)), bibtex.source(text)
+    once = formatter.format(source)
+    assert formatter.format(bibtex.source(once)) == once
+    warnings = [d.message for d in source.held.diagnostics if d.level >= bs.Level.WARN]
+    return " ".join(once.decode().split()), warnings
+
+
+def keys(text, **options):
+    return " ".join(re.findall(r"@\w+\{([^,= ]+)", kept(text, **options)[0]))
+
+
+def books(*bodies):
+    return "".join(f"@book{{{body}}}\n" for body in bodies)
+
+
+@pytest.mark.parametrize(
+    ("text", "by", "order"),
+    [
+        (books("Z,", "é,", "b10,", "B9,", "f,"), "key", "B9 b10 é f Z"),
+        (books("a, year = 1999", "b,", "c, date = {2001-03}", "d, year = 800"), "-year", "c a d b"),
+        (
+            books("a, date = {2001-10}", "b, year = 2001, month = {March}", "c, year = 2000"),
+            "date",
+            "c b a",
+        ),
+        (
+            books(r"a, author = {Al Zorn}", r"b, editor = {{\"O}z, Y}", "c, author = {Oa, Z}"),
+            "author",
+            "c b a",
+        ),
+        (books("a, x = 2, y = 1", "b, x = 1, y = 1", "c, x = 1, y = 2"), "x,-y", "c b a"),
+        (books("a, year = 2", "b, crossref = {p}", "p, year = 1"), "year", "b p a"),
+        (books("z, crossref = {m}", "m, crossref = {A}", "a,", "b,"), "key", "b z m a"),
+        (books("b, crossref = {a}", "a, crossref = {b}", "c,"), "key", "c a b"),
+        ("@book{b,} @string{m = {x}} @book{a, note = m}", "key", "m a b"),
+        ("@book{c, x = m} @book{b,} @string{m = {x}} @book{a, x = m}", "key", "b c m a"),
+    ],
+)
+def test_order(text, by, order):
+    assert keys(text, sort_by=by) == order
+
+
+def test_the_locale_decides_the_order():
+    assert keys(books("ö,", "z,"), sort_by="key", sortlocale="swedish") == "z ö"
+
+
+def test_the_first_entry_with_a_key_stays_the_first():
+    text, _ = kept(books("a, year = 3", "b, year = 2", "a, year = 1"), sort_by="year")
+    assert re.findall(r"\d", text) == ["2", "3", "1"]
+
+
+def test_comments_travel_with_their_entries():
+    parts = ["% on b\n@book{b,\n} % beside b", "@comment{on a}\n% a\n@book{a,\n}"]
+    whole = "% Heading\n\n{}\n\n{}\n\n@Comment{{jabref-meta: x}}\n"
+    formatter = Formatter(bibtex.settings(sort_by="key"))
+    result = formatter.format(bibtex.source(whole.format(*parts))).decode()
+    assert result == whole.format(*reversed(parts)).replace("\n% beside", " % beside")
+
+
+def test_a_mistyped_field_to_sort_by_is_told():
+    assert 'did you mean "year"' in kept(books("a,"), sort_by="yaer")[1][0]
+
+
+@pytest.mark.parametrize(
+    ("fields", "options", "left"),
+    [
+        ("File = {f}, % c\n x = 1, file+an = {2}", {"drop": "file"}, "% c x = 1,"),
+        ('a = { }, b = "", c = 1, c = {}', {"drop_empty": True}, "c = 1, c = {},"),
+        ("journal = j, x = 1", {"output_field_replace": "Journal:jt"}, "jt = j, x = 1,"),
+        ("a = 1, b = 2", {"output_field_replace": "a:b"}, "a = 1, b = 2,"),
+        (
+            "z = 1, b = 2, title = 3, % c\n editor = 4",
+            {"output_field_order": "names,title"},
+            "editor = 4, title = 3, % c b = 2, z = 1,",
+        ),
+        ("b = 1, a = 2, B = 3", {"output_field_order": "x"}, "a = 2, b = 1, b = 3,"),
+    ],
+)
+def test_fields(fields, options, left):
+    assert kept(f"@book{{k, {fields}}}", **options)[0] == f"@book{{k, {left} }}"
+
+
+def test_an_empty_field_that_hides_its_parents_stays():
+    text, _ = kept(books("c, crossref = {p}, x = {}, y = {}", "p, x = 1"), drop_empty=True)
+    assert text.startswith("@book{c, crossref = {p}, x = {}, }")
+
+
+def test_stripping_comments_leaves_values_and_other_text():
+    text = "% a\n\n@comment{b}\n@book{k, % c\n x = {5%} % d\n # y} % e\nprose % f\n% g"
+    assert kept(text, strip_comments=True)[0] == "@book{k, x = {5%} # y, } prose"
+
+
+def test_jabrefs_case_and_further_lines():
+    formatter = Formatter(bibtex.settings(output_typecase="keep", reindent=True))
+    assert formatter.format(bibtex.source("@InBook{k, TITLE={a\n\tb\n\nc}}")) == (
+        b"@InBook{k,\n  title = {a\n           b\n\n           c},\n}\n"
+    )
+
+
+def test_merging_keeps_every_field_key_link_and_comment():
+    text = books(
+        f"a, {MOTHS}, note = {{}}, pages = {{1-2}}, journal = {{J}}", "s, related = {a, b}"
+    ) + (
+        "% above\n@book{b, author = {Ines Marlbeck}, title = {Moths}, date = {2019-03}, % in\n"
+        ' ids = {old}, note = "N", pages = {1--2}, journaltitle = {J}, pmid = 7} % beside\n'
+    )
+    assert kept(text, merge_duplicates=True) == (
+        f'% above % in % beside @book{{a, {MOTHS}, note = "N", pages = {{1-2}}, journal = {{J}}, '
+        "date = {2019-03}, pmid = 7, ids = {b, old}, } @book{s, related = {a}, }",
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "reason"),
+    [
+        ("pmid = 1", "pmid = 2", "'pmid' is 1 in one and 2 in the other"),
+        ("address = {Ely}", "location = {York}", "'location' is {Ely} in one"),
+        ("note = one", "note = other", "'note' is one in one"),
+        ("urlyear = 2020", "urldate = {2021}", "differ in 'urlyear'"),
+        ("crossref = {p}", "publisher = {Q}", "differ in 'publisher'"),
+        ("x = 1", "y = 1, y = 2", "repeats a field"),
+        ("x = 1", "y = 1 z = 2", "syntax error"),
+        ("x = 1", "note = m", "the macro 'm'"),
+    ],
+)
+def test_a_pair_that_conflicts_is_left_with_the_reason(first, second, reason):
+    text = f"@book{{a, {MOTHS}, {first}}} @string{{m = 1}}\n@book{{b, {MOTHS}, {second}}}\n"
+    text += "@book{p, publisher = {P}}"
+    result, warnings = kept(text, merge_duplicates=True)
+    assert result == kept(text)[0]
+    assert reason in warnings[0]
+
+
+def test_a_dropped_field_causes_no_conflict():
+    text = books(f"a, {MOTHS}, owner = {{x}}", f"b, {MOTHS}, owner = {{y}}")
+    assert keys(text, merge_duplicates=True, drop="owner") == "a"
+
+
+@pytest.mark.parametrize(
+    ("bodies", "left"),
+    [
+        (["k, x = 1", "k, X = {1}", "k, x = 1, y = 2"], "k"),
+        (["k, x = 1", "k, y = 1"], "k k"),
+        ([f"a, {MOTHS}", f"k, {MOTHS}", "k, title = {Other}"], "a k k"),
+        ([f"a, {MOTHS}, doi = {{10.1234/X}}", "b, doi = {10.1234/x}"], "a"),
+        ([f"a, {MOTHS}, volume = 1", f"b, {MOTHS}, volume = 2"], "a b"),
+        ([f"p, {MOTHS}", "c, crossref = {q}", f"q, {MOTHS}"], "c q"),
+        (
+            [
+                *(f"{c}, title = {{Part}}, crossref = {{{p}}}" for c, p in ("cp", "dq")),
+                *(f"{p}, {MOTHS}" for p in "pq"),
+            ],
+            "c q",
+        ),
+    ],
+)
+def test_which_entries_are_merged(bodies, left):
+    assert keys(books(*bodies), merge_duplicates=True) == left
+
+
+@pytest.mark.parametrize(
+    ("pattern", "key"),
+    [
+        ("[auth][year][veryshorttitle]", "MullerSoe2019Rare"),
+        ("[authors:lower]:[shortyear]", "mullersoewalt:19"),
+        ("[shorttitle]_[journal:upper]", "RareMothsEurope_JNAT"),
+        ("[auth][volume]", "k"),
+    ],
+)
+def test_key_patterns(pattern, key):
+    text = r"""@article{k, author = {M{\"u}ller-S{\o}e, A. and Jo van der Walt}, date = {2019-03},
+        title = {The \emph{rare} moths of Europe and Asia}, journaltitle = {J. Nat.}}"""
+    assert keys(text, key_pattern=pattern) == key
+
+
+def test_a_new_entry_takes_no_key_that_is_or_was_in_use():
+    text = books(f"new, {MOTHS}", f"Marlbeck2019b, {MOTHS}", "x, ids = {marlbeck2019}")
+    assert keys(text, key_pattern="[auth][year]") == "Marlbeck2019a Marlbeck2019b x"
+
+
+def test_suffixes_do_not_run_out():
+    text = books(*(f"k{n}, {MOTHS}" for n in range(29)))
+    assert keys(text, key_pattern="[year]").split()[25:] == ["2019y", "2019z", "2019-27", "2019-28"]
+
+
+def test_a_key_that_is_asked_for_beats_the_pattern():
+    text = books(f"a, {MOTHS}", f"b, {MOTHS}")
+    assert keys(text, key_pattern="[auth]", rename_key="a=mine") == "mine Marlbeck"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"key_pattern": "plain"},
+        {"key_pattern": "[auht]"},
+        {"key_pattern": "[auth] [year]"},
+        {"key_pattern": "[auth:bold]"},
+        {"rename_key": "a"},
+        {"output_field_replace": "a:b,b:c"},
+        {"output_field_replace": "a:b=c"},
+    ],
+)
+def test_a_bad_option_is_an_error(options):
+    with pytest.raises(bs.BiberstreamError) as error:
+        kept(books("a,"), **options)
+    assert error.value.diagnostic.rule == "bad-option"
+
+
+def test_the_stage_takes_the_options():
+    seen = []
+    keep = bs.per_source(lambda data: seen.append(data) or data)
+    flow = bs.fetch(bs.text(books("b, x = 1", "a,"))) | bs.tidy() | keep
+    flow.collect_sync(sort_by="key", drop="x")
+    assert seen == [b"@book{a,\n}\n\n@book{b,\n}\n"]
