@@ -12,10 +12,8 @@ from biberstream.stream.settings.options import Options
 from biberstream.tools.editing.keys import rename_keys
 from biberstream.tools.editing.library import Library, bib_file
 from biberstream.tools.format.journal import Journal
-from biberstream.tools.format.layout import BlockLayout, laid_out
+from biberstream.tools.format.layout import laid_out
 from biberstream.tools.format.pruning import Pruner, without_comments
-
-__all__ = ["BlockLayout", "Formatter", "needs_whole_library"]
 
 
 def needs_whole_library(options: Options) -> bool:

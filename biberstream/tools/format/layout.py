@@ -23,11 +23,11 @@ _Rank = Callable[[str], tuple[int, str]]
 
 
 def laid_out(file: BibFile, settings: Settings) -> BibFile:
-    layout = BlockLayout(settings.options, _field_rank(settings))
+    layout = _BlockLayout(settings.options, _field_rank(settings))
     return file.with_text("".join(_pieces(file, layout)))
 
 
-def _pieces(file: BibFile, layout: "BlockLayout") -> Iterator[str]:
+def _pieces(file: BibFile, layout: "_BlockLayout") -> Iterator[str]:
     line_end = file.line_end
     position = 0
     previous = None
@@ -75,8 +75,8 @@ def _field_rank(settings: Settings) -> _Rank | None:
     return rank
 
 
-class BlockLayout:
-    def __init__(self, options: Options, rank: _Rank | None = None) -> None:
+class _BlockLayout:
+    def __init__(self, options: Options, rank: _Rank | None) -> None:
         # biber's own default is upper case, which few people write and few exports have.
         case = options.output_fieldcase if "output_fieldcase" in options.given else "lower"
         type_case = options.output_typecase if "output_typecase" in options.given else case
@@ -89,7 +89,7 @@ class BlockLayout:
 
     def text(self, block: Block, file: BibFile) -> str:
         if not block.key or not file.is_plain(block):
-            return file.line_end.join(self.lines(outline_of(block, file)))
+            return file.line_end.join(self._lines(outline_of(block, file)))
         # Most entries have no comment, and are spared the finding of where each part is.
         values = block.values
         if rank := self._rank:
@@ -98,7 +98,7 @@ class BlockLayout:
         rows = [f"@{type}{{{block.key}", *self._rows(values), "}"]
         return ",\n".join(rows).replace("\n", file.line_end)
 
-    def lines(self, outline: Outline) -> list[str]:
+    def _lines(self, outline: Outline) -> list[str]:
         type, rows = self._type_case(outline.type), outline.rows
         if outline.key and (rank := self._rank):
             rows = sorted(rows, key=lambda row: rank(row.name))

@@ -1,6 +1,5 @@
 """`--merge-duplicates`: make one entry of those that are one work, unless a value would be lost."""
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -243,6 +242,7 @@ def _shown(value: str, other: str) -> str:
     line, other = " ".join(value.split()), " ".join(other.split())
     if len(line) <= _LONGEST_SHOWN:
         return line
-    start = max(len(os.path.commonprefix([line, other])) - _LONGEST_SHOWN // 2, 0)
+    differing = (n for n, (a, b) in enumerate(zip(line, other, strict=False)) if a != b)
+    start = max(next(differing, len(other)) - _LONGEST_SHOWN // 2, 0)
     part = line[start : start + _LONGEST_SHOWN]
     return f"{'…' if start else ''}{part}{'' if line.endswith(part) else '…'}"

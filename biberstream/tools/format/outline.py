@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from biberstream.stages.parse.bibtex.file import BibFile
 from biberstream.stages.parse.bibtex.syntax import Block, Field
@@ -13,17 +12,10 @@ class Row:
     """A field. All its texts are as they were saved."""
 
     name: str
-    offset: int
-    pieces: list[str]
-    joints: list[str] = field(default_factory=list)
-    """What stands between the pieces: a `#`, with the spaces and comments around it."""
+    value: str
     above: list[str] = field(default_factory=list)
     beside: str = ""
     """The comment at the end of its line."""
-
-    @property
-    def value(self) -> str:
-        return "".join(map(str.__add__, ["", *self.joints], self.pieces))
 
 
 @dataclass(slots=True)
@@ -52,7 +44,7 @@ def outline_of(block: Block, file: BibFile) -> Outline:
         coming = max(passed - 1, 0)
         written = block.fields[coming] if coming < len(block.fields) else None
         if written and comment.start > written.pieces[0].start:
-            continue  # It is in a joint.
+            continue  # It is beside a `#`, and so part of the value.
         is_in_gap = passed > 0 and not (written and comment.start > written.start)
         if is_in_gap and file.text.find("\n", ends[coming], comment.start) < 0:
             (outline.rows[coming - 1] if coming else outline).beside = text
@@ -63,6 +55,5 @@ def outline_of(block: Block, file: BibFile) -> Outline:
 
 def _row(written: Field, file: BibFile) -> Row:
     name, start, pieces = written
-    texts = [file.copy(piece.start, piece.end) for piece in pieces]
-    joints = [file.copy(left.end, right.start) for left, right in pairwise(pieces)]
-    return Row(file.copy(start, min(start + len(name), pieces[0].start)), start, texts, joints)
+    name = file.copy(start, min(start + len(name), pieces[0].start))
+    return Row(name, file.copy(pieces[0].start, written.end))

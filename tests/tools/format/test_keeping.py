@@ -226,5 +226,5 @@ def test_the_stage_takes_the_options():
     seen = []
     keep = bs.per_source(lambda data: seen.append(data) or data)
     flow = bs.fetch(bs.text(books("b, x = 1", "a,"))) | bs.tidy() | keep
-    flow.collect_sync(sort_by="key", drop="x")
+    flow.configure(sort_by="key", drop="x").collect_sync()
     assert seen == [b"@book{a,\n}\n\n@book{b,\n}\n"]
