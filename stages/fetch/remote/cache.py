@@ -19,7 +19,8 @@ from platformdirs import user_cache_path
 from biberstream.stages.fetch.remote.urls import fingerprint
 from biberstream.stream.base.saving import write_atomically
 
-FORMAT_VERSION = 1
+SOURCES = "sources-1"
+"""The name of a cache's folder ends in the version of its format."""
 _CHARSET = "charset"
 
 
@@ -34,8 +35,8 @@ class Copy(NamedTuple):
 
 
 class Cache:
-    def __init__(self) -> None:
-        self._folder = user_cache_path("biberstream", appauthor=False) / f"sources-{FORMAT_VERSION}"
+    def __init__(self, folder: str = SOURCES) -> None:
+        self._folder = user_cache_path("biberstream", appauthor=False) / folder
 
     def load(self, url: str) -> Copy | None:
         path = self._path(url)

@@ -1,6 +1,6 @@
 """One remote source from start to end: the network, the cache, and what the user is told."""
 
-from functools import cache, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 import anyio
@@ -8,7 +8,7 @@ import anyio
 from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.cache import Cache, Copy
 from biberstream.stages.fetch.remote.content import check_page, check_successor
-from biberstream.stages.fetch.remote.environment import proxy_for, tls_context
+from biberstream.stages.fetch.remote.environment import proxy_for, tls_on_demand
 from biberstream.stages.fetch.remote.hosts import Hosts, retrying
 from biberstream.stages.fetch.remote.pages import PageReader
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
@@ -30,13 +30,7 @@ class Downloader:
         self._cache = None if options.no_cache else Cache()
         self._slots = anyio.Semaphore(max(1, options.max_connections))
         self._hosts = Hosts(options.max_host_connections)
-        self._tls = cache(
-            partial(
-                tls_context,
-                verify=not options.ssl_noverify_host,
-                bundled_authorities=not options.ssl_nointernalca,
-            )
-        )
+        self._tls = tls_on_demand(options)
         self._web = Web(self._hosts, self._tls)
 
     async def aclose(self) -> None:

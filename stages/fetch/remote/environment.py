@@ -2,10 +2,16 @@
 
 import os
 import ssl
+from collections.abc import Callable
+from functools import cache, partial
+from typing import TYPE_CHECKING
 from urllib.request import getproxies, proxy_bypass
 
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
 from biberstream.stages.fetch.remote.urls import UrlOrigin
+
+if TYPE_CHECKING:
+    from biberstream.stream.settings.options import Options
 
 
 def proxy_for(origin: UrlOrigin) -> str | None:
@@ -17,6 +23,12 @@ def proxy_for(origin: UrlOrigin) -> str | None:
     if not proxy or proxy_bypass(f"{origin.host}:{origin.port}"):
         return None
     return proxy if "://" in proxy else f"http://{proxy}"
+
+
+def tls_on_demand(options: "Options") -> Callable[[], ssl.SSLContext]:
+    """To load the certificates is slow, and plain HTTP needs none."""
+    verify, bundled = not options.ssl_noverify_host, not options.ssl_nointernalca
+    return cache(partial(tls_context, verify=verify, bundled_authorities=bundled))
 
 
 def tls_context(*, verify: bool, bundled_authorities: bool) -> ssl.SSLContext:

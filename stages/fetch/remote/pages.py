@@ -11,7 +11,7 @@ from biberstream.stages.fetch.remote.content import check_page, check_successor,
 from biberstream.stages.fetch.remote.hosts import retrying
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
 from biberstream.stages.fetch.remote.urls import fingerprint, origin_of
-from biberstream.stages.fetch.remote.web import Reply, Web, basic_credentials, http_date
+from biberstream.stages.fetch.remote.web import Reply, Web, basic_credentials, follow, http_date
 from biberstream.stream.base.messages import secret_parameters
 from biberstream.stream.model.sources import SourceSpec
 
@@ -78,14 +78,14 @@ class PageReader:
                 raise FetchError(f"HTTP code: {reply.response.status_code}")
             if not reply.response.has_redirect_location:
                 return reply
-            url = _follow(url, reply.response.headers["Location"])
+            url = follow(url, reply.response.headers["Location"])
         raise FetchError(f"it redirects more than {policy.MAX_REDIRECTS} times")
 
     def _next_page(self, reply: Reply) -> httpx.URL | None:
         link = _NEXT_LINK.search(reply.response.headers.get("Link", ""))
         if link is None:
             return None
-        url = _follow(reply.url, link[1])
+        url = follow(reply.url, link[1])
         return self._with_keys(url) if self._is_own(url) else url
 
     def _with_keys(self, url: httpx.URL) -> httpx.URL:
@@ -97,16 +97,6 @@ class PageReader:
 
     def _is_own(self, url: httpx.URL) -> bool:
         return self._origin.shares_credentials_with(origin_of(str(url)))
-
-
-def _follow(base: httpx.URL, link: str) -> httpx.URL:
-    try:
-        url = base.join(link).copy_with(fragment=None)
-    except (httpx.InvalidURL, ValueError) as error:
-        raise FetchError("the server points to an address that is not valid") from error
-    if url.scheme not in ("http", "https"):
-        raise FetchError("the server points to an address that is not HTTP")
-    return url
 
 
 def _copy_of(pages: list[bytes], first: Reply, known: Copy | None) -> Copy:

@@ -4,7 +4,7 @@ import re
 import ssl
 import time
 from base64 import b64encode
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from email.utils import mktime_tz, parsedate_tz
 from typing import NamedTuple
 
@@ -20,11 +20,7 @@ from biberstream.stages.fetch.remote.urls import origin_of
 
 # Servers should treat us as they treat biber. Zotero's local one refuses a browser's name unless
 # the second header comes with it.
-_HEADERS = {
-    "User-Agent": "Mozilla/5.0",
-    "Zotero-Allowed-Request": "1",
-    "Accept-Encoding": compression.ACCEPTED,
-}
+_AS_BIBER = {"User-Agent": "Mozilla/5.0", "Zotero-Allowed-Request": "1"}
 _WHOLE_CONTENT = (200, 203, 204)
 _OUTLOOKS = {
     429: Outlook.THROTTLED,
@@ -44,7 +40,11 @@ class Web:
     It uses httpx's transports, not its client, which logs every URL with the keys in it.
     """
 
-    def __init__(self, hosts: Hosts, tls: Callable[[], ssl.SSLContext]) -> None:
+    def __init__(
+        self, hosts: Hosts, tls: Callable[[], ssl.SSLContext], user_agent: str | None = None
+    ) -> None:
+        identity = {"User-Agent": user_agent} if user_agent else _AS_BIBER
+        self._headers = identity | {"Accept-Encoding": compression.ACCEPTED}
         self._hosts = hosts
         self._tls = tls
         self._transports: dict[tuple[str | None, bool], httpx.AsyncHTTPTransport] = {}
@@ -54,14 +54,21 @@ class Web:
             for transport in self._transports.values():
                 await transport.aclose()
 
-    async def get(self, url: httpx.URL, headers: dict[str, str]) -> Reply:
-        """Give the content, a redirect or "not modified". Any other reply is a `FetchError`."""
+    async def get(
+        self, url: httpx.URL, headers: dict[str, str], also: Container[int] = ()
+    ) -> Reply:
+        """Give the content, a redirect or "not modified", and `also` replies with these statuses.
+
+        Any other reply is a `FetchError`.
+        """
         origin = origin_of(str(url))
         host = self._hosts[origin]
         await host.ready()
         try:
-            response = await self._send(url, _HEADERS | headers, proxy_for(origin))
+            response = await self._send(url, self._headers | headers, proxy_for(origin))
             try:
+                if response.status_code in also:
+                    return Reply(url, response, await _read(response))
                 _check_status(response, host)
                 wanted = response.status_code in _WHOLE_CONTENT
                 return Reply(url, response, await _read(response) if wanted else b"")
@@ -106,6 +113,16 @@ class Web:
             return httpx.Proxy(url, ssl_context=self._tls() if url.startswith("https:") else None)
         except (ValueError, httpx.InvalidURL) as error:
             raise FetchError("the proxy named in the environment is not a valid URL") from error
+
+
+def follow(base: httpx.URL, link: str) -> httpx.URL:
+    try:
+        url = base.join(link).copy_with(fragment=None)
+    except (httpx.InvalidURL, ValueError) as error:
+        raise FetchError("the server points to an address that is not valid") from error
+    if url.scheme not in ("http", "https"):
+        raise FetchError("the server points to an address that is not HTTP")
+    return url
 
 
 def basic_credentials(user: str, password: str) -> str:
