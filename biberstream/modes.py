@@ -22,8 +22,11 @@ _MODES = {
     "format": "biberstream.tools.format:MODE",
     "explain": "biberstream.tools.explain:MODE",
     "extract": "biberstream.tools.extract:MODE",
+    "add": "biberstream.tools.lookup.adding:MODE",
 }
 """By the option that asks for each. It is loaded only then, so that none pays for another."""
+_WITH_LOOKUP = "biberstream.tools.lookup.citing:MODE"
+"""A document's run takes this form if it has `lookup`, which `biber.conf` may set."""
 
 
 def choose_mode(options: Options) -> Mode:
@@ -39,6 +42,8 @@ def choose_mode(options: Options) -> Mode:
             raise UsageError(f"{dashed(name)} needs {' or '.join(map(dashed, needs))}")
     if refused := [name for name in mode.refuses if name in wanted]:
         raise UsageError(f"{dashed(refused[0])} is not possible with {dashed(asked[0])}")
+    if asked and "lookup" in wanted:
+        raise UsageError(f"--lookup is not possible with {dashed(asked[0])}")
     check_formats(options)
     format = OUTPUT_FORMATS[options.output_format] if options.output_format else None
     if format and not mode.can_write(format):
@@ -61,6 +66,8 @@ def _load(place: str) -> Mode:
 async def execute(mode: Mode, files: Sequence[str], options: Options, report: Reporter) -> None:
     """Do what the command does, once the options are `configured` and there is a log."""
     report_unknown_rules(options.disable_rule, report)
+    if mode is DOCUMENT and options.lookup:
+        mode = _load(_WITH_LOOKUP)
     control = None if mode.reads_databases else control_name(files[0])
     if inspect_settings(control, options, report) or options.nodieonerror:
         await mode.run(files, options, report)

@@ -1,0 +1,135 @@
+"""`--add`: append works to a database, unless the library has them, and print their keys."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+from biberstream.run import Mode
+from biberstream.stages.fetch import fetch
+from biberstream.stages.map import map_fields
+from biberstream.stages.parse import parse
+from biberstream.stages.parse.exports.keys import is_citable
+from biberstream.stages.select import select
+from biberstream.stream.base.diagnostics import BiberstreamError, Level, Reporter
+from biberstream.stream.engine import running
+from biberstream.stream.loop import Stream, aside, is_alone
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.sources import Source, SourceSpec
+from biberstream.stream.settings import Settings, load_standalone
+from biberstream.stream.settings.options import Options
+from biberstream.stream.stage import Kind, Run, Stage
+from biberstream.stream.text.tex import split_commas
+from biberstream.tools.editing.entries import Style, braced
+from biberstream.tools.lookup.finding import Failure
+from biberstream.tools.lookup.holdings import Holdings
+from biberstream.tools.lookup.identifiers import Identifier, read_identifier
+from biberstream.tools.lookup.shelf import Keys, Shelf
+from biberstream.tools.lookup.works import Work, find_works
+
+_SOURCE_NAME = "<lookup>"
+
+
+async def run_add(files: Sequence[str], options: Options, report: Reporter) -> None:
+    """All `files` are the library, and the last of them gets what it lacks."""
+    identifiers = _read_all(options.add, report)
+    # The user's source maps might drop the very fields by which a work is known.
+    settings = load_standalone(options, report)._replace(maps=Settings.default().maps)
+    shelf = await aside(Shelf, files[-1], settings)
+    library = await _entries_of(files if shelf.exists else files[:-1], settings)
+    holdings = Holdings(library)
+    lacking = [each for each in identifiers if not holdings.with_identifier(each)]
+    works = _successes(await find_works(lacking, options), lacking, report)
+
+    taken = Keys([*(name for entry in library for name in _names_of(entry)), *shelf.keys])
+    lookalikes = holdings.lookalikes([work.entry for work in works.values()])
+    entries: dict[Identifier, Entry] = {}
+    added: dict[str, Work] = {}
+    for identifier in identifiers:
+        work = works.get(identifier)
+        held = holdings.with_identifier(identifier)
+        if work and not held:
+            held = holdings.same_as(work.entry) or lookalikes.get(work.entry)
+        if held:
+            entries[identifier] = held
+        elif work:
+            entry = entries[identifier] = work.entry.copy(key=taken.fresh(work.entry.key))
+            holdings.add(entry)
+            shelf.add(work.spelling.type, entry.key, work.spelling.fields)
+            added[entry.key] = work
+
+    places = shelf.save()
+    for identifier, entry in entries.items():
+        key, work = entry.key, added.pop(entry.key, None)
+        if work:
+            report.info("entry-added", f"Added '{key}' to '{files[-1]}': {work}", places[key], key)
+            work.report_doubts(key, report, places[key])
+        else:
+            at = places.get(key) or entry.locate()
+            report.info("entry-present", f"{identifier} is there already, as '{key}'", at, key)
+    if is_alone.get() and sys.stdout:  # A script finds the keys in the diagnostics.
+        sys.stdout.writelines(f"{entry.key}\n" for entry in entries.values())
+
+
+def look_up(identifiers: Sequence[Identifier]) -> Stage:
+    """Give one BibTeX source with these works. Each can be selected by its identifier too."""
+
+    async def apply(nothing: Stream[None], run: Run) -> Stream[Source]:
+        await nothing.aclose()
+        held = Reporter()
+        works = _successes(await find_works(identifiers, run.settings.options), identifiers, held)
+        keys, texts = Keys([]), []
+        for identifier, work in works.items():
+            key = keys.fresh(work.entry.key)
+            alias = {"ids": str(identifier)} if is_citable(str(identifier)) else {}
+            values = [
+                (name, braced(text)) for name, text in {**work.spelling.fields, **alias}.items()
+            ]
+            texts.append(Style().entry(work.spelling.type, key, values))
+            work.report_doubts(key, held)
+        data = "\n\n".join(texts).encode() if texts else None
+        yield Source(SourceSpec(_SOURCE_NAME, "bibtex", "utf-8"), _SOURCE_NAME, data, held)
+
+    return Stage("lookup", Kind.NOTHING, Kind.SOURCES, apply)
+
+
+def _names_of(entry: Entry) -> list[str]:
+    return [entry.key, *split_commas(entry.record.aliases if entry.record else "")]
+
+
+def _read_all(texts: Iterable[str], report: Reporter) -> list[Identifier]:
+    identifiers = []
+    for text in texts:
+        try:
+            identifiers.append(read_identifier(text))
+        except ValueError as error:
+            report.error("bad-identifier", str(error))
+    return list(dict.fromkeys(identifiers))
+
+
+def _successes(
+    found: dict[Identifier, Work | Failure], order: Iterable[Identifier], report: Reporter
+) -> dict[Identifier, Work]:
+    works = {}
+    for identifier in order:
+        work = found[identifier]
+        if isinstance(work, Failure):
+            report.error(work.rule, work.about(identifier))
+        else:
+            works[identifier] = work
+    return works
+
+
+async def _entries_of(files: Sequence[str], settings: Settings) -> list[Entry]:
+    """Their faults are for `--check` to tell. But a file that is not read could have the work."""
+    if not files:
+        return []
+    heard = Reporter()
+    stages = [fetch(*files), parse(), map_fields(), select()]
+    async with running(stages, settings, heard) as (stream, _):
+        entries = [item async for item in stream if isinstance(item, Entry)]
+    for error in heard.at_level(Level.ERROR):
+        if error.rule in ("missing-source", "cannot-read", "cannot-fetch"):
+            raise BiberstreamError(error.rule, error.message, error.location)
+    return entries
+
+
+MODE = Mode(run_add, reads_databases=True, writes_log=False, refuses=("output_file",))

@@ -1,0 +1,189 @@
+"""`--lookup`: a cited identifier that no source has is fetched, and kept in a file.
+
+That file is the last source of every section. Since sources are pulled, it is reached only when
+all others have been parsed and a key is still wanted, and just then it is brought up to date.
+"""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import aclosing
+from dataclasses import replace
+from typing import Any
+
+from biberstream.outputs import Output, attend_to_schemas
+from biberstream.pipelines import document_stages
+from biberstream.run import DOCUMENT, control_name, document_settings, produce
+from biberstream.stages.parse.bibtex.file import is_sound
+from biberstream.stages.parse.exports.keys import is_citable
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.loop import Stream, aside
+from biberstream.stream.model.plan import SectionPlan
+from biberstream.stream.model.records import Database
+from biberstream.stream.model.sources import Source, SourceSpec
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.config import read_file
+from biberstream.stream.settings.options import Options
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
+from biberstream.stream.text.tex import split_commas
+from biberstream.targets import document_format, document_output_path, refuse_to_overwrite
+from biberstream.tools.editing.keys import is_key
+from biberstream.tools.lookup.identifiers import (
+    Identifier,
+    is_meant_as_identifier,
+    read_identifier,
+)
+from biberstream.tools.lookup.shelf import Keys, Shelf
+
+
+def with_lookup(stages: Sequence[Stage], path: str) -> list[Stage]:
+    """Give a document's stages, under the same names, with the file at `path` as a last source."""
+    spec = SourceSpec(path, "bibtex", glob=False)
+
+    def adapted(stage: Stage) -> Stage:
+        def apply(items: Stream[Any], run: Run) -> Stream[Any]:
+            # The document may name the file too, before it exists.
+            run = run._replace(settings=_without(spec, run.settings))
+            if stage.identity is Builtin.PARSE:
+                return _parse_and_complete(stage, items, spec, run)
+            if stage.identity is Builtin.SELECT:
+                run = run._replace(settings=_with_last(spec, run.settings))
+            return stage.apply(items, run)
+
+        reads_sources = stage.takes in (Kind.NOTHING, Kind.SOURCES, Kind.RECORDS)
+        return stage._replace(apply=apply) if reads_sources else stage
+
+    return list(map(adapted, stages))
+
+
+def _without(spec: SourceSpec, settings: Settings) -> Settings:
+    def others(plan: SectionPlan) -> tuple[SourceSpec, ...]:
+        return tuple(s for s in plan.sources or () if not _is_same_file(s.name, spec.name))
+
+    return settings._replace(
+        sections=tuple(p._replace(sources=others(p)) for p in settings.sections)
+    )
+
+
+def _with_last(spec: SourceSpec, settings: Settings) -> Settings:
+    plans = (plan._replace(sources=(*(plan.sources or ()), spec)) for plan in settings.sections)
+    return settings._replace(sections=tuple(plans))
+
+
+def _is_same_file(one: str, other: str) -> bool:
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+async def _parse_and_complete(
+    parse: Stage, sources: Stream[Source], spec: SourceSpec, run: Run
+) -> Stream[Database]:
+    offered: defaultdict[SourceSpec, set[str]] = defaultdict(set)
+    """The keys that each of the document's own sources has."""
+    sections = [plan for plan in run.settings.sections if plan.citations.keys]
+
+    def is_offered(key: str, plan: SectionPlan) -> bool:
+        return key in plan.citations.sets or any(key in offered[s] for s in plan.sources or ())
+
+    async def then_the_file() -> Stream[Source]:
+        async with aclosing(sources):
+            async for source in sources:
+                yield source
+        lacking = (key for plan in sections for key in _cited(plan) if not is_offered(key, plan))
+        if wanted := list(filter(is_meant_as_identifier, dict.fromkeys(lacking))):
+            await _complete(await aside(Shelf, spec.name, run.settings), wanted, run)
+        if kept := await aside(_read_if_there, spec):
+            yield kept
+
+    async with aclosing(parse.apply(then_the_file(), run)) as databases:
+        async for database in databases:
+            if database.spec is spec:
+                # An entry that the author has copied to a source of their own is no duplicate.
+                plans = run.settings.sections
+                own = [r for r in database.records if not all(is_offered(r.key, p) for p in plans)]
+                database = replace(database, records=own)
+            else:
+                offered[database.spec].update(_keys_of(database))
+            yield database
+
+
+def _read_if_there(spec: SourceSpec) -> Source | None:
+    return Source(spec, spec.name, read_file(spec.name)) if os.path.exists(spec.name) else None
+
+
+def _cited(plan: SectionPlan) -> list[str]:
+    citations = plan.citations
+    return [member for key in citations.keys for member in citations.sets.get(key, (key,))]
+
+
+def _keys_of(database: Database) -> list[str]:
+    keys = [damage.key for damage in database.damaged if damage.key]
+    return keys + [k for each in database.records for k in (each.key, *split_commas(each.aliases))]
+
+
+async def _complete(shelf: Shelf, cited: Sequence[str], run: Run) -> None:
+    """Add the works that the file lacks. Another spelling of one that it has becomes an alias."""
+    kept = shelf.keys
+    spellings = _by_identifier([key for key in cited if key not in kept], run.report)
+    if not spellings:
+        return
+    # A run that has nothing to fetch is spared the start of all that fetches.
+    from biberstream.tools.lookup.finding import Failure
+    from biberstream.tools.lookup.works import find_works
+
+    for identifier, keys in _by_identifier(sorted(kept), Reporter()).items():
+        card = shelf.library.find(keys[0])
+        if identifier in spellings and card and is_sound(card.block):
+            shelf.add_aliases(card, spellings.pop(identifier))
+    found = await find_works(spellings, run.settings.options)
+    added = {}
+    taken = Keys(kept)
+    for identifier, cited_as in spellings.items():
+        work = found[identifier]
+        if isinstance(work, Failure):
+            # As for a key that no source has, and for a source that cannot be fetched.
+            tell = run.report.warn if work.is_answer else run.report.error
+            tell(work.rule, work.about(identifier), key=cited_as[0])
+        else:
+            # Many DOIs have parentheses, which BibTeX allows in an alias but not in a key.
+            key = next(filter(is_key, cited_as), None) or taken.fresh(work.entry.key)
+            aliases = [each for each in cited_as if each != key]
+            ids = {"ids": ", ".join(aliases)} if aliases else {}
+            shelf.add(work.spelling.type, key, {**work.spelling.fields, **ids})
+            added[key] = work
+    places = shelf.save()
+    for key, work in added.items():
+        message = f"Added '{key}' to '{shelf.file.path}': {work}"
+        run.report.info("entry-added", message, places[key], key)
+        work.report_doubts(key, run.report, places[key])
+
+
+def _by_identifier(keys: Sequence[str], report: Reporter) -> dict[Identifier, list[str]]:
+    spellings = defaultdict(list)
+    for key in keys:
+        try:
+            identifier = read_identifier(key)
+        except ValueError as error:
+            report.warn("bad-identifier", str(error), key=key)
+            continue
+        if is_citable(key):
+            spellings[identifier].append(key)
+        else:
+            message = f"LaTeX cannot cite the key '{key}'; get the work with --add"
+            report.warn("bad-identifier", message, key=key)
+    return dict(spellings)
+
+
+async def run_with_lookup(names: Sequence[str], options: Options, report: Reporter) -> None:
+    assert options.lookup, "this is the mode of a document's run that has the option"
+    control = control_name(names[0])
+    settings = await aside(document_settings, control, options, report)
+    format = document_format(settings.options)
+    path = document_output_path(control, format, settings.options)
+    refuse_to_overwrite(path, _with_last(SourceSpec(options.lookup), settings))
+    output = Output(path, format)
+    stages = with_lookup(document_stages(), options.lookup)
+    lists, (content,), run = await produce(stages, [output], settings, report)
+    attend_to_schemas(output, content, lists, run)
+
+
+MODE = DOCUMENT._replace(run=run_with_lookup)

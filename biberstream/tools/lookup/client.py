@@ -1,0 +1,106 @@
+"""Ask one service for a batch of records: through redirects, at the pace of each host."""
+
+import ssl
+from collections.abc import Callable, Sequence
+
+import anyio
+import httpx
+
+from biberstream._version import VERSION
+from biberstream.stages.fetch.remote import policy
+from biberstream.stages.fetch.remote.hosts import Hosts, retrying
+from biberstream.stages.fetch.remote.policy import FetchError, Outlook
+from biberstream.stages.fetch.remote.urls import UrlOrigin, origin_of
+from biberstream.stages.fetch.remote.web import Reply, Web, follow
+from biberstream.tools.lookup.pacing import Pace, Pacer, stated_pace
+from biberstream.tools.lookup.services import Records, Service
+
+REPLY_SECONDS = 60.0
+_MOST_FAILURES_IN_A_ROW = 3
+_DATACITE = Pace(500, 300.0)
+_PACES = {"data.crosscite.org": _DATACITE, "api.datacite.org": _DATACITE}
+
+
+class _Line:
+    """The requests to one host. They take turns, and each keeps its turn while it tries again."""
+
+    def __init__(self, pace: Pace) -> None:
+        self.turn = anyio.Lock()
+        self.pacer = Pacer(pace)
+        self.failures: list[FetchError] = []
+        """Those since the last answer."""
+
+    def check_open(self) -> None:
+        """Spare hundreds of requests the wait for a host that is down, or has had enough."""
+        if self.failures:
+            last = self.failures[-1]
+            if last.outlook is not Outlook.PASSING or len(self.failures) >= _MOST_FAILURES_IN_A_ROW:
+                raise FetchError(str(last), last.outlook)
+
+
+class Client:
+    def __init__(self, service: Service, address: str, tls: Callable[[], ssl.SSLContext]) -> None:
+        self._service = service
+        self._address = address
+        self._hosts = Hosts(1)
+        self._web = Web(self._hosts, tls, f"biberstream/{VERSION}")
+        self._lines: dict[UrlOrigin, _Line] = {}
+
+    async def aclose(self) -> None:
+        await self._web.close()
+
+    async def ask(self, values: Sequence[str]) -> Records:
+        """Give what the service says of one or more of these. Raises `FetchError`."""
+        url = httpx.URL(self._address + self._service.request(values))
+        for redirects in range(policy.MAX_REDIRECTS + 1):
+            answer = await self._ask_at(url, values, is_redirected=redirects > 0)
+            if not isinstance(answer, httpx.URL):
+                return answer
+            url = answer
+        raise FetchError(f"it redirects more than {policy.MAX_REDIRECTS} times")
+
+    async def _ask_at(
+        self, url: httpx.URL, values: Sequence[str], *, is_redirected: bool
+    ) -> Records | httpx.URL:
+        line = self._line_to(origin_of(str(url)))
+
+        async def attempt() -> Records | httpx.URL:
+            reply = await self._get(url, line.pacer)
+            if reply.response.has_redirect_location:
+                return follow(url, reply.response.headers["Location"])
+            return self._service.split(reply, values, is_redirected)
+
+        async with line.turn:
+            line.check_open()
+            try:
+                answer = await retrying(attempt)
+            except FetchError as error:
+                line.failures = [] if error.outlook is Outlook.FINAL else [*line.failures, error]
+                raise
+            line.failures = []
+            return answer
+
+    def _line_to(self, origin: UrlOrigin) -> _Line:
+        if origin not in self._lines:
+            self._lines[origin] = _Line(_PACES.get(origin.host, self._service.pace))
+        return self._lines[origin]
+
+    async def _get(self, url: httpx.URL, pacer: Pacer) -> Reply:
+        await pacer.wait()
+        await self._hosts[origin_of(str(url))].ready()
+        sent = anyio.current_time()
+        try:
+            with anyio.fail_after(REPLY_SECONDS):
+                headers = {"Accept": self._service.accept}
+                reply = await self._web.get(url, headers, self._service.telling)
+        except TimeoutError:
+            raise FetchError("the server did not answer in time", Outlook.UNREACHABLE) from None
+        except FetchError:
+            pacer.count(sent)
+            raise
+        stated = stated_pace(reply.response.headers)
+        pacer.pace = stated or pacer.pace
+        # The limit is that of the host that answers: doi.org passes on requests for many.
+        if stated or not reply.response.has_redirect_location:
+            pacer.count(sent)
+        return reply

@@ -1,0 +1,113 @@
+"""arXiv's API, which answers in Atom."""
+
+import json
+import re
+from collections.abc import Sequence
+
+from lxml import etree
+
+from biberstream.stages.fetch.remote.policy import FetchError, Outlook
+from biberstream.stages.fetch.remote.web import Reply
+from biberstream.stages.parse import csl_json
+from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.text import xml
+from biberstream.stream.text.tex.plain import Markup, plain_text
+from biberstream.tools.lookup.identifiers import identify
+from biberstream.tools.lookup.pacing import Pace
+from biberstream.tools.lookup.services import Description, Records, Service, no_record
+from biberstream.tools.lookup.services.names import csl_name
+
+_MALFORMED, _THROTTLED = 400, 406
+_NUMBER = re.compile(r"/abs/(.+?)(?:v([0-9]{1,3}))?$")
+_CLASS = re.compile(r"[A-Za-z.-]{1,30}")
+_RICH_TEXT = Markup(("<i>", "</i>"), ("<b>", "</b>"), ("<sc>", "</sc>"))
+# These need packages that a document may not load.
+_AMS_FONTS = {"mathbb": "mathbf", "mathscr": "mathcal", "mathfrak": "mathit", "text": "mathrm"}
+_COMMAND = re.compile(r"(?<=\\)[A-Za-z]+")
+_FORMULA = re.compile(r"\$[^$]+\$")
+
+
+def _request(numbers: Sequence[str]) -> str:
+    return f"/api/query?id_list={','.join(numbers)}&max_results={len(numbers)}"
+
+
+def _split(reply: Reply, numbers: Sequence[str], is_redirected: bool) -> Records:
+    if reply.response.status_code == _THROTTLED or reply.body.startswith(b"Rate exceeded"):
+        raise FetchError("it asks for fewer requests", Outlook.THROTTLED)
+    entries = list(xml.children(_feed(reply.body), "entry"))
+    errors = [entry for entry in entries if "/api/errors" in _text(entry, "id")]
+    if errors or reply.response.status_code == _MALFORMED:
+        blamed = {word for error in errors for word in _text(error, "summary").split()}
+        if blamed.isdisjoint(numbers):
+            raise FetchError("it refuses the request")
+        return dict.fromkeys(blamed.intersection(numbers))
+    records = {}
+    # Without a version, a number stands for the newest.
+    for entry in sorted(entries, key=_number_and_version):
+        number, version = _number_and_version(entry)
+        records[number] = records[f"{number}v{version}"] = etree.tostring(entry, with_tail=False)
+    return {number: records.get(number) for number in numbers}
+
+
+def _feed(body: bytes) -> xml.Element:
+    try:
+        root = xml.parse_xml(body, "arXiv")
+    except BiberstreamError:
+        raise no_record(body) from None
+    if xml.local_name(root) != "feed":
+        raise no_record(body)
+    return root
+
+
+def _number_and_version(entry: xml.Element) -> tuple[str, int]:
+    found = _NUMBER.search(_text(entry, "id"))
+    identifier = identify("arxiv", found[1]) if found else None
+    return (identifier.value, int(found[2] or 1)) if found and identifier else ("", 0)
+
+
+def _describe(record: bytes) -> Description:
+    entry = xml.parse_xml(record, "arXiv")
+    names = [_from_tex(_text(author, "name")) for author in xml.children(entry, "author")]
+    item = {
+        "type": "article",
+        "title": _from_tex(_text(entry, "title")),
+        "author": [csl_name(name) for name in names if any(map(str.isalpha, name))],
+        "issued": {"raw": _text(entry, "published")[:10]},
+    }
+    subject = next((each.get("term", "") for each in xml.children(entry, "primary_category")), "")
+    doi, revised = _text(entry, "doi"), _text(entry, "updated")[:4]
+    return Description(
+        csl_json.FORMAT,
+        json.dumps(item).encode(),
+        {"eprintclass": subject} if _CLASS.fullmatch(subject) else {},
+        years=(int(revised),) if revised.isdecimal() else (),
+        published_as=f"doi:{doi.split()[0]}" if doi else _text(entry, "journal_ref"),
+    )
+
+
+def _from_tex(text: str) -> str:
+    """Keep what the authors' TeX prints. The reader lets through only harmless formulas."""
+
+    def without_ams(formula: re.Match[str]) -> str:
+        return _COMMAND.sub(lambda name: _AMS_FONTS.get(name[0], name[0]), formula[0])
+
+    if "\\" not in text:
+        return text
+    return plain_text(_FORMULA.sub(without_ams, text), _RICH_TEXT)
+
+
+def _text(element: xml.Element, name: str) -> str:
+    return " ".join(element.findtext("{*}" + name, "").split())
+
+
+SERVICE = Service(
+    "arxiv",
+    "does not exist",
+    "https://export.arxiv.org",
+    Pace(1, 3.0),
+    batch=200,
+    request=_request,
+    split=_split,
+    describe=_describe,
+    telling=(_MALFORMED, _THROTTLED),
+)

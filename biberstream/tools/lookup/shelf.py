@@ -1,0 +1,114 @@
+"""The `.bib` file to which works are added, in its own layout and with its own names for fields."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
+
+from biberstream.stages.parse.bibtex.file import BibFile, is_sound
+from biberstream.stages.parse.bibtex.strays import refuse_other_document
+from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location, Reporter
+from biberstream.stream.base.saving import save_over, write_atomically
+from biberstream.stream.model.sources import Source, SourceSpec, TextEdit
+from biberstream.stream.model.values.dates import MONTH_MACROS
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.config import read_file
+from biberstream.tools.editing import entries
+from biberstream.tools.editing.keys import key_list
+from biberstream.tools.editing.library import Card, Library, bib_file
+
+_BIBTEX_NAMES = {
+    "journaltitle": "journal",
+    "location": "address",
+    "eprinttype": "archiveprefix",
+    "eprintclass": "primaryclass",
+    "date": "year",
+}
+_DAY = re.compile(r"([0-9]{4})(?:-(0[1-9]|1[0-2])(?:-[0-9]{2})?)?")
+
+
+class Keys:
+    """Keys that differ only in case draw a warning, so they count as one."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(map(str.lower, taken))
+
+    def fresh(self, wish: str) -> str:
+        numbered = (f"{wish}-{number}" if number > 1 else wish for number in count(1))
+        key = next(key for key in numbered if key.lower() not in self._taken)
+        self._taken.add(key.lower())
+        return key
+
+
+class Shelf:
+    """The file need not exist yet. Nothing is written until `save`."""
+
+    def __init__(self, path: str, settings: Settings) -> None:
+        self.exists = os.path.exists(path)
+        if SourceSpec(path).is_remote or (self.exists and not os.path.isfile(path)):
+            raise BiberstreamError("cannot-edit", "Entries can be added only to a local file")
+        source = Source(SourceSpec(path), path, read_file(path) if self.exists else b"")
+        if refuse_other_document(source):
+            problem = source.held.at_level(Level.ERROR)[0]
+            raise BiberstreamError(problem.rule, problem.message, problem.location)
+        self.file = bib_file(source, settings)
+        self.library = Library([self.file], settings)
+        self._style = entries.Style.of_file(self.file)
+        self._names = _own_names(self.library.cards)
+        self._encoder = settings.encoder(Reporter(), encoding="ascii", safechars=True)
+        self._added: dict[str, str] = {}
+        self._edits: list[TextEdit] = []
+
+    @property
+    def keys(self) -> set[str]:
+        """All that can be cited, damaged entries among them."""
+        return {*self.library.copies, *self.library.aliases}
+
+    def add(self, type: str, key: str, fields: Mapping[str, str]) -> None:
+        self._added[key] = self._style.entry(type, key, list(self._values(fields)))
+
+    def add_aliases(self, card: Card, aliases: list[str]) -> None:
+        ids = key_list([*self.library.keys_in(card, "ids"), *aliases])
+        self._edits += entries.set_fields(self.file, card.block, [("ids", ids)])
+
+    def edited(self) -> BibFile:
+        file = self.file.edited(self._edits)
+        if not self._added:
+            return file
+        file = file.edited([entries.append_blocks(file, self._added.values())])
+        # An entry that is never closed would swallow the new ones, or lose its end to them.
+        before = [block.key for block in self.file.blocks if block.key and is_sound(block)]
+        if [b.key for b in file.blocks if b.key and is_sound(b)] != [*before, *self._added]:
+            damage = (b.start for b in reversed(self.file.blocks) if b.fatal or b.mended)
+            message = f"'{file.path}' is left as it is: a syntax error would hide what is added"
+            raise BiberstreamError("cannot-edit", message, self.file.locate(next(damage, 0)))
+        return file
+
+    def save(self) -> dict[str, Location]:
+        """Give the place of each entry."""
+        file = self.edited()
+        if file is not self.file:
+            if self.exists or os.path.exists(file.path):
+                save_over(file.path, self.file.data, file.data)
+            else:
+                write_atomically(file.path, [file.data])
+        return {block.key: file.locate(block.start) for block in file.blocks if block.key}
+
+    def _values(self, fields: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+        for name, text in fields.items():
+            if name != "date":
+                spelled = text if self.file.holds(text) else self._encoder.spell(text)
+                yield self._names.get(name, name), entries.braced(spelled)
+            elif name in self._names and (day := _DAY.fullmatch(text)):
+                yield "year", entries.braced(day[1])
+                if day[2]:
+                    yield "month", entries.Verbatim(MONTH_MACROS[int(day[2]) - 1])
+            else:
+                yield name, entries.braced(text)
+
+
+def _own_names(cards: list[Card]) -> dict[str, str]:
+    """Give BibTeX's names for those fields that the file mostly calls so."""
+    uses = Counter(name for card in cards for name in card.block.named)
+    return {new: old for new, old in _BIBTEX_NAMES.items() if uses[old] > uses[new]}

@@ -1,0 +1,140 @@
+"""From a service's record to a work: a typed entry, and the spelling to write for it."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from biberstream.sinks.bibtex.fields import BibtexFields
+from biberstream.stages.fetch.remote.policy import FetchError
+from biberstream.stages.select.interpreter import Interpreter
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.loop import aside
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.sources import Source, SourceSpec
+from biberstream.stream.model.values.identifiers import convert_isbn
+from biberstream.stream.model.values.names import NamePart
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.options import Options
+from biberstream.stream.text.tex import compose
+from biberstream.stream.text.tex.plain import plain_text
+from biberstream.tools.lookup.finding import SERVICES, Failure, find_records
+from biberstream.tools.lookup.identifiers import Identifier, identify
+from biberstream.tools.lookup.services import Description
+from biberstream.tools.lookup.spelling import Spelling, spell
+
+_NAMES = ("author", "editor", "translator")
+_EPRINT_TYPES = {"arxiv": "arxiv", "pmid": "pubmed"}
+_RETRACTED = re.compile(r"(?i)^(?:retracted|withdrawn)(?: article)?: *")
+_UNREADABLE = Failure("cannot-fetch", "its record cannot be read")
+
+
+class Work(NamedTuple):
+    identifier: Identifier
+    entry: Entry
+    """With the record's own spelling, and a key such as `knuth1984literate`."""
+    description: Description
+    spelling: Spelling
+
+    @property
+    def title(self) -> str:
+        return _RETRACTED.sub("", self.entry.text("title"))
+
+    @property
+    def retraction(self) -> str | None:
+        """Some publishers say it in the title alone."""
+        notice = self.description.retraction
+        if notice is None and not _RETRACTED.match(self.entry.text("title")):
+            return None
+        return f"{self.identifier} has been retracted" + (f"; see {notice}" if notice else "")
+
+    def __str__(self) -> str:
+        names = self.entry.names("author") or self.entry.names("editor") or ()
+        who = f"{names[0].family}{' et al.' if names[1:] else ''}" if names else ""
+        parts = who, self.entry.text("year"), self.entry.text("title")
+        return plain_text(", ".join(filter(None, parts)))
+
+    def report_doubts(self, key: str, report: Reporter, at: Location | None = None) -> None:
+        """Tell what the author should know of an entry that has just been made."""
+
+        def warn(rule: str, problem: str) -> None:
+            report.warn(rule, f"Entry '{key}': {problem}", at, key)
+
+        if self.retraction:
+            warn("retracted", self.retraction)
+        if paper := self.description.published_as:
+            report.info("published-preprint", f"Entry '{key}' has been published: {paper}", at, key)
+        for rule, problem in self.spelling.doubts:
+            warn(rule, problem)
+
+
+async def find_works(
+    identifiers: Iterable[Identifier], options: Options
+) -> dict[Identifier, Work | Failure]:
+    records = await find_records(identifiers, options)
+    return await aside(_read_all, records) if records else {}
+
+
+def _read_all(records: Mapping[Identifier, bytes | Failure]) -> dict[Identifier, Work | Failure]:
+    reader = _Reader()
+    return {
+        identifier: record if isinstance(record, Failure) else reader.read(identifier, record)
+        for identifier, record in records.items()
+    }
+
+
+class _Reader:
+    """It keeps to the built-in settings: an entry in a file outlasts any one document's."""
+
+    def __init__(self) -> None:
+        self._settings = settings = Settings.default()
+        self._interpreter = Interpreter(settings, Reporter())
+        self._writer = BibtexFields(settings, Reporter())
+        self._parser = cache(lambda make: make(settings))
+
+    def read(self, identifier: Identifier, record: bytes) -> Work | Failure:
+        name = str(identifier)
+        try:
+            description = SERVICES[identifier.kind].describe(record)
+            source = Source(SourceSpec(name, encoding="utf-8"), name, description.data)
+            found = self._parser(description.format.parser).parse(source).records
+        except (BiberstreamError, FetchError, RecursionError):
+            return _UNREADABLE
+        if not found:
+            return _UNREADABLE
+        entry = self._interpreter.entry(found[0].read(Reporter()))
+        links = _links(identifier, entry) | dict(description.fields)
+        entry = _without_shouting(entry).replace(**links)
+        texts = {field.name: field.text for field in self._writer.write(entry) if not field.suffix}
+        return Work(identifier, entry, description, spell(entry.type, texts, links))
+
+
+def _links(identifier: Identifier, entry: Entry) -> dict[str, str]:
+    """Give the fields by which the work can be found again."""
+    kind, value = identifier
+    if kind == "isbn":
+        return {"isbn": convert_isbn(value, length=None, hyphenate=True)}
+    if kind == "doi":
+        return {"doi": value}
+    doi = identify("doi", entry.text("doi"))
+    return ({"doi": doi.value} if doi else {}) | {
+        "eprint": value,
+        "eprinttype": _EPRINT_TYPES[kind],
+    }
+
+
+def _without_shouting(entry: Entry) -> Entry:
+    """Some publishers deposit people's names in capitals."""
+
+    def mend(part: NamePart) -> NamePart:
+        is_word = len(part.text) > (3 if part.kind == "given" else 1) and part.kind != "suffix"
+        if is_word and part.text.isupper() and not part.braced:
+            return part._replace(text=compose(part.text.title()))
+        return part
+
+    for field in _NAMES:
+        if names := entry.names(field):
+            mended = (n._replace(parts=tuple(map(mend, n.parts))) if n.given else n for n in names)
+            entry.fields[field] = replace(names, names=tuple(mended))
+    return entry
