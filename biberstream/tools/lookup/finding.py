@@ -17,7 +17,7 @@ from biberstream.stream.base.messages import redact
 from biberstream.stream.loop import aside, need_event_loop
 from biberstream.stream.settings.options import Options
 from biberstream.tools.lookup.client import Client
-from biberstream.tools.lookup.identifiers import Identifier
+from biberstream.tools.lookup.identifiers import Identifier, identify
 from biberstream.tools.lookup.services import Service, arxiv, doi, open_library, pubmed
 
 SERVICES = {
@@ -77,7 +77,9 @@ class _Search:
                 self._stale[identifier] = copy.body
                 if self._cache.age(name) < FRESH_SECONDS:
                     self.found[identifier] = copy.body
-            if self._options.offline:
+            if not identify(*identifier):
+                self.found[identifier] = _unknown(SERVICES[identifier.kind])
+            elif self._options.offline:
                 reason = "working offline, and no record is cached"
                 self._fail(identifier, FetchError(reason, Outlook.UNREACHABLE))
         return [identifier for identifier in identifiers if identifier not in self.found]

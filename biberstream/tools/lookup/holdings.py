@@ -30,6 +30,8 @@ def identifiers_in(fields: Mapping[str, Value]) -> dict[Identifier, str]:
     for kind, value, field in _candidates(fields):
         if identifier := identify(kind, value):
             found.setdefault(identifier, field)
+        elif kind == "arxiv":  # It has the look of one, but too many digits for its year, say.
+            found.setdefault(Identifier(kind, value), field)
     with suppress(ValueError):
         # A publisher's address may go on after the DOI, so only `find_doi` takes one from there.
         in_address = read_identifier(str(fields.get("url", "")))

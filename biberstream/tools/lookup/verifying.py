@@ -2,14 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import aclosing
 
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.loop import Stream, aside
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Section
-from biberstream.stream.stage import Builtin, Kind, Run, Stage, whole_sections
+from biberstream.stream.stage import Builtin, Kind, Run, Stage
 from biberstream.stream.text.tex.plain import plain_text
 from biberstream.tools.lookup import likeness
 from biberstream.tools.lookup.finding import Failure
@@ -26,24 +26,23 @@ Found = Mapping[Identifier, Work | Failure]
 
 
 def verify() -> Stage:
-    """A barrier: it holds each section, so that the services can be asked in batches."""
-
-    async def apply(items: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
-        found: dict[Identifier, Work | Failure] = {}
-        async with aclosing(whole_sections(items)) as sections:
-            async for section, entries in sections:
-                claims = await aside(_claims_of, entries)
-                new = [each for own in claims.values() for each in own if each not in found]
-                found |= await find_works(new, run.settings.options)
-                await aside(_judge, claims, found, run.report)
-                for entry in entries:
-                    yield entry
-                yield section
-
-    return Stage("verify", Kind.ENTRIES, Kind.ENTRIES, apply, follows=(Builtin.RESOLVE,))
+    """A barrier: it holds all sections, so that the services are asked in batches and in one go."""
+    return Stage("verify", Kind.ENTRIES, Kind.ENTRIES, _apply, follows=(Builtin.RESOLVE,))
 
 
-def _claims_of(entries: Sequence[Entry]) -> dict[Entry, Claims]:
+async def _apply(stream: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
+    async with aclosing(stream):
+        items = [item async for item in stream]
+    # An entry that several sections cite is judged once.
+    entries = {(item.key, item.record): item for item in items if isinstance(item, Entry)}
+    claims = await aside(_claims_of, entries.values())
+    found = await find_works((i for own in claims.values() for i in own), run.settings.options)
+    await aside(_judge, claims, found, run.report)
+    for item in items:
+        yield item
+
+
+def _claims_of(entries: Iterable[Entry]) -> dict[Entry, Claims]:
     works = (each for each in entries if each.type not in ("set", "xdata") and not each.cloned_from)
     return {entry: _worth_asking(identifiers_of(entry)) for entry in works}
 
@@ -80,7 +79,9 @@ def _findings(
     entry: Entry, identifier: Identifier, work: Work | Failure, own: Claims
 ) -> Iterator[tuple[str, str]]:
     if isinstance(work, Failure):
-        yield work.rule, work.about(identifier)
+        # A publisher's address may go on after the DOI, as in `/doi/10.1000/xyz/full`.
+        if "/doi/" not in entry.text(own[identifier]):
+            yield work.rule, work.about(identifier)
         return
     is_of_paper = identifier.work.kind == "arxiv" and _cites_a_paper(entry, own)
     differences = _differences(entry, work, is_of_paper)

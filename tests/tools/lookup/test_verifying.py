@@ -127,3 +127,12 @@ def test_a_chapter_is_not_compared_with_its_book(services):
         @incollection{{a, title = {{Barns}}, booktitle = {{European Owls}}, isbn = {{{isbn(1)}}}}}
         @incollection{{b, title = {{Barns}}, booktitle = {{Tractors}}, isbn = {{{isbn(1)}}}}}"""
     assert [found.key for found in findings(services, bib)] == ["b"]
+
+
+def test_an_impossible_arxiv_number_is_told_without_asking(services):
+    assert rules(services, "@misc{a, note = {arXiv:2305.1234}}") == ["unknown-identifier"]
+    assert services.requests == []
+
+
+def test_a_doi_that_is_guessed_from_a_publishers_address_may_be_no_doi(services):
+    assert rules(services, "@misc{a, url = {https://example.org/doi/10.1000/a/full}}") == []
