@@ -108,8 +108,10 @@ def _add_file(inventory: Inventory, file: BibFile, shift: int) -> None:
     for block, extent in file.extents():
         owner, inner = _add_block(inventory, block, file, shift)
         remark(position, block.start, owner)
-        for start, end in (*inner, (block.end, extent.end)):
+        for start, end in inner:
             remark(start, end, owner)
+        if extent.end > block.end:
+            remark(block.end, extent.end, owner)
         position = extent.end
     remark(position, len(file.text), "")
 

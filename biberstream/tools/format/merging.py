@@ -43,16 +43,11 @@ def merged(library: Library, journal: Journal, *, keep_old: bool) -> Library:
         library = library.edited(merger.edits)
         library = library.edited(redirect_links(library, merger.keys))
         journal.note_keys(merger.keys)
-        keys = merger.grouped | {key for key in keys if _has_links(library, key)}
     for first, second, reason, field in merger.conflicts:
         pair = f"Entries '{first.key}' and '{second.key}'"
         subject = f"The entries with the key '{first.key}'" if first.key == second.key else pair
         journal.warn("not-merged", f"{subject} are not merged: {reason}", second, field)
     return library
-
-
-def _has_links(library: Library, key: str) -> bool:
-    return any(map(library.links, library.copies.get(key, ())))
 
 
 class _Merger:
@@ -64,8 +59,6 @@ class _Merger:
         self.edits: Edits = defaultdict(list)
         self.keys: dict[str, str] = {}
         self.conflicts: list[_Conflict] = []
-        self.grouped: set[str] = set()
-        """The keys of all that have a twin, merged or not."""
         self._library = library
         self._entries = entries
         self._journal = journal
@@ -75,7 +68,6 @@ class _Merger:
 
     def merge(self) -> bool:
         for group in self._groups():
-            self.grouped.update(card.key for card in group)
             # BibTeX needs a parent after its children, and only the last is surely there.
             is_parent = not self._parents.isdisjoint(card.key for card in group)
             for twins in self._agreeing(group, backwards=is_parent and self._is_whole(group)):

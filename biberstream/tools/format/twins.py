@@ -5,7 +5,7 @@ suspects are made: those that share a key or a title, or that may share an ident
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from unicodedata import normalize
 
@@ -27,6 +27,7 @@ from biberstream.tools.format.facts import as_text
 
 _SIGNS = re.compile(r"[\W_]++")
 _ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
+_PLAIN_YEAR = re.compile(r"""[{"]?([1-9][0-9]{3})(?:-[01][0-9])?[}"]?\Z""")
 _DIGITS = re.compile(r"\d++")
 
 
@@ -34,9 +35,10 @@ def suspects(library: Library) -> set[str]:
     """Give the keys of all the entries that may have a twin."""
     by_title = defaultdict(list)
     for card in library.cards:
-        by_title[_title(library, card)].append(card.key)
-    untitled = by_title.pop("", [])
-    keys = {key for keys in by_title.values() if len(keys) > 1 for key in keys}
+        by_title[_title(library, card)].append(card)
+    untitled = [card.key for card in by_title.pop("", ())]
+    namesakes = (cards for cards in by_title.values() if len(cards) > 1)
+    keys = {card.key for cards in namesakes for card in _of_one_year(cards)}
     keys.update(key for key, cards in library.copies.items() if len(cards) > 1)
     # Titles that differ rule a twin out, but a missing one does not.
     if numbers := _identifying_numbers(typed(library, untitled).values()):
@@ -48,6 +50,16 @@ def suspects(library: Library) -> set[str]:
             ):
                 keys.add(card.key)
     return keys
+
+
+def _of_one_year(cards: list[Card]) -> list[Card]:
+    """Leave out the entries whose year is plainly not that of any other."""
+    written = (card.block.named.get("date") or card.block.named.get("year", "") for card in cards)
+    years = [year[1] if (year := _PLAIN_YEAR.match(value)) else None for value in written]
+    counts = Counter(years)
+    return [
+        card for card, year in zip(cards, years, strict=True) if counts[None] or counts[year] > 1
+    ]
 
 
 def _title(library: Library, card: Card) -> str:

@@ -43,13 +43,16 @@ class BibFile(SourceText):
             is_exact = self.to_bytes(self._saved) == data
         except UnicodeError:
             is_exact = False
-        if not is_exact or len(self._saved) - self._saved.count("\r\n") != len(self.text):
+        if not is_exact or len(self._saved) - len(self._long_line_ends) != len(self.text):
             message = f"'{path}' is left as it is: it is not all valid {form.codec.upper()}"
             raise BiberstreamError("cannot-format", message, Location(path))
-        pairs = enumerate(re.finditer("\r\n", self._saved))
-        self._long_line_ends = [pair.start() - earlier for earlier, pair in pairs]
         self._splits: dict[str, _Split] = {}
         """By the text of a block. Later versions of the file share it: most blocks stay."""
+
+    @cached_property
+    def _long_line_ends(self) -> list[int]:
+        pairs = re.finditer("\r\n", self._saved) if "\r" in self._saved else ()
+        return [pair.start() - earlier for earlier, pair in enumerate(pairs)]
 
     @cached_property
     def blocks(self) -> list[Block]:
