@@ -12,6 +12,7 @@ from biberstream.stages.number import number
 from biberstream.stages.parse import parse
 from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.repair.own_dates import accept_own_dates
+from biberstream.stages.repair.warning import warn_of_fatal_text
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stages.sort import sort
@@ -29,6 +30,7 @@ def document_stages() -> list[Stage]:
         select(),
         resolve(),
         validate_if_asked(),
+        warn_of_fatal_text(),
         describe(),
         gather(),
         optional(disambiguate(), _typesets),

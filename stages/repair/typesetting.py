@@ -213,6 +213,8 @@ def invisible_character(value: FieldText) -> Iterator[Fault]:
             new, advice = r"\,", r"write \,"
         elif category.startswith("Z"):
             new, advice = " ", "write a plain space"
+        elif category == "Cc" and (meant := found[0].encode("latin-1").decode("cp1252", "ignore")):
+            new, advice = meant, f"in Windows-1252 it was {meant}"
         fault = replacing(found, f"will stop pdfLaTeX; {advice}", new)
         fault = fault._replace(what=f"the invisible character {_code(found[0])}")
         if category in ("Cc", "So"):

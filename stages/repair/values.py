@@ -13,7 +13,7 @@ from biberstream.stream.text.tex.html import ENTITY, meaning_of
 
 DOI = r"10\.\d{4,9}(?:\.\d+){0,4}/\S+|10/\w+"
 _BEFORE_DOI = re.compile(
-    r"(?i)\s*+(?:(?P<resolver>(?:https?://)?(?:dx\.|www\.)?doi\.org/)|doi\b:?\s*+)++"
+    r"(?i)\s*+(?:(?P<resolver>(?:https?://)?(?:dx\.|www\.)?doi\.(?:acm\.|ieeecomputersociety\.)?org/)|doi\b:?\s*+)++"
 )
 _NAMED = {
     "textunderscore": "_",
@@ -97,10 +97,14 @@ def joined_numbers(value: FieldText) -> Iterator[Fault]:
 def bad_date(value: FieldText) -> Iterator[Fault]:
     """A date is not in ISO 8601-2, or does not exist"""
     text = value.text
-    dates = [] if is_date(text.strip()) else readings(text)
-    if len(dates) == 1:
+    if not text.strip() or is_date(text.strip()):
+        return
+    dates = readings(text)
+    if not dates:
+        yield value.fault(f"'{text}'", "is no date such as 2021-03-07 or 0800/0850, and is dropped")
+    elif len(dates) == 1:
         yield value.fault(f"'{text}'", f"is not read as a date; write '{dates[0]}'", fix=dates[0])
-    elif dates:
+    else:
         advice = f"may mean {' or '.join(dates)}; write the one that is meant"
         fault = value.fault(f"'{text}'", advice)._replace(doubt=f"'{text}' {advice}")
         # A lone short year is likely one of our era.

@@ -52,11 +52,10 @@ _MET_BY_STAGES = {
         "missing-type": "A biblatexml entry has no type",
     },
     "Links between entries": {
-        "ambiguous-link": "A link could mean more than one entry, and is left as it is",
+        "ambiguous-link": "A `crossref` names a key that several sources have",
         "broken-xdata": "A reference to an XDATA entry or field cannot be followed",
         "circular-link": "An entry inherits from itself",
         "empty-set": "A set has no members",
-        "set-field": "A set has `crossref`, or a member has `entryset`",
     },
     "Sources": {
         "cannot-fetch": "A download failed",
@@ -98,7 +97,7 @@ _MET_BY_STAGES = {
         "unsortable-field": "A sorting template names a field that cannot be sorted by",
     },
     "Output": {
-        "cannot-edit": "A change to a file is not possible, and is not made",
+        "cannot-edit": "An edit or a renaming is not possible, and the file is left as it is",
         "cannot-format": "`--format` leaves a file as it is",
         "cannot-write": "An output, a schema or the log cannot be written",
         "changed-meanwhile": "A file was saved again during the run, and is left as it is",

@@ -3,6 +3,8 @@
 import json
 import os
 import re
+import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -162,3 +164,29 @@ def test_no_file_of_a_document_is_taken_for_a_database(project, name):
     status, screen, _ = project.run("--check", name)
     assert status == 2
     assert "Cannot find 'doc.bcf'! LaTeX writes it" in screen
+
+
+def test_standard_input_is_checked(project):
+    done = subprocess.run(
+        [sys.executable, "-m", "biberstream", "--check", "-"],
+        input=FAULTY,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (done.returncode, findings(done.stdout)[0]) == (2, ("bare-percent", "<stdin>:1"))
+
+
+def test_a_mistyped_citation_is_placed_in_the_tex_file(project):
+    project.cite("one", "oen")
+    project.write("doc.tex", "% \\cite{oen}\n\\input{chapter}\n")
+    project.write("chapter.tex", "oen\n\\textcite[3]{one,\n  oen}")
+    assert findings(project.run("--check", "doc").screen) == [("missing-key", "chapter.tex:3")]
+
+
+def test_entries_that_are_never_cited_are_found_on_request(project):
+    project.write("refs.bib", "@misc{one,}\n@misc{two,}")
+    project.cite("one")
+    assert project.run("--check", "doc").status == 0
+    screen = project.run("--check", "--enable-rule=uncited-entry", "doc").screen
+    assert findings(screen) == [("uncited-entry", "refs.bib:2")]

@@ -164,11 +164,13 @@ class Work(NamedTuple):
                 return 0 <= years[1] - years[0] <= _YEARS_IN_PRESS
         if differences or self.entry.text("year") != other.entry.text("year"):
             return False
-        return not (is_stock_title and self.venue and other.venue and self.venue != other.venue)
+        # One journal has many spellings, but a talk, a report and a paper are three works.
+        is_elsewhere = self.venue and other.venue and self.venue != other.venue
+        return not (is_elsewhere and (is_stock_title or self.entry.type != other.entry.type))
 
     @property
     def is_preprint(self) -> bool:
-        if self.venue:
+        if self.venue and self.entry.type != "unpublished":
             return bool(_PREPRINT_SERVER.search(self.venue))
         return "arxiv" in self.place or self.entry.type == "unpublished"
 
@@ -191,7 +193,8 @@ class Work(NamedTuple):
 
     @property
     def venue(self) -> str:
-        return _squeezed(self.entry.text("journaltitle") or self.entry.text("booktitle"))
+        names = map(self.entry.text, ("journaltitle", "booktitle", "eventtitle"))
+        return _squeezed(next(filter(None, names), "".join(self.entry.strings("institution"))))
 
     def _is_same_part(self, other: "Work", differences: set[str]) -> bool:
         """Chapters often carry the DOI of their book."""

@@ -4,7 +4,7 @@ With the option `validate_datamodel`, none is excused.
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
 
@@ -27,6 +27,7 @@ _SUBSTITUTES = {
     "author": ("editor", "translator", "organization", "institution"),
     "editor": ("author",),
     "title": ("maintitle",),
+    "booktitle": ("maintitle",),
     "date": ("urlyear", "eventyear", "origyear", "pubstate"),
     "journaltitle": ("eprint", "pubstate"),
 }
@@ -41,6 +42,7 @@ _OPTIONAL = {
     "reference": ("editor",),
     "mvreference": ("editor",),
     "inreference": ("author", "editor"),
+    "report": ("type",),
     "set": ("date",),
 }
 # The model wants integers, but any text is printed as it is: IV, 3--4, 12A.
@@ -61,6 +63,8 @@ _BOOKKEEPING = re.compile(
     """,
     re.VERBOSE,
 )
+_MARKED = re.compile(r"(?:x|a|opt|alt)-?(?P<after>\w+)|(?P<before>\w+?)(?:-\w+|x|_+)")
+_FEW = 5
 
 
 def _breaches(survey: Survey) -> dict[str, list[Finding]]:
@@ -78,7 +82,10 @@ def _breaches(survey: Survey) -> dict[str, list[Finding]]:
                 or _is_told_elsewhere(entry, rule, field, survey)
             ):
                 problem = problem[0].lower() + problem[1:].removesuffix(" - ignoring field")
-                found[rule].append(survey.finding(entry, field, problem))
+                # Children lack what their parent does.
+                parent = entry.text("crossref")
+                habit = f"{parent} {field}" if parent and rule == "missing-field" else ""
+                found[rule].append(survey.finding(entry, field, problem, habit))
     return found
 
 
@@ -104,7 +111,7 @@ def bad_month(survey: Survey) -> Iterator[Finding]:
         if survey.was_told("bad-month", entry) or (parse_natural(entry.text("month")) or 1) > 12:
             text = survey.quote(entry, "month")
             problem = f"'{text}' is not a month; write one of jan to dec, or use field 'date'"
-            yield survey.finding(entry, "month", problem, habit=text)
+            yield survey.finding(entry, "month", problem, habit=_shape(text))
 
 
 @library_rule("bad-year", restates=True)
@@ -115,11 +122,16 @@ def bad_year(survey: Survey) -> Iterator[Finding]:
             text = survey.quote(entry, "year")
             advice = "a range or a doubt goes in field 'date', and a state in 'pubstate'"
             problem = f"the year '{text}' is not a number, and will not sort; {advice}"
-            yield survey.finding(entry, "year", problem, habit=text)
+            yield survey.finding(entry, "year", problem, habit=_shape(text))
         elif "" not in entry.dates and (parse_natural(entry.text("year")) or 1) > 9999:
             yield survey.finding(
                 entry, "year", f"the year {entry.text('year')} has too many digits"
             )
+
+
+def _shape(text: str) -> str:
+    """Make one thing of `1904[1970]` and `1891 [2016]`."""
+    return re.sub(r"\w+", "a", text).replace(" ", "")
 
 
 def _is_told_elsewhere(entry: Entry, rule: str, field: str | None, survey: Survey) -> bool:
@@ -173,12 +185,39 @@ def unknown_type(survey: Survey) -> Iterator[Finding]:
 @library_rule("unknown-field")
 def unknown_field(survey: Survey) -> Iterator[Finding]:
     """The data model lacks a field, or one that `--drop` names"""
-    hint = cache(Hints((*survey.settings.model.fields, *survey.mapped)).hint)
+    known = {*survey.settings.model.fields, *survey.mapped}
     own = {name.lower() for name in survey.settings.options.own_fields}
-    for entry in survey.entries:
-        for field in entry.dropped:
-            is_excused = field in survey.mapped or _BOOKKEEPING.fullmatch(field)
-            if field not in own and (survey.is_thorough or not is_excused):
-                advice = hint(field) or "; if it is your own, name it in --own-fields"
-                problem = f"field '{field}' is not in the data model{advice}"
-                yield survey.finding(entry, field, problem, habit=field)
+    uses = [
+        (entry, field)
+        for entry in survey.entries
+        for field in entry.dropped
+        if field not in own
+        if survey.is_thorough or not (field in survey.mapped or _BOOKKEEPING.fullmatch(field))
+    ]
+    counts = Counter(field for _, field in uses)
+    vocabulary = Hints(sorted(known))
+    hints = {field: "" if _is_variant(field, known) else vocabulary.hint(field) for field in counts}
+    others = [field for field, _ in counts.most_common() if not hints[field]]
+    advice = "; if it is your own, name it in --own-fields"
+    if len(others) > _FEW:
+        commonest = ", ".join(others[:_FEW])
+        advice = f"; name your own in --own-fields ({commonest} and {len(others) - _FEW} more)"
+    for entry, field in uses:
+        problem = f"field '{field}' is not in the data model{hints[field] or advice}"
+        habit = field if hints[field] or len(others) <= _FEW else "own fields"
+        yield survey.finding(entry, field, problem, habit)
+
+
+def _is_variant(field: str, known: set[str]) -> bool:
+    """Whether a name is another's with a mark, as people switch a field off or keep a second."""
+    found = _MARKED.fullmatch(field)
+    return field.startswith("_") or bool(found and (found["before"] or found["after"]) in known)
+
+
+@library_rule("set-field", restates=True)
+def set_field(survey: Survey) -> Iterator[Finding]:
+    """A set has `crossref`, or a member has `entryset`"""
+    for told in survey.told_under("set-field"):
+        problem = f"field '{told.field}' is of early biblatex's sets, and is ignored; remove it"
+        restated = told._replace(subject=f"Entry '{told.key}'", problem=problem, habit=told.field)
+        yield restated if told.field else told

@@ -58,7 +58,7 @@ def unbraced_organization(value: FieldText) -> Iterator[Fault]:
             yield name.fault(f"is read as a person's; write {{{name.text}}}")
 
 
-@field_rule("bad-name", Holds.NAMES)
+@field_rule("bad-name", Holds.NAMES, r"[;&,]|\b(?:et|und|UND)\b")
 def bad_name(value: FieldText) -> Iterator[Fault]:
     """A name has stray commas, is empty or would stop LaTeX, or seems to be several"""
     several = f"seems to be several; write '{value.namesep}' between names"
@@ -74,7 +74,7 @@ def bad_name(value: FieldText) -> Iterator[Fault]:
             yield name.fault(several)
 
 
-@field_rule("initials-last", Holds.NAMES, r"\.")
+@field_rule("initials-last", Holds.NAMES, r"\.(?:\s|$)")
 def initials_last(value: FieldText) -> Iterator[Fault]:
     """In `Marlbeck I. K.`, the last initial is read as the family name"""
     for name in _names(value):
@@ -86,7 +86,7 @@ def initials_last(value: FieldText) -> Iterator[Fault]:
             yield name.fault(f"has an initial for its family name; write '{family}, {initials}'")
 
 
-@field_rule("repeated-name", Holds.NAMES, r"\s\S+\s")
+@field_rule("repeated-name", Holds.NAMES, r"\s\S+\s+\S+\s")
 def repeated_name(value: FieldText) -> Iterator[Fault]:
     """A list has the same full name twice"""
     names = [name for name in _names(value) if name.text != "{}"]
