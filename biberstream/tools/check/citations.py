@@ -77,10 +77,11 @@ def _read_tex(path: Path) -> SourceText:
 def broken_link(survey: Survey) -> Iterator[Finding]:
     """`crossref`, `xref`, `xdata`, `related` or `entryset` names no entry"""
     broken: dict[tuple[str, Location | None], Finding] = {}
+    damaged = {told.key for told in survey.told_under("syntax")}
     for told in survey.told_under("broken-link"):
         text = compose(survey.places.text_at(told.at))
         keys = [key for key in split_commas(text) if key not in survey.keys]
-        broken |= {(key, told.at): told for key in keys}
+        broken |= {(key, told.at): told for key in keys if key not in damaged}
         if not keys:
             yield told
     targets = {key for key, _ in broken}

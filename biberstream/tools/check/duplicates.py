@@ -164,15 +164,19 @@ class Work(NamedTuple):
                 return 0 <= years[1] - years[0] <= _YEARS_IN_PRESS
         if differences or self.entry.text("year") != other.entry.text("year"):
             return False
+        types = {self.entry.type, other.entry.type}
+        if len(types) > 1 and any(type.startswith("custom") for type in types):
+            return False  # Such a type is there to tell a talk or a source from its edition.
         # One journal has many spellings, but a talk, a report and a paper are three works.
         is_elsewhere = self.venue and other.venue and self.venue != other.venue
-        return not (is_elsewhere and (is_stock_title or self.entry.type != other.entry.type))
+        return not (is_elsewhere and (is_stock_title or len(types) > 1))
 
     @property
     def is_preprint(self) -> bool:
-        if self.venue and self.entry.type != "unpublished":
+        if self.venue and self.entry.type not in ("unpublished", "misc", "online"):
             return bool(_PREPRINT_SERVER.search(self.venue))
-        return "arxiv" in self.place or self.entry.type == "unpublished"
+        is_posted = "arxiv" in self.place or _PREPRINT_SERVER.search(self.venue)
+        return bool(is_posted) or self.entry.type == "unpublished"
 
     def is_surely(self, other: "Work") -> bool:
         """Whether the two are one work, and nothing that they say speaks against it."""
@@ -193,7 +197,7 @@ class Work(NamedTuple):
 
     @property
     def venue(self) -> str:
-        names = map(self.entry.text, ("journaltitle", "booktitle", "eventtitle"))
+        names = map(self.entry.text, ("journaltitle", "booktitle", "eventtitle", "howpublished"))
         return _squeezed(next(filter(None, names), "".join(self.entry.strings("institution"))))
 
     def _is_same_part(self, other: "Work", differences: set[str]) -> bool:

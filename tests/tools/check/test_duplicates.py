@@ -113,9 +113,9 @@ def test_certain_duplicates_are_those_in_which_nothing_disagrees():
 @pytest.mark.parametrize(
     ("first", "second", "are_one"),
     [
-        ("article journal = {arXiv}, year = 2001", "article journal = {J}, year = 2002", True),
-        ("article journal = {K}, year = 2001", "article journal = {J}, year = 2002", False),
-        ("report institution = {I}, year = 2001", "article journal = {J}, year = 2001", False),
+        ("@article journal = {arXiv}, year = 2001", "@article journal = {J}, year = 2002", True),
+        ("@article journal = {K}, year = 2001", "@article journal = {J}, year = 2002", False),
+        ("@report institution = {I}, year = 2001", "@article journal = {J}, year = 2001", False),
     ],
 )
 def test_a_preprint_may_come_a_year_earlier(check, first, second, are_one):
@@ -124,6 +124,6 @@ def test_a_preprint_may_come_a_year_earlier(check, first, second, are_one):
 
 
 def test_prefaces_to_two_books_are_two_works(check):
-    preface = "incollection author = {A}, title = {Preface}, year = 2001, booktitle = {%s}"
+    preface = "@incollection author = {A}, title = {Preface}, year = 2001, booktitle = {%s}"
     assert duplicates(check, preface % "Moths", preface % "Ferries") == []
     assert duplicates(check, preface % "Moths", preface % "Moths")

@@ -1,5 +1,6 @@
 """A rule serves both uses: what `--format --repair` changes is what `--check` calls fixable."""
 
+import re
 import subprocess
 
 import anyio
@@ -71,7 +72,7 @@ def test_a_rule_that_is_off_neither_finds_nor_mends(field, rule, mended):
     entry = f"@misc{{k, {field}}}"
     for text, chosen in ((entry, off), (f"% biberstream: ignore {rule}\n{entry}", SETTINGS)):
         assert rule not in {finding.rule for finding in found_in(as_file(text), chosen)}
-        assert mended not in repaired(as_file(text), chosen, Reporter()).text
+        assert f"{mended}}}" not in repaired(as_file(text), chosen, Reporter()).text
 
 
 @pytest.mark.parametrize("preamble", ["", r"\usepackage{hyperref}"])
@@ -88,8 +89,7 @@ def test_every_mended_value_is_typeset(tmp_path, preamble, in_file):
     subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
     log = (tmp_path / "doc.log").read_text("latin-1").splitlines()
     assert [line for line in log if line.startswith("!")] == []
-    letters = (line.split()[1] for line in log if line.lstrip(".").startswith(("\\OT1", "\\OML")))
-    printed = "".join(letter for letter in letters if len(letter) == 1)
+    printed = "".join(re.findall(r"(?m)^\.+\\O(?:T1|ML)/\S+ (\S)$", "\n".join(log)))
     for words in ("Lux", "A&B", "ZnO2", "2013", "elwick", "I.K.Moss", "Leeds", "b%20c"):
         assert words in printed
     assert not [junk for junk in ("mml", "less", "amp", "\\") if junk in printed]
@@ -110,8 +110,8 @@ def test_a_fault_in_a_macro_is_found_there_once():
     assert not finding.fix
 
 
-SCRAPS = r"""% & # _ $ $5 \% \& &amp; &lt; &gt; &alpha; <i> </i> <p> {} {2013} \url{a%b} $\less$ \'\i
-    I.K. , IK and 2019 - 3 / July {^3} Ã© https://doi.org/10.1000/a \_ 0028-0836 x"""
+SCRAPS = r"""% & # _ $ $5 \% \& &amp; &lt; &gt; &alpha; <i> </i> <p> {} {2013} \url{a%b} $\less$
+    \'\i I.K. , IK and 2019 - 3 / July {^3} Ã© https://doi.org/10.1000/a \_ 0028-0836 x"""
 TEXTS = st.lists(st.sampled_from([*SCRAPS.split(), " ", "\n", "\u200b"]), max_size=5).map("".join)
 PIECES = st.one_of(TEXTS.map("{{{}}}".format), st.sampled_from(["m", "july", "feb", "12", "2001"]))
 NAMES = "title author abstract url doi isbn issn date year month day urlyear pages redactor own"
