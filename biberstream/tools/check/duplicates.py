@@ -167,9 +167,15 @@ class Work(NamedTuple):
         types = {self.entry.type, other.entry.type}
         if len(types) > 1 and any(type.startswith("custom") for type in types):
             return False  # Such a type is there to tell a talk or a source from its edition.
+        if all(self._differs_in(other, field) for field in ("isbn", "publisher")):
+            return False
         # One journal has many spellings, but a talk, a report and a paper are three works.
         is_elsewhere = self.venue and other.venue and self.venue != other.venue
         return not (is_elsewhere and (is_stock_title or len(types) > 1))
+
+    def _differs_in(self, other: "Work", field: str) -> bool:
+        ours, theirs = (_squeezed(str(work.entry.get(field, ""))) for work in (self, other))
+        return bool(ours and theirs) and ours != theirs
 
     @property
     def is_preprint(self) -> bool:

@@ -127,3 +127,10 @@ def test_prefaces_to_two_books_are_two_works(check):
     preface = "@incollection author = {A}, title = {Preface}, year = 2001, booktitle = {%s}"
     assert duplicates(check, preface % "Moths", preface % "Ferries") == []
     assert duplicates(check, preface % "Moths", preface % "Moths")
+
+
+def test_two_publishers_editions_are_two_works(check):
+    book = f"@book {WORK}, publisher = {{%s}}, isbn = {{%s}}"
+    first = book % ("Heron", "0-201-13448-9")
+    assert duplicates(check, first, book % ("Quill", "0-201-13447-0")) == []
+    assert duplicates(check, first, book % ("Heron", "0-201-13447-0"))
