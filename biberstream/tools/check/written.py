@@ -4,8 +4,10 @@ A value is searched whole, with the text of the file's own macros, and each faul
 piece in which it is written. One in a `@string` is found there, and once.
 """
 
-from collections import Counter
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -77,6 +79,7 @@ class Examiner:
             settings, self._macros, file.holds, is_misread=_is_misread(file), mender=self._mender
         )
         self._uses: Counter[Piece] = Counter()
+        self._ignored = cache(partial(rules_ignored_at, file.text))
 
     def observe(self, wanted: Container[Block] | None = None) -> list[Observation]:
         """Search the `wanted` entries, or all. A macro is mended only if all its uses agree."""
@@ -88,7 +91,7 @@ class Examiner:
             if block.fatal or block.type == "comment":
                 continue
             is_wanted = bool(block.key) and (wanted is None or block in wanted)
-            ignored = rules_ignored_at(self._file.text, block.start) if is_wanted else frozenset()
+            ignored = self._ignored(block.start) if is_wanted else frozenset()
             for field in block.fields:
                 parts = self._parts(block, field)
                 if block.type == "string":
@@ -131,11 +134,16 @@ class Examiner:
         if holds not in IN_PARTS and (len(parts) > 1 or parts[0].field is not field):
             return
         texts = [_searched_text(part, holds) for part in parts]
+        starts = list(accumulate(map(len, texts), initial=0))
         for rule, faults in self._mender.faults(name, "".join(texts), ignored):
-            for part, start in zip(parts, accumulate(map(len, texts), initial=0), strict=False):
-                end = start + len(part.text or "")
-                inside = [_within(f, start, end) for f in faults if start <= f.start < end]
-                if inside and rule.name not in rules_ignored_at(self._file.text, part.block.start):
+            by_part = defaultdict(list)
+            for fault in faults:
+                index = min(bisect_right(starts, fault.start), len(parts)) - 1
+                by_part[index].append(_within(fault, starts[index], starts[index + 1]))
+            for index, inside in by_part.items():
+                part = parts[index]
+                is_ignored = rule.name in self._ignored(part.block.start)
+                if part.text is not None and not is_ignored:
                     yield part, self._observation(rule, inside, name, part)
 
     def _observation(
