@@ -75,6 +75,16 @@ _MET_BY_STAGES = {
         "unknown-entity": "An XML export has an entity with no meaning",
         "wrong-format": "A source is not in the format declared for it",
     },
+    "Looking up identifiers": {
+        "bad-identifier": "A text is no DOI or other identifier, or LaTeX cannot cite it as a key",
+        "incomplete-record": "The record lacks something that the entry needs",
+        "published-preprint": "The entry cites a preprint whose paper has been published",
+        "record-mismatch": "The title, first author or year is that of another work",
+        "retracted": "The work has been retracted",
+        "unknown-identifier": "The service says that there is no such work",
+        "unprintable-record": "The record has text that pdfLaTeX cannot print",
+        "unverified": "The service gave no record to compare the entry with",
+    },
     "Settings": {
         "bad-baseline": "The file given to `--baseline` is none, or is that of a later release",
         "bad-map": "A source map, or a step of one, is passed over",
@@ -111,6 +121,7 @@ _MET_BY_STAGES = {
         "lone-brace": "A value has a brace that BibTeX's syntax cannot hold",
         "lossy-output": "The output loses something, as biber's does. `--lossless` keeps it",
         "not-classic": "`--classic` cannot give something a form that BibTeX's styles can use",
+        "not-merged": "`--merge-duplicates` leaves apart two entries that disagree",
         "output-encoding": "Characters that the encoding lacks are written as macros",
         "overwrite": "The output would replace an input, or [lose something](replacing.md) of it",
         "uncertain-repair": (
