@@ -21,10 +21,11 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def measure(command: Sequence[str], folder: Path, *, check: bool = True) -> Cost:
+def measure(command: Sequence[str], folder: Path, *, check: bool = True, **variables: str) -> Cost:
     """Run a whole process, with no cache and no proxy. Its children's time counts too."""
     environment = {k: v for k, v in os.environ.items() if not k.lower().endswith("_proxy")}
     environment["XDG_CACHE_HOME"] = str(folder / f"cache-{time.time_ns()}")
+    environment |= variables
     start = time.perf_counter()
     process = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
