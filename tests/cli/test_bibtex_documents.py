@@ -88,3 +88,18 @@ def test_bibtex_makes_the_same_bibliography_from_the_extract(paper):
     assert "Leeds" in before
     assert paper.run("--extract", "paper").status == 0
     assert bbl(r"\bibdata{paper_biber}") == before
+
+
+@pytest.mark.parametrize("name", ["paper.aux", "paper"])
+def test_a_check_covers_what_is_cited_by_bibtexs_rules(paper, name):
+    paper.write("own.bst", paper.read("own.bst") + "FUNCTION {control} {}\n")
+    paper.write("refs.bib", DATABASE + "@Control{settings, title = {None}}")
+    paper.write("parts/b.aux", "\\citation{lamp,settings}\n")
+    outcome = paper.run("--check", name)
+    assert outcome.status == 0, outcome.screen
+    assert "Entries checked: 4" in outcome.screen
+
+    paper.write("parts/b.aux", "\\citation{lamb}\n")
+    outcome = paper.run("--check", name)
+    assert outcome.status == 2
+    assert re.search(r"'lamb'.*lamp.*b.aux:1", outcome.screen)

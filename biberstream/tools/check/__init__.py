@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from biberstream.run import Mode, control_name, find_control
+from biberstream.run import Mode, control_name, find_control, with_built_in_maps
 from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
@@ -29,6 +29,7 @@ from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Stage
 from biberstream.stream.text import xml
+from biberstream.tools.auxiliary import BIBLATEX_ONLY, find_aux, ignore_case_of_keys, load_aux
 from biberstream.tools.check.baseline import Baseline
 from biberstream.tools.check.findings import Finding
 from biberstream.tools.check.judging import judge
@@ -40,7 +41,15 @@ _OF_A_DOCUMENT = re.compile(r"\.(?:bcf|tex|ltx|aux|bbl|blg|log|pdf|run\.xml)\Z",
 
 
 def reading_stages() -> list[Stage]:
-    return [fetch(), parse(), repair_if_asked(), map_fields(), select(), resolve()]
+    return [
+        fetch(),
+        parse(),
+        ignore_case_of_keys(),
+        repair_if_asked(),
+        map_fields(),
+        select(),
+        resolve(),
+    ]
 
 
 async def findings_in(
@@ -63,12 +72,7 @@ async def findings_in(
 
 def library_settings(options: Options, report: Reporter) -> Settings:
     """Give the settings under which databases are checked without a document."""
-    settings = load_standalone(options, report)
-    if options.configfile:
-        # A user's maps replace the built-in ones in tool mode, but not in a document.
-        built_in = [each for each in Settings.default().maps if each not in settings.maps]
-        settings = settings._replace(maps=(*settings.maps, *built_in))
-    return settings
+    return with_built_in_maps(load_standalone(options, report))
 
 
 async def run_check(files: Sequence[str], options: Options, report: Reporter) -> None:
@@ -110,9 +114,16 @@ def _jobs(files: Sequence[str], options: Options, report: Reporter) -> list[Sett
     specs = [_spec(name, options) for name in databases]
     jobs = [library_settings(options, report).with_sources(specs)] if specs else []
     for control in filter(None, controls.values()):
-        # Unlike a document's run, this leaves the .bbl alone if the file is malformed.
-        jobs.append(load_document(xml.parse_xml(read_file(control), control), options, report))
+        jobs.append(_document_settings(control, options, report))
     return jobs
+
+
+def _document_settings(control: str, options: Options, report: Reporter) -> Settings:
+    if control.endswith(".aux"):
+        options = options.replace(disable_rule=options.disable_rule | BIBLATEX_ONLY)
+        return load_aux(control, options, report)
+    # Unlike a document's run, this leaves the .bbl alone if the file is malformed.
+    return load_document(xml.parse_xml(read_file(control), control), options, report)
 
 
 def _spec(name: str, options: Options) -> SourceSpec:
@@ -123,7 +134,7 @@ def _spec(name: str, options: Options) -> SourceSpec:
 
 
 def _find_control(name: str, options: Options) -> str | None:
-    """Give the path of the control file that a name stands for, unless it is a database's."""
+    """Give the control or `.aux` file that a name stands for, unless it is a database's."""
     stem = _OF_A_DOCUMENT.sub("", name)
     is_document = stem != name
     if SourceSpec(name).is_remote or name.endswith(".bib") or name == _STANDARD_INPUT:
@@ -131,7 +142,7 @@ def _find_control(name: str, options: Options) -> str | None:
     if not is_document and Path(name).is_file():
         return None
     control = control_name(stem)
-    if path := find_control(control, options):
+    if path := find_aux(stem, options) or find_control(control, options):
         return path
     # The search for a database would end at `thesis.tex`, which TeX takes `thesis` to mean.
     if is_document or _OF_A_DOCUMENT.search(find_control(name, options) or ""):

@@ -10,6 +10,7 @@ from biberstream.stream.settings.config import read_file
 from biberstream.stream.text import xml
 from biberstream.stream.text.encoding import decode_text
 from biberstream.stream.text.tex import compose, split_commas
+from biberstream.tools.auxiliary import citations_in_aux
 from biberstream.tools.check.findings import Finding, Survey, library_rule
 from biberstream.tools.check.places import span_of
 
@@ -41,6 +42,8 @@ def missing_key(survey: Survey) -> Iterator[Finding]:
 
 
 def _citations_in_control(control: str) -> dict[str, Location]:
+    if control.endswith(".aux"):
+        return citations_in_aux(control)
     citations = [*xml.parse_xml(read_file(control), control).iter("{*}citekey")]
     return {compose(xml.text(each).strip()): xml.locate(each) for each in reversed(citations)}
 
