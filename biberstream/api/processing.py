@@ -17,7 +17,16 @@ from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings.options import Options
 from biberstream.usage import UsageError
 
-_PRINTING_MODES = ("explain", "diff", "help", "version", "tool_config", "cache")
+_PRINTING_MODES = (
+    "explain",
+    "diff",
+    "help",
+    "version",
+    "tool_config",
+    "cache",
+    "link_biber",
+    "unlink_biber",
+)
 
 P = ParamSpec("P")
 T = TypeVar("T")

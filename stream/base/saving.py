@@ -100,8 +100,9 @@ def _is_replaceable(path: str) -> bool:
 @contextmanager
 def _stop_signals_deferred() -> Iterator[None]:
     """A process that is told to stop would otherwise leave its temporary file behind."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
+    if sys.platform == "win32":
+        with _handler_deferred(signal.SIGINT), _handler_deferred(signal.SIGBREAK):
+            yield
         return
     before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
     try:
@@ -109,6 +110,25 @@ def _stop_signals_deferred() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _handler_deferred(number: int) -> Iterator[None]:
+    """Windows cannot block a signal, but the handler that Python has for it can wait."""
+    from threading import current_thread, main_thread
+
+    handler = signal.getsignal(number)
+    if not callable(handler) or current_thread() is not main_thread():
+        yield
+        return
+    arrivals: list[int] = []
+    signal.signal(number, lambda *_: arrivals.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(number, handler)
+        if arrivals:
+            signal.raise_signal(number)
 
 
 def _replace_output(target: str, content: list[bytes]) -> None:

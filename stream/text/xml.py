@@ -13,6 +13,7 @@ from biberstream.stream.text.encoding import decode, find_codec
 Element: TypeAlias = "etree._Element"
 
 _DECLARATION = re.compile(rb"""[^<]*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)""")
+_DECLARED_NAME = re.compile(r"""\A(<\?xml[^>]*\sencoding\s*=\s*["'])[\w.:-]+""")
 _DECLARATION_BYTES = 1024
 
 
@@ -60,8 +61,10 @@ def parse_text(
         remove_pis=True,
     )
     parser.resolvers.add(_NoOtherFiles())
+    # The libxml2 in lxml's wheels for Windows refuses an unknown name even though it is overruled.
+    data = _DECLARED_NAME.sub(r"\1UTF-8", _header_first(text)).encode(errors="replace")
     try:
-        root = etree.fromstring(_header_first(text).encode(errors="replace"), parser)
+        root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
         at = Location(path, error.lineno or 1)
         raise BiberstreamError("malformed-xml", f"Malformed XML: {error.msg}", at) from None

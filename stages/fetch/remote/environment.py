@@ -10,8 +10,18 @@ from urllib.request import getproxies, proxy_bypass
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
 from biberstream.stages.fetch.remote.urls import UrlOrigin
 
+<<<<<<< ours
 if TYPE_CHECKING:
     from biberstream.stream.settings.options import Options
+=======
+# By class, because on Windows the number of the error does not tell.
+_CONNECTION_FAILURES = {
+    BrokenPipeError: "Broken pipe",
+    ConnectionAbortedError: "Connection aborted",
+    ConnectionRefusedError: "Connection refused",
+    ConnectionResetError: "Connection reset by peer",
+}
+>>>>>>> theirs
 
 
 def proxy_for(origin: UrlOrigin) -> str | None:
@@ -60,8 +70,8 @@ def network_failure(error: BaseException, outlook: Outlook) -> FetchError:
     while cause is not None:
         if isinstance(cause, ssl.SSLCertVerificationError):
             return FetchError(f"its certificate is not trusted: {cause.verify_message}")
-        if isinstance(cause, ConnectionError) and cause.errno:
-            return FetchError(os.strerror(cause.errno), outlook)
+        if isinstance(cause, ConnectionError) and type(cause) in _CONNECTION_FAILURES:
+            return FetchError(_CONNECTION_FAILURES[type(cause)], outlook)
         reason = str(cause) or reason
         if isinstance(cause, BaseExceptionGroup):
             cause = cause.exceptions[0]

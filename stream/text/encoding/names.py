@@ -48,9 +48,10 @@ def find_codec(encoding: str, at: Location | None = None) -> str:
     name = encoding.strip().lower().removeprefix("x-").replace("latin-", "latin")
     try:
         codec = codecs.lookup(_ALIASES.get(re.sub(r"[-_ ]", "", name), name)).name
-        # Python also has codecs that are no character sets, such as `hex` and `unicode-escape`.
+        # Python also has codecs that are no character sets, such as `hex` and `unicode-escape`,
+        # and on Windows `ansi` and `oem`, which are whatever the machine is set to.
         is_character_set = "\\ a.".encode(codec).decode(codec) == "\\ a." and not re.search(
-            "escape|idna|punycode|charmap", codec
+            "escape|idna|punycode|charmap|mbcs|oem", codec
         )
     except (LookupError, ValueError):
         is_character_set = False
