@@ -18,14 +18,8 @@ from biberstream.stream.settings.options import Options
 from biberstream.usage import UsageError
 
 _PRINTING_MODES = (
-    "explain",
-    "diff",
-    "help",
-    "version",
-    "tool_config",
-    "cache",
-    "link_biber",
-    "unlink_biber",
+    *("explain", "diff", "server", "help", "version"),
+    *("tool_config", "cache", "link_biber", "unlink_biber"),
 )
 
 P = ParamSpec("P")

@@ -14,7 +14,6 @@ from biberstream.stages.repair.typesetting import (
 from biberstream.stages.repair.warning import pieces_of
 from biberstream.stream.base.rules import MENDING_BOOKS, rules_in
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.ignoring import rules_ignored_for
 from biberstream.stream.model.values import Value
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex.pdftex import declared_characters
@@ -64,5 +63,6 @@ class FatalText:
                             first.setdefault(rule, fault)
             for rule, fault in first.items():
                 is_escaped = rule.name in _ESCAPED_ON_OUTPUT and not entry.raw_tex
-                if not is_escaped and rule.name not in rules_ignored_for(entry.record):
+                is_ignored = entry.record and rule.name in entry.record.ignored_rules
+                if not is_escaped and not is_ignored:
                     yield field, rule, fault

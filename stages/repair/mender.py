@@ -16,7 +16,6 @@ from biberstream.stages.repair.rule import (
 )
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
 from biberstream.stream.base.rules import MENDING_BOOKS, Rule, rules_in
-from biberstream.stream.model.ignoring import rules_ignored_for
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values.loose_dates import month_number
 from biberstream.stream.settings import Settings
@@ -173,7 +172,7 @@ class Mender:
 
     def mend_draft(self, draft: Draft, *, is_misread: bool = False) -> list[tuple[str, Remark]]:
         """Mend and move the fields of a draft. Give each remark with its field."""
-        fields, ignored = draft.fields, rules_ignored_for(draft.record)
+        fields, ignored = draft.fields, draft.record.ignored_rules
         told = []
         for name, text in fields.items():
             if not text and self.holds(name) is Holds.MONTH:

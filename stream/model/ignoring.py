@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.records import Record
 
 IGNORE_COMMENT = lazy_pattern(
     r"(?im)^[ \t]*+%++[ \t]*+biberstream:[ \t]*+ignore[ \t]++([\w-]++(?:[ \t]*+,[ \t]*+[\w-]++)*+)"
@@ -20,11 +19,6 @@ def rules_ignored_at(text: str, start: int) -> frozenset[str]:
     """Give the rules that are ignored for the block at an offset."""
     comments = filter(None, map(IGNORE_COMMENT.match, _comments_above(text, start)))
     return frozenset().union(*(named_rules(comment[1]) for comment in comments))
-
-
-def rules_ignored_for(record: Record | None) -> frozenset[str]:
-    """Only the records of a format with comments have any."""
-    return getattr(record, "ignored_rules", frozenset())
 
 
 def _comments_above(text: str, end: int) -> Iterator[str]:

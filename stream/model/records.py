@@ -34,9 +34,10 @@ class Record(ABC):
         """Give the record in its author's spelling, if it is in BibTeX's syntax."""
         return None
 
-    def locate_character(self, field: str, character: str, passed: int) -> Location:
-        """Give the place of a character in a field, after `passed` of its kind, if it is known."""
-        return self.locate(field)
+    @property
+    def ignored_rules(self) -> frozenset[str]:
+        """Those that a comment switches off for this record, if its format has comments."""
+        return frozenset()
 
     def __repr__(self) -> str:
         return f"<Record @{self.type}{{{self.key}}} at {self.locate()}>"

@@ -261,8 +261,9 @@ class Options(OptionSet):
         needs="format")
     rename_key = Repeatable(KEEPING, "Rename a key, and the links to it. Repeatable.",
         metavar="OLD=NEW", origin=_ADDED, needs="format")
-    key_pattern = OptionalText(KEEPING, "Rename every key after a pattern.", metavar="PATTERN",
-        origin=_ADDED, needs="format")
+    key_pattern = OptionalText(KEEPING,
+        "Rename every key after a pattern, such as [auth][year][veryshorttitle].",
+        metavar="PATTERN", origin=_ADDED, needs="format")
     output_typecase = Choice(KEEPING, "The case of entry types, if not that of field names.",
         "lower upper title keep", origin=_ADDED, needs="format")
     reindent = Flag(KEEPING, "Indent the further lines of a value too.", origin=_ADDED,
