@@ -10,10 +10,8 @@ from urllib.request import getproxies, proxy_bypass
 from biberstream.stages.fetch.remote.policy import FetchError, Outlook
 from biberstream.stages.fetch.remote.urls import UrlOrigin
 
-<<<<<<< ours
 if TYPE_CHECKING:
     from biberstream.stream.settings.options import Options
-=======
 # By class, because on Windows the number of the error does not tell.
 _CONNECTION_FAILURES = {
     BrokenPipeError: "Broken pipe",
@@ -21,7 +19,6 @@ _CONNECTION_FAILURES = {
     ConnectionRefusedError: "Connection refused",
     ConnectionResetError: "Connection reset by peer",
 }
->>>>>>> theirs
 
 
 def proxy_for(origin: UrlOrigin) -> str | None:
