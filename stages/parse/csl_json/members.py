@@ -135,7 +135,7 @@ def _date(date: dict[str, Any]) -> str:
 
 def _point(parts: list[Any], season: int | None) -> str:
     """Give as much of one end of a date as is sound."""
-    numbers = [int(part) if _NUMBER.fullmatch(_text(part)) else 0 for part in parts[:3]]
+    numbers = [int(text) if _NUMBER.fullmatch(text) else 0 for text in map(_text, parts[:3])]
     year, month, day = (*numbers, 0, 0, 0)[:3]
     if not year:
         return ""
