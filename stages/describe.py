@@ -24,8 +24,8 @@ def _start(run: Run) -> Callable[[Entry], None]:
 class _Describer:
     def __init__(self, settings: Settings) -> None:
         self._style = settings.style
-        self._needs_whole_date = not settings.dialect.legacy_year_is_label_date
         self._derives_year = settings.dialect.derives_label_year
+        self._dialect = settings.dialect
         self._date_fields = {
             prefix + "date": tuple(
                 ("label" + part, prefix + part, f"{prefix}end{part}") for part in _LABEL_PARTS
@@ -63,7 +63,7 @@ class _Describer:
     def _span(self, entry: Entry, field: str, end_field: str) -> str:
         start = entry.text(field)
         end = entry.text(end_field) if end_field in entry.fields else start
-        is_single = end == start or (self._derives_year and not end)
+        is_single = end == start or not (end or self._dialect.label_year_shows_open_end)
         return start if is_single else rf"{start}\bibdatedash {end}"
 
     def _pick_names(
@@ -88,12 +88,20 @@ class _Describer:
                 return name, ()
             if parts := self._date_fields.get(name):
                 prefix = name.removesuffix("date")
-                if (prefix in entry.dates or not self._needs_whole_date) and (
-                    prefix + "year" in entry.fields or prefix + "endyear" in entry.fields
-                ):
+                is_date = prefix in entry.dates or self._dialect.legacy_year_is_label_date
+                if is_date and self._has_year(entry, prefix):
                     return prefix, parts
-            elif name in entry.fields:
+            elif name in entry.fields and self._counts(entry.fields[name]):
                 # Any other field stands in for the year alone.
                 prefix = name.removesuffix("year") if name.endswith("year") else ""
                 return name, (("labelyear", name, prefix + "endyear"),)
         return None, ()
+
+    def _has_year(self, entry: Entry, prefix: str) -> bool:
+        if self._counts(entry.fields.get(prefix + "year")):
+            return True
+        end = entry.fields.get(prefix + "endyear")
+        return not self._dialect.label_date_needs_start and self._counts(end)
+
+    def _counts(self, year: object) -> bool:
+        return year is not None and (self._dialect.label_date_may_be_zero or year not in ("", "0"))

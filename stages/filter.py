@@ -24,7 +24,10 @@ def _filter(data_list: DataList, run: Run) -> None:
     has_set = any(item.entry.type == "set" for item in kept)
     if has_set and run.settings.dialect.filters_keep_set_members:
         kept += (item for item in data_list.items if "entryset" in item.entry.fields)
-    data_list.items = list(dict.fromkeys(kept))
+    if run.settings.dialect.counts_before_filters:
+        data_list.leaving = frozenset(data_list.items).difference(kept)
+    else:
+        data_list.items = list(dict.fromkeys(kept))
 
 
 def _passes(entry: Entry, test: Filter, style: Style) -> bool:

@@ -24,3 +24,5 @@ def _number(data_list: DataList, run: Run) -> None:
     for item in sets:
         members = item.entry.strings("entryset")
         item.members = tuple(sorted(members, key=lambda key: places.get(key, len(places))))
+    if data_list.leaving:
+        data_list.items = [item for item in data_list.items if item not in data_list.leaving]

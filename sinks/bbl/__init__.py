@@ -1,6 +1,6 @@
 """The `.bbl`: the file that biblatex typesets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from biberstream.sinks.bbl.entries import EntryWriter
@@ -11,6 +11,7 @@ from biberstream.stream.formats import OutputFormat, encoder_of
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.dialect import NEWEST
 from biberstream.stream.stage import Run
 from biberstream.stream.text.encoding import Encoder
 from biberstream.stream.text.tex import UNREADABLE_IN_KEY
@@ -45,31 +46,55 @@ def _pieces(lists: Sequence[DataList], encoder: Encoder, run: Run) -> Iterator[s
     settings = run.settings
     signature = settings.dialect.bbl_signature.format(version=settings.dialect.bbl_version)
     yield _HEAD.replace("{signature}", signature)
+    writer = _ListWriter(encoder, settings)
     sections = {data_list.section.number: data_list.section for data_list in lists}
     if preambles := [text for section in sections.values() for text in section.preambles]:
-        yield "\\preamble{%\n" + encoder.spell("%\n".join(preambles)) + "%\n}\n\n"
-    if settings.dialect.bbl_lists == "datalist":
-        yield from _sections(lists, encoder, settings)
+        yield "\\preamble{%\n" + writer.spell("%\n".join(preambles), None) + "%\n}\n\n"
+    if opening := settings.dialect.list_opening:
+        yield from _sections(lists, opening, writer, settings)
     else:
-        from biberstream.sinks.bbl import older
+        from biberstream.sinks.bbl.older import sections_with_lossort
 
-        yield from older.sections(lists, encoder, settings)
+        yield from sections_with_lossort(lists, writer.items)
     yield "\\endinput\n\n"
 
 
-def _sections(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -> Iterator[str]:
-    writer = EntryWriter(settings)
+class _ListWriter:
+    def __init__(self, encoder: Encoder, settings: Settings) -> None:
+        self._settings = settings
+        self._entries = EntryWriter(settings)
+        self.spell = _speller(encoder, settings)
+
+    def items(self, data_list: DataList) -> Iterator[str]:
+        options = self._settings.options
+        shown = [item for item in data_list.items if is_shown(item.entry, self._settings)]
+        keys = {entry.key for entry in data_list.entries if entry.is_listed}
+        for item in track(shown, "Writing", options):
+            if options.sortdebug:
+                yield _sort_comment(item)
+            yield self.spell(self._entries.write(item, data_list, keys), item.entry.key)
+
+
+def _speller(encoder: Encoder, settings: Settings) -> Callable[[str, str | None], str]:
+    dialect = settings.dialect
+    spellings = (dialect.letter_macro, dialect.accented_i, dialect.symbol_macro)
+    if spellings == (NEWEST.letter_macro, NEWEST.accented_i, NEWEST.symbol_macro):
+        return encoder.spell
+    from biberstream.sinks.bbl.older import Respeller
+
+    return Respeller(encoder, settings).spell
+
+
+def _sections(
+    lists: Sequence[DataList], opening: str, writer: _ListWriter, settings: Settings
+) -> Iterator[str]:
+    command = opening.partition("{")[0].partition("[")[0].removeprefix("\\")
     for section, of_section in sections_for_biblatex(lists, settings):
         yield f"\n\\refsection{{{section.number}}}\n"
         for data_list in of_section:
-            yield f"  \\datalist[{data_list.plan.type}]{{{data_list.plan.name}}}\n"
-            shown = [item for item in data_list.items if is_shown(item.entry, settings)]
-            keys = {e.key for e in data_list.entries if e.is_listed}
-            for item in track(shown, "Writing", settings.options):
-                if settings.options.sortdebug:
-                    yield _sort_comment(item)
-                yield encoder.spell(writer.write(item, data_list, keys), item.entry.key)
-            yield "  \\enddatalist\n"
+            yield f"  {opening.format_map(data_list.plan._asdict())}\n"
+            yield from writer.items(data_list)
+            yield f"  \\end{command}\n"
         for alias, key in sorted(section.aliases.items()):
             if not UNREADABLE_IN_KEY.search(alias):
                 yield f"  \\keyalias{{{alias}}}{{{key}}}\n"
@@ -86,7 +111,7 @@ FORMAT = OutputFormat("bbl", ".bbl", render, NEEDS, for_tool_mode=False)
 
 
 def _as_biber_writes(lists: Sequence[DataList], run: Run) -> Sequence[DataList]:
-    if run.settings.options.lossless:
+    if run.settings.options.lossless or not run.settings.dialect.copies_share_names:
         return lists
     losses = Losses()
     changed = [_with_shortened_copies(data_list, losses, run) for data_list in lists]

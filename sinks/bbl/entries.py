@@ -1,6 +1,6 @@
 """One entry of the `.bbl`. biblatex does not mind the order of its lines, but it is biber's."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 
 from biberstream.sinks.bbl.fields import (
     FieldGroups,
@@ -12,31 +12,39 @@ from biberstream.sinks.bbl.fields import (
 )
 from biberstream.sinks.shared.listing import is_nocited, label_options, written_options
 from biberstream.stream.model.entry import Entry, Role
-from biberstream.stream.model.section import DataList, ListItem, NameHashes
+from biberstream.stream.model.section import DataList, ListItem, NameHashes, Section
 from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.style import spell_option
+from biberstream.stream.settings.style import Style, spell_option
 from biberstream.stream.text.characters import spell_controls
 from biberstream.stream.text.tex import UNREADABLE_IN_KEY, escape_plain
 
 _PARENT_FLAGS = {Role.CROSSREF_PARENT: "crossrefsource", Role.XREF_PARENT: "xrefsource"}
+_NOT_FOR_BIBLATEX = frozenset(
+    {"displaymode", "maxalphanames", "minalphanames", "noinherit", "presort", "uniquelist"}
+)
 
 
 class EntryWriter:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
+        self._dialect = settings.dialect
+        self._is_first_format = settings.dialect.list_opening is None
         self._fields = FieldWriter(settings)
-        self._names = NameWriter(settings.style)
+        self._names = NameWriter(settings)
 
     def write(self, item: ListItem, data_list: DataList, listed: Container[str]) -> str:
         """`listed` holds the keys of all entries in the section's bibliography."""
         entry = item.entry
-        if entry.type == "set":
+        if data_list.plan.type != "entry" and not self._dialect.lists_hold_entries:
+            return f"    \\key{{{entry.key}}}\n"
+        if entry.type == "set" and not self._dialect.sets_are_full_entries:
             body = "".join(self._set(item, data_list))
         else:
             layout = self._fields.layout(entry)
             body = "".join(
                 [
+                    _membership(item),
                     *self._lists(item, layout),
                     *self._hashes(item, layout),
                     *self._labels(item, data_list),
@@ -48,100 +56,141 @@ class EntryWriter:
     def _head(self, entry: Entry, data_list: DataList) -> str:
         spec = self._settings.model.types.get(entry.type)
         options = ""
-        if entry.options:
+        if not self._dialect.spells_out_options:
+            options = ",".join(_options_as_written(entry, self._settings.style))
+        elif entry.options:
             written = written_options(entry, self._settings)
             options = ",".join(spell_option(*option) for option in written)
         head = f"    \\entry{{{entry.key}}}{{{spec.spelling if spec else entry.type}}}{{{options}}}"
-        if not self._settings.dialect.writes_cite_counts:
+        if not self._dialect.writes_cite_counts:
             return head
         return f"{head}{{{data_list.section.plan.citations.counts.get(entry.key) or ''}}}"
 
     def _set(self, item: ListItem, data_list: DataList) -> Iterator[str]:
         entry = item.entry
-        yield f"      \\set{{{','.join(item.members)}}}\n"
+        yield _membership(item)
         if item.label:
             yield field("labelalpha", item.label)
-        yield from counters(item, "extraalpha")
-        yield _sort_initial(item)
+        yield from _counters(item, "extraalpha")
+        yield self._sort_initial(item)
         if data_list.plan.label_prefix:
             yield field("labelprefix", data_list.plan.label_prefix)
-        for name in self._settings.dialect.set_fields:
+        for name in self._dialect.set_fields:
             if name in entry.fields:
-                yield keywords(entry) if name == "keywords" else field(name, entry.text(name))
+                yield _keywords(entry) if name == "keywords" else field(name, entry.text(name))
 
     def _lists(self, item: ListItem, layout: FieldGroups) -> Iterator[str]:
-        entry = item.entry
-        if "entryset" in entry.fields:
-            yield f"      \\inset{{{','.join(entry.strings('entryset'))}}}\n"
-        options = label_options(item, self._settings)
+        entry, dialect = item.entry, self._dialect
+        options, shows_all = (
+            label_options(item, self._settings),
+            not dialect.hides_unused_uniqueness,
+        )
+        unique_names = shows_all or options["uniquename"] != "false"
+        unique_lists = shows_all or options["uniquelist"] != "false"
+        if not dialect.writes_label_sources and entry.labels.name in item.views:
+            view = item.views[entry.labels.name]
+            yield self._names.write(
+                "labelname",
+                view,
+                is_label=True,
+                unique_names=unique_names,
+                unique_lists=unique_lists,
+            )
+            # biblatex takes the length from the copy. biber repeats it only for a first list.
+            unique_lists = unique_lists and layout.names[:1] == [entry.labels.name]
         for name in layout.names:
-            if view := item.views.get(name):
+            if name in item.views:
                 yield self._names.write(
                     name,
-                    view,
+                    item.views[name],
                     is_label=name == entry.labels.name,
-                    unique_names=options["uniquename"] != "false",
-                    unique_lists=options["uniquelist"] != "false",
+                    unique_names=unique_names,
+                    unique_lists=unique_lists,
                 )
         for name in layout.lists:
             yield self._fields.write_list(entry, name)
 
     def _hashes(self, item: ListItem, layout: FieldGroups) -> Iterator[str]:
-        labels, hashes = item.entry.labels, item.hashes
+        labels, hashes, dialect = item.entry.labels, item.hashes, self._dialect
         if labels.name in hashes:
             yield f"      \\strng{{namehash}}{{{hashes[labels.name].citation}}}\n"
             if labels.full_name in hashes:
                 yield self._full_hashes("", hashes[labels.full_name])
-            yield f"      \\strng{{bibnamehash}}{{{hashes[labels.name].bibliography}}}\n"
-        for name in layout.names:
+            if dialect.writes_bib_hashes:
+                yield f"      \\strng{{bibnamehash}}{{{hashes[labels.name].bibliography}}}\n"
+        for name in layout.names if dialect.hashes_every_name_list else ():
             if of_field := hashes.get(name):
+                if dialect.writes_bib_hashes:
+                    yield f"      \\strng{{{name}bibnamehash}}{{{of_field.bibliography}}}\n"
                 yield (
-                    f"      \\strng{{{name}bibnamehash}}{{{of_field.bibliography}}}\n"
                     f"      \\strng{{{name}namehash}}{{{of_field.citation}}}\n"
                     f"{self._full_hashes(name, of_field)}"
                 )
 
     def _full_hashes(self, name: str, hashes: NameHashes) -> str:
         full = f"      \\strng{{{name}fullhash}}{{{hashes.full}}}\n"
-        if not self._settings.dialect.writes_raw_hashes:
+        if not self._dialect.writes_raw_hashes:
             return full
         return f"{full}      \\strng{{{name}fullhashraw}}{{{hashes.raw}}}\n"
 
     def _labels(self, item: ListItem, data_list: DataList) -> Iterator[str]:
-        entry, labels = item.entry, item.entry.labels
-        yield from counters(item, "extraname")
+        entry, labels, dialect = item.entry, item.entry.labels, self._dialect
+        if dialect.writes_extraname:
+            yield from _counters(item, "extraname")
         if item.label:
             yield field("labelalpha", item.label)
-        yield _sort_initial(item)
-        yield from counters(item, "extradate")
-        if item.extradate_scope:
-            yield field("extradatescope", item.extradate_scope)
-        if labels.date is not None:
-            yield field("labeldatesource", labels.date)
+        yield self._sort_initial(item)
+        yield self._label_date(item)
         if data_list.plan.label_prefix and "shorthand" not in entry.fields:
             yield field("labelprefix", data_list.plan.label_prefix)
-        yield from counters(item, "extratitle", "extratitleyear", "extraalpha")
-        if entry.role in _PARENT_FLAGS:
+        yield from _counters(item, "extratitle", "extratitleyear")
+        if not dialect.writes_label_sources:
+            yield _derived(entry, "labeltitle")
+        yield from _counters(item, "extraalpha")
+        if entry.role in _PARENT_FLAGS and dialect.flags_parents:
             yield flag(_PARENT_FLAGS[entry.role])
         yield from map(flag, item.unique_in)
-        if labels.name:
+        if labels.name and dialect.writes_label_sources:
             yield field("labelnamesource", labels.name)
-        if labels.title:
+        if labels.title and dialect.writes_label_sources:
             yield field("labeltitlesource", labels.title)
-        if entry.cloned_from and not UNREADABLE_IN_KEY.search(entry.cloned_from):
-            yield field("clonesourcekey", entry.cloned_from)
+        source = entry.cloned_from
+        if source and not self._is_first_format and not UNREADABLE_IN_KEY.search(source):
+            yield field("clonesourcekey", source)
+
+    def _sort_initial(self, item: ListItem) -> str:
+        if item.sort_initial is None:
+            return "      \n      \n" if self._dialect.leaves_blank_initials else ""
+        text = field("sortinit", item.sort_initial)
+        if not self._dialect.writes_initial_hashes:
+            return text
+        return text + field("sortinithash", item.sort_initial_hash)
+
+    def _label_date(self, item: ListItem) -> str:
+        entry, dialect = item.entry, self._dialect
+        text, source = "", "labeldatesource"
+        if number := item.counters.get("extradate"):
+            text = field("extradate" if dialect.has_extradate else "extrayear", number)
+        if item.extradate_scope and dialect.has_extradate:
+            text += field("extradatescope", item.extradate_scope)
+        if dialect.derives_label_year:
+            text, source = text + _derived(entry, "labelyear"), "datelabelsource"
+            if self._is_first_format:
+                return text
+            text += _derived(entry, "labelmonth") + _derived(entry, "labelday")
+        return text if entry.labels.date is None else text + field(source, entry.labels.date)
 
     def _data(
         self, entry: Entry, layout: FieldGroups, data_list: DataList, listed: Container[str]
     ) -> Iterator[str]:
-        writer = self._fields
+        writer, dialect = self._fields, self._dialect
         yield writer.write_texts(entry, layout, listed)
-        if entry.dates:
+        if entry.dates and dialect.reads_iso_dates:
             for prefix in sorted(entry.dates, key=lambda prefix: prefix + "date"):
-                yield from write_date(entry, prefix, entry.dates[prefix])
+                yield from write_date(entry, prefix, entry.dates[prefix], dialect)
         for name in layout.separated:
-            yield writer.write_text(entry, name, ",".join(entry.strings(name)))
-        if is_nocited(entry, data_list.section):
+            yield writer.write_text(entry, name)
+        if dialect.flags_nocite and self._is_nocited(entry, data_list.section):
             yield flag("nocite")
         for name in layout.ranges:
             yield writer.write_ranges(entry, name)
@@ -150,34 +199,66 @@ class EntryWriter:
         for name in layout.verbatim_lists:
             yield writer.write_verbatim_list(entry, name)
         if "keywords" in entry.fields:
-            yield keywords(entry)
-        if entry.annotations:
-            yield from map(_annotation, sorted(entry.annotations, key=Annotation.place))
+            yield _keywords(entry)
+        if entry.annotations and dialect.annotation_arguments:
+            for note in sorted(entry.annotations, key=Annotation.place):
+                yield _annotation(note, dialect.annotation_arguments)
         if entry.warnings:
-            yield from warnings(entry)
+            yield from _warnings(entry)
+
+    def _is_nocited(self, entry: Entry, section: Section) -> bool:
+        star = self._dialect.star_nocites_all and section.plan.citations.everything
+        return bool(star and star.nocite) or is_nocited(entry, section)
 
 
-def counters(item: ListItem, *names: str) -> list[str]:
+def _options_as_written(entry: Entry, style: Style) -> Iterator[str]:
+    """Hand on the `options` field, less what is meant for biber alone."""
+    specs = style.scopes["ENTRY"]
+    for option in entry.strings("options"):
+        name, equals, value = (piece.strip() for piece in option.partition("="))
+        targets = specs[name].stands_for if name in specs else ()
+        if targets and name not in targets and specs.keys() >= set(targets):
+            yield from (f"{target}={value}" for target in targets if specs[target].written)
+        elif name not in _NOT_FOR_BIBLATEX:
+            yield name + equals + value
+
+
+def _membership(item: ListItem) -> str:
+    if item.entry.type == "set":
+        return f"      \\set{{{','.join(item.members)}}}\n"
+    if "entryset" in item.entry.fields:
+        return f"      \\inset{{{','.join(item.entry.strings('entryset'))}}}\n"
+    return ""
+
+
+def _derived(entry: Entry, name: str) -> str:
+    text = entry.text(name)
+    return text and field(name, text)
+
+
+def _counters(item: ListItem, *names: str) -> list[str]:
     numbers = item.counters
     return [field(name, numbers[name]) for name in names if name in numbers] if numbers else []
 
 
-def _sort_initial(item: ListItem) -> str:
-    if item.sort_initial is None:
-        return ""
-    return field("sortinit", item.sort_initial) + field("sortinithash", item.sort_initial_hash)
-
-
-def keywords(entry: Entry) -> str:
+def _keywords(entry: Entry) -> str:
     return f"      \\keyw{{{','.join(entry.strings('keywords'))}}}\n"
 
 
-def warnings(entry: Entry) -> Iterator[str]:
+def _warnings(entry: Entry) -> Iterator[str]:
     for warning in entry.warnings:
         line = spell_controls(" ".join(warning.split()))
         yield f"      \\warn{{\\item {escape_plain(line)}}}\n"
 
 
-def _annotation(note: Annotation) -> str:
-    arguments = (note.scope, note.field, note.name, note.item or "", note.part or "", +note.literal)
-    return "      \\annotation" + "".join(f"{{{a}}}" for a in (*arguments, note.value)) + "\n"
+def _annotation(note: Annotation, arguments: Sequence[str]) -> str:
+    values = note._asdict() | {
+        "scope": note.scope,
+        "item": note.item or "",
+        "part": note.part or "",
+    }
+    if "literal" in arguments:
+        values["literal"] = +note.literal
+    elif note.literal:
+        values["value"] = f'"{note.value}"'
+    return "      \\annotation" + "".join(f"{{{values[name]}}}" for name in arguments) + "\n"

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from biberstream.sinks.shared.listing import without_others, without_sign
@@ -14,8 +14,9 @@ from biberstream.stream.model.values.identifiers import encode_uri
 from biberstream.stream.model.values.names import Name, NamePart, ScopedOptions
 from biberstream.stream.model.values.ranges import Range, count_pages
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.model import FieldSpec
-from biberstream.stream.settings.style import Style, spell_option
+from biberstream.stream.settings.style import spell_option
 from biberstream.stream.text.characters import HYPHENS
 from biberstream.stream.text.tex import escape_bare_specials, graphemes
 
@@ -26,6 +27,7 @@ _LINKS = ("crossref", "xref")
 _SPACE = lazy_pattern(r"(?<!\\\S)\s+")
 _TIE = lazy_pattern(r"(?<!\\)~")
 _PART_INDENT = " " * 11
+_POSITIONS = ("family", "given", "middle", "prefix", "suffix")
 
 
 def verbatim(name: str, text: str) -> str:
@@ -77,6 +79,8 @@ class FieldWriter:
             for name in sorted(names):
                 if (spec := self._specs.get(name)) and not spec.hidden:
                     self._place(spec, layout)
+            if self._dialect.writes_uris_last:
+                layout.verbatim.sort(key=self._holds_uri)
         return layout
 
     def _place(self, spec: FieldSpec, layout: FieldGroups) -> None:
@@ -89,9 +93,12 @@ class FieldWriter:
             layout.lists.append(name)
         elif spec.datatype == "range":
             layout.ranges.append(name)
+        elif spec.separated and name == "keywords":
+            pass
+        elif spec.separated and self._dialect.tidies_separators:
+            layout.separated.append(name)
         elif spec.separated:
-            if name != "keywords":
-                layout.separated.append(name)
+            layout.texts.append((name, None))
         else:
             is_plain = not (self._columns or name in _LINKS or name.endswith("year"))
             layout.texts.append((name, f"      \\field{{{spec.spelling}}}{{" if is_plain else None))
@@ -107,13 +114,14 @@ class FieldWriter:
             [
                 f"{start}{values[name]}}}\n"
                 if start and is_tex
-                else self.write_text(entry, name, entry.text(name), listed)
+                else self.write_text(entry, name, listed)
                 for name, start in layout.texts
             ]
         )
 
-    def write_text(self, entry: Entry, name: str, text: str, listed: Container[str] = ()) -> str:
+    def write_text(self, entry: Entry, name: str, listed: Container[str] = ()) -> str:
         spec = self._specs[name]
+        text = ",".join(entry.strings(name)) if spec.separated else entry.text(name)
         if not text and not spec.may_be_empty:
             return ""
         if name in _LINKS:
@@ -140,16 +148,18 @@ class FieldWriter:
     def write_ranges(self, entry: Entry, name: str) -> str:
         value = entry.fields[name]
         ranges = [r if isinstance(r, Range) else Range(str(r)) for r in value]
-        text = r"\bibrangessep ".join(map(spell_range, ranges))
-        return (
-            f"      \\field{{{name}}}{{{text}}}\n      \\range{{{name}}}{{{count_pages(ranges)}}}\n"
-        )
+        separator = r"\bibrangessep " if self._dialect.tidies_separators else ", "
+        line = field(name, separator.join(map(spell_range, ranges)))
+        if not self._dialect.writes_range_lengths:
+            return line
+        return f"{line}      \\range{{{name}}}{{{count_pages(ranges)}}}\n"
 
     def write_verbatim(self, entry: Entry, name: str) -> str:
         text = entry.text(name)
-        if self._is_uri(name, "url"):
-            return verbatim(name + "raw", text) + verbatim(name, encode_uri(text))
-        return verbatim(name, text)
+        if not self._is_encoded(name, "url"):
+            return verbatim(name, text)
+        raw = verbatim(name + "raw", text) if self._dialect.writes_raw_url else ""
+        return raw + verbatim(name, encode_uri(text))
 
     def write_verbatim_list(self, entry: Entry, name: str) -> str:
         def verbs(name: str, items: tuple[str, ...]) -> str:
@@ -157,55 +167,67 @@ class FieldWriter:
             return f"      \\lverb{{{name}}}{{{len(items)}}}\n{body}      \\endlverb\n"
 
         items, more = self._without_others(entry, name)
-        if not self._is_uri(name, "urls"):
+        if not self._is_encoded(name, "urls"):
             return more + verbs(name, items)
         raw = verbs(name + "raw", items) if self._dialect.writes_every_raw_uri else ""
         return more + raw + verbs(name, tuple(map(encode_uri, items)))
 
-    def holds_uri(self, name: str) -> bool:
+    def _holds_uri(self, name: str) -> bool:
         return self._specs[name].datatype == "uri"
 
-    def _is_uri(self, name: str, only_one: str) -> bool:
-        return self.holds_uri(name) if self._dialect.writes_every_raw_uri else name == only_one
+    def _is_encoded(self, name: str, only_one: str) -> bool:
+        is_by_name = self._dialect.writes_raw_url and not self._dialect.writes_every_raw_uri
+        return name == only_one if is_by_name else self._holds_uri(name)
 
     def _without_others(self, entry: Entry, name: str) -> tuple[tuple[str, ...], str]:
         items, has_more = without_others(entry.strings(name), self._others)
         return items, flag("more" + name) if has_more else ""
 
 
-def write_date(entry: Entry, prefix: str, date: Date) -> Iterator[str]:
+def write_date(entry: Entry, prefix: str, date: Date, dialect: Dialect) -> Iterator[str]:
     """Write all that a date says beyond its numbers."""
     if date.unspecified:
         yield field(prefix + "dateunspecified", date.unspecified)
     ends = ((prefix + "date", date.start), (prefix + "enddate", date.end))
     for mark, attribute in _DATE_MARKS.items():
         yield from (flag(name + mark) for name, end in ends if end and getattr(end, attribute))
-    if date.unknown:
+    if date.unknown and dialect.flags_unknown_ends:
         yield from (flag(name + "unknown") for name, end in ends if not end)
+    if not date.shows_era:
+        return
+    first = last = ""
+    era = date.start.era if date.start else date.parent_era
+    if era and prefix + "year" in entry.fields:
+        first = field(prefix + "dateera", era)
     if date.end and prefix + "endyear" in entry.fields:
-        yield field(prefix + "enddateera", date.end.era)
-    if (
-        era := date.start.era if date.start else date.parent_era
-    ) and prefix + "year" in entry.fields:
-        yield field(prefix + "dateera", era)
+        last = field(prefix + "enddateera", date.end.era)
+    yield last + first if dialect.writes_end_era_first else first + last
 
 
 class NameWriter:
-    def __init__(self, style: Style) -> None:
-        self._style = style
+    def __init__(self, settings: Settings) -> None:
+        self._style = settings.style
+        self._dialect = settings.dialect
         self._written: dict[tuple[int, int, str], str] = {}
         """By the identity of a name and of its disambiguation, which the lists keep alive."""
-        self._write_part = cache(_write_part)
+        self._write_part = cache(
+            partial(
+                _write_part, settings.dialect.name_part_keys, settings.dialect.marks_gaps_in_braces
+            )
+        )
 
     def write(
         self, field: str, view: NameView, *, is_label: bool, unique_names: bool, unique_lists: bool
     ) -> str:
         head = options = ""
         if view.names.more:
-            head = flag("more" + field) + (flag("morelabelname") if is_label else "")
+            head = flag("more" + field)
+            if is_label and self._dialect.flags_more_label_names:
+                head += flag("morelabelname")
         if is_label and (view.unique_count or view.names.options):
-            count = [f"ul={view.unique_count}"] if view.unique_count and unique_lists else []
-            options = ",".join(count + self._options("NAMELIST", view.names.options))
+            count = f"{self._dialect.uniqueness_keys[1]}={view.unique_count}"
+            counts = [count] if view.unique_count and unique_lists else []
+            options = ",".join(counts + self._options("NAMELIST", view.names.options))
         names = []
         for index, name in enumerate(view.names.names):
             hashed = view.hashes[index] if view.hashes else ""
@@ -219,27 +241,45 @@ class NameWriter:
         return f"{head}{''.join(names)}      }}\n"
 
     def _write_name(self, name: Name, unique: Disambiguation | None, hashed: str) -> str:
-        options = [f"un={unique.level}", f"uniquepart={unique.part}"] if unique else []
+        dialect = self._dialect
+        options = [f"{dialect.uniqueness_keys[0]}={unique.level}"] if unique else []
+        by_part = unique if dialect.writes_unique_parts else None
+        options += [f"uniquepart={by_part.part}"] if by_part else []
         options += self._options("NAME", name.options) if name.options else []
         options += [f"hash={hashed}"] if hashed else []
+        parts = self._by_key(name, by_part) if dialect.name_part_keys else self._by_position(name)
+        return f"        {{{{{','.join(options)}}}{parts}}}%\n"
+
+    def _by_key(self, name: Name, unique: Disambiguation | None) -> str:
         lines = []
         for part in name.parts:
             lines.append(self._write_part(part))
             if unique and part.kind not in unique.base:
                 lines.append(f"{_PART_INDENT}{part.kind}un={dict(unique.levels).get(part.kind, 0)}")
-        body = ",\n".join(lines)
-        return f"        {{{{{','.join(options)}}}{{%\n{body}}}}}%\n"
+        return "{%\n" + ",\n".join(lines) + "}"
+
+    def _by_position(self, name: Name) -> str:
+        groups = ""
+        for kind in _POSITIONS:
+            if part := name.part(kind):
+                groups += self._write_part(part)
+            elif kind != "middle":
+                groups += "{}{}"
+        return groups
 
     def _options(self, scope: str, options: ScopedOptions) -> list[str]:
         specs = self._style.scopes[scope]
         return [spell_option(name, value) for name, value in options if specs[name].written]
 
 
-def _write_part(part: NamePart) -> str:
-    return (
-        f"{_PART_INDENT}{part.kind}={{{spell_words(part)}}},\n"
-        f"{_PART_INDENT}{part.kind}i={{{spell_initials(part)}}}"
-    )
+def _write_part(keys: tuple[str, ...], marks_gaps_in_braces: bool, part: NamePart) -> str:
+    words, initials = spell_words(part), spell_initials(part)
+    if part.braced and marks_gaps_in_braces:
+        words = f"{{{spell_words(part._replace(braced=False))}}}"
+    if not keys:
+        return f"{{{words}}}{{{initials}}}"
+    start = _PART_INDENT + part.kind
+    return f"{start}{keys[0]}={{{words}}},\n{start}{keys[1]}={{{initials}}}"
 
 
 def spell_words(part: NamePart) -> str:

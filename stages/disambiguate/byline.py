@@ -51,7 +51,10 @@ class BylineMaker:
         options = narrowed(self._settings.style.of(entry), view.names.options)
         if options["uniquename"] == options["uniquelist"] == "false":
             return None
-        if self._settings.dialect.skiplab_skips_uniqueness and options.get("skiplab"):
+        dialect = self._settings.dialect
+        if dialect.skiplab_skips_uniqueness and options.get("skiplab"):
+            return None
+        if dialect.unique_lists_need_names and options["uniquename"] == "false":
             return None
         ladders = self._ladders.of(view.names, options, field, entry)
         return Byline(
@@ -85,7 +88,10 @@ class _Ladders(PerName[Ladder]):
             templates = self._settings.labelling.unique_names
             template = find_template(templates, template_name, "uniquename", entry)
             rungs = self._rungs[shape] = find_rungs(kinds, template, options)
-        return rungs.climb(name, self._settings.omissions.in_name_comparison.get(field, ()))
+        ladder = rungs.climb(name, self._settings.omissions.in_name_comparison.get(field, ()))
+        if self._settings.dialect.compares_lists_in_full:
+            return ladder
+        return ladder._replace(in_full=ladder.forms[-1])
 
 
 def _mode_of(names: NameList, options: OptionValues) -> str:

@@ -1,6 +1,5 @@
 """The label stage: hashes, alphabetic labels, and the groups of entries that would look alike."""
 
-from biberstream.stages.label import older
 from biberstream.stages.label.hashes import Hasher
 from biberstream.stages.label.lookalikes import group_lookalikes, test_uniqueness
 from biberstream.stream.model.section import DataList
@@ -14,9 +13,7 @@ def label() -> Stage:
 
 def _label(data_list: DataList, run: Run) -> None:
     settings = run.settings
-    hash_names, test = Hasher(settings, data_list.plan).hash_names, test_uniqueness
-    if not settings.dialect.has_name_templates:
-        hash_names, test = older.hash_names, older.test_single_titles
+    hash_names = Hasher(settings, data_list.plan).hash_names
     to_label = []
     for item in data_list.items:
         options = settings.style.of(item.entry)
@@ -30,4 +27,4 @@ def _label(data_list: DataList, run: Run) -> None:
         for item, options in to_label:
             item.label, item.sort_label = labels.make(item, options)
     group_lookalikes(data_list, settings)
-    test(data_list, settings)
+    test_uniqueness(data_list, settings)

@@ -133,11 +133,16 @@ class LabelMaker:
         templates = self._settings.labelling.label_names
         template_name = options.get("labelalphanametemplatename", self._default_template)
         return [
-            (rule, self._clean(found.text))
+            (rule, self._clean(self._unless_nosort(found.text, item)))
             for rule in find_template(templates, template_name, "labelalphaname", item.entry)
             if (found := name.part(rule.kind))
             and (not rule.optional or options.get("use" + rule.kind))
         ]
+
+    def _unless_nosort(self, text: str, item: ListItem) -> str:
+        if not self._settings.dialect.labels_omit_nosort:
+            return text
+        return omit(self._settings.omissions.in_sorting.get(item.entry.labels.name or "", ()), text)
 
     def _shorten(
         self,

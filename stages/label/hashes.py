@@ -1,15 +1,16 @@
 """The hashes by which biblatex recognises a name, or a list of names, that it has seen before."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from biberstream.stream.base.digest import digest
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.plan import ListPlan
 from biberstream.stream.model.section import ListItem, NameHashes, NameView
-from biberstream.stream.model.values.names import Name
+from biberstream.stream.model.values.names import Name, NamePart
 from biberstream.stream.settings import Settings
+from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.per_name import PerName
@@ -32,9 +33,16 @@ def significant(text: str) -> str:
     return compose(_INSIGNIFICANT.sub("", text))
 
 
+def normaliser(dialect: Dialect) -> Callable[[str], str]:
+    return significant if dialect.normalises_hashes else compose
+
+
 class _Digests(dict[str, str]):
+    def __init__(self, dialect: Dialect) -> None:
+        self._normal = normaliser(dialect)
+
     def __missing__(self, text: str) -> str:
-        hashed = self[text] = digest(significant(text).encode())
+        hashed = self[text] = digest(self._normal(text).encode())
         return hashed
 
 
@@ -44,7 +52,7 @@ _Spelling = tuple[str, str, str]
 
 class Hasher:
     def __init__(self, settings: Settings, plan: ListPlan) -> None:
-        self._digests = _Digests()
+        self._digests = _Digests(settings.dialect)
         self._spellings = _Spellings(settings, plan)
 
     def hash_names(self, item: ListItem, options: OptionValues) -> None:
@@ -79,14 +87,18 @@ class Hasher:
 
 class _Spellings(PerName[_Spelling]):
     def __init__(self, settings: Settings, plan: ListPlan) -> None:
-        super().__init__("namehashtemplatename")
+        self._moves_prefix = settings.dialect.hashes_unused_prefix_last
+        super().__init__("useprefix" if self._moves_prefix else "namehashtemplatename")
         self._settings = settings
         self._default_template = plan.name_hash
         self._all_in_full = dict.fromkeys(settings.model.name_parts, "full")
 
     def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> _Spelling:
         omissions = self._settings.omissions.in_name_comparison.get(field, ())
-        raw = _joined([part.text for part in name.parts], omissions)
+        parts: Sequence[NamePart] = name.parts
+        if self._moves_prefix and not options.get("useprefix"):
+            parts = sorted(parts, key=lambda part: part.kind == "prefix")
+        raw = _joined([part.text for part in parts], omissions)
         if name.identity:
             return name.identity, name.identity, raw
         templates = self._settings.labelling.name_hashes

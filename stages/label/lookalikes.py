@@ -4,9 +4,9 @@ tests, such as `singletitle`, that let a style leave out a title or a name.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 
-from biberstream.stages.label import older
-from biberstream.stages.label.hashes import significant
+from biberstream.stages.label.hashes import normaliser, significant
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, ListItem, NameView
 from biberstream.stream.model.values.names import Name
@@ -30,6 +30,8 @@ class _Grouper:
     def __init__(self, settings: Settings, default_template: str) -> None:
         self._settings = settings
         self._default_template = default_template
+        self._normal = normaliser(settings.dialect)
+        self._moves_prefix = settings.dialect.hashes_unused_prefix_last
         self._shown: dict[tuple[int, int, str], str] = {}
         """By a name's identity, level and template. The list keeps its names alive."""
 
@@ -43,7 +45,7 @@ class _Grouper:
         groups = []
         names = ""
         if labels.name in item.views:
-            names = self._as_cited(item.views[labels.name], options, entry)
+            names = self.as_cited(item.views[labels.name], options, entry)
             groups.append(("extraname", names))
         if of_type.get("labeldateparts"):
             date, item.extradate_scope = self._date_of(entry)
@@ -59,6 +61,13 @@ class _Grouper:
         if item.label:
             groups.append(("extraalpha", item.label))
         return groups
+
+    def citation_of(self, item: ListItem) -> str:
+        """Give the names that a citation shows or, in some versions, the title in their place."""
+        entry = item.entry
+        if view := item.views.get(entry.labels.name or ""):
+            return self.as_cited(view, self._settings.style.of(entry), entry)
+        return "" if self._settings.dialect.single_title_needs_names else entry.text("labeltitle")
 
     def _date_of(self, entry: Entry) -> tuple[str, str | None]:
         """Give the date as far as `extradate` compares it, and the finest field that has a say."""
@@ -79,15 +88,13 @@ class _Grouper:
                 if entry.labels.name:
                     return label_names
             elif field in item.views:
-                return self._as_cited(item.views[field], options, entry)
+                return self.as_cited(item.views[field], options, entry)
             elif text := entry.text(field) or "".join(entry.strings(field)):
                 return significant(text)
         return None
 
-    def _as_cited(self, view: NameView, options: OptionValues, entry: Entry) -> str:
+    def as_cited(self, view: NameView, options: OptionValues, entry: Entry) -> str:
         """Give as much of a list of names as a citation shows."""
-        if not self._settings.dialect.has_name_templates:
-            return older.as_cited(view, options)
         pieces = []
         for index, (name, own) in enumerate(with_options(view.names, options)):
             if index == view.in_citation:
@@ -99,6 +106,8 @@ class _Grouper:
             piece = self._shown.get(key)
             if piece is None:
                 piece = self._shown[key] = self._show(name, level, template, entry)
+            if self._moves_prefix and name.prefix and own.get("useprefix"):
+                piece = "\0" + piece
             pieces.append(piece)
         is_cut = view.in_citation < len(view.unique) or view.names.more
         marks_cut = is_cut and not narrowed(options, view.names.options).get("nohashothers")
@@ -110,7 +119,7 @@ class _Grouper:
         for rule in find_template(templates, template_name, "uniquename", entry):
             if rule.disambiguation != "none" and (part := name.part(rule.kind)):
                 text += ("", "".join(part.initials), part.text)[2 if rule.is_base else level]
-        return significant(text)
+        return self._normal(text)
 
 
 def test_uniqueness(data_list: DataList, settings: Settings) -> None:
@@ -126,17 +135,23 @@ def test_uniqueness(data_list: DataList, settings: Settings) -> None:
             else []
         )
         if test in _WORK_TESTS:
-            passing = _unique_works(test, items, settings)
+            passing = _unique_works(test, items, settings, data_list.plan.unique_name)
         else:
             passing = _unique_primary_authors(items, settings, data_list.plan.unique_name)
         for item in passing:
             item.unique_in += (test,)
 
 
-def _unique_works(test: str, items: list[ListItem], settings: Settings) -> Iterator[ListItem]:
+def _unique_works(
+    test: str, items: list[ListItem], settings: Settings, default_template: str
+) -> Iterator[ListItem]:
     if settings.dialect.uniqueness_ignores_skipbib:
         items = [item for item in items if "skipbib" not in item.entry.strings("options")]
-    identities = {item: identity for item in items if (identity := _identity(test, item))}
+    if test == "singletitle" and not settings.dialect.single_title_by_all_names:
+        found = map(_Grouper(settings, default_template).citation_of, items)
+    else:
+        found = map(partial(_identity, test), items)
+    identities = {item: identity for item, identity in zip(items, found, strict=True) if identity}
     counts = Counter(work for item, work in identities.items() if not _is_inherited(test, item))
     return (item for item, work in identities.items() if counts[work] < 2)
 
@@ -178,5 +193,6 @@ def _unique_primary_authors(
         template = find_template(settings.labelling.unique_names, name, "uniquename", entry)
         base = "".join(part.text for part in base_parts(view.names[0], template, options))
         bases[item] = omit(settings.omissions.in_name_comparison.get(field, ()), base)
-        people[bases[item]].add(view.hashes[0])
+        is_person = settings.dialect.primary_authors_are_people
+        people[bases[item]].add(view.hashes[0] if is_person else entry.key)
     return (item for item, base in bases.items() if base and len(people[base]) == 1)

@@ -149,6 +149,8 @@ def create(step: MapStep) -> Callable[[Scope], bool]:
     def run(scope: Scope) -> bool:
         key = scope.fill(given.get("entry_new") or given["entry_clone"])
         if not given.get("entry_new"):
+            if step.is_set("clone_appends_key"):
+                key += scope.entry.key
             scope.editing.created[key] = scope.entry.clone(key)
         elif entry_type := given.get("entry_newtype"):
             scope.editing.created[key] = scope.entry.blank(key, entry_type)

@@ -67,11 +67,16 @@ def _inherit(child: Entry, parent: Entry, rules: Rules, web: LinkedEntries) -> N
     if not inherit_all:
         return
     refused |= ruled
-    whole_dates = web.settings.dialect.inherits_whole_dates
-    for prefix in web.settings.model.date_prefixes if whole_dates else ():
-        if prefix + "year" in parent.fields and not _take_date(
-            child, parent, prefix, refused, override=bool(override)
-        ):
+    dialect = web.settings.dialect
+    take = _take_date if dialect.year_gains_month else _take_date_if_undated
+    dates = parent.dates
+    if hands_down_numbers(web):
+        dates = {prefix: date.as_numbers() for prefix, date in dates.items()}
+        refused.update(filter(is_season, parent.fields))
+    for prefix in web.settings.model.date_prefixes if dialect.inherits_whole_dates else ():
+        year = prefix + "year"
+        is_offered = year in parent.fields and year not in refused
+        if is_offered and not take(child, parent, prefix, dates.get(prefix), bool(override)):
             refused.update(prefix + part for part in DATE_PARTS)
     for field in parent.fields:
         if field not in refused and (override or field not in child.fields):
@@ -80,25 +85,16 @@ def _inherit(child: Entry, parent: Entry, rules: Rules, web: LinkedEntries) -> N
             )
 
 
-def _take_date(
-    child: Entry, parent: Entry, prefix: str, refused: set[str], *, override: bool
-) -> bool:
+def _take_date(child: Entry, parent: Entry, prefix: str, date: Date | None, override: bool) -> bool:
     """Settle whose date a child has, and say whether it may take the parts of its parent's.
 
     Two dates are never mixed, except that a year may gain the month of the same year.
     """
-    year, date = prefix + "year", parent.dates.get(prefix)
-    if year in refused:
-        return True
+    year = prefix + "year"
     if year in child.fields and not override:
-        if (own := child.dates.get(prefix)) and date:
-            if date.start and not own.start:
-                child.dates[prefix] = own._replace(parent_era=date.start.era)
-            return False
-        if child.fields[year] != parent.fields[year] or (date and date.is_qualified):
-            if date:
-                # The child's bare year counts as a date from now on, as it does for biber.
-                child.dates[prefix] = Date(DatePoint(int(parse_decimal(child.text(year)) or 1)))
+        is_same = child.fields[year] == parent.fields[year]
+        if not is_same or (date and (date.is_qualified or prefix in child.dates)):
+            _keep_date(child, prefix, date)
             return False
     elif year in child.fields:
         child.drop_date(prefix)
@@ -106,3 +102,37 @@ def _take_date(
         # As in biber, an unknown end is handed down as an open one.
         child.dates[prefix] = date._replace(unknown=False)
     return True
+
+
+def _take_date_if_undated(
+    child: Entry, parent: Entry, prefix: str, date: Date | None, override: bool
+) -> bool:
+    """As `_take_date`, where a child that has any part of a date takes no other."""
+    if override or not any(prefix + part in child.fields for part in DATE_PARTS):
+        return _take_date(child, parent, prefix, date, override)
+    _keep_date(child, prefix, date)
+    return False
+
+
+def _keep_date(child: Entry, prefix: str, offered: Date | None) -> None:
+    """Even a date that is not taken leaves its mark in biber."""
+    own = child.dates.get(prefix)
+    if not offered or prefix + "year" not in child.fields:
+        return
+    if not own:
+        child.dates[prefix] = year_as_date(child, prefix)._replace(shows_era=offered.shows_era)
+    elif offered.start and offered.shows_era and not own.start:
+        child.dates[prefix] = own._replace(parent_era=offered.start.era)
+
+
+def year_as_date(entry: Entry, prefix: str) -> Date:
+    return Date(DatePoint(int(parse_decimal(entry.text(prefix + "year")) or 1)))
+
+
+def hands_down_numbers(web: LinkedEntries) -> bool:
+    """Whether a date that passes to another entry leaves its era, circa and season behind."""
+    return web.settings.goal.is_typeset and not web.settings.dialect.hands_down_eras
+
+
+def is_season(field: str) -> bool:
+    return field.endswith("season")

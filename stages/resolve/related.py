@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
+from biberstream.stages.resolve.crossref import hands_down_numbers, is_season, year_as_date
 from biberstream.stages.resolve.links import LinkedEntries
 from biberstream.stream.base.digest import digest
 from biberstream.stream.model.entry import Entry, Inherited, Role
+from biberstream.stream.settings.dialect import Dialect
 
 _DATA_ONLY = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniquelist=false")
+_UNLISTED = ("skipbib", "skipbiblist")
 
 
 def clone_related(web: LinkedEntries) -> None:
@@ -48,29 +51,53 @@ def _relink(entry: Entry, web: LinkedEntries) -> Iterator[Entry]:
 
 
 def _clone(original: Entry, key: str, referrer: Entry, web: LinkedEntries) -> Entry:
-    options = referrer.strings("relatedoptions")
     dialect = web.settings.dialect
     fields = web.copy_fields(original)
     if not dialect.copies_have_related:
         fields = {name: value for name, value in fields.items() if not name.startswith("related")}
-    if not dialect.copies_keep_options:
-        options = options or ("dataonly",)
-    elif not options:
-        options = _override(_DATA_ONLY, original.strings("options"))
-    elif original.role is not Role.SUPPORT:
-        # The original is in the bibliography, so its copy must not be.
-        options = _override(options, ("skipbib", "skipbiblist"))
-    return original.copy(
+    written, applied = _options_of_copy(original, referrer, dialect)
+    clone = original.copy(
         key=key,
         role=Role.SUPPORT,
         cloned_from=original.key,
-        fields=fields | {"options": options},
+        fields=fields | {"options": written},
         # biber's copies do not tell an unknown end from an open one.
         dates={prefix: date._replace(unknown=False) for prefix, date in original.dates.items()},
-        options=web.settings.style.read_entry_options(options),
+        options=web.settings.style.read_entry_options(applied),
+        annotations=original.annotations if dialect.copies_keep_annotations else (),
         warnings=(),
         dropped=(),
     )
+    if hands_down_numbers(web):
+        _date_like_referrer(clone, referrer)
+    return clone
+
+
+def _options_of_copy(
+    original: Entry, referrer: Entry, dialect: Dialect
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Give the `options` field of a copy, and the options that hold for it."""
+    options, own = referrer.strings("relatedoptions"), original.strings("options")
+    if not dialect.copies_keep_options:
+        options = options or ("dataonly",)
+    elif not options and not dialect.spells_out_options:
+        # The original's options are for biblatex alone.
+        return ("dataonly", *own), ("dataonly",)
+    elif not options:
+        options = _override(_DATA_ONLY, own)
+    elif original.role is not Role.SUPPORT:
+        # The original is in the bibliography, so its copy must not be.
+        others = (o for o in options if o.partition("=")[0].strip() not in _UNLISTED)
+        options = (*others, *(f"{name}=true" for name in _UNLISTED))
+    return options, options
+
+
+def _date_like_referrer(clone: Entry, referrer: Entry) -> None:
+    """A copy's year counts as a date where the entry that names it has such a date."""
+    clone.fields = {name: value for name, value in clone.fields.items() if not is_season(name)}
+    dates = {p: year_as_date(clone, p) for p in referrer.dates if p + "year" in clone.fields}
+    numbers = {prefix: date.as_numbers() for prefix, date in (dates | clone.dates).items()}
+    clone.dates = {p: date for p, date in numbers.items() if p in dates or date.shows_era}
 
 
 def _override(options: Iterable[str], overrides: Iterable[str]) -> tuple[str, ...]:
@@ -122,8 +149,12 @@ def _sets(web: LinkedEntries) -> list[tuple[Entry, list[Entry]]]:
 def _take_fields(entry: Entry, first: Entry, web: LinkedEntries) -> None:
     dialect = web.settings.dialect
     its_own = {"annotation", "crossref", *({"shorthand"} & {*dialect.set_fields})}
-    for field, value in web.copy_fields(first).items():
+    fields, dates = web.copy_fields(first), first.dates
+    if hands_down_numbers(web):
+        fields = {name: value for name, value in fields.items() if not is_season(name)}
+        dates = {prefix: date.as_numbers() for prefix, date in dates.items()}
+    for field, value in fields.items():
         if field not in entry.fields and (field not in its_own or dialect.sets_are_full_entries):
             entry.fields[field] = value
             entry.inherited += (Inherited("set", first.key, field, field),)
-    entry.dates = first.dates | entry.dates
+    entry.dates = dates | entry.dates

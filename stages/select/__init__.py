@@ -28,7 +28,7 @@ def select(*keys: str) -> Stage:
     async def apply(databases: Stream[Database], run: Run) -> Stream[Entry | Section]:
         async with aclosing(databases):
             library = Library(databases, run)
-            interpreter = _interpreter(run)
+            interpreter = Interpreter(run.settings, run.report)
             for plan in run.settings.sections:
                 plan = plan._replace(citations=citations) if keys else plan
                 if not plan.citations.keys and not plan.citations.everything:
@@ -43,14 +43,6 @@ def select(*keys: str) -> Stage:
 
     stage = Stage("select", Kind.RECORDS, Kind.ENTRIES, apply)
     return stage.as_builtin(Builtin.SELECT, needs=[Builtin.MAP])
-
-
-def _interpreter(run: Run) -> Interpreter:
-    if run.settings.dialect.reads_iso_dates:
-        return Interpreter(run.settings, run.report)
-    from biberstream.stages.select.older import OlderInterpreter
-
-    return OlderInterpreter(run.settings, run.report)
 
 
 class _Selection:

@@ -2,13 +2,22 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
+from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry, XDataReference
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.annotations import Annotation, parse_annotations
-from biberstream.stream.model.values.dates import MONTH_MACROS, Date, DateError, parse_date
+from biberstream.stream.model.values.dates import (
+    MONTH_MACROS,
+    Date,
+    DateError,
+    from_edtf,
+    parse_date,
+    split_plain_date,
+)
 from biberstream.stream.model.values.identifiers import convert_isbn, is_valid_isbn
 from biberstream.stream.model.values.names import NameList
 from biberstream.stream.model.values.ranges import (
@@ -16,6 +25,7 @@ from biberstream.stream.model.values.ranges import (
     leading_integer,
     parse_natural,
     parse_range,
+    parse_spaced_range,
     split_ranges,
 )
 from biberstream.stream.settings import Settings
@@ -23,9 +33,12 @@ from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.name_reader import NameReader, list_separator, strip_outer_braces
 from biberstream.stream.text.locales import language_name
 from biberstream.stream.text.patterns.standard import splitter
-from biberstream.stream.text.tex import split_outside_braces
+from biberstream.stream.text.tex import split_commas, split_outside_braces
 
 _Reader = Callable[[Entry, str, str], Value | None]
+_NEEDLESS_ESCAPES = lazy_pattern(
+    r"(?i)(?:%(?:[89a-f][0-9a-f]|2[de]|3\d|[46][1-9a-f]|[57][\da]|5f|7e))+"
+)
 
 
 class Interpreter:
@@ -33,6 +46,7 @@ class Interpreter:
 
     def __init__(self, settings: Settings, report: Reporter) -> None:
         self._settings = settings
+        self._dialect = settings.dialect
         self._options = options = settings.options
         self._report = report
         self._names = NameReader(settings)
@@ -72,6 +86,8 @@ class Interpreter:
             elif reader := self._readers.get(name):
                 if value and (typed := reader(entry, name, value)) is not None:
                     fields[name] = typed
+                elif not value:
+                    self._assign_empty(entry, name)
             elif name not in self._dates:
                 self._assign_unknown(entry, name, value)
         # Dates come last: they prevail over `year` and `month`, wherever those stand.
@@ -88,17 +104,32 @@ class Interpreter:
             return self._read_names
         if spec.is_list:
             return self._read_list
+        dialect = self._dialect
+        if spec.name == "keywords" and not dialect.tidies_separators:
+            return lambda entry, field, text: tuple(text.split(","))
         if spec.separated:
             return self._read_separated
         if spec.datatype == "range":
-            return self._read_ranges
-        special: dict[str, _Reader] = {
-            "year": self._read_year,
-            "month": self._read_month,
+            return self._read_ranges if dialect.tidies_separators else _read_spaced_ranges
+        if spec.datatype == "uri" and dialect.unescapes_uris:
+            return _read_escaped_uri
+        special: dict[str, _Reader | None] = {
+            "year": self._read_year if dialect.sorts_numbers else None,
+            "month": _read_padded_month if dialect.pads_months else self._read_month,
             "isbn": self._read_isbn,
-            "langid": self._read_language,
+            "langid": self._read_language if dialect.names_languages else None,
         }
         return special.get(spec.name)
+
+    def _assign_empty(self, entry: Entry, name: str) -> None:
+        spec = self._settings.model.fields[name]
+        if not self._settings.goal.is_typeset or spec.datatype in ("verbatim", "uri"):
+            return
+        if spec.datatype == "name":
+            if self._dialect.keeps_empty_names:
+                entry.fields[name] = NameList(())
+        elif self._dialect.keeps_empty_lists and (spec.is_list or name == "keywords"):
+            entry.fields[name] = ()
 
     def _assign_typed(self, entry: Entry, name: str, value: Value) -> None:
         if annotations := [item for item in value if isinstance(item, Annotation)]:
@@ -152,7 +183,7 @@ class Interpreter:
     def _read_list(self, entry: Entry, field: str, text: str) -> tuple[str, ...] | None:
         pieces = filter(None, map(str.strip, split_outside_braces(text, self._list_separator)))
         if "{" in text and self._settings.model.fields[field].datatype != "uri":
-            by_counting = self._settings.dialect.counts_outer_braces
+            by_counting = self._dialect.counts_outer_braces
             items = tuple(strip_outer_braces(p, by_counting=by_counting)[0] for p in pieces)
         else:
             items = tuple(pieces)
@@ -169,7 +200,8 @@ class Interpreter:
             return (Range(text),)
         ranges = []
         for piece in split_ranges(text):
-            parsed = parse_range(piece)
+            untied = piece.replace("~", " ") if self._dialect.unties_ranges else piece
+            parsed = parse_range(untied, self._dialect.range_dashes)
             if parsed is None or parsed.start == "0":
                 message = (
                     f"Range field '{field}' in entry '{entry.key}' is malformed, "
@@ -201,7 +233,12 @@ class Interpreter:
             return text
         if not is_valid_isbn(text):
             self._tell(entry, "bad-isbn", f"ISBN '{text}' in entry '{entry.key}' is invalid", field)
-        elif options.isbn10 or options.isbn13 or options.isbn_normalise:
+        elif (
+            options.isbn10
+            or options.isbn13
+            or options.isbn_normalise
+            or self._dialect.compacts_isbns
+        ):
             length = 13 if options.isbn13 else 10 if options.isbn10 else None
             return convert_isbn(text, length=length, hyphenate=options.isbn_normalise)
         return text
@@ -210,8 +247,11 @@ class Interpreter:
         return text if self._note_reference(entry, field, text) else language_name(text)
 
     def _assign_date(self, entry: Entry, field: str, text: str) -> None:
+        if not self._dialect.reads_iso_dates:
+            self._assign_plain_date(entry, field, text)
+            return
         try:
-            date = parse_date(text)
+            date = self._parse_date(text, entry)
         except DateError as error:
             message = (
                 f"{entry.type} entry '{entry.key}' ({entry.file}): Invalid format '{text}' "
@@ -223,6 +263,13 @@ class Interpreter:
             date = error.sound
         self.assign_date(entry, field.removesuffix("date"), date)
 
+    def _parse_date(self, text: str, entry: Entry) -> Date:
+        # Other formats than BibTeX's hand on their dates in today's spelling.
+        date = parse_date(from_edtf(text) if self._dialect.reads_edtf and entry.raw_tex else text)
+        if not date.start and self._dialect.ranges_need_start:
+            raise DateError(text)
+        return date
+
     def assign_date(self, entry: Entry, prefix: str, date: Date) -> None:
         style = self._settings.style.everywhere
         if style.get("julian"):
@@ -233,19 +280,71 @@ class Interpreter:
             for part, number in (("year", date.start.year), ("month", date.start.month)):
                 legacy = entry.text(part)
                 if legacy not in ("", "0") and number and leading_integer(legacy) != number:
-                    message = (
-                        f"Overwriting field '{part}' with {part} value from field 'date' "
-                        f"for entry '{entry.key}'"
-                    )
-                    entry.warn(self._report, "date-conflict", message, part)
+                    self._warn_of_overwriting(entry, part)
         entry.dates[prefix] = date
-        entry.fields.update(date.parts(prefix, self._settings.dialect.division_field))
+        entry.fields.update(date.parts(prefix, self._dialect.division_field))
+
+    def _assign_plain_date(self, entry: Entry, field: str, text: str) -> None:
+        # biblatexml's open end arrives in today's spelling.
+        parts = split_plain_date(text if entry.raw_tex else text.removesuffix(".."))
+        if parts is None:
+            problem = f"Invalid format '{text}' of date field '{field}' - ignoring"
+            warning = self._dialect.model_warning
+            message = warning.format(
+                type=entry.type, key=entry.key, file=entry.file, problem=problem
+            )
+            entry.warn(self._report, "bad-date", message, field)
+            return
+        prefix = field.removesuffix("date")
+        for part, number in parts.items():
+            if prefix + part in ("year", "month") and part in entry.fields:
+                self._warn_of_overwriting(entry, part)
+            entry.fields[prefix + part] = number
+        # A 13th month passes here: only validation minds it.
+        with suppress(DateError):
+            entry.dates[prefix] = parse_date(text)
+
+    def _warn_of_overwriting(self, entry: Entry, part: str) -> None:
+        message = (
+            f"Overwriting field '{part}' with {part} value from field 'date' "
+            f"for entry '{entry.key}'"
+        )
+        entry.warn(self._report, "date-conflict", message, part)
 
     def _tell(
         self, entry: Entry, rule: str, message: str, field: str, level: Level = Level.WARN
     ) -> None:
         """Report in the log alone: biber does not pass these on to LaTeX."""
         self._report.add(Diagnostic(level, rule, message, entry.locate(field), entry.key))
+
+
+def _read_spaced_ranges(entry: Entry, field: str, text: str) -> tuple[Range, ...]:
+    return tuple(map(parse_spaced_range, split_commas(text)))
+
+
+def _read_padded_month(entry: Entry, field: str, text: str) -> str:
+    """Give two digits for a month's name or macro. A number stays as it is."""
+    if text[:3].lower() in MONTH_MACROS:
+        return f"{MONTH_MACROS.index(text[:3].lower()) + 1:02}"
+    written = entry.record.written() if entry.record else None
+    operands = written.fields[field].operands if written and field in written.fields else ()
+    pieces = [(o.meaning or "") if o.macro else o.text.strip('{}"') for o in operands]
+    if "".join(pieces) != text:
+        return text
+    pairs = zip(operands, pieces, strict=True)
+    return "".join(piece.zfill(2) if o.macro in MONTH_MACROS else piece for o, piece in pairs)
+
+
+def _read_escaped_uri(entry: Entry, field: str, text: str) -> str:
+    from urllib.parse import unquote
+
+    def unescaped(escapes: re.Match[str]) -> str:
+        try:
+            return unquote(escapes[0], errors="strict")
+        except UnicodeDecodeError:
+            return escapes[0]
+
+    return _NEEDLESS_ESCAPES.sub(unescaped, text.replace("\\%", "%"))
 
 
 def _gregorian_start(text: str) -> tuple[int, int, int]:

@@ -56,8 +56,10 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
         f"Sorting list '{plan.name}' of type '{plan.type}' with template '{plan.sorting}' "
         f"and locale '{locale}'",
     )
-    values = _values_for(data_list, template, run)
-    hash_initial = make_initial_hasher(own_locale)
+    values = SortValues(data_list, template, run)
+    hash_initial = make_initial_hasher(
+        own_locale if settings.dialect.hashes_initials_by_locale else "en_US"
+    )
     initial_hashes: dict[str, str] = {}
     for item in data_list.items:
         item.sort_values = values.of(item)
@@ -75,14 +77,6 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
             data_list.sort_keys[column] = key
             orders.append(_Order(column, cache(key), step.descending))
     data_list.items = _sorted(data_list.items, orders)
-
-
-def _values_for(data_list: DataList, template: SortTemplate, run: Run) -> SortValues:
-    if not run.settings.dialect.sort_separators:
-        return SortValues(data_list, template, run)
-    from biberstream.stages.sort.older import OlderSortValues
-
-    return OlderSortValues(data_list, template, run)
 
 
 def _template_for(plan: ListPlan, run: Run) -> SortTemplate:

@@ -2,19 +2,21 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, NameView
 from biberstream.stream.model.values.names import Name, NameList, NamePart
-from biberstream.stream.model.values.ranges import parse_natural, parse_roman
+from biberstream.stream.model.values.ranges import parse_decimal, parse_natural, parse_roman
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.omissions import omit
 from biberstream.stream.settings.per_name import PerName
 from biberstream.stream.settings.sorting import NameKeyPart, NameKeyTemplate, SortItem
 from biberstream.stream.settings.style import OptionValues, narrowed
+from biberstream.stream.text.characters import without_punctuation
 from biberstream.stream.text.patterns import Omission
 from biberstream.stream.text.tex import decompose, drop_markup, graphemes, without_braces
 
@@ -32,11 +34,26 @@ def sort_text(text: str, omissions: Sequence[Omission]) -> str:
     return " ".join(without_braces(text).split())
 
 
-def sort_number(text: str, *, roman: bool) -> str:
-    """Give a number in ASCII digits, however it is written. Other text stays as it is."""
+def text_preparer(settings: Settings) -> Callable[[str, Sequence[Omission]], str]:
+    """Give `sort_text`, or what takes its place where punctuation does not count."""
+    if settings.dialect.sorts_punctuation:
+        return sort_text
+    # The parser has told of any table that the user gave.
+    decode = settings.decoder(Reporter()) if settings.keeps_macros else str
+
+    def letters(text: str, omissions: Sequence[Omission]) -> str:
+        return " ".join(without_punctuation(drop_markup(decode(omit(omissions, text)))).split())
+
+    return letters
+
+
+def sort_number(text: str, *, roman: bool, sums: bool = False) -> str:
+    """Give a number in ASCII digits, however it is written. Other text stays, unless it `sums`."""
     number = parse_natural(text)
     if number is None and roman:
         number = parse_roman(unicodedata.normalize("NFKD", text))
+    if number is None and sums and text and parse_decimal(text) is None:
+        number = sum(map(ord, unicodedata.normalize("NFKD", text)))
     return text if number is None else str(number)
 
 
@@ -59,16 +76,21 @@ class NameKeys(PerName[str]):
         self._settings = settings
         self._entries = data_list.entries
         self._default_template = data_list.plan.name_key
+        self._separators = settings.dialect.sort_separators
+        self.prepare = text_preparer(settings)
 
     def of_list(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
         of_list = narrowed(options, view.names.options)
         as_cited = self._template(of_list, entry).as_in_citation
         visible = view.in_citation if as_cited else view.in_sorting
-        text = "".join(self.of(view.names, options, field, entry, first=visible))
-        is_cut = visible < len(view.unique) and not of_list.get("nosortothers")
-        return text + CUT_SHORT * is_cut
+        keys = self.of(view.names, options, field, entry, first=visible)
+        counts_others = not of_list.get("nosortothers")
+        if view.names.more and counts_others and self._settings.dialect.sorts_others_as_name:
+            keys.append("+")
+        text = (self._separators[1] if self._separators else "").join(keys)
+        return text + CUT_SHORT if counts_others and visible < len(view.unique) else text
 
-    def text_of(self, part: NamePart) -> str:
+    def _text_of(self, part: NamePart) -> str:
         by_initials = part.kind == "given" and self._settings.options.sortfirstinits
         return "".join(part.initials) if by_initials else part.text
 
@@ -77,8 +99,9 @@ class NameKeys(PerName[str]):
         return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
 
     def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> str:
-        key = ""
+        keys = []
         for key_part in self._template(options, entry).key_parts:
+            key = ""
             for rule in key_part:
                 if rule.is_literal:
                     key += rule.value
@@ -86,12 +109,17 @@ class NameKeys(PerName[str]):
                     rule.use is None or rule.use == bool(options.get("use" + rule.value))
                 ):
                     key += self._padded(part, rule, field, is_last=rule is key_part[-1])
-        return key
+            if key:
+                keys.append(key)
+        return (self._separators[0] if self._separators else "").join(keys)
 
     def _padded(self, part: NamePart, rule: NameKeyPart, field: str, *, is_last: bool) -> str:
         """Pad a part to the longest of its kind, so that like is compared with like."""
         omissions = self._settings.omissions.in_sorting.get(field, ())
-        text = sort_text("".join(part.initials) if rule.initials else self.text_of(part), omissions)
+        text = "".join(part.initials) if rule.initials else self._text_of(part)
+        text = self.prepare(text, omissions)
+        if self._separators:
+            return text
         width = self._widths[part.kind, rule.initials]
         if self._settings.dialect.pads_every_name_part:
             return text.ljust(width)

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from biberstream.stages.sort.text import CUT_SHORT, NameKeys, cut_and_pad, sort_number, sort_text
+from biberstream.stages.sort.text import CUT_SHORT, NameKeys, cut_and_pad, sort_number
 from biberstream.stream.model.entry import Entry, Role
 from biberstream.stream.model.plan import Citation
-from biberstream.stream.model.section import DataList, ListItem, NameView
+from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.sorting import SortItem, SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
@@ -30,6 +30,7 @@ class SortValues:
     def __init__(self, data_list: DataList, template: SortTemplate, run: Run) -> None:
         self._template = template
         self._settings = run.settings
+        self._dialect = run.settings.dialect
         self._report = run.report
         self._names = NameKeys(data_list, run.settings)
         self._cited = _CitationOrder(data_list, run.settings.dialect)
@@ -38,6 +39,8 @@ class SortValues:
 
     def is_numeric(self, step: SortStep) -> bool:
         name = step.items[0].value
+        if not self._dialect.sorts_numbers:
+            return False
         if spec := self._settings.model.fields.get(name):
             return spec.datatype in _NUMERIC_TYPES
         return name in ("citeorder", "intciteorder", "citecount")
@@ -62,8 +65,10 @@ class SortValues:
             if is_final and text:
                 values.append(final and text)
                 final = text
+            elif final and (text or self._dialect.final_fills_empty_steps):
+                values.append(final)
             else:
-                values.append(final or text)
+                values.append(text)
         return values
 
     def _compile(self, entry_type: str) -> list[tuple[list[_Candidate], bool]]:
@@ -134,17 +139,25 @@ class SortValues:
             return lambda item, options: item.entry.text(name) if options["useeditor"] else ""
         if spec.datatype in ("verbatim", "uri"):
             return lambda item, _: item.entry.text(name)
+        prepare = self._names.prepare
         if spec.is_list:
+            separator = (*self._dialect.sort_separators, "!")[0]
             return lambda item, options: _list_text(
-                [sort_text(text, omissions) for text in item.entry.strings(name)], options
+                [prepare(text, omissions) for text in item.entry.strings(name)], separator, options
             )
         if spec.datatype in _NUMERIC_TYPES:
-            return lambda item, options: sort_number(
-                _number_text(item.entry, name), roman=not options.get("noroman")
-            )
+            return self._of_number(name)
         if spec.datatype in ("literal", "key"):
-            return lambda item, _: sort_text(_unless_zero(item.entry.text(name)), omissions)
+            return lambda item, _: prepare(_unless_zero(item.entry.text(name)), omissions)
         return None
+
+    def _of_number(self, field: str) -> Getter:
+        if not self._dialect.sorts_numbers:
+            return lambda item, _: item.entry.text(field)
+        sums = self._dialect.sums_other_text
+        return lambda item, options: sort_number(
+            _number_text(item.entry, field), roman=not options.get("noroman"), sums=sums
+        )
 
     def _of_names(self, field: str) -> Getter:
         style, name_fields = self._settings.style, self._settings.model.name_fields
@@ -155,12 +168,9 @@ class SortValues:
             else:
                 is_used = style.allows(options, field)
             view = item.views.get(field)
-            return self._names_key(view, field, item, options) if view and is_used else ""
+            return self._names.of_list(view, field, item.entry, options) if view and is_used else ""
 
         return get
-
-    def _names_key(self, view: NameView, field: str, item: ListItem, options: OptionValues) -> str:
-        return self._names.of_list(view, field, item.entry, options)
 
     def _transliterated(self, get: Getter, field: str, entry_type: str) -> Getter:
         by_type = self._settings.sorting.transliterations
@@ -209,10 +219,10 @@ def _number_text(entry: Entry, field: str) -> str:
     return _unless_zero(text)
 
 
-def _list_text(items: list[str], options: OptionValues) -> str:
+def _list_text(items: list[str], separator: str, options: OptionValues) -> str:
     if len(items) > options["maxitems"]:
-        return "!".join(items[: options["minitems"]]) + CUT_SHORT
-    return "!".join(items)
+        return separator.join(items[: options["minitems"]]) + CUT_SHORT
+    return separator.join(items)
 
 
 class _CitationOrder:
@@ -220,7 +230,11 @@ class _CitationOrder:
         self._citations = citations = data_list.section.plan.citations
         self._entries = data_list.entries
         self._orders = {key: c.order for key, c in citations.keys.items() if c.order}
-        if dialect.sets_follow_members:
+        self._by_position = dialect.orders_by_position
+        self._width = 0 if dialect.sorts_numbers else 7
+        if self._by_position:
+            self._orders = {}
+        elif dialect.sets_follow_members:
             aliases = data_list.section.aliases
             for key, members in citations.sets.items():
                 orders = (self._orders.get(aliases.get(member, member)) for member in members)
@@ -232,9 +246,10 @@ class _CitationOrder:
     def order(self, key: str) -> str:
         """Under `*`, entries not cited before it follow all citations, in their sources' order."""
         order = self._orders.get(key)
-        if self._citations.everything and (not order or (self._star and self._star < order)):
+        is_after_star = not order or (self._star and self._star < order)
+        if self._by_position or (self._citations.everything and is_after_star):
             order = self._places.get(key)
-        return str(order or "")
+        return str(order or "").zfill(self._width)
 
     def place(self, key: str) -> str:
         return str(self._citations.keys.get(key, _UNCITED).place or "")

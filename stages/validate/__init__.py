@@ -17,11 +17,11 @@ def validate_if_asked() -> Stage:
 
 
 def _start(run: Run) -> Callable[[Entry], None]:
-    from biberstream.stages.validate.constraints import OlderValidator, Validator
+    from biberstream.stages.validate.constraints import Validator
 
     level = Level.ERROR if run.settings.options.dieondatamodel else Level.WARN
     dialect = run.settings.dialect
-    validator = (Validator if dialect.checks_datatypes else OlderValidator)(run.settings.model)
+    validator = Validator(run.settings.model, checks_datatypes=dialect.checks_datatypes)
 
     def check(entry: Entry) -> None:
         # biber names no file for a related copy, and build tools match its wording.

@@ -17,7 +17,9 @@ _TIMEZONE = re.compile(r"Z|[+-]\d\d(?:\\bibtzminsep\s)?(?:\d\d)?")
 
 
 class Validator:
-    def __init__(self, model: DataModel) -> None:
+    def __init__(self, model: DataModel, *, checks_datatypes: bool = True) -> None:
+        """Without `checks_datatypes`, a value is looked at only where a constraint says so."""
+        self._checks_datatypes = checks_datatypes
         self._model = model
         self._pattern_of = cache(lambda rule: Pattern(rule.pattern or "", at=rule.at))
 
@@ -43,10 +45,13 @@ class Validator:
         for constraint in constraints:
             if isinstance(constraint, Conditional):
                 yield from _check_conditional(entry, constraint)
-        yield from self._check_datatypes(entry)
+        if self._checks_datatypes:
+            yield from self._check_datatypes(entry)
         for constraint in constraints:
             if isinstance(constraint, DataRule):
                 for field in constraint.fields:
+                    if not self._checks_datatypes:
+                        yield from _check_stated_type(entry, field, constraint)
                     yield from self._check_data(entry, field, constraint)
 
     def _check_datatypes(self, entry: Entry) -> Iterator[_Finding]:
@@ -139,21 +144,15 @@ def _broken_bound(number: float, rule: DataRule) -> str | None:
     return None
 
 
-class OlderValidator(Validator):
-    def _check_datatypes(self, entry: Entry) -> Iterator[_Finding]:
-        return iter(())
-
-    def _check_data(self, entry: Entry, field: str, rule: DataRule) -> Iterator[_Finding]:
-        text = entry.text(field)
-        if rule.datatype == "date":
-            for side in ("", "end"):
-                yield from _check_date(entry, field, field.removesuffix("date") + side)
-        elif rule.datatype in ("integer", "datepart") and text and not text.isdecimal():
-            problem = f"Invalid format ({rule.datatype}) of field '{field}' - ignoring field"
-            yield "bad-value", problem, field
-            del entry.fields[field]
-        else:
-            yield from super()._check_data(entry, field, rule)
+def _check_stated_type(entry: Entry, field: str, rule: DataRule) -> Iterator[_Finding]:
+    text = entry.text(field)
+    if rule.datatype == "date":
+        for side in ("", "end"):
+            yield from _check_date(entry, field, field.removesuffix("date") + side)
+    elif rule.datatype in ("integer", "datepart") and text and not text.isdecimal():
+        problem = f"Invalid format ({rule.datatype}) of field '{field}' - ignoring field"
+        yield "bad-value", problem, field
+        del entry.fields[field]
 
 
 def _check_date(entry: Entry, field: str, prefix: str) -> Iterator[_Finding]:

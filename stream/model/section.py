@@ -132,6 +132,8 @@ class DataList:
     """How sinks are to spell the text. None leaves it to the settings."""
     sort_keys: dict[int, Callable[[str], object]] = field(default_factory=dict, repr=False)
     """How values were compared, for each step of the sorting at which any differ."""
+    leaving: frozenset[ListItem] = field(default=frozenset(), repr=False)
+    """The items that filters have ruled out, but that stay until all are numbered."""
 
 
 def entries_once(lists: Iterable[DataList]) -> Iterator[Entry]:

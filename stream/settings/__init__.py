@@ -141,7 +141,9 @@ def load_document(control: Element, options: Options, report: Reporter) -> Setti
     set options and omissions, and add source maps.
     """
     at = xml.locate(control)
-    dialect = find_dialect(control.get("version", "unknown"), at, report)
+    dialect = find_dialect(
+        control.get("version", "unknown"), control.get("bltxversion"), at, report
+    )
     config, options = _configure(options, report)
     implied: list[Element] = []
     if dialect.implied_files:

@@ -1,225 +1,294 @@
-"""What differs between the releases of biber that the versions of the control file belong to.
+"""The history of biber: each release, with what it changed.
 
-No other module compares versions: each asks its dialect about one behaviour.
+No other module compares versions: each asks its dialect about one behaviour. A release starts
+from the one before it, so to add one alters none that is here.
 """
 
-from typing import NamedTuple
+import re
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.text.tex.macros import Conventions
+from biberstream.stream.settings.behaviours import Dialect
+from biberstream.stream.text.tex.macros import Lone
 
+__all__ = ["DIALECTS", "NEWEST", "Dialect", "find_dialect"]
 
-class Dialect(NamedTuple):
-    """The defaults describe biber 2.21."""
-
-    control_version: str = "3.11"
-    bbl_version: str = "3.3"
-    bbl_signature: str = "% $ biblatex bbl format version {version} $"
-    main_list_name: str = "{sorting}/global//global/global/global"
-    implied_files: tuple[str, ...] = ()
-    """For a control file in the older vocabulary, the files that declare what it cannot."""
-    always_lists_shorthands: bool = False
-
-    # Reading sources
-    decodes_only_for_utf8: bool = False
-    """For any other output, accents stay macros, and BibTeX's `{\\"O}` is an initial."""
-    reads_iso_dates: bool = True
-    """If not, dates are `YYYY-MM-DD` or less, and their parts stay as they were written."""
-    reads_stated_initials: bool = True
-    """An `initial` in biblatexml overrules the first letter."""
-    tidies_separators: bool = True
-    """The spaces in keywords and page ranges are dropped."""
-    model_warning: str = "Datamodel: {type} entry '{key}' ({file}): {problem}"
-    checks_datatypes: bool = True
-    """If not, validation looks at a value only where a constraint says so."""
-    decodes_preambles: bool = False
-    composes_dotless_i: bool = True
-    r"""`\'\i` gives í, where it used to give a dotless i with an accent after it."""
-    phonetic_greek: bool = False
-    r"""`\textgamma`, `\textiota`, `\textupsilon` and `\textmu` give Latin letters or signs."""
-    decodes_ascii_grave: bool = False
-    counts_outer_braces: bool = True
-    """Outer braces are found by counting, and not by the look of the text."""
-    name_identities: bool = True
-    """Extended names may have an `id`."""
-    division_field: str = "yeardivision"
-    refines_exports: bool = True
-    """RIS, EndNote and Zotero records get finer types, spaced initials, `langid` and `urldate`."""
-    imports_container_identifiers: bool = True
-    """A Zotero item has the ISBN, ISSN and DOI that are noted with its book or journal."""
-    maps_see_translation: bool = False
-    """A map that may not overwrite leaves `keywords` alone if `KW` is going to fill it."""
-
-    # Links
-    xdata_gives_whole_lists: bool = True
-    """A reference without a position stands for all items, and not for the first."""
-    inherits_annotations: bool = True
-    drops_unused_related_type: bool = True
-    orders_dynamic_sets: bool = True
-    """A set that the document defines has a place in the order of citation."""
-    sets_follow_members: bool = True
-    """That place is the first at which one of its members is cited."""
-    set_fields: tuple[str, ...] = ("label", "annotation", "shorthand", "keywords")
-    """The fields that are written for a set."""
-    sets_are_full_entries: bool = False
-    """A set takes every field of its first member, and is labelled and written as any entry."""
-    lists_aliased_members_first: bool = False
-    inherits_whole_dates: bool = True
-    counts_xrefs_apart: bool = True
-    """If not, `xref` counts towards `mincrossrefs`."""
-    copies_keep_options: bool = True
-    """A related entry has its original's options besides those that it is given."""
-    copies_have_related: bool = True
-    relinks_members: bool = True
-    """A set member that is also cited is related to a copy of the copy."""
-    copies_share_names: bool = True
-    """Names are told apart once for an entry, its related copy and the set that it leads."""
-
-    # Labels and order
-    legacy_year_is_label_date: bool = True
-    """A `year` field serves where the label date is to come from `date`."""
-    unique_lists_by_year: bool = True
-    """Under `uniquelist=minyear`, only lists of the same year lengthen each other."""
-    uniqueness_ignores_skipbib: bool = True
-    filters_keep_set_members: bool = True
-    star_has_order: bool = True
-    r"""A key that is cited after `\nocite{*}` keeps its place in the database."""
-    pads_every_name_part: bool = True
-    """If not, only the last name part of each key part is padded for sorting."""
-    has_name_templates: bool = True
-    """If not, names are told apart, hashed and sorted by fixed recipes."""
-    base_name_is_family: bool = False
-    """Under the fixed recipe, prefix and suffix do not tell family names apart."""
-    others_shorten_lists: bool = False
-    """A list that ends in `and others` is cut to `minnames`, however short it is."""
-    lengthens_repeated_lists: bool = True
-    """`uniquelist` tells a list that has a twin from the nearest other list."""
-    skiplab_skips_uniqueness: bool = False
-    single_title_needs_names: bool = True
-    extrayear_needs_year: bool = False
-    derives_label_year: bool = False
-    """`labelyear` is worked out for biblatex, and not by it."""
-    sort_separators: tuple[str, ...] = ()
-    """If any, all is sorted as text without punctuation; these part name parts, and names."""
-    sorts_decomposed: bool = True
-    orders_by_position: bool = False
-    """The order of citation counts keys, and not citation commands."""
-    field_nosort_prevails: bool = False
-    """A `nosort` pattern for one field puts aside those for its kind of field."""
-
-    # The .bbl
-    bbl_lists: str = "datalist"
-    """The command that opens a list, which names the format: also `sortlist` or `lossort`."""
-    writes_cite_counts: bool = True
-    writes_raw_hashes: bool = True
-    writes_every_raw_uri: bool = True
-    """If not, only `url` has a raw twin, and only `url` and `urls` are percent-encoded."""
-    bblxml_has_full_hashes: bool = False
-
-    @property
-    def tex(self) -> Conventions:
-        return Conventions(self.composes_dotless_i, self.phonetic_greek, self.decodes_ascii_grave)
-
-
-NEWEST = Dialect()
-_V3_10 = NEWEST._replace(
-    control_version="3.10",
-    bbl_version="3.2",
-    main_list_name="{sorting}/global//global/global",
-    phonetic_greek=True,
-    decodes_ascii_grave=True,
-    name_identities=False,
-    inherits_annotations=False,
-    drops_unused_related_type=False,
-    orders_dynamic_sets=False,
-    sets_follow_members=False,
-    set_fields=("label", "annotation", "keywords"),
-    uniqueness_ignores_skipbib=False,
-    filters_keep_set_members=False,
-    pads_every_name_part=False,
-    writes_cite_counts=False,
-    writes_raw_hashes=False,
-    writes_every_raw_uri=False,
-    bblxml_has_full_hashes=True,
-)
-_V3_9 = _V3_10._replace(
-    control_version="3.9",
-    composes_dotless_i=False,
-    set_fields=("label", "annotation"),
-    legacy_year_is_label_date=False,
-)
-_V3_8 = _V3_9._replace(
-    control_version="3.8", decodes_preambles=True, counts_outer_braces=False, star_has_order=False
-)
-_V3_7 = _V3_8._replace(
-    control_version="3.7",
-    bbl_version="3.1",
-    division_field="season",
-    xdata_gives_whole_lists=False,
-    orders_dynamic_sets=True,
-    unique_lists_by_year=False,
-)
-_V2_5 = _V3_7._replace(
+_BIBER_0_9_6 = Dialect()
+_BIBER_1_8 = _BIBER_0_9_6._replace(
+    biblatex="2.8",
     control_version="2.5",
     bbl_version="2.3",
-    main_list_name="{sorting}",
     implied_files=("common.conf",),
-    decodes_only_for_utf8=True,
-    composes_dotless_i=True,
-    counts_outer_braces=True,
-    reads_iso_dates=False,
-    reads_stated_initials=False,
-    model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
-    checks_datatypes=False,
-    refines_exports=False,
+    always_lists_shorthands=False,
+    tidies_separators=True,
     imports_container_identifiers=False,
-    sets_are_full_entries=True,
-    lists_aliased_members_first=True,
-    inherits_whole_dates=False,
-    counts_xrefs_apart=False,
-    copies_keep_options=False,
-    relinks_members=False,
+    maps_see_translation=False,
+    model_warning="Datamodel: Entry '{key}' ({file}): {problem}",
+    drops_unused_related_type=False,
+    copies_have_related=True,
     copies_share_names=False,
-    legacy_year_is_label_date=True,
-    has_name_templates=False,
-    others_shorten_lists=True,
-    lengthens_repeated_lists=False,
+    base_name_is_family=False,
+    skiplab_skips_uniqueness=False,
+    extrayear_needs_year=False,
     single_title_needs_names=False,
-    derives_label_year=True,
     sort_separators=("!", "#"),
-    field_nosort_prevails=True,
-    bbl_lists="sortlist",
+    sorts_decomposed=True,
+    orders_by_position=False,
+    bbl_signature="% $ biblatex bbl format version {version} $",
+    list_opening=r"\sortlist{{{type}}}{{{name}}}",
 )
-_V1_7 = _V2_5._replace(
-    control_version="1.7",
-    bbl_version="1.7",
-    bbl_signature="% $ biblatex version {version} $\n% $ biber version 0.9.6 $",
-    implied_files=("common.conf", "biblatex-1.7.conf"),
-    always_lists_shorthands=True,
-    tidies_separators=False,
-    imports_container_identifiers=True,
-    maps_see_translation=True,
-    model_warning="{problem} in entry '{key}'",
-    drops_unused_related_type=True,
-    copies_have_related=False,
+_BIBER_1_9 = _BIBER_1_8._replace(
+    biblatex="2.9",
+    control_version="2.6",
+    bbl_version="2.4",
+    decodes_only_for_utf8=False,
+    keeps_braces_of_accents=True,
+    unbraces=None,
+    labels_omit_nosort=True,
+    label_year_shows_open_end=True,
+    list_opening=r"\sortlist{{{name}}}{{{sorting}}}",
+    writes_initial_hashes=True,
+)
+_BIBER_2_1 = _BIBER_1_9._replace(
+    biblatex="3.0",
+    control_version="2.7",
+    bbl_version="2.5",
+    keeps_braces_of_accents=False,
+    unbraces=Lone.ACCENTED,
+    restores_dot_of_i=False,
+    keeps_group_after_symbol=True,
+    letter_macro=r"\ss{}",
+    accented_i=r"\'\i{}",
+    range_dashes=2,
+    names_languages=True,
     copies_share_names=True,
-    base_name_is_family=True,
-    skiplab_skips_uniqueness=True,
-    extrayear_needs_year=True,
-    single_title_needs_names=True,
-    sort_separators=("_", "+"),
-    sorts_decomposed=False,
-    orders_by_position=True,
-    bbl_lists="lossort",
+    suffix_tells_names_apart=False,
+    writes_label_sources=True,
+    writes_range_lengths=True,
 )
-DIALECTS = (_V1_7, _V2_5, _V3_7, _V3_8, _V3_9, _V3_10, NEWEST)
+_BIBER_2_2 = _BIBER_2_1._replace(
+    biblatex="3.1",
+    control_version="2.8",
+    compacts_isbns=True,
+    labels_omit_nosort=False,
+)
+_BIBER_2_3 = _BIBER_2_2._replace(
+    biblatex="3.2",
+    control_version="2.9",
+    compacts_isbns=False,
+    unescapes_uris=False,
+    counts_outer_braces=False,
+)
+_BIBER_2_4 = _BIBER_2_3._replace(
+    biblatex="3.3",
+    control_version="3.0",
+    bbl_version="2.6",
+    main_list_name="{sorting}/global",
+    maps_keep_case=False,
+    reads_stated_initials=True,
+    imports_container_identifiers=True,
+    hashes_unused_prefix_last=False,
+    list_opening=r"\sortlist[{type}]{{{name}}}",
+    lists_hold_entries=True,
+    name_part_keys=("", "_i"),
+    leaves_blank_initials=True,
+)
+_BIBER_2_5 = _BIBER_2_4._replace(
+    biblatex="3.4",
+    control_version="3.1",
+    bbl_version="2.7",
+    main_list_name="{sorting}/global/",
+    clones_by_prefix=False,
+    accented_i=r"\'{\i}",
+    counts_xrefs_apart=True,
+    field_nosort_prevails=False,
+    hashes_initials_by_locale=True,
+    marks_gaps_in_braces=False,
+    flags_more_label_names=True,
+    leaves_blank_initials=False,
+    flags_parents=True,
+    writes_uris_last=False,
+    annotation_arguments=("scope", "field", "item", "part", "value"),
+)
+_BIBER_2_6 = _BIBER_2_5._replace(
+    biblatex="3.5",
+    control_version="3.2",
+    bbl_version="2.8",
+    symbol_macro=r"\textdegree",
+    reads_iso_dates=True,
+    reads_edtf=True,
+    pads_months=False,
+    unties_ranges=True,
+    keeps_empty_names=False,
+    refines_exports=True,
+    inherits_whole_dates=True,
+    copies_keep_options=True,
+    has_name_templates=True,
+    derives_label_year=False,
+    legacy_year_is_label_date=False,
+    single_title_needs_names=True,
+    single_title_by_all_names=True,
+    sorts_numbers=True,
+    sums_other_text=True,
+    name_part_keys=("", "i"),
+    hashes_every_name_list=True,
+)
+_BIBER_2_7 = _BIBER_2_6._replace(
+    biblatex="3.7",
+    control_version="3.3",
+    ranges_need_start=False,
+    lengthens_repeated_lists=True,
+    flags_unknown_ends=True,
+    writes_end_era_first=True,
+)
+_BIBER_2_8 = _BIBER_2_7._replace(
+    biblatex="3.8",
+    control_version="3.4",
+    bbl_version="2.9",
+    main_list_name="{sorting}/global//global/global",
+    keeps_braces_of_accents=True,
+    symbol_macro=r"\textdegree{}",
+    keeps_empty_lists=False,
+    relinks_members=True,
+    sets_are_full_entries=False,
+    compares_lists_in_full=True,
+    others_shorten_lists=False,
+    label_date_needs_start=False,
+    sorts_punctuation=True,
+    sorts_others_as_name=True,
+    list_opening=r"\datalist[{type}]{{{name}}}",
+    writes_unique_parts=True,
+    writes_bib_hashes=True,
+    has_extradate=True,
+    writes_raw_url=True,
+)
+_BIBER_2_9 = _BIBER_2_8._replace(
+    biblatex="3.9",
+    unbraces=Lone.LETTER,
+    hides_unused_uniqueness=True,
+)
+_BIBER_2_10 = _BIBER_2_9._replace(
+    biblatex="3.10",
+    unbraces=None,
+    reads_edtf=False,
+)
+_BIBER_2_11 = _BIBER_2_10._replace(
+    biblatex="3.11",
+    macros_are_initials=False,
+    label_date_may_be_zero=True,
+    final_fills_empty_steps=True,
+)
+_BIBER_2_12 = _BIBER_2_11._replace(
+    biblatex="3.12",
+    control_version="3.5",
+    bbl_version="3.0",
+    decodes_dots=False,
+    range_dashes=1,
+    normalises_hashes=True,
+    writes_extraname=True,
+    flags_nocite=True,
+    star_nocites_all=True,
+    annotation_arguments=("scope", "field", "name", "item", "part", "literal", "value"),
+)
+_BIBER_2_13 = _BIBER_2_12._replace(
+    biblatex="3.13",
+    control_version="3.6",
+    bbl_version="3.1",
+    implied_files=(),
+    hands_down_eras=True,
+    unique_lists_need_names=True,
+    uniqueness_keys=("un", "ul"),
+    spells_out_options=True,
+    star_nocites_all=False,
+)
+_BIBER_2_14 = _BIBER_2_13._replace(
+    biblatex="3.14",
+    control_version="3.7",
+    unbraces=Lone.SIGN,
+    initials_as_in_bibtex=False,
+    model_warning="Datamodel: {type} entry '{key}' ({file}): {problem}",
+    copies_keep_annotations=True,
+    unique_lists_need_names=False,
+    minyear_needs_year=False,
+    sums_other_text=False,
+    sort_separators=(),
+    sorts_others_as_name=False,
+)
+_BIBER_2_15 = _BIBER_2_14._replace(
+    biblatex="3.15",
+    keeps_braces_of_accents=False,
+    unbraces=None,
+    primary_authors_are_people=True,
+    counts_before_filters=False,
+    star_ends_order=False,
+)
+_BIBER_2_16 = _BIBER_2_15._replace(
+    biblatex="3.16",
+    checks_datatypes=True,
+    year_gains_month=True,
+    lists_aliased_members_first=False,
+)
+_BIBER_2_17 = _BIBER_2_16._replace(
+    biblatex="3.17",
+    control_version="3.8",
+    bbl_version="3.2",
+    division_field="yeardivision",
+    xdata_gives_whole_lists=True,
+    orders_dynamic_sets=False,
+    unique_lists_by_year=True,
+)
+_BIBER_2_18 = _BIBER_2_17._replace(
+    biblatex="3.18",
+    control_version="3.9",
+    decodes_preambles=False,
+    counts_outer_braces=True,
+    star_has_order=True,
+)
+_BIBER_2_19 = _BIBER_2_18._replace(
+    biblatex="3.19",
+    control_version="3.10",
+    composes_dotless_i=True,
+    set_fields=("label", "annotation", "keywords"),
+    legacy_year_is_label_date=True,
+)
+_BIBER_2_21 = _BIBER_2_19._replace(
+    biblatex="3.20",
+    control_version="3.11",
+    bbl_version="3.3",
+    main_list_name="{sorting}/global//global/global/global",
+    phonetic_greek=False,
+    decodes_ascii_grave=False,
+    name_identities=True,
+    inherits_annotations=True,
+    drops_unused_related_type=True,
+    set_fields=("label", "annotation", "shorthand", "keywords"),
+    orders_dynamic_sets=True,
+    sets_follow_members=True,
+    uniqueness_ignores_skipbib=True,
+    filters_keep_set_members=True,
+    pads_every_name_part=True,
+    writes_raw_hashes=True,
+    bblxml_has_full_hashes=False,
+    writes_cite_counts=True,
+    writes_every_raw_uri=True,
+)
+
+DIALECTS = (
+    _BIBER_0_9_6, _BIBER_1_8, _BIBER_1_9, _BIBER_2_1, _BIBER_2_2, _BIBER_2_3,
+    _BIBER_2_4, _BIBER_2_5, _BIBER_2_6, _BIBER_2_7, _BIBER_2_8, _BIBER_2_9,
+    _BIBER_2_10, _BIBER_2_11, _BIBER_2_12, _BIBER_2_13, _BIBER_2_14, _BIBER_2_15,
+    _BIBER_2_16, _BIBER_2_17, _BIBER_2_18, _BIBER_2_19, _BIBER_2_21,
+)  # fmt: skip
+NEWEST = DIALECTS[-1]
 
 
-def find_dialect(version: str, at: Location, report: Reporter) -> Dialect:
-    """Give the dialect for a control file. One from the future is read as the newest known."""
-    for dialect in DIALECTS:
-        if dialect.control_version == version:
-            return dialect
+def find_dialect(version: str, biblatex: str | None, at: Location, report: Reporter) -> Dialect:
+    """Give the dialect for a control file. One from the future is read as the newest known.
+
+    Where several bibers share a version, the release of biblatex decides, or else the last serves.
+    """
+    if sharing := [dialect for dialect in DIALECTS if dialect.control_version == version]:
+        release = _numbers(biblatex or "")
+        return ([each for each in sharing if _numbers(each.biblatex) <= release] or sharing)[-1]
     if _numbers(version) > _numbers(NEWEST.control_version):
         message = (
             f"Control file version {version} is newer than any that biberstream knows; "
@@ -227,16 +296,18 @@ def find_dialect(version: str, at: Location, report: Reporter) -> Dialect:
         )
         report.warn("control-version", message, at)
         return NEWEST
-    served = ", ".join(dialect.control_version for dialect in DIALECTS)
+    first, second = (dialect.control_version for dialect in DIALECTS[:2])
     raise BiberstreamError(
         "control-version",
         f"Error: Found biblatex control file version {version}, "
         f"expected version {NEWEST.control_version}.\n"
-        f"biberstream serves control file versions {served}.\n"
+        f"biberstream serves control file versions {first}, and {second} to "
+        f"{NEWEST.control_version}.\n"
         "Update biblatex and run LaTeX again.",
         at,
     )
 
 
 def _numbers(version: str) -> list[int]:
-    return [int(number) for number in version.split(".") if number.isdecimal()]
+    """A release may end in a letter, as 3.13a does."""
+    return [int(number) for number in re.findall(r"[0-9]{1,9}", version)]

@@ -10,13 +10,14 @@ from biberstream.stream.model.values.name_parts import (
     as_people,
     assign_parts,
     breaks_tex,
+    find_bibtex_initials,
     find_initials,
-    find_macro_initials,
     is_whole_name,
     join_words,
     spell_out,
     split_at_commas,
     split_initials,
+    untie_initials,
 )
 from biberstream.stream.model.values.names import Name, NameList, NamePart
 from biberstream.stream.text.characters import INVISIBLE
@@ -65,6 +66,7 @@ class NameReader:
 
     def __init__(self, settings: "Settings") -> None:
         self._settings = settings
+        self._dialect = settings.dialect
         self._options = options = settings.options
         self._kinds = settings.model.name_parts
         self._separator = list_separator(options.namesep)
@@ -170,21 +172,29 @@ class NameReader:
         parts = [
             self._part(kind, join_words(words[kind])) for kind in self._kinds if words.get(kind)
         ]
+        if self._dialect.initials_as_in_bibtex:
+            # biber reads the name once more for its initials, so the one word `B.~Abel` has A.
+            untied = assign_parts([untie_initials(piece) for piece in pieces])
+            parts = [
+                self._with_bibtex_initials(part, untied[part.kind] or words[part.kind])
+                for part in parts
+            ]
         return Name(tuple(parts))
+
+    def _with_bibtex_initials(self, part: NamePart, words: list[str]) -> NamePart:
+        initials = find_bibtex_initials(
+            words, self._settings.omissions.in_initials, macros=self._dialect.macros_are_initials
+        )
+        return part if breaks_tex(initials) else part._replace(initials=initials)
 
     def _part(self, kind: str, text: str) -> NamePart:
         part = self._parts.get((kind, text))
         if part is None:
-            by_counting = self._settings.dialect.counts_outer_braces
+            by_counting = self._dialect.counts_outer_braces
             bare, braced = strip_outer_braces(text, by_counting=by_counting)
             # A part in braces is one word, whatever spaces it has.
             words = _WHITE_SPACE.sub("_", text) if braced else text
-            find = (
-                find_macro_initials
-                if self._settings.dialect.decodes_only_for_utf8
-                else find_initials
-            )
-            initials = find(words, self._settings.omissions.in_initials)
+            initials = find_initials(words, self._settings.omissions.in_initials)
             if self._options.repair and breaks_tex(initials):
                 initials = find_initials(spell_out(words), self._settings.omissions.in_initials)
             part = self._parts[kind, text] = NamePart(kind, bare, initials, braced)
@@ -199,7 +209,7 @@ class NameReader:
             if key in style.scopes["NAME"]:
                 options.update(style.expand("NAME", key, value))
             elif key.removesuffix("-i") in self._kinds or (
-                key == "id" and self._settings.dialect.name_identities
+                key == "id" and self._dialect.name_identities
             ):
                 values[key] = value
             else:

@@ -12,7 +12,9 @@ from biberstream.stream.text.xml import Element
 _NAMES = """afterword annotator author bookauthor commentator editor editora editorb editorc
     foreword holder introduction namea nameb namec shortauthor shorteditor translator"""
 _TITLES = "booktitle eventtitle issuetitle journaltitle maintitle origtitle title"
-_OLDER_SETS = {"type_name": _NAMES, "type_names": _NAMES, "type_title": _TITLES}
+_OLDER_SETS = dict.fromkeys(("setnames", "type_name", "type_names"), _NAMES) | {
+    "type_title": _TITLES
+}
 
 
 class Omissions(NamedTuple):

@@ -63,6 +63,8 @@ def _read_citations(pieces: Iterable[Element], dialect: Dialect) -> Citations:
             elif key not in keys or (key in sets and keys[key].order is None):
                 is_ignored = key in sets and not dialect.orders_dynamic_sets
                 keys[key] = Citation() if is_ignored else citation
+                if everything and dialect.star_ends_order:
+                    keys[key] = Citation(nocite=citation.nocite)
         for element in xml.children(piece, "citekeycount"):
             counts[xml.text(element)] = xml.number(element, "count") or 0
     return Citations(keys, everything, sets, counts)

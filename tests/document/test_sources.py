@@ -79,7 +79,7 @@ def test_a_newer_control_file_runs_as_the_newest_with_a_warning(tmp_path):
 
 def test_an_unknown_older_one_is_refused_with_those_served(tmp_path):
     with pytest.raises(bs.BiberstreamError, match=r"(?s)version 3\.4, expected.*3\.7, 3\.8"):
-        build(tmp_path, "@book{a,}", version="3.4")
+        build(tmp_path, "@book{a,}", version="2.3")
 
 
 def test_a_malformed_control_file_takes_the_bbl_with_it(tmp_path):

@@ -122,7 +122,7 @@ def test_an_error_is_counted_and_fails_the_run(version):
 
 
 def test_a_version_that_is_not_served_is_named():
-    Path("doc.bcf").write_text(control_file("2.5").replace('"2.5"', '"2.9"'))
+    Path("doc.bcf").write_text(control_file("2.5").replace('"2.5"', '"2.3"'))
     assert run(["doc"]) == 2
-    assert "Found biblatex control file version 2.9" in log()
-    assert "serves control file versions 1.7, 2.5, 3.7" in log()
+    assert "Found biblatex control file version 2.3" in log()
+    assert "serves control file versions 1.7, and 2.5 to 3.11" in log()

@@ -1,57 +1,30 @@
-"""The tests in this folder notice any wrong field of any dialect.
+"""The tests in this folder notice a change that the history puts at the wrong release.
 
-Each field is given, in one version at a time, every value that it has in another. A test that
-pins the field must then fail, unless `NO_EFFECT` says why none can.
+Each change is made one release late, and then one release early. A test that pins the field must
+fail both times, unless `NO_EFFECT` says why none can.
 """
 
 import runpy
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
-from support.versions import VERSIONS, is_before
+from support.versions import VERSIONS
 
 from biberstream.stream.settings import dialect as dialects
 
-BY_VERSION = {dialect.control_version: dialect for dialect in dialects.DIALECTS}
-
-
-def versions_before(limit):
-    return [version for version in VERSIONS if is_before(version, limit)]
-
-
-def versions_since(start):
-    return [version for version in VERSIONS if not is_before(version, start)]
-
-
-OLDER, NEWER = versions_before("3.7"), versions_since("3.7")
+BY_VERSION = dict(zip(VERSIONS, dialects.DIALECTS, strict=True))
 NO_EFFECT = {
-    # Only the other era's code asks for the field.
-    "always_lists_shorthands": NEWER,  # asked while an older control file is rewritten
-    "tidies_separators": NEWER,  # by the older interpreter
-    "base_name_is_family": NEWER,  # by the fixed recipe for names
-    "orders_by_position": NEWER,  # by the older sorter
-    "pads_every_name_part": OLDER,  # by the newer sorter, as is the next
-    "sets_follow_members": OLDER,
-    "uniqueness_ignores_skipbib": OLDER,  # by the newer tests of uniqueness
-    "writes_cite_counts": OLDER,  # by the newer writer of entries, as are the next two
-    "writes_raw_hashes": OLDER,
-    "writes_every_raw_uri": OLDER,
-    # The older sorter does not ask, and until 3.9 biblatex gives every star the order 0.
-    "star_has_order": versions_before("3.9"),
-    # The newer tests of uniqueness do not ask, and biblatex 1.7 has no label title.
-    "single_title_needs_names": ["1.7", *NEWER],
-    # That biblatex has no way to say what the field is about.
-    "name_identities": OLDER,  # no extended names
-    "division_field": OLDER,  # no seasons
-    "xdata_gives_whole_lists": OLDER,  # no references to single fields
-    "inherits_annotations": OLDER,  # no annotations
-    "set_fields": OLDER,  # no bblxml, and the .bbl has all fields of a set
-    "lists_aliased_members_first": ["1.7"],  # no `ids`
-    "legacy_year_is_label_date": ["1.7"],  # labels come from years, and never from dates
-    "orders_dynamic_sets": ["1.7"],  # citations have no numbers
+    "reads_edtf": ["2.5"],  # no ISO dates in any spelling
+    "sums_other_text": ["2.5"],  # no sorting by number
+    "single_title_needs_names": ["0.9.6", "2.6"],  # no label title; all names are compared
+    "star_has_order": ["2.17"],  # biblatex gives every star the order 0
+    "leaves_blank_initials": ["2.3"],  # the list has keys alone, or biblatex's presort
+    "flags_nocite": ["2.11"],  # the control file does not say what is cited by \nocite
+    "star_nocites_all": ["2.11"],
 }
-"""The versions in which a field decides nothing."""
+"""The releases beside a change in which the field decides nothing."""
 
 
 @cache
@@ -64,12 +37,11 @@ def pinning_tests():
     return found
 
 
-def other_values(field, version):
-    own = getattr(BY_VERSION[version], field)
-    if isinstance(own, bool):
-        return [not own]
-    values = dict.fromkeys(getattr(dialect, field) for dialect in BY_VERSION.values())
-    return [value for value in values if value != own]
+def wrong_values(field):
+    for (earlier, before), (later, after) in pairwise(BY_VERSION.items()):
+        if getattr(before, field) != getattr(after, field):
+            yield earlier, getattr(after, field)
+            yield later, getattr(before, field)
 
 
 def is_noticed(field, version):
@@ -82,23 +54,21 @@ def is_noticed(field, version):
     return False
 
 
-def test_every_dialect_has_a_control_file():
-    assert list(VERSIONS) == list(BY_VERSION)
+# These two choose the dialect, and test_choice.py holds them to `VERSIONS`.
+BEHAVIOURS = [f for f in dialects.Dialect._fields if f not in ("biblatex", "control_version")]
 
 
-def test_every_field_has_a_test():
-    assert pinning_tests().keys() == set(dialects.Dialect._fields)
+def test_every_field_has_a_test_and_a_change():
+    assert pinning_tests().keys() == set(BEHAVIOURS)
+    assert [field for field in BEHAVIOURS if not any(wrong_values(field))] == []
 
 
-@pytest.mark.parametrize("field", dialects.Dialect._fields)
+@pytest.mark.parametrize("field", BEHAVIOURS)
 def test_a_wrong_value_fails_a_test(field, monkeypatch):
-    unnoticed = {}
-    for version, right in BY_VERSION.items():
-        for value in other_values(field, version):
-            wrong = right._replace(**{field: value})
-            monkeypatch.setattr(
-                dialects, "DIALECTS", tuple((BY_VERSION | {version: wrong}).values())
-            )
-            if not is_noticed(field, version):
-                unnoticed.setdefault(version, []).append(value)
-    assert list(unnoticed) == NO_EFFECT.get(field, []), f"no test fails with {unnoticed}"
+    unnoticed = []
+    for version, value in wrong_values(field):
+        wrong = BY_VERSION[version]._replace(**{field: value})
+        monkeypatch.setattr(dialects, "DIALECTS", tuple((BY_VERSION | {version: wrong}).values()))
+        if not is_noticed(field, version):
+            unnoticed.append(version)
+    assert unnoticed == NO_EFFECT.get(field, [])

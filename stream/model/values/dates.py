@@ -31,6 +31,11 @@ _POINT = lazy_pattern(
         \s* (?P<doubt> %?\s*~?\s*\?? )""",
     re.VERBOSE,
 )
+_PLAIN_DATE = lazy_pattern(
+    r"""(?P<year>\d{4}) (?:-(?P<month>\d\d))? (?:-(?P<day>\d\d))?
+        (?: / (?P<endyear>\d{4}|$) (?:-(?P<endmonth>\d\d))? (?:-(?P<endday>\d\d))? )?""",
+    re.VERBOSE,
+)
 # How many characters of the date are known, and what stands for the rest.
 _UNSPECIFIED = {
     "yearindecade": (3, "X"),
@@ -118,6 +123,8 @@ class Date(NamedTuple):
     """What an `X` left open, such as `yearindecade`. The range then spans all that it may be."""
     parent_era: str | None = None
     """For a range with no start, biber writes the era of the parent's date. Nothing prints it."""
+    shows_era: bool = True
+    """If not, biblatex is to be told the numbers alone."""
 
     @property
     def year(self) -> int | None:
@@ -133,6 +140,15 @@ class Date(NamedTuple):
             for end in (self.start, self.end)
             if end
         )
+
+    def as_numbers(self) -> "Date":
+        """Give it without circa and the like. Only an era that changes the year still shows."""
+
+        def bare(end: DatePoint | None) -> DatePoint | None:
+            return end and end._replace(approximate=False, uncertain=False, julian=False)
+
+        is_early = any(end.year < 0 for end in (self.start, self.end) if end)
+        return Date(bare(self.start), bare(self.end), self.is_range, shows_era=is_early)
 
     def parts(self, prefix: str, division_field: str = "yeardivision") -> dict[str, str]:
         """Give the fields that biblatex reads the date from. A missing end has an empty year."""
@@ -178,6 +194,27 @@ def parse_date(text: str) -> Date:
     if not end and not ends_missing[1]:
         raise DateError(text, sound=Date(start) if start else None)
     return Date(start, end, is_range=bool(slash), unknown=bool(slash) and not (first and last))
+
+
+def from_edtf(text: str) -> str:
+    """Spell in ISO 8601-2 a date of its draft, in which an empty end is an open one."""
+
+    def end_in_iso(end: str) -> str:
+        if end in ("unknown", "*"):
+            return ""
+        if end in ("open", ""):
+            return ".."
+        return end.replace("u", "X").replace("y", "Y").replace("?~", "%")
+
+    return "/".join(map(end_in_iso, text.split("/")))
+
+
+def split_plain_date(text: str) -> dict[str, str] | None:
+    """Give the parts of `YYYY-MM-DD` or less, or of a range of such, as they are written."""
+    found = _PLAIN_DATE.fullmatch(text)
+    if not found:
+        return None
+    return {part: number for part, number in found.groupdict().items() if number is not None}
 
 
 def date_from_parts(text_of: Callable[[str], str], prefix: str) -> Date | None:

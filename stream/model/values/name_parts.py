@@ -10,6 +10,7 @@ from biberstream.stream.text.tex import graphemes, split_outside_braces, without
 
 _SPACE = lazy_pattern(" ")
 _COMMA = lazy_pattern(",")
+_HYPHEN = lazy_pattern("-")
 _INITIALS = lazy_pattern(r"(?:\w[-.~]++)*+\w?")
 _SPECIAL_CHARACTER = lazy_pattern(r"\{\\(?:[^{}]|\{[^{}]*\})*\}")
 
@@ -18,7 +19,6 @@ _BARE_MACRO = lazy_pattern(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
 _MACRO_LETTER = lazy_pattern(
     r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
 )
-_PRIVATE_USE = 0xF0000
 _WORD_GAP = lazy_pattern(r"[\s~]+(?![^{]*\})")
 _DASH = lazy_pattern(f"[{DASHES}]")
 
@@ -105,17 +105,34 @@ def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
     return tuple(map(initial_of, _without_empty_end(_WORD_GAP.split(text))))
 
 
-def find_macro_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
-    r"""As `find_initials`, where an accented letter such as `{\"O}` is a macro, and stays one."""
-    letters: dict[int, str] = {}
+def untie_initials(words: list[str]) -> list[str]:
+    text = " ".join(words).replace(".~", ". ")
+    return list(filter(None, split_outside_braces(text, _SPACE)))
 
-    def stand_in(letter: re.Match[str]) -> str:
-        code = _PRIVATE_USE + len(letters) % 0xFFFE
-        letters[code] = letter[0]
-        return chr(code)
 
-    initials = find_initials(_MACRO_LETTER.sub(stand_in, text), omissions)
-    return tuple(initial.translate(letters) for initial in initials)
+def find_bibtex_initials(
+    words: Sequence[str], omissions: Iterable[Omission], *, macros: bool
+) -> tuple[str, ...]:
+    r"""As `find_initials`, where no tie divides words, and no dash but `-` their halves.
+
+    With `macros`, one such as `{\"O}` or `{\relax Ch}` is an initial as it stands.
+    """
+
+    def initial(piece: str) -> str:
+        if macros and (letter := _MACRO_LETTER.match(piece)):
+            return letter[0]
+        return "".join(graphemes(_MACRO_CALL.sub(r"\1", piece).lstrip("{"))[:1])
+
+    text = " ".join(words)
+    for pattern in omissions:
+        text = pattern.remove(text)
+    if text == "{}":
+        return ()
+    return tuple(
+        "-".join(map(initial, _without_empty_end(split_outside_braces(word, _HYPHEN))))
+        for word in split_outside_braces(text, _SPACE)
+        if word
+    )
 
 
 def initial_of(word: str) -> str:

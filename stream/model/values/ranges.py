@@ -10,14 +10,14 @@ from biberstream.stream.text.characters import HYPHENS
 
 _SEPARATOR = lazy_pattern(r"\s*[;,]\s*")
 _SINGLE = lazy_pattern(rf"\s*([^{HYPHENS}]+)")
-_SPANS = (
-    lazy_pattern(
-        rf"\s*(\{{[^}}]+\}}|[^{HYPHENS} ]+)\s*[{HYPHENS}]+\s*(\{{[^}}]+\}}|[^{HYPHENS}]*)\s*"
-    ),
-    # With dashes in the page numbers themselves (M-1--M-4), the last long dash divides.
-    lazy_pattern(rf"\s*(.+)[{HYPHENS}]{{2}}(.+)"),
-    lazy_pattern(rf"\s*(.+)[{HYPHENS}](.+)"),
+_SPAN = lazy_pattern(
+    rf"\s*(\{{[^}}]+\}}|[^{HYPHENS} ]+)\s*[{HYPHENS}]+\s*(\{{[^}}]+\}}|[^{HYPHENS}]*)\s*"
 )
+# With dashes in the page numbers themselves (M-1--M-4), the last long dash divides.
+_DASHED_SPANS = {
+    2: lazy_pattern(rf"\s*(.+)[{HYPHENS}]{{2}}(.+)"),
+    1: lazy_pattern(rf"\s*(.+)[{HYPHENS}](.+)"),
+}
 
 _ROMAN = lazy_pattern(r"M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})")
 _ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
@@ -42,19 +42,27 @@ def split_ranges(text: str) -> list[str]:
     return pieces
 
 
-def parse_range(text: str) -> Range | None:
-    """Read one range, or give None if it has no start."""
+def parse_range(text: str, fewest_dashes: int = 1) -> Range | None:
+    """Read one range, or give None if it has no start.
+
+    `fewest_dashes` divide pages that have dashes themselves. If it is 0, none do.
+    """
     start, dash, end = text.partition("-")
     end = end.lstrip("-")
     if start.isalnum() and (end.isalnum() or not end):
         return Range(start, end if dash else None)
-    text = text.replace("~", " ")
     if single := _SINGLE.fullmatch(text):
         return Range(_unbrace(single[1]))
-    for pattern in _SPANS:
+    for pattern in (_SPAN, *(p for n, p in _DASHED_SPANS.items() if 0 < fewest_dashes <= n)):
         if span := pattern.fullmatch(text):
             return Range(_unbrace(span[1]), _unbrace(span[2]))
     return None
+
+
+def parse_spaced_range(text: str) -> Range:
+    """Read one range, and keep the spaces around its pages."""
+    found = re.fullmatch(r"([^-]+)(?:-+([^-]*))?", text)
+    return Range(found[1], found[2]) if found else Range(text)
 
 
 def _unbrace(text: str) -> str:

@@ -1,4 +1,4 @@
-"""The settings of biblatex 2.8 and 1.7 and of their bibers, translated into today's vocabulary."""
+"""The settings of older releases of biblatex and biber, translated into today's vocabulary."""
 
 from lxml import etree
 

@@ -1,4 +1,4 @@
-"""Rewrite a control file of version 2.5 or 1.7 as today's biblatex would have written it."""
+"""Rewrite a control file from before version 3.6 as today's biblatex would have written it."""
 
 from collections.abc import Sequence
 from copy import deepcopy
@@ -8,6 +8,7 @@ from biberstream.stream.settings.config import environment_locale, read_config
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.older import add, rename_attribute
 from biberstream.stream.settings.older.aliases import upgrade_control_maps
+from biberstream.stream.settings.sections import main_list
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
@@ -16,10 +17,10 @@ _OPTION_NAMES = {
     "labelyear": "labeldateparts",
     "labelyearspec": "labeldatespec",
     "sortscheme": "sortingtemplatename",
-    # Sorting went by the names that the bibliography shows.
-    "maxbibnames": "maxbibnames maxsortnames",
-    "minbibnames": "minbibnames minsortnames",
+    "sortgiveninits": "sortfirstinits",
 }
+_SCOPE_NAMES = {"PER_TYPE": "ENTRYTYPE", "PER_ENTRY": "ENTRY"}
+_LABEL_ATTRIBUTES = {"ifnamecount": "ifnames", "namecount": "names", "namerange": "names"}
 _SEPARATED = ("entryset", "keywords", "options", "related", "xdata")
 
 _MAIN = "MAIN"
@@ -32,27 +33,89 @@ def upgrade(control: Element, config: Sequence[Element], dialect: Dialect) -> li
     for key in control.iterfind("{*}options/{*}option/{*}key"):
         key.text = _OPTION_NAMES.get(xml.text(key), key.text)
     _add_locale(implied[0])
+    _upgrade_scopes(control, implied[0])
     _upgrade_display_modes(control)
     _upgrade_model(control, implied[-1])
-    for part in xml.descendants(control, "labelpart"):
-        rename_attribute(part, "ifnamecount", "ifnames")
-        rename_attribute(part, "namecount", "names")
-        rename_attribute(part, "substring_compound", "compound")
+    _upgrade_labels(control, implied[0])
     upgrade_control_maps(control, config)
     for root in (control, *config):
-        for step in xml.descendants(root, "map_step"):
-            if (spelling := step.get("map_field_source")) and not step.get("map_field_label"):
-                step.set("map_field_label", spelling)
+        _upgrade_map_steps(root, dialect)
     _upgrade_lists(control, implied[-1], dialect)
     return implied
 
 
 def _add_locale(root: Element) -> None:
-    """These versions of biblatex name no locale, so the environment does."""
+    """Where biblatex names no locale, the environment does."""
     if locale := environment_locale():
         option = add(add(root, "options", component="biblatex"), "option")
         add(option, "key", "sortlocale")
         add(option, "value", locale)
+
+
+def _upgrade_scopes(control: Element, implied: Element) -> None:
+    """Say of each option what biber used to know by heart."""
+    if _option(control, "maxsortnames") is None:
+        _sort_by_names_shown(control, implied)
+    for scope in xml.children(control, "optionscope"):
+        kind = xml.required(scope, "type")
+        scope.set("type", kind := _SCOPE_NAMES.get(kind, kind))
+        known = {
+            name
+            for each in xml.children(implied, "optionscope")
+            if kind in xml.required(each, "type").split()
+            for name in xml.words(each, "option")
+        }
+        for option in list(xml.children(scope, "option")):
+            if xml.text(option) == "sortnamekeyscheme":
+                add(scope, "option", "sortingnamekeytemplatename", datatype="string")
+            if xml.text(option) in known:
+                scope.remove(option)
+            else:
+                option.set("backendout", "1")
+
+
+def _sort_by_names_shown(control: Element, implied: Element) -> None:
+    """Before `maxsortnames`, sorting went by the names that the bibliography shows."""
+    scope = add(implied, "optionscope", type="ENTRY")
+    for end in ("max", "min"):
+        shown, sorted_by = f"{end}bibnames", f"{end}sortnames"
+        add(scope, "option", sorted_by)
+        add(scope, "option", shown, backendin=f"{shown},{sorted_by}", backendout="1")
+        for key in control.iterfind("{*}options/{*}option/{*}key"):
+            if key.text == shown:
+                key.text = f"{shown} {sorted_by}"
+
+
+def _upgrade_labels(control: Element, implied: Element) -> None:
+    parts = list(xml.descendants(control, "labelpart"))
+    for part in parts:
+        for old, new in _LABEL_ATTRIBUTES.items():
+            rename_attribute(part, old, new)
+    templates = list(xml.children(control, "labelalphanametemplate"))
+    for template in templates:
+        if (entry_type := template.get("type", "global")) != "global":
+            template.set("name", entry_type)
+            option = add(add(control, "options", component="biblatex", type=entry_type), "option")
+            add(option, "key", "labelalphanametemplatename")
+            add(option, "value", entry_type)
+    if templates:
+        return
+    # Each part of a label used to say what it takes from a name.
+    [prefix] = implied.findall("labelalphanametemplate/namepart[@pre]")
+    for part in reversed(parts):
+        rename_attribute(part, "substring_compound", "compound")
+        for detail in ("width", "compound"):
+            if value := part.get(f"substring_p{detail}"):
+                prefix.set(f"substring_{detail}", value)
+
+
+def _upgrade_map_steps(root: Element, dialect: Dialect) -> None:
+    for step in xml.descendants(root, "map_step"):
+        spelling = step.get("map_field_source")
+        if dialect.maps_keep_case and spelling and not step.get("map_field_label"):
+            step.set("map_field_label", spelling)
+        if dialect.clones_by_prefix and step.get("map_entry_clone"):
+            step.set("map_clone_appends_key", "1")
 
 
 def _upgrade_display_modes(control: Element) -> None:
@@ -102,16 +165,20 @@ def _upgrade_structure(structure: Element) -> None:
 
 def _upgrade_lists(control: Element, implied: Element, dialect: Dialect) -> None:
     main = _option(control, "sortingtemplatename") or _MAIN
+    for template in xml.children(control, "sortingtemplate"):
+        _open_literals(template)
     for sorting in list(xml.children(control, "sorting")):
         name_sorting(sorting, main)
+    for name_key in xml.children(control, "sortingnamekey"):
+        name_key.set("name", name_key.get("keyscheme", "global"))
+        name_key.tag = "sortingnamekeytemplate"
     for old in list(xml.children(control, "sortlist")):
-        _upgrade_list(old, old.get("section", "0"), main, control)
+        _upgrade_list(old, old.get("section", "0"), main, control, dialect)
     for section in list(xml.children(control, "section")):
         if dialect.always_lists_shorthands:
             _add_shorthands(section, control, implied)
         for old in list(xml.children(section, "sectionlist")):
-            _upgrade_list(old, section.get("number", "0"), main, control)
-        _forget_order_after_star(section)
+            _upgrade_list(old, section.get("number", "0"), main, control, dialect)
 
 
 def name_sorting(sorting: Element, name: str) -> None:
@@ -120,7 +187,7 @@ def name_sorting(sorting: Element, name: str) -> None:
     for exclusion in xml.children(sorting, "sortexclusion"):
         if not len(exclusion):
             add(exclusion, "exclusion", exclusion.text)
-    root.extend(list(sorting.iterchildren("{*}presort", "{*}sortexclusion")))
+    root.extend(list(sorting.iterchildren("{*}presort", "{*}sortexclusion", "{*}sortinclusion")))
     sorting.tag = "sortingtemplate"
     sorting.set("name", name)
     root.append(sorting)
@@ -128,8 +195,13 @@ def name_sorting(sorting: Element, name: str) -> None:
         for old in ("sort_case", "sort_upper"):
             if value := step.get(old):
                 step.set(old.replace("_", ""), value)
-        for item in xml.children(step, "sortitem"):
-            item.set("literal", "unless_field")
+    _open_literals(sorting)
+
+
+def _open_literals(template: Element) -> None:
+    """An item is a literal unless it names something to sort by."""
+    for item in xml.descendants(template, "sortitem"):
+        item.set("literal", "unless_field")
 
 
 def _option(control: Element, name: str) -> str | None:
@@ -137,23 +209,29 @@ def _option(control: Element, name: str) -> str | None:
     return next((o.findtext("{*}value") for o in options if o.findtext("{*}key") == name), None)
 
 
-def _upgrade_list(old: Element, section: str, main: str, control: Element) -> None:
-    label, kind = xml.required(old, "label"), old.get("type", "entry")
-    if (section, label, kind) in (
-        (e.get("section"), e.get("name"), e.get("type")) for e in control.iterfind("datalist")
-    ):
+def _upgrade_list(
+    old: Element, section: str, main: str, control: Element, dialect: Dialect
+) -> None:
+    name, kind = old.get("name") or xml.required(old, "label"), old.get("type", "entry")
+    # Lists are written in the order of their templates' names, and that of the document comes last.
+    if (name, kind) == (main_list(main, dialect).name, "entry"):
+        template = main
+    else:
+        template = old.get("sortscheme") or f"{name}/{kind}/{section}"
+        if (template, kind) == (main, "entry") and dialect.lists_hold_entries:
+            template = name
+    identity = {"section": section, "name": name, "type": kind, "sortingtemplatename": template}
+    if any(identity.items() <= set(each.items()) for each in control.iterfind("datalist")):
         return
-    # Lists are written in the order of their templates' names, which is to be that of the labels.
-    template = main if (label, kind) == (main, "entry") else f"{label}/{kind}/{section}"
     for sorting in list(xml.children(old, "sorting")):
         name_sorting(sorting, template)
-    new = add(control, "datalist", section=section, name=label, type=kind)
-    new.set("sortingtemplatename", template)
-    new.extend(list(xml.children(old, "filter")))
+    new = add(control, "datalist", **identity, labelprefix=old.get("labelprefix", ""))
+    new.set("sortingnamekeytemplatename", old.get("sortnamekeyscheme", ""))
+    new.extend(list(old.iterchildren("{*}filter", "{*}filteror")))
     for alternatives in xml.children(old, "orfilter"):
         add(new, "filteror").extend(list(alternatives))
-    if kind == "shorthand":
-        add(new, "filter", "skiplos", type="notoption")
+    if kind != "entry" and not dialect.lists_hold_entries:
+        add(new, "filter", "skiplos" if kind == "shorthand" else "skipbiblist", type="notoption")
 
 
 def _add_shorthands(section: Element, control: Element, implied: Element) -> None:
@@ -162,12 +240,3 @@ def _add_shorthands(section: Element, control: Element, implied: Element) -> Non
         add(shorthands, "filter", "shorthand", type="field")
         if _option(control, "sortlos") == "1":
             shorthands.extend(map(deepcopy, xml.children(implied, "sorting")))
-
-
-def _forget_order_after_star(section: Element) -> None:
-    r"""What is cited after `\nocite{*}` keeps its place in the database."""
-    has_star = False
-    for key in xml.children(section, "citekey"):
-        has_star = has_star or key.text == "*"
-        if has_star:
-            key.set("order", "")

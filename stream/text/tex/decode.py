@@ -8,6 +8,7 @@ from unicodedata import category, normalize
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.text.tex.macros import (
     Conventions,
+    Lone,
     Macro,
     MacroKind,
     MacroTable,
@@ -31,6 +32,7 @@ _TAKES_ARGUMENT = lazy_pattern(
 _COMMAND_OR_SINGLE = lazy_pattern(
     r"(?s)\\[a-zA-Z]++(?:\{[^{]{2,}+(?<=\}))*+\{?|\\.|\{([^\\]" + _MARKS + r")\}"
 )
+_DOTLESS_I = lazy_pattern(r"ı(?=[\u0300-\u036f])")
 _MOST_ACCENTS_ON_A_LETTER = 4
 _TIE = "t"
 
@@ -54,16 +56,19 @@ def make_decoder(
 class _Decoder:
     def __init__(self, macros: Sequence[Macro], conventions: Conventions) -> None:
         macros = [macro for macro in macros if macro.decodes]
-        self._characters = _NamedCharacters(macros)
+        self._characters = _NamedCharacters(macros, conventions)
         self._accents = {
             macro.name: macro.text for macro in macros if macro.kind is MacroKind.ACCENT
         }
         self._known = self._characters.names | self._accents.keys()
-        self._composes_dotless_i = conventions.composes_dotless_i
+        self._conventions = conventions
+        self._unbraces = conventions.unbraces
 
     def decode(self, text: str) -> str:
         if "\\" in text:
             text = self._decode_commands(text)
+        elif self._unbraces:
+            text = _drop_single_braces(text, self._unbraces)
         if not self._accents:
             # biber spares the braces in `{A}` only as part of its work on accents.
             text = _drop_single_braces(text)
@@ -71,7 +76,9 @@ class _Decoder:
             text = text.replace("{{}}", "{}")
         if text.isascii():
             return text
-        if self._composes_dotless_i:
+        if self._conventions.restores_dot_of_i:
+            text = _DOTLESS_I.sub("i", text)
+        elif self._conventions.composes_dotless_i:
             text = text.replace("ı\N{COMBINING ACUTE ACCENT}", "í")
         return normalize("NFC", text)
 
@@ -81,13 +88,15 @@ class _Decoder:
         if _NEEDS_EMPTY_GROUP.search(text):
             text = _end_commands_with_groups(text)
         names = COMMAND.findall(text)
-        if self._known.isdisjoint(names):
+        if self._known.isdisjoint(names) and not self._unbraces:
             return text
         text = normalize("NFD", text)
         if not self._characters.names.isdisjoint(names):
             text = self._characters.replace(text)
+        if self._unbraces:
+            text = _drop_single_braces(text, self._unbraces)
         if not self._accents.keys().isdisjoint(names):
-            text = _apply_accents(text, self._accents)
+            text = _apply_accents(text, self._accents, self._conventions.keeps_braces_of_accents)
         return text
 
 
@@ -97,20 +106,20 @@ def _end_commands_with_groups(text: str) -> str:
     return _LETTER_THEN_PUNCTUATION.sub(r"\1{}\2", text)
 
 
-def _apply_accents(text: str, accents: Mapping[str, str]) -> str:
+def _apply_accents(text: str, accents: Mapping[str, str], keeps_braces: bool) -> str:
     """Put the combining marks of `accents` on their letters, in a text that is in NFD.
 
     Braces that hold nothing but an accented letter go, since they would spoil kerning and protect
-    the letter's case. They stay where they may be the argument of a command.
+    the letter's case. They stay on request, and where they may be the argument of a command.
     """
     for _ in range(_MOST_ACCENTS_ON_A_LETTER):
-        text, stacked = _apply_innermost(text, accents)
+        text, stacked = _apply_innermost(text, accents, keeps_braces)
         if not stacked:
             break
     return text
 
 
-def _apply_innermost(text: str, accents: Mapping[str, str]) -> tuple[str, bool]:
+def _apply_innermost(text: str, accents: Mapping[str, str], keeps_braces: bool) -> tuple[str, bool]:
     """Apply the accents that have a letter, and tell whether others wait for those."""
     pieces: list[str] = []
     copied = 0
@@ -130,10 +139,10 @@ def _apply_innermost(text: str, accents: Mapping[str, str]) -> tuple[str, bool]:
         letter, end = accented
         if not opening:
             letter = f"{{{letter}}}" if start == word_end and letter[0] != "\\" else letter
-        elif text.startswith("}", end) and start not in arguments and letter[0] != "\\":
-            end += 1
-        else:
+        elif keeps_braces or start in arguments or letter[0] == "\\" or text[end : end + 1] != "}":
             start += 1
+        else:
+            end += 1
         pieces += text[copied:start], letter
         copied = end
     return "".join(pieces) + text[copied:], waiting and copied > 0
@@ -171,17 +180,20 @@ def _argument_places(text: str, position: int, name: str, is_accent: bool) -> li
     return places
 
 
-def _drop_single_braces(text: str) -> str:
+def _drop_single_braces(text: str, only: Lone | None = None) -> str:
     """Drop the braces around every single character that is not the argument of a command."""
-    if "{" not in text:
-        return text
-    return _COMMAND_OR_SINGLE.sub(lambda found: found[1] or found[0], text)
+
+    def bare(found: re.Match[str]) -> str:
+        return found[1] if found[1] and (not only or only.covers(found[1])) else found[0]
+
+    return _COMMAND_OR_SINGLE.sub(bare, normalize("NFD", text)) if "{" in text else text
 
 
 class _NamedCharacters:
     """The letters and symbols of a set of macros."""
 
-    def __init__(self, macros: Sequence[Macro]) -> None:
+    def __init__(self, macros: Sequence[Macro], conventions: Conventions) -> None:
+        self._keeps_group = conventions.keeps_group_after_symbol
         self._commands: dict[str, Macro] = {}
         self._phrases: dict[str, str] = {}
         self._accents = {macro.name for macro in macros if macro.kind is MacroKind.ACCENT}
@@ -211,7 +223,9 @@ class _NamedCharacters:
                 continue
             character = _ESCAPED.get(macro.text, macro.text)
             pieces.append(_set_apart(character) if touches_word else character)
-            pieces.append(_after_terminator(rest, macro.kind))
+            pieces.append(
+                _after_terminator(rest, self._keeps_group and macro.kind is not MacroKind.LETTER)
+            )
             touches_word = False
         return "".join(pieces)
 
@@ -222,9 +236,9 @@ class _NamedCharacters:
         return not (name.isalpha() and (first.isalpha() or first.isdecimal() or first == "_"))
 
 
-def _after_terminator(rest: str, kind: MacroKind) -> str:
+def _after_terminator(rest: str, keeps_group: bool) -> str:
     """Drop what only served to end the command. biber keeps a `{}` that touches a symbol."""
-    terminator = "{}" if kind is MacroKind.LETTER else " {}"
+    terminator = " {}" if keeps_group else "{}"
     return rest[len(terminator) :] if rest.startswith(terminator) else rest.lstrip()
 
 

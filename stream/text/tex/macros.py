@@ -1,7 +1,7 @@
 """Which TeX macro means which character: the shape of such a table, and the built-in one."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple, TypeAlias
 
 from biberstream.stream.base.diagnostics import BiberstreamError
@@ -36,12 +36,39 @@ class Macro(NamedTuple):
     """Whether this is the way in which the character is written on output."""
 
 
+class Lone(Enum):
+    """A kind of character that may stand alone in braces."""
+
+    NOT_ASCII = auto()
+    ACCENTED = auto()
+    LETTER = auto()
+    SIGN = auto()
+    """Anything but a letter."""
+
+    def covers(self, character: str) -> bool:
+        """The character is decomposed."""
+        match self:
+            case Lone.NOT_ASCII:
+                return not character.isascii()
+            case Lone.ACCENTED:
+                return character[0].isalpha() and len(character) > 1
+            case Lone.LETTER:
+                return character[0].isalpha()
+            case Lone.SIGN:
+                return not character[0].isalpha()
+
+
 class Conventions(NamedTuple):
     """What has changed between releases of biber. `Dialect` explains each."""
 
     composes_dotless_i: bool = True
     phonetic_greek: bool = False
     decodes_ascii_grave: bool = False
+    decodes_dots: bool = False
+    restores_dot_of_i: bool = False
+    keeps_braces_of_accents: bool = False
+    keeps_group_after_symbol: bool = True
+    unbraces: Lone | None = None
 
 
 MacroTable: TypeAlias = Mapping[str, Sequence[Macro]]
@@ -86,6 +113,8 @@ def _base_macros(conventions: Conventions) -> Iterator[Macro]:
             yield Macro(MacroKind.ACCENT, name, chr(int(code, 16)), name != "|", name == names[0])
     if conventions.decodes_ascii_grave:
         yield Macro(MacroKind.SYMBOL, "textasciigrave", "`", encodes=False)
+    if conventions.decodes_dots:
+        yield Macro(MacroKind.SYMBOL, "dots", "…", encodes=False)
 
 
 def _further_macros(conventions: Conventions) -> Iterator[Macro]:
