@@ -160,7 +160,9 @@ class EntryWriter:
 
     def _sort_initial(self, item: ListItem) -> str:
         if item.sort_initial is None:
-            return "      \n      \n" if self._dialect.leaves_blank_initials else ""
+            # In biber, a year letter swallows the blank lines before it.
+            is_blank = self._dialect.leaves_blank_initials and "extradate" not in item.counters
+            return "      \n      \n" if is_blank else ""
         text = field("sortinit", item.sort_initial)
         if not self._dialect.writes_initial_hashes:
             return text

@@ -36,7 +36,7 @@ class Dialect(NamedTuple):
     r"""At least `\'\i` gives í, and not a dotless i with an accent after it."""
     keeps_group_after_symbol: bool = False
     r"""`\textdegree{}` gives `°{}`."""
-    decodes_dots: bool = True
+    decodes_dots: bool = False
     phonetic_greek: bool = True
     r"""`\textgamma`, `\textiota`, `\textupsilon` and `\textmu` give Latin letters or signs."""
     decodes_ascii_grave: bool = True
@@ -67,9 +67,9 @@ class Dialect(NamedTuple):
     """A valid ISBN loses its hyphens."""
     names_languages: bool = False
     """A `langid` such as `de-DE` becomes babel's name for the language."""
-    keeps_empty_lists: bool = True
+    keeps_empty_lists: bool = False
     """`publisher = {}` is a list without items, and `keywords = {}` likewise."""
-    keeps_empty_names: bool = True
+    keeps_empty_names: bool = False
     counts_outer_braces: bool = True
     """Outer braces are found by counting, and not by the look of the text."""
     initials_as_in_bibtex: bool = True

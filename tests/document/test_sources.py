@@ -78,7 +78,7 @@ def test_a_newer_control_file_runs_as_the_newest_with_a_warning(tmp_path):
 
 
 def test_an_unknown_older_one_is_refused_with_those_served(tmp_path):
-    with pytest.raises(bs.BiberstreamError, match=r"(?s)version 3\.4, expected.*3\.7, 3\.8"):
+    with pytest.raises(bs.BiberstreamError, match=r"(?s)version 2\.3, expected.*2\.5 to 3\.11"):
         build(tmp_path, "@book{a,}", version="2.3")
 
 

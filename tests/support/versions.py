@@ -202,6 +202,7 @@ _SWITCHES = """dataonly labelalpha labeldate labeldateparts singletitle skipbib 
   uniquelist uniquename uniqueprimaryauthor useauthor useeditor useprefix usetranslator"""
 _LIMITS = """maxalphanames maxbibnames maxcitenames maxitems maxnames
   minalphanames minbibnames mincitenames minitems minnames"""
+_TEMPLATE_NAMES = "labelalphanametemplatename sortingnamekeytemplatename uniquenametemplatename"
 _FIELD_SETS = """<datafieldset name="setnames"><member datatype="name" fieldtype="list"/>
   </datafieldset><datafieldset name="settitles"><member field="title"/></datafieldset>"""
 
@@ -259,7 +260,13 @@ def _scopes(version):
         for kind, names in kinds.items()
     )
     scopes = ("GLOBAL", "ENTRYTYPE", "ENTRY") if is_typed else ("GLOBAL", "PER_TYPE", "PER_ENTRY")
-    return "".join(f'<optionscope type="{scope}">{options}</optionscope>' for scope in scopes)
+    by_scope = dict.fromkeys(scopes, options)
+    if is_typed:
+        names = "sortnamekeyscheme" if is_before(version, "2.8") else _TEMPLATE_NAMES
+        of_names = older.each("option", names, 'datatype="string"')
+        of_names += '<option datatype="boolean">useprefix</option>'
+        by_scope |= {"NAMELIST": of_names, "NAME": of_names}
+    return "".join(f'<optionscope type="{s}">{own}</optionscope>' for s, own in by_scope.items())
 
 
 def _name_lists(control):

@@ -51,7 +51,7 @@ def test_the_label_of_a_short_list_that_ends_in_others(version, expected):
 @history(
     "implied_files",
     "labels_omit_nosort",
-    since={"0.9.6": "LiW01", "1.9": "Wu01", "2.2": "LiW01", "2.13": "Li-01"},
+    since={"0.9.6": "LiW01", "2.1": "Wu01", "2.2": "LiW01", "2.13": "Li-01"},
 )
 def test_the_label_of_a_name_with_a_hyphen(version, expected):
     bbl = process(version, authored("Li-Wu, Ann"), options={"labelalpha": 1})

@@ -94,7 +94,7 @@ def test_whether_a_set_takes_the_annotation_of_its_first_member(version, expecte
     assert process(version, bib, cite="s")["s"].field("annotation") == expected
 
 
-@history("lists_aliased_members_first", since={"1.8": "sba", "2.16": "sab"})
+@history("lists_aliased_members_first", since={"1.8": "sba", "2.8": "sab"})
 def test_the_place_of_a_member_that_its_set_knows_by_an_alias(version, expected):
     bib = "@set{s, entryset = {a,old}} @book{a, title = {T}} @book{b, title = {T}, ids = {old}}"
     assert process(version, bib, cite="s", sort="title").order == expected

@@ -198,7 +198,7 @@ def test_whether_a_zotero_section_has_the_isbn_of_its_book(version, expected):
     "keeps_braces_of_accents",
     "unbraces",
     since={
-        "0.9.6": "A Ü Ö ß {V} {1}",
+        "1.8": "A Ü Ö ß {V} {1}",
         "1.9": "A {Ü} {Ö} {ß} {V} {1}",
         "2.1": "A Ü Ö {ß} {V} {1}",
         "2.8": "A {Ü} Ö {ß} {V} {1}",
@@ -220,7 +220,7 @@ def test_a_diaeresis_on_a_dotless_i(version, expected):
 @history(
     "keeps_group_after_symbol",
     "decodes_dots",
-    since={"0.9.6": "5°C …", "2.1": "5°{}C …", "2.12": r"5°{}C \dots"},
+    since={"0.9.6": r"5°C \dots", "1.8": "5°C …", "2.1": "5°{}C …", "2.12": r"5°{}C \dots"},
 )
 def test_symbols_that_end_in_an_empty_group(version, expected):
     assert title_of(version, r"5\textdegree{}C \dots") == expected
@@ -284,7 +284,12 @@ def test_a_language_that_is_given_by_its_tag(version, expected):
 @history(
     "keeps_empty_lists",
     "keeps_empty_names",
-    since={"0.9.6": ["editor", "publisher", "keyw"], "2.6": ["publisher", "keyw"], "2.8": []},
+    since={
+        "0.9.6": [],
+        "1.8": ["editor", "publisher", "keyw"],
+        "2.6": ["publisher", "keyw"],
+        "2.8": [],
+    },
 )
 def test_which_empty_lists_are_written(version, expected):
     bbl = process(version, "@book{a, author = {Dyk}, editor = {}, publisher = {}, keywords = {}}")

@@ -97,8 +97,9 @@ def _topics(entry: Entry, case: Case) -> Iterator[Topic]:
 
 def _in_list(entry: Entry, data_list: DataList, case: Case) -> Topic:
     plan = data_list.plan
-    # The last list of a section is unfiltered, so it has the entries that this one has lost.
-    items = {item.entry: item for item in (*case.lists[-1].items, *data_list.items)}
+    # One list of a section is unfiltered, so it has the entries that this one has lost.
+    whole = max(case.lists, key=lambda each: len(each.items))
+    items = {item.entry: item for item in (*whole.items, *data_list.items)}
     item = items.pop(entry, None)
     if item is None or item not in data_list.items:
         tests = (" or ".join(f"{f.test}={f.value}" for f in group) for group in plan.filters)
