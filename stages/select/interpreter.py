@@ -198,10 +198,9 @@ class Interpreter:
     def _read_ranges(self, entry: Entry, field: str, text: str) -> tuple[Range, ...] | None:
         if self._options.xnamesep in text and self._note_reference(entry, field, text):
             return (Range(text),)
-        ranges = []
+        dialect, ranges = self._dialect, []
         for piece in split_ranges(text):
-            untied = piece.replace("~", " ") if self._dialect.unties_ranges else piece
-            parsed = parse_range(untied, self._dialect.range_dashes)
+            parsed = parse_range(piece, dialect.range_dashes, unties=dialect.unties_ranges)
             if parsed is None or parsed.start == "0":
                 message = (
                     f"Range field '{field}' in entry '{entry.key}' is malformed, "

@@ -42,7 +42,7 @@ def split_ranges(text: str) -> list[str]:
     return pieces
 
 
-def parse_range(text: str, fewest_dashes: int = 1) -> Range | None:
+def parse_range(text: str, fewest_dashes: int = 1, *, unties: bool = True) -> Range | None:
     """Read one range, or give None if it has no start.
 
     `fewest_dashes` divide pages that have dashes themselves. If it is 0, none do.
@@ -51,6 +51,8 @@ def parse_range(text: str, fewest_dashes: int = 1) -> Range | None:
     end = end.lstrip("-")
     if start.isalnum() and (end.isalnum() or not end):
         return Range(start, end if dash else None)
+    if unties:
+        text = text.replace("~", " ")
     if single := _SINGLE.fullmatch(text):
         return Range(_unbrace(single[1]))
     for pattern in (_SPAN, *(p for n, p in _DASHED_SPANS.items() if 0 < fewest_dashes <= n)):
