@@ -57,6 +57,8 @@ def main() -> int:
     forced = arguments.dois / CROSSREF_PER_SECOND
     print(f"{entries} entries, {len(services.requests)} requests, {services.refusals} times 429")
     print(f"{seconds:.1f} s, which is {seconds / forced:.2f} times the {forced:.1f} s of the limit")
+    used = os.times()
+    print(f"It computed for {used.children_user + used.children_system:.1f} s")
     is_good = entries == IDENTIFIERS and not services.refusals
     return 0 if is_good and seconds <= MOST_OVER_THE_LIMIT * forced else 1
 
