@@ -84,7 +84,7 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
     try:
         jobs = _jobs(files, options, heard)
         for settings in jobs:
-            found, entries = await _find(settings, heard)
+            found, entries = await _find(settings, heard, _online_stages(options))
             findings |= dict.fromkeys(found)
             checked |= {(entry.file, entry.key) for entry in entries if not entry.cloned_from}
     except BiberstreamError:
@@ -98,8 +98,18 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
     report.info("summary", f"Entries checked: {len(checked)}")
 
 
-async def _find(settings: Settings, heard: Reporter) -> tuple[list[Finding], list[Entry]]:
-    async with running(reading_stages(), settings, heard) as (stream, _):
+def _online_stages(options: Options) -> list[Stage]:
+    if not options.online:
+        return []
+    from biberstream.tools.lookup.verifying import verify
+
+    return [verify()]
+
+
+async def _find(
+    settings: Settings, heard: Reporter, more: Sequence[Stage] = ()
+) -> tuple[list[Finding], list[Entry]]:
+    async with running([*reading_stages(), *more], settings, heard) as (stream, _):
         items = [item async for item in stream]
     findings = await aside(judge, items, heard.withdraw_problems(), settings)
     return findings, [item for item in items if isinstance(item, Entry)]

@@ -1,17 +1,18 @@
 """Entries against the records of their identifiers."""
 
+from pathlib import Path
+
 import pytest
 from support.services import PAGE, isbn
 
 import biberstream as bs
-from biberstream.api.identifiers import verify
 
 TITLE = "The α-helix of <i>Müller's</i> CO<sub>2</sub> sensor &amp; its kin"
 
 
 def findings(services, bib):
     flow = bs.fetch(bs.text(bib, name="refs.bib")) | bs.parse() | bs.select() | bs.resolve()
-    return (flow | verify()).configure(resolver=services.resolver).collect_sync().warnings
+    return (flow | bs.verify()).configure(resolver=services.resolver).collect_sync().warnings
 
 
 def rules(services, bib):
@@ -136,3 +137,15 @@ def test_an_impossible_arxiv_number_is_told_without_asking(services):
 
 def test_a_doi_that_is_guessed_from_a_publishers_address_may_be_no_doi(services):
     assert rules(services, "@misc{a, url = {https://example.org/doi/10.1000/a/full}}") == []
+
+
+def test_a_check_goes_online_only_when_asked(services):
+    services.article("10.1000/a")
+    Path("refs.bib").write_text(article(journal="Bird Notes"))
+    assert bs.process_sync("refs.bib", check=True, resolver=services.resolver).ok
+    assert services.requests == []
+    result = bs.process_sync("refs.bib", check=True, online=True, resolver=services.resolver)
+    assert [(found.rule, found.location.line) for found in result.warnings] == [
+        ("record-mismatch", 5)
+    ]
+    assert not result.ok
