@@ -46,6 +46,9 @@ bench: test-tools wheel
 	scripts/make-venv build/bench
 	build/bench/bin/python $(PIP) install $(LOCKED) dist/packages/*.whl
 	build/bench/bin/python bench/speed.py
+	build/bench/bin/python bench/release.py
+	build/bench/bin/python bench/build.py
+	build/bench/bin/python bench/tools.py
 
 # The wheel is made from the sdist, so neither can hold what an earlier build left behind.
 wheel: .venv/.developing

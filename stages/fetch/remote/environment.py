@@ -12,6 +12,7 @@ from biberstream.stages.fetch.remote.urls import UrlOrigin
 
 if TYPE_CHECKING:
     from biberstream.stream.settings.options import Options
+
 # By class, because on Windows the number of the error does not tell.
 _CONNECTION_FAILURES = {
     BrokenPipeError: "Broken pipe",
