@@ -68,7 +68,7 @@ async def run_document(name: str, options: Options, report: Reporter) -> None:
     output = Output(path, format)
     if format.keeps_links and replaced_input(path, settings):
         output = OverSource(path, format, settings)
-    elif options.output_file:
+    elif options.output_file or format.is_flat:
         refuse_to_overwrite(path, settings)
     await _write_with_schemas(document_stages(), output, settings, report)
 
@@ -78,6 +78,8 @@ async def run_tool_mode(names: Sequence[str], options: Options, report: Reporter
     format = tool_mode_format(options)
     if options.classic and "classic" not in format.options:
         raise BiberstreamError("bad-option", f"--classic writes BibTeX, not {format.name}")
+    if format.is_flat:
+        options = options.replace(output_resolve_xdata=True, output_resolve_crossrefs=True)
     goal = Goal.EXTRACT if options.classic else Goal.DATABASE
     settings = await aside(load_standalone, options, report, goal)
     settings = settings.with_sources(database_specs(names, options))

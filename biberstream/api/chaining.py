@@ -10,6 +10,7 @@ from biberstream.stages.map import map_fields
 from biberstream.stages.number import number
 from biberstream.stages.parse import parse
 from biberstream.stages.repair import repair_if_asked
+from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stream.stage import Builtin, Kind, Stage
 
@@ -18,6 +19,7 @@ _SUPPLIES: dict[Builtin, Callable[[], Stage]] = {
     Builtin.REPAIR: repair_if_asked,
     Builtin.MAP: map_fields,
     Builtin.SELECT: select,
+    Builtin.RESOLVE: resolve,
     Builtin.DESCRIBE: describe,
     Builtin.GATHER: gather,
     Builtin.DISAMBIGUATE: disambiguate,

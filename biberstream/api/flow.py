@@ -134,6 +134,7 @@ class Flow:
                 outputs = [sink(path, format.name)]
             outputs = [output.guarded(settings, self._sources) for output in outputs]
             needs = [need for output in outputs for need in output.format.needs]
+            needs += (Builtin.RESOLVE for output in outputs if output.format.is_flat)
             stages = complete(self._stages, [Builtin.GATHER, *needs])
             product = await produce(stages, outputs, settings, report)
         return Result(

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from biberstream.run import Mode, control_name, document_settings, for_classic, for_section
-from biberstream.sinks import bibtex
+from biberstream.outputs import Output
+from biberstream.pipelines import tool_mode_stages
+from biberstream.run import Mode, control_name, document_settings, for_classic, for_section, produce
 from biberstream.sinks.shared.export import report_key_clash
 from biberstream.stages.describe import describe
 from biberstream.stages.fetch import fetch
@@ -23,11 +24,11 @@ from biberstream.stream.loop import aside, give_way
 from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import DataList, Section
 from biberstream.stream.model.sources import SourceSpec
-from biberstream.stream.settings import Goal, Settings
+from biberstream.stream.settings import Goal, Settings, load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run, Stage
 from biberstream.stream.text.encoding import Encoder
-from biberstream.targets import document_output_path, refuse_to_overwrite
+from biberstream.targets import document_output_path, refuse_to_overwrite, tool_mode_format
 from biberstream.tools import extract
 from biberstream.tools.auxiliary import (
     BIBLATEX_ONLY,
@@ -66,18 +67,32 @@ async def run_extract(files: Sequence[str], options: Options, report: Reporter) 
     settings = await aside(_settings, files[0], control, options, report)
     if is_bibtex_document(settings):
         report = Reporter(report.add, disabled=BIBLATEX_ONLY)
-    target = document_output_path(control, bibtex.FORMAT, settings.options)
+    format = tool_mode_format(options)
+    target = document_output_path(control, format, settings.options)
     refuse_to_overwrite(target, settings)
     async with running(traced(_stages(options)), settings, report) as (stream, run):
         lists = [data_list async for data_list in stream]
         content = extract.encode(await aside(extract.write, lists, run), run)
     await give_way()
+    source = SourceSpec(Path(target).name, "bibtex", data=content)
+    if format.is_flat:
+        await _convert(source, Output(target, format), options, report)
+        return
     write_atomically(target, [content])
     report.info("output-written", f"Output to {target}")
     # Only biblatex's bibliography can be tried here, and a classic extract is not meant for that.
     if lists and not (settings.options.classic or is_bibtex_document(settings)):
-        source = SourceSpec(Path(target).name, "bibtex", data=content)
         await compare_bibliographies(source, lists[0].section.databases, settings, report)
+
+
+async def _convert(extract: SourceSpec, output: Output, options: Options, report: Reporter) -> None:
+    """Write the extract as tool mode would, and so without the source maps of the style."""
+    options = options.replace(output_resolve_xdata=True, output_resolve_crossrefs=True)
+    settings = await aside(load_standalone, options, report, Goal.DATABASE)
+    settings = settings.with_sources(
+        [extract._replace(name="(extract)", encoding=options.output_encoding)]
+    )
+    await produce(tool_mode_stages(output.format), [output], settings, report)
 
 
 def _settings(name: str, control: str, options: Options, report: Reporter) -> Settings:
@@ -192,5 +207,8 @@ def _warn_of_lost_maps(
 
 
 MODE = Mode(
-    run_extract, writes_log=False, refuses=("output_align", "output_fieldcase", "output_indent")
+    run_extract,
+    lambda format: format.is_flat,
+    writes_log=False,
+    refuses=("output_align", "output_fieldcase", "output_indent"),
 )
