@@ -97,7 +97,7 @@ class Flow:
         with reporting(options.disable_rule) as report:
             settings = await aside(self._settings, options, report, False)
             async with (
-                running(stages, settings, report) as (stream, _),
+                running(self._looking_up(stages, options), settings, report) as (stream, _),
                 aclosing(_entries_of(stream)) as entries,
             ):
                 yield Entries(entries, report)
@@ -136,12 +136,19 @@ class Flow:
             needs = [need for output in outputs for need in output.format.needs]
             needs += (Builtin.RESOLVE for output in outputs if output.format.is_flat)
             stages = complete(self._stages, [Builtin.GATHER, *needs])
-            product = await produce(stages, outputs, settings, report)
+            product = await produce(self._looking_up(stages, options), outputs, settings, report)
         return Result(
             diagnostics=tuple(report.diagnostics),
             entries=tuple(entries_once(product.lists)),
             _strict=options.strict,
         )
+
+    def _looking_up(self, stages: Sequence[Stage], options: Options) -> Sequence[Stage]:
+        if not (self._control and options.lookup):
+            return stages
+        from biberstream.tools.lookup.citing import with_lookup
+
+        return with_lookup(stages, options.lookup)
 
     def _options_in_force(self) -> Options:
         return configured(self._options) if self._control else with_configuration(self._options)

@@ -24,9 +24,9 @@ def run_job(mode: Mode, files: Sequence[str], options: Options) -> bool:
     options = options.replace(progress=not (options.quiet or options.onlylog))
 
     logged = mode.writes_log and not options.nolog
-    is_filter = options.format and "-" in files
+    prints_result = bool(options.add) or (options.format and "-" in files)
     path = log_path(files[0], options) if logged else None
-    transcript = Transcript(options, path, to_standard_error=is_filter)
+    transcript = Transcript(options, path, to_standard_error=prints_result)
     report = transcript.report
     if requested and requested != options.configfile:
         report.info("config-missing", f"There is no config file '{requested}' - ignoring")

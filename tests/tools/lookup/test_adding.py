@@ -9,7 +9,6 @@ from support.documents import latex_source
 from support.services import isbn
 
 import biberstream as bs
-from biberstream.api.identifiers import lookup
 
 REFS = Path("refs.bib")
 
@@ -81,7 +80,7 @@ def test_each_kind_gives_a_clean_entry(services):
 
 
 def test_the_command_prints_the_key(services):
-    command = [sys.executable, "-m", "biberstream", "-q", *services.flags, "refs.bib"]
+    command = [sys.executable, "-m", "biberstream", *services.flags, "refs.bib"]
     for _ in range(2):
         done = subprocess.run([*command, "--add", services.citation(1)], capture_output=True)
         assert (done.returncode, done.stdout.split()) == (0, [b"dahl2004finches"])
@@ -236,11 +235,11 @@ def typeset(preamble=""):
 
 
 def test_scripts_have_identifiers_as_a_source(services):
-    flow = lookup([services.citation(1), services.article("10.1000/a")], "pmid:2")
+    flow = bs.lookup([services.citation(1), services.article("10.1000/a")], "pmid:2")
     result = flow.configure(resolver=services.resolver).collect_sync()
     assert [entry["title"] for entry in result.entries] == ["On finches", "On Sparrows"]
     assert [error.message for error in result.errors] == ["pmid:2 does not exist"]
     chosen = (flow | bs.parse() | bs.select("doi:10.1000/a")).configure(resolver=services.resolver)
     assert [entry.key for entry in chosen.collect_sync().entries] == ["abel2020sparrows"]
     with pytest.raises(ValueError, match="no identifier"):
-        lookup("knuth")
+        bs.lookup("knuth")

@@ -129,3 +129,11 @@ def test_latexmk_comes_to_rest_and_follows_the_file(services):
     FOUND.write_text(FOUND.read_text().replace("finches", "the Finches"))
     assert runs_of_biber(*grown) == 1
     assert ("Finches" in Path("doc.bbl").read_text(), len(services.requests)) == (True, 3)
+
+
+def test_a_documents_flow_looks_up_too(services):
+    services.citation(1)
+    make_document(Path(), OWN, body=r"\cite{pmid:1}\printbibliography")
+    flow = bs.document("doc", lookup=FOUND, resolver=services.resolver)
+    assert [entry.key for entry in flow.collect_sync().entries] == ["pmid:1"]
+    assert "pmid:1" in bs.edit(FOUND)
