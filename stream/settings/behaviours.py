@@ -1,12 +1,15 @@
 """Every behaviour in which releases of biber differ. `dialect` tells when each one changed."""
 
-from typing import NamedTuple
+from typing import NoReturn
 
-from biberstream.stream.text.tex.macros import Conventions, Lone
+from biberstream.stream.text.tex.macros import Conventions, Lone, is_not_ascii
 
 
-class Dialect(NamedTuple):
-    """How one release behaves. The defaults are those of the oldest, biber 0.9.6."""
+class Dialect:
+    """How one release behaves. The defaults are those of the oldest, biber 0.9.6.
+
+    It is no named tuple, because to define one of this size would slow the start of every run.
+    """
 
     biblatex: str = "1.7"
     """The first release of biblatex that it serves."""
@@ -28,7 +31,7 @@ class Dialect(NamedTuple):
     decodes_preambles: bool = True
     keeps_braces_of_accents: bool = False
     r"""`{\"u}` gives `{ü}`."""
-    unbraces: Lone | None = Lone.NOT_ASCII
+    unbraces: Lone | None = staticmethod(is_not_ascii)
     """The characters that lose a pair of braces which holds nothing else."""
     restores_dot_of_i: bool = True
     r"""Under any accent, `\i` is an i: `\"\i` gives ï."""
@@ -240,6 +243,16 @@ class Dialect(NamedTuple):
     writes_every_raw_uri: bool = False
     annotation_arguments: tuple[str, ...] = ()
     r"""Those of `\annotation`, if biblatex has that command."""
+
+    def changed(self, **changes: object) -> "Dialect":
+        if unknown := [name for name in changes if name not in Dialect.__annotations__]:
+            raise TypeError(f"A dialect has no {', '.join(unknown)}")
+        later = Dialect()
+        vars(later).update(vars(self), **changes)
+        return later
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("A dialect cannot be changed; use changed() for a copy")
 
     @property
     def tex(self) -> Conventions:

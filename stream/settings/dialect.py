@@ -4,16 +4,14 @@ No other module compares versions: each asks its dialect about one behaviour. A 
 from the one before it, so to add one alters none that is here.
 """
 
-import re
-
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.settings.behaviours import Dialect
-from biberstream.stream.text.tex.macros import Lone
+from biberstream.stream.text.tex.macros import is_accented, is_letter, is_sign
 
 __all__ = ["DIALECTS", "NEWEST", "Dialect", "find_dialect"]
 
 _BIBER_0_9_6 = Dialect()
-_BIBER_1_8 = _BIBER_0_9_6._replace(
+_BIBER_1_8 = _BIBER_0_9_6.changed(
     biblatex="2.8",
     control_version="2.5",
     bbl_version="2.3",
@@ -39,7 +37,7 @@ _BIBER_1_8 = _BIBER_0_9_6._replace(
     bbl_signature="% $ biblatex bbl format version {version} $",
     list_opening=r"\sortlist{{{type}}}{{{name}}}",
 )
-_BIBER_1_9 = _BIBER_1_8._replace(
+_BIBER_1_9 = _BIBER_1_8.changed(
     biblatex="2.9",
     control_version="2.6",
     bbl_version="2.4",
@@ -50,12 +48,12 @@ _BIBER_1_9 = _BIBER_1_8._replace(
     list_opening=r"\sortlist{{{name}}}{{{sorting}}}",
     writes_initial_hashes=True,
 )
-_BIBER_2_1 = _BIBER_1_9._replace(
+_BIBER_2_1 = _BIBER_1_9.changed(
     biblatex="3.0",
     control_version="2.7",
     bbl_version="2.5",
     keeps_braces_of_accents=False,
-    unbraces=Lone.ACCENTED,
+    unbraces=is_accented,
     restores_dot_of_i=False,
     keeps_group_after_symbol=True,
     letter_macro=r"\ss{}",
@@ -68,20 +66,20 @@ _BIBER_2_1 = _BIBER_1_9._replace(
     writes_label_sources=True,
     writes_range_lengths=True,
 )
-_BIBER_2_2 = _BIBER_2_1._replace(
+_BIBER_2_2 = _BIBER_2_1.changed(
     biblatex="3.1",
     control_version="2.8",
     compacts_isbns=True,
     labels_omit_nosort=False,
 )
-_BIBER_2_3 = _BIBER_2_2._replace(
+_BIBER_2_3 = _BIBER_2_2.changed(
     biblatex="3.2",
     control_version="2.9",
     compacts_isbns=False,
     unescapes_uris=False,
     counts_outer_braces=False,
 )
-_BIBER_2_4 = _BIBER_2_3._replace(
+_BIBER_2_4 = _BIBER_2_3.changed(
     biblatex="3.3",
     control_version="3.0",
     bbl_version="2.6",
@@ -95,7 +93,7 @@ _BIBER_2_4 = _BIBER_2_3._replace(
     name_part_keys=("", "_i"),
     leaves_blank_initials=True,
 )
-_BIBER_2_5 = _BIBER_2_4._replace(
+_BIBER_2_5 = _BIBER_2_4.changed(
     biblatex="3.4",
     control_version="3.1",
     bbl_version="2.7",
@@ -112,7 +110,7 @@ _BIBER_2_5 = _BIBER_2_4._replace(
     writes_uris_last=False,
     annotation_arguments=("scope", "field", "item", "part", "value"),
 )
-_BIBER_2_6 = _BIBER_2_5._replace(
+_BIBER_2_6 = _BIBER_2_5.changed(
     biblatex="3.5",
     control_version="3.2",
     bbl_version="2.8",
@@ -135,7 +133,7 @@ _BIBER_2_6 = _BIBER_2_5._replace(
     name_part_keys=("", "i"),
     hashes_every_name_list=True,
 )
-_BIBER_2_7 = _BIBER_2_6._replace(
+_BIBER_2_7 = _BIBER_2_6.changed(
     biblatex="3.7",
     control_version="3.3",
     ranges_need_start=False,
@@ -143,7 +141,7 @@ _BIBER_2_7 = _BIBER_2_6._replace(
     flags_unknown_ends=True,
     writes_end_era_first=True,
 )
-_BIBER_2_8 = _BIBER_2_7._replace(
+_BIBER_2_8 = _BIBER_2_7.changed(
     biblatex="3.8",
     control_version="3.4",
     bbl_version="2.9",
@@ -165,23 +163,23 @@ _BIBER_2_8 = _BIBER_2_7._replace(
     has_extradate=True,
     writes_raw_url=True,
 )
-_BIBER_2_9 = _BIBER_2_8._replace(
+_BIBER_2_9 = _BIBER_2_8.changed(
     biblatex="3.9",
-    unbraces=Lone.LETTER,
+    unbraces=is_letter,
     hides_unused_uniqueness=True,
 )
-_BIBER_2_10 = _BIBER_2_9._replace(
+_BIBER_2_10 = _BIBER_2_9.changed(
     biblatex="3.10",
     unbraces=None,
     reads_edtf=False,
 )
-_BIBER_2_11 = _BIBER_2_10._replace(
+_BIBER_2_11 = _BIBER_2_10.changed(
     biblatex="3.11",
     macros_are_initials=False,
     label_date_may_be_zero=True,
     final_fills_empty_steps=True,
 )
-_BIBER_2_12 = _BIBER_2_11._replace(
+_BIBER_2_12 = _BIBER_2_11.changed(
     biblatex="3.12",
     control_version="3.5",
     bbl_version="3.0",
@@ -193,7 +191,7 @@ _BIBER_2_12 = _BIBER_2_11._replace(
     star_nocites_all=True,
     annotation_arguments=("scope", "field", "name", "item", "part", "literal", "value"),
 )
-_BIBER_2_13 = _BIBER_2_12._replace(
+_BIBER_2_13 = _BIBER_2_12.changed(
     biblatex="3.13",
     control_version="3.6",
     bbl_version="3.1",
@@ -204,10 +202,10 @@ _BIBER_2_13 = _BIBER_2_12._replace(
     spells_out_options=True,
     star_nocites_all=False,
 )
-_BIBER_2_14 = _BIBER_2_13._replace(
+_BIBER_2_14 = _BIBER_2_13.changed(
     biblatex="3.14",
     control_version="3.7",
-    unbraces=Lone.SIGN,
+    unbraces=is_sign,
     initials_as_in_bibtex=False,
     model_warning="Datamodel: {type} entry '{key}' ({file}): {problem}",
     copies_keep_annotations=True,
@@ -217,7 +215,7 @@ _BIBER_2_14 = _BIBER_2_13._replace(
     sort_separators=(),
     sorts_others_as_name=False,
 )
-_BIBER_2_15 = _BIBER_2_14._replace(
+_BIBER_2_15 = _BIBER_2_14.changed(
     biblatex="3.15",
     keeps_braces_of_accents=False,
     unbraces=None,
@@ -225,12 +223,12 @@ _BIBER_2_15 = _BIBER_2_14._replace(
     counts_before_filters=False,
     star_ends_order=False,
 )
-_BIBER_2_16 = _BIBER_2_15._replace(
+_BIBER_2_16 = _BIBER_2_15.changed(
     biblatex="3.16",
     checks_datatypes=True,
     year_gains_month=True,
 )
-_BIBER_2_17 = _BIBER_2_16._replace(
+_BIBER_2_17 = _BIBER_2_16.changed(
     biblatex="3.17",
     control_version="3.8",
     bbl_version="3.2",
@@ -239,21 +237,21 @@ _BIBER_2_17 = _BIBER_2_16._replace(
     orders_dynamic_sets=False,
     unique_lists_by_year=True,
 )
-_BIBER_2_18 = _BIBER_2_17._replace(
+_BIBER_2_18 = _BIBER_2_17.changed(
     biblatex="3.18",
     control_version="3.9",
     decodes_preambles=False,
     counts_outer_braces=True,
     star_has_order=True,
 )
-_BIBER_2_19 = _BIBER_2_18._replace(
+_BIBER_2_19 = _BIBER_2_18.changed(
     biblatex="3.19",
     control_version="3.10",
     composes_dotless_i=True,
     set_fields=("label", "annotation", "keywords"),
     legacy_year_is_label_date=True,
 )
-_BIBER_2_21 = _BIBER_2_19._replace(
+_BIBER_2_21 = _BIBER_2_19.changed(
     biblatex="3.20",
     control_version="3.11",
     bbl_version="3.3",
@@ -313,4 +311,5 @@ def find_dialect(version: str, biblatex: str | None, at: Location, report: Repor
 
 def _numbers(version: str) -> list[int]:
     """A release may end in a letter, as 3.13a does."""
-    return [int(number) for number in re.findall(r"[0-9]{1,9}", version)]
+    numbers = version.rstrip("abcdef").split(".")
+    return [int(number[:9]) for number in numbers if number.isdecimal()]

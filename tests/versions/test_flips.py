@@ -55,7 +55,9 @@ def is_noticed(field, version):
 
 
 # These two choose the dialect, and test_choice.py holds them to `VERSIONS`.
-BEHAVIOURS = [f for f in dialects.Dialect._fields if f not in ("biblatex", "control_version")]
+BEHAVIOURS = [
+    f for f in dialects.Dialect.__annotations__ if f not in ("biblatex", "control_version")
+]
 
 
 def test_every_field_has_a_test_and_a_change():
@@ -67,7 +69,7 @@ def test_every_field_has_a_test_and_a_change():
 def test_a_wrong_value_fails_a_test(field, monkeypatch):
     unnoticed = []
     for version, value in wrong_values(field):
-        wrong = BY_VERSION[version]._replace(**{field: value})
+        wrong = BY_VERSION[version].changed(**{field: value})
         monkeypatch.setattr(dialects, "DIALECTS", tuple((BY_VERSION | {version: wrong}).values()))
         if not is_noticed(field, version):
             unnoticed.append(version)

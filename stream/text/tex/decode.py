@@ -184,7 +184,7 @@ def _drop_single_braces(text: str, only: Lone | None = None) -> str:
     """Drop the braces around every single character that is not the argument of a command."""
 
     def bare(found: re.Match[str]) -> str:
-        return found[1] if found[1] and (not only or only.covers(found[1])) else found[0]
+        return found[1] if found[1] and (not only or only(found[1])) else found[0]
 
     return _COMMAND_OR_SINGLE.sub(bare, normalize("NFD", text)) if "{" in text else text
 

@@ -1,7 +1,7 @@
 """Which TeX macro means which character: the shape of such a table, and the built-in one."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from enum import Enum, IntEnum, auto
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
 from biberstream.stream.base.diagnostics import BiberstreamError
@@ -36,26 +36,24 @@ class Macro(NamedTuple):
     """Whether this is the way in which the character is written on output."""
 
 
-class Lone(Enum):
-    """A kind of character that may stand alone in braces."""
+Lone: TypeAlias = Callable[[str], bool]
+"""A test of a decomposed character that stands alone in braces."""
 
-    NOT_ASCII = auto()
-    ACCENTED = auto()
-    LETTER = auto()
-    SIGN = auto()
-    """Anything but a letter."""
 
-    def covers(self, character: str) -> bool:
-        """The character is decomposed."""
-        match self:
-            case Lone.NOT_ASCII:
-                return not character.isascii()
-            case Lone.ACCENTED:
-                return character[0].isalpha() and len(character) > 1
-            case Lone.LETTER:
-                return character[0].isalpha()
-            case Lone.SIGN:
-                return not character[0].isalpha()
+def is_not_ascii(character: str) -> bool:
+    return not character.isascii()
+
+
+def is_letter(character: str) -> bool:
+    return character[0].isalpha()
+
+
+def is_accented(character: str) -> bool:
+    return is_letter(character) and len(character) > 1
+
+
+def is_sign(character: str) -> bool:
+    return not is_letter(character)
 
 
 class Conventions(NamedTuple):
