@@ -4,6 +4,8 @@ The library is the recorded `real/evobib` if ../shared has it, and otherwise an 
 """
 
 import argparse
+import compileall
+import re
 import shutil
 import subprocess
 import sys
@@ -26,6 +28,12 @@ def usual_library(scratch: Path) -> bytes:
     command = [sys.executable, str(RECORDED), "--unpack", str(scratch), "real"]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     return (scratch / "real/evobib/refs.bib").read_bytes()
+
+
+def multiplied(library: bytes, times: int) -> bytes:
+    """Each copy has keys, titles and DOIs of its own, so that it has no twins in the others."""
+    places = re.compile(rb"(?im)^@\w+\{(?=[^=\n]+,)|^\s*(?:crossref|title)\s*=\s*\{|\b10\.\d{4}/")
+    return b"\n".join(places.sub(rb"\g<0>%dx" % (1000 + copy), library) for copy in range(times))
 
 
 def install_peer(scratch: Path) -> str:
@@ -53,14 +61,19 @@ def main() -> None:
         scratch = Path(folder)
         library = arguments.library.read_bytes() if arguments.library else usual_library(scratch)
         peer = arguments.bibtex_tidy or install_peer(scratch)
+        # An installed package comes compiled, and a checkout may not be allowed to cache that.
+        for package in ("biberstream", "stream", "stages", "sinks"):
+            compileall.compile_dir(ROOT / package, quiet=1)
         # The programs take turns, so that both feel any change in the machine's speed.
         rounds = [
             (seconds(BIBERSTREAM, OURS, library, scratch), seconds(peer, THEIRS, library, scratch))
             for _ in range(arguments.rounds)
         ]
+        tenfold = seconds(BIBERSTREAM, OURS, multiplied(library, 10), scratch)
     ours, theirs = map(median_low, zip(*rounds, strict=True))
     print(f"Processor time: biberstream {ours:.2f} s, bibtex-tidy {theirs:.2f} s")
     print(f"Ratio: {ours / theirs:.2f}")
+    print(f"Ten times the entries take {tenfold / ours:.1f} times as long")
 
 
 if __name__ == "__main__":

@@ -28,7 +28,8 @@ class Value(NamedTuple):
     place: int
 
 
-class Item(NamedTuple):
+@dataclass(slots=True)
+class Item:
     """An entry."""
 
     key: str
@@ -131,11 +132,10 @@ def _add_block(
         inventory.unreadable.append(whole)
         return "", []
     if block.key:
-        spelling = block.named if len(block.named) == len(block.values) else None
-        inventory.entries.append(
-            Item(compose(block.key), partial(_values, block, shift), place, spelling)
-        )
-        return compose(block.key), comments
+        key, named = compose(block.key), block.named
+        spelling = named if len(named) == len(block.values) else None
+        inventory.entries.append(Item(key, partial(_values, block, shift), place, spelling))
+        return key, comments
     values = _values(block, shift)
     if block.type == "preamble":
         inventory.preambles += values

@@ -117,13 +117,16 @@ class Comparison:
             # A stage meets only the first entry with a key.
             is_repeat = entry.key in seen
             seen.add(entry.key)
-            usual = Fate(asked.keys.get(entry.key, entry.key))
-            fate = usual if is_repeat else asked.fates.get(entry.key, usual)
-            if twins := unmatched[fate.key]:
-                lost = partial(self._lost_fields, entry, fate, asked, macros.text)
-                values = _least(lost, twins) if fate.key in asked.merged else lost(twins.popleft())
+            fate = None if is_repeat else asked.fates.get(entry.key)
+            key = fate.key if fate else asked.keys.get(entry.key, entry.key)
+            twins = unmatched[key]
+            if twins and key not in asked.merged and _is_spelled_as_asked(entry, twins[0], asked):
+                twins.popleft()
+            elif twins:
+                lost = partial(self._lost_fields, entry, fate or Fate(key), asked, macros.text)
+                values = _least(lost, twins) if key in asked.merged else lost(twins.popleft())
                 yield from ((v.place, f"field '{v.name}' of entry '{entry.key}'") for v in values)
-            elif fate.key:
+            elif key:
                 yield entry.place, f"{'the second ' if is_repeat else ''}entry '{entry.key}'"
 
     def _lost_fields(

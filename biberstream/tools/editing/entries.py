@@ -213,11 +213,6 @@ def remove_span(file: BibFile, span: Span) -> TextEdit:
     return TextEdit(start, ending.end(0 if is_set_off else 1), "")
 
 
-def append_entry(file: BibFile, type: str, key: str, fields: Pairs) -> TextEdit:
-    """Add an entry in the file's own layout. The caller sees to it that the key is free."""
-    return append_blocks(file, [Style.of_file(file).entry(type, key, fields)])
-
-
 def append_blocks(file: BibFile, texts: Iterable[str]) -> TextEdit:
     """Add them at the end, but before any last `@comment`s, which hold a program's settings."""
     place = len(file.text.rstrip())

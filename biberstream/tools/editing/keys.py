@@ -29,7 +29,12 @@ def rename_keys(library: Library, renamings: Mapping[str, str], *, keep_old: boo
 
     Raises `BiberstreamError` if an old key is missing, or a new one is taken or is no key.
     """
-    return _edits(library, _checked(library, renamings), keep_old=keep_old)
+    keys = _checked(library, renamings)
+    for old, new in keys.items():
+        if rival := library.rival(old):
+            reason = f"entry '{rival}' has '{old}' in its ids, and could be cited in its place"
+            raise _refusal(old, new, reason, library.copies[rival][0].locate("ids"))
+    return _edits(library, keys, keep_old=keep_old)
 
 
 def redirect_links(library: Library, keys: Mapping[str, str]) -> Edits:
@@ -61,9 +66,8 @@ def _checked(library: Library, renamings: Mapping[str, str]) -> dict[str, str]:
         if not is_key(new):
             raise _refusal(old, new, "that cannot be a key", card.locate())
         holder = library.find(new)
-        if (
-            owner := holder.key if holder else owners.setdefault(new.lower(), card.key)
-        ) != card.key:
+        owner = holder.key if holder else owners.setdefault(new.lower(), card.key)
+        if owner != card.key:
             raise _refusal(old, new, f"entry '{owner}' has that key", card.locate())
     return {old: new for old, new in keys.items() if old != new}
 
@@ -80,19 +84,17 @@ def _renaming_edits(
     library: Library, card: Card, keys: Mapping[str, str], *, keep_old: bool
 ) -> list[TextEdit]:
     """Give what new keys, which are known to be free, change in one entry."""
-    links = {
-        field: targets
-        for field, targets in library.links(card).items()
-        if not keys.keys().isdisjoint(targets)
-    }
     new = keys.get(card.key)
+    links = library.links(card)
+    if links:
+        links = {field: to for field, to in links.items() if not keys.keys().isdisjoint(to)}
     if not new and not links:
         return []
-    if not is_sound(card.block):
+    if obstacle := _obstacle(library, card, [*links, "ids"] if new else links):
         if keep_old and not new:
             return []  # Its links still lead to the old key, in `ids`.
         old = card.key if new else next(k for each in links.values() for k in each if k in keys)
-        raise _refusal(old, keys[old], f"entry '{card.key}' has a syntax error", card.locate())
+        raise _refusal(old, keys[old], f"entry '{card.key}' {obstacle}", card.locate())
     fields = [(field, _relinked(library, card, field, keys)) for field in links]
     edits = []
     if new:
@@ -102,6 +104,16 @@ def _renaming_edits(
         if (wanted := [alias for alias in dict.fromkeys(wanted) if alias != new]) != aliases:
             fields.append(("ids", key_list(wanted)))
     return edits + set_fields(card.file, card.block, fields)
+
+
+def _obstacle(library: Library, card: Card, fields: Iterable[str]) -> str | None:
+    """Say why some fields of an entry cannot be written anew."""
+    if not is_sound(card.block):
+        return "has a syntax error"
+    for field in fields:
+        if field in ("ids", *LINKS) and (macro := library.unknown_macro(card, field)):
+            return f"has the undefined macro '{macro}' in '{field}'"
+    return None
 
 
 def key_list(keys: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from typing import Self
 from biberstream.stages.parse import guess_format
 from biberstream.stages.parse.bibtex.file import BibFile
 from biberstream.stages.parse.bibtex.meaning import ValueReader
-from biberstream.stages.parse.bibtex.syntax import Block, fold
+from biberstream.stages.parse.bibtex.syntax import Block, fold, is_macro
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.model.sources import Source, TextEdit
 from biberstream.stream.model.values.dates import MONTH_MACROS
@@ -58,8 +58,10 @@ class Library:
         options = settings.options
         self._values = ValueReader(settings.decoder(Reporter()), settings)
         self._split_keys = splitter(options.xsvsep)
-        self._marker = options.xdatamarker + options.xnamesep
-        marker, separator = re.escape(self._marker), re.escape(options.xdatasep)
+        marker = re.escape(options.xdatamarker + options.xnamesep)
+        separator = re.escape(options.xdatasep)
+        # A search is much quicker if it starts with a character that has no other case.
+        self._marker = re.compile(f"{re.escape(options.xnamesep)}(?<=(?i:{marker}))")
         self.xdata_reference = re.compile(
             rf"(?<![^\s{{\"])(?i:{marker})(?P<key>[^\s{{}}\"]+?)(?={separator})"
         )
@@ -88,6 +90,11 @@ class Library:
         """Give the text that a macro has where an entry stands."""
         return self._values.macros.look_up(fold(name), card.moment)
 
+    def unknown_macro(self, card: Card, field: str) -> str | None:
+        """Name a macro in a field that these files do not define. Its `text` is then not all."""
+        macros = filter(is_macro, card.block.operands(field))
+        return next((name for name in macros if self.macro(name, card) is None), None)
+
     def text(self, card: Card, field: str) -> str:
         """Give a field with its macros expanded and its accents decoded, or "" if there is none."""
         pieces = card.block.operands(field)
@@ -106,8 +113,8 @@ class Library:
     def links(self, card: Card) -> dict[str, list[str]]:
         """Give the keys that an entry names, by the field that names them."""
         named = card.block.named
-        links = {field: self.keys_in(card, field) for field in LINKS if field in named}
-        if self._marker in card.file.text[card.block.start : card.block.end].lower():
+        links = {field: self.keys_in(card, field) for field in filter(named.get, LINKS)}
+        if self._marker.search(card.file.text, card.block.start, card.block.end):
             for field, value in named.items():
                 if field not in links and (keys := self.xdata_reference.findall(value)):
                     links[field] = list(map(compose, keys))
@@ -122,14 +129,23 @@ class Library:
         return dict(copies)
 
     @cached_property
+    def _claims(self) -> dict[str, list[str]]:
+        """For each key in an `ids` field, the entries that have it there."""
+        claims = defaultdict(list)
+        for card in self.cards:
+            if "ids" in card.block.named and self.copies[card.key][0] is card:
+                for alias in self.keys_in(card, "ids"):
+                    claims[alias].append(card.key)
+        return dict(claims)
+
+    @cached_property
     def aliases(self) -> dict[str, str]:
         """The key for which each one in an `ids` field stands."""
-        aliases: dict[str, str] = {}
-        for key, (card, *_) in self.copies.items():
-            for alias in self.keys_in(card, "ids"):
-                if alias not in self.copies:
-                    aliases.setdefault(alias, key)
-        return aliases
+        return {alias: keys[0] for alias, keys in self._claims.items() if alias not in self.copies}
+
+    def rival(self, key: str, *, besides: str = "") -> str | None:
+        """Name another entry with a key in `ids`. It could get the citations once that is free."""
+        return next((k for k in self._claims.get(key, ()) if k not in (key, besides)), None)
 
     def owners(self) -> dict[str, str]:
         """Give the entry that has each key or alias, in lower case, as BibTeX compares them."""
@@ -148,7 +164,7 @@ class Library:
         """Give a library with the same macros, but only these entries."""
         part = copy(self)
         part.cards = cards
-        for cached in ("copies", "aliases"):
+        for cached in ("copies", "_claims", "aliases"):
             vars(part).pop(cached, None)
         return part
 

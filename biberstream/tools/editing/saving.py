@@ -1,6 +1,7 @@
 """Save the files of a library, whose links and entries may have moved from one to another."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import NamedTuple
 
 from biberstream.stages.parse.bibtex.file import BibFile
@@ -13,15 +14,19 @@ class Change(NamedTuple):
     new: BibFile
 
 
-def save_together(changes: Sequence[Change]) -> Iterator[Change]:
-    """Give each change once it is saved. If one can be seen to fail, none is made."""
+def save_together(changes: Sequence[Change]) -> list[Change]:
+    """Make all the changes or none, and give those that altered a file."""
     changes = [change for change in changes if change.new.data != change.old.data]
     if len(changes) > 1:
         for old, _ in changes:
             _check_replaceable(old)
-    for change in changes:
-        save_over(change.old.path, change.old.data, change.new.data)
-        yield change
+    # An entry that has left one file would be lost if the next could not take it in.
+    with ExitStack() as undoing:
+        for old, new in changes:
+            save_over(old.path, old.data, new.data)
+            undoing.callback(save_over, old.path, new.data, old.data)
+        undoing.pop_all()
+    return changes
 
 
 def _check_replaceable(file: BibFile) -> None:

@@ -5,14 +5,12 @@
 
 import dataclasses
 import os
-import sys
 from collections.abc import Callable, Sequence
 
 from biberstream.run import Mode
 from biberstream.stages.fetch.local import local_sources
 from biberstream.stages.parse.bibtex.strays import refuse_other_document
 from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location, Reporter
-from biberstream.stream.base.limits import MAX_SOURCE_BYTES, MIB
 from biberstream.stream.base.messages import redact
 from biberstream.stream.base.saving import STANDARD_OUTPUT, write_atomically
 from biberstream.stream.loop import aside, give_way
@@ -26,9 +24,8 @@ from biberstream.tools.editing.saving import Change, save_together
 from biberstream.tools.format.formatter import Formatter, needs_whole_library
 from biberstream.tools.format.guard import guard, refuse_other_text
 from biberstream.tools.format.journal import Journal
+from biberstream.tools.standard_input import NAME_OF_INPUT, STANDARD_INPUT, read_standard_input
 
-_STANDARD_INPUT = "-"
-_NAME_OF_INPUT = "<stdin>"
 _MEANT_FOR_COPIES = {"strip_comments": False, "output_field_replace": {}}
 """In a configuration file these are for tool mode, which leaves the original as it is."""
 
@@ -73,23 +70,20 @@ def _each_once(names: Sequence[str]) -> list[str]:
     """Under two names, a file would seem to be full of duplicates."""
     files: dict[object, str] = {}
     for name in names:
-        status = os.stat(name) if name != _STANDARD_INPUT and os.path.isfile(name) else None
+        status = os.stat(name) if name != STANDARD_INPUT and os.path.isfile(name) else None
         files.setdefault((status.st_dev, status.st_ino or name) if status else name, name)
     return list(files.values())
 
 
 def _read(name: str, settings: Settings) -> Source:
-    spec = SourceSpec(name, settings.options.input_format, glob=False)
-    if name != _STANDARD_INPUT and os.path.isfile(name):  # Path fails on a name that is too long.
+    format = settings.options.input_format
+    if name == STANDARD_INPUT:
+        return next(local_sources(read_standard_input(format), settings))
+    spec = SourceSpec(name, format, glob=False)
+    if os.path.isfile(name):  # Path fails on a name that is too long.
         return next(local_sources(spec, settings))
-    source = Source(spec, _NAME_OF_INPUT if name == _STANDARD_INPUT else name, None)
-    if name != _STANDARD_INPUT:
-        source.held.error("missing-source", f"Cannot find a local file '{redact(name)}'!")
-    elif len(data := sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1)) > MAX_SOURCE_BYTES:
-        limit = f"{MAX_SOURCE_BYTES // MIB} MiB"
-        source.held.error("limit", f"Standard input is larger than the limit of {limit}")
-    else:
-        source.data = data
+    source = Source(spec, name, None)
+    source.held.error("missing-source", f"Cannot find a local file '{redact(name)}'!")
     return source
 
 
@@ -111,7 +105,7 @@ def _changes(
     changes = list(map(Change, old, new))
     if changed := [change.old for change in changes if change.old.data != change.new.data]:
         for file in changed:
-            if file.path != _NAME_OF_INPUT:
+            if file.path != NAME_OF_INPUT:
                 refuse_other_text(file, settings)
         guard(old, new, journal, settings)
     sources[-1].held.extend(heard.diagnostics)
@@ -129,13 +123,16 @@ def _finish(
                 _show(change, options, report)
         return
     files = {change.old.path: change for change in changes or ()}
-    piped = files.pop(_NAME_OF_INPUT, None)
-    for source in sources:
-        if source.spec.name == _STANDARD_INPUT:
-            # An editor puts the output in the place of its text, whatever has gone wrong.
-            write_atomically(STANDARD_OUTPUT, [piped.new.data if piped else source.data or b""])
-    for old, _ in save_together(list(files.values())):
-        report.info("formatted", f"Formatted '{old.path}'", Location(old.path))
+    piped = files.pop(NAME_OF_INPUT, None)
+    output = next((source.data for source in sources if source.spec.data is not None), None)
+    try:
+        for old, _ in save_together(list(files.values())):
+            report.info("formatted", f"Formatted '{old.path}'", Location(old.path))
+        output = piped.new.data if piped else output
+    finally:
+        # An editor puts the output in the place of its text, whatever has gone wrong.
+        if output is not None:
+            write_atomically(STANDARD_OUTPUT, [output])
 
 
 def _show(change: Change, options: Options, report: Reporter) -> None:

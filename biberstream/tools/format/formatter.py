@@ -1,6 +1,6 @@
 """All that `--format` does to files in memory, in its order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from biberstream.stages.parse.bibtex.file import BibFile, is_sound
 from biberstream.stages.parse.bibtex.strays import refuse_other_document
@@ -12,7 +12,7 @@ from biberstream.stream.settings.options import Options
 from biberstream.tools.editing.keys import rename_keys
 from biberstream.tools.editing.library import Library, bib_file
 from biberstream.tools.format.journal import Journal
-from biberstream.tools.format.layout import laid_out
+from biberstream.tools.format.layout import Arrangement, laid_out
 from biberstream.tools.format.pruning import Pruner, without_comments
 
 
@@ -49,10 +49,14 @@ class Formatter:
 
             files = [repaired(file, self._settings, report) for file in files]
         if needs_whole_library(options) or options.drop or options.output_field_replace:
-            files = self._kept(Library(files, self._settings), journal, report, is_whole=is_whole)
-        results = [laid_out(file, self._settings) for file in files]
-        for original, file, result in zip(originals, files, results, strict=True):
-            _check_reading(original, file, result, report)
+            library = self._kept(Library(files, self._settings), journal, is_whole=is_whole)
+            results = self._written(self._arranged(library, report), originals, report)
+            # A new order can bring a macro within the reach of both of two twins.
+            while options.sort_by and journal.depends_on_order and _differ(library.files, results):
+                library = self._kept(Library(results, self._settings), journal, is_whole=False)
+                results = self._written(self._arranged(library, Reporter()), originals, report)
+        else:
+            results = self._written(map(Arrangement.of, files), originals, report)
         # The lines are those of the files as their author will find them.
         left = originals if options.diff else results
         if journal:
@@ -61,9 +65,7 @@ class Formatter:
             _report_faults(file, report)
         return results
 
-    def _kept(
-        self, library: Library, journal: Journal, report: Reporter, *, is_whole: bool
-    ) -> Sequence[BibFile]:
+    def _kept(self, library: Library, journal: Journal, *, is_whole: bool) -> Library:
         """A dropped field causes no conflict, and a merged entry has more to be named after."""
         library = self._pruner.pruned(library, journal)
         if self._options.merge_duplicates:
@@ -75,18 +77,27 @@ class Formatter:
         if (pattern := self._options.key_pattern) is not None:
             from biberstream.tools.format.key_patterns import pattern_keys
 
-            keys = pattern_keys(library, pattern, set(asked.values()), journal)
+            keys = pattern_keys(library, pattern, set(self._renamings.values()), journal)
             library = self._renamed(library, keys, journal)
-        if not self._options.sort_by:
-            return library.files
-        from biberstream.tools.format.sorting import sorted_files
+        return library
 
-        results = sorted_files(library, report)
-        for file, result in zip(library.files, results, strict=True):
-            if sorted(map(_content, file.blocks)) != sorted(map(_content, result.blocks)):
-                raise _misread(file, "a new order", report)
-        if journal.depends_on_order and results != list(library.files):
-            return self._kept(Library(results, self._settings), journal, report, is_whole=is_whole)
+    def _arranged(self, library: Library, report: Reporter) -> Iterable[Arrangement]:
+        if not self._options.sort_by:
+            return map(Arrangement.of, library.files)
+        from biberstream.tools.format.sorting import sorted_arrangements
+
+        return sorted_arrangements(library, report)
+
+    def _written(
+        self, arrangements: Iterable[Arrangement], originals: Sequence[BibFile], report: Reporter
+    ) -> list[BibFile]:
+        """Lay the files out, and see that they are read as they were arranged."""
+        results = []
+        for arrangement, original in zip(arrangements, originals, strict=True):
+            results.append(result := laid_out(arrangement, self._settings))
+            if list(map(_content, result.blocks)) != list(map(_content, arrangement.blocks)):
+                is_in_order = arrangement.blocks == arrangement.file.blocks
+                raise _misread(original, "a new layout" if is_in_order else "a new order", report)
         return results
 
     def _renamed(self, library: Library, renamings: dict[str, str], journal: Journal) -> Library:
@@ -112,9 +123,8 @@ def _read_renamings(pairs: Sequence[str]) -> dict[str, str]:
     return renamings
 
 
-def _check_reading(original: BibFile, file: BibFile, result: BibFile, report: Reporter) -> None:
-    if list(map(_content, result.blocks)) != list(map(_content, file.blocks)):
-        raise _misread(original, "a new layout", report)
+def _differ(files: Sequence[BibFile], others: Sequence[BibFile]) -> bool:
+    return [file.data for file in files] != [file.data for file in others]
 
 
 def _content(block: Block) -> tuple[str, str, bool, list[tuple[str, str]]]:

@@ -52,6 +52,10 @@ def pattern_keys(
         if (lack := maker.lack(card)) is not None:
             journal.info("key-kept", f"Entry '{key}' keeps its key: it has no [{lack}]", card)
             continue
+        if rival := library.rival(key):
+            message = f"Entry '{key}' keeps its key: entry '{rival}' has it in ids"
+            journal.info("key-kept", message, card)
+            continue
         stem = maker.stem(card)
         fits = key.lower().startswith(stem.lower()) and _SUFFIX.fullmatch(key, len(stem))
         present = [key[len(stem) :]] if fits else []

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from typing import NamedTuple, Self
 
 from biberstream.stages.parse.bibtex.file import BibFile, is_sound
 from biberstream.stages.parse.bibtex.syntax import Block, fold
@@ -22,31 +23,44 @@ _FURTHER_LINE = re.compile(r"(?<=[\r\n])[ \t]*+(?=[^\r\n])")
 _Rank = Callable[[str], tuple[int, str]]
 
 
-def laid_out(file: BibFile, settings: Settings) -> BibFile:
+class Arrangement(NamedTuple):
+    """The blocks of a file in the order in which they are to be written."""
+
+    file: BibFile
+    blocks: list[Block]
+    gaps: list[str]
+    """The text before each block and after the last, as it was saved."""
+
+    @classmethod
+    def of(cls, file: BibFile) -> Self:
+        """Give the present one."""
+        starts = [0, *map(file.end_of, file.blocks)]
+        ends = [*(block.start for block in file.blocks), len(file.text)]
+        return cls(file, file.blocks, list(map(file.copy, starts, ends)))
+
+
+def laid_out(arrangement: Arrangement, settings: Settings) -> BibFile:
     layout = _BlockLayout(settings.options, _field_rank(settings))
-    return file.with_text("".join(_pieces(file, layout)))
+    return arrangement.file.with_text("".join(_pieces(arrangement, layout)))
 
 
-def _pieces(file: BibFile, layout: "_BlockLayout") -> Iterator[str]:
+def _pieces(arrangement: Arrangement, layout: "_BlockLayout") -> Iterator[str]:
+    file, blocks, (*gaps, rest) = arrangement
     line_end = file.line_end
-    position = 0
     previous = None
-    for block in file.blocks:
-        gap = file.copy(position, block.start)
-        position = block.end
+    for gap, block in zip(gaps, blocks, strict=True):
         if not is_sound(block):
-            yield gap + file.copy(block.start, block.end)
+            yield gap + file.copy(block.start, file.end_of(block))
             previous = None
             continue
         if previous and not gap.strip(_BLANK):
             yield line_end * (1 if _is_run_of_macros(previous, gap, block) else 2)
         else:
-            yield gap.rstrip(" \t")
-            if file.indent_at(block.start) is None:
+            yield (before := gap.rstrip(" \t"))
+            if (before or block is not blocks[0]) and not before.endswith(("\n", "\r")):
                 yield line_end
         yield layout.text(block, file)
         previous = block
-    rest = file.copy(position, len(file.text))
     yield line_end if previous and not rest.strip(_BLANK) else rest
 
 
@@ -80,9 +94,10 @@ class _BlockLayout:
         # biber's own default is upper case, which few people write and few exports have.
         case = options.output_fieldcase if "output_fieldcase" in options.given else "lower"
         type_case = options.output_typecase if "output_typecase" in options.given else case
-        self._field_case, self._type_case = _in_case(case), _in_case(type_case)
+        field_case, self._type_case = _in_case(case), _in_case(type_case)
         filler = "\t" if options.output_indent.endswith("t") else " "
         self._indent = filler * int(options.output_indent.removesuffix("t"))
+        self._label = cache(lambda name, width: f"{self._indent}{field_case(name).ljust(width)} = ")
         self._aligns = options.output_align
         self._reindents = options.reindent
         self._rank = rank
@@ -94,7 +109,7 @@ class _BlockLayout:
         values = block.values
         if rank := self._rank:
             values = sorted(values, key=lambda field: rank(field[0]))
-        type = self._type_case(file.copy(*file.opening(block)[0]))
+        type = self._type_case(file.type_of(block))
         rows = [f"@{type}{{{block.key}", *self._rows(values), "}"]
         return ",\n".join(rows).replace("\n", file.line_end)
 
@@ -116,10 +131,10 @@ class _BlockLayout:
         return [*lines, *(self._indent + comment for comment in outline.below), "}"]
 
     def _rows(self, values: Sequence[tuple[str, str]]) -> list[str]:
-        indent, case, width = self._indent, self._field_case, self._width(values)
+        label, width = self._label, self._width(values)
         if self._reindents:
             values = [(name, self._reindented(name.ljust(width), v)) for name, v in values]
-        return [f"{indent}{case(name).ljust(width)} = {value}" for name, value in values]
+        return [label(name, width) + value for name, value in values]
 
     def _definitions(self, type: str, values: Sequence[tuple[str, str]]) -> list[str]:
         if type.lower() == "preamble":

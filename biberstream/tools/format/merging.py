@@ -3,11 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
 from biberstream.stages.parse.bibtex.file import Span, is_sound
-from biberstream.stages.parse.bibtex.syntax import Field, fold, is_macro
+from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.sources import TextEdit
 from biberstream.tools.check.duplicates import certain_duplicates
@@ -17,11 +16,12 @@ from biberstream.tools.editing.library import Card, Edits, Library
 from biberstream.tools.format.facts import SYNONYMS
 from biberstream.tools.format.journal import Journal
 from biberstream.tools.format.pruning import is_empty
-from biberstream.tools.format.twins import suspects, typed
+from biberstream.tools.format.twins import Typist, suspects
 
 _MOST_COMPARED = 20
 """To compare each of a thousand different entries with one key would take quadratic time."""
 _LONGEST_SHOWN = 40
+_LINE_END = re.compile(r"\r\n?|\n")
 _COMMENT_LINES = re.compile(r"(?m)(?:^[ \t]*+%.*+\n)++")
 
 
@@ -35,13 +35,13 @@ class _Conflict(NamedTuple):
 def merged(library: Library, journal: Journal, *, keep_old: bool) -> Library:
     """It takes rounds: children may agree only once their parents are one."""
     journal.withdraw("not-merged")
-    keys = suspects(library)
+    typist = Typist(library.settings)
+    keys = suspects(library, typist)
     while True:
-        merger = _Merger(library, typed(library, keys), journal, keep_old=keep_old)
+        merger = _Merger(library, typist.entries(library, keys), journal, keep_old=keep_old)
         if not merger.merge():
             break
-        library = library.edited(merger.edits)
-        library = library.edited(redirect_links(library, merger.keys))
+        library = merger.result()
         journal.note_keys(merger.keys)
     for first, second, reason, field in merger.conflicts:
         pair = f"Entries '{first.key}' and '{second.key}'"
@@ -56,15 +56,15 @@ class _Merger:
     def __init__(
         self, library: Library, entries: Mapping[Card, Entry], journal: Journal, *, keep_old: bool
     ) -> None:
-        self.edits: Edits = defaultdict(list)
         self.keys: dict[str, str] = {}
         self.conflicts: list[_Conflict] = []
+        self._edits: Edits = defaultdict(list)
+        self._joined: set[str] = set()
         self._library = library
         self._entries = entries
         self._journal = journal
         self._keeps_old = keep_old
         self._parents = {parent.key for parent in map(library.parent, library.cards) if parent}
-        self._extents = cache(lambda file: dict(file.extents()))
 
     def merge(self) -> bool:
         for group in self._groups():
@@ -72,7 +72,16 @@ class _Merger:
             is_parent = not self._parents.isdisjoint(card.key for card in group)
             for twins in self._agreeing(group, backwards=is_parent and self._is_whole(group)):
                 self._join(twins[0], twins[1:])
-        return bool(self.edits)
+        return bool(self._edits)
+
+    def result(self) -> Library:
+        """Links in the joined entries are redirected afterwards: the edits would overlap."""
+        others = [card for card in self._library.cards if card.key not in self._joined]
+        for file, edits in redirect_links(self._library.among(others), self.keys).items():
+            self._edits[file] += edits
+        library = self._library.edited(self._edits)
+        joined = [card for card in library.cards if card.key in self._joined]
+        return library.edited(redirect_links(library.among(joined), self.keys))
 
     def _groups(self) -> Iterator[list[Card]]:
         """A key that is repeated cannot become an alias: another copy would hide it."""
@@ -111,10 +120,15 @@ class _Merger:
         """Say what keeps the fields of an entry from moving to another."""
         if damaged := next((each for each in (home, card) if not is_sound(each.block)), None):
             return _Conflict(home, card, f"'{damaged.key}' has a syntax error")
-        if not home.file.holds(card.file.text[slice(*self._with_comments(card))]):
+        if card.key != home.key and (rival := self._library.rival(card.key, besides=home.key)):
+            return _Conflict(home, card, f"entry '{rival}' has '{card.key}' in its ids")
+        if not home.file.holds(card.file.copy(*self._with_comments(card))):
             return _Conflict(home, card, f"the encoding of '{home.file.path}' lacks a character")
+        for each in (home, card):
+            if unknown := self._library.unknown_macro(each, "ids"):
+                return _Conflict(home, card, f"the macro '{unknown}' is not defined", "ids")
         macro = self._library.macro
-        for field in card.block.fields:
+        for field in card.block.fields if home.moment != card.moment else ():
             for piece in filter(is_macro, (piece.text for piece in field.pieces)):
                 if macro(piece, home) != macro(piece, card):
                     self._journal.depends_on_order = True
@@ -139,6 +153,9 @@ class _Merger:
                 here, there = _shown(other, value), _shown(value, other)
                 reason = f"'{name}' is {here} in one and {there} in the other"
                 return _Conflict(first, second, reason, name)
+        # These decide whether an entry is printed at all, so to have none says something too.
+        if self._library.text(first, "options") != self._library.text(second, "options"):
+            return _Conflict(first, second, "they differ in 'options'", "options")
         # This is for `year` against `date`, and for what is inherited.
         for name, field in theirs.fields.items():
             if name != "ids" and not _is_alike(name, ours.fields.get(name, field), field):
@@ -152,8 +169,7 @@ class _Merger:
         ours, theirs = first.block.named.get(own, "{}"), second.block.named[name]
         if ours == theirs or is_empty(ours) or is_empty(theirs):
             return True
-        pieces = (*first.block.operands(own), *second.block.operands(name))
-        if any(is_macro(p) and self._library.macro(p, first) is None for p in pieces):
+        if self._library.unknown_macro(first, own) or self._library.unknown_macro(second, name):
             return False
         if _is_alike(name, self._library.text(first, own), self._library.text(second, name)):
             return True
@@ -180,49 +196,53 @@ class _Merger:
         if added := [key for key in dict.fromkeys(aliases) if key not in (home.key, *present)]:
             fields["ids"] = key_list([*present, *added])
         comments = "".join(f"{comment}\n" for card in others for comment in self._comments(card))
-        self.edits[home.file].append(TextEdit(home.block.start, home.block.start, comments))
-        self.edits[home.file] += set_fields(home.file, home.block, list(fields.items()))
+        self._edits[home.file].append(TextEdit(home.block.start, home.block.start, comments))
+        self._edits[home.file] += set_fields(home.file, home.block, list(fields.items()))
         self._journal.merged.add(home.key)
+        self._joined.update(card.key for card in (home, *others))
         for card in others:
-            self.edits[card.file].append(remove_span(card.file, self._with_comments(card)))
+            self._edits[card.file].append(remove_span(card.file, self._with_comments(card)))
             if card.key != home.key:
                 self.keys[card.key] = home.key
             what = "a copy" if card.key == home.key else f"'{card.key}'"
             self._journal.info("merged", f"Merged {what} into '{home.key}'", card)
 
     def _new_fields(self, home: Card, others: Sequence[Card]) -> dict[str, str]:
+        """Give the values that fill the gaps of an entry, as they were saved."""
         values = dict(home.block.named)
+        new: dict[str, str] = {}
         for card in others:
-            for field in card.block.fields:
-                name, value = fold(field.name), _value_of(field)
-                own = (
-                    SYNONYMS[name] if name not in values and SYNONYMS.get(name) in values else name
-                )
+            for name, value in card.block.named.items():
+                is_synonym = name not in values and SYNONYMS.get(name) in values
+                own = SYNONYMS[name] if is_synonym else name
                 if own not in values or (is_empty(values[own]) and not is_empty(value)):
-                    values[own] = value
+                    values[own], new[own] = value, _as_saved(card, name)
                 if (own, values[own]) != (name, value):
                     self._journal.respelled.add((card.key, name))
-        changed = {n: v for n, v in values.items() if v != home.block.named.get(n) and n != "ids"}
-        self._journal.respelled.update((home.key, n) for n in changed if n in home.block.named)
-        return {name: Verbatim(value) for name, value in changed.items()}
+        new.pop("ids", None)
+        self._journal.respelled.update((home.key, name) for name in new if name in home.block.named)
+        return new
 
     def _with_comments(self, card: Card) -> Span:
         """Give the span of an entry, with the comments that touch it."""
-        start, end = self._extents(card.file)[card.block]
+        start, end = card.file.extent_of(card.block)
         line = card.block.start - len(card.file.indent_at(card.block.start) or "")
         runs = _COMMENT_LINES.finditer(card.file.text, start, line)
         return Span(next((run.start() for run in runs if run.end() == line), card.block.start), end)
 
     def _comments(self, card: Card) -> list[str]:
-        text, block = card.file.text, card.block
+        file, block = card.file, card.block
         start, end = self._with_comments(card)
-        inner = (text[slice(*span)] for span in card.file.comments_in(block))
-        lines = (*text[start : block.start].split("\n"), *inner, text[block.end : end])
+        spans = [(start, block.start), *file.comments_in(block), (block.end, end)]
+        lines = (line for span in spans for line in _LINE_END.split(file.copy(*span)))
         return [line.strip() for line in lines if line.strip()]
 
 
-def _value_of(field: Field) -> str:
-    return " # ".join(piece.text for piece in field.pieces)
+def _as_saved(card: Card, name: str) -> Verbatim:
+    """Bytes that are not valid in the file's encoding must arrive as they are."""
+    field = card.block.find(name)
+    assert field
+    return Verbatim(" # ".join(card.file.copy(piece.start, piece.end) for piece in field.pieces))
 
 
 def _is_alike(name: str, ours: object, theirs: object) -> bool:

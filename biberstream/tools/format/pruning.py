@@ -10,6 +10,7 @@ from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings.options import Options
 from biberstream.tools.editing.entries import is_name, remove_fields
+from biberstream.tools.editing.keys import redirect_links
 from biberstream.tools.editing.library import Card, Edits, Library
 from biberstream.tools.format.journal import Journal
 
@@ -43,6 +44,10 @@ class Pruner:
     def pruned(self, library: Library, journal: Journal) -> Library:
         if not (self._drop or self._drops_empty or self._new_names):
             return library
+        if "ids" in self._drop:
+            # A link must not go on naming an alias.
+            journal.note_keys(library.aliases)
+            library = library.edited(redirect_links(library, library.aliases))
         names = {name for card in library.cards for name in card.block.named}
         concerned = {name for name in names if self.new_name(name) != name}
         edits: Edits = defaultdict(list)

@@ -4,9 +4,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
-from biberstream.stages.parse.bibtex.file import BibFile, Span
+from biberstream.stages.parse.bibtex.file import BibFile
 from biberstream.stages.parse.bibtex.syntax import Block, fold, is_macro
 from biberstream.stages.sort.collation import make_collator
 from biberstream.stream.base.diagnostics import Reporter
@@ -15,11 +16,12 @@ from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.text.locales import locale_tag
 from biberstream.tools.editing.library import Card, Library
 from biberstream.tools.format.facts import SYNONYMS, Facts, as_text
+from biberstream.tools.format.layout import Arrangement
 
 _DIGITS = re.compile(r"[0-9]++")
 _NUMBER_WIDTH = 12
 _MONTH = re.compile(rf"(?i)\b({'|'.join(MONTH_MACROS)})[a-z]*+")
-_LEADING_BLANK_LINES = re.compile(r"\s*[\r\n]|")
+_BLANK_LINES = re.compile(r"\s*[\r\n]")
 
 _Rank = tuple[bytes, ...]
 """Empty for an entry that lacks the field."""
@@ -29,16 +31,17 @@ class _Unit(NamedTuple):
     """An entry or a command, with the comments that travel with it."""
 
     block: Block
-    span: Span
+    places: range
+    """The numbers in the file of any `@comment`s above it, and its own."""
 
 
-def sorted_files(library: Library, report: Reporter) -> list[BibFile]:
+def sorted_arrangements(library: Library, report: Reporter) -> list[Arrangement]:
     ranks = _Ranks(library, report)
     cards = {card.block: card for card in library.cards}
     return [_sorted_file(file, cards, ranks) for file in library.files]
 
 
-def _sorted_file(file: BibFile, cards: dict[Block, Card], ranks: "_Ranks") -> BibFile:
+def _sorted_file(file: BibFile, cards: dict[Block, Card], ranks: "_Ranks") -> Arrangement:
     units = list(_units(file))
     by_block = {unit.block: unit for unit in units}
     ordered = []
@@ -46,18 +49,20 @@ def _sorted_file(file: BibFile, cards: dict[Block, Card], ranks: "_Ranks") -> Bi
         ordered += commands
         in_order = ranks.in_order([cards[unit.block] for unit in entries])
         ordered += (by_block[card.block] for card in in_order)
-    return file if ordered == units else file.with_text("".join(_pieces(file, units, ordered)))
+    if ordered == units:
+        return Arrangement.of(file)
+    moved = (place for unit in ordered for place in unit.places)
+    first, after = units[0].places.start, units[-1].places.stop
+    return _rearranged(file, [*range(first), *moved, *range(after, len(file.blocks))])
 
 
 def _units(file: BibFile) -> Iterator[_Unit]:
     """A `@comment` goes with what follows it, unless it is at the file's start or end."""
     start = None
-    is_first = True
-    for block, extent in file.extents():
-        start = extent.start if start is None or is_first else start
+    for place, block in enumerate(file.blocks):
         if block.key or block.type in ("string", "preamble"):
-            yield _Unit(block, Span(start, extent.end))
-            start, is_first = None, False
+            yield _Unit(block, range(place if start is None else start, place + 1))
+            start = place + 1
 
 
 def _stretches(units: Sequence[_Unit]) -> Iterator[tuple[list[_Unit], list[_Unit]]]:
@@ -80,23 +85,29 @@ def _stretches(units: Sequence[_Unit]) -> Iterator[tuple[list[_Unit], list[_Unit
     yield commands, entries
 
 
-def _pieces(file: BibFile, units: Sequence[_Unit], ordered: Sequence[_Unit]) -> Iterator[str]:
-    blank_line = file.line_end * 2
-    first, last = units[0].span.start, units[-1].span.end
-    text = file.copy(0, first)
-    previous = first
-    for _, (start, end) in ordered:
-        following = file.copy(start, end)
-        if start != previous:
-            following = _LEADING_BLANK_LINES.sub("", following, count=1)
-            text = text.rstrip() + blank_line if text.strip() else ""
-        yield text
-        text, previous = following, end
-    ending = file.copy(last, len(file.text))
-    if previous != last:
-        ending = _LEADING_BLANK_LINES.sub("", ending, count=1)
-        text = text.rstrip() + (blank_line if ending.strip() else file.line_end)
-    yield text + ending
+def _rearranged(file: BibFile, places: Sequence[int]) -> Arrangement:
+    """Each block takes its extent along, and a blank line divides new neighbours."""
+    extents = list(file.extents())
+    heading = file.copy(0, extents[0][1].start)
+    above = [file.copy(start, block.start) for block, (start, _) in extents]
+    above.append(file.copy(extents[-1][1].end, len(file.text)))
+    beside = [file.copy(file.end_of(block), end) for block, (_, end) in extents]
+    gaps: list[str] = []
+    for previous, place in pairwise([-1, *places, len(extents)]):
+        before, after = beside[previous] if gaps else heading, above[place]
+        if place != previous + 1:
+            before, after = before.rstrip(), _without_leading_blank_lines(after)
+            if place == len(extents) and not after.strip():
+                before += file.line_end
+            elif gaps or before:
+                before += file.line_end * 2
+        gaps.append(before + after)
+    return Arrangement(file, [file.blocks[place] for place in places], gaps)
+
+
+def _without_leading_blank_lines(text: str) -> str:
+    blank = _BLANK_LINES.match(text)
+    return text[blank.end() :] if blank else text
 
 
 class _Ranks:

@@ -28,10 +28,10 @@ from biberstream.tools.format.facts import as_text
 _SIGNS = re.compile(r"[\W_]++")
 _ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
 _PLAIN_YEAR = re.compile(r"""[{"]?([1-9][0-9]{3})(?:-[01][0-9])?[}"]?\Z""")
-_DIGITS = re.compile(r"\d++")
+_LONG_NUMBER = re.compile(r"[0-9][0-9]{3,}+")
 
 
-def suspects(library: Library) -> set[str]:
+def suspects(library: Library, typist: "Typist") -> set[str]:
     """Give the keys of all the entries that may have a twin."""
     by_title = defaultdict(list)
     for card in library.cards:
@@ -41,15 +41,7 @@ def suspects(library: Library) -> set[str]:
     keys = {card.key for cards in namesakes for card in _of_one_year(cards)}
     keys.update(key for key, cards in library.copies.items() if len(cards) > 1)
     # Titles that differ rule a twin out, but a missing one does not.
-    if numbers := _identifying_numbers(typed(library, untitled).values()):
-        longest = re.compile("|".join(max(each, key=len) for each in numbers))
-        for card in library.cards:
-            place = card.file.text, card.block.start, card.block.end
-            if longest.search(*place) and any(
-                map(set(_DIGITS.findall(*place)).issuperset, numbers)
-            ):
-                keys.add(card.key)
-    return keys
+    return keys | _having_numbers(library, typist.entries(library, untitled).values())
 
 
 def _of_one_year(cards: list[Card]) -> list[Card]:
@@ -75,35 +67,60 @@ def _title(library: Library, card: Card) -> str:
     return _SIGNS.sub("", letters).replace("and", "")
 
 
-def _identifying_numbers(entries: Iterable[Entry]) -> set[frozenset[str]]:
-    """Give the numbers in each DOI and arXiv number: those are the same in any spelling of it."""
-    found = (find(entry.fields) for entry in entries for find in (find_doi, find_arxiv))
-    return {frozenset(_DIGITS.findall(each[0])) for each in found if each}
+def _having_numbers(library: Library, entries: Iterable[Entry]) -> set[str]:
+    """Find who has the numbers of a DOI or arXiv number of these: no spelling changes them."""
+    by_longest = defaultdict(set)
+    for found in (find(entry.fields) for entry in entries for find in (find_doi, find_arxiv)):
+        if found:
+            numbers = _LONG_NUMBER.findall(found[0])
+            by_longest[max(reversed(numbers), key=len, default="")].add(frozenset(numbers))
+    keys = set()
+    for card in library.cards if by_longest else ():
+        own = set(_LONG_NUMBER.findall(card.file.text, card.block.start, card.block.end))
+        if any(
+            wanted <= own for number in own & by_longest.keys() for wanted in by_longest[number]
+        ):
+            keys.add(card.key)
+    return keys
 
 
-def typed(library: Library, keys: Collection[str]) -> dict[Card, Entry]:
-    """Make the entries with some keys, and all that they inherit from, in the library's order."""
-    if not keys:
-        return {}
-    wanted = _with_givers(library, keys)
-    settings, unheard = library.settings, Reporter()
-    section = Section(settings.sections[0], library.aliases)
-    editing = Editing(section.number, section.plan.citations, unheard)
-    # A user's source maps may hide what the entries say. These only give biblatex's names.
-    standard = Settings.default() if settings.options.configfile else settings
-    rename, interpreter = Mapper(standard.maps, settings.field_sets), Interpreter(settings, unheard)
-    entries = {}
-    for number, card in enumerate(library.cards):
-        if card.key in wanted:
-            is_repeat = library.copies[card.key][0] is not card
-            key = f"{card.key},{number}" if is_repeat else card.key
-            draft = _CardRecord(key, card, library).read(unheard)
-            rename(draft, editing)
-            entries[card] = interpreter.entry(draft)
-    web = LinkedEntries(entries.values(), section, Run(settings, unheard))
-    for rule in (follow_aliases, apply_xdata, inherit):
-        rule(web)
-    return entries
+class Typist:
+    """Makes typed entries from the versions of one library, whose macros stay as they are."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._unheard = Reporter()
+        # A user's source maps may hide what the entries say. These only give biblatex's names.
+        standard = Settings.default() if settings.options.configfile else settings
+        self._rename = Mapper(standard.maps, settings.field_sets)
+        self._interpreter = Interpreter(settings, self._unheard)
+        plan = settings.sections[0]
+        self._editing = Editing(plan.number, plan.citations, self._unheard)
+        self._unlinked: dict[tuple[str, int, str], Entry] = {}
+        """By key, moment and text. Only an entry with links depends on the others."""
+
+    def entries(self, library: Library, keys: Collection[str]) -> dict[Card, Entry]:
+        """Make those with some keys, and all that they inherit from, in the library's order."""
+        wanted = _with_givers(library, keys)
+        entries = {card: self._entry(card, library) for card in library.cards if card.key in wanted}
+        section = Section(self._settings.sections[0], library.aliases)
+        web = LinkedEntries(entries.values(), section, Run(self._settings, self._unheard))
+        for rule in (follow_aliases, apply_xdata, inherit):
+            rule(web)
+        return entries
+
+    def _entry(self, card: Card, library: Library) -> Entry:
+        is_repeat = library.copies[card.key][0] is not card
+        key = f"{card.key},{card.file.path},{card.block.start}" if is_repeat else card.key
+        identity = key, card.moment, card.file.text[card.block.start : card.block.end]
+        if identity in self._unlinked:
+            return self._unlinked[identity]
+        draft = _CardRecord(key, card, library).read(self._unheard)
+        self._rename(draft, self._editing)
+        entry = self._interpreter.entry(draft)
+        if not library.links(card):
+            self._unlinked[identity] = entry
+        return entry
 
 
 def _with_givers(library: Library, keys: Collection[str]) -> set[str]:

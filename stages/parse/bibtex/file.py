@@ -40,7 +40,8 @@ class BibFile(SourceText):
         self.line_end = form.line_end
         try:
             self._saved = data[len(form.bom) :].decode(form.codec, _KEEP_STRAY_BYTES)
-            is_exact = self.to_bytes(self._saved) == data
+            # UTF-8 has one spelling for each text. Other codecs may have several.
+            is_exact = form.codec == "utf-8" or self.to_bytes(self._saved) == data
         except UnicodeError:
             is_exact = False
         if not is_exact or len(self._saved) - len(self._long_line_ends) != len(self.text):
@@ -74,10 +75,26 @@ class BibFile(SourceText):
         assert opening, "a block without faults has a type and an opening delimiter"
         return Span(*opening.span(1)), Span(opening.end(), opening.end() + len(block.key or ""))
 
+    def type_of(self, block: Block) -> str:
+        """Give a sound block's type as it was written."""
+        if isinstance(block, _MatchedBlock) and block.key:
+            return block.match["type"]
+        return self.copy(*self.opening(block)[0])
+
+    def end_of(self, block: Block) -> int:
+        """A block that is not closed reaches to the next. Give the end of its last word."""
+        if block.fatal or block.mended:
+            return block.start + len(self.text[block.start : block.end].rstrip())
+        return block.end
+
     def comments_in(self, block: Block) -> list[Span]:
         """Find the `%` comments between the parts of a block."""
         text = self.text
         if text.find("%", block.start, block.end) < 0:
+            return []
+        # Most are in an address or an abstract. Only beside a `#` can a value hold a comment.
+        in_values = sum(value.count("%") for _, value in block.values if "#" not in value)
+        if in_values == text.count("%", block.start, block.end):
             return []
         spans = [(piece.start, piece.end) for each in block.fields for piece in each.pieces]
         if block.key and "%" in block.key:
@@ -92,10 +109,17 @@ class BibFile(SourceText):
 
     def is_plain(self, block: Block) -> bool:
         """Whether its `values` tell all that is in a block, given the file's usual line end."""
-        text = self.text[block.start : block.end]
-        if not isinstance(block, _MatchedBlock) or ("%" in text and self.comments_in(block)):
+        if not isinstance(block, _MatchedBlock) or self.comments_in(block):
             return False
+        if self._is_regular:
+            return True
+        text = self.text[block.start : block.end]
         return self.copy(block.start, block.end) == text.replace("\n", self.line_end)
+
+    @cached_property
+    def _is_regular(self) -> bool:
+        """Whether the file has one kind of line end, and no stray byte."""
+        return self._saved == self.text.replace("\n", self.line_end)
 
     def indent_at(self, offset: int) -> str | None:
         """Give the spaces before an offset, or None if something else comes first on its line."""
@@ -110,16 +134,24 @@ class BibFile(SourceText):
         That is any text since the block before it, and the comment at the end of its last line.
         The spans touch. Before them is the file's heading, and after them its ending.
         """
-        if not self.blocks:
-            return
-        heading = _HEADING.match(self.text, 0, self.blocks[0].start)
-        start = heading.end() if heading else 0
+        start = self._heading_end()
         for block in self.blocks:
-            beside = _COMMENT_BESIDE.match(self.text, block.end)
-            is_closed = beside and not (block.fatal or block.mended)
-            end = beside.end() if beside and is_closed else block.end
+            end = self._extent_end(block)
             yield block, Span(start, end)
             start = end
+
+    def extent_of(self, block: Block) -> Span:
+        place = bisect_left(self.blocks, block.start, key=lambda each: each.start)
+        start = self._extent_end(self.blocks[place - 1]) if place else self._heading_end()
+        return Span(start, self._extent_end(block))
+
+    def _heading_end(self) -> int:
+        heading = _HEADING.match(self.text, 0, self.blocks[0].start if self.blocks else 0)
+        return heading.end() if heading else 0
+
+    def _extent_end(self, block: Block) -> int:
+        beside = _COMMENT_BESIDE.match(self.text, block.end)
+        return beside.end() if beside and not (block.fatal or block.mended) else block.end
 
     def edited(self, edits: Iterable[TextEdit]) -> "BibFile":
         """Give the file after some edits that do not overlap. Every other byte stays."""
@@ -188,14 +220,14 @@ class _MatchedBlock(Block):
         self.type = (match["type"] or "string").lower()
         self.key = match["key"]
         self.mended = []
-        self._match = match
+        self.match = match
         self._splits = splits
         self._split: _Split | None = None
 
     @cached_property
     def fields(self) -> list[Field]:  # type: ignore[override]
         fields: list[Field] = []
-        for found in PIECES.finditer(self._match.string, self._match.start("fields"), self.end):
+        for found in PIECES.finditer(self.match.string, self.match.start("fields"), self.end):
             if found[1]:
                 fields.append(Field(found[1], found.start(), []))
             fields[-1].pieces.append(Piece(found[2], *found.span(2)))
@@ -216,9 +248,16 @@ class _MatchedBlock(Block):
         return super().operands(name) if "#" in value else [value]
 
     def _make_split(self) -> _Split:
-        body = self._match.string[self._match.start("fields") : self.end]
+        body = self.match.string[self.match.start("fields") : self.end]
         self._split = self._splits.get(body)
         if self._split is None:
             values = VALUES.findall(body)
-            self._split = self._splits[body] = values, {_fold(name): v for name, v in values}
+            self._split = self._splits[body] = values, _by_name(values)
         return self._split
+
+
+def _by_name(values: list[tuple[str, str]]) -> dict[str, str]:
+    named = dict(values)
+    names = "".join(named)
+    is_folded = names.isascii() and names == names.lower()
+    return named if is_folded else {_fold(name): value for name, value in values}

@@ -70,3 +70,22 @@ def test_refusals(renamings, reason):
     text = "@xdata{moths,}\n@book{b, ids={bee}, note={xdata=moths-note}}\n@book{bad, x=1 y=2}"
     with pytest.raises(BiberstreamError, match=reason):
         renamed([text], renamings)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("@book{a, ids = old}", "the undefined macro 'old' in 'ids'"),
+        ("@book{a,} @book{b, ids = {a}}", "entry 'b' has 'a' in its ids"),
+    ],
+)
+def test_no_alias_is_lost_or_comes_to_life(text, reason):
+    with pytest.raises(BiberstreamError, match=reason):
+        renamed([text], {"a": "z"})
+
+
+def test_a_link_with_an_undefined_macro_goes_on_naming_the_old_key():
+    link = "@book{b, related = {a,} # more}"
+    assert renamed(["@book{a,}", link], {"a": "z"})[1] == link
+    with pytest.raises(BiberstreamError, match="undefined macro 'more'"):
+        renamed(["@book{a,}", link], {"a": "z"}, keep_old=False)

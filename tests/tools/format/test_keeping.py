@@ -228,3 +228,49 @@ def test_the_stage_takes_the_options():
     flow = bs.fetch(bs.text(books("b, x = 1", "a,"))) | bs.tidy() | keep
     flow.configure(sort_by="key", drop="x").collect_sync()
     assert seen == [b"@book{a,\n}\n\n@book{b,\n}\n"]
+
+
+@pytest.mark.parametrize(
+    ("bodies", "reason"),
+    [
+        ([f"a, {MOTHS}", f"b, {MOTHS}, options = {{skipbib}}"], "they differ in 'options'"),
+        (["c, ids = {b}", f"a, {MOTHS}", f"b, {MOTHS}"], "entry 'c' has 'b' in its ids"),
+        ([f"a, {MOTHS}, ids = old", f"b, {MOTHS}"], "the macro 'old' is not defined"),
+    ],
+)
+def test_no_merge_changes_what_a_citation_gets(bodies, reason):
+    _, warnings = kept(books(*bodies), merge_duplicates=True)
+    assert warnings == [f"Entries 'a' and 'b' are not merged: {reason}"]
+
+
+def test_an_entry_is_merged_into_one_that_has_its_key_for_an_alias():
+    assert keys(books(f"a, {MOTHS}, ids = {{b}}", f"b, {MOTHS}"), merge_duplicates=True) == "a"
+
+
+def test_links_in_a_merged_entry_are_redirected_too():
+    salt = MOTHS.replace("Moths", "Salt")
+    text = books(f"a, {MOTHS}", f"b, {MOTHS}, related = {{d}}", f"c, {salt}", f"d, {salt}")
+    assert "related = {c}, ids = {b}," in kept(text, merge_duplicates=True)[0]
+
+
+def test_merging_moves_stray_bytes_as_they_are():
+    home = books(f"a, {MOTHS}, series = {{Ökologie}}").encode()
+    twin = b"% \xe9\n@book{b, " + MOTHS.encode() + b", note = {\x81\xe9}}"
+    result = Formatter(bibtex.settings(merge_duplicates=True)).format(bibtex.source(home + twin))
+    assert result.startswith(b"% \xe9\n@book{a,")
+    assert result.endswith(b"note = {\x81\xe9},\n  ids = {b},\n}\n")
+
+
+def test_a_link_outlives_the_alias_that_it_named():
+    text, _ = kept(books("c, crossref = {old}", "p, ids = {old}"), drop="ids")
+    assert text == "@book{c, crossref = {p}, } @book{p, }"
+
+
+def test_a_pattern_passes_over_a_key_that_another_entry_would_get():
+    assert keys(books("c, ids = {b}", f"b, {MOTHS}"), key_pattern="[auth]") == "c b"
+
+
+def test_a_damaged_entry_gathers_no_blank_lines_as_it_moves():
+    text = "@book{m, title = {x,\n\n@book{z,\n}\n\n@book{a,\n}\n"
+    result = Formatter(bibtex.settings(sort_by="key")).format(bibtex.source(text))
+    assert result == b"@book{a,\n}\n\n@book{m, title = {x,\n\n@book{z,\n}\n"
