@@ -59,18 +59,18 @@ def write(lists: Sequence[DataList], run: Run, keeper: Keeper | None = None) -> 
     keeper = keeper or Keeper()
     report_dropped(filterfalse(keeper.has, entries), run)
     losses = Losses()
-    habits = BibersLosses(settings, encoder, losses) if follows_biber(entries, options) else None
+    biber = BibersLosses(settings, encoder, losses) if follows_biber(entries, options) else None
     commands = Commands([data_list.section for data_list in lists], options, encoder)
     writer = BibtexFields(settings, report)
-    layout = EntryLayout(settings, commands, encoder, as_biber=bool(habits))
+    layout = EntryLayout(settings, commands, encoder, as_biber=bool(biber))
 
     def text_of(entry: Entry) -> str:
-        fields = habits.fields(entry, writer.write(entry)) if habits else writer.write(entry)
+        fields = biber.fields(entry, writer.write(entry)) if biber else writer.write(entry)
         if options.output_legacy_dates:
             _report_whole_date(entry, fields, report)
         return keeper.above_entry(entry) + layout.write(entry, keeper.fields(entry, fields))
 
-    kept = habits.entries(entries, lists) if habits else entries
+    kept = biber.entries(entries, lists) if biber else entries
     # Which macros need defining is known only after the last entry.
     texts = [text_of(entry) for entry in track(kept, "Writing", options)]
     losses.report(report)

@@ -42,7 +42,7 @@ _FIELDS_WITH_TERMS = frozenset({"type", "location", "pubstate", "series"})
 _ARCHIVES = {archive.eprinttype: archive for archive in ARCHIVES}
 _INSTRUCTIONS = (
     *("sort", "presort", "index", "label", "short", "options", "langid", "gender", "execute"),
-    *("pagination", "bookpagination", "xref", "entryset", "ids"),
+    *("pagination", "bookpagination", "xref", "xdata", "entryset", "ids"),
 )
 """How the names of the fields begin that tell biblatex what to do, and nothing of the work."""
 

@@ -17,7 +17,7 @@ _READ = Holds.TEXT | Holds.KEYWORDS | Holds.SORT_TEXT | Holds.YEAR | Holds.LABEL
 _ESCAPED = "escaped special characters"
 
 _WHEN_READ = re.compile(r"\\string.|\\.|##|([%#])", re.DOTALL)
-_ADDRESS = re.compile(r"\\(?P<command>url|href)\s*+\{[^{}]*+\}")
+ADDRESS = re.compile(r"\\(?P<command>url|href)\s*+\{[^{}]*+\}")
 _NO_BACKSLASH = r"{\escapechar=-1 "
 _PRICE = re.compile(r"\$ ?\d[\d.,]*+(?![\\^_=])")
 _SUPERSCRIPT = re.compile(r"\{\^([^\W_]+)\}")
@@ -123,7 +123,7 @@ def _harmful_when_read(value: FieldText, character: str) -> Iterator[Fault]:
     for at in harmful | plain:
         is_text = at in plain and value.holds not in Holds.YEAR | Holds.LABEL
         faults[at] = _bare(value, at, is_text=is_text, must_be_printed=False)
-    for address in _ADDRESS.finditer(text):
+    for address in ADDRESS.finditer(text):
         if inside := [at for at in range(*address.span()) if at in harmful]:
             first, *_ = [faults.pop(at) for at in inside]
             faults[first.start] = first._replace(fix=_escaped_address(address, inside))

@@ -103,3 +103,10 @@ def test_a_check_covers_what_is_cited_by_bibtexs_rules(paper, name):
     outcome = paper.run("--check", name)
     assert outcome.status == 2
     assert re.search(r"'lamb'.*lamp.*b.aux:1", outcome.screen)
+
+
+@pytest.mark.parametrize(("note", "status"), [(r"\url{http://a.org/b%20c#d}", 0), ("5% less", 2)])
+def test_an_address_may_hold_what_only_biblatex_cannot_read(paper, note, status):
+    paper.write("refs.bib", DATABASE.replace("year = 1990", f"year = 1990, note = {{{note}}}"))
+    outcome = paper.run("--check", "paper.aux")
+    assert outcome.status == status, outcome.screen

@@ -64,6 +64,9 @@ def duplicate_key(survey: Survey) -> Iterator[Finding]:
         block = survey.places.block_at(told.at)
         file, first = survey.places.first_with_key.get(told.key or "", (None, None))
         entry = survey.by_key.get(told.key or "")
+        if entry and not block and entry.locate() == told.at:
+            yield told  # An export's reader has given it a key of its own, and says so.
+            continue
         told = told._replace(subject=f"Entry '{told.key}'")
         if not (block and file and first and first is not block):
             where = f" at {entry.locate()}" if entry else ""

@@ -37,7 +37,7 @@ def missing_key(survey: Survey) -> Iterator[Finding]:
         _citations_in_control(control) | _citations_in_tex(control) if keys and control else {}
     )
     for key in dict.fromkeys(keys):
-        problem = f"I didn't find a database entry for '{key}'{survey.vocabulary.hint(key)}"
+        problem = f"I didn't find a database entry for '{key}'{survey.key_hints.hint(key)}"
         yield Finding(problem, cited_at.get(key), key)
 
 
@@ -89,7 +89,7 @@ def broken_link(survey: Survey) -> Iterator[Finding]:
             yield told
     targets = {key for key, _ in broken}
     for (key, _), told in broken.items():
-        hint = survey.vocabulary.hint(key)
+        hint = survey.key_hints.hint(key)
         problem = f"field '{told.field}' names '{key}', which no entry has as its key{hint}"
         is_one_of_many = len(targets) > _FEW and not hint
         if is_one_of_many:

@@ -111,7 +111,7 @@ class Survey:
         return set(self.by_key).union(*(section.aliases for section in self.sections))
 
     @cached_property
-    def vocabulary(self) -> Hints:
+    def key_hints(self) -> Hints:
         return Hints(sorted(self.keys.union(self.places.first_with_key)))
 
     def links(self, entry: Entry) -> set[str]:

@@ -7,13 +7,17 @@ from biberstream.stages.parse.bibtex.meaning import SavedText
 from biberstream.stages.parse.bibtex.record import BibtexRecord
 from biberstream.stages.parse.bibtex.syntax import Block, fold
 from biberstream.stages.repair.fatal import FatalText
-from biberstream.stages.repair.mender import is_on
-from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level
+from biberstream.stages.repair.mender import Mender, is_on
+from biberstream.stages.repair.rule import Fault, FieldRule, Holds
+from biberstream.stages.repair.typesetting import ADDRESS
+from biberstream.stages.repair.warning import pieces_of
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.base.rules import BOOKS, Rule, rules_in
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import compose
+from biberstream.tools.auxiliary import is_bibtex_document
 from biberstream.tools.check.findings import Finding, LibraryRule, Survey, own_fields
 from biberstream.tools.check.places import Places, macros_of
 from biberstream.tools.check.written import Examiner, Observation
@@ -23,9 +27,16 @@ _IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax", "date-conflic
 
 
 def judge(
-    items: Sequence[Entry | Section], told: Iterable[Diagnostic], settings: Settings
+    items: Sequence[Entry | Section],
+    told: Iterable[Diagnostic],
+    settings: Settings,
+    *,
+    in_script: bool = False,
 ) -> list[Finding]:
-    """Give the findings of the rules that are on, less those that comments silence."""
+    """Give the findings of the rules that are on, less those that comments silence.
+
+    A database is judged as it is saved. A document or a script is judged by what it makes of that.
+    """
     fatal = FatalText(settings)
     settings = fatal.with_engine()
     opened = [_open(text) for text in _bibtex_texts(items)]
@@ -35,7 +46,10 @@ def judge(
         for file, is_exact in opened
         for finding in _in_writing(file, survey, fatal.declared or ())
     ]
-    found = [*_as_typeset(written, survey, fatal), *_in_library(survey)]
+    mender = Mender(settings, books=BOOKS)
+    if in_script or settings.control_path:
+        written = [finding for finding in written if not _is_mended(finding, survey, mender)]
+    found = [*_as_typeset(written, survey, fatal, mender), *_in_library(survey)]
     return [
         finding
         for finding in _without_consequences(found)
@@ -79,12 +93,30 @@ def _is_shadowed(found: Observation, survey: Survey) -> bool:
     return entry is not None and survey.places.block_at(entry.locate()) is not block
 
 
-def _as_typeset(written: list[Finding], survey: Survey, fatal: FatalText) -> Iterator[Finding]:
+def _is_mended(finding: Finding, survey: Survey, mender: Mender) -> bool:
+    """Whether a source map or a script's stage has done away with a fault of the file."""
+    entry = survey.by_key.get(finding.key or "")
+    if not (entry and entry.record and mender.holds(finding.field) in (Holds.PROSE, Holds.DOI)):
+        return False
+
+    def has_fault(text: str) -> bool:
+        return any(rule.name == finding.rule for rule, _ in mender.faults(finding.field, text))
+
+    names = (name for name in entry.fields if survey.written_name(entry, name) == finding.field)
+    if any(has_fault(text) for name in names for text in pieces_of(entry.fields[name])):
+        return False
+    # Some faults are in the spelling alone, and no entry shows them.
+    return has_fault(entry.record.read(Reporter()).fields.get(finding.field, ""))
+
+
+def _as_typeset(
+    written: list[Finding], survey: Survey, fatal: FatalText, mender: Mender
+) -> Iterator[Finding]:
     """Reckon with what lies between a file and LaTeX: maps, other files' macros, other formats."""
     known = {(finding.rule, finding.key or finding.field) for finding in written}
     confirmed = set()
     for entry in survey.entries:
-        for field, rule, fault in fatal.faults(entry, own_fields(entry)):
+        for field, rule, fault in _faults_of(entry, survey.settings, fatal, mender):
             confirmed.add((rule.name, entry.key))
             if (rule.name, entry.key) in known:
                 continue
@@ -101,6 +133,21 @@ def _as_typeset(written: list[Finding], survey: Survey, fatal: FatalText) -> Ite
         is_doubted = finding.rule in doubted and finding.key and not finding.habit
         if not is_doubted or (finding.rule, finding.key) in confirmed:
             yield finding
+
+
+def _faults_of(
+    entry: Entry, settings: Settings, fatal: FatalText, mender: Mender
+) -> Iterator[tuple[str, FieldRule, Fault]]:
+    fields = dict(own_fields(entry))
+    if is_bibtex_document(settings):
+        # BibTeX's `.bbl` is typeset as it is read, so that an address can look after itself.
+        texts = {name: text for name, text in fields.items() if isinstance(text, str)}
+        fields |= {name: ADDRESS.sub("", text) for name, text in texts.items()}
+    yield from fatal.faults(entry, fields.items())
+    if "doi" in fields:
+        yield from (
+            ("doi", rule, first) for rule, (first, *_) in mender.faults("doi", entry.text("doi"))
+        )
 
 
 def _in_library(survey: Survey) -> Iterator[Finding]:

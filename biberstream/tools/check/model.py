@@ -195,8 +195,8 @@ def unknown_field(survey: Survey) -> Iterator[Finding]:
         if survey.is_thorough or not (field in survey.mapped or _BOOKKEEPING.fullmatch(field))
     ]
     counts = Counter(field for _, field in uses)
-    vocabulary = Hints(sorted(known))
-    hints = {field: "" if _is_variant(field, known) else vocabulary.hint(field) for field in counts}
+    names = Hints(sorted(known))
+    hints = {field: "" if _is_variant(field, known) else names.hint(field) for field in counts}
     others = [field for field, _ in counts.most_common() if not hints[field]]
     advice = "; if it is your own, name it in --own-fields"
     if len(others) > _FEW:

@@ -13,9 +13,8 @@ _SEPARATOR = re.compile(r"(?<!\\);(?=\s|$)|(?<!\S)(?:\\?&|und|UND|et(?!\.?\s+al\
 _INITIAL = r"[^\W\d_a-z]\."
 _INITIALS_FIRST = rf"(?:{_INITIAL}[\s~-]*+)++[^\s,.]{{2,}}+[^,.]*+"
 _TWO_PEOPLE = re.compile(rf"{_INITIALS_FIRST},\s*+{_INITIALS_FIRST}")
-_INITIALS_LAST = re.compile(
-    rf"(?P<family>[^\s,.]{{2,}}+(?:\s[^\s,.]{{2,}}+)?)\s++(?P<initials>(?:{_INITIAL}[\s~-]*+)++)"
-)
+_FAMILY = r"(?:[a-z]{2,3}\s){0,2}[^\s,.]{2,}+(?:\s[^\s,.]{2,}+)?"
+_INITIALS_LAST = re.compile(rf"(?P<family>{_FAMILY})\s++(?P<initials>(?:{_INITIAL}[\s~-]*+)++)")
 _HAS_INITIAL = re.compile(rf"(?<![\w.]){_INITIAL}\s")
 _BODIES = """
     Organization Organisation Association Committee Commission Consortium Collaboration Corporation
@@ -79,10 +78,8 @@ def initials_last(value: FieldText) -> Iterator[Fault]:
     """In `Marlbeck I. K.`, the last initial is read as the family name"""
     for name in _names(value):
         if found := _INITIALS_LAST.fullmatch(name.mask):
-            family, initials = (
-                name.text[: found.end("family")],
-                name.text[found.start("initials") :],
-            )
+            family = name.text[: found.end("family")]
+            initials = name.text[found.start("initials") :]
             yield name.fault(f"has an initial for its family name; write '{family}, {initials}'")
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import aclosing
+from functools import partial
 
 from biberstream.stream.base.diagnostics import Diagnostic
 from biberstream.stream.loop import Stream, aside
@@ -27,7 +28,8 @@ async def _apply(stream: Stream[Entry | Section], run: Run) -> Stream[Entry | Se
 
     async with aclosing(stream):
         items = [item async for item in stream]
-    findings = await aside(judge, items, run.report.withdraw_problems(), run.settings)
+    told = run.report.withdraw_problems()
+    findings = await aside(partial(judge, items, told, run.settings, in_script=True))
     run.report.extend(presented(findings, run.settings.sources, run.settings.options))
     for item in items:
         yield item

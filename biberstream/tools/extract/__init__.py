@@ -17,7 +17,7 @@ from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stages.validate import validate_if_asked
-from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Reporter
 from biberstream.stream.base.saving import write_atomically
 from biberstream.stream.engine import running
 from biberstream.stream.loop import aside, give_way
@@ -29,7 +29,6 @@ from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run, Stage
 from biberstream.stream.text.encoding import Encoder
 from biberstream.targets import document_output_path, refuse_to_overwrite, tool_mode_format
-from biberstream.tools import extract
 from biberstream.tools.auxiliary import (
     BIBLATEX_ONLY,
     find_aux,
@@ -43,6 +42,7 @@ from biberstream.tools.extract.spelling import Converter, Repairs, Speller
 from biberstream.tools.trace import Archive, by_section, replay, traced
 
 _LINKS = frozenset({"crossref", "xref", "xdata", "related"})
+_IN_MEMORY = "(extract)"
 
 
 def _stages(options: Options) -> list[Stage]:
@@ -68,15 +68,17 @@ async def run_extract(files: Sequence[str], options: Options, report: Reporter) 
     if is_bibtex_document(settings):
         report = Reporter(report.add, disabled=BIBLATEX_ONLY)
     format = tool_mode_format(options)
+    if options.classic and "classic" not in format.options:
+        raise BiberstreamError("bad-option", f"--classic writes BibTeX, not {format.name}")
     target = document_output_path(control, format, settings.options)
     refuse_to_overwrite(target, settings)
     async with running(traced(_stages(options)), settings, report) as (stream, run):
         lists = [data_list async for data_list in stream]
-        content = extract.encode(await aside(extract.write, lists, run), run)
+        content = encode(await aside(write, lists, run), run)
     await give_way()
     source = SourceSpec(Path(target).name, "bibtex", data=content)
     if format.is_flat:
-        await _convert(source, Output(target, format), options, report)
+        await _convert(source, Output(target, format), options, _relaying(lists, report))
         return
     write_atomically(target, [content])
     report.info("output-written", f"Output to {target}")
@@ -90,9 +92,24 @@ async def _convert(extract: SourceSpec, output: Output, options: Options, report
     options = options.replace(output_resolve_xdata=True, output_resolve_crossrefs=True)
     settings = await aside(load_standalone, options, report, Goal.DATABASE)
     settings = settings.with_sources(
-        [extract._replace(name="(extract)", encoding=options.output_encoding)]
+        [extract._replace(name=_IN_MEMORY, encoding=options.output_encoding)]
     )
     await produce(tool_mode_stages(output.format), [output], settings, report)
+
+
+def _relaying(lists: Sequence[DataList], report: Reporter) -> Reporter:
+    """Of a second reading, pass on only what is new, and place it in the user's own files."""
+    entries = {entry.key: entry for data_list in lists for entry in data_list.entries}
+    told = {(diagnostic.rule, diagnostic.key) for diagnostic in report.diagnostics}
+
+    def relay(diagnostic: Diagnostic) -> None:
+        if not diagnostic.location or diagnostic.location.file != _IN_MEMORY:
+            report.add(diagnostic)
+        elif (diagnostic.rule, diagnostic.key) not in told:
+            entry = entries.get(diagnostic.key or "")
+            report.add(diagnostic._replace(location=entry.locate() if entry else None))
+
+    return Reporter(relay)
 
 
 def _settings(name: str, control: str, options: Options, report: Reporter) -> Settings:
