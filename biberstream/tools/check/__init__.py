@@ -63,7 +63,7 @@ async def findings_in(
     entries at once, there is `written.Examiner`.
     """
     spec = SourceSpec(file.path, "bibtex", file.encoding, data=file.data)
-    findings, _ = await _find(settings.with_sources([*others, spec]), Reporter())
+    findings, _ = await _find(settings.with_sources([*others, spec]), Reporter(), held=[file])
     here = [finding for finding in findings if finding.at and finding.at.file == file.path]
     here.sort(key=lambda finding: finding.at[1:3] if finding.at and finding.at.column else ())
     baseline = settings.options.baseline
@@ -107,11 +107,11 @@ def _online_stages(options: Options) -> list[Stage]:
 
 
 async def _find(
-    settings: Settings, heard: Reporter, more: Sequence[Stage] = ()
+    settings: Settings, heard: Reporter, more: Sequence[Stage] = (), held: Sequence[BibFile] = ()
 ) -> tuple[list[Finding], list[Entry]]:
     async with running([*reading_stages(), *more], settings, heard) as (stream, _):
         items = [item async for item in stream]
-    findings = await aside(judge, items, heard.withdraw_problems(), settings)
+    findings = await aside(judge, items, heard.withdraw_problems(), settings, held)
     return findings, [item for item in items if isinstance(item, Entry)]
 
 

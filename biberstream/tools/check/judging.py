@@ -18,6 +18,7 @@ from biberstream.stream.model.section import Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import compose
 from biberstream.tools.auxiliary import is_bibtex_document
+from biberstream.tools.cancelling import until_cancelled
 from biberstream.tools.check.findings import Finding, LibraryRule, Survey, own_fields
 from biberstream.tools.check.places import Places, macros_of
 from biberstream.tools.check.written import Examiner, Observation
@@ -30,16 +31,20 @@ def judge(
     items: Sequence[Entry | Section],
     told: Iterable[Diagnostic],
     settings: Settings,
+    held: Sequence[BibFile] = (),
     *,
     in_script: bool = False,
 ) -> list[Finding]:
     """Give the findings of the rules that are on, less those that comments silence.
 
     A database is judged as it is saved. A document or a script is judged by what it makes of that.
+    `held` are the last sources, if they are open already. They count even if no entry was read.
     """
     fatal = FatalText(settings)
     settings = fatal.with_engine()
-    opened = [_open(text) for text in _bibtex_texts(items)]
+    paths = {file.path for file in held}
+    opened = [_open(text) for text in _bibtex_texts(items) if text.path not in paths]
+    opened += ((file, True) for file in held)
     survey = Survey(items, told, Places(file for file, _ in opened), settings)
     written = [
         finding if is_exact else finding._replace(fix=())
@@ -115,7 +120,7 @@ def _as_typeset(
     """Reckon with what lies between a file and LaTeX: maps, other files' macros, other formats."""
     known = {(finding.rule, finding.key or finding.field) for finding in written}
     confirmed = set()
-    for entry in survey.entries:
+    for entry in until_cancelled(survey.entries):
         for field, rule, fault in _faults_of(entry, survey.settings, fatal, mender):
             confirmed.add((rule.name, entry.key))
             if (rule.name, entry.key) in known:
@@ -152,7 +157,7 @@ def _faults_of(
 
 def _in_library(survey: Survey) -> Iterator[Finding]:
     rules = rules_in(BOOKS, LibraryRule)
-    for rule in rules:
+    for rule in until_cancelled(rules):
         if is_on(rule, survey.settings.options):
             yield from (finding._replace(rule=rule.name) for finding in rule.find(survey))
     restated = {rule.name for rule in rules if rule.restates}

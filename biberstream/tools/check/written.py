@@ -30,6 +30,7 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.text.encoding import decode_text
 from biberstream.stream.text.tex import compose
 from biberstream.stream.text.tex.prose import splice
+from biberstream.tools.cancelling import until_cancelled
 from biberstream.tools.check.findings import Finding
 from biberstream.tools.check.moving import edits_for
 from biberstream.tools.check.places import end_of, span_of
@@ -87,7 +88,7 @@ class Examiner:
         self._uses.clear()
         seen: Counter[Observation] = Counter()
         in_macros: dict[Observation, Piece] = {}
-        for block in self._file.blocks:
+        for block in until_cancelled(self._file.blocks):
             if block.fatal or block.type == "comment":
                 continue
             is_wanted = bool(block.key) and (wanted is None or block in wanted)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 
 from biberstream.run import Mode
 from biberstream.stages.fetch.local import local_sources
+from biberstream.stages.parse.bibtex.file import BibFile
 from biberstream.stages.parse.bibtex.strays import refuse_other_document
 from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location, Reporter
 from biberstream.stream.base.messages import redact
@@ -146,6 +147,15 @@ def _show(change: Change, options: Options, report: Reporter) -> None:
     else:
         write_atomically(STANDARD_OUTPUT, diff)
     report.error("unformatted", message, Location(path))
+
+
+def formatted(file: BibFile, settings: Settings) -> BibFile:
+    """Give what `--format` makes of a file in memory. Raises `BiberstreamError` if it refuses."""
+    settings, journal = _for_originals(settings, Reporter()), Journal()
+    (new,) = Formatter(settings).format_library([file], journal, Reporter(), is_whole=False)
+    if new.data != file.data:
+        guard([file], [new], journal, settings)
+    return new
 
 
 def tidy() -> Stage:
