@@ -17,11 +17,13 @@ FLOORS = [
     "pipelines configuration targets replacing outputs run",
     "tools",
     "usage modes",
-    "api cli __main__",
+    "api cli editor __main__",
 ]
 """From the bottom up. A module may import from those below, and from its own floor."""
-APART = ["stages.*", "sinks.*", "api", "cli"]
+APART = ["stages.*", "sinks.*", "api", "cli", "editor"]
 """Neighbours that know nothing of each other, but for what they keep in `shared`."""
+DOORS = {("cli.command", "editor.run_server")}
+"""The one command is also how an editor starts the server."""
 
 
 def modules():
@@ -70,7 +72,7 @@ def test_neighbours_keep_apart():
         (name, imported)
         for name, path in modules()
         for imported in imports_of(path)
-        if cell_of(name) and floor_of(imported) == floor_of(name)
+        if cell_of(name) and floor_of(imported) == floor_of(name) and (name, imported) not in DOORS
         if cell_of(imported) not in (cell_of(name), name.partition(".")[0] + ".shared")
     ]
     assert meetings == []

@@ -10,13 +10,16 @@ from biberstream.stream.settings.options import Options
 from biberstream.usage import UsageError
 
 SUCCESS, FAILURE = 0, 2
+ABANDONED = 1
+"""What the protocol asks of a server whose editor has gone without shutting it down."""
 SYNOPSIS = """\
 Usage: biberstream [OPTION]... DOCUMENT[.bcf]
        biberstream --tool [OPTION]... DATABASE...
        biberstream --check [OPTION]... DATABASE...|DOCUMENT[.bcf]...
        biberstream --format [OPTION]... DATABASE...
        biberstream --add ID [OPTION]... DATABASE...
-       biberstream --explain KEY|--extract [OPTION]... DOCUMENT[.bcf]"""
+       biberstream --explain KEY|--extract [OPTION]... DOCUMENT[.bcf]
+       biberstream --server [OPTION]..."""
 
 
 def run(argv: Sequence[str]) -> int:
@@ -27,6 +30,8 @@ def run(argv: Sequence[str]) -> int:
             output = LineWriter.of_stream("standard output", sys.stdout)
             output.write_line(answer)
             return FAILURE if output.failure else SUCCESS
+        if options.server:
+            return _serve(options, files)
         if options.link_biber or options.unlink_biber:
             return _change_links(options, files)
         from biberstream.modes import choose_mode
@@ -62,6 +67,24 @@ def _answer(options: Options) -> str | None:
 
         return DEFAULTS_PATH
     return None
+
+
+def _serve(options: Options, files: Sequence[str]) -> int:
+    import gc
+
+    from biberstream.editor import run_server
+    from biberstream.stream.base.diagnostics import BiberstreamError
+
+    if files:
+        raise UsageError("--server takes no file: the editor sends them")
+    # Unlike a run, a server lives long. To look for garbage seldom keeps its answers prompt.
+    gc.set_threshold(50_000)
+    gc.enable()
+    try:
+        return SUCCESS if run_server(options) else ABANDONED
+    except BiberstreamError as error:
+        LineWriter.of_stream("standard error", sys.stderr).write_line(f"biberstream: {error}")
+        return FAILURE
 
 
 def _change_links(options: Options, files: Sequence[str]) -> int:

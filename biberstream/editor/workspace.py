@@ -1,0 +1,161 @@
+"""The files around a document: those that are open, those on the disk, and `biber.conf`."""
+
+import os
+from functools import cache, cached_property, partial
+from itertools import islice
+from pathlib import Path
+
+from pygls.uris import to_fs_path
+from pygls.workspace import PositionCodec
+
+from biberstream.configuration import find_configuration, with_configuration
+from biberstream.editor.document import Document
+from biberstream.editor.scope import Scope
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.base.limits import MIB
+from biberstream.stream.base.rules import report_unknown_rules
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.config import read_file
+from biberstream.stream.settings.options import Options
+from biberstream.stream.text.encoding import decode
+from biberstream.tools.check import library_settings
+
+CONFIGURATION_NAMES = ("biber.conf", ".biber.conf")
+
+# The workspace may be somebody's whole home folder.
+_MOST_FOLDERS = 2000
+_MOST_FILES = 200
+_LARGEST_FILE = 64 * MIB
+
+_Stamp = tuple[int, int] | None
+
+
+class Workspace:
+    def __init__(self, options: Options, report: Reporter) -> None:
+        """`report` hears of faults in the settings."""
+        self.units = PositionCodec()
+        self.folders: list[Path] = []
+        self.open: dict[str, Document] = {}
+        """By URI. The last is the one that changed last."""
+        self._options = options
+        self._report = report
+        self._settings: dict[str | None, tuple[list[_Stamp], Settings]] = {}
+        self._saved: dict[str, tuple[_Stamp, Document | None]] = {}
+        self._databases_in = cache(_databases_in)
+
+    def put(self, uri: str, text: str, version: int) -> Document:
+        self.open.pop(uri, None)
+        self.open[uri] = Document(uri, path_of(uri), text, self.units, version)
+        return self.open[uri]
+
+    def look_again(self) -> None:
+        """Forget which files there are."""
+        self._databases_in.cache_clear()
+
+    def scope(self, document: Document) -> Scope:
+        """Raises `BiberstreamError` if the configuration cannot be read."""
+        folders = self._folders_above(document)
+        settings = self._settings_for(folders)
+        opened = {each.path: each for each in self.open.values()}
+        return Scope(document, settings, partial(self._neighbours, document, opened, settings))
+
+    def _folders_above(self, document: Document) -> list[Path]:
+        """Give a document's own folder, and the others up to that of the workspace."""
+        path = Path(document.path)
+        if not path.is_absolute():  # It was never saved.
+            return self.folders[:1]
+        above = list(path.parents)
+        top = max((above.index(each) for each in self.folders if each in above), default=0)
+        return above[: top + 1]
+
+    def _neighbours(
+        self, document: Document, opened: dict[str, Document], settings: Settings
+    ) -> list[Document]:
+        folders = self._folders_above(document)
+        is_in_workspace = folders and folders[-1] in self.folders
+        listed = [path for each in folders for path in self._databases_in(each, 1)]
+        if is_in_workspace:
+            for folder in (folders[-1], *self.folders):
+                listed += self._databases_in(folder, _MOST_FOLDERS)
+        paths = (path for path in dict.fromkeys([*opened, *listed]) if path != document.path)
+        encoding = settings.options.input_encoding
+        found = (opened.get(p) or self._read(p, encoding) for p in islice(paths, _MOST_FILES))
+        return [each for each in found if each and _is_database(each)]
+
+    def _read(self, path: str, encoding: str) -> Document | None:
+        stamp = _stamp(path)
+        if path not in self._saved or self._saved[path][0] != stamp:
+            self._saved[path] = stamp, self._load(path, encoding)
+        return self._saved[path][1]
+
+    def _load(self, path: str, encoding: str) -> Document | None:
+        try:
+            if not os.path.isfile(path) or os.path.getsize(path) > _LARGEST_FILE:
+                return None
+            text = decode(read_file(path), encoding, path, Reporter())
+        except (BiberstreamError, OSError):
+            return None  # What the file would have lent is reported as missing.
+        return Document(Path(path).as_uri(), path, text, self.units)
+
+    def _settings_for(self, folders: list[Path]) -> Settings:
+        """Load them again if the configuration or the baseline has changed."""
+        own = None if self._options.configfile or self._options.noconf else _configuration(folders)
+        stamps, settings = self._settings.get(own, ([], None))
+        if settings is None or stamps != _stamps_of(settings):
+            settings = self._load_settings(own)
+            self._settings[own] = _stamps_of(settings), settings
+        return settings
+
+    def _load_settings(self, own: str | None) -> Settings:
+        options = with_configuration(self._options.replace(configfile=own or self._usual))
+        if own and options.baseline and not self._options.baseline:
+            # `--check` finds that configuration only when it is run in its folder.
+            options = options.replace(baseline=str(Path(own).parent / options.baseline))
+        report_unknown_rules({*options.enable_rule, *options.disable_rule}, self._report)
+        return library_settings(options, self._report)
+
+    @cached_property
+    def _usual(self) -> str | None:
+        return find_configuration(self._options)
+
+
+def path_of(uri: str) -> str:
+    """Give one name for a file, however it is reached. A text with no file goes by its URI."""
+    path = to_fs_path(uri)
+    return os.path.realpath(path) if path else uri
+
+
+def _configuration(folders: list[Path]) -> str | None:
+    paths = (str(folder / name) for folder in folders for name in CONFIGURATION_NAMES)
+    return next(filter(os.path.isfile, paths), None)
+
+
+def _stamps_of(settings: Settings) -> list[_Stamp]:
+    paths = settings.options.configfile, settings.options.baseline
+    return [_stamp(path) for path in paths if path]
+
+
+def _stamp(path: str) -> _Stamp:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def _is_database(document: Document) -> bool:
+    try:
+        return bool(document.file.text)
+    except BiberstreamError:
+        return False
+
+
+def _databases_in(top: Path, most_folders: int) -> list[str]:
+    """Search the upper folders first, and no hidden one."""
+    folders = [str(top)]
+    paths: list[str] = []
+    for folder in islice(folders, most_folders):
+        _, inner, names = next(os.walk(folder), ("", [], []))
+        folders += (os.path.join(folder, name) for name in sorted(inner) if name[0] != ".")
+        paths += (os.path.join(folder, n) for n in sorted(names) if n.lower().endswith(".bib"))
+    return [os.path.realpath(path) for path in paths[:_MOST_FILES]]

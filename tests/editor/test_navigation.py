@@ -1,0 +1,133 @@
+import pytest
+
+pytestmark = pytest.mark.anyio
+
+SHARED = """\
+@string{Press = {Marsh Press}}
+@xdata{marsh, location = {Kiel}}
+@collection{atlas, ids = {maps}, editor = {Cole, Cy}, title = {An Atlas}, date = {1999-05},
+  publisher = press}
+"""
+CHAPTER = r"""@incollection{wings,
+  author = {Bo M{\"u}ller},
+  title = {Wings ```},
+  address = {xdata=marsh-location},
+  colour = {red},
+  crossref = {atlas},
+}
+"""
+
+
+@pytest.fixture
+def buffer(editor, tmp_path):
+    (tmp_path / "shared.bib").write_text(SHARED)
+    return editor.open("refs.bib", "")
+
+
+async def offered(buffer, text):
+    buffer.type(text)
+    return await buffer.completions()
+
+
+async def test_types_are_completed(buffer):
+    for text in ("@‸", CHAPTER + "@art‸\n" + CHAPTER, "@art‸cle{a, title = {A}}"):
+        items = await offered(buffer, text)
+        assert {"article", "online", "string"} <= items.keys()
+    assert buffer.after([items["article"].text_edit]) == "@article{a, title = {A}}"
+
+
+async def test_the_fields_that_a_type_takes_and_the_entry_lacks_are_completed(buffer):
+    items = await offered(buffer, "@article{a,\n  title = {A},\n  au‸\n  journal = {J},\n}")
+    assert next(iter(items)) == "author"
+    assert {"volume", "doi", "year", "crossref"} <= items.keys()
+    assert not {"title", "journaltitle", "booktitle", "urlday"} & items.keys()
+    assert "\n  author = {$1},\n" in buffer.after([items["author"].text_edit])
+
+    items = await offered(buffer, "@phdthesis{a, ins‸ = {Kiel}, title = {A}")
+    assert not {"journaltitle", "title"} & items.keys()
+    assert items["institution"].text_edit.new_text == "institution"
+
+
+async def test_macros_are_completed(buffer):
+    text = "@string{own = {O}}\n@book{a, publisher =\n {The } # pr‸\n@string{late = {L}}"
+    items = await offered(buffer, text)
+    assert list(items)[:3] == ["own", "Press", "jan"]
+    assert items["Press"].detail == "Marsh Press"
+    assert next(iter(await offered(buffer, "@book{a, month = ‸}"))) == "jan"
+
+
+async def test_keys_are_completed_in_links(buffer):
+    assert list(await offered(buffer, CHAPTER + "@book{a, crossref = {‸")) == ["wings", "atlas"]
+    assert list(await offered(buffer, '@book{a, xdata = "‸"}')) == ["marsh"]
+    items = await offered(buffer, CHAPTER + "@book{a, related = {wings,At‸}}")
+    assert buffer.after([items["atlas"].text_edit]).endswith("{wings,atlas}}")
+
+
+async def test_nothing_is_completed_in_prose(buffer):
+    for text in (
+        "@book{a, title = {A, b‸}}",
+        "@book{a, note = {ann@‸}}",
+        "@book{a, % ti‸\n}",
+        "% ann@‸",
+        "@book{ke‸",
+        "@comment{a, ti‸}",
+    ):
+        assert await offered(buffer, text) == {}, text
+
+
+async def test_links_and_macros_lead_to_their_definitions(buffer, editor):
+    for value, expected in [
+        ("crossref = {at‸las}", (2, 12, 17)),
+        ("related = {a, maps‸}", (2, 12, 17)),
+        ("location = {xdata=ma‸rsh-location}", (1, 7, 12)),
+        ("publisher = ‸press", (0, 8, 13)),
+    ]:
+        buffer.type(f"@book{{a, {value}}}")
+        found = await buffer.definition()
+        start, end = found.range.start, found.range.end
+        assert found.uri == (editor.folder / "shared.bib").as_uri()
+        assert (start.line, start.character, end.character) == expected
+    buffer.type("@string{press = {Own}}\n@book{a, publisher = pr‸ess}")
+    assert (await buffer.definition()).uri == buffer.uri
+    buffer.type("@book{a, title = {at‸las}}")
+    assert await buffer.definition() is None
+
+
+async def test_the_outline_has_entries_and_macros(buffer):
+    buffer.type(SHARED + "@comment{Not this}\n@book{ok, title = {Never closed")
+    symbols = await buffer.outline()
+    assert [(each.name, each.detail) for each in symbols] == [
+        ("Press", "Marsh Press"),
+        ("marsh", "@xdata"),
+        ("atlas", "@collection: An Atlas"),
+        ("ok", "@book"),
+    ]
+    assert [buffer.under(each.selection_range) for each in symbols] == [s.name for s in symbols]
+
+
+async def test_hover_shows_an_entry_as_biblatex_will_see_it(buffer):
+    buffer.type(CHAPTER.replace("Wings", "Wi‸ngs"))
+    assert (await buffer.hover()).splitlines() == [
+        "````bibtex",
+        "@incollection{wings,",
+        "  author    = {Müller, Bo},",
+        "  crossref  = {atlas},",
+        "  title     = {Wings ```},",
+        "  booktitle = {An Atlas},  % inherited from atlas, as its title",
+        "  date      = {1999-05},  % inherited from atlas",
+        "  editor    = {Cole, Cy},  % inherited from atlas",
+        "  location  = {Kiel},  % inherited from marsh",
+        "  publisher = {Marsh Press},  % inherited from atlas",
+        "}",
+        "% Not in the data model, and so left out: colour",
+        "````",
+    ]
+
+
+async def test_hover_on_a_link_or_a_macro_shows_what_it_stands_for(buffer):
+    buffer.type(CHAPTER.replace("{atlas}", "{at‸las}"))
+    assert "@collection{atlas,\n" in await buffer.hover()
+    buffer.type("@book{a, publisher = pr‸ess}")
+    assert await buffer.hover() == "```bibtex\n@string{Press = {Marsh Press}}\n```"
+    buffer.type(CHAPTER + "\n‸\n")
+    assert await buffer.hover() is None
