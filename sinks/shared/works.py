@@ -39,6 +39,7 @@ _TERMS = {
 }  # fmt: skip
 """The keys that biblatex prints in words."""
 _FIELDS_WITH_TERMS = frozenset({"type", "location", "pubstate", "series"})
+_SPACES = str.maketrans(dict.fromkeys("\t\n\v\f\r\x1c\x1d\x1e\x85\u2028\u2029", " "))
 _ARCHIVES = {archive.eprinttype: archive for archive in ARCHIVES}
 _INSTRUCTIONS = (
     *("sort", "presort", "index", "label", "short", "options", "langid", "gender", "execute"),
@@ -150,9 +151,6 @@ class Work:
         if archive and self.text("eprinttype") and (number := self.verbatim("eprint")):
             return Eprint(archive, number, self.text("eprintclass"))
         return None
-
-
-_SPACES = str.maketrans(dict.fromkeys("\t\n\v\f\r\x1c\x1d\x1e\x85\u2028\u2029", " "))
 
 
 def join_pages(ranges: Sequence[Range]) -> str:

@@ -216,8 +216,9 @@ def _what_it_holds(spec: FieldSpec) -> Holds | None:
 
 def _undefined_month(draft: Draft, field: str) -> str:
     """An undefined macro leaves no text, but a record of a format with macros knows its name."""
-    macros_in = getattr(draft.record, "macros_in", None)
-    macros: list[str] = macros_in(field) if macros_in else []
+    written = draft.record.written()
+    operands = written.fields[field].operands if written and field in written.fields else ()
+    macros = [operand.macro for operand in operands if operand.macro]
     return macros[0] if len(macros) == 1 and month_number(macros[0]) else ""
 
 

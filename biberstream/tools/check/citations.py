@@ -10,7 +10,7 @@ from biberstream.stream.settings.config import read_file
 from biberstream.stream.text import xml
 from biberstream.stream.text.encoding import decode_text
 from biberstream.stream.text.tex import compose, split_commas
-from biberstream.tools.auxiliary import citations_in_aux
+from biberstream.tools.auxiliary import citations_in_aux, is_bibtex_document
 from biberstream.tools.check.findings import Finding, Survey, library_rule
 from biberstream.tools.check.places import span_of
 
@@ -33,17 +33,16 @@ def missing_key(survey: Survey) -> Iterator[Finding]:
         if section.plan.citations.everything:
             keys += (key for key in section.plan.citations.keys if key not in survey.keys)
     control = survey.settings.control_path
-    cited_at = (
-        _citations_in_control(control) | _citations_in_tex(control) if keys and control else {}
-    )
+    cited_at: dict[str, Location] = {}
+    if keys and control:
+        listed = citations_in_aux if is_bibtex_document(survey.settings) else _citations_in_control
+        cited_at = listed(control) | _citations_in_tex(control)
     for key in dict.fromkeys(keys):
         problem = f"I didn't find a database entry for '{key}'{survey.key_hints.hint(key)}"
         yield Finding(problem, cited_at.get(key), key)
 
 
 def _citations_in_control(control: str) -> dict[str, Location]:
-    if control.endswith(".aux"):
-        return citations_in_aux(control)
     citations = [*xml.parse_xml(read_file(control), control).iter("{*}citekey")]
     return {compose(xml.text(each).strip()): xml.locate(each) for each in reversed(citations)}
 
