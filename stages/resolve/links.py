@@ -104,7 +104,7 @@ def follow_aliases(web: LinkedEntries) -> None:
 
 def _warn_of_namesakes(web: LinkedEntries) -> None:
     """Of two sources' parents with one key only one is kept, and all the children get that."""
-    contested = {told.key for told in web.report.diagnostics if told.rule == "duplicate-key"}
+    contested = web.section.repeated
     if not contested:
         return
     strangers: defaultdict[tuple[Entry, str], list[Entry]] = defaultdict(list)

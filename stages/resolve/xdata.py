@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 
 from biberstream.stages.resolve.links import LinkedEntries
+from biberstream.stream.base.diagnostics import Diagnostic, Level
 from biberstream.stream.model.entry import Entry, Inherited, XDataReference
 from biberstream.stream.model.values.dates import DATE_PARTS
 from biberstream.stream.model.values.names import NameList
@@ -52,11 +53,11 @@ def _lender(taker: Entry, key: str, field: str, web: LinkedEntries) -> Entry | N
 
 
 def _give_up(taker: Entry, field: str, reason: str, web: LinkedEntries) -> None:
-    message = (
-        f"Field '{field}' in {taker.type} entry '{taker.key}' {reason}, not resolving "
-        f"(section {web.section.number})"
-    )
-    taker.warn(web.report, "broken-xdata", message, field)
+    plain = f"Field '{field}' in {taker.type} entry '{taker.key}' {reason}, not resolving"
+    message = f"{plain} (section {web.section.number})"
+    taker.warnings += (message,)
+    at = taker.locate(field)
+    web.report.add(Diagnostic(Level.WARN, "broken-xdata", message, at, taker.key, plain=plain))
 
 
 def _take_all(taker: Entry, lender: Entry, web: LinkedEntries) -> None:

@@ -80,6 +80,7 @@ class _Selection:
             async with aclosing(paced(self._find(links))) as found:
                 async for _ in found:
                     pass
+        self._section.repeated = set(self._catalogue.repeated)
         for entry in self._list(self._late):
             yield entry
         for entry in self._waiting.values():

@@ -28,6 +28,7 @@ class _Catalogue:
         self.holdings: dict[str, Holding] = {}
         self.aliases: dict[str, str] = {}
         self.damaged: dict[str, Damage] = {}
+        self.repeated: set[str] = set()
         self.databases: list[Database] = []
         self._by_lower_case: dict[str, str] = {}
         self._report = run.report
@@ -42,6 +43,7 @@ class _Catalogue:
         for record in database.records:
             key = record.key
             if key in self.holdings:
+                self.repeated.add(key)
                 ending = "" if self._last_duplicate_wins else ", skipping ..."
                 message = f"Duplicate entry key: '{key}' in file '{database.path}'{ending}"
                 self._warn("duplicate-key", message, record)

@@ -22,6 +22,8 @@ class Section:
     """The real key for each alias that was used."""
     missing: list[str] = field(default_factory=list)
     """The cited keys that no source has."""
+    repeated: set[str] = field(default_factory=set)
+    """The keys that several records of its sources have."""
     preambles: list[str] = field(default_factory=list)
     """Those of the sources that this section was the first to open; likewise below."""
     comments: list[str] = field(default_factory=list)
