@@ -128,7 +128,7 @@ def _add_block(
     comments = file.comments_in(block)
     is_nameless = not block.key and block.type not in ("string", "preamble")
     if block.fatal or is_nameless or (block.mended and _has_unread_words(block, comments, file)):
-        whole = Passage(file.text[block.start : block.end], place, block.key or "")
+        whole = Passage(file.text[block.start : file.end_of(block)], place, block.key or "")
         inventory.unreadable.append(whole)
         return "", []
     if block.key:
@@ -161,7 +161,7 @@ def _has_unread_words(block: Block, comments: list[Span], file: BibFile) -> bool
     """Whether the reader, in mending a block, has passed over some of it."""
     read = [block.type, block.key or "", *(file.text[start:end] for start, end in comments)]
     read += (part for pair in block.pieces() for part in pair)
-    written = file.text[block.start : block.end]
+    written = file.text[block.start : file.end_of(block)]
     return _letters(written) > _letters("".join(read))
 
 

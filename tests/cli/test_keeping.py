@@ -148,3 +148,9 @@ def test_no_word_leaves_its_entry_in_a_library_with_hazards(project, seed):
     if "Merged" not in outcome.screen and "{}" not in text:
         assert marks(project.read("a.bib")) == marks(text)
     assert project.run("--format", "--diff", *asked, "a.bib").status == 0
+
+
+def test_a_comment_that_comes_to_follow_a_damaged_entry_is_not_taken_for_lost(project):
+    project.write("a.bib", "@book{a,}\n% on z\n@book{z,}\n@book{m, title = {x,\n")
+    assert project.run("--format", "--sort-by=key", "a.bib").status == 0
+    assert project.read("a.bib").endswith("@book{m, title = {x,\n\n% on z\n@book{z,\n}\n")

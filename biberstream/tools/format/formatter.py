@@ -1,6 +1,6 @@
 """All that `--format` does to files in memory, in its order."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from biberstream.stages.parse.bibtex.file import BibFile, is_sound
 from biberstream.stages.parse.bibtex.strays import refuse_other_document
@@ -95,9 +95,10 @@ class Formatter:
         results = []
         for arrangement, original in zip(arrangements, originals, strict=True):
             results.append(result := laid_out(arrangement, self._settings))
-            if list(map(_content, result.blocks)) != list(map(_content, arrangement.blocks)):
-                is_in_order = arrangement.blocks == arrangement.file.blocks
-                raise _misread(original, "a new layout" if is_in_order else "a new order", report)
+            file, blocks, _ = arrangement
+            if list(_reading(result, result.blocks)) != list(_reading(file, blocks)):
+                cause = "a new layout" if blocks == file.blocks else "a new order"
+                raise _misread(original, cause, report)
         return results
 
     def _renamed(self, library: Library, renamings: dict[str, str], journal: Journal) -> Library:
@@ -127,9 +128,13 @@ def _differ(files: Sequence[BibFile], others: Sequence[BibFile]) -> bool:
     return [file.data for file in files] != [file.data for file in others]
 
 
-def _content(block: Block) -> tuple[str, str, bool, list[tuple[str, str]]]:
+def _reading(file: BibFile, blocks: Iterable[Block]) -> Iterator[object]:
     """Where the parser takes up reading after damage can depend on what follows."""
-    return block.type, block.key or "", not block.fatal, [] if is_sound(block) else block.values
+    for block in blocks:
+        if is_sound(block):
+            yield block.type, block.key
+        else:
+            yield not block.fatal, block.values, file.text[block.start : file.end_of(block)]
 
 
 def _misread(file: BibFile, cause: str, report: Reporter) -> BiberstreamError:

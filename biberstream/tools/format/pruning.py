@@ -101,11 +101,11 @@ def without_comments(file: BibFile) -> BibFile:
     between = ""
     for block in file.blocks:
         between += _COMMENT.sub("", file.copy(position, block.start))
-        position = block.end
+        position = file.end_of(block)
         if block.type == "comment" and not block.fatal:
             continue
         edits.append(TextEdit(start, block.start, between if start else between.lstrip()))
-        start, between = block.end, ""
+        start, between = position, ""
         if is_sound(block):
             edits += (TextEdit(*comment, "") for comment in file.comments_in(block))
     between += _COMMENT.sub("", file.copy(position, len(file.text)))

@@ -82,10 +82,14 @@ class BibFile(SourceText):
         return self.copy(*self.opening(block)[0])
 
     def end_of(self, block: Block) -> int:
-        """A block that is not closed reaches to the next. Give the end of its last word."""
-        if block.fatal or block.mended:
-            return block.start + len(self.text[block.start : block.end].rstrip())
-        return block.end
+        """One that is not closed reaches to the next. Leave out the comments above that one."""
+        if not (block.fatal or block.mended):
+            return block.end
+        read = block.fields[-1].end if block.fields else block.start
+        lines = self.text[read : block.end].split("\n")
+        while len(lines) > 1 and lines[-1].lstrip()[:1] in ("", "%"):
+            lines.pop()
+        return read + len("\n".join(lines).rstrip())
 
     def comments_in(self, block: Block) -> list[Span]:
         """Find the `%` comments between the parts of a block."""
@@ -102,7 +106,7 @@ class BibFile(SourceText):
             spans.insert(0, (start, start + len(block.key)))
         comments: list[Span] = []
         position = block.start
-        for start, end in (*spans, (block.end, block.end)):
+        for start, end in (*spans, (self.end_of(block), block.end)):
             comments += (Span(*found.span()) for found in _COMMENT.finditer(text, position, start))
             position = end
         return comments
@@ -150,8 +154,10 @@ class BibFile(SourceText):
         return heading.end() if heading else 0
 
     def _extent_end(self, block: Block) -> int:
+        if block.fatal or block.mended:
+            return self.end_of(block)
         beside = _COMMENT_BESIDE.match(self.text, block.end)
-        return beside.end() if beside and not (block.fatal or block.mended) else block.end
+        return beside.end() if beside else block.end
 
     def edited(self, edits: Iterable[TextEdit]) -> "BibFile":
         """Give the file after some edits that do not overlap. Every other byte stays."""

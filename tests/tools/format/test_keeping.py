@@ -274,3 +274,9 @@ def test_a_damaged_entry_gathers_no_blank_lines_as_it_moves():
     text = "@book{m, title = {x,\n\n@book{z,\n}\n\n@book{a,\n}\n"
     result = Formatter(bibtex.settings(sort_by="key")).format(bibtex.source(text))
     assert result == b"@book{a,\n}\n\n@book{m, title = {x,\n\n@book{z,\n}\n"
+
+
+def test_a_damaged_entry_leaves_the_next_one_its_comment():
+    parts = "@book{m, title = {x,", "% on a\n@book{a,\n}", "% on z\n@book{z,\n}"
+    result = Formatter(bibtex.settings(sort_by="key")).format(bibtex.source("\n\n".join(parts)))
+    assert result.decode() == "{1}\n\n{0}\n\n{2}\n".format(*parts)
