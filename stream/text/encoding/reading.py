@@ -49,8 +49,13 @@ class FileForm(NamedTuple):
 def decode(data: bytes, encoding: str | None, path: str, report: Reporter) -> str:
     """Give the characters of a file, and warn if it is not in the encoding declared for it."""
     codec = _codec_for(data, encoding, Location(path))
-    _report_mismatch(data, codec, encoding, path, report)
-    return data.decode(codec, _STRAY_BYTES).removeprefix(_BYTE_ORDER_MARK)
+    _report_other_codec(codec, encoding, path, report)
+    try:
+        text = data.decode(codec)
+    except UnicodeDecodeError as error:
+        _report_stray_bytes(data[: error.start], codec, encoding, path, report)
+        text = data.decode(codec, _STRAY_BYTES)
+    return text.removeprefix(_BYTE_ORDER_MARK)
 
 
 def decode_text(data: bytes, encoding: str | None, path: str, report: Reporter) -> str:
@@ -92,9 +97,7 @@ def _evident_codec(data: bytes) -> str:
     return detect_encoding(data)
 
 
-def _report_mismatch(
-    data: bytes, codec: str, encoding: str | None, path: str, report: Reporter
-) -> None:
+def _report_other_codec(codec: str, encoding: str | None, path: str, report: Reporter) -> None:
     declared = codec if encoding is None else find_codec(encoding)
     if declared == "ascii":
         report.info("encoding", "Reading ascii input as UTF-8")
@@ -102,16 +105,18 @@ def _report_mismatch(
     if not codec.startswith(declared):
         message = f"File '{path}' is not in encoding '{encoding}'; reading it as {codec.upper()}"
         report.warn("input-encoding", message, Location(path))
-    try:
-        data.decode(codec)
-    except UnicodeDecodeError as error:
-        line = len(re.split(r"\r\n?|\n", data[: error.start].decode(codec, "replace")))
-        message = (
-            f"File '{path}' has bytes that are not valid in encoding "
-            f"'{encoding or codec.upper()}'; reading them as "
-            + ("Windows-1252" if codec == "utf-8" else "U+FFFD")
-        )
-        report.warn("input-encoding", message, Location(path, line))
+
+
+def _report_stray_bytes(
+    before: bytes, codec: str, encoding: str | None, path: str, report: Reporter
+) -> None:
+    line = len(re.split(r"\r\n?|\n", before.decode(codec, "replace")))
+    message = (
+        f"File '{path}' has bytes that are not valid in encoding "
+        f"'{encoding or codec.upper()}'; reading them as "
+        + ("Windows-1252" if codec == "utf-8" else "U+FFFD")
+    )
+    report.warn("input-encoding", message, Location(path, line))
 
 
 def _unify_line_ends(text: str) -> str:
