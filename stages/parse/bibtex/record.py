@@ -15,7 +15,9 @@ from biberstream.stream.model.sources import SourceText
 
 
 class BibtexRecord(Record):
-    __slots__ = ("_body", "_interpreter", "_moment", "_was_read", "end", "source", "start")
+    __slots__ = (
+        "_body", "_interpreter", "_moment", "_offsets", "_was_read", "end", "source", "start"
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -35,6 +37,7 @@ class BibtexRecord(Record):
         self._body = body
         self._interpreter = interpreter
         self._moment = interpreter.macros.now
+        self._offsets: dict[str, int] | None = None
         self._was_read = False
 
     def read(self, report: Reporter) -> Draft:
@@ -78,8 +81,7 @@ class BibtexRecord(Record):
         """Name the macros that a field uses."""
         return [fold(piece) for piece in self.raw_fields().get(field, ()) if is_macro(piece)]
 
-    def written(self) -> "Written":
-
+    def written(self) -> Written:
         look_up = self._interpreter.macros.look_up
         return _as_written(
             self.syntax(), self.source.text, lambda name: look_up(name, self._moment)
@@ -99,8 +101,18 @@ class BibtexRecord(Record):
         return self._body
 
     def locate(self, field: str | None = None) -> Location:
-        offsets = self.syntax().field_offsets if field else {}
-        return self.source.locate(offsets.get(field or "", self.start))
+        if not field:
+            return self.source.locate(self.start)
+        if self._offsets is None:
+            self._offsets = dict(self._field_starts())
+        return self.source.locate(self._offsets.get(field, self.start))
+
+    def _field_starts(self) -> list[tuple[str, int]]:
+        """Give each name with its offset. One warning should not cost a run the whole `reader`."""
+        if isinstance(self._body, Block):
+            return [(fold(field.name), field.start) for field in self._body.fields]
+        fields = FIELDS.finditer(self.source.text, self._body, self.end)
+        return [(fold(field[1].partition("=")[0].rstrip()), field.start()) for field in fields]
 
     def _expand(self, name: str, pieces: list[str], report: Reporter) -> str:
         expansion = self._interpreter.compound(name, self._moment, *pieces)
@@ -112,11 +124,10 @@ class BibtexRecord(Record):
 
     def _report_repeats(self, report: Reporter) -> None:
         seen = set()
-        for field in self.syntax().fields:
-            if (name := fold(field.name)) in seen:
+        for name, start in self._field_starts():
+            if name in seen:
                 text = f"field \"{name}\" of entry '{self.key}' is repeated; the last value is used"
-                at = self.source.locate(field.start)
-                messages.warn(report, "duplicate-field", text, at, self.key)
+                messages.warn(report, "duplicate-field", text, self.source.locate(start), self.key)
             seen.add(name)
 
 
