@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.values import Value
-from biberstream.stream.model.values.names import NameList
 from biberstream.stream.settings import Goal
 from biberstream.stream.stage import Run, Stage, entry_stage, optional
 from biberstream.stream.text.characters import CONTROLS
@@ -27,7 +26,10 @@ _PRINTED = frozenset(
 """In any other field, only what does its harm as the `.bbl` is read is certain."""
 _NOT_TEX = ("verbatim", "uri", "entrykey", "option", "code")
 _WHEN_READ = lazy_pattern(rf"[%#{CONTROLS}](?<!\\.)")
-_WHEN_PRINTED = lazy_pattern(r"[&_^$](?<!\\.)|\\(?:alpha|beta|gamma|delta|mu|pi|times|pm)\b")
+# `re` skips quickly to the places worth trying only if a pattern opens with one set.
+_WHEN_PRINTED = lazy_pattern(
+    r"[&_^$\\](?:(?<=[&_^$])(?<!\\.)|(?<=\\)(?:alpha|beta|gamma|delta|mu|pi|times|pm)\b)"
+)
 _CODE = lazy_pattern(r"\\url\{[^{}]*+\}|\\[&_^$]|\$[^$]*+\$")
 _LAST_PLAIN_LETTER = "\u0125"
 """pdfLaTeX knows every character up to this one."""
@@ -47,20 +49,12 @@ class _Watch:
         self._run = run
         specs = run.settings.model.fields.values()
         tex = {spec.name for spec in specs if not spec.hidden and spec.datatype not in _NOT_TEX}
-        self._tex = frozenset(tex)
+        self._printed = _PRINTED & tex
+        self._others = frozenset(tex - _PRINTED)
 
     def look_at(self, entry: Entry) -> None:
-        fields = entry.fields
-        printed: list[str] = []
-        others: list[str] = []
-        for field in self._tex.intersection(fields):
-            value, texts = fields[field], printed if field in _PRINTED else others
-            if isinstance(value, str):
-                texts.append(value)
-            else:
-                texts += pieces_of(value)
-        text = " ".join(printed)
-        is_suspect = _WHEN_READ.search(" ".join((text, *others))) or self._may_not_print(text)
+        printed, others = _joined(entry, self._printed), _joined(entry, self._others)
+        is_suspect = _WHEN_READ.search(f"{printed} {others}") or self._may_not_print(printed)
         if is_suspect and entry.is_listed:
             self._warn(entry)
 
@@ -89,8 +83,21 @@ class _Watch:
                 self._run.report.warn(rule.name, message, entry.locate(field), key)
 
 
+def _joined(entry: Entry, fields: frozenset[str]) -> str:
+    texts: list[str] = []
+    for field in fields.intersection(entry.fields):
+        value = entry.fields[field]
+        if isinstance(value, str):
+            texts.append(value)
+        else:
+            texts += pieces_of(value)
+    return " ".join(texts)
+
+
 def pieces_of(value: Value) -> Iterable[str]:
     """Give the texts that go into the `.bbl` one by one."""
-    if isinstance(value, NameList):
-        return [part.text for name in value.names for part in name.parts]
-    return (value,) if isinstance(value, str) else map(str, value)
+    if isinstance(value, tuple):
+        return map(str, value)
+    if isinstance(value, str):
+        return (value,)
+    return [part.text for name in value.names for part in name.parts]
