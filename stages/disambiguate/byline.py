@@ -89,9 +89,9 @@ class _Ladders(PerName[Ladder]):
             template = find_template(templates, template_name, "uniquename", entry)
             rungs = self._rungs[shape] = find_rungs(kinds, template, options)
         ladder = rungs.climb(name, self._settings.omissions.in_name_comparison.get(field, ()))
-        if self._settings.dialect.compares_lists_in_full:
-            return ladder
-        return ladder._replace(in_full=ladder.forms[-1])
+        if not self._settings.dialect.compares_lists_in_full:
+            ladder.in_full = ladder.forms[-1]
+        return ladder
 
 
 def _mode_of(names: NameList, options: OptionValues) -> str:

@@ -1,6 +1,7 @@
 """The ever fuller forms in which one name can be shown."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from biberstream.stream.model.section import Disambiguation
@@ -24,8 +25,12 @@ _MODES = {
 }
 
 
-class Ladder(NamedTuple):
-    """The forms of one name, such as Doe, DoeJ and DoeJohn, and what each shows."""
+@dataclass(slots=True, eq=False, repr=False)
+class Ladder:
+    """The forms of one name, such as Doe, DoeJ and DoeJohn, and what each shows.
+
+    It is made once for all lists that have the name, and is known by its identity.
+    """
 
     forms: tuple[str, ...]
     steps: tuple[Disambiguation, ...]

@@ -1,7 +1,6 @@
 """`uniquename` and `uniquelist`: the shortest unique form of each name, and of each list."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 from biberstream.stages.disambiguate.byline import Byline
 from biberstream.stages.disambiguate.ladder import Ladder
@@ -11,44 +10,45 @@ from biberstream.stream.settings.dialect import Dialect
 class _Claims:
     """Who lays claim to each form of a name, among the names of one scope."""
 
-    __slots__ = ("_owners",)
-
     def __init__(self) -> None:
-        self._owners: dict[str, str | None] = {}
-        """None marks a form that several people claim."""
+        self.ladders: defaultdict[str | None, set[Ladder]] = defaultdict(set)
+        """By the list that they belong to, or under None if people and not lists are compared."""
 
-    def add(self, ladders: Iterable[Ladder], owner: str | None) -> None:
-        """`owner` is the list that the names belong to, if lists and not people are compared."""
-        owners = self._owners
-        for ladder in ladders:
-            claimant = owner or ladder.person
-            for form in ladder.forms:
-                if owners.setdefault(form, claimant) != claimant:
-                    owners[form] = None
-
-    def first_unique(self, ladder: Ladder) -> int | None:
-        for form in ladder.forms:
-            if self._owners.get(form):
-                return ladder.forms.index(form)
-        return None
+    def unique_steps(self) -> dict[Ladder, int]:
+        """Give the first step at which each name has a form to itself, if there is one."""
+        owners: dict[str, str | None] = {}
+        for owner, ladders in self.ladders.items():
+            for ladder in ladders:
+                claimant = owner or ladder.person
+                for form in ladder.forms:
+                    if owners.setdefault(form, claimant) != claimant:
+                        owners[form] = None
+        steps = {}
+        for ladder in set[Ladder]().union(*self.ladders.values()):
+            for step, form in enumerate(ladder.forms):
+                if owners[form]:
+                    steps[ladder] = step
+                    break
+        return steps
 
 
 def settle_names(bylines: list[Byline], visible_counts: list[int]) -> bool:
     """Tell the visible names apart, and say whether any result has changed."""
     scopes: defaultdict[str, _Claims] = defaultdict(_Claims)
-    claims_of = []
+    scope_of_each = []
     for byline, visible in zip(bylines, visible_counts, strict=True):
         scope, owner, counted = _scope_of(byline, visible)
-        scopes[scope].add(byline.ladders[:counted], owner)
-        claims_of.append(scopes[scope])
+        scopes[scope].ladders[owner].update(byline.ladders[:counted])
+        scope_of_each.append(scope)
 
+    steps = {scope: claims.unique_steps() for scope, claims in scopes.items()}
     changed = False
-    for byline, visible, claims in zip(bylines, visible_counts, claims_of, strict=True):
+    for byline, visible, scope in zip(bylines, visible_counts, scope_of_each, strict=True):
         results = byline.view.unique
         for index, ladder in enumerate(byline.ladders):
             if index >= visible:
                 results[index] = ladder.steps[0]
-            elif (step := claims.first_unique(ladder)) is not None or not results[index]:
+            elif (step := steps[scope].get(ladder)) is not None or not results[index]:
                 changed = changed or results[index] != ladder.steps[step or 0]
                 results[index] = ladder.steps[step or 0]
     return changed
@@ -61,12 +61,13 @@ def settle_forms(bylines: list[Byline], visible_counts: list[int]) -> None:
     for byline, visible in zip(bylines, visible_counts, strict=True):
         if byline.unique_lists != "false":
             scope, owner, _ = _scope_of(byline, visible)
-            scopes[scope].add(byline.ladders, owner)
-            compared.append((byline, scopes[scope]))
+            scopes[scope].ladders[owner].update(byline.ladders)
+            compared.append((byline, scope))
 
-    for byline, claims in compared:
+    steps = {scope: claims.unique_steps() for scope, claims in scopes.items()}
+    for byline, scope in compared:
         for index, ladder in enumerate(byline.ladders):
-            if (step := claims.first_unique(ladder)) is not None:
+            if (step := steps[scope].get(ladder)) is not None:
                 byline.forms[index] = ladder.in_lists[step]
 
 
