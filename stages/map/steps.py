@@ -10,7 +10,7 @@ from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.plan import Citations
 from biberstream.stream.model.records import Draft, Editing
 from biberstream.stream.settings.maps import MapStep
-from biberstream.stream.text.patterns import Pattern, Replacement, escape
+from biberstream.stream.text.patterns import Pattern, escape
 
 _CAPTURE = lazy_pattern(r"(?<!\\)\$(\d)")
 _COMMA = lazy_pattern(r"\s*,\s*")
@@ -58,16 +58,21 @@ class Step(NamedTuple):
 def compile_step(step: MapStep, *, overwrite: bool) -> Step:
     given = step.settings
     is_direct = not given.keys() & {"entry_new", "entry_clone", "entrytarget"}
-    source = fold_field(given.get("field_source", ""))
     return Step(
         tuple(_clauses(step, overwrite)),
         step.is_set("final"),
         step.is_set("entry_null"),
-        source
-        if is_direct and source not in ("", "entrykey") and "type_source" not in given
-        else None,
+        _needed_field(step) if is_direct and "type_source" not in given else None,
         given.get("type_source", "").casefold() or None if is_direct else None,
     )
+
+
+def _needed_field(step: MapStep) -> str | None:
+    given = step.settings
+    if given.keys() == {"field_set", "null"} and step.is_set("null"):
+        return fold_field(given["field_set"]) or None
+    source = fold_field(given.get("field_source", ""))
+    return None if source in ("", "entrykey") else source
 
 
 def fold_field(name: str) -> str:
@@ -247,6 +252,8 @@ def match(step: MapStep, kind: str) -> Callable[[Scope], bool]:
 
 
 def replace(step: MapStep, kind: str, field: str) -> Callable[[Scope], bool]:
+    from biberstream.stream.text.patterns.replacement import Replacement
+
     pattern = Pattern(step.settings[kind], ignore_case=kind.endswith("i"), at=step.at)
     replacement = Replacement(step.settings["replace"])
 

@@ -13,7 +13,6 @@ from biberstream.stages.sort import tailorings
 from biberstream.stages.sort.text import CUT_SHORT
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.digest import digest
-from biberstream.stream.base.lazy import lazy_pattern
 
 SortKey = Callable[[str], bytes]
 _Attribute = icu.UCollAttribute
@@ -53,7 +52,6 @@ _QUOTES = {
     for straight, marks in (("'", "‘’‚‛"), ('"', "“”„‟"))
     for place, mark in enumerate(marks, start=1)
 }
-_QUOTE = lazy_pattern(f"[{''.join(_QUOTES)}]")
 
 
 def make_collator(
@@ -207,7 +205,9 @@ def _warn(report: Reporter, name: str, value: str, remedy: str) -> None:
 
 def _rank_quotes(text: str) -> str:
     """Keep curly quotation marks apart from straight ones, which newer ICU releases do not."""
-    return _QUOTE.sub(lambda found: _QUOTES[found[0]], text)
+    for mark, ranked in _QUOTES.items():
+        text = text.replace(mark, ranked)
+    return text
 
 
 def _rank_ideographs(text: str, charset: str | None) -> str:

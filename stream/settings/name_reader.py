@@ -71,9 +71,9 @@ class NameReader:
         self._kinds = settings.model.name_parts
         self._separator = list_separator(options.namesep)
         equals = re.escape(options.xnamesep)
-        self._extended = re.compile(f"(?:{'|'.join(map(re.escape, self._kinds))})\\s*{equals}")
-        self._list_option = re.compile(f"(\\S+)\\s*{equals}\\s*(\\S*)")
-        self._reference = re.compile(f"{re.escape(options.xdatamarker)}{equals}\\S+", re.IGNORECASE)
+        self._extended = lazy_pattern(f"(?:{'|'.join(map(re.escape, self._kinds))})\\s*{equals}")
+        self._list_option = lazy_pattern(f"(\\S+)\\s*{equals}\\s*(\\S*)")
+        self._reference = lazy_pattern(f"(?i){re.escape(options.xdatamarker)}{equals}\\S+")
         self._items: dict[str, _Item] = {}
         self._parts: dict[tuple[str, str], NamePart] = {}
 

@@ -22,6 +22,7 @@ from biberstream.stages.parse.bibtex.strays import (
 )
 from biberstream.stages.parse.bibtex.syntax import Block, Fault, group_pieces
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
+from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.plan import SectionPlan
 from biberstream.stream.model.records import Damage, Database
@@ -36,7 +37,7 @@ _MONTHS = (
     *("July", "August", "September", "October", "November", "December"),
 )
 
-_INNER_ENTRY = re.compile(r"\n@\w++\{")
+_INNER_ENTRY = lazy_pattern(r"\n@\w++\{")
 
 
 class Parser:

@@ -15,8 +15,8 @@ from biberstream.stream.text.tex.macros import (
     select_macros,
 )
 
-_WORD_THEN_CONTROL_SPACE = re.compile(r"(\\[a-zA-Z]++)\\(?=\s)")
-_LETTER_THEN_PUNCTUATION = re.compile(r"([^{]\\\w)([;,.:%])")
+_WORD_THEN_CONTROL_SPACE = lazy_pattern(r"(\\[a-zA-Z]++)\\(?=\s)")
+_LETTER_THEN_PUNCTUATION = lazy_pattern(r"([^{]\\\w)([;,.:%])")
 _NEEDS_EMPTY_GROUP = re.compile(r"\\(?:\s|\w[;,.:%])")
 
 _MARKS = r"[\u0300-\u036f]*+"

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from support.perl import ask_perl
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
-from biberstream.stream.text.patterns import Pattern, Replacement, escape
+from biberstream.stream.text.patterns import Pattern, escape
+from biberstream.stream.text.patterns.replacement import Replacement
 
 TEXTS = [
     "",
