@@ -71,7 +71,8 @@ class EntryWriter:
         yield _membership(item)
         if item.label:
             yield field("labelalpha", item.label)
-        yield from _counters(item, "extraalpha")
+        if "extraalpha" in item.counters:
+            yield field("extraalpha", item.counters["extraalpha"])
         yield self._sort_initial(item)
         if data_list.plan.label_prefix:
             yield field("labelprefix", data_list.plan.label_prefix)
@@ -135,18 +136,21 @@ class EntryWriter:
 
     def _labels(self, item: ListItem, data_list: DataList) -> Iterator[str]:
         entry, labels, dialect = item.entry, item.entry.labels, self._dialect
-        if dialect.writes_extraname:
-            yield from _counters(item, "extraname")
+        if dialect.writes_extraname and "extraname" in item.counters:
+            yield field("extraname", item.counters["extraname"])
         if item.label:
             yield field("labelalpha", item.label)
         yield self._sort_initial(item)
         yield self._label_date(item)
         if data_list.plan.label_prefix and "shorthand" not in entry.fields:
             yield field("labelprefix", data_list.plan.label_prefix)
-        yield from _counters(item, "extratitle", "extratitleyear")
+        for name in ("extratitle", "extratitleyear"):
+            if name in item.counters:
+                yield field(name, item.counters[name])
         if not dialect.writes_label_sources:
             yield _derived(entry, "labeltitle")
-        yield from _counters(item, "extraalpha")
+        if "extraalpha" in item.counters:
+            yield field("extraalpha", item.counters["extraalpha"])
         if entry.role in _PARENT_FLAGS and dialect.flags_parents:
             yield flag(_PARENT_FLAGS[entry.role])
         yield from map(flag, item.unique_in)
@@ -236,11 +240,6 @@ def _membership(item: ListItem) -> str:
 def _derived(entry: Entry, name: str) -> str:
     text = entry.text(name)
     return text and field(name, text)
-
-
-def _counters(item: ListItem, *names: str) -> list[str]:
-    numbers = item.counters
-    return [field(name, numbers[name]) for name in names if name in numbers] if numbers else []
 
 
 def _keywords(entry: Entry) -> str:

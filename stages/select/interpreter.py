@@ -74,7 +74,8 @@ class Interpreter:
     def assign(self, entry: Entry, values: Mapping[str, Value]) -> None:
         """Set fields of an entry from text, or from values that are typed already."""
         entry.reader = self
-        fields, plain, equals = entry.fields, self._plain, self._options.xnamesep
+        fields, plain = entry.fields, self._plain
+        equals, marker = self._options.xnamesep, self._options.annotation_marker
         for name, value in values.items():
             if not isinstance(value, str):
                 self._assign_typed(entry, name, value)
@@ -88,8 +89,10 @@ class Interpreter:
                     fields[name] = typed
                 elif not value:
                     self._assign_empty(entry, name)
+            elif marker in name and name not in self._dates:
+                self._assign_annotation(entry, name, value)
             elif name not in self._dates:
-                self._assign_unknown(entry, name, value)
+                entry.dropped += (name,)
         # Dates come last: they prevail over `year` and `month`, wherever those stand.
         if not self._dates.isdisjoint(values):
             for name, value in values.items():
@@ -144,10 +147,10 @@ class Interpreter:
                 for position, item in enumerate(value):
                     self._note_reference(entry, name, str(item), position)
 
-    def _assign_unknown(self, entry: Entry, name: str, text: str) -> None:
-        field, marker, rest = name.rpartition(self._options.annotation_marker)
+    def _assign_annotation(self, entry: Entry, name: str, text: str) -> None:
+        field, _, rest = name.rpartition(self._options.annotation_marker)
         label = rest.removeprefix(self._options.named_annotation_marker)
-        if marker and field in self._settings.model.fields and (not rest or label != rest):
+        if field in self._settings.model.fields and (not rest or label != rest):
             entry.annotate(*parse_annotations(text, field, label or "default"))
         else:
             entry.dropped += (name,)

@@ -70,9 +70,9 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
             item.sort_initial_hash = initial_hashes[initial]
 
     orders = []
-    for column, step in enumerate(template.steps):
-        first = data_list.items[0].sort_values[column] if data_list.items else None
-        if any(item.sort_values[column] != first for item in data_list.items):
+    columns = zip(*[item.sort_values for item in data_list.items], strict=True)
+    for column, (step, texts) in enumerate(zip(template.steps, columns, strict=False)):
+        if texts.count(texts[0]) < len(texts):
             key: _Key = _number if values.is_numeric(step) else _collator(step, locale, run)
             data_list.sort_keys[column] = key
             orders.append(_Order(column, cache(key), step.descending))

@@ -99,13 +99,14 @@ class NameKeys(PerName[str]):
         return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
 
     def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> str:
+        parts = {part.kind: part for part in name.parts}
         keys = []
         for key_part in self._template(options, entry).key_parts:
             key = ""
             for rule in key_part:
                 if rule.is_literal:
                     key += rule.value
-                elif (part := name.part(rule.value)) and (
+                elif (part := parts.get(rule.value)) and (
                     rule.use is None or rule.use == bool(options.get("use" + rule.value))
                 ):
                     key += self._padded(part, rule, field, is_last=rule is key_part[-1])
@@ -144,5 +145,6 @@ class NameKeys(PerName[str]):
         for kind in {part.kind for part in parts}:
             alike = [part for part in parts if part.kind == kind]
             widths[kind, False] = max([len(decompose(part.text)) for part in alike])
-            widths[kind, True] = max([len(decompose("".join(part.initials))) for part in alike])
+            initials = {part.initials for part in alike}
+            widths[kind, True] = max([len(decompose("".join(each))) for each in initials])
         return widths

@@ -155,9 +155,15 @@ class SortValues:
         if not self._dialect.sorts_numbers:
             return lambda item, _: item.entry.text(field)
         sums = self._dialect.sums_other_text
-        return lambda item, options: sort_number(
-            _number_text(item.entry, field), roman=not options.get("noroman"), sums=sums
-        )
+
+        def get(item: ListItem, options: OptionValues) -> str:
+            text = item.entry.text(field)
+            if text.isascii() and text.isdigit() and text[0] != "0":
+                return text
+            roman = not options.get("noroman")
+            return sort_number(_number_text(item.entry, field), roman=roman, sums=sums)
+
+        return get
 
     def _of_names(self, field: str) -> Getter:
         style, name_fields = self._settings.style, self._settings.model.name_fields

@@ -211,8 +211,9 @@ class Entry:
     def text(self, name: str) -> str:
         """Give a text field, or a derived one such as `labelyear`; failing that, ``""``."""
         value = self.fields.get(name)
-        if value is None and self.labels.values:
-            value = self.labels.values.get(name)
+        if value is None:
+            derived = self.labels.values
+            return derived.get(name, "") if derived else ""
         return value if isinstance(value, str) else ""
 
     def names(self, name: str | None) -> NameList | None:

@@ -23,6 +23,7 @@ _REMEMBERED_VALUES = 4096
 _MOST_UNCOUNTED = 2048
 """How many characters macros may give a field that is remembered before it is counted."""
 
+_COMMAND_THEN_SPACE = lazy_pattern(r"\\[a-zA-Z]++ ")
 _SPACES = lazy_pattern("  +")
 # A tab counts as a space only on a continuation line, before the first mark that biber's lexer
 # stops at, or alone between two such marks. Anywhere else it reaches the .bbl.
@@ -72,16 +73,14 @@ class ValueReader:
         self, written: Iterable[str], moment: int, *, is_new: bool
     ) -> dict[str, str] | None:
         """Give the text of fields such as `year = 2001,` by name, or None if any needs care."""
-        texts: dict[str, str] = {}
-        allowance = self._allowance
-        for field in map(self._field, written, repeat(moment)):
-            if field is None:
-                return None
-            name, text, from_macros = field
-            allowance -= from_macros
-            if allowance < 0 or name in texts:
-                return None
-            texts[name] = text
+        fields = list(map(self._field, written, repeat(moment)))
+        if not fields or not all(fields):
+            return None
+        names, values, from_macros = zip(*fields, strict=True)
+        texts = dict(zip(names, values, strict=True))
+        allowance = self._allowance - sum(from_macros)
+        if allowance < 0 or len(texts) < len(names):
+            return None
         if is_new:
             self._allowance = allowance
         return texts
@@ -135,7 +134,7 @@ class ValueReader:
         line = collapse(line)
         if field in self._verbatim_fields:
             return normalize("NFC", line)
-        if "\\" in line and field in self._separators:
+        if "\\" in line and field in self._separators and _COMMAND_THEN_SPACE.search(line):
             decoded = "".join(map(self._decode, _cut_after_commands(line, self._separators[field])))
         else:
             decoded = self._decode(line)

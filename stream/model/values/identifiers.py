@@ -8,6 +8,7 @@ _NOT_OF_THE_NUMBER = lazy_pattern(r"[^0-9X]")
 _SHAPE = lazy_pattern(r"[0-9]{9}[0-9X]|[0-9]{13}")
 
 _SAFE = r"A-Za-z0-9;/?:@&=+$,\-_.!~*'()%#"
+_ALL_SAFE = lazy_pattern(f"[{_SAFE}]*+")
 _UNSAFE = lazy_pattern(f"[^{_SAFE}]+")
 _UNSAFE_IN_HOST = lazy_pattern(rf"[^{_SAFE}\[\]]+")
 _WRAPPED = lazy_pattern(r'<(?:URL:)?(.*)>|"(.*)"')
@@ -44,7 +45,7 @@ def convert_isbn(text: str, *, length: int | None, hyphenate: bool) -> str:
 
 
 def encode_uri(uri: str) -> str:
-    if not _UNSAFE.search(uri):
+    if _ALL_SAFE.fullmatch(uri):
         return uri
     if wrapped := _WRAPPED.fullmatch(uri):
         uri = wrapped[1] or wrapped[2] or ""

@@ -19,6 +19,7 @@ _BARE_MACRO = lazy_pattern(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
 _MACRO_LETTER = lazy_pattern(
     r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
 )
+_PLAIN_WORDS = lazy_pattern(r"(?:[A-Za-z][A-Za-z.]*+[ ~]?)+")
 _WORD_GAP = lazy_pattern(r"[\s~]+(?![^{]*\})")
 _DASH = lazy_pattern(f"[{DASHES}]")
 
@@ -98,6 +99,8 @@ def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
         text = pattern.remove(text)
     if text.isalpha() and text.isascii():
         return (text[0],)
+    if _PLAIN_WORDS.fullmatch(text):
+        return tuple([word[0] for word in text.replace("~", " ").split()])
     if "\\" in text:
         text = _MACRO_CALL.sub(r"\1", text)
     if text == "{}":

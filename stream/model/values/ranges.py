@@ -22,7 +22,7 @@ _DASHED_SPANS = {
 _ROMAN = lazy_pattern(r"M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})")
 _ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 _INTEGER = lazy_pattern(r"[-+]?\d{1,300}")
-_DECIMAL = re.compile(r"\s*[-+]?(?:[0-9]{1,300}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?\s*")
+_DECIMAL = lazy_pattern(r"\s*[-+]?(?:[0-9]{1,300}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?\s*")
 
 
 class Range(NamedTuple):
@@ -85,9 +85,10 @@ def count_pages(ranges: Iterable[Range]) -> int:
         first, last = _page_number(start), _page_number(end)
         if not first or not last:
             return -1
-        if int(last) < int(first):
-            last = _completed(last, first)
-        total += int(last) - int(first) + 1
+        length = int(last) - int(first)
+        if length < 0:
+            length = int(_completed(last, first)) - int(first)
+        total += length + 1
     return total
 
 
@@ -101,7 +102,9 @@ def _completed(last: str, first: str) -> str:
 
 
 def _is_numeral(text: str) -> bool:
-    return text not in ("", "0") and all(
+    if text.isdecimal():
+        return text != "0"
+    return text != "" and all(
         char in "ivxlcdmIVXLCDM" or unicodedata.category(char) in ("Nd", "Nl") for char in text
     )
 
