@@ -56,3 +56,13 @@ def test_an_ordinary_run_loads_no_heavy_module(tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert {"lxml.etree", "icu", "structlog._base"} <= imported
     assert not {"anyio", "asyncio", "httpx", "json", "logging", "regex"} & imported
+
+
+def test_a_warning_about_a_sound_entry_is_placed_without_the_reader(tmp_path):
+    make_document(tmp_path, "@book{k, % year = 1\n title = {year = 2},\n YEAR = {soon}}")
+    command = [sys.executable, "-X", "importtime", "-m", "biberstream", "doc"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    (warning,) = [line for line in result.stdout.splitlines() if "'soon'" in line]
+    assert warning.endswith(".bib:3)")
+    assert "bibtex.scanner" in result.stderr
+    assert "bibtex.reader" not in result.stderr
