@@ -53,6 +53,8 @@ def choose_mode(options: Options) -> Mode:
         raise UsageError("--input-format needs --tool")
     if "dot_include" in options.given and not (format and "dot_include" in format.options):
         raise UsageError("--dot-include needs --output-format=dot")
+    if options.classic and format and "classic" not in format.options:
+        raise UsageError(f"--classic writes BibTeX, not {format.name}")
     if options.isbn10 and options.isbn13:
         raise UsageError("Choose only one of --isbn10 and --isbn13")
     return mode

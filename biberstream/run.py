@@ -4,13 +4,11 @@ The command, `process` and flows all come this way, and the tools take what they
 """
 
 from collections.abc import Callable, Coroutine, Iterable, Sequence
-from copy import copy
 from typing import Any, NamedTuple
 
 from biberstream.outputs import Output, OverSource, attend_to_schemas
 from biberstream.pipelines import document_stages, tool_mode_stages
-from biberstream.stages.resolve import resolve
-from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.files import find_file
 from biberstream.stream.engine import running
 from biberstream.stream.formats import INPUT_FORMATS, OutputFormat, encoder_of
@@ -26,7 +24,7 @@ from biberstream.stream.settings import (
 )
 from biberstream.stream.settings.config import read_config, read_file
 from biberstream.stream.settings.options import Options
-from biberstream.stream.stage import Builtin, Run, Stage
+from biberstream.stream.stage import Run, Stage
 from biberstream.stream.text import xml
 from biberstream.targets import (
     delete_stale_bbl,
@@ -76,8 +74,6 @@ async def run_document(name: str, options: Options, report: Reporter) -> None:
 async def run_tool_mode(names: Sequence[str], options: Options, report: Reporter) -> None:
     """Write one database from others."""
     format = tool_mode_format(options)
-    if options.classic and "classic" not in format.options:
-        raise BiberstreamError("bad-option", f"--classic writes BibTeX, not {format.name}")
     if format.is_flat:
         options = options.replace(output_resolve_xdata=True, output_resolve_crossrefs=True)
     goal = Goal.EXTRACT if options.classic else Goal.DATABASE
@@ -105,12 +101,10 @@ async def produce(
     stages: Sequence[Stage], outputs: Sequence[Output], settings: Settings, report: Reporter
 ) -> Product:
     """Make every output before writing any: a run that fails or is cancelled changes no file."""
-    heeded = {option for output in outputs for option in output.format.options}
-    if "section" in heeded:
-        settings = for_section(settings)
-    if "classic" in heeded and settings.options.classic:
-        _refuse_classic_in_place(outputs)
-        settings, stages = for_classic(settings), _resolving(stages)
+    if settings.options.given & {"section", "classic"}:
+        from biberstream.tailoring import tailored
+
+        stages, settings = tailored(stages, outputs, settings)
     for output in outputs:
         stages = output.watching(stages)
     async with running(stages, settings, report) as (stream, run):
@@ -131,60 +125,6 @@ async def _content(output: Output, lists: Sequence[DataList], run: Run) -> Any:
     if output.format.calls_script:
         return output.content(lists, run)
     return await aside(output.content, lists, run)
-
-
-def for_section(settings: Settings) -> Settings:
-    """Keep only the section that `--section` names, if it is given."""
-    if "section" not in settings.options.given:
-        return settings
-    wanted = settings.options.section
-    citing = [
-        plan for plan in settings.sections if plan.citations.keys or plan.citations.everything
-    ]
-    chosen = tuple(plan for plan in citing if plan.number == wanted)
-    if not chosen:
-        numbers = ", ".join(dict.fromkeys(str(plan.number) for plan in citing)) or "none"
-        message = f"Section {wanted} cites nothing; the sections that do: {numbers}"
-        raise BiberstreamError("bad-option", message)
-    return settings._replace(sections=chosen)
-
-
-def for_classic(settings: Settings) -> Settings:
-    """Have every link followed, and leave out what the biblatex style does to suit itself."""
-    if not settings.control_path:
-        settings = with_built_in_maps(settings)
-    style = copy(settings.style)
-    style.everywhere = {**style.everywhere, "julian": False}
-    maps = tuple(source_map for source_map in settings.maps if source_map.level != "style")
-    return settings._replace(style=style, maps=maps, goal=Goal.EXTRACT)
-
-
-def with_built_in_maps(settings: Settings) -> Settings:
-    """Without a control file, a user's maps replace those that know BibTeX's names. Undo that."""
-    if not settings.options.configfile:
-        return settings
-    built_in = [each for each in Settings.default().maps if each not in settings.maps]
-    return settings._replace(maps=(*settings.maps, *built_in))
-
-
-def _refuse_classic_in_place(outputs: Sequence[Output]) -> None:
-    """Types, links and fields all give way to BibTeX's, and there is no way back."""
-    for output in outputs:
-        if isinstance(output, OverSource):
-            message = (
-                f"'{output.path}' is left as it is: its classic form would lose what only biblatex "
-                "can say; write that to another file"
-            )
-            raise BiberstreamError("overwrite", message, Location(output.path))
-
-
-def _resolving(stages: Sequence[Stage]) -> Sequence[Stage]:
-    """A script may have left out the stage that follows links."""
-    identities = [stage.identity for stage in stages]
-    if Builtin.RESOLVE in identities:
-        return stages
-    place = next(i for i, each in enumerate(identities) if each and each > Builtin.RESOLVE)
-    return [*stages[:place], resolve(), *stages[place:]]
 
 
 def database_specs(names: Iterable[str], options: Options) -> list[SourceSpec]:

@@ -14,7 +14,7 @@ FLOORS = [
     "stream.settings",
     "stream.loop stream.stage stream.formats stream.engine",
     "stages sinks",
-    "pipelines configuration targets replacing outputs run",
+    "pipelines configuration targets replacing outputs tailoring run",
     "tools",
     "usage modes",
     "api cli editor __main__",

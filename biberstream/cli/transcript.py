@@ -130,26 +130,26 @@ class Transcript:
         self._log.release_warnings()
         if self._strict and self._log.warnings:
             self.report.error("strict", "There were warnings, and --strict is on")
-        told = [outlet for outlet in (self._file, self._screen) if outlet.failure]
-        for outlet in told:
-            self.report.error("cannot-write", _complaint(outlet))
+        told = [writer for writer in (self._file, self._screen) if writer.failure]
+        for writer in told:
+            self.report.error("cannot-write", _complaint(writer))
         self._log.finish()
         self._finish_screen()
         self._file.close()
 
-        failed = [outlet for outlet in (self._file, self._screen) if outlet.failure]
-        for outlet in failed:
-            seen = outlet in told and self._on_screen and not self._screen.failure
+        failed = [writer for writer in (self._file, self._screen) if writer.failure]
+        for writer in failed:
+            seen = writer in told and self._on_screen and not self._screen.failure
             # Whoever closed the pipe has seen enough.
-            if not seen and not isinstance(outlet.failure, BrokenPipeError):
+            if not seen and not isinstance(writer.failure, BrokenPipeError):
                 errors = LineWriter.of_stream("standard error", sys.stderr)
-                errors.write_line(f"ERROR - {one_line(_complaint(outlet))}")
+                errors.write_line(f"ERROR - {one_line(_complaint(writer))}")
         errors_that_count = self._log.errors - self._errors_survived
         return not (errors_that_count or failed or (self._is_check and self._log.warnings))
 
 
-def _complaint(outlet: LineWriter) -> str:
-    return f"Cannot write {outlet.name}: {outlet.failure and outlet.failure.strerror}"
+def _complaint(writer: LineWriter) -> str:
+    return f"Cannot write {writer.name}: {writer.failure and writer.failure.strerror}"
 
 
 def _date() -> str:

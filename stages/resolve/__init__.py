@@ -32,10 +32,10 @@ def resolve() -> Stage:
 
 
 def _resolve(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
-    web = LinkedEntries(entries, section, run)
+    linked = LinkedEntries(entries, section, run)
     for rule in _rules(run.settings):
-        rule(web)
-    return list(web.entries.values())
+        rule(linked)
+    return list(linked.entries.values())
 
 
 def _rules(settings: Settings) -> Sequence[Rule]:
@@ -60,24 +60,24 @@ def _requested(options: Options) -> Iterator[Rule]:
         yield from (inherit, _forget_crossrefs)
 
 
-def _make_presort_an_option(web: LinkedEntries) -> None:
+def _make_presort_an_option(linked: LinkedEntries) -> None:
     """The two mean the same, and biber writes the option."""
-    for entry in web.listed("presort"):
+    for entry in linked.listed("presort"):
         entry.options["presort"] = presort = entry.fields.pop("presort")
         entry.fields["options"] = (*entry.strings("options"), f"presort={presort}")
 
 
-def _forget_xdata(web: LinkedEntries) -> None:
+def _forget_xdata(linked: LinkedEntries) -> None:
     """Remove the links that were followed. One that points nowhere is there by request."""
-    for entry in web.listed("xdata"):
-        broken = tuple(key for key in entry.strings("xdata") if not web.find(key))
+    for entry in linked.listed("xdata"):
+        broken = tuple(key for key in entry.strings("xdata") if not linked.find(key))
         if broken:
             entry.fields["xdata"] = broken
         elif entry.type != "xdata" or entry.inherited:
             del entry.fields["xdata"]
 
 
-def _forget_crossrefs(web: LinkedEntries) -> None:
-    for entry in web.listed("crossref"):
-        if web.find(entry.text("crossref")):
+def _forget_crossrefs(linked: LinkedEntries) -> None:
+    for entry in linked.listed("crossref"):
+        if linked.find(entry.text("crossref")):
             del entry.fields["crossref"]

@@ -10,42 +10,42 @@ from biberstream.stream.model.values.ranges import parse_decimal
 from biberstream.stream.settings.inheritance import Rules
 
 
-def list_parents(web: LinkedEntries) -> None:
+def list_parents(linked: LinkedEntries) -> None:
     """List each parent that enough listed entries refer to."""
-    options = web.settings.options
+    options = linked.settings.options
     counts = [
-        (Counter(child.text(field) for child in web.listed(field)), minimum, role)
+        (Counter(child.text(field) for child in linked.listed(field)), minimum, role)
         for field, minimum, role in (
             ("crossref", options.mincrossrefs, Role.CROSSREF_PARENT),
             ("xref", options.minxrefs, Role.XREF_PARENT),
         )
     ]
-    if not web.settings.dialect.counts_xrefs_apart:
-        listed = {*web.listed("crossref"), *web.listed("xref")}
+    if not linked.settings.dialect.counts_xrefs_apart:
+        listed = {*linked.listed("crossref"), *linked.listed("xref")}
         keys = sorted(child.text("xref") or child.text("crossref") for child in listed)
         counts = [(Counter(keys), options.mincrossrefs, Role.CROSSREF_PARENT)]
     for children, minimum, role in counts:
         for key, count in children.items():
-            if count >= minimum and (parent := web.find(key)):
-                web.enlist(parent, role)
+            if count >= minimum and (parent := linked.find(key)):
+                linked.enlist(parent, role)
 
 
-def inherit(web: LinkedEntries) -> None:
-    rules_between = cache(web.settings.inheritance.between)
+def inherit(linked: LinkedEntries) -> None:
+    rules_between = cache(linked.settings.inheritance.between)
     done: set[str] = set()
-    for entry in web.listed("crossref"):
-        for child, parent in reversed(_ancestry(entry, web, done)):
-            _inherit(child, parent, rules_between(parent.type, child.type), web)
+    for entry in linked.listed("crossref"):
+        for child, parent in reversed(_ancestry(entry, linked, done)):
+            _inherit(child, parent, rules_between(parent.type, child.type), linked)
 
 
-def _ancestry(entry: Entry, web: LinkedEntries, done: set[str]) -> list[tuple[Entry, Entry]]:
+def _ancestry(entry: Entry, linked: LinkedEntries, done: set[str]) -> list[tuple[Entry, Entry]]:
     """Give each child with its parent, from an entry up to the first that has inherited."""
     pairs: dict[str, tuple[Entry, Entry]] = {}
-    while entry.key not in done and (parent := web.find(entry.text("crossref"))):
+    while entry.key not in done and (parent := linked.find(entry.text("crossref"))):
         done.add(entry.key)
         if parent is entry or parent.key in pairs:
             message = f"Circular inheritance between '{parent.key}'<->'{entry.key}' - ignoring"
-            entry.warn(web.report, "circular-link", message, "crossref")
+            entry.warn(linked.report, "circular-link", message, "crossref")
             del entry.fields["crossref"]
             break
         pairs[entry.key] = entry, parent
@@ -53,9 +53,9 @@ def _ancestry(entry: Entry, web: LinkedEntries, done: set[str]) -> list[tuple[En
     return list(pairs.values())
 
 
-def _inherit(child: Entry, parent: Entry, rules: Rules, web: LinkedEntries) -> None:
+def _inherit(child: Entry, parent: Entry, rules: Rules, linked: LinkedEntries) -> None:
     inherit_all, override, ignore = rules.defaults
-    refused = set(web.settings.field_sets.get(child.options.get("noinherit", "").lower(), ()))
+    refused = set(linked.settings.field_sets.get(child.options.get("noinherit", "").lower(), ()))
     ruled = set()
     for rule in rules.fields:
         if rule.source in parent.fields and rule.target not in refused:
@@ -63,24 +63,24 @@ def _inherit(child: Entry, parent: Entry, rules: Rules, web: LinkedEntries) -> N
             if rule.target and (rule.override or rule.target not in child.fields):
                 tests = rule.ignore or ignore or ()
                 link = Inherited("crossref", parent.key, rule.source, rule.target, tests)
-                web.pass_on(parent, child, link)
+                linked.pass_on(parent, child, link)
     if not inherit_all:
         return
     refused |= ruled
-    dialect = web.settings.dialect
+    dialect = linked.settings.dialect
     take = _take_date if dialect.year_gains_month else _take_date_if_undated
     dates = parent.dates
-    if hands_down_numbers(web):
+    if hands_down_numbers(linked):
         dates = {prefix: date.as_numbers() for prefix, date in dates.items()}
         refused.update(filter(is_season, parent.fields))
-    for prefix in web.settings.model.date_prefixes if dialect.inherits_whole_dates else ():
+    for prefix in linked.settings.model.date_prefixes if dialect.inherits_whole_dates else ():
         year = prefix + "year"
         is_offered = year in parent.fields and year not in refused
         if is_offered and not take(child, parent, prefix, dates.get(prefix), bool(override)):
             refused.update(prefix + part for part in DATE_PARTS)
     for field in parent.fields:
         if field not in refused and (override or field not in child.fields):
-            web.pass_on(
+            linked.pass_on(
                 parent, child, Inherited("crossref", parent.key, field, field, ignore or ())
             )
 
@@ -129,9 +129,9 @@ def year_as_date(entry: Entry, prefix: str) -> Date:
     return Date(DatePoint(int(parse_decimal(entry.text(prefix + "year")) or 1)))
 
 
-def hands_down_numbers(web: LinkedEntries) -> bool:
+def hands_down_numbers(linked: LinkedEntries) -> bool:
     """Whether a date that passes to another entry leaves its era, circa and season behind."""
-    return web.settings.goal.is_typeset and not web.settings.dialect.hands_down_eras
+    return linked.settings.goal.is_typeset and not linked.settings.dialect.hands_down_eras
 
 
 def is_season(field: str) -> bool:

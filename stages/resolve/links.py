@@ -27,7 +27,7 @@ class LinkedEntries:
         return self.entries.get(self.section.aliases.get(key, key))
 
     @cached_property
-    def vocabulary(self) -> "Hints":
+    def key_hints(self) -> "Hints":
         from biberstream.stream.base.hints import Hints
 
         return Hints((*self.entries, *self.section.aliases))
@@ -62,39 +62,39 @@ class LinkedEntries:
             taker.annotations = (*kept, *notes)
 
 
-def check_links(web: LinkedEntries) -> None:
+def check_links(linked: LinkedEntries) -> None:
     """Warn of links that point nowhere, and remove them. Warn of those that may point amiss."""
-    _warn_of_namesakes(web)
-    keep = web.settings.options.tool_noremove_missing_dependants
-    for entry in web.entries.values():
-        if all(map(web.find, entry.links())):
+    _warn_of_namesakes(linked)
+    keep = linked.settings.options.tool_noremove_missing_dependants
+    for entry in linked.entries.values():
+        if all(map(linked.find, entry.links())):
             continue
         for field in ("xref", "crossref"):
-            if (key := entry.text(field)) and not web.find(key):
-                _warn(web, entry, field, field, key)
+            if (key := entry.text(field)) and not linked.find(key):
+                _warn(linked, entry, field, field, key)
                 if not keep:
                     del entry.fields[field]
-        _prune(web, entry, "related", "related entry")
+        _prune(linked, entry, "related", "related entry")
         if entry.type == "set":
             kind = "static" if entry.record else "dynamic"
-            _prune(web, entry, "entryset", f"{kind} set member")
-        if _prune(web, entry, "xdata", "xdata entry", keep=keep):
+            _prune(linked, entry, "entryset", f"{kind} set member")
+        if _prune(linked, entry, "xdata", "xdata entry", keep=keep):
             entry.warnings += (f"Entry '{entry.key}' refers to an XDATA entry that does not exist",)
-        if entry.fields.get("related") == () and web.settings.dialect.drops_unused_related_type:
+        if entry.fields.get("related") == () and linked.settings.dialect.drops_unused_related_type:
             entry.fields.pop("relatedtype", None)
             entry.fields.pop("relatedstring", None)
 
 
-def follow_aliases(web: LinkedEntries) -> None:
-    aliases = web.section.aliases
+def follow_aliases(linked: LinkedEntries) -> None:
+    aliases = linked.section.aliases
     if not aliases:
         return
-    if web.settings.dialect.lists_aliased_members_first:
-        for entry in web.listed("entryset"):
+    if linked.settings.dialect.lists_aliased_members_first:
+        for entry in linked.listed("entryset"):
             for alias in filter(aliases.__contains__, entry.strings("entryset")):
-                if member := web.find(alias):
-                    web.enlist(member, Role.SET_MEMBER)
-    for entry in web.entries.values():
+                if member := linked.find(alias):
+                    linked.enlist(member, Role.SET_MEMBER)
+    for entry in linked.entries.values():
         for field in ("xref", "crossref"):
             if entry.text(field) in aliases:
                 entry.fields[field] = aliases[entry.text(field)]
@@ -102,15 +102,15 @@ def follow_aliases(web: LinkedEntries) -> None:
             entry.fields["entryset"] = tuple(aliases.get(key, key) for key in members)
 
 
-def _warn_of_namesakes(web: LinkedEntries) -> None:
+def _warn_of_namesakes(linked: LinkedEntries) -> None:
     """Of two sources' parents with one key only one is kept, and all the children get that."""
-    contested = web.section.repeated
+    contested = linked.section.repeated
     if not contested:
         return
     strangers: defaultdict[tuple[Entry, str], list[Entry]] = defaultdict(list)
-    for entry in web.entries.values():
+    for entry in linked.entries.values():
         for key in dict.fromkeys(entry.links()):
-            target = web.entries.get(key) if key in contested else None
+            target = linked.entries.get(key) if key in contested else None
             if target and entry.record and target.file != entry.file:
                 strangers[target, entry.file].append(entry)
     for (target, _), (first, *others) in strangers.items():
@@ -120,23 +120,25 @@ def _warn_of_namesakes(web: LinkedEntries) -> None:
         )
         if others:
             message += f"; likewise {len(others)} more in this file"
-        web.report.warn("ambiguous-link", message, first.locate("crossref"), first.key)
+        linked.report.warn("ambiguous-link", message, first.locate("crossref"), first.key)
 
 
-def _prune(web: LinkedEntries, entry: Entry, field: str, what: str, *, keep: bool = False) -> bool:
+def _prune(
+    linked: LinkedEntries, entry: Entry, field: str, what: str, *, keep: bool = False
+) -> bool:
     keys = entry.strings(field)
-    missing = [key for key in keys if not web.find(key)]
+    missing = [key for key in keys if not linked.find(key)]
     for key in missing:
-        _warn(web, entry, field, what, key)
+        _warn(linked, entry, field, what, key)
     if missing and not keep:
-        entry.fields[field] = tuple(filter(web.find, keys))
+        entry.fields[field] = tuple(filter(linked.find, keys))
     return bool(missing)
 
 
-def _warn(web: LinkedEntries, entry: Entry, field: str, what: str, key: str) -> None:
+def _warn(linked: LinkedEntries, entry: Entry, field: str, what: str, key: str) -> None:
     where = f" in entry '{entry.key}'" if entry.record else ""
     message = (
         f"I didn't find a database entry for {what} '{key}'{where} - ignoring "
-        f"(section {web.section.number}){web.vocabulary.hint(key)}"
+        f"(section {linked.section.number}){linked.key_hints.hint(key)}"
     )
-    web.report.warn("broken-link", message, entry.locate(field), entry.key)
+    linked.report.warn("broken-link", message, entry.locate(field), entry.key)

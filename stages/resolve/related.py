@@ -12,47 +12,49 @@ _DATA_ONLY = ("skipbib", "skiplab", "skipbiblist", "uniquename=false", "uniqueli
 _UNLISTED = ("skipbib", "skipbiblist")
 
 
-def clone_related(web: LinkedEntries) -> None:
-    for members in web.section.plan.citations.sets.values():
-        for member in filter(None, map(web.find, members)):
-            _clone_related_of(member, web)
-    for entry in web.listed("related"):
+def clone_related(linked: LinkedEntries) -> None:
+    for members in linked.section.plan.citations.sets.values():
+        for member in filter(None, map(linked.find, members)):
+            _clone_related_of(member, linked)
+    for entry in linked.listed("related"):
         if entry.role is not Role.RELATED:
-            _clone_related_of(entry, web)
+            _clone_related_of(entry, linked)
 
 
-def _clone_related_of(entry: Entry, web: LinkedEntries) -> None:
+def _clone_related_of(entry: Entry, linked: LinkedEntries) -> None:
     """Point an entry's `related` field at copies, and likewise that of each new copy."""
     # A stack of paused calls, since a chain may be longer than Python lets calls nest.
-    calls = [_relink(entry, web)]
+    calls = [_relink(entry, linked)]
     while calls:
         if clone := next(calls[-1], None):
-            calls.append(_relink(clone, web))
+            calls.append(_relink(clone, linked))
         else:
             calls.pop()
 
 
-def _relink(entry: Entry, web: LinkedEntries) -> Iterator[Entry]:
+def _relink(entry: Entry, linked: LinkedEntries) -> Iterator[Entry]:
     """Give each new copy as it is made, to be relinked in its turn."""
     if "related" not in entry.fields:
         return
     clones = []
-    for original in filter(None, map(web.find, entry.strings("related"))):
+    for original in filter(None, map(linked.find, entry.strings("related"))):
         key = digest(original.key.encode())
-        if original.cloned_from and not (entry.cloned_from or web.settings.dialect.relinks_members):
+        if original.cloned_from and not (
+            entry.cloned_from or linked.settings.dialect.relinks_members
+        ):
             key = original.key
-        if key not in web.entries:
-            web.entries[key] = _clone(original, key, entry, web)
-            yield web.entries[key]
-        clones.append(web.entries[key])
+        if key not in linked.entries:
+            linked.entries[key] = _clone(original, key, entry, linked)
+            yield linked.entries[key]
+        clones.append(linked.entries[key])
     for clone in clones:
-        web.enlist(clone, Role.RELATED)
+        linked.enlist(clone, Role.RELATED)
     entry.fields["related"] = tuple(clone.key for clone in clones)
 
 
-def _clone(original: Entry, key: str, referrer: Entry, web: LinkedEntries) -> Entry:
-    dialect = web.settings.dialect
-    fields = web.copy_fields(original)
+def _clone(original: Entry, key: str, referrer: Entry, linked: LinkedEntries) -> Entry:
+    dialect = linked.settings.dialect
+    fields = linked.copy_fields(original)
     if not dialect.copies_have_related:
         fields = {name: value for name, value in fields.items() if not name.startswith("related")}
     written, applied = _options_of_copy(original, referrer, dialect)
@@ -63,12 +65,12 @@ def _clone(original: Entry, key: str, referrer: Entry, web: LinkedEntries) -> En
         fields=fields | {"options": written},
         # biber's copies do not tell an unknown end from an open one.
         dates={prefix: date._replace(unknown=False) for prefix, date in original.dates.items()},
-        options=web.settings.style.read_entry_options(applied),
+        options=linked.settings.style.read_entry_options(applied),
         annotations=original.annotations if dialect.copies_keep_annotations else (),
         warnings=(),
         dropped=(),
     )
-    if hands_down_numbers(web):
+    if hands_down_numbers(linked):
         _date_like_referrer(clone, referrer)
     return clone
 
@@ -105,52 +107,52 @@ def _override(options: Iterable[str], overrides: Iterable[str]) -> tuple[str, ..
     return tuple(by_name.values())
 
 
-def gather_sets(web: LinkedEntries) -> None:
+def gather_sets(linked: LinkedEntries) -> None:
     """List the members of each set. The set takes the fields of the first, to be sorted by."""
-    sets = _sets(web)
+    sets = _sets(linked)
     for entry, members in sets:
         for member in members:
-            web.enlist(member, Role.SET_MEMBER)
+            linked.enlist(member, Role.SET_MEMBER)
         if members:
-            _take_fields(entry, members[0], web)
+            _take_fields(entry, members[0], linked)
         if entry.fields.pop("crossref", None):
             message = f"Field 'crossref' is not needed in set entry '{entry.key}' - ignoring"
-            entry.warn(web.report, "set-field", message, "crossref")
+            entry.warn(linked.report, "set-field", message, "crossref")
     for _, members in sets:
         for member in members:
-            _clone_related_of(member, web)
+            _clone_related_of(member, linked)
 
 
-def mark_members(web: LinkedEntries) -> None:
+def mark_members(linked: LinkedEntries) -> None:
     """Tell each member of its set, and keep it out of the bibliography and the labels."""
-    options = web.settings.style.read_entry_options(_DATA_ONLY)
+    options = linked.settings.style.read_entry_options(_DATA_ONLY)
     marked = set()
-    for entry, members in _sets(web):
+    for entry, members in _sets(linked):
         for member in members:
             if "entryset" in member.fields and member not in marked:
                 message = f"Field 'entryset' is not needed in set member '{member.key}' - ignoring"
-                member.warn(web.report, "set-field", message, "entryset")
+                member.warn(linked.report, "set-field", message, "entryset")
             marked.add(member)
             member.options.update(options)
             member.fields["entryset"] = (entry.key,)
         if not members:
             message = f"Set entry '{entry.key}' has no members"
-            entry.warn(web.report, "empty-set", message)
+            entry.warn(linked.report, "empty-set", message)
 
 
-def _sets(web: LinkedEntries) -> list[tuple[Entry, list[Entry]]]:
+def _sets(linked: LinkedEntries) -> list[tuple[Entry, list[Entry]]]:
     return [
-        (entry, list(filter(None, map(web.find, dict.fromkeys(entry.strings("entryset"))))))
-        for entry in web.entries.values()
+        (entry, list(filter(None, map(linked.find, dict.fromkeys(entry.strings("entryset"))))))
+        for entry in linked.entries.values()
         if entry.type == "set" and entry.role is not Role.SUPPORT
     ]
 
 
-def _take_fields(entry: Entry, first: Entry, web: LinkedEntries) -> None:
-    dialect = web.settings.dialect
+def _take_fields(entry: Entry, first: Entry, linked: LinkedEntries) -> None:
+    dialect = linked.settings.dialect
     its_own = {"annotation", "crossref", *({"shorthand"} & {*dialect.set_fields})}
-    fields, dates = web.copy_fields(first), first.dates
-    if hands_down_numbers(web):
+    fields, dates = linked.copy_fields(first), first.dates
+    if hands_down_numbers(linked):
         fields = {name: value for name, value in fields.items() if not is_season(name)}
         dates = {prefix: date.as_numbers() for prefix, date in dates.items()}
     for field, value in fields.items():

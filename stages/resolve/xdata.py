@@ -10,18 +10,18 @@ from biberstream.stream.model.values.dates import DATE_PARTS
 from biberstream.stream.model.values.names import NameList
 
 
-def apply_xdata(web: LinkedEntries) -> None:
+def apply_xdata(linked: LinkedEntries) -> None:
     done: set[str] = set()
-    for entry in web.entries.values():
+    for entry in linked.entries.values():
         if entry.type != "xdata" and (entry.references or "xdata" in entry.fields):
-            for taker in _lenders_first(entry, web, done):
-                _take_references(taker, web)
+            for taker in _lenders_first(entry, linked, done):
+                _take_references(taker, linked)
                 for key in taker.strings("xdata"):
-                    if lender := _lender(taker, key, "xdata", web):
-                        _take_all(taker, lender, web)
+                    if lender := _lender(taker, key, "xdata", linked):
+                        _take_all(taker, lender, linked)
 
 
-def _lenders_first(entry: Entry, web: LinkedEntries, done: set[str]) -> Iterator[Entry]:
+def _lenders_first(entry: Entry, linked: LinkedEntries, done: set[str]) -> Iterator[Entry]:
     """Give an entry after the XDATA entries that it draws on, however deep they go."""
     path = {entry.key: (entry, _keys_drawn_on(entry))}
     while path:
@@ -31,10 +31,10 @@ def _lenders_first(entry: Entry, web: LinkedEntries, done: set[str]) -> Iterator
             path.popitem()
             done.add(current.key)
             yield current
-        elif (lender := web.find(key)) and lender.type == "xdata" and lender.key not in done:
+        elif (lender := linked.find(key)) and lender.type == "xdata" and lender.key not in done:
             if lender.key in path:
                 message = f"Circular XDATA inheritance between '{lender.key}'<->'{current.key}'"
-                web.report.warn("circular-link", message, current.locate("xdata"), current.key)
+                linked.report.warn("circular-link", message, current.locate("xdata"), current.key)
             else:
                 path[lender.key] = (lender, _keys_drawn_on(lender))
 
@@ -43,24 +43,24 @@ def _keys_drawn_on(entry: Entry) -> Iterator[str]:
     return iter([*entry.strings("xdata"), *(reference.key for reference in entry.references)])
 
 
-def _lender(taker: Entry, key: str, field: str, web: LinkedEntries) -> Entry | None:
-    lender = web.find(key)
+def _lender(taker: Entry, key: str, field: str, linked: LinkedEntries) -> Entry | None:
+    lender = linked.find(key)
     if lender and lender.type == "xdata":
         return lender
     problem = "is not an XDATA entry" if lender else "does not exist"
-    _give_up(taker, field, f"references XDATA entry '{key}' which {problem}", web)
+    _give_up(taker, field, f"references XDATA entry '{key}' which {problem}", linked)
     return None
 
 
-def _give_up(taker: Entry, field: str, reason: str, web: LinkedEntries) -> None:
+def _give_up(taker: Entry, field: str, reason: str, linked: LinkedEntries) -> None:
     plain = f"Field '{field}' in {taker.type} entry '{taker.key}' {reason}, not resolving"
-    message = f"{plain} (section {web.section.number})"
+    message = f"{plain} (section {linked.section.number})"
     taker.warnings += (message,)
     at = taker.locate(field)
-    web.report.add(Diagnostic(Level.WARN, "broken-xdata", message, at, taker.key, plain=plain))
+    linked.report.add(Diagnostic(Level.WARN, "broken-xdata", message, at, taker.key, plain=plain))
 
 
-def _take_all(taker: Entry, lender: Entry, web: LinkedEntries) -> None:
+def _take_all(taker: Entry, lender: Entry, linked: LinkedEntries) -> None:
     if lender is taker:
         return
     for prefix, date in lender.dates.items():
@@ -72,42 +72,42 @@ def _take_all(taker: Entry, lender: Entry, web: LinkedEntries) -> None:
             taker.dates[prefix] = date
     for field in lender.fields:
         if field != "ids":
-            web.pass_on(lender, taker, Inherited("xdata", lender.key, field, field))
+            linked.pass_on(lender, taker, Inherited("xdata", lender.key, field, field))
 
 
-def _take_references(taker: Entry, web: LinkedEntries) -> None:
+def _take_references(taker: Entry, linked: LinkedEntries) -> None:
     # Backwards, because one reference may become several items and move those after it.
     taker.references = tuple(
-        reversed([ref for ref in reversed(taker.references) if not _take_one(taker, ref, web)])
+        reversed([ref for ref in reversed(taker.references) if not _take_one(taker, ref, linked)])
     )
 
 
-def _take_one(taker: Entry, reference: XDataReference, web: LinkedEntries) -> bool:
+def _take_one(taker: Entry, reference: XDataReference, linked: LinkedEntries) -> bool:
     field, _, key, source, _ = reference
-    lender = _lender(taker, key, field, web)
+    lender = _lender(taker, key, field, linked)
     if lender is None or field not in taker.fields:
         return False
-    specs = web.settings.model.fields
+    specs = linked.settings.model.fields
     wanted, offered = specs[field], specs.get(source)
     if not offered or (wanted.is_list, wanted.datatype) != (offered.is_list, offered.datatype):
         problem = "which is not of the same type"
     elif source not in lender.fields:
         problem = "which does not exist"
     elif not wanted.is_list:
-        web.pass_on(lender, taker, Inherited("xdata", lender.key, source, field))
+        linked.pass_on(lender, taker, Inherited("xdata", lender.key, source, field))
         return True
-    elif _splice(taker, lender, reference, web):
+    elif _splice(taker, lender, reference, linked):
         return True
     else:
         problem = f"which has no position {reference.item}"
-    _give_up(taker, field, f"references XDATA field '{source}' in entry '{key}' {problem}", web)
+    _give_up(taker, field, f"references XDATA field '{source}' in entry '{key}' {problem}", linked)
     return False
 
 
-def _splice(taker: Entry, lender: Entry, reference: XDataReference, web: LinkedEntries) -> bool:
+def _splice(taker: Entry, lender: Entry, reference: XDataReference, linked: LinkedEntries) -> bool:
     """Put items of a list in place of the reference. Say whether there were any."""
     field, at, _, source, item = reference
-    if item is None and not web.settings.dialect.xdata_gives_whole_lists:
+    if item is None and not linked.settings.dialect.xdata_gives_whole_lists:
         item = 1
     numbers = range(1, len(lender.fields[source]) + 1)
     if item is not None:
@@ -123,7 +123,7 @@ def _splice(taker: Entry, lender: Entry, reference: XDataReference, web: LinkedE
         items = taker.strings(field)
         taker.fields[field] = items[:at] + lender.strings(source)[wanted] + items[at + 1 :]
     taker.inherited += (Inherited("xdata", lender.key, source, field),)
-    if web.settings.dialect.inherits_annotations:
+    if linked.settings.dialect.inherits_annotations:
         for note in lender.annotations:
             if note.field == source and note.item and note.item in numbers:
                 taker.annotate(note._replace(field=field, item=at + 1 + numbers.index(note.item)))

@@ -228,5 +228,5 @@ class _Selection:
                 )
                 self._report.warn("key-case", message, twin.record.locate(), key)
             message = f"I didn't find a database entry for '{key}' (section {self._section.number})"
-            message += self._catalogue.vocabulary.hint(key)
+            message += self._catalogue.key_hints.hint(key)
             self._report.warn("missing-key", message, key=key)

@@ -70,7 +70,7 @@ class _Catalogue:
         return self.holdings[twin] if twin and twin != key else None
 
     @cached_property
-    def vocabulary(self) -> "Hints":
+    def key_hints(self) -> "Hints":
         """All that can be cited. A key counts as missing only once every source is open."""
         from biberstream.stream.base.hints import Hints
 

@@ -28,13 +28,13 @@ class LineWriter:
 
     @classmethod
     def of_new_file(cls, path: str) -> Self:
-        outlet = cls(f"'{path}'", None)
+        writer = cls(f"'{path}'", None)
         try:
             # Appending keeps the lines whole if another run has the same log open.
-            outlet._file = open(path, "wb", buffering=0, opener=_appending)  # noqa: SIM115
+            writer._file = open(path, "wb", buffering=0, opener=_appending)  # noqa: SIM115
         except OSError as error:
-            outlet.failure = error
-        return outlet
+            writer.failure = error
+        return writer
 
     def write_line(self, line: str) -> None:
         if self._file is None or self.failure:

@@ -242,7 +242,7 @@ def test_the_option_in_a_configuration_leaves_the_bbl_alone(project):
 def test_only_bibtex_can_be_classic(project):
     outcome = project.run("--tool", "--classic", "--output-format=biblatexml", "refs.bib")
     assert outcome.status == 2
-    assert "--classic writes BibTeX" in outcome.screen
+    assert "--classic writes BibTeX" in outcome.stderr
 
 
 def test_it_never_replaces_a_source(project):

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from biberstream.run import Mode, control_name, find_control, with_built_in_maps
+from biberstream.run import Mode, control_name, find_control
 from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
@@ -29,6 +29,7 @@ from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Stage
 from biberstream.stream.text import xml
+from biberstream.tailoring import with_built_in_maps
 from biberstream.tools.auxiliary import BIBLATEX_ONLY, find_aux, ignore_case_of_keys, load_aux
 from biberstream.tools.check.baseline import Baseline
 from biberstream.tools.check.findings import Finding

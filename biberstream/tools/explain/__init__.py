@@ -15,7 +15,6 @@ from biberstream.stream.model.section import DataList
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run
 from biberstream.stream.text.tex import compose
-from biberstream.tools import explain
 from biberstream.tools.explain.case import Case
 from biberstream.tools.explain.facts import Explanation, Fact, Topic, as_json, as_text, placed
 from biberstream.tools.explain.inclusion import inclusion
@@ -37,7 +36,7 @@ async def run_explain(files: Sequence[str], options: Options, report: Reporter) 
     quiet = Reporter(pass_on)
     settings = document_settings(control, options.replace(progress=False), quiet, owns_output=False)
     async with running(traced(document_stages()), settings, quiet) as (stream, run):
-        text = explain.write(key, [data_list async for data_list in stream], run)
+        text = write(key, [data_list async for data_list in stream], run)
     screen = LineWriter.of_stream("standard output", sys.stdout)
     screen.write_line(text.removesuffix("\n"))
     if screen.failure and not isinstance(screen.failure, BrokenPipeError):

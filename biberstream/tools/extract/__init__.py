@@ -6,7 +6,7 @@ from pathlib import Path
 
 from biberstream.outputs import Output
 from biberstream.pipelines import tool_mode_stages
-from biberstream.run import Mode, control_name, document_settings, for_classic, for_section, produce
+from biberstream.run import Mode, control_name, document_settings, produce
 from biberstream.sinks.shared.export import report_key_clash
 from biberstream.stages.describe import describe
 from biberstream.stages.fetch import fetch
@@ -17,7 +17,7 @@ from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stages.validate import validate_if_asked
-from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Reporter
+from biberstream.stream.base.diagnostics import Diagnostic, Reporter
 from biberstream.stream.base.saving import write_atomically
 from biberstream.stream.engine import running
 from biberstream.stream.loop import aside, give_way
@@ -28,6 +28,7 @@ from biberstream.stream.settings import Goal, Settings, load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run, Stage
 from biberstream.stream.text.encoding import Encoder
+from biberstream.tailoring import for_classic, for_section
 from biberstream.targets import document_output_path, refuse_to_overwrite, tool_mode_format
 from biberstream.tools.auxiliary import (
     BIBLATEX_ONLY,
@@ -68,8 +69,6 @@ async def run_extract(files: Sequence[str], options: Options, report: Reporter) 
     if is_bibtex_document(settings):
         report = Reporter(report.add, disabled=BIBLATEX_ONLY)
     format = tool_mode_format(options)
-    if options.classic and "classic" not in format.options:
-        raise BiberstreamError("bad-option", f"--classic writes BibTeX, not {format.name}")
     target = document_output_path(control, format, settings.options)
     refuse_to_overwrite(target, settings)
     async with running(traced(_stages(options)), settings, report) as (stream, run):

@@ -8,7 +8,6 @@ from typing import NamedTuple, Self
 
 from lxml import etree
 
-from biberstream.stages.parse.biblatexml import record as paths
 from biberstream.stages.parse.biblatexml.meaning import (
     ElementReader,
     attribute,
@@ -128,9 +127,9 @@ class _XmlFields(MutableMapping[str, str]):
             self._remove(source)
 
     def _find(self, key: str) -> _Spot | None:
-        if paths.is_path(key):
+        if _is_path(key):
             with self._skipping_on_fault():
-                return paths.find(self.entry, key)
+                return find(self.entry, key)
         element = find_field(self.entry, key)
         return None if element is None else _Spot(element)
 
@@ -140,13 +139,13 @@ class _XmlFields(MutableMapping[str, str]):
         raise KeyError(key)
 
     def _create(self, key: str) -> _Spot:
-        if paths.is_path(key):
-            return paths.create(self.entry, key)
+        if _is_path(key):
+            return create(self.entry, key)
         if key in self._model.name_fields:
-            return _Spot(paths.add_child(self.entry, "names", {"type": key}))
+            return _Spot(_add_child(self.entry, "names", {"type": key}))
         if key.endswith("date") and (prefix := key[:-4]) in self._model.date_prefixes:
-            return _Spot(paths.add_child(self.entry, "date", {"type": prefix} if prefix else None))
-        return _Spot(paths.add_child(self.entry, key))
+            return _Spot(_add_child(self.entry, "date", {"type": prefix} if prefix else None))
+        return _Spot(_add_child(self.entry, key))
 
     def _write(self, spot: _Spot, text: str) -> None:
         element, name = spot
@@ -158,9 +157,9 @@ class _XmlFields(MutableMapping[str, str]):
         for stale in ("xdata", "initial", "morelist"):
             element.attrib.pop(stale, "")
         if had_items:
-            element.text, listing = None, paths.add_child(element, "list")
+            element.text, listing = None, _add_child(element, "list")
             for item in map(str.strip, split_outside_braces(text, list_separator(self._and))):
-                paths.add_child(listing, "item").text = item[1:-1] if is_one_group(item) else item
+                _add_child(listing, "item").text = item[1:-1] if is_one_group(item) else item
 
     def _remove(self, spot: _Spot) -> None:
         if spot.attribute:
@@ -237,7 +236,7 @@ class TexDraft(XmlDraft):
     is_tex = True
 
 
-def is_path(key: str) -> bool:
+def _is_path(key: str) -> bool:
     return "/" in key or "[" in key or key.startswith(("@", PREFIX + ":"))
 
 
@@ -270,11 +269,11 @@ def create(entry: Element, path: str) -> _Spot:
             spot = _Spot(spot.element, step[1:])
         elif plain := _PLAIN_STEP.fullmatch(step):
             attributes = dict(re.findall(_EQUALS, plain[2]))
-            spot = _Spot(add_child(spot.element, plain[1], attributes))
+            spot = _Spot(_add_child(spot.element, plain[1], attributes))
         elif step != "text()":
             raise ValueError(f"cannot create '{step}' of '{path}'")
     return spot
 
 
-def add_child(parent: Element, name: str, attributes: dict[str, str] | None = None) -> Element:
+def _add_child(parent: Element, name: str, attributes: dict[str, str] | None = None) -> Element:
     return etree.SubElement(parent, f"{{{NAMESPACE}}}{name}", attributes)
