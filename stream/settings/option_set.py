@@ -18,6 +18,8 @@ class OptionSet:
 
     given: frozenset[str]
     """The names of the options that were set, as opposed to left at their defaults."""
+    stated: Mapping[str, object]
+    """The values that a command line or a script gave, before any file added to them."""
 
     def __init_subclass__(cls) -> None:
         rows = {name: row for name, row in vars(cls).items() if isinstance(row, Option)}
@@ -32,7 +34,8 @@ class OptionSet:
 
     def __init__(self, **values: object) -> None:
         """Take Python values, or text as on the command line."""
-        self._fill(self._checked(values))
+        stated = self._checked(values)
+        self._fill(stated, stated)
 
     @classmethod
     def knows(cls, name: str) -> bool:
@@ -49,7 +52,8 @@ class OptionSet:
 
     def replace(self, **values: object) -> Self:
         """A copy in which these values win over the present ones."""
-        return self._made_of(self._given_values() | self._checked(values))
+        stated = self._checked(values)
+        return self._made_of(self._given_values() | stated, {**self.stated, **stated})
 
     def with_fallback(self, name: str, text: str, at: Location | None = None) -> Self:
         return self.with_fallbacks([(name, text, at)])
@@ -71,7 +75,7 @@ class OptionSet:
             values[name] = (
                 self.table[name].layered(upper, values[name]) if name in values else upper
             )
-        return self._made_of(values)
+        return self._made_of(values, self.stated)
 
     @classmethod
     def _with_implied(cls, layer: dict[str, object]) -> dict[str, object]:
@@ -104,13 +108,13 @@ class OptionSet:
         return cls._with_implied({row.name: cls._read(row, value) for row, value in rows})
 
     @classmethod
-    def _made_of(cls, values: Mapping[str, object]) -> Self:
+    def _made_of(cls, values: Mapping[str, object], stated: Mapping[str, object]) -> Self:
         options = cls.__new__(cls)
-        options._fill(values)
+        options._fill(values, stated)
         return options
 
-    def _fill(self, values: Mapping[str, object]) -> None:
-        vars(self).update(self._defaults, **values, given=frozenset(values))
+    def _fill(self, values: Mapping[str, object], stated: Mapping[str, object]) -> None:
+        vars(self).update(self._defaults, **values, given=frozenset(values), stated=stated)
 
     def _given_values(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name in self.given}
@@ -122,7 +126,9 @@ class OptionSet:
         raise AttributeError("Options cannot be changed")
 
     def __eq__(self, other: object) -> bool:
-        return vars(self) == vars(other) if isinstance(other, OptionSet) else NotImplemented
+        if not isinstance(other, OptionSet):
+            return NotImplemented
+        return self._given_values() == other._given_values()
 
     def __hash__(self) -> int:
         return hash(self.given)

@@ -126,6 +126,15 @@ def test_a_configuration_may_hold_options_for_other_modes(project):
     project.write("biber.conf", "<config><strip_comments>1</strip_comments></config>")
     assert project.run("--format", "a.bib").status == 0
     assert project.read("a.bib") == f"% Mine\n{TIDY}"
+    assert project.run("--format", "--strip-comments", "a.bib").status == 0
+    assert project.read("a.bib") == TIDY
+
+
+def test_only_the_command_line_renames_fields(project):
+    project.write("a.bib", "@book{k, a = 1, c = 2}")
+    project.write("biber.conf", "<config><output_field_replace>a:b</output_field_replace></config>")
+    assert project.run("--format", "--output-field-replace=c:d", "a.bib").status == 0
+    assert project.read("a.bib") == "@book{k,\n  a = 1,\n  d = 2,\n}\n"
 
 
 @pytest.mark.parametrize("more", [(), ("--diff",)])

@@ -17,7 +17,6 @@ from biberstream.stream.base.saving import STANDARD_OUTPUT, write_atomically
 from biberstream.stream.loop import aside, give_way
 from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings, load_standalone
-from biberstream.stream.settings.config import config_options, read_config
 from biberstream.stream.settings.options import BIBTEX, OUTPUT, SORTING, Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage, item_stage
 from biberstream.tools.editing.library import bib_file
@@ -56,14 +55,12 @@ async def run_format(names: Sequence[str], options: Options, report: Reporter) -
 
 def _for_originals(settings: Settings, report: Reporter) -> Settings:
     options = settings.options
-    if not options.configfile or options.given.isdisjoint(_MEANT_FOR_COPIES):
-        return settings
-    configured = Options().with_fallbacks(config_options(read_config(options.configfile), report))
     for name, unset in _MEANT_FOR_COPIES.items():
-        if getattr(options, name) and getattr(options, name) == getattr(configured, name):
+        asked = options.stated.get(name, unset)
+        if getattr(options, name) != asked:
             message = f"Formatting passes over '{name}' in '{options.configfile}'"
-            report.info("option-ignored", f"{message}; to have it, give it with --noconf")
-            options = options.replace(**{name: unset})
+            report.info("option-ignored", f"{message}; to have it, give it on the command line")
+            options = options.replace(**{name: asked})
     return settings._replace(options=options)
 
 
