@@ -11,7 +11,6 @@ from biberstream.run import (
     inspect_settings,
 )
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.base.rules import report_unknown_rules
 from biberstream.stream.formats import OUTPUT_FORMATS
 from biberstream.stream.settings.options import Options
 from biberstream.usage import UsageError, check_formats, dashed
@@ -67,7 +66,10 @@ def _load(place: str) -> Mode:
 
 async def execute(mode: Mode, files: Sequence[str], options: Options, report: Reporter) -> None:
     """Do what the command does, once the options are `configured` and there is a log."""
-    report_unknown_rules(options.disable_rule, report)
+    if options.disable_rule:
+        from biberstream.stream.base.rules import report_unknown_rules
+
+        report_unknown_rules(options.disable_rule, report)
     if mode is DOCUMENT and options.lookup:
         mode = _load(_WITH_LOOKUP)
     control = None if mode.reads_databases else control_name(files[0])

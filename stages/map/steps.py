@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from biberstream.stages.map import steps as actions
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.plan import Citations
 from biberstream.stream.model.records import Draft, Editing
@@ -83,46 +82,44 @@ def fold_field(name: str) -> str:
 def _clauses(step: MapStep, overwrite: bool) -> Iterator[Clause]:
     given, final = step.settings, step.is_set("final")
     if given.get("entry_new") or given.get("entry_clone"):
-        yield Clause(actions.create(step))
+        yield Clause(_create(step))
     if given.get("entrytarget"):
-        yield Clause(actions.aim(step))
+        yield Clause(_aim(step))
     if given.get("type_source"):
-        yield Clause(actions.retype(given["type_source"], given.get("type_target", "")), final)
+        yield Clause(_retype(given["type_source"], given.get("type_target", "")), final)
     if absent := fold_field(given.get("notfield", "")):
         yield Clause(lambda scope: absent not in scope.target.fields, final)
-    for name, test in actions.CITATION_TESTS.items():
+    for name, test in _CITATION_TESTS.items():
         if step.is_set(name):
-            yield Clause(actions.citation_test(test), final)
+            yield Clause(_citation_test(test), final)
     if source := fold_field(given.get("field_source", "")):
-        yield Clause(actions.read_source(source, given.get("field_label", source)), final)
+        yield Clause(_read_source(source, given.get("field_label", source)), final)
         yield from _on_source(step, source, overwrite)
     if field := fold_field(given.get("field_set", "")):
         if step.is_set("warn"):
-            yield Clause(actions.warn_of_conflict(field, overwrite))
-        yield Clause(actions.set_field(step, field, overwrite), final)
+            yield Clause(_warn_of_conflict(field, overwrite))
+        yield Clause(_set_field(step, field, overwrite), final)
 
 
 def _on_source(step: MapStep, source: str, overwrite: bool) -> Iterator[Clause]:
     given = step.settings
     is_editable = source != "entrykey"
     if options := given.get("matchesi") or given.get("matches"):
-        yield Clause(
-            actions.look_up(source, options, given.get("replace", ""), "matchesi" in given)
-        )
+        yield Clause(_look_up(source, options, given.get("replace", ""), "matchesi" in given))
     if kind := next(
         (k for k in ("matchi", "notmatchi", "notmatch", "match") if given.get(k)), None
     ):
         if "replace" not in given:
-            yield Clause(actions.match(step, kind), step.is_set("final"))
+            yield Clause(_match(step, kind), step.is_set("final"))
         else:
-            yield Clause(actions.replace(step, kind, source) if is_editable else actions.fail)
+            yield Clause(_replace(step, kind, source) if is_editable else _fail)
     if target := fold_field(given.get("field_target", "")):
         if step.is_set("warn"):
-            yield Clause(actions.warn_of_conflict(target, overwrite))
-        yield Clause(actions.rename(source, target, overwrite) if is_editable else actions.fail)
+            yield Clause(_warn_of_conflict(target, overwrite))
+        yield Clause(_rename(source, target, overwrite) if is_editable else _fail)
 
 
-def fail(scope: Scope) -> bool:
+def _fail(scope: Scope) -> bool:
     return False
 
 
@@ -132,7 +129,7 @@ def _warn(scope: Scope, step: MapStep, problem: str) -> bool:
     return False
 
 
-def warn_of_conflict(field: str, overwrite: bool) -> Callable[[Scope], bool]:
+def _warn_of_conflict(field: str, overwrite: bool) -> Callable[[Scope], bool]:
     """The aliases of biber 0.9.6 tell when the field that they are to set is there already."""
 
     def warn(scope: Scope) -> bool:
@@ -148,7 +145,7 @@ def warn_of_conflict(field: str, overwrite: bool) -> Callable[[Scope], bool]:
     return warn
 
 
-def create(step: MapStep) -> Callable[[Scope], bool]:
+def _create(step: MapStep) -> Callable[[Scope], bool]:
     given = step.settings
 
     def run(scope: Scope) -> bool:
@@ -168,7 +165,7 @@ def create(step: MapStep) -> Callable[[Scope], bool]:
     return run
 
 
-def aim(step: MapStep) -> Callable[[Scope], bool]:
+def _aim(step: MapStep) -> Callable[[Scope], bool]:
     def run(scope: Scope) -> bool:
         key = scope.fill(step.settings["entrytarget"])
         if key not in scope.editing.created:
@@ -179,7 +176,7 @@ def aim(step: MapStep) -> Callable[[Scope], bool]:
     return run
 
 
-def retype(source: str, target: str) -> Callable[[Scope], bool]:
+def _retype(source: str, target: str) -> Callable[[Scope], bool]:
     source, target = source.casefold(), target.casefold()
 
     def run(scope: Scope) -> bool:
@@ -195,7 +192,7 @@ def _is_all_nocited(citations: Citations) -> bool:
     return bool(citations.everything and citations.everything.nocite)
 
 
-CITATION_TESTS: Mapping[str, Callable[[Citations, str], bool]] = {
+_CITATION_TESTS: Mapping[str, Callable[[Citations, str], bool]] = {
     "entrykey_citedornocited": lambda cited, key: key in cited.keys,
     "entrykey_cited": lambda cited, key: key in cited.keys and not cited.keys[key].nocite,
     "entrykey_nocited": Citations.is_nocited,
@@ -204,11 +201,11 @@ CITATION_TESTS: Mapping[str, Callable[[Citations, str], bool]] = {
 }
 
 
-def citation_test(test: Callable[[Citations, str], bool]) -> Callable[[Scope], bool]:
+def _citation_test(test: Callable[[Citations, str], bool]) -> Callable[[Scope], bool]:
     return lambda scope: test(scope.editing.citations, scope.entry.key)
 
 
-def read_source(field: str, label: str) -> Callable[[Scope], bool]:
+def _read_source(field: str, label: str) -> Callable[[Scope], bool]:
     def read(scope: Scope) -> bool:
         value = scope.target.key if field == "entrykey" else scope.target.fields.get(field)
         if value is None:
@@ -219,11 +216,11 @@ def read_source(field: str, label: str) -> Callable[[Scope], bool]:
     return read
 
 
-def look_up(field: str, olds: str, news: str, ignore_case: bool) -> Callable[[Scope], bool]:
+def _look_up(field: str, olds: str, news: str, ignore_case: bool) -> Callable[[Scope], bool]:
     fold = str.casefold if ignore_case else str
     keys, values = _COMMA.split(olds), _COMMA.split(news)
     if len(keys) != len(values):
-        return fail
+        return _fail
     table = dict(zip(map(fold, keys), values, strict=True))
 
     def run(scope: Scope) -> bool:
@@ -234,7 +231,7 @@ def look_up(field: str, olds: str, news: str, ignore_case: bool) -> Callable[[Sc
     return run
 
 
-def match(step: MapStep, kind: str) -> Callable[[Scope], bool]:
+def _match(step: MapStep, kind: str) -> Callable[[Scope], bool]:
     source, ignore_case = step.settings[kind], kind.endswith("i")
     fixed = (
         None if _CAPTURE.search(source) else Pattern(source, ignore_case=ignore_case, at=step.at)
@@ -251,7 +248,7 @@ def match(step: MapStep, kind: str) -> Callable[[Scope], bool]:
     return run
 
 
-def replace(step: MapStep, kind: str, field: str) -> Callable[[Scope], bool]:
+def _replace(step: MapStep, kind: str, field: str) -> Callable[[Scope], bool]:
     from biberstream.stream.text.patterns.replacement import Replacement
 
     pattern = Pattern(step.settings[kind], ignore_case=kind.endswith("i"), at=step.at)
@@ -264,7 +261,7 @@ def replace(step: MapStep, kind: str, field: str) -> Callable[[Scope], bool]:
     return run
 
 
-def rename(source: str, target: str, overwrite: bool) -> Callable[[Scope], bool]:
+def _rename(source: str, target: str, overwrite: bool) -> Callable[[Scope], bool]:
     def run(scope: Scope) -> bool:
         if target in scope.target.fields and not overwrite:
             return False
@@ -274,7 +271,7 @@ def rename(source: str, target: str, overwrite: bool) -> Callable[[Scope], bool]
     return run
 
 
-def set_field(step: MapStep, field: str, overwrite: bool) -> Callable[[Scope], bool]:
+def _set_field(step: MapStep, field: str, overwrite: bool) -> Callable[[Scope], bool]:
     def remove(scope: Scope) -> bool:
         scope.target.fields.pop(field, None)
         return True

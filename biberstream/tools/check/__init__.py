@@ -5,7 +5,6 @@ to a file. Those about the whole library search a `Survey`. `judging` makes one 
 """
 
 import re
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -35,8 +34,8 @@ from biberstream.tools.check.baseline import Baseline
 from biberstream.tools.check.findings import Finding
 from biberstream.tools.check.judging import judge
 from biberstream.tools.check.stage import presented
+from biberstream.tools.standard_input import STANDARD_INPUT, read_standard_input
 
-_STANDARD_INPUT = "-"
 _BLOCK_TYPE = re.compile(rb"^[ \t]*+@(\w++)", re.MULTILINE)
 _OF_A_DOCUMENT = re.compile(r"\.(?:bcf|tex|ltx|aux|bbl|blg|log|pdf|run\.xml)\Z", re.IGNORECASE)
 
@@ -138,17 +137,16 @@ def _document_settings(control: str, options: Options, report: Reporter) -> Sett
 
 
 def _spec(name: str, options: Options) -> SourceSpec:
-    if name != _STANDARD_INPUT:
+    if name != STANDARD_INPUT:
         return SourceSpec(name, options.input_format)
-    data = sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1) if sys.stdin else b""
-    return SourceSpec("<stdin>", options.input_format, data=data)
+    return read_standard_input(options.input_format)
 
 
 def _find_control(name: str, options: Options) -> str | None:
     """Give the control or `.aux` file that a name stands for, unless it is a database's."""
     stem = _OF_A_DOCUMENT.sub("", name)
     is_document = stem != name
-    if SourceSpec(name).is_remote or name.endswith(".bib") or name == _STANDARD_INPUT:
+    if SourceSpec(name).is_remote or name.endswith(".bib") or name == STANDARD_INPUT:
         return None
     if not is_document and Path(name).is_file():
         return None

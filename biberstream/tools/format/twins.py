@@ -104,9 +104,9 @@ class Typist:
         wanted = _with_givers(library, keys)
         entries = {card: self._entry(card, library) for card in library.cards if card.key in wanted}
         section = Section(self._settings.sections[0], library.aliases)
-        web = LinkedEntries(entries.values(), section, Run(self._settings, self._unheard))
+        linked = LinkedEntries(entries.values(), section, Run(self._settings, self._unheard))
         for rule in (follow_aliases, apply_xdata, inherit):
-            rule(web)
+            rule(linked)
         return entries
 
     def _entry(self, card: Card, library: Library) -> Entry:

@@ -77,10 +77,6 @@ class BibtexRecord(Record):
         """All the BibTeX that the run has read."""
         return self._interpreter.texts
 
-    def macros_in(self, field: str) -> list[str]:
-        """Name the macros that a field uses."""
-        return [fold(piece) for piece in self.raw_fields().get(field, ()) if is_macro(piece)]
-
     def written(self) -> Written:
         look_up = self._interpreter.macros.look_up
         return _as_written(

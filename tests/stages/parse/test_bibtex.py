@@ -104,7 +104,6 @@ def test_places_and_syntax_are_there_on_demand():
     (record,) = parse_text(text).records
     assert record.locate() == record.locate("absent") == Location("refs.bib", 2, 1)
     assert record.locate("note") == Location("refs.bib", 3, 3)
-    assert record.macros_in("note") == ["jan"]
     (field,) = record.syntax().fields
     assert [text[piece.start : piece.end] for piece in field.pieces] == ["Jan", '" x"']
 
