@@ -32,7 +32,7 @@ class Diagnostics:
         self._task: asyncio.Task[None] | None = None
 
     def opened(self, document: Document) -> None:
-        self._reviews[document.uri] = Review(document, [])
+        self._reviews[document.uri] = Review(document, [], is_pending=True)
         self.refresh()
 
     def closed(self, uri: str) -> None:
@@ -50,6 +50,8 @@ class Diagnostics:
     async def marks(self, scope: Scope) -> list[Mark]:
         """Give marks that fit this very text, even if they have not been published yet."""
         last = self._reviews[scope.document.uri]
+        if last.is_pending:
+            return (await review_whole(scope, last)).marks
         if last.document is scope.document:
             return last.marks
         return (await review_change(scope, last) or await review_whole(scope, last)).marks

@@ -40,6 +40,8 @@ class Review(NamedTuple):
     marks: list[Mark]
     basis: tuple[Settings, list[SourceSpec]] | None = None
     """If the whole document was checked, all else on which its findings depend."""
+    is_pending: bool = False
+    """The document has just been opened, and nothing is known of it."""
 
 
 async def review_whole(scope: Scope, last: Review) -> Review:

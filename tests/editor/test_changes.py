@@ -19,6 +19,10 @@ PARENT = "@book{atlas,\n  title = {🦋 Atlas},\n}\n"
 CHILD = "@inbook{wings,\n  note = {🦋 atlas}, crossref = {atlas},\n}\n"
 
 
+async def test_fixes_are_offered_before_the_first_findings_have_come(editor):
+    assert "Ignore bare-ampersand here" in await editor.open("refs.bib", FAULTY).actions()
+
+
 async def test_a_fix_mends_only_its_own_finding(editor):
     buffer = editor.open("refs.bib", FAULTY)
     await buffer.findings()
