@@ -81,7 +81,8 @@ def _split(text: str) -> tuple[str, str] | None:
 
 
 def _doi(text: str) -> str | None:
-    return text if _DOI.fullmatch(text) and text.isprintable() else None
+    # TeX reads `^^5c` as a backslash, and not every style takes a DOI verbatim.
+    return text if _DOI.fullmatch(text) and text.isprintable() and "^^" not in text else None
 
 
 def _arxiv(text: str) -> str | None:

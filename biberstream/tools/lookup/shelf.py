@@ -54,6 +54,12 @@ class Shelf:
             raise BiberstreamError(problem.rule, problem.message, problem.location)
         self.file = bib_file(source, settings)
         self.library = Library([self.file], settings)
+        if not path.lower().endswith(".bib") and not any(
+            is_sound(card.block) for card in self.library.cards
+        ):
+            # A slip such as `thesis.tex` for `thesis.bib` must not harm the document.
+            message = f"Nothing is added to '{path}': it has no entries, and is no .bib file"
+            raise BiberstreamError("cannot-edit", message)
         self._style = entries.Style.of_file(self.file)
         self._names = _own_names(self.library.cards)
         self._encoder = settings.encoder(Reporter(), encoding="ascii", safechars=True)
@@ -97,7 +103,11 @@ class Shelf:
 
     def _values(self, fields: Mapping[str, str]) -> Iterator[tuple[str, str]]:
         for name, text in fields.items():
-            if name != "date":
+            if name == "annotation":
+                # It has the very letters for which TeX has no macro.
+                letters = (c if self.file.holds(c) else f"[U+{ord(c):04X}]" for c in text)
+                yield name, entries.braced("".join(letters))
+            elif name != "date":
                 spelled = text if self.file.holds(text) else self._encoder.spell(text)
                 yield self._names.get(name, name), entries.braced(spelled)
             elif name in self._names and (day := _DAY.fullmatch(text)):

@@ -189,6 +189,33 @@ def test_the_tex_of_a_preprint_is_kept_where_it_only_prints(services):
     assert entry["author"] == "Müller, J."
 
 
+@pytest.mark.parametrize("name", ["thesis.tex", "thesis.bcf", "absent", "-"])
+def test_what_is_no_database_gets_no_entry(services, name):
+    for document in ("thesis.tex", "thesis.bcf"):
+        Path(document).write_text("Text")
+    with pytest.raises(bs.BiberstreamError, match=r"no \.bib file"):
+        add(services, services.article("10.1000/a"), files=[name])
+    assert {path.read_text() for path in Path().glob("thesis.*")} == {"Text"}
+    assert services.requests == []
+
+
+def test_a_database_may_have_any_name(services):
+    Path("refs.txt").write_text("@misc{old, title = {Old}}")
+    assert keys(add(services, services.article("10.1000/a"), files=["refs.txt"]))
+
+
+def test_letters_that_the_file_cannot_hold_become_no_command(services):
+    REFS.touch()
+    add(services, services.article("10.1000/a", "Café 山"), input_encoding="latin1")
+    assert "annotation = {Café [U+5C71]}" in REFS.read_text("latin1")
+
+
+def test_a_doi_in_a_reply_cannot_spell_a_command_in_hexadecimal(services):
+    add(services, services.citation(1, more="LID - 10.1000/a^^5cinput^^7btrap^^7d [doi]"))
+    assert "finches" in REFS.read_text()
+    assert "^^" not in REFS.read_text()
+
+
 AWKWARD = [
     r"a}, note = {b}} @misc{intruder, title = {c",
     r"\input{trap} $\input{trap}$ $$\input trap $$ ^^5cinput{trap} ＼input｛trap｝",

@@ -33,6 +33,7 @@ def test_every_spelling_gives_one_identifier(text, meant):
         ("14871861", "no identifier"),
         ("doi:10.1000", "not a DOI"),
         (r"doi:10.1000/a\endverb", "not a DOI"),
+        ("doi:10.1000/a^^5cinput", "not a DOI"),
         ("arxiv:0808.05394", "not an arXiv number"),
         ("arxiv:1713.00001", "not an arXiv number"),
         ("pmid:12,13", "not a PubMed id"),
