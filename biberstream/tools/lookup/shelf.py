@@ -103,7 +103,7 @@ class Shelf:
 
     def _values(self, fields: Mapping[str, str]) -> Iterator[tuple[str, str]]:
         for name, text in fields.items():
-            if name == "annotation":
+            if name == "comment":
                 # It has the very letters for which TeX has no macro.
                 letters = (c if self.file.holds(c) else f"[U+{ord(c):04X}]" for c in text)
                 yield name, entries.braced("".join(letters))

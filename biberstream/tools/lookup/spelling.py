@@ -70,9 +70,10 @@ def spell(type: str, texts: Mapping[str, str], links: Mapping[str, str]) -> Spel
         doubts.append(("unprintable-record", problem))
     fields |= links
     if originals:
-        fields["annotation"] = "; ".join(originals)
+        # This is outside the data model. APA's style would print an `annotation`, and so stop.
+        fields["comment"] = "; ".join(originals)
         problem = "pdfLaTeX lacks some of its characters, so the nearest are written"
-        doubts.append(("unprintable-record", f"{problem}; the record's own are in 'annotation'"))
+        doubts.append(("unprintable-record", f"{problem}; the record's own are in 'comment'"))
     return Spelling(type, fields, doubts)
 
 

@@ -173,7 +173,10 @@ def test_what_pdflatex_lacks_is_respelled_and_kept(services):
     result = add(services, services.article("10.1000/a", "Птицы", family="Nguyễn"))
     [entry] = bs.edit(REFS)
     assert (entry["title"], entry["author"]) == ("Pticy", "Nguyên, Ann and Berg, Bo")
-    assert entry["annotation"] == "Nguyễn, Ann and Berg, Bo; Птицы"
+    assert entry["comment"] == "Nguyễn, Ann and Berg, Bo; Птицы"
+    [read] = (bs.fetch(REFS) | bs.parse() | bs.select()).collect_sync().entries
+    assert "comment" not in read
+    assert "annotation" not in read
     assert [warning.rule for warning in result.warnings] == ["unprintable-record"]
 
 
@@ -207,7 +210,7 @@ def test_a_database_may_have_any_name(services):
 def test_letters_that_the_file_cannot_hold_become_no_command(services):
     REFS.touch()
     add(services, services.article("10.1000/a", "Café 山"), input_encoding="latin1")
-    assert "annotation = {Café [U+5C71]}" in REFS.read_text("latin1")
+    assert "comment = {Café [U+5C71]}" in REFS.read_text("latin1")
 
 
 def test_a_doi_in_a_reply_cannot_spell_a_command_in_hexadecimal(services):
