@@ -12,6 +12,8 @@ from biberstream.stages.parse.bibtex.syntax import is_macro
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings.options import Options
 
+_SEASONS = ("yeardivision", "season")
+
 
 class Keepsakes(Keeper):
     """Serves one writing: each comment is given out once."""
@@ -43,14 +45,29 @@ class Keepsakes(Keeper):
             return written
         item, fate = self._origins[entry.key]
         comparison = self._comparison
+        old = comparison.slots(renamed(item.values, fate))
+        written = self._without_derived(written, entry, old, fate)
         new = comparison.slots(Value(f.name + f.suffix, [f"{{{f.text}}}"], 0) for f in written)
         kept = {
             slot: values
-            for slot, values in comparison.slots(renamed(item.values, fate)).items()
+            for slot, values in old.items()
             if slot not in fate.changed and not comparison.is_whole(values, new.get(slot, []))
         }
         whole = [f for f in written if comparison.slot(f.name + f.suffix) not in kept]
         return [*whole, *(self._spelled(value) for values in kept.values() for value in values)]
+
+    def _without_derived(
+        self, written: list[FieldText], entry: Entry, old: Mapping[str, list[Value]], fate: Fate
+    ) -> list[FieldText]:
+        """biber adds a season's name, and gives a set its first member's fields. Nobody asked."""
+        slot = self._comparison.slot
+        names = {value.name for values in old.values() for value in values}
+        borrowed = {slot(link.target) for link in entry.inherited if link.via == "set"} - old.keys()
+
+        def is_derived(name: str) -> bool:
+            return slot(name) in borrowed or (name.endswith(_SEASONS) and name not in names)
+
+        return [f for f in written if slot(f.name) in fate.changed or not is_derived(f.name)]
 
     def heading(self) -> str:
         return self._take("@")

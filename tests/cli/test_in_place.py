@@ -257,3 +257,13 @@ def test_a_hard_link_stays_one(project, arguments):
     os.link("refs.bib", "twin.bib")
     assert project.run(*arguments).status == 0
     assert project.read("twin.bib") == project.read("refs.bib") != before
+
+
+def test_a_document_adds_nothing_to_its_source(project):
+    project.write(
+        "refs.bib", "@set{s, entryset = {a}}\n@book{a, title = {Moths}, date = {2001-21}}"
+    )
+    assert project.run("--output-format=bibtex", "-O", "refs.bib", "doc").status == 0
+    written = project.read("refs.bib")
+    assert (written.count("Moths"), written.count("2001-21")) == (1, 1)
+    assert "spring" not in written
