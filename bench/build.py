@@ -21,7 +21,7 @@ def build(case: Path, backend: str, scratch: Path) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", default=CASES[:2], help=f"some of: {', '.join(CASES)}")
+    parser.add_argument("cases", nargs="*", default=CASES[:1], help=f"some of: {', '.join(CASES)}")
     arguments = parser.parse_args()
     with TemporaryDirectory() as folder:
         scratch = Path(folder)

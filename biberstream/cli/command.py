@@ -80,6 +80,8 @@ def _serve(options: Options, files: Sequence[str]) -> int:
     # Unlike a run, a server lives long. To look for garbage seldom keeps its answers prompt.
     gc.set_threshold(50_000)
     gc.enable()
+    # An answer takes many turns between threads, and each would wait 5 ms for a check that runs.
+    sys.setswitchinterval(0.0002)
     try:
         return SUCCESS if run_server(options) else ABANDONED
     except BiberstreamError as error:

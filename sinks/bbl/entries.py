@@ -29,7 +29,6 @@ class EntryWriter:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._dialect = settings.dialect
-        self._is_first_format = settings.dialect.list_opening is None
         self._fields = FieldWriter(settings)
         self._names = NameWriter(settings)
 
@@ -159,7 +158,7 @@ class EntryWriter:
         if labels.title and dialect.writes_label_sources:
             yield field("labeltitlesource", labels.title)
         source = entry.cloned_from
-        if source and not self._is_first_format and not UNREADABLE_IN_KEY.search(source):
+        if source and self._dialect.names_clone_source and not UNREADABLE_IN_KEY.search(source):
             yield field("clonesourcekey", source)
 
     def _sort_initial(self, item: ListItem) -> str:
@@ -181,7 +180,7 @@ class EntryWriter:
             text += field("extradatescope", item.extradate_scope)
         if dialect.derives_label_year:
             text, source = text + _derived(entry, "labelyear"), "datelabelsource"
-            if self._is_first_format:
+            if not dialect.derives_label_month:
                 return text
             text += _derived(entry, "labelmonth") + _derived(entry, "labelday")
         return text if entry.labels.date is None else text + field(source, entry.labels.date)

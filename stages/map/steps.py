@@ -67,10 +67,7 @@ def compile_step(step: MapStep, *, overwrite: bool) -> Step:
 
 
 def _needed_field(step: MapStep) -> str | None:
-    given = step.settings
-    if given.keys() == {"field_set", "null"} and step.is_set("null"):
-        return fold_field(given["field_set"]) or None
-    source = fold_field(given.get("field_source", ""))
+    source = fold_field(step.settings.get("field_source", ""))
     return None if source in ("", "entrykey") else source
 
 

@@ -153,6 +153,8 @@ class Dialect:
     """What `nosort` leaves out of a name is also left out of an alphabetic label."""
     derives_label_year: bool = True
     """`labelyear` is worked out for biblatex, and not by it."""
+    derives_label_month: bool = False
+    """Where that is so, likewise `labelmonth`, `labelday` and the source of the date."""
     label_year_shows_open_end: bool = False
     legacy_year_is_label_date: bool = True
     """A `year` field serves where the label date is to come from `date`."""
@@ -200,7 +202,9 @@ class Dialect:
     bbl_version: str = "1.7"
     bbl_signature: str = "% $ biblatex version {version} $\n% $ biber version 0.9.6 $"
     list_opening: str | None = None
-    """None in the first format, where the bibliography is no list and less is said of entries."""
+    """None in the first format, where the bibliography is no list."""
+    names_clone_source: bool = False
+    """A related copy has the key of its original, as `clonesourcekey`."""
     lists_hold_entries: bool = False
     """If not, a list of shorthands holds keys alone."""
 

@@ -36,6 +36,8 @@ _BIBER_1_8 = _BIBER_0_9_6.changed(
     orders_by_position=False,
     bbl_signature="% $ biblatex bbl format version {version} $",
     list_opening=r"\sortlist{{{type}}}{{{name}}}",
+    names_clone_source=True,
+    derives_label_month=True,
 )
 _BIBER_1_9 = _BIBER_1_8.changed(
     biblatex="2.9",

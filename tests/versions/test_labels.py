@@ -25,6 +25,12 @@ def test_the_label_date_of_an_entry_without_labels(version, expected):
     assert (entry.field("labelyear"), entry.field("labeldatesource")) == expected
 
 
+@history("derives_label_month", since={"0.9.6": None, "1.8": "11", "2.6": None})
+def test_the_month_of_a_label_date(version, expected):
+    bib = "@book{a, author = {Dyk}, date = {2001-11}}"
+    assert process(version, bib, options={"labeldateparts": 1})["a"].field("labelmonth") == expected
+
+
 @history("extrayear_needs_year", since={"0.9.6": None, "1.8": "2"})
 def test_whether_undated_works_are_counted(version, expected):
     bib = authored("Dyk", "Dyk", fields="title = {T}")

@@ -55,6 +55,12 @@ def test_a_chain_of_related_entries(version, expected):
     assert process(version, bib, cite="a")[copy_of("b")].field("related") == expected
 
 
+@history("names_clone_source", since={"0.9.6": None, "1.8": "b"})
+def test_the_key_that_a_related_copy_comes_from(version, expected):
+    bib = "@book{a, related = {b}} @book{b, title = {B}}"
+    assert process(version, bib, cite="a")[copy_of("b")].field("clonesourcekey") == expected
+
+
 @history("relinks_members", since={"0.9.6": copy_of("b"), "2.8": copy_of(copy_of("b"))})
 def test_the_related_entry_of_a_set_member_that_is_also_cited(version, expected):
     bib = "@set{s, entryset = {a}} @book{a, related = {b}} @book{b, title = {B}}"

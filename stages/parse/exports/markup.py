@@ -53,8 +53,12 @@ _HARMLESS_MATH = re.compile(
         )++""",
     re.VERBOSE,
 )
-_FLAW = re.compile(r"([_^]) ?(?:\w|\\\w++|\{[^{}]*+\}) ?\1|</?[a-z]++[ >]")
-"""A double exponent, or a tag."""
+_SCRIPT = r" ?(?:\w|\\\w++|\{[^{}]*+\}) ?"
+_FLAW = re.compile(
+    rf"""([_^]){_SCRIPT}(?:[_^]{_SCRIPT})?\1|\^{_SCRIPT}(?:_{_SCRIPT})?'|</?[a-z]++[ >]"""
+    r"|\\frac(?! ?(?:\{(?:[^{}]|\{[^{}]*+\})*+\} ?){2})"
+)
+"""A double exponent or index, a prime after an exponent, a tag, or half a fraction."""
 
 
 def decode_entities(text: str) -> str:

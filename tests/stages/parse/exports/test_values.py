@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.exports import read, ris
 
+from biberstream.stages.parse.exports.markup import escape_around_formulas
 from biberstream.stream.model.values.loose_dates import best_date
 
 
@@ -140,3 +141,13 @@ def test_no_text_can_break_tex(text):
         bare = re.sub(r"\\[#$%&_A-Za-z]", "", "".join(value))
         assert not set(bare) & set("\\#$%&_^")
         assert bare.count("{") == bare.count("}")
+
+
+@pytest.mark.parametrize("formula", [r"\frac{a}", "x^a'", "x_1^2_3", "x^1^2"])
+def test_a_formula_that_tex_would_refuse_becomes_text(formula):
+    assert escape_around_formulas(f"${formula}$").startswith(r"\$")
+
+
+@pytest.mark.parametrize("formula", [r"\frac{a}{b^{2}}", "x'^a", "x_1^2", "x^2y^2"])
+def test_a_sound_formula_stays(formula):
+    assert escape_around_formulas(f"${formula}$") == f"${formula}$"
