@@ -44,11 +44,10 @@ lint: .venv/.developing
 # The product is timed as users install it: from a wheel, and not linked to the checkout.
 bench: test-tools wheel
 	scripts/make-venv build/bench
-	build/bench/bin/python $(PIP) install $(LOCKED) dist/packages/*.whl
-	build/bench/bin/python bench/speed.py
-	build/bench/bin/python bench/release.py
-	build/bench/bin/python bench/build.py
-	build/bench/bin/python bench/tools.py
+	build/bench/bin/python $(PIP) install $(LOCKED) pygls dist/packages/*.whl
+	for script in speed release build tools keeping editor identifiers sharing; do \
+		build/bench/bin/python bench/$$script.py || exit; \
+	done
 
 # The wheel is made from the sdist, so neither can hold what an earlier build left behind.
 wheel: .venv/.developing

@@ -42,7 +42,9 @@ class Output:
 
     def content(self, lists: Sequence[DataList], run: Run) -> Any:
         """Give text if the target is an open text file, and otherwise bytes."""
-        content = b"".join(self.format.render(lists, run))
+        buffer = io.BytesIO()  # Unlike `join`, this does not hold all pieces beside the whole.
+        buffer.writelines(self.format.render(lists, run))
+        content = buffer.getvalue()
         if isinstance(self.target, io.TextIOBase):
             return content.decode(encoder_of(lists, run).codec)
         return content

@@ -12,7 +12,7 @@ from biberstream.run import Mode
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.settings.options import Options
 
-# The rest of structlog, with asyncio and logging, would add a third to a small run.
+# The rest of structlog, with asyncio and logging, would add a quarter to a small run.
 with importing_only("BoundLogger", defined_in="structlog._generic"):
     from biberstream.cli.transcript import Transcript, log_path
 
