@@ -25,10 +25,13 @@ def test_the_label_date_of_an_entry_without_labels(version, expected):
     assert (entry.field("labelyear"), entry.field("labeldatesource")) == expected
 
 
-@history("derives_label_month", since={"0.9.6": None, "1.8": "11", "2.6": None})
-def test_the_month_of_a_label_date(version, expected):
+@history(
+    "derives_label_month", since={"0.9.6": (None, None), "1.8": ("11", ""), "2.6": (None, None)}
+)
+def test_the_month_and_source_of_a_label_date(version, expected):
     bib = "@book{a, author = {Dyk}, date = {2001-11}}"
-    assert process(version, bib, options={"labeldateparts": 1})["a"].field("labelmonth") == expected
+    entry = process(version, bib, options={"labeldateparts": 1})["a"]
+    assert (entry.field("labelmonth"), entry.field("datelabelsource")) == expected
 
 
 @history("extrayear_needs_year", since={"0.9.6": None, "1.8": "2"})
