@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from functools import cached_property
+from reprlib import repr as abridged
 from types import MappingProxyType
 from typing import Self
 
@@ -64,8 +65,10 @@ class Bib:
     def __len__(self) -> int:
         return len(self._entries)
 
-    def __contains__(self, key: str) -> bool:
-        return self.get(key) is not None
+    def __contains__(self, entry: "str | BibEntry") -> bool:
+        if isinstance(entry, BibEntry):
+            return entry in self._entries
+        return self.get(entry) is not None
 
     def __getitem__(self, key: str) -> "BibEntry":
         if (entry := self.get(key)) is None:
@@ -74,7 +77,7 @@ class Bib:
 
     def get(self, key: str) -> "BibEntry | None":
         """Give the first entry with a key, or else the one that has it in `ids`."""
-        key = compose(key)
+        key = compose(_as_text(key, "A key"))
         near = self._mentioning(key)
         by_alias = (entry for entry in near if key in self._library.keys_in(entry._card, "ids"))
         return next((entry for entry in near if entry.key == key), next(by_alias, None))
@@ -83,12 +86,12 @@ class Bib:
         self, type: str, key: str, fields: Mapping[str, str] = MappingProxyType({}), /, **more: str
     ) -> "BibEntry":
         """Add an entry to the last file, in the layout of those that are there."""
-        if not is_key(key):
+        if not is_key(_as_text(key, "A key")):
             raise ValueError(f"{key!r} cannot be a key")
-        if key in self:
-            raise ValueError(f"There is an entry '{key}' already")
+        if owner := self._owner(key):
+            raise ValueError(f"Cannot add '{key}': entry '{owner}' has that key")
         texts = {_field_name(name): text for name, text in {**fields, **more}.items()}
-        values = [(name, _value(text)) for name, text in texts.items()]
+        values = [(name, entries.braced(_as_text(text, "A value"))) for name, text in texts.items()]
         file = self._library.files[-1]
         text = self._style.entry(_type_name(type), key, values)
         alone = file.with_text("").edited([TextEdit(0, 0, text)])
@@ -99,14 +102,16 @@ class Bib:
 
     def remove(self, entry: "str | BibEntry") -> None:
         """Remove an entry. The comments around it stay, and so do any links to it."""
-        entry = self[entry] if isinstance(entry, str) else entry
-        entry._check_sound()
+        entry = entry if isinstance(entry, BibEntry) else self[entry]
+        if entry not in self._entries:
+            raise KeyError(f"Entry '{entry.key}' is not in this library")
+        entry._check_editable()
         del self._entries[entry]
 
     def rename(self, old: str, new: str, *, keep_old: bool = True) -> None:
         """Change a key. Links follow, and with `keep_old` the old key goes into `ids`."""
-        key = self[old].key
-        concerned = [*dict.fromkeys([*self._mentioning(key), *self._mentioning(compose(new))])]
+        key, new = self[old].key, compose(_as_text(new, "A key"))
+        concerned = [*dict.fromkeys([*self._mentioning(key), *self._mentioning(new)])]
         part = self._library.among([entry._detached() for entry in concerned])
         try:
             edits = rename_keys(part, {key: new}, keep_old=keep_old)
@@ -160,6 +165,12 @@ class Bib:
     def _mentioning(self, key: str) -> list["BibEntry"]:
         return [entry for entry in self._mentions.get(key.lower(), ()) if entry in self._entries]
 
+    def _owner(self, key: str) -> str | None:
+        """Name the entry that has a key in any case, since BibTeX does not tell cases apart."""
+        key = compose(key)
+        near = self._library.among([entry._card for entry in self._mentioning(key)])
+        return near.owners().get(key.lower())
+
     def _changes(self) -> list[Change]:
         edits = defaultdict(list)
         for entry, origin in zip(self._opened, self._library.cards, strict=True):
@@ -210,14 +221,13 @@ class BibEntry(MutableMapping[str, str]):
     @type.setter
     def type(self, type: str) -> None:
         if _type_name(type) != self.type:
-            self._check_sound()
+            self._check_editable()
             card = self._detached()
             self._edit([entries.set_type(card.file, card.block, _type_name(type))])
 
-    @property
-    def location(self) -> Location | None:
-        """Where it was when its file was opened, unless it was added since."""
-        return self._origin.locate() if self._origin else None
+    def locate(self, field: str | None = None) -> Location | None:
+        """Say where it, or one field, was when its file was opened. An added entry has no place."""
+        return self._origin.locate(field and fold(field)) if self._origin else None
 
     @property
     def raw(self) -> MutableMapping[str, str]:
@@ -225,21 +235,17 @@ class BibEntry(MutableMapping[str, str]):
         return _RawFields(self)
 
     def __getitem__(self, name: str) -> str:
-        pieces = self._card.block.operands(fold(name))
-        if not pieces:
-            raise KeyError(name)
-        return "".join(map(self._text, pieces))
+        return "".join(map(self._text, self._card.block.operands(self._present(name))))
 
     def __setitem__(self, name: str, text: str) -> None:
-        if self.get(name) != text:
-            self._set(name, _value(text))
+        if self.get(name) != _as_text(text, "A value"):
+            self._set(name, entries.braced(text))
 
     def __delitem__(self, name: str) -> None:
-        if name not in self:
-            raise KeyError(name)
-        self._check_sound()
+        name = self._present(name)
+        self._check_editable()
         card = self._detached()
-        self._edit(entries.remove_fields(card.file, card.block, {fold(name)}))
+        self._edit(entries.remove_fields(card.file, card.block, {name}))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._card.block.named)
@@ -247,11 +253,22 @@ class BibEntry(MutableMapping[str, str]):
     def __len__(self) -> int:
         return len(self._card.block.named)
 
+    def __bool__(self) -> bool:
+        """One without fields is still an entry, for `if entry := bib.get(key)`."""
+        return True
+
     def __str__(self) -> str:
         return self._card.file.text[self._card.block.start : self._card.block.end]
 
     def __repr__(self) -> str:
         return f"<BibEntry @{self.type}{{{self.key}}}>"
+
+    def _present(self, name: str) -> str:
+        """Give the name by which the block has a field."""
+        folded = fold(_as_text(name, "The name of a field"))
+        if folded not in self._card.block.named:
+            raise KeyError(f"Entry '{self.key}' has no field {name!r}")
+        return folded
 
     def _text(self, piece: str) -> str:
         if not is_macro(piece):
@@ -260,11 +277,13 @@ class BibEntry(MutableMapping[str, str]):
         return piece if text is None else text
 
     def _set(self, name: str, value: str) -> None:
-        self._check_sound()
+        self._check_editable()
         card = self._detached()
         self._edit(entries.set_fields(card.file, card.block, [(_field_name(name), value)]))
 
-    def _check_sound(self) -> None:
+    def _check_editable(self) -> None:
+        if self not in self._bib:
+            raise ValueError(f"Entry '{self.key}' has been removed")
         block = self._card.block
         if fault := block.fatal or next(iter(block.mended), None):
             message = f"Entry '{self.key}' cannot be edited: {fault.cause}"
@@ -298,10 +317,10 @@ class _RawFields(MutableMapping[str, str]):
         self._entry = entry
 
     def __getitem__(self, name: str) -> str:
-        return self._entry._card.block.named[fold(name)]
+        return self._entry._card.block.named[self._entry._present(name)]
 
     def __setitem__(self, name: str, value: str) -> None:
-        if not entries.is_value(value):
+        if not entries.is_value(_as_text(value, "A value")):
             raise ValueError(f"{value!r} is not one value in BibTeX's syntax")
         if self.get(name) != value:
             self._entry._set(name, entries.Verbatim(value))
@@ -315,6 +334,9 @@ class _RawFields(MutableMapping[str, str]):
     def __len__(self) -> int:
         return len(self._entry)
 
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
 
 def _card_of(file: BibFile, moment: int) -> Card:
     """The file is to hold one entry, and nothing else."""
@@ -324,10 +346,10 @@ def _card_of(file: BibFile, moment: int) -> Card:
     return Card(compose(blocks[0].key), file, blocks[0], moment)
 
 
-def _value(text: str) -> str:
-    if not isinstance(text, str):
-        raise TypeError(f"A field holds text, not {type(text).__name__}")
-    return entries.braced(text)
+def _as_text(given: object, role: str) -> str:
+    if not isinstance(given, str):
+        raise TypeError(f"{role} is text, not {abridged(given)}")
+    return given
 
 
 def _field_name(name: str) -> str:

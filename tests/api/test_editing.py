@@ -40,7 +40,7 @@ def test_reading(path):
     entry = bib["moths"]
     assert [each.key for each in bib] == ["moths", "ch"]
     assert (len(bib), "ch" in bib, bib.get("none")) == (2, True, None)
-    assert (entry.type, entry.location.line, entry["PMID"]) == ("article", 4, "123")
+    assert (entry.type, entry.locate().line, entry["PMID"]) == ("article", 4, "123")
     assert dict(entry) == {
         "author": r"Marlbeck, In{\'e}s",
         "journal": "Hedgerow Notes",
@@ -171,6 +171,7 @@ def test_an_edit_that_is_undone_leaves_every_byte(path, seed):
         lambda bib: bib["ch"].update({"a b": "x"}),
         lambda bib: bib["ch"].raw.update(note="1, evil = 2"),
         lambda bib: bib.add("book", "moths"),
+        lambda bib: bib.add("book", "Moths"),
         lambda bib: bib.add("book", "a b"),
         lambda bib: bib.add("string", "k"),
         lambda bib: bib.rename("moths", "ch"),
@@ -181,6 +182,46 @@ def test_what_would_damage_the_file_is_refused(path, slip):
     with pytest.raises(ValueError, match=r"'|pair up"):
         slip(bib)
     assert bib.diff() == ""
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        lambda bib: bib["ch"].update(note=None),
+        lambda bib: bib["ch"].raw.update(year=2020),
+        lambda bib: bib["ch"].get(1),
+        lambda bib: bib[0],
+        lambda bib: bib.rename(bib["ch"], "new"),
+    ],
+)
+def test_keys_names_and_values_are_text(path, slip):
+    with pytest.raises(TypeError, match="is text, not"):
+        slip(bs.edit(path))
+
+
+def test_an_entry_says_where_its_fields_are_and_which_it_lacks(path):
+    bib = bs.edit(path)
+    assert bib["moths"].locate("PMID")[1:3] == (7, 3)
+    assert repr(bib["ch"].raw) == """{'crossref': '"moths"'}"""
+    for fields in (bib["ch"], bib["ch"].raw):
+        with pytest.raises(KeyError, match="Entry 'ch' has no field 'note'"):
+            fields["note"]
+
+
+def test_an_entry_without_fields_is_true(path):
+    assert bs.edit(path).add("misc", "empty")
+
+
+def test_an_edit_of_a_removed_entry_is_not_lost_in_silence(path):
+    bib = bs.edit(path)
+    entry = bib["ch"]
+    assert entry in bib
+    bib.remove(entry)
+    assert entry not in bib
+    with pytest.raises(ValueError, match="has been removed"):
+        entry["note"] = "N"
+    with pytest.raises(KeyError, match="not in this library"):
+        bib.remove(entry)
 
 
 def test_a_damaged_entry_can_be_read_but_not_edited(path):
