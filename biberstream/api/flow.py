@@ -25,6 +25,12 @@ from biberstream.stream.settings.options import MODES, Options
 from biberstream.stream.stage import Builtin, Stage, optional
 from biberstream.targets import document_format, document_output_path
 
+_DONE_BY_THE_COMMAND = {
+    "online": "join the stage verify()",
+    "write_baseline": "use process(..., check=True)",
+}
+"""No stage reads these. To accept them would be to promise work that is not done."""
+
 
 class Flow:
     """Stages joined by `|`. A flow never changes, and can be run any number of times.
@@ -87,6 +93,9 @@ class Flow:
         chosen = self._options.replace(**options)
         if modes := sorted(name for name in chosen.given if Options.table[name].group == MODES):
             raise ValueError(f"'{modes[0]}' is no option of a flow, whose stages say what it does")
+        for name, advice in _DONE_BY_THE_COMMAND.items():
+            if getattr(chosen, name):
+                raise ValueError(f"'{name}' is no option of a flow: {advice}")
         return Flow(self._stages, chosen, self._control, self._sources, self._has_own_rules)
 
     @asynccontextmanager

@@ -26,6 +26,12 @@ def name_of(function: Callable[..., object]) -> str:
     return str(getattr(named, "__name__", type(named).__name__))
 
 
+def check_format_name(format: object) -> None:
+    """A format's record is for its entry point alone."""
+    if not isinstance(format, str | None):
+        raise TypeError(f"A format is a name or a function, not {type(format).__name__}")
+
+
 def _plain_function(role: str, function: Callable[..., object]) -> str:
     """Give the words by which messages name a function that will not be awaited."""
     who = f"The {role} '{name_of(function)}'"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from biberstream.api.flow import Flow
+from biberstream.api.steps import flattened
 from biberstream.tools.lookup.identifiers import read_identifier
 
 
@@ -10,13 +11,13 @@ def lookup(*identifiers: str | Iterable[str]) -> Flow:
     """Start a flow with the works that have these DOIs, arXiv numbers, PubMed ids or ISBNs."""
     from biberstream.tools.lookup.adding import look_up
 
-    texts = [text for one in identifiers for text in ([one] if isinstance(one, str) else one)]
+    texts = flattened(identifiers)
     if not texts:
         raise ValueError("lookup() needs at least one identifier")
     for text in texts:
         if not isinstance(text, str):
             raise TypeError(f"An identifier is text such as 'pmid:14871861', not {text!r}")
-    return Flow([look_up(list(dict.fromkeys(map(read_identifier, texts))))])
+    return Flow([look_up({text.strip(): read_identifier(text) for text in texts})])
 
 
 def verify() -> Flow:

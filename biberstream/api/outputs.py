@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
-from biberstream.api.guards import checked_sink
+from biberstream.api.guards import check_format_name, checked_sink
 from biberstream.outputs import Output, Target
 from biberstream.sinks.function import FormatFunction, format_from
 from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat
@@ -31,6 +31,7 @@ def sink(target: Target, /, format: str | FormatFunction | None = None) -> Outpu
         raise TypeError("A sink needs its target first: sink(target, function)")
     if callable(format):
         return Output(target, format_from("", checked_sink(format), tex=True))
+    check_format_name(format)
     chosen = OUTPUT_FORMATS[format] if format else _format_of(target)
     return Output(target, _lossless(chosen) if chosen.keeps_links else chosen)
 

@@ -22,8 +22,10 @@ def input_format(
     A file is taken to be in this format if it has one of the `extensions`, or else if the regular
     expression `signature` is found near its start.
     """
-    if signature:
-        re.compile(signature)
+    try:
+        re.compile(signature or "")
+    except re.error as error:
+        raise ValueError(f"The signature {signature!r} is no regular expression: {error}") from None
     given = [extensions] if isinstance(extensions, str) else extensions
     return parsers.format_from(name, checked_parser(function), map(_dotted, given), signature)
 

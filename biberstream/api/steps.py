@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from biberstream.api.flow import Flow
-from biberstream.api.guards import checked_parser, name_of
+from biberstream.api.guards import check_format_name, checked_parser, name_of
 from biberstream.pipelines import document_stages
 from biberstream.run import control_name
 from biberstream.stages import describe as _describe
@@ -64,7 +64,7 @@ def text(content: str | bytes, /, *, name: str = "<text>", format: str | None = 
 
 def fetch(*sources: Source | Iterable[Source]) -> Flow:
     """Start a flow with paths and URLs. Downloads overlap, but the order given is kept."""
-    given = _flattened(sources)
+    given = flattened(sources)
     if not given:
         # An empty output must not take the place of a good one because a wildcard matched nothing.
         raise ValueError("fetch() needs at least one source")
@@ -88,6 +88,7 @@ def parse(format: str | ParseFunction | None = None) -> Flow:
     """
     if callable(format):
         return Flow([_parse.parse(format_from(name_of(format), checked_parser(format)))])
+    check_format_name(format)
     return Flow([_parse.parse(format)])
 
 
@@ -106,7 +107,7 @@ def select(*keys: str | Iterable[str]) -> Flow:
 
     By default, those that the document cites; without a document, all. An empty list selects none.
     """
-    given = _flattened(keys)
+    given = flattened(keys)
     for key in given:
         if not isinstance(key, str):
             raise TypeError(f"select() takes keys, not {key!r}: filter entries in a stage after it")
@@ -175,7 +176,7 @@ def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Flo
     return Flow([_encode.encode(encoding, safechars=safechars)])
 
 
-def _flattened(arguments: Iterable[object]) -> list[Any]:
+def flattened(arguments: Iterable[object]) -> list[Any]:
     """Let a list or a generator stand for its items."""
     items: list[object] = []
     for argument in arguments:

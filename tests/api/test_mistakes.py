@@ -106,3 +106,9 @@ async def test_a_blocking_call_in_async_code_names_its_twin():
         books().collect_sync()
     with pytest.raises(RuntimeError, match="await process"):
         bs.process_sync("doc")
+
+
+@pytest.mark.parametrize("option", [{"online": True}, {"write_baseline": "known.json"}])
+def test_a_flow_refuses_an_option_that_no_stage_would_act_on(option):
+    with pytest.raises(ValueError, match="is no option of a flow"):
+        bs.check().configure(**option)

@@ -86,3 +86,15 @@ def test_a_format_that_cannot_be_loaded_is_an_error_where_it_is_named():
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 2
     assert "Cannot load the data source format 'broken'" in done.stdout
+
+
+def test_a_record_is_only_for_an_entry_point():
+    with pytest.raises(TypeError, match="a name or a function"):
+        bs.parse(bs.input_format("shelf", list))
+    with pytest.raises(TypeError, match="a name or a function"):
+        bs.sink("a.shf", bs.output_format("shelf", str))
+
+
+def test_a_signature_is_a_regular_expression():
+    with pytest.raises(ValueError, match="no regular expression"):
+        bs.input_format("shelf", list, signature="(")

@@ -1,7 +1,7 @@
 """`--add`: append works to a database, unless the library has them, and print their keys."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from biberstream.run import Mode
 from biberstream.stages.fetch import fetch
@@ -19,6 +19,7 @@ from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Kind, Run, Stage
 from biberstream.stream.text.tex import split_commas
 from biberstream.tools.editing.entries import Style, braced
+from biberstream.tools.editing.keys import key_list
 from biberstream.tools.lookup.finding import Failure
 from biberstream.tools.lookup.holdings import Holdings
 from biberstream.tools.lookup.identifiers import Identifier, read_identifier
@@ -69,8 +70,13 @@ async def run_add(files: Sequence[str], options: Options, report: Reporter) -> N
         sys.stdout.writelines(f"{entry.key}\n" for entry in entries.values())
 
 
-def look_up(identifiers: Sequence[Identifier]) -> Stage:
-    """Give one BibTeX source with these works. Each can be selected by its identifier too."""
+def look_up(spellings: Mapping[str, Identifier]) -> Stage:
+    """Give one BibTeX source with these works. Each can be selected as it was asked for, too."""
+    aliases = {identifier: [str(identifier)] for identifier in spellings.values()}
+    for text, identifier in spellings.items():
+        if text not in aliases[identifier]:
+            aliases[identifier].append(text)
+    identifiers = list(aliases)
 
     async def apply(nothing: Stream[None], run: Run) -> Stream[Source]:
         await nothing.aclose()
@@ -79,10 +85,9 @@ def look_up(identifiers: Sequence[Identifier]) -> Stage:
         keys, texts = Keys([]), []
         for identifier, work in works.items():
             key = keys.fresh(work.entry.key)
-            alias = {"ids": str(identifier)} if is_citable(str(identifier)) else {}
-            values = [
-                (name, braced(text)) for name, text in {**work.spelling.fields, **alias}.items()
-            ]
+            values = [(name, braced(text)) for name, text in work.spelling.fields.items()]
+            if citable := list(filter(is_citable, aliases[identifier])):
+                values.append(("ids", key_list(citable)))
             texts.append(Style().entry(work.spelling.type, key, values))
             work.report_doubts(key, held)
         data = "\n\n".join(texts).encode() if texts else None

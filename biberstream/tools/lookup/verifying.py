@@ -57,14 +57,16 @@ def _judge(claims: Mapping[Entry, Claims], found: Found, report: Reporter) -> No
     unanswered = defaultdict(list)
     for entry, own in claims.items():
         told = set()
+        ignored = entry.record.ignored_rules if entry.record else frozenset()
         for identifier, field in own.items():
             work = found[identifier]
             if isinstance(work, Failure) and not work.is_answer:
-                unanswered[identifier.kind, work].append((entry, identifier, field))
+                if "unverified" not in ignored:
+                    unanswered[identifier.kind, work].append((entry, identifier, field))
                 continue
             for rule, problem in _findings(entry, identifier, work, own):
                 # A work's DOI and its PubMed id would each tell of one retraction.
-                if rule not in told or rule == "unknown-identifier":
+                if rule not in ignored and (rule not in told or rule == "unknown-identifier"):
                     message = f"Entry '{entry.key}': {problem}"
                     report.warn(rule, message, entry.locate(field), entry.key)
                 told.add(rule)

@@ -273,3 +273,13 @@ def test_scripts_have_identifiers_as_a_source(services):
     assert [entry.key for entry in chosen.collect_sync().entries] == ["abel2020sparrows"]
     with pytest.raises(ValueError, match="no identifier"):
         bs.lookup("knuth")
+    with pytest.raises(TypeError, match="An identifier is text"):
+        bs.lookup(14871861)
+
+
+@pytest.mark.parametrize("spelling", ["10.1000/Ab", "DOI:10.1000/ab", "https://doi.org/10.1000/ab"])
+def test_a_work_is_selected_as_it_was_looked_up(services, spelling):
+    standard = services.article("10.1000/ab")
+    flow = bs.lookup(spelling, standard) | bs.parse() | bs.select(spelling)
+    [entry] = flow.configure(resolver=services.resolver).collect_sync().entries
+    assert entry["ids"] == (standard, spelling)

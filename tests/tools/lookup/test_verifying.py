@@ -149,3 +149,12 @@ def test_a_check_goes_online_only_when_asked(services):
         ("record-mismatch", 5)
     ]
     assert not result.ok
+
+
+def test_the_stage_honours_ignore_comments(services):
+    services.article("10.1000/a")
+    entry = "@article{%s, title = {Another Matter}, doi = {10.1000/a}}\n"
+    bib = f"{entry % 'a'}% biberstream: ignore record-mismatch\n{entry % 'b'}"
+    flow = bs.fetch(bs.text(bib)) | bs.parse() | bs.select() | bs.verify()
+    warnings = flow.configure(resolver=services.resolver).collect_sync().warnings
+    assert [(each.rule, each.key) for each in warnings] == [("record-mismatch", "a")]
