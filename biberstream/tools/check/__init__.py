@@ -13,6 +13,7 @@ from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
 from biberstream.stages.parse.bibtex.file import BibFile
+from biberstream.stages.parse.bibtex.meaning import SavedText
 from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
@@ -22,11 +23,12 @@ from biberstream.stream.base.rules import report_unknown_rules
 from biberstream.stream.engine import running
 from biberstream.stream.loop import aside
 from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Database
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings, load_document, load_standalone
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
-from biberstream.stream.stage import Stage
+from biberstream.stream.stage import Kind, Stage, item_stage
 from biberstream.stream.text import xml
 from biberstream.tailoring import with_built_in_maps
 from biberstream.tools.auxiliary import BIBLATEX_ONLY, find_aux, ignore_case_of_keys, load_aux
@@ -40,10 +42,11 @@ _BLOCK_TYPE = re.compile(rb"^[ \t]*+@(\w++)", re.MULTILINE)
 _OF_A_DOCUMENT = re.compile(r"\.(?:bcf|tex|ltx|aux|bbl|blg|log|pdf|run\.xml)\Z", re.IGNORECASE)
 
 
-def reading_stages() -> list[Stage]:
+def reading_stages(*on_databases: Stage) -> list[Stage]:
     return [
         fetch(),
         parse(),
+        *on_databases,
         ignore_case_of_keys(),
         repair_if_asked(),
         map_fields(),
@@ -109,10 +112,22 @@ def _online_stages(options: Options) -> list[Stage]:
 async def _find(
     settings: Settings, heard: Reporter, more: Sequence[Stage] = (), held: Sequence[BibFile] = ()
 ) -> tuple[list[Finding], list[Entry]]:
-    async with running([*reading_stages(), *more], settings, heard) as (stream, _):
+    texts: list[SavedText] = []
+    async with running([*reading_stages(_noting(texts)), *more], settings, heard) as (stream, _):
         items = [item async for item in stream]
-    findings = await aside(judge, items, heard.withdraw_problems(), settings, held)
+    findings = await aside(judge, items, heard.withdraw_problems(), settings, texts, held)
     return findings, [item for item in items if isinstance(item, Entry)]
+
+
+def _noting(texts: list[SavedText]) -> Stage:
+    """A file has faults and ignore comments even if it gives no entry."""
+
+    def note(database: Database) -> Database:
+        if isinstance(database.text, SavedText):
+            texts.append(database.text)
+        return database
+
+    return item_stage("note", Kind.RECORDS, Kind.RECORDS, lambda _: note)
 
 
 def _jobs(files: Sequence[str], options: Options, report: Reporter) -> list[Settings]:

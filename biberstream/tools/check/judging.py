@@ -31,6 +31,7 @@ def judge(
     items: Sequence[Entry | Section],
     told: Iterable[Diagnostic],
     settings: Settings,
+    texts: Iterable[SavedText],
     held: Sequence[BibFile] = (),
     *,
     in_script: bool = False,
@@ -38,13 +39,13 @@ def judge(
     """Give the findings of the rules that are on, less those that comments silence.
 
     A database is judged as it is saved. A document or a script is judged by what it makes of that.
-    `held` are the last sources, if they are open already. They count even if no entry was read.
+    `texts` are those of its BibTeX sources, and `held` any of them that are open already.
     """
     fatal = FatalText(settings)
     settings = fatal.with_engine()
-    paths = {file.path for file in held}
-    opened = [_open(text) for text in _bibtex_texts(items) if text.path not in paths]
-    opened += ((file, True) for file in held)
+    at_hand = {file.path: (file, True) for file in held}
+    by_path = {text.path: text for text in texts}
+    opened = [at_hand.get(path) or _open(text) for path, text in by_path.items()]
     survey = Survey(items, told, Places(file for file, _ in opened), settings)
     written = [
         finding if is_exact else finding._replace(fix=())
@@ -63,10 +64,10 @@ def judge(
     ]
 
 
-def _bibtex_texts(items: Sequence[Entry | Section]) -> list[SavedText]:
+def texts_behind(items: Sequence[Entry | Section]) -> list[SavedText]:
+    """For a stage that has not seen the sources: any BibTeX record knows them all."""
     records = (item.record for item in items if isinstance(item, Entry))
-    texts = next((r.texts_of_run for r in records if isinstance(r, BibtexRecord)), [])
-    return list({text.path: text for text in texts}.values())
+    return next((r.texts_of_run for r in records if isinstance(r, BibtexRecord)), [])
 
 
 def _open(text: SavedText) -> tuple[BibFile, bool]:

@@ -24,12 +24,13 @@ def check() -> Stage:
 
 
 async def _apply(stream: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
-    from biberstream.tools.check.judging import judge
+    from biberstream.tools.check.judging import judge, texts_behind
 
     async with aclosing(stream):
         items = [item async for item in stream]
     told = run.report.withdraw_problems()
-    findings = await aside(partial(judge, items, told, run.settings, in_script=True))
+    texts = texts_behind(items)
+    findings = await aside(partial(judge, items, told, run.settings, texts, in_script=True))
     run.report.extend(presented(findings, run.settings.sources, run.settings.options))
     for item in items:
         yield item

@@ -103,3 +103,20 @@ def test_a_baseline_never_replaces_another_file(check):
     with pytest.raises(bs.BiberstreamError, match="is no baseline"):
         check("@misc{k,}", write_baseline="refs.bib")
     assert Path("refs.bib").read_text() == "@misc{k,}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "@book{k, title = {Open,\n",
+        "% biberstream: ignore syntax\n@book{k, title = {Open,\n",
+        "% biberstream: ignore sintax\n@string{m = {M} # undefined}\n",
+        "@string{m = {M}}\n<<<<<<< ours\nbook{k, title = {T}}\n",
+    ],
+)
+def test_a_file_is_judged_alike_with_and_without_a_readable_entry(check, text):
+    sound = "@misc{sound, author = {Ann Abel}, title = {Moths}, date = 2001}"
+    alone, beside = (check(f"{first}\n{text}") for first in ("", sound))
+    assert alone == beside
+    assert all(finding.location.end_column for finding in alone)
+    assert bool(alone) != ("ignore syntax" in text)
