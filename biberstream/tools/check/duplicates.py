@@ -138,6 +138,9 @@ class Work(NamedTuple):
         """Whether two works with a mark in common are one, and not volumes, editions or parts."""
         if self.entry.key in other.links or other.entry.key in self.links:
             return False
+        # `related` is printed with its entry: a work "with its translation" is another reference.
+        if set(self.entry.strings("related")) != set(other.entry.strings("related")):
+            return False
         types = {self.entry.type, other.entry.type}
         differences = {name for name, v in self.place.items() if other.place.get(name, v) != v}
         if types <= _WHOLES and any(

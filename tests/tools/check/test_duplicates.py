@@ -134,3 +134,17 @@ def test_two_publishers_editions_are_two_works(check):
     first = book % ("Heron", "0-201-13448-9")
     assert duplicates(check, first, book % ("Quill", "0-201-13447-0")) == []
     assert duplicates(check, first, book % ("Heron", "0-201-13447-0"))
+
+
+@pytest.mark.parametrize("mark", [WORK, DOI])
+@pytest.mark.parametrize(
+    ("first", "second", "count"),
+    [
+        ("", "related = {k3}", 0),
+        ("related = {k3}", "related = {k4}", 0),
+        ("related = {k3, k4}", "related = {k4, k3}", 1),
+    ],
+)
+def test_entries_that_differ_in_related_are_two_references(check, mark, first, second, count):
+    twins = f"@book {mark}, {first}", f"@book {mark}, {second}"
+    assert len(duplicates(check, *twins, "@book title = {A}", "@book title = {B}")) == count

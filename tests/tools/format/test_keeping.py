@@ -160,6 +160,7 @@ def test_a_dropped_field_causes_no_conflict():
         ([f"a, {MOTHS}", f"k, {MOTHS}", "k, title = {Other}"], "a k k"),
         ([f"a, {MOTHS}, doi = {{10.1234/X}}", "b, doi = {10.1234/x}"], "a"),
         ([f"a, {MOTHS}, volume = 1", f"b, {MOTHS}, volume = 2"], "a b"),
+        ([f"a, {MOTHS}", f"b, {MOTHS}, related = {{t}}", "t, title = {Falter}"], "a b t"),
         ([f"p, {MOTHS}", "c, crossref = {q}", f"q, {MOTHS}"], "c q"),
         (
             [
@@ -249,8 +250,8 @@ def test_an_entry_is_merged_into_one_that_has_its_key_for_an_alias():
 
 def test_links_in_a_merged_entry_are_redirected_too():
     salt = MOTHS.replace("Moths", "Salt")
-    text = books(f"a, {MOTHS}", f"b, {MOTHS}, related = {{d}}", f"c, {salt}", f"d, {salt}")
-    assert "related = {c}, ids = {b}," in kept(text, merge_duplicates=True)[0]
+    text = books(f"a, {MOTHS}", f"b, {MOTHS}, xref = {{d}}", f"c, {salt}", f"d, {salt}")
+    assert "xref = {c}, ids = {b}," in kept(text, merge_duplicates=True)[0]
 
 
 def test_merging_moves_stray_bytes_as_they_are():
