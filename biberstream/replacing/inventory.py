@@ -8,13 +8,14 @@ from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
+from biberstream.stages.parse.bibtex import FORMAT as BIBTEX
 from biberstream.stages.parse.bibtex.file import BibFile, Span
 from biberstream.stages.parse.bibtex.syntax import Block, fold
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.formats import InputFormat
 from biberstream.stream.text.encoding import decode_text
 from biberstream.stream.text.tex import compose
 
-_BIBTEX_EXTENSIONS = (".bib", ".bibtex", ".biblatex")
 _WORD = re.compile(r"[^\W_]+")
 _SWITCHES = ("0", "1", "false", "true")
 
@@ -64,10 +65,15 @@ class Inventory:
     unreadable: list[Passage] = field(default_factory=list)
 
 
-def take_inventory(format: str, path: str, data: bytes, encoding: str) -> Inventory | None:
+def take_inventory(
+    format: InputFormat | None, path: str, data: bytes, encoding: str
+) -> Inventory | None:
     """Give None for a format of which nothing is known here."""
-    take = {"bibtex": _of_bibtex, "biblatexml": _of_biblatexml}.get(format)
-    return take(path, data, encoding) if take else None
+    if format is BIBTEX:
+        return of_files([BibFile(path, data, encoding)])
+    from biberstream.stages.parse.biblatexml import FORMAT as BIBLATEXML
+
+    return _of_biblatexml(path, data, encoding) if format is BIBLATEXML else None
 
 
 def is_surely_bibtex(path: str, inventory: Inventory) -> bool:
@@ -79,11 +85,7 @@ def is_surely_bibtex(path: str, inventory: Inventory) -> bool:
 
 
 def has_bibtex_name(path: str) -> bool:
-    return path.lower().endswith(_BIBTEX_EXTENSIONS)
-
-
-def _of_bibtex(path: str, data: bytes, encoding: str) -> Inventory:
-    return of_files([BibFile(path, data, encoding)])
+    return path.lower().endswith(BIBTEX.extensions)
 
 
 def of_files(files: Sequence[BibFile]) -> Inventory:

@@ -11,11 +11,12 @@ from biberstream.sinks import bibtex
 from biberstream.sinks.shared.export import entries_to_export
 from biberstream.stages.fetch.local import local_sources
 from biberstream.stages.parse import guess_format
+from biberstream.stages.parse.bibtex import FORMAT as BIBTEX
 from biberstream.stream.base.diagnostics import BiberstreamError, Level
 from biberstream.stream.base.saving import save_over
-from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat, encoder_of
+from biberstream.stream.formats import INPUT_FORMATS, InputFormat, OutputFormat, encoder_of
 from biberstream.stream.model.section import DataList
-from biberstream.stream.model.sources import SourceSpec
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run, Stage
 
@@ -42,24 +43,24 @@ class Rewriting:
     def content(self, output: OutputFormat, lists: Sequence[DataList], run: Run) -> bytes:
         """Raises `BiberstreamError` if the file would lose what it was not asked to."""
         run = run.with_options(lossless=True)
-        format, sink, options = output.name, output.render, run.settings.options
+        format, sink, options = self._reader_of(output), output.render, run.settings.options
         old = self._inventory(format, run)
-        if old is None and format in OUTPUT_FORMATS.built_in:
-            raise refusal(self._path, f"{format} is not written back whole; {self._elsewhere}")
+        if old is None and not output.calls_script:
+            raise refusal(self._path, f"{output.name} is not written back whole; {self._elsewhere}")
         if old is None:
             # Only the package that adds a format knows what its files hold.
             return b"".join(sink(lists, run))
         comparison = Comparison(old, run.settings)
         entries = entries_to_export(lists)
         fates = self._watch.fates(entries, comparison.slot, run, with_edits=True)
-        if format == "bibtex":
+        if format is BIBTEX:
             content = bibtex.write(lists, run, Keepsakes(old, comparison, fates, options))
+            encoding = encoder_of(lists, run).codec
         else:
-            content = b"".join(sink(lists, run))
+            content, encoding = b"".join(sink(lists, run)), "utf-8"
         if run.settings.control_path:
             # A document's source maps are meant for its bibliography, not for its database.
             fates = self._watch.fates(entries, comparison.slot, run, with_edits=False)
-        encoding = encoder_of(lists, run).codec if format == "bibtex" else "utf-8"
         new = take_inventory(format, self._path, content, encoding) or Inventory(old.locate)
         asked = Asked(
             fates, no_comments=options.strip_comments, no_definitions=options.output_no_macrodefs
@@ -71,17 +72,26 @@ class Rewriting:
         if content != self._original.data:
             save_over(self._path, self._original.data or b"", content)
 
-    def _inventory(self, format: str, run: Run) -> Inventory | None:
-        path, database = self._path, self._watch.database
-        source = self._watch.source or self._original
-        own = database.format if database else guess_format(source).name
-        if own != format:
-            raise refusal(path, f"it is {own}, and the output is {format}; {self._elsewhere}")
+    @property
+    def _source(self) -> Source:
+        return self._watch.source or self._original
+
+    def _reader_of(self, output: OutputFormat) -> InputFormat | None:
+        """Give the format of the file, which must be that of the output. A script's has none."""
+        database = self._watch.database
+        own = database.format if database else guess_format(self._source).name
+        if own != output.name:
+            reason = f"it is {own}, and the output is {output.name}; {self._elsewhere}"
+            raise refusal(self._path, reason)
+        return INPUT_FORMATS.get(own)
+
+    def _inventory(self, format: InputFormat | None, run: Run) -> Inventory | None:
+        path, source = self._path, self._source
         if any(held.rule == "input-encoding" for held in source.held.diagnostics):
             raise refusal(path, "its encoding is only guessed; name it with --input-encoding")
         encoding = source.spec.encoding or run.settings.options.input_encoding
         old = take_inventory(format, path, source.data or b"", encoding)
-        is_assumed = format == "bibtex" and not source.spec.format
+        is_assumed = format is BIBTEX and not source.spec.format
         if old and is_assumed and not is_surely_bibtex(path, old):
             raise refusal(path, NOT_SURELY_BIBTEX)
         for error in run.report.at_level(Level.ERROR):
@@ -91,9 +101,9 @@ class Rewriting:
                 raise refusal(path, reason, error.location)
         return old
 
-    def _advice(self, format: str, run: Run) -> str:
+    def _advice(self, format: InputFormat | None, run: Run) -> str:
         if run.settings.control_path:
             return f"To keep it, {self._elsewhere}; --extract writes what a document needs"
-        if format == "bibtex":
+        if format is BIBTEX:
             return f"--format tidies a file and keeps all of it; or {self._elsewhere}"
         return f"To keep it, {self._elsewhere}"

@@ -97,3 +97,11 @@ def test_an_edit_that_is_saved_meanwhile_stays(refs):
     with pytest.raises(bs.BiberstreamError, match="changed meanwhile"):
         (everything() | save_an_edit).write_sync(refs)
     assert refs.read_text() == "@book{newer,}"
+
+
+def test_a_file_is_guarded_however_the_name_of_its_format_is_spelled():
+    Path("a.bib").write_text("% ours\n@book{a, title = {T}, shelf = {B2}}\n")
+    bs.fetch(bs.source("a.bib", format="BibTeX")).write_sync(bs.sink("a.bib", "BIBTEX"))
+    assert "B2" in Path("a.bib").read_text()
+    spec = bs.text("@book{a}", format="BibTeX")
+    assert (bs.fetch(spec) | bs.tidy()).collect_sync().ok

@@ -9,10 +9,12 @@ from functools import cached_property
 from typing import Self
 
 from biberstream.stages.parse import guess_format
+from biberstream.stages.parse.bibtex import FORMAT as BIBTEX
 from biberstream.stages.parse.bibtex.file import BibFile
 from biberstream.stages.parse.bibtex.meaning import ValueReader
 from biberstream.stages.parse.bibtex.syntax import Block, fold, is_macro
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.formats import INPUT_FORMATS
 from biberstream.stream.model.sources import Source, TextEdit
 from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.settings import Settings
@@ -27,8 +29,10 @@ LINKS = ("crossref", "xref", "xdata", "related", "entryset")
 
 def bib_file(source: Source, settings: Settings) -> BibFile:
     """Raises `BiberstreamError` if a source is no BibTeX, or could not be written back."""
-    if (format := source.spec.format or guess_format(source).name) != "bibtex":
-        message = f"'{source.path}' is left as it is: it is {format}, and only BibTeX can be edited"
+    format = INPUT_FORMATS[source.spec.format] if source.spec.format else guess_format(source)
+    if format is not BIBTEX:
+        reason = f"it is {format.name}, and only BibTeX can be edited"
+        message = f"'{source.path}' is left as it is: {reason}"
         raise BiberstreamError("cannot-format", message, Location(source.path))
     encoding = source.spec.encoding or settings.options.input_encoding
     return BibFile(source.path, source.data or b"", encoding)
