@@ -60,6 +60,7 @@ class _Selection:
         """Every key that was met. None marks an entry that a map dropped."""
         self._waiting: dict[str, Entry] = {}
         """The entries that are made but not yet handed on."""
+        self._editing: Editing | None = None
         self._links: list[str] = []
         self._late: dict[str, None] = {}
         """Keys that are listed after those cited by name: the real keys of aliases, and those
@@ -94,7 +95,7 @@ class _Selection:
             async for key in keys:
                 found.add(key)
                 while self._is_final_when_made and unlisted and unlisted[0] in found:
-                    for entry in self._list([unlisted.popleft()]):
+                    if entry := self._hand_on(unlisted.popleft()):
                         yield entry
         for entry in self._list([*unlisted, *self._late]):
             yield entry
@@ -122,9 +123,8 @@ class _Selection:
         keys = [record.key for record in database.records if self._can_be_listed(record)]
         async with aclosing(paced(self._make_each(keys))) as made:
             async for key in made:
-                if self._is_final_when_made:
-                    for entry in self._list([key]):
-                        yield entry
+                if self._is_final_when_made and (entry := self._hand_on(key)):
+                    yield entry
         for key in self._citations.sets:
             self._make_set(key)
         for entry in self._list([*self._late, *keys, *self._citations.sets]):
@@ -145,11 +145,13 @@ class _Selection:
         return True
 
     def _list(self, keys: Iterable[str]) -> Iterator[Entry]:
-        for key in keys:
-            if entry := self._waiting.pop(key, None):
-                if self._citations.is_nocited(key):
-                    entry.role = Role.NOCITED
-                yield entry
+        return filter(None, map(self._hand_on, keys))
+
+    def _hand_on(self, key: str) -> Entry | None:
+        entry = self._waiting.pop(key, None)
+        if entry and self._citations.is_nocited(key):
+            entry.role = Role.NOCITED
+        return entry
 
     async def _find(self, keys: Iterable[str]) -> Stream[str]:
         """Make the entries for some keys, opening sources as needed. Give each key found."""
@@ -187,18 +189,27 @@ class _Selection:
     def _make(self, holding: Holding) -> None:
         record, database = holding
         draft = record.read(self._report)
-        remarks = Reporter(self._report.add)
-        editing = Editing(self._section.number, self._citations, remarks)
+        editing = self._unused_editing()
         for edit in database.edits:
             if not edit.apply(draft, editing):
                 self._made[record.key] = None
                 return
         entry = self._interpreter.entry(draft)
-        if remarks.diagnostics:
-            entry.warnings += tuple(
-                d.message for d in remarks.diagnostics if d.rule == "map-conflict"
-            )
+        if remarks := editing.report.diagnostics:
+            entry.warnings += tuple(d.message for d in remarks if d.rule == "map-conflict")
         self._add(entry)
+        if editing.created:
+            self._add_created(editing)
+
+    def _unused_editing(self) -> Editing:
+        """Few edits create or report anything, so one `Editing` serves many records."""
+        last = self._editing
+        if not last or last.created or last.report.diagnostics:
+            remarks = Reporter(self._report.add)
+            last = self._editing = Editing(self._section.number, self._citations, remarks)
+        return last
+
+    def _add_created(self, editing: Editing) -> None:
         for key, created in editing.created.items():
             entry = self._interpreter.entry(created)
             if key in editing.nocited:

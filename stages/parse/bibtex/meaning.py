@@ -3,13 +3,13 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from functools import lru_cache
-from itertools import pairwise, repeat
+from functools import lru_cache, partial
+from itertools import pairwise
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 from unicodedata import normalize
 
-from biberstream.stages.parse.bibtex.grammar import PIECES
+from biberstream.stages.parse.bibtex.grammar import FIELDS, PIECES
 from biberstream.stages.parse.bibtex.syntax import fold, is_macro
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.base.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from biberstream.stream.settings import Settings
 
 _REMEMBERED_VALUES = 4096
+_REMEMBERED_MOMENTS = 8
 _MOST_UNCOUNTED = 2048
 """How many characters macros may give a field that is remembered before it is counted."""
 
@@ -44,6 +45,10 @@ _PAST_FIELD_LIMIT = Expansion("", limit=f"{MAX_FIELD_LENGTH // MIB} MiB for one 
 _PAST_RUN_LIMIT = Expansion("", limit=f"{MAX_EXPANSION_LENGTH // MIB} MiB for all macros together")
 
 
+class _NeedsCareError(Exception):
+    """A field has something to report, and so must be read piece by piece."""
+
+
 class SavedText(SourceText):
     """With the bytes behind it, which decide what a fix may write."""
 
@@ -65,36 +70,39 @@ class ValueReader:
         self._separators = _list_separators(settings)
         self._allowance = MAX_EXPANSION_LENGTH
         # Journals, publishers, years and authors recur from entry to entry.
-        self._field = lru_cache(_REMEMBERED_VALUES)(self._read_field)
+        self._field_reader = lru_cache(_REMEMBERED_MOMENTS)(
+            lambda moment: lru_cache(_REMEMBERED_VALUES)(partial(self._read_field, moment))
+        )
         self._name = lru_cache(_REMEMBERED_VALUES)(lambda written: fold(written.rstrip()))
         self.compound = lru_cache(_REMEMBERED_VALUES)(self._compound)
 
-    def read_fields(
-        self, written: Iterable[str], moment: int, *, is_new: bool
-    ) -> dict[str, str] | None:
-        """Give the text of fields such as `year = 2001,` by name, or None if any needs care."""
-        fields = list(map(self._field, written, repeat(moment)))
-        if not fields or not all(fields):
+    def read_fields(self, body: str, moment: int, *, is_new: bool) -> dict[str, str] | None:
+        """Give the text of each field of a sound entry by name, or None if any needs care."""
+        written = FIELDS.findall(body)
+        try:
+            texts = dict(map(self._field_reader(moment), written))
+        except _NeedsCareError:
             return None
-        names, values, from_macros = zip(*fields, strict=True)
-        texts = dict(zip(names, values, strict=True))
-        allowance = self._allowance - sum(from_macros)
-        if allowance < 0 or len(texts) < len(names):
+        # Only macros can make the fields longer than they were written.
+        gained = max(0, sum(map(len, texts.values())) - len(body))
+        if gained > self._allowance or len(texts) < len(written):
             return None
         if is_new:
-            self._allowance = allowance
+            self._allowance -= gained
         return texts
 
-    def _read_field(self, written: str, moment: int) -> tuple[str, str, int] | None:
-        """Give a field's name, its text, and how many of its characters macros gave."""
+    def _read_field(self, moment: int, written: str) -> tuple[str, str]:
+        """Give the name and the text of a field such as `year = 2001,`."""
         name, _, value = written.partition("=")
         name, value = self._name(name), value.removesuffix(",").strip()
         is_one_piece = "#" not in value and "%" not in value
         if is_one_piece and value[0] in '{"':
-            return name, self.finish(name, on_one_line(value[1:-1])), 0
+            return name, self.finish(name, on_one_line(value[1:-1]))
         pieces = [value] if is_one_piece else [piece for _, piece in PIECES.findall(written)]
-        text, from_macros, undefined, limit = self.expand(pieces, moment, _MOST_UNCOUNTED)
-        return None if undefined or limit else (name, self.finish(name, text), from_macros)
+        expansion = self.expand(pieces, moment, _MOST_UNCOUNTED)
+        if expansion.undefined or expansion.limit:
+            raise _NeedsCareError
+        return name, self.finish(name, expansion.text)
 
     def _compound(self, field: str, moment: int, *pieces: str) -> Expansion:
         """Give the text of any field, with the macros of a moment."""

@@ -52,8 +52,8 @@ class BibtexRecord(Record):
         """Read all fields at once, unless there is something to report."""
         if isinstance(self._body, Block):
             return None
-        written = FIELDS.findall(self.source.text, self._body, self.end)
-        return self._interpreter.read_fields(written, self._moment, is_new=not self._was_read)
+        body = self.source.text[self._body : self.end]
+        return self._interpreter.read_fields(body, self._moment, is_new=not self._was_read)
 
     def raw_fields(self, report: Reporter | None = None) -> dict[str, list[str]]:
         """Give the pieces of each field as they were written, delimiters included."""
