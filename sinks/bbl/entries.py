@@ -37,20 +37,15 @@ class EntryWriter:
         entry = item.entry
         if data_list.plan.type != "entry" and not self._dialect.lists_hold_entries:
             return f"    \\key{{{entry.key}}}\n"
+        head = self._head(entry, data_list)
         if entry.type == "set" and not self._dialect.sets_are_full_entries:
-            body = "".join(self._set(item, data_list))
-        else:
-            layout = self._fields.layout(entry)
-            body = "".join(
-                [
-                    _membership(item),
-                    *self._lists(item, layout),
-                    *self._hashes(item, layout),
-                    *self._labels(item, data_list),
-                    *self._data(entry, layout, data_list, listed),
-                ]
-            )
-        return f"{self._head(entry, data_list)}\n{body}    \\endentry\n"
+            return f"{head}\n{''.join(self._set(item, data_list))}    \\endentry\n"
+        layout = self._fields.layout(entry)
+        return (
+            f"{head}\n{_membership(item)}{self._lists(item, layout)}{self._hashes(item, layout)}"
+            f"{self._labels(item, data_list)}{self._data(entry, layout, data_list, listed)}"
+            "    \\endentry\n"
+        )
 
     def _head(self, entry: Entry, data_list: DataList) -> str:
         spec = self._settings.model.types.get(entry.type)
@@ -79,17 +74,17 @@ class EntryWriter:
             if name in entry.fields:
                 yield _keywords(entry) if name == "keywords" else field(name, entry.text(name))
 
-    def _lists(self, item: ListItem, layout: FieldGroups) -> Iterator[str]:
+    def _lists(self, item: ListItem, layout: FieldGroups) -> str:
         entry, dialect = item.entry, self._dialect
-        options, shows_all = (
-            label_options(item, self._settings),
-            not dialect.hides_unused_uniqueness,
-        )
-        unique_names = shows_all or options["uniquename"] != "false"
-        unique_lists = shows_all or options["uniquelist"] != "false"
+        unique_names = unique_lists = True
+        if dialect.hides_unused_uniqueness:
+            options = label_options(item, self._settings)
+            unique_names = options["uniquename"] != "false"
+            unique_lists = options["uniquelist"] != "false"
+        text = ""
         if not dialect.writes_label_sources and entry.labels.name in item.views:
             view = item.views[entry.labels.name]
-            yield self._names.write(
+            text += self._names.write(
                 "labelname",
                 view,
                 is_label=True,
@@ -100,7 +95,7 @@ class EntryWriter:
             unique_lists = unique_lists and layout.names[:1] == [entry.labels.name]
         for name in layout.names:
             if name in item.views:
-                yield self._names.write(
+                text += self._names.write(
                     name,
                     item.views[name],
                     is_label=name == entry.labels.name,
@@ -108,24 +103,27 @@ class EntryWriter:
                     unique_lists=unique_lists,
                 )
         for name in layout.lists:
-            yield self._fields.write_list(entry, name)
+            text += self._fields.write_list(entry, name)
+        return text
 
-    def _hashes(self, item: ListItem, layout: FieldGroups) -> Iterator[str]:
+    def _hashes(self, item: ListItem, layout: FieldGroups) -> str:
         labels, hashes, dialect = item.entry.labels, item.hashes, self._dialect
+        text = ""
         if labels.name in hashes:
-            yield f"      \\strng{{namehash}}{{{hashes[labels.name].citation}}}\n"
+            text += f"      \\strng{{namehash}}{{{hashes[labels.name].citation}}}\n"
             if labels.full_name in hashes:
-                yield self._full_hashes("", hashes[labels.full_name])
+                text += self._full_hashes("", hashes[labels.full_name])
             if dialect.writes_bib_hashes:
-                yield f"      \\strng{{bibnamehash}}{{{hashes[labels.name].bibliography}}}\n"
+                text += f"      \\strng{{bibnamehash}}{{{hashes[labels.name].bibliography}}}\n"
         for name in layout.names if dialect.hashes_every_name_list else ():
             if of_field := hashes.get(name):
                 if dialect.writes_bib_hashes:
-                    yield f"      \\strng{{{name}bibnamehash}}{{{of_field.bibliography}}}\n"
-                yield (
+                    text += f"      \\strng{{{name}bibnamehash}}{{{of_field.bibliography}}}\n"
+                text += (
                     f"      \\strng{{{name}namehash}}{{{of_field.citation}}}\n"
                     f"{self._full_hashes(name, of_field)}"
                 )
+        return text
 
     def _full_hashes(self, name: str, hashes: NameHashes) -> str:
         full = f"      \\strng{{{name}fullhash}}{{{hashes.full}}}\n"
@@ -133,33 +131,36 @@ class EntryWriter:
             return full
         return f"{full}      \\strng{{{name}fullhashraw}}{{{hashes.raw}}}\n"
 
-    def _labels(self, item: ListItem, data_list: DataList) -> Iterator[str]:
+    def _labels(self, item: ListItem, data_list: DataList) -> str:
         entry, labels, dialect = item.entry, item.entry.labels, self._dialect
+        text = ""
         if dialect.writes_extraname and "extraname" in item.counters:
-            yield field("extraname", item.counters["extraname"])
+            text += field("extraname", item.counters["extraname"])
         if item.label:
-            yield field("labelalpha", item.label)
-        yield self._sort_initial(item)
-        yield self._label_date(item)
+            text += field("labelalpha", item.label)
+        text += self._sort_initial(item)
+        text += self._label_date(item)
         if data_list.plan.label_prefix and "shorthand" not in entry.fields:
-            yield field("labelprefix", data_list.plan.label_prefix)
+            text += field("labelprefix", data_list.plan.label_prefix)
         for name in ("extratitle", "extratitleyear"):
             if name in item.counters:
-                yield field(name, item.counters[name])
+                text += field(name, item.counters[name])
         if not dialect.writes_label_sources:
-            yield _derived(entry, "labeltitle")
+            text += _derived(entry, "labeltitle")
         if "extraalpha" in item.counters:
-            yield field("extraalpha", item.counters["extraalpha"])
+            text += field("extraalpha", item.counters["extraalpha"])
         if entry.role in _PARENT_FLAGS and dialect.flags_parents:
-            yield flag(_PARENT_FLAGS[entry.role])
-        yield from map(flag, item.unique_in)
+            text += flag(_PARENT_FLAGS[entry.role])
+        for test in item.unique_in:
+            text += flag(test)
         if labels.name and dialect.writes_label_sources:
-            yield field("labelnamesource", labels.name)
+            text += field("labelnamesource", labels.name)
         if labels.title and dialect.writes_label_sources:
-            yield field("labeltitlesource", labels.title)
+            text += field("labeltitlesource", labels.title)
         source = entry.cloned_from
         if source and self._dialect.names_clone_source and not UNREADABLE_IN_KEY.search(source):
-            yield field("clonesourcekey", source)
+            text += field("clonesourcekey", source)
+        return text
 
     def _sort_initial(self, item: ListItem) -> str:
         if item.sort_initial is None:
@@ -187,29 +188,30 @@ class EntryWriter:
 
     def _data(
         self, entry: Entry, layout: FieldGroups, data_list: DataList, listed: Container[str]
-    ) -> Iterator[str]:
+    ) -> str:
         writer, dialect = self._fields, self._dialect
-        yield writer.write_texts(entry, layout, listed)
+        text = writer.write_texts(entry, layout, listed)
         if entry.dates and dialect.reads_iso_dates:
             for prefix in sorted(entry.dates, key=lambda prefix: prefix + "date"):
-                yield from write_date(entry, prefix, entry.dates[prefix], dialect)
+                text += "".join(write_date(entry, prefix, entry.dates[prefix], dialect))
         for name in layout.separated:
-            yield writer.write_text(entry, name)
+            text += writer.write_text(entry, name)
         if dialect.flags_nocite and self._is_nocited(entry, data_list.section):
-            yield flag("nocite")
+            text += flag("nocite")
         for name in layout.ranges:
-            yield writer.write_ranges(entry, name)
+            text += writer.write_ranges(entry, name)
         for name in layout.verbatim:
-            yield writer.write_verbatim(entry, name)
+            text += writer.write_verbatim(entry, name)
         for name in layout.verbatim_lists:
-            yield writer.write_verbatim_list(entry, name)
+            text += writer.write_verbatim_list(entry, name)
         if "keywords" in entry.fields:
-            yield _keywords(entry)
+            text += _keywords(entry)
         if entry.annotations and dialect.annotation_arguments:
             for note in sorted(entry.annotations, key=Annotation.place):
-                yield _annotation(note, dialect.annotation_arguments)
+                text += _annotation(note, dialect.annotation_arguments)
         if entry.warnings:
-            yield from _warnings(entry)
+            text += "".join(_warnings(entry))
+        return text
 
     def _is_nocited(self, entry: Entry, section: Section) -> bool:
         star = self._dialect.star_nocites_all and section.plan.citations.everything

@@ -110,14 +110,13 @@ class FieldWriter:
 
     def write_texts(self, entry: Entry, layout: FieldGroups, listed: Container[str]) -> str:
         values, is_tex = entry.fields, entry.raw_tex
-        return "".join(
-            [
-                f"{start}{values[name]}}}\n"
-                if start and is_tex
-                else self.write_text(entry, name, listed)
-                for name, start in layout.texts
-            ]
-        )
+        text = ""
+        for name, start in layout.texts:
+            if start and is_tex:
+                text += f"{start}{values[name]}}}\n"
+            else:
+                text += self.write_text(entry, name, listed)
+        return text
 
     def write_text(self, entry: Entry, name: str, listed: Container[str] = ()) -> str:
         spec = self._specs[name]
@@ -146,8 +145,7 @@ class FieldWriter:
         return f"{_INDENT}\\{command}{{{name}}}{{%\n{body}%\n{_INDENT}}}\n"
 
     def write_ranges(self, entry: Entry, name: str) -> str:
-        value = entry.fields[name]
-        ranges = [r if isinstance(r, Range) else Range(str(r)) for r in value]
+        ranges = [r if isinstance(r, Range) else Range(str(r)) for r in entry.fields[name]]
         separator = r"\bibrangessep " if self._dialect.tidies_separators else ", "
         line = field(name, separator.join(map(spell_range, ranges)))
         if not self._dialect.writes_range_lengths:
@@ -210,11 +208,7 @@ class NameWriter:
         self._dialect = settings.dialect
         self._written: dict[tuple[int, int, str], str] = {}
         """By the identity of a name and of its disambiguation, which the lists keep alive."""
-        self._write_part = cache(
-            partial(
-                _write_part, settings.dialect.name_part_keys, settings.dialect.marks_gaps_in_braces
-            )
-        )
+        self._write_part = cache(partial(_write_part, settings.dialect))
 
     def write(
         self, field: str, view: NameView, *, is_label: bool, unique_names: bool, unique_lists: bool
@@ -242,11 +236,14 @@ class NameWriter:
 
     def _write_name(self, name: Name, unique: Disambiguation | None, hashed: str) -> str:
         dialect = self._dialect
-        options = [f"{dialect.uniqueness_keys[0]}={unique.level}"] if unique else []
         by_part = unique if dialect.writes_unique_parts else None
-        options += [f"uniquepart={by_part.part}"] if by_part else []
-        options += self._options("NAME", name.options) if name.options else []
-        options += [f"hash={hashed}"] if hashed else []
+        options = [f"{dialect.uniqueness_keys[0]}={unique.level}"] if unique else []
+        if by_part:
+            options.append(f"uniquepart={by_part.part}")
+        if name.options:
+            options += self._options("NAME", name.options)
+        if hashed:
+            options.append(f"hash={hashed}")
         parts = self._by_key(name, by_part) if dialect.name_part_keys else self._by_position(name)
         return f"        {{{{{','.join(options)}}}{parts}}}%\n"
 
@@ -272,9 +269,9 @@ class NameWriter:
         return [spell_option(name, value) for name, value in options if specs[name].written]
 
 
-def _write_part(keys: tuple[str, ...], marks_gaps_in_braces: bool, part: NamePart) -> str:
-    words, initials = spell_words(part), spell_initials(part)
-    if part.braced and marks_gaps_in_braces:
+def _write_part(dialect: Dialect, part: NamePart) -> str:
+    words, initials, keys = spell_words(part), spell_initials(part), dialect.name_part_keys
+    if part.braced and dialect.marks_gaps_in_braces:
         words = f"{{{spell_words(part._replace(braced=False))}}}"
     if not keys:
         return f"{{{words}}}{{{initials}}}"
