@@ -72,12 +72,14 @@ class _Describer:
         """Give the first usable name field, and the first that is not a short form."""
         options = self._style.of(entry)
         first = None
-        for field, _ in choices:
-            role = field.removeprefix("short")
-            if field in entry.fields and entry.names(field) and self._style.allows(options, role):
-                first = first or field
-                if role == field:
-                    return first, field
+        for choice in choices:
+            field = choice.value
+            if field in entry.fields and entry.names(field):
+                role = field.removeprefix("short")
+                if self._style.allows(options, role):
+                    first = first or field
+                    if role == field:
+                        return first, field
         return first, None
 
     def _pick_date(

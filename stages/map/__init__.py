@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from biberstream.stages.map.steps import Scope, Step, compile_step, fold_field
+from biberstream.stages.map.steps import Scope, Step, fold_field
 from biberstream.stream.base.digest import digest
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.records import Database, Draft, Edit, Editing, Operand
@@ -74,9 +74,7 @@ class Mapper:
 
     def __call__(self, draft: Draft, editing: Editing) -> bool:
         for source_map in self._maps:
-            if source_map.is_selective and not source_map.applies(draft, editing.section):
-                continue
-            if not source_map.may_act_on(draft):
+            if not source_map.may_act_on(draft, editing.section):
                 continue
             scope = Scope(draft, editing, draft.type, draft)
             for steps in source_map.rounds(draft):
@@ -110,7 +108,7 @@ class _Map:
         self.declared = declared
         self._loop_set = field_sets.get((declared.foreach or "").casefold())
         self._rounds: dict[str, list[Step]] = {}
-        self.is_selective = bool(
+        self._is_selective = bool(
             declared.types or declared.excluded_types or declared.section is not None
         )
 
@@ -131,7 +129,9 @@ class _Map:
             return [self._round(draft, item, is_data=True) for item in split_commas(listed)]
         return [self._round(draft, item) for item in self._loop_set or split_commas(loop)]
 
-    def may_act_on(self, draft: Draft) -> bool:
+    def may_act_on(self, draft: Draft, section: int) -> bool:
+        if self._is_selective and not self.applies(draft, section):
+            return False
         if not (triggers := self._triggers):
             return True
         types, fields = triggers
@@ -191,23 +191,23 @@ class _Map:
             yield step._replace(settings=settings)
 
     def _compile(self, steps: Iterable[MapStep]) -> list[Step]:
-        return [compile_step(step, overwrite=self.declared.overwrite) for step in steps]
+        return [Step(step, overwrite=self.declared.overwrite) for step in steps]
 
 
 def _run(steps: Iterable[Step], scope: Scope) -> bool:
     """Run one round of a map, and say whether to keep the entry."""
     entry = scope.entry
-    for clauses, final, drops_entry, needs_field, needs_type in steps:
-        if drops_entry:
+    for step in steps:
+        if step.drops_entry:
             return False
-        if (needs_field and needs_field not in entry.fields) or (
-            needs_type and needs_type != entry.type
+        if (step.needs_field and step.needs_field not in entry.fields) or (
+            step.needs_type and step.needs_type != entry.type
         ):
-            if final:
+            if step.final:
                 break
             continue
         scope.target = entry
-        for run, ends_map in clauses:
+        for run, ends_map in step.clauses:
             if not run(scope):
                 if ends_map:
                     return True

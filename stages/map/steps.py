@@ -45,25 +45,19 @@ class Clause(NamedTuple):
     """Whether failing also skips the rest of the map."""
 
 
-class Step(NamedTuple):
-    clauses: tuple[Clause, ...]
-    final: bool
-    drops_entry: bool
-    # Most steps concern a field or type that the entry lacks, and these show it at once.
-    needs_field: str | None
-    needs_type: str | None
-
-
-def compile_step(step: MapStep, *, overwrite: bool) -> Step:
-    given = step.settings
-    is_direct = not given.keys() & {"entry_new", "entry_clone", "entrytarget"}
-    return Step(
-        tuple(_clauses(step, overwrite)),
-        step.is_set("final"),
-        step.is_set("entry_null"),
-        _needed_field(step) if is_direct and "type_source" not in given else None,
-        given.get("type_source", "").casefold() or None if is_direct else None,
-    )
+class Step:
+    def __init__(self, step: MapStep, *, overwrite: bool) -> None:
+        self.clauses = tuple(_clauses(step, overwrite))
+        self.final = step.is_set("final")
+        self.drops_entry = step.is_set("entry_null")
+        # Most steps concern a field or type that the entry lacks, and these show it at once.
+        self.needs_field = self.needs_type = None
+        given = step.settings
+        if not given.keys() & {"entry_new", "entry_clone", "entrytarget"}:
+            if "type_source" in given:
+                self.needs_type = given["type_source"].casefold()
+            else:
+                self.needs_field = _needed_field(step)
 
 
 def _needed_field(step: MapStep) -> str | None:

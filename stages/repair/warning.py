@@ -48,20 +48,30 @@ class _Watch:
     def __init__(self, run: Run) -> None:
         self._run = run
         specs = run.settings.model.fields.values()
-        tex = {spec.name for spec in specs if not spec.hidden and spec.datatype not in _NOT_TEX}
-        self._printed = _PRINTED & tex
-        self._others = frozenset(tex - _PRINTED)
+        self._is_printed = {
+            spec.name: spec.name in _PRINTED
+            for spec in specs
+            if not spec.hidden and spec.datatype not in _NOT_TEX
+        }
+        """For each field that holds TeX."""
 
     def look_at(self, entry: Entry) -> None:
-        printed, others = _joined(entry, self._printed), _joined(entry, self._others)
-        is_suspect = _WHEN_READ.search(f"{printed} {others}") or self._may_not_print(printed)
+        printed = others = ""
+        for field, value in entry.fields.items():
+            if (is_printed := self._is_printed.get(field)) is not None:
+                text = value if isinstance(value, str) else " ".join(pieces_of(value))
+                if is_printed:
+                    printed += f" {text}"
+                elif not text.isalnum():
+                    others += f" {text}"
+        is_suspect = _WHEN_READ.search(printed + others) or self._may_not_print(printed)
         if is_suspect and entry.is_listed:
             self._warn(entry)
 
     def _may_not_print(self, text: str) -> bool:
         if _WHEN_PRINTED.search(text) and _WHEN_PRINTED.search(_CODE.sub("", text)):
             return True
-        if text.isascii() or max(text) <= _LAST_PLAIN_LETTER or not self._is_pdftex:
+        if text.isascii() or not self._is_pdftex or max(text) <= _LAST_PLAIN_LETTER:
             return False
         return bool(re.search(BEYOND_PDFTEX, text))
 
@@ -81,17 +91,6 @@ class _Watch:
             if rule.name in self._fatal.rules and (field in _PRINTED or rule.stops_when_read):
                 message = f"In the {field} of entry '{key}' {fault.what} {fault.effect}"
                 self._run.report.warn(rule.name, message, entry.locate(field), key)
-
-
-def _joined(entry: Entry, fields: frozenset[str]) -> str:
-    texts: list[str] = []
-    for field in fields.intersection(entry.fields):
-        value = entry.fields[field]
-        if isinstance(value, str):
-            texts.append(value)
-        else:
-            texts += pieces_of(value)
-    return " ".join(texts)
 
 
 def pieces_of(value: Value) -> Iterable[str]:

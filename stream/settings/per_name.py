@@ -9,6 +9,8 @@ from biberstream.stream.model.values.names import Name, NameList
 from biberstream.stream.settings.style import OptionValues, narrowed
 
 T = TypeVar("T")
+_Table = defaultdict[str, dict[int, T]]
+"""By field, and by the identity of a name."""
 
 
 class PerName(ABC, Generic[T]):
@@ -20,7 +22,9 @@ class PerName(ABC, Generic[T]):
 
     def __init__(self, *relevant: str) -> None:
         self._relevant = relevant
-        self._tables: defaultdict[tuple[object, ...], dict[int, T]] = defaultdict(dict)
+        self._tables: dict[tuple[object, ...], _Table[T]] = {}
+        self._last_options: OptionValues | None = None
+        self._last_table: _Table[T] = defaultdict(dict)
         self._kept: list[Name] = []
         """So that no other name can come to have the identity of one of these."""
 
@@ -33,22 +37,26 @@ class PerName(ABC, Generic[T]):
         options: OptionValues,
         field: str,
         entry: Entry,
-        *,
         first: int | None = None,
     ) -> list[T]:
         """As in biber, a name's own options hold for those after it too."""
         if names.options:
             options = narrowed(options, names.options)
-        known = None
         results = []
         for name in names.names[:first]:
             if name.options:
-                options, known = narrowed(options, name.options), None
-            if known is None:
-                known = self._tables[field, *map(options.get, self._relevant)]
+                options = narrowed(options, name.options)
+            if options is not self._last_options:
+                self._change_table(options)
+            known = self._last_table[field]
             result = known.get(id(name))
             if result is None:
                 result = known[id(name)] = self._make(name, options, field, entry)
                 self._kept.append(name)
             results.append(result)
         return results
+
+    def _change_table(self, options: OptionValues) -> None:
+        values = tuple(map(options.get, self._relevant))
+        self._last_table = self._tables.setdefault(values, defaultdict(dict))
+        self._last_options = options

@@ -65,7 +65,12 @@ class Style:
             for entry_type, name, value in self._declared_in(root):
                 values.setdefault(entry_type.lower(), {})[name] = value
         self.everywhere: OptionValues = values.pop("global")
-        self._by_type = {name: {**self.everywhere, **own} for name, own in values.items()}
+        # Most types only repeat the document's options. Sharing those lets stages share their work.
+        self._by_type = {
+            name: {**self.everywhere, **own}
+            for name, own in values.items()
+            if not own.items() <= self.everywhere.items()
+        }
 
     def of_type(self, entry_type: str) -> OptionValues:
         """Give the options of an entry type.
