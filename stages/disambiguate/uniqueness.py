@@ -113,7 +113,9 @@ def settle_lists(bylines: list[Byline], dialect: Dialect) -> bool:
     changed = False
     for byline, path in zip(bylines, paths, strict=True):
         total = len(byline.forms)
-        needed = next((n for n in range(1, total) if path[n].passing == 1), total)
+        needed = min(1, total)
+        while needed < total and path[needed].passing > 1:
+            needed += 1
         has_year = byline.year or not dialect.minyear_needs_year
         if byline.unique_lists == "minyear" and total > byline.max_names and has_year:
             shortest = path[1 : min(needed, byline.min_names) + 1]

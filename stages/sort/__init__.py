@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from biberstream.stages.sort.collation import make_collator, make_initial_hasher
-from biberstream.stages.sort.values import SortValues
+from biberstream.stages.sort.values import SortValues, find_initial
 from biberstream.stream.model.plan import ListPlan
 from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.model.values.ranges import parse_decimal
@@ -57,17 +57,14 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
         f"and locale '{locale}'",
     )
     values = SortValues(data_list, template, run)
-    hash_initial = make_initial_hasher(
-        own_locale if settings.dialect.hashes_initials_by_locale else "en_US"
-    )
-    initial_hashes: dict[str, str] = {}
+    hash_locale = own_locale if settings.dialect.hashes_initials_by_locale else "en_US"
+    hash_initial = cache(make_initial_hasher(hash_locale))
     for item in data_list.items:
-        item.sort_values = values.of(item)
-        item.sort_initial = initial = values.initial_of(item)
-        if initial is not None:
-            if initial not in initial_hashes:
-                initial_hashes[initial] = hash_initial(initial)
-            item.sort_initial_hash = initial_hashes[initial]
+        options = settings.style.of(item.entry)
+        item.sort_values = values.of(item, options)
+        item.sort_initial = find_initial(item, options)
+        if item.sort_initial is not None:
+            item.sort_initial_hash = hash_initial(item.sort_initial)
 
     orders = []
     columns = zip(*[item.sort_values for item in data_list.items], strict=True)
@@ -88,7 +85,7 @@ def _template_for(plan: ListPlan, run: Run) -> SortTemplate:
 
 def _sorted(items: list[ListItem], orders: Sequence[_Order]) -> list[ListItem]:
     """Sort by each step only what the steps before it leave tied: most titles need no key."""
-    if len(items) < 2 or not orders:
+    if not orders:
         return items
     (column, key, descending), *rest = orders
     ties: dict[bytes | int, list[ListItem]] = {}
@@ -96,7 +93,8 @@ def _sorted(items: list[ListItem], orders: Sequence[_Order]) -> list[ListItem]:
         ties.setdefault(key(item.sort_values[column]), []).append(item)
     result = []
     for rank in sorted(ties, reverse=descending):
-        result += _sorted(ties[rank], rest)
+        tied = ties[rank]
+        result += _sorted(tied, rest) if len(tied) > 1 else tied
     return result
 
 

@@ -1,9 +1,8 @@
 """Text, numbers and lists of names, prepared for comparison."""
 
 import unicodedata
-from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
@@ -30,8 +29,7 @@ def sort_text(text: str, omissions: Sequence[Omission]) -> str:
         text = omit(omissions, text)
     if text.isalpha():
         return text
-    text = drop_markup(text)
-    return " ".join(without_braces(text).split())
+    return " ".join(without_braces(drop_markup(text)).split())
 
 
 def text_preparer(settings: Settings) -> Callable[[str, Sequence[Omission]], str]:
@@ -76,23 +74,23 @@ class NameKeys(PerName[str]):
         self._settings = settings
         self._entries = data_list.entries
         self._default_template = data_list.plan.name_key
-        self._separators = settings.dialect.sort_separators
+        self._between_parts, self._between_names = settings.dialect.sort_separators or ("", "")
+        self._width = cache(self._measure)
         self.prepare = text_preparer(settings)
 
     def of_list(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
-        of_list = narrowed(options, view.names.options)
-        as_cited = self._template(of_list, entry).as_in_citation
-        visible = view.in_citation if as_cited else view.in_sorting
-        keys = self.of(view.names, options, field, entry, first=visible)
-        counts_others = not of_list.get("nosortothers")
-        if view.names.more and counts_others and self._settings.dialect.sorts_others_as_name:
+        names = view.names
+        of_list = narrowed(options, names.options)
+        visible = view.in_sorting
+        if visible != view.in_citation and self._template(of_list, entry).as_in_citation:
+            visible = view.in_citation
+        keys = self.of(names, options, field, entry, visible)
+        is_cut = visible < len(view.unique)
+        if not (is_cut or names.more) or of_list.get("nosortothers"):
+            return self._between_names.join(keys)
+        if names.more and self._settings.dialect.sorts_others_as_name:
             keys.append("+")
-        text = (self._separators[1] if self._separators else "").join(keys)
-        return text + CUT_SHORT if counts_others and visible < len(view.unique) else text
-
-    def _text_of(self, part: NamePart) -> str:
-        by_initials = part.kind == "given" and self._settings.options.sortfirstinits
-        return "".join(part.initials) if by_initials else part.text
+        return self._between_names.join(keys) + (CUT_SHORT if is_cut else "")
 
     def _template(self, options: OptionValues, entry: Entry) -> NameKeyTemplate:
         name = options.get("sortingnamekeytemplatename", self._default_template)
@@ -112,39 +110,36 @@ class NameKeys(PerName[str]):
                     key += self._padded(part, rule, field, is_last=rule is key_part[-1])
             if key:
                 keys.append(key)
-        return (self._separators[0] if self._separators else "").join(keys)
+        return self._between_parts.join(keys)
 
     def _padded(self, part: NamePart, rule: NameKeyPart, field: str, *, is_last: bool) -> str:
         """Pad a part to the longest of its kind, so that like is compared with like."""
-        omissions = self._settings.omissions.in_sorting.get(field, ())
-        text = "".join(part.initials) if rule.initials else self._text_of(part)
-        text = self.prepare(text, omissions)
-        if self._separators:
+        settings = self._settings
+        by_initials = rule.initials or (part.kind == "given" and settings.options.sortfirstinits)
+        text = "".join(part.initials) if by_initials else part.text
+        text = self.prepare(text, settings.omissions.in_sorting.get(field, ()))
+        if self._between_parts:
             return text
-        width = self._widths[part.kind, rule.initials]
-        if self._settings.dialect.pads_every_name_part:
-            return text.ljust(width)
-        return decompose(text).ljust(width) if is_last else text
+        if settings.dialect.pads_every_name_part:
+            return text.ljust(self._width(part.kind, rule.initials))
+        return decompose(text).ljust(self._width(part.kind, rule.initials)) if is_last else text
+
+    def _measure(self, kind: str, by_initials: bool) -> int:
+        """Give the greatest length of a name part, in full or as initials, in the whole section."""
+        alike = [part for part in self._parts if part.kind == kind]
+        texts = {"".join(p.initials) for p in alike} if by_initials else {p.text for p in alike}
+        return max(map(len, map(decompose, texts)), default=0)
 
     @cached_property
-    def _widths(self) -> defaultdict[tuple[str, bool], int]:
-        """The greatest length of each name part, in full and as initials, in the whole section."""
-        widths: defaultdict[tuple[str, bool], int] = defaultdict(int)
+    def _parts(self) -> set[NamePart]:
         name_fields = frozenset(self._settings.model.name_fields)
-        names: dict[int, Name] = {}
         parts: set[NamePart] = set()
         for entry in self._entries:
             for field in name_fields.intersection(entry.fields):
                 if isinstance(listed := entry.fields[field], NameList):
                     for name in listed.names:
-                        names[id(name)] = name
+                        parts.update(name.parts)
                     if listed.more:
                         # biber measures this word as if it were a family name.
                         parts.add(NamePart("family", self._settings.options.others_string, ()))
-        parts.update(*[name.parts for name in names.values()])
-        for kind in {part.kind for part in parts}:
-            alike = [part for part in parts if part.kind == kind]
-            widths[kind, False] = max([len(decompose(part.text)) for part in alike])
-            initials = {part.initials for part in alike}
-            widths[kind, True] = max([len(decompose("".join(each))) for each in initials])
-        return widths
+        return parts

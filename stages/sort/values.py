@@ -45,15 +45,8 @@ class SortValues:
             return spec.datatype in _NUMERIC_TYPES
         return name in ("citeorder", "intciteorder", "citecount")
 
-    def presort_of(self, entry: Entry) -> str:
-        return entry.text("presort") or self._settings.style.of(entry).get("presort", "")
-
-    def initial_of(self, item: ListItem) -> str | None:
-        return _find_initial(item.sort_values, self.presort_of(item.entry))
-
-    def of(self, item: ListItem) -> Sequence[str]:
+    def of(self, item: ListItem, options: OptionValues) -> Sequence[str]:
         entry = item.entry
-        options = self._settings.style.of(entry)
         values = []
         final = ""
         for candidates, is_final in self._steps.get(entry.type) or self._compile(entry.type):
@@ -103,9 +96,7 @@ class SortValues:
 
     def _of_entry(self, name: str) -> Getter | None:
         getters: dict[str, Getter] = {
-            "presort": lambda item, options: (
-                item.entry.text("presort") or options.get("presort", "")
-            ),
+            "presort": _presort,
             "entrykey": lambda item, _: item.entry.key,
             "entrytype": lambda item, _: item.entry.type,
             "labelalpha": lambda item, _: item.sort_label,
@@ -206,6 +197,11 @@ class SortValues:
         return get_transliterated
 
 
+def _presort(item: ListItem, options: OptionValues) -> str:
+    presort: str = item.entry.text("presort") or options.get("presort", "")
+    return presort
+
+
 def _shaped(get: Getter, item: SortItem) -> Getter:
     if not item.substring and not item.padding:
         return get
@@ -270,11 +266,12 @@ class _CitationOrder:
         return {entry.key: place for place, entry in enumerate(listed, last + 1)}
 
 
-def _find_initial(sort_values: Sequence[str], presort: str) -> str | None:
+def find_initial(item: ListItem, options: OptionValues) -> str | None:
     """Give the first letter or digit of what an entry is sorted by, apart from its presort."""
+    sort_values = item.sort_values
     if len(sort_values) < 2 and not any(sort_values):
         return None
-    if len(sort_values) > 1 and sort_values[0] == presort:
+    if len(sort_values) > 1 and sort_values[0] == _presort(item, options):
         sort_values = sort_values[1:]
     if sort_values[-1] == "0" and not any(sort_values[:-1]):
         # The literal that ends the standard templates files nothing under a letter.
