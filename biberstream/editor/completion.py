@@ -13,7 +13,7 @@ from biberstream.stages.parse.bibtex.reader import read_block
 from biberstream.stages.parse.bibtex.syntax import Block, fold
 from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.model import Mandatory
+from biberstream.stream.settings.constraints import Mandatory
 from biberstream.tools.check.places import text_of
 
 _MOST_KEYS = 500

@@ -80,7 +80,7 @@ def _template_for(plan: ListPlan, run: Run) -> SortTemplate:
     """Give a list's template or, if the control file leaves that out, the document's."""
     templates = run.settings.sorting.templates
     main = run.settings.style.everywhere["sortingtemplatename"]
-    return templates.get(plan.sorting) or templates.get(main) or SortTemplate(steps=())
+    return templates.get(plan.sorting) or templates.get(main) or SortTemplate()
 
 
 def _sorted(items: list[ListItem], orders: Sequence[_Order]) -> list[ListItem]:

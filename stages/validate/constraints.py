@@ -8,7 +8,8 @@ from biberstream.stream.model.entry import Entry, Role
 from biberstream.stream.model.values.dates import days_in_month
 from biberstream.stream.model.values.identifiers import isbn_digits
 from biberstream.stream.model.values.ranges import parse_decimal, parse_natural
-from biberstream.stream.settings.model import Conditional, DataModel, DataRule, Mandatory
+from biberstream.stream.settings.constraints import Conditional, DataRule, Mandatory
+from biberstream.stream.settings.model import DataModel
 from biberstream.stream.text.patterns import Pattern
 
 _Finding = tuple[str, str, str | None]

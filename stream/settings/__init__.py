@@ -15,14 +15,14 @@ from biberstream.stream.settings.config import (
     read_config,
 )
 from biberstream.stream.settings.dialect import NEWEST, Dialect, find_dialect
-from biberstream.stream.settings.inheritance import Inheritance, read_inheritance
-from biberstream.stream.settings.labelling import Labelling, read_labelling
+from biberstream.stream.settings.inheritance import Inheritance
+from biberstream.stream.settings.labelling import Labelling
 from biberstream.stream.settings.maps import SourceMap, in_order_of_level, read_maps
 from biberstream.stream.settings.model import DataModel, read_field_sets
-from biberstream.stream.settings.omissions import Omissions, read_omissions
+from biberstream.stream.settings.omissions import Omissions
 from biberstream.stream.settings.options import Options
 from biberstream.stream.settings.sections import main_list, read_sections
-from biberstream.stream.settings.sorting import Sorting, read_sorting
+from biberstream.stream.settings.sorting import Sorting
 from biberstream.stream.settings.style import Style
 from biberstream.stream.text import xml
 from biberstream.stream.text.encoding import Encoder, find_codec
@@ -215,10 +215,10 @@ def _assemble(
         model,
         field_sets,
         in_order_of_level(maps),
-        read_inheritance(declaring),
-        read_labelling(declaring),
-        read_sorting(declaring),
-        read_omissions(all_roots, field_sets, dialect),
+        Inheritance(declaring),
+        Labelling(declaring),
+        Sorting(declaring),
+        Omissions(all_roots, field_sets, dialect),
         sections=(),
     )
 

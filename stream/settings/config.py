@@ -61,9 +61,9 @@ def control_options(root: Element) -> Iterator[Setting]:
     for group in xml.children(root, "options"):
         if group.get("component") == "biber":
             for option in xml.children(group, "option"):
-                name = option.findtext("{*}key", "")
+                name = xml.child_text(option, "key")
                 if Options.knows(name):
-                    yield name, option.findtext("{*}value", ""), xml.locate(option)
+                    yield name, xml.child_text(option, "value"), xml.locate(option)
 
 
 def environment_locale() -> str | None:

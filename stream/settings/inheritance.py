@@ -8,12 +8,15 @@ from biberstream.stream.text.tex import split_commas
 from biberstream.stream.text.xml import Element
 
 
-class TypePair(NamedTuple):
-    parent: str
-    child: str
+class _TypePairs:
+    """The types of parent and child that a `<type_pair>` names."""
 
-    def covers(self, parent: str, child: str) -> bool:
-        return self.parent in ("*", parent) and self.child in ("*", child)
+    def __init__(self, element: Element) -> None:
+        self._parents = frozenset(xml.required(element, "source").split())
+        self._children = frozenset(xml.required(element, "target").split())
+
+    def cover(self, parent: str, child: str) -> bool:
+        return bool(self._parents & {"*", parent} and self._children & {"*", child})
 
 
 class Defaults(NamedTuple):
@@ -40,48 +43,39 @@ class Rules(NamedTuple):
     fields: tuple[FieldRule, ...]
 
 
-class Inheritance(NamedTuple):
-    defaults: Defaults = Defaults()
-    exceptions: tuple[tuple[TypePair, Defaults], ...] = ()
-    rules: tuple[tuple[tuple[TypePair, ...], tuple[FieldRule, ...]], ...] = ()
+class Inheritance:
+    def __init__(self, roots: Iterable[Element]) -> None:
+        """Read the last `<inheritance>`: it replaces those before it."""
+        last = [element for root in roots for element in xml.children(root, "inheritance")][-1:]
+        self._rules = [
+            (
+                [_TypePairs(pairs) for pairs in xml.children(rule, "type_pair")],
+                [field for e in xml.children(rule, "field") for field in _read_fields(e, rule)],
+            )
+            for element in last
+            for rule in xml.children(element, "inherit")
+        ]
+        defaults = [each for element in last for each in xml.children(element, "defaults")][:1]
+        self._defaults = _read_defaults(defaults[0]) if defaults else Defaults()
+        self._exceptions = [
+            (_TypePairs(pairs), _read_defaults(pairs))
+            for element in defaults
+            for pairs in xml.children(element, "type_pair")
+        ]
 
     def between(self, parent: str, child: str) -> Rules:
-        defaults = self.defaults
-        for pair, changes in self.exceptions:
-            if pair.covers(parent, child):
+        defaults = self._defaults
+        for pairs, changes in self._exceptions:
+            if pairs.cover(parent, child):
                 given = {k: v for k, v in changes._asdict().items() if v is not None}
                 defaults = defaults._replace(**given)
         fields = (
             field
-            for pairs, fields in self.rules
-            if any(pair.covers(parent, child) for pair in pairs)
+            for all_pairs, fields in self._rules
+            if any(pairs.cover(parent, child) for pairs in all_pairs)
             for field in fields
         )
         return Rules(defaults, tuple(fields))
-
-
-def read_inheritance(roots: Iterable[Element]) -> Inheritance:
-    """Read the last `<inheritance>`: it replaces those before it."""
-    elements = [element for root in roots for element in xml.children(root, "inheritance")]
-    if not elements:
-        return Inheritance()
-    rules = tuple(
-        (
-            tuple(pair for e in xml.children(rule, "type_pair") for pair in _read_pairs(e)),
-            tuple(field for e in xml.children(rule, "field") for field in _read_fields(e, rule)),
-        )
-        for rule in xml.children(elements[-1], "inherit")
-    )
-    for defaults in xml.children(elements[-1], "defaults"):
-        pairs = xml.children(defaults, "type_pair")
-        exceptions = tuple((pair, _read_defaults(e)) for e in pairs for pair in _read_pairs(e))
-        return Inheritance(_read_defaults(defaults), exceptions, rules)
-    return Inheritance(rules=rules)
-
-
-def _read_pairs(element: Element) -> list[TypePair]:
-    parents, children = (xml.required(element, end).split() for end in ("source", "target"))
-    return [TypePair(parent, child) for parent in parents for child in children]
 
 
 def _read_defaults(element: Element) -> Defaults:
@@ -92,7 +86,7 @@ def _read_defaults(element: Element) -> Defaults:
 
 def _read_fields(element: Element, rule: Element) -> list[FieldRule]:
     targets = [None] if xml.flag(element, "skip") else xml.required(element, "target").split()
-    override, ignore = bool(xml.flag(element, "override_target")), _ignored(rule) or None
+    override, ignore = xml.is_set(element, "override_target"), _ignored(rule) or None
     return [
         FieldRule(source, target, override, ignore)
         for source in xml.required(element, "source").split()

@@ -1,7 +1,7 @@
 """The templates for labels, for name hashes and for telling names apart."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from biberstream.stream.base.diagnostics import BiberstreamError
@@ -14,29 +14,31 @@ from biberstream.stream.text.xml import Element
 T = TypeVar("T")
 
 
-class UniquePart(NamedTuple):
+class UniquePart:
     """A name part in a `uniquenametemplate`."""
 
-    kind: str
-    is_base: bool
-    optional: bool
-    """Whether an option such as `useprefix` decides if it counts."""
-    disambiguation: str | None
+    def __init__(self, element: Element) -> None:
+        self.kind = xml.text(element)
+        self.is_base = xml.is_set(element, "base")
+        self.optional = xml.is_set(element, "use")
+        """Whether an option such as `useprefix` decides if it counts."""
+        self.disambiguation = element.get("disambiguation")
 
     def is_used(self, options: OptionValues) -> bool:
         return not self.optional or bool(options.get("use" + self.kind))
 
 
-class LabelNamePart(NamedTuple):
+class LabelNamePart:
     """A name part in a `labelalphanametemplate`."""
 
-    kind: str
-    optional: bool
-    leading: bool
-    """Whether it comes before the main parts, and is not counted in their width."""
-    compound: bool
-    width: int | None
-    side: str | None
+    def __init__(self, element: Element) -> None:
+        self.kind = xml.text(element)
+        self.optional = xml.is_set(element, "use")
+        self.leading = xml.is_set(element, "pre")
+        """Whether it comes before the main parts, and is not counted in their width."""
+        self.compound = xml.is_set(element, "substring_compound")
+        self.width = xml.number(element, "substring_width")
+        self.side = element.get("substring_side")
 
 
 class Span(NamedTuple):
@@ -51,42 +53,63 @@ class Span(NamedTuple):
         return (self.first or 0) <= count and (self.last is None or count <= self.last)
 
 
-class LabelPart(NamedTuple):
+class LabelPart:
     """A field or literal in a `labelalphatemplate`."""
 
-    value: str
-    final: bool = False
-    width: int | None = None
-    varying: str | None = None
-    """`v`, `vf` or `l`: how the width is chosen to make labels distinct."""
-    max_width: int | None = None
-    threshold: int = 1
-    side: str | None = None
-    pad_char: str | None = None
-    pad_left: bool = False
-    uppercase: bool = False
-    lowercase: bool = False
-    if_names: Span | None = None
-    names: Span | None = None
-    name_separator: str = ""
-    omit_others: bool = False
-    compound: bool = False
-    """Whether the width is that of each word."""
+    def __init__(self, element: Element) -> None:
+        self.value = xml.text(element)
+        self.final = xml.is_set(element, "final")
+        width = element.get("substring_width")
+        self.varying = width if width in ("v", "vf", "l") else None
+        """How the width is chosen to make labels distinct."""
+        is_fixed = width is not None and not self.varying
+        self.width = xml.number(element, "substring_width") or 1 if is_fixed else None
+        self.max_width = xml.number(element, "substring_width_max")
+        self.threshold = xml.number(element, "substring_fixed_threshold") or 1
+        self.side = element.get("substring_side")
+        self.pad_char = element.get("pad_char")
+        self.pad_left = element.get("pad_side") == "left"
+        self.uppercase = xml.is_set(element, "uppercase")
+        self.lowercase = xml.is_set(element, "lowercase")
+        self.if_names = _read_span(element, "ifnames", from_one=False)
+        self.names = _read_span(element, "names", from_one=True)
+        self.name_separator = element.get("namessep", "")
+        self.omit_others = xml.is_set(element, "noalphaothers")
+        self.compound = xml.is_set(element, "compound")
+        """Whether the width is that of each word."""
 
 
 LabelTemplate = tuple[tuple[LabelPart, ...], ...]
 """The elements of a label. Each is the first of its parts that gives any text."""
 
 
-class Labelling(NamedTuple):
-    labels: Mapping[str, LabelTemplate]
-    """By entry type, or `global`. The next three are by name."""
-    label_names: Mapping[str, tuple[LabelNamePart, ...]]
-    unique_names: Mapping[str, tuple[UniquePart, ...]]
-    name_hashes: Mapping[str, Mapping[str, str]]
-    """For each name part, `full` or `init`."""
-    extradate: tuple[tuple[str, ...], ...]
-    """The scopes of `extradate`. Each is the first of its fields that an entry has."""
+class Labelling:
+    def __init__(self, roots: Sequence[Element]) -> None:
+        def every(tag: str) -> list[Element]:
+            return [element for root in roots for element in xml.children(root, tag)]
+
+        def by_name(tag: str, read: Callable[[Element], T]) -> dict[str, tuple[T, ...]]:
+            return {
+                template.get("name", "global"): tuple(map(read, xml.ordered(template, "namepart")))
+                for template in every(tag)
+            }
+
+        self.labels = {
+            e.get("type", "global").lower(): _read_label(e) for e in every("labelalphatemplate")
+        }
+        """By entry type, or `global`."""
+        self.label_names = by_name("labelalphanametemplate", LabelNamePart)
+        self.unique_names = by_name("uniquenametemplate", UniquePart)
+        self.name_hashes = {
+            name: dict(parts) for name, parts in by_name("namehashtemplate", _read_scope).items()
+        }
+        """For each name part, `full` or `init`."""
+        self.extradate = tuple(
+            tuple(map(xml.text, xml.ordered(scope, "field")))
+            for spec in every("extradatespec")[-1:]
+            for scope in xml.children(spec, "scope")
+        )
+        """The scopes of `extradate`. Each is the first of its fields that an entry has."""
 
 
 def base_parts(name: Name, template: Iterable[UniquePart], options: OptionValues) -> list[NamePart]:
@@ -105,82 +128,14 @@ def find_template(
     return templates[name]
 
 
-def read_labelling(roots: Iterable[Element]) -> Labelling:
-    roots = list(roots)
-
-    def every(tag: str) -> list[Element]:
-        return [element for root in roots for element in xml.children(root, tag)]
-
-    def name_parts(tag: str) -> Iterable[tuple[str, list[Element]]]:
-        return ((e.get("name", "global"), xml.ordered(e, "namepart")) for e in every(tag))
-
-    return Labelling(
-        {e.get("type", "global").lower(): _read_label(e) for e in every("labelalphatemplate")},
-        {n: tuple(map(_read_label_name, ps)) for n, ps in name_parts("labelalphanametemplate")},
-        {n: tuple(map(_read_unique_part, ps)) for n, ps in name_parts("uniquenametemplate")},
-        {
-            name: {xml.text(part): part.get("hashscope", "").lower() for part in parts}
-            for name, parts in name_parts("namehashtemplate")
-        },
-        tuple(
-            tuple(map(xml.text, xml.ordered(scope, "field")))
-            for spec in every("extradatespec")[-1:]
-            for scope in xml.children(spec, "scope")
-        ),
-    )
-
-
-def _is_set(element: Element, attribute: str) -> bool:
-    return bool(xml.flag(element, attribute))
-
-
-def _read_unique_part(element: Element) -> UniquePart:
-    return UniquePart(
-        xml.text(element),
-        is_base=_is_set(element, "base"),
-        optional=_is_set(element, "use"),
-        disambiguation=element.get("disambiguation"),
-    )
-
-
-def _read_label_name(element: Element) -> LabelNamePart:
-    return LabelNamePart(
-        xml.text(element),
-        optional=_is_set(element, "use"),
-        leading=_is_set(element, "pre"),
-        compound=_is_set(element, "substring_compound"),
-        width=xml.number(element, "substring_width"),
-        side=element.get("substring_side"),
-    )
+def _read_scope(part: Element) -> tuple[str, str]:
+    return xml.text(part), part.get("hashscope", "").lower()
 
 
 def _read_label(template: Element) -> LabelTemplate:
     return tuple(
-        tuple(map(_read_label_part, xml.children(element, "labelpart")))
+        tuple(map(LabelPart, xml.children(element, "labelpart")))
         for element in xml.ordered(template, "labelelement")
-    )
-
-
-def _read_label_part(element: Element) -> LabelPart:
-    width = element.get("substring_width")
-    varying = width if width in ("v", "vf", "l") else None
-    return LabelPart(
-        xml.text(element),
-        final=_is_set(element, "final"),
-        width=None if varying or width is None else xml.number(element, "substring_width") or 1,
-        varying=varying,
-        max_width=xml.number(element, "substring_width_max"),
-        threshold=xml.number(element, "substring_fixed_threshold") or 1,
-        side=element.get("substring_side"),
-        pad_char=element.get("pad_char"),
-        pad_left=element.get("pad_side") == "left",
-        uppercase=_is_set(element, "uppercase"),
-        lowercase=_is_set(element, "lowercase"),
-        if_names=_read_span(element, "ifnames", from_one=False),
-        names=_read_span(element, "names", from_one=True),
-        name_separator=element.get("namessep", ""),
-        omit_others=_is_set(element, "noalphaothers"),
-        compound=_is_set(element, "compound"),
     )
 
 

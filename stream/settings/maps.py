@@ -21,17 +21,19 @@ class MapStep(NamedTuple):
         return self.settings.get(switch, "").lower() not in ("", "0", "false")
 
 
-class SourceMap(NamedTuple):
-    format: str
-    level: str
-    steps: tuple[MapStep, ...]
-    overwrite: bool = False
-    foreach: str | None = None
-    section: int | None = None
-    types: frozenset[str] = frozenset()
-    """If not empty, the only entry types that it applies to; likewise `sources`."""
-    excluded_types: frozenset[str] = frozenset()
-    sources: frozenset[str] = frozenset()
+class SourceMap:
+    def __init__(self, element: Element, group: Element, path: str) -> None:
+        self.format = group.get("datatype", "bibtex")
+        self.level = group.get("level", "user")
+        self.steps = tuple(_read_step(step, path) for step in xml.children(element, "map_step"))
+        overwrite = xml.flag(element, "map_overwrite")
+        self.overwrite = xml.is_set(group, "map_overwrite") if overwrite is None else overwrite
+        self.foreach = element.get("map_foreach")
+        self.section = xml.number(element, "refsection")
+        self.types = frozenset(map(str.casefold, xml.texts(element, "per_type")))
+        """If not empty, the only entry types that it applies to; likewise `sources`."""
+        self.excluded_types = frozenset(map(str.casefold, xml.texts(element, "per_nottype")))
+        self.sources = frozenset(xml.texts(element, "per_datasource"))
 
     @property
     def creates_entries(self) -> bool:
@@ -43,7 +45,7 @@ def read_maps(root: Element) -> Iterator[SourceMap]:
     for sourcemap in xml.children(root, "sourcemap"):
         for group in xml.children(sourcemap, "maps"):
             for element in xml.children(group, "map"):
-                yield _read_map(element, group, path)
+                yield SourceMap(element, group, path)
 
 
 def in_order_of_level(maps: Iterable[SourceMap]) -> tuple[SourceMap, ...]:
@@ -51,23 +53,6 @@ def in_order_of_level(maps: Iterable[SourceMap]) -> tuple[SourceMap, ...]:
     return tuple(source_map for level in LEVELS for source_map in maps if source_map.level == level)
 
 
-def _read_map(element: Element, group: Element, path: str) -> SourceMap:
-    overwrite = xml.flag(element, "map_overwrite")
-    steps = (
-        MapStep(
-            {name.removeprefix("map_"): compose(value) for name, value in step.items()},
-            Location(path, step.sourceline),
-        )
-        for step in xml.children(element, "map_step")
-    )
-    return SourceMap(
-        group.get("datatype", "bibtex"),
-        group.get("level", "user"),
-        tuple(steps),
-        overwrite=bool(xml.flag(group, "map_overwrite") if overwrite is None else overwrite),
-        foreach=element.get("map_foreach"),
-        section=xml.number(element, "refsection"),
-        types=frozenset(map(str.casefold, xml.texts(element, "per_type"))),
-        excluded_types=frozenset(map(str.casefold, xml.texts(element, "per_nottype"))),
-        sources=frozenset(xml.texts(element, "per_datasource")),
-    )
+def _read_step(element: Element, path: str) -> MapStep:
+    settings = {name.removeprefix("map_"): compose(value) for name, value in element.items()}
+    return MapStep(settings, Location(path, element.sourceline))

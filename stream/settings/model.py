@@ -1,14 +1,17 @@
-"""The data model: which entry types and fields exist, and what makes an entry valid."""
+"""The data model: which entry types and fields exist, and which fields each type may have."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from biberstream.stream.base.diagnostics import BiberstreamError, Location
+from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.model.values.dates import DATE_PARTS
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import split_commas
 from biberstream.stream.text.xml import Element
+
+if TYPE_CHECKING:
+    from biberstream.stream.settings.constraints import Constraint
 
 
 class FieldSpec(NamedTuple):
@@ -32,37 +35,6 @@ class TypeSpec(NamedTuple):
     hidden: bool = False
 
 
-class Mandatory(NamedTuple):
-    """One of the fields must be present; if `exclusive`, no more than one."""
-
-    fields: tuple[str, ...]
-    exclusive: bool = False
-    is_choice: bool = True
-
-
-class Conditional(NamedTuple):
-    """If `all`, `one` or `none` of some fields are present, so must be those of some others."""
-
-    if_quantity: str
-    if_fields: tuple[str, ...]
-    then_quantity: str
-    then_fields: tuple[str, ...]
-
-
-class DataRule(NamedTuple):
-    """The fields must hold an ISBN, a number in a range, or text that matches a pattern."""
-
-    datatype: str
-    fields: tuple[str, ...]
-    minimum: int | None
-    maximum: int | None
-    pattern: str | None
-    at: Location
-
-
-Constraint = Mandatory | Conditional | DataRule
-
-
 class DataModel:
     """Made from `<datamodel>` elements, each of which extends those before it."""
 
@@ -70,7 +42,7 @@ class DataModel:
         self._declarations = declarations
         self.fields = {s.name: s for e in self._in("fields", "field") for s in _read_fields(e)}
         self.types = {
-            name.casefold(): TypeSpec(name, bool(xml.flag(element, "skip_output")))
+            name.casefold(): TypeSpec(name, xml.is_set(element, "skip_output"))
             for element in self._in("entrytypes", "entrytype")
             for name in xml.text(element).split()
         }
@@ -99,7 +71,7 @@ class DataModel:
         """Give the fields that an entry of one type may have."""
         return self._allowed_fields.get(entry_type, frozenset())
 
-    def constraints_for(self, entry_type: str) -> Sequence[Constraint]:
+    def constraints_for(self, entry_type: str) -> Sequence["Constraint"]:
         return self._constraints.get(entry_type, ())
 
     # Only validation needs these two, and they are most of the model's bulk.
@@ -107,17 +79,19 @@ class DataModel:
     def _allowed_fields(self) -> dict[str, frozenset[str]]:
         allowed = dict.fromkeys(self.types, frozenset[str]())
         for group in self._groups("entryfields"):
-            named = _field_names(group)
+            named = [name.casefold() for name in xml.words(group, "field")]
             fields = [*named, *(p for n in named if n in self.fields for p in self.fields[n].parts)]
             for entry_type in self._types_of(group):
                 allowed[entry_type] = allowed[entry_type].union(fields)
         return allowed
 
     @cached_property
-    def _constraints(self) -> dict[str, list[Constraint]]:
+    def _constraints(self) -> dict[str, list["Constraint"]]:
+        from biberstream.stream.settings.constraints import read_constraint
+
         constraints: dict[str, list[Constraint]] = {name: [] for name in self.types}
         for group in self._groups("constraints"):
-            rules = [r for c in xml.children(group, "constraint") for r in _read_constraint(c)]
+            rules = [r for c in xml.children(group, "constraint") for r in read_constraint(c)]
             for entry_type in self._types_of(group):
                 constraints[entry_type] += rules
         return {name: list(dict.fromkeys(rules)) for name, rules in constraints.items()}
@@ -152,43 +126,13 @@ def _read_field(element: Element, spelling: str) -> FieldSpec:
         is_list=xml.required(element, "fieldtype") == "list",
         datatype=xml.required(element, "datatype"),
         separated=element.get("format") in ("xsv", "csv"),
-        may_be_empty=bool(xml.flag(element, "nullok")),
-        hidden=bool(xml.flag(element, "skip_output")),
+        may_be_empty=xml.is_set(element, "nullok"),
+        hidden=xml.is_set(element, "skip_output"),
     )
     if spec.datatype == "date" and not spec.name.endswith("date"):
         message = f"The name of the date field '{spelling}' must end in 'date'"
         raise BiberstreamError("bad-setting", message, xml.locate(element))
     return spec
-
-
-def _field_names(element: Element) -> tuple[str, ...]:
-    return tuple(name.casefold() for name in xml.words(element, "field"))
-
-
-def _read_constraint(element: Element) -> Iterator[Constraint]:
-    match element.get("type"):
-        case "mandatory":
-            yield from (Mandatory((name,), is_choice=False) for name in _field_names(element))
-            for choice in xml.children(element, "fieldxor"):
-                yield Mandatory(_field_names(choice), exclusive=True)
-            for choice in xml.children(element, "fieldor"):
-                yield Mandatory(_field_names(choice))
-        case "conditional":
-            for cause in xml.children(element, "antecedent"):
-                for effect in xml.children(element, "consequent"):
-                    yield Conditional(
-                        *(xml.required(cause, "quant"), _field_names(cause)),
-                        *(xml.required(effect, "quant"), _field_names(effect)),
-                    )
-        case "data":
-            yield DataRule(
-                xml.required(element, "datatype"),
-                _field_names(element),
-                xml.number(element, "rangemin"),
-                xml.number(element, "rangemax"),
-                element.get("pattern"),
-                xml.locate(element),
-            )
 
 
 def read_field_sets(roots: Iterable[Element], model: DataModel) -> dict[str, tuple[str, ...]]:

@@ -1,7 +1,6 @@
 """Patterns for the text that sorting, initials, labels and name comparison pass over."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.text import xml
@@ -17,13 +16,25 @@ _OLDER_SETS = dict.fromkeys(("setnames", "type_name", "type_names"), _NAMES) | {
 }
 
 
-class Omissions(NamedTuple):
-    in_sorting: Mapping[str, tuple[Omission, ...]]
-    """By field; likewise the next."""
-    in_name_comparison: Mapping[str, tuple[Omission, ...]]
-    in_initials: tuple[Omission, ...]
-    in_labels: tuple[Omission, ...]
-    in_label_width: tuple[Pattern, ...]
+class Omissions:
+    def __init__(
+        self, roots: Sequence[Element], field_sets: Mapping[str, Sequence[str]], dialect: Dialect
+    ) -> None:
+        def by_field(kind: str) -> dict[str, tuple[Omission, ...]]:
+            patterns: dict[str, tuple[Omission, ...]] = {}
+            rules = _rules_of(roots, kind)
+            exempt = {scope for scope, _ in rules if dialect.field_nosort_prevails}
+            for scope, pattern in rules:
+                members = field_sets.get(scope) or _OLDER_SETS.get(scope, "").split()
+                for name in {scope} | set(members) - exempt:
+                    patterns[name] = (*patterns.get(name, ()), pattern)
+            return patterns
+
+        self.in_sorting = by_field("nosort")
+        self.in_name_comparison = by_field("nonamestring")
+        self.in_initials = tuple(pattern for _, pattern in _rules_of(roots, "noinit"))
+        self.in_labels = tuple(pattern for _, pattern in _rules_of(roots, "nolabel"))
+        self.in_label_width = tuple(p for _, p in _read_rules(roots, "nolabelwidthcount") or ())
 
 
 def omit(patterns: Iterable[Omission], text: str) -> str:
@@ -32,33 +43,9 @@ def omit(patterns: Iterable[Omission], text: str) -> str:
     return text
 
 
-def read_omissions(
-    roots: Sequence[Element], field_sets: Mapping[str, Sequence[str]], dialect: Dialect
-) -> Omissions:
-    def rules_of(kind: str) -> Sequence[tuple[str, Omission]]:
-        rules = _read_rules(roots, kind)
-        return STANDARD_OMISSIONS.get(kind, ()) if rules is None else rules
-
-    def by_field(kind: str) -> dict[str, tuple[Omission, ...]]:
-        patterns: dict[str, tuple[Omission, ...]] = {}
-        rules = rules_of(kind)
-        exempt = {scope for scope, _ in rules if dialect.field_nosort_prevails}
-        for scope, pattern in rules:
-            members = field_sets.get(scope) or _OLDER_SETS.get(scope, "").split()
-            for name in {scope} | set(members) - exempt:
-                patterns[name] = (*patterns.get(name, ()), pattern)
-        return patterns
-
-    def everywhere(kind: str) -> tuple[Omission, ...]:
-        return tuple(pattern for _, pattern in rules_of(kind))
-
-    return Omissions(
-        by_field("nosort"),
-        by_field("nonamestring"),
-        everywhere("noinit"),
-        everywhere("nolabel"),
-        tuple(pattern for _, pattern in _read_rules(roots, "nolabelwidthcount") or ()),
-    )
+def _rules_of(roots: Sequence[Element], kind: str) -> Sequence[tuple[str, Omission]]:
+    rules = _read_rules(roots, kind)
+    return STANDARD_OMISSIONS.get(kind, ()) if rules is None else rules
 
 
 def _read_rules(roots: Sequence[Element], kind: str) -> list[tuple[str, Pattern]] | None:

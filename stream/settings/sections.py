@@ -80,7 +80,7 @@ def _first_citations(
         citation = Citation(
             xml.number(element, "order"),
             xml.number(element, "intorder"),
-            bool(xml.flag(element, "nocite")),
+            xml.is_set(element, "nocite"),
         )
         if element.get("type") == "set":
             if key and key not in first and key not in earlier:

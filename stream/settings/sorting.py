@@ -1,11 +1,13 @@
 """The templates and rules that decide the order of a list."""
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import split_commas
 from biberstream.stream.text.xml import Element
+
+T = TypeVar("T")
 
 
 class Cut(NamedTuple):
@@ -26,54 +28,70 @@ class SortItem(NamedTuple):
     padding: Cut | None = None
 
 
-class SortStep(NamedTuple):
+class SortStep:
     """One criterion: the first of its items that an entry has."""
 
-    items: tuple[SortItem, ...]
-    final: bool = False
-    descending: bool = False
-    case_sensitive: bool | None = None
-    upper_first: bool | None = None
-    locale: str | None = None
+    def __init__(self, element: Element) -> None:
+        self.items = (
+            *map(SortItem, xml.text(element).split()),
+            *map(_read_item, xml.ordered(element, "sortitem")),
+        )
+        self.final = xml.is_set(element, "final")
+        self.descending = element.get("sort_direction") == "descending"
+        self.case_sensitive = xml.flag(element, "sortcase")
+        self.upper_first = xml.flag(element, "sortupper")
+        self.locale = element.get("locale")
 
 
-class SortTemplate(NamedTuple):
-    steps: tuple[SortStep, ...]
-    locale: str | None = None
+class SortTemplate:
+    def __init__(self, steps: Iterable[Element] = (), locale: str | None = None) -> None:
+        self.steps = tuple(step for step in map(SortStep, steps) if step.items)
+        self.locale = locale
 
 
-class NameKeyPart(NamedTuple):
+class NameKeyPart:
     """A part of a name to sort by, or a literal."""
 
-    value: str
-    is_literal: bool = False
-    use: bool | None = None
-    """The value that an option such as `useprefix` must have for the part to count."""
-    initials: bool = False
+    def __init__(self, element: Element) -> None:
+        self.value = xml.text(element)
+        self.is_literal = element.get("type") == "literal"
+        self.use = xml.flag(element, "use")
+        """The value that an option such as `useprefix` must have for the part to count."""
+        self.initials = xml.is_set(element, "inits")
 
 
-class NameKeyTemplate(NamedTuple):
-    key_parts: tuple[tuple[NameKeyPart, ...], ...]
-    as_in_citation: bool = False
-    """Whether to sort by the names that a citation shows, whatever `maxsortnames` says."""
+class NameKeyTemplate:
+    def __init__(self, element: Element) -> None:
+        self.key_parts = tuple(
+            tuple(map(NameKeyPart, xml.ordered(key_part, "part")))
+            for key_part in xml.ordered(element, "keypart")
+        )
+        self.as_in_citation = element.get("visibility") == "cite"
+        """Whether to sort by the names that a citation shows, whatever `maxsortnames` says."""
 
 
-class Transliteration(NamedTuple):
-    target: str
-    """A field, a set of fields, or `*`."""
-    source_script: str
-    target_script: str
-    languages: tuple[str, ...] | None
+class Transliteration:
+    def __init__(self, element: Element) -> None:
+        self.target = xml.required(element, "target").lower()
+        """A field, a set of fields, or `*`."""
+        self.source_script = xml.required(element, "from").lower()
+        self.target_script = xml.required(element, "to").lower()
+        languages = element.get("langids")
+        self.languages = None if languages is None else split_commas(languages.casefold())
 
 
-class Sorting(NamedTuple):
-    """The last three are by entry type, where `*` stands for all."""
+class Sorting:
+    def __init__(self, roots: Sequence[Element]) -> None:
+        def by(attribute: str, tag: str, read: Callable[[Element], T]) -> dict[str, T]:
+            elements = (element for root in roots for element in xml.children(root, tag))
+            return {xml.required(element, attribute): read(element) for element in elements}
 
-    templates: Mapping[str, SortTemplate]
-    name_keys: Mapping[str, NameKeyTemplate]
-    exclusions: Mapping[str, tuple[str, ...]]
-    inclusions: Mapping[str, tuple[str, ...]]
-    transliterations: Mapping[str, tuple[Transliteration, ...]]
+        self.templates = by("name", "sortingtemplate", _read_template)
+        self.name_keys = by("name", "sortingnamekeytemplate", NameKeyTemplate)
+        # The rest are by entry type, where `*` stands for all.
+        self.exclusions = by("type", "sortexclusion", lambda e: xml.texts(e, "exclusion"))
+        self.inclusions = by("type", "sortinclusion", lambda e: xml.texts(e, "inclusion"))
+        self.transliterations = by("entrytype", "transliteration", _read_transliterations)
 
     def excludes(self, entry_type: str, field: str) -> bool:
         return field in self.exclusions.get(entry_type, ()) or (
@@ -82,40 +100,8 @@ class Sorting(NamedTuple):
         )
 
 
-def read_sorting(roots: Iterable[Element]) -> Sorting:
-    roots = list(roots)
-
-    def by(attribute: str, tag: str) -> Iterable[tuple[str, Element]]:
-        return ((xml.required(e, attribute), e) for root in roots for e in xml.children(root, tag))
-
-    return Sorting(
-        {name: _read_template(e) for name, e in by("name", "sortingtemplate")},
-        {name: _read_name_key(e) for name, e in by("name", "sortingnamekeytemplate")},
-        {kind: xml.texts(e, "exclusion") for kind, e in by("type", "sortexclusion")},
-        {kind: xml.texts(e, "inclusion") for kind, e in by("type", "sortinclusion")},
-        {
-            kind: tuple(map(_read_transliteration, xml.children(e, "translit")))
-            for kind, e in by("entrytype", "transliteration")
-        },
-    )
-
-
 def _read_template(element: Element) -> SortTemplate:
-    steps = (
-        SortStep(
-            (
-                *map(SortItem, xml.text(step).split()),
-                *map(_read_item, xml.ordered(step, "sortitem")),
-            ),
-            final=bool(xml.flag(step, "final")),
-            descending=step.get("sort_direction") == "descending",
-            case_sensitive=xml.flag(step, "sortcase"),
-            upper_first=xml.flag(step, "sortupper"),
-            locale=step.get("locale"),
-        )
-        for step in xml.ordered(element, "sort")
-    )
-    return SortTemplate(tuple(step for step in steps if step.items), element.get("locale"))
+    return SortTemplate(xml.ordered(element, "sort"), element.get("locale"))
 
 
 def _read_item(element: Element) -> SortItem:
@@ -129,31 +115,9 @@ def _read_item(element: Element) -> SortItem:
         )
 
     is_open = element.get("literal") == "unless_field"
-    is_literal = None if is_open else bool(xml.flag(element, "literal"))
+    is_literal = None if is_open else xml.is_set(element, "literal")
     return SortItem(xml.text(element), is_literal, cut("substring"), cut("pad"))
 
 
-def _read_name_key(element: Element) -> NameKeyTemplate:
-    key_parts = tuple(
-        tuple(
-            NameKeyPart(
-                xml.text(part),
-                is_literal=part.get("type") == "literal",
-                use=xml.flag(part, "use"),
-                initials=bool(xml.flag(part, "inits")),
-            )
-            for part in xml.ordered(key_part, "part")
-        )
-        for key_part in xml.ordered(element, "keypart")
-    )
-    return NameKeyTemplate(key_parts, as_in_citation=element.get("visibility") == "cite")
-
-
-def _read_transliteration(element: Element) -> Transliteration:
-    languages = element.get("langids")
-    return Transliteration(
-        xml.required(element, "target").lower(),
-        xml.required(element, "from").lower(),
-        xml.required(element, "to").lower(),
-        languages=None if languages is None else tuple(split_commas(languages.casefold())),
-    )
+def _read_transliterations(element: Element) -> tuple[Transliteration, ...]:
+    return tuple(map(Transliteration, xml.children(element, "translit")))

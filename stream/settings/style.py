@@ -121,7 +121,7 @@ class Style:
         for group in xml.children(root, "options"):
             if group.get("component") == "biblatex":
                 for option in xml.children(group, "option"):
-                    for name in option.findtext("{*}key", "").split():
+                    for name in xml.child_text(option, "key").split():
                         if (value := self._read_option(option, name)) is not None:
                             yield group.get("type", "global"), name, value
         for presort in xml.children(root, "presort"):
@@ -131,7 +131,7 @@ class Style:
         if option.get("type") == "multivalued" or isinstance(_FALLBACKS.get(name), tuple):
             return tuple(c for value in xml.ordered(option, "value") for c in _choices(value))
         spec = self.scopes["GLOBAL"].get(name) or OptionSpec(_datatype(name, None))
-        return _convert(option.findtext("{*}value", ""), spec)
+        return _convert(xml.child_text(option, "value"), spec)
 
 
 def _choices(value: Element) -> Iterable[FieldChoice]:
@@ -146,7 +146,7 @@ def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:
         for name in (option.text or "").split():
             spec = OptionSpec(
                 _datatype(name, option.get("datatype")),
-                bool(xml.flag(option, "backendout")),
+                xml.is_set(option, "backendout"),
                 tuple(split_commas(stands_for)) if stands_for else (),
                 tuple(option.get("numbered", "").split()),
             )

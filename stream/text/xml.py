@@ -104,6 +104,12 @@ def text(element: Element) -> str:
     return unicodedata.normalize("NFC", element.text or "")
 
 
+def child_text(element: Element, name: str) -> str:
+    """Give what the first child of a name holds, as it is written."""
+    child = next(children(element, name), None)
+    return "" if child is None else child.text or ""
+
+
 def texts(element: Element, name: str) -> tuple[str, ...]:
     return tuple(text(child).strip() for child in children(element, name))
 
@@ -122,8 +128,12 @@ def required(element: Element, attribute: str) -> str:
 
 
 def flag(element: Element, attribute: str) -> bool | None:
-    value = element.get(attribute)
-    return None if value is None else value.lower() not in ("", "0", "false")
+    """As `is_set`, where to leave the attribute out is a third choice."""
+    return None if element.get(attribute) is None else is_set(element, attribute)
+
+
+def is_set(element: Element, attribute: str) -> bool:
+    return element.get(attribute, "").lower() not in ("", "0", "false")
 
 
 def number(element: Element, attribute: str) -> int | None:

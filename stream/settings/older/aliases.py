@@ -92,7 +92,7 @@ def upgrade_control_maps(control: Element, config: Iterable[Element]) -> None:
     sourcemap = add(control, "sourcemap")
     for maps in old:
         aliases = [alias for group in xml.children(maps, "map") for alias in _read_aliases(group)]
-        overwrite = bool(xml.flag(maps, "bmap_overwrite"))
+        overwrite = xml.is_set(maps, "bmap_overwrite")
         add_maps(sourcemap, xml.required(maps, "datatype"), aliases, overwrite=overwrite)
 
 

@@ -1,9 +1,6 @@
 """RELAX NG schemas: those of the files of settings, and those that a data model implies."""
 
-from typing import TYPE_CHECKING, NamedTuple
-
-if TYPE_CHECKING:
-    pass
+from typing import NamedTuple
 
 
 class Schema(NamedTuple):
