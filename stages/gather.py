@@ -39,7 +39,7 @@ def _items(entries: list[Entry], settings: Settings) -> Iterator[ListItem]:
             if isinstance(names, NameList):
                 view = shared.get(id(names))
                 if view is None:
-                    view = shared[id(names)] = NameView(names, [None] * len(names.names))
+                    view = shared[id(names)] = NameView(names)
                 view.truncate(limits_for(names, options, settings.dialect))
                 views[field] = view
         yield ListItem(entry, views)

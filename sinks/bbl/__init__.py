@@ -134,5 +134,8 @@ def _with_shortened_copies(data_list: DataList, losses: Losses, run: Run) -> Dat
                     losses.add(_OTHERS, original, name, name)
         if entry.is_listed:
             earlier[entry.key] = entry
-    listed = [replace(i, entry=shortened.get(i.entry.key, i.entry)) for i in data_list.items]
+    listed = [
+        replace(item, entry=shortened[item.entry.key]) if item.entry.key in shortened else item
+        for item in data_list.items
+    ]
     return replace(data_list, items=listed)

@@ -1,9 +1,7 @@
 """The data fields of an entry in the `.bbl`: text, names, lists, dates, ranges, verbatim text."""
 
-import re
 from collections.abc import Container, Iterator
 from functools import cache, partial
-from typing import NamedTuple
 
 from biberstream.sinks.shared.listing import without_others, without_sign
 from biberstream.stream.base.lazy import lazy_pattern
@@ -17,7 +15,7 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.style import spell_option
-from biberstream.stream.text.characters import HYPHENS
+from biberstream.stream.text.characters import is_hyphen
 from biberstream.stream.text.tex import escape_bare_specials, graphemes
 
 _INDENT = "      "
@@ -34,17 +32,18 @@ def verbatim(name: str, text: str) -> str:
     return f"      \\verb{{{name}}}\n      \\verb {text}\n      \\endverb\n"
 
 
-class FieldGroups(NamedTuple):
+class FieldGroups:
     """An entry's fields by the way they are written, each group in alphabetical order."""
 
-    names: list[str]
-    lists: list[str]
-    texts: list[tuple[str, str | None]]
-    """Each with what precedes its value, or None if it needs more care than that."""
-    separated: list[str]
-    ranges: list[str]
-    verbatim: list[str]
-    verbatim_lists: list[str]
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.lists: list[str] = []
+        self.texts: list[tuple[str, str | None]] = []
+        """Each with what precedes its value, or None if it needs more care than that."""
+        self.separated: list[str] = []
+        self.ranges: list[str] = []
+        self.verbatim: list[str] = []
+        self.verbatim_lists: list[str] = []
 
 
 def flag(name: str) -> str:
@@ -75,7 +74,7 @@ class FieldWriter:
         names = tuple(entry.fields)
         layout = self._layouts.get(names)
         if layout is None:
-            layout = self._layouts[names] = FieldGroups([], [], [], [], [], [], [])
+            layout = self._layouts[names] = FieldGroups()
             for name in sorted(names):
                 if (spec := self._specs.get(name)) and not spec.hidden:
                     self._place(spec, layout)
@@ -299,4 +298,4 @@ def spell_initials(part: NamePart) -> str:
     text = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
     if text.isascii():
         return text.replace("-", r"\bibinithyphendelim ")
-    return re.sub(f"[{HYPHENS}]", r"\\bibinithyphendelim ", text)
+    return "".join(r"\bibinithyphendelim " if is_hyphen(char) else char for char in text)

@@ -1,6 +1,5 @@
 """The label names of an entry, each as a ladder of ever fuller forms."""
 
-from dataclasses import dataclass
 from operator import attrgetter
 
 from biberstream.stages.disambiguate.ladder import Ladder, Rungs, find_rungs, fixed_ladder
@@ -16,19 +15,26 @@ from biberstream.stream.settings.style import OptionValues, narrowed, with_optio
 _OWN_OPTIONS = attrgetter("options")
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Byline:
     """The label names of one entry, and the options that say how to tell them from others."""
 
-    view: NameView
-    ladders: list[Ladder]
-    forms: list[str]
-    """The form that would tell each name apart if no list were cut short."""
-    unique_names: str
-    unique_lists: str
-    max_names: int
-    min_names: int
-    year: str
+    def __init__(
+        self,
+        view: NameView,
+        ladders: list[Ladder],
+        forms: list[str],
+        options: OptionValues,
+        year: str,
+    ) -> None:
+        self.view = view
+        self.ladders = ladders
+        self.forms = forms
+        """The form that would tell each name apart if no list were cut short."""
+        self.unique_names = _mode_of(view.names, options)
+        self.unique_lists: str = options["uniquelist"]
+        self.max_names: int = options["maxcitenames"]
+        self.min_names: int = options["mincitenames"]
+        self.year = year
 
     def count_visible(self) -> int:
         count = len(self.ladders)
@@ -57,16 +63,8 @@ class BylineMaker:
         if dialect.unique_lists_need_names and options["uniquename"] == "false":
             return None
         ladders = self._ladders.of(view.names, options, field, entry)
-        return Byline(
-            view,
-            ladders,
-            self._forms.setdefault(view, [ladder.in_lists[0] for ladder in ladders]),
-            _mode_of(view.names, options),
-            options["uniquelist"],
-            options["maxcitenames"],
-            options["mincitenames"],
-            entry.text("labelyear"),
-        )
+        forms = self._forms.setdefault(view, [ladder.in_lists[0] for ladder in ladders])
+        return Byline(view, ladders, forms, options, entry.text("labelyear"))
 
 
 class _Ladders(PerName[Ladder]):

@@ -61,7 +61,7 @@ class LabelMaker:
         view = item.views[field]
         if view.names.more and self._settings.dialect.others_shorten_lists:
             # This test goes by the names that would be visible without `and others`.
-            view = NameView(view.names, view.unique)
+            view = NameView(view.names)
             view.truncate(self._settings.style.of(item.entry))
         return part.if_names.holds(view.in_label)
 

@@ -76,7 +76,7 @@ class Mapper:
         for source_map in self._maps:
             if not source_map.may_act_on(draft, editing.section):
                 continue
-            scope = Scope(draft, editing, draft.type, draft)
+            scope = Scope(draft, editing)
             for steps in source_map.rounds(draft):
                 if not _run(steps, scope):
                     return False
@@ -94,7 +94,7 @@ class Mapper:
 
         for source_map in self._maps:
             if source_map.applies(draft, editing.section):
-                scope = Scope(draft, editing, draft.type, draft)
+                scope = Scope(draft, editing)
                 for steps in source_map.rounds(draft):
                     if not _run(announced(source_map.declared, steps), scope):
                         return False

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from biberstream.stream.base.lazy import lazy_pattern
@@ -15,18 +14,17 @@ _CAPTURE = lazy_pattern(r"(?<!\\)\$(\d)")
 _COMMA = lazy_pattern(r"\s*,\s*")
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Scope:
     """What the steps of one map share while they work on one record."""
 
-    entry: Draft
-    editing: Editing
-    original_type: str
-    target: Draft
-    """The draft that the current step works on: the entry, or one that a step has created."""
-    last_field: str = ""
-    last_value: str = ""
-    captures: Sequence[str] = ()
+    def __init__(self, entry: Draft, editing: Editing) -> None:
+        self.entry = entry
+        self.editing = editing
+        self.original_type = entry.type
+        self.target = entry
+        """The draft that the current step works on: the entry, or one that a step has created."""
+        self.last_field = self.last_value = ""
+        self.captures: Sequence[str] = ()
 
     def fill(self, text: str, quote: Callable[[str], str] = str) -> str:
         """Put what the last match captured in place of `$1`, `$2` and so on."""

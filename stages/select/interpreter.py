@@ -74,8 +74,9 @@ class Interpreter:
     def assign(self, entry: Entry, values: Mapping[str, Value]) -> None:
         """Set fields of an entry from text, or from values that are typed already."""
         entry.reader = self
-        fields, plain = entry.fields, self._plain
+        fields, plain, readers = entry.fields, self._plain, self._readers
         equals, marker = self._options.xnamesep, self._options.annotation_marker
+        dates, dropped = [], []
         for name, value in values.items():
             if not isinstance(value, str):
                 self._assign_typed(entry, name, value)
@@ -84,20 +85,22 @@ class Interpreter:
                     fields[name] = value
                     if equals in value:
                         self._note_reference(entry, name, value)
-            elif reader := self._readers.get(name):
-                if value and (typed := reader(entry, name, value)) is not None:
-                    fields[name] = typed
-                elif not value:
+            elif name in readers:
+                if not value:
                     self._assign_empty(entry, name)
-            elif marker in name and name not in self._dates:
+                elif (typed := readers[name](entry, name, value)) is not None:
+                    fields[name] = typed
+            elif name in self._dates:
+                dates.append(name)
+            elif marker in name:
                 self._assign_annotation(entry, name, value)
-            elif name not in self._dates:
-                entry.dropped += (name,)
+            else:
+                dropped.append(name)
+        entry.dropped += tuple(dropped)
         # Dates come last: they prevail over `year` and `month`, wherever those stand.
-        if not self._dates.isdisjoint(values):
-            for name, value in values.items():
-                if name in self._dates and value:
-                    self._assign_date(entry, name, str(value))
+        for name in dates:
+            if value := values[name]:
+                self._assign_date(entry, name, str(value))
         if "options" in values:
             entry.options = self._settings.style.read_entry_options(entry.strings("options"))
 

@@ -25,7 +25,7 @@ _UNCITED = Citation()
 
 
 class SortValues:
-    """A template, compiled for one list. Exclusions make it differ from type to type."""
+    """A template, compiled for one list. Exclusions can make it differ from type to type."""
 
     def __init__(self, data_list: DataList, template: SortTemplate, run: Run) -> None:
         self._template = template
@@ -34,6 +34,8 @@ class SortValues:
         self._report = run.report
         self._names = NameKeys(data_list, run.settings)
         self._cited = _CitationOrder(data_list, run.settings.dialect)
+        sorting = run.settings.sorting
+        self._varies_by_type = bool(sorting.exclusions or sorting.transliterations)
         self._steps: dict[str, list[tuple[list[_Candidate], bool]]] = {}
         self._candidates: dict[tuple[SortItem, str], _Candidate | None] = {}
 
@@ -47,9 +49,10 @@ class SortValues:
 
     def of(self, item: ListItem, options: OptionValues) -> Sequence[str]:
         entry = item.entry
+        entry_type = entry.type if self._varies_by_type else "*"
         values = []
         final = ""
-        for candidates, is_final in self._steps.get(entry.type) or self._compile(entry.type):
+        for candidates, is_final in self._steps.get(entry_type) or self._compile(entry_type):
             text = ""
             for field, get in candidates:
                 if (field is None or field in entry.fields) and (text := get(item, options)):

@@ -92,16 +92,16 @@ class Draft:
         return f"<Draft @{self.type}{{{self.key}}} {dict(self.fields)}>"
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Editing:
     """The surroundings in which a draft is edited, and what the editing creates."""
 
-    section: int
-    citations: Citations
-    report: Reporter
-    created: dict[str, Draft] = field(default_factory=dict)
-    nocited: set[str] = field(default_factory=set)
-    """The keys among `created` that are to be listed as if by `\\nocite`."""
+    def __init__(self, section: int, citations: Citations, report: Reporter) -> None:
+        self.section = section
+        self.citations = citations
+        self.report = report
+        self.created: dict[str, Draft] = {}
+        self.nocited: set[str] = set()
+        """The keys among `created` that are to be listed as if by `\\nocite`."""
 
 
 class Edit(NamedTuple):

@@ -13,23 +13,23 @@ if TYPE_CHECKING:
     from biberstream.stream.text.encoding import Encoder
 
 
-@dataclass(slots=True, eq=False)
 class Section:
     """All that sinks need besides entries. In a stream, it follows the entries of its section."""
 
-    plan: SectionPlan
-    aliases: dict[str, str] = field(default_factory=dict)
-    """The real key for each alias that was used."""
-    missing: list[str] = field(default_factory=list)
-    """The cited keys that no source has."""
-    repeated: set[str] = field(default_factory=set)
-    """The keys that several records of its sources have."""
-    preambles: list[str] = field(default_factory=list)
-    """Those of the sources that this section was the first to open; likewise below."""
-    comments: list[str] = field(default_factory=list)
-    macros: dict[str, str] = field(default_factory=dict)
-    databases: Sequence["Database"] = field(default=(), repr=False)
-    """Every source of the run, but only if the run is traced."""
+    def __init__(self, plan: SectionPlan) -> None:
+        self.plan = plan
+        self.aliases: dict[str, str] = {}
+        """The real key for each alias that was used."""
+        self.missing: list[str] = []
+        """The cited keys that no source has."""
+        self.repeated: set[str] = set()
+        """The keys that several records of its sources have."""
+        self.preambles: list[str] = []
+        """Those of the sources that this section was the first to open; likewise below."""
+        self.comments: list[str] = []
+        self.macros: dict[str, str] = {}
+        self.databases: Sequence[Database] = ()
+        """Every source of the run, but only if the run is traced."""
 
     @property
     def number(self) -> int:
@@ -49,25 +49,22 @@ class Disambiguation(NamedTuple):
     """The parts of the base name."""
 
 
-@dataclass(slots=True, eq=False)
 class NameView:
     """How one list of names is shown in one data list.
 
     Entries that have the very same names, by inheritance or as related copies, share a view.
     """
 
-    names: NameList
-    unique: list[Disambiguation | None]
-    """For each name, the result of `uniquename`."""
-    unique_count: int | None = None
-    """The result of `uniquelist`: how many names tell this list from all others."""
-    in_citation: int = 0
-    """How many names are visible in a citation; likewise below."""
-    in_bibliography: int = 0
-    in_sorting: int = 0
-    in_label: int = 0
-    hashes: Sequence[str] = ()
-    """For each name, its hash."""
+    def __init__(self, names: NameList) -> None:
+        self.names = names
+        self.unique: list[Disambiguation | None] = [None] * len(names.names)
+        """For each name, the result of `uniquename`."""
+        self.unique_count: int | None = None
+        """The result of `uniquelist`: how many names tell this list from all others."""
+        self.in_citation = self.in_bibliography = self.in_sorting = self.in_label = 0
+        """How many names are visible."""
+        self.hashes: Sequence[str] = ()
+        """For each name, its hash."""
 
     def truncate(self, options: Mapping[str, Any]) -> None:
         """Work out how many names are visible, from `maxcitenames` and its kin."""

@@ -11,8 +11,9 @@ HYPHENS = (
     r"\ufe31\ufe32\ufe58\ufe63\uff0d"
 )
 r"""Dash punctuation, `\p{Pd}`, to go between the brackets of a pattern."""
-DASHES = HYPHENS + r"\u2053\u207b\u208b\u2212"
-r"""`\p{Dash}`, which adds the minus signs."""
+_MINUS_SIGNS = "\u2053\u207b\u208b\u2212"
+DASHES = HYPHENS + _MINUS_SIGNS
+r"""`\p{Dash}`, likewise."""
 CONTROLS = r"\x00-\x08\x0e-\x1f\x7f"
 """The control characters that TeX rejects. They come with text that is copied from a PDF file."""
 INVISIBLE = (
@@ -41,6 +42,15 @@ _NO_PUNCTUATION_BUT_HYPHENS = _Without("Pc", "Ps", "Pe", "Pi", "Pf", "Po", "S", 
 def without_punctuation(text: str, *, keep_hyphens: bool = False) -> str:
     """Remove punctuation, symbols and control characters."""
     return text.translate(_NO_PUNCTUATION_BUT_HYPHENS if keep_hyphens else _NO_PUNCTUATION)
+
+
+def is_hyphen(character: str) -> bool:
+    """Whether it is among the `HYPHENS`, whose pattern is slow to compile."""
+    return unicodedata.category(character) == "Pd"
+
+
+def is_dash(character: str) -> bool:
+    return is_hyphen(character) or character in _MINUS_SIGNS
 
 
 def code_point(character: str) -> str:

@@ -156,7 +156,7 @@ def _refill(data_list: DataList, pairs: list[tuple[ListItem, Entry]], run: Run) 
             if isinstance(names, NameList):
                 view = known.get(field)
                 if view is None or view.names != names:
-                    view = NameView(names, [None] * len(names))
+                    view = NameView(names)
                     view.truncate(run.settings.style.of(entry))
                 item.views[field] = view
     data_list.items = [item for item, _ in pairs]

@@ -103,7 +103,8 @@ class Typist:
         """Make those with some keys, and all that they inherit from, in the library's order."""
         wanted = _with_givers(library, keys)
         entries = {card: self._entry(card, library) for card in library.cards if card.key in wanted}
-        section = Section(self._settings.sections[0], library.aliases)
+        section = Section(self._settings.sections[0])
+        section.aliases = library.aliases
         linked = LinkedEntries(entries.values(), section, Run(self._settings, self._unheard))
         for rule in (follow_aliases, apply_xdata, inherit):
             rule(linked)

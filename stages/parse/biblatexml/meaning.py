@@ -127,7 +127,7 @@ def _annotation(element: Element) -> Annotation:
         attribute(element, "name") or "default",
         item=int(item) if item.isdecimal() and len(item) < 10 else None,
         part=attribute(element, "part") or None,
-        literal=bool(xml.flag(element, "literal")),
+        literal=xml.is_set(element, "literal"),
     )
 
 
@@ -136,7 +136,7 @@ def _read_names(element: Element, settings: Settings) -> NameList:
     names = (_read_name(person, settings) for person in people)
     return NameList(
         tuple(name for name in names if name.parts or name.xdata),
-        more=bool(xml.flag(element, "morenames")),
+        more=xml.is_set(element, "morenames"),
         options=_options(element, "NAMELIST", settings),
     )
 

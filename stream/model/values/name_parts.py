@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.characters import DASHES, is_diacritic
+from biberstream.stream.text.characters import is_dash, is_diacritic
 from biberstream.stream.text.patterns import Omission
 from biberstream.stream.text.tex import graphemes, split_outside_braces, without_braces
 
@@ -21,7 +21,6 @@ _MACRO_LETTER = lazy_pattern(
 )
 _PLAIN_WORDS = lazy_pattern(r"(?:[A-Za-z][A-Za-z.]*+[ ~]?)+")
 _WORD_GAP = lazy_pattern(r"[\s~]+(?![^{]*\})")
-_DASH = lazy_pattern(f"[{DASHES}]")
 
 
 def split_at_commas(name: str) -> list[list[str]]:
@@ -143,14 +142,15 @@ def initial_of(word: str) -> str:
         return word[0]
     is_braced = len(word) > 2 and word[0] == "{" and word[-1] == "}"
     if not is_braced and _has_inner_dash(word):
-        return "-".join(map(initial_of, _without_empty_end(_DASH.split(word))))
+        halves = "".join(["-" if is_dash(char) else char for char in word]).split("-")
+        return "-".join(map(initial_of, _without_empty_end(halves)))
     letters = graphemes(word.lstrip("{"))
     # A sign such as the ayn in ʿAli is no initial by itself.
     return "".join(letters[: 2 if letters and is_diacritic(letters[0][0]) else 1])
 
 
 def _has_inner_dash(word: str) -> bool:
-    places = (dash.start() for dash in _DASH.finditer(word, 1, len(word) - 1))
+    places = (at for at in range(1, len(word) - 1) if is_dash(word[at]))
     return any(word[at - 1] != "{" and word[at + 1] != "}" for at in places)
 
 
