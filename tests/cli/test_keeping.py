@@ -54,6 +54,7 @@ def test_the_guard_does_not_trust_a_merge(project, monkeypatch):
     assert project.read("a.bib") == text
 
 
+@pytest.mark.needs("patch")
 def test_the_diff_of_one_moved_entry_is_short_and_applies(project):
     def text(numbers):
         return "\n".join(f"@book{{k{n},\n  x = {n},\n}}\n" for n in numbers)

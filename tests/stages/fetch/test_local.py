@@ -15,7 +15,7 @@ from biberstream.stream.model.sources import SourceSpec
 def create(*names):
     for name in names:
         Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_text(name)
+        Path(name).write_text(name, encoding="utf-8")
 
 
 def test_sources_come_in_declared_order_with_their_specs():

@@ -8,6 +8,7 @@ from support.documents import build
 PDFTEX = "This is pdfTeX, Version 3\n"
 
 
+@pytest.mark.needs("pdflatex")
 @pytest.mark.parametrize(
     ("field", "rules"),
     [

@@ -75,6 +75,7 @@ def test_a_rule_that_is_off_neither_finds_nor_mends(field, rule, mended):
         assert f"{mended}}}" not in repaired(as_file(text), chosen, Reporter()).text
 
 
+@pytest.mark.needs("pdflatex")
 @pytest.mark.parametrize("preamble", ["", r"\usepackage{hyperref}"])
 @pytest.mark.parametrize("in_file", [False, True])
 def test_every_mended_value_is_typeset(tmp_path, preamble, in_file):

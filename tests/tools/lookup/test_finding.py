@@ -168,6 +168,7 @@ def test_the_services_run_side_by_side(services):
     assert {type(each) for each in find(services, *texts.values())} == {bytes}
 
 
+@pytest.mark.trio
 @pytest.mark.parametrize("pace", [Pace(5, 1.0), Pace(1, 3.0), Pace(3, 1.0), Pace(20, 300.0)])
 @pytest.mark.parametrize("latency", [0.001, 0.08, 0.15])
 def test_the_pace_is_within_the_limit_and_close_to_it(pace, latency):
