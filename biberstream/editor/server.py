@@ -1,8 +1,11 @@
 """The protocol: which messages are understood, and what each is answered with."""
 
 import logging
+import sys
+import threading
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from pathlib import Path
+from time import monotonic
 from typing import Any, TypeVar
 
 from lsprotocol import types as lsp
@@ -29,6 +32,7 @@ R = TypeVar("R")
 
 _FIX_ALL = f"{lsp.CodeActionKind.SourceFixAll.value}.{SOURCE}"
 _QUICK_FIX = lsp.CodeActionKind.QuickFix.value
+_SECONDS_FOR_THREADS = 10
 
 
 def serve(options: Options) -> bool:
@@ -37,7 +41,21 @@ def serve(options: Options) -> bool:
     logging.getLogger("pygls").addHandler(logging.NullHandler())
     server = _Server(options)
     server.start_io()
+    if sys.platform == "win32":
+        _wait_for_threads()
     return server.was_shut_down
+
+
+def _wait_for_threads() -> None:
+    """Let work that was given up run out.
+
+    A process that ends on Windows first kills its other threads, wherever they stand. Under Wine,
+    one that is reading a file then takes a lock with it, and the process waits for ever.
+    """
+    deadline = monotonic() + _SECONDS_FOR_THREADS
+    for thread in threading.enumerate():
+        if thread is not threading.current_thread():
+            thread.join(deadline - monotonic())
 
 
 class _Server(LanguageServer):

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -9,6 +10,14 @@ sys.modules["pygls"] = None
 sys.prefix = sys.argv.pop()
 from biberstream.__main__ import main
 main()
+"""
+
+WITH_A_SLOW_OUTLINE = """\
+import sys, threading, time
+from biberstream.cli.command import run
+from biberstream.editor import navigation
+navigation.outline = lambda document: time.sleep(3)
+print(run(["--server"]), threading.active_count(), file=sys.stderr)
 """
 
 
@@ -45,6 +54,24 @@ def test_without_pygls_it_says_how_to_add_that_to_this_installation(tmp_path):
 def test_it_ends_when_the_editor_has_gone():
     result = python("-m", "biberstream", "--server")
     assert (result.returncode, result.stdout, result.stderr) == (1, "", "")
+
+
+@pytest.mark.windows
+def test_it_leaves_no_thread_at_work_when_it_ends():
+    def message(method, params=None, **id):
+        body = json.dumps({"jsonrpc": "2.0", "method": method, "params": params, **id})
+        return f"Content-Length: {len(body)}\n\n{body}"  # A text pipe adds the CRs.
+
+    document = {"uri": "untitled:a", "languageId": "bibtex", "version": 1, "text": "@misc{a,}"}
+    session = [
+        message("initialize", {"capabilities": {}}, id=1),
+        message("textDocument/didOpen", {"textDocument": document}),
+        message("textDocument/documentSymbol", {"textDocument": document}, id=2),
+        *[message("$/setTrace", {"value": "off"})] * 3,
+        message("shutdown", id=3),
+        message("exit"),
+    ]
+    assert python("-c", WITH_A_SLOW_OUTLINE, input="".join(session)).stderr == "0 1\n"
 
 
 def test_no_other_run_loads_it():
