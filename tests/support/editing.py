@@ -41,9 +41,25 @@ async def editor_in(folder, *options, capabilities=None):
             client.initialized(lsp.InitializedParams())
             yield editor
     finally:
-        await client.shutdown_async(None)
-        client.exit(None)
-        await client.stop()
+        await client.end()
+    assert client.status == 0
+
+
+class Client(LanguageClient):
+    @property
+    def status(self):
+        return self._server.returncode
+
+    async def end(self):
+        """Ask the server to end. One that does not is killed, and fails the test."""
+        try:
+            async with asyncio.timeout(PATIENCE_SECONDS):
+                await self.shutdown_async(None)
+                self.exit(None)
+                await self.stop()
+        finally:
+            if self.status is None:
+                self._server.kill()
 
 
 class Editor:
@@ -52,7 +68,7 @@ class Editor:
         self.encoding = "utf-16"
         self.buffers = {}
         self.messages = []
-        self.client = LanguageClient("tests", "1")
+        self.client = Client("tests", "1")
 
         @self.client.feature(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS)
         def _published(params):
