@@ -51,10 +51,14 @@ class Formatter:
         if needs_whole_library(options) or options.drop or options.output_field_replace:
             library = self._kept(Library(files, self._settings), journal, is_whole=is_whole)
             results = self._written(self._arranged(library, report), originals, report)
-            # A new order can bring a macro within the reach of both of two twins.
-            while options.sort_by and journal.depends_on_order and _differ(library.files, results):
-                library = self._kept(Library(results, self._settings), journal, is_whole=False)
-                results = self._written(self._arranged(library, Reporter()), originals, report)
+            # Nothing is to be left for a second run. A new order or key can let twins be merged,
+            # and a dropped `crossref` leaves an empty field with nothing to hide.
+            while journal.has_left_undone and _differ(files, results):
+                journal.start_over()
+                files = results
+                library = self._kept(Library(files, self._settings), journal, is_whole=False)
+                if _differ(files, library.files):
+                    results = self._written(self._arranged(library, Reporter()), originals, report)
         else:
             results = self._written(map(Arrangement.of, files), originals, report)
         # The lines are those of the files as their author will find them.

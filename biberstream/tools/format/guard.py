@@ -43,4 +43,11 @@ def guard(
         may_change=may_change,
     )
     if losses := Comparison(of_files(old), settings).losses(of_files(new), asked):
-        refuse_losses(losses[0].at.file, losses, "This is a fault in biberstream")
+        refuse_losses(losses[0].at.file, losses, _advice(old))
+
+
+def _advice(files: Sequence[BibFile]) -> str:
+    """A damaged entry reaches to the next block, and swallows more once that one has gone."""
+    if any(block.fatal or block.mended for file in files for block in file.blocks):
+        return "Mend its syntax errors first; --check lists them"
+    return "This is a fault in biberstream"

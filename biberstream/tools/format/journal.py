@@ -7,6 +7,8 @@ from typing import NamedTuple
 from biberstream.stream.base.diagnostics import Diagnostic, Level
 from biberstream.tools.editing.library import Card, Library
 
+_OF_UNDONE = ("not-merged", "conflicting-fields", "key-kept")
+
 
 class _Note(NamedTuple):
     diagnostic: Diagnostic
@@ -21,8 +23,8 @@ class Journal:
     """The keys, at that time, of the entries that have taken in others."""
     respelled: set[tuple[str, str]] = field(default_factory=set)
     """The key and name of each field that went because its twin says the same in other words."""
-    depends_on_order: bool = False
-    """Whether entries were kept apart that might be merged once they are sorted."""
+    has_left_undone: bool = False
+    """Whether a step has spared an entry or a field, for a reason that a later may remove."""
     _notes: list[_Note] = field(default_factory=list)
 
     def note_keys(self, keys: Mapping[str, str]) -> None:
@@ -37,8 +39,10 @@ class Journal:
     def warn(self, rule: str, message: str, card: Card, field: str | None = None) -> None:
         self._notes.append(_Note(Diagnostic(Level.WARN, rule, message, key=card.key), field))
 
-    def withdraw(self, rule: str) -> None:
-        self._notes = [note for note in self._notes if note.diagnostic.rule != rule]
+    def start_over(self) -> None:
+        """Keep what was done. What was left undone will be met again, if it still holds."""
+        self.has_left_undone = False
+        self._notes = [note for note in self._notes if note.diagnostic.rule not in _OF_UNDONE]
 
     def diagnostics(self, library: Library) -> Iterator[Diagnostic]:
         """Entries move, so each is placed only now: in the files as their author will find them."""

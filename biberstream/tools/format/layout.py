@@ -9,6 +9,7 @@ from biberstream.stages.parse.bibtex.file import BibFile, is_sound
 from biberstream.stages.parse.bibtex.syntax import Block, fold
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
+from biberstream.stream.text.encoding import sniff
 from biberstream.tools.format.outline import Outline, outline_of
 
 _BLANK = " \t\r\n"
@@ -41,7 +42,12 @@ class Arrangement(NamedTuple):
 
 def laid_out(arrangement: Arrangement, settings: Settings) -> BibFile:
     layout = _BlockLayout(settings.options, _field_rank(settings))
-    return arrangement.file.with_text("".join(_pieces(arrangement, layout)))
+    file = arrangement.file.with_text("".join(_pieces(arrangement, layout)))
+    if sniff(file.data, file.encoding).line_end == file.line_end:
+        return file
+    # The line ends are mixed, and another line has come first. The next run would follow that.
+    file = BibFile(file.path, file.data, file.encoding)
+    return file.with_text("".join(_pieces(Arrangement.of(file), layout)))
 
 
 def _pieces(arrangement: Arrangement, layout: "_BlockLayout") -> Iterator[str]:

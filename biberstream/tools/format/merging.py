@@ -34,7 +34,6 @@ class _Conflict(NamedTuple):
 
 def merged(library: Library, journal: Journal, *, keep_old: bool) -> Library:
     """It takes rounds: children may agree only once their parents are one."""
-    journal.withdraw("not-merged")
     typist = Typist(library.settings)
     keys = suspects(library, typist)
     while True:
@@ -47,6 +46,7 @@ def merged(library: Library, journal: Journal, *, keep_old: bool) -> Library:
         pair = f"Entries '{first.key}' and '{second.key}'"
         subject = f"The entries with the key '{first.key}'" if first.key == second.key else pair
         journal.warn("not-merged", f"{subject} are not merged: {reason}", second, field)
+        journal.has_left_undone = True
     return library
 
 
@@ -131,7 +131,6 @@ class _Merger:
         for field in card.block.fields if home.moment != card.moment else ():
             for piece in filter(is_macro, (piece.text for piece in field.pieces)):
                 if macro(piece, home) != macro(piece, card):
-                    self._journal.depends_on_order = True
                     reason = f"the macro '{piece}' is not the same where each of them stands"
                     return _Conflict(home, card, reason, fold(field.name))
         return None
@@ -213,8 +212,10 @@ class _Merger:
         new: dict[str, str] = {}
         for card in others:
             for name, value in card.block.named.items():
-                is_synonym = name not in values and SYNONYMS.get(name) in values
-                own = SYNONYMS[name] if is_synonym else name
+                # An entry that has both names may say two things with them.
+                synonym = SYNONYMS.get(name, name)
+                is_respelled = name not in values and synonym not in card.block.named
+                own = synonym if is_respelled and synonym in values else name
                 if own not in values or (is_empty(values[own]) and not is_empty(value)):
                     values[own], new[own] = value, _as_saved(card, name)
                 if (own, values[own]) != (name, value):

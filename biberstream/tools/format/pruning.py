@@ -70,7 +70,7 @@ class Pruner:
         block = card.block
         gone = {name for name in block.named if self.new_name(name) is None}
         if self._drops_empty:
-            gone.update(self._idle_fields(card, library))
+            gone.update(self._idle_fields(card, library, journal))
         edits = remove_fields(card.file, block, gone) if gone else []
         taken = block.named.keys() - gone
         for name in [name for name in block.named if name not in gone]:
@@ -78,13 +78,14 @@ class Pruner:
             if new != name and fold(new) in taken:
                 message = f"Field '{name}' of entry '{card.key}' stays: there is a '{new}' already"
                 journal.warn("conflicting-fields", message, card, name)
+                journal.has_left_undone = True
             elif new != name:
                 taken.add(fold(new))
                 fields = (each for each in block.fields if fold(each.name) == name)
                 edits += (TextEdit(f.start, f.start + len(f.name), new) for f in fields)
         return edits
 
-    def _idle_fields(self, card: Card, library: Library) -> Iterator[str]:
+    def _idle_fields(self, card: Card, library: Library, journal: Journal) -> Iterator[str]:
         """An empty field is not idle if it overrules another: the entry's own, or its parent's."""
         for name, value in card.block.named.items():
             if is_empty(value):
@@ -92,6 +93,8 @@ class Pruner:
                 rivals = [*card.block.values, *(parent.block.values if parent else ())]
                 if all(is_empty(other) for rival, other in rivals if fold(rival) == name):
                     yield name
+                else:
+                    journal.has_left_undone = True
 
 
 def without_comments(file: BibFile) -> BibFile:

@@ -281,3 +281,47 @@ def test_a_damaged_entry_leaves_the_next_one_its_comment():
     parts = "@book{m, title = {x,", "% on a\n@book{a,\n}", "% on z\n@book{z,\n}"
     result = Formatter(bibtex.settings(sort_by="key")).format(bibtex.source("\n\n".join(parts)))
     assert result.decode() == "{1}\n\n{0}\n\n{2}\n".format(*parts)
+
+
+@pytest.mark.parametrize("first", ["", "address = {}"])
+def test_merging_keeps_both_names_of_a_field_that_say_two_things(first):
+    text = books(f"a, {MOTHS}, {first}", f"b, {MOTHS}, address = {{Ely}}, location = {{Shelf 2}}")
+    result, _ = kept(text, merge_duplicates=True)
+    assert (
+        result == f"@book{{a, {MOTHS}, address = {{Ely}}, location = {{Shelf 2}}, ids = {{b}}, }}"
+    )
+
+
+@pytest.mark.parametrize(
+    ("bodies", "options", "left"),
+    [
+        # Which twins are compared, and which of them would go, depends on their order.
+        ([f"k, {MOTHS}, xref = {{x}}", f"m, {MOTHS}, xref = {{a}}", f"a, {MOTHS}"], {}, "a m"),
+        ([f"e, {MOTHS}", f"d, {MOTHS}", "z, ids = {d}"], {}, "d z"),
+        # Once both have their old key in `ids`, one copy has all the fields of the other.
+        ([f"k, {MOTHS}", "k, ids = {b}"], {"rename_key": ("k=n",)}, "n"),
+    ],
+)
+def test_twins_that_a_later_step_frees_are_merged_in_the_same_run(bodies, options, left):
+    asked = {"merge_duplicates": True, "sort_by": "key", **options}
+    assert keys(books(*bodies), **asked) == left
+
+
+def test_an_empty_field_goes_with_the_link_that_it_was_kept_for():
+    text = books("c, note = {}, crossref = {p}", "p, note = {N}")
+    result, _ = kept(text, drop="crossref", drop_empty=True)
+    assert result == "@book{c, } @book{p, note = {N}, }"
+
+
+def test_what_is_left_undone_is_told_once():
+    text = books("a, address = {Ely}, location = {Rye}")
+    _, warnings = kept(text, output_field_replace="address:location")
+    assert warnings == ["Field 'address' of entry 'a' stays: there is a 'location' already"]
+
+
+def test_mixed_line_ends_follow_the_line_that_comes_to_be_first():
+    formatter = Formatter(bibtex.settings(strip_comments=True))
+    source = bibtex.source(b"% gone\n@book{a, x = 1 y = 2\r\n}\n@book{b}")
+    once = formatter.format(source)
+    assert once.endswith(b"@book{b,\r\n}\r\n")
+    assert formatter.format(bibtex.source(once)) == once
