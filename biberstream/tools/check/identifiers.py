@@ -46,7 +46,7 @@ def find_doi(fields: Mapping[str, Value]) -> tuple[str, str] | None:
 
 def find_arxiv(fields: Mapping[str, Value]) -> tuple[str, str] | None:
     """Give an entry's arXiv number without version or subject class, and the field it is in."""
-    for field in _MAY_NAME_ARXIV:
+    for field in filter(fields.get, _MAY_NAME_ARXIV):
         text = _plain(fields, field)
         found = _ARXIV_IN_TEXT.search(text)
         if field == "eprint" and _plain(fields, "eprinttype") in ("", "arxiv"):

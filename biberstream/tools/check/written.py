@@ -89,7 +89,7 @@ class Examiner:
         seen: Counter[Observation] = Counter()
         in_macros: dict[Observation, Piece] = {}
         for block in until_cancelled(self._file.blocks):
-            if block.fatal or block.type == "comment":
+            if block.fatal or block.type == "comment" or self._is_plainly_faultless(block):
                 continue
             is_wanted = bool(block.key) and (wanted is None or block in wanted)
             ignored = self._ignored(block.start) if is_wanted else frozenset()
@@ -108,6 +108,20 @@ class Examiner:
             for found, n in seen.items()
         )
         return list(dict.fromkeys(agreed))
+
+    def _is_plainly_faultless(self, block: Block) -> bool:
+        """Most entries are, and are spared the finding of where each part is."""
+        if not block.key or block.mended or len(block.named) < len(block.values):
+            return False
+        texts = {}
+        for name, value in block.named.items():
+            if "#" in value or (is_macro(value) and fold(value) in self._macros):
+                return False
+            text = self._written.text_of(name, value)
+            if text is not None and any(self._mender.faults(name, text)):
+                return False
+            texts[name] = value if text is None else text
+        return not any(self._mender.moves(texts))
 
     def _define(self, name: str, parts: list[_Part]) -> None:
         length = sum(len(part.piece.text) for part in parts)
