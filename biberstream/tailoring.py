@@ -1,7 +1,6 @@
 """What `--section` and `--classic` ask of a run, before any output is made."""
 
 from collections.abc import Sequence
-from copy import copy
 
 from biberstream.outputs import Output, OverSource
 from biberstream.stages.resolve import resolve
@@ -46,10 +45,8 @@ def for_classic(settings: Settings) -> Settings:
     """Have every link followed, and leave out what the biblatex style does to suit itself."""
     if not settings.control_path:
         settings = with_built_in_maps(settings)
-    style = copy(settings.style)
-    style.everywhere = {**style.everywhere, "julian": False}
     maps = tuple(source_map for source_map in settings.maps if source_map.level != "style")
-    return settings._replace(style=style, maps=maps, goal=Goal.EXTRACT)
+    return settings.with_gregorian_dates()._replace(maps=maps, goal=Goal.EXTRACT)
 
 
 def with_built_in_maps(settings: Settings) -> Settings:

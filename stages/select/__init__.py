@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import aclosing
 
 from biberstream.stages.select.interpreter import Interpreter
-from biberstream.stages.select.library import Holding, Library
+from biberstream.stages.select.library import Library
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.loop import Stream, paced
 from biberstream.stream.model.entry import Entry, Role
@@ -133,7 +133,7 @@ class _Selection:
     async def _make_each(self, keys: Iterable[str]) -> Stream[str]:
         for key in keys:
             if key not in self._made:
-                self._make(self._catalogue.holdings[key])
+                self._make(*self._catalogue.holdings[key])
             yield key
 
     def _can_be_listed(self, record: Record) -> bool:
@@ -177,17 +177,17 @@ class _Selection:
                 self._late[real] = None
             return self._take(real)
         elif key not in self._made and (holding := self._catalogue.holdings.get(key)):
-            self._make(holding)
+            record, database = holding
+            self._make(record, database)
             if self._made[key] is None:
                 message = (
                     f"Entry with key '{key}' in section '{self._section.number}' is cited and "
                     "found but not created (likely due to sourcemap)"
                 )
-                self._report.warn("dropped-by-map", message, holding.record.locate(), key)
+                self._report.warn("dropped-by-map", message, record.locate(), key)
         return key in self._made
 
-    def _make(self, holding: Holding) -> None:
-        record, database = holding
+    def _make(self, record: Record, database: Database) -> None:
         draft = record.read(self._report)
         editing = self._unused_editing()
         for edit in database.edits:
@@ -233,11 +233,12 @@ class _Selection:
             if key in self._catalogue.damaged:
                 continue
             if twin := self._catalogue.twin_of(key):
+                record, database = twin
                 message = (
                     "Possible typo (case mismatch) between citation and datasource keys: "
-                    f"'{key}' and '{twin.record.key}' in file '{twin.database.path}'"
+                    f"'{key}' and '{record.key}' in file '{database.path}'"
                 )
-                self._report.warn("key-case", message, twin.record.locate(), key)
+                self._report.warn("key-case", message, record.locate(), key)
             message = f"I didn't find a database entry for '{key}' (section {self._section.number})"
             message += self._catalogue.key_hints.hint(key)
             self._report.warn("missing-key", message, key=key)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Location
 from biberstream.stream.loop import Stream, aside
@@ -16,9 +16,7 @@ if TYPE_CHECKING:
     from biberstream.stream.base.hints import Hints
 
 
-class Holding(NamedTuple):
-    record: Record
-    database: Database
+Holding = tuple[Record, Database]
 
 
 class _Catalogue:
@@ -49,7 +47,7 @@ class _Catalogue:
                 self._warn("duplicate-key", message, record)
                 if not self._last_duplicate_wins:
                     continue
-            self.holdings[key] = Holding(record, database)
+            self.holdings[key] = record, database
             twin = self._by_lower_case.setdefault(key.lower(), key)
             if twin != key:
                 message = (

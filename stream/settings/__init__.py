@@ -91,6 +91,12 @@ class Settings(NamedTuple):
         specs = tuple(sources)
         return self._replace(sections=tuple(s._replace(sources=specs) for s in self.sections))
 
+    def with_gregorian_dates(self) -> "Settings":
+        """A database holds those, however the document prints them."""
+        style = copy(self.style)
+        style.everywhere = {**style.everywhere, "julian": False}
+        return self._replace(style=style)
+
     @property
     def keeps_macros(self) -> bool:
         """Whether TeX's accents stay in the data, and are decoded for sorting alone."""
@@ -236,11 +242,7 @@ def for_cited_database(settings: Settings) -> Settings:
                 keys.setdefault(key, Citation(nocite=citation.nocite))
     plan = main_list(settings.style.everywhere["sortingtemplatename"], settings.dialect)
     section = SectionPlan(_DATABASE_SECTION, Citations(keys, everything), settings.sources, (plan,))
-    # A database holds Gregorian dates, however the document prints them.
-    style = copy(settings.style)
-    style.everywhere = {**style.everywhere, "julian": False}
-    return settings._replace(
-        style=style,
+    return settings.with_gregorian_dates()._replace(
         options=settings.options.replace(mincrossrefs=1, minxrefs=1),
         sections=(section,),
         goal=Goal.CITED_DATABASE,

@@ -1,7 +1,6 @@
 """Write records as BibTeX: in their authors' spelling, with the macros that they use."""
 
 from collections.abc import Iterator, Mapping
-from copy import copy
 
 from biberstream.sinks.bibtex.fields import BibtexFields, balance
 from biberstream.stages.repair.mender import Mender
@@ -107,10 +106,7 @@ def _text_of(operand: Operand) -> str:
 
 class Converter:
     def __init__(self, archive: Archive, pruner: Pruner, run: Run) -> None:
-        # A database holds Gregorian dates, however the document prints them.
-        style = copy(run.settings.style)
-        style.everywhere = {**style.everywhere, "julian": False}
-        settings = run.settings._replace(style=style)
+        settings = run.settings.with_gregorian_dates()
         self._archive = archive
         self._pruner = pruner
         self._options = settings.options
