@@ -16,6 +16,7 @@ from biberstream.stages.repair.rule import (
 )
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
 from biberstream.stream.base.rules import MENDING_BOOKS, Rule, rules_in
+from biberstream.stream.model.entry import BIBLATEX_NAMES
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values.loose_dates import month_number
 from biberstream.stream.settings import Settings
@@ -63,13 +64,7 @@ _BY_NAME = {
     **dict.fromkeys(("sorttitle", "indexsorttitle", "sortshorthand"), Holds.SORT_TEXT),
     **dict.fromkeys(("type", "pubstate"), Holds.PROSE),
 }
-_ALIASES = {
-    "address": "location",
-    "annote": "annotation",
-    "journal": "journaltitle",
-    "school": "institution",
-    "redactor": "editor",
-}
+_ALIASES = BIBLATEX_NAMES | {"redactor": "editor"}
 _MOST_MENDS = 30
 _CONTEXT = 12
 _LONGEST_EXCERPT = 60

@@ -75,7 +75,7 @@ class FieldReader(Protocol):
 
 _NO_LABELS = Labels()
 _LINK_FIELDS = frozenset({"crossref", "xref", "xdata", "related", "entryset"})
-_BIBLATEX_NAMES = {
+BIBLATEX_NAMES = {
     "address": "location", "annote": "annotation", "archiveprefix": "eprinttype",
     "journal": "journaltitle", "pdf": "file", "primaryclass": "eprintclass",
     "school": "institution",
@@ -292,8 +292,8 @@ class MissingFieldError(KeyError):
             hint = f' - it is outside the data model: use entry.extra["{name}"]'
         elif name in ("key", "type"):
             hint = f" - did you mean entry.{name}?"
-        elif name in _BIBLATEX_NAMES:
-            hint = f' - did you mean "{_BIBLATEX_NAMES[name]}"?'
+        elif name in BIBLATEX_NAMES:
+            hint = f' - did you mean "{BIBLATEX_NAMES[name]}"?'
         else:
             hint = Hints(entry).hint(name)
         return f"Entry '{entry.key}' has no field {self.args[0]!r}{hint}"
