@@ -5,8 +5,8 @@ nobody to share with: it does neither, and has no loop at all until something mu
 """
 
 import types
-from collections.abc import AsyncGenerator, Callable, Generator
-from contextlib import aclosing
+from collections.abc import AsyncGenerator, Callable, Generator, Iterable, Iterator
+from contextlib import aclosing, suppress
 from contextvars import ContextVar
 from time import monotonic
 from typing import TypeAlias, TypeVar, TypeVarTuple
@@ -48,6 +48,20 @@ async def aside(function: Callable[[*Ts], T], *arguments: *Ts) -> T:
     from anyio.to_thread import run_sync
 
     return await run_sync(function, *arguments, abandon_on_cancel=True)
+
+
+def until_cancelled(items: Iterable[T]) -> Iterable[T]:
+    """Let a long step that was set `aside` stop once its run is cancelled."""
+    return items if is_alone.get() else _with_checks(items)
+
+
+def _with_checks(items: Iterable[T]) -> Iterator[T]:
+    from anyio.from_thread import check_cancelled
+
+    for item in items:
+        with suppress(RuntimeError):  # This is no worker thread, so nothing can cancel it.
+            check_cancelled()
+        yield item
 
 
 def paced(items: Stream[T]) -> Stream[T]:

@@ -15,10 +15,10 @@ from typing import NamedTuple
 from biberstream.editor.document import Document
 from biberstream.stages.parse.bibtex.file import BibFile, Span
 from biberstream.stages.parse.bibtex.syntax import Block, Field, fold, is_macro
+from biberstream.stream.loop import until_cancelled
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.settings import Settings
-from biberstream.tools.cancelling import until_cancelled
 from biberstream.tools.editing.library import Card, Library
 
 _BORROWED_MACROS = "<macros of other files>"

@@ -13,12 +13,12 @@ from biberstream.stages.repair.typesetting import ADDRESS
 from biberstream.stages.repair.warning import pieces_of
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.base.rules import BOOKS, Rule, rules_in
+from biberstream.stream.loop import until_cancelled
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import compose
 from biberstream.tools.auxiliary import is_bibtex_document
-from biberstream.tools.cancelling import until_cancelled
 from biberstream.tools.check.findings import Finding, LibraryRule, Survey, own_fields
 from biberstream.tools.check.places import Places, macros_of
 from biberstream.tools.check.written import Examiner, Observation

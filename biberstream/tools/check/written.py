@@ -24,13 +24,13 @@ from biberstream.stages.repair.rule import Fault, FieldRule, Holds, Move, MoveRu
 from biberstream.stages.repair.written import IN_PARTS, WrittenMender
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.rules import BOOKS
+from biberstream.stream.loop import until_cancelled
 from biberstream.stream.model.ignoring import rules_ignored_at
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.encoding import decode_text
 from biberstream.stream.text.tex import compose
 from biberstream.stream.text.tex.prose import splice
-from biberstream.tools.cancelling import until_cancelled
 from biberstream.tools.check.findings import Finding
 from biberstream.tools.check.moving import edits_for
 from biberstream.tools.check.places import end_of, span_of
