@@ -158,7 +158,7 @@ def _differences(before: Entry, after: Entry) -> set[str]:
     names -= {link.target for link in after.inherited} - before.fields.keys()
     changed = {name for name in names if before.fields.get(name) != after.fields.get(name)}
     changed.update(f"{p}date" for p, date in before.dates.items() if after.dates.get(p) != date)
-    changed.update(set(before.dropped) - set(after.dropped))
+    changed.update(before.dropped.keys() - after.dropped.keys())
     if before.annotations != after.annotations:
         changed.add(ANNOTATIONS)
     return changed

@@ -68,7 +68,7 @@ def _clone(original: Entry, key: str, referrer: Entry, linked: LinkedEntries) ->
         options=linked.settings.style.read_entry_options(applied),
         annotations=original.annotations if dialect.copies_keep_annotations else (),
         warnings=(),
-        dropped=(),
+        dropped={},
     )
     if hands_down_numbers(linked):
         _date_like_referrer(clone, referrer)

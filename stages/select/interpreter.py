@@ -76,7 +76,7 @@ class Interpreter:
         entry.reader = self
         fields, plain, readers = entry.fields, self._plain, self._readers
         equals, marker = self._options.xnamesep, self._options.annotation_marker
-        dates, dropped = [], []
+        dates = []
         for name, value in values.items():
             if not isinstance(value, str):
                 self._assign_typed(entry, name, value)
@@ -95,8 +95,7 @@ class Interpreter:
             elif marker in name:
                 self._assign_annotation(entry, name, value)
             else:
-                dropped.append(name)
-        entry.dropped += tuple(dropped)
+                entry.dropped[name] = value
         # Dates come last: they prevail over `year` and `month`, wherever those stand.
         for name in dates:
             if value := values[name]:
@@ -141,7 +140,7 @@ class Interpreter:
         if annotations := [item for item in value if isinstance(item, Annotation)]:
             entry.annotate(*annotations)
         elif name not in self._settings.model.fields:
-            entry.dropped += (name,)
+            entry.dropped[name] = value
         elif self._settings.model.fields[name].datatype == "name" and isinstance(value, tuple):
             self.assign(entry, {name: f" {self._options.namesep} ".join(map(str, value))})
         elif value:
@@ -156,7 +155,7 @@ class Interpreter:
         if field in self._settings.model.fields and (not rest or label != rest):
             entry.annotate(*parse_annotations(text, field, label or "default"))
         else:
-            entry.dropped += (name,)
+            entry.dropped[name] = text
 
     def _note_reference(self, entry: Entry, field: str, text: str, position: int = 0) -> bool:
         """If the text refers to an XDATA field, leave a note for the stage that resolves it."""

@@ -106,7 +106,7 @@ class Entry:
     references: tuple[XDataReference, ...] = ()
     """The references to single XDATA fields that are not yet resolved."""
     inherited: tuple[Inherited, ...] = ()
-    dropped: tuple[str, ...] = ()
+    dropped: dict[str, Value] = field(default_factory=dict)
     """The fields of the record that the data model has no place for."""
     cloned_from: str | None = None
     labels: Labels = _NO_LABELS
@@ -153,14 +153,8 @@ class Entry:
 
     @property
     def extra(self) -> Mapping[str, str]:
-        """The fields that the data model has no place for, as the source has them.
-
-        Few runs want them, so they are not kept, but read from the record again.
-        """
-        if not self.dropped or not self.record:
-            return MappingProxyType({})
-        _, values = self.record.read(Reporter()).translate()
-        return MappingProxyType({n: _as_text(values[n]) for n in self.dropped if n in values})
+        """The fields that the data model has no place for, as text."""
+        return MappingProxyType({name: _as_text(value) for name, value in self.dropped.items()})
 
     def as_dict(self) -> dict[str, Any]:
         """Give the entry as dictionaries, lists and text, which `json.dumps` takes."""
@@ -194,7 +188,7 @@ class Entry:
             entry.dates = {p: d for p, d in entry.dates.items() if name not in d.parts(p)}
             entry.references = tuple(ref for ref in entry.references if ref.field != name)
             entry.annotations = tuple(a for a in entry.annotations if a.field != name)
-            entry.dropped = tuple(other for other in entry.dropped if other != name)
+            entry.dropped.pop(name, None)
             if name == "options":
                 entry.options = {}
         return entry
@@ -236,7 +230,7 @@ class Entry:
 
     def copy(self, **changes: Any) -> "Entry":
         """Give an entry that can be changed without affecting this one."""
-        for name in ("fields", "dates", "options"):
+        for name in ("fields", "dates", "options", "dropped"):
             changes.setdefault(name, dict(getattr(self, name)))
         return dataclasses.replace(self, **changes)
 

@@ -97,6 +97,16 @@ def test_fields_outside_the_model_are_apart_from_the_rest():
     assert "pmid" not in entry
     assert entry.without("owner").replace(title="U").extra == {"pmid": "123"}
     assert read().extra == {}
+    assert pickle.loads(pickle.dumps(entry)).extra == entry.extra
+
+
+def test_fields_outside_the_model_are_as_earlier_stages_left_them():
+    def renumber(draft):
+        draft.fields.update(pmid="2", shelf="B")
+        return draft
+
+    flow = bs.fetch(bs.text("@book{k, pmid = 1}")) | bs.per_record(renumber)
+    assert flow.collect_sync().entries[0].extra == {"pmid": "2", "shelf": "B"}
 
 
 @pytest.mark.parametrize(
@@ -146,6 +156,7 @@ def test_an_entry_as_json():
         ("Tolkien, J.R. Reuel", "J. R. R."),
         ("given=Philippe, given-i={Ph}, family=Roy", "Ph."),
         ("{World Moth Organization}", ""),
+        ("Qiū, Yōng (邱雍)", "Y."),
     ],
 )
 def test_a_name_gives_its_initials(name, initials):

@@ -75,7 +75,7 @@ def _breaches(survey: Survey) -> dict[str, list[Finding]]:
     # What an entry of an unknown type must have depends on what it was meant to be.
     for entry in (entry for entry in survey.entries if entry.type in model.types):
         own = dict(own_fields(entry))
-        for rule, problem, field in validator.findings(entry.copy(dropped=())):
+        for rule, problem, field in validator.findings(entry.copy(dropped={})):
             if not (
                 (field in entry.fields and field not in own)
                 or (not survey.is_thorough and _is_excused(entry, rule, field or ""))

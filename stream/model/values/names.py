@@ -69,7 +69,7 @@ class Name(NamedTuple):
             initials = [
                 each for pair in zip(words, initials, strict=True) for each in _apart(*pair)
             ]
-        return " ".join(initial.replace("-", ".-") + "." for initial in initials)
+        return " ".join(each.replace("-", ".-") + "." for each in initials if each[:1].isalpha())
 
     def __str__(self) -> str:
         if self.xdata:
