@@ -105,7 +105,7 @@ def test_fields_outside_the_model_are_as_earlier_stages_left_them():
         draft.fields.update(pmid="2", shelf="B")
         return draft
 
-    flow = bs.fetch(bs.text("@book{k, pmid = 1}")) | bs.per_record(renumber)
+    flow = bs.fetch(bs.text("@book{k, pmid = 1}")) | bs.parse() | bs.per_record(renumber)
     assert flow.collect_sync().entries[0].extra == {"pmid": "2", "shelf": "B"}
 
 
