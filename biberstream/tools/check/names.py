@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 from biberstream.stages.repair.rule import Fault, FieldText, Holds, field_rule
@@ -36,25 +35,22 @@ class _Name(NamedTuple):
         return Fault(self.start, self.end, f"the name '{self.text}'", effect)
 
 
-@lru_cache(maxsize=1)  # Each rule asks in its turn.
-def _names(text: str, namesep: str) -> tuple[_Name, ...]:
+def _names(value: FieldText) -> Iterator[_Name]:
     """Give the names in BibTeX's forms."""
-    names = []
-    mask = mask_groups(text)
-    separators = re.finditer(rf"(?i)(?<!\S){re.escape(namesep)}(?!\S)", mask)
+    mask = mask_groups(value.text)
+    separators = re.finditer(rf"(?i)(?<!\S){re.escape(value.namesep)}(?!\S)", mask)
     cuts = [0, *(offset for found in separators for offset in found.span()), len(mask)]
     for start, end in zip(cuts[::2], cuts[1::2], strict=True):
         name = mask[start:end].strip()
         if name and "=" not in name.replace("\\=", ""):
             start = mask.index(name, start)
-            names.append(_Name(start, start + len(name), text[start : start + len(name)], name))
-    return tuple(names)
+            yield _Name(start, start + len(name), value.text[start : start + len(name)], name)
 
 
 @field_rule("unbraced-organization", Holds.NAMES, _OF_A_BODY.pattern)
 def unbraced_organization(value: FieldText) -> Iterator[Fault]:
     """The name of a body lacks its braces, and is printed as `Organization, W. M.`"""
-    for name in _names(value.text, value.namesep):
+    for name in _names(value):
         # `Group, Ann` and `A. Council` are people.
         is_person = " " not in name.mask.partition(",")[0].strip() or _HAS_INITIAL.search(name.mask)
         if _OF_A_BODY.search(name.mask) and not is_person:
@@ -65,7 +61,7 @@ def unbraced_organization(value: FieldText) -> Iterator[Fault]:
 def bad_name(value: FieldText) -> Iterator[Fault]:
     """A name has stray commas, is empty or would stop LaTeX, or seems to be several"""
     several = f"seems to be several; write '{value.namesep}' between names"
-    for name in _names(value.text, value.namesep):
+    for name in _names(value):
         pieces = [piece.strip() for piece in name.mask.split(",")]
         # `Ann Abel, Bo Berg, Cy Cole` has the form of `Last, Jr, First`.
         are_three_people = len(pieces) == 3 and all(" " in piece for piece in pieces[1:])
@@ -80,7 +76,7 @@ def bad_name(value: FieldText) -> Iterator[Fault]:
 @field_rule("initials-last", Holds.NAMES, r"\.(?:\s|$)")
 def initials_last(value: FieldText) -> Iterator[Fault]:
     """In `Marlbeck I. K.`, the last initial is read as the family name"""
-    for name in _names(value.text, value.namesep):
+    for name in _names(value):
         if found := _INITIALS_LAST.fullmatch(name.mask):
             family = name.text[: found.end("family")]
             initials = name.text[found.start("initials") :]
@@ -90,7 +86,7 @@ def initials_last(value: FieldText) -> Iterator[Fault]:
 @field_rule("repeated-name", Holds.NAMES, r"\s\S+\s+\S+\s")
 def repeated_name(value: FieldText) -> Iterator[Fault]:
     """A list has the same full name twice"""
-    names = [name for name in _names(value.text, value.namesep) if name.text != "{}"]
+    names = [name for name in _names(value) if name.text != "{}"]
     seen = set()
     for name in names:
         words = tuple(sorted(re.findall(r"[^\s,.~]+", name.text.casefold())))

@@ -49,14 +49,15 @@ class Formatter:
 
             files = [repaired(file, self._settings, report) for file in files]
         if needs_whole_library(options) or options.drop or options.output_field_replace:
-            library = self._kept(Library(files, self._settings), journal, is_whole=is_whole)
+            library = Library(files, self._settings)
+            library = self._kept(library, self._renamings, journal, is_whole=is_whole)
             results = self._written(self._arranged(library, report), originals, report)
             # Nothing is to be left for a second run. A new order or key can let twins be merged,
             # and a dropped `crossref` leaves an empty field with nothing to hide.
             while journal.has_left_undone and _differ(files, results):
                 journal.start_over()
                 files = results
-                library = self._kept(Library(files, self._settings), journal, is_whole=False)
+                library = self._kept(Library(files, self._settings), {}, journal)
                 if _differ(files, library.files):
                     results = self._written(self._arranged(library, Reporter()), originals, report)
         else:
@@ -69,14 +70,21 @@ class Formatter:
             _report_faults(file, report)
         return results
 
-    def _kept(self, library: Library, journal: Journal, *, is_whole: bool) -> Library:
+    def _kept(
+        self,
+        library: Library,
+        renamings: dict[str, str],
+        journal: Journal,
+        *,
+        is_whole: bool = False,
+    ) -> Library:
         """A dropped field causes no conflict, and a merged entry has more to be named after."""
         library = self._pruner.pruned(library, journal)
         if self._options.merge_duplicates:
             from biberstream.tools.format.merging import merged
 
             library = merged(library, journal, keep_old=self._keeps_old_keys)
-        asked = {old: new for old, new in self._renamings.items() if is_whole or library.find(old)}
+        asked = {old: new for old, new in renamings.items() if is_whole or library.find(old)}
         library = self._renamed(library, asked, journal)
         if (pattern := self._options.key_pattern) is not None:
             from biberstream.tools.format.key_patterns import pattern_keys

@@ -24,7 +24,7 @@ class Journal:
     respelled: set[tuple[str, str]] = field(default_factory=set)
     """The key and name of each field that went because its twin says the same in other words."""
     has_left_undone: bool = False
-    """Whether a step has spared an entry or a field, for a reason that a later may remove."""
+    """Whether a step has spared an entry or a field, for a reason that a later one may remove."""
     _notes: list[_Note] = field(default_factory=list)
 
     def note_keys(self, keys: Mapping[str, str]) -> None:

@@ -313,6 +313,18 @@ def test_an_empty_field_goes_with_the_link_that_it_was_kept_for():
     assert result == "@book{c, } @book{p, note = {N}, }"
 
 
+def test_a_key_that_the_pattern_gives_anew_is_not_renamed_again():
+    text = books(
+        "c, note = {}, crossref = {Smith2001}",
+        "Smith2001, author = {Jones}, year = 1999, note = {N}",
+        "b, author = {Smith}, year = 2001",
+    )
+    asked = {"rename_key": ("Smith2001=z",), "key_pattern": "[auth][year]"}
+    formatter = Formatter(bibtex.settings(drop="ids", drop_empty=True, **asked))
+    result = formatter.format(bibtex.source(text)).decode()
+    assert re.findall(r"@book\{(\w+)", result) == ["c", "z", "Smith2001"]
+
+
 def test_what_is_left_undone_is_told_once():
     text = books("a, address = {Ely}, location = {Rye}")
     _, warnings = kept(text, output_field_replace="address:location")
