@@ -30,7 +30,7 @@ _WHEN_READ = lazy_pattern(rf"[%#{CONTROLS}](?<!\\.)")
 _WHEN_PRINTED = lazy_pattern(
     r"[&_^$\\](?:(?<=[&_^$])(?<!\\.)|(?<=\\)(?:alpha|beta|gamma|delta|mu|pi|times|pm)\b)"
 )
-_CODE = lazy_pattern(r"\\url\{[^{}]*+\}|\\[&_^$]|\$[^$]*+\$")
+_CODE = lazy_pattern(r"\\url\{[^{}]*+\}|\\[&_^$]|\$[^$\n]*+\$")
 _LAST_PLAIN_LETTER = "\u0125"
 """pdfLaTeX knows every character up to this one."""
 
@@ -56,14 +56,14 @@ class _Watch:
         """For each field that holds TeX."""
 
     def look_at(self, entry: Entry) -> None:
-        printed = others = ""
+        printed = others = ""  # With a line for each text, lest a `$` pair with that of another.
         for field, value in entry.fields.items():
             if (is_printed := self._is_printed.get(field)) is not None:
-                text = value if isinstance(value, str) else " ".join(pieces_of(value))
+                text = value if isinstance(value, str) else "\n".join(pieces_of(value))
                 if is_printed:
-                    printed += f" {text}"
+                    printed += f"\n{text}"
                 elif not text.isalnum():
-                    others += f" {text}"
+                    others += f"\n{text}"
         is_suspect = _WHEN_READ.search(printed + others) or self._may_not_print(printed)
         if is_suspect and entry.is_listed:
             self._warn(entry)

@@ -44,6 +44,11 @@ def test_characters_count_only_for_an_engine_that_lacks_them(tmp_path, log, rule
     assert build(tmp_path, "@misc{k, title = {The α helix of Łódź}}").rules == rules
 
 
+def test_a_dollar_in_another_field_hides_nothing(tmp_path):
+    bbl = build(tmp_path, "@misc{k, title = {Costs in $ R & D}, note = {Price 5$}}")
+    assert "bare-ampersand" in bbl.rules
+
+
 def test_a_comment_or_a_repair_silences_it(tmp_path):
     entry = "@misc{k, title = {5%}}"
     assert build(tmp_path, "% biberstream: ignore bare-percent\n" + entry).rules == []
