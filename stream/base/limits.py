@@ -12,5 +12,5 @@ MAX_FIELD_LENGTH = 16 * MIB
 """The characters in one field or macro, after macro expansion."""
 
 MAX_EXPANSION_LENGTH = 128 * MIB
-"""The characters that macros may give in a whole run: many fields just under their own limit
+"""The characters that macros may add in a whole run: many fields just under their own limit
 would otherwise let a small file fill the memory."""

@@ -8,7 +8,7 @@ import unicodedata
 
 HYPHENS = (
     r"\-\u058a\u05be\u1400\u1806\u2010-\u2015\u2e17\u2e1a\u2e3a\u2e3b\u2e40\u2e5d\u301c\u3030\u30a0"
-    r"\ufe31\ufe32\ufe58\ufe63\uff0d"
+    r"\ufe31\ufe32\ufe58\ufe63\uff0d\U00010ead"
 )
 r"""Dash punctuation, `\p{Pd}`, to go between the brackets of a pattern."""
 _MINUS_SIGNS = "\u2053\u207b\u208b\u2212"

@@ -69,10 +69,7 @@ class ValueReader:
         self._verbatim_fields = settings.model.verbatim_fields
         self._separators = _list_separators(settings)
         self._allowance = MAX_EXPANSION_LENGTH
-        # Journals, publishers, years and authors recur from entry to entry.
-        self._field_reader = lru_cache(_REMEMBERED_MOMENTS)(
-            lambda moment: lru_cache(_REMEMBERED_VALUES)(partial(self._read_field, moment))
-        )
+        self._field_reader = lru_cache(_REMEMBERED_MOMENTS)(self._new_field_reader)
         self._name = lru_cache(_REMEMBERED_VALUES)(lambda written: fold(written.rstrip()))
         self.compound = lru_cache(_REMEMBERED_VALUES)(self._compound)
 
@@ -90,6 +87,10 @@ class ValueReader:
         if is_new:
             self._allowance -= gained
         return texts
+
+    def _new_field_reader(self, moment: int) -> Callable[[str], tuple[str, str]]:
+        """Journals, publishers, years and authors recur from entry to entry."""
+        return lru_cache(_REMEMBERED_VALUES)(partial(self._read_field, moment))
 
     def _read_field(self, moment: int, written: str) -> tuple[str, str]:
         """Give the name and the text of a field such as `year = 2001,`."""
