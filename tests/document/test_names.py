@@ -4,6 +4,7 @@ import pytest
 from support.documents import build, make_document
 
 import biberstream as bs
+from biberstream.stream.model.values.name_parts import find_initials
 
 PARTS = ("given", "prefix", "family", "suffix")
 TIE, SPACE, AFTER_INITIAL = r"\bibnamedelima ", r"\bibnamedelimb ", r"\bibnamedelimi "
@@ -177,3 +178,17 @@ def test_the_switch_of_any_name_part_counts_for_each_entry_alone(tmp_path):
     make_document(tmp_path, bib, options="style=authoryear", preamble=preamble)
     bs.process_sync(tmp_path / "doc")
     assert re.findall(r"\{\{un=(\d)", (tmp_path / "doc.bbl").read_text()) == ["0"] * 3
+
+
+@pytest.mark.parametrize(
+    ("text", "initials"),
+    [
+        ("Él~Al  Bo ", ("É", "A", "B")),
+        (" Él", ("", "É")),
+        ("{Él Al} Bo", ("É", "B")),
+        ("{Él {Al} Bo} Cy", ("É", "A", "C")),
+        (r"\emph{Él} \bf Al \it{Bo", ("É", "A", "B")),
+    ],
+)
+def test_the_words_that_give_initials(text, initials):
+    assert find_initials(text, ()) == initials

@@ -14,13 +14,15 @@ _HYPHEN = lazy_pattern("-")
 _INITIALS = lazy_pattern(r"(?:\w[-.~]++)*+\w?")
 _SPECIAL_CHARACTER = lazy_pattern(r"\{\\(?:[^{}]|\{[^{}]*\})*\}")
 
+_MACRO_NAME = lazy_pattern(r"\\[A-Za-z]+\s*")
 _MACRO_CALL = lazy_pattern(r"\\[A-Za-z]+\s*(?:\{([^}]*)\})?")
 _BARE_MACRO = lazy_pattern(r"\\(?:([A-Za-z]++)(?!\s*\{[^}])|[^A-Za-z])|\{\}")
 _MACRO_LETTER = lazy_pattern(
     r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
 )
 _PLAIN_WORDS = lazy_pattern(r"(?:[A-Za-z][A-Za-z.]*+[ ~]?)+")
-_WORD_GAP = lazy_pattern(r"[\s~]+(?![^{]*\})")
+_WORD = lazy_pattern(r"(?:(?:\A|\{)[^{]*\}|\{|[^\s~{]++)++|\A")
+"""A space or tie ends it, unless the next brace is a closing one. The first may be empty."""
 
 
 def split_at_commas(name: str) -> list[list[str]]:
@@ -101,10 +103,16 @@ def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
     if _PLAIN_WORDS.fullmatch(text):
         return tuple([word[0] for word in text.replace("~", " ").split()])
     if "\\" in text:
-        text = _MACRO_CALL.sub(r"\1", text)
+        text = _without_macros(text)
     if text == "{}":
         return ()
-    return tuple(map(initial_of, _without_empty_end(_WORD_GAP.split(text))))
+    return tuple(map(initial_of, _without_empty_end(_WORD.findall(text))))
+
+
+def _without_macros(text: str) -> str:
+    """Keep their arguments. Past the last `}` there is none, and each search would be in vain."""
+    end = text.rfind("}") + 1
+    return _MACRO_CALL.sub(r"\1", text[:end]) + _MACRO_NAME.sub("", text[end:])
 
 
 def untie_initials(words: list[str]) -> list[str]:
@@ -123,7 +131,7 @@ def find_bibtex_initials(
     def initial(piece: str) -> str:
         if macros and (letter := _MACRO_LETTER.match(piece)):
             return letter[0]
-        return "".join(graphemes(_MACRO_CALL.sub(r"\1", piece).lstrip("{"))[:1])
+        return "".join(graphemes(_without_macros(piece).lstrip("{"))[:1])
 
     text = " ".join(words)
     for pattern in omissions:
