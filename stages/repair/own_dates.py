@@ -38,9 +38,11 @@ def _padded(name: str, text: str) -> dict[str, str] | None:
     if padded == text:
         return None
     try:
-        parse_date(padded)
+        date = parse_date(padded)
     except DateError:
         return None
+    if date.start and date.end and date.start.year > date.end.year:
+        return None  # `424/348` is more likely BCE than a range that runs backwards.
     return {name: padded}
 
 

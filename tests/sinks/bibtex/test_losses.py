@@ -81,6 +81,6 @@ def test_tool_mode_alone_reads_a_short_year():
     assert "date" not in flow.collect_sync().entries[0]
 
 
-@pytest.mark.parametrize("slip", ["5/2001", "99", "876-13"])
+@pytest.mark.parametrize("slip", ["5/2001", "99", "876-13", "424/348", "-348/-424"])
 def test_a_slip_is_not_taken_for_a_short_year(slip):
     assert fields(f"date={{{slip}}}") == {}
