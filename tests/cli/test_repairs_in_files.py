@@ -30,9 +30,9 @@ PAPER = r"""\documentclass{article}%s
 AUXILIARY = "\\citation{*}\n\\bibstyle{%s}\n\\bibdata{%s}\n"
 
 
-def typeset(database, style):
+def typeset(database, style, packages=""):
     """Give the `.bbl` of a paper on which neither BibTeX nor LaTeX has anything to say."""
-    packages = r"\usepackage{natbib}" if style.endswith("nat") else ""
+    packages += r"\usepackage{natbib}" if style.endswith("nat") else ""
     Path("paper.tex").write_text(PAPER % (packages, style, database))
     Path("paper.aux").write_text(AUXILIARY % (style, database))
     for command in (["bibtex"], ["pdflatex", "-interaction=nonstopmode", "-draftmode"]):
@@ -70,6 +70,20 @@ def test_classic_bibtex_can_use_the_file_afterwards(project, mode, style):
     for date in (r"Dec(ember|\.) 2001", r"Sept(ember|\.) 2019", r"Jan(uary|\.) \\textsc"):
         assert re.search(date, bbl)
     assert "different bibliography" not in screen
+
+
+@pytest.mark.parametrize(
+    ("options", "packages", "address"),
+    [([], r"\usepackage{url}", "a_b"), (["--disable-rule=escaped-url,wrapped-doi"], "", r"a\_b")],
+)
+@pytest.mark.needs("bibtex", "pdflatex")
+def test_a_repaired_address_needs_the_package_url(project, options, packages, address):
+    links = r"doi = {10.1000/a\_b}, url = {http://a.test/a\_b}"
+    fields = f"author = {{Ng, Al}}, title = {{T}}, journal = {{J}}, year = 2001, {links}"
+    project.write("refs.bib", f"@article{{k, {fields}}}")
+    bbl = typeset(repaired(project, "--format", *options)[0], "plainnat", packages)
+    assert rf"\doi{{10.1000/{address}}}" in bbl
+    assert rf"\url{{http://a.test/{address}}}" in bbl
 
 
 @pytest.mark.needs("bibtex", "pdflatex")
