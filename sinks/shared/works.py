@@ -132,9 +132,13 @@ class Work:
 
     def date(self, prefix: str = "") -> Date | str:
         """Give text if the year is no number."""
-        self._taken.update(prefix + part for part in ("date", "year", "month", "day"))
         date: Date | None = self.entry.get(f"{prefix}date")
-        return date or self.text(f"{prefix}year")
+        if date is None:
+            return self.text(f"{prefix}year")
+        self._taken.update((f"{prefix}date", f"{prefix}year"))
+        if date.start and date.start.month:  # A month such as `Spring` is no part of it.
+            self._taken.update((f"{prefix}month", f"{prefix}day"))
+        return date
 
     def pages(self) -> list[Range]:
         self._taken.add("pages")

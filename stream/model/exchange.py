@@ -27,13 +27,18 @@ ARCHIVES = (
 
 
 def spell_person(family: str, given: str, suffix: str = "") -> str:
-    """Give `Family, Given, Suffix`. With only one of the first two, a name is kept whole."""
+    """Give `Family, Given, Suffix`.
+
+    A name is kept whole if it has only one of the first two, or a `;`, at which it would be split.
+    """
     family, given, suffix = (part.strip(", ") for part in (family, given, suffix))
+    parts = [part for part in (family, given, suffix) if part]
     if not (family and given):
-        return spell_body(" ".join(filter(None, (family, given, suffix))))
-    return ", ".join(filter(None, (family.replace(",", ""), given, suffix)))
+        return spell_body(" ".join(parts))
+    name = ", ".join(" ".join(part.replace(",", " ").split()) for part in parts)
+    return spell_body(name) if ";" in name else name
 
 
 def spell_body(name: str) -> str:
     """Mark a name as one that has no parts: EndNote doubles its commas, and puts one at its end."""
-    return name.replace(",", ",,") + ("," if " " in name else "")
+    return name.replace(",", ",,") + ("," if " " in name or ";" in name else "")

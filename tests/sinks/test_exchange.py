@@ -109,6 +109,58 @@ def test_a_round_trip(write, name):
     assert facts(write(name)) == facts(bs.text(LIBRARY))
 
 
+def there_and_back(write, name, fields):
+    """Give the fields, but for the title, of the `.bib` that comes of an export."""
+    there = write(name, f"@book{{a, title = {{T}}, {fields}}}")
+    back = there.with_suffix(".bib")
+    flow(there).write_sync(back)
+    lines = (line.strip().partition(" = ") for line in back.read_text("utf-8").splitlines())
+    found = {field.lower(): text[1:-2] for field, _, text in lines if text}
+    del found["title"]
+    return found
+
+
+@pytest.mark.parametrize(
+    ("year", "from_ris"),
+    [
+        ("n.d.", {"year": "n.d."}),
+        (r"lost \& unknown", {"year": r"lost \& unknown"}),
+        ("44 BC", {"year": "44 BC"}),
+        ("in press", {"pubstate": "inpress"}),
+        ("Forthcoming", {"pubstate": "forthcoming"}),
+        ("ca. 1850", {"date": "1850"}),
+    ],
+)
+def test_a_year_that_is_no_number_comes_back(write, year, from_ris):
+    assert there_and_back(write, "out.json", f"year = {{{year}}}") == {"year": year}
+    assert there_and_back(write, "out.ris", f"year = {{{year}}}") == from_ris
+
+
+@pytest.mark.parametrize(
+    ("author", "from_ris"),
+    [
+        ("Li, YU", "Li, Y. U."),
+        ("Sm;ith, Al", "{Sm;ith, Al}"),
+        ("X;Y", "X;Y"),
+        ("{Black and White}, Jo", "{Black and White, Jo}"),
+        ("{Roe, Doe}, Al", "Roe Doe, Al"),
+        ("Doe, {Jo, Al}", "Doe, Jo Al"),
+        ("family{=}Ng, Al", "family{=}Ng, Al"),
+    ],
+)
+def test_a_name_comes_back_as_one(write, author, from_ris):
+    assert there_and_back(write, "out.json", f"author = {{{author}}}") == {"author": author}
+    assert there_and_back(write, "out.ris", f"author = {{{author}}}") == {"author": from_ris}
+
+
+@pytest.mark.parametrize("name", ["out.json", "out.ris"])
+@pytest.mark.parametrize("date", ["year = {n.d.}, month = mar", "year = 2001, month = {Spring}"])
+def test_a_month_that_is_in_no_date_is_reported(write, name, date):
+    write(name, f"@book{{a, {date}}}")
+    (message,) = [d.message for d in write.result.diagnostics if d.rule == "lossy-output"]
+    assert "'month'" in message
+
+
 def test_a_doi_is_written_bare(write):
     path = write("out.json", r"@book{a, doi = {https://doi.org/10.1000/a\_1}}")
     assert json.loads(path.read_bytes())[0]["DOI"] == "10.1000/a_1"

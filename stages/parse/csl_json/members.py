@@ -4,12 +4,12 @@ import re
 from typing import Any
 
 from biberstream.stages.parse.csl_json.scanner import JsonObject
-from biberstream.stages.parse.exports.item import Item, one_line
+from biberstream.stages.parse.exports.item import Item, Person, one_line
 from biberstream.stages.parse.exports.keys import take_pinned_key
 from biberstream.stages.parse.exports.markup import to_rich_text
-from biberstream.stream.model.exchange import spell_body, spell_person
+from biberstream.stream.model.exchange import spell_body
 from biberstream.stream.model.values.dates import DatePoint
-from biberstream.stream.model.values.loose_dates import is_date
+from biberstream.stream.model.values.loose_dates import is_date, readings
 
 _DATES = frozenset({"issued", "accessed", "event-date", "original-date"})
 _NAME_PARTS = ("dropping-particle", "non-dropping-particle", "family", "given", "suffix")
@@ -28,7 +28,10 @@ def make_item(found: JsonObject) -> Item:
     _unbend(members)
     for name, value in members.items():
         line = found.lines.get(name, found.at.line or 1)
-        item.add(name, _texts(name, value), line)
+        if name in _DATES and (words := _date_in_words(value)):
+            item.add(f"{name}/literal", [to_rich_text(words)], line)
+        else:
+            item.add(name, _texts(name, value, item), line)
     item.type = _type_of(item.fields)
     _choose_key(item)
     if _keeps_particles(members.get("author") or members.get("editor")):
@@ -75,11 +78,12 @@ def _choose_key(item: Item) -> None:
         item.aliases = [own]
 
 
-def _texts(name: str, value: object) -> list[str]:
+def _texts(name: str, value: object, item: Item) -> list[str]:
     if isinstance(value, dict):
-        return [_date(value) if name in _DATES or "date-parts" in value else _name(value)]
+        return [_date(value) if name in _DATES or "date-parts" in value else _name(value, item)]
     if isinstance(value, list):
-        return [text for part in value if not isinstance(part, list) for text in _texts(name, part)]
+        parts = (part for part in value if not isinstance(part, list))
+        return [text for part in parts for text in _texts(name, part, item)]
     text = _text(value)
     if name in ("id", "citation-key", "url", "doi"):
         return [text]
@@ -96,7 +100,7 @@ def _text(value: object) -> str:
     return value.strip() if isinstance(value, str) else ""
 
 
-def _name(name: dict[str, Any]) -> str:
+def _name(name: dict[str, Any], item: Item) -> str:
     if body := _text(name.get("literal")) or _text(name.get("name")):
         return spell_body(to_rich_text(body))
     dropping, particle, family, given, suffix = (
@@ -105,7 +109,10 @@ def _name(name: dict[str, Any]) -> str:
     family = "" if family == "-" else family
     for prefix in filter(None, (particle, dropping)):
         family = prefix + family if prefix.endswith(("'", "’", "-")) else f"{prefix} {family}"
-    return spell_person(family, given, suffix)
+    person = Person._make(one_line(part).strip(",; ") for part in (family, given, suffix))
+    if person.family and person.given:
+        return item.spell(person)
+    return spell_body(" ".join(filter(None, person)))
 
 
 def _keeps_particles(names: object) -> bool:
@@ -114,6 +121,14 @@ def _keeps_particles(names: object) -> bool:
     return any(name.get("non-dropping-particle") for name in people) and not any(
         name.get("dropping-particle") for name in people
     )
+
+
+def _date_in_words(date: object) -> str:
+    """Give a `literal` that is all there is, unless a date says as much: `n.d.`, `ca. 1850`."""
+    if not isinstance(date, dict):
+        return ""
+    words = _text(date.get("literal"))
+    return words if words and _date(date) == words and len(readings(words)) != 1 else ""
 
 
 def _date(date: dict[str, Any]) -> str:

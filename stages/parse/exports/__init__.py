@@ -75,7 +75,9 @@ class _ExportRecord(Record):
         """The field may go by the format's name or by biblatex's."""
         item = self.item
         if field and field not in item.lines:
-            field = self.translator.vocabulary.origin(field, item)
+            origin = self.translator.vocabulary.origin
+            # Words that are no date have become the year.
+            field = origin(field, item) or (origin("date", item) if field == "year" else None)
         return item.at._replace(line=item.lines.get(field or "", item.at.line))
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import Location
 from biberstream.stream.text.tex import compose
@@ -20,6 +21,14 @@ Gathered = dict[str, list[str]]
 """The plain values of each biblatex field."""
 
 
+class Person(NamedTuple):
+    """A name whose parts the format states."""
+
+    family: str
+    given: str
+    suffix: str
+
+
 @dataclass(slots=True)
 class Item:
     at: Location
@@ -31,12 +40,20 @@ class Item:
     fields: dict[str, str] = field(default_factory=dict)
     """Plain text. A field that has several values has one on each line."""
     lines: dict[str, int] = field(default_factory=dict)
+    people: dict[str, Person] = field(default_factory=dict)
+    """By their text in `fields`. Any other name, or one that a map has edited, is free text."""
 
     def add(self, name: str, values: list[str], line: int) -> None:
         """Set a field, unless all its values are blank."""
         if text := "\n".join(filter(None, map(one_line, values))):
             self.fields[name] = text
             self.lines[name] = line
+
+    def spell(self, person: Person) -> str:
+        """Give the text that stands for a person in a field, and remember its parts."""
+        text = ", ".join(filter(None, person))
+        self.people[text] = person
+        return text
 
 
 def one_line(text: str) -> str:

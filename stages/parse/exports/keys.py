@@ -96,7 +96,7 @@ def _readable_key(fields: Gathered) -> str:
     """Join a name, a year and a word of the title, as in `knuth1984literate`."""
     names = fields.get("author") or fields.get("editor")
     name = _in_ascii(family_name(names[0])) if names else ""
-    year = _YEAR.search(" ".join(fields.get("date", ())))
+    year = _YEAR.search(" ".join(fields.get("date") or fields.get("year", ())))
     words = _WORD.findall(strip_tags(" ".join(fields.get("title", ()))).lower())
     telling = (word for word in words if len(word) > 2 and word not in _SMALL_WORDS)
     word = _in_ascii(next(telling, "".join(words[:1])))

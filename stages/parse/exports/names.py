@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from biberstream.stages.parse.exports.item import Person
 from biberstream.stream.model.values.names import NameList, NamePart
 from biberstream.stream.text.tex import drop_markup, is_one_group
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 _SUFFIX = re.compile(r"[JS]r\.?|I{2,3}|IV|\d(?:nd|rd|th)")
 _CAPITALS = re.compile(r"[A-Z]{1,3}")
+_CONSONANTS = re.compile(r"[B-DF-HJ-NP-TV-XZ]{2,3}")
 _BARE_INITIALS = re.compile(r"[^\W\d_](?:-?[^\W\d_]){0,4}")
 _DOTTED_INITIALS = re.compile(r"(?:[^\W\d_][a-z]?(?:\.-?|-))++[^\W\d_]?")
 _SYLLABLES = re.compile(
@@ -56,13 +58,39 @@ def to_bibtex_name(text: str, write: Callable[[str], str], options: "Options", t
     if text.lower().rstrip(".,") == "et al":
         return options.others_string
     parts = _parts_of_person(text, tidy)
-    if parts is None or f" {options.namesep} " in f" {text.lower()} ".replace(",", " "):
+    if parts is None or _has_separator(text, options):
         # EndNote doubles a comma that is part of a name.
         name = write(text.rstrip(", ").replace(",,", ",") or text)
         name = name if is_one_group(name) else f"{{{name}}}"
     else:
         name = ", ".join(map(write, parts))
-    # A bare equals sign would make it a name in the extended form.
+    return _hide_equals_signs(name, options)
+
+
+def person_to_bibtex_name(person: Person, write: Callable[[str], str], options: "Options") -> str:
+    """Give a name with the parts that it has. Only what can be nothing else counts as initials."""
+
+    def write_whole(part: str) -> str:
+        is_divisible = "," in part or _has_separator(part, options)
+        return f"{{{write(part)}}}" if is_divisible else write(part)
+
+    family, given, suffix = person
+    before, comma, last = given.rpartition(", ")
+    if comma and not suffix and _SUFFIX.fullmatch(last):  # Zotero has no field for a suffix.
+        given, suffix = before, last
+    given = _CLOSE_INITIAL.sub(" ", given)
+    if _CONSONANTS.fullmatch(given):
+        given = _space_initials(given, family)
+    parts = filter(None, (family, suffix, given))
+    return _hide_equals_signs(", ".join(map(write_whole, parts)), options)
+
+
+def _has_separator(text: str, options: "Options") -> bool:
+    return f" {options.namesep} " in f" {text.lower()} ".replace(",", " ")
+
+
+def _hide_equals_signs(name: str, options: "Options") -> str:
+    """A bare one would make it a name in the extended form."""
     return name.replace(options.xnamesep, f"{{{options.xnamesep}}}")
 
 

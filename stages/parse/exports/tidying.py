@@ -203,6 +203,15 @@ def name_roles(fields: Gathered) -> None:
             fields[name + "type"] = [role]
 
 
+def keep_words_as_year(fields: Gathered) -> None:
+    """Only `year` can hold `n.d.` or `to appear`. A document has its style's words for no date."""
+    texts = fields.get("date", [])
+    words = [text for text in texts if text.strip("/") and text.lower() not in _STATES]
+    if words and not best_date(words):
+        fields["year"] = [words[0].strip("/")]
+        fields["date"] = [text for text in texts if text != words[0]]
+
+
 def find_state(fields: Gathered) -> None:
     """Take words such as `in press` out of the date."""
     dates = []

@@ -8,7 +8,12 @@ from typing import TYPE_CHECKING
 from biberstream.stages.parse.exports import tidying
 from biberstream.stages.parse.exports.item import Gathered, Item, Vocabulary
 from biberstream.stages.parse.exports.markup import escape_around_formulas
-from biberstream.stages.parse.exports.names import divide_names, mend_initials, to_bibtex_name
+from biberstream.stages.parse.exports.names import (
+    divide_names,
+    mend_initials,
+    person_to_bibtex_name,
+    to_bibtex_name,
+)
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.loose_dates import best_date
@@ -78,6 +83,7 @@ class Translator:
         self._model = settings.model
         self._options = settings.options
         self._dialect = settings.dialect
+        self._is_only_printed = settings.control_path is not None and not settings.goal.is_stored
         self._name_reader = NameReader(settings)
 
     def translate(self, draft: Draft, item: Item) -> tuple[str, dict[str, Value]]:
@@ -157,9 +163,13 @@ class Translator:
         tidying.join_pages(fields, entry_type)
         tidying.choose_links(fields)
         tidying.name_roles(fields)
+        if not self._is_only_printed:
+            tidying.keep_words_as_year(fields)
         tidying.find_state(fields)
         if "year" in mapped:
             fields.pop("date", None)
+        if "date" in mapped:
+            fields.pop("year", None)
         if self._dialect.refines_exports:
             tidying.name_languages(fields)
         else:
@@ -172,7 +182,7 @@ class Translator:
         if spec is None:
             return " ".join(lines)
         if spec.datatype == "name":
-            return self._names(lines, writer)
+            return self._names(lines, writer, item)
         if spec.datatype == "date":
             return self._date(name, lines, item)
         if spec.datatype == "range":
@@ -190,13 +200,17 @@ class Translator:
         texts = (writer.write(line, escape) for line in dict.fromkeys(lines))
         return (" " if name == "abstract" else "; ").join(texts)
 
-    def _names(self, lines: list[str], writer: _TexWriter) -> Value:
-        separator = f" {self._options.namesep} "
-        tidy = self._dialect.refines_exports
-        names = writer.split(lines, separator)
-        if tidy:
-            names = (name for line in names for name in divide_names(line))
-        text = separator.join(to_bibtex_name(n, writer.write, self._options, tidy) for n in names)
+    def _names(self, lines: list[str], writer: _TexWriter, item: Item) -> Value:
+        options, tidy = self._options, self._dialect.refines_exports
+        separator = f" {options.namesep} "
+        names = []
+        for line in writer.split(lines, separator):
+            if person := item.people.get(line):
+                names.append(person_to_bibtex_name(person, writer.write, options))
+            else:
+                texts = divide_names(line) if tidy else [line]
+                names += (to_bibtex_name(text, writer.write, options, tidy) for text in texts)
+        text = separator.join(names)
         if "\\" in text or "}" in text:
             return mend_initials(self._name_reader.read(text)[0])
         return text

@@ -60,12 +60,38 @@ def test_an_article():
         ({"date-parts": [[800]]}, "0800"),
         ({"date-parts": [["\x1c1999"]]}, "1999"),
         ({"raw": "3 May 2011"}, "2011-05-03"),
+        ({"literal": "May 2011"}, "2011-05"),
+        ({"literal": "Whitsun", "date-parts": [[2011]]}, "2011"),
         ("2011-05", "2011-05"),
         ({"date-parts": [[None]]}, None),
     ],
 )
 def test_dates(date, expected):
     assert item(issued=date).get("date") == expected
+
+
+def test_a_literal_date_is_printed_as_it_stands():
+    dates = {"issued": {"literal": "ca. 1850"}, "original-date": {"literal": "antiquity"}}
+    export = read("csl-json", json.dumps({"type": "book", "title": "Moths", **dates}))
+    fields = export.entries["1850moths"].fields
+    assert (fields["year"], fields["origyear"]) == ("ca. 1850", "antiquity")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ({"family": "Li", "given": "YU"}, "Li, YU"),
+        ({"family": "Roe", "given": "JP"}, "Roe, J. P."),
+        ({"family": "Roe", "given": "A.B."}, "Roe, A. B."),
+        ({"family": "Roe", "given": "Al, Jr."}, "Roe, Jr., Al"),
+        ({"family": "Roe J", "given": "Doe A"}, "Roe J, Doe A"),
+        ({"family": "Roe; Doe", "given": "Al"}, "Roe; Doe, Al"),
+        ({"family": "Roe AND Doe", "given": "Al"}, "{Roe AND Doe}, Al"),
+        ("Roe, JA; Doe, Al", "Roe, J. A. and Doe, Al"),
+    ],
+)
+def test_only_names_in_free_text_are_guessed_at(name, expected):
+    assert item(author=[name])["author"] == expected
 
 
 def test_a_particle_that_is_never_dropped_is_used():

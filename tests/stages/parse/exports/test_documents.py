@@ -39,6 +39,17 @@ def test_a_document_typesets(tmp_path):
     assert printed.count(TITLE) == 3
 
 
+@pytest.mark.needs("pdflatex")
+def test_a_document_leaves_words_for_no_date_to_its_style(tmp_path):
+    records = ris(ID="none", TI="T", PY="n.d.") + ris(ID="odd", TI="T", PY="someday")
+    (tmp_path / "refs.ris").write_text(records)
+    preamble = r"\addbibresource[datatype=ris]{refs.ris}"
+    bbl = build(tmp_path, version=None, preamble=preamble, resources=())
+    assert [(d.rule, d.key) for d in bbl.diagnostics if d.rule.startswith("bad-")] == [
+        ("bad-date", "odd")
+    ]
+
+
 @pytest.mark.parametrize("format", SOURCES)
 def test_tool_mode_tells_the_format_by_the_content(tmp_path, format):
     (tmp_path / "export.txt").write_text(SOURCES[format])

@@ -114,7 +114,7 @@ def test_a_damaged_record_costs_no_other():
 
 
 def test_a_bad_value_is_reported_at_its_line():
-    assert read("ris", ris(TI="T", PY="someday")).places == [("bad-date", 3)]
+    assert read("ris", ris(TI="T", PY="someday")).places == [("bad-year", 3)]
 
 
 def test_a_file_in_another_format_is_reported():

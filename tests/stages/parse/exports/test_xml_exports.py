@@ -143,7 +143,7 @@ def test_a_damaged_endnote_record_costs_no_other():
     text = endnote(titled("a"), titled("b", "<i>T"), titled("c") + "<dates><year>?</year></dates>")
     export = read("endnotexml", text)
     assert list(export.entries) == ["a", "c"]
-    assert export.places == [("malformed-xml", 4), ("bad-date", 5)]
+    assert export.places == [("malformed-xml", 4), ("bad-year", 5)]
 
 
 def test_a_damaged_zotero_item_is_known_by_its_key():
