@@ -21,7 +21,8 @@ _MACRO_LETTER = lazy_pattern(
     r"\{\\(?:[^{}]|\{[^{}]*\})*+\}|\\[\"'.=^`~](?:\{[^{}]*\}|\w)|\\[a-zA-Z]{1,2}\{\w?\}"
 )
 _PLAIN_WORDS = lazy_pattern(r"(?:[A-Za-z][A-Za-z.]*+[ ~]?)+")
-_WORD = lazy_pattern(r"(?:(?:\A|\{)[^{]*\}|\{|[^\s~{]++)++|\A")
+_WORD_GAP = lazy_pattern(r"[\s~]+")
+_WORD_AMONG_BRACES = lazy_pattern(r"(?:(?:\A|\{)[^{]*\}|\{|[^\s~{]++)++|\A")
 """A space or tie ends it, unless the next brace is a closing one. The first may be empty."""
 
 
@@ -106,7 +107,8 @@ def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
         text = _without_macros(text)
     if text == "{}":
         return ()
-    return tuple(map(initial_of, _without_empty_end(_WORD.findall(text))))
+    words = _WORD_AMONG_BRACES.findall(text) if "}" in text else _WORD_GAP.split(text)
+    return tuple(map(initial_of, _without_empty_end(words)))
 
 
 def _without_macros(text: str) -> str:
