@@ -322,7 +322,7 @@ def test_a_key_that_the_pattern_gives_anew_is_not_renamed_again():
     asked = {"rename_key": ("Smith2001=z",), "key_pattern": "[auth][year]"}
     formatter = Formatter(bibtex.settings(drop="ids", drop_empty=True, **asked))
     result = formatter.format(bibtex.source(text)).decode()
-    assert re.findall(r"@book\{(\w+)", result) == ["c", "z", "Smith2001"]
+    assert re.findall(r"@book\{(\w+)", result) == ["Jones1999", "z", "Smith2001"]
 
 
 def test_what_is_left_undone_is_told_once():
