@@ -19,9 +19,9 @@ demo: .venv/.installed
 test: test-tools
 	$(BIN)/pytest --quiet --numprocesses auto
 
-# Only the tests run in UTF-8 mode. The commands that they start keep Windows' code page.
+# The tests keep Windows' code page, as users' programs do.
 test-windows: $(WINDOWS)/.developing
-	scripts/wine $(WINDOWS)/python.exe -X utf8 -m pytest --quiet --numprocesses auto
+	scripts/wine $(WINDOWS)/python.exe -m pytest --quiet --numprocesses auto
 	scripts/conformance "scripts/wine $(CURDIR)/$(WINDOWS)/Scripts/biberstream.exe" $(CASES)
 
 test-oldest: test-tools

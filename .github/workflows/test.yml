@@ -51,4 +51,4 @@ jobs:
           path: build/control-files
       - run: python -m pip install --only-binary ":all:" --constraint requirements-dev.txt --editable .
       - run: python -m pip install --requirement requirements-dev.txt
-      - run: python -X utf8 -m pytest --quiet --numprocesses auto
+      - run: python -m pytest --quiet --numprocesses auto
