@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
@@ -75,7 +75,7 @@ class NameKeys(PerName[str]):
         self._entries = data_list.entries
         self._default_template = data_list.plan.name_key
         self._between_parts, self._between_names = settings.dialect.sort_separators or ("", "")
-        self._width = cache(self._measure)
+        self._widths: dict[tuple[str, bool], int] = {}
         self.prepare = text_preparer(settings)
 
     def of_list(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
@@ -124,11 +124,13 @@ class NameKeys(PerName[str]):
             return text.ljust(self._width(part.kind, rule.initials))
         return decompose(text).ljust(self._width(part.kind, rule.initials)) if is_last else text
 
-    def _measure(self, kind: str, by_initials: bool) -> int:
+    def _width(self, kind: str, by_initials: bool) -> int:
         """Give the greatest length of a name part, in full or as initials, in the whole section."""
-        alike = [part for part in self._parts if part.kind == kind]
-        texts = {"".join(p.initials) for p in alike} if by_initials else {p.text for p in alike}
-        return max(map(len, map(decompose, texts)), default=0)
+        if (kind, by_initials) not in self._widths:
+            alike = [part for part in self._parts if part.kind == kind]
+            texts = {"".join(part.initials) if by_initials else part.text for part in alike}
+            self._widths[kind, by_initials] = max(map(len, map(decompose, texts)), default=0)
+        return self._widths[kind, by_initials]
 
     @cached_property
     def _parts(self) -> set[NamePart]:
