@@ -76,7 +76,7 @@ class Interpreter:
         entry.reader = self
         fields, plain, readers = entry.fields, self._plain, self._readers
         equals, marker = self._options.xnamesep, self._options.annotation_marker
-        dates = []
+        dates = {}
         for name, value in values.items():
             if not isinstance(value, str):
                 self._assign_typed(entry, name, value)
@@ -91,15 +91,15 @@ class Interpreter:
                 elif (typed := readers[name](entry, name, value)) is not None:
                     fields[name] = typed
             elif name in self._dates:
-                dates.append(name)
+                dates[name] = value
             elif marker in name:
                 self._assign_annotation(entry, name, value)
             else:
                 entry.dropped[name] = value
         # Dates come last: they prevail over `year` and `month`, wherever those stand.
-        for name in dates:
-            if value := values[name]:
-                self._assign_date(entry, name, str(value))
+        for name, text in dates.items():
+            if text:
+                self._assign_date(entry, name, text)
         if "options" in values:
             entry.options = self._settings.style.read_entry_options(entry.strings("options"))
 
