@@ -1,31 +1,26 @@
 """The right-hand side of a substitution: a double-quoted Perl string, less the code."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.patterns.escapes import CHARACTER_ESCAPE, escape, unescape
+from biberstream.stream.text.patterns import escape
+from biberstream.stream.text.patterns.escapes import CHARACTER_ESCAPE, unescape
 
 if TYPE_CHECKING:
     from regex import Match
 
 _TOKEN = lazy_pattern(rf"""(?xs)
-    \$ (?P<number> [1-9][0-9]{{0,8}} )
-  | \$\{{ \s* (?P<braced> [1-9][0-9]{{0,8}} ) \s* \}}
-  | \$\+\{{ '? (?P<name> \w+ ) '? \}}
-  | \$ (?P<special> [&`'+] | \{{[&`'+]\}} )
+    \$\+\{{ '? (?P<name> \w+ ) '? \}}
+  | \$ (?P<brace> \{{ \s* )? (?P<variable> [1-9][0-9]{{0,8}} | [&`'+] ) (?(brace) \s* \}} )
   | \\ (?P<case> L\\u | U\\l | [LUFQluE] )
   | (?P<character> {CHARACTER_ESCAPE} )
   | (?P<text> [^\\$]+ | \\?. )
 """)
-
-_DEEPEST_NESTING = 100
-
 _CONVERSIONS: dict[str, Callable[[str], str]] = {
     # One letter at a time, since Perl has no rule for a final sigma.
     "L": lambda text: "".join(map(str.lower, text)),
@@ -36,71 +31,54 @@ _CONVERSIONS: dict[str, Callable[[str], str]] = {
     "u": lambda text: text[:1].title() + text[1:],
 }
 
-_SPECIAL_VARIABLES: dict[str, Callable[[Match[str]], str]] = {
-    "&": lambda found: found[0],
-    "`": lambda found: found.string[: found.start()],
-    "'": lambda found: found.string[found.end() :],
-    "+": lambda found: next((text for text in found.groups()[::-1] if text is not None), ""),
-}
 
-
-@dataclass(eq=False, repr=False)
-class _Span:
-    r"""What stands between an escape such as `\U` and its `\E`."""
-
-    conversion: str
-    parts: list[Callable[[Match[str]], str]]
-
-    def __call__(self, found: Match[str]) -> str:
-        text = "".join([part(found) for part in self.parts])
-        return _CONVERSIONS[self.conversion](text) if self.conversion else text
-
-
-def parse_replacement(source: str) -> Callable[[Match[str]], str]:
+def parse_replacement(source: str) -> "Callable[[Match[str]], str]":
     r"""Return the function from a match to its replacement, such as `\u$1 ($+{year})`.
 
     What Perl would take for a variable of the program or for code is plain text here.
     """
-    spans = [_Span("", [])]
-    for token in _TOKEN.finditer(normalize("NFD", source)):
-        if token["case"]:
-            # `\L\u` is read as `\u\L`, or the capital would be lost.
-            for conversion in reversed(token["case"].split("\\")):
-                _change_case(spans, conversion)
+    return partial(_expand, list(_TOKEN.finditer(normalize("NFD", source))))
+
+
+def _expand(tokens: list[re.Match[str]], found: "Match[str]") -> str:
+    texts = [""]
+    cases: list[str] = []  # For each text but the first, the escape such as `\U` that began it.
+
+    def close() -> str:
+        converted = _CONVERSIONS[cases[-1]](texts.pop())
+        texts[-1] += converted
+        return cases.pop()
+
+    for token in tokens:
+        if not token["case"]:
+            texts[-1] += _value(token, found) or ""
+        elif token["case"] == "E":
+            while cases and close().islower():
+                pass
         else:
-            spans[-1].parts.append(_part(token))
-    return spans[0]
+            # `\L\u` is read as `\u\L`, or the capital would be lost.
+            for case in reversed(token["case"].split("\\")):
+                while case in "LUF" and not {*"LUF"}.isdisjoint(cases):
+                    close()
+                cases.append(case)
+                texts.append("")
+    while cases:
+        close()
+    return texts[0]
 
 
-def _change_case(spans: list[_Span], conversion: str) -> None:
-    if conversion == "E":
-        while len(spans) > 1 and spans.pop().conversion.islower():
-            pass
-        return
-    while conversion in "LUF" and any(span.conversion in ("L", "U", "F") for span in spans):
-        spans.pop()
-    if len(spans) <= _DEEPEST_NESTING:
-        span = _Span(conversion, [])
-        spans[-1].parts.append(span)
-        spans.append(span)
-
-
-def _part(token: re.Match[str]) -> Callable[[Match[str]], str]:
-    if number := token["number"] or token["braced"]:
-        index = int(number)
-        return lambda found: (found[index] or "") if index <= found.re.groups else ""
-    if name := token["name"]:
-        return lambda found: found.groupdict().get(name) or ""
-    if special := token["special"]:
-        return _SPECIAL_VARIABLES[special.strip("{}")]
-    text = _text(token)
-    return lambda _: text
-
-
-def _text(token: re.Match[str]) -> str:
+def _value(token: re.Match[str], found: "Match[str]") -> str | None:
+    if token["text"]:
+        return "\b" if token[0] == r"\b" else token[0].removeprefix("\\") or "\\"
+    if token["name"]:
+        return found.groupdict().get(token["name"])
     if token["character"]:
-        try:
+        with suppress(ValueError):
             return unescape(token[0])
-        except ValueError:
-            return token[0]
-    return "\b" if token[0] == r"\b" else token[0].removeprefix("\\") or "\\"
+        return token[0]
+    if (variable := token["variable"]).isdigit():
+        return found[int(variable)] if int(variable) <= found.re.groups else ""
+    if variable == "+":
+        return next((text for text in found.groups()[::-1] if text is not None), "")
+    start, end = {"&": found.span(), "`": (0, found.start()), "'": (found.end(), None)}[variable]
+    return found.string[start:end]

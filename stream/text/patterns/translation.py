@@ -10,269 +10,183 @@ from dataclasses import dataclass
 import regex
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.patterns.escapes import CHARACTER_ESCAPE, escape, unescape
+from biberstream.stream.text.patterns import escape
+from biberstream.stream.text.patterns.escapes import CHARACTER_ESCAPE, unescape
 
-_PROPERTY = r"\\[pP] (?: \{[^}]*\} | . )"
-_TOKEN = rf"""(?xs)
-    (?P<word>       [A-Za-z0-9]+ )
-  | (?P<set>        \[ \^?+ \]?+ (?: \[:\^?\w+:\] | \\c?. | [^\]\\] )*+ \] )
-  | (?P<comment>    \(\?\# [^)]* \) )
-  | (?P<code>       \( (?: \?\?? | \* ) \{{ )
-  | (?P<flags>      \(\? \^? [adilmnpsux]* (?: -[imnpsx]* )? [:)] )
-  | (?P<call>       \(\? (?: R | [+-]?\d+ | (?: & | P[>=] ) \w+ ) \) | \(\* [A-Z]+ \) )
-  | (?P<named>      \(\? (?: P?<\w+> | '\w+' ) )
-  | (?P<condition>  \(\?\( [<']? \w+ [>']? \) )
-  | (?P<group>      \(\? (?: <?[=!] | [>|] | (?=\(\?) ) | \( (?![?*]) )
-  | (?P<reference>  \\[1-9]\d* | \\g-?\d+ | \\[gk]\{{[^}}]*\}} | \\k<\w+> | \\k'\w+' )
-  | (?P<property>   {_PROPERTY} )
-  | (?P<not_break>  \\N (?! \{{ [^\d,] ) )
-  | (?P<boundary>   \\[bB] \{{ [^}}]* \}} )
-  | (?P<character>  {CHARACTER_ESCAPE} )
-  | (?P<escape>     \\. )
-  | (?P<count>      \{{ [ \t]* (?: \d+ [ \t]* (?: ,[ \t]*\d* )? | ,[ \t]*\d+ ) [ \t]* \}} )
-  | (?P<other>      . )
-"""
 _POSIX = r"\[:\^?\w+:\]"
+_CLASS = r"\\[dDsSwWhHvV] | \\[pP] (?: \{[^}]*\} | . )"
+_TOKEN = lazy_pattern(rf"""(?xs)
+    (?P<same>      [A-Za-z0-9]+ | [.^$|*+?] | \\[AGKX] | \\[bB] (?!\{{[^}}]*\}}) | \(\* [A-Z]+ \)
+                 | \(\? (?: R | [+-]?\d+ | (?: & | P[>=] ) \w+ ) \) )
+  | (?P<set>       \[ \^?+ \]?+ (?: {_POSIX} | \\c?. | [^\]\\] )*+ \] )
+  | (?P<comment>   \(\?\# [^)]* \) )
+  | (?P<flags>     \(\? \^? [adilmnpsux]* (?: -[imnpsx]* )? [:)] )
+  | (?P<group>     \(\? (?: P?<\w+> | '\w+' | \( [<']? \w+ [>']? \) | <?[=!] | [>|] | (?=\(\?) )
+                 | \( (?![?*]) )
+  | (?P<reference> \\[1-9]\d* | \\g-?\d+ | \\[gk]\{{[^}}]*\}} | \\k<\w+> | \\k'\w+' )
+  | (?P<count>     \{{ [ \t]* (?: \d+ [ \t]* (?: ,[ \t]*\d* )? | ,[ \t]*\d+ ) [ \t]* \}} )
+  | (?P<special>   \\N (?! \{{ [^\d,] ) | \\[RzZ] )
+  | (?P<atom>      {_CLASS} | {CHARACTER_ESCAPE} | \\[^bBcgkox] | [^\\(\[] )
+  | (?P<fault>     \( (?: \?\?? | \* ) \{{ | \\[bB] \{{ | \\?. )
+""")
 _SET_CHARACTER = rf"(?> {CHARACTER_ESCAPE} | \\?. )"
 _SET_MEMBER = lazy_pattern(rf"""(?xs)
-    (?P<posix>      {_POSIX} )
-  | (?P<property>   {_PROPERTY} )
-  | (?P<shorthand>  \\[dDsSwWhHvV] )
-  | (?P<first>      {_SET_CHARACTER} )
-    (?: - (?! {_POSIX} | \\[dDsSwWhHvVpP] ) (?P<last> {_SET_CHARACTER} ) )?
+    ( {_POSIX} | {_CLASS} )
+  | ( {_SET_CHARACTER} ) (?: - (?! {_POSIX} | {_CLASS} ) ( {_SET_CHARACTER} ) )?
 """)
-
-_HORIZONTAL_SPACE = r"\t\p{Zs}"
+_FAULTS = {
+    **dict.fromkeys(("(?{", "(??{", "(*{"), "a pattern cannot run code"),
+    **dict.fromkeys((r"\b{", r"\B{"), r"a boundary such as \b{wb} is not supported"),
+    "(": "unknown kind of group",
+    "[": "unmatched [",
+    "\\": "trailing backslash",
+}
 _VERTICAL_SPACE = r"\n-\r\x85\u2028\u2029"
-_SHORTHANDS = {
-    **{letter: rf"\{letter}" for letter in "dDsSwW"},
-    "h": f"[{_HORIZONTAL_SPACE}]",
-    "H": f"[^{_HORIZONTAL_SPACE}]",
-    "v": f"[{_VERTICAL_SPACE}]",
-    "V": f"[^{_VERTICAL_SPACE}]",
-}
-
-_ESCAPES = {
-    **_SHORTHANDS,
-    **{letter: rf"\{letter}" for letter in "AbBGKX"},
-    "R": rf"(?>\r\n|{_SHORTHANDS['v']})",
-    "z": r"\Z",
-    "Z": r"(?=\n?\Z)",
-}
+_SPECIALS = {"N": r"[^\n]", "R": rf"(?>\r\n|[{_VERTICAL_SPACE}])", "z": r"\Z", "Z": r"(?=\n?\Z)"}
+_SHORTHANDS = {"d": r"\d", "s": r"\s", "w": r"\w", "h": r"\p{Blank}", "v": _VERTICAL_SPACE}
 # The module writes out `x{n}` n times, before any time limit applies.
 _MOST_REPEATS = 100_000
-_FAULTS = {"(": "unknown kind of group", "[": "unmatched [", "\\": "trailing backslash"}
 
 _ACCENTS = r"[\xb7\u02b0-\u0341\u0346-\u0362]"
-_POSIX_CLASSES = {
-    "alnum": r"\p{Alphabetic}\d",
-    "alpha": r"\p{Alphabetic}",
-    "ascii": r"\x00-\x7f",
-    "blank": _HORIZONTAL_SPACE,
-    "cntrl": r"\p{Cc}",
-    "digit": r"\d",
-    "graph": r"\p{Graph}",
-    "lower": r"\p{Lowercase}",
-    "print": r"\p{Print}",
-    "punct": r"\p{P}$+<=>\^`|~",
-    "space": r"\s",
-    "upper": r"\p{Uppercase}",
-    "word": r"\w",
-    "xdigit": r"\p{Hex_Digit}",
-}
+_SHARED_CLASSES = "alnum alpha ascii blank cntrl digit graph lower print space upper word"
+_POSIX_CLASSES = {name: rf"\p{{{name}}}" for name in _SHARED_CLASSES.split()}
+_POSIX_CLASSES |= {"punct": r"\p{P}$+<=>\^`|~", "xdigit": r"\p{Hex_Digit}"}
 # Properties that Perl alone has, or reads in a way of its own.
 _PERL_PROPERTIES = {
     **_POSIX_CLASSES,
     **{f"xposix{name}": members for name, members in _POSIX_CLASSES.items()},
     **{f"posix{name}": rf"[{members}]&&[\x00-\x7f]" for name, members in _POSIX_CLASSES.items()},
+    **dict.fromkeys(("spaceperl", "xperlspace"), r"\s"),
+    **dict.fromkeys(("title", "titlecase"), r"\p{Lt}"),
     "punct": r"\p{P}",
     "all": r"\p{Any}",
     "l&": r"\p{LC}",
-    "horizspace": _HORIZONTAL_SPACE,
+    "horizspace": r"\p{Blank}",
     "vertspace": _VERTICAL_SPACE,
     "perlspace": r"\t-\r ",
     "perlword": r"0-9A-Za-z_",
-    "spaceperl": r"\s",
-    "xperlspace": r"\s",
-    "title": r"\p{Lt}",
-    "titlecase": r"\p{Lt}",
 }
 
 
-def translate(source: str, *, ignore_case: bool = False) -> str:
-    """Translate a pattern, or raise `ValueError` with the reason why not."""
-    if r"\Q" in source:
-        quoted = r"(?s)\\Q(.*?)(?:\\E|\Z)|\\."
-        source = re.sub(quoted, lambda s: s[0] if s[1] is None else escape(s[1]), source)
-    return _Translator(source, ignore_case).translate()
+def compile_perl(source: str, *, ignore_case: bool = False) -> regex.Pattern[str]:
+    """Raises `ValueError`, with the reason in words for the user."""
+    quoted = r"(?s)\\Q(.*?)(?:\\E|\Z)|\\."
+    source = re.sub(quoted, lambda span: span[0] if span[1] is None else escape(span[1]), source)
+    try:
+        return regex.compile(("(?i)" if ignore_case else "") + _translate(source), regex.VERSION1)
+    except regex.error as error:
+        # The position is one in the translation, which the user never sees.
+        raise ValueError(str(error).partition(" at position ")[0]) from None
+    except RecursionError:
+        raise ValueError("its groups are nested too deeply") from None
 
 
 @dataclass
 class _OpenGroup:
-    """A group whose closing parenthesis is still to come."""
-
     flags: set[str]
     """Of these, `x` and `n` are ours to apply."""
     size: int = 0
     """The tokens inside, with counted repeats written out."""
 
 
-class _Translator:
-    def __init__(self, source: str, ignore_case: bool) -> None:
-        self._source = source
-        self._position = 0
-        self._output = ["(?i)" if ignore_case else ""]
-        self._groups = 0
-        self._open = [_OpenGroup(set())]
-        self._last_closed = _OpenGroup(set())
-
-    def translate(self) -> str:
-        next_token = re.compile(_TOKEN).match
-        while token := next_token(self._source, self._position):
-            self._position = token.end()
-            if translation := self._token(token.lastgroup, token[0]):
-                self._output.append(translation)
-                self._open[-1].size += 1
-        if len(self._open) > 1:
-            raise ValueError("unmatched (")
-        return "".join(self._output)
-
-    def _token(self, kind: str | None, text: str) -> str:
-        match kind:
-            case "word" | "call":
-                return text
-            case "comment":
-                return ""
-            case "code":
-                raise ValueError("a pattern cannot run code")
-            case "boundary":
-                raise ValueError(f"the boundary {text} is not supported")
-            case "set":
-                return _set(text)
-            case "flags":
-                return self._flags(text[2:-1], opens_group=text.endswith(":"))
-            case "named" | "condition" | "group":
-                return self._open_group(kind, text)
-            case "reference":
-                return self._reference(text)
-            case "property":
-                return _unicode_property(text)
-            case "not_break":
-                return r"[^\n]"
-            case "character":
-                return escape(unescape(text))
-            case "escape" if text[1] in "cgkox":
-                raise ValueError(f"incomplete escape {text}")
-            case "escape":
-                return _ESCAPES.get(text[1]) or escape(text[1])
-            case "count":
-                return self._count(text) if self._follows_atom() else escape(text)
-        return self._single(text)
-
-    def _single(self, character: str) -> str:
-        if character in _FAULTS:
-            raise ValueError(_FAULTS[character])
-        if character == ")":
-            if len(self._open) == 1:
+def _translate(source: str) -> str:
+    output = []
+    groups = [_OpenGroup(set())]
+    position = captures = 0
+    atom_size = 0  # The size of what a count would repeat. With nothing, a count is plain text.
+    while token := _TOKEN.match(source, position):
+        kind, text, position = token.lastgroup, token[0], token.end()
+        flags, size = groups[-1].flags, 1
+        if "x" in flags and text == "#":
+            position = source.find("\n", position) + 1 or len(source)
+        if kind == "comment" or ("x" in flags and (text.isspace() or text == "#")):
+            continue
+        if kind == "fault":
+            raise ValueError(_FAULTS.get(text, f"incomplete escape {text}"))
+        if text == ")":
+            if len(groups) == 1:
                 raise ValueError("unmatched )")
-            self._last_closed = self._open.pop()
-            self._open[-1].size += self._last_closed.size
-        if "x" in self._open[-1].flags and (character.isspace() or character == "#"):
-            if character == "#":
-                self._position = self._source.find("\n", self._position) + 1 or len(self._source)
-            return ""
-        return character if character in ".^$|*+?)" else escape(character)
-
-    def _count(self, text: str) -> str:
-        least = int(text.strip("{}").partition(",")[0].strip() or 0)
-        self._open[-1].size += least * (self._last_closed.size if self._output[-1] == ")" else 1)
-        if sum(group.size for group in self._open) > _MOST_REPEATS:
-            raise ValueError(f"its counts ask for more than {_MOST_REPEATS:,} repeats")
-        return "".join(text.split())
-
-    def _follows_atom(self) -> bool:
-        previous = self._output[-1]
-        opens_group = previous.startswith("(") and not previous.endswith(")")
-        return len(self._output) > 1 and previous != "|" and not opens_group
-
-    def _open_group(self, kind: str, text: str) -> str:
-        self._open.append(_OpenGroup(self._open[-1].flags))
-        if kind == "condition":
-            return re.sub("[<'>]", "", text)
-        if kind == "named":
-            self._groups += 1
-            return f"(?P<{text.removeprefix('(?').removeprefix('P')[1:-1]}>"
-        if text == "(":
-            if "n" in self._open[-1].flags:
-                return "(?:"
-            self._groups += 1
-        return text
-
-    def _flags(self, flags: str, *, opens_group: bool) -> str:
-        added, _, removed = flags.partition("-")
-        on = set(added) - set(removed)
-        off = set("imnsx") - on if "^" in on else set(removed)
-        if opens_group:
-            self._open.append(_OpenGroup(self._open[-1].flags))
-        self._open[-1].flags = (self._open[-1].flags | on) - off
-        switches = "".join(sorted(on & set("aims"))) + "-" + "".join(sorted(off & set("ims")))
-        switches = switches.removesuffix("-")
-        if opens_group:
-            return f"(?{switches}:"
-        return f"(?{switches})" if switches else ""
-
-    def _reference(self, text: str) -> str:
-        target = text[1:] if text[1].isdigit() else text[2:].strip("{<' >}")
-        octal = re.match(r"(\\[0-7]{1,3})(\d*)", text)
-        if octal and len(target) > 1 and int(target) > self._groups:
-            return escape(unescape(octal[1]) + octal[2])
-        if re.fullmatch(r"-\d+", target):
-            target = str(self._groups + 1 + int(target))
-        if target == "0" or not re.fullmatch(r"\w+", target):
-            raise ValueError(f"{text} names no group")
-        return rf"\g<{target}>"
+            size = groups.pop().size + 1
+        elif kind == "flags":
+            groups += [_OpenGroup(flags)] if text.endswith(":") else []
+            text, groups[-1].flags = _switched(text, flags)
+        elif kind == "group":
+            groups.append(_OpenGroup(flags))
+            text = "(?:" if text == "(" and "n" in flags else text
+            text = re.sub("'(.+)'", r"<\1>", text).replace("(<", "(").replace(">)", ")")
+            captures += bool(re.fullmatch(r"\((?:\?P?<\w+>)?", text))
+        elif kind == "count" and atom_size:
+            size += atom_size * int(text[1:-1].partition(",")[0].strip() or 0)
+            if size + sum(group.size for group in groups) > _MOST_REPEATS:
+                raise ValueError(f"its counts ask for more than {_MOST_REPEATS:,} repeats")
+            text = "".join(text.split())
+        elif kind == "reference":
+            text = _reference(text, captures)
+        elif kind == "set":
+            opening = "[^" if text.startswith("[^") else "["
+            text = f"{opening}{_SET_MEMBER.sub(_set_member, text[len(opening) : -1])}]"
+        elif kind != "same":
+            text = _SPECIALS[text[1]] if kind == "special" else _atom(text)
+        output.append(text)
+        groups[-1].size += size
+        atom_size = 0 if kind in ("flags", "group") or text == "|" else size
+    if len(groups) > 1:
+        raise ValueError("unmatched (")
+    return "".join(output)
 
 
-def _set(text: str) -> str:
-    opening = "[^" if text.startswith("[^") else "["
-    members = _SET_MEMBER.sub(_set_member, text[len(opening) : -1])
-    return f"{opening}{members}]"
+def _switched(token: str, flags: set[str]) -> tuple[str, set[str]]:
+    """Return the translation of a token such as `(?i-x:`, and the flags that hold after it."""
+    added, _, removed = token[2:-1].partition("-")
+    on = set(added) - set(removed)
+    off = set("imnsx") - on if "^" in on else set(removed)
+    switches = "".join([*on & set("aims"), "-", *off & set("ims")]).removesuffix("-")
+    return f"(?{switches}{token[-1]}".replace("(?)", ""), (flags | on) - off
+
+
+def _reference(text: str, captures: int) -> str:
+    target = text[1:] if text[1].isdigit() else text[2:].strip("{<' >}")
+    octal = re.match(r"(\\[0-7]{1,3})(\d*)", text)
+    if octal and len(target) > 1 and int(target) > captures:
+        return escape(unescape(octal[1]) + octal[2])
+    if re.fullmatch(r"-\d+", target):
+        target = str(captures + 1 + int(target))
+    if target == "0" or not re.fullmatch(r"\w+", target):
+        raise ValueError(f"{text} names no group")
+    return rf"\g<{target}>"
 
 
 def _set_member(found: re.Match[str]) -> str:
-    if found["posix"]:
-        name = found[0].strip("[:^]")
-        if name not in _POSIX_CLASSES:
-            raise ValueError(f"unknown POSIX class {found[0]}")
-        return _set_of(_POSIX_CLASSES[name], negated="^" in found[0])
-    if found["property"]:
-        return _unicode_property(found[0])
-    if found["shorthand"]:
-        return _SHORTHANDS[found[0][1]]
-    return "-".join(_set_character(end) for end in found.group("first", "last") if end)
+    return "-".join(map(_atom, filter(None, found.groups())))
 
 
-def _set_character(text: str) -> str:
-    if re.fullmatch(CHARACTER_ESCAPE, text, re.VERBOSE):
+def _atom(text: str) -> str:
+    """Translate a character or a class of characters, so that it may also stand in a set."""
+    if text.startswith("[:"):
+        if not (members := _POSIX_CLASSES.get(text.strip("[:^]"))):
+            raise ValueError(f"unknown POSIX class {text}")
+        return f"[^{members}]" if "^" in text else f"[{members}]"
+    if re.fullmatch(CHARACTER_ESCAPE, text):
         return escape(unescape(text))
-    return escape("\b" if text == r"\b" else text[-1])
+    if re.fullmatch(_CLASS, text, re.VERBOSE | re.DOTALL):
+        members = _SHORTHANDS.get(text[1].lower()) or _property(text)
+        is_negated = text[1].isupper() != text[2:].strip("{ ").startswith("^")
+        return f"[^{members}]" if is_negated else f"[{members}]"
+    return escape("\b" if text == r"\b" else text.removeprefix("\\"))
 
 
-def _unicode_property(token: str) -> str:
-    r"""Translate `\pL`, `\p{IsUpper}`, `\P{^Script: Greek}` and the like."""
+def _property(token: str) -> str:
+    r"""Return the members of a set for `\pL`, `\p{IsUpper}`, `\p{Script: Greek}` and the like."""
     written = token[2:].strip("{ }")
-    negated = (token[1] == "P") != written.startswith("^")
-    name = re.sub(r"[\s^_-]", "", "LC" if written == "L_" else written).lower()
-    name = name.removeprefix("is")
+    name = re.sub(r"[\s^_-]", "", "LC" if written == "L_" else written).lower().removeprefix("is")
     if name in _PERL_PROPERTIES:
-        return _set_of(_PERL_PROPERTIES[name], negated=negated)
+        return _PERL_PROPERTIES[name]
     if len(name) > 2 and _is_property(f"scx={name}"):
         # To Perl, `\p{Greek}` has the characters that the script shares with others too.
         # Since Unicode 16 those include the common accents, which would make every `é` Greek.
-        script = rf"[\p{{scx={name}}}--{_ACCENTS}][\p{{sc={name}}}&&{_ACCENTS}]"
-        return _set_of(script, negated=negated)
+        return rf"[\p{{scx={name}}}--{_ACCENTS}][\p{{sc={name}}}&&{_ACCENTS}]"
     if _is_property(name):
-        return rf"\{'P' if negated else 'p'}{{{name}}}"
+        return rf"\p{{{name}}}"
     raise ValueError(f"unknown property {token}")
 
 
@@ -281,7 +195,3 @@ def _is_property(name: str) -> bool:
         return bool(re.fullmatch(r"[\w=:./&]+", name) and regex.compile(rf"\p{{{name}}}"))
     except regex.error:
         return False
-
-
-def _set_of(members: str, *, negated: bool) -> str:
-    return f"[^{members}]" if negated else f"[{members}]"

@@ -80,7 +80,7 @@ def test_results_are_perls(cases):
 def test_text_is_matched_decomposed_and_given_back_composed():
     assert Pattern(r"\p{M}").matches("é")
     assert not Pattern(r"\x{e9}").matches("é")
-    assert Pattern("t").remove("été") == "éé"
+    assert Pattern("t").replace("été") == "éé"
     assert Pattern(r"t\X").find_all("été") == [(2, "té")]
 
 
@@ -131,9 +131,9 @@ def test_a_bad_pattern_is_refused_on_first_use_with_its_place(source, reason):
     assert reason in str(raised.value)
 
 
-@pytest.mark.parametrize("method", [Pattern.matches, Pattern.captures, Pattern.remove])
+@pytest.mark.parametrize("method", [Pattern.matches, Pattern.captures, Pattern.replace])
 def test_a_runaway_pattern_is_stopped(method, monkeypatch):
-    monkeypatch.setattr("biberstream.stream.text.patterns.pattern.TIME_LIMIT", 0.02)
+    monkeypatch.setattr("biberstream.stream.text.patterns.TIME_LIMIT", 0.02)
     with pytest.raises(BiberstreamError, match=r"time limit of 0\.02 seconds"):
         method(Pattern("(a|aa)+$"), "a" * 80 + "b")
 

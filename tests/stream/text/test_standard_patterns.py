@@ -16,9 +16,9 @@ RULES = [rule for rules in STANDARD_OMISSIONS.values() for _, rule in rules]
 @settings(derandomize=True, database=None, max_examples=400)
 @given(TEXTS)
 def test_a_rule_does_what_its_pattern_does(rule, text):
-    patterns = list(map(Pattern, rule.remove.__doc__.split("`")[1::2]))
+    patterns = list(map(Pattern, rule.__doc__.split("`")[1::2]))
     for sample in (text, "al-" + text, text + "el-x"):
-        assert rule.remove(sample) == omit(patterns, sample)
+        assert rule(sample) == omit(patterns, sample)
 
 
 @settings(derandomize=True, database=None)
