@@ -22,8 +22,9 @@ _MARKS = r"[\u0300-\u036f]*+"
 _COMMAND = lazy_pattern(r"(\{?)\\([a-zA-Z]+|.)", re.DOTALL)
 _OPERAND = lazy_pattern(rf"(\s*+)(?:\{{([^{{}}\\]{_MARKS})\}}|([^{{}}\\]{_MARKS}))")
 _SINGLE = r"\{[^{}]" + _MARKS + r"\}"
+_HAS_SINGLE = lazy_pattern(r"\{[^\\]" + _MARKS + r"\}")
 _INNER_LETTER = rf"(?<!\}})(?:{_SINGLE}|\{{\\[^{{}}]{_SINGLE}\}})(?!\{{)"
-_ARGUMENT = rf"(?!{_SINGLE}|\{{\}}\{{)\{{(?:[^{{]|{_INNER_LETTER})++(?<=\}})"
+_ARGUMENT = lazy_pattern(rf"(?!{_SINGLE}|\{{\}}\{{)\{{(?:[^{{]|{_INNER_LETTER})++(?<=\}})")
 """A group after which biber expects a further argument. It runs up to the next group."""
 _TAKES_ARGUMENT = r"text(?:bf|it|rm|sc|sf|sl|tt|up|su[bp]\w+)|emph|mkbib\w+|enquote|[mh]box"
 _ACCENT = r"""["'.=^`~]|[Hbcdkrtuv](?![a-zA-Z])"""
@@ -49,7 +50,7 @@ _STACKED = lazy_pattern(
 
 _NAMED_COMMAND = re.compile(r"\\([a-zA-Z]+|---?(?=[\w\s])|.)", re.DOTALL)
 """A backslash and a name. biber takes dashes after a backslash for a name too."""
-_CHAR_CODE = lazy_pattern(r"""(?s)\\char("[0-9a-fA-F]+|'?[0-9]+)|\\([a-zA-Z]+)|\\.""")
+_CHAR_CODE = lazy_pattern(r"""(?s)(\\[a-zA-Z]++|)\\char("[0-9a-fA-F]+|'?[0-9]+)|\\.""")
 _PHRASE = lazy_pattern(r"(?s)\\([a-zA-Z]++(?:\{[^{}]{1,40}\}|[0-9])|not\\[a-zA-Z]++)|\\.")
 _ESCAPED = {sign: "\\" + sign for sign in "#$%&_"}
 """Signs that TeX would act upon, and that a backslash makes harmless."""
@@ -71,12 +72,23 @@ def without_last_backslash(text: str) -> str:
 
 class _Decoder:
     def __init__(self, macros: Sequence[Macro], conventions: Conventions) -> None:
-        macros = [macro for macro in macros if macro.decodes]
-        self._characters = _NamedCharacters(macros, conventions)
-        self._accents = {m.name: m.text for m in macros if m.kind is MacroKind.ACCENT}
-        self._known = self._characters.names | self._accents.keys()
         self._conventions = conventions
         self._unbraces = conventions.unbraces
+        self._accents: dict[str, str] = {}
+        self._phrases: dict[str, str] = {}
+        self._characters: dict[str, Macro] = {}
+        tables = {MacroKind.ACCENT: self._accents, MacroKind.PHRASE: self._phrases}
+        for macro in macros:
+            if macro.decodes and macro.kind in tables:
+                tables[macro.kind][macro.name] = macro.text
+            elif macro.decodes and macro.text not in _UNWRITABLE:
+                self._characters[macro.name] = macro
+        # biber decodes the relation in `\not\equiv` first, and so keeps the `\not`.
+        for name in self._characters if self._phrases else ():
+            self._phrases.pop("not\\" + name, None)
+        starts = (_NAMED_COMMAND.split("\\" + phrase)[1] for phrase in self._phrases)
+        self._starts_of_characters = {*self._characters, *starts}
+        self._known = self._starts_of_characters | self._accents.keys()
 
     def decode(self, text: str) -> str:
         if "\\" in text:
@@ -99,7 +111,7 @@ class _Decoder:
         if "\\ensuremath" in text:
             text = _STACKED.sub(lambda m: rf"{{\{_TEXT_ACCENTS[m[1]]}{{{m[2]}}}}}", text)
         if "\\char" in text:
-            text = _replace_char_codes(text)
+            text = _CHAR_CODE.sub(_replace_code, text)
         if _NEEDS_EMPTY_GROUP.search(text):
             # As in biber, `\TeX\ ` becomes `\TeX{} ` and `\o,` becomes `\o{},`, for any command.
             text = _WORD_THEN_CONTROL_SPACE.sub(r"\1{}", text)
@@ -108,32 +120,50 @@ class _Decoder:
         if self._known.isdisjoint(names) and not self._unbraces:
             return text
         text = normalize("NFD", text)
-        if not self._characters.names.isdisjoint(names):
-            text = self._characters.replace(text)
+        if not self._starts_of_characters.isdisjoint(names):
+            text = self._replace_characters(text)
         if "ı" in text or "ȷ" in text:
             text = _ACCENT_ON_DOTLESS.sub(r"\\\1{\2\3\4}", text)
         if self._unbraces:
             text = _drop_single_braces(text, self._unbraces)
         if not self._accents.keys().isdisjoint(names) or "ı" in text:
-            text = _apply_accents(text, self._accents, self._conventions.keeps_braces_of_accents)
+            keeps_braces = self._conventions.keeps_braces_of_accents
+            for _ in range(_MOST_ACCENTS_ON_A_LETTER):
+                text, others_wait = _apply_accents(text, self._accents, keeps_braces)
+                if not others_wait:
+                    break
         return text
 
+    def _replace_characters(self, text: str) -> str:
+        if self._phrases:
+            text = _PHRASE.sub(lambda found: self._phrases.get(found[1], found[0]), text)
+        before, *parts = _NAMED_COMMAND.split(text)
+        pieces = [before]
+        touches_word = False
+        for name, rest in zip(parts[::2], parts[1::2], strict=True):
+            macro, first = self._characters.get(name), rest[:1]
+            runs_on = name.isalpha() and (first.isalpha() or first.isdecimal() or first == "_")
+            is_accent = name in self._accents
+            if macro is None or runs_on or (is_accent and first == "{" and rest[:2] != "{}"):
+                pieces += "\\", name, rest
+                touches_word = not rest and name.isalpha() and not is_accent
+                continue
+            character = _ESCAPED.get(macro.text, macro.text)
+            pieces.append(_set_apart(character) if touches_word else character)
+            # What only ended the command is dropped. biber keeps a `{}` that touches a symbol.
+            keeps = self._conventions.keeps_group_after_symbol and macro.kind != MacroKind.LETTER
+            end = " {}" if keeps else "{}"
+            pieces.append(rest[len(end) :] if rest.startswith(end) else rest.lstrip())
+            touches_word = False
+        return "".join(pieces)
 
-def _apply_accents(text: str, accents: Mapping[str, str], keeps_braces: bool) -> str:
-    """Put the combining marks of `accents` on their letters, in a text that is in NFD.
+
+def _apply_accents(text: str, accents: Mapping[str, str], keeps_braces: bool) -> tuple[str, bool]:
+    """Put the innermost accents on their letters, and return also whether others wait for those.
 
     Braces that hold nothing but an accented letter go, since they would spoil kerning and protect
     the letter's case. They stay on request, and where they may be the argument of a command.
     """
-    for _ in range(_MOST_ACCENTS_ON_A_LETTER):
-        text, stacked = _apply_innermost(text, accents, keeps_braces)
-        if not stacked:
-            break
-    return text
-
-
-def _apply_innermost(text: str, accents: Mapping[str, str], keeps_braces: bool) -> tuple[str, bool]:
-    """Apply the accents that have a letter, and return whether others wait for those."""
     pieces: list[str] = []
     copied = 0
     arguments: set[int] = set()
@@ -188,8 +218,7 @@ def _argument_places(text: str, position: int, name: str, is_accent: bool) -> li
         if is_accent or re.fullmatch(_TAKES_ARGUMENT, name):
             places.append(position + 1)
     elif text.startswith("{", position) and not is_accent:
-        match_argument = re.compile(_ARGUMENT).match
-        while argument := match_argument(text, places[-1]):
+        while argument := _ARGUMENT.match(text, places[-1]):
             places.append(argument.end())
     return places
 
@@ -200,54 +229,9 @@ def _drop_single_braces(text: str, only: Lone | None = None) -> str:
     def bare(found: re.Match[str]) -> str:
         return found[1] if found[1] and (not only or only(found[1])) else found[0]
 
-    return _COMMAND_OR_SINGLE.sub(bare, normalize("NFD", text)) if "{" in text else text
-
-
-class _NamedCharacters:
-    """The letters and symbols of a set of macros."""
-
-    def __init__(self, macros: Sequence[Macro], conventions: Conventions) -> None:
-        self._keeps_group = conventions.keeps_group_after_symbol
-        self._commands: dict[str, Macro] = {}
-        self._phrases: dict[str, str] = {}
-        self._accents = {macro.name for macro in macros if macro.kind is MacroKind.ACCENT}
-        for macro in sorted(macros, key=lambda macro: macro.kind):
-            if macro.kind is MacroKind.PHRASE:
-                self._phrases[macro.name] = macro.text
-            elif macro.kind is not MacroKind.ACCENT and macro.text not in _UNWRITABLE:
-                self._commands[macro.name] = macro
-        # biber decodes the relation in `\not\equiv` first, and so keeps the `\not`.
-        for command in self._commands if self._phrases else ():
-            self._phrases.pop("not\\" + command, None)
-        self.names = set(self._commands)
-        """The names of the commands at which `replace` may have work to do."""
-        self.names.update(_NAMED_COMMAND.split("\\" + phrase)[1] for phrase in self._phrases)
-
-    def replace(self, text: str) -> str:
-        if self._phrases:
-            text = _PHRASE.sub(lambda found: self._phrases.get(found[1], found[0]), text)
-        before, *parts = _NAMED_COMMAND.split(text)
-        pieces = [before]
-        touches_word = False
-        for name, rest in zip(parts[::2], parts[1::2], strict=True):
-            macro = self._commands.get(name)
-            if macro is None or not self._stands_alone(name, rest):
-                pieces += "\\", name, rest
-                touches_word = not rest and name.isalpha() and name not in self._accents
-                continue
-            character = _ESCAPED.get(macro.text, macro.text)
-            pieces.append(_set_apart(character) if touches_word else character)
-            # What only ended the command is dropped. biber keeps a `{}` that touches a symbol.
-            end = " {}" if self._keeps_group and macro.kind is not MacroKind.LETTER else "{}"
-            pieces.append(rest[len(end) :] if rest.startswith(end) else rest.lstrip())
-            touches_word = False
-        return "".join(pieces)
-
-    def _stands_alone(self, name: str, rest: str) -> bool:
-        if name in self._accents and rest.startswith("{") and not rest.startswith("{}"):
-            return False
-        first = rest[:1]
-        return not (name.isalpha() and (first.isalpha() or first.isdecimal() or first == "_"))
+    if "{" not in text or not _HAS_SINGLE.search(decomposed := normalize("NFD", text)):
+        return text
+    return _COMMAND_OR_SINGLE.sub(bare, decomposed)
 
 
 def _set_apart(character: str) -> str:
@@ -255,19 +239,12 @@ def _set_apart(character: str) -> str:
     return f"{{{character}}}" if character[:1].isalpha() else character
 
 
-def _replace_char_codes(text: str) -> str:
-    r"""Replace `\char228`, `\char'344` and `\char"E4`, where the character is plain text."""
-    word_end = -1
-
-    def replace(found: re.Match[str]) -> str:
-        nonlocal word_end
-        character = coded_character(found[1]) if found[1] else ""
-        if not character or character in _ESCAPED or character in _UNWRITABLE:
-            word_end = found.end() if found[2] else -1
-            return found[0]
-        return _set_apart(character) if found.start() == word_end else character
-
-    return _CHAR_CODE.sub(replace, text)
+def _replace_code(found: re.Match[str]) -> str:
+    r"""Replace `\char228`, `\char'344` or `\char"E4`, if the character is plain text."""
+    character = coded_character(found[2]) if found[2] else ""
+    if not character or character in _ESCAPED or character in _UNWRITABLE:
+        return found[0]
+    return found[1] + (_set_apart(character) if found[1] else character)
 
 
 def coded_character(code: str) -> str:

@@ -1,10 +1,10 @@
 """The user's own table of macros, given with `--recodedata` in biber's XML format."""
 
 from collections.abc import Iterator
-from os import PathLike, fspath
 from pathlib import Path
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.base.files import kpsewhich
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex.macros import Macro, MacroKind, MacroTable
 
@@ -25,22 +25,17 @@ _TYPES = {
 """For each type of map, its kind of macro and how the name is made from `<from>`."""
 
 
-def user_table(name: str | None, report: Reporter) -> MacroTable | None:
-    """Find and read the file that `--recodedata` names, if it names one."""
-    if not name:
-        return None
-    from biberstream.stream.base.files import kpsewhich
-
+def user_table(name: str, report: Reporter) -> MacroTable:
+    """Find and read the file that `--recodedata` names. It replaces the built-in table."""
     path = name if Path(name).is_file() else kpsewhich(name)
     if path is None:
         raise BiberstreamError("recode-data", f"Cannot find the recode data file '{name}'")
     report.info("recode-data", f"Using user-defined recode data file '{path}'")
-    return load_macro_table(path)
-
-
-def load_macro_table(path: str | PathLike[str]) -> MacroTable:
-    """Read a table that takes the place of the built-in one."""
-    root = _read_xml(fspath(path))
+    try:
+        root = xml.parse_xml(Path(path).read_bytes(), path)
+    except OSError as error:
+        message = f"Cannot read the recode data file: {error.strerror}"
+        raise BiberstreamError("recode-data", message, Location(path)) from error
     if root.tag != "texmap":
         raise _mistake("the root element must be <texmap>", root)
     not_decoded = {xml.text(name) for name in root.iterfind("decode_exclude/char")}
@@ -55,8 +50,7 @@ def load_macro_table(path: str | PathLike[str]) -> MacroTable:
 
 def _read_maps(maps: xml.Element, not_decoded: set[str], not_encoded: set[str]) -> Iterator[Macro]:
     if maps.get("type") not in _TYPES or not maps.get("set"):
-        problem = f"<maps> needs a set, and one of these types: {', '.join(_TYPES)}"
-        raise _mistake(problem, maps)
+        raise _mistake(f"<maps> needs a set, and one of these types: {', '.join(_TYPES)}", maps)
     kind, template = _TYPES[maps.get("type", "")]
     pairs = [_read_pair(element) for element in maps.iterfind("map")]
     written = {text: source for source, text in pairs}
@@ -75,14 +69,6 @@ def _read_pair(element: xml.Element) -> tuple[xml.Element, str]:
     if source is None or target is None or not xml.text(source):
         raise _mistake("<map> needs a name in <from>, and a <to>", element)
     return source, xml.text(target)
-
-
-def _read_xml(path: str) -> xml.Element:
-    try:
-        return xml.parse_xml(Path(path).read_bytes(), path)
-    except OSError as error:
-        message = f"Cannot read the recode data file: {error.strerror}"
-        raise BiberstreamError("recode-data", message, Location(path)) from error
 
 
 def _mistake(problem: str, element: xml.Element) -> BiberstreamError:

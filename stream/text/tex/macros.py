@@ -1,6 +1,6 @@
 """Which TeX macro means which character: the shape of such a table, and the built-in one."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
@@ -84,56 +84,35 @@ CHARSETS = ("base", "full", "null")
 def select_macros(
     charset: str, conventions: Conventions, table: MacroTable | None
 ) -> Sequence[Macro]:
-    """Return the macros of one set, from the user's table if there is one."""
+    """Return the macros of one set by their kinds, from the user's table if there is one."""
     if charset not in CHARSETS and charset not in (table or ()):
         message = f"Unknown set of macros '{charset}': use one of {', '.join(CHARSETS)}"
         raise BiberstreamError("bad-option", message)
     if charset == "null":
         return ()
     if table is not None:
-        return table.get(charset, ())
-    further = _further_macros(conventions) if charset == "full" else ()
-    return [*_base_macros(conventions), *further]
-
-
-def _base_macros(conventions: Conventions) -> Iterator[Macro]:
+        return sorted(table.get(charset, ()), key=lambda macro: macro.kind)
     is_phonetic = conventions.phonetic_greek
     greek = text_macros.GREEK_AS_PHONETIC if is_phonetic else text_macros.GREEK_AS_GREEK
-    yield from _listed(MacroKind.LETTER, text_macros.LETTERS + greek)
-    yield from _listed(MacroKind.SYMBOL, text_macros.SYMBOLS)
-    yield from _listed(MacroKind.SYMBOL, text_macros.SYMBOLS_ONLY_READ, encodes=False)
-    yield from _listed(MacroKind.SYMBOL, text_macros.SYMBOLS_ONLY_WRITTEN, decodes=False)
-    yield from _listed(MacroKind.LIGATURE, text_macros.DASHES)
-    yield from _listed(MacroKind.LIGATURE, text_macros.DASHES_ONLY_WRITTEN, decodes=False)
-    for word in text_macros.ACCENTS.split():
-        code, *names = word.split(",")
-        for name in names:
-            # In mathematics `\|` is a double bar.
-            yield Macro(MacroKind.ACCENT, name, chr(int(code, 16)), name != "|", name == names[0])
-    if conventions.decodes_ascii_grave:
-        yield Macro(MacroKind.SYMBOL, "textasciigrave", "`", encodes=False)
-    if conventions.decodes_dots:
-        yield Macro(MacroKind.SYMBOL, "dots", "…", encodes=False)
+    listings = {
+        MacroKind.SYMBOL: text_macros.SYMBOLS,
+        MacroKind.LIGATURE: text_macros.DASHES,
+        MacroKind.LETTER: text_macros.LETTERS + greek,
+        MacroKind.ACCENT: text_macros.ACCENTS,
+    }
+    listings[MacroKind.SYMBOL] += "`<textasciigrave " if conventions.decodes_ascii_grave else ""
+    listings[MacroKind.SYMBOL] += "…<dots " if conventions.decodes_dots else ""
+    if charset == "full":
+        from biberstream.stream.text.tex import math_macros as math
 
-
-def _further_macros(conventions: Conventions) -> Iterator[Macro]:
-    from biberstream.stream.text.tex import math_macros
-
-    yield from _listed(MacroKind.SYMBOL, math_macros.SYMBOLS)
-    yield from _listed(MacroKind.SYMBOL, math_macros.SYMBOLS_ONLY_READ, encodes=False)
-    mu = "\N{MICRO SIGN}" if conventions.phonetic_greek else "\N{GREEK SMALL LETTER MU}"
-    yield Macro(MacroKind.SYMBOL, "textmu", mu, encodes=False)
-    yield from _listed(MacroKind.GREEK, math_macros.GREEK)
-    yield from _listed(MacroKind.PHRASE, math_macros.PHRASES)
-    for name, character in math_macros.computed_phrases():
-        yield Macro(MacroKind.PHRASE, name, character)
-
-
-def _listed(
-    kind: MacroKind, listing: str, *, decodes: bool = True, encodes: bool = True
-) -> Iterator[Macro]:
-    """Read words such as `Þ:TH,Thorn`: a character and its names, of which the first is written."""
-    for word in filter(None, listing.split(" ")):
-        names = word[2:].split(",")
-        for name in names:
-            yield Macro(kind, name, word[0], decodes, encodes and name == names[0])
+        mu = "\N{MICRO SIGN}" if is_phonetic else "\N{GREEK SMALL LETTER MU}"
+        listings[MacroKind.SYMBOL] += f"{math.SYMBOLS} {mu}<textmu"
+        listings[MacroKind.PHRASE] = f"{math.PHRASES} {math.SUPERSCRIPTS} {math.DINGBATS}"
+        listings[MacroKind.GREEK] = math.GREEK
+    return [
+        Macro(kind, name, word[0], word[1] != ">", word[1] != "<" and not place)
+        for kind, listing in listings.items()
+        for word in listing.split(" ")
+        if word
+        for place, name in enumerate(word[2:].split(","))
+    ]

@@ -3,8 +3,7 @@
 The listings have the form of those in `text_macros`.
 """
 
-import unicodedata
-from collections.abc import Iterator
+from unicodedata import normalize
 
 SYMBOLS = (
     # Signs in text
@@ -43,9 +42,8 @@ SYMBOLS = (
     # Arrows, delimiters and dots
     "←:leftarrow →:rightarrow ↔:leftrightarrow ↑:uparrow ↓:downarrow ↕:updownarrow "
     "⇒:Rightarrow ⇔:Leftrightarrow ↝:leadsto ⇌:rightleftharpoons ⌈:lceil ⌉:rceil ⌊:lfloor "
-    "⌋:rfloor ⋯:cdots ⋮:vdots ⋱:ddots "
+    "⌋:rfloor ⋯:cdots ⋮:vdots ⋱:ddots ±<pm,textpm g<textg"
 )
-SYMBOLS_ONLY_READ = "±:pm,textpm g:textg"
 
 GREEK = (
     "α:alpha β:beta γ:gamma δ:delta ε:varepsilon ζ:zeta η:eta θ:vartheta ι:iota κ:kappa λ:lambda "
@@ -66,22 +64,16 @@ PHRASES = (
 )
 """Characters that take more than a name to write."""
 
-_SUPERSCRIPTS = "⁰⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ʰⁱʲⁿʳʷʸ℠"
-_DINGBATS_ELSEWHERE = {
-    **dict(zip((37, 42, 43, 72, 108, 110, 115, 116, 117, 119), "☎☛☞★●■▲▼◆◗", strict=True)),
-    **dict(enumerate("♣♦♥♠①②③④⑤⑥⑦⑧⑨⑩", 168)),
-}
-"""Unicode's block of dingbats follows the font, but for those that it had in other blocks."""
-_NAMED_DINGBATS = (168, 171, 213, 214, 215)
-"""Two suits and three arrows, which are better written by their names in mathematics."""
-
-
-def computed_phrases() -> Iterator[tuple[str, str]]:
-    """Yield the name and the character of each superscript and dingbat."""
-    for raised in _SUPERSCRIPTS:
-        plain = unicodedata.normalize("NFKC", raised).replace("−", "-")
-        yield f"textsuperscript{{{plain}}}", raised
-    for slot in (*range(33, 127), *range(161, 240), *range(241, 255)):
-        if slot not in _NAMED_DINGBATS:
-            in_block = chr(0x2700 + slot - (32 if slot < 128 else 64))
-            yield f"ding{{{slot}}}", _DINGBATS_ELSEWHERE.get(slot, in_block)
+SUPERSCRIPTS = " ".join(
+    f"{raised}:textsuperscript{{{normalize('NFKC', raised).replace('−', '-')}}}"
+    for raised in "⁰⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ʰⁱʲⁿʳʷʸ℠"
+)
+# Unicode's block of dingbats follows the font, but for those that it had in other blocks.
+_ELSEWHERE = dict(zip((37, 42, 43, 72, 108, 110, 115, 116, 117, 119), "☎☛☞★●■▲▼◆◗", strict=True))
+_ELSEWHERE |= enumerate("♣♦♥♠①②③④⑤⑥⑦⑧⑨⑩", 168)
+DINGBATS = " ".join(
+    f"{_ELSEWHERE.get(slot, chr(0x2700 + slot - (32 if slot < 128 else 64)))}:ding{{{slot}}}"
+    for slot in (*range(33, 127), *range(161, 240), *range(241, 255))
+    # Two suits and three arrows are better written by their names in mathematics.
+    if slot not in (168, 171, 213, 214, 215)
+)

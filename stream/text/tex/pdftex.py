@@ -81,12 +81,11 @@ COMMANDS = (*_TEXT_SYMBOLS, *T1_COMMANDS, *MATH_SYMBOLS, *_ACCENTS)
 """The symbols and accents that LaTeX has with no package."""
 
 _LONGEST_LOG = 1 << 24
-_DECLARED = rb"defining Unicode char U\+([0-9A-Fa-f]{1,5})\b"
+_LOG_WIDTH = 79
+_DECLARED = r"defining Unicode char U\+([0-9A-Fa-f]{1,5})\b"
 # These define characters, whole scripts of them, without a line in the log for each.
-_SILENT_PACKAGES = (
-    rb"\b(?:newunicodechar|ucs|utf8x|CJK\w*|ctex\w*|kotex\w*|arabtex|pmboxdraw|textalpha)\.[sd]"
-)
-_MAY_USE_T1 = rb"\bfontenc\.sty|\bT1\+|\\T1/"
+_SILENT = r"\b(?:newunicodechar|ucs|utf8x|(?:CJK|ctex|kotex)\w*|arabtex|pmboxdraw|textalpha)\.[sd]"
+_MAY_USE_T1 = r"\bfontenc\.sty|\bT1\+|\\T1/"
 _FROM_BABEL = "«»Đđ‚„‹›"
 
 
@@ -223,25 +222,33 @@ def log_of(control_path: str | None) -> str | None:
     return path if path and os.path.isfile(path) else None
 
 
+def read_log(control_path: str | None) -> str:
+    """Return that log or nothing, with the lines joined that TeX broke, even in a file's name."""
+    try:
+        with open(log_of(control_path) or "", "rb") as file:
+            log = file.read(_LONGEST_LOG)
+    except OSError:
+        return ""
+    # XeTeX counts characters, and the other engines count bytes.
+    encoding = "utf-8" if log.startswith(b"This is XeTeX") else "latin-1"
+    lines = log.replace(b"\r\n", b"\n").decode(encoding, "replace").split("\n")
+    joined = "".join([line if len(line) == _LOG_WIDTH else f"{line}\n" for line in lines])
+    return joined.encode(encoding).decode(errors="replace")
+
+
 def declared_characters(control_path: str | None) -> Container[str] | None:
     """Return the characters that a document adds to those for which `is_printable` holds.
 
     The log of its last run says which. The result is None for another engine, or with no log.
     """
-    try:
-        with open(log_of(control_path) or "", "rb") as file:
-            log = file.read(_LONGEST_LOG)
-    except OSError:
+    log = read_log(control_path)
+    if not log.startswith("This is pdfTeX"):
         return None
-    # TeX breaks the lines of its log anywhere, also within a file's name.
-    unwrapped = log.translate(None, b"\r\n")
-    if not log.startswith(b"This is pdfTeX"):
-        return None
-    if re.search(_SILENT_PACKAGES, unwrapped):
+    if re.search(_SILENT, log):
         return ANY_CHARACTER
     declared = "".join(chr(int(code, 16)) for code in re.findall(_DECLARED, log))
-    if re.search(_MAY_USE_T1, unwrapped):
+    if re.search(_MAY_USE_T1, log):
         declared += T1_CHARACTERS
-    elif b"babel.sty" in unwrapped:
+    elif "babel.sty" in log:
         declared += _FROM_BABEL
     return frozenset(declared)

@@ -176,7 +176,7 @@ def _commands() -> tuple[Mapping[str, str], Mapping[str, str]]:
     """Return the characters and the combining accents, by the names of their commands."""
     characters = dict(_WORDS)
     accents = dict(_MORE_ACCENTS)
-    for macro in sorted(select_macros("full", TODAY, None), key=lambda macro: macro.kind):
+    for macro in select_macros("full", TODAY, None):
         if macro.kind is MacroKind.ACCENT and macro.decodes:
             accents[macro.name] = macro.text
         elif macro.kind is MacroKind.GREEK:

@@ -1,6 +1,7 @@
 """The macros of the set `base`: letters, accents and the symbols of running text.
 
-Each word is a character, a colon and its names. The first name is the one that is written.
+Each word is a character, a sign and its names. After a colon, all names are read and the first is
+also written. Names after `<` are only read, and one after `>` is only written.
 """
 
 LETTERS = (
@@ -54,7 +55,7 @@ SYMBOLS = (
     # Other punctuation, and marks of reference
     "¡:textexclamdown ¿:textquestiondown ‽:textinterrobang ⟨:langle ⟩:rangle ¦:textbrokenbar "
     "·:textperiodcentered,textcentereddot •:textbullet †:dag ‡:ddag §:S,textsection "
-    "※:textreferencemark "
+    "※:textreferencemark …>dots "
     # Trade
     "¢:textcent ¥:textyen ¤:textcurrency ©:copyright,textcopyright ®:textregistered "
     # Numbers
@@ -63,42 +64,39 @@ SYMBOLS = (
     "‰:textperthousand ‱:textpertenthousand "
     # Accents that stand alone
     "´:textasciiacute ¨:textasciidieresis ¯:textasciimacron ¸:textasciicedilla ‾:textoverline "
+    # Better left as they are on output
+    "$<textdollar %<textpercent &<textampersand *<textasteriskcentered <<textless "
+    "=<textequals ><textgreater |<textbar '<textquotesingle \u0022<textquotedbl "
+    "\u00a0<nobreakspace –<textendash —<textemdash £<pounds,textsterling ¶<P,textparagraph "
 )
-SYMBOLS_ONLY_READ = (
-    "$:textdollar %:textpercent &:textampersand *:textasteriskcentered <:textless "
-    "=:textequals >:textgreater |:textbar ':textquotesingle \u0022:textquotedbl "
-    "\u00a0:nobreakspace –:textendash —:textemdash £:pounds,textsterling ¶:P,textparagraph "
-)
-SYMBOLS_ONLY_WRITTEN = "…:dots"
-DASHES = "–:-- —:---"
-DASHES_ONLY_WRITTEN = "\N{HYPHEN}:- \N{NON-BREAKING HYPHEN}:- \N{FIGURE DASH}:--"
+DASHES = "–:-- —:--- \N{HYPHEN}>- \N{NON-BREAKING HYPHEN}>- \N{FIGURE DASH}>--"
 
 ACCENTS = (
     # LaTeX's own
-    "300,` 301,' 302,^ 303,~ 304,= 306,u 307,. 30A,r 30B,H 30C,v 311,t 323,d 327,c 328,k "
-    "331,b 326,textcommabelow 313,textcommaabove "
-    '308," '
-    # Vietnamese, African alphabets and Cyrillic
-    "309,h 31B,textrighthorn 30D,|,textvbaraccent 30E,U,textdoublevbaraccent 30F,G 322,M "
-    "335,B "
+    "\u0300:` \u0301:' \u0302:^ \u0303:~ \u0304:= \u0306:u \u0307:. \u030a:r \u030b:H \u030c:v "
+    "\u0311:t \u0323:d \u0327:c \u0328:k \u0331:b \u0326:textcommabelow \u0313:textcommaabove "
+    '\u0308:" '
+    # Vietnamese, African alphabets and Cyrillic. In mathematics `\|` is a double bar.
+    "\u0309:h \u031b:textrighthorn \u030d>| \u030d<textvbaraccent \u030e:U,textdoublevbaraccent "
+    "\u030f:G \u0322:M \u0335:B "
     # Phonetics: above the letter
-    "310,textdotbreve 312,textturncommaabove 314,textrevcommaabove 315,textcommaabover "
-    "31A,textlangleabove 33D,textovercross 346,overbridge 34A,textoverw,crtilde "
-    "34B,dottedtilde 34C,doubletilde 350,textrightarrowhead 351,textlefthalfring "
-    "357,textrighthalfring "
+    "\u0310:textdotbreve \u0312:textturncommaabove \u0314:textrevcommaabove \u0315:textcommaabover "
+    "\u031a:textlangleabove \u033d:textovercross \u0346:overbridge \u034a:textoverw,crtilde "
+    "\u034b:dottedtilde \u034c:doubletilde \u0350:textrightarrowhead \u0351:textlefthalfring "
+    "\u0357:textrighthalfring "
     # Below it
-    "316,textsubgrave 317,textsubacute 324,textsubumlaut 325,textsubring 32A,textsubbridge "
-    "33A,textinvsubbridge 32B,textsubw 32C,textsubwedge 32D,textsubcircnum "
-    "32E,textundertie,textsubbreve 32F,textsubarch 330,textsubtilde 33B,textsubsquare "
-    "31C,textsublhalfring 339,textsubrhalfring 31F,textsubplus 320,textsubminus,textsubbar "
-    "318,textadvancing 319,textretracting 31D,textraising 31E,textlowering "
-    "321,textpalhookbelow 329,textsyllabic 33C,textseagull 333,subdoublebar 347,subdoublebar "
-    "348,subdoublevert 349,subcorner 34D,spreadlips 34E,whistle 354,sublptr 355,subrptr "
-    "356,textrightuparrowhead "
+    "\u0316:textsubgrave \u0317:textsubacute \u0324:textsubumlaut \u0325:textsubring "
+    "\u032a:textsubbridge \u033a:textinvsubbridge \u032b:textsubw \u032c:textsubwedge "
+    "\u032d:textsubcircnum \u032e:textundertie,textsubbreve \u032f:textsubarch \u0330:textsubtilde "
+    "\u033b:textsubsquare \u031c:textsublhalfring \u0339:textsubrhalfring \u031f:textsubplus "
+    "\u0320:textsubminus,textsubbar \u0318:textadvancing \u0319:textretracting \u031d:textraising "
+    "\u031e:textlowering \u0321:textpalhookbelow \u0329:textsyllabic \u033c:textseagull "
+    "\u0333:subdoublebar \u0347:subdoublebar \u0348:subdoublevert \u0349:subcorner "
+    "\u034d:spreadlips \u034e:whistle \u0354:sublptr \u0355:subrptr \u0356:textrightuparrowhead "
     # Through it
-    "334,textsuperimposetilde 336,textlstrokethru 337,textsstrikethru 338,textlstrikethru "
+    "\u0334:textsuperimposetilde \u0336:textlstrokethru \u0337:textsstrikethru "
+    "\u0338:textlstrikethru "
     # Across two letters
-    "35D,textdoublebreve 35E,textdoublemacron 35F,textdoublemacronbelow 360,textdoubletilde "
-    "361,texttoptiebar 362,sliding "
+    "\u035d:textdoublebreve \u035e:textdoublemacron \u035f:textdoublemacronbelow "
+    "\u0360:textdoubletilde \u0361:texttoptiebar \u0362:sliding "
 )
-"""Combining marks do not show well alone, so each is given by its code point."""

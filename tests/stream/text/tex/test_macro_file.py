@@ -5,7 +5,7 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.dialect import NEWEST
 from biberstream.stream.text.tex.decode import make_decoder
 from biberstream.stream.text.tex.encode import make_encoder
-from biberstream.stream.text.tex.macro_file import load_macro_table, user_table
+from biberstream.stream.text.tex.macro_file import user_table
 
 TABLE = """<texmap>
   <maps type="letters" set="base, full">
@@ -29,7 +29,7 @@ def path(tmp_path):
 
 
 def test_replaces_the_built_in_table(path):
-    table = load_macro_table(path)
+    table = user_table(str(path), Reporter())
     source = r"\zhe\sha\acc{e}\cyrzh\ss\ding{2A}"
     assert make_decoder("base", NEWEST.tex, table)(source) == r"жшé\cyrzh\ss\ding{2A}"
     assert make_decoder("full", NEWEST.tex, table)(r"\ding{2A}") == "☛"
@@ -56,7 +56,7 @@ def test_is_found_and_logged(path):
 def test_mistakes_have_a_line(path, old, new, line):
     path.write_text(TABLE.replace(old, new), encoding="utf-8")
     with pytest.raises(BiberstreamError) as caught:
-        load_macro_table(path)
+        user_table(str(path), Reporter())
     assert str(caught.value.diagnostic.location) == f"{path}:{line}"
 
 
@@ -65,4 +65,4 @@ def test_entities_load_nothing(path):
     other.write_text("loaded")
     doctype = f'<!DOCTYPE texmap [<!ENTITY other SYSTEM "{other.as_uri()}">]>'
     path.write_text(doctype + TABLE.replace("☛", "x&other;"), encoding="utf-8")
-    assert load_macro_table(path)["full"][-1].text == "x"
+    assert user_table(str(path), Reporter())["full"][-1].text == "x"
