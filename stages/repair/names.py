@@ -76,7 +76,9 @@ class _Name(NamedTuple):
         if not _OF_A_BODY.search(self.mask):
             return False
         # `Group, Ann` and `A. Council` are people.
-        return " " in self.mask.partition(",")[0].strip() and not _HAS_INITIAL.search(self.mask)
+        family, _, given = (part.strip() for part in self.mask.partition(","))
+        is_inverted = _OF_A_BODY.fullmatch(family) and (" " in given or len(family) > 7)
+        return bool(" " in family or is_inverted) and not _HAS_INITIAL.search(f"{self.mask} ")
 
 
 def _names(value: FieldText) -> Iterator[_Name]:
@@ -105,7 +107,9 @@ def unbraced_organization(value: FieldText) -> Iterator[Fault]:
     """
     for name in _names(value):
         if name.is_body:
-            yield name.fault(f"is read as a person's; write {{{name.text}}}")
+            # Exports turn it round, as in `Organization, World Health`.
+            body = re.sub(r"^(\w+), (.+)", r"\2 \1", name.text)
+            yield name.fault(f"is read as a person's; write {{{body}}}")
 
 
 @field_rule("braced-names", Content.NAMES, r"^\{[^{}]*(?:\{|,|\sand\s)", action="removed braces")

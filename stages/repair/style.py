@@ -4,12 +4,12 @@ import re
 from bisect import bisect
 from collections.abc import Iterator
 
-from biberstream.stages.repair.proper_names import SPELLINGS, proper_names
+from biberstream.stages.repair.proper_names import ALSO_COMMON_WORDS, ALWAYS_NAMES, proper_names
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule, replacing
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import TargetReader
-from biberstream.stream.text.tex import mask_groups, without_braces
+from biberstream.stream.text.tex import is_one_group, mask_groups, without_braces
 from biberstream.stream.text.tex.capitals import is_in_capitals, protect, unprotected_spans
 
 _TITLES = ("title", "subtitle")
@@ -35,7 +35,11 @@ _COMMON_WORD = lazy_pattern(
       | (?:Method|Model|System|Theor|Stud|Test|Case|Data|New|Approach|Algorithm|Problem)\w{0,3}""",
     re.VERBOSE,
 )
-_GERMAN = lazy_pattern(r'(?:(?<![Vv][ao]n)\s(?:der|und|zu[mr]|für|über)|^Über|"U\}+ber)\s')
+_GERMAN = lazy_pattern(
+    r'(?:(?<![Vv][ao]n)\s(?:der|und|zu[mr]|für|über|als|eine[mnrs]?)|^Über|"U\}+ber)\s'
+)
+# In these languages `poisson` and `monte` are common words.
+_ROMANCE = lazy_pattern(r"\b(?:d[eiou]|des|del|l[ae]s?|el|et|il)\s")
 # A program that capitalizes every word writes `2Nd`, `1990S` and `Don'T`.
 _ENDING = lazy_pattern(r"(?i)\d++(?:st|nd|rd|th)|\d{3}0s|(?<=\w['’])(?:[dmst]|ll|re|ve)")
 _AFTER_COLON = lazy_pattern(r"(?:[:—]|--|\s[–-])\W*$")
@@ -168,15 +172,19 @@ def unprotected_capitals(value: FieldText) -> Iterator[Fault]:
     text = value.text
     if _NOT_YET_TEX.search(text) or _WORDS_IN_CAPITALS.search(text) or is_in_capitals(text):
         return
-    known = _known_names(text)
-    capitals = dict(_deliberate_capitals(text)) | dict.fromkeys(known, True)
-    for (start, end), is_certain in sorted(capitals.items()):
-        written = text[start:end]
-        word = known.get((start, end), written)
-        fix = (TextEdit(start, end, protect(word)),) if is_certain else ()
-        effect = "loses its capitals in many styles" if written == word else "lacks its capitals"
-        effect += f"; {'' if is_certain else 'if it is a name, '}write {protect(word)}"
-        yield Fault(start, end, f"'{written}'", effect, fix, is_minor=True)
+    capitals = {span: (text[slice(*span)], sure) for span, sure in _deliberate_capitals(text)}
+    # Braces around a whole title keep its case, whether that is right or wrong.
+    is_braced = is_one_group(text) and text[1] != "\\"
+    capitals |= _known_names(f" {text[1:-1]}" if is_braced else text)
+    for (start, end), (word, is_certain) in sorted(capitals.items()):
+        written, new = text[start:end], word if is_braced else protect(word)
+        if written != new:
+            fix = (TextEdit(start, end, new),) if is_certain else ()
+            effect = (
+                "loses its capitals in many styles" if written == word else "lacks its capitals"
+            )
+            effect += f"; {'' if is_certain else 'if it is a name, '}write {new}"
+            yield Fault(start, end, f"'{written}'", effect, fix, is_minor=True)
 
 
 def _deliberate_capitals(title: str) -> Iterator[tuple[tuple[int, int], bool]]:
@@ -200,17 +208,20 @@ def _deliberate_capitals(title: str) -> Iterator[tuple[tuple[int, int], bool]]:
             yield from ((span, bool(_GERMAN.search(title))) for span in names)
 
 
-def _known_names(title: str) -> dict[tuple[int, int], str]:
-    """Return the right form of each well-known name that is outside braces, by its span."""
-    names: dict[tuple[int, int], str] = {}
-    words = re.findall(r"\w+", masked := mask_groups(title))
-    if proper_names().isdisjoint(words) and SPELLINGS.keys().isdisjoint(map(str.lower, words)):
-        return names  # Most titles have none.
+def _known_names(title: str) -> Iterator[tuple[tuple[int, int], tuple[str, bool]]]:
+    """Yield each well-known name outside braces: its span, its right form, and whether to fix."""
+    names, masked = proper_names(), mask_groups(title)
+    if names.keys().isdisjoint(re.findall(r"\w+", masked.lower())):
+        return  # Most titles have none.
     for found in _WORDS.finditer(masked):
-        word = SPELLINGS.get((found[1] or "").lower(), found[1])
+        written, word = found[0], names.get((found[1] or "").lower())
         # Every style keeps the first letter of a title.
-        is_safe = found.start() == 0 and word == found[0] and found[0].istitle()
-        is_part = "\0" in found.string[max(found.start() - 1, 0) : found.end() + 1]
-        if word in proper_names() and not (is_safe or is_part or found[0].isupper()):
-            names[found.span()] = word
-    return names
+        is_safe = found.start() == 0 and word == written and written.istitle()
+        is_part = "\0" in masked[max(found.start() - 1, 0) : found.end() + 1]
+        is_part |= masked.endswith("- ", 0, found.start())  # As in `manufac- turing`.
+        if not word or is_safe or is_part or written.isupper():
+            continue
+        if word == written:
+            yield found.span(), (word, True)
+        elif word not in ALSO_COMMON_WORDS:
+            yield found.span(), (word, word in ALWAYS_NAMES and not _ROMANCE.search(title))

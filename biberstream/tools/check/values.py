@@ -1,14 +1,17 @@
 """Rules for values that have no fix, since what was meant is not certain."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule
 from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.model.entry import Entry, value_text
 from biberstream.stream.model.values.dates import MONTH_NAMES
 from biberstream.stream.model.values.ranges import parse_natural
 from biberstream.stream.settings import TargetReader
+from biberstream.stream.text.tex import mask_groups
 from biberstream.tools.check.findings import Context, Finding, having, library_rule
 from biberstream.tools.tex_files import loaded_texts, tex_files
 
@@ -18,13 +21,28 @@ _ADDRESS = lazy_pattern(r"\s*+[A-Za-z][A-Za-z0-9+.-]*+:\S")
 _HOST = lazy_pattern(r"\s*+[\w-]++(?:\.[\w-]++)*\.[a-z]{2,}(?:/|\s*$)")
 _PLACEHOLDER = lazy_pattern(r"(?:n/a|N/A|no-+no|xx++|[?\s–-])+|0+-+0+|00+|[Ii]n press|advance on.*")
 _COMMAND = lazy_pattern(r"\{?(\\[A-Za-z]++)\}?")
+_CATALOGUE_REMARK = (
+    r"(?<=\s):\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+"
+    r"|\([A-Z][\w ]+, [A-Z][\w. :]+\)|\(80-\. ?\)"
+)
 _STRAY_IN_JOURNAL = (
     (r"(?:https?://|www\.)\S+", "is an address; put it in 'url', and use the type @misc"),
-    (r"(?<=\s):\s.+|\([A-Z][\w ]+, [A-Z][\w. :]+\)", "is a library catalogue's remark; delete it"),
+    (_CATALOGUE_REMARK, "is a library catalogue's remark; delete it"),
+)
+_PARTICLE = (
+    r"[Vv][ao]n [Dd]e[rn]?|[Dd]e [Ll]a|[Dd]e|[Dd][ae]lla|[Vv]on|van|(?<=\. )(?:Van|Del|L[ae])"
 )
 _STRAY_IN_NAMES = (
     (r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member)\b", "is not a name; delete it"),
     (r"(?:(?<=,\s)|(?<=[\w.]\s))a\.?(?=\s+and\s|\s[A-Z]\.|$)", "is an initial; write it as 'A.'"),
+    (r"\b[A-Z][a-z]{2,}+[A-Z]\.", "lacks a space before the initial"),
+    (r"\b[A-Z] \.", "has a space before the dot; delete it"),
+    (r"\b(?:Mc(?!h)|O')[a-z]{3,}", "lacks its second capital"),
+    (r"\b[Oo]n behalf of\b", "is read as part of a name; put the name of the body in braces"),
+    (
+        rf", (?!and )(?:[A-Z]\S* ){{1,3}}(?P<at>{_PARTICLE})(?= and |$)",
+        "is read as a given name; write it before the family name",
+    ),
 )
 _ESCAPED_TEX = r"\\textbackslash|\\backslash[A-Za-z]+|\{\\[{$]\}"
 _EXPORTED_NOTE = (
@@ -32,15 +50,22 @@ _EXPORTED_NOTE = (
     r"|Number|Place|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key):(?=\s)"
 )
 _DANGLING = (r"(?<!\w)\w++\s?[;:,]$", "ends with a library catalogue's punctuation; delete that")
-_STRAY_SIGN = r'[:(\\"]|www|^In |Member|\sa\b|^\d{4}-|[;,]$|\d p'
+_STRAY_SIGN = (
+    r"""[:(\\"|;']|www|^In |M[ec]|behalf|^\d{4}-|,$|\d p|^\d+[snrt]|[a-z][A-Z]\."""
+    r"|\.[PpDd][DdOo]| \.| (?:a|ing|[st]ions?|ments?|[Vv][ao]n|[DdL][ae]\w{0,3})\b"
+)
 _STRAY = {
     "journaltitle": _STRAY_IN_JOURNAL,
     "booktitle": ((r"^In:(?=\s)|^In(?=\sProc)", "is for the style to print; delete it"),),
     "title": (
         (_ESCAPED_TEX, "is TeX that an export has escaped, so it is printed; write the TeX itself"),
-        (r'(?<![^\s{(])"\w[^"]*+(?<!\\)"\B', "has straight quotes; write ``...''"),
+        (r'(?<![^\s{(])"\{*\w[^"]*+(?<!\\)"\B', "has straight quotes; write ``...''"),
         (r"\b\w++ :(?= .{0,99}\b(?:the|of|and|for)\b)", "has a space before the colon; delete it"),
         (r"\bAuthor ?\( ?s ?\) ?:", "starts the text of a cover page; delete that"),
+        (r"(?: \||\\textbar\W*) \W*[A-Z][^|$]*$", "is the name of a website; delete it"),
+        (r"(?i)\.(?:pdf|docx?)(?=\}*$)", "ends the name of a file; write the title"),
+        (r"\b[a-z]{3,}+-? (?:ing|[st]ions?|ments?)\b", "is a word in two parts; join them"),
+        (r"\{\\[~^]\{\}\}", "is printed as an accent; write the formula between $ signs"),
     ),
     "note": ((_EXPORTED_NOTE, "starts a remark of Zotero's, which is printed; delete it"),),
     "location": (_DANGLING,),
@@ -48,12 +73,22 @@ _STRAY = {
     "pages": (
         (r"(?<!\d)\d++ (?:pages\b|pp?\.$)", "is a count of pages; put the number in 'pagetotal'"),
     ),
-    "volume": ((r"^\d{4}-[A-Z][a-z]{2,4}$", "is a date, and not a volume; delete it"),),
+    "volume": ((r"^\d{4}-[A-Z][a-z]{2,4}$|^\d++[snrt][tdh] [A-Z].*", "is no volume; delete it"),),
     "author": _STRAY_IN_NAMES,
     "editor": _STRAY_IN_NAMES,
 }
+_EXPECTED = {
+    "articles": {"volume": ("volume", "number"), "pages": ("pages", "eid", "articleno")},
+    "books": {"publisher": ("publisher", "organization", "institution")},
+    "entries": {"author and no year": ("author", "editor", "organization", "year", "urlyear")},
+}
+"""What a reader needs to find a work, each with the fields that can provide it."""
+_NOT_PRINTED_YET = lazy_pattern(
+    r"(?i)rxiv|\bcorr\b|e-?print|ssrn|submitted|accepted|in press|to appear|forthcoming|\bin prep"
+)
 _FIRST_JOURNALS = 1665
 _YEARS_AHEAD = 5
+_THINNEST_BOOK = 100
 
 
 @field_rule("bad-range", Content.RANGE, "[-–]")
@@ -104,20 +139,92 @@ def placeholder(value: FieldText) -> Iterator[Fault]:
         yield fault._replace(is_minor=True)
 
 
-@field_rule(
-    "stray-text",
-    Content.PROSE | Content.NAMES | Content.NUMBER | Content.RANGE,
-    _STRAY_SIGN,
-    only=tuple(_STRAY),
-)
+@field_rule("stray-text", Content.TEXT, _STRAY_SIGN, only=tuple(_STRAY))
 def stray_text(value: FieldText) -> Iterator[Fault]:
     """A field has text that an export has left there, and that is printed as it stands.
 
     Example: journal = {Science (New York, N.Y.)} => journal = {Science}
     """
-    for pattern, effect in _STRAY.get(value.field, ()):
-        if found := re.search(pattern, value.text):
-            yield Fault(*found.span(), f"'{found[0]}'", effect, is_minor=True)
+    # A name in braces is not divided.
+    text = mask_groups(value.text) if value.kind is Content.NAMES else value.text
+    for pattern, effect in _STRAY[value.field]:
+        if found := re.search(pattern, text):
+            start, end = found.span("at" if found.lastgroup else 0)
+            yield Fault(start, end, f"'{value.text[start:end]}'", effect, is_minor=True)
+
+
+@library_rule("incomplete-reference")
+def incomplete_reference(context: Context) -> Iterator[Finding]:
+    """An entry lacks the volume, the pages, the publisher, or both the author and the year.
+
+    It is reported if ten others of its kind have them, and they are the majority.
+    """
+    lacking: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    having_it: dict[tuple[str, str], int] = defaultdict(int)
+    for entry in context.entries:
+        kind = _kind_of(entry)
+        for what, fields in _EXPECTED[kind].items():
+            if any(entry.fields.get(field) or entry.dropped.get(field) for field in fields):
+                having_it[kind, what] += 1
+            elif not _may_be_incomplete(entry, context):
+                lacking[kind, what].append(entry)
+    missing = defaultdict(list)
+    for (kind, what), entries in lacking.items():
+        for entry in entries if having_it[kind, what] > max(9, len(entries)) else ():
+            missing[kind, entry.key].append(what)
+    for (kind, key), whats in missing.items():
+        problem = f"it has no {' and no '.join(sorted(whats))}, unlike most of the other {kind}"
+        if kind == "articles" and "doi" in context.by_key[key].fields:
+            problem += "; --check --online --fix looks that up"
+        yield context.finding(context.by_key[key], None, problem, group=kind)
+
+
+def _kind_of(entry: Entry) -> str:
+    return {"article": "articles", "book": "books"}.get(entry.type, "entries")
+
+
+def _may_be_incomplete(entry: Entry, context: Context) -> bool:
+    """Return whether a work is not printed yet, is no work, or has a finding that says as much."""
+    if entry.type != "article":
+        return entry.type not in ("book", "misc", "online")
+    venue = f"{entry.text('journaltitle')} {entry.text('note')}"
+    return bool(
+        "journaltitle" not in entry.fields
+        or "pubstate" in entry.fields
+        or _NOT_PRINTED_YET.search(venue)
+        or (parse_natural(entry.text("year")) or 0) >= date.today().year - 1
+        or context.was_reported("missing-from-entry", entry)
+    )
+
+
+@library_rule("unlikely-type")
+def unlikely_type(context: Context) -> Iterator[Finding]:
+    """A `@misc` has the `booktitle` and `pages` of an article or a chapter, as Mendeley exports it.
+
+    Styles do not print where it was published.
+    Example: @misc{a, booktitle = {Moth Notes}, pages = 7} => @misc{a, howpublished = {Moth Notes}}
+    """
+    for entry in having(context.entries, "booktitle"):
+        if entry.type == "misc" and "pages" in entry.fields:
+            problem = "'booktitle' is not printed for @misc; make it an @article or @incollection"
+            yield context.finding(entry, "booktitle", problem, group="misc")
+
+
+@library_rule("pages-of-book")
+def pages_of_book(context: Context) -> Iterator[Finding]:
+    """`pages` of a whole book seems to be the count of its pages.
+
+    biblatex prints it as `p. 352`. BibTeX's styles leave it out.
+    Example: @book{a, author = {Moss}, title = {Moths}, year = 2020, pages = 352}
+    => @book{a, author = {Moss}, title = {Moths}, year = 2020, pagetotal = 352}
+    """
+    if context.settings.reader is TargetReader.BIBTEX:
+        return
+    for entry in having(context.entries, "pages"):
+        is_whole = entry.type == "book" and entry.fields.keys().isdisjoint(("chapter", "pagetotal"))
+        if is_whole and (count := parse_natural(value_text(entry["pages"])) or 0) >= _THINNEST_BOOK:
+            problem = f"biblatex prints 'p. {count}'; put a count of pages in 'pagetotal'"
+            yield context.finding(entry, "pages", problem, group="count")
 
 
 @library_rule("unlikely-year")

@@ -80,6 +80,24 @@ def examine(text, **options):
         ("journal", "https://example.org/moths", "stray-text", None),
         ("journal", "Moths {\\&} their habits", "journal-in-lower-case", None),
         ("author", "Sharp, Phillip a and Berg, Bo", "stray-text", None),
+        ("author", "Gordon, AndrewM.", "stray-text", None),
+        ("author", "Strom, J .L.", "stray-text", None),
+        ("title", "{Moths.pdf}", "stray-text", None),
+        ("volume", "54rd IEEE", "stray-text", None),
+        ("author", "Mcewen, Jason", "stray-text", None),
+        ("author", "Rosa, R. J. De and Berg, Bo", "stray-text", None),
+        ("author", "Jong, Paul van der", "stray-text", None),
+        ("author", "Organization, World Health", "unbraced-organization", None),
+        ("author", "Collaboration, ATLAS", "unbraced-organization", None),
+        ("journal", "Moths: The Official Journal of the Moth Society", "stray-text", None),
+        ("journal", "Science (80-. )", "stray-text", None),
+        ("title", r"Moths at night {\textbar} {Science}", "stray-text", None),
+        ("title", "On understand ing moths", "stray-text", None),
+        ("title", "{Moths by bayesian means}", "unprotected-capitals", "{Moths by Bayesian means}"),
+        ("title", "Moths of norway", "unprotected-capitals", None),
+        ("title", "Bands of 3d metals", "unprotected-capitals", None),
+        ("title", "La vie du poisson", "unprotected-capitals", None),
+        ("title", "Moths In Turkish Tales", "unprotected-capitals", "Moths In {Turkish} Tales"),
         ("author", "Berg, Bo and Member, Senior", "stray-text", None),
         ("title", r"On \textbackslash alpha rays", "stray-text", None),
         ("title", 'The "true" moths', "stray-text", None),
@@ -140,6 +158,10 @@ def test_a_fault_is_one_finding_and_is_fixed_only_if_that_is_certain(field, old,
         "author = {U.S. Congress and Academia (U.K.)}",
         "author = {Henry IV and Ivanov, IV and Marl, Jr, William and others}",
         "author = {BBC News}",
+        "author = {Mcharo, M. and Wang, Di and Tran, Thi Van and de Jong, Paul}",
+        "author = {{On behalf of the Moth Group}}",
+        "title = {{Bayesian moths of Norway}}",
+        "title = {Gum arabic in bone china, with {$a | B$}}",
         "author = {UNESCO, Paris}",
         "title = {Moths: A study of light}",
         "title = {Moths (2Nd Edition) of the 1990S Don'T Fly}",
@@ -185,6 +207,39 @@ def test_the_doi_is_not_that_of_the_address(other):
 def test_a_repeated_field_is_one_finding_that_is_true_of_the_reader(check):
     (finding,) = check("@misc{k, note = {a}, note = {b}, note = {c}}", target="bibtex")
     assert finding.message == "Entry 'k': field 'note' is repeated; the first value is used"
+
+
+def articles(*others, complete=10):
+    head = "@article{{k{0}, author = {{A{0}}}, title = {{T{0}}}, year = 2001, {1}}}\n".format
+    fields = [*["journal = {J}, volume = 1, pages = 2"] * complete, *others]
+    return "".join(head(*each) for each in enumerate(fields))
+
+
+def test_an_article_lacks_what_most_others_have(check):
+    (finding,) = check(articles("journal = {J}"))
+    assert finding.message == (
+        "Entry 'k10': it has no pages and no volume, unlike most of the other articles"
+    )
+    assert check(articles("journal = {J}", complete=9)) == []
+    assert check(articles(*["journal = {J}"] * 10)) == []
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        "journal = {J}, volume = 1, eid = 7",
+        "journal = {J}, number = 1, articleno = 7",
+        "journal = {J}, note = {In press}",
+        "journal = {arXiv preprint}",
+    ],
+)
+def test_an_article_may_do_without_pages(check, fields):
+    assert check(articles(fields)) == []
+
+
+def test_a_web_page_needs_an_author_or_a_year(check):
+    text = articles() + "@misc{a, title = {Moths}} @misc{b, title = {Bats}, year = 2020}"
+    assert [(f.rule, f.key) for f in check(text)] == [("incomplete-reference", "a")]
 
 
 def library(*values, field="journal"):
