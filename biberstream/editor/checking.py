@@ -6,17 +6,21 @@ from operator import attrgetter
 from typing import NamedTuple
 from unicodedata import normalize
 
-from biberstream.editor.context import Dependencies, DocumentContext, Excerpt, extent
+from lsprotocol import types as lsp
+
+from biberstream.editor.context import Dependencies, DocumentContext, extent
 from biberstream.editor.document import TextDocument
+from biberstream.stream.base.diagnostics import Level
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.bib.rescan import change_between
 from biberstream.stream.bib.syntax import Block
-from biberstream.stream.loop import run_in_thread
+from biberstream.stream.loop import run_eagerly, run_in_thread
 from biberstream.stream.model.sources import SourceSpec, TextEdit
 from biberstream.stream.settings import Settings
 from biberstream.tools.check import findings_in
 from biberstream.tools.check.findings import Finding
 
+SOURCE = "biberstream"
 _MOST_CHANGED = 100
 """A change to more blocks than this was not typed, and is left to a check of the whole file."""
 
@@ -33,6 +37,16 @@ class PlacedFinding(NamedTuple):
         fix = tuple(TextEdit(start + shift, end + shift, text) for start, end, text in self.fix)
         return PlacedFinding(self.start + shift, self.end + shift, fix, self.finding)
 
+    def shown_in(self, document: TextDocument) -> lsp.Diagnostic:
+        is_error = self.finding.level is Level.ERROR
+        return lsp.Diagnostic(
+            document.range(self.start, self.end),
+            self.finding.diagnostic().message,
+            lsp.DiagnosticSeverity.Error if is_error else lsp.DiagnosticSeverity.Warning,
+            code=self.finding.rule,
+            source=SOURCE,
+        )
+
 
 class CheckResult(NamedTuple):
     document: TextDocument
@@ -45,7 +59,9 @@ class CheckResult(NamedTuple):
 
 async def check_whole(context: DocumentContext, last: CheckResult) -> CheckResult:
     document = context.document
-    borrowed = await run_in_thread(lambda: Dependencies(context, document.file.blocks).borrowed())
+    borrowed = await run_in_thread(
+        lambda: Dependencies(context, document, document.file.blocks).borrowed()
+    )
     basis = context.settings, borrowed
     if last.document is document and last.basis == basis:
         return last
@@ -53,40 +69,32 @@ async def check_whole(context: DocumentContext, last: CheckResult) -> CheckResul
     return CheckResult(document, list(_placed(findings, document.file)), basis)
 
 
-async def check_change(context: DocumentContext, last: CheckResult) -> CheckResult | None:
+def check_change(context: DocumentContext, last: CheckResult) -> CheckResult | None:
     """Check only the blocks that have changed since the `last` check, and keep its other findings.
 
     Returns None if that would be no quicker than a check of the whole file.
     """
-    document = context.document
+    document, file = context.document, context.document.file
     change = change_between(last.document.text, document.text)
-    prepared = await run_in_thread(_prepare, context, change)
-    if prepared is None:
-        return None
-    start, end, excerpt, borrowed = prepared
-    found = _placed(await findings_in(excerpt.file, context.settings, borrowed), excerpt.file)
-    fresh = (placed.moved(excerpt.shift_at(placed.start)) for placed in found)
-    growth = len(document.text) - len(last.document.text)
-    findings = [placed for placed in last.findings if placed.start < start]
-    findings += (placed for placed in fresh if start <= placed.start < end)
-    findings += (placed.moved(growth) for placed in last.findings if placed.start + growth >= end)
-    return CheckResult(document, findings)
-
-
-def _prepare(
-    context: DocumentContext, change: TextEdit
-) -> tuple[int, int, Excerpt, list[SourceSpec]] | None:
-    """Return the span that must be checked again, and what to read for it."""
-    file = context.document.file
     changed = _blocks_around(file, change.start, change.start + len(change.text))
     if not 0 < len(changed) <= _MOST_CHANGED:
         return None
     keys = {normalize(form, b.key) for b in changed if b.key for form in ("NFC", "NFD")}
     first_copies = {block.key: block for block in reversed(file.blocks) if block.key in keys}
-    dependencies = Dependencies(context, [*changed, *first_copies.values()])
+    needed = Dependencies(context, document, [*changed, *first_copies.values()])
+    excerpt = needed.excerpt()
+    # The work is short, and each turn between a thread and the event loop would add to it.
+    found = run_eagerly(findings_in(excerpt.file, context.settings, needed.borrowed()))
     start, end = extent(file, changed[0]).start, extent(file, changed[-1]).end
-    # What is missing at the end of a file is marked after its last character.
-    return start, end + (end == len(file.text)), dependencies.excerpt(), dependencies.borrowed()
+    end += end == len(file.text)  # What is missing there is marked after the last character.
+    fresh = (
+        placed.moved(excerpt.shift_at(placed.start)) for placed in _placed(found, excerpt.file)
+    )
+    growth = len(document.text) - len(last.document.text)
+    findings = [placed for placed in last.findings if placed.start < start]
+    findings += (placed for placed in fresh if start <= placed.start < end)
+    findings += (placed.moved(growth) for placed in last.findings if placed.start + growth >= end)
+    return CheckResult(document, findings)
 
 
 def _blocks_around(file: BibFile, start: int, end: int) -> list[Block]:

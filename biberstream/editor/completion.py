@@ -2,9 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
 from lsprotocol import types as lsp
 
@@ -26,35 +25,27 @@ _MOST_CHOICES = 500
 _JOURNAL_FIELDS = ("journal", "journaltitle")
 _AND = re.compile(r"\s(?i:and)\s")
 _COMMANDS = ("string", "preamble", "comment")
-_KINDS = {
-    WordKind.TYPE: lsp.CompletionItemKind.Class,
-    WordKind.FIELD: lsp.CompletionItemKind.Field,
-    WordKind.MACRO: lsp.CompletionItemKind.Constant,
-    WordKind.LINK: lsp.CompletionItemKind.Reference,
-    WordKind.TEXT: lsp.CompletionItemKind.Value,
-}
+
+_Choices = Iterable[tuple[str, str | None]]
+"""Each name with the detail to show beside it."""
 
 
-class _Choice(NamedTuple):
-    name: str
-    detail: str | None = None
-
-
-def completions(context: DocumentContext, offset: int, takes_snippets: bool) -> lsp.CompletionList:
-    document = context.document
+def completions(context: DocumentContext, params: lsp.CompletionParams) -> lsp.CompletionList:
+    document, offset = context.document, context.document.offset(params.position)
     word = word_at(document, offset)
     if word and word.kind is WordKind.TEXT:
         word = _typed_value(context, word, offset)
-    if word is None or word.kind not in _KINDS:
+    if word is None:
         return lsp.CompletionList(is_incomplete=False, items=[])
-    is_new_field = word.kind is WordKind.FIELD and not _is_followed_by("=", word, document.text)
+    is_new_field = word.kind is WordKind.FIELD and not _has_value(word, document.text)
+    takes_snippets = context.capability("text_document.completion.completion_item.snippet_support")
     is_snippet = is_new_field and takes_snippets
     ending = " = {$1}," if is_snippet else " = " if is_new_field else ""
     replaced = document.range(word.start, word.end)
     items = [
         lsp.CompletionItem(
             name,
-            kind=_KINDS[word.kind],
+            kind=word.kind.value,
             detail=detail,
             # An editor would not see that `Mül` is the start of `M{\"u}ller`.
             filter_text=word.text if word.kind is WordKind.TEXT else None,
@@ -68,33 +59,34 @@ def completions(context: DocumentContext, offset: int, takes_snippets: bool) -> 
     return lsp.CompletionList(is_incomplete=is_filtered, items=items)
 
 
-def _is_followed_by(sign: str, word: Word, text: str) -> bool:
-    return text[word.end :].lstrip(" \t").startswith(sign)
+def _has_value(name: Word, text: str) -> bool:
+    return text[name.end :].lstrip(" \t").startswith("=")
 
 
-def _choices(context: DocumentContext, word: Word, offset: int) -> Iterator[_Choice]:
+def _choices(context: DocumentContext, word: Word, offset: int) -> _Choices:
     match word.kind:
         case WordKind.TYPE:
-            yield from map(_Choice, (*sorted(context.settings.model.types), *_COMMANDS))
+            return ((name, None) for name in (*sorted(context.settings.model.types), *_COMMANDS))
         case WordKind.FIELD if word.block and word.block.type not in _COMMANDS:
-            yield from _fields(context.settings, _without(word, word.block, context.document.text))
+            return _fields(context.settings, _without(word, word.block, context.document.text))
         case WordKind.MACRO:
-            yield from _macros(context, word)
+            return _macros(context, word)
         case WordKind.LINK:
             typed = context.document.text[word.start : offset]
-            yield from islice(_keys(context, word, typed.lower()), _MOST_CHOICES)
+            return islice(_keys(context, word, typed.lower()), _MOST_CHOICES)
         case WordKind.TEXT:
-            yield from map(_Choice, _values(context, word))
+            return dict.fromkeys(islice(_values(context, word), _MOST_CHOICES)).items()
+    return ()
 
 
 def _without(word: Word, block: Block, text: str) -> Block:
     """Read a block again without the half-typed name, at which the parser has stopped."""
-    name = "_" if _is_followed_by("=", word, text) else ""
+    name = "_" if _has_value(word, text) else ""
     rest = text[block.start : word.start] + name + text[word.end : block.end]
     return read_block(rest, 0, len(rest))
 
 
-def _fields(settings: Settings, block: Block) -> Iterator[_Choice]:
+def _fields(settings: Settings, block: Block) -> _Choices:
     """Yield the fields that the entry lacks, with the mandatory ones first."""
     model = settings.model
     type = block.type if block.type in model.types else _aliases(settings, "type").get(block.type)
@@ -112,7 +104,7 @@ def _fields(settings: Settings, block: Block) -> Iterator[_Choice]:
         # The other parts of a date are made from it, and cannot be written.
         if spec and (spec.datatype != "datepart" or name in ("year", "month")):
             holds = f"{spec.datatype} list" if spec.is_list else spec.datatype
-            yield _Choice(name, f"{holds}, mandatory" if name in mandatory else holds)
+            yield name, f"{holds}, mandatory" if name in mandatory else holds
 
 
 def _aliases(settings: Settings, kind: str) -> dict[str, str]:
@@ -122,29 +114,25 @@ def _aliases(settings: Settings, kind: str) -> dict[str, str]:
     return {fold(s[source]): fold(s[target]) for s in steps if source in s and target in s}
 
 
-def _macros(context: DocumentContext, word: Word) -> Iterator[_Choice]:
+def _macros(context: DocumentContext, word: Word) -> _Choices:
     document = context.document
-    names = dict.fromkeys(name for each in context.nearest_first(document) for name in each.macros)
-    months = [_Choice(name) for name in MONTH_MACROS if name not in names]
-    if word.field == "month":
-        yield from months
-    for name in names:
+    defined = [name for each in context.nearest_first(document) for name in each.macros]
+    names = [*MONTH_MACROS, *defined] if word.field == "month" else [*defined, *MONTH_MACROS]
+    for name in dict.fromkeys(names):
         if definition := context.macro(name, document, word.start):
-            yield _Choice(definition.field.name, text_of(definition.field))
+            yield definition.field.name, text_of(definition.field)
         elif name in MONTH_MACROS:
-            yield _Choice(name)
-    if word.field != "month":
-        yield from months
+            yield name, None
 
 
-def _keys(context: DocumentContext, word: Word, typed: str) -> Iterator[_Choice]:
+def _keys(context: DocumentContext, word: Word, typed: str) -> _Choices:
     seen = {word.block.key if word.block else None}
     for document in context.nearest_first(context.document):
         for entry in until_cancelled(context.library(document).entries):
             fits = (entry.block.type == "xdata") == (word.field == "xdata")
             if fits and entry.key not in seen and typed in entry.key.lower():
                 seen.add(entry.key)
-                yield _Choice(entry.key, summary(entry.block))
+                yield entry.key, summary(entry.block)
 
 
 def _name_fields(settings: Settings) -> list[str]:
@@ -164,7 +152,7 @@ def _typed_value(context: DocumentContext, word: Word, offset: int) -> Word | No
     return word._replace(start=offset - len(typed), end=offset, text=typed)
 
 
-def _values(context: DocumentContext, word: Word) -> list[str]:
+def _values(context: DocumentContext, word: Word) -> Iterator[str]:
     """Return the journals or names that contain what was typed, as written, most frequent first."""
     is_journal = word.field in _JOURNAL_FIELDS
     fields = {*(_JOURNAL_FIELDS if is_journal else _name_fields(context.settings))}
@@ -184,4 +172,4 @@ def _values(context: DocumentContext, word: Word) -> list[str]:
     fitting = (v for v in values if v not in ("", "others") and typed in squeezed(drop_markup(v)))
     if context.document.text[word.text_start - 1] == '"':
         fitting = (v for v in fitting if '"' not in mask_groups(v))  # It would end the value.
-    return list(dict.fromkeys(islice(fitting, _MOST_CHOICES)))
+    return fitting

@@ -7,10 +7,14 @@ each with its own copy of a library, and reading them as one would make every en
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter, itemgetter
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from lsprotocol import types as lsp
+from pygls.capabilities import get_capability  # type: ignore[attr-defined]
 
 from biberstream.editor.document import TextDocument
 from biberstream.library.entries import Library, LibraryEntry
@@ -38,37 +42,30 @@ class FoundEntry(NamedTuple):
     entry: LibraryEntry
 
 
+@dataclass
 class DocumentContext:
     """Finds entries and macros for a document, in its own text first."""
 
-    def __init__(
-        self,
-        document: TextDocument,
-        settings: Settings,
-        read_neighbours: Callable[[], Sequence[TextDocument]],
-    ) -> None:
-        self.document = document
-        self.settings = settings
-        self._read_neighbours = read_neighbours
+    document: TextDocument
+    settings: Settings
+    capabilities: lsp.ClientCapabilities
+    read_neighbours: Callable[[], Sequence[TextDocument]]
+
+    def capability(self, name: str) -> Any:
+        """Return what the editor has declared under a dotted name, or else an empty tuple."""
+        return get_capability(self.capabilities, name) or ()
 
     @cached_property
     def documents(self) -> list[TextDocument]:
         """This one and all its neighbours."""
-        return [self.document, *self._read_neighbours()]
+        others = (each for each in self.read_neighbours() if each.path != self.document.path)
+        return [self.document, *others]
 
     def nearest_first(self, document: TextDocument) -> Iterator[TextDocument]:
         """Return a document and then the others, nearest first. They are read only if need be."""
         yield document
         others = (other for other in self.documents if other is not document)
         yield from sorted(others, key=lambda other: _distance(document.path, other.path))
-
-    def around(self, document: TextDocument) -> "DocumentContext":
-        """Return the context of one of the other documents."""
-        if document is self.document:
-            return self
-        return DocumentContext(
-            document, self.settings, lambda: list(self.nearest_first(document))[1:]
-        )
 
     def library(self, document: TextDocument) -> Library:
         return document.library(self.settings)
@@ -132,11 +129,11 @@ def extent(file: BibFile, block: Block) -> Span:
 class Dependencies:
     """The macros and linked entries that some blocks use, directly or through others."""
 
-    def __init__(self, context: DocumentContext, blocks: Iterable[Block]) -> None:
-        self._context = context
+    def __init__(self, context: DocumentContext, own: TextDocument, blocks: list[Block]) -> None:
+        self._context, self._own = context, own
         self._blocks: defaultdict[TextDocument, set[Block]] = defaultdict(set)
         self._borrowed_macros: dict[Block, str] = {}
-        waiting = [(context.document, block) for block in blocks]
+        waiting = [(own, block) for block in blocks]
         for document, block in until_cancelled(waiting):
             if block not in self._blocks[document]:
                 self._blocks[document].add(block)
@@ -149,14 +146,14 @@ class Dependencies:
 
     def excerpt(self) -> Excerpt:
         """Return the blocks, with those of the same document that they use."""
-        return Excerpt(self._context.document, self._blocks[self._context.document])
+        return Excerpt(self._own, self._blocks[self._own])
 
     def borrowed(self) -> list[SourceSpec]:
         """Return what is needed from other files, to be read first."""
         macros = "\n".join(self._borrowed_macros.values()).encode()
         sources = {_BORROWED_MACROS: macros} if macros else {}
         for document, blocks in self._blocks.items():
-            if document is not self._context.document and any(block.key for block in blocks):
+            if document is not self._own and any(block.key for block in blocks):
                 sources[document.path] = Excerpt(document, blocks).file.data
         return [SourceSpec(name, "bibtex", "utf-8", data=data) for name, data in sources.items()]
 

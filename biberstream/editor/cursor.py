@@ -5,8 +5,10 @@ Where the test word lands in the result, as a key, a field name or a value, show
 """
 
 import re
-from enum import Enum, auto
+from enum import Enum
 from typing import NamedTuple
+
+from lsprotocol.types import CompletionItemKind
 
 from biberstream.editor.context import DocumentContext, FoundEntry, FoundMacro
 from biberstream.editor.document import TextDocument
@@ -22,12 +24,14 @@ _ENDINGS = ("}", "={}}", "}}", '"}')
 
 
 class WordKind(Enum):
-    TYPE = auto()
-    KEY = auto()
-    FIELD = auto()
-    MACRO = auto()
-    LINK = auto()
-    TEXT = auto()
+    """The value chooses the symbol beside a completion."""
+
+    TYPE = CompletionItemKind.Class
+    KEY = CompletionItemKind.Struct
+    FIELD = CompletionItemKind.Field
+    MACRO = CompletionItemKind.Constant
+    LINK = CompletionItemKind.Reference
+    TEXT = CompletionItemKind.Value
 
 
 class Word(NamedTuple):

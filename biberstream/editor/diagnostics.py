@@ -2,8 +2,8 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from functools import partial
 
-import anyio
 from lsprotocol import types as lsp
 
 from biberstream.editor.checking import CheckResult, PlacedFinding, check_change, check_whole
@@ -11,9 +11,9 @@ from biberstream.editor.context import DocumentContext
 from biberstream.editor.document import TextDocument
 from biberstream.editor.workspace import Workspace
 from biberstream.stream.base.diagnostics import BiberstreamError, Level
+from biberstream.stream.loop import run_in_thread
 from biberstream.tools.check.findings import Finding
 
-SOURCE = "biberstream"
 _PAUSE_SECONDS = 0.3
 """How long typing must have stopped before whole files are checked."""
 
@@ -31,10 +31,12 @@ class Diagnostics:
         self._task: asyncio.Task[None] | None = None
 
     def opened(self, document: TextDocument) -> None:
+        self._workspace.open[document.uri] = document
         self._results[document.uri] = CheckResult(document, [], is_pending=True)
         self.refresh()
 
     def closed(self, uri: str) -> None:
+        self._workspace.open.pop(uri, None)
         self._results.pop(uri, None)
         self._publish(lsp.PublishDiagnosticsParams(uri, []))
         self.refresh()
@@ -63,10 +65,10 @@ class Diagnostics:
         documents = list(reversed(self._workspace.open.values()))
         changed = [each for each in documents if self._results[each.uri].document is not each]
         for document in changed:
-            await self._check(document, check_change)
+            await self._check(document, partial(run_in_thread, check_change))
         if changed:
-            await anyio.sleep(_PAUSE_SECONDS)
-        self._workspace.forget_listings()
+            await asyncio.sleep(_PAUSE_SECONDS)
+        self._workspace.databases_in.cache_clear()
         for document in documents:
             await self._check(document, check_whole)
 
@@ -82,7 +84,7 @@ class Diagnostics:
         if result and result is not last and self._workspace.open.get(document.uri) is document:
             self._results[document.uri] = result
             self._progress.set()
-            shown = [diagnostic(placed, document) for placed in result.findings]
+            shown = [placed.shown_in(document) for placed in result.findings]
             self._publish(lsp.PublishDiagnosticsParams(document.uri, shown, document.version))
 
 
@@ -90,15 +92,3 @@ def _failure(document: TextDocument, rule: str, message: str) -> CheckResult:
     """Return the failure as a finding: with none, the file would look clean."""
     finding = Finding(f"This file is not checked: {message}", None, rule=rule, level=Level.ERROR)
     return CheckResult(document, [PlacedFinding(0, 0, (), finding)])
-
-
-def diagnostic(placed: PlacedFinding, document: TextDocument) -> lsp.Diagnostic:
-    finding = placed.finding
-    is_error = finding.level is Level.ERROR
-    return lsp.Diagnostic(
-        document.range(placed.start, placed.end),
-        finding.diagnostic().message,
-        lsp.DiagnosticSeverity.Error if is_error else lsp.DiagnosticSeverity.Warning,
-        code=finding.rule,
-        source=SOURCE,
-    )

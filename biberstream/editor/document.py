@@ -36,6 +36,7 @@ class TextDocument:
         self.version = version
         """None if the text is from the disk."""
         self._units = units
+        self._as_sent = text
         first_end = _LINE_END.search(text)
         self._line_end = first_end[0] if first_end else "\n"
         if "\r" in text:
@@ -54,9 +55,19 @@ class TextDocument:
         self._library: Library | None = None
         self._last_scanned: BibFile | None = None
 
-    def follow(self, earlier: "TextDocument") -> None:
-        """Reuse the blocks of an earlier version, or of the last one before it that was scanned."""
-        self._last_scanned = earlier._last_scanned
+    @cached_property
+    def _lines(self) -> list[str]:
+        return split_lines(self._as_sent)
+
+    def changed(
+        self, changes: Iterable[lsp.TextDocumentContentChangeEvent], version: int
+    ) -> "TextDocument":
+        """Return the next version, which takes over the lines and the last blocks to be scanned."""
+        for change in changes:
+            apply_change(self._lines, change, self._units)
+        new = TextDocument(self.uri, self.path, "".join(self._lines), self._units, version)
+        new._lines, new._last_scanned = self._lines, self._last_scanned
+        return new
 
     @property
     def file(self) -> BibFile:
@@ -101,6 +112,9 @@ class TextDocument:
 
     def range(self, start: int, end: int) -> lsp.Range:
         return lsp.Range(self.position(start), self.position(end))
+
+    def location(self, start: int, end: int) -> lsp.Location:
+        return lsp.Location(self.uri, self.range(start, end))
 
     def edits(self, edits: Iterable[TextEdit]) -> list[lsp.TextEdit]:
         return [

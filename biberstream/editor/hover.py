@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 
+from lsprotocol import types as lsp
+
 from biberstream.editor.context import Dependencies, DocumentContext
 from biberstream.editor.cursor import key_at, macro_at
 from biberstream.sinks.bibtex.fields import BibtexFields
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.bib.syntax import Block
 from biberstream.stream.engine import running
-from biberstream.stream.loop import run_in_thread
+from biberstream.stream.loop import run_eagerly
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
@@ -19,34 +20,39 @@ from biberstream.tools.check import reading_stages
 _LONGEST_VALUE = 300
 
 
-async def hover(context: DocumentContext, offset: int) -> str | None:
-    """Return the BibTeX of the link or macro at the cursor, or else of the entry there."""
-    if macro := await run_in_thread(macro_at, context, offset):
+def hover(context: DocumentContext, params: lsp.HoverParams) -> lsp.Hover | None:
+    bibtex = _bibtex_at(context, context.document.offset(params.position))
+    if bibtex is None:
+        return None
+    if lsp.MarkupKind.Markdown not in context.capability("text_document.hover.content_format"):
+        return lsp.Hover(lsp.MarkupContent(lsp.MarkupKind.PlainText, bibtex))
+    fence = "`" + max(["``", *re.findall("`+", bibtex)], key=len)  # No value can close it.
+    return lsp.Hover(
+        lsp.MarkupContent(lsp.MarkupKind.Markdown, f"{fence}bibtex\n{bibtex}\n{fence}")
+    )
+
+
+def _bibtex_at(context: DocumentContext, offset: int) -> str | None:
+    """Return the target of the link or macro at the cursor, or else the entry there."""
+    if macro := macro_at(context, offset):
         return macro.document.file.text[macro.block.start : macro.block.end]
     document, block = context.document, context.document.file.block_at(offset)
-    link = await run_in_thread(key_at, context, offset)
+    link = key_at(context, offset)
     # An entry's own key is no link, even if an earlier entry has it too.
     if link and block and link.start != document.file.key_span(block).start:
         document, block = link.target.document, link.target.entry.block
     if not block or not block.key:
         return None
-    entry = await _read(context.around(document), block)
+    needed = Dependencies(context, document, [block])
+    own = SourceSpec(document.path, "bibtex", "utf-8", data=needed.excerpt().file.data)
+    entries = run_eagerly(_entries(context.settings.with_sources([*needed.borrowed(), own])))
+    entry = entries.get(compose(block.key))
     return None if entry is None else "\n".join(_lines(entry, context.settings))
 
 
-async def _read(context: DocumentContext, block: Block) -> Entry | None:
-    sources = await run_in_thread(_sources, context, block)
-    settings = context.settings.with_sources(sources)
+async def _entries(settings: Settings) -> dict[str, Entry]:
     async with running(reading_stages(), settings, Reporter()) as (stream, _):
-        entries = {item.key: item async for item in stream if isinstance(item, Entry)}
-    return entries.get(compose(block.key or ""))
-
-
-def _sources(context: DocumentContext, block: Block) -> list[SourceSpec]:
-    dependencies = Dependencies(context, [block])
-    file = dependencies.excerpt().file
-    own = SourceSpec(file.path, "bibtex", file.encoding, data=file.data)
-    return [*dependencies.borrowed(), own]
+        return {item.key: item async for item in stream if isinstance(item, Entry)}
 
 
 def _lines(entry: Entry, settings: Settings) -> Iterator[str]:
@@ -67,10 +73,3 @@ def _lines(entry: Entry, settings: Settings) -> Iterator[str]:
     yield "}"
     if entry.dropped:
         yield f"% Not in the data model, and so left out: {', '.join(entry.dropped)}"
-
-
-def as_markdown(bibtex: str) -> str:
-    """Return a code block, with a fence that no value can close."""
-    longest = max(map(len, re.findall("`+", bibtex)), default=0)
-    fence = "`" * max(longest + 1, 3)
-    return f"{fence}bibtex\n{bibtex}\n{fence}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from lsprotocol import types as lsp
 
-from biberstream.editor.context import DocumentContext
+from biberstream.editor.context import DocumentContext, FoundEntry
 from biberstream.editor.cursor import key_at, macro_at
 from biberstream.editor.document import TextDocument
 from biberstream.library.entries import Library, LibraryEntry
@@ -19,29 +19,32 @@ from biberstream.tools.check.places import text_of
 _LISTED_KEY = re.compile(r'(?P<key>[^\s",{}]+)')
 
 
-def definition(context: DocumentContext, offset: int) -> lsp.Location | None:
+def definition(context: DocumentContext, params: lsp.DefinitionParams) -> lsp.Location | None:
+    offset = context.document.offset(params.position)
     if macro := macro_at(context, offset):
         document, _, (name, start, _) = macro
-        return lsp.Location(document.uri, document.range(start, start + len(name)))
-    if named := key_at(context, offset):
-        document, entry = named.target
-        return lsp.Location(document.uri, document.range(*entry.file.key_span(entry.block)))
-    return None
+        return document.location(start, start + len(name))
+    named = key_at(context, offset)
+    return _key_of(named.target) if named else None
 
 
-def references(context: DocumentContext, offset: int, with_key: bool) -> list[lsp.Location]:
-    """Return the links to the entry whose key is at the cursor, and `with_key` that key too."""
-    if not (named := key_at(context, offset)):
+def _key_of(found: FoundEntry) -> lsp.Location:
+    return found.document.location(*found.entry.file.key_span(found.entry.block))
+
+
+def references(context: DocumentContext, params: lsp.ReferenceParams) -> list[lsp.Location]:
+    """Return the links to the entry whose key is at the cursor."""
+    if not (named := key_at(context, context.document.offset(params.position))):
         return []
     target = named.target
-    places = [(target.document, target.entry.file.key_span(target.entry.block))] if with_key else []
+    places = [_key_of(target)] if params.context.include_declaration else []
     for document in context.documents:
         library = context.library(document)
         keys = [target.entry.key, *context.library(target.document).keys_in(target.entry, "ids")]
         keys = [key for key in keys if context.entry(key, document) == target]
         for entry in until_cancelled(library.entries if keys else ()):
-            places += ((document, span) for span in _links_to(keys, entry, library))
-    return [lsp.Location(document.uri, document.range(*span)) for document, span in places]
+            places += (document.location(*span) for span in _links_to(keys, entry, library))
+    return places
 
 
 def _links_to(keys: list[str], entry: LibraryEntry, library: Library) -> Iterator[Span]:
@@ -55,9 +58,9 @@ def _links_to(keys: list[str], entry: LibraryEntry, library: Library) -> Iterato
             yield from spans or [value]
 
 
-def outline(document: TextDocument) -> list[lsp.DocumentSymbol]:
-    blocks = until_cancelled(document.file.blocks)
-    return [symbol for block in blocks for symbol in _symbols(block, document)]
+def outline(context: DocumentContext, _: object) -> list[lsp.DocumentSymbol]:
+    blocks = until_cancelled(context.document.file.blocks)
+    return [symbol for block in blocks for symbol in _symbols(block, context.document)]
 
 
 def _symbols(block: Block, document: TextDocument) -> Iterator[lsp.DocumentSymbol]:

@@ -16,7 +16,7 @@ WITH_A_SLOW_OUTLINE = """\
 import sys, threading, time
 from biberstream.cli.command import run
 from biberstream.editor import navigation
-navigation.outline = lambda document: time.sleep(3)
+navigation.outline = lambda context, params: time.sleep(3)
 print(run(["--server"]), threading.active_count(), file=sys.stderr)
 """
 

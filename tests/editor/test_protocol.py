@@ -24,8 +24,8 @@ import itertools
 from biberstream.__main__ import main
 from biberstream.editor import navigation
 from biberstream.stream.loop import until_cancelled
-def outline(document):
-    for _ in until_cancelled(itertools.count() if document.version == 1 else ()):
+def outline(context, params):
+    for _ in until_cancelled(itertools.count() if context.document.version == 1 else ()):
         pass
     return []
 navigation.outline = outline
