@@ -1,7 +1,7 @@
-"""Patterns that are compiled on first use. A run needs few, and each would slow its start."""
+"""Patterns and classes that cost nothing until they are used, since the start is most of a run."""
 
 import re
-from typing import cast
+from typing import Any, Self, cast
 
 
 class _LazyPattern:
@@ -20,3 +20,14 @@ class _LazyPattern:
 def lazy_pattern(source: str, flags: int = 0) -> re.Pattern[str]:
     """As `re.compile`, but the result serves only through its own methods."""
     return cast("re.Pattern[str]", _LazyPattern(source, flags))
+
+
+class Struct:
+    def replace(self, **changes: Any) -> Self:
+        """Return a shallow copy in which some attributes have other values."""
+        import copy
+
+        new = copy.copy(self)
+        for name, value in changes.items():
+            setattr(new, name, value)
+        return new

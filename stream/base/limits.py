@@ -24,11 +24,8 @@ would otherwise let a small file fill the memory."""
 def refuse_too_much(path: str, *, size: int = 0, entries: int = 0) -> None:
     """Raise `BiberstreamError` if the totals so far, with the source at `path`, are too large."""
     if size > MAX_SOURCE_BYTES or entries > MAX_ENTRIES:
-        limit = (
-            f"{MAX_ENTRIES:,} entries"
-            if entries > MAX_ENTRIES
-            else f"{MAX_SOURCE_BYTES // MIB} MiB"
-        )
+        is_size = entries <= MAX_ENTRIES
+        limit = f"{MAX_SOURCE_BYTES // MIB} MiB" if is_size else f"{MAX_ENTRIES:,} entries"
         message = (
             f"With '{path}' the data sources are past the limit of {limit}; use fewer at a time"
         )

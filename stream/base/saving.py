@@ -19,9 +19,10 @@ from biberstream.stream.base.diagnostics import BiberstreamError, Location
 STANDARD_OUTPUT = "-"
 _BUFFER_BYTES = 256 * 1024
 # These names refer to an open descriptor, even when it leads to a regular file.
-_DESCRIPTOR_PREFIXES = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 # What Windows answers while an editor, a viewer or a virus scanner has the file open.
 _IN_USE = (5, 32, 33)
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
@@ -36,13 +37,14 @@ def write_atomically(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> N
     content = list(chunks)
     with _failing_clearly(name):
         if name == STANDARD_OUTPUT:
-            _write_standard_output(content)
-        elif _is_replaceable(name):
-            with _stop_signals_deferred():
-                _replace_output(os.path.realpath(name), content)
-        else:
+            sys.stdout.flush()
+            sys.stdout.buffer.writelines(content)
+            sys.stdout.buffer.flush()
+        elif name.startswith(_DESCRIPTORS) or (os.path.exists(name) and not os.path.isfile(name)):
             with open(name, "ab") as device:
                 device.writelines(content)
+        else:
+            _replace_output(os.path.realpath(name), content)
 
 
 class Replacement(NamedTuple):
@@ -61,20 +63,18 @@ def replace_in_order(steps: Sequence[Replacement]) -> None:
         for folder in {os.path.dirname(os.path.realpath(step.path)) for step in steps}:
             _remove_leftovers(folder)
         versions = [_write_versions(step, cleanup, with_old=len(steps) > 1) for step in steps]
-        done: list[tuple[_Version, _Version]] = []
-        try:
-            for old, new in versions:
-                _switch(old, new)
-                done.append((old, new))
-        except BiberstreamError as error:
+        for count, (old, new) in enumerate(versions):
             try:
-                # Stop at a failure: the files are then as they were after some step.
-                for old, new in reversed(done):
-                    _switch(new, old)
-            except BiberstreamError:
-                message = f"{error}. Other files are changed already, but no entry is lost"
-                raise BiberstreamError(error.diagnostic.rule, message) from error
-            raise
+                _switch(old, new)
+            except BiberstreamError as error:
+                try:
+                    # Stop at a failure: the files are then as they were after some step.
+                    for earlier, later in reversed(versions[:count]):
+                        _switch(later, earlier)
+                except BiberstreamError:
+                    message = f"{error}. Other files are changed already, but no entry is lost"
+                    raise BiberstreamError(error.diagnostic.rule, message) from error
+                raise
 
 
 class _Version(NamedTuple):
@@ -86,22 +86,22 @@ class _Version(NamedTuple):
     can_be_renamed: bool
 
 
-def _write_versions(
-    step: Replacement, cleanup: ExitStack, *, with_old: bool
-) -> tuple[_Version, _Version]:
+def _write_versions(step: Replacement, cleanup: ExitStack, *, with_old: bool) -> list[_Version]:
+    """Return the old version and the new one."""
     target = os.path.realpath(step.path)
+
+    def write(copy: str, data: bytes) -> bool:
+        with open(copy, "xb", buffering=0, opener=partial(os.open, mode=0o600)) as file:
+            _fill(file, data)
+        return _make_alike(copy, target)
+
     with _failing_clearly(step.path):
         _check_writable(target)
         old, new = (cleanup.enter_context(_temporary_beside(target, "save")) for _ in range(2))
-        _write_durably(new, step.new)
-        is_alike = _make_alike(new, target)
+        is_alike = write(new, step.new)
         if with_old or not is_alike:
-            _write_durably(old, step.old)
-            is_alike = is_alike and _make_alike(old, target)
-    return (
-        _Version(step.path, step.old, old, is_alike),
-        _Version(step.path, step.new, new, is_alike),
-    )
+            is_alike &= write(old, step.old)
+    return [_Version(step.path, *each, is_alike) for each in ((step.old, old), (step.new, new))]
 
 
 def _switch(old: _Version, new: _Version) -> None:
@@ -144,60 +144,25 @@ def _failing_clearly(name: str) -> Iterator[None]:
         raise BiberstreamError("cannot-write", f"Cannot write '{name}': {reason}") from error
 
 
-def _write_standard_output(content: list[bytes]) -> None:
-    sys.stdout.flush()
-    sys.stdout.buffer.writelines(content)
-    sys.stdout.buffer.flush()
-
-
-def _is_replaceable(path: str) -> bool:
-    if path.startswith(_DESCRIPTOR_PREFIXES):
-        return False
-    try:
-        return stat.S_ISREG(os.stat(path).st_mode)
-    except FileNotFoundError:
-        return True
-
-
 @contextmanager
 def _stop_signals_deferred() -> Iterator[None]:
     """A process that is told to stop would otherwise leave its temporary file behind."""
-    if sys.platform == "win32":
-        with _handler_deferred(signal.SIGINT), _handler_deferred(signal.SIGBREAK):
-            yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
-    try:
-        signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM, signal.SIGHUP))
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-@contextmanager
-def _handler_deferred(number: int) -> Iterator[None]:
-    """Windows cannot block a signal, but the handler that Python has for it can wait."""
-    from threading import current_thread, main_thread
-
-    handler = signal.getsignal(number)
-    if not callable(handler) or current_thread() is not main_thread():
-        yield
-        return
     arrivals: list[int] = []
-    signal.signal(number, lambda *_: arrivals.append(number))
-    try:
+    with ExitStack() as afterwards:
+        afterwards.callback(lambda: list(map(signal.raise_signal, arrivals)))
+        for number in (getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)):
+            if (handler := signal.getsignal(number)) is not None:
+                with suppress(ValueError):  # Only the main thread has handlers.
+                    signal.signal(number, lambda arrived, _: arrivals.append(arrived))
+                    afterwards.callback(signal.signal, number, handler)
         yield
-    finally:
-        signal.signal(number, handler)
-        if arrivals:
-            signal.raise_signal(number)
 
 
 def _replace_output(target: str, content: list[bytes]) -> None:
     mode = None
     with suppress(FileNotFoundError):
         mode = stat.S_IMODE(_check_writable(target).st_mode)
-    with _temporary_beside(target) as temporary:
+    with _stop_signals_deferred(), _temporary_beside(target, "tmp") as temporary:
         with open(temporary, "xb", buffering=_BUFFER_BYTES) as file:
             if mode is not None:
                 with suppress(OSError):  # Some file systems have no modes.
@@ -215,7 +180,7 @@ def _check_writable(target: str) -> os.stat_result:
 
 
 @contextmanager
-def _temporary_beside(target: str, extension: str = "tmp") -> Iterator[str]:
+def _temporary_beside(target: str, extension: str) -> Iterator[str]:
     name = f".biberstream-{os.urandom(8).hex()}.{extension}"
     temporary = os.path.join(os.path.dirname(target), name)
     try:
@@ -240,12 +205,6 @@ def _is_in_use(error: Exception) -> bool:
     return getattr(error, "winerror", None) in _IN_USE
 
 
-def _write_durably(path: str, data: bytes) -> None:
-    """Make a new file that nobody else can read."""
-    with open(path, "xb", buffering=0, opener=partial(os.open, mode=0o600)) as file:
-        _fill(file, data)
-
-
 def _fill(file: FileIO, data: bytes) -> None:
     # If the run is killed before the file is cut, only spaces follow the new content.
     rest = memoryview(data.ljust(file.seek(0, os.SEEK_END)))
@@ -261,31 +220,28 @@ def _make_alike(twin: str, target: str) -> bool:
     status = os.stat(target)
     if status.st_nlink > 1:
         return False
-    if sys.platform == "win32":
-        return True  # A file takes its permissions from its folder.
     if sys.platform != "linux":
-        return False  # Python can read extended attributes, such as Finder's tags, nowhere else.
-    try:
-        os.chown(twin, status.st_uid, status.st_gid)
-        attributes = _extended_attributes(target)
-        for name, value in attributes.items() - _extended_attributes(twin).items():
-            os.setxattr(twin, name, value)
-        os.chmod(twin, stat.S_IMODE(status.st_mode))
-        # The folder may have handed down an access list that the old file does not have.
-        return _extended_attributes(twin) == attributes
-    except OSError:
-        return False
+        # On Windows a file takes its permissions from its folder. Elsewhere Python cannot read
+        # extended attributes, such as Finder's tags.
+        return sys.platform == "win32"
 
-
-if sys.platform == "linux":
-
-    def _extended_attributes(path: str) -> dict[str, bytes]:
+    def attributes_of(path: str) -> dict[str, bytes]:
         try:
             return {name: os.getxattr(path, name) for name in os.listxattr(path)}
         except OSError as error:
             if error.errno != errno.ENOTSUP:
                 raise
             return {}
+
+    with suppress(OSError):
+        os.chown(twin, status.st_uid, status.st_gid)
+        attributes = attributes_of(target)
+        for name, value in attributes.items() - attributes_of(twin).items():
+            os.setxattr(twin, name, value)
+        os.chmod(twin, stat.S_IMODE(status.st_mode))
+        # The folder may have handed down an access list that the old file does not have.
+        return attributes_of(twin) == attributes
+    return False
 
 
 def _overwrite(target: str, old: _Version, new: _Version) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple, Self
 
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.model.plan import Citations
 from biberstream.stream.model.sources import SourceSpec, SourceText
 from biberstream.stream.model.values import Value
@@ -120,7 +121,7 @@ class Damage(NamedTuple):
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class Database:
+class Database(Struct):
     """All that one source holds."""
 
     spec: SourceSpec

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.plan import ListPlan, SectionPlan
 from biberstream.stream.model.records import Database, Edit
@@ -115,7 +116,7 @@ class NameHashes(NamedTuple):
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class ListItem:
+class ListItem(Struct):
     """An entry in a data list, with all that depends on the other entries there."""
 
     entry: Entry

@@ -7,8 +7,8 @@ from functools import cache
 from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import Location, Reporter
-from biberstream.stream.text.encoding.names import find_codec
-from biberstream.stream.text.encoding.reading import codec_for, replace_invalid, unify_line_ends
+from biberstream.stream.base.lazy import Struct
+from biberstream.stream.text.encoding import codec_for, find_codec, replace_invalid, unify_line_ends
 
 _SCHEMES = ("http://", "https://", "ftp://", "ftps://")
 _PAGE = 512
@@ -45,7 +45,7 @@ class SourceSpec(NamedTuple):
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class Source:
+class Source(Struct):
     """The bytes of one source, or the reason why there are none."""
 
     spec: SourceSpec

@@ -1,7 +1,7 @@
 """Personal and corporate names, and lists of them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
 
@@ -99,6 +99,9 @@ class NameList(Sequence[Name]):
     def __getitem__(self, index: slice) -> tuple[Name, ...]: ...
     def __getitem__(self, index: int | slice) -> Name | tuple[Name, ...]:
         return self.names[index]
+
+    def with_names(self, names: Iterable[Name]) -> "NameList":
+        return NameList(tuple(names), self.more, self.options)
 
     def __iter__(self) -> Iterator[Name]:
         return iter(self.names)

@@ -18,13 +18,19 @@ def isbn_digits(text: str) -> str | None:
 
 def is_valid_isbn(text: str) -> bool:
     # python-stdnum does this too, but importing it costs more than a small run's other work.
-    digits = isbn_digits(text)
-    if not digits:
-        return False
-    values = [10 if digit == "X" else int(digit) for digit in digits]
-    if len(values) == 10:
-        return sum(weight * value for weight, value in enumerate(values, 1)) % 11 == 0
-    return digits.startswith(("978", "979")) and (sum(values) + 2 * sum(values[1::2])) % 10 == 0
+    digits = isbn_digits(text) or ""
+    if digits.startswith(("978", "979")) and len(digits) == 13:
+        return sum(map(int, digits + 2 * digits[1::2])) % 10 == 0
+    return len(digits) == 10 and _passes_modulo_11(digits)
+
+
+def is_valid_issn(text: str) -> bool:
+    digits = _NOT_OF_THE_NUMBER.sub("", text.upper())
+    return len(digits) == 8 and digits[:7].isdigit() and _passes_modulo_11(digits)
+
+
+def _passes_modulo_11(digits: str) -> bool:
+    return sum(n * "0123456789X".index(d) for n, d in enumerate(reversed(digits), 1)) % 11 == 0
 
 
 def convert_isbn(text: str, *, length: int | None, hyphenate: bool) -> str:
@@ -37,12 +43,6 @@ def convert_isbn(text: str, *, length: int | None, hyphenate: bool) -> str:
     elif length == 10 and not (len(digits) == 13 and digits.startswith("979")):
         digits = isbn.to_isbn10(digits)
     return str(isbn.format(digits) if hyphenate else digits)
-
-
-def is_valid_issn(text: str) -> bool:
-    from stdnum import issn
-
-    return bool(issn.is_valid(_NOT_OF_THE_NUMBER.sub("", text.upper())))
 
 
 def is_valid_ismn(text: str) -> bool:
