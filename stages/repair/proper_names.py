@@ -1,6 +1,9 @@
 """Names that are common in titles, and keep their capitals in any style."""
 
+import re
 from functools import cache
+
+from biberstream.stream.base.lazy import lazy_pattern
 
 _NEVER_IN_LOWER_CASE = """
     Alzheimer Banach Bayes Bayesian Bernoulli Bessel Boltzmann Bose Bragg Brownian Carlo Cauchy
@@ -16,7 +19,7 @@ _NEVER_IN_LOWER_CASE = """
 _MOSTLY_NAMES = """
     Africa Africans Alaska Alps America Americans Andes Asia Atlantic Brazilian Britain California
     Chicago England Europe Europeans Florida Google Greenland Hawaii Indian Jupiter Korea London
-    Mexican Saturn Scotland Texas York 2D 3D
+    Mexican Saturn Scotland Texas 2D 3D
 """
 _OFTEN_IN_LOWER_CASE = """
     Amazon Antarctic Arabic Arctic Chad China Drosophila Earth French Gauss Greek Java Latin Mali
@@ -24,6 +27,14 @@ _OFTEN_IN_LOWER_CASE = """
 """
 _NO_NAMES = {"Ewe", "Guinea", "Ido", "Jersey", "Lao", "Manx", "Polish", "Turkey"}
 
+COMPOUND_NAME = lazy_pattern(
+    r"""\b(?: (?:(?:North|South|East|West)(?:ern)?|Central|Latin)
+              \s (?:Atlantic|Pacific|(?:America|Africa|Asia|Korea)n?|Sea|Ocean|Carolina|Indies)
+            | New\s(?:York|Zealand|England|Mexico|Guinea|Jersey) | European\sUnion | Hong\sKong
+            | Great\s(?:Britain|Lakes|Plains|Barrier\sReef) | United\s(?:States|Kingdom|Nations)
+            | Costa\sRica | Sri\sLanka | Middle\sEast | World\sWar | Milky\sWay )\b""",
+    re.VERBOSE,
+)
 ALWAYS_NAMES = frozenset(_NEVER_IN_LOWER_CASE.split())
 """In lower case these are certainly wrong. Others may be right, as in `3d metals`."""
 ALSO_COMMON_WORDS = frozenset(_OFTEN_IN_LOWER_CASE.split())

@@ -4,7 +4,12 @@ import re
 from bisect import bisect
 from collections.abc import Iterator
 
-from biberstream.stages.repair.proper_names import ALSO_COMMON_WORDS, ALWAYS_NAMES, proper_names
+from biberstream.stages.repair.proper_names import (
+    ALSO_COMMON_WORDS,
+    ALWAYS_NAMES,
+    COMPOUND_NAME,
+    proper_names,
+)
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule, replacing
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.sources import TextEdit
@@ -195,7 +200,8 @@ def _deliberate_capitals(title: str) -> Iterator[tuple[tuple[int, int], bool]]:
         for start, end in spans[bisect(spans, (part.start(),)) : bisect(spans, (part.end(),))]:
             word, before = title[start:end], title[max(start - 8, 0) : start]
             # Whether a capital follows a colon is for the style to say.
-            is_free = word[1:] == word[1:].lower() and _AFTER_COLON.search(before)
+            is_first = title[:start].isspace() or _AFTER_COLON.search(before)
+            is_free = word[1:] == word[1:].lower() and is_first
             if is_free or _BARE_COMMAND.fullmatch(word) or _ENDING.fullmatch(title, start, end):
                 continue
             if _CAPITALIZED.fullmatch(word) and not before.endswith(("? ", "! ")):
@@ -211,6 +217,10 @@ def _deliberate_capitals(title: str) -> Iterator[tuple[tuple[int, int], bool]]:
 def _known_names(title: str) -> Iterator[tuple[tuple[int, int], tuple[str, bool]]]:
     """Yield each well-known name outside braces: its span, its right form, and whether to fix."""
     names, masked = proper_names(), mask_groups(title)
+    for found in COMPOUND_NAME.finditer(masked):
+        for part in _WORDS.finditer(masked, *found.span()):
+            if part.start():
+                yield part.span(), (part[0], True)
     if names.keys().isdisjoint(re.findall(r"\w+", masked.lower())):
         return  # Most titles have none.
     for found in _WORDS.finditer(masked):

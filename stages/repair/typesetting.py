@@ -131,7 +131,11 @@ def bare_ampersand(value: FieldText) -> Iterator[Fault]:
     LaTeX stops at it.
     Example: title = {Moths & light}
     """
-    return (_bare(value, at) for at in _in_prose(value.text, "&"))
+    for at in _in_prose(value.text, "&"):
+        fault = _bare(value, at)
+        if value.text.endswith(r"\\", 0, at):  # It was escaped twice, and is no line break.
+            fault = fault._replace(fix=(TextEdit(at - 1, at, ""),))
+        yield fault
 
 
 @field_rule("unpaired-dollar", _PRINTED, r"\$", action=_ESCAPED, stops_latex=True)

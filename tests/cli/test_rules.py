@@ -73,6 +73,9 @@ def test_an_example_breaks_its_rule_before_and_not_after(rule, project):
             project.write("refs.bib", example)
             project.write("biber.conf", DOI_OR_EPRINT)
             return f"[{rule.name}]" in project.run("--check", "refs.bib").screen
+        if rule.name == "incomplete-reference":
+            others = (f"@article{{k{n}, volume = 1, pages = 2}}" for n in range(10))
+            example += "".join(others)
         found = findings_of(example, rule, SETTINGS._replace(options=options))
         return rule.name in [finding.rule for finding in found]
 

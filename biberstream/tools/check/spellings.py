@@ -42,9 +42,10 @@ _KINDS = {"journal": "journal", "journaltitle": "journal", "publisher": "publish
 _NO_NAME = lazy_pattern(r"://|\\(?!ss|[aoAO][eE])[A-Za-z]{2}|(?i:arxiv.*\d)|^\W*$")
 _BADLY_FORMED = lazy_pattern(
     r"""\.[^\W\d_]{2} | \w\w\.\w | \s[,:.] | \s(?:Of|And|The|Its|In|On|For|De[rs]?|Et|Und)\s
-      | (?:^\w+|\w{8}|\s[A-H])\.$ | \b(\w+)\s\1\b | \s[a-h]-[A-Z]""",
+      | (?:^\w+|^[^.]*\w{8}|\w{4}[aeioy]|\s[A-H])\.$ | \b(\w+)\s\1\b | \s[a-h]-[A-Z]""",
     re.VERBOSE,
 )
+_ENDS_SHORT = lazy_pattern(r"\. (?:.* )?\w{1,4}[^\Waeiouy]$")
 _LOWER_CASE = lazy_pattern(r"(?<![\w'’])(?!and|the|its)[a-z]{3,}+\b")
 _IN_LOWER_CASE = lazy_pattern(
     r"(?!.*\b(?:d[eiu][rs]?|l[ae]|et|und|[eyi]|press|preprint|prints|submitted|appear)\b)"
@@ -169,7 +170,8 @@ def _best_spelling(uses: list[_Use]) -> str:
             uses[0].field == "publisher" and " and " in mask_groups(text),
             shown.isupper() and bool(re.search(r"\w{5,}+(?! J\b)|\w{3}\s\w{3}", shown)),
             bool(_BADLY_FORMED.search(shown)),
-            ". " in shown and f"{shown}." in printed and not _BADLY_FORMED.search(f"{shown}."),
+            # `Numer. Math` lacks its last dot, but `Phys. Fluids` does not.
+            f"{shown}." in printed and bool(_ENDS_SHORT.search(shown)),
             len(_LOWER_CASE.findall(shown)),
             # `eLife` and `IEEE` are right, and `Elife` and `Ieee` are not.
             not re.match(r"[a-z][A-Z]", shown),

@@ -1,7 +1,7 @@
 """Rules for values that have no fix, since what was meant is not certain."""
 
 import re
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
@@ -25,9 +25,11 @@ _CATALOGUE_REMARK = (
     r"(?<=\s):\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+"
     r"|\([A-Z][\w ]+, [A-Z][\w. :]+\)|\(80-\. ?\)"
 )
+_CUT_SHORT = (r"(?:…|\.\.\.|\\ldots)(?=\W*$)", "shows that an export has cut the name short")
 _STRAY_IN_JOURNAL = (
     (r"(?:https?://|www\.)\S+", "is an address; put it in 'url', and use the type @misc"),
     (_CATALOGUE_REMARK, "is a library catalogue's remark; delete it"),
+    _CUT_SHORT,
 )
 _PARTICLE = (
     r"[Vv][ao]n [Dd]e[rn]?|[Dd]e [Ll]a|[Dd]e|[Dd][ae]lla|[Vv]on|van|(?<=\. )(?:Van|Del|L[ae])"
@@ -36,6 +38,7 @@ _STRAY_IN_NAMES = (
     (r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member)\b", "is not a name; delete it"),
     (r"(?:(?<=,\s)|(?<=[\w.]\s))a\.?(?=\s+and\s|\s[A-Z]\.|$)", "is an initial; write it as 'A.'"),
     (r"\b[A-Z][a-z]{2,}+[A-Z]\.", "lacks a space before the initial"),
+    (r"\w++: (?!Jr)", "has a colon; write 'and' between a body and its members"),
     (r"\b[A-Z] \.", "has a space before the dot; delete it"),
     (r"\b(?:Mc(?!h)|O')[a-z]{3,}", "lacks its second capital"),
     (r"\b[Oo]n behalf of\b", "is read as part of a name; put the name of the body in braces"),
@@ -45,24 +48,31 @@ _STRAY_IN_NAMES = (
     ),
 )
 _ESCAPED_TEX = r"\\textbackslash|\\backslash[A-Za-z]+|\{\\[{$]\}"
+_WEBSITE = (
+    r"(?: \||\\textbar\W*) \W*[A-Z][^|$]*$"
+    r"| - \W*(?:Wikipedia|Wiley|ScienceDirect|Springer|PubMed|IEEE Xplore|YouTube|Google)\b.*"
+)
 _EXPORTED_NOTE = (
-    r"(?m)(?:^|(?<=\s\s)|(?<=_))(?:Publisher|Publication Title|Series Title|Conference Name"
-    r"|Number|Place|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key):(?=\s)"
+    r"(?m)(?:^|(?<=\s\s)|(?<=_))(?:Publisher|Publication Title|Series Title|Conference Name|Number"
+    r"|Place|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key|Page Version ID):(?=\s)"
 )
 _DANGLING = (r"(?<!\w)\w++\s?[;:,]$", "ends with a library catalogue's punctuation; delete that")
 _STRAY_SIGN = (
     r"""[:(\\"|;']|www|^In |M[ec]|behalf|^\d{4}-|,$|\d p|^\d+[snrt]|[a-z][A-Z]\."""
-    r"|\.[PpDd][DdOo]| \.| (?:a|ing|[st]ions?|ments?|[Vv][ao]n|[DdL][ae]\w{0,3})\b"
+    r"|…|\.[.PpDd]| [.-]| (?:a|ing|[st]ions?|ments?|[Vv][ao]n|[DdL][ae]\w{0,3})\b"
 )
 _STRAY = {
     "journaltitle": _STRAY_IN_JOURNAL,
-    "booktitle": ((r"^In:(?=\s)|^In(?=\sProc)", "is for the style to print; delete it"),),
+    "booktitle": (
+        (r"^In:(?=\s)|^In(?=\sProc)", "is for the style to print; delete it"),
+        _CUT_SHORT,
+    ),
     "title": (
         (_ESCAPED_TEX, "is TeX that an export has escaped, so it is printed; write the TeX itself"),
         (r'(?<![^\s{(])"\{*\w[^"]*+(?<!\\)"\B', "has straight quotes; write ``...''"),
         (r"\b\w++ :(?= .{0,99}\b(?:the|of|and|for)\b)", "has a space before the colon; delete it"),
         (r"\bAuthor ?\( ?s ?\) ?:", "starts the text of a cover page; delete that"),
-        (r"(?: \||\\textbar\W*) \W*[A-Z][^|$]*$", "is the name of a website; delete it"),
+        (_WEBSITE, "is the name of a website; delete it"),
         (r"(?i)\.(?:pdf|docx?)(?=\}*$)", "ends the name of a file; write the title"),
         (r"\b[a-z]{3,}+-? (?:ing|[st]ions?|ments?)\b", "is a word in two parts; join them"),
         (r"\{\\[~^]\{\}\}", "is printed as an accent; write the formula between $ signs"),
@@ -78,14 +88,15 @@ _STRAY = {
     "editor": _STRAY_IN_NAMES,
 }
 _EXPECTED = {
-    "articles": {"volume": ("volume", "number"), "pages": ("pages", "eid", "articleno")},
-    "books": {"publisher": ("publisher", "organization", "institution")},
-    "entries": {"author and no year": ("author", "editor", "organization", "year", "urlyear")},
+    "articles": [("volume", ("volume", "number")), ("pages", ("pages", "eid", "articleno"))],
+    "books": [("publisher", ("publisher", "organization", "institution"))],
+    "entries": [("author and no year", ("author", "editor", "organization", "year", "urlyear"))],
 }
 """What a reader needs to find a work, each with the fields that can provide it."""
 _NOT_PRINTED_YET = lazy_pattern(
     r"(?i)rxiv|\bcorr\b|e-?print|ssrn|submitted|accepted|in press|to appear|forthcoming|\bin prep"
 )
+_OFTEN_BARE = ("book", "misc", "online")
 _FIRST_JOURNALS = 1665
 _YEARS_AHEAD = 5
 _THINNEST_BOOK = 100
@@ -157,36 +168,32 @@ def stray_text(value: FieldText) -> Iterator[Fault]:
 def incomplete_reference(context: Context) -> Iterator[Finding]:
     """An entry lacks the volume, the pages, the publisher, or both the author and the year.
 
-    It is reported if ten others of its kind have them, and they are the majority.
+    It is reported only if at least ten others of its kind are complete.
+    Example: @article{a, author = {Moss}, title = {Moths}, journal = {Oikos}, year = 2020}
+    => @article{a, author = {Moss}, title = {Moths}, journal = {Oikos}, year = 2020, volume = 1,
+    pages = 7}
     """
-    lacking: dict[tuple[str, str], list[Entry]] = defaultdict(list)
-    having_it: dict[tuple[str, str], int] = defaultdict(int)
+    complete: Counter[str] = Counter()
+    incomplete = []
     for entry in context.entries:
-        kind = _kind_of(entry)
-        for what, fields in _EXPECTED[kind].items():
-            if any(entry.fields.get(field) or entry.dropped.get(field) for field in fields):
-                having_it[kind, what] += 1
-            elif not _may_be_incomplete(entry, context):
-                lacking[kind, what].append(entry)
-    missing = defaultdict(list)
-    for (kind, what), entries in lacking.items():
-        for entry in entries if having_it[kind, what] > max(9, len(entries)) else ():
-            missing[kind, entry.key].append(what)
-    for (kind, key), whats in missing.items():
-        problem = f"it has no {' and no '.join(sorted(whats))}, unlike most of the other {kind}"
-        if kind == "articles" and "doi" in context.by_key[key].fields:
-            problem += "; --check --online --fix looks that up"
-        yield context.finding(context.by_key[key], None, problem, group=kind)
-
-
-def _kind_of(entry: Entry) -> str:
-    return {"article": "articles", "book": "books"}.get(entry.type, "entries")
+        kind = {"article": "articles", "book": "books"}.get(entry.type, "entries")
+        present = {*entry.fields, *entry.dropped}
+        if missing := [what for what, any_of in _EXPECTED[kind] if present.isdisjoint(any_of)]:
+            incomplete.append((entry, kind, " and no ".join(missing)))
+        else:
+            complete[kind] += 1
+    for entry, kind, what in incomplete:
+        if complete[kind] >= 10 and not _may_be_incomplete(entry, context):
+            problem = f"it has no {what}, unlike {complete[kind]} other {kind}"
+            if kind == "articles" and "doi" in entry.fields:
+                problem += "; --check --online --fix looks that up"
+            yield context.finding(entry, None, problem, group=kind)
 
 
 def _may_be_incomplete(entry: Entry, context: Context) -> bool:
     """Return whether a work is not printed yet, is no work, or has a finding that says as much."""
     if entry.type != "article":
-        return entry.type not in ("book", "misc", "online")
+        return entry.type in context.settings.model.types and entry.type not in _OFTEN_BARE
     venue = f"{entry.text('journaltitle')} {entry.text('note')}"
     return bool(
         "journaltitle" not in entry.fields
@@ -236,7 +243,7 @@ def unlikely_year(context: Context) -> Iterator[Finding]:
     latest = date.today().year + _YEARS_AHEAD
     for entry in having(context.entries, "year"):
         year = parse_natural(entry.text("year"))
-        earliest = _FIRST_JOURNALS if entry.type == "article" else 0
+        earliest = _FIRST_JOURNALS if entry.type in ("article", "online", "webpage") else 0
         if year is not None and year < 10_000 and not earliest <= year <= latest:
             field = "date" if context.written_name(entry, "date") else "year"
             problem = f"the year {year} is {'in the future' if year > latest else 'too early'}"

@@ -84,6 +84,11 @@ def examine(text, **options):
         ("author", "Strom, J .L.", "stray-text", None),
         ("title", "{Moths.pdf}", "stray-text", None),
         ("volume", "54rd IEEE", "stray-text", None),
+        ("publisher", r"Abel {\\&} Sons", "bare-ampersand", r"Abel {\&} Sons"),
+        ("title", "Moths Of New York", "unprotected-capitals", "Moths Of {New} {York}"),
+        ("title", "North Sea Moths", "unprotected-capitals", "North {Sea} Moths"),
+        ("title", "{Moths - Wikipedia, the free encyclopedia}", "stray-text", None),
+        ("booktitle", r"Proceedings of the {\ldots}", "stray-text", None),
         ("author", "Mcewen, Jason", "stray-text", None),
         ("author", "Rosa, R. J. De and Berg, Bo", "stray-text", None),
         ("author", "Jong, Paul van der", "stray-text", None),
@@ -158,6 +163,7 @@ def test_a_fault_is_one_finding_and_is_fixed_only_if_that_is_certain(field, old,
         "author = {U.S. Congress and Academia (U.K.)}",
         "author = {Henry IV and Ivanov, IV and Marl, Jr, William and others}",
         "author = {BBC News}",
+        "title = { The voice of moths }",
         "author = {Mcharo, M. and Wang, Di and Tran, Thi Van and de Jong, Paul}",
         "author = {{On behalf of the Moth Group}}",
         "title = {{Bayesian moths of Norway}}",
@@ -218,10 +224,9 @@ def articles(*others, complete=10):
 def test_an_article_lacks_what_most_others_have(check):
     (finding,) = check(articles("journal = {J}"))
     assert finding.message == (
-        "Entry 'k10': it has no pages and no volume, unlike most of the other articles"
+        "Entry 'k10': it has no volume and no pages, unlike 10 other articles"
     )
     assert check(articles("journal = {J}", complete=9)) == []
-    assert check(articles(*["journal = {J}"] * 10)) == []
 
 
 @pytest.mark.parametrize(
@@ -238,7 +243,7 @@ def test_an_article_may_do_without_pages(check, fields):
 
 
 def test_a_web_page_needs_an_author_or_a_year(check):
-    text = articles() + "@misc{a, title = {Moths}} @misc{b, title = {Bats}, year = 2020}"
+    text = "".join(f"@misc{{k{n}, year = 2020}}" for n in range(10)) + "@misc{a, title = {Moths}}"
     assert [(f.rule, f.key) for f in check(text)] == [("incomplete-reference", "a")]
 
 
@@ -259,7 +264,10 @@ def library(*values, field="journal"):
         ("Z. Biol.", "Z Biol.", "Z Biol"),
         ("Moths, Light and Night", "Moths Light and Night"),
         ("eLife", "Elife", "Elife"),
-        ("Numer. Math.", "Numer. Math"),
+        ("Numer. Math.", "Numer. Math", "Numer. Math"),
+        ("J. Climate", "J. Climate."),
+        ("Phys. Fluids", "Phys. Fluids", "Phys. Fluids."),
+        ("Astron. Astrophys.", "Astron. Astrophys.", "Astron. Astrophys"),
     ],
 )
 def test_a_journal_gets_its_commonest_well_formed_spelling(check, spellings):
