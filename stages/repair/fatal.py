@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from copy import copy
-from dataclasses import replace
 from functools import cache, cached_property, partial
 
 from biberstream.stages.repair import typesetting
@@ -147,7 +146,7 @@ class TextFixer:
         for field, view in views.items():
             view.names = entry.names(field) or view.names
         label, initial = derived(item.label), item.sort_initial and derived(item.sort_initial)
-        return replace(item, entry=entry, views=views, label=label, sort_initial=initial)
+        return item.replace(entry=entry, views=views, label=label, sort_initial=initial)
 
     def _fix(
         self, entry: Entry, undecode: Callable[[str], str], field: str, text: str, warn: bool = True
