@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from biberstream.stages.parse.exports import ExportParser, fill, read_nodes
+from biberstream.stages.parse.exports import ExportParser, item_of, read_nodes
 from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
 from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stages.parse.xml_records import Node, RecordShape
@@ -160,13 +160,9 @@ class Parser(ExportParser):
     vocabulary = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
 
     def find_items(self, source: Source) -> Iterator[Item | Damage]:
-        layout = RecordShape(self.title, _records, _START, r"(?=</records\s*>)", _guess_key)
-        for node in read_nodes(source, layout):
+        shape = RecordShape(self.title, ".//{*}record", _START, r"(?=</records\s*>)", _guess_key)
+        for node in read_nodes(source, shape):
             yield _make_item(node) if isinstance(node, Node) else node
-
-
-def _records(root: Element) -> Iterator[Element]:
-    return root.iter("{*}record")
 
 
 def _guess_key(text: str) -> str | None:
@@ -177,11 +173,10 @@ def _guess_key(text: str) -> str | None:
 
 def _make_item(node: Node) -> Item:
     record = node.element
-    item = Item(node.locate(), "generic")
-    fill(item, node, _values(record, ""))
-    for kind in xml.children(record, "ref-type"):
-        name = one_line(kind.get("name", "")).lower()
-        item.type = name or _TYPE_BY_NUMBER.get(item.fields.get("ref-type", ""), "generic")
+    item = item_of(node, _values(record, ""))
+    name = next((kind.get("name", "") for kind in xml.children(record, "ref-type")), "")
+    numbered = _TYPE_BY_NUMBER.get(item.fields.get("ref-type", ""), "generic")
+    item.type = one_line(name).lower() or numbered
     label, number = item.fields.get("label", ""), item.fields.get("rec-number")
     library = next((key.get("db-id") for key in xml.descendants(record, "key")), None)
     if library and number:
@@ -191,7 +186,7 @@ def _make_item(node: Node) -> Item:
     return item
 
 
-def _values(parent: Element, parent_path: str) -> Iterator[tuple[str, str, Element]]:
+def _values(parent: Element, parent_path: str) -> Iterator[tuple[str, Element, list[str]]]:
     for element in parent.iterchildren("{*}*"):
         name = xml.local_name(element)
         path = f"{parent_path}/{name}" if parent_path else name
@@ -200,9 +195,9 @@ def _values(parent: Element, parent_path: str) -> Iterator[tuple[str, str, Eleme
         if any(xml.local_name(child) != "style" for child in element):
             yield from _values(element, path)
         elif path == "notes":
-            yield from ((path, line, element) for line in lines_of_note(_text(element, path)))
+            yield path, element, lines_of_note(_text(element, path))
         else:
-            yield path, _from_attributes(element) or _text(element, path), element
+            yield path, element, [_from_attributes(element) or _text(element, path)]
 
 
 def _from_attributes(element: Element) -> str:

@@ -1,7 +1,6 @@
 """Turn the records that have invalid bytes into damage. BibTeX's parser does this by itself."""
 
 from bisect import bisect_left, bisect_right
-from dataclasses import replace
 
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.model.records import Damage, Database, Record
@@ -30,7 +29,7 @@ def without_invalid_records(database: Database, source: DecodedText) -> Database
             sound.append(record)
     if len(sound) == len(database.records):
         source.report_invalid(source.invalid[0], database.held)
-    return replace(database, records=sound, damaged=damaged)
+    return database.replace(records=sound, damaged=damaged)
 
 
 def _has_replacement(record: Record) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from biberstream.stages.parse.exports import ExportParser
-from biberstream.stages.parse.exports.item import Item, TaggedField, Vocabulary
+from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.exchange import spell_body
@@ -76,7 +76,12 @@ FORMAT = InputFormat(Parser.format, Parser, (".nbib",), r"(?m)\A[^@]*?^(?:PMID|O
 
 def _read_items(text: str, path: str, report: Reporter) -> Iterator[Item]:
     for fields in _group(text, path, report):
-        item = _make_item(fields, path)
+        # A full name is followed by its short twin.
+        wanted = (new for old, new in pairwise([fields[0], *fields]) if old.name != f"f{new.name}")
+        item = make_item(Location(path, fields[0].line), map(_read, wanted))
+        if "pg" in item.fields:
+            item.fields.pop("pii", None)
+        item.type = _type_of(item.fields)
         if item.fields.keys().isdisjoint(("ti", "bti", "tt", "au")):
             message = "PubMed record has neither title nor author, skipping ..."
             report.warn("syntax", message, item.at)
@@ -84,9 +89,9 @@ def _read_items(text: str, path: str, report: Reporter) -> Iterator[Item]:
             yield item
 
 
-def _group(text: str, path: str, report: Reporter) -> Iterator[list[TaggedField]]:
+def _group(text: str, path: str, report: Reporter) -> Iterator[list[RawField]]:
     """A record ends at a blank line or, where those are missing or too many, at its successor."""
-    fields: list[TaggedField] = []
+    fields: list[RawField] = []
     seen: set[str] = set()
     after_gap = False
     for number, line in enumerate(text.split("\n"), 1):
@@ -97,7 +102,7 @@ def _group(text: str, path: str, report: Reporter) -> Iterator[list[TaggedField]
             if is_repeated or (after_gap and opens):
                 yield fields
                 fields, seen = [], set()
-            fields.append(TaggedField(tag, number, [found[2].strip()]))
+            fields.append(RawField(tag, number, [found[2].strip()]))
             seen.add(tag)
         elif fields and line.strip() and (line[0].isspace() or not after_gap):
             fields[-1].texts.append(line.strip())
@@ -110,23 +115,12 @@ def _group(text: str, path: str, report: Reporter) -> Iterator[list[TaggedField]
         yield fields
 
 
-def _make_item(fields: list[TaggedField], path: str) -> Item:
-    item = Item(Location(path, fields[0].line))
-    item.add_all(
-        (*_read(field.tag, " ".join(field.texts)), field.line)
-        for previous, field in pairwise([fields[0], *fields])
-        if previous.tag != f"f{field.tag}"  # A full name is followed by its short twin.
-    )
-    if "pg" in item.fields:
-        item.fields.pop("pii", None)
-    item.type = _type_of(item.fields)
-    return item
-
-
-def _read(tag: str, text: str) -> tuple[str, str]:
-    """Return the field that a value belongs to, and the value without PubMed's marks."""
+def _read(field: RawField) -> RawField:
+    """Return a value without PubMed's marks, under the name of the field that it belongs to."""
+    tag, text = field.name, " ".join(field.texts)
     if tag in ("lid", "aid"):
-        return _identifier(tag, text)
+        tag, text = _identifier(tag, text)
+        return RawField(tag, field.line, [text])
     text = to_rich_text(text)
     match tag:
         case "cn":
@@ -143,7 +137,7 @@ def _read(tag: str, text: str) -> tuple[str, str]:
             text = text.rpartition("ISSN-")[2]
         case "isbn":
             text = text.removeprefix("ISBN-")
-    return _NAME_LISTS.get(tag, tag), text
+    return RawField(_NAME_LISTS.get(tag, tag), field.line, [text])
 
 
 def _identifier(tag: str, text: str) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from biberstream.stages.parse.exports import ExportParser
-from biberstream.stages.parse.exports.item import Item, TaggedField, Vocabulary, one_line
+from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item, one_line
 from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.formats import InputFormat
@@ -133,7 +133,8 @@ _FORMS = {
 _SUBTYPES = {"mgzn": "magazine", "news": "newspaper"}
 _VOCABULARY = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
 
-_USUAL_TAGS = _VOCABULARY.field_names | {"id", "ty", "er", "ad"}
+_ROWS = " ".join(row for table in _VOCABULARY.tables.values() for row in table.values())
+_USUAL_TAGS = frozenset(re.split("[ +]", _ROWS)) | {"id", "ty", "er", "ad"}
 
 
 class Parser(ExportParser):
@@ -150,22 +151,24 @@ FORMAT = InputFormat(Parser.format, Parser, (".ris",), r"(?m)^TY  ?- ")
 
 def _read_items(text: str, path: str, report: Reporter, refines: bool) -> Iterator[Item]:
     for fields in _group(text):
-        item = _make_item(fields, path, refines)
+        item = make_item(Location(path, fields[0].line), _values(fields, refines))
+        item.type = next(_first_lines(fields, "ty"), "").lower()
+        item.key = next(_first_lines(fields, "id"), "")
         if not item.fields:
-            if fields[0].tag == "ty":
+            if fields[0].name == "ty":
                 report.warn("syntax", "RIS record has no fields, skipping ...", item.at)
             continue
         if not item.type:
             item.type = "gen"
             report.warn("syntax", "RIS record has no type (TY); reading it as GEN", item.at)
-        if fields[-1].tag != "er":
+        if fields[-1].name != "er":
             message = "RIS record has no end (ER); it is still used"
             report.warn("syntax", message, item.at)
         yield item
 
 
-def _group(text: str) -> Iterator[list[TaggedField]]:
-    fields: list[TaggedField] = []
+def _group(text: str) -> Iterator[list[RawField]]:
+    fields: list[RawField] = []
     has_type = False
     is_narrow = False
     for number, line in enumerate(text.split("\n"), 1):
@@ -181,7 +184,7 @@ def _group(text: str) -> Iterator[list[TaggedField]]:
             has_type = True
         # With one space only, a line such as `US - China relations` may be running text.
         if found and (found[2] != " " or is_narrow or tag in _USUAL_TAGS):
-            fields.append(TaggedField(tag, number, [found[3]]))
+            fields.append(RawField(tag, number, [found[3]]))
             if tag == "er":
                 yield fields
                 fields, has_type = [], False
@@ -191,44 +194,24 @@ def _group(text: str) -> Iterator[list[TaggedField]]:
         yield fields
 
 
-def _with_one_author_tag(fields: list[TaggedField]) -> Iterator[TaggedField]:
-    """Keep the order of authors that are under both tags. Some exporters put each under both."""
-    tag = next((field.tag for field in fields if field.tag in ("au", "a1")), "")
-    known = {one_line(field.texts[0]) for field in fields if field.tag == tag}
-    for field in fields:
-        if field.tag == tag or field.tag not in ("au", "a1"):
-            yield field
-        elif one_line(field.texts[0]) not in known:
-            yield field._replace(tag=tag)
+def _first_lines(fields: list[RawField], tag: str) -> Iterator[str]:
+    return filter(None, (one_line(texts[0]) for name, _, texts in fields if name == tag))
 
 
-def _with_printed_notes(fields: list[TaggedField]) -> list[TaggedField]:
-    """Mark the notes that our own writer has repeated under C8, as they are meant to be printed."""
-    printed = {one_line(field.texts[0]) for field in fields if field.tag == "c8"}
-    return [
-        field._replace(tag="n1/printed")
-        if field.tag == "n1" and one_line(" ".join(field.texts)) in printed - {""}
-        else field
-        for field in fields
-    ]
-
-
-def _values(field: TaggedField, refines: bool) -> list[str]:
-    texts = [decode_entities(text) for text in field.texts] if refines else field.texts
-    if refines and field.tag == "n1":
-        return lines_of_note("\n".join(texts))
-    return texts if field.tag in _LISTS else [" ".join(texts)]
-
-
-def _make_item(fields: list[TaggedField], path: str, refines: bool) -> Item:
-    item = Item(Location(path, fields[0].line))
-    fields = _with_printed_notes([*_with_one_author_tag(fields)]) if refines else fields
-    item.type = next((one_line(f.texts[0]).lower() for f in fields if f.tag == "ty"), "")
-    item.key = next(filter(None, (one_line(f.texts[0]) for f in fields if f.tag == "id")), "")
-    item.add_all(
-        (field.tag, text, field.line)
-        for field in fields
-        if field.tag not in ("ty", "er")
-        for text in _values(field, refines)
-    )
-    return item
+def _values(fields: list[RawField], refines: bool) -> Iterator[RawField]:
+    # Authors that are under both tags keep their order. Some exporters put each under both.
+    author = next((field.name for field in fields if field.name in ("au", "a1")), "")
+    authors = set(_first_lines(fields, author))
+    # Our own writer repeats under C8 the notes that are meant to be printed.
+    printed = set(_first_lines(fields, "c8"))
+    for tag, line, texts in fields:
+        if refines:
+            if tag in ("au", "a1") and tag != author:
+                tag, texts = author, [] if one_line(texts[0]) in authors else texts
+            elif tag == "n1" and one_line(" ".join(texts)) in printed:
+                tag = "n1/printed"
+            texts = list(map(decode_entities, texts))
+        if refines and tag == "n1":
+            yield RawField(tag, line, lines_of_note("\n".join(texts)))
+        elif tag not in ("ty", "er"):
+            yield RawField(tag, line, texts if tag in _LISTS else [" ".join(texts)])

@@ -1,7 +1,7 @@
 """The records of an XML source. If it is malformed as a whole, each record is read by itself."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from html import unescape
@@ -33,8 +33,8 @@ class RecordShape(NamedTuple):
     """How an XML format arranges its records."""
 
     title: str
-    records: Callable[[Element], Iterable[Element]]
-    """Returns the records below a root."""
+    records: str
+    """The path from the root to the records."""
     start: str
     """A pattern for the start of a record."""
     end: str
@@ -89,7 +89,7 @@ def read_document(text: str, path: str, layout: RecordShape, report: Reporter) -
         return document
     return Document(
         root,
-        records=[Node(element, path) for element in layout.records(root)],
+        records=[Node(element, path) for element in root.iterfind(layout.records)],
         comments=[comment.text or "" for comment in root.iterchildren(etree.Comment)],
     )
 
@@ -169,7 +169,7 @@ def _read_alone(
     def parse(text: str) -> list[Node | Damage]:
         wrapped = f"{opening}{text}</records>"
         root = xml.parse_text(wrapped, at.file, keep_comments=layout.keeps_comments)
-        return [Node(element, at.file, lines_above) for element in layout.records(root)]
+        return [Node(element, at.file, lines_above) for element in root.iterfind(layout.records)]
 
     lines_above = (at.line or 1) - 1
     key = layout.guess_key(piece)

@@ -1,12 +1,13 @@
 """Zotero's RDF export. A field's name is its path in the item, such as `dc:title`."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import unescape
 
-from biberstream.stages.parse.exports import ExportParser, fill, read_nodes
+from biberstream.stages.parse.exports import ExportParser, item_of, read_nodes
 from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
+from biberstream.stages.parse.exports.keys import take_pinned_key
 from biberstream.stages.parse.xml_records import Node, RecordShape
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.entry import is_citable, is_key
@@ -17,7 +18,6 @@ from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
 _START = r"<[\w:]++(?:\s++rdf:about=|>\s*+<z:itemType>)"
-_PINNED_KEY = re.compile(r"^(?:citation key|bibtex): *(\S+) *$", re.IGNORECASE | re.MULTILINE)
 
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _ABOUT, _RESOURCE = _RDF + "about", _RDF + "resource"
@@ -35,7 +35,7 @@ _PREFIXES = {
 _LINKS = ("dcterms:isPartOf", "dcterms:isReferencedBy", "link:link")
 _HTML_BREAK = re.compile(r"<(?:/p|/div|/li|/h\d|br ?/?)>")
 _HTML_TAG = re.compile(r"</?[A-Za-z][^<>]*>")
-_Values = Iterator[tuple[str, str, Element]]
+_Values = Iterator[tuple[str, Element, list[str]]]
 
 _TYPES = {
     "article": "journalarticle, magazinearticle, newspaperarticle",
@@ -158,17 +158,38 @@ class Parser(ExportParser):
     )
 
     def find_items(self, source: Source) -> Iterator[Item | Damage]:
-        layout = RecordShape(self.title, _resources, _START, r"(?=</rdf:RDF\s*>)", _guess_key)
-        found = read_nodes(source, layout)
-        graph = _RdfGraph([node for node in found if isinstance(node, Node)])
-        # Without a document the keys are bound for a BibTeX file, which allows less than LaTeX.
-        fits = is_citable if self.settings.control_path else is_key
-        yield from (_make_item(node, graph, fits, self.refines) for node in graph.works())
+        shape = RecordShape(self.title, "{*}*", _START, r"(?=</rdf:RDF\s*>)", _guess_key)
+        found = read_nodes(source, shape)
+        nodes = [node for node in found if isinstance(node, Node)]
+        resources = {about: n.element for n in nodes if (about := n.element.get(_ABOUT))}
+        links = xml.below((node.element for node in nodes), "link")
+        attached = {link.get(_RESOURCE, "") for link in links}
+        for node in nodes:
+            kind = node.element.findtext("{*}itemType")
+            is_attached = kind == "attachment" and node.element.get(_ABOUT) in attached
+            if kind is not None and not is_attached:
+                yield self._make_item(node, resources)
         yield from (damage for damage in found if isinstance(damage, Damage))
 
+    def _make_item(self, node: Node, resources: Mapping[str, Element]) -> Item:
+        values, key = [], ""
+        for path, element, texts in _with_linked(node.element, resources):
+            if path == "dc:description":
+                pinned, extra = take_pinned_key(texts[0])
+                key, texts = pinned or key, extra.splitlines() if self.refines else [extra]
+            values.append((path, element, texts))
+        item = item_of(node, values)
+        item.type = item.fields.pop("z:itemtype", "document").lower()
+        # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
+        address = one_line(node.element.get(_ABOUT, "")).removeprefix("#")
+        # Without a document the keys are bound for a BibTeX file, which allows less than LaTeX.
+        fits = is_citable if self.settings.control_path else is_key
+        item.key = item.fields.get("z:citationkey", key) or (address if fits(address) else "")
+        item.aliases = [address]
+        return item
 
-def _resources(root: Element) -> Iterator[Element]:
-    return root.iterchildren("{*}*")
+
+FORMAT = InputFormat(Parser.format, Parser, (".rdf",), r"(?s)\A\s*(?=<).*?<(?:\w+:)?RDF\b")
 
 
 def _guess_key(text: str) -> str | None:
@@ -176,67 +197,24 @@ def _guess_key(text: str) -> str | None:
     return unescape(found[1]) if found else None
 
 
-class _RdfGraph:
-    def __init__(self, nodes: Sequence[Node]) -> None:
-        self._nodes = nodes
-        self._by_address = {node.element.get(_ABOUT): node.element for node in nodes}
-
-    def works(self) -> Iterator[Node]:
-        """Return the resources that have a type, but for the attachments of others."""
-        links = (link for node in self._nodes for link in xml.children(node.element, "link"))
-        attached = {link.get(_RESOURCE, "") for link in links}
-        for node in self._nodes:
-            kind = node.element.findtext("{*}itemType")
-            is_attached = kind == "attachment" and node.element.get(_ABOUT) in attached
-            if kind is not None and not is_attached:
-                yield node
-
-    def values(self, work: Element) -> _Values:
-        """Return the path and text of each value. A resource that is linked to counts as nested."""
-        for element in work.iterchildren("{*}*"):
-            name = _name(element)
-            yield from self._following(element, name)
-            for section in xml.children(element, "Part"):
-                for link in xml.children(section, "isPartOf"):
-                    if link.get(_RESOURCE):
-                        yield from self._following(link, f"{name}/{_name(section)}/{_name(link)}")
-
-    def _following(self, element: Element, path: str) -> _Values:
-        address = element.get(_RESOURCE)
-        if _name(element) in _LINKS and address in self._by_address and address:
-            linked = self._by_address[address]
-            for inner_path, text, _ in _values(linked, f"{path}/{_name(linked)}"):
-                yield inner_path, text, element
-        else:
-            yield from _values(element, path)
-
-
-def _make_item(node: Node, graph: _RdfGraph, fits: Callable[[str], bool], refines: bool) -> Item:
-    item = Item(node.locate())
-    values = []
-    for name, text, element in graph.values(node.element):
-        if name == "dc:description" and (pinned := _PINNED_KEY.search(text)):
-            item.key, text = one_line(pinned[1]), _PINNED_KEY.sub("", text)
-        lines = text.splitlines() if refines and name == "dc:description" else [text]
-        values += [(name, line, element) for line in lines]
-    fill(item, node, values)
-    item.type = item.fields.pop("z:itemtype", "document").lower()
-    # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
-    address = one_line(node.element.get(_ABOUT, "")).removeprefix("#")
-    item.key = item.fields.get("z:citationkey", item.key)
-    if not item.key and fits(address):
-        item.key = address
-    item.aliases = [address]
-    return item
-
-
-FORMAT = InputFormat(Parser.format, Parser, (".rdf",), r"(?s)\A\s*(?=<).*?<(?:\w+:)?RDF\b")
+def _with_linked(work: Element, resources: Mapping[str, Element]) -> _Values:
+    """Yield the values of a work. A resource that is linked to counts as nested."""
+    for child in work.iterchildren("{*}*"):
+        name = _name(child)
+        parts = child.iterfind(f"{{*}}Part/{{*}}isPartOf[@{_RESOURCE}]")
+        for element, path in (child, name), *((e, f"{name}/bib:Part/{_name(e)}") for e in parts):
+            linked = resources.get(element.get(_RESOURCE, ""))
+            if linked is None or _name(element) not in _LINKS:
+                yield from _values(element, path)
+            else:
+                values = _values(linked, f"{path}/{_name(linked)}")
+                yield from ((inner, element, texts) for inner, _, texts in values)
 
 
 def _values(element: Element, path: str) -> _Values:
     if path.endswith("/rdf:Seq"):
         for person in xml.descendants(element, "Person"):
-            yield path.removesuffix("/rdf:Seq"), _person(person), person
+            yield path.removesuffix("/rdf:Seq"), person, [_person(person)]
     elif len(element):
         for child in element.iterchildren("{*}*"):
             yield from _values(child, f"{path}/{_name(child)}")
@@ -244,7 +222,7 @@ def _values(element: Element, path: str) -> _Values:
         text = element.text or element.get(_RESOURCE, "")
         if path.endswith("bib:Memo/rdf:value"):
             text = unescape(_HTML_TAG.sub("", _HTML_BREAK.sub(" ", text)))
-        yield path, text, element
+        yield path, element, [text]
 
 
 def _person(element: Element) -> str:

@@ -24,7 +24,7 @@ def _guess_key(text: str) -> str | None:
 
 _LAYOUT = RecordShape(
     "biblatexml",
-    records=lambda root: xml.children(root, "entry"),
+    records="{*}entry",
     start=r"<(?:[\w.-]+:)?entry(?=[\s/>])",
     end=r"</(?:[\w.-]+:)?entry\s*>|(?=</(?:[\w.-]+:)?entries\s*>)",
     guess_key=_guess_key,

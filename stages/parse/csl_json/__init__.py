@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from biberstream.stages.parse.csl_json.members import make_item
+from biberstream.stages.parse.csl_json.members import read_item
 from biberstream.stages.parse.csl_json.scanner import find_objects
 from biberstream.stages.parse.exports import ExportParser
 from biberstream.stages.parse.exports.item import Item, Vocabulary
@@ -126,8 +126,9 @@ class Parser(ExportParser):
 
     def find_items(self, source: Source) -> Iterator[Item | Damage]:
         # JSON has its own encoding, whatever that of the document.
-        for found in find_objects(source.decode(), source.held):
-            yield found if isinstance(found, Damage) else make_item(found)
+        text = source.decode()
+        for found in find_objects(text, source.held):
+            yield found if isinstance(found, Damage) else read_item(text, *found)
 
 
 FORMAT = InputFormat(Parser.format, Parser, (".json",), r'\A\s*+(?:\[\s*+)?\{\s*+"')

@@ -3,10 +3,12 @@
 import re
 from typing import Any
 
-from biberstream.stages.parse.csl_json.scanner import JsonFloat, JsonObject
-from biberstream.stages.parse.exports.item import Item, Person, one_line
+from biberstream.stages.parse.csl_json.scanner import JsonFloat
+from biberstream.stages.parse.exports.item import Item, Person, as_lines, one_line
 from biberstream.stages.parse.exports.keys import take_pinned_key
+from biberstream.stream.base.diagnostics import Location
 from biberstream.stream.model.exchange import spell_body
+from biberstream.stream.model.sources import SourceText
 from biberstream.stream.model.values.dates import SEASONS, DatePoint
 from biberstream.stream.model.values.identifiers import DOI_RESOLVER
 from biberstream.stream.model.values.loose_dates import is_date, readings
@@ -25,25 +27,31 @@ _ISO_SEASONS = 20
 _DOI_ADDRESS = re.compile(DOI_RESOLVER)
 
 
-def make_item(found: JsonObject) -> Item:
-    members = {name.lower(): value for name, value in found.members.items()}
+def read_item(source: SourceText, written: dict[str, Any], start: int, end: int) -> Item:
+    def line_of(name: str) -> int | None:
+        member = re.compile(rf'(?i)"{re.escape(name.removesuffix("/literal"))}"\s*+:')
+        found = member.search(source.text, start, end)
+        return source.locate(found.start()).line if found else None
+
+    members = {name.lower(): value for name, value in written.items()}
     _fix_deviations(members)
-    corrections = _corrections(members)
-    item = _read(members | corrections, found)
-    item.uncorrected = _read(members, found) if corrections else None
+    corrections = _corrections(members, has_decimals=source.text.find(".0", start, end) >= 0)
+    at = Location(source.path, source.locate(start).line)
+    item = _fill(Item(at, {}, line_of), members | corrections)
+    item.uncorrected = _fill(Item(at, {}, line_of), members) if corrections else None
     return item
 
 
-def _corrections(members: dict[str, Any]) -> dict[str, Any]:
+def _corrections(members: dict[str, Any], *, has_decimals: bool) -> dict[str, Any]:
     """Return the members that do not mean what they say, as they are meant."""
-    # Spreadsheets and data frames write 2020 as 2020.0.
-    numbers = (*_DATES, "published-print", "approved", *_COUNTS)
-    numbers += tuple(name for name in _LABELS if isinstance(members.get(name), JsonFloat))
-    meant: dict[str, Any]
-    meant = {name: _without_decimals(members[name]) for name in numbers if name in members}
-    match meant.get("issued"):
+    meant: dict[str, Any] = {}
+    if has_decimals:  # Spreadsheets and data frames write 2020 as 2020.0.
+        labels = (name for name in _LABELS if isinstance(members.get(name), JsonFloat))
+        numbers = members.keys() & {*_DATES, "published-print", "approved", *_COUNTS, *labels}
+        meant = {name: _without_decimals(members[name]) for name in numbers}
+    match issued := meant.get("issued", members.get("issued")):
         case {"date-parts": [[str(year), *_], *_]} if not _NUMBER.fullmatch(year.strip()):
-            meant["issued"] = {"raw": year} | meant["issued"]  # It is read or reported as text.
+            meant["issued"] = {"raw": year} | issued  # It is read or reported as text.
     kind, container = members.get("type"), members.get("container-title")
     if kind == "other" and container and members.get("isbn"):  # Crossref
         meant["type"] = "chapter"
@@ -61,18 +69,26 @@ def _without_decimals(value: object, depth: int = 3) -> object:
     return _WHOLE_FLOAT.sub(r"\1", value) if isinstance(value, str) else value
 
 
-def _read(members: dict[str, Any], found: JsonObject) -> Item:
-    item = Item(found.at)
+def _fill(item: Item, members: dict[str, Any]) -> Item:
+    fields = item.fields
     for name, value in members.items():
-        line = found.lines.get(name, found.at.line or 1)
         if name in _DATES and (words := _date_in_words(value)):
-            item.add(f"{name}/literal", [to_rich_text(words)], line)
-        else:
-            item.add(name, _texts(name, value, item), line)
-    item.type = _type_of(item.fields)
-    _choose_key(item)
+            name, value = f"{name}/literal", words
+        if text := as_lines(_texts(name, value, item)):
+            fields[name] = text
+    stated = one_line(fields.pop("type", "")).lower()
+    is_in_journal = "container-title" in fields and ("issn" in fields or "volume" in fields)
+    is_article = is_in_journal and stated in ("", "article")
+    item.type = "article-journal" if is_article else stated or "document"
+    pinned, note = take_pinned_key(fields.pop("note", ""))
+    if note:
+        fields["note"] = note
+    item.key = one_line(fields.get("citation-key", pinned))
+    # pandoc cites by `id`, but Zotero puts the address of the item there.
+    if "://" not in (own := one_line(fields.get("id", ""))):
+        item.key, item.aliases = item.key or own, [own]
     if _keeps_particles(members.get("author") or members.get("editor")):
-        item.add("options", ["useprefix=true"], found.at.line or 1)
+        fields["options"] = "useprefix=true"
     return item
 
 
@@ -95,24 +111,6 @@ def _fix_deviations(members: dict[str, Any]) -> None:
         members.pop("page", None)
     if "id" not in members and "doi" in members and _DOI_ADDRESS.match(_text(members.get("url"))):
         del members["url"]
-
-
-def _type_of(fields: dict[str, str]) -> str:
-    stated = one_line(fields.pop("type", "")).lower()
-    is_in_journal = "container-title" in fields and not fields.keys().isdisjoint(("issn", "volume"))
-    if stated in ("", "article") and is_in_journal:
-        return "article-journal"
-    return stated or "document"
-
-
-def _choose_key(item: Item) -> None:
-    """pandoc cites by `id`, but Zotero puts the address of the item there."""
-    own = one_line(item.fields.get("id", ""))
-    pinned = take_pinned_key(item, "note")
-    item.key = one_line(item.fields.get("citation-key", pinned))
-    if "://" not in own:
-        item.key = item.key or own
-        item.aliases = [own]
 
 
 def _texts(name: str, value: object, item: Item) -> list[str]:
@@ -140,17 +138,15 @@ def _text(value: object) -> str:
 def _name(name: dict[str, Any], item: Item) -> str:
     if body := _text(name.get("literal")) or _text(name.get("name")):
         return spell_body(to_rich_text(body))
-    dropping, particle, family, given, suffix = (
-        to_rich_text(_text(name.get(part))) for part in _NAME_PARTS
-    )
+    texts = [name.get(part) for part in _NAME_PARTS]
+    dropping, particle, family, given, suffix = [to_rich_text(_text(t)) if t else "" for t in texts]
     family = "" if family == "-" else family
     for prefix in filter(None, (particle, dropping)):
         family = prefix + family if prefix.endswith(("'", "’", "-")) else f"{prefix} {family}"
-    person = Person._make(one_line(part).strip(",; ") for part in (family, given, suffix))
-    if person.family and person.given:
-        return item.spell(person)
-    text = spell_body(" ".join(filter(None, person)))
-    if person.family.startswith('"'):
+    person = Person(*[part and one_line(part).strip(",; ") for part in (family, given, suffix)])
+    parts, is_person = filter(None, person), person.family and person.given
+    text = ", ".join(parts) if is_person else spell_body(" ".join(parts))
+    if is_person or person.family.startswith('"'):
         item.people[text] = person
     return text
 
@@ -200,4 +196,5 @@ def _point(parts: list[Any], season: int | None) -> str:
         month, day = _ISO_SEASONS + season, 0
     # CSL has no year 0, and ISO 8601 has.
     text = str(DatePoint(year + 1 if year < 0 else year))
-    return next(filter(is_date, (f"{text}-{month:02}-{day:02}", f"{text}-{month:02}")), text)
+    longer = (f"{text}-{month:02}-{day:02}", f"{text}-{month:02}") if month else ()
+    return next(filter(is_date, longer), text)

@@ -6,15 +6,9 @@ They may be in a list, stand alone, follow one another, or be wrapped in a servi
 import json
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from biberstream.stream.base.diagnostics import (
-    BiberstreamError,
-    Diagnostic,
-    Level,
-    Location,
-    Reporter,
-)
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import SourceText
 
@@ -23,7 +17,6 @@ MAX_FAULTS = 1000
 _DEEPEST_WRAPPING = 3
 
 _OBJECT = re.compile(r"""\{(?=\s*+(?:["']|\w++\s*+:))""")
-_MEMBER = re.compile(r'"([\w-]++)"\s*+:')
 _KEY = re.compile(r'"(id|citation-key)"\s*+:\s*+"?([^\s",]++)')
 _SIGNS_OF_AN_ITEM = frozenset({"id", "citation-key", "type", "title", "DOI", "author", "issued"})
 
@@ -36,14 +29,10 @@ class JsonFloat(str):
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=JsonFloat, parse_constant=str, strict=False)
 
 
-class JsonObject(NamedTuple):
-    members: dict[str, Any]
-    at: Location
-    lines: dict[str, int]
-    """The line of each member."""
-
-
-def find_objects(source: SourceText, report: Reporter) -> Iterator[JsonObject | Damage]:
+def find_objects(
+    source: SourceText, report: Reporter
+) -> Iterator[tuple[dict[str, Any], int, int] | Damage]:
+    """Yield the members of each item, with its start and end."""
     text = source.text
     is_list = text.lstrip().startswith("[")
     # By the offset of the fault, which all the objects around it have in common.
@@ -64,8 +53,7 @@ def find_objects(source: SourceText, report: Reporter) -> Iterator[JsonObject | 
             is_in_damage = True
             continue
         if _is_item(members, is_in_damage):
-            at = source.locate(start)._replace(column=None)
-            yield JsonObject(members, at, _lines(text[start:end], at.line or 1))
+            yield members, start, end
             is_in_damage = False
         elif _holds_items(members, _DEEPEST_WRAPPING):
             continue
@@ -93,16 +81,6 @@ def _holds_items(value: object, depth: int) -> bool:
         (isinstance(part, dict) and _is_item(part)) or _holds_items(part, depth - 1)
         for part in (value.values() if isinstance(value, dict) else value)
     )
-
-
-def _lines(text: str, line: int) -> dict[str, int]:
-    lines: dict[str, int] = {}
-    position = 0
-    for member in _MEMBER.finditer(text):
-        line += text.count("\n", position, member.start())
-        position = member.start()
-        lines.setdefault(member[1].lower(), line)
-    return lines
 
 
 def _note_damage(

@@ -6,18 +6,17 @@ they are; `translator` then turns what the maps have left into biblatex's types 
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import ClassVar
 
-from biberstream.stages.parse.exports.item import Item, Vocabulary
+from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item
 from biberstream.stages.parse.exports.keys import assign_keys
-from biberstream.stages.parse.exports.translator import Translator
+from biberstream.stages.parse.exports.translator import ExportRecord
 from biberstream.stages.parse.xml_records import Node, RecordShape, fix, read_document, source_text
 from biberstream.stream.base.diagnostics import Location, Reporter
-from biberstream.stream.model.records import Damage, Database, Draft, Record
+from biberstream.stream.model.records import Damage, Database
 from biberstream.stream.model.sources import Source
-from biberstream.stream.model.values import Value
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.xml import Element
 
@@ -38,7 +37,7 @@ class ExportParser(ABC):
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.refines = settings.dialect.refines_exports
-        self._translator = Translator(replace(self.vocabulary, is_refined=self.refines), settings)
+        self._vocabulary = replace(self.vocabulary, is_refined=self.refines)
 
     @abstractmethod
     def find_items(self, source: Source) -> Iterable[Item | Damage]:
@@ -63,9 +62,9 @@ class ExportParser(ABC):
             message = f"Data source '{path}' contains no {self.title} records, ignoring"
             held.warn("empty-source", message, Location(path))
         items = [item for item in found if isinstance(item, Item)]
-        assign_keys(items, self._translator.vocabulary, held)
+        assign_keys(items, self._vocabulary, held)
         database = Database(source.spec, path, self.format, held, source.last)
-        database.records = [_ExportRecord(item, self._translator) for item in items]
+        database.records = [ExportRecord(item, self._vocabulary, self.settings) for item in items]
         database.damaged = [damage for damage in found if isinstance(damage, Damage)]
         return database
 
@@ -75,67 +74,6 @@ def _in_ascii(start: re.Match[str]) -> str:
     # With less padding, a line such as `UK – a survey` is more likely to be running text.
     is_padded = len(tag + spaces) >= 4 or "\t" in spaces
     return f"{tag:4}- " if is_padded else start[0]
-
-
-class _ExportRecord(Record):
-    __slots__ = ("item", "report", "translator")
-
-    def __init__(self, item: Item, translator: Translator) -> None:
-        self.key = item.key
-        self.type = item.type
-        self.aliases = ",".join(item.aliases)
-        self.item = item
-        self.translator = translator
-
-    def read(self, report: Reporter) -> Draft:
-        self.report = report
-        return ExportDraft(self.key, self.type, _Fields(self.item.fields), self)
-
-    def locate(self, field: str | None = None) -> Location:
-        """The field may go by the format's name or by biblatex's."""
-        item = self.item
-        if field and field not in item.lines:
-            origin = self.translator.vocabulary.origin
-            # Words that are no date have become the year.
-            field = origin(field, item) or (origin("date", item) if field == "year" else None)
-        return item.at._replace(line=item.lines.get(field or "", item.at.line))
-
-
-class ExportDraft(Draft):
-    __slots__ = ()
-
-    record: _ExportRecord
-
-    def clone(self, key: str) -> Self:
-        return self.__class__(key, self.type, _Fields(self.fields), self.record)
-
-    def has(self, field: str) -> bool:
-        record = self.record
-        return field in self.fields or record.translator.will_fill(field, self, record.item)
-
-    def rename(self, field: str, new_name: str) -> None:
-        text = self.fields[field]
-        del self.fields[field]
-        self.fields[new_name] = text
-
-    def translate(self) -> tuple[str, Mapping[str, Value]]:
-        record = self.record
-
-        def warn(field: str, problem: str) -> None:
-            message = f"Entry '{self.key}': field '{field}' {problem}"
-            record.report.warn("lossy-import", message, record.locate(field), self.key)
-
-        return record.translator.translate(self, record.item, warn)
-
-
-class _Fields(dict[str, str]):
-    """Fields whose names may be paths. To remove an element is to remove all that is in it."""
-
-    def pop(self, name: str, /, *default: Any) -> Any:
-        start = name.lower() + "/"
-        for path in [path for path in self if path.lower().startswith(start)]:
-            del self[path]
-        return super().pop(name, *default)
 
 
 def read_nodes(source: Source, layout: RecordShape) -> list[Node | Damage]:
@@ -148,9 +86,10 @@ def read_nodes(source: Source, layout: RecordShape) -> list[Node | Damage]:
     return document.records
 
 
-def fill(item: Item, node: Node, values: Iterable[tuple[str, str, Element]]) -> None:
-    """Set an item's fields from the name, text and element of each value."""
-    item.add_all(
-        (name if "/" in name else name.lower(), text, node.locate(element).line or 1)
-        for name, text, element in values
+def item_of(node: Node, values: Iterable[tuple[str, Element, list[str]]]) -> Item:
+    """Make an item from the path, element and texts of each value."""
+    fields = (
+        RawField(path if "/" in path else path.lower(), node.locate(element).line or 1, texts)
+        for path, element, texts in values
     )
+    return make_item(node.locate(), fields)

@@ -1,9 +1,9 @@
 """One record of an export as its format has it, and the format's names set against biblatex's."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import Location
@@ -29,10 +29,10 @@ class Person(NamedTuple):
     suffix: str
 
 
-class TaggedField(NamedTuple):
-    """A line such as `TI  - A title`, with the lines that continue it."""
+class RawField(NamedTuple):
+    """An element, or a line such as `TI  - A title` with the lines that continue it."""
 
-    tag: str
+    name: str
     line: int
     texts: list[str]
 
@@ -40,38 +40,33 @@ class TaggedField(NamedTuple):
 @dataclass(slots=True)
 class Item:
     at: Location
+    fields: dict[str, str]
+    """Plain text. A field that has several values has one on each line."""
+    line_of: Callable[[str], int | None]
+    people: dict[str, Person] = field(default_factory=dict)
+    """By their text in `fields`. Any other name, or one that a map has edited, is free text."""
     type: str = ""
     """In lower case."""
     key: str = ""
     """Empty until one is made, if the record has none."""
     aliases: list[str] = field(default_factory=list)
-    fields: dict[str, str] = field(default_factory=dict)
-    """Plain text. A field that has several values has one on each line."""
-    lines: dict[str, int] = field(default_factory=dict)
-    people: dict[str, Person] = field(default_factory=dict)
-    """By their text in `fields`. Any other name, or one that a map has edited, is free text."""
     uncorrected: "Item | None" = None
     """The record before its irregularities were corrected. Documents cite the key made of this."""
 
-    def add(self, name: str, values: list[str], line: int) -> None:
-        """Set a field, unless all its values are blank."""
-        if text := "\n".join(filter(None, map(one_line, values))):
-            self.fields[name] = text
-            self.lines[name] = line
 
-    def add_all(self, values: Iterable[tuple[str, str, int]]) -> None:
-        """Set fields from the name, text and line of each value. A name may be repeated."""
-        grouped: dict[str, tuple[list[str], int]] = {}
-        for name, text, line in values:
-            grouped.setdefault(name, ([], line))[0].append(text)
-        for name, (texts, line) in grouped.items():
-            self.add(name, texts, line)
+def make_item(at: Location, raw_fields: Iterable[RawField]) -> Item:
+    """Join the fields that have one name, and leave out those that are blank."""
+    grouped: dict[str, list[str]] = {}
+    lines: dict[str, int] = {}
+    for name, line, texts in raw_fields:
+        grouped.setdefault(name, []).extend(texts)
+        lines.setdefault(name, line)
+    fields = {name: text for name, texts in grouped.items() if (text := as_lines(texts))}
+    return Item(at, fields, lines.get)
 
-    def spell(self, person: Person) -> str:
-        """Return the text that represents a person in a field, and remember its parts."""
-        text = ", ".join(filter(None, person))
-        self.people[text] = person
-        return text
+
+def as_lines(texts: Iterable[str]) -> str:
+    return "\n".join(filter(None, map(one_line, texts)))
 
 
 def one_line(text: str) -> str:
@@ -117,44 +112,31 @@ class Vocabulary:
         """Returns the biblatex type for one of the format's types."""
         return {own: name for name, owns in self.types.items() for own in owns.split(", ")}.get
 
-    @cached_property
-    def _rows(self) -> dict[str, list[tuple[str, list[str]]]]:
-        return {
-            entry_type: [
-                (target, choice.lower().split("+"))
-                for target, choices in table.items()
-                for choice in choices.split()
-            ]
-            for entry_type, table in self.tables.items()
-        }
-
-    @cached_property
-    def field_names(self) -> frozenset[str]:
-        rows = (row for rows in self._rows.values() for row in rows)
-        return frozenset(name for _, choice in rows for name in choice)
-
     def gather(self, entry_type: str, fields: Mapping[str, str]) -> Gathered:
         return {
             target: [line for name in names for line in fields[name].split("\n") if line]
-            for target, names in self._match(entry_type, fields)
+            for target, names in self.sources(entry_type, fields).items()
         }
 
-    def gather_item(self, item: Item) -> Gathered:
-        return self.gather(self.type_for(item.type) or "", item.fields)
+    def sources(self, entry_type: str, fields: Mapping[str, str]) -> Mapping[str, list[str]]:
+        """Return, for each biblatex field, the names of the fields that fill it."""
+        forms = self.forms if self.is_refined else {}
+        misused = [n for n in forms if n in fields and not re.fullmatch(forms[n], fields[n])]
+        return self._remembered(entry_type, *(name for name in fields if name not in misused))
 
-    def origin(self, field: str, item: Item) -> str | None:
-        """Name the field of an item that a biblatex field is made from."""
-        matches = self._match(self.type_for(item.type) or "", item.fields)
-        return next((names[0] for target, names in matches if target == field), None)
+    @cached_property
+    def _remembered(self) -> Callable[..., Mapping[str, list[str]]]:
+        """Most records have the same fields as some earlier one."""
+        return lru_cache(1024)(self._match)
 
-    def _match(self, entry_type: str, fields: Mapping[str, str]) -> Iterator[tuple[str, list[str]]]:
+    def _match(self, entry_type: str, *names: str) -> Mapping[str, list[str]]:
         unused: dict[str, list[str]] = {}
-        for name, text in fields.items():
-            form = self.forms.get(name) if self.is_refined else None
-            if not form or re.fullmatch(form, text):
-                unused.setdefault(self.simplify(name), []).append(name)
-        filled = None
-        for target, choice in self._rows.get(entry_type, self._rows[""]):
-            if target != filled and not unused.keys().isdisjoint(choice):
-                filled = target
-                yield target, [name for simple in choice for name in unused.pop(simple, ())]
+        for name in names:
+            unused.setdefault(self.simplify(name), []).append(name)
+        found = {}
+        for target, choices in self.tables.get(entry_type, self.tables[""]).items():
+            for choice in choices.lower().split():
+                if not unused.keys().isdisjoint(together := choice.split("+")):
+                    found[target] = [name for simple in together for name in unused.pop(simple, ())]
+                    break
+        return found

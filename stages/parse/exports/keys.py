@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from zlib import crc32
 
 from biberstream.stages.parse.exports.item import Gathered, Item, Vocabulary, one_line
@@ -13,9 +12,7 @@ from biberstream.stream.model.entry import is_citable
 from biberstream.stream.text.folding import romanized
 from biberstream.stream.text.markup.rich import flatten_mathml, strip_tags
 
-_PINNED_KEY = re.compile(
-    r"^(?:citation key|bibtex): *(\S+) *(?:\n|\Z)", re.IGNORECASE | re.MULTILINE
-)
+_PINNED_KEY = re.compile(r"(?im)^(?:citation key|bibtex): *(\S+) *(?:\n|\Z)")
 _YEAR = re.compile(r"[0-9]{4}")
 _WORD = re.compile(r"[^\W_]+")
 _NOT_IN_KEYS = re.compile(r"[^a-z0-9]")
@@ -30,13 +27,10 @@ _IDENTIFYING_FIELDS = (
 )
 
 
-def take_pinned_key(item: Item, field: str) -> str:
-    """Take `Citation Key: …` out of the field that holds Zotero's Extra."""
-    pinned = _PINNED_KEY.search(item.fields.get(field, ""))
-    if pinned:
-        rest = _PINNED_KEY.sub("", item.fields.pop(field))
-        item.add(field, rest.split("\n"), item.lines[field])
-    return pinned[1] if pinned else ""
+def take_pinned_key(extra: str) -> tuple[str, str]:
+    """Return the key that `Citation Key: …` states in Zotero's Extra, and the other lines."""
+    pinned = _PINNED_KEY.search(extra)
+    return (one_line(pinned[1]), _PINNED_KEY.sub("", extra).rstrip()) if pinned else ("", extra)
 
 
 def assign_keys(items: Sequence[Item], vocabulary: Vocabulary, report: Reporter) -> None:
@@ -56,26 +50,30 @@ def assign_keys(items: Sequence[Item], vocabulary: Vocabulary, report: Reporter)
 
 def _make_missing_keys(items: Sequence[Item], vocabulary: Vocabulary) -> None:
     """Keys follow from content alone, so that a new export in another order has the same ones."""
-    keyless = [(item, _as_keyed(item, vocabulary)) for item in items if not item.key]
-    for item, keyed in keyless:
-        item.key = keyed.key = _readable_key(vocabulary.gather_item(keyed))
+    suffixes = []
+    for item in (item for item in items if not item.key):
+        # No release may read differently the text that a key is made of.
+        saved = item.uncorrected or item
+        texts = _without_mathml(saved.fields) if vocabulary.is_rich_text else saved.fields
+        fields = vocabulary.gather(vocabulary.type_for(saved.type) or "", texts)
+        item.key = _readable_key(fields)
+        facts = [line for name in _IDENTIFYING_FIELDS for line in fields.get(name, ())]
+        text = "\n".join(facts if item.key else sorted(texts.values()))
+        suffixes.append((item, f"{crc32(text.encode(errors='replace')):08x}"[:4]))
     uses = Counter(item.key for item in items)
-    for item, keyed in keyless:
+    for item, suffix in suffixes:
         # If one of several kept the short key, a new export could move it to another work.
         if uses[item.key] > 1 or not item.key:
-            item.key = f"{item.key or 'ref'}-{_fingerprint(keyed, vocabulary.gather_item(keyed))}"
+            item.key = f"{item.key or 'ref'}-{suffix}"
 
 
-def _as_keyed(item: Item, vocabulary: Vocabulary) -> Item:
-    """Return the text that a key is made of, which no release may read differently."""
-    item = item.uncorrected or item
-    if not vocabulary.is_rich_text or not any("math" in text for text in item.fields.values()):
-        return item
-    flat = {
+def _without_mathml(fields: dict[str, str]) -> dict[str, str]:
+    if not any("math" in text for text in fields.values()):
+        return fields
+    return {
         name: "\n".join(one_line(flatten_mathml(line)) for line in text.split("\n"))
-        for name, text in item.fields.items()
+        for name, text in fields.items()
     }
-    return replace(item, fields=flat)
 
 
 def _separate_repeated_keys(items: Sequence[Item], report: Reporter) -> None:
@@ -89,10 +87,8 @@ def _separate_repeated_keys(items: Sequence[Item], report: Reporter) -> None:
                 uses[key] += 1
             item.key = f"{key}-{uses[key]}"
             taken.add(item.key)
-            message = (
-                f"Duplicate entry key: '{key}' in file '{item.at.file}'; "
-                f"this entry's key is '{item.key}'"
-            )
+            problem = f"Duplicate entry key: '{key}' in file '{item.at.file}'"
+            message = f"{problem}; this entry's key is '{item.key}'"
             report.warn("duplicate-key", message, item.at, item.key)
 
 
@@ -105,12 +101,6 @@ def _readable_key(fields: Gathered) -> str:
     significant = (word for word in words if len(word) > 2 and word not in _SMALL_WORDS)
     word = _in_ascii(next(significant, "".join(words[:1])))
     return f"{name}{year[0] if year else ''}{word}" if name or word else ""
-
-
-def _fingerprint(item: Item, fields: Gathered) -> str:
-    facts = [line for name in _IDENTIFYING_FIELDS for line in fields.get(name, ())]
-    text = "\n".join(facts if item.key else sorted(item.fields.values()))
-    return f"{crc32(text.encode(errors='replace')):08x}"[:4]
 
 
 def _in_ascii(text: str) -> str:

@@ -2,15 +2,13 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 
 from biberstream.stages.parse.exports.item import Person
-from biberstream.stream.model.values.names import NAME_SUFFIX, NameList, NamePart
+from biberstream.stream.model.values.names import NAME_SUFFIX
 from biberstream.stream.settings.options import Options
-from biberstream.stream.text.tex import drop_markup, is_one_group
+from biberstream.stream.text.tex import is_one_group
 
 _SUFFIX = re.compile(NAME_SUFFIX)
-_CAPITALS = re.compile(r"[A-Z]{1,3}")
 _CONSONANTS = re.compile(r"[B-DF-HJ-NP-TV-XZ]{2,3}")
 _BARE_INITIALS = re.compile(r"[^\W\d_](?:-?[^\W\d_]){0,4}")
 _DOTTED_INITIALS = re.compile(r"(?:[^\W\d_][a-z]?(?:\.-?|-))+[^\W\d_]?")
@@ -160,20 +158,6 @@ def _hide_equals_signs(name: str, options: Options) -> str:
     return name.replace(options.xnamesep, f"{{{options.xnamesep}}}")
 
 
-def fix_initials(names: NameList) -> NameList:
-    r"""Take initials from letters where escaping has put a backslash first, as in `\#MeToo`."""
-
-    def fix(part: NamePart) -> NamePart:
-        if not _MARKUP.search("".join(part.initials)):
-            return part
-        words = re.findall(r"\w[^\s~]*", drop_markup(part.text).replace("_", ""))
-        return part._replace(
-            initials=tuple(word[0] for word in words[: 1 if part.braced else None])
-        )
-
-    return replace(names, names=tuple(n._replace(parts=tuple(map(fix, n.parts))) for n in names))
-
-
 def family_name(text: str) -> str:
     text = next(iter(divide_names(text)), text)
     parts = _parts_of_person(text, tidy=True)
@@ -192,7 +176,7 @@ def _parts_of_person(text: str, tidy: bool) -> list[str] | None:
     # A last comma marks a body, but some programs leave one for a person's empty suffix.
     if text.endswith(",") and (len(parts) != 2 or _SIGN_OF_A_BODY.search(text)):
         return None
-    parts = _find_parts(parts) if tidy else _find_plain_initials(parts)
+    parts = _find_parts(parts)
     if len(parts) == 1:
         return None if _is_body(text) else parts
     if len(parts) == 3 and not _SUFFIX.fullmatch(parts[1]):
@@ -205,14 +189,6 @@ def _parts_of_person(text: str, tidy: bool) -> list[str] | None:
 def _is_body(text: str) -> bool:
     """Judge a text that has no comma."""
     return len(text.split()) > _MOST_WORDS_IN_A_PERSON or bool(_SIGN_OF_A_BODY.search(text))
-
-
-def _find_plain_initials(parts: list[str]) -> list[str]:
-    """Divide MEDLINE's `Smith JA`, and nothing else."""
-    family, _, last = parts[0].rpartition(" ")
-    if parts[1:] or _is_body(parts[0]) or parts[0].isupper() or _SUFFIX.fullmatch(last):
-        return parts
-    return [family, last] if family and _CAPITALS.fullmatch(last) else parts
 
 
 def _find_parts(parts: list[str]) -> list[str]:

@@ -11,6 +11,7 @@ from biberstream.stages.parse.exports.item import Gathered
 from biberstream.stream.model.exchange import ARCHIVES
 from biberstream.stream.model.values.identifiers import DOI, DOI_RESOLVER, ISBN, ISSN
 from biberstream.stream.model.values.loose_dates import best_date, is_date
+from biberstream.stream.settings import Settings
 from biberstream.stream.text.markup.rich import html_to_text
 
 INTERIM_FIELDS = {
@@ -82,14 +83,44 @@ def lines_of_note(text: str) -> list[str]:
     return _IDENTIFIER_LINE.split(text)
 
 
-def read_notes(fields: Gathered) -> None:
+def is_printed(settings: Settings) -> bool:
+    """Whether the entries are only for a document, and go into no database."""
+    return settings.control_path is not None and not settings.goal.is_stored
+
+
+def tidy(
+    fields: Gathered, mapped: Gathered, entry_type: str, settings: Settings, *, has_count: bool
+) -> None:
+    """Change the fields that a table has filled. Those that are `mapped` stay as they are."""
+    refines = settings.dialect.refines_exports
+    if not settings.dialect.imports_container_identifiers:
+        fields.pop("containerid", None)
+    if refines:
+        _read_notes(fields)
+        _refine(fields, entry_type)
+    else:
+        fields["note"] = fields.get("note", []) + fields.pop("extra", [])
+        fields.pop("annotation", None)
+    _sort_identifiers(fields, entry_type)
+    _find_links(fields)
+    _join_pages(fields, entry_type, has_count)
+    _sort_dates(fields, keeps_words=not is_printed(settings))
+    fields |= {f"{name}type": [role] for name, role in _ROLES.items() if name in fields}
+    if "year" in mapped:
+        fields.pop("date", None)
+    if "date" in mapped:
+        fields.pop("year", None)
+    # EndNote's access date shares its fields with volume and number.
+    has_url = fields.get("url") or mapped.get("url")
+    if not (refines and has_url and best_date(fields.get("urldate", []))):
+        fields.pop("urldate", None)
+
+
+def _read_notes(fields: Gathered) -> None:
     """Zotero keeps what it has no field for as `Label: value`, which is not meant for print."""
     private = [html_to_text(line) for line in fields.pop("annotation", [])]
     for line in fields.pop("extra", []):
-        if _LABELLED_LINE.fullmatch(line):
-            private.append(line)
-        else:
-            fields.setdefault("note", []).append(line)
+        (private if _LABELLED_LINE.fullmatch(line) else fields.setdefault("note", [])).append(line)
     fields["annotation"] = [line for line in private if line and not _take_identifier(fields, line)]
 
 
@@ -104,39 +135,32 @@ def _take_identifier(fields: Gathered, line: str) -> bool:
     return True
 
 
-def find_own_number(fields: Gathered, entry_type: str) -> None:
-    """Move the number of a report or patent out of the ISSN's field. It may look like one."""
+def _refine(fields: Gathered, entry_type: str) -> None:
+    """Do what the biber of the oldest control files did not."""
     if entry_type in _NUMBERED_TYPES and "number" not in fields:
+        # The number of a report or patent is in the ISSN's field, and may look like one.
         for text in fields.get("identifier", []):
             if not _SURELY_STANDARD.search(text):
                 fields["identifier"].remove(text)
                 fields["number"] = [text]
-                return
-
-
-def find_attachments(fields: Gathered) -> None:
-    """Move local paths from `url` to `file`."""
-    links = fields.pop("url", [])
-    fields["url"] = [link for link in links if not _PATH.match(link)]
-    fields["file"] = fields.get("file", []) + [link for link in links if _PATH.match(link)]
-
-
-def refine_dates(fields: Gathered) -> None:
-    """Prefer the free text after RIS's year, month and day, if it is the date in full."""
+                break
+    if links := fields.pop("url", None):
+        fields["url"] = [link for link in links if not _PATH.match(link)]
+        fields["file"] = fields.get("file", []) + [link for link in links if _PATH.match(link)]
+    # The free text after RIS's year, month and day may be the date in full.
     for text in fields.get("date", []):
         if (found := _WITH_OTHER_INFORMATION.fullmatch(text)) and is_date(found[2]):
             fields["date"] = [found[2]]
-    # EndNote's access date shares its fields with volume and number.
-    if not best_date(fields.get("urldate", [])):
-        fields.pop("urldate", None)
-
-
-def drop_repeated_title(fields: Gathered) -> None:
     if fields.get("eventtitle") == fields.get("booktitle"):
         fields.pop("eventtitle", None)
+    # A text such as `en-GB, Deutsch` stays as it is if one word is strange.
+    words = _WORD.findall(" ".join(fields.get("language", ())).lower())
+    if words and all(word in _NAMES for word in words):
+        fields["language"] = list(dict.fromkeys(_NAMES[word] for word in words))
+        fields["langid"] = fields["language"][:1]
 
 
-def sort_identifiers(fields: Gathered, entry_type: str) -> None:
+def _sort_identifiers(fields: Gathered, entry_type: str) -> None:
     """Separate ISBNs, ISSNs and DOIs. biblatex holds one of each, so the first is kept."""
     usual = "issn" if entry_type in ("article", "periodical") else "isbn"
     stated = [f"{key.upper()} {text}" for key in ("isbn", "issn") for text in fields.pop(key, [])]
@@ -151,15 +175,13 @@ def sort_identifiers(fields: Gathered, entry_type: str) -> None:
             fields.setdefault("number" if is_own_number else kind, [text])
 
 
-def find_doi(fields: Gathered) -> None:
-    """Reduce `doi` to the bare DOI. Publishers also put it in the field for the type."""
+def _find_links(fields: Gathered) -> None:
+    """Keep the bare DOI, one eprint, and the first address that a browser could open."""
+    # Publishers also put the DOI in the field for the type.
     kinds, written = fields.get("type", []), fields.get("doi", [])
     doi = _DOI.search(" ".join(written + kinds))
     fields["doi"] = [doi[0]] if doi else written[:1]
     fields["type"] = [kind for kind in kinds if not (_DOI.search(kind) or kind.startswith("doi:"))]
-
-
-def find_eprint(fields: Gathered) -> None:
     accession, database = fields.pop("accession", None), fields.pop("database", [])
     if accession and "".join(database[:1]).lower() in ("pubmed", "medline"):
         fields.setdefault("pmid", accession)
@@ -167,9 +189,13 @@ def find_eprint(fields: Gathered) -> None:
         numbers = fields.pop(archive.label.lower(), None)
         if numbers and "eprint" not in fields:
             fields |= {"eprint": numbers[:1], "eprinttype": [archive.eprinttype]}
+    # EndNote has addresses of its own, such as `<Go to ISI>://000200148800007`.
+    if links := [link for link in fields.pop("url", []) if not link.startswith("<Go to")]:
+        link = re.split(r";\s*(?=https?://)", links[0])[0].replace("{", "%7B").replace("}", "%7D")
+        fields["url"] = ["https:" + link if link.startswith("//") else link]
 
 
-def join_pages(fields: Gathered, entry_type: str, has_count: bool) -> None:
+def _join_pages(fields: Gathered, entry_type: str, has_count: bool) -> None:
     """Join first and last pages. Without a field for the count, a book's number is its count."""
     firsts, lasts = fields.pop("pages", []), fields.pop("lastpage", [])
     if entry_type in _WHOLE_WORKS and not (lasts or has_count) and "".join(firsts).isdecimal():
@@ -183,48 +209,17 @@ def join_pages(fields: Gathered, entry_type: str, has_count: bool) -> None:
         fields["pages"] = [", ".join(pages)]
 
 
-def choose_links(fields: Gathered) -> None:
-    """Keep the first address that a browser could open."""
-    # EndNote has addresses of its own, such as `<Go to ISI>://000200148800007`.
-    links = [link for link in fields.pop("url", []) if not link.startswith("<Go to")]
-    if links:
-        link = re.split(r";\s*(?=https?://)", links[0])[0]
-        link = link.replace("{", "%7B").replace("}", "%7D")
-        fields["url"] = ["https:" + link if link.startswith("//") else link]
-
-
-def name_roles(fields: Gathered) -> None:
-    for name, role in _ROLES.items():
-        if name in fields:
-            fields[name + "type"] = [role]
-
-
-def keep_words_as_year(fields: Gathered) -> None:
+def _sort_dates(fields: Gathered, *, keeps_words: bool) -> None:
     """Only `year` can hold `n.d.` or `to appear`. A document has its style's words for no date."""
-    texts = fields.get("date", [])
-    words = [text for text in texts if text.strip("/") and text.lower() not in _STATES]
-    if words and not best_date(words):
-        fields["year"] = [words[0].strip("/")]
-        fields["date"] = [text for text in texts if text != words[0]]
-
-
-def find_state(fields: Gathered) -> None:
-    """Take words such as `in press` out of the date."""
-    dates = []
-    for text in fields.pop("date", []):
-        if state := _STATES.get(text.lower()):
-            fields["pubstate"] = [state]
-        elif text.strip("/") and text.lower() not in _NO_DATE:
-            dates.append(text)
-    fields["date"] = dates
-    if state := _STATES.get("".join(fields.get("pubstate", ())).lower()):
-        fields["pubstate"] = [state]
-
-
-def name_languages(fields: Gathered) -> None:
-    if languages := _find_languages(" ".join(fields.get("language", ()))):
-        fields["language"] = languages
-        fields["langid"] = languages[:1]
+    texts = fields.pop("date", [])
+    for text in ("".join(fields.get("pubstate", ())), *texts):
+        if text.lower() in _STATES:
+            fields["pubstate"] = [_STATES[text.lower()]]
+    dates = [text for text in texts if text.strip("/") and text.lower() not in _STATES]
+    if keeps_words and dates and not best_date(dates):
+        fields["year"] = [dates[0].strip("/")]
+        dates = [text for text in dates if text != dates[0]]
+    fields["date"] = [text for text in dates if text.lower() not in _NO_DATE]
 
 
 def refine_type(entry_type: str, fields: Set[str]) -> str:
@@ -236,11 +231,3 @@ def refine_type(entry_type: str, fields: Set[str]) -> str:
     if entry_type == "proceedings" and "author" in fields:
         return "inproceedings"
     return entry_type
-
-
-def _find_languages(text: str) -> list[str]:
-    """Return the languages in a text such as `en-GB, Deutsch`, or none if a word is strange."""
-    words = _WORD.findall(text.lower())
-    if not all(word in _NAMES for word in words):
-        return []
-    return list(dict.fromkeys(_NAMES[word] for word in words))

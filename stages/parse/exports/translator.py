@@ -1,29 +1,140 @@
 """From a format's own types and fields to biblatex's. What a source map has put there prevails."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import Any, Self
 
-from biberstream.stages.parse.exports import tidying
 from biberstream.stages.parse.exports.item import Gathered, Item, Vocabulary
 from biberstream.stages.parse.exports.names import (
     divide_east_asian_names,
     divide_names,
-    fix_initials,
     person_to_bibtex_name,
     to_bibtex_name,
 )
-from biberstream.stream.model.records import Draft
+from biberstream.stages.parse.exports.tidying import is_printed, refine_type, tidy
+from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.model.records import Draft, Record
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.loose_dates import best_date
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.name_reader import NameReader
 from biberstream.stream.text.markup.rich import strip_tags
 from biberstream.stream.text.markup.tex import Warn, rich_text_to_tex
 from biberstream.stream.text.tex import escape_plain, is_balanced, split_outside_braces, text_to_tex
 
 _SPECIAL = re.compile(r'[#$%&_{}\\~^<>|"`\u0338-\u03f5\u2070-\u2134\U0001d400-\U0001d7ff]|,,')
 _TEX_TOKEN = re.compile(r"\\(?:[A-Za-z]+|.)|\$[^$%#]+\$|[#$%&_{}\\~^<>|]")
+
+
+class ExportRecord(Record):
+    def __init__(self, item: Item, vocabulary: Vocabulary, settings: Settings) -> None:
+        self.key, self.type, self.aliases = item.key, item.type, ",".join(item.aliases)
+        self.item = item
+        self.vocabulary = vocabulary
+        self.settings = settings
+        self.layout = vocabulary.type_for(item.type) or "misc"
+        """The biblatex type that says what the fields mean."""
+
+    def read(self, report: Reporter) -> Draft:
+        self.report = report
+        return _ExportDraft(self.key, self.type, _Fields(self.item.fields), self)
+
+    def locate(self, field: str | None = None) -> Location:
+        """The field may go by the format's name or by biblatex's."""
+        item = self.item
+        if field and field not in item.fields:
+            sources = self.vocabulary.sources(self.layout, item.fields)
+            # Words that are no date have become the year.
+            field = (sources.get(field) or (field == "year" and sources.get("date")) or [""])[0]
+        return item.at._replace(line=item.line_of(field) or item.at.line) if field else item.at
+
+
+class _Fields(dict[str, str]):
+    """Fields whose names may be paths. To remove an element is to remove all that is in it."""
+
+    def pop(self, name: str, /, *default: Any) -> Any:
+        start = name.lower() + "/"
+        for path in [path for path in self if path.lower().startswith(start)]:
+            del self[path]
+        return super().pop(name, *default)
+
+
+class _ExportDraft(Draft):
+    record: ExportRecord
+
+    def clone(self, key: str) -> Self:
+        return self.__class__(key, self.type, _Fields(self.fields), self.record)
+
+    def has(self, field: str) -> bool:
+        """For some versions, a field that translation will fill counts as present."""
+        return field in self.fields or (
+            self.record.settings.dialect.maps_see_translation
+            and field in self.record.vocabulary.sources(self._layout(), self.fields)
+        )
+
+    def rename(self, field: str, new_name: str) -> None:
+        text = self.fields[field]
+        del self.fields[field]
+        self.fields[new_name] = text
+
+    def translate(self) -> tuple[str, Mapping[str, Value]]:
+        record = self.record
+        item, vocabulary, settings = record.item, record.vocabulary, record.settings
+        entry_type, layout = self._type(), self._layout()
+        own, mapped = self._divide()
+        fields = vocabulary.gather(layout, own)
+        tidy(fields, mapped, layout, settings, has_count="pagetotal" in vocabulary.fields)
+        if not vocabulary.is_refined:
+            if vocabulary.type_for(self.type) == "incollection":
+                entry_type = "inbook"
+        elif self.type == item.type:
+            entry_type = refine_type(entry_type, fields.keys() | mapped.keys())
+            if subtype := vocabulary.subtypes.get(item.type):
+                fields["entrysubtype"] = [subtype]
+        if self.key == item.key:
+            fields["ids"] = item.aliases
+        writer, values = _TexWriter(record, self.fields), {}
+        for name, lines in (fields | mapped).items():
+            problems: list[str] = []
+            if lines:
+                values[name] = writer.value(name, lines, problems.append)
+            # Few styles print these two.
+            if problems and not (is_printed(settings) and name in ("abstract", "annotation")):
+                at = record.locate(name)
+                for problem in problems:
+                    message = f"Entry '{self.key}': field '{name}' {problem}"
+                    record.report.warn("lossy-import", message, at, self.key)
+        return entry_type, values
+
+    def _layout(self) -> str:
+        """Return the type that says what the fields mean.
+
+        A journal is still a journal when a map has made a `review` of its article, but a map that
+        sets another of the format's own types corrects the record.
+        """
+        original = self.record.layout
+        if self.type in self.record.settings.model.types:
+            return self.type if original == "misc" else original
+        return self.record.vocabulary.type_for(self.type) or original
+
+    def _type(self) -> str:
+        known, is_mapped = self.record.settings.model.types, self.type != self.record.type
+        translated = self.record.vocabulary.type_for(self.type)
+        if is_mapped and (self.type in known or not translated):
+            return self.type
+        return name if (name := translated or self.type) in known else "misc"
+
+    def _divide(self) -> tuple[dict[str, str], Gathered]:
+        """Return the fields that are still the format's, and those that maps made biblatex's."""
+        original, settings = self.record.item.fields, self.record.settings
+        own, mapped = dict(self.fields), {}
+        for name, text in self.fields.items():
+            if original.get(name) != text:
+                # biblatex 2's maps for EndNote have targets such as `titles/subtitle`.
+                target = name if name in original else name.rpartition("/")[2]
+                if target.partition(settings.options.annotation_marker)[0] in settings.model.fields:
+                    mapped[target] = [line for line in own.pop(name).split("\n") if line]
+        return own, mapped
 
 
 class _TexWriter:
@@ -33,11 +144,56 @@ class _TexWriter:
     map, whose author writes TeX and lists as in a BibTeX file.
     """
 
-    def __init__(self, own_texts: Iterable[str], edited_texts: Iterable[str]) -> None:
-        self._own_text = "\n".join(own_texts)
+    def __init__(self, record: ExportRecord, edited: Mapping[str, str]) -> None:
+        self._record = record
+        self._own_text = "\n".join(record.item.fields.values())
         self._own_lines = set(self._own_text.split("\n"))
-        edited_lines = "\n".join(edited_texts).split("\n")
+        edited_lines = "\n".join(edited.values()).split("\n")
         self._written_by_maps = "\n".join(set(edited_lines) - self._own_lines)
+
+    def value(self, name: str, lines: list[str], warn: Warn) -> Value:
+        settings = self._record.settings
+        spec = settings.model.fields.get(name)
+        if spec is None:
+            return " ".join(lines)
+        if spec.datatype == "name":
+            return self._names(lines, warn)
+        if spec.datatype == "date":
+            return self._date(name, lines)
+        if spec.datatype == "range":
+            return ", ".join(self.write(strip_tags(line)) for line in lines)
+        is_literal = spec.datatype not in ("verbatim", "uri", "entrykey", "option")
+        if spec.is_list:
+            items = self.split(lines, f" {settings.options.listsep} ")
+            return tuple(map(self.write, items) if is_literal else items)
+        if spec.datatype == "keyword":
+            words = dict.fromkeys(map(self.write, self.split(lines, ",")))
+            return tuple(f"{{{word}}}" if "," in word else word for word in words)
+        if not is_literal:
+            return ("," if spec.separated else ";").join(lines)
+        texts = [self.write(line, warn) for line in dict.fromkeys(lines)]
+        return (" " if name == "abstract" else "; ").join(texts)
+
+    def _names(self, lines: list[str], warn: Warn) -> str:
+        options, refines = self._record.settings.options, self._record.vocabulary.is_refined
+        separator = f" {options.namesep} "
+        names = []
+        for line in self.split(lines, separator):
+            if person := self._record.item.people.get(line):
+                names.append(person_to_bibtex_name(person, self.write, options))
+                continue
+            each = divide_east_asian_names(line, warn) or divide_names(line) if refines else [line]
+            names += (to_bibtex_name(text, self.write, options, refines) for text in each)
+        return separator.join(names)
+
+    def _date(self, name: str, lines: list[str]) -> str:
+        """Return what is no date as it is, so that it is reported like any other bad date."""
+        record, seasons = self._record, self._record.vocabulary.is_refined
+        if date := best_date(lines, seasons=seasons):
+            return date
+        # A map may have moved a month and day here, and left their year behind.
+        unmapped = record.vocabulary.gather(record.layout, record.item.fields).get(name, [])
+        return best_date(lines + unmapped, seasons=seasons) or escape_plain(lines[0])
 
     @cached_property
     def _folded(self) -> str:
@@ -75,158 +231,3 @@ class _TexWriter:
 
         written = _TEX_TOKEN.sub(spell, text)
         return written if is_balanced(written) else text_to_tex(text)
-
-
-class Translator:
-    def __init__(self, vocabulary: Vocabulary, settings: Settings) -> None:
-        self.vocabulary = vocabulary
-        self._model = settings.model
-        self._options = settings.options
-        self._dialect = settings.dialect
-        self._is_only_printed = settings.control_path is not None and not settings.goal.is_stored
-        self._name_reader = NameReader(settings)
-
-    def translate(
-        self, draft: Draft, item: Item, warn: Callable[[str, str], None]
-    ) -> tuple[str, dict[str, Value]]:
-        """`warn` takes a field, and what could not be carried over in it."""
-        entry_type = self._type(draft.type, item)
-        layout = self._layout(draft, item)
-        own, mapped = self._divide(draft, item)
-        fields = self.vocabulary.gather(layout, own)
-        self._tidy(layout, fields, mapped)
-        if not self._dialect.refines_exports:
-            if self.vocabulary.type_for(draft.type) == "incollection":
-                entry_type = "inbook"
-        elif draft.type == item.type:
-            entry_type = tidying.refine_type(entry_type, fields.keys() | mapped.keys())
-            if subtype := self.vocabulary.subtypes.get(item.type):
-                fields["entrysubtype"] = [subtype]
-        if item.aliases and draft.key == item.key:
-            fields["ids"] = item.aliases
-        writer = _TexWriter(item.fields.values(), draft.fields.values())
-        return entry_type, {
-            name: self._value(name, lines, writer, item, partial(warn, name))
-            for name, lines in (fields | mapped).items()
-            if lines
-        }
-
-    def will_fill(self, field: str, draft: Draft, item: Item) -> bool:
-        """Whether maps are to count a field as present because translation will fill it."""
-        return self._dialect.maps_see_translation and field in self.vocabulary.gather(
-            self._layout(draft, item), draft.fields
-        )
-
-    def _layout(self, draft: Draft, item: Item) -> str:
-        """Return the type that says what the fields mean.
-
-        A journal is still a journal when a map has made a `review` of its article, but a map that
-        sets another of the format's own types corrects the record.
-        """
-        original = self.vocabulary.type_for(item.type) or "misc"
-        if draft.type in self._model.types:
-            return draft.type if original == "misc" else original
-        return self.vocabulary.type_for(draft.type) or original
-
-    def _type(self, name: str, item: Item) -> str:
-        is_known = name in self._model.types
-        if is_known and name != item.type:
-            return name
-        if translated := self.vocabulary.type_for(name):
-            return translated if translated in self._model.types else "misc"
-        return name if is_known or name != item.type else "misc"
-
-    def _divide(self, draft: Draft, item: Item) -> tuple[dict[str, str], Gathered]:
-        """Return the fields that are still the format's, and those that maps made biblatex's."""
-        own, mapped = {}, {}
-        for name, text in draft.fields.items():
-            # biblatex 2's maps for EndNote have targets such as `titles/subtitle`.
-            target = name if name in item.fields else name.rpartition("/")[2]
-            field = target.partition(self._options.annotation_marker)[0]
-            if field in self._model.fields and item.fields.get(name) != text:
-                mapped[target] = [line for line in text.split("\n") if line]
-            else:
-                own[name] = text
-        return own, mapped
-
-    def _tidy(self, entry_type: str, fields: Gathered, mapped: Gathered) -> None:
-        if not self._dialect.imports_container_identifiers:
-            fields.pop("containerid", None)
-        if self._dialect.refines_exports:
-            tidying.read_notes(fields)
-            tidying.find_own_number(fields, entry_type)
-            tidying.find_attachments(fields)
-            tidying.refine_dates(fields)
-            tidying.drop_repeated_title(fields)
-        else:
-            fields["note"] = fields.get("note", []) + fields.pop("extra", [])
-        tidying.sort_identifiers(fields, entry_type)
-        tidying.find_doi(fields)
-        tidying.find_eprint(fields)
-        tidying.join_pages(fields, entry_type, "pagetotal" in self.vocabulary.fields)
-        tidying.choose_links(fields)
-        tidying.name_roles(fields)
-        if not self._is_only_printed:
-            tidying.keep_words_as_year(fields)
-        tidying.find_state(fields)
-        if "year" in mapped:
-            fields.pop("date", None)
-        if "date" in mapped:
-            fields.pop("year", None)
-        if self._dialect.refines_exports:
-            tidying.name_languages(fields)
-        else:
-            fields.pop("annotation", None)
-        if not (self._dialect.refines_exports and (fields.get("url") or mapped.get("url"))):
-            fields.pop("urldate", None)
-
-    def _value(
-        self, name: str, lines: list[str], writer: _TexWriter, item: Item, warn: Warn
-    ) -> Value:
-        spec = self._model.fields.get(name)
-        if spec is None:
-            return " ".join(lines)
-        if spec.datatype == "name":
-            return self._names(lines, writer, item, warn)
-        if spec.datatype == "date":
-            return self._date(name, lines, item)
-        if spec.datatype == "range":
-            return ", ".join(writer.write(strip_tags(line)) for line in lines)
-        is_literal = spec.datatype not in ("verbatim", "uri", "entrykey", "option")
-        if spec.is_list:
-            items = writer.split(lines, f" {self._options.listsep} ")
-            return tuple(map(writer.write, items) if is_literal else items)
-        if spec.datatype == "keyword":
-            words = dict.fromkeys(map(writer.write, writer.split(lines, ",")))
-            return tuple(f"{{{word}}}" if "," in word else word for word in words)
-        if not is_literal:
-            return ("," if spec.separated else ";").join(lines)
-        if self._is_only_printed and name in ("abstract", "annotation"):
-            warn = lambda _: None  # noqa: E731  (Few styles print them.)
-        texts = (writer.write(line, warn) for line in dict.fromkeys(lines))
-        return (" " if name == "abstract" else "; ").join(texts)
-
-    def _names(self, lines: list[str], writer: _TexWriter, item: Item, warn: Warn) -> Value:
-        options, tidy = self._options, self._dialect.refines_exports
-        separator = f" {options.namesep} "
-        names = []
-        for line in writer.split(lines, separator):
-            if person := item.people.get(line):
-                names.append(person_to_bibtex_name(person, writer.write, options))
-                continue
-            texts = (divide_east_asian_names(line, warn) or divide_names(line)) if tidy else [line]
-            names += (to_bibtex_name(text, writer.write, options, tidy) for text in texts)
-        text = separator.join(names)
-        if "\\" in text or "}" in text:
-            return fix_initials(self._name_reader.read(text)[0])
-        return text
-
-    def _date(self, name: str, lines: list[str], item: Item) -> str:
-        """Return what is no date as it is, so that it is reported like any other bad date."""
-        seasons = self._dialect.refines_exports
-        # A map may have moved a month and day here, and left their year behind.
-        return (
-            best_date(lines, seasons=seasons)
-            or best_date(lines + self.vocabulary.gather_item(item).get(name, []), seasons=seasons)
-            or escape_plain(lines[0])
-        )
