@@ -1,12 +1,11 @@
 """Find the markers that Git leaves in a file when it cannot merge two versions."""
 
 import re
-from collections.abc import Iterator
 
 from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.bib.file import BibFile, Span
 
-_MARKER = re.compile(r"(?m)^(?:<{7,}+|>{7,}+)(?= |$)|^={7,}+$")
+_MARKER = r"(?m)^(?:<{7,}+|>{7,}+)(?= |$)"
 _USUAL_LENGTH = 7
 
 
@@ -18,13 +17,21 @@ def conflicts(file: BibFile) -> list[Span]:
     """
     if "<" * _USUAL_LENGTH not in file.text and ">" * _USUAL_LENGTH not in file.text:
         return []
-    found = []
-    for markers in _groups(file.text):
-        length, start = len(markers[0][0]), markers[0].start()
-        is_whole = [each[0] for each in markers] == [sign * length for sign in "<=>"]
-        if is_whole or (length == _USUAL_LENGTH and not file.is_in_value(start)):
-            found.append(Span(*markers[0].span()))
+    found, markers = [], list(re.finditer(_MARKER, file.text))[::-1]
+    while markers:
+        first = markers.pop()
+        is_closed = first[0][0] == "<" and markers and markers[-1][0][0] == ">"
+        last = markers.pop() if is_closed else first
+        start, length = first.start(), len(first[0])
+        is_whole = len(last[0]) == length and f"\n{'=' * length}\n" in file.text[start : last.end()]
+        if is_whole or (length == _USUAL_LENGTH and not _is_in_value(file, start)):
+            found.append(Span(*first.span()))
     return found
+
+
+def _is_in_value(file: BibFile, offset: int) -> bool:
+    fields = block.fields if (block := file.block_at(offset)) else ()
+    return any(piece.start < offset < piece.end for each in fields for piece in each.pieces)
 
 
 def refuse_conflict(file: BibFile) -> None:
@@ -32,20 +39,3 @@ def refuse_conflict(file: BibFile) -> None:
     for marker in conflicts(file):
         message = f"'{file.path}' is left as it is: resolve its Git merge conflict first"
         raise BiberstreamError("merge-conflict", message, file.locate(marker.start))
-
-
-def _groups(text: str) -> Iterator[list[re.Match[str]]]:
-    """Yield the markers that belong together. A line of `=` counts only after an opening one."""
-    group: list[re.Match[str]] = []
-    for marker in _MARKER.finditer(text):
-        sign = marker[0][0]
-        if sign == "<" and group:
-            yield group
-            group = []
-        if sign != "=" or (len(group) == 1 and len(marker[0]) == len(group[0][0])):
-            group.append(marker)
-        if sign == ">":
-            yield group
-            group = []
-    if group:
-        yield group

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from itertools import chain
 from operator import attrgetter, itemgetter
-from sys import intern
+from sys import intern, maxsize
 from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.grammar import GAP, PIECES, TYPE, VALUES
 from biberstream.stream.bib.scanner import Scanner
-from biberstream.stream.bib.syntax import Block, Field, Piece, SyntaxFault, fold
+from biberstream.stream.bib.syntax import RECENT_BLOCKS, Block, Field, Piece, SyntaxFault, fold
 from biberstream.stream.model.sources import DecodedText, TextEdit
 
 _LINE_END = lazy_pattern(r"\r?\n")
@@ -23,8 +23,7 @@ _COMMENT = lazy_pattern(r"%.*")
 _COMMENT_BESIDE = lazy_pattern(r"[ \t]*+%.*")
 _HEADING = lazy_pattern(r"(?is).*(?:\n[ \t]*+\n|%[ \t]*+(?:encoding:|!|-\*-)[^\n]*+\n)")
 """Up to the last blank line, or the last line that an editor looks for at the top of a file."""
-_RECENT_BLOCKS = 64
-"""So many keep their fields with spans, which take ten times the memory of their text."""
+_lower, _fold = lru_cache(1024)(str.lower), lru_cache(1024)(fold)
 
 
 class Span(NamedTuple):
@@ -41,10 +40,13 @@ class BibFile(DecodedText):
         self.encoding = encoding
         self.gaps: dict[int, int] = {}
         """After `scan`, the start and end of each stretch between blocks that may hold text."""
-        self._splitter = Splitter({})
+        self._contents: dict[str, _Content] = {}
         if not read_only and not self.is_exact:
-            message = f"'{path}' is left as it is: it is not all valid {self.codec.name.upper()}"
-            raise BiberstreamError("cannot-format", message, Location(path))
+            raise self._refusal("cannot-format", f"it is not all valid {self.codec.name.upper()}")
+
+    def _refusal(self, rule: str, reason: str) -> BiberstreamError:
+        at = self.locate(self.invalid[0]) if self.invalid else Location(self.path)
+        return BiberstreamError(rule, f"'{self.path}' is left as it is: {reason}", at)
 
     @cached_property
     def is_exact(self) -> bool:
@@ -57,11 +59,7 @@ class BibFile(DecodedText):
     @cached_property
     def line_end(self) -> str:
         """The one for new lines. An edited file keeps that of its original."""
-        return self.first_line_end
-
-    @property
-    def first_line_end(self) -> str:
-        return self._sole_line_end or _first_line_end(self._saved)
+        return self._sole_line_end or first_line_end(self._saved)
 
     @cached_property
     def _sole_line_end(self) -> str | None:
@@ -69,7 +67,7 @@ class BibFile(DecodedText):
         if self._is_as_saved:
             return "\n"
         saved = self.codec.decode(self.data, self.path)
-        line_end = _first_line_end(saved)
+        line_end = first_line_end(saved)
         return line_end if saved == self.text.replace("\n", line_end) else None
 
     @cached_property
@@ -79,7 +77,7 @@ class BibFile(DecodedText):
 
     @cached_property
     def _long_line_ends(self) -> list[int]:
-        pairs = re.finditer("\r\n", self._saved) if "\r" in self._saved else ()
+        pairs = re.finditer("\r\n", self._saved)
         return [pair.start() - earlier for earlier, pair in enumerate(pairs)]
 
     @cached_property
@@ -97,20 +95,15 @@ class BibFile(DecodedText):
         span = (found.start, found.end) if isinstance(found, Block) else found.span()
         if self.first_invalid(*span) is None:
             return found
-        from biberstream.stream.bib.reader import read_block
-
-        block = found if isinstance(found, Block) else read_block(self.text, *span)
+        block = found if isinstance(found, Block) else self._read(found)
         if block.type == "comment" or (block.fatal and block.fatal.rule == "limit"):
             return found
         ends = [block.start, *chain(*self.comments_in(block)), self.end_of(block)]
         for offset in map(self.first_invalid, ends[::2], ends[1::2]):
             if offset is not None:
-                # Any other fault may only follow from these bytes.
                 cause, remedy = self.invalid_cause, self.invalid_remedy
-                block.fatal, block.recovered = (
-                    SyntaxFault(offset, cause, remedy, "input-encoding"),
-                    [],
-                )
+                block.fatal = SyntaxFault(offset, cause, remedy, "input-encoding")
+                block.recovered = []  # They may only follow from these bytes.
                 return block
         return found
 
@@ -118,19 +111,20 @@ class BibFile(DecodedText):
         if isinstance(match, Block):
             return match
         if match["preamble"]:
-            from biberstream.stream.bib.reader import read_block
+            return self._read(match)
+        if (content := self._contents.get(text := match[0])) is None:
+            content = self._contents[text] = _Content(text, match)
+        return MatchedBlock(match.start(), content)
 
-            return read_block(self.text, *match.span())
-        return MatchedBlock(match, self._splitter)
+    def _read(self, match: re.Match[str]) -> Block:
+        from biberstream.stream.bib.reader import read_block
+
+        return read_block(self.text, *match.span())
 
     def block_at(self, offset: int) -> Block | None:
         """Return the block that an offset is in, or at the end of."""
         index = bisect_right(self.blocks, offset, key=attrgetter("start")) - 1
         return self.blocks[index] if index >= 0 and offset <= self.blocks[index].end else None
-
-    def is_in_value(self, offset: int) -> bool:
-        fields = block.fields if (block := self.block_at(offset)) else ()
-        return any(piece.start < offset < piece.end for each in fields for piece in each.pieces)
 
     def key_span(self, block: Block) -> Span:
         """Return the span of the key of any entry, even a damaged one, or else that of its `@`."""
@@ -146,11 +140,8 @@ class BibFile(DecodedText):
 
     def type_of(self, block: Block) -> str:
         """Return a block's type as it was written, or in lower case if its opening is damaged."""
-        if isinstance(block, MatchedBlock) and block.key:
-            return block.match["type"]
         opening = _OPENING.match(self.text, block.start)
-        is_legible = opening and fold(opening[1]) == fold(block.type)
-        return self.copy(*opening.span(1)) if opening and is_legible else block.type
+        return opening[1] if opening and _lower(opening[1]) == block.type else block.type
 
     def end_of(self, block: Block) -> int:
         """Return where a block ends. An unclosed one ends before the comments above the next."""
@@ -188,8 +179,7 @@ class BibFile(DecodedText):
             return False
         if self._sole_line_end == self.line_end:
             return True
-        text = self.text[block.start : block.end]
-        return self.copy(block.start, block.end) == text.replace("\n", self.line_end)
+        return self.copy(block.start, block.end) == block.content.text.replace("\n", self.line_end)
 
     def indent_at(self, offset: int) -> str | None:
         """Return the spaces before an offset, or None if something else comes first on its line."""
@@ -228,41 +218,36 @@ class BibFile(DecodedText):
     def edited(self, edits: Iterable[TextEdit]) -> "BibFile":
         """Return the file after some edits that do not overlap. Every other byte stays."""
         line_end = self.line_end
-        return self.spliced(e._replace(text=_LINE_END.sub(line_end, e.text)) for e in edits)
+        return self.spliced(TextEdit(a, b, _LINE_END.sub(line_end, text)) for a, b, text in edits)
 
     def spliced(self, edits: Iterable[TextEdit]) -> "BibFile":
         """The same, for edits whose texts are from `copy`, and so have their own line ends."""
-        ordered = sorted(edits, key=lambda edit: (edit.start, edit.end))
-        return self.with_text("".join(self._pieces(ordered))) if ordered else self
-
-    def _pieces(self, edits: list[TextEdit]) -> Iterator[str]:
+        pieces: list[str] = []
         position = 0
-        for start, end, text in edits:
+        for start, end, text in sorted(edits, key=itemgetter(0, 1)):
             assert position <= start, "edits must not overlap"
-            yield from (self.copy(position, start), text)
+            pieces += self.copy(position, start), text
             position = end
-        yield self.copy(position, len(self.text))
+        return self.with_text("".join([*pieces, self.copy(position)])) if pieces else self
 
     def with_text(self, saved: str) -> "BibFile":
         """Return a file in the same form, whose text is made as `copy` makes it."""
-        if saved == self.copy(0, len(self.text)):
+        if saved == self.copy():
             return self
         if self.invalid and not self.holds(saved):
             cause = f"it has {self.invalid_cause}, so only ASCII can be added"
-            message = f"'{self.path}' is left as it is: {cause} ({self.invalid_remedy})"
-            raise BiberstreamError("cannot-edit", message, self.locate(self.invalid[0]))
+            raise self._refusal("cannot-edit", f"{cause} ({self.invalid_remedy})")
         try:
             data = self.to_bytes(saved)
         except UnicodeEncodeError as error:
-            lack = f"{self.codec.name.upper()} has no '{error.object[error.start]}'"
-            message = f"'{self.path}' is left as it is: {lack}"
-            raise BiberstreamError("cannot-edit", message, Location(self.path)) from None
+            reason = f"{self.codec.name.upper()} has no '{error.object[error.start]}'"
+            raise self._refusal("cannot-edit", reason) from None
         del saved  # It may take four bytes for each character, and the new file makes its own.
         file = BibFile(self.path, data, self.encoding)
-        file._splitter, file.line_end = Splitter(self._splitter.splits), self.line_end
+        file._contents, file.line_end = self._contents, self.line_end
         return file
 
-    def copy(self, start: int, end: int) -> str:
+    def copy(self, start: int = 0, end: int = maxsize) -> str:
         """Return a span as it was saved: with its own line ends and any invalid bytes."""
         if line_end := self._sole_line_end:
             return self.text[start:end].replace("\n", line_end)
@@ -288,7 +273,7 @@ class BibFile(DecodedText):
         return self.codec.encode(text)
 
 
-def _first_line_end(text: str) -> str:
+def first_line_end(text: str) -> str:
     first = re.search(r"\r\n?|\n", text)
     return first[0] if first else "\n"
 
@@ -298,28 +283,51 @@ def is_sound(block: Block) -> bool:
     return bool(block.key or block.type in _COMMANDS) and not (block.fatal or block.recovered)
 
 
-_Split = tuple[tuple[str, ...], dict[str, str]]
-"""The names of a block's fields as they were written, and its `named` values."""
-_lower, _fold = lru_cache(1024)(str.lower), lru_cache(1024)(fold)
+class _Content:
+    """What a block of the usual form says. The versions of a file share it, as most blocks stay."""
+
+    __slots__ = ("body", "key", "named", "names", "text", "type")
+
+    def __init__(self, text: str, match: re.Match[str]) -> None:
+        self.text, self.body = text, match.start("fields") - match.start()
+        self.type, self.key = _lower(match["type"] or "string"), match["key"]
+        self.named: dict[str, str] = {}
+        self.names: tuple[str, ...] = ()
+
+    def split(self) -> dict[str, str]:
+        if pairs := VALUES.findall(self.text, self.body):
+            names, values = zip(*pairs, strict=True)
+            self.names, folded = _names(names)
+            self.named = dict(zip(folded, values, strict=True))
+        return self.named
 
 
-class Splitter:
-    """Splits the blocks of one file, and keeps the results in little memory."""
+class MatchedBlock(Block):
+    """A block of the usual form. Patterns split it, and only when that is asked for."""
 
-    def __init__(self, splits: dict[object, _Split]) -> None:
-        self.splits = splits
-        """Later versions of the file share them: most blocks stay."""
-        self.fields = lru_cache(_RECENT_BLOCKS)(_fields)
+    def __init__(self, start: int, content: _Content) -> None:
+        self.start, self.end = start, start + len(content.text)
+        self.type, self.key, self.recovered = content.type, content.key, []
+        self.content = content
 
-    def split(self, key: str | None, body: str) -> _Split:
-        # To keep each body would be to keep the file once more.
-        identity = (key, len(body), hash(body)) if key else body
-        if (split := self.splits.get(identity)) is None:
-            pairs = VALUES.findall(body)
-            written, folded = _names(tuple(map(itemgetter(0), pairs)))
-            named = dict(zip(folded, map(itemgetter(1), pairs), strict=True))
-            split = self.splits[identity] = written, named
-        return split
+    @property
+    def fields(self) -> list[Field]:  # type: ignore[override]
+        return _fields(self)
+
+    @property
+    def named(self) -> dict[str, str]:
+        return self.content.named or self.content.split()
+
+    @property
+    def values(self) -> list[tuple[str, str]]:
+        content = self.content
+        if self.has_repeats:
+            return VALUES.findall(content.text, content.body)
+        return list(zip(content.names, content.named.values(), strict=True))
+
+    @property
+    def has_repeats(self) -> bool:
+        return len(self.named) < len(self.content.names)
 
 
 @lru_cache(1024)
@@ -328,64 +336,12 @@ def _names(written: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return tuple(map(intern, written)), tuple(map(_fold, written))
 
 
-def _fields(match: re.Match[str]) -> tuple[list[Field], dict[str, Field]]:
+@lru_cache(RECENT_BLOCKS)
+def _fields(block: MatchedBlock) -> list[Field]:
     fields: list[Field] = []
-    for found in PIECES.finditer(match.string, match.start("fields"), match.end()):
+    shift = block.start
+    for found in PIECES.finditer(block.content.text, block.content.body):
         if found[1]:
-            fields.append(Field(found[1], found.start(), []))
-        fields[-1].pieces.append(Piece(found[2], *found.span(2)))
-    return fields, {}
-
-
-class MatchedBlock(Block):
-    """A block of the usual form. Patterns split it, and only when that is asked for."""
-
-    def __init__(self, match: re.Match[str], splitter: Splitter) -> None:
-        self.start, self.end = match.span()
-        self.type = _lower(match["type"] or "string")
-        self.key = match["key"]
-        self.recovered = []
-        self.match = match
-        self._splitter = splitter
-        self._split: _Split | None = None
-
-    @property
-    def fields(self) -> list[Field]:  # type: ignore[override]
-        return self._splitter.fields(self.match)[0]
-
-    @property
-    def by_name(self) -> dict[str, Field]:
-        fields, by_name = self._splitter.fields(self.match)
-        if not by_name:
-            by_name.update({fold(each.name): each for each in fields})
-        return by_name
-
-    @property
-    def values(self) -> list[tuple[str, str]]:
-        names, named = self._split or self._make_split()
-        if len(named) < len(names):
-            return VALUES.findall(self._body)
-        return list(zip(names, named.values(), strict=True))
-
-    @property
-    def named(self) -> dict[str, str]:
-        return (self._split or self._make_split())[1]
-
-    @property
-    def has_repeats(self) -> bool:
-        names, named = self._split or self._make_split()
-        return len(named) < len(names)
-
-    def operands(self, name: str) -> list[str]:
-        value = self.named.get(name)
-        if value is None:
-            return []
-        return super().operands(name) if "#" in value else [value]
-
-    @property
-    def _body(self) -> str:
-        return self.match.string[self.match.start("fields") : self.match.end()]
-
-    def _make_split(self) -> _Split:
-        self._split = self._splitter.split(self.key, self._body)
-        return self._split
+            fields.append(Field(found[1], shift + found.start(), []))
+        fields[-1].pieces.append(Piece(found[2], shift + found.start(2), shift + found.end(2)))
+    return fields

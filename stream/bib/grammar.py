@@ -3,7 +3,7 @@
 They do not describe all that can be read: what they refuse goes to `reader`.
 
 A repeated group that can fail half-way has an empty alternative or is atomic, because Python before
-3.11.5 would lose its place. Nothing is captured inside one: that would slow every step.
+3.11.5 would lose its place. For the same reason, no text is captured inside one.
 """
 
 import re
@@ -11,13 +11,10 @@ import re
 from biberstream.stream.base.lazy import lazy_pattern
 
 AT_SIGNS = "@\N{FULLWIDTH COMMERCIAL AT}\N{SMALL COMMERCIAL AT}"
-"""The last two come from East Asian keyboards, as do the next."""
-WIDE_COMMA, WIDE_EQUALS = "\N{FULLWIDTH COMMA}", "\N{FULLWIDTH EQUALS SIGN}"
+"""The last two come from East Asian keyboards."""
 TYPE = rf"""[^\s"#%'(),={{}}{AT_SIGNS}]++"""
 NAME = r"""(?!@)[^\s"#%'(),={}]++"""
 """A field name, a macro name or a number."""
-NARROW_NAME = rf"""(?!@)[^\s"#%'(),={{}}{WIDE_COMMA}{WIDE_EQUALS}]++"""
-"""The same, where a full-width sign may stand for the one after it."""
 GAP = r"\s*+(?:%[^\n]*+\s*+(?:%[^\n]*+\s*+)*+|(?!%))"
 """White space and comments. The first `%` is tested apart, which is quicker when there is none."""
 MORE_FIELDS = rf"(?:[^\n@%]{{1,1000}}+(?<=,)\n|)[\s,}}]*+{GAP}{NAME}\s*+="
@@ -58,32 +55,27 @@ _PLAIN_FIELD = rf"""
     (?:{_PLAIN_NAME}) [ ]*+ = [ ]*+ (?: {_delimited(_PLAIN_DEPTH)} | {_ASCII_WORD} )
     (?: , | (?: [ ]\#[ ] (?: "{_ASCII_IN_QUOTES}" | {_ASCII_WORD} ) | )*+ , ) [ \t\n]*+
 """
-
-
-def _entry(name: str) -> str:
-    """Return a pattern for an entry, a `@string` or a `@preamble`, whose fields have such names."""
-    return rf"""
-        @ \s*+
-        (?: (?! (?ai:string|preamble|comment) \s*+ [{{(] )
-            (?P<type>[{_VISIBLE}]++) \s*+ [{{(] \s*+ (?P<key>{_KEY}) \s*+ ,
-          | (?ai:string) \s*+ [{{(]
-          | (?P<preamble>(?ai:preamble)) \s*+ [{{(] (?! {GAP} (?: {NAME} \s*+ [=,] | [}})] ) )
-        ) {GAP}
-        (?P<fields>)
-        (?: {_PLAIN_FIELD}
-          | {GAP} (?: {name} \s*+ = | {_ONLY_IN_A_PREAMBLE} )
-            (?>(?: \s*+ (?:{_PIECE}) {GAP} (?: (?=[,}})]) | \# (?!\s*+[,}})]) ) )+)
-            (?: , {_NOT_IN_A_PREAMBLE} \s*+ | (?=[}})]) )
-          |
-        )*+
-        {GAP} [}})]
-        (?! {MORE_FIELDS} )
-    """
-
-
-ENTRY = re.compile(_entry(rf"(?![iI][dD][sS]\s*+=){_VISIBLE_NAME}"), re.VERBOSE)
-"""A block without `ids`: that field must be read at once, and few entries have it."""
-ENTRY_WITH_ALIASES = lazy_pattern(_entry(_VISIBLE_NAME), re.VERBOSE)
+ENTRY = re.compile(
+    rf"""
+    @ \s*+
+    (?: (?! (?ai:string|preamble|comment) \s*+ [{{(] )
+        (?P<type>[{_VISIBLE}]++) \s*+ [{{(] \s*+ (?P<key>{_KEY}) \s*+ ,
+      | (?ai:string) \s*+ [{{(]
+      | (?P<preamble>(?ai:preamble)) \s*+ [{{(] (?! {GAP} (?: {NAME} \s*+ [=,] | [}})] ) )
+    ) {GAP}
+    (?P<fields>)
+    (?: {_PLAIN_FIELD}
+      | {GAP} (?: (?ai:ids) \s*+ = (?P<ids>) | {_VISIBLE_NAME} \s*+ = | {_ONLY_IN_A_PREAMBLE} )
+        (?>(?: \s*+ (?:{_PIECE}) {GAP} (?: (?=[,}})]) | \# (?!\s*+[,}})]) ) )+)
+        (?: , {_NOT_IN_A_PREAMBLE} \s*+ | (?=[}})]) )
+      |
+    )*+
+    {GAP} [}})]
+    (?! {MORE_FIELDS} )
+    """,
+    re.VERBOSE,
+)
+"""An entry, a `@string` or a `@preamble`. The group `ids` marks a field that is needed at once."""
 
 FIELDS = lazy_pattern(
     rf"""

@@ -1,16 +1,13 @@
 """Find the blocks of a changed file, and scan again only those that the change may touch."""
 
-import re
 from bisect import bisect_left
-from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
-from typing import Any
+from typing import cast
 
 from biberstream.stream.bib.file import BibFile, MatchedBlock
-from biberstream.stream.bib.grammar import ENTRY_WITH_ALIASES
 from biberstream.stream.bib.scanner import Scanner
-from biberstream.stream.bib.syntax import Block, Field, Piece
+from biberstream.stream.bib.syntax import Block
 from biberstream.stream.model.sources import TextEdit
 
 _START, _END = attrgetter("start"), attrgetter("end")
@@ -46,14 +43,15 @@ def rescan(old: BibFile, new: BibFile) -> None:
         # Scan until the scanner stands before one of the blocks between, and keep the rest of them.
         while (first := bisect_left(known, scanned - shift, above + 1, below, key=_START)) < below:
             if scanned >= known[first - 1].end + shift and scanner.has_patience:
-                kept = known[first:below]
-                blocks += [_KeptBlock(block, shift) for block in kept] if shift else kept
+                kept = cast("list[MatchedBlock]", known[first:below])
+                moved = (MatchedBlock(block.start + shift, block.content) for block in kept)
+                blocks += moved if shift else kept
             elif found := next(scanner.blocks_from(scanned), None):
-                blocks.append(_without_text(new.as_block(found)))
+                blocks.append(new.as_block(found))
             else:
                 break
             scanned = blocks[-1].end
-    blocks += (_without_text(new.as_block(found)) for found in scanner.blocks_from(scanned))
+    blocks += map(new.as_block, scanner.blocks_from(scanned))
     new.blocks, new.gaps = blocks, scanner.gaps
 
 
@@ -71,33 +69,3 @@ def _uncertain(file: BibFile, change: TextEdit) -> list[int]:
         following = bisect_left(blocks, gap, key=_START)
         found |= {following - 1, following}
     return sorted(index for index in found if 0 <= index < len(blocks))
-
-
-def _without_text(block: Block) -> Block:
-    return _KeptBlock(block, 0) if isinstance(block, MatchedBlock) else block
-
-
-class _KeptBlock(MatchedBlock):
-    """A sound block that holds only its own text, so that old versions of the file can be freed."""
-
-    def __init__(self, old: Any, shift: int) -> None:
-        self.start, self.end = old.start + shift, old.end + shift
-        self.type, self.key, self.recovered = old.type, old.key, old.recovered
-        self._splitter, self._split = old._splitter, old._split
-        self._text: str = old._text if type(old) is _KeptBlock else old.match[0]
-
-    @cached_property
-    def match(self) -> re.Match[str]:  # type: ignore[override]
-        match = ENTRY_WITH_ALIASES.match(self._text)
-        assert match, "its text has not changed"
-        return match
-
-    @cached_property
-    def fields(self) -> list[Field]:  # type: ignore[override]
-        shift = self.start
-        return [
-            Field(name, start + shift, [Piece(text, a + shift, b + shift) for text, a, b in pieces])
-            for name, start, pieces in self._splitter.fields(self.match)[0]
-        ]
-
-    by_name = Block.by_name

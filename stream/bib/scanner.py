@@ -5,21 +5,8 @@ from collections.abc import Iterator
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.base.limits import MIB
-from biberstream.stream.bib.grammar import (
-    AT_SIGNS,
-    ENTRY,
-    ENTRY_WITH_ALIASES,
-    GAP,
-    NEXT_AT_SIGN,
-    TYPE,
-)
-from biberstream.stream.bib.syntax import (
-    Block,
-    Field,
-    Piece,
-    SyntaxFault,
-    find_comment_end,
-)
+from biberstream.stream.bib.grammar import AT_SIGNS, ENTRY, GAP, NEXT_AT_SIGN, TYPE
+from biberstream.stream.bib.syntax import Block, Field, Piece, SyntaxFault, find_comment_end
 
 _AT_SIGN = lazy_pattern(f"[{AT_SIGNS}]")
 _COMMENT = lazy_pattern(rf"[{AT_SIGNS}]\s*+comment{GAP}(?=[{{(])", re.IGNORECASE)
@@ -60,7 +47,7 @@ class Scanner:
                     if at == len(text):
                         return
             reach = at + _LONGEST_MATCH if self._failures < _PATIENCE else self._short_reach(at)
-            if match := ENTRY.match(text, at, reach) or self._match_with_aliases(at, reach):
+            if match := ENTRY.match(text, at, reach):
                 yield match
                 offset = after = gap = match.end()
             elif block := self._read(at, after):
@@ -68,13 +55,6 @@ class Scanner:
                 offset = after = gap = block.end
             else:
                 offset, after = at + 1, at
-
-    def _match_with_aliases(self, at: int, reach: int) -> re.Match[str] | None:
-        return (
-            None
-            if _COMMENT.match(self._text, at)
-            else ENTRY_WITH_ALIASES.match(self._text, at, reach)
-        )
 
     def _short_reach(self, at: int) -> int:
         next_at = _AT_SIGN.search(self._text, at + 1, at + _LONGEST_MATCH)
@@ -98,12 +78,16 @@ class Scanner:
     def _read_comment(self, at: int, opening: int) -> Block:
         text = self._text
         limit = len(text) if self._failures < _PATIENCE else self._limit(at)
-        if end := find_comment_end(text, opening, limit):
-            content = Piece(f"{{{text[opening + 1 : end - 1]}}}", opening, end)
-            return Block(at, end, "comment", fields=[Field("comment", opening, [content])])
-        self._failures += 1
-        fault = SyntaxFault(at, "the comment is never closed", "give each of its braces a partner")
-        return Block(at, self._limit(at), "comment", fatal=fault)
+        block = Block(at, find_comment_end(text, opening, limit) or 0, "comment")
+        if block.end:
+            content = Piece(f"{{{text[opening + 1 : block.end - 1]}}}", opening, block.end)
+            block.fields = [Field("comment", opening, [content])]
+        else:
+            self._failures += 1
+            fix = "give each of its braces a partner"
+            block.fatal = SyntaxFault(at, "the comment is never closed", fix)
+            block.end = self._limit(at)
+        return block
 
     def _limit(self, at: int) -> int:
         from biberstream.stream.bib.reader import next_block

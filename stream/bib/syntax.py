@@ -2,8 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 from unicodedata import normalize
@@ -11,6 +10,8 @@ from unicodedata import normalize
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.base.limits import MAX_BRACE_DEPTH, MAX_FIELD_LENGTH, MIB
 
+RECENT_BLOCKS = 64
+"""So many keep their fields with spans, which take ten times the memory of their text."""
 _BRACES = lazy_pattern(r"[{}]")
 _BRACES_AND_QUOTES = lazy_pattern(r'[{}"]')
 _PARENTHESES = lazy_pattern(r"[()]")
@@ -50,22 +51,23 @@ class SyntaxFault(NamedTuple):
     """The text that is certainly missing at the offset."""
 
 
-@dataclass(eq=False, repr=False)
 class Block:
     """An entry, a `@string`, a `@preamble` or a `@comment`; the last two have one field."""
 
-    start: int
-    end: int
-    type: str = ""
-    """In lower case."""
     key: str | None = None
-    fields: list[Field] = field(default_factory=list)
-    recovered: list[SyntaxFault] = field(default_factory=list)
-    """The faults that left the meaning plain."""
     fatal: SyntaxFault | None = None
     """The fault at which reading stopped."""
 
-    @cached_property
+    def __init__(self, start: int, end: int, type: str = "") -> None:
+        self.start, self.end = start, end
+        self.type = type
+        """In lower case."""
+        self.fields: list[Field] = []
+        self.recovered: list[SyntaxFault] = []
+        """The faults that left the meaning plain."""
+
+    @property
+    @lru_cache(RECENT_BLOCKS)  # noqa: B019
     def by_name(self) -> dict[str, Field]:
         """The fields by the `fold` of their names; of a repeated field, the last."""
         return {fold(each.name): each for each in self.fields}
@@ -75,7 +77,7 @@ class Block:
         """The name and value of each field as they were written, for those who need no spans."""
         return [(name, " # ".join(p.text for p in pieces)) for name, _, pieces in self.fields]
 
-    @property
+    @cached_property
     def named(self) -> dict[str, str]:
         """The values by the `fold` of their names; of a repeated field, the last."""
         return {fold(name): value for name, value in self.values}
@@ -86,8 +88,9 @@ class Block:
 
     def operands(self, name: str) -> list[str]:
         """Return the pieces of one of the `named` values, or none if there is no such field."""
-        field = self.find(name)
-        return self.texts_of(field) if field else []
+        if (value := self.named.get(name)) is None:
+            return []
+        return self.texts_of(self.by_name[name]) if "#" in value or self.recovered else [value]
 
     def texts_of(self, field: Field) -> list[str]:
         """Return a field's pieces in valid syntax. A damaged block may have nested quotes."""

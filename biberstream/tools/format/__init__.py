@@ -3,7 +3,6 @@
 `formatter` has the steps in their order, and `guard` checks their result before it is saved.
 """
 
-import dataclasses
 from collections.abc import Callable, Sequence
 
 from biberstream.library.folders import by_folder, folder_of
@@ -205,7 +204,7 @@ def _start(run: Run) -> Callable[[Source], Source]:
         if source.data is None:
             return source
         try:
-            return dataclasses.replace(source, data=formatter.format(source))
+            return source.replace(data=formatter.format(source))
         except BiberstreamError as error:
             source.held.add(error.diagnostic)
             return source

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, Self
 
-from biberstream.stream.bib.file import BibFile, is_sound
+from biberstream.stream.bib.file import BibFile, first_line_end, is_sound
 from biberstream.stream.bib.syntax import Block, Field, fold, is_macro, unquoted
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
@@ -46,7 +46,7 @@ def laid_out(arrangement: Arrangement, settings: Settings) -> BibFile:
     file = arrangement.file.with_text("".join(_pieces(arrangement, layout)))
     if settings.options.braces:
         file = file.spliced(_braces(file))
-    if file.line_end == file.first_line_end:
+    if file.line_end == first_line_end(file.copy()):
         return file
     # The line ends are mixed, and another line has come first. The next run would follow that.
     file = BibFile(file.path, file.data, file.encoding)

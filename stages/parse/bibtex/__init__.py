@@ -11,7 +11,7 @@ from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib import messages
 from biberstream.stream.bib.file import BibFile
-from biberstream.stream.bib.grammar import ENTRY, PIECES
+from biberstream.stream.bib.grammar import PIECES
 from biberstream.stream.bib.macros import Expansion
 from biberstream.stream.bib.strays import refuse_other_document, report_other_text, report_strays
 from biberstream.stream.bib.syntax import Block, SyntaxFault, collapse, on_one_line
@@ -122,7 +122,7 @@ class _Contents:
         key, type, body = match["key"], match["type"], match.start("fields")
         if key:
             record = BibtexRecord(key, type, self._source, match.span(), body, self._reader)
-            if match.re is not ENTRY:  # Only `ids` keeps a sound entry from matching that.
+            if match["ids"] is not None:
                 record.find_aliases()
             if self._source.text.find("@", body, record.end) >= 0:
                 self._check_for_runaway(record)

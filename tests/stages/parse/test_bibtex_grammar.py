@@ -7,7 +7,7 @@ from support.bibtex import parse_text, problems
 
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.bib.file import BibFile
-from biberstream.stream.bib.grammar import ENTRY, ENTRY_WITH_ALIASES, PIECES
+from biberstream.stream.bib.grammar import ENTRY, PIECES
 from biberstream.stream.bib.reader import read_block
 from biberstream.stream.bib.scanner import Scanner
 from biberstream.stream.bib.syntax import fold
@@ -57,7 +57,7 @@ def accepted(seed):
     """Give the matches of the patterns among some blocks."""
     rng = random.Random(seed)
     blocks = [block(rng) for _ in range(1500)]
-    matches = [ENTRY.match(written) or ENTRY_WITH_ALIASES.match(written) for written in blocks]
+    matches = [ENTRY.match(written) for written in blocks]
     found = list(filter(None, matches))
     assert len(blocks) / 4 < len(found) < len(blocks)
     return found
@@ -78,6 +78,7 @@ def test_the_reader_finds_the_same_parts_and_no_fault(seed):
         read = read_block(written, 0, len(written))
         assert (read.fatal, read.recovered) == (None, []), written
         assert (read.key, read.end) == (match["key"], match.end()), written
+        assert (match["ids"] is not None) == ("ids" in read.named), written
         pieces = PIECES.findall(written, match.start("fields"), match.end())
         if read.type == "preamble":
             pieces[0] = "preamble", pieces[0][1]
