@@ -266,7 +266,8 @@ def joined_initials(value: FieldText) -> Iterator[Fault]:
             if spaces := tuple(TextEdit(end, end, " ") for end in ends):
                 start, end = name.start + word.start(), name.start + word.end()
                 what = f"'{value.text[start:end]}'"
-                yield Fault(start, end, what, f"{effect}; write a space after each dot", spaces)
+                advice = f"{effect}; write a space after each dot"
+                yield Fault(start, end, what, advice, spaces, is_minor=True)
     runs = {name: found for name in names if (found := _run_of_capitals(name))}
     is_evident = bool(runs) and _is_list_of_initials(names, runs)
     for name, (start, end) in runs.items():
@@ -275,7 +276,7 @@ def joined_initials(value: FieldText) -> Iterator[Fault]:
         fault = Fault(spaced.start, spaced.end, f"'{run}'", f"{effect}; write '{spaced.text}'")
         # `Li, YU` may be Yu Li, and `BBC News` is no person.
         if is_evident or (_PLAIN_INITIALS.fullmatch(run) and (start or len(run) == 2 or names[1:])):
-            yield fault._replace(fix=(spaced,))
+            yield fault._replace(fix=(spaced,), is_minor=True)
         else:
             yield fault._replace(guess=(spaced,), doubt="the capitals may be a name", is_sure=False)
 
@@ -284,9 +285,9 @@ def _run_of_capitals(name: _Name) -> tuple[int, int] | None:
     found = _RUN_OF_CAPITALS.fullmatch(name.mask)
     if not found or _NO_INITIALS.fullmatch(run := found[1] or found[2]):
         return None
-    return (
-        None if found[1] and run.strip(".") in _MAY_BE_SUFFIX else found.span(found.lastindex or 0)
-    )
+    # A suffix follows a given name: `Huang, SR` has initials, and `Ann Marl, MD` does not.
+    is_suffix = found[1] and run.strip(".") in _MAY_BE_SUFFIX and len(name.mask.split()) > 2
+    return None if is_suffix else found.span(found.lastindex or 0)
 
 
 def _is_list_of_initials(names: list[_Name], runs: dict[_Name, tuple[int, int]]) -> bool:

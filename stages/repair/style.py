@@ -29,7 +29,7 @@ _EDITION = lazy_pattern(
 _RUN_IN_CAPITALS = lazy_pattern(r"(?<!\S)[A-Z][^\sa-z]*+(?:\s++[^\sa-z]++(?!\S))+")
 _WORDS_IN_CAPITALS = lazy_pattern(r"\b[A-Z]{10}|\b(?:THE|OF|AND|FOR|IN|ON|TO)\s[A-Z]{2}")
 _INVERTED = lazy_pattern(
-    r"([^{}]+),\s([^,{}]*(?:Transactions|Journal|Conference|Symposium|Workshop|Congress)\so[fn])"
+    r"([^{}]+),\s++([^,{}]*(?:Transactions|Journal|Conference|Symposium|Workshop|Congress)\so[fn])"
 )
 # Braces would hide these from the rules that fix them, or change what they apply to.
 _NOT_YET_TEX = lazy_pattern(r"</?\w++>|&#?\w++;|\\(?:verb|textless|[{}])|[ÂÃ][^\x00-\x7f]")
@@ -50,6 +50,8 @@ _ENDING = lazy_pattern(r"(?i)\d++(?:st|nd|rd|th)|\d{3}0s|(?<=\w['’])(?:[dmst]|
 _AFTER_COLON = lazy_pattern(r"(?:[:—]|--|\s[–-])\W*$")
 # Not a part of a command, a formula, an address or a file's name.
 _WORDS = lazy_pattern(r"\$[^$]*\$|\\\(.*?\\\)|\S*(?:\\|\w[._@]\w)\S*|(\w+)")
+# Better BibTeX writes `{\emph{In Vivo}}` so that styles lower it, and protects with two braces.
+_MEANT_FOR_LOWER_CASE = lazy_pattern(r"\{\\emph\{(?:[A-Z](?![A-Z\d])|[a-z\s.:,-])+\}\}")
 # Braces would cut the first off from its argument, and no style changes the second: `{\TeX}`.
 _BARE_COMMAND = lazy_pattern(r"\\(?!\w*TeX\b)[A-Za-z]++\s*+|\{\\[A-Za-z]{3,}\s*+(?:\{\})?\}")
 
@@ -204,7 +206,10 @@ def _deliberate_capitals(title: str) -> Iterator[tuple[tuple[int, int], bool]]:
             is_free = word[1:] == word[1:].lower() and is_first
             if is_free or _BARE_COMMAND.fullmatch(word) or _ENDING.fullmatch(title, start, end):
                 continue
-            if _CAPITALIZED.fullmatch(word) and not before.endswith(("? ", "! ")):
+            if _MEANT_FOR_LOWER_CASE.fullmatch(word):
+                if "{{" not in title:
+                    yield (start, end), False
+            elif _CAPITALIZED.fullmatch(word) and not before.endswith(("? ", "! ")):
                 names.append((start, end))
             else:
                 yield (start, end), True

@@ -143,8 +143,11 @@ def placeholder(value: FieldText) -> Iterator[Fault]:
 
     Example: pages = {n/a--n/a} => pages = {10--20}
     """
+    effect = "is a placeholder; fill it in, or remove the field"
     if value.text.strip() and _PLACEHOLDER.fullmatch(value.text):
-        yield value.fault(f"'{value.text}'", "is a placeholder; fill it in, or remove the field")
+        yield value.fault(f"'{value.text}'", effect)
+    elif (value.field, value.text) == ("number", "0"):  # Elsevier's, for a volume without issues.
+        yield value.fault("'0'", effect)._replace(is_minor=True)
     elif value.field == "number" and value.text.rstrip(" 0123456789") in MONTH_NAMES:
         fault = value.fault(f"'{value.text}'", "is printed as a number; it belongs in 'month'")
         yield fault._replace(is_minor=True)
