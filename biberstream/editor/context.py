@@ -97,15 +97,15 @@ class Excerpt:
     """A small file of some blocks, each with the text above it and on its original line."""
 
     def __init__(self, document: TextDocument, blocks: Iterable[Block]) -> None:
-        text = document.file.text
+        size = len(document.text)
         self._shifts: list[tuple[int, int]] = [(0, 0)]
         """The offset at which each part starts here, and its `shift_at`."""
         pieces: list[str] = []
         length = position = 0
         spans = sorted(extent(document.file, block) for block in blocks)
-        for start, end in (*spans, (len(text), len(text))):
+        for start, end in (*spans, (size, size)):
             # A block fills the gap, since the search for an ignore comment passes blank lines.
-            lines = "\n" * text.count("\n", position, start) if end > start else ""
+            lines = "\n" * (document.line(start) - document.line(position)) if end > start else ""
             filler = f"@comment{{{lines}}}" if start > position else ""
             pieces += filler, document.file.copy(start, end)
             length += len(filler)

@@ -5,9 +5,10 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from functools import cached_property
 from io import StringIO
-from itertools import accumulate
+from itertools import accumulate, islice
 from operator import attrgetter
 from threading import RLock
+from typing import NamedTuple
 
 from lsprotocol import types as lsp
 from pygls.workspace import PositionCodec
@@ -16,34 +17,47 @@ from biberstream.library.entries import Library
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.bib.macros import StringTable
 from biberstream.stream.bib.rescan import rescan
-from biberstream.stream.model.sources import SourceText, TextEdit
+from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.encoding.reading import REPLACEMENT, SURROGATE
 
 _BYTE_ORDER_MARK = "\ufeff"
 _LINE_END = re.compile(r"\r\n?|\n")
 _INVALID_BYTE = "\udcff"
+_PAGE = re.compile(rf"(?s).{{1,2048}}[^\r\n]*+(?:{_LINE_END.pattern})?")
+
+
+class Page(NamedTuple):
+    """Some whole lines. Versions of a text share their pages, so a keystroke counts few lines."""
+
+    as_sent: str
+    text: str
+    """With a line feed for each line end."""
+    line_ends: int
+
+
+def paginate(text: str) -> list[Page]:
+    pages = (
+        (page, _LINE_END.sub("\n", page) if "\r" in page else page)
+        for page in _PAGE.findall(text) or [""]
+    )
+    return [Page(as_sent, text, text.count("\n")) for as_sent, text in pages]
 
 
 class TextDocument:
     """Offsets count in `text`, which has no byte-order mark and only line feeds."""
 
     def __init__(
-        self, uri: str, path: str, text: str, units: PositionCodec, version: int | None = None
+        self, uri: str, path: str, pages: list[Page], units: PositionCodec, version: int | None
     ) -> None:
-        self.uri = uri
-        self.path = path
-        self.version = version
-        """None if the text is from the disk."""
-        self._units = units
-        self._as_sent = text
-        first_end = _LINE_END.search(text)
-        self._line_end = first_end[0] if first_end else "\n"
-        if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
-        self._shown = SourceText(path, text)
+        """A text from the disk has no `version`."""
+        self.uri, self.path, self.version = uri, path, version
+        self._pages, self._units = pages, units
+        text = "".join(page.text for page in pages)
         self.text = text.removeprefix(_BYTE_ORDER_MARK)
-        self._mark_length = len(text) - len(self.text)
+        self._mark = text[: len(text) - len(self.text)]
+        self._starts = list(accumulate((len(p.text) for p in pages[:-1]), initial=-len(self._mark)))
+        self._first_lines = _first_lines(pages)
         try:
             self._data = self.text.encode()
         except UnicodeEncodeError:  # An invalid byte on the disk, or half a pair from an editor.
@@ -55,18 +69,15 @@ class TextDocument:
         self._library: Library | None = None
         self._last_scanned: BibFile | None = None
 
-    @cached_property
-    def _lines(self) -> list[str]:
-        return split_lines(self._as_sent)
-
     def changed(
         self, changes: Iterable[lsp.TextDocumentContentChangeEvent], version: int
     ) -> "TextDocument":
-        """Return the next version, which takes over the lines and the last blocks to be scanned."""
+        """Return the next version. It reuses the blocks of the last one that was scanned."""
+        pages = self._pages.copy()
         for change in changes:
-            apply_change(self._lines, change, self._units)
-        new = TextDocument(self.uri, self.path, "".join(self._lines), self._units, version)
-        new._lines, new._last_scanned = self._lines, self._last_scanned
+            apply_change(pages, change, self._units)
+        new = TextDocument(self.uri, self.path, pages, self._units, version)
+        new._last_scanned = self._last_scanned
         return new
 
     @property
@@ -96,19 +107,20 @@ class TextDocument:
             return self._library
 
     def offset(self, position: lsp.Position) -> int:
-        if position.line >= (self._shown.locate(len(self._shown.text)).line or 1):
-            return len(self.text)
-        start = self._shown.offset_of(position.line + 1)
-        line = self._shown.text[start : self._shown.line_end_at(start)]
-        return max(start + _column(line, position, self._units) - self._mark_length, 0)
+        index = bisect_right(self._first_lines, position.line) - 1
+        within = _offset(self._pages[index].text, self._first_lines[index], position, self._units)
+        return max(self._starts[index] + within, 0)
+
+    def line(self, offset: int) -> int:
+        index = bisect_right(self._starts, offset) - 1
+        within = offset - self._starts[index]
+        return self._first_lines[index] + self._pages[index].text.count("\n", 0, within)
 
     def position(self, offset: int) -> lsp.Position:
-        offset += self._mark_length
-        at = self._shown.locate(offset)
-        assert at.line and at.column
-        before = self._shown.text[offset - at.column + 1 : offset]
+        start = self.text.rfind("\n", 0, offset) + 1
+        before = ("" if start else self._mark) + self.text[start:offset]
         width = len(before) if before.isascii() else self._units.client_num_units(before)
-        return lsp.Position(at.line - 1, width)
+        return lsp.Position(self.line(offset), width)
 
     def range(self, start: int, end: int) -> lsp.Range:
         return lsp.Range(self.position(start), self.position(end))
@@ -117,42 +129,37 @@ class TextDocument:
         return lsp.Location(self.uri, self.range(start, end))
 
     def edits(self, edits: Iterable[TextEdit]) -> list[lsp.TextEdit]:
+        line_end = _LINE_END.search(self._pages[0].as_sent)
         return [
-            lsp.TextEdit(self.range(start, end), text.replace("\n", self._line_end))
+            lsp.TextEdit(
+                self.range(start, end), text.replace("\n", line_end[0] if line_end else "\n")
+            )
             for start, end, text in sorted(edits, key=attrgetter("start", "end"))
         ]
 
 
-def split_lines(text: str) -> list[str]:
-    """Return the lines with their ends. The last has none, and may be empty.
-
-    pygls would also end a line at a form feed or U+2028, which the protocol does not.
-    """
-    lines = StringIO(text, newline="").readlines()
-    return lines if lines and lines[-1][-1] not in "\r\n" else [*lines, ""]
-
-
 def apply_change(
-    lines: list[str], change: lsp.TextDocumentContentChangeEvent, units: PositionCodec
+    pages: list[Page], change: lsp.TextDocumentContentChangeEvent, units: PositionCodec
 ) -> None:
     if not isinstance(change, lsp.TextDocumentContentChangePartial):
-        lines[:] = split_lines(change.text)
+        pages[:] = paginate(change.text)
         return
-
-    def place(position: lsp.Position) -> tuple[int, int]:
-        if position.line >= len(lines):
-            return len(lines) - 1, len(lines[-1])
-        return position.line, _column(lines[position.line].rstrip("\r\n"), position, units)
-
-    (first, start), (last, end) = sorted((place(change.range.start), place(change.range.end)))
-    above = max(first - 1, 0)  # It may end in a carriage return, which a new line feed would join.
-    text = "".join((*lines[above:first], lines[first][:start], change.text, lines[last][end:]))
-    lines[above : last + 1] = split_lines(text)[: None if last == len(lines) - 1 else -1]
+    first_lines, ends = _first_lines(pages), sorted((change.range.start, change.range.end))
+    # The line above may end in a carriage return, which a new line feed would join.
+    first = bisect_right(first_lines, max(ends[0].line - 1, 0)) - 1
+    touched = slice(first, bisect_right(first_lines, ends[1].line))
+    text = "".join(page.as_sent for page in pages[touched])
+    start, end = (_offset(text, first_lines[first], position, units) for position in ends)
+    pages[touched] = paginate(text[:start] + change.text + text[end:])
 
 
-def _column(line: str, position: lsp.Position, units: PositionCodec) -> int:
-    """Return the number of characters before a position, which counts in the editor's units."""
-    line = line[: position.character]
-    if line.isascii():
-        return len(line)
-    return bisect_right(list(accumulate(map(units.client_num_units, line))), position.character)
+def _first_lines(pages: list[Page]) -> list[int]:
+    return list(accumulate(map(attrgetter("line_ends"), pages[:-1]), initial=0))
+
+
+def _offset(text: str, first_line: int, position: lsp.Position, units: PositionCodec) -> int:
+    """pygls would also end a line at a form feed or U+2028, which the protocol does not."""
+    lines = StringIO(text, newline="")
+    start = sum(map(len, islice(lines, position.line - first_line)))
+    widths = map(units.client_num_units, lines.readline().rstrip("\r\n")[: position.character])
+    return start + bisect_right(list(accumulate(widths)), position.character)

@@ -21,7 +21,7 @@ from biberstream.editor.checking import SOURCE
 from biberstream.editor.completion import completions
 from biberstream.editor.context import DocumentContext
 from biberstream.editor.diagnostics import Diagnostics
-from biberstream.editor.document import TextDocument
+from biberstream.editor.document import TextDocument, paginate
 from biberstream.editor.hover import hover
 from biberstream.editor.protocol import BackgroundWriter, ServerProtocol
 from biberstream.editor.workspace import Workspace, path_of
@@ -126,11 +126,9 @@ class _Server(LanguageServer):
             self.client_register_capability(lsp.RegistrationParams([watching]))
 
     def _opened(self, params: lsp.DidOpenTextDocumentParams) -> None:
-        item = params.text_document
-        document = TextDocument(
-            item.uri, path_of(item.uri), item.text, self._files.units, item.version
-        )
-        self._diagnostics.opened(document)
+        item, units = params.text_document, self._files.units
+        path, pages = path_of(item.uri), paginate(item.text)
+        self._diagnostics.opened(TextDocument(item.uri, path, pages, units, item.version))
 
     def _changed(self, params: lsp.DidChangeTextDocumentParams) -> None:
         item = params.text_document

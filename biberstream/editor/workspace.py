@@ -11,7 +11,7 @@ from pygls.uris import to_fs_path
 from pygls.workspace import PositionCodec
 
 from biberstream.editor.context import DocumentContext
-from biberstream.editor.document import TextDocument
+from biberstream.editor.document import TextDocument, paginate
 from biberstream.run.configuration import configured, nearest_configuration
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.limits import MIB
@@ -81,8 +81,8 @@ class Workspace:
             with suppress(BiberstreamError, OSError):
                 if os.path.isfile(path) and os.path.getsize(path) <= _LARGEST_FILE:
                     data = read_file(path)
-                    text = codec_for(data, encoding, path).decode(data, path)
-                    document = TextDocument(Path(path).as_uri(), path, text, self.units)
+                    pages = paginate(codec_for(data, encoding, path).decode(data, path))
+                    document = TextDocument(Path(path).as_uri(), path, pages, self.units, None)
             self._saved[path] = stamp, document
         return self._saved[path][1]
 

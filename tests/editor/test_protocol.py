@@ -3,6 +3,7 @@
 import asyncio
 import json
 import random
+import re
 import subprocess
 import sys
 import threading
@@ -11,7 +12,7 @@ import pytest
 from lsprotocol import types as lsp
 from pygls.workspace import PositionCodec
 
-from biberstream.editor.document import apply_change, split_lines
+from biberstream.editor import document
 from biberstream.stream.loop import run_in_thread, until_cancelled
 
 PATIENCE_SECONDS = 120
@@ -178,21 +179,23 @@ def test_a_cancelled_task_stops_its_thread():
     assert done == []
 
 
-def test_partial_changes_keep_the_text_of_the_editor():
-    rng, units = random.Random(1), PositionCodec()
-    text, lines = "", [""]
+def test_partial_changes_keep_the_text_of_the_editor(monkeypatch):
+    small_pages = re.compile(document._PAGE.pattern.replace("2048", "3"))
+    monkeypatch.setattr(document, "_PAGE", small_pages)
+    rng, text = random.Random(1), ""
+    held = document.TextDocument("", "", document.paginate(""), PositionCodec(), 0)
     for _ in range(3000):
         places, offset = [], 0
-        for number, line in enumerate(split_lines(text)):
-            for column in range(len(line.rstrip("\r\n")) + 1):
+        for number, (line, end) in enumerate(re.findall(r"([^\r\n]*)(\r\n?|\n)", text + "\r")):
+            for column in range(len(line) + 1):
                 width = len(line[:column].encode("utf-16-le")) // 2
                 places.append((offset + column, lsp.Position(number, width)))
-            offset += len(line)
+            offset += len(line + end)
         (start, first), (end, last) = sorted(rng.choices(places, k=2))
-        new = "".join(rng.choices("ab\r\n\n\f\u2028é🦋", k=rng.randrange(8)))
+        in_held = len(text[:end].replace("\r\n", "\n"))
+        assert (held.offset(last), held.position(in_held)) == (in_held, last)
+        new = "".join(rng.choices("ab\r\n\n\f\u2028é🦋", k=rng.randrange(16)))
         text = text[:start] + new + text[end:]
-        apply_change(
-            lines, lsp.TextDocumentContentChangePartial(lsp.Range(first, last), new), units
-        )
-        assert lines == split_lines(text)
-        assert "".join(lines) == text
+        change = lsp.TextDocumentContentChangePartial(lsp.Range(first, last), new)
+        held = held.changed([change], 1)
+        assert held.text == re.sub(r"\r\n?", "\n", text)
