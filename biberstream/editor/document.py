@@ -19,7 +19,7 @@ from biberstream.stream.bib.macros import StringTable
 from biberstream.stream.bib.rescan import rescan
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
-from biberstream.stream.text.encoding.reading import REPLACEMENT, SURROGATE
+from biberstream.stream.text.encoding import REPLACEMENT, SURROGATE
 
 _BYTE_ORDER_MARK = "\ufeff"
 _LINE_END = re.compile(r"\r\n?|\n")

@@ -8,7 +8,6 @@ import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import aclosing
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from biberstream.library.locking import locked
@@ -107,7 +106,7 @@ async def _parse_and_complete(
                 # An entry that the author has copied to a source of their own is no duplicate.
                 plans = run.settings.sections
                 own = [r for r in database.records if not all(is_offered(r.key, p) for p in plans)]
-                database = replace(database, records=own)
+                database = database.replace(records=own)
             else:
                 offered[database.spec].update(_keys_of(database))
             yield database

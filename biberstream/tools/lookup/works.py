@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -146,5 +145,5 @@ def _with_normal_case(entry: Entry) -> Entry:
     for field in _NAMES:
         if names := entry.names(field):
             fixed = (n._replace(parts=tuple(map(fix, n.parts))) if n.given else n for n in names)
-            entry.fields[field] = replace(names, names=tuple(fixed))
+            entry.fields[field] = names.with_names(fixed)
     return entry

@@ -6,7 +6,7 @@ from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
 from biberstream.stream.text import xml
-from biberstream.stream.text.encoding.reading import Codec, codec_for
+from biberstream.stream.text.encoding import Codec, codec_for
 
 # Servers send ISO-8859-1 by default, whatever the file holds, so it declares nothing.
 _WITHOUT_EFFECT = ("utf-8", "iso8859-1")

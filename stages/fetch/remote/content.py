@@ -11,7 +11,7 @@ from biberstream.stages.fetch.remote.policy import FailureKind, FetchError, cut_
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.model.sources import DecodedText
 from biberstream.stream.text import xml
-from biberstream.stream.text.encoding.reading import codec_for, unify_line_ends
+from biberstream.stream.text.encoding import codec_for, unify_line_ends
 
 _UTF16_MARKS = (BOM_UTF16_LE, BOM_UTF16_BE)
 _OPENING_BYTES = 4096

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import aclosing
-from dataclasses import replace
 
 import anyio
 from anyio.abc import TaskGroup, TaskStatus
@@ -77,7 +76,7 @@ class DownloadQueue:
         self._uses[request] -= 1
         if not self._uses[request]:
             del self._downloads[request]
-        source = replace(download.source, spec=spec)
+        source = download.source.replace(spec=spec)
         if download.charset:
             apply_charset(source, download.charset, self._settings)
         return source
