@@ -23,15 +23,47 @@ def parse(format: str | InputFormat | None = None) -> Stage:
     """
 
     async def apply(sources: Stream[Source], run: Run) -> Stream[Database]:
-        parsers = _Parsers(run.settings)
+        # Each parser is made once, since macros carry over between sources.
+        parsers: dict[str, Parser] = {}
+        size = 0
         async with aclosing(sources):
             async for source in sources:
                 chosen = format or source.spec.format or guess_format(source)
-                database = await parsers.read(source, chosen)
+                name = chosen if isinstance(chosen, str) else chosen.name
+                path, held = source.path, source.held
+                database = Database(source.spec, path, name, held, source.last, readable=False)
+                try:
+                    if source.data is not None:
+                        size += len(source.data)
+                        refuse_too_much(path, size=size)
+                        database = await _read(source, chosen, parsers, run.settings)
+                except BiberstreamError as error:
+                    place = error.diagnostic.location or Location(path)
+                    held.add(error.diagnostic._replace(location=place))
                 database.cache_age = source.cache_age
                 yield database
 
     return Stage("parse", Kind.SOURCES, Kind.RECORDS, apply).as_builtin(Builtin.PARSE)
+
+
+async def _read(
+    source: Source, format: str | InputFormat, parsers: dict[str, Parser], settings: Settings
+) -> Database:
+    if isinstance(format, str):
+        declared = INPUT_FORMATS[format]
+        format = _true_format(source, declared)
+        if format.name != declared.name:
+            problem = f"'{source.path}' is not {declared.name}; reading it as {format.name}"
+            source.held.warn("syntax", f"Data source {problem}", Location(source.path))
+    if format.name not in parsers:
+        parsers[format.name] = format.parser(settings)
+    parse = parsers[format.name].parse
+    database = parse(source) if format.calls_script else await run_in_thread(parse, source)
+    if source.decoded and source.decoded.invalid:
+        from biberstream.stages.parse.invalid_bytes import without_invalid_records
+
+        return await run_in_thread(without_invalid_records, database, source.decoded)
+    return database
 
 
 def declared_format(spec: SourceSpec) -> InputFormat | None:
@@ -44,68 +76,19 @@ def declared_format(spec: SourceSpec) -> InputFormat | None:
 
 def guess_format(source: Source) -> InputFormat:
     """Return the format of the extension, unless the content is plainly another."""
-    if format := declared_format(SourceSpec(source.path)):
-        return _true_format(source, format)
-    return _format_by_content(source) or INPUT_FORMATS["bibtex"]
+    return _true_format(source, declared_format(SourceSpec(source.path)))
 
 
-def _true_format(source: Source, supposed: InputFormat) -> InputFormat:
-    if not supposed.signature or re.search(supposed.signature, _opening(source)):
+def _true_format(source: Source, supposed: InputFormat | None) -> InputFormat:
+    # The signatures are ASCII, so this serves for UTF-16 and byte-order marks too.
+    opening = (source.data or b"")[:_SIGNATURE_BYTES].decode("ascii", "ignore")
+    opening = opening.replace("\0", "").replace("\r", "\n")
+    if supposed and (not supposed.signature or re.search(supposed.signature, opening)):
         return supposed
-    return _format_by_content(source) or supposed
-
-
-def _format_by_content(source: Source) -> InputFormat | None:
-    """Return the format whose signature comes first, since a later one may be part of the data."""
-    opening = _opening(source)
     shown = {
         found.end(): format
         for format in INPUT_FORMATS
         if format.signature and (found := re.search(format.signature, opening))
     }
-    return shown[min(shown)] if shown else None
-
-
-def _opening(source: Source) -> str:
-    # The signatures are ASCII, so this serves for UTF-16 and byte-order marks too.
-    opening = (source.data or b"")[:_SIGNATURE_BYTES].decode("ascii", "ignore")
-    return opening.replace("\0", "").replace("\r", "\n")
-
-
-class _Parsers:
-    """The parsers of one run. Each is made once, since macros carry over between sources."""
-
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._made: dict[str, Parser] = {}
-        self._size = 0
-
-    async def read(self, source: Source, format: str | InputFormat) -> Database:
-        if source.data is not None:
-            try:
-                return await self._parse(source, format)
-            except BiberstreamError as error:
-                place = error.diagnostic.location or Location(source.path)
-                source.held.add(error.diagnostic._replace(location=place))
-        name = format if isinstance(format, str) else format.name
-        return Database(source.spec, source.path, name, source.held, source.last, readable=False)
-
-    async def _parse(self, source: Source, format: str | InputFormat) -> Database:
-        self._size += len(source.data or b"")
-        refuse_too_much(source.path, size=self._size)
-        if isinstance(format, str):
-            declared = INPUT_FORMATS[format]
-            format = _true_format(source, declared)
-            if format.name != declared.name:
-                problem = f"is not {declared.name}; reading it as {format.name}"
-                message = f"Data source '{source.path}' {problem}"
-                source.held.warn("syntax", message, Location(source.path))
-        if format.name not in self._made:
-            self._made[format.name] = format.parser(self._settings)
-        parse = self._made[format.name].parse
-        database = parse(source) if format.calls_script else await run_in_thread(parse, source)
-        if source.decoded and source.decoded.invalid:
-            from biberstream.stages.parse.invalid_bytes import without_invalid_records
-
-            return await run_in_thread(without_invalid_records, database, source.decoded)
-        return database
+    # The first signature counts, since a later one may be part of the data.
+    return shown[min(shown)] if shown else supposed or INPUT_FORMATS["bibtex"]

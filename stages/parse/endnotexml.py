@@ -1,12 +1,11 @@
 """EndNote's XML export. A field's name is its path in the record, such as `titles/title`."""
 
-import re
 from collections.abc import Iterator
 
-from biberstream.stages.parse.exports import ExportParser, item_of, read_nodes
+from biberstream.stages.parse.exports import ExportParser, item_of
 from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
 from biberstream.stages.parse.exports.tidying import lines_of_note
-from biberstream.stages.parse.xml_records import Node, RecordShape
+from biberstream.stages.parse.xml_records import Node, RecordShape, read_document
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.entry import is_citable
 from biberstream.stream.model.records import Damage
@@ -14,7 +13,8 @@ from biberstream.stream.model.sources import Source
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
-_START = r"<record[\s>]"
+_KEY = r'(?s)(?=.*?db-id="(\w+)").*?<rec-number>(\d+)'
+_SHAPE = RecordShape(".//{*}record", r"<record[\s>]", r"(?=</records\s*>)", _KEY)
 _LIST_ITEMS = ("author", "keyword", "url", "date")
 """Elements that are the values of their parent's field."""
 _FORMATTED_FIELDS = ("titles/", "abstract")
@@ -159,16 +159,9 @@ class Parser(ExportParser):
     title = "EndNote XML"
     vocabulary = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
 
-    def find_items(self, source: Source) -> Iterator[Item | Damage]:
-        shape = RecordShape(self.title, ".//{*}record", _START, r"(?=</records\s*>)", _guess_key)
-        for node in read_nodes(source, shape):
-            yield _make_item(node) if isinstance(node, Node) else node
-
-
-def _guess_key(text: str) -> str | None:
-    library = re.search(r'db-id="(\w+)"', text)
-    number = re.search(r"<rec-number>(\d+)", text)
-    return f"{library[1]}:{number[1]}" if library and number else None
+    def find_items(self, source: Source) -> list[Item | Damage]:
+        document = read_document(source, _SHAPE)
+        return [*map(_make_item, document.records), *document.damaged]
 
 
 def _make_item(node: Node) -> Item:

@@ -23,8 +23,6 @@ def format_from(
 
 
 class _GivenRecord(Record):
-    __slots__ = ("_fields", "_path")
-
     def __init__(self, entry: Entry, path: str) -> None:
         self.key, self.type = compose(entry.key), entry.type.casefold()
         self._fields = {name.lower(): _as_text(name, value) for name, value in entry.items()}
@@ -60,6 +58,5 @@ class _FunctionParser(NamedTuple):
         except ValueError as error:
             message = f"Cannot read '{source.path}' as {self.format}: {error}"
             raise BiberstreamError("syntax", message, Location(source.path)) from error
-        return Database(
-            source.spec, source.path, self.format, source.held, source.last, records=records
-        )
+        database = Database(source.spec, source.path, self.format, source.held, source.last)
+        return database.replace(records=records)

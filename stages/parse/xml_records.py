@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
 from html import unescape
 from typing import NamedTuple
 
@@ -14,6 +12,7 @@ from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source, SourceText
 from biberstream.stream.text import xml
+from biberstream.stream.text.tex import compose
 from biberstream.stream.text.xml import Element
 
 _CLOSERS = {"<!--": "-->", "<![CDATA[": "]]>"}
@@ -32,18 +31,18 @@ _PLACE_IN_MESSAGE = lazy_pattern(r",? line \d+(?:, column \d+)?")
 class RecordShape(NamedTuple):
     """How an XML format arranges its records."""
 
-    title: str
     records: str
     """The path from the root to the records."""
     start: str
     """A pattern for the start of a record."""
     end: str
     """A pattern that ends where a record does. Without a match, it ends at the next one."""
-    guess_key: Callable[[str], str | None]
-    """Finds the key in the text of a record that cannot be parsed."""
+    key: str
+    """A pattern whose groups are the parts of the key of a record that cannot be parsed."""
     namespace: str | None = None
     """That of the records, if the file need not declare it."""
-    keeps_comments: bool = False
+    is_export: bool = True
+    """If so, comments and the DTD are dropped, and an unknown entity is read as text."""
 
 
 class Node(NamedTuple):
@@ -58,43 +57,40 @@ class Node(NamedTuple):
         return Location(self.path, self.lines_above + line)
 
 
-@dataclass(slots=True)
-class Document:
-    root: "Element | None" = None
+class Document(NamedTuple):
+    root: "Element | None"
     """None if the file is empty or malformed."""
-    fault: Diagnostic | None = None
-    """Why it is malformed."""
-    records: list[Node | Damage] = field(default_factory=list)
-    comments: list[str] = field(default_factory=list)
+    records: list[Node]
+    damaged: list[Damage]
+    comments: list[str]
     """Those outside the records."""
 
 
-def source_text(source: Source) -> str:
-    """Return the text of an XML source. It declares its own encoding, whatever the document's."""
-    declared = xml.declared_encoding(source.data or b"", source.path, source.held)
-    return source.decode(own=declared).text
-
-
-def read_document(text: str, path: str, layout: RecordShape, report: Reporter) -> Document:
-    """Return the records of a text. Raises if it is malformed and no record can be found."""
+def read_document(source: Source, shape: RecordShape) -> Document:
+    """Return the records of a source. Raises if it is malformed and no record can be found."""
+    path, held = source.path, source.held
+    # It declares its own encoding, whatever the document's.
+    text = source.decode(own=xml.declared_encoding(source.data or b"", path, held)).text
+    if shape.is_export:
+        text = _fix_export(text, path, held)
+    document = Document(None, [], [], [])
     if not text.strip():
-        return Document()
-    try:
-        root = xml.parse_text(text, path, keep_comments=layout.keeps_comments)
-    except BiberstreamError as error:
-        document = Document(fault=error.diagnostic._replace(message=_cause(error)))
-        document.records += _salvage(SourceText(path, text), layout, document.comments, report)
-        if not document.records:
-            raise
         return document
-    return Document(
-        root,
-        records=[Node(element, path) for element in root.iterfind(layout.records)],
-        comments=[comment.text or "" for comment in root.iterchildren(etree.Comment)],
-    )
+    try:
+        root = xml.parse_text(text, path, keep_comments=not shape.is_export)
+    except BiberstreamError as error:
+        _salvage(SourceText(path, text), shape, document, held)
+        if not (document.records or document.damaged):
+            raise
+        if not document.damaged:
+            message = f"{_cause(error.diagnostic)}; the records are still used"
+            held.warn("malformed-xml", message, error.diagnostic.location)
+        return document
+    records = [Node(element, path) for element in root.iterfind(shape.records)]
+    return Document(root, records, [], [c.text or "" for c in root.iterchildren(etree.Comment)])
 
 
-def fix(text: str, path: str, report: Reporter) -> str:
+def _fix_export(text: str, path: str, report: Reporter) -> str:
     """Drop the DTD and the characters that XML forbids, and spell out entities, line for line."""
     text = _FORBIDDEN.sub("", text)
     start = found.end() if (found := _PROLOGUE.match(text)) else 0
@@ -122,26 +118,44 @@ def _spell_out_entities(text: str, unknown: Callable[[re.Match[str]], str]) -> s
     return _HAZARD.sub(spell_out, text)
 
 
-def _salvage(
-    whole: SourceText, layout: RecordShape, comments: list[str], report: Reporter
-) -> Iterator[Node | Damage]:
+def _salvage(whole: SourceText, shape: RecordShape, document: Document, report: Reporter) -> None:
+    """Parse each record by itself, and add it to a document."""
     namespaces: dict[str, str] = {}
     previous_end = 0
-    for start, end in _record_spans(whole.text, layout, comments):
+    for start, end in _record_spans(whole.text, shape, document.comments):
         namespaces.update(_NAMESPACE.findall(whole.text, previous_end, start))
         previous_end = end
-        piece = whole.text[start:end]
-        at = Location(whole.path, whole.locate(start).line)
-        if layout.namespace:
+        piece, above = whole.text[start:end], (whole.locate(start).line or 1) - 1
+        if shape.namespace:
             prefix = _PREFIX.match(piece)
-            namespaces = {f"xmlns:{prefix[1]}" if prefix else "xmlns": f'"{layout.namespace}"'}
-        opening = f"<records {' '.join(f'{name}={uri}' for name, uri in namespaces.items())}>"
-        yield from _read_alone(piece, opening, at, layout, report)
+            namespaces = {f"xmlns:{prefix[1]}" if prefix else "xmlns": f'"{shape.namespace}"'}
+        declared = " ".join(map("=".join, namespaces.items()))
+        text, found = f"<records {declared}>{piece}</records>", re.match(shape.key, piece)
+        key = compose(unescape(":".join(filter(None, found.groups())))) if found else None
+        # An entity may be the file's own, and its name must not pass for its text.
+        fixed = _spell_out_entities(text, lambda other: "&amp;" if other[0] == "&" else other[0])
+        for attempt in dict.fromkeys((text, fixed)):
+            try:
+                root = xml.parse_text(attempt, whole.path, keep_comments=not shape.is_export)
+                break
+            except BiberstreamError as error:
+                fault = error.diagnostic
+        else:
+            subject = f"entry '{key}'" if key else "this record"
+            at = Location(whole.path, above + ((fault.location and fault.location.line) or 1))
+            fault = fault._replace(message=f"{_cause(fault)}; {subject} is left out", location=at)
+            document.damaged.append(Damage(key, fault._replace(key=key)))
+            continue
+        if attempt != text:
+            problem = "has a bare '&' or an entity of HTML's; reading it as it was meant"
+            at = Location(whole.path, above + 1)
+            report.warn("malformed-xml", f"Entry '{key}' {problem}", at, key)
+        document.records.extend(Node(e, whole.path, above) for e in root.iterfind(shape.records))
 
 
-def _record_spans(text: str, layout: RecordShape, comments: list[str]) -> Iterator[tuple[int, int]]:
+def _record_spans(text: str, shape: RecordShape, comments: list[str]) -> Iterator[tuple[int, int]]:
     """Yield where each record starts and ends, and gather the comments between them."""
-    landmarks = re.compile(rf"<!--|<!\[CDATA\[|(?P<start>{layout.start})|(?P<end>{layout.end})")
+    landmarks = re.compile(rf"<!--|<!\[CDATA\[|(?P<start>{shape.start})|(?P<end>{shape.end})")
     closers = dict(_CLOSERS)
     start, position = None, 0
     while found := landmarks.search(text, position):
@@ -163,36 +177,6 @@ def _record_spans(text: str, layout: RecordShape, comments: list[str]) -> Iterat
         yield start, len(text)
 
 
-def _read_alone(
-    piece: str, opening: str, at: Location, layout: RecordShape, report: Reporter
-) -> list[Node | Damage]:
-    def parse(text: str) -> list[Node | Damage]:
-        wrapped = f"{opening}{text}</records>"
-        root = xml.parse_text(wrapped, at.file, keep_comments=layout.keeps_comments)
-        return [Node(element, at.file, lines_above) for element in root.iterfind(layout.records)]
-
-    lines_above = (at.line or 1) - 1
-    key = layout.guess_key(piece)
-    with suppress(BiberstreamError):
-        return parse(piece)
-    try:
-        nodes = parse(_spell_out_entities(piece, _escape_if_bare))
-    except BiberstreamError as error:
-        fault = error.diagnostic.location or at
-        subject = f"entry '{key}'" if key else f"this {layout.title} record"
-        message = f"{_cause(error)}; {subject} is left out"
-        place = fault._replace(line=lines_above + (fault.line or 1))
-        return [Damage(key, error.diagnostic._replace(message=message, location=place, key=key))]
-    message = f"Entry '{key}' has a bare '&' or an entity of HTML's; reading it as it was meant"
-    report.warn("malformed-xml", message, at, key)
-    return nodes
-
-
-def _escape_if_bare(unknown: re.Match[str]) -> str:
-    """An entity may be the file's own, and its name must not pass for its text."""
-    return "&amp;" if unknown[0] == "&" else unknown[0]
-
-
-def _cause(error: BiberstreamError) -> str:
+def _cause(fault: Diagnostic) -> str:
     """Leave out libxml2's line numbers, which may count from the start of a record."""
-    return " ".join(_PLACE_IN_MESSAGE.sub("", error.diagnostic.message).split())
+    return " ".join(_PLACE_IN_MESSAGE.sub("", fault.message).split())

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import unescape
 
-from biberstream.stages.parse.exports import ExportParser, item_of, read_nodes
+from biberstream.stages.parse.exports import ExportParser, item_of
 from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
 from biberstream.stages.parse.exports.keys import take_pinned_key
-from biberstream.stages.parse.xml_records import Node, RecordShape
+from biberstream.stages.parse.xml_records import Node, RecordShape, read_document
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.entry import is_citable, is_key
 from biberstream.stream.model.exchange import spell_body
@@ -18,6 +18,7 @@ from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
 _START = r"<[\w:]++(?:\s++rdf:about=|>\s*+<z:itemType>)"
+_SHAPE = RecordShape("{*}*", _START, r"(?=</rdf:RDF\s*>)", r'<[\w:]+\s+rdf:about="#?([^"]+)"')
 
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _ABOUT, _RESOURCE = _RDF + "about", _RDF + "resource"
@@ -158,9 +159,7 @@ class Parser(ExportParser):
     )
 
     def find_items(self, source: Source) -> Iterator[Item | Damage]:
-        shape = RecordShape(self.title, "{*}*", _START, r"(?=</rdf:RDF\s*>)", _guess_key)
-        found = read_nodes(source, shape)
-        nodes = [node for node in found if isinstance(node, Node)]
+        _, nodes, damaged, _ = read_document(source, _SHAPE)
         resources = {about: n.element for n in nodes if (about := n.element.get(_ABOUT))}
         links = xml.below((node.element for node in nodes), "link")
         attached = {link.get(_RESOURCE, "") for link in links}
@@ -169,7 +168,7 @@ class Parser(ExportParser):
             is_attached = kind == "attachment" and node.element.get(_ABOUT) in attached
             if kind is not None and not is_attached:
                 yield self._make_item(node, resources)
-        yield from (damage for damage in found if isinstance(damage, Damage))
+        yield from damaged
 
     def _make_item(self, node: Node, resources: Mapping[str, Element]) -> Item:
         values, key = [], ""
@@ -190,11 +189,6 @@ class Parser(ExportParser):
 
 
 FORMAT = InputFormat(Parser.format, Parser, (".rdf",), r"(?s)\A\s*(?=<).*?<(?:\w+:)?RDF\b")
-
-
-def _guess_key(text: str) -> str | None:
-    found = re.match(r'<[\w:]+\s+rdf:about="#?([^"]+)"', text)
-    return unescape(found[1]) if found else None
 
 
 def _with_linked(work: Element, resources: Mapping[str, Element]) -> _Values:

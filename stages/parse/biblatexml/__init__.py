@@ -1,35 +1,25 @@
 """The biblatexml format: `record` shows an entry to source maps, and `meaning` reads its values."""
 
-import re
-from collections.abc import Iterator
 from urllib.parse import unquote
 
 from biberstream.stages.parse.biblatexml.record import XmlRecord
-from biberstream.stages.parse.xml_records import Document, RecordShape, read_document, source_text
-from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stages.parse.xml_records import RecordShape, read_document
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.model.records import Damage, Database
+from biberstream.stream.model.records import Database
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.schemas import biblatexml as schemas
 from biberstream.stream.settings.schemas.relaxng import validate
 from biberstream.stream.text import xml
-from biberstream.stream.text.tex import compose
 
-
-def _guess_key(text: str) -> str | None:
-    found = re.match(r"""[^>]*?\sid\s*=\s*(["'])(.*?)\1""", text)
-    return compose(found[2]) if found else None
-
-
-_LAYOUT = RecordShape(
-    "biblatexml",
-    records="{*}entry",
+_SHAPE = RecordShape(
+    "{*}entry",
     start=r"<(?:[\w.-]+:)?entry(?=[\s/>])",
     end=r"</(?:[\w.-]+:)?entry\s*>|(?=</(?:[\w.-]+:)?entries\s*>)",
-    guess_key=_guess_key,
+    key=r"""[^>]*?\sid\s*=\s*(?:"(.*?)"|'(.*?)')""",
     namespace=schemas.NAMESPACE,
-    keeps_comments=True,
+    is_export=False,
 )
 
 
@@ -40,64 +30,40 @@ class Parser:
     def parse(self, source: Source) -> Database:
         path, held = source.path, source.held
         held.info("source-found", f"Found BibLaTeXML data file '{path}'")
-        document = _read(source)
-        if self._settings.options.validate_bltxml:
-            self._validate(document, path, held)
-        database = Database(source.spec, path, FORMAT.name, held, source.last)
-        database.records = list(self._records(document, path, held))
-        database.damaged = [each for each in document.records if isinstance(each, Damage)]
-        database.preambles = _marked(document, schemas.PREAMBLE)
-        database.comments = _marked(document, schemas.COMMENT)
-        return database
-
-    def _records(self, document: Document, path: str, held: Reporter) -> Iterator[XmlRecord]:
-        for node in document.records:
-            if isinstance(node, Damage):
-                continue
-            record = XmlRecord(node, self._settings)
+        root, nodes, damaged, comments = read_document(source, _SHAPE)
+        if root is None and not (nodes or damaged):
+            held.warn("empty-source", f"Data source '{path}' is empty, ignoring")
+        elif root is not None and (name := xml.local_name(root)) != "entries":
+            message = f"'{path}' is not biblatexml: its root is <{name}>, not <entries>"
+            raise BiberstreamError("wrong-format", message, Location(path, root.sourceline))
+        if self._settings.options.validate_bltxml and root is None:
+            message = f"'{path}' failed to validate: it is not well-formed XML"
+            held.error("invalid-xml", message, Location(path))
+        elif self._settings.options.validate_bltxml and root is not None:
+            validate(root, schemas.make_schema(self._settings), path, held)
+        records = [XmlRecord(node, self._settings) for node in nodes]
+        for record in records:
             if not record.key:
                 message = f"Invalid or undefined BibLaTeXML entry key in file '{path}'"
                 held.warn("bad-key", f"{message}, skipping ...", record.locate())
-                continue
-            if not record.type:
+            elif not record.type:
                 message = f"Entry '{record.key}' has no attribute 'entrytype'; reading it as misc"
                 held.warn("missing-type", message, record.locate(), record.key)
                 record.type = "misc"
-            yield record
-        for stray in document.root.iterchildren("*") if document.root is not None else ():
+        for stray in root.iterchildren("*") if root is not None else ():
             if (name := xml.local_name(stray)) != "entry":
                 message = f"<{name}> stands outside any entry - ignoring"
                 held.warn("stray-element", message, Location(path, stray.sourceline))
-
-    def _validate(self, document: Document, path: str, held: Reporter) -> None:
-        if document.root is None:
-            message = f"'{path}' failed to validate: it is not well-formed XML"
-            held.error("invalid-xml", message, Location(path))
-        else:
-            validate(document.root, schemas.make_schema(self._settings), path, held)
+        database = Database(source.spec, path, FORMAT.name, held, source.last, damaged=damaged)
+        database.records = [record for record in records if record.key]
+        database.preambles = _marked(comments, " " + schemas.PREAMBLE)
+        database.comments = _marked(comments, " " + schemas.COMMENT)
+        return database
 
 
-def _read(source: Source) -> Document:
-    path, held = source.path, source.held
-    repairs = Reporter()
-    document = read_document(source_text(source), path, _LAYOUT, repairs)
-    if document.fault:
-        message = f"{document.fault.message}; reading the entries of '{path}' one by one"
-        held.warn("malformed-xml", message, document.fault.location)
-        held.extend(repairs.diagnostics)
-    elif document.root is None:
-        held.warn("empty-source", f"Data source '{path}' is empty, ignoring")
-    elif (name := xml.local_name(document.root)) != "entries":
-        message = f"'{path}' is not biblatexml: its root is <{name}>, not <entries>"
-        raise BiberstreamError("wrong-format", message, Location(path, document.root.sourceline))
-    return document
-
-
-def _marked(document: Document, mark: str) -> list[str]:
+def _marked(comments: list[str], mark: str) -> list[str]:
     """Return the text of each comment that begins with a mark."""
-    start = " " + mark
-    texts = (text for text in document.comments if text.startswith(start))
-    return [unquote(text.removeprefix(start).removesuffix(" ")) for text in texts]
+    return [unquote(c.removeprefix(mark).removesuffix(" ")) for c in comments if c.startswith(mark)]
 
 
 _SIGNATURE = r"(?s)\A\s*(?=<).*?<(?:\w+:)?entries\b"

@@ -66,7 +66,6 @@ class _XmlFields(MutableMapping[str, str]):
         self.entry = entry
         self._settings = settings
         self._model = settings.model
-        self._and = settings.options.listsep
         self._warn = warn
 
     def __iter__(self) -> Iterator[str]:
@@ -86,7 +85,7 @@ class _XmlFields(MutableMapping[str, str]):
             return str(value)
         if not self._is_list(element):
             return ",".join(map(str, value))
-        word = f" {self._and} "
+        word = f" {self._settings.options.listsep} "
         return word.join(f"{{{item}}}" if word in str(item) else str(item) for item in value)
 
     def __setitem__(self, key: str, text: str) -> None:
@@ -145,7 +144,8 @@ class _XmlFields(MutableMapping[str, str]):
             element.attrib.pop(stale, "")
         if had_items:
             element.text, listing = None, _add_child(element, "list")
-            for item in map(str.strip, split_outside_braces(text, list_separator(self._and))):
+            separator = list_separator(self._settings.options.listsep)
+            for item in map(str.strip, split_outside_braces(text, separator)):
                 _add_child(listing, "item").text = item[1:-1] if is_one_group(item) else item
 
     def _remove(self, place: _Place) -> None:
@@ -176,8 +176,6 @@ class _XmlFields(MutableMapping[str, str]):
 
 
 class XmlDraft(Draft):
-    __slots__ = ("_report", "_stated_type")
-
     is_tex = False
     fields: _XmlFields
     record: XmlRecord
@@ -216,8 +214,6 @@ class XmlDraft(Draft):
 
 
 class TexDraft(XmlDraft):
-    __slots__ = ()
-
     is_tex = True
 
 

@@ -13,7 +13,7 @@ from typing import ClassVar
 from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item
 from biberstream.stages.parse.exports.keys import assign_keys
 from biberstream.stages.parse.exports.translator import ExportRecord
-from biberstream.stages.parse.xml_records import Node, RecordShape, fix, read_document, source_text
+from biberstream.stages.parse.xml_records import Node
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.model.records import Damage, Database
 from biberstream.stream.model.sources import Source
@@ -74,16 +74,6 @@ def _in_ascii(start: re.Match[str]) -> str:
     # With less padding, a line such as `UK – a survey` is more likely to be running text.
     is_padded = len(tag + spaces) >= 4 or "\t" in spaces
     return f"{tag:4}- " if is_padded else start[0]
-
-
-def read_nodes(source: Source, layout: RecordShape) -> list[Node | Damage]:
-    """Return the records of an XML export, the unreadable ones as `Damage`."""
-    path, held = source.path, source.held
-    document = read_document(fix(source_text(source), path, held), path, layout, held)
-    if document.fault and not any(isinstance(each, Damage) for each in document.records):
-        message = f"{document.fault.message}; the records are still used"
-        held.warn("malformed-xml", message, document.fault.location)
-    return document.records
 
 
 def item_of(node: Node, values: Iterable[tuple[str, Element, list[str]]]) -> Item:
