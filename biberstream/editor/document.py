@@ -2,13 +2,13 @@
 
 import re
 from bisect import bisect_right
+from codecs import BOM_UTF8
 from collections.abc import Iterable
 from functools import cached_property
 from io import StringIO
 from itertools import accumulate, islice
 from operator import attrgetter
 from threading import RLock
-from typing import NamedTuple
 
 from lsprotocol import types as lsp
 from pygls.workspace import PositionCodec
@@ -19,7 +19,7 @@ from biberstream.stream.bib.macros import StringTable
 from biberstream.stream.bib.rescan import rescan
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
-from biberstream.stream.text.encoding import REPLACEMENT, SURROGATE
+from biberstream.stream.text.encoding import SURROGATE, replace_invalid, unify_line_ends
 
 _BYTE_ORDER_MARK = "\ufeff"
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -27,21 +27,23 @@ _INVALID_BYTE = "\udcff"
 _PAGE = re.compile(rf"(?s).{{1,2048}}[^\r\n]*+(?:{_LINE_END.pattern})?")
 
 
-class Page(NamedTuple):
-    """Some whole lines. Versions of a text share their pages, so a keystroke counts few lines."""
+class Page:
+    """Some whole lines. Versions of a text share their pages, so a keystroke converts only one."""
 
-    as_sent: str
-    text: str
-    """With a line feed for each line end."""
-    line_ends: int
+    def __init__(self, as_sent: str) -> None:
+        self.as_sent = as_sent
+        text = as_sent.replace("\r\n", "\n").replace("\r", "\n")
+        # A surrogate is an invalid byte on the disk, or half a pair from an editor.
+        self.text, invalid = replace_invalid(text)
+        valid = SURROGATE.sub(_INVALID_BYTE, text) if invalid else text
+        self.data = valid.encode(errors="surrogateescape")
+        self.line_ends = text.count("\n")
+        self.is_plain = not invalid and "\0" not in text and unify_line_ends(text) == text
+        """Whether a `BibFile` of the `data` would have just this `text`."""
 
 
 def paginate(text: str) -> list[Page]:
-    pages = (
-        (page, _LINE_END.sub("\n", page) if "\r" in page else page)
-        for page in _PAGE.findall(text) or [""]
-    )
-    return [Page(as_sent, text, text.count("\n")) for as_sent, text in pages]
+    return list(map(Page, _PAGE.findall(text) or [""]))
 
 
 class TextDocument:
@@ -58,11 +60,6 @@ class TextDocument:
         self._mark = text[: len(text) - len(self.text)]
         self._starts = list(accumulate((len(p.text) for p in pages[:-1]), initial=-len(self._mark)))
         self._first_lines = _first_lines(pages)
-        try:
-            self._data = self.text.encode()
-        except UnicodeEncodeError:  # An invalid byte on the disk, or half a pair from an editor.
-            self._data = SURROGATE.sub(_INVALID_BYTE, self.text).encode(errors="surrogateescape")
-            self.text = SURROGATE.sub(REPLACEMENT, self.text)
         self._lock = RLock()
         """Several requests may need the blocks at once, and must all get the same objects."""
         self._file: BibFile | None = None
@@ -85,7 +82,11 @@ class TextDocument:
         """Raises `BiberstreamError` if the text cannot be a database."""
         with self._lock:
             if self._file is None:
-                file = BibFile(self.path, self._data, "utf-8")
+                data = b"".join(page.data for page in self._pages).removeprefix(BOM_UTF8)
+                is_plain = all(page.is_plain for page in self._pages)
+                file = BibFile(self.path, b"" if is_plain else data, "utf-8")
+                if is_plain:  # To decode it all again would be a quarter of a keystroke's work.
+                    file.data, file.text = data, self.text
                 if self._last_scanned:
                     rescan(self._last_scanned, file)
                 file.blocks  # noqa: B018
