@@ -13,8 +13,7 @@ from biberstream.stream.text.encoding import REPLACEMENT, Codec, decode, find_co
 
 Element: TypeAlias = "etree._Element"
 
-_DECLARATION = re.compile(rb"""[^<]*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)""")
-_DECLARED_NAME = re.compile(r"""\A(<\?xml[^>]*\sencoding\s*=\s*["'])[\w.:-]+""")
+_DECLARED = lazy_pattern(r"""[^<]*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)""", re.ASCII)
 _DECLARATION_BYTES = 1024
 _TEX_ENCODING = lazy_pattern(r"<bcf:key>output_encoding</bcf:key>\s*<bcf:value>([\w.:-]+)<")
 
@@ -38,10 +37,10 @@ def parse_xml(data: bytes, path: str, report: Reporter | None = None) -> Element
 
 def declared_encoding(data: bytes, path: str, report: Reporter) -> str | None:
     """Return the encoding that a file's XML declaration names."""
-    found = _DECLARATION.match(data, 0, _DECLARATION_BYTES)
+    found = _DECLARED.match(data[:_DECLARATION_BYTES].decode("latin-1"))
     if found is None:
         return None
-    encoding = found[1].decode()
+    encoding = found[1]
     try:
         # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
         return None if Codec(find_codec(encoding)).is_wide else encoding
@@ -64,22 +63,18 @@ def parse_text(
         remove_pis=True,
     )
     parser.resolvers.add(_NoOtherFiles())
-    # The libxml2 in lxml's wheels for Windows refuses an unknown name even though it is overruled.
-    data = _DECLARED_NAME.sub(r"\1UTF-8", _header_first(text)).encode()
+    # The declaration is blanked out. People leave empty lines above it, and the libxml2 in lxml's
+    # wheels for Windows refuses an unknown encoding even though it is overruled.
+    if text.lstrip("\ufeff \t\r\n").startswith("<?xml "):
+        head, _, body = text.partition("?>")
+        text = "\n" * head.count("\n") + " " * len(head.rpartition("\n")[2] + "?>") + body
     try:
-        root = etree.fromstring(data, parser)
+        root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
         at = Location(path, error.lineno or 1)
         raise BiberstreamError("malformed-xml", f"Malformed XML: {error.msg}", at) from None
     root.getroottree().docinfo.URL = path.encode(errors="replace").decode()
     return root
-
-
-def _header_first(text: str) -> str:
-    """People leave blank lines above the header. Below it they do no harm, and still count."""
-    body = text.lstrip("\ufeff \t\r\n")
-    blank_lines = "\n" * text.count("\n", 0, len(text) - len(body))
-    return body.replace("?>", "?>" + blank_lines, 1) if body.startswith("<?xml") else text
 
 
 def locate(element: Element) -> Location:

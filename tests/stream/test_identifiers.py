@@ -50,3 +50,12 @@ def test_a_field_may_list_several_numbers(joint):
     issns = ["0028-0836", "1476--4687", "2049363X"]
     assert ids.isbns_in(joint.join(isbns)) == isbns
     assert ids.issns_in(joint.join(issns)) == issns
+
+
+@pytest.mark.parametrize(
+    "written", ["$<$0342:E$>$", "{$<$}0342:E{$>$}", "&lt;0342:E&#62;", r"\textless 0342:E\&amp;gt;"]
+)
+def test_the_angle_brackets_of_a_doi_are_unescaped(written):
+    doi = f"10.1175/1520-0493(1991)119{written}2.0.CO;2"
+    assert ids.bare_doi(doi) == "10.1175/1520-0493(1991)119<0342:E>2.0.CO;2"
+    assert ids.find_doi({"doi": doi}) == (ids.bare_doi(doi).lower(), "doi")

@@ -40,15 +40,14 @@ _PLAIN_DATE = lazy_pattern(
         (?: / (?P<endyear>\d{4}|$) (?:-(?P<endmonth>\d\d))? (?:-(?P<endday>\d\d))? )?""",
     re.VERBOSE,
 )
-# How many characters of the date are known, and what stands for the rest.
+# How many characters of the date are known, what stands for the rest, and its first and last value.
 _UNSPECIFIED = {
-    "yearindecade": (3, "X"),
-    "yearincentury": (2, "XX"),
-    "monthinyear": (4, "-XX"),
-    "dayinmonth": (7, "-XX"),
-    "dayinyear": (4, "-XX-XX"),
+    "yearindecade": (3, "X", "0", "9"),
+    "yearincentury": (2, "XX", "00", "99"),
+    "monthinyear": (4, "-XX", "-01", "-12"),
+    "dayinmonth": (7, "-XX", "-01", "-01"),
+    "dayinyear": (4, "-XX-XX", "-01-01", "-12-01"),
 }
-
 _MONTH_LENGTHS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 _ZEROS = lazy_pattern(r"(?<![^/])(?:(-)0+(?=[1-9][0-9]*(?![0-9X]))|0(?=[1-9][0-9]{2}))")
@@ -155,7 +154,7 @@ class Date(NamedTuple):
         return Date(bare(self.start), bare(self.end), self.is_range, shows_era=is_early)
 
     def parts(self, prefix: str, division_field: str = "yeardivision") -> dict[str, str]:
-        """Yield the fields that biblatex reads the date from. A missing end has an empty year."""
+        """Return the fields that biblatex reads the date from. A missing end has an empty year."""
         parts = {prefix + "year": ""}
         if self.start:
             parts.update(self.start.parts(prefix, division_field))
@@ -167,7 +166,7 @@ class Date(NamedTuple):
 
     def __str__(self) -> str:
         if self.unspecified:
-            kept, blanks = _UNSPECIFIED[self.unspecified]
+            kept, blanks, *_ = _UNSPECIFIED[self.unspecified]
             return str(self.start)[:kept] + blanks
         if not self.is_range:
             return str(self.start)
@@ -202,23 +201,15 @@ def parse_date(text: str) -> Date:
 
 def from_edtf(text: str) -> str:
     """Spell in ISO 8601-2 a date of its draft, in which an empty end is an open one."""
-
-    def end_in_iso(end: str) -> str:
-        if end in ("unknown", "*"):
-            return ""
-        if end in ("open", ""):
-            return ".."
-        return end.replace("u", "X").replace("y", "Y").replace("?~", "%")
-
-    return "/".join(map(end_in_iso, text.split("/")))
+    ends = text.replace("?~", "%").split("/")
+    words = {"unknown": "", "*": "", "open": "..", "": ".."}
+    return "/".join(words.get(end, end.replace("u", "X").replace("y", "Y")) for end in ends)
 
 
 def split_plain_date(text: str) -> dict[str, str] | None:
     """Return the parts of `YYYY-MM-DD` or less, or of a range of such, as they are written."""
     found = _PLAIN_DATE.fullmatch(text)
-    if not found:
-        return None
-    return {part: number for part, number in found.groupdict().items() if number is not None}
+    return found and {name: part for name, part in found.groupdict().items() if part is not None}
 
 
 def date_from_parts(text_of: Callable[[str], str], prefix: str) -> Date | None:
@@ -229,25 +220,17 @@ def date_from_parts(text_of: Callable[[str], str], prefix: str) -> Date | None:
 
 
 def _parse_unspecified(text: str) -> Date:
-    for kind, (kept, blanks) in _UNSPECIFIED.items():
-        if text[kept:] == blanks:
-            known = text[:kept]
-            if kept < 4:
-                start, end = _parse_point(known.ljust(4, "0")), _parse_point(known.ljust(4, "9"))
-            else:
-                start = _parse_point(known + blanks.replace("XX", "01"))
-                end = start and _last_of(start, whole_year=kept == 4)
-            if start and end:
-                return Date(start, end, is_range=True, unspecified=kind)
+    for kind, (kept, blanks, *bounds) in _UNSPECIFIED.items():
+        start, end = (_parse_point(text[:kept] + bound) for bound in bounds)
+        if text[kept:] == blanks and start and end:
+            end = end._replace(day=end.day and days_in_month(end.year, end.month or 0))
+            return Date(start, end, is_range=True, unspecified=kind)
     raise DateError(text)
 
 
-def _last_of(start: DatePoint, *, whole_year: bool) -> DatePoint:
-    month = 12 if whole_year or not start.month else start.month
-    return start._replace(month=month, day=start.day and days_in_month(start.year, month))
-
-
 def _parse_point(text: str) -> DatePoint | None:
+    if len(text) == 4 and text.isascii() and text.isdigit():
+        return DatePoint(int(text))
     found = _POINT.fullmatch(text)
     if not found:
         return None

@@ -7,13 +7,7 @@ from urllib.parse import unquote
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.values import Value
-from biberstream.stream.model.values.standard_numbers import (
-    convert_isbn,
-    is_valid_isbn,
-    isbn_digits,
-)
-from biberstream.stream.text.markup import meaning_of
-from biberstream.stream.text.markup.stray import ENTITY
+from biberstream.stream.model.values.standard_numbers import convert_isbn, is_valid_isbn
 
 # The shape of each kind, for use in other patterns.
 DOI = r"10\.[0-9]{4,9}(?:\.[0-9]+){0,4}/\S+"
@@ -27,15 +21,17 @@ ARXIV_DOI = "10.48550/arxiv."
 
 _ANY_DOI = rf"(?:{DOI}|(?<![\w.])10/[A-Za-z0-9]++(?![^\s?#.,;]))"
 """Also a short one from shortdoi.org, such as `10/gfx3k2`."""
-_DOI = lazy_pattern(_ANY_DOI)
+_DOI = lazy_pattern(f"({_ANY_DOI})")
 BEFORE_DOI = lazy_pattern(rf"(?i)\s*+(?:(?P<resolver>{DOI_RESOLVER})|doi\b:?\s*+)+")
 # The host may be a library's proxy, as in `doi.org.proxy.example.edu`.
 _DOI_IN_ADDRESS = lazy_pattern(
     rf"(?:doi\.[a-z.]{{1,40}}/|/doi/(?:[a-z]+/)?|^doi:\s*)(?={_ANY_DOI})([^\s?#]+)"
 )
 _DOI_AS_NOTE = lazy_pattern(
-    rf"(?:available at |url )?(?:doi\W*|\S*doi\.org/)(?={_ANY_DOI})([^\s?#]+)"
+    rf"^(?:available at |url )?(?:doi\W*|\S*doi\.org/)(?={_ANY_DOI})([^\s?#]+)"
 )
+_MAY_NAME_DOI = {"doi": _DOI} | dict.fromkeys(("url", "howpublished", "eprint"), _DOI_IN_ADDRESS)
+_MAY_NAME_DOI["note"] = _DOI_AS_NOTE
 _LONGEST_DOI = 320
 
 _ARXIV = lazy_pattern(rf"({ARXIV})(?:v[1-9][0-9]{{0,2}})?")
@@ -64,18 +60,15 @@ _ADDRESS = lazy_pattern(
     re.VERBOSE,
 )
 
-_NAMED = {
-    "textunderscore": "_",
-    "textasciitilde": "~",
-    "texttildelow": "~",
-    "textless": "<",
-    "textgreater": ">",
-}
-_ESCAPE = rf"\\+(?:[_%&#$]|~(?:\{{\}})?|(?:{'|'.join(_NAMED)})(?:\{{\}}| )?)|\$\\(?:sim|_)\$"
+_NAMED = {"textunderscore": "_", "textless": "<", "textgreater": ">"}
+_NAMED |= dict.fromkeys(("textasciitilde", "texttildelow"), "~")
+_ESCAPE = rf"\\+(?:[_%&#$]|~(?:\{{\}})?|(?:{'|'.join(_NAMED)})(?:\{{\}}| )?)|\$(?:\\sim|\\_|[<>])\$"
 _ADDRESS_ESCAPE = lazy_pattern(rf"\{{(?:{_ESCAPE})\}}|(?<!\\){_ESCAPE}")
+# In a query, another entity such as `&copy;` may well be a parameter.
+_ENTITY = lazy_pattern(r"(?i)&(?:amp;)*(?:(lt|#0*60|#x0*3c)|(gt|#0*62|#x0*3e)|amp|#0*38|#x0*26);")
 _URL_COMMAND = lazy_pattern(r"\\url\{([^{}]*)\}")
 _TEX = lazy_pattern(r"\\url\b|[\\{}]")
-_MAY_BE_ESCAPED = lazy_pattern(r"[\\{}&%]")
+_MAY_BE_ESCAPED = lazy_pattern(r"[\\{}&%$]")
 
 
 class Identifier(NamedTuple):
@@ -135,13 +128,9 @@ def bare_doi(text: str) -> str:
 
 def find_doi(fields: Mapping[str, Value]) -> tuple[str, str] | None:
     """Return an entry's DOI in lower case, and the field that it is in."""
-    if found := _DOI.search(_plain(fields, "doi")):
-        return found[0].rstrip(".,;"), "doi"
-    for field in filter(fields.get, ("url", "howpublished", "eprint")):
-        if found := _DOI_IN_ADDRESS.search(_plain(fields, field)):
+    for field in filter(fields.get, _MAY_NAME_DOI):
+        if found := _MAY_NAME_DOI[field].search(_plain(fields, field)):
             return found[1].rstrip(".,;"), field
-    if found := _DOI_AS_NOTE.match(_plain(fields, "note")):
-        return found[1].rstrip(".,;"), "note"
     return None
 
 
@@ -168,22 +157,17 @@ def issns_in(text: str) -> list[str]:
 
 def unescape_address(text: str) -> str:
     """Return a URL or a DOI as a browser needs it."""
-    if "\\" not in text and "&" not in text:
+    if "\\" not in text and "&" not in text and "$" not in text:
         return text
     if wrapped := _URL_COMMAND.fullmatch(text):
         text = wrapped[1]
-    return ENTITY.sub(_entity_in_address, _ADDRESS_ESCAPE.sub(_unescaped, text))
+    text = _ADDRESS_ESCAPE.sub(_unescaped, text)
+    return _ENTITY.sub(lambda entity: "&<>"[entity.lastindex or 0], text)
 
 
 def _unescaped(escape: re.Match[str]) -> str:
-    name = escape[0].strip("\\{} ")
-    return {**_NAMED, r"$\sim$": "~", r"$\_$": "_"}.get(name, name)
-
-
-def _entity_in_address(entity: re.Match[str]) -> str:
-    # In a query, `&copy;` may well be a parameter.
-    meaning = meaning_of(entity)
-    return meaning if meaning in ("&", "<", ">") else entity[0]
+    name = escape[0].strip("\\{} $") or "$"
+    return "~" if name == "sim" else _NAMED.get(name, name)
 
 
 def _plain(fields: Mapping[str, Value], field: str) -> str:
@@ -228,7 +212,7 @@ def _pmid(text: str) -> str | None:
 def _isbn(text: str) -> str | None:
     if not re.fullmatch(r"[0-9x -]+", text) or not is_valid_isbn(text):
         return None
-    return isbn_digits(convert_isbn(text, length=13, hyphenate=False))
+    return convert_isbn(text, length=13, hyphenate=False)
 
 
 _NORMALISERS = {"doi": _doi, "arxiv": _arxiv, "pmid": _pmid, "isbn": _isbn}

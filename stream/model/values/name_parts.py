@@ -9,6 +9,8 @@ from biberstream.stream.text.patterns import Omission, omit, without_empty_end
 from biberstream.stream.text.tex import graphemes, is_balanced, split_outside_braces, without_braces
 
 _SPACE = lazy_pattern(" ")
+_WITHIN_WORDS = lazy_pattern(r"[^{}\\]*+(?:\{[^{}\\, ]*+\}[^{}\\]*+)*")
+"""Text with no backslash, and no braces around a space or a comma."""
 _COMMA = lazy_pattern(r"(?<!\\),")
 _HYPHEN = lazy_pattern("-")
 _INITIALS = lazy_pattern(r"(?:\w[-.~]++)*\w{0,2}")
@@ -33,7 +35,7 @@ _WORD_AMONG_BRACES = lazy_pattern(r"(?:(?:\A|\{)[^{]*\}|\{|\\~|[^\s~{])++|\A")
 
 def split_at_commas(name: str) -> list[list[str]]:
     """Return the words between the commas of a name whose white space is single spaces."""
-    if "{" not in name and "\\" not in name:
+    if ("{" not in name and "\\" not in name) or _WITHIN_WORDS.fullmatch(name):
         return [piece.split() for piece in name.split(",")]
     pieces = split_outside_braces(name, _COMMA)
     return [list(filter(None, split_outside_braces(piece, _SPACE))) for piece in pieces]
@@ -43,24 +45,16 @@ def as_people(pieces: Sequence[list[str]]) -> list[list[list[str]]] | None:
     """Return the pieces of one name for each piece, if all are like `A. Abel` or like `Abel A.`."""
     if any(len(words) < 2 or all(map(_is_initials, words)) for words in pieces):
         return None
-    ends = [_start_of_last_initials(words) for words in pieces]
-    if all(end == len(words) for words, end in zip(pieces, ends, strict=True)):
-        return [[words] for words in pieces]
-    if all(end < len(words) for words, end in zip(pieces, ends, strict=True)):
-        return [[words[:end], words[end:]] for words, end in zip(pieces, ends, strict=True)]
-    return None
+    people = []
+    for words in pieces:
+        end = max(place for place, word in enumerate(words, 1) if not _is_initials(word))
+        people.append([words[:end], words[end:]] if words[end:] else [words])
+    return people if len(set(map(len, people))) < 2 else None
 
 
 def is_whole_name(words: Sequence[str]) -> bool:
     """Whether some words are like `A. Abel`, and so hardly a part of a name."""
     return words[0][-1] == "." and _is_initials(words[0]) and not words[-1].endswith(".")
-
-
-def _start_of_last_initials(words: Sequence[str]) -> int:
-    start = len(words)
-    while _is_initials(words[start - 1]):
-        start -= 1
-    return start
 
 
 def _is_initials(word: str) -> bool:
@@ -90,21 +84,17 @@ def join_words(words: Sequence[str]) -> str:
     """Tie the last word, and a short first one, to its neighbour."""
     if len(words) < 3:
         return "~".join(words)
-    gap = "~" if _printed_length(words[0]) < 3 else " "
+    printed = without_braces(_SPECIAL_CHARACTER.sub("x", words[0])) if "{" in words[0] else words[0]
+    gap = "~" if len(printed) < 3 else " "
     return f"{words[0]}{gap}{' '.join(words[1:-1])}~{words[-1]}"
-
-
-def _printed_length(word: str) -> int:
-    if "{" in word:
-        word = without_braces(_SPECIAL_CHARACTER.sub("x", word))
-    return len(word)
 
 
 def find_initials(text: str, omissions: Iterable[Omission]) -> tuple[str, ...]:
     """Return one initial for each word. That of a hyphenated word keeps its hyphens: `J-P`."""
     text = omit(omissions, text)
-    if text.isalpha() and text.isascii():
-        return (text[0],)
+    word = text[1:-1] if text[:1] + text[-1:] == "{}" else text
+    if word.isalpha() and word.isascii():
+        return (word[0],)
     if _PLAIN_WORDS.fullmatch(text):
         return tuple([word[0] for word in text.replace("~", " ").split()])
     text = text.replace("\\,", "~").lstrip("~")
@@ -165,17 +155,13 @@ def initial_of(word: str) -> str:
     if word.isascii() and word[:1].isalpha() and "-" not in word:
         return word[0]
     is_braced = len(word) > 2 and word[0] == "{" and word[-1] == "}"
-    if not is_braced and _has_inner_dash(word):
+    dashes = (at for at in range(1, len(word) - 1) if is_dash(word[at]))
+    if not is_braced and any(word[at - 1] != "{" and word[at + 1] != "}" for at in dashes):
         halves = "".join(["-" if is_dash(char) else char for char in word]).split("-")
         return "-".join(map(initial_of, without_empty_end(halves)))
     letters = graphemes(word.lstrip("{"))
     # A sign such as the ayn in ʿAli is no initial by itself.
     return "".join(letters[: 2 if letters and is_diacritic(letters[0][0]) else 1])
-
-
-def _has_inner_dash(word: str) -> bool:
-    places = (at for at in range(1, len(word) - 1) if is_dash(word[at]))
-    return any(word[at - 1] != "{" and word[at + 1] != "}" for at in places)
 
 
 def breaks_tex(initials: Iterable[str]) -> bool:

@@ -5,8 +5,7 @@ value that is TeX already. An XML parser would not do, as most `<` and `&` in a 
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from html import unescape
 from html.entities import html5
 from typing import NamedTuple, TypeAlias
@@ -82,18 +81,14 @@ def name_of(tag: Tag) -> str:
     return STYLES.get(name, name)
 
 
-def elements(tags: Iterable[Tag], group_at: Callable[[int], int] | None = None) -> list[Element]:
-    """Return each element after its children. A tag without a properly nested partner is text.
-
-    `group_at` numbers the group of TeX's braces at an offset. Partners must be in the same group.
-    """
+def elements(tags: Iterable[Tag]) -> list[Element]:
+    """Return each element after its children. A tag without a properly nested partner is text."""
     found = []
-    stacks: defaultdict[int, list[Element]] = defaultdict(list)
+    stack: list[Element] = []
     code: Tag | None = None
     for tag in tags:
         if code and tag["bracket"] != code["bracket"]:
             continue  # It was escaped to be shown: `<code>&lt;i&gt;</code>`.
-        stack = stacks[group_at(tag.start()) if group_at else 0]
         if name_of(tag) == "tt":
             code = None if tag["closes"] else tag
         if tag["empty"]:
@@ -117,9 +112,7 @@ def mathml_tree(formula: str) -> Element | None:
 
 
 def meaning_of(entity: re.Match[str]) -> str | None:
-    if entity["name"]:
-        return html5.get(entity["name"] + ";")
-    return unescape(f"&#{entity['number']};")
+    return html5.get(f"{entity['name']};") if entity["name"] else unescape(f"&#{entity['number']};")
 
 
 def decode_entities(text: str) -> str:

@@ -14,14 +14,13 @@ from biberstream.stream.text.markup import (
     name_of,
 )
 from biberstream.stream.text.markup.tex import BIBLATEX, INLINE, LATEX, Replacement, commands
-from biberstream.stream.text.tex import compose, text_to_tex
+from biberstream.stream.text.tex import compose, is_balanced, text_to_tex
 from biberstream.stream.text.tex.prose import find_in_running_text, splice
 
 _BREAK = "\0"
 _ELLIPSIS = lazy_pattern(r"\s?(?:\.\.\.|…|\\l?dots(?:\{\})?)\s?")
 _SENTENCE_GOES_ON = lazy_pattern(r",|\s[a-z]")
-
-ENTITY = lazy_pattern(
+_ENTITY = lazy_pattern(
     r"""(?: \{\\&\} | \\?& ) (?:amp;)*
         (?: (?P<name> [A-Za-z][A-Za-z0-9]{1,31} )
           | (?: \{\\\#\} | \\?\# ) (?P<number> [0-9]{1,7} | [xX][0-9a-fA-F]{1,6} ) )
@@ -56,7 +55,9 @@ def _is_known(tag: Tag) -> bool:
 
 
 def _pairs(text: str, tags: Iterable[Tag]) -> list[Element]:
-    return elements((tag for tag in tags if not tag["empty"]), _groups(text).__getitem__)
+    """Return the elements whose two tags are in the same group of TeX's braces."""
+    pairs = elements(tag for tag in tags if not tag["empty"])
+    return [pair for pair in pairs if is_balanced(text[pair.opening.end() : pair.closing.start()])]
 
 
 def _case_guards(pairs: list[Element]) -> Iterator[Replacement]:
@@ -81,56 +82,29 @@ def _breaks(text: str, tags: list[Tag]) -> set[Tag]:
     pairs = _pairs(text, (tag for tag in tags if name_of(tag) != "br"))
     mentioned = {tag for pair in pairs if _is_mentioned(pair) for tag in pair[:2]}
     breaks = {tag for pair in pairs for tag in pair[:2]} - mentioned
-    for run in _runs(text, [tag for tag in tags if tag not in mentioned]):
-        start, end = run[0].start(), run[-1].end()
-        closes = name_of(run[0]) == "br" or run[0]["closes"]
-        ends_line = closes and _follows_word(text, start, end)
-        opens_text = not start and len(run) > 1
-        if ends_line or opens_text or breaks.intersection(run) or _is_at_stop(text, start, end):
-            breaks.update(run)
-    return breaks
+    runs: list[list[Tag]] = []  # Of tags that have only spaces between them.
+    for tag in (tag for tag in tags if tag not in mentioned):
+        if not runs or text[runs[-1][-1].end() : tag.start()].strip():
+            runs.append([])
+        runs[-1].append(tag)
+    return {tag for run in runs if breaks.intersection(run) or _is_break(text, run) for tag in run}
 
 
-def _runs(text: str, tags: list[Tag]) -> list[list[Tag]]:
-    """Put together the tags that have only spaces between them."""
-    runs: list[list[Tag]] = []
-    for tag in tags:
-        if runs and not text[runs[-1][-1].end() : tag.start()].strip():
-            runs[-1].append(tag)
-        else:
-            runs.append([tag])
-    return runs
-
-
-def _is_at_stop(text: str, start: int, end: int) -> bool:
-    """Return whether a span lies between sentences, or before the first."""
+def _is_break(text: str, run: list[Tag]) -> bool:
+    """Whether some tags open the text, end a line, or stand between sentences."""
+    start, end = run[0].start(), run[-1].end()
+    before, after = text[max(start - 8, 0) : start], text[end : end + 8]
     if not start:
-        return bool(text[end : end + 1].strip(" \t\r\n,.:;"))
-    before, after = text[max(start - 8, 0) : start].rstrip(), text[end : end + 8].lstrip()
-    return before.endswith((".", "!", "?")) and not after[:1].islower()
-
-
-def _follows_word(text: str, start: int, end: int) -> bool:
-    before, after = text[start - 1 : start], text[end : end + 1]
-    is_attached = before.isalnum() or before.endswith(tuple(".,:;)]}>"))
-    return is_attached and not after.startswith(tuple(".,;)"))
-
-
-def _groups(text: str) -> list[int]:
-    """Return for each offset the start of the innermost group around it, or -1."""
-    groups, starts = [], [-1]
-    for offset, character in enumerate(text):
-        groups.append(starts[-1])
-        if character == "{":
-            starts.append(offset)
-        elif character == "}" and len(starts) > 1:
-            starts.pop()
-    return groups
+        return len(run) > 1 or bool(after[:1].strip(" \t\r\n,.:;"))
+    closes = name_of(run[0]) == "br" or run[0]["closes"]
+    if closes and (before[-1].isalnum() or before[-1] in ".,:;)]}>") and after[:1] not in {*".,;)"}:
+        return True
+    return before.rstrip().endswith((".", "!", "?")) and not after.lstrip()[:1].islower()
 
 
 def find_entities(text: str) -> Iterator[tuple[re.Match[str], str]]:
     """Yield each entity with its meaning in TeX."""
-    entities = find_in_running_text(ENTITY, text) if "&" in text else []
+    entities = find_in_running_text(_ENTITY, text) if "&" in text else []
     # Whether a quotation mark opens or closes depends on the others.
     quotes = [entity for entity in entities if meaning_of(entity) == '"']
     straight = splice(re.sub('["“”]', "x", text), [(*quote.span(), '"') for quote in quotes])

@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 
 from biberstream.stream.base.lazy import lazy_pattern
 
 BARE_SPECIAL = lazy_pattern(r"[#&%](?<!\\.)")
 UNREADABLE_IN_KEY = lazy_pattern(r"[%#{}\\]")
 ESCAPE_OR_BRACE = lazy_pattern(r"\\.|[{}]", re.DOTALL)
+_STEPS = {"{": 1, "}": -1}
 _COMMA = lazy_pattern(r"\s*,\s*")
 _CONTROL_WORD = lazy_pattern(r"\\[A-Za-z]+")
 _TIE = lazy_pattern(r"([^\\])~")
@@ -85,20 +85,16 @@ def is_one_group(text: str) -> bool:
 
 def group_end(text: str, start: int = 0) -> int | None:
     """Return the offset after the brace that closes the one at `start`, if any does."""
-    return next((end for depth, end in _depths(text, start) if not depth), None)
+    depth = 0
+    for token in ESCAPE_OR_BRACE.finditer(text, start):
+        depth += _STEPS.get(token[0], 0)
+        if not depth:
+            return token.end()
+    return None
 
 
 def is_balanced(text: str) -> bool:
-    depths = [0, *(depth for depth, _ in _depths(text))]
-    return min(depths) == depths[-1] == 0
-
-
-def _depths(text: str, start: int = 0) -> Iterator[tuple[int, int]]:
-    """Yield the depth of grouping after each brace or escaped character, and the offset there."""
-    depth = 0
-    for token in ESCAPE_OR_BRACE.finditer(text, start):
-        depth += (token[0] == "{") - (token[0] == "}")
-        yield depth, token.end()
+    return group_end(f"{{{text} }}") == len(text) + 3
 
 
 def without_braces(text: str) -> str:

@@ -67,7 +67,7 @@ def make_decoder(
 
 def without_last_backslash(text: str) -> str:
     r"""Drop what is left of a final `\ ` once text is trimmed. It would escape the next brace."""
-    return text[:-1] if (len(text) - len(text.rstrip("\\"))) % 2 else text
+    return text[:-1] if text[-1:] == "\\" and (len(text) - len(text.rstrip("\\"))) % 2 else text
 
 
 class _Decoder:

@@ -7,7 +7,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
@@ -194,14 +193,6 @@ class _NoLineOfTextError(Exception):
     """A formula has something that a line of text cannot show, such as a matrix."""
 
 
-@dataclass
-class _BraceGroup:
-    """A group whose closing brace is still to come."""
-
-    closers: list[str] = field(default_factory=list)
-    is_protected: bool = False
-
-
 class _Printer:
     """Reads from left to right, as TeX does, and keeps what the open groups have yet to print."""
 
@@ -217,14 +208,16 @@ class _Printer:
         self._characters, self._accents = _commands()
         self._position = 0
         self._pieces: list[str] = []
-        self._groups = [_BraceGroup()]
+        self._closers: list[list[str]] = [[]]
+        """For each open group, what its closing brace prints."""
+        self._protected = [False]
         self._marks: list[str] = []
         """Accents that wait for their letter, the outermost first."""
 
     def print(self) -> str:
         while token := self._take(_TOKEN):
             self._read(token)
-        while self._groups:
+        while self._closers:
             self._close()
         return "".join(self._pieces)
 
@@ -261,7 +254,7 @@ class _Printer:
         elif text != "}":
             self._open_quotes.add(text)
             self._write(_LIGATURES.get(text, text))
-        elif len(self._groups) > 1:
+        elif len(self._closers) > 1:
             self._close()
 
     def _write(self, text: str) -> None:
@@ -273,20 +266,22 @@ class _Printer:
 
     def _open(self, around: Around, *, protects: bool = False) -> None:
         self._pieces.append(around[0])
-        self._groups.append(_BraceGroup([around[1]], protects or self._groups[-1].is_protected))
+        self._closers.append([around[1]])
+        self._protected.append(protects or self._protected[-1])
 
     def _open_bare_group(self) -> None:
         r"""As in BibTeX, the braces of `{\"u}` and `{\em a}` protect nothing. Nor does `{ü}`."""
         spells = _SPELLED_LETTER.match(self._tex, self._position)
         is_idle = spells or self._tex.startswith(("\\", "}"), self._position)
-        if is_idle or self._groups[-1].is_protected:
+        if is_idle or self._protected[-1]:
             self._open(_NOTHING)
         else:
             self._open(self._markup.protected, protects=True)
 
     def _close(self) -> None:
         self._marks.clear()
-        self._pieces += reversed(self._groups.pop().closers)
+        self._protected.pop()
+        self._pieces += reversed(self._closers.pop())
 
     def _command(self, name: str) -> None:
         # A name that is both an accent and a letter is the accent if it has an argument.
@@ -299,12 +294,11 @@ class _Printer:
         elif name in _STYLE_OF_REST:
             opener, closer = getattr(self._markup, _STYLE_OF_REST[name])
             self._pieces.append(opener)
-            self._groups[-1].closers.append(closer)
+            self._closers[-1].append(closer)
         elif not name.isalpha():
             self._write(_SIGNS.get(name, name))
         elif name == "ensuremath":
-            formula = self._take_argument()
-            self._formula(f"${formula}$", is_text=True)
+            self._formula(f"${self._take_argument()}$", is_text=True)
         elif name == "unicodeletter":  # --classic writes the letter, then a substitute.
             self._write(self._take_argument())
             self._take_argument()
@@ -384,7 +378,7 @@ class _Printer:
                 printer.after = self._next()
                 text = printer.print()
                 # A citation style that puts a title into title case would turn γ into Γ.
-                protects = printer.has_lower_case and not self._groups[-1].is_protected
+                protects = printer.has_lower_case and not self._protected[-1]
                 opener, closer = self._markup.protected if protects else _NOTHING
                 self._pieces += opener, text, closer
                 self._losses += [formula] if losses else []
@@ -431,8 +425,8 @@ class _FormulaPrinter(_Printer):
         if name == "not" or len(letter) == 1:
             self._marks.append(self._accents[name])
             self._write(letter)
-        elif name == "bar":
-            self._write(_overlined(letter))
+        elif name == "bar" and letter.isascii() and letter.isalnum():
+            self._write("".join(f"{each}\N{COMBINING OVERLINE}" for each in letter))
         else:
             raise _NoLineOfTextError
 
@@ -489,12 +483,6 @@ class _FormulaPrinter(_Printer):
 
     def _formula(self, formula: str, *, is_text: bool = False) -> None:
         self._pieces.append(self._part(formula.strip("$"), self._markup))
-
-
-def _overlined(letters: str) -> str:
-    if not (letters.isascii() and letters.isalnum()):
-        raise _NoLineOfTextError
-    return "".join(f"{letter}\N{COMBINING OVERLINE}" for letter in letters)
 
 
 def _in_alphabet(letter: str, alphabet: str) -> str:

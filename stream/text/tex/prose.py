@@ -64,7 +64,10 @@ def find_in_formulas(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]
 
 def find_in_running_text(pattern: re.Pattern[str], text: str) -> list[re.Match[str]]:
     """Leave out the matches in typewriter type too: there, a tag or an entity is quoted."""
-    return _outside(_typewritten(text), find_in_prose(pattern, text))
+    spans = [(0, 0)]
+    while found := _TYPEWRITER.search(text, spans[-1][1]):
+        spans.append((found.start(), group_end(text, found.end()) or len(text)))
+    return _outside(spans[1:], find_in_prose(pattern, text))
 
 
 def may_take_argument(command: str) -> bool:
@@ -79,13 +82,6 @@ def _outside(spans: Iterable[tuple[int, int]], matches: list[re.Match[str]]) -> 
     for start, end in spans:
         inside[start + 1 : end] = b"\1" * (end - start - 1)
     return [match for match in matches if not inside[match.start()]]
-
-
-def _typewritten(text: str) -> Iterator[tuple[int, int]]:
-    end = 0
-    while found := _TYPEWRITER.search(text, end):
-        end = group_end(text, found.end()) or len(text)
-        yield found.start(), end
 
 
 def replace_in_prose(
@@ -137,11 +133,7 @@ class _Scanner:
             return after + bool(_SPECIAL.match(text, after))
         if _DEFINES.fullmatch(name):
             return len(text)
-        return self._past_code(name, after)
-
-    def _past_code(self, name: str, after: int) -> int:
-        """Return the end of what a command takes as something other than prose."""
-        if name == "char" and (character := _CHARACTER_CODE.match(self._text, after)):
+        if name == "char" and (character := _CHARACTER_CODE.match(text, after)):
             return character.end()
         if name in _BEFORE_CODE_AND_PROSE:
             return self._past_argument(after)
