@@ -1,8 +1,9 @@
 """Apply the rules to the fields that they suit, and give an account of what they changed."""
 
 import re
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Container, Iterable, Iterator, Mapping
 from functools import cache, lru_cache
+from itertools import compress, repeat
 from typing import NamedTuple
 
 from biberstream.stages.repair.fields import PRINTED
@@ -93,9 +94,8 @@ class _Plan(NamedTuple):
     """How one field is searched."""
 
     blank: FieldText
-    rules: list[tuple[FieldRule, re.Pattern[str]]]
-    sign: re.Pattern[str]
-    """That of any of the rules."""
+    rules: list[FieldRule]
+    signs: list[re.Pattern[str]]
 
 
 class Repairer:
@@ -130,36 +130,30 @@ class Repairer:
             and {"field_source", "field_target"} <= set(step.settings)
         }
         self._plan = cache(self._make_plan)
-        self._found = lru_cache(_REMEMBERED_TEXTS)(lambda *search: list(self._search(*search)))
+        self.faults = lru_cache(_REMEMBERED_TEXTS)(self._faults)
 
     def kind_of(self, field: str) -> Content | None:
         """A field that biblatex will never see may hold anything, and is left alone."""
         plan = self._plan(field)
         return plan.blank.kind if plan else None
 
-    def faults(
-        self, field: str, text: str, ignored: Set[str] = frozenset()
-    ) -> Sequence[tuple[FieldRule, list[Fault]]]:
+    def _faults(
+        self, field: str, text: str, ignored: frozenset[str] = frozenset()
+    ) -> list[tuple[FieldRule, list[Fault]]]:
         """Return what each rule finds. Text that one has faulted is spared by those after it."""
         plan = self._plan(field)
-        if not plan or not plan.sign.search(text) or self._reference in text.lower():
-            return ()
-        return self._found(field, text, frozenset(ignored))
-
-    def _search(
-        self, field: str, text: str, ignored: Set[str]
-    ) -> Iterator[tuple[FieldRule, list[Fault]]]:
-        plan = self._plan(field)
-        assert plan
-        value = FieldText(text, *plan.blank[1:])
+        rules = plan and [*compress(plan.rules, map(re.Pattern.search, plan.signs, repeat(text)))]
+        if not plan or not rules or self._reference in text.lower():
+            return []
+        value, found = FieldText(text, *plan.blank[1:]), []
         taken: set[int] = set()
-        for rule, sign in plan.rules:
-            if not sign.search(text) or rule.name in ignored:
-                continue
-            if faults := [fault for fault in rule.find(value) if fault.start not in taken]:
-                yield rule, [self._as_reported(fault) for fault in faults]
+        for rule in rules:
+            faults = [] if rule.name in ignored else [*rule.find(value)]
+            if faults and (faults := [fault for fault in faults if fault.start not in taken]):
+                found.append((rule, [self._as_reported(fault) for fault in faults]))
                 sure = (fault for fault in faults if fault.is_sure)
                 taken.update(at for fault in sure for at in range(fault.start, fault.end))
+        return found
 
     def _as_reported(self, fault: Fault) -> Fault:
         """biblatex never meets a fault that the stage `fix_text` takes out of the `.bbl`."""
@@ -169,14 +163,14 @@ class Repairer:
         return fault
 
     def moves(
-        self, fields: Mapping[str, str], ignored: Set[str] = frozenset()
+        self, fields: Mapping[str, str], ignored: frozenset[str] = frozenset()
     ) -> Iterator[tuple[MoveRule, Move]]:
         for rule in self._move_rules:
             if rule.name not in ignored:
                 yield from ((rule, move) for move in rule.find(fields, self._model))
 
     def fix(
-        self, field: str, text: str, *, ignored: Set[str] = frozenset()
+        self, field: str, text: str, *, ignored: frozenset[str] = frozenset()
     ) -> tuple[str, list[Remark]]:
         """Return the fixed text, with a remark on each change and on each that is withheld."""
         fixed = text
@@ -209,7 +203,9 @@ class Repairer:
                 fields.update(move.new)
         return reported
 
-    def _next_fix(self, field: str, text: str, ignored: Set[str]) -> tuple[FieldRule, str] | None:
+    def _next_fix(
+        self, field: str, text: str, ignored: frozenset[str]
+    ) -> tuple[FieldRule, str] | None:
         for rule, faults in self.faults(field, text, ignored):
             choices = (f.fix if self._for_file else f.guess or f.fix for f in faults)
             if edits := sorted(edit for choice in choices for edit in choice):
@@ -229,8 +225,7 @@ class Repairer:
             if kind in rule.fields and (not rule.only or spec.name in rule.only)
             if rule.stops_when_read or not (self._for_file and spec.name in _NOT_PRINTED)
         ]
-        any_sign = re.compile("|".join(rule.sign for rule in suited))
-        return _Plan(blank, [(rule, lazy_pattern(rule.sign)) for rule in suited], any_sign)
+        return _Plan(blank, suited, [re.compile(rule.sign) for rule in suited])
 
 
 def _kind_of(spec: FieldSpec) -> Content | None:

@@ -13,7 +13,7 @@ from biberstream.stream.bib.record import BibRecord
 from biberstream.stream.bib.syntax import Block, fold
 from biberstream.stream.model.ignoring import IGNORE_COMMENT, named_rules
 from biberstream.tools.check.findings import Context, Finding, library_rule
-from biberstream.tools.check.places import FileSpan, text_of
+from biberstream.tools.check.places import FileSpan, block_at, text_of
 
 _ENTRY_WITHOUT_AT = re.compile(
     r"^[^\S\n]*+[A-Za-z]++[^\S\n]*+\{\s*+(?P<key>[^\s,={}]++)\s*+,\s*+[\w-]++\s*+=", re.MULTILINE
@@ -29,8 +29,8 @@ def merge_conflict(context: Context) -> Iterator[Finding]:
     Example: <<<<<<< HEAD @misc{a,} ======= @misc{b,} >>>>>>> main => @misc{a,} @misc{b,}
     """
     problem = "A merge conflict is not resolved: both versions are read"
-    for file in context.places.files.values():
-        yield from (Finding(problem, FileSpan.of(file, *marker)) for marker in conflicts(file))
+    for file in context.files.values():
+        yield from (Finding(problem, FileSpan(file, *marker)) for marker in conflicts(file))
 
 
 @library_rule("stray-entry")
@@ -42,7 +42,7 @@ def stray_entry(context: Context) -> Iterator[Finding]:
     for file, found in _between_blocks(_ENTRY_WITHOUT_AT, context):
         key = found["key"]
         problem = f"Entry '{key}' lacks its @, and is not read; to keep it out, use @comment{{…}}"
-        yield Finding(problem, FileSpan.of(file, found.start(), found.end("key")), key)
+        yield Finding(problem, FileSpan(file, found.start(), found.end("key")), key)
 
 
 @library_rule("unknown-rule")
@@ -55,13 +55,13 @@ def unknown_rule(context: Context) -> Iterator[Finding]:
         collected = Reporter()
         report_unknown_rules(named_rules(found[1]), collected)
         for each in collected.diagnostics:
-            yield Finding(each.message, FileSpan.of(file, *found.span(1)))
+            yield Finding(each.message, FileSpan(file, *found.span(1)))
 
 
 def _between_blocks(
     pattern: re.Pattern[str], context: Context
 ) -> Iterator[tuple[BibFile, re.Match[str]]]:
-    for file in context.places.files.values():
+    for file in context.files.values():
         starts = [*(block.start for block in file.blocks), len(file.text)]
         for end, start in zip((0, *(block.end for block in file.blocks)), starts, strict=True):
             yield from ((file, found) for found in pattern.finditer(file.text, end, start))
@@ -74,22 +74,21 @@ def duplicate_key(context: Context) -> Iterator[Finding]:
     Example: @misc{a, note={1}} @misc{a, note={2}} => @misc{a, note={1}} @misc{b, note={2}}
     """
     for each in context.reported_as("duplicate-key"):
-        block = context.places.block_at(each.place)
-        file, first = context.places.first_with_key.get(each.key or "", (None, None))
+        block = block_at(each.place)
+        file, first = context.first_with_key.get(each.key or "", (None, None))
         entry = context.by_key.get(each.key or "")
         if entry and not block and entry.locate() == each.place:
             yield each  # An export's reader has given it a key of its own, and says so.
-            continue
-        each = each._replace(subject=f"Entry '{each.key}'")
-        if not (block and file and first and first is not block):
-            where = f" at {entry.locate()}" if entry else ""
-            yield each._replace(problem=f"the entry{where} has the same key")
+        elif not (block and file and first and first is not block):
+            yield each.restated(
+                f"the entry{f' at {entry.locate()}' if entry else ''} has the same key"
+            )
         elif differences := _differences(first, block):
             problem = f"the entry at {file.locate(first.start)} has the same key, but differs in"
-            yield each._replace(problem=f"{problem} {', '.join(differences)}; only one is read")
+            yield each.restated(f"{problem} {', '.join(differences)}; only one is read")
         else:
             problem = f"an identical copy of the entry at {file.locate(first.start)}; delete it"
-            yield each._replace(problem=problem, group="identical")
+            yield each.restated(problem, group="identical")
 
 
 def _differences(*blocks: Block) -> list[str]:
@@ -135,7 +134,7 @@ def _file_that_defines(macros: list[str], context: Context) -> Path | None:
     """Look among the files beside those that were read."""
     names = "|".join(map(re.escape, macros[:_FEW])).encode()
     definition = re.compile(rb"@string\s*+[{(]\s*+(?:%b)\s*+=" % names, re.IGNORECASE)
-    read = [Path(path) for path in context.places.files if macros]
+    read = [Path(path) for path in context.files if macros]
     try:
         for folder in dict.fromkeys(path.parent for path in read if path.is_file()):
             for path in sorted(folder.glob("*.bib"))[:_MOST_NEIGHBOURS]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from biberstream.stream.base.diagnostics import Location
+from biberstream.stream.base.hints import Hints
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import compose, split_commas
 from biberstream.tools.auxiliary import citations_in_aux
 from biberstream.tools.check.findings import Context, Finding, library_rule
-from biberstream.tools.check.places import FileSpan, Place
+from biberstream.tools.check.places import Place, field_at, text_of, widened
 from biberstream.tools.tex_files import cited_keys, tex_files
 
 _FEW = 5
@@ -38,11 +39,15 @@ def missing_key(context: Context) -> Iterator[Finding]:
 def _hint(key: str, context: Context) -> str:
     if owner := context.shared(_owners_of_ids).get(key.lower()):
         return f" - it is only in the 'ids' of '{owner}', which BibTeX does not read; use '{owner}'"
-    return context.key_hints.hint(key)
+    return context.shared(_key_hints).hint(key)
+
+
+def _key_hints(context: Context) -> Hints:
+    return Hints(sorted(context.keys.union(context.first_with_key)))
 
 
 def _owners_of_ids(context: Context) -> dict[str, str]:
-    entries = context.places.first_with_key.items() if context.settings.runs_bibtex else ()
+    entries = context.first_with_key.items() if context.settings.runs_bibtex else ()
     ids = ((key, block.named.get("ids", "").strip('{}"')) for key, (_, block) in entries)
     return {alias.lower(): key for key, aliases in ids for alias in split_commas(aliases)}
 
@@ -70,7 +75,7 @@ def broken_link(context: Context) -> Iterator[Finding]:
     broken: dict[tuple[str, Place], Finding] = {}
     damaged = {each.key for each in context.reported_as("syntax")}
     for each in context.reported_as("broken-link"):
-        text = compose(context.places.text_at(each.place))
+        text = compose(text_of(field_at(each.place)))
         keys = [key for key in split_commas(text) if key not in context.keys]
         broken |= {(key, each.place): each for key in keys if key not in damaged}
         if not keys:
@@ -82,8 +87,7 @@ def broken_link(context: Context) -> Iterator[Finding]:
         is_one_of_many = len(targets) > _FEW and not hint
         if is_one_of_many:
             problem += "; if it is in another file, add that file to the command"
-        group = "many" if is_one_of_many else key
-        yield each._replace(subject=f"Entry '{each.key}'", problem=problem, group=group)
+        yield each.restated(problem, group="many" if is_one_of_many else key)
 
 
 @library_rule("uncited-entry", is_default=False)
@@ -92,7 +96,7 @@ def uncited_entry(context: Context) -> Iterator[Finding]:
 
     Example: \cite{a} @misc{a,} @misc{b,} => \cite{a} @misc{a,}
     """
-    for key, (file, block) in context.places.first_with_key.items():
+    for key, (file, block) in context.first_with_key.items():
         if key not in context.by_key and context.settings.control_path:
-            at, _ = context.places.span(FileSpan.of(file, block.start, block.start))
+            at = widened(file.locate(block.start), context.files)
             yield Finding("it is never cited", at, key, subject=f"Entry '{key}'")

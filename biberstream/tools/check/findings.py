@@ -8,16 +8,26 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
-from biberstream.stream.base.hints import Hints
 from biberstream.stream.base.rules import Rule
+from biberstream.stream.bib.file import BibFile
+from biberstream.stream.bib.syntax import Block, fold
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Section
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
-from biberstream.tools.check.places import FileSpan, Place, Places
+from biberstream.stream.text.tex import compose
+from biberstream.tools.check.places import (
+    FileSpan,
+    Place,
+    Places,
+    block_at,
+    field_at,
+    text_of,
+    widened,
+)
 
 T = TypeVar("T")
 
@@ -45,6 +55,20 @@ class Finding(NamedTuple):
         place = self.place
         return place.file.span(place.start, place.end) if isinstance(place, FileSpan) else place
 
+    @property
+    def path(self) -> str:
+        place = self.place
+        return place.file.path if isinstance(place, FileSpan) else place.file if place else ""
+
+    @property
+    def is_failure(self) -> bool:
+        """Whether a whole source could not be checked, as when it is missing."""
+        return self.level is Level.ERROR and not (self.at and self.at.line)
+
+    def restated(self, problem: str, group: str = "") -> Self:
+        """Return the finding with another problem, which is said of its entry."""
+        return self._replace(subject=f"Entry '{self.key}'", problem=problem, group=group)
+
     def diagnostic(self, others: int = 0) -> Diagnostic:
         """`others` is the number of further findings that it stands for."""
         more = f" and {others} more" if others else ""
@@ -58,12 +82,18 @@ class Context:
     def __init__(
         self,
         items: Iterable[Entry | Section],
-        reported: Iterable[Diagnostic],
-        places: Places,
+        reported: list[Diagnostic],
+        files: Iterable[BibFile],
         settings: Settings,
+        *,
+        in_script: bool = False,
     ) -> None:
+        """`reported` is what the stages have reported, and `files` are the BibTeX sources."""
         self.settings = settings
-        self.places = places
+        self.files = {file.path: file for file in files}
+        self.places = Places(files)
+        self.is_saved_text = not (in_script or settings.control_path)
+        """A database is judged as it is saved, a document or script by what it makes of that."""
         self.is_thorough = settings.options.validate_datamodel
         """Whether nothing is to be excused or summed up."""
         self.sections: list[Section] = []
@@ -78,9 +108,8 @@ class Context:
                 entries.setdefault((item.key, item.record), item)
         self.entries = list(entries.values())
         self.by_key = {entry.key: entry for entry in reversed(self.entries)}
-        self.reported = [self._as_finding(diagnostic) for diagnostic in reported]
-        """What the stages have reported."""
-        self._reported_keys = {(finding.rule, finding.key) for finding in self.reported}
+        self._diagnostics = reported
+        self._reported_keys = {(each.rule, each.key) for each in reported}
         self._shared: dict[object, Any] = {}
         self._origins: defaultdict[str, list[str]] = defaultdict(list)
         """For each field, those from which a source map may have made it."""
@@ -95,9 +124,15 @@ class Context:
     def finding(self, entry: Entry, field: str | None, problem: str, group: str = "") -> Finding:
         """Make a finding at the place where the entry's author will look for it."""
         name = field and self.written_name(entry, field)
-        at, _ = self.places.span(entry.locate(name))
-        subject = f"Entry '{entry.key}'"
+        at, subject = self.place_of(entry, name), f"Entry '{entry.key}'"
         return Finding(problem, at, entry.key, name or field or "", subject, group=group)
+
+    def place_of(self, entry: Entry, written_name: str | None = None) -> Place:
+        return widened(entry.locate(written_name), self.files)
+
+    @cached_property
+    def reported(self) -> list[Finding]:
+        return list(map(self._as_finding, self._diagnostics))
 
     def reported_as(self, rule: str) -> list[Finding]:
         return [finding for finding in self.reported if finding.rule == rule]
@@ -117,8 +152,12 @@ class Context:
         return set(self.by_key).union(*(section.aliases for section in self.sections))
 
     @cached_property
-    def key_hints(self) -> Hints:
-        return Hints(sorted(self.keys.union(self.places.first_with_key)))
+    def first_with_key(self) -> dict[str, tuple[BibFile, Block]]:
+        first: dict[str, tuple[BibFile, Block]] = {}
+        for file in self.files.values():
+            for block in (block for block in file.blocks if not block.fatal and block.key):
+                first.setdefault(compose(block.key or ""), (file, block))
+        return first
 
     def links(self, entry: Entry) -> set[str]:
         """Return the keys that an entry names, although `related` now points at copies."""
@@ -132,13 +171,14 @@ class Context:
 
     def quote(self, entry: Entry, field: str) -> str:
         """Return the text of a field as it is in the file."""
-        at = entry.locate(self.written_name(entry, field))
-        return self.places.text_at(at) or entry.text(field)
+        place = self.place_of(entry, self.written_name(entry, field))
+        return text_of(field_at(place)) or entry.text(field)
 
     def _as_finding(self, item: Diagnostic) -> Finding:
-        at, field = self.places.span(item.location)
-        found = Finding(item.plain or item.message, at, item.key, field, "", item.rule, item.level)
-        block = self.places.block_at(at) if item.rule == "syntax" else None
+        at = widened(item.location, self.files)
+        name = fold(field.name) if (field := field_at(at)) else ""
+        found = Finding(item.plain or item.message, at, item.key, name, "", item.rule, item.level)
+        block = block_at(at) if item.rule == "syntax" else None
         if not (block and isinstance(at, FileSpan)) or block.fatal:
             return found
         # Beside another fault, the parser may have mistaken where a value ends.

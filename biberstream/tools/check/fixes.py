@@ -29,12 +29,12 @@ class Fixes:
         chosen: defaultdict[str, list[Finding]] = defaultdict(list)
         taken: defaultdict[str, set[int]] = defaultdict(set)
         for finding in findings if self._rounds <= _MOST_ROUNDS else ():
-            place = finding.place
+            place, path = finding.place, finding.path
             offsets = {at for start, end, _ in finding.fix for at in range(start, end + 1)}
-            if offsets and isinstance(place, FileSpan) and taken[place.path].isdisjoint(offsets):
-                taken[place.path] |= offsets
-                chosen[place.path].append(finding)
-                self.originals.setdefault(place.path, place.file)
+            if offsets and isinstance(place, FileSpan) and taken[path].isdisjoint(offsets):
+                taken[path] |= offsets
+                chosen[path].append(finding)
+                self.originals.setdefault(path, place.file)
         for path, own in chosen.items():
             file = self.files.get(path, self.originals[path])
             self.files[path] = file.edited(edit for finding in own for edit in finding.fix)

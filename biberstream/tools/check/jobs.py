@@ -1,36 +1,121 @@
 """From the arguments of `--check` to the libraries and documents that it checks."""
 
+import dataclasses
 import os
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 from biberstream.library.folders import BORROWED, separate_libraries
 from biberstream.run.runner import control_name, find_control
+from biberstream.stages.fetch import fetch
+from biberstream.stages.map import map_fields
+from biberstream.stages.parse import parse
+from biberstream.stages.repair import repair_if_asked
+from biberstream.stages.resolve import resolve
+from biberstream.stages.select import select
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.limits import MAX_SOURCE_BYTES
-from biberstream.stream.model.sources import SourceSpec
+from biberstream.stream.base.progress import busy
+from biberstream.stream.bib.file import BibFile
+from biberstream.stream.engine import running
+from biberstream.stream.loop import run_in_thread
+from biberstream.stream.model.records import Database
+from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings, load_document, load_standalone
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
+from biberstream.stream.stage import Kind, Stage, item_stage
 from biberstream.stream.text import xml
-from biberstream.tools.auxiliary import find_aux, load_aux
+from biberstream.tools.auxiliary import bibtex_keys, find_aux, load_aux
+from biberstream.tools.check.baseline import not_in_baseline
+from biberstream.tools.check.findings import Context, Finding
+from biberstream.tools.check.judging import judge
 from biberstream.tools.files import STANDARD_INPUT, find_databases, options_by_file, source_spec
 
 _BLOCK_TYPE = re.compile(rb"^[ \t]*+@(\w++)", re.MULTILINE)
 _OF_A_DOCUMENT = re.compile(r"\.(?:bcf|tex|ltx|aux|bbl|blg|log|pdf|run\.xml)\Z", re.IGNORECASE)
 
 
-class Job(NamedTuple):
-    """One library, or one document."""
+def reading_stages(*on_databases: Stage) -> list[Stage]:
+    return [
+        fetch(),
+        parse(),
+        *on_databases,
+        bibtex_keys(),
+        repair_if_asked(),
+        map_fields(),
+        select(),
+        resolve(),
+    ]
 
-    settings: Settings
-    options: Options
-    """The same for all jobs that have one configuration file."""
-    unreported: frozenset[str] = frozenset()
-    """The files that are read only for their macros and linked entries."""
+
+class Job:
+    """One library, or one document. It runs as often as fixes change its files."""
+
+    def __init__(
+        self, settings: Settings, collected: Reporter, unreported: frozenset[str] = frozenset()
+    ) -> None:
+        """`unreported` are the files that are read only for their macros and linked entries."""
+        self.settings = settings
+        self.findings: list[Finding] = []
+        self.entries: set[tuple[str, str]] = set()
+        """The file and the key of each."""
+        self.specs: dict[str, SourceSpec] = {}
+        """Those of the sources that were read, by their paths."""
+        self._collected = collected
+        self._about_settings = collected.withdraw_problems()
+        self._unreported = unreported
+        self._verifier = None
+        if settings.options.online:
+            from biberstream.tools.lookup.verifying import Verifier
+
+            self._verifier = Verifier()
+
+    async def run(self, held: Mapping[str, BibFile]) -> None:
+        """Read the `held` files in place of the saved ones."""
+        options, files = self.settings.options, []
+
+        def replace(source: Source) -> Source:
+            self.specs.setdefault(source.path, source.spec)
+            file = held.get(source.path)
+            return dataclasses.replace(source, data=file.data) if file else source
+
+        def note(database: Database) -> Database:
+            # A file has faults and ignore comments even if it has no entry.
+            if isinstance(database.text, BibFile):
+                files.append(held.get(database.path, database.text))
+            return database
+
+        stages = reading_stages(item_stage("note", Kind.RECORDS, Kind.RECORDS, lambda _: note))
+        stages.insert(1, item_stage("held", Kind.SOURCES, Kind.SOURCES, lambda _: replace))
+        stages += [self._verifier.stage()] if self._verifier else []
+        self._collected.extend(self._about_settings)
+        # A look-up has a progress bar of its own.
+        with busy("Checking", options.replace(progress=False) if options.online else options):
+            async with running(stages, self.settings, self._collected) as (stream, _):
+                items = [item async for item in stream]
+            context = Context(items, self._collected.withdraw_problems(), files, self.settings)
+            findings = await run_in_thread(judge, context)
+        if fixes := self._verifier and self._verifier.fixes:
+            findings = [f._replace(fix=fixes.get((f.rule, f.path, f.key), f.fix)) for f in findings]
+        if only := options.only_rule:
+            findings = [each for each in findings if each.rule in only or each.is_failure]
+        self.findings = [each for each in findings if each.path not in self._unreported]
+        read = ((entry.file, entry.key) for entry in context.entries)
+        self.entries = {(file, key) for file, key in read if file not in self._unreported}
+
+
+def reported(jobs: Iterable[Job], baseline: str | None = None) -> list[Finding]:
+    """Return each finding once, unless it is in the `baseline`: by default, that of its job."""
+    groups: dict[str | None, dict[Finding, Finding]] = defaultdict(dict)
+    for job in jobs:
+        path = job.settings.options.baseline if baseline is None else baseline
+        # Each job reads its files again, so their lines are compared.
+        groups[path].update((each._replace(place=each.at), each) for each in job.findings)
+    return [each for path, own in groups.items() for each in not_in_baseline(own.values(), path)]
 
 
 def library_settings(options: Options, report: Reporter) -> Settings:
@@ -60,9 +145,9 @@ def find_jobs(
         for library in separate_libraries(list(specs), load(chosen[databases[0]])):
             named = [specs[spec] for spec in library if spec.name not in unreported]
             if own := chosen.get(max(named, key=os.path.isfile, default="")):
-                jobs.append(Job(load(own).with_sources(library), own, unreported))
+                jobs.append(Job(load(own).with_sources(library), collected, unreported))
     for name, control in controls.items() if chosen else ():
-        jobs.append(Job(_document_settings(control, chosen[name], collected), chosen[name]))
+        jobs.append(Job(_document_settings(control, chosen[name], collected), collected))
     return jobs
 
 

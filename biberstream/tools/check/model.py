@@ -282,5 +282,4 @@ def set_field(context: Context) -> Iterator[Finding]:
     """
     for each in context.reported_as("set-field"):
         problem = f"field '{each.field}' is no longer used for sets, and is ignored; remove it"
-        restated = each._replace(subject=f"Entry '{each.key}'", problem=problem, group=each.field)
-        yield restated if each.field else each
+        yield each.restated(problem, group=each.field) if each.field else each

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import aclosing
-from functools import partial
 
 from biberstream.stream.base.diagnostics import Diagnostic
+from biberstream.stream.bib.record import BibRecord
 from biberstream.stream.loop import Stream, run_in_thread
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Section
 from biberstream.stream.model.sources import SourceSpec, file_order
-from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
-from biberstream.tools.check.findings import Finding
+from biberstream.tools.check.baseline import not_in_baseline
+from biberstream.tools.check.findings import Context, Finding
+from biberstream.tools.check.judging import judge
 
 _MOST_LISTED = 5
 """A group with more findings than this is shown as one finding."""
@@ -27,38 +28,27 @@ def check() -> Stage:
 
 
 async def _apply(stream: Stream[Entry | Section], run: Run) -> Stream[Entry | Section]:
-    from biberstream.tools.check.judging import judge, texts_behind
-
     async with aclosing(stream):
         items = [item async for item in stream]
-    reported = run.report.withdraw_problems()
-    texts = texts_behind(items)
-    findings = await run_in_thread(
-        partial(judge, items, reported, run.settings, texts, in_script=True)
-    )
-    run.report.extend(presented(findings, run.settings.sources, run.settings.options))
+    # This stage has not seen the sources, but any BibTeX record knows them all.
+    records = (item.record for item in items if isinstance(item, Entry))
+    files = next((each.files_of_run for each in records if isinstance(each, BibRecord)), [])
+    context = Context(items, run.report.withdraw_problems(), files, run.settings, in_script=True)
+    findings = not_in_baseline(await run_in_thread(judge, context), run.settings.options.baseline)
+    run.report.extend(presented(findings, run.settings.sources))
     for item in items:
         yield item
 
 
-def presented(
-    findings: Iterable[Finding], sources: Iterable[SourceSpec], options: Options
-) -> Iterator[Diagnostic]:
-    """Return the findings that the baseline lacks, in file order, with each large group as one."""
+def presented(findings: Iterable[Finding], sources: Iterable[SourceSpec]) -> Iterator[Diagnostic]:
+    """Return the findings in file order, with each large group as one."""
     order = file_order(sources)
     shown = sorted(findings, key=lambda finding: order(finding.at))
-    if options.baseline:
-        from biberstream.tools.check.baseline import Baseline
-
-        shown = Baseline.read(options.baseline).new_among(shown)
     sizes = Counter((finding.rule, finding.group) for finding in shown if finding.group)
     reported = set()
     for finding in shown:
         group = finding.rule, finding.group
-        if (
-            sizes[group] <= (1 if finding.rule in _ABOUT_GROUPS else _MOST_LISTED)
-            or options.validate_datamodel
-        ):
+        if sizes[group] <= (1 if finding.rule in _ABOUT_GROUPS else _MOST_LISTED):
             yield finding.diagnostic()
         elif group not in reported:
             reported.add(group)

@@ -7,7 +7,7 @@ piece in which it is written. One in a `@string` is found there, and once.
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from biberstream.stages.repair.repairer import (
     move_remark,
     repair_remark,
 )
-from biberstream.stages.repair.rule import Content, Fault, FieldRule, Move, MoveRule, difference
+from biberstream.stages.repair.rule import Content, Fault, FieldRule, difference
 from biberstream.stages.repair.written import IN_PARTS, WrittenRepairer
 from biberstream.stream.base.rules import RULE_MODULES
 from biberstream.stream.bib.file import BibFile, is_sound
@@ -27,6 +27,7 @@ from biberstream.stream.bib.syntax import Block, Field, Piece, fold, is_macro, u
 from biberstream.stream.loop import until_cancelled
 from biberstream.stream.model.ignoring import rules_ignored_at
 from biberstream.stream.model.sources import TextEdit
+from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import compose
 from biberstream.stream.text.tex.prose import splice
@@ -36,8 +37,6 @@ from biberstream.tools.check.places import FileSpan
 
 _LONGEST_MACRO = 2000
 """A longer macro is not searched at each use: macros can multiply a text without bound."""
-_UNKNOWN = "{}"
-"""Stands for the text of a macro that another file defines."""
 
 
 class Observation(NamedTuple):
@@ -46,8 +45,8 @@ class Observation(NamedTuple):
     finding: Finding
     remark: Remark | None
     """What a repair says of it: its action, or the reason for leaving it."""
-    is_sure: bool = True
-    is_fixed_in_run: bool = False
+    is_sure: bool
+    is_fixed_in_run: bool
     """Whether a document's run would fix it under `--repair`."""
 
 
@@ -75,74 +74,71 @@ class FileChecker:
         self._macros = StringTable()
         self._repairer = Repairer(settings, for_file=True, modules=modules, declared=declared)
         self._written = WrittenRepairer(settings, self._macros, file.holds, repairer=self._repairer)
+        self._parts_of_macro = cache(self._trace)
         self._uses: Counter[Piece] = Counter()
-        self._ignored = cache(partial(rules_ignored_at, file.text))
-        self._traced: dict[str, list[_Part]] = {}
+        """For each piece of a macro, the number of different values that it is part of."""
+        self._is_searched: dict[object, bool] = {}
+        """For each use of a macro, whether the rules can see all its text."""
+        self.unclear: set[str] = set()
+        """The keys of the entries in which LaTeX may meet a text that the rules have not seen."""
 
-    def observe(self, wanted: Container[Block] | None = None) -> list[Observation]:
-        """Search the `wanted` entries, or all. A macro is fixed only if all its uses agree."""
-        seen: Counter[Observation] = Counter()
-        in_macros: dict[Observation, Piece] = {}
+    def observe(self, wanted: Container[str] | None = None) -> list[Observation]:
+        """Search the entries with these keys, or all. A macro is fixed only if all uses agree."""
+        seen: Counter[tuple[Observation, Piece | None]] = Counter()
         for block in until_cancelled(self._file.blocks):
             if block.fatal or block.type == "comment":
                 continue
+            is_wanted = block.key and (wanted is None or compose(block.key) in wanted)
+            ignored = rules_ignored_at(self._file.text, block.start) if is_wanted else None
             # Most entries have no fault, and are spared the finding of where each part is.
-            is_usual = block.key and not (block.recovered or block.has_repeats)
-            suspects = self._suspects(block) if is_usual else block.named
-            may_move = not is_usual or self._may_move(block)
-            if not (suspects or may_move):
-                continue
-            is_wanted = bool(block.key) and (wanted is None or block in wanted)
-            ignored = self._ignored(block.start) if is_wanted else frozenset()
-            for field in (each for each in block.fields if fold(each.name) in suspects):
+            suspects = set(self._suspects(block, ignored))
+            for field in (f for f in block.fields if fold(f.name) in suspects) if suspects else ():
                 parts = self._parts(block, field)
-                for part, found in self._search(field, parts, ignored) if is_wanted else ():
-                    seen[found] += 1
-                    if part.block is not block:
-                        in_macros[found] = part.piece
+                seen.update(() if ignored is None else self._search(field, parts, ignored))
             if block.type == "string":
                 self._macros.read(self._file, block)
-                self._traced.clear()
-            elif is_wanted and may_move:
-                seen.update(self._moves(block, ignored))
+            elif ignored is not None:
+                for found in self._moves(block, ignored):
+                    seen[found, None] += 1
         agreed = (
-            _unfixed(found) if found in in_macros and n < self._uses[in_macros[found]] else found
-            for found, n in seen.items()
+            _unfixed(found) if piece and count < self._uses[piece] else found
+            for (found, piece), count in seen.items()
         )
         return list(dict.fromkeys(agreed))
 
-    def _suspects(self, block: Block) -> set[str]:
-        """Return the fields that may have a fault, and count the uses of macros in the others."""
-        suspects, faults = set(), self._repairer.faults
+    def _suspects(self, block: Block, ignored: frozenset[str] | None) -> Iterator[str]:
+        """Yield the fields that may have a fault. Equal uses of a macro are searched once."""
+        faults, has_repeats = self._repairer.faults, block.has_repeats
         for name, value in block.named.items():
-            if "#" in value:
-                suspects.add(name)
+            # A list is typeset item by item, and that may cut a formula.
+            if has_repeats or "#" in value or "$" in value:
+                self.unclear.add(compose(block.key or ""))
+                yield name
             elif value[0] in '{"':
                 if faults(name, value[1:-1]):
-                    suspects.add(name)
-            elif is_macro(value) and (parts := self._parts_of_macro(fold(value))):
-                kind = self._repairer.kind_of(name)
-                if kind and faults(name, "".join([_searched_text(part, kind) for part in parts])):
-                    suspects.add(name)
-                else:
-                    self._uses.update([part.piece for part in parts])
+                    yield name
             elif self._written.text_of(name, value) is not None:
-                suspects.add(name)
-        return suspects
+                yield name
+            elif is_macro(value):
+                use = name, value, self._macros.now, ignored
+                if use not in self._is_searched:
+                    self._is_searched[use] = self._can_search(name, fold(value))
+                    yield name
+                if not self._is_searched[use]:
+                    self.unclear.add(compose(block.key or ""))
 
-    def _may_move(self, block: Block) -> bool:
-        texts = {}
-        for name, value in block.named.items():
-            if "#" in value:
-                return True
-            is_defined = value[0] not in '{"' and is_macro(value) and fold(value) in self._macros
-            texts[name] = f"#{value}" if is_defined else unquoted(value)
-        return any(self._repairer.moves(texts))
+    def _can_search(self, field: str, macro: str) -> bool:
+        if macro not in self._macros:
+            return macro in MONTH_MACROS
+        kind, parts = self._repairer.kind_of(field), self._parts_of_macro(macro, self._macros.now)
+        return bool(kind and kind in IN_PARTS and parts and all(part.text for part in parts))
 
     def _parts(self, block: Block, field: Field) -> list[_Part]:
         parts = []
         for piece in field.pieces:
-            if is_macro(piece.text) and (defined := self._parts_of_macro(fold(piece.text))):
+            if is_macro(piece.text) and (
+                defined := self._parts_of_macro(fold(piece.text), self._macros.now)
+            ):
                 self._uses.update(part.piece for part in defined)
                 parts += defined
             else:
@@ -150,25 +146,18 @@ class FileChecker:
                 parts.append(_Part(piece, self._written.text_of(name, piece.text), block, field))
         return parts
 
-    def _parts_of_macro(self, name: str) -> list[_Part]:
-        if name not in self._traced:
-            self._traced[name] = self._trace(name)
-        return self._traced[name]
-
-    def _trace(self, name: str) -> list[_Part]:
-        traced = self._macros.trace(name, self._macros.now) or []
+    def _trace(self, name: str, version: int) -> list[_Part]:
+        traced = self._macros.trace(name, version) or []
         if sum(len(piece.text) for _, piece in traced) > _LONGEST_MACRO:
             return []
         return [_Part(p, self._written.text_of("", p.text), at.block, at.field) for at, p in traced]
 
     def _search(
         self, field: Field, parts: list[_Part], ignored: frozenset[str]
-    ) -> Iterator[tuple[_Part, Observation]]:
+    ) -> Iterator[tuple[Observation, Piece]]:
         name = fold(field.name)
         kind = self._repairer.kind_of(name)
-        if not kind or all(part.text is None for part in parts):
-            return
-        if kind not in IN_PARTS and (len(parts) > 1 or parts[0].field is not field):
+        if not kind or (kind not in IN_PARTS and (len(parts) > 1 or parts[0].field is not field)):
             return
         texts = [_searched_text(part, kind) for part in parts]
         starts = list(accumulate(map(len, texts), initial=0))
@@ -179,17 +168,17 @@ class FileChecker:
                 by_part[index].append(_within(fault, starts[index], starts[index + 1]))
             for index, inside in by_part.items():
                 part = parts[index]
-                is_ignored = rule.name in self._ignored(part.block.start)
+                is_ignored = rule.name in rules_ignored_at(self._file.text, part.block.start)
                 if part.text is not None and not is_ignored:
-                    yield part, self._observation(rule, inside, name, part)
+                    yield self._observation(rule, inside, name, part), part.piece
 
     def _observation(
         self, rule: FieldRule, faults: list[Fault], name: str, part: _Part
     ) -> Observation:
-        fix, remark = self._fix(rule, faults, name, part)
+        fix, remark = self._fix(rule, faults, name, part) if is_sound(part.block) else ((), None)
         fault = min(faults, key=lambda fault: (not fault.fix, not fault.is_sure))
         opening = part.piece.start + (part.text != part.piece.text)
-        at = FileSpan.of(self._file, opening + fault.start, opening + fault.end)
+        at = FileSpan(self._file, opening + fault.start, opening + fault.end)
         key, field = part.block.key and compose(part.block.key), fold(part.field.name)
         subject, where = (f"Entry '{key}'", f"field '{field}'") if key else (f"Macro '{field}'", "")
         problem = " ".join(f"{fault.what} in {where or 'its text'} {fault.effect}".split())
@@ -203,8 +192,6 @@ class FileChecker:
     ) -> tuple[tuple[TextEdit, ...], Remark | None]:
         old, (piece, start, _) = part.text or "", part.piece
         new = splice(old, sorted(edit for fault in faults for edit in fault.fix))
-        if not is_sound(part.block):
-            return (), None
         if new == old:
             return (), doubt_remark(old, faults)
         fixed = self._written.respell(name, piece, new)
@@ -217,40 +204,38 @@ class FileChecker:
         return (TextEdit(start + edit.start, start + edit.end, edit.text),), remark
 
     def _moves(self, block: Block, ignored: frozenset[str]) -> Iterator[Observation]:
-        fields = {fold(field.name): field for field in block.fields}
-        texts = {name: self._plain_text(field) for name, field in fields.items()}
+        texts = {
+            name: value[1:-1] if value[0] == "{" and "#" not in value else self._text(block, name)
+            for name, value in block.named.items()
+        }
         for rule, move in self._repairer.moves(texts, ignored):
-            old = [field for field in block.fields if fold(field.name) in move.old]
-            is_fixed = move.is_certain and is_sound(block) and len(old) == len(move.old)
-            old = [fields[name] for name in move.old]
-            fix = edits_for(move, old, texts[move.old[0]], self._file.text) if is_fixed else ()
+            is_once = sum(fold(field.name) in move.old for field in block.fields) == len(move.old)
+            is_fixed = move.is_certain and is_sound(block) and is_once
+            fix = tuple(edits_for(move, self._file, block, texts[move.old[0]]) if is_fixed else ())
             remark = move_remark(move, for_file=True) if is_fixed or not move.is_certain else None
-            finding = self._move_finding(rule, move, block, old[-1])._replace(fix=tuple(fix))
+            key, field = compose(block.key or ""), block.by_name[name := move.old[-1]]
+            advice = f"write {move.written}" if move.new else "remove it"
+            at = FileSpan(self._file, field.start, field.end)
+            finding = Finding("", at, key, name, rule=rule.name, fix=fix).restated(
+                f"field '{name}' {move.problem}; {advice}", group=name if move.is_minor else ""
+            )
             yield Observation(finding, remark, move.is_certain, is_fixed_in_run=True)
 
-    def _move_finding(self, rule: MoveRule, move: Move, block: Block, field: Field) -> Finding:
-        key, name = compose(block.key or ""), fold(field.name)
-        advice = f"write {move.written}" if move.new else "remove it"
-        problem = f"field '{name}' {move.problem}; {advice}"
-        at = FileSpan.of(self._file, field.start, field.end)
-        group = name if move.is_minor else ""
-        return Finding(problem, at, key, name, f"Entry '{key}'", rule.name, group=group)
-
-    def _plain_text(self, field: Field) -> str:
+    def _text(self, block: Block, name: str) -> str:
         """Return the text of a value. What macros make is unknown here, but for standard months."""
-        piece = field.pieces[0].text if field.pieces else "{}"
-        if len(field.pieces) > 1 or (is_macro(piece) and fold(piece) in self._macros):
-            return "#" + self._file.text[field.pieces[0].start : field.end]
-        return unquoted(piece)
+        first, *others = block.operands(name)
+        is_unknown = others or (is_macro(first) and fold(first) in self._macros)
+        return f"#{block.named[name]}" if is_unknown else unquoted(first)
 
 
 def _searched_text(part: _Part, kind: Content) -> str:
+    """A pair of braces stands for the text of a macro that another file defines."""
     if part.text is not None:
         return part.text
     if not is_macro(part.piece.text):
         return part.piece.text
     # Some databases keep whole names, and the word between them, in macros.
-    return f" and {_UNKNOWN} and " if kind is Content.NAMES else _UNKNOWN
+    return " and {} and " if kind is Content.NAMES else "{}"
 
 
 def _within(fault: Fault, start: int, end: int) -> Fault:
