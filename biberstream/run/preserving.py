@@ -6,7 +6,6 @@ module notes what happens to each record, and `restoring` decides which fields s
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 from biberstream.library.field_groups import FieldGroups
@@ -105,7 +104,7 @@ class Preserver:
             self._note_comments(inventory, owners)
         # The parser has put each `@comment` on one line, and reference managers mind that.
         comments = [comment.text for comment in inventory.comment_blocks]
-        return replace(database, comments=comments) if is_bibtex else database
+        return database.replace(comments=comments) if is_bibtex else database
 
     def _note_macros(self, file: BibFile) -> None:
         """Keep the pieces of each `@string` and `@preamble` that uses a macro of another file."""

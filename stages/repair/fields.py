@@ -1,7 +1,6 @@
 """What the rules share with the stage `fix_text`, which must not load them for every run."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.names import NameList, NamePart
@@ -48,7 +47,7 @@ def map_texts(change: Callable[[str], str], value: Value) -> Value:
         return change(value)
     if isinstance(value, NameList):
         names = (name._replace(parts=tuple(map(part, name.parts))) for name in value)
-        return replace(value, names=tuple(names))
+        return value.with_names(names)
     if ranges := [item for item in value if isinstance(item, Range)]:
         return tuple(Range(change(start), end and change(end)) for start, end in ranges)
     return tuple(change(str(item)) for item in value)

@@ -1,6 +1,5 @@
 """From the arguments of `--check` to the libraries and documents that it checks."""
 
-import dataclasses
 import os
 import re
 from collections import defaultdict
@@ -81,7 +80,7 @@ class Job:
         def replace(source: Source) -> Source:
             self.specs.setdefault(source.path, source.spec)
             file = held.get(source.path)
-            return dataclasses.replace(source, data=file.data) if file else source
+            return source.replace(data=file.data) if file else source
 
         def note(database: Database) -> Database:
             # A file has faults and ignore comments even if it has no entry.
