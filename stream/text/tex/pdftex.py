@@ -244,9 +244,10 @@ def declared_characters(control_path: str | None) -> Container[str] | None:
     log = read_log(control_path)
     if not log.startswith("This is pdfTeX"):
         return None
+    declared = "".join(chr(int(code, 16)) for code in re.findall(_DECLARED, log))
+    log = log.replace("\n", "")  # With `max_print_line`, a file's name may be broken elsewhere.
     if re.search(_SILENT, log):
         return ANY_CHARACTER
-    declared = "".join(chr(int(code, 16)) for code in re.findall(_DECLARED, log))
     if re.search(_MAY_USE_T1, log):
         declared += T1_CHARACTERS
     elif "babel.sty" in log:
