@@ -131,6 +131,20 @@ def braced_names(value: FieldText) -> Iterator[Fault]:
             yield value.fault("the names", f"{effect}, and write '{value.namesep}' between them")
 
 
+@field_rule("braced-given-names", Content.NAMES, r", \{[A-Z]")
+def braced_given_names(value: FieldText) -> Iterator[Fault]:
+    """Several given names are in one pair of braces.
+
+    Styles that abbreviate print only the first initial.
+    Example: author = {{Moss}, {Ida K.}} => author = {{Moss}, Ida K.}
+    """
+    for found in re.finditer(
+        r"(?<=, )\{[A-Z]\w*+\.? [A-Z][\w. -]*+\}(?=\s+and\s|\s*$)", value.text
+    ):
+        effect = "is abbreviated to one initial; remove the braces"
+        yield Fault(*found.span(), f"'{found[0]}'", effect, is_minor=True)
+
+
 @field_rule(
     "bad-name",
     Content.NAMES,

@@ -131,11 +131,7 @@ def bare_ampersand(value: FieldText) -> Iterator[Fault]:
     LaTeX stops at it.
     Example: title = {Moths & light}
     """
-    for at in _in_prose(value.text, "&"):
-        fault = _bare(value, at)
-        if value.text.endswith(r"\\", 0, at):  # It was escaped twice, and is no line break.
-            fault = fault._replace(fix=(TextEdit(at - 1, at, ""),))
-        yield fault
+    return (_bare(value, at) for at in _in_prose(value.text, "&"))
 
 
 @field_rule("unpaired-dollar", _PRINTED, r"\$", action=_ESCAPED, stops_latex=True)
@@ -224,7 +220,9 @@ def _bare(
 ) -> Fault:
     character = value.text[at]
     what = f"an unpaired {character}" if character in "${}" else f"a bare {character}"
-    fix = (TextEdit(at, at + 1, f"\\{character}"),) if is_text else ()
+    # `\\&` was escaped twice, and is no line break.
+    start = at - 2 if value.text.endswith(r"\\", 0, at) and character != "$" else at
+    fix = (TextEdit(start, at + 1, f"\\{character}"),) if is_text else ()
     fault = Fault(at, at + 1, what, f"will stop LaTeX; write \\{character}", fix)
     return _if_printed(value, fault) if must_be_printed else fault
 
@@ -311,9 +309,12 @@ def invisible_character(value: FieldText) -> Iterator[Fault]:
             continue
         new, advice = "", "delete it"
         # In a name, the comma of `\,` would part it.
-        if found[0] in _THIN_SPACES and value.kind is Content.PROSE:
+        is_spare = (
+            category == "Zs" and " " in value.text[max(found.start() - 1, 0) : found.end() + 1]
+        )
+        if found[0] in _THIN_SPACES and value.kind is Content.PROSE and not is_spare:
             new, advice = r"\,", r"write \,"
-        elif category.startswith("Z"):
+        elif category.startswith("Z") and not is_spare:
             new, advice = " ", "write a plain space"
         elif category == "Cc" and (meant := found[0].encode("latin-1").decode("cp1252", "ignore")):
             new, advice = meant, f"in Windows-1252 it was {meant}"

@@ -39,6 +39,7 @@ REPAIR_RULE_MODULES = {
 """The modules whose rules `--repair` applies, in that order, each with its heading."""
 RULE_MODULES = REPAIR_RULE_MODULES | {
     "biberstream.tools.check.values": "Doubtful values",
+    "biberstream.tools.check.stray_text": "Stray text",
     "biberstream.tools.check.spellings": "One name in several spellings",
     "biberstream.tools.check.identifiers": "Identifiers",
     "biberstream.tools.check.model": "The data model",

@@ -41,7 +41,7 @@ from biberstream.tools.check.places import FileSpan
 _KINDS = {"journal": "journal", "journaltitle": "journal", "publisher": "publisher"}
 _NO_NAME = lazy_pattern(r"://|\\(?!ss|[aoAO][eE])[A-Za-z]{2}|(?i:arxiv.*\d)|^\W*$")
 _BADLY_FORMED = lazy_pattern(
-    r"""\.[^\W\d_]{2} | \w\w\.\w | \s[,:.] | \s(?:Of|And|The|Its|In|On|For|De[rs]?|Et|Und)\s
+    r"""\.[^\W\d_]{2} | \w\w\.\w | \s[,:./] | \s(?:Of|And|The|Its|In|On|For|De[rs]?|Et|Und)\s
       | (?:^\w+|^[^.]*\w{8}|\w{4}[aeioy]|\s[A-H])\.$ | \b(\w+)\s\1\b | \s[a-h]-[A-Z]""",
     re.VERBOSE,
 )
@@ -169,10 +169,9 @@ def _best_spelling(uses: list[_Use]) -> str:
             # biblatex would read two publishers.
             uses[0].field == "publisher" and " and " in mask_groups(text),
             shown.isupper() and bool(re.search(r"\w{5,}+(?! J\b)|\w{3}\s\w{3}", shown)),
-            bool(_BADLY_FORMED.search(shown)),
+            bool(_BADLY_FORMED.search(shown)) + len(_LOWER_CASE.findall(shown)),
             # `Numer. Math` lacks its last dot, but `Phys. Fluids` does not.
             f"{shown}." in printed and bool(_ENDS_SHORT.search(shown)),
-            len(_LOWER_CASE.findall(shown)),
             # `eLife` and `IEEE` are right, and `Elife` and `Ieee` are not.
             not re.match(r"[a-z][A-Z]", shown),
             not re.search(r"\w[A-Z]", shown),

@@ -1,6 +1,5 @@
 """Rules for values that have no fix, since what was meant is not certain."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
@@ -11,7 +10,6 @@ from biberstream.stream.model.entry import Entry, value_text
 from biberstream.stream.model.values.dates import MONTH_NAMES
 from biberstream.stream.model.values.ranges import parse_natural
 from biberstream.stream.settings import TargetReader
-from biberstream.stream.text.tex import mask_groups
 from biberstream.tools.check.findings import Context, Finding, having, library_rule
 from biberstream.tools.tex_files import loaded_texts, tex_files
 
@@ -21,72 +19,6 @@ _ADDRESS = lazy_pattern(r"\s*+[A-Za-z][A-Za-z0-9+.-]*+:\S")
 _HOST = lazy_pattern(r"\s*+[\w-]++(?:\.[\w-]++)*\.[a-z]{2,}(?:/|\s*$)")
 _PLACEHOLDER = lazy_pattern(r"(?:n/a|N/A|no-+no|xx++|[?\s–-])+|0+-+0+|00+|[Ii]n press|advance on.*")
 _COMMAND = lazy_pattern(r"\{?(\\[A-Za-z]++)\}?")
-_CATALOGUE_REMARK = (
-    r"(?<=\s):\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+"
-    r"|\([A-Z][\w ]+, [A-Z][\w. :]+\)|\(80-\. ?\)"
-)
-_CUT_SHORT = (r"(?:…|\.\.\.|\\ldots)(?=\W*$)", "shows that an export has cut the name short")
-_STRAY_IN_JOURNAL = (
-    (r"(?:https?://|www\.)\S+", "is an address; put it in 'url', and use the type @misc"),
-    (_CATALOGUE_REMARK, "is a library catalogue's remark; delete it"),
-    _CUT_SHORT,
-)
-_PARTICLE = (
-    r"[Vv][ao]n [Dd]e[rn]?|[Dd]e [Ll]a|[Dd]e|[Dd][ae]lla|[Vv]on|van|(?<=\. )(?:Van|Del|L[ae])"
-)
-_STRAY_IN_NAMES = (
-    (r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member)\b", "is not a name; delete it"),
-    (r"(?:(?<=,\s)|(?<=[\w.]\s))a\.?(?=\s+and\s|\s[A-Z]\.|$)", "is an initial; write it as 'A.'"),
-    (r"\b[A-Z][a-z]{2,}+[A-Z]\.", "lacks a space before the initial"),
-    (r"\w++: (?!Jr)", "has a colon; write 'and' between a body and its members"),
-    (r"\b[A-Z] \.", "has a space before the dot; delete it"),
-    (r"\b(?:Mc(?!h)|O')[a-z]{3,}", "lacks its second capital"),
-    (r"\b[Oo]n behalf of\b", "is read as part of a name; put the name of the body in braces"),
-    (
-        rf", (?!and )(?:[A-Z]\S* ){{1,3}}(?P<at>{_PARTICLE})(?= and |$)",
-        "is read as a given name; write it before the family name",
-    ),
-)
-_ESCAPED_TEX = r"\\textbackslash|\\backslash[A-Za-z]+|\{\\[{$]\}"
-_WEBSITE = (
-    r"(?: \||\\textbar\W*) \W*[A-Z][^|$]*$"
-    r"| - \W*(?:Wikipedia|Wiley|ScienceDirect|Springer|PubMed|IEEE Xplore|YouTube|Google)\b.*"
-)
-_EXPORTED_NOTE = (
-    r"(?m)(?:^|(?<=\s\s)|(?<=_))(?:Publisher|Publication Title|Series Title|Conference Name|Number"
-    r"|Place|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key|Page Version ID):(?=\s)"
-)
-_DANGLING = (r"(?<!\w)\w++\s?[;:,]$", "ends with a library catalogue's punctuation; delete that")
-_STRAY_SIGN = (
-    r"""[:(\\"|;']|www|^In |M[ec]|behalf|^\d{4}-|,$|\d p|^\d+[snrt]|[a-z][A-Z]\."""
-    r"|…|\.[.PpDd]| [.-]| (?:a|ing|[st]ions?|ments?|[Vv][ao]n|[DdL][ae]\w{0,3})\b"
-)
-_STRAY = {
-    "journaltitle": _STRAY_IN_JOURNAL,
-    "booktitle": (
-        (r"^In:(?=\s)|^In(?=\sProc)", "is for the style to print; delete it"),
-        _CUT_SHORT,
-    ),
-    "title": (
-        (_ESCAPED_TEX, "is TeX that an export has escaped, so it is printed; write the TeX itself"),
-        (r'(?<![^\s{(])"\{*\w[^"]*+(?<!\\)"\B', "has straight quotes; write ``...''"),
-        (r"\b\w++ :(?= .{0,99}\b(?:the|of|and|for)\b)", "has a space before the colon; delete it"),
-        (r"\bAuthor ?\( ?s ?\) ?:", "starts the text of a cover page; delete that"),
-        (_WEBSITE, "is the name of a website; delete it"),
-        (r"(?i)\.(?:pdf|docx?)(?=\}*$)", "ends the name of a file; write the title"),
-        (r"\b[a-z]{3,}+-? (?:ing|[st]ions?|ments?)\b", "is a word in two parts; join them"),
-        (r"\{\\[~^]\{\}\}", "is printed as an accent; write the formula between $ signs"),
-    ),
-    "note": ((_EXPORTED_NOTE, "starts a remark of Zotero's, which is printed; delete it"),),
-    "location": (_DANGLING,),
-    "publisher": (_DANGLING,),
-    "pages": (
-        (r"(?<!\d)\d++ (?:pages\b|pp?\.$)", "is a count of pages; put the number in 'pagetotal'"),
-    ),
-    "volume": ((r"^\d{4}-[A-Z][a-z]{2,4}$|^\d++[snrt][tdh] [A-Z].*", "is no volume; delete it"),),
-    "author": _STRAY_IN_NAMES,
-    "editor": _STRAY_IN_NAMES,
-}
 _EXPECTED = {
     "articles": [("volume", ("volume", "number")), ("pages", ("pages", "eid", "articleno"))],
     "books": [("publisher", ("publisher", "organization", "institution"))],
@@ -151,20 +83,6 @@ def placeholder(value: FieldText) -> Iterator[Fault]:
     elif value.field == "number" and value.text.rstrip(" 0123456789") in MONTH_NAMES:
         fault = value.fault(f"'{value.text}'", "is printed as a number; it belongs in 'month'")
         yield fault._replace(is_minor=True)
-
-
-@field_rule("stray-text", Content.TEXT, _STRAY_SIGN, only=tuple(_STRAY))
-def stray_text(value: FieldText) -> Iterator[Fault]:
-    """A field has text that an export has left there, and that is printed as it stands.
-
-    Example: journal = {Science (New York, N.Y.)} => journal = {Science}
-    """
-    # A name in braces is not divided.
-    text = mask_groups(value.text) if value.kind is Content.NAMES else value.text
-    for pattern, effect in _STRAY[value.field]:
-        if found := re.search(pattern, text):
-            start, end = found.span("at" if found.lastgroup else 0)
-            yield Fault(start, end, f"'{value.text[start:end]}'", effect, is_minor=True)
 
 
 @library_rule("incomplete-reference")
