@@ -186,5 +186,5 @@ def _records_of(data_list: DataList, sources: TracedSources) -> Iterator[Record]
     if lost := cited - made - {*section.missing}:
         for record in filter(None, map(sources.index(section).get, lost)):
             draft = sources.before_maps(record.read(Reporter()), section)
-            if draft and not sources.map(draft, section).drafts:
+            if draft and not sources.map(draft, section)[0]:
                 yield record

@@ -6,6 +6,7 @@ It needs a run that is `traced`, which keeps all its sources at hand.
 from collections.abc import Iterable, Sequence
 from contextlib import aclosing
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
@@ -40,14 +41,6 @@ def _keeping(select: Stage) -> Stage:
     return select._replace(apply=apply)
 
 
-class Mapped(NamedTuple):
-    """What the source maps make of one record."""
-
-    drafts: dict[str, Draft]
-    """By key: the record's own and those created from it. Empty if it is discarded."""
-    nocited: frozenset[str]
-
-
 class TracedSources:
     """Every source of a run, whether or not the run had to open it."""
 
@@ -77,13 +70,15 @@ class TracedSources:
         earlier = takewhile(_is_not_maps, self.database_of[draft.record].edits)
         return draft if all(edit.apply(draft, editing) for edit in earlier) else None
 
-    def map(self, draft: Draft, section: Section) -> Mapped:
-        """Apply the source maps and all later edits to a draft, and report nothing."""
+    def map(self, draft: Draft, section: Section) -> tuple[dict[str, Draft], set[str]]:
+        """Apply the source maps and all later edits, and report nothing.
+
+        Return the draft and those created from it, if it is kept, and the keys that are nocited.
+        """
         editing = _quiet_editing(section)
         rest = dropwhile(_is_not_maps, self.database_of[draft.record].edits)
-        if all(edit.apply(draft, editing) for edit in rest):
-            return Mapped({draft.key: draft} | editing.created, frozenset(editing.nocited))
-        return Mapped({}, frozenset())
+        is_kept = all(edit.apply(draft, editing) for edit in rest)
+        return {draft.key: draft} | editing.created if is_kept else {}, editing.nocited
 
 
 def _is_not_maps(edit: Edit) -> bool:
@@ -105,33 +100,24 @@ class Cause(NamedTuple):
     """What made a change."""
 
     name: str
-    at: Location | None = None
     map: SourceMap | None = None
-    renames: bool = False
+    step: MapStep | None = None
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.at})" if self.at else self.name
-
-
-class Change(NamedTuple):
-    action: str
-    """`set`, `changed`, `renamed`, `removed` or `overwritten`."""
-    cause: Cause
-    before: str = ""
-    """The earlier text or, of a field that was renamed, the earlier name."""
+        return f"{self.name} ({self.step.at})" if self.step else self.name
 
 
 class FieldHistory(NamedTuple):
     """What the edits did to one field."""
 
-    name: str
     text: str
     written_as: str | None
     """Its name in the record. None if an edit made it."""
-    changes: tuple[Change, ...] = ()
+    at: Location | None
+    changes: tuple[str, ...] = ()
 
-    def after(self, change: Change) -> "FieldHistory":
-        return self._replace(changes=(*self.changes, change))
+    def after(self, change: str, cause: Cause) -> "FieldHistory":
+        return self._replace(changes=(*self.changes, f"{change} by {cause}"))
 
 
 @dataclass
@@ -141,44 +127,40 @@ class DraftHistory:
     draft: Draft
     type: str
     fields: dict[str, FieldHistory]
-    lost: list[FieldHistory] = field(default_factory=list)
-    retyped: list[Change] = field(default_factory=list)
     creator: Cause | None = None
     discarder: Cause | None = None
-
-    def causes(self) -> list[Cause]:
-        """Return all that changed the draft."""
-        changes = [c for origin in (*self.fields.values(), *self.lost) for c in origin.changes]
-        acted = (self.creator, self.discarder, *(c.cause for c in changes + self.retyped))
-        return [cause for cause in acted if cause]
+    lost: list[FieldHistory] = field(default_factory=list)
+    retyped: list[str] = field(default_factory=list)
+    causes: list[Cause] = field(default_factory=list)
+    """All that changed it."""
 
     def note_changes(self, cause: Cause) -> None:
         """Record each change since the last call as due to one cause."""
-        if self.draft.type != self.type:
-            self.retyped.append(Change("changed", cause, self.type))
-            self.type = self.draft.type
-        now = dict(self.draft.fields)
-        gone = [self.fields.pop(name) for name in list(self.fields) if name not in now]
-        for name, text in now.items():
-            known = self.fields.get(name)
-            if known and known.text == text:
-                continue
-            if moved := next((old for old in gone if cause.renames or old.text == text), None):
-                gone.remove(moved)
-                self.lost += [known.after(Change("overwritten", cause))] if known else []
-                origin = moved.after(Change("renamed", cause, moved.name))
-            elif known:
-                origin = known.after(Change("changed", cause, known.text))
+        draft, old, step = self.draft, self.fields, cause.step
+        changed = {n: t for n, t in draft.fields.items() if n not in old or old[n].text != t}
+        gone = {name: old.pop(name) for name in list(old) if name not in draft.fields}
+        if changed or gone or draft.type != self.type:
+            self.causes.append(cause)
+        if draft.type != self.type:
+            self.retyped.append(f"changed from @{self.type} by {cause}")
+            self.type = draft.type
+        renames = step and "field_target" in step.settings
+        for name, text in changed.items():
+            if former := next((n for n in gone if renames or gone[n].text == text), None):
+                self.lost += [old[name].after("overwritten", cause)] if name in old else []
+                history = gone.pop(former).after(f"renamed from {former}", cause)
+            elif name in old:
+                history = old[name].after(f'changed from "{old[name].text}"', cause)
             else:
-                origin = FieldHistory(name, text, None, (Change("set", cause),))
-            self.fields[name] = origin._replace(name=name, text=text)
-        self.lost += (old.after(Change("removed", cause)) for old in gone)
+                history = FieldHistory(text, None, step.at if step else None).after("set", cause)
+            old[name] = history._replace(text=text)
+        self.lost += (history.after("removed", cause) for history in gone.values())
 
 
 def replay(record: Record, edits: Iterable[Edit], section: Section) -> dict[str, DraftHistory]:
-    """Give, by key, the history of a record's own draft and of each that is created from it."""
+    """Return, by key, the history of a record's own draft and of each that is created from it."""
     draft, editing = record.read(Reporter()), _quiet_editing(section)
-    fields = {name: FieldHistory(name, text, name) for name, text in draft.fields.items()}
+    fields = {n: FieldHistory(text, n, record.locate(n)) for n, text in draft.fields.items()}
     own = DraftHistory(draft, draft.type, fields)
     created: dict[str, DraftHistory] = {}
     acting = Cause("")
@@ -188,23 +170,20 @@ def replay(record: Record, edits: Iterable[Edit], section: Section) -> dict[str,
         for key, new in editing.created.items():
             if key not in created or created[key].draft is not new:
                 cloned = {name: past for name, past in own.fields.items() if name in new.fields}
-                created[key] = DraftHistory(new, new.type, cloned, creator=acting)
+                created[key] = DraftHistory(new, new.type, cloned, acting, causes=[acting])
         for history in (own, *created.values()):
             history.note_changes(acting)
         acting = successor
 
     def before_step(source_map: SourceMap, step: MapStep) -> None:
-        name = f"a {source_map.level} source map"
-        switch_to(Cause(name, step.at, source_map, "field_target" in step.settings))
+        switch_to(Cause(f"a {source_map.level} source map", source_map, step))
 
-    for edit in edits:
-        if isinstance(edit.apply, Mapper):
-            is_kept = edit.apply.step_through(draft, editing, before_step)
-        else:
-            switch_to(Cause(edit.name))
-            is_kept = edit.apply(draft, editing)
-        switch_to(acting)
-        if not is_kept:
-            own.discarder = acting
+    for name, apply in edits:
+        switch_to(Cause(name))
+        watched = partial(apply, before=before_step) if isinstance(apply, Mapper) else apply
+        if not watched(draft, editing):
+            switch_to(acting)
+            own.discarder, own.causes = acting, [*own.causes, acting]
             return {record.key: own}
+    switch_to(acting)
     return {record.key: own} | created

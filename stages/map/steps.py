@@ -1,8 +1,9 @@
-"""The steps of a source map, compiled: what each tests and changes, and in which order."""
+"""One step of a source map: what it tests and changes, and in which order."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.plan import Citations
@@ -10,21 +11,30 @@ from biberstream.stream.model.records import Draft, Editing
 from biberstream.stream.settings.maps import MapStep
 from biberstream.stream.text.patterns import Pattern, escape
 
+if TYPE_CHECKING:
+    from regex import Match
+
 _CAPTURE = lazy_pattern(r"(?<!\\)\$(\d)")
 _COMMA = lazy_pattern(r"\s*,\s*")
+_CITATION_TESTS: Mapping[str, Callable[[Citations, str], bool]] = {
+    "entrykey_citedornocited": lambda cited, key: key in cited.keys,
+    "entrykey_cited": lambda cited, key: key in cited.keys and not cited.keys[key].nocite,
+    "entrykey_nocited": Citations.is_nocited,
+    "entrykey_allnocited": lambda cited, key: cited.is_nocited("*"),
+    "entrykey_starnocited": lambda cited, key: not (cited.is_nocited("*") and key in cited.keys),
+}
 
 
 class Scope:
     """What the steps of one map share while they work on one record."""
 
+    last_field = last_value = ""
+    captures: Sequence[str] = ()
+
     def __init__(self, entry: Draft, editing: Editing) -> None:
         self.entry = entry
         self.editing = editing
         self.original_type = entry.type
-        self.target = entry
-        """The draft that the current step works on: the entry, or one that a step has created."""
-        self.last_field = self.last_value = ""
-        self.captures: Sequence[str] = ()
 
     def fill(self, text: str, quote: Callable[[str], str] = str) -> str:
         """Put what the last match captured in place of `$1`, `$2` and so on."""
@@ -35,226 +45,149 @@ class Scope:
         return _CAPTURE.sub(captured, text) if "$" in text else text
 
 
-_Action = Callable[[Scope], bool]
-"""One part of a step. If it returns False, the rest of the step is skipped."""
-_Clause = tuple[_Action, bool]
-"""An action, and whether its failure also skips the rest of the map."""
-
-
 class Step:
-    def __init__(self, step: MapStep, *, overwrite: bool) -> None:
-        self.clauses = tuple(_clauses(step, overwrite))
-        self.final = step.is_set("final")
-        self.drops_entry = step.is_set("entry_null")
+    def __init__(self, declared: MapStep, *, overwrite: bool) -> None:
+        self.declared = declared
+        self._overwrite = overwrite
+        self._given = given = declared.settings
+        self._switches = set(filter(declared.is_set, given))
+        self.final = "final" in self._switches
+        self.drops_entry = "entry_null" in self._switches
+        self._type = given.get("type_source", "").casefold()
+        self._absent, self._source, self._new_name, self._field = (
+            fold_field(given.get(name, ""))
+            for name in ("notfield", "field_source", "field_target", "field_set")
+        )
+        self._tests = [_CITATION_TESTS[name] for name in self._switches & _CITATION_TESTS.keys()]
+        self._match = next(filter(given.get, ("matchi", "notmatchi", "notmatch", "match")), "")
+        self._listed = given.get("matchesi") or given.get("matches", "")
+        self._last_pattern: Pattern | None = None
+        self._has_target = not given.keys().isdisjoint(("entry_new", "entry_clone", "entrytarget"))
         # Most steps concern a field or type that the entry lacks, and these show it at once.
-        self.needs_field = self.needs_type = None
-        given = step.settings
-        if not given.keys() & {"entry_new", "entry_clone", "entrytarget"}:
-            if "type_source" in given:
-                self.needs_type = given["type_source"].casefold()
-            elif (source := fold_field(given.get("field_source", ""))) != "entrykey":
-                self.needs_field = source or None
+        self.needs_type = self.needs_field = ""
+        if not (self._has_target or self.drops_entry):
+            self.needs_type = self._type
+            self.needs_field = "" if self._type or self._source == "entrykey" else self._source
 
+    def run(self, scope: Scope) -> bool:
+        """Return False if a test fails in the way that lets a `final` step end its map."""
+        given = self._given
+        draft = self._target(scope) if self._has_target else scope.entry
+        if not draft:
+            return True
+        if self._type:
+            if draft.type != self._type:
+                return False
+            scope.original_type = self._type
+            draft.type = given.get("type_target", "").casefold() or self._type
+        if self._absent and self._absent in draft.fields:
+            return False
+        for test in self._tests:
+            if not test(scope.editing.citations, scope.entry.key):
+                return False
+        if source := self._source:
+            value = draft.key if source == "entrykey" else draft.fields.get(source)
+            if value is None:
+                return False
+            scope.last_field, scope.last_value = given.get("field_label", source), value
+            if self._listed and not self._look_up(draft, value):
+                return True
+            if self._match and "replace" in given:
+                if source == "entrykey":
+                    return True
+                pattern = self._pattern(given[self._match])
+                draft.fields[source] = pattern.replace(value, self._replacement)
+            elif self._match and not self._matches(scope):
+                return False
+            if new_name := self._new_name:
+                self._warn_of_conflict(draft, new_name, scope)
+                if source == "entrykey" or (not self._overwrite and new_name in draft.fields):
+                    return True
+                draft.rename(source, new_name)
+        return not self._field or self._set(draft, self._field, scope)
 
-def fold_field(name: str) -> str:
-    """Field names have no case, but a path into an XML record does."""
-    return name if "/" in name or "[" in name else name.casefold()
+    def _target(self, scope: Scope) -> Draft | None:
+        """Create the entry that the step asks for, and return the draft that it works on."""
+        given, entry, created = self._given, scope.entry, scope.editing.created
+        if key := given.get("entry_new") or given.get("entry_clone"):
+            key = scope.fill(key)
+            if not given.get("entry_new"):
+                key += entry.key if "clone_appends_key" in self._switches else ""
+                created[key] = entry.clone(key)
+            elif entry_type := given.get("entry_newtype"):
+                created[key] = entry.blank(key, entry_type)
+            else:
+                self._warn(scope, f"Missing type for new entry '{key}'")
+                return None
+            if "entry_nocite" in self._switches:
+                scope.editing.nocited.add(key)
+        if not given.get("entrytarget"):
+            return entry
+        if (key := scope.fill(given["entrytarget"])) not in created:
+            self._warn(scope, f"Dynamically created entry target '{key}' does not exist")
+        return created.get(key)
 
+    def _look_up(self, draft: Draft, value: str) -> bool:
+        """Replace a value that `matches` lists. Return whether `replace` lists as many."""
+        fold = str.casefold if "matchesi" in self._given else str
+        olds, news = _COMMA.split(fold(self._listed)), _COMMA.split(self._given.get("replace", ""))
+        if len(olds) == len(news) and fold(value) in olds:
+            draft.fields[self._source] = dict(zip(olds, news, strict=True))[fold(value)]
+        return len(olds) == len(news)
 
-def _clauses(step: MapStep, overwrite: bool) -> Iterator[_Clause]:
-    given, final = step.settings, step.is_set("final")
-    if given.get("entry_new") or given.get("entry_clone"):
-        yield partial(_create, step), False
-    if given.get("entrytarget"):
-        yield partial(_choose_target, step), False
-    if old_type := given.get("type_source", "").casefold():
-        yield partial(_retype, old_type, given.get("type_target", "").casefold()), final
-    if absent := fold_field(given.get("notfield", "")):
-        yield (lambda scope: absent not in scope.target.fields), final
-    for name, test in _CITATION_TESTS.items():
-        if step.is_set(name):
-            yield partial(_test_citation, test), final
-    if source := fold_field(given.get("field_source", "")):
-        yield partial(_read_source, source, given.get("field_label", source)), final
-        yield from _on_source(step, source, overwrite)
-    if field := fold_field(given.get("field_set", "")):
-        if step.is_set("warn"):
-            yield partial(_warn_of_conflict, field, overwrite), False
-        yield _set_field(step, field, overwrite), final
-
-
-def _on_source(step: MapStep, source: str, overwrite: bool) -> Iterator[_Clause]:
-    given = step.settings
-    is_editable = source != "entrykey"
-    if options := given.get("matchesi") or given.get("matches"):
-        yield _look_up(source, options, given.get("replace", ""), "matchesi" in given), False
-    if kind := next(filter(given.get, ("matchi", "notmatchi", "notmatch", "match")), None):
-        if "replace" not in given:
-            yield _match(step, kind), step.is_set("final")
-        else:
-            yield _replace(step, kind, source) if is_editable else _fail, False
-    if target := fold_field(given.get("field_target", "")):
-        if step.is_set("warn"):
-            yield partial(_warn_of_conflict, target, overwrite), False
-        yield partial(_rename, source, target, overwrite) if is_editable else _fail, False
-
-
-def _fail(scope: Scope) -> bool:
-    return False
-
-
-def _warn(scope: Scope, step: MapStep, problem: str) -> bool:
-    message = f"Source mapping (key={scope.entry.key}): {problem}, skipping step ..."
-    scope.editing.report.warn("bad-map", message, step.at, scope.entry.key)
-    return False
-
-
-def _warn_of_conflict(field: str, overwrite: bool, scope: Scope) -> bool:
-    """The aliases of biber 0.9.6 warn if the field that they are to set is there already."""
-    draft = scope.target
-    if draft.has(field):
-        verb = "Overwriting" if overwrite else "Not overwriting"
-        message = f"{verb} existing field '{field}' while aliasing in entry '{draft.key}'"
-        scope.editing.report.warn("map-conflict", message, draft.record.locate(field), draft.key)
-    return True
-
-
-def _create(step: MapStep, scope: Scope) -> bool:
-    given = step.settings
-    key = scope.fill(given.get("entry_new") or given["entry_clone"])
-    if not given.get("entry_new"):
-        if step.is_set("clone_appends_key"):
-            key += scope.entry.key
-        scope.editing.created[key] = scope.entry.clone(key)
-    elif entry_type := given.get("entry_newtype"):
-        scope.editing.created[key] = scope.entry.blank(key, entry_type)
-    else:
-        return _warn(scope, step, f"Missing type for new entry '{key}'")
-    if step.is_set("entry_nocite"):
-        scope.editing.nocited.add(key)
-    return True
-
-
-def _choose_target(step: MapStep, scope: Scope) -> bool:
-    key = scope.fill(step.settings["entrytarget"])
-    if key not in scope.editing.created:
-        return _warn(scope, step, f"Dynamically created entry target '{key}' does not exist")
-    scope.target = scope.editing.created[key]
-    return True
-
-
-def _retype(source: str, target: str, scope: Scope) -> bool:
-    if scope.target.type != source:
-        return False
-    scope.original_type, scope.target.type = source, target or source
-    return True
-
-
-def _is_all_nocited(citations: Citations) -> bool:
-    return bool(citations.everything and citations.everything.nocite)
-
-
-_CITATION_TESTS: Mapping[str, Callable[[Citations, str], bool]] = {
-    "entrykey_citedornocited": lambda cited, key: key in cited.keys,
-    "entrykey_cited": lambda cited, key: key in cited.keys and not cited.keys[key].nocite,
-    "entrykey_nocited": Citations.is_nocited,
-    "entrykey_allnocited": lambda cited, key: _is_all_nocited(cited),
-    "entrykey_starnocited": lambda cited, key: not (_is_all_nocited(cited) and key in cited.keys),
-}
-
-
-def _test_citation(test: Callable[[Citations, str], bool], scope: Scope) -> bool:
-    return test(scope.editing.citations, scope.entry.key)
-
-
-def _read_source(field: str, label: str, scope: Scope) -> bool:
-    value = scope.target.key if field == "entrykey" else scope.target.fields.get(field)
-    if value is None:
-        return False
-    scope.last_field, scope.last_value = label, value
-    return True
-
-
-def _look_up(field: str, olds: str, news: str, ignore_case: bool) -> _Action:
-    fold = str.casefold if ignore_case else str
-    keys, values = _COMMA.split(olds), _COMMA.split(news)
-    if len(keys) != len(values):
-        return _fail
-    table = dict(zip(map(fold, keys), values, strict=True))
-
-    def run(scope: Scope) -> bool:
-        if (value := table.get(fold(scope.last_value))) is not None:
-            scope.target.fields[field] = value
-        return True
-
-    return run
-
-
-def _match(step: MapStep, kind: str) -> _Action:
-    source, ignore_case = step.settings[kind], kind.endswith("i")
-    make_pattern = partial(Pattern, ignore_case=ignore_case, at=step.at)
-    fixed = None if _CAPTURE.search(source) else make_pattern(source)
-
-    def run(scope: Scope) -> bool:
-        pattern = fixed or make_pattern(scope.fill(source, escape))
-        if kind.startswith("not"):
+    def _matches(self, scope: Scope) -> bool:
+        pattern = self._pattern(scope.fill(self._given[self._match], escape))
+        if self._match.startswith("not"):
             scope.captures = () if pattern.matches(scope.last_value) else ("1",)
         else:
             scope.captures = pattern.captures(scope.last_value)
         return bool(scope.captures)
 
-    return run
+    def _pattern(self, source: str) -> Pattern:
+        if not self._last_pattern or self._last_pattern.source != source:
+            ignore_case = self._match.endswith("i")
+            self._last_pattern = Pattern(source, ignore_case=ignore_case, at=self.declared.at)
+        return self._last_pattern
 
+    @cached_property
+    def _replacement(self) -> "Callable[[Match[str]], str]":
+        from biberstream.stream.text.patterns.replacement import parse_replacement
 
-def _replace(step: MapStep, kind: str, field: str) -> _Action:
-    from biberstream.stream.text.patterns.replacement import parse_replacement
+        return parse_replacement(self._given["replace"])
 
-    pattern = Pattern(step.settings[kind], ignore_case=kind.endswith("i"), at=step.at)
-    replacement = cache(lambda: parse_replacement(step.settings["replace"]))  # Few steps ever run.
-
-    def run(scope: Scope) -> bool:
-        scope.target.fields[field] = pattern.replace(scope.last_value, replacement())
-        return True
-
-    return run
-
-
-def _rename(source: str, target: str, overwrite: bool, scope: Scope) -> bool:
-    if target in scope.target.fields and not overwrite:
-        return False
-    scope.target.rename(source, target)
-    return True
-
-
-def _set_field(step: MapStep, field: str, overwrite: bool) -> _Action:
-    def remove(scope: Scope) -> bool:
-        scope.target.fields.pop(field, None)
-        return True
-
-    if step.is_set("null"):
-        return remove
-    is_strict = step.is_set("appendstrict")
-    appends = is_strict or step.is_set("append")
-    new_value = _new_value(step)
-
-    def run(scope: Scope) -> bool:
-        fields = scope.target.fields
-        if not overwrite and scope.target.has(field):
+    def _set(self, draft: Draft, field: str, scope: Scope) -> bool:
+        switches = self._switches
+        self._warn_of_conflict(draft, field, scope)
+        if "null" in switches:
+            draft.fields.pop(field, None)
+            return True
+        if not self._overwrite and draft.has(field):
             return False
-        if (value := new_value(scope)) is not None:
-            before = fields.get(field, "") if appends else ""
-            fields[field] = "" if is_strict and not before else before + value
+        if "origentrytype" in switches:
+            value = scope.original_type
+        elif "origfieldval" in switches or "origfield" in switches:
+            if not (value := scope.last_value if "origfieldval" in switches else scope.last_field):
+                return True
+        else:
+            value = self._given.get("field_value", "")
+            value = value if "verbatim" in switches else scope.fill(value)
+        before = draft.fields.get(field, "") if switches & {"append", "appendstrict"} else ""
+        draft.fields[field] = before + value if before or "appendstrict" not in switches else ""
         return True
 
-    return run
+    def _warn(self, scope: Scope, problem: str) -> None:
+        message = f"Source mapping (key={scope.entry.key}): {problem}, skipping step ..."
+        scope.editing.report.warn("bad-map", message, self.declared.at, scope.entry.key)
+
+    def _warn_of_conflict(self, draft: Draft, field: str, scope: Scope) -> None:
+        """The aliases of biber 0.9.6 warn if the field that they are to set is there already."""
+        if "warn" in self._switches and draft.has(field):
+            verb = "Overwriting" if self._overwrite else "Not overwriting"
+            message = f"{verb} existing field '{field}' while aliasing in entry '{draft.key}'"
+            at = draft.record.locate(field)
+            scope.editing.report.warn("map-conflict", message, at, draft.key)
 
 
-def _new_value(step: MapStep) -> Callable[[Scope], str | None]:
-    if step.is_set("origentrytype"):
-        return lambda scope: scope.original_type
-    if step.is_set("origfieldval"):
-        return lambda scope: scope.last_value or None
-    if step.is_set("origfield"):
-        return lambda scope: scope.last_field or None
-    text = step.settings.get("field_value", "")
-    return (lambda scope: text) if step.is_set("verbatim") else lambda scope: scope.fill(text)
+def fold_field(name: str) -> str:
+    """Field names have no case, but a path into an XML record does."""
+    return name if "/" in name or "[" in name else name.casefold()

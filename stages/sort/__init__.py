@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from biberstream.stages.sort.values import SortValues, find_initial
+from biberstream.stages.sort.values import SortValues
 from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.model.values.ranges import parse_decimal
+from biberstream.stream.settings import Settings
 from biberstream.stream.settings.config import environment_locale
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.sections import main_list
@@ -37,27 +38,30 @@ def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
     return list_stage("sort", sort_list).as_builtin(Builtin.SORT, follows=[Builtin.DISAMBIGUATE])
 
 
-def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
-    plan, settings = data_list.plan, run.settings
-    # A control file may leave out the template of a list. The document's own serves then.
+def template_of(data_list: DataList, settings: Settings) -> SortTemplate:
+    """A control file may leave out the template of a list. The document's own serves then."""
     templates, main = settings.sorting.templates, settings.style.everywhere["sortingtemplatename"]
-    template = templates.get(plan.sorting) or templates.get(main) or SortTemplate()
+    return templates.get(data_list.plan.sorting) or templates.get(main) or SortTemplate()
+
+
+def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
+    plan, settings, template = data_list.plan, run.settings, template_of(data_list, run.settings)
     own_locale = locale_tag(template.locale or settings.style.everywhere["sortlocale"])
     locale = chosen_locale or own_locale
-    run.report.info(
-        "progress",
-        f"Sorting list '{plan.name}' of type '{plan.type}' with template '{plan.sorting}' "
-        f"and locale '{locale}'",
-    )
+    what = f"list '{plan.name}' of type '{plan.type}' with template '{plan.sorting}'"
+    run.report.info("progress", f"Sorting {what} and locale '{locale}'")
     values = SortValues(data_list, template, run)
     for item in data_list.items:
-        options = settings.style.of(item.entry)
-        item.sort_values = values.of(item, options)
-        item.sort_initial = find_initial(item, options)
+        values.assign(item)
     if settings.goal.is_typeset:
-        by_locale = settings.dialect.hashes_initials_by_locale
-        _hash_initials(data_list.items, own_locale if by_locale else "en_US")
+        # The module loads ICU, which a database that keeps its order does not need.
+        from biberstream.stages.sort.collation import make_initial_hasher
 
+        by_locale = settings.dialect.hashes_initials_by_locale
+        hash_initial = cache(make_initial_hasher(own_locale if by_locale else "en_US"))
+        for item in data_list.items:
+            if item.sort_initial is not None:
+                item.sort_initial_hash = hash_initial(item.sort_initial)
     orders: list[_Order] = []
     columns = zip(*[item.sort_values for item in data_list.items], strict=True)
     for column, (step, texts) in enumerate(zip(template.steps, columns, strict=False)):
@@ -66,16 +70,6 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
             data_list.sort_keys[column] = key
             orders.append((column, cache(key), step.descending))
     data_list.items = _sorted(data_list.items, orders)
-
-
-def _hash_initials(items: list[ListItem], locale: str) -> None:
-    # The module loads ICU, which a database that keeps its order does not need.
-    from biberstream.stages.sort.collation import make_initial_hasher
-
-    hash_initial = cache(make_initial_hasher(locale))
-    for item in items:
-        if item.sort_initial is not None:
-            item.sort_initial_hash = hash_initial(item.sort_initial)
 
 
 def _sorted(items: list[ListItem], orders: Sequence[_Order]) -> list[ListItem]:
@@ -102,20 +96,16 @@ def _collator(step: SortStep, locale: str, run: Run) -> Callable[[str], bytes]:
     from biberstream.stages.sort.collation import make_collator
 
     options = run.settings.options
-    case_sensitive = None if options.sortcase else False
+    by_case = None if options.sortcase else False
     if step.case_sensitive not in (None, options.sortcase):
-        case_sensitive = step.case_sensitive
+        by_case = step.case_sensitive
     if options.fastsort:
         from biberstream.stages.sort.system import make_system_collator
 
         name = options.sortlocale or environment_locale() or "C"
         key = make_system_collator(options.collate_options.get("locale", name), run.report)
         normal = decompose if run.settings.dialect.sorts_decomposed else str
-        return lambda text: key(normal(text.lower() if case_sensitive is False else text))
-    return make_collator(
-        step.locale or locale,
-        options.collate_options,
-        run.report,
-        case_sensitive=case_sensitive,
-        upper_first=options.sortupper if step.upper_first is None else step.upper_first,
-    )
+        return lambda text: key(normal(text.lower() if by_case is False else text))
+    upper = options.sortupper if step.upper_first is None else step.upper_first
+    locale, given = step.locale or locale, options.collate_options
+    return make_collator(locale, given, run.report, case_sensitive=by_case, upper_first=upper)

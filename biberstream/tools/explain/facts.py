@@ -1,37 +1,61 @@
-"""What an explanation is made of, and how it is laid out: as text for people, or as JSON."""
+"""What an explanation is made of, and the section that it draws on."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
-from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
-from biberstream.stream.base.messages import json_line, one_line, redact_all
+from biberstream.stages.select.interpreter import Interpreter
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
 from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.records import Record
+from biberstream.stream.model.section import DataList
+from biberstream.stream.stage import Run
+from biberstream.tools.trace import DraftHistory, TracedSources, replay
 
 _MOST_NAMED = 6
-
-_LONGEST_VALUE = 200
 
 
 class Fact(NamedTuple):
     text: str
     label: str = ""
     at: Location | None = None
-    notes: tuple[str, ...] = ()
+    notes: Sequence[str] = ()
 
 
-class Topic(NamedTuple):
-    rule: str
-    heading: str
-    facts: Sequence[Fact]
+class SectionContext:
+    """The entries of one section with their records, histories and warnings."""
 
+    def __init__(self, lists: Sequence[DataList], sources: TracedSources, run: Run) -> None:
+        self.lists = lists
+        self.section = section = lists[0].section
+        self.entries = {entry.key: entry for entry in lists[0].entries}
+        self.records = sources.index(section)
+        self.settings = run.settings
+        self._report = Reporter()
+        self._report.extend(run.report.diagnostics)
+        self.typed = Interpreter(run.settings, self._report).entry
+        self._databases = databases = sources.database_of
+        self._replay = cache(lambda record: replay(record, databases[record].edits, section))
 
-class Explanation(NamedTuple):
-    """Why one entry is as it is in one section."""
+    def find(self, key: str) -> Entry | None:
+        """Return the entry that the section has made for a key or alias."""
+        record = self.records.get(key)
+        return self.entries.get(key) or self.entries.get(record.key if record else key)
 
-    key: str
-    title: str
-    at: Location | None
-    topics: Sequence[Topic]
+    def has(self, entry: Entry) -> bool:
+        return self.entries.get(entry.key) is entry
+
+    def read(self, record: Record) -> Entry:
+        """Return the entry that a record would be before any link is followed."""
+        record.read(self._report)
+        return self.typed(self._replay(record)[record.key].draft)
+
+    def history(self, entry: Entry) -> DraftHistory | None:
+        histories = self._replay(entry.record) if entry.record in self._databases else {}
+        return histories.get(entry.cloned_from or entry.key)
+
+    def problems(self, entry: Entry) -> list[Diagnostic]:
+        return [d for d in self._report.diagnostics if d.key == entry.key and d.level >= Level.WARN]
 
 
 def placed(text: str, at: Location | None) -> str:
@@ -43,55 +67,9 @@ def mention(entry: Entry) -> str:
     return placed(name, entry.locate())
 
 
-def at_most(lines: Iterable[str]) -> tuple[str, ...]:
+def at_most(lines: Iterable[str]) -> list[str]:
     """Return each line once, but of many only the first few."""
-    unique = tuple(dict.fromkeys(lines))
-    if len(unique) <= _MOST_NAMED:
-        return unique
-    return (*unique[: _MOST_NAMED - 1], f"and {len(unique) - _MOST_NAMED + 1} more")
-
-
-def as_text(explanations: Iterable[Explanation]) -> str:
-    blocks = (
-        block
-        for explanation in explanations
-        for block in (
-            [explanation.title, "=" * len(explanation.title)],
-            *([topic.heading, *_rows(topic)] for topic in explanation.topics),
-        )
-    )
-    return "\n".join(
-        "".join(f"{one_line(redact_all(line))}\n" for line in block) for block in blocks
-    )
-
-
-def _rows(topic: Topic) -> Iterator[str]:
-    heads = [(fact.label, str(fact.at or "")) for fact in topic.facts]
-    widths = [max(map(len, column)) for column in zip(*heads, strict=True)]
-    for head, fact in zip(heads, topic.facts, strict=True):
-        start = "  " + "".join(
-            f"{t:{width}}  " for t, width in zip(head, widths, strict=True) if width
-        )
-        text = redact_all(fact.text)  # Once it is cut, a login may no longer look like one.
-        is_long = fact.label and len(text) > _LONGEST_VALUE
-        yield (start + (f"{text[:_LONGEST_VALUE]}..." if is_long else text)).rstrip()
-        yield from (f"{'':{len(start)}}- {note}" for note in fact.notes)
-
-
-def as_json(explanations: Iterable[Explanation]) -> str:
-    """Each line has the members of any other line of the log."""
-    lines = []
-    for key, title, at, topics in explanations:
-        lines.append(_json_line("explain-entry", title, at, key))
-        for rule, heading, facts in topics:
-            lines += (_json_line(rule, _sentence(heading, fact), fact.at, key) for fact in facts)
-    return "".join(lines)
-
-
-def _sentence(heading: str, fact: Fact) -> str:
-    statement = ": ".join(filter(None, (heading, fact.label, fact.text)))
-    return "; ".join((statement, *fact.notes))
-
-
-def _json_line(rule: str, message: str, at: Location | None, key: str) -> str:
-    return json_line(Diagnostic(Level.INFO, rule, redact_all(message), at, key)) + "\n"
+    unique = list(dict.fromkeys(lines))
+    if len(unique) > _MOST_NAMED:
+        unique[_MOST_NAMED - 1 :] = [f"and {len(unique) - _MOST_NAMED + 1} more"]
+    return unique

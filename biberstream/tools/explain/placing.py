@@ -1,16 +1,17 @@
 """An entry among the others of a list: those that lengthen its citation, and its neighbours."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
+from operator import eq
 from string import ascii_lowercase
 
-from biberstream.sinks.shared.listing import is_shown
-from biberstream.stream.model.entry import Entry
+from biberstream.sinks.shared.listing import is_shown, label_options
+from biberstream.stages.sort import template_of
 from biberstream.stream.model.section import DataList, Disambiguation, ListItem, NameView
 from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.sorting import SortItem, SortStep
-from biberstream.stream.settings.style import OptionValues, narrowed
-from biberstream.tools.explain.facts import Fact, at_most, mention
+from biberstream.stream.settings.sorting import SortStep
+from biberstream.tools.explain.facts import Fact, SectionContext, at_most, mention
 
 _COUNTERS = {
     "extradate": ("year letter", "the same names and date"),
@@ -18,7 +19,9 @@ _COUNTERS = {
     "extratitle": ("extratitle", "the same names and title"),
     "extratitleyear": ("extratitleyear", "the same title and year"),
 }
-
+_TIED = "they are equal in every sorting step, so they stay in citation order or source order"
+_Views = dict[ListItem, NameView]
+"""The label names of all items that have any."""
 _WITHOUT_FIELD = {
     "presort": "presort",
     "citeorder": "order of citation",
@@ -30,185 +33,119 @@ _WITHOUT_FIELD = {
 }
 
 
-def disambiguation(
-    item: ListItem, others: Sequence[ListItem], settings: Settings
-) -> Iterator[Fact]:
-    """Yield what sets a citation apart from `others`, the whole section before any filter."""
-    if view := _byline(item):
-        options = _options(item, view, settings)
-        bylines = [(other, theirs) for other in others if (theirs := _byline(other))]
-        yield from _fuller_names(view, bylines, options, settings)
-        yield from _longer_list(view, bylines, options)
+def in_list(item: ListItem, data_list: DataList, context: SectionContext) -> Iterator[Fact]:
+    """Yield what sets a citation apart from all others of its section, and then its place."""
+    # One list of a section is unfiltered, so it has the entries that this one has lost.
+    whole = max(context.lists, key=lambda each: len(each.items))
+    items = {each.entry: each for each in (*whole.items, *data_list.items)}.values()
+    views = {each: view for each in items if (view := each.views.get(each.entry.labels.name or ""))}
+    if item in views:
+        yield from _fuller_names(item, views, context.settings)
+        yield from _longer_list(item, views, context.settings)
     if item.label:
         yield Fact(item.label, "label")
     for counter, (label, shared) in _COUNTERS.items():
         if number := item.counters.get(counter):
-            alike = [other for other in others if other.groups.get(counter) == item.groups[counter]]
-            notes = at_most(f"{mention(other.entry)} has {shared}" for other in alike)
+            alike = (each for each in items if each.groups.get(counter) == item.groups[counter])
+            notes = at_most(f"{mention(e.entry)} has {shared}" for e in alike if e is not item)
             is_letter = label.endswith("letter") and number <= len(ascii_lowercase)
             value = ascii_lowercase[number - 1] if is_letter else number
             yield Fact(f"{value}, by its place among those that look alike", label, None, notes)
+    yield from _neighbours(item, data_list, context.settings)
 
 
-def _byline(item: ListItem) -> NameView | None:
-    return item.views.get(item.entry.labels.name or "")
-
-
-def _options(item: ListItem, view: NameView, settings: Settings) -> OptionValues:
-    return narrowed(settings.style.of(item.entry), view.names.options)
-
-
-def _fuller_names(
-    view: NameView,
-    bylines: Sequence[tuple[ListItem, NameView]],
-    options: OptionValues,
-    settings: Settings,
-) -> Iterator[Fact]:
-    for name, unique in zip(view.names[: view.in_citation], view.unique, strict=False):
-        if not unique or not unique.level:
-            continue
-        notes = [
-            f'"{rival}" in the same list'
-            for rival in view.names[: view.in_citation]
-            if _is_rival(name, rival, unique)
-        ]
-        for other, theirs in bylines:
-            # Under the `min…` modes, only lists that would look the same compete.
-            if options["uniquename"].startswith("min") and _families(theirs) != _families(view):
-                continue
-            rivals = _competing(theirs, _options(other, theirs, settings))
-            notes += (
-                f'"{rival}" in {mention(other.entry)}'
-                for rival in rivals
-                if _is_rival(name, rival, unique)
-            )
-        label = "initials" if unique.level == 1 else f"{unique.part} name"
-        yield Fact(f'shown for "{name}", to tell that name from', label, None, at_most(notes))
-
-
-def _competing(view: NameView, options: OptionValues) -> Sequence[Name]:
-    mode = options["uniquename"]
-    if mode == "false":
-        return ()
-    return view.names[: None if mode.startswith("all") or view.names.more else view.in_citation]
-
-
-def _families(view: NameView) -> list[str]:
-    return [name.family for name in view.names[: view.in_citation]]
+def _fuller_names(item: ListItem, views: _Views, settings: Settings) -> Iterator[Fact]:
+    cited = views[item].names[: views[item].in_citation]
+    rivals = [(name, "the same list") for name in cited]
+    # Under the `min…` modes, only lists that would look the same compete.
+    is_by_list = label_options(item, settings)["uniquename"].startswith("min")
+    for other, view in views.items():
+        mode, names = label_options(other, settings)["uniquename"], view.names[: view.in_citation]
+        is_alike = [name.family for name in names] == [name.family for name in cited]
+        if other is not item and mode != "false" and (is_alike or not is_by_list):
+            competing = view.names if mode.startswith("all") or view.names.more else names
+            rivals += ((name, mention(other.entry)) for name in competing)
+    for name, unique in zip(cited, views[item].unique, strict=False):
+        if unique and unique.level:
+            notes = (f'"{rival}" in {at}' for rival, at in rivals if _is_rival(name, rival, unique))
+            label = "initials" if unique.level == 1 else f"{unique.part} name"
+            yield Fact(f'shown for "{name}", to tell that name from', label, None, at_most(notes))
 
 
 def _is_rival(name: Name, other: Name, unique: Disambiguation) -> bool:
     """Whether another person would look the same if one step less of the name were shown."""
-    shorter = [
-        *((kind, 2) for kind in unique.base),
-        *((kind, level) for kind, level in unique.levels if kind != unique.part),
-    ]
-    if _form(name, [(unique.part, 2)]) == _form(other, [(unique.part, 2)]):
-        return False
-    initials = [(unique.part, 1)] if unique.level == 2 else []
-    return _form(name, shorter + initials) == _form(other, shorter + initials)
+    shorter = dict.fromkeys(unique.base, 2) | dict(unique.levels) | {unique.part: unique.level - 1}
+    is_another = _form(name, {unique.part: 2}) != _form(other, {unique.part: 2})
+    return is_another and _form(name, shorter) == _form(other, shorter)
 
 
-def _form(name: Name, levels: Sequence[tuple[str, int]]) -> list[object]:
-    parts = ((name.part(kind), level) for kind, level in levels)
+def _form(name: Name, levels: dict[str, int]) -> list[object]:
+    parts = ((name.part(kind), level) for kind, level in levels.items() if level)
     return [part and (part.text if level == 2 else part.initials) for part, level in parts]
 
 
-def _longer_list(
-    view: NameView, bylines: Sequence[tuple[ListItem, NameView]], options: OptionValues
-) -> Iterator[Fact]:
-    usual = options["mincitenames"]
+def _longer_list(item: ListItem, views: _Views, settings: Settings) -> Iterator[Fact]:
+    view, options = views[item], label_options(item, settings)
+    usual, mode = options["mincitenames"], options["uniquename"]
     if not view.unique_count or view.unique_count <= usual:
         return
-    mode = options["uniquename"]
-    levels = [("family", 2)]
-    if mode != "false":
-        levels.append(("given", 1 if mode.endswith("init") else 2))
-    ours = [_form(name, levels) for name in view.names]
-    shared = {}
-    for other, theirs in bylines:
-        forms = [_form(name, levels) for name in theirs.names]
-        if forms != ours and (count := _common_start(ours, forms)):
-            shared[other] = count
+    levels = {"family": 2, "given": 0 if mode == "false" else 1 if mode.endswith("init") else 2}
+    forms = {each: [_form(name, levels) for name in views[each].names] for each in views}
+    shared = {
+        other: len([*takewhile(bool, map(eq, forms[item], theirs))])
+        for other, theirs in forms.items()
+        if theirs != forms[item]
+    }
     most = max(shared.values(), default=0)
     start = "name" if most == 1 else f"{most} names"
-    notes = at_most(
-        f"{mention(other.entry)} starts with the same {start}"
-        for other, count in shared.items()
-        if count == most
-    )
+    nearest = (other.entry for other in shared if shared[other] == most > 0)
+    notes = at_most(f"{mention(entry)} starts with the same {start}" for entry in nearest)
     text = f"citations show {view.in_citation} of its {len(view.names)} names, not {usual}"
     yield Fact(text, "name list", None, notes)
 
 
-def _common_start(one: Sequence[object], other: Sequence[object]) -> int:
-    differing = (i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
-    return next(differing, min(len(one), len(other)))
-
-
-def placing(item: ListItem, data_list: DataList, settings: Settings) -> Iterator[Fact]:
-    """Yield an item's place in its list, and why it is sorted between its neighbours."""
-    items = [i for i in data_list.items if i is item or _is_printed(i.entry, data_list, settings)]
+def _neighbours(item: ListItem, data_list: DataList, settings: Settings) -> Iterator[Fact]:
+    """Yield an item's place among those that are printed, and why it is sorted there."""
+    skip = "skipbib" if data_list.plan.type == "entry" else "skipbiblist"
+    shown = (each for each in data_list.items if is_shown(each.entry, settings))
+    items = [each for each in shown if each is item or not settings.style.of(each.entry).get(skip)]
     place = items.index(item)
-    templates = settings.sorting.templates
-    main = settings.style.everywhere["sortingtemplatename"]
-    template = templates.get(data_list.plan.sorting) or templates.get(main)
-    steps = template.steps if template and item.sort_values else ()
+    steps = template_of(data_list, settings).steps if item.sort_values else ()
     order = f"sorted by {data_list.plan.sorting}" if steps else "not sorted"
     yield Fact(f"{place + 1} of {len(items)}, {order}", "place")
     for label, index in (("after", place - 1), ("before", place + 1)):
-        if steps and 0 <= index < len(items):
-            reason = _deciding_step(item, items[index], steps, data_list, settings)
-            yield Fact(mention(items[index].entry), label, None, (reason,))
-
-
-def _is_printed(entry: Entry, data_list: DataList, settings: Settings) -> bool:
-    skip = "skipbib" if data_list.plan.type == "entry" else "skipbiblist"
-    return is_shown(entry, settings) and not settings.style.of(entry).get(skip)
-
-
-def _deciding_step(
-    item: ListItem,
-    neighbour: ListItem,
-    steps: Sequence[SortStep],
-    data_list: DataList,
-    settings: Settings,
-) -> str:
-    for column, key in sorted(data_list.sort_keys.items()):
-        if key(item.sort_values[column]) != key(neighbour.sort_values[column]):
-            ours, theirs = (_value(each, steps, column, settings) for each in (item, neighbour))
-            direction = ", descending" if steps[column].descending else ""
-            return f"sorting step {column + 1}{direction}: {ours} against {theirs}"
-    return "they are equal in every sorting step, so they stay in citation order or source order"
+        if not (steps and 0 <= index < len(items)):
+            continue
+        other = items[index]
+        note = _TIED
+        for column, key in sorted(data_list.sort_keys.items()):
+            if key(item.sort_values[column]) != key(other.sort_values[column]):
+                ours, theirs = (_value(each, steps, column, settings) for each in (item, other))
+                direction = ", descending" if steps[column].descending else ""
+                note = f"sorting step {column + 1}{direction}: {ours} against {theirs}"
+                break
+        yield Fact(mention(other.entry), label, None, [note])
 
 
 def _value(item: ListItem, steps: Sequence[SortStep], column: int, settings: Settings) -> str:
-    text = item.sort_values[column]
+    """Return what an entry is sorted by in one step, with the field that it comes from."""
+    entry, labels, text = item.entry, item.entry.labels, item.sort_values[column]
+    if not text:
+        return "no " + " or ".join(i.value for i in steps[column].items if not i.is_literal)
+    behind = {"labelname": labels.name, "labeltitle": labels.title, **(labels.date_fields or {})}
     # A final value, such as a sort key, replaces all later steps.
     deciding = [*(step for step in steps[:column] if step.final), steps[column]]
-    choices = (choice for step in deciding for choice in step.items)
-    source = next(filter(None, (_source(choice, item, settings) for choice in choices)), None)
-    if not text or not source:
-        wanted = [choice.value for choice in steps[column].items if not choice.is_literal]
-        return f'"{text}"' if text else f"no {' or '.join(wanted)}"
-    if view := item.views.get(source):
-        # The text that names are sorted by is padded and run together.
-        shown = " and ".join(map(str, view.names[: view.in_sorting]))
-        text = f"{shown} et al." if view.in_sorting < len(view.names) else shown
-    text = " ".join("".join(filter(str.isprintable, text)).split())
-    return f'{source} "{text}"'
-
-
-def _source(choice: SortItem, item: ListItem, settings: Settings) -> str | None:
-    """Say what an item of a step sorts an entry by, if it applies to that entry."""
-    entry, labels, name = item.entry, item.entry.labels, choice.value
-    if choice.is_literal:
-        return "the default"
-    if settings.sorting.excludes(entry.type, name):
-        return None
-    if name in _WITHOUT_FIELD:
-        return _WITHOUT_FIELD[name]
-    behind = {"labelname": labels.name, "labeltitle": labels.title, **(labels.date_fields or {})}
-    field = behind.get(name) or name
-    is_allowed = field not in item.views or settings.style.allows(settings.style.of(entry), field)
-    return field if field in entry.fields and is_allowed else None
+    for name, is_literal, *_ in (choice for step in deciding for choice in step.items):
+        field = behind.get(name) or name
+        source = "the default" if is_literal else _WITHOUT_FIELD.get(name)
+        if settings.sorting.excludes(entry.type, name) or not (source or field in entry.fields):
+            continue
+        if view := item.views.get(field):
+            if not settings.style.allows(settings.style.of(entry), field):
+                continue
+            # The text that names are sorted by is padded and run together.
+            text = " and ".join(map(str, view.names[: view.in_sorting]))
+            text += " et al." if view.in_sorting < len(view.names) else ""
+        text = " ".join("".join(filter(str.isprintable, text)).split())
+        return f'{source or field} "{text}"'
+    return f'"{text}"'

@@ -202,11 +202,11 @@ def _warn_of_lost_maps(
         if not isinstance(record, BibRecord):
             continue
         histories = (h for s in sections for h in replay(record, database.edits, s).values())
-        for cause in (cause for history in histories for cause in history.causes()):
-            if cause.map and cause.map.sources and cause.map.steps[0].at not in warned:
-                warned.add(cause.map.steps[0].at)
+        for cause in (cause for history in histories for cause in history.causes):
+            if cause.map and cause.map.sources and cause.map not in warned:
+                warned.add(cause.map)
                 message = (
                     f"A source map for '{database.path}' alone changes entry '{record.key}'; "
                     r"it will not run on the extract unless its \perdatasource names that too"
                 )
-                report.warn("extract-source-map", message, cause.at, record.key)
+                report.warn("extract-source-map", message, cause.step and cause.step.at, record.key)

@@ -101,7 +101,7 @@ class Converter:
     def entries(self, original: Draft, section: Section) -> Iterator[tuple[str, str]]:
         """Yield the key and text of the record's own entry, and of those that maps create."""
         record = original.record
-        for key, draft in self._sources.map(original, section).drafts.items():
+        for key, draft in self._sources.map(original, section)[0].items():
             entry = self._interpreter.entry(draft)
             if key == record.key and record.aliases:
                 entry = entry.replace(ids=record.aliases)
