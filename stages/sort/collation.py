@@ -1,10 +1,9 @@
 """Sort keys from ICU, in the order of biber's collator."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from itertools import product
-from typing import NamedTuple
 from unicodedata import normalize
 
 import icu
@@ -20,13 +19,14 @@ _Attribute = icu.UCollAttribute
 _Value = icu.UCollAttributeValue
 
 _FALSE = frozenset({"", "0", "false", "undef"})
-# The values that can be honoured, or `None` for a switch.
+# The values that can be honoured, or `None` for any.
 _SUPPORTED: dict[str, frozenset[str] | None] = {
     "level": frozenset("1234"),
     "variable": frozenset({"non-ignorable", "shifted", "blanked"}),
     "backwards": _FALSE | {"2"},
     "normalization": _FALSE
     | {"prenormalized", "nfd", "nfc", "nfkd", "nfkc", "d", "c", "kd", "kc", "fcd", "fcc"},
+    "locale": None,
     "identical": None,
     "ignore_level2": None,
     # ICU always does what these three ask for.
@@ -61,134 +61,91 @@ def make_collator(
     options: Mapping[str, str],
     report: Reporter,
     *,
-    case_sensitive: bool | None,
-    upper_first: bool,
+    case_sensitive: bool | None = None,
+    upper_first: bool = False,
 ) -> SortKey:
     """Return a function from text to its sort key, which ends with its only zero byte.
 
     `options` are the user's collation options. `case_sensitive` overrides their level.
     """
-    sensitivity = _read_options(options, report)._replace(upper_first=upper_first)
-    if case_sensitive is not None:
-        sensitivity = sensitivity._replace(level=4 if case_sensitive else 2)
-    key = _alphabet_key(tailorings.alphabet_of(options.get("locale") or locale), sensitivity)
-    if sensitivity.identical:
-        key = _with_code_points(key)
-    if sensitivity.fold_compatible:
-        return lambda text: key(normalize("NFKC", text))
+    given = dict(_supported(options, report))
+    alphabet = tailorings.alphabet_of(options.get("locale") or locale)
+    # Level 1 is for letters, 2 adds accents, 3 case, and 4 punctuation that was shifted.
+    level = int(given.get("level", 4)) if case_sensitive is None else 4 if case_sensitive else 2
+    # Spaces, punctuation and symbols count as letters, last (`shifted`) or never (`blanked`).
+    variable = given.get("variable", "non-ignorable")
+    is_shifted = variable != "non-ignorable"
+    # The fourth level also holds what tells hiragana from katakana.
+    if not (variable == "shifted" or (alphabet == "ja" and not is_shifted)):
+        level = min(level, 3)
+    ignores_accents = given.get("ignore_level2", "") not in _FALSE
+    is_identical = given.get("identical", "") not in _FALSE
+    folds_compatible = "k" in given.get("normalization", "")
+    # ICU's own switch fails here: it takes full-size kana for capitals, and without the accent
+    # level its keys misplace long runs of small letters.
+    swaps_case = upper_first and (alphabet == "ja" or ignores_accents)
+    attributes = {
+        _Attribute.STRENGTH: 0 if ignores_accents else level - 1,
+        _Attribute.ALTERNATE_HANDLING: _Value.SHIFTED if is_shifted else _Value.NON_IGNORABLE,
+        _Attribute.CASE_FIRST: _Value.UPPER_FIRST if upper_first and not swaps_case else _Value.OFF,
+    }
+    if ignores_accents:
+        attributes[_Attribute.CASE_LEVEL] = _Value.ON if level >= 3 else _Value.OFF
+    if "backwards" in given:
+        is_backwards = given["backwards"] == "2"
+        attributes[_Attribute.FRENCH_COLLATION] = _Value.ON if is_backwards else _Value.OFF
+    icu_key: SortKey = _collator(alphabet, *attributes.items()).getSortKey
+
+    def key(text: str) -> bytes:
+        ranked = text = normalize("NFKC", text) if folds_compatible else text
+        if swaps_case:  # The letters left out would come back as other letters.
+            ranked = re.sub("[^ıſßẞµς]+", lambda run: run[0].swapcase(), text)
+        if not ranked.isascii():
+            ranked = _rank_ideographs(ranked if is_shifted else _rank_quotes(ranked), alphabet)
+        if not is_identical:
+            return icu_key(ranked)
+        # Code points break the ties. ICU's own identical level would bring in all those below it.
+        code_points = normalize("NFD", text).encode(errors="surrogatepass").replace(b"\0", b"\1")
+        return b"%b\1%b\0" % (icu_key(ranked)[:-1], code_points)
+
     return key
 
 
 def make_initial_hasher(locale: str) -> Callable[[str], str]:
     """Return a function that hashes initials alike if they are one letter of the alphabet."""
-    key = _alphabet_key(tailorings.alphabet_of(locale), _Sensitivity(level=1, variable="shifted"))
+    key = make_collator(locale, {"level": "1", "variable": "shifted"}, Reporter())
     return lambda initial: digest(key(initial))
 
 
-class _Sensitivity(NamedTuple):
-    """Which differences between two strings count, whatever the alphabet."""
-
-    level: int = 4
-    """1 is for letters, 2 adds accents, 3 case, and 4 punctuation that was shifted."""
-    variable: str = "non-ignorable"
-    """Whether spaces, punctuation and symbols count as letters, last (`shifted`) or never."""
-    upper_first: bool = False
-    backward_accents: bool | None = None
-    """`None` leaves this to the locale."""
-    ignore_accents: bool = False
-    fold_compatible: bool = False
-    """Whether a ligature or a superscript equals its plain spelling."""
-    identical: bool = False
-    """Whether code points break the ties that remain."""
-
-
-def _alphabet_key(alphabet: str, sensitivity: _Sensitivity) -> SortKey:
-    if sensitivity.upper_first and (alphabet == "ja" or sensitivity.ignore_accents):
-        # ICU's own switch fails here: it takes full-size kana for capitals, and without the
-        # accent level its keys misplace long runs of small letters.
-        lower_first = _alphabet_key(alphabet, sensitivity._replace(upper_first=False))
-        return lambda text: lower_first(_swap_case(text))
-    icu_key = _icu_key(alphabet, sensitivity)
-    charset = tailorings.CHARACTER_SETS.get(alphabet)
-
-    def key(text: str) -> bytes:
-        if not text.isascii():
-            if sensitivity.variable == "non-ignorable":
-                text = _rank_quotes(text)
-            if alphabet not in tailorings.ORDERS_IDEOGRAPHS:
-                text = _rank_ideographs(text, charset)
-        return icu_key(text)
-
-    return key
-
-
-def _swap_case(text: str) -> str:
-    # The letters left out would come back as other letters.
-    return re.sub("[^ıſßẞµς]+", lambda run: run[0].swapcase(), text)
-
-
-def _with_code_points(key: SortKey) -> SortKey:
-    # ICU's own identical level would bring in all the levels below it.
-    def extended_key(text: str) -> bytes:
-        code_points = normalize("NFD", text).encode(errors="surrogatepass").replace(b"\0", b"\1")
-        return b"%b\1%b\0" % (key(text)[:-1], code_points)
-
-    return extended_key
-
-
 @cache
-def _icu_key(alphabet: str, sensitivity: _Sensitivity) -> SortKey:
-    collator = _new_collator(alphabet)
-    shifted = sensitivity.variable != "non-ignorable"
-    # The fourth level holds shifted punctuation, and what tells hiragana from katakana.
-    has_fourth = sensitivity.variable == "shifted" or (alphabet == "ja" and not shifted)
-    level = min(sensitivity.level, 4 if has_fourth else 3)
-    if sensitivity.ignore_accents:
-        collator.setAttribute(_Attribute.CASE_LEVEL, _Value.ON if level >= 3 else _Value.OFF)
-        level = 1
-    collator.setStrength(level - 1)
-    punctuation = _Value.SHIFTED if shifted else _Value.NON_IGNORABLE
-    collator.setAttribute(_Attribute.ALTERNATE_HANDLING, punctuation)
-    first = _Value.UPPER_FIRST if sensitivity.upper_first else _Value.OFF
-    collator.setAttribute(_Attribute.CASE_FIRST, first)
-    if (backward := sensitivity.backward_accents) is not None:
-        collator.setAttribute(_Attribute.FRENCH_COLLATION, _Value.ON if backward else _Value.OFF)
-    key: SortKey = collator.getSortKey
-    return key
-
-
-def _new_collator(alphabet: str) -> icu.Collator:
+def _collator(alphabet: str, *attributes: tuple[int, int]) -> icu.Collator:
     # Unlike ICU, biber shifts symbols with punctuation, and moves no script to the front.
     if alphabet != tailorings.ROOT and alphabet not in tailorings.READY_MADE:
-        return icu.RuleBasedCollator("[maxVariable symbol]" + tailorings.rules_for(alphabet))
-    name = tailorings.READY_MADE.get(alphabet, "root")
-    name += ";" if "@" in name else "@"
-    return icu.Collator.createInstance(icu.Locale(name + "colReorder=zzzz;kv=symbol"))
+        collator = icu.RuleBasedCollator("[maxVariable symbol]" + tailorings.rules_for(alphabet))
+    else:
+        name = tailorings.READY_MADE.get(alphabet, "root")
+        name += ";" if "@" in name else "@"
+        collator = icu.Collator.createInstance(icu.Locale(name + "colReorder=zzzz;kv=symbol"))
+    for attribute in attributes:
+        collator.setAttribute(*attribute)
+    return collator
 
 
-def _read_options(options: Mapping[str, str], report: Reporter) -> _Sensitivity:
-    """Read the options that ICU can express, and warn of each of the others."""
-    values: dict[str, str] = {}
+def _supported(options: Mapping[str, str], report: Reporter) -> Iterator[tuple[str, str]]:
+    """Yield the options that ICU can express, and warn of each of the others."""
     for written, text in options.items():
         name = "variable" if written == "alternate" else written
         value = text.strip(" '\"[]").lower()
         allowed = _SUPPORTED.get(name, frozenset())
-        if name == "locale" or allowed is None or value in allowed:
-            values[name] = value
+        if allowed is None or value in allowed:
+            yield name, value
             continue
         remedy = "ignoring it"
         if (name, value) == ("variable", "shift-trimmed"):
-            values[name], remedy = "shifted", "using 'shifted'"
+            remedy = "using 'shifted'"
+            yield name, "shifted"
         message = f"ICU cannot express the collation option '{written}={text}', {remedy}"
         report.warn("collation-option", message)
-    return _Sensitivity(
-        level=int(values.get("level", 4)),
-        variable=values.get("variable", "non-ignorable"),
-        backward_accents=values["backwards"] == "2" if "backwards" in values else None,
-        ignore_accents=values.get("ignore_level2", "") not in _FALSE,
-        fold_compatible="k" in values.get("normalization", ""),
-        identical=values.get("identical", "") not in _FALSE,
-    )
 
 
 # What follows swaps characters that ICU would misplace for others that it sorts where biber does.
@@ -202,14 +159,16 @@ def _rank_quotes(text: str) -> str:
     return text
 
 
-def _rank_ideographs(text: str, charset: str | None) -> str:
-    """Put ideographs in the order of `charset`, a codec, and the rest by code point.
+def _rank_ideographs(text: str, alphabet: str) -> str:
+    """Put ideographs in the order of the alphabet's character set, and the rest by code point.
 
     ICU sorts them by radical, and not alike in all its releases. It does sort unassigned code
     points by number, after every script.
     """
-    if max(text.replace(CUT_SHORT, " ")) < _RADICALS[0]:  # The pattern is slow to compile.
+    # The pattern is slow to compile.
+    if max(text.replace(CUT_SHORT, " ")) < _RADICALS[0] or alphabet in tailorings.ORDERS_IDEOGRAPHS:
         return text
+    charset = tailorings.CHARACTER_SETS.get(alphabet)
     return _IDEOGRAPH.sub(lambda found: _stand_in(found[0], charset), text)
 
 

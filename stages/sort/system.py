@@ -2,8 +2,9 @@
 
 import locale
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 from biberstream.stream.base.diagnostics import Reporter
 
@@ -13,30 +14,19 @@ _LOCALE_LOCK = threading.Lock()
 
 def make_system_collator(name: str, report: Reporter) -> Callable[[str], bytes]:
     """Return a function from text to its sort key. Without the locale, code points decide."""
-    spellings = (name, name.replace("-", "_") + ".UTF-8")
-    known = next(filter(_is_available, spellings), None)
-    if known is None:
-        report.warn("unknown-locale", f"Unavailable locale {name}")
-
-    def key(text: str) -> bytes:
-        with _collating(known or "C"):
-            return locale.strxfrm(text.replace("\0", "")).encode(errors="surrogatepass")
-
-    return key
+    for spelling in (name, name.replace("-", "_") + ".UTF-8"):
+        with suppress(locale.Error, ValueError):
+            _key(spelling, "")
+            return partial(_key, spelling)
+    report.warn("unknown-locale", f"Unavailable locale {name}")
+    return partial(_key, "C")
 
 
-def _is_available(name: str) -> bool:
-    with suppress(locale.Error, ValueError), _collating(name):
-        return True
-    return False
-
-
-@contextmanager
-def _collating(name: str) -> Iterator[None]:
+def _key(name: str, text: str) -> bytes:
     with _LOCALE_LOCK:
         before = locale.setlocale(locale.LC_COLLATE)
         locale.setlocale(locale.LC_COLLATE, name)
         try:
-            yield
+            return locale.strxfrm(text.replace("\0", "")).encode(errors="surrogatepass")
         finally:
             locale.setlocale(locale.LC_COLLATE, before)

@@ -1,13 +1,11 @@
 """What each entry is sorted by: one text for each step of a sorting template."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 
 from biberstream.stages.sort.text import CUT_SHORT, NameKeys, cut_and_pad, sort_number
-from biberstream.stream.model.entry import Role
 from biberstream.stream.model.plan import Citation
 from biberstream.stream.model.section import DataList, ListItem
-from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.sorting import SortItem, SortStep, SortTemplate
 from biberstream.stream.settings.style import OptionValues
 from biberstream.stream.stage import Run
@@ -18,9 +16,9 @@ Getter = Callable[[ListItem, OptionValues], str]
 _Candidate = tuple[str | None, Getter]
 """A field that an entry must have, if one can be named, and how to get the text."""
 _NUMERIC_TYPES = ("integer", "datepart")
-_LABEL_DATE_PARTS = ("labelyear", "labelmonth", "labelday")
+_LABELS = ("labelname", "labeltitle", "labelyear", "labelmonth", "labelday")
 _EDITOR_ROLES = ("editoratype", "editorbtype", "editorctype")
-_UNCITED = Citation()
+_NONE = Citation()
 
 
 class SortValues:
@@ -32,11 +30,30 @@ class SortValues:
         self._dialect = run.settings.dialect
         self._report = run.report
         self._names = NameKeys(data_list, run.settings)
-        self._cited = _CitationOrder(data_list, run.settings.dialect)
+        self._data_list = data_list
         sorting = run.settings.sorting
         self._varies_by_type = bool(sorting.exclusions or sorting.transliterations)
         self._steps: dict[str, list[tuple[list[_Candidate], bool]]] = {}
         self._candidates: dict[tuple[SortItem, str], _Candidate | None] = {}
+
+    @cached_property
+    def _orders(self) -> dict[str, str]:
+        """Under `*`, entries not cited before it follow all citations, in their sources' order."""
+        section, dialect = self._data_list.section, self._dialect
+        cited, by_position = section.plan.citations, dialect.orders_by_position
+        orders = {key: each.order for key, each in cited.keys.items() if each.order}
+        for key, members in cited.sets.items() if dialect.sets_follow_members else ():
+            of_members = (orders.get(section.aliases.get(member, member)) for member in members)
+            if first := min(filter(None, of_members), default=None):
+                orders[key] = first
+        if by_position or cited.everything:
+            star = (dialect.star_has_order and (cited.everything or _NONE).order) or 0
+            orders = {} if by_position else orders
+            listed = (entry.key for entry in self._data_list.entries if entry.is_listed)
+            places = enumerate(listed, max([star, *orders.values()]) + 1)
+            earlier = {key: order for key, order in orders.items() if not 0 < star < order}
+            orders = {key: place for place, key in places} | earlier
+        return {key: str(order) for key, order in orders.items()}
 
     def is_numeric(self, step: SortStep) -> bool:
         name = step.items[0].value
@@ -46,25 +63,26 @@ class SortValues:
             return spec.datatype in _NUMERIC_TYPES
         return name in ("citeorder", "intciteorder", "citecount")
 
-    def of(self, item: ListItem, options: OptionValues) -> Sequence[str]:
-        entry = item.entry
+    def assign(self, item: ListItem) -> None:
+        """Set an item's values, and its initial: their first letter or digit after the presort."""
+        entry, options = item.entry, self._settings.style.of(item.entry)
         entry_type = entry.type if self._varies_by_type else "*"
-        values = []
-        final = ""
+        values: list[str] = []
+        item.sort_values, fields, final = values, entry.fields, ""
         for candidates, is_final in self._steps.get(entry_type) or self._compile(entry_type):
             text = ""
             for field, get in candidates:
-                if (field is None or field in entry.fields) and (text := get(item, options)):
+                if (field in fields or not field) and (text := get(item, options)):
                     break
             # A final value, such as a sort key, stands in for all later steps, not for its own.
             if is_final and text:
-                values.append(final and text)
-                final = text
+                text, final = final and text, text
             elif final and (text or self._dialect.final_fills_empty_steps):
-                values.append(final)
-            else:
-                values.append(text)
-        return values
+                text = final
+            values.append(text)
+        has_presort = len(values) > 1 and values[0] == _presort(item, options)
+        is_sorted = len(values) > 1 or any(values)
+        item.sort_initial = _initial(values[has_presort:]) if is_sorted else None
 
     def _compile(self, entry_type: str) -> list[tuple[list[_Candidate], bool]]:
         steps = self._steps[entry_type] = [
@@ -75,32 +93,32 @@ class SortValues:
 
     def _candidate(self, item: SortItem, entry_type: str) -> _Candidate | None:
         if (item, entry_type) not in self._candidates:
-            is_excluded = self._settings.sorting.excludes(entry_type, item.value)
-            candidate = None if is_excluded else self._make_candidate(item, entry_type)
-            self._candidates[item, entry_type] = candidate
+            self._candidates[item, entry_type] = self._make_candidate(item, entry_type)
         return self._candidates[item, entry_type]
 
     def _make_candidate(self, item: SortItem, entry_type: str) -> _Candidate | None:
-        name = item.value
-        if item.is_literal:
-            return None, _shaped(lambda *_: name, item)
-        if name in ("labelname", "labeltitle", *_LABEL_DATE_PARTS):
-            return None, self._through_label(item)
+        name, cited = item.value, self._data_list.section.plan.citations
+        width = 0 if self._dialect.sorts_numbers else 7
         getters: dict[str, Getter] = {
             "presort": _presort,
             "entrykey": lambda item, _: item.entry.key,
             "entrytype": lambda item, _: item.entry.type,
             "labelalpha": lambda item, _: item.sort_label,
-            "citeorder": lambda item, _: self._cited.order(item.entry.key),
-            "intciteorder": lambda item, _: self._cited.place(item.entry.key),
-            "citecount": lambda item, _: self._cited.count(item.entry.key),
+            "citeorder": lambda item, _: self._orders.get(item.entry.key, "").zfill(width),
+            "intciteorder": lambda item, _: str(cited.keys.get(item.entry.key, _NONE).place or ""),
+            "citecount": lambda item, _: str(cited.counts.get(item.entry.key) or -1),
         }
-        if getter := getters.get(name):
-            return None, _shaped(getter, item)
-        if getter := self._of_field(name):
-            return name, self._transliterated(_shaped(getter, item), name, entry_type)
-        if item.is_literal is None and name not in self._settings.model.fields:
-            return self._make_candidate(item._replace(is_literal=True), entry_type)
+        if self._settings.sorting.excludes(entry_type, name):
+            return None
+        if not item.is_literal:
+            if name in _LABELS:
+                return None, self._through_label(item)
+            if getter := getters.get(name):
+                return None, _shaped(getter, item)
+            if getter := self._of_field(name):
+                return name, self._transliterated(_shaped(getter, item), name, entry_type)
+        if item.is_literal or (item.is_literal is None and name not in self._settings.model.fields):
+            return None, _shaped(lambda *_: name, item)
         message = f"Field '{name}' in sorting template is not a sortable field"
         self._report.warn("unsortable-field", message)
         return None
@@ -127,42 +145,39 @@ class SortValues:
             return self._of_names(name)
         if name in _EDITOR_ROLES:
             return lambda item, options: item.entry.text(name) if options["useeditor"] else ""
-        if spec.datatype in ("verbatim", "uri"):
-            return lambda item, _: item.entry.text(name)
-        prepare = self._names.prepare
-        if spec.is_list:
-            separator = (*self._dialect.sort_separators, "!")[0]
-            return lambda item, options: _list_text(
-                [prepare(text, omissions) for text in item.entry.strings(name)], separator, options
-            )
-        if spec.datatype in _NUMERIC_TYPES:
-            return self._of_number(name)
-        if spec.datatype in ("literal", "key"):
-            return lambda item, _: prepare(_unless_zero(item.entry.text(name)), omissions)
-        return None
+        dialect, prepare = self._dialect, self._names.prepare
 
-    def _of_number(self, field: str) -> Getter:
-        if not self._dialect.sorts_numbers:
-            return lambda item, _: item.entry.text(field)
-        sums = self._dialect.sums_other_text
+        def of_list(item: ListItem, options: OptionValues) -> str:
+            texts = [prepare(text, omissions) for text in item.entry.strings(name)]
+            separator = (*dialect.sort_separators, "!")[0]
+            if len(texts) > options["maxitems"]:
+                return separator.join(texts[: options["minitems"]]) + CUT_SHORT
+            return separator.join(texts)
 
-        def get(item: ListItem, options: OptionValues) -> str:
-            text = item.entry.text(field)
-            if text.isascii() and text.isdigit() and text[0] != "0":
+        def of_text(item: ListItem, options: OptionValues) -> str:
+            # biber passes over a field that is just 0, and goes on to the step's next item.
+            return "" if (text := item.entry.text(name)) == "0" else prepare(text, omissions)
+
+        def of_number(item: ListItem, options: OptionValues) -> str:
+            text = item.entry.text(name)
+            if not dialect.sorts_numbers or (text.isascii() and text.isdigit() and text[0] != "0"):
                 return text
             # In a date, 0 is a number like any other: the year 1 BCE, or the hour after midnight.
-            if not (text == "0" and any(field in d.parts(p) for p, d in item.entry.dates.items())):
-                text = _unless_zero(text)
-            return sort_number(text, roman=not options.get("noroman"), sums=sums)
+            if text == "0" and not any(name in d.parts(p) for p, d in item.entry.dates.items()):
+                return ""
+            return sort_number(text, roman=not options.get("noroman"), sums=dialect.sums_other_text)
 
-        return get
+        if spec.datatype in ("verbatim", "uri"):
+            return lambda item, _: item.entry.text(name)
+        getters = {"literal": of_text, "key": of_text, **dict.fromkeys(_NUMERIC_TYPES, of_number)}
+        return of_list if spec.is_list else getters.get(spec.datatype)
 
     def _of_names(self, field: str) -> Getter:
         style, name_fields = self._settings.style, self._settings.model.name_fields
 
         def get(item: ListItem, options: OptionValues) -> str:
             if field == "sortname":
-                is_used = any(options.get("use" + other) for other in name_fields)
+                is_used = any(options.get("use" + name) for name in name_fields)
             else:
                 is_used = style.allows(options, field)
             view = item.views.get(field)
@@ -199,7 +214,7 @@ class SortValues:
 
 
 def _presort(item: ListItem, options: OptionValues) -> str:
-    return item.entry.text("presort") or str(options.get("presort", ""))
+    return str(item.entry.fields.get("presort") or options.get("presort", ""))
 
 
 def _shaped(get: Getter, item: SortItem) -> Getter:
@@ -208,66 +223,11 @@ def _shaped(get: Getter, item: SortItem) -> Getter:
     return lambda *arguments: (text := get(*arguments)) and cut_and_pad(text, item)
 
 
-def _unless_zero(text: str) -> str:
-    """biber passes over a field that is just 0, and goes on to the step's next item."""
-    return "" if text == "0" else text
-
-
-def _list_text(items: list[str], separator: str, options: OptionValues) -> str:
-    if len(items) > options["maxitems"]:
-        return separator.join(items[: options["minitems"]]) + CUT_SHORT
-    return separator.join(items)
-
-
-class _CitationOrder:
-    def __init__(self, data_list: DataList, dialect: Dialect) -> None:
-        self._citations = citations = data_list.section.plan.citations
-        self._entries = data_list.entries
-        self._orders = {key: c.order for key, c in citations.keys.items() if c.order}
-        self._by_position = dialect.orders_by_position
-        self._width = 0 if dialect.sorts_numbers else 7
-        if self._by_position:
-            self._orders = {}
-        elif dialect.sets_follow_members:
-            aliases = data_list.section.aliases
-            for key, members in citations.sets.items():
-                orders = (self._orders.get(aliases.get(member, member)) for member in members)
-                if first := min(filter(None, orders), default=None):
-                    self._orders[key] = first
-        self._star = (citations.everything or _UNCITED).order if dialect.star_has_order else None
-
-    def order(self, key: str) -> str:
-        """Under `*`, entries not cited before it follow all citations, in their sources' order."""
-        order = self._orders.get(key)
-        is_after_star = not order or (self._star and self._star < order)
-        if self._by_position or (self._citations.everything and is_after_star):
-            order = self._places.get(key)
-        return str(order or "").zfill(self._width)
-
-    def place(self, key: str) -> str:
-        return str(self._citations.keys.get(key, _UNCITED).place or "")
-
-    def count(self, key: str) -> str:
-        return str(self._citations.counts.get(key) or -1)
-
-    @cached_property
-    def _places(self) -> dict[str, int]:
-        last = max([self._star or 0, *self._orders.values()])
-        listed = (entry for entry in self._entries if entry.role is not Role.SUPPORT)
-        return {entry.key: place for place, entry in enumerate(listed, last + 1)}
-
-
-def find_initial(item: ListItem, options: OptionValues) -> str | None:
-    """Return the first letter or digit of what an entry is sorted by, apart from its presort."""
-    sort_values = item.sort_values
-    if len(sort_values) < 2 and not any(sort_values):
-        return None
-    if len(sort_values) > 1 and sort_values[0] == _presort(item, options):
-        sort_values = sort_values[1:]
-    if sort_values[-1] == "0" and not any(sort_values[:-1]):
+def _initial(values: list[str]) -> str:
+    if values[-1] == "0" and not any(values[:-1]):
         # The literal that ends the standard templates files nothing under a letter.
         return ""
-    for value in filter(None, sort_values):
+    for value in filter(None, values):
         if value[0].isalnum() and value[:2].isascii():
             return value[0]
         if letters := without_punctuation(drop_markup(value)).lstrip():
