@@ -1,18 +1,20 @@
 """The `.bbl`: the file that biblatex typesets."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from biberstream.sinks.bbl.entries import EntryWriter
 from biberstream.sinks.shared.listing import NEEDS, is_shown, sections_for_biblatex, sections_of
 from biberstream.stream.base.progress import track
 from biberstream.stream.formats import OutputFormat, encoder_of
-from biberstream.stream.model.section import DataList, Section
+from biberstream.stream.model.section import DataList
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.dialect import NEWEST
 from biberstream.stream.stage import Builtin, Run
 from biberstream.stream.text.encoding import Encoder
 from biberstream.stream.text.tex import UNREADABLE_IN_KEY
 
+_SPELLINGS = attrgetter("letter_macro", "accented_i", "symbol_macro")
 # biblatex checks the first lines, and the rest stops a document that has dropped the package.
 _HEAD = r"""% $ biblatex auxiliary file $
 {signature}
@@ -40,7 +42,11 @@ def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
 
 
 def _pieces(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -> Iterator[str]:
-    dialect, writer, spell = settings.dialect, EntryWriter(settings), _speller(encoder, settings)
+    dialect, writer, spell = settings.dialect, EntryWriter(settings), encoder.spell
+    if _SPELLINGS(dialect) != _SPELLINGS(NEWEST):
+        from biberstream.sinks.bbl.older import Respeller
+
+        spell = Respeller(encoder, settings).spell
 
     def items(data_list: DataList) -> Iterator[str]:
         shown = [item for item in data_list.items if is_shown(item.entry, settings)]
@@ -62,31 +68,16 @@ def _pieces(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -> 
                 yield f"  {opening.format_map(data_list.plan._asdict())}\n"
                 yield from items(data_list)
                 yield f"  \\end{command}\n"
-            yield from _section_end(section)
+            for alias, key in sorted(section.aliases.items()):
+                if not UNREADABLE_IN_KEY.search(alias):
+                    yield f"  \\keyalias{{{alias}}}{{{key}}}\n"
+            yield from (f"  \\missing{{{key}}}\n" for key in sorted(section.missing))
+            yield "\\endrefsection\n"
     else:
         from biberstream.sinks.bbl.older import sections_with_lossort
 
         yield from sections_with_lossort(lists, items)
     yield "\\endinput\n\n"
-
-
-def _section_end(section: Section) -> Iterator[str]:
-    for alias, key in sorted(section.aliases.items()):
-        if not UNREADABLE_IN_KEY.search(alias):
-            yield f"  \\keyalias{{{alias}}}{{{key}}}\n"
-    for key in sorted(section.missing):
-        yield f"  \\missing{{{key}}}\n"
-    yield "\\endrefsection\n"
-
-
-def _speller(encoder: Encoder, settings: Settings) -> Callable[[str, str | None], str]:
-    dialect = settings.dialect
-    spellings = (dialect.letter_macro, dialect.accented_i, dialect.symbol_macro)
-    if spellings == (NEWEST.letter_macro, NEWEST.accented_i, NEWEST.symbol_macro):
-        return encoder.spell
-    from biberstream.sinks.bbl.older import Respeller
-
-    return Respeller(encoder, settings).spell
 
 
 FORMAT = OutputFormat("bbl", ".bbl", render, (*NEEDS, Builtin.FIX_TEXT), for_tool_mode=False)

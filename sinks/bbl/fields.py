@@ -1,45 +1,35 @@
 """The data fields of an entry in the `.bbl`: text, names, lists, dates, ranges, verbatim text."""
 
-from collections.abc import Container, Iterator
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
 from functools import cache, partial
 
-from biberstream.sinks.shared.listing import without_others, without_sign
+from biberstream.sinks.shared.listing import ranges_of, without_others, without_sign
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Disambiguation, NameView
+from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.model.values.dates import Date
 from biberstream.stream.model.values.names import Name, NamePart, ScopedOptions
-from biberstream.stream.model.values.ranges import Range, count_pages
+from biberstream.stream.model.values.ranges import count_pages
 from biberstream.stream.model.values.uris import encode_uri
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.style import spell_option
-from biberstream.stream.text.characters import is_hyphen
-from biberstream.stream.text.tex import escape_bare_specials, graphemes
+from biberstream.stream.text.characters import is_hyphen, spell_controls
+from biberstream.stream.text.tex import escape_bare_specials, escape_plain, graphemes
 
 _INDENT = "      "
 _DATE_MARKS = {"julian": "julian", "circa": "approximate", "uncertain": "uncertain"}
 _LINKS = ("crossref", "xref")
-
 _SPACE = lazy_pattern(r"(?<!\\\S)\s+")
 _TIE = lazy_pattern(r"(?<!\\)~")
 _PART_INDENT = " " * 11
 _POSITIONS = ("family", "given", "middle", "prefix", "suffix")
 
-
-class Layout:
-    """An entry's fields by the way they are written, each group in alphabetical order."""
-
-    def __init__(self) -> None:
-        self.names: list[str] = []
-        self.lists: list[str] = []
-        self.texts: list[tuple[str, str]] = []
-        """Each with what precedes its value, or nothing if `write_text` must write it."""
-        self.separated: list[str] = []
-        self.ranges: list[str] = []
-        self.verbatim: list[str] = []
-        self.verbatim_lists: list[str] = []
+Layout = defaultdict[str, list[str]]
+"""An entry's fields by the way they are written, each group in alphabetical order."""
 
 
 def flag(name: str) -> str:
@@ -50,6 +40,10 @@ def field(name: str, value: object) -> str:
     return f"      \\field{{{name}}}{{{value}}}\n"
 
 
+def keywords(entry: Entry) -> str:
+    return f"      \\keyw{{{','.join(entry.strings('keywords'))}}}\n"
+
+
 class FieldWriter:
     def __init__(self, settings: Settings) -> None:
         self._specs = settings.model.fields
@@ -57,125 +51,135 @@ class FieldWriter:
         self._others = settings.options.others_string
         self._columns = settings.options.wraplines
         self._layouts: dict[tuple[str, ...], Layout] = {}
+        self._starts: dict[str, str] = {}
+        """For each field that needs none of the care of `_text`, what precedes its value."""
 
     def layout(self, entry: Entry) -> Layout:
         names = tuple(entry.fields)
         layout = self._layouts.get(names)
         if layout is None:
-            layout = self._layouts[names] = Layout()
+            layout = self._layouts[names] = defaultdict(list)
             for name in sorted(names):
                 if (spec := self._specs.get(name)) and not spec.hidden:
-                    self._place(spec, layout)
+                    layout[self._group(spec)].append(name)
             if self._dialect.writes_uris_last:
-                layout.verbatim.sort(key=lambda name: self._specs[name].datatype == "uri")
+                layout["verbatim"].sort(key=lambda name: self._specs[name].datatype == "uri")
         return layout
 
-    def _place(self, spec: FieldSpec, layout: Layout) -> None:
-        name = spec.name
-        if spec.datatype == "name":
-            layout.names.append(name)
-        elif spec.datatype in ("verbatim", "uri"):
-            (layout.verbatim_lists if spec.is_list else layout.verbatim).append(name)
-        elif spec.is_list:
-            layout.lists.append(name)
-        elif spec.datatype == "range":
-            layout.ranges.append(name)
-        elif spec.separated and name == "keywords":
-            pass
-        elif spec.separated and self._dialect.tidies_separators:
-            layout.separated.append(name)
-        else:
-            needs_care = spec.separated or self._columns or name in _LINKS or name.endswith("year")
-            layout.texts.append((name, "" if needs_care else f"      \\field{{{spec.spelling}}}{{"))
+    def _group(self, spec: FieldSpec) -> str:
+        if spec.datatype in ("verbatim", "uri"):
+            return "verbatim lists" if spec.is_list else "verbatim"
+        if spec.datatype == "name" or spec.is_list:
+            return "names" if spec.datatype == "name" else "lists"
+        if spec.datatype == "range":
+            return "ranges"
+        if spec.separated and (spec.name == "keywords" or self._dialect.tidies_separators):
+            return "keywords" if spec.name == "keywords" else "separated"
+        if not (spec.separated or self._columns or spec.name.endswith(("year", *_LINKS))):
+            self._starts[spec.name] = f"      \\field{{{spec.spelling}}}{{"
+        return "texts"
+
+    def write(self, entry: Entry, layout: Layout, listed: Container[str], is_nocited: bool) -> str:
+        """Return all that follows the labels."""
+        values, dialect, starts = entry.fields, self._dialect, self._starts if entry.raw_tex else {}
+        text = ""
+        for name in layout["texts"]:
+            if name in starts:
+                text += f"{starts[name]}{values[name]}}}\n"
+            else:
+                text += self._text(entry, name, listed)
+        if entry.dates and dialect.reads_iso_dates:
+            for prefix in sorted(entry.dates, key=lambda prefix: prefix + "date"):
+                text += "".join(_date(entry, prefix, entry.dates[prefix], dialect))
+        for name in layout["separated"]:
+            text += self._text(entry, name, ())
+        if is_nocited:
+            text += "      \\true{nocite}\n"
+        for name in layout["ranges"]:
+            text += self._ranges(entry, name)
+        for name in layout["verbatim"]:
+            value = entry.text(name)
+            if self._is_encoded(name, "url"):
+                text += _verbatim(name + "raw", value) if dialect.writes_raw_url else ""
+                value = encode_uri(value)
+            text += _verbatim(name, value)
+        for name in layout["verbatim lists"]:
+            text += self._verbatim_list(entry, name)
+        if "keywords" in values:
+            text += keywords(entry)
+        if entry.annotations and dialect.annotation_arguments:
+            for note in sorted(entry.annotations, key=Annotation.place):
+                text += _annotation(note, dialect.annotation_arguments)
+        for warning in entry.warnings:
+            line = spell_controls(" ".join(warning.split()))
+            text += f"      \\warn{{\\item {escape_plain(line)}}}\n"
+        return text
 
     def write_list(self, entry: Entry, name: str) -> str:
-        items, more = self._without_others(entry, name)
+        items, has_more = without_others(entry.strings(name), self._others)
+        more = flag("more" + name) if has_more else ""
         body = "".join([f"        {{{item}}}%\n" for item in items])
         return f"{more}      \\list{{{name}}}{{{len(items)}}}{{%\n{body}      }}\n"
 
-    def write_texts(self, entry: Entry, layout: Layout, listed: Container[str]) -> str:
-        values, is_tex = entry.fields, entry.raw_tex
-        text = ""
-        for name, start in layout.texts:
-            if start and is_tex:
-                text += f"{start}{values[name]}}}\n"
-            else:
-                text += self.write_text(entry, name, listed)
-        return text
-
-    def write_text(self, entry: Entry, name: str, listed: Container[str] = ()) -> str:
-        spec = self._specs[name]
+    def _text(self, entry: Entry, name: str, listed: Container[str]) -> str:
+        spec, columns = self._specs[name], self._columns
         text = ",".join(entry.strings(name)) if spec.separated else entry.text(name)
-        if not text and not spec.may_be_empty:
+        # A parent that is not in the bibliography cannot be referred to.
+        if not (text or spec.may_be_empty) or (name in _LINKS and text not in listed):
             return ""
-        if name in _LINKS:
-            # A parent that is not in the bibliography cannot be referred to.
-            return self._wrapped("strng", spec.spelling, text) if text in listed else ""
         if name.endswith("year") and self._dialect.reads_iso_dates:
             text = without_sign(text)
-        if not entry.raw_tex:
+        if not (entry.raw_tex or name in _LINKS):
             text = escape_bare_specials(text)
-        if not self._columns:
-            return field(spec.spelling, text)
-        return self._wrapped("field", spec.spelling, text)
-
-    def _wrapped(self, command: str, name: str, text: str) -> str:
-        whole = f"\\{command}{{{name}}}{{{text}}}"
-        width = self._columns and 16 + len(name) + len(graphemes(text))
-        if width <= self._columns:
-            return f"{_INDENT}{whole}\n"
+        start = f"\\{'strng' if name in _LINKS else 'field'}{{{spec.spelling}}}{{"
+        width = columns and 16 + len(spec.spelling) + len(graphemes(text))
+        if width <= columns:
+            return f"      {start}{text}}}\n"
         from biberstream.sinks.shared.wrapping import wrap
 
-        if width <= 2 * self._columns:
-            return wrap(whole, self._columns, _INDENT, _INDENT) + "\n"
-        body = wrap(text, self._columns, _INDENT, _INDENT)
-        return f"{_INDENT}\\{command}{{{name}}}{{%\n{body}%\n{_INDENT}}}\n"
+        if width <= 2 * columns:
+            return wrap(f"{start}{text}}}", columns, _INDENT, _INDENT) + "\n"
+        return f"      {start}%\n{wrap(text, columns, _INDENT, _INDENT)}%\n      }}\n"
 
-    def write_ranges(self, entry: Entry, name: str) -> str:
-        ranges = [r if isinstance(r, Range) else Range(str(r)) for r in entry.fields[name]]
+    def _ranges(self, entry: Entry, name: str) -> str:
+        ranges, texts = ranges_of(entry, name), []
+        for start, end in ranges:
+            texts.append(start if end is None else f"{start}\\bibrangedash{end and ' '}{end}")
         separator = r"\bibrangessep " if self._dialect.tidies_separators else ", "
-        line = field(name, separator.join(map(_spell_range, ranges)))
-        if not self._dialect.writes_range_lengths:
-            return line
-        return f"{line}      \\range{{{name}}}{{{count_pages(ranges)}}}\n"
+        line = field(name, separator.join(texts))
+        if self._dialect.writes_range_lengths:
+            return f"{line}      \\range{{{name}}}{{{count_pages(ranges)}}}\n"
+        return line
 
-    def write_verbatim(self, entry: Entry, name: str) -> str:
-        text = entry.text(name)
-        if not self._is_encoded(name, "url"):
-            return _verbatim(name, text)
-        raw = _verbatim(name + "raw", text) if self._dialect.writes_raw_url else ""
-        return raw + _verbatim(name, encode_uri(text))
-
-    def write_verbatim_list(self, entry: Entry, name: str) -> str:
-        def verbs(name: str, items: tuple[str, ...]) -> str:
+    def _verbatim_list(self, entry: Entry, name: str) -> str:
+        items, has_more = without_others(entry.strings(name), self._others)
+        text, lists = flag("more" + name) if has_more else "", {name: items}
+        if self._is_encoded(name, "urls"):
+            lists = {name + "raw": items} if self._dialect.writes_every_raw_uri else {}
+            lists[name] = tuple(map(encode_uri, items))
+        for name, items in lists.items():
             body = "".join(f"      \\lverb {item}\n" for item in items)
-            return f"      \\lverb{{{name}}}{{{len(items)}}}\n{body}      \\endlverb\n"
-
-        items, more = self._without_others(entry, name)
-        if not self._is_encoded(name, "urls"):
-            return more + verbs(name, items)
-        raw = verbs(name + "raw", items) if self._dialect.writes_every_raw_uri else ""
-        return more + raw + verbs(name, tuple(map(encode_uri, items)))
+            text += f"      \\lverb{{{name}}}{{{len(items)}}}\n{body}      \\endlverb\n"
+        return text
 
     def _is_encoded(self, name: str, only_one: str) -> bool:
         is_by_name = self._dialect.writes_raw_url and not self._dialect.writes_every_raw_uri
         return name == only_one if is_by_name else self._specs[name].datatype == "uri"
-
-    def _without_others(self, entry: Entry, name: str) -> tuple[tuple[str, ...], str]:
-        items, has_more = without_others(entry.strings(name), self._others)
-        return items, flag("more" + name) if has_more else ""
 
 
 def _verbatim(name: str, text: str) -> str:
     return f"      \\verb{{{name}}}\n      \\verb {text}\n      \\endverb\n"
 
 
-def _spell_range(pages: Range) -> str:
-    start, end = pages
-    return start if end is None else f"{start}\\bibrangedash{end and ' '}{end}"
+def _annotation(note: Annotation, arguments: Sequence[str]) -> str:
+    values = note._asdict() | {"scope": note.scope, "literal": +note.literal}
+    values.update(item=note.item or "", part=note.part or "")
+    if note.literal and "literal" not in arguments:
+        values["value"] = f'"{note.value}"'
+    return "      \\annotation" + "".join(f"{{{values[name]}}}" for name in arguments) + "\n"
 
 
-def write_date(entry: Entry, prefix: str, date: Date, dialect: Dialect) -> Iterator[str]:
+def _date(entry: Entry, prefix: str, date: Date, dialect: Dialect) -> Iterator[str]:
     """Write all that a date says beyond its numbers."""
     if date.unspecified:
         yield field(prefix + "dateunspecified", date.unspecified)
@@ -237,25 +241,17 @@ class NameWriter:
             options += self._options("NAME", name.options)
         if hashed:
             options.append(f"hash={hashed}")
-        parts = self._by_key(name, by_part) if dialect.name_part_keys else self._by_position(name)
-        return f"        {{{{{','.join(options)}}}{parts}}}%\n"
-
-    def _by_key(self, name: Name, unique: Disambiguation | None) -> str:
+        if not dialect.name_part_keys:
+            found = (name.part(kind) for kind in _POSITIONS if kind != "middle" or name.part(kind))
+            parts = "".join(self._write_part(part) if part else "{}{}" for part in found)
+            return f"        {{{{{','.join(options)}}}{parts}}}%\n"
         lines = []
         for part in name.parts:
             lines.append(self._write_part(part))
-            if unique and part.kind not in unique.base:
-                lines.append(f"{_PART_INDENT}{part.kind}un={dict(unique.levels).get(part.kind, 0)}")
-        return "{%\n" + ",\n".join(lines) + "}"
-
-    def _by_position(self, name: Name) -> str:
-        groups = ""
-        for kind in _POSITIONS:
-            if part := name.part(kind):
-                groups += self._write_part(part)
-            elif kind != "middle":
-                groups += "{}{}"
-        return groups
+            if by_part and part.kind not in by_part.base:
+                level = dict(by_part.levels).get(part.kind, 0)
+                lines.append(f"{_PART_INDENT}{part.kind}un={level}")
+        return "        {{" + ",".join(options) + "}{%\n" + ",\n".join(lines) + "}}%\n"
 
     def _options(self, scope: str, options: ScopedOptions) -> list[str]:
         specs = self._style.scopes[scope]
@@ -263,22 +259,21 @@ class NameWriter:
 
 
 def _write_part(dialect: Dialect, part: NamePart) -> str:
-    words, initials, keys = _spell_words(part), _spell_initials(part), dialect.name_part_keys
-    if part.braced and dialect.marks_gaps_in_braces:
-        words = f"{{{_spell_words(part._replace(braced=False))}}}"
+    words, keys = part.text, dialect.name_part_keys
+    if not words.isalpha() and (dialect.marks_gaps_in_braces or not part.braced):
+        words = _with_gaps(words)
+    words = f"{{{words}}}" if part.braced else words
+    initials = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
+    for hyphen in "-" if initials.isascii() else filter(is_hyphen, initials):
+        initials = initials.replace(hyphen, r"\bibinithyphendelim ")
     if not keys:
         return f"{{{words}}}{{{initials}}}"
     start = _PART_INDENT + part.kind
     return f"{start}{keys[0]}={{{words}}},\n{start}{keys[1]}={{{initials}}}"
 
 
-def _spell_words(part: NamePart) -> str:
+def _with_gaps(text: str) -> str:
     """Return a name part with biblatex's macros for the gaps between its words."""
-    text = part.text
-    if part.braced:
-        return f"{{{text}}}"
-    if text.isalpha():
-        return text
     if "\\" in text or "  " in text or not text.isprintable():
         text = _TIE.sub(r"\\bibnamedelima ", _SPACE.sub(r"\\bibnamedelimb ", text))
     else:
@@ -286,10 +281,3 @@ def _spell_words(part: NamePart) -> str:
     for gap in (r".\bibnamedelima", r".\bibnamedelimb"):
         text = text.replace(gap, r".\bibnamedelimi")
     return text
-
-
-def _spell_initials(part: NamePart) -> str:
-    text = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
-    if text.isascii():
-        return text.replace("-", r"\bibinithyphendelim ")
-    return "".join(r"\bibinithyphendelim " if is_hyphen(char) else char for char in text)

@@ -28,15 +28,12 @@ def sections_with_lossort(
                 "SHORTHANDS": ("  \\lossort\n", "  \\endlossort\n\n"),
             }.get(name, (f"\n  \\sortlist{{{name}}}\n", "\n  \\endsortlist\n\n"))
             yield opening
-            is_of_entries = data_list.plan.type == "entry"
-            yield from map(_outdented, items(data_list)) if is_of_entries else items(data_list)
+            for text in items(data_list):
+                # With no list around it, an entry stands two columns further left.
+                is_entry = data_list.plan.type == "entry"
+                yield text[2:].replace("\n  ", "\n") + "\n" if is_entry else text
             yield closing
         yield "\\endrefsection\n"
-
-
-def _outdented(entry: str) -> str:
-    """With no list around it, an entry stands two columns further left."""
-    return entry[2:].replace("\n  ", "\n") + "\n"
 
 
 class Respeller:
@@ -47,7 +44,7 @@ class Respeller:
         self._silent = settings.encoder(Reporter(), encoding=encoder.name, safechars=True)
         self._dialect = settings.dialect
 
-    def spell(self, text: str, key: str | None) -> str:
+    def spell(self, text: str, key: str | None = None) -> str:
         text = compose(text)
         spelled = self._encoder.spell(text, key)
         return text if spelled == text else self._silent.spell(_CHARACTER.sub(self._macro, text))

@@ -1,30 +1,28 @@
 """bblxml: what the `.bbl` says, in XML."""
 
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import zip_longest
 from pathlib import PurePath
 
 from biberstream.sinks.bblxml.schema import NAMESPACE, make_schema
 from biberstream.sinks.shared import listing
-from biberstream.sinks.shared.listing import NEEDS, is_shown, without_others, without_sign
+from biberstream.sinks.shared.listing import NEEDS, PARENT_LINKS, without_others, without_sign
 from biberstream.stream.formats import OutputFormat
-from biberstream.stream.model.entry import Entry, Role
-from biberstream.stream.model.section import DataList, Disambiguation, ListItem
+from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.model.values.dates import Date, DatePoint
-from biberstream.stream.model.values.names import Name, NamePart, ScopedOptions, untie
-from biberstream.stream.model.values.ranges import Range, count_pages
+from biberstream.stream.model.values.names import ScopedOptions, untie
+from biberstream.stream.model.values.ranges import count_pages
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.schemas import Schema
-from biberstream.stream.settings.style import Style, spell_option
 from biberstream.stream.stage import Run
 from biberstream.stream.text.tex import decompose
 from biberstream.stream.text.xml_writer import Tag, comment, write_document
 
-_SOURCES = {Role.CROSSREF_PARENT: "crossref", Role.XREF_PARENT: "xref"}
-
-_LABELS_OF_SETS = ("labelalpha", "extraalpha", "sortinit", "sortinithash")
+_LABELS_OF_SETS = ("labelalpha", "extraalpha", "sortinit", "sortinithash", "labelprefix")
 _CONTROL_WORD = re.compile(r"\\[A-Za-z]+")
 _INNER_GROUP = re.compile(r"\{([^{}]+)\}")
 
@@ -57,18 +55,16 @@ def _entries(data_list: DataList, settings: Settings) -> Iterator[Tag]:
     """Yield the entries of a list. Their elements are in biber's order."""
     listed = {entry.key for entry in data_list.entries if entry.is_listed}
     for item in data_list.items:
-        if not is_shown(entry := item.entry, settings):
+        if not listing.is_shown(entry := item.entry, settings):
             continue
         if settings.options.sortdebug:
             yield comment(f"sorting key for '{entry.key}': {','.join(item.sort_values)}")
-        written = listing.written_options(entry, settings)
-        options = [Tag("option", spell_option(*option)) for option in written]
-        content = [Tag("options", options)] if options else []
+        content = _group("options", "option", listing.written_options(entry, settings))
         if entry.type == "set":
             content += _set(item, data_list, settings)
         else:
             content += _work(item, data_list, listed, settings)
-        head = {"key": entry.key, "type": entry.type, "source": _SOURCES.get(entry.role)}
+        head = {"key": entry.key, "type": entry.type, "source": PARENT_LINKS.get(entry.role)}
         yield Tag("entry", content, head | dict.fromkeys(item.unique_in, "true"))
 
 
@@ -83,50 +79,47 @@ FORMAT = OutputFormat("bblxml", ".bblxml", render, NEEDS, for_tool_mode=False, s
 
 def _set(item: ListItem, data_list: DataList, settings: Settings) -> Iterator[Tag]:
     yield Tag("set", [Tag("member", key) for key in item.members])
-    labels = _labels(item, data_list)
-    yield from _fields({name: labels.get(name) for name in _LABELS_OF_SETS})
-    yield from _fields({"labelprefix": data_list.plan.label_prefix or None})
-    for name in settings.dialect.set_fields:
-        if text := item.entry.text(name):
-            yield _field(name, _plain(text))
-    yield from _keywords(item)
+    labels = _labels(item, data_list) | {"labelprefix": data_list.plan.label_prefix or None}
+    yield from _fields({name: labels[name] for name in _LABELS_OF_SETS})
+    texts = {name: item.entry.text(name) for name in settings.dialect.set_fields}
+    yield from (_field(name, _plain(text)) for name, text in texts.items() if text)
+    yield from _group("keywords", "keyword", map(_plain, item.entry.strings("keywords")))
 
 
 def _work(
     item: ListItem, data_list: DataList, listed: Container[str], settings: Settings
 ) -> Iterator[Tag]:
-    entry = item.entry
-    if sets := entry.strings("entryset"):
-        yield Tag("inset", [Tag("member", key) for key in sets])
-    shown = [name for name in sorted(item.views) if not settings.model.fields[name].hidden]
-    specs = list(_shown(entry, settings))
-    yield from (_names(name, item, settings) for name in shown)
+    entry, labels, hashes = item.entry, item.entry.labels, item.hashes
+    yield from _group("inset", "member", entry.strings("entryset"))
+    specs = [
+        spec
+        for spec in map(settings.model.fields.get, sorted(entry.fields))
+        if spec and not spec.hidden and (entry.fields[spec.name] != "" or spec.may_be_empty)
+    ]
+    names = [spec.name for spec in specs if spec.name in item.views]
+    yield from (_names(name, item, settings) for name in names)
     for spec in specs:
         if spec.is_list and spec.datatype not in ("name", "uri"):
             yield _list(entry, spec, settings)
-    yield from _hashes(item, shown, settings)
+    for prefix, name, full in (("", labels.name, labels.full_name), *((n, n, n) for n in names)):
+        if name in hashes:
+            yield _field(prefix + "namehash", hashes[name].citation)
+            if settings.dialect.bblxml_has_full_hashes and full in hashes:
+                yield _field(prefix + "fullhash", hashes[full].full)
+            yield _field(prefix + "bibnamehash", hashes[name].bibliography)
     yield from _fields(_labels(item, data_list))
     for spec in sorted(specs, key=_rank):
         if spec.is_list and spec.datatype == "uri":
             yield _list(entry, spec, settings)
         elif not spec.is_list and spec.name != "keywords":
             yield from _data_field(entry, spec, listed)
-    yield from _keywords(item)
+    yield from _group("keywords", "keyword", map(_plain, entry.strings("keywords")))
     if listing.is_nocited(entry, data_list.section):
         yield Tag("nocite")
-    yield from map(_annotation, sorted(entry.annotations, key=Annotation.place))
+    for note in sorted(entry.annotations, key=Annotation.place):
+        target = {name: getattr(note, name) for name in ("scope", "field", "name", "item", "part")}
+        yield Tag("annotation", (), target | {"literal": +note.literal, "value": note.value})
     yield from (Tag("warning", warning) for warning in entry.warnings)
-
-
-def _hashes(item: ListItem, name_fields: list[str], settings: Settings) -> Iterator[Tag]:
-    labels = item.entry.labels
-    groups = [("", labels.name, labels.full_name), *((name,) * 3 for name in name_fields)]
-    for prefix, name, full_name in groups:
-        if name in item.hashes:
-            yield _field(prefix + "namehash", item.hashes[name].citation)
-            if settings.dialect.bblxml_has_full_hashes and full_name in item.hashes:
-                yield _field(prefix + "fullhash", item.hashes[full_name].full)
-            yield _field(prefix + "bibnamehash", item.hashes[name].bibliography)
 
 
 def _labels(item: ListItem, data_list: DataList) -> dict[str, object]:
@@ -152,15 +145,10 @@ def _fields(values: dict[str, object]) -> Iterator[Tag]:
     return (_field(name, str(value)) for name, value in values.items() if value is not None)
 
 
-def _keywords(item: ListItem) -> Iterator[Tag]:
-    if keywords := item.entry.strings("keywords"):
-        yield Tag("keywords", [Tag("keyword", _plain(keyword)) for keyword in keywords])
-
-
-def _annotation(note: Annotation) -> Tag:
-    target = {"scope": note.scope, "field": note.field, "name": note.name}
-    place = {"item": note.item, "part": note.part}
-    return Tag("annotation", (), {**target, **place, "literal": +note.literal, "value": note.value})
+def _group(name: str, of_each: str, texts: Iterable[str]) -> list[Tag]:
+    """Return an element with one child for each text, unless there is no text."""
+    children = [Tag(of_each, text) for text in texts]
+    return [Tag(name, children)] if children else []
 
 
 def _plain(text: str) -> str:
@@ -178,19 +166,16 @@ def _data_field(entry: Entry, spec: FieldSpec, listed: Container[str]) -> Iterat
         items = [Tag("item", _plain(item)) for item in entry.strings(name)]
         yield Tag("field", items, {"name": spec.spelling, "format": "xsv"})
     elif spec.datatype == "range":
-        yield _ranges(entry, spec)
+        ranges = listing.ranges_of(entry, name)
+        pairs = (each._asdict().items() for each in ranges)
+        ends = ([Tag(end, _plain(page)) for end, page in two if page is not None] for two in pairs)
+        length = {"length": count_pages(ranges)}  # As in biber, each has that of all together.
+        yield Tag("range", [Tag("item", each, length) for each in ends], {"name": spec.spelling})
     elif spec.datatype == "datepart":
         yield _date_part(entry, name)
     # A parent that is not in the bibliography cannot be referred to.
     elif name not in ("crossref", "xref") or text in listed:
         yield _field(spec.spelling, text)
-
-
-def _shown(entry: Entry, settings: Settings) -> Iterator[FieldSpec]:
-    for name, value in sorted(entry.fields.items()):
-        spec = settings.model.fields.get(name)
-        if spec and not spec.hidden and (value != "" or spec.may_be_empty):
-            yield spec
 
 
 def _rank(spec: FieldSpec) -> int:
@@ -204,17 +189,6 @@ def _list(entry: Entry, spec: FieldSpec, settings: Settings) -> Tag:
     is_verbatim = spec.datatype in ("verbatim", "uri")
     items = [Tag("item", text if is_verbatim else _plain(text)) for text in texts]
     return Tag("list", items, {"name": spec.spelling, "count": len(items), "more": more or None})
-
-
-def _ranges(entry: Entry, spec: FieldSpec) -> Tag:
-    ranges = [r if isinstance(r, Range) else Range(str(r)) for r in entry.fields[spec.name]]
-    # As in biber, each item has the length of all together.
-    length = {"length": count_pages(ranges)}
-    items = [
-        Tag("item", [Tag(name, _plain(page)) for name, page in ends if page is not None], length)
-        for ends in (zip(Range._fields, each, strict=True) for each in ranges)
-    ]
-    return Tag("range", items, {"name": spec.spelling})
 
 
 def _date_part(entry: Entry, name: str) -> Tag:
@@ -244,35 +218,24 @@ def _marks(side: str, point: DatePoint | None, date: Date) -> dict[str, str]:
 
 
 def _names(field: str, item: ListItem, settings: Settings) -> Tag:
-    view, options, style = item.views[field], listing.label_options(item, settings), settings.style
-    attributes = {"type": field, "count": len(view.names), "more": view.names.more or None}
+    def written(own: ScopedOptions, scope: str) -> dict[str, object]:
+        return {name: value for name, value in own if settings.style.scopes[scope][name].written}
+
+    view, options = item.views[field], listing.label_options(item, settings)
+    of_list = {"type": field, "count": len(view.names), "more": view.names.more or None}
     if field == item.entry.labels.name:
-        if options["uniquelist"] != "false":
-            attributes["ul"] = view.unique_count or None
-        attributes |= _written(view.names.options, "NAMELIST", style)
+        of_list["ul"] = view.unique_count if options["uniquelist"] != "false" else None
+        of_list |= written(view.names.options, "NAMELIST")
     names = []
-    for index, name in enumerate(view.names):
-        unique = view.unique[index] if options["uniquename"] != "false" else None
-        names.append(_name(name, unique, view.hashes[index] if view.hashes else None, style))
-    return Tag("names", names, attributes)
-
-
-def _name(name: Name, unique: Disambiguation | None, hashed: str | None, style: Style) -> Tag:
-    attributes = {"hash": hashed, **_written(name.options, "NAME", style)}
-    if unique:
-        attributes |= {"un": unique.level, "uniquepart": unique.part}
-    return Tag("name", [_part(part, unique) for part in sorted(name.parts)], attributes)
-
-
-def _part(part: NamePart, unique: Disambiguation | None) -> Tag:
-    level = None
-    if unique and part.kind not in unique.base:
-        level = dict(unique.levels).get(part.kind, 0)
-    initials = _plain(". ".join(part.initials))
-    return Tag(
-        "namepart", _plain(part.text), {"type": part.kind, "un": level, "initials": initials}
-    )
-
-
-def _written(options: ScopedOptions, scope: str, style: Style) -> dict[str, object]:
-    return {name: value for name, value in options if style.scopes[scope][name].written}
+    for name, unique, hashed in zip_longest(view.names, view.unique, view.hashes):
+        attributes, levels = {"hash": hashed, **written(name.options, "NAME")}, {}
+        if unique and options["uniquename"] != "false":
+            attributes |= {"un": unique.level, "uniquepart": unique.part}
+            shown = dict(unique.levels)
+            levels = {p.kind: shown.get(p.kind, 0) for p in name.parts if p.kind not in unique.base}
+        parts = []
+        for kind, text, initials, _ in sorted(name.parts):
+            about = {"type": kind, "un": levels.get(kind), "initials": _plain(". ".join(initials))}
+            parts.append(Tag("namepart", _plain(text), about))
+        names.append(Tag("name", parts, attributes))
+    return Tag("names", names, of_list)

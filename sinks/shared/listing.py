@@ -5,13 +5,14 @@ from itertools import groupby
 
 from biberstream.stream.model.entry import Entry, Role
 from biberstream.stream.model.section import DataList, ListItem, Section
-from biberstream.stream.model.values.ranges import parse_decimal
+from biberstream.stream.model.values.ranges import Range, parse_decimal
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.style import OptionValues, narrowed
+from biberstream.stream.settings.style import OptionValues, narrowed, spell_option
 from biberstream.stream.stage import Builtin
 
 NEEDS = (Builtin.DISAMBIGUATE, Builtin.LABEL, Builtin.NUMBER)
 """The stages whose results biblatex cannot typeset without."""
+PARENT_LINKS = {Role.CROSSREF_PARENT: "crossref", Role.XREF_PARENT: "xref"}
 
 
 def sections_for_biblatex(
@@ -41,15 +42,14 @@ def sections_of(lists: Sequence[DataList]) -> list[Section]:
 
 def is_shown(entry: Entry, settings: Settings) -> bool:
     """Return whether biblatex is to get an entry at all."""
-
     spec = settings.model.types.get(entry.type)
     return entry.role is not Role.SUPPORT and not (spec and spec.hidden)
 
 
-def written_options(entry: Entry, settings: Settings) -> list[tuple[str, object]]:
+def written_options(entry: Entry, settings: Settings) -> list[str]:
     """Return those of an entry's own options that biblatex wants back."""
     specs = settings.style.scopes["ENTRY"]
-    return [option for option in sorted(entry.options.items()) if specs[option[0]].written]
+    return [spell_option(*each) for each in sorted(entry.options.items()) if specs[each[0]].written]
 
 
 def is_nocited(entry: Entry, section: Section) -> bool:
@@ -60,7 +60,12 @@ def label_options(item: ListItem, settings: Settings) -> OptionValues:
     """Return an entry's options, overridden by those of the name list in its label."""
     options = settings.style.of(item.entry)
     view = item.views.get(item.entry.labels.name or "")
-    return narrowed(options, view.names.options) if view else options
+    return narrowed(options, view.names.options) if view and view.names.options else options
+
+
+def ranges_of(entry: Entry, field: str) -> list[Range]:
+    """A script may have given plain text for some."""
+    return [each if isinstance(each, Range) else Range(str(each)) for each in entry.fields[field]]
 
 
 def without_others(items: tuple[str, ...], others: str) -> tuple[tuple[str, ...], bool]:
