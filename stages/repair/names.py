@@ -43,6 +43,7 @@ _BODIES = """
 _OF_A_BODY = lazy_pattern(rf"\b(?:{'|'.join(_BODIES.split())})\b")
 _SUFFIX = lazy_pattern(rf"(?:^|[\s,~]++)({NAME_SUFFIX})(?=\s*+(?:,|$))")
 _GIVEN_AND_FAMILY = lazy_pattern(r"([^,]+?)[\s~]++((?:[a-z]++\s++)*[^\s,~]{2,}+)")
+_BRACED_GIVEN = lazy_pattern(r"(?<=, )\{[A-Z]\w*+\.? [A-Z][\w. -]*+\}(?=\s+and\s|\s*$)")
 _IN_CAPITALS = lazy_pattern(r"(?<![\w\\])[^\W\d_a-z]{4,}+(?!\w)")
 _HAS_INNER_CAPITAL = lazy_pattern(r"\b(?:MA?C|D[AEIU]|L[AEO]|V[AO]N|FITZ)|İ")
 """`MCCOY` is McCoy, and `DEWITT` may be DeWitt or Dewitt."""
@@ -138,9 +139,7 @@ def braced_given_names(value: FieldText) -> Iterator[Fault]:
     Styles that abbreviate print only the first initial.
     Example: author = {{Moss}, {Ida K.}} => author = {{Moss}, Ida K.}
     """
-    for found in re.finditer(
-        r"(?<=, )\{[A-Z]\w*+\.? [A-Z][\w. -]*+\}(?=\s+and\s|\s*$)", value.text
-    ):
+    for found in _BRACED_GIVEN.finditer(value.text):
         effect = "is abbreviated to one initial; remove the braces"
         yield Fault(*found.span(), f"'{found[0]}'", effect, is_minor=True)
 

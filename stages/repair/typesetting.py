@@ -308,10 +308,9 @@ def invisible_character(value: FieldText) -> Iterator[Fault]:
         if (category == "Cf" and needs_marks) or found[0] in value.declared:
             continue
         new, advice = "", "delete it"
+        around = value.text[max(found.start() - 1, 0) : found.end() + 1]
+        is_spare = category == "Zs" and " " in around
         # In a name, the comma of `\,` would part it.
-        is_spare = (
-            category == "Zs" and " " in value.text[max(found.start() - 1, 0) : found.end() + 1]
-        )
         if found[0] in _THIN_SPACES and value.kind is Content.PROSE and not is_spare:
             new, advice = r"\,", r"write \,"
         elif category.startswith("Z") and not is_spare:

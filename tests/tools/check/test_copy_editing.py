@@ -100,6 +100,7 @@ def examine(text, **options):
         ("title", "Moths and graphene*", "stray-text", None),
         ("title", "Moths at\u2009 night", "invisible-character", "Moths at night"),
         ("abstract", r"92\\% of all", "bare-percent", r"92\% of all"),
+        ("author", "{Moss}, {Ida K.}", "braced-given-names", None),
         ("author", "Mcewen, Jason", "stray-text", None),
         ("author", "Rosa, R. J. De and Berg, Bo", "stray-text", None),
         ("author", "Jong, Paul van der", "stray-text", None),
