@@ -81,7 +81,7 @@ class _Use(NamedTuple):
             and self.file.holds(new)
         ):
             fix = set_fields(self.file, self.block, [(self.field, f"{{{new}}}")])
-        at = FileSpan.of(self.file, field.start, field.end)
+        at = FileSpan(self.file, field.start, field.end)
         problem = f"the {_KINDS[self.field]} '{self.text}' {problem}"
         subject = f"Entry '{key}'"
         return Finding(problem, at, key, self.field, subject, rule, fix=tuple(fix), group=group)
@@ -281,9 +281,7 @@ def _listed(path: str, best: dict[str, str], *, is_settled: bool) -> dict[str, _
 
 def _by_rule(context: Context) -> dict[str, list[Finding]]:
     found = defaultdict(list)
-    for finding in spelling_findings(
-        context.places.files.values(), context.settings, context.by_key
-    ):
+    for finding in spelling_findings(context.files.values(), context.settings, context.by_key):
         found[finding.rule].append(finding)
     return found
 

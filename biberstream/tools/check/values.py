@@ -190,7 +190,7 @@ def journal_command(context: Context) -> Iterator[Finding]:
 
 def _known_commands(context: Context) -> set[str]:
     """Return the commands that occur in a `@preamble`, or in a file that the document loads."""
-    files = context.places.files.values()
+    files = context.files.values()
     texts = [f.text[b.start : b.end] for f in files for b in f.blocks if b.type == "preamble"]
     if control := context.settings.control_path:
         texts += (source.text for source in tex_files(control))
@@ -215,5 +215,5 @@ def duplicate_field(context: Context) -> Iterator[Finding]:
     }
     for each in repeats.values():
         problem = f"field '{each.field}' is repeated; {effect}"
-        restated = each._replace(subject=f"Entry '{each.key}'", problem=problem, group=each.field)
+        restated = each.restated(problem, group=each.field)
         yield restated if each.field else each
