@@ -6,8 +6,7 @@ from typing import Any
 from biberstream.run.targets import document_format, tool_mode_format, with_format_of_file
 from biberstream.stream.formats import INPUT_FORMATS, OUTPUT_FORMATS
 from biberstream.stream.settings.option_kinds import Option
-from biberstream.stream.settings.option_set import TOOLS
-from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.options import TOOLS, Options
 
 
 class UsageError(ValueError):
