@@ -68,7 +68,7 @@ def spell_controls(text: str) -> str:
 
 
 def is_diacritic(character: str) -> bool:
-    if character.isascii():
+    if character.isascii() or unicodedata.category(character) in ("Lu", "Ll"):
         return character in "^`"
     import icu
 

@@ -78,13 +78,14 @@ def _unaccent(char: str) -> str:
     if char.isdecimal():
         return str(int(char))
     # ICU takes as long to compile its rules as a small run to read its entries.
-    letter = unicodedata.normalize("NFD", char)[0]
-    if letter.isascii() and (letter == char or letter.isalpha()):
+    kind, plain = unicodedata.category(char), unicodedata.normalize("NFKC", char)
+    letter = unicodedata.normalize("NFD", char)[0].translate(_PLAIN_LETTERS)
+    if letter.isascii() and letter.isalpha():
         return letter
-    if char in "–—‘’“”":
-        return char
     # A lone surrogate represents a byte that could not be decoded, and ICU would replace it.
-    return char if unicodedata.category(char) == "Cs" else _transliterator(_UNACCENT)(char)
+    if plain.isascii() or (plain == char and kind.startswith(("P", "S", "Cs"))):
+        return plain
+    return _transliterator(_UNACCENT)(char)
 
 
 def _in_word(char: str) -> str:

@@ -6,8 +6,6 @@ value that is TeX already. An XML parser would not do, as most `<` and `&` in a 
 
 import re
 from collections.abc import Iterable, Iterator
-from html import unescape
-from html.entities import html5
 from typing import NamedTuple, TypeAlias
 
 from biberstream.stream.base.lazy import lazy_pattern
@@ -62,9 +60,9 @@ class Element(NamedTuple):
     def name(self) -> str:
         return name_of(self.opening)
 
-    def attribute(self, name: str) -> str | None:
+    def attribute(self, name: str, default: str = "") -> str:
         found = re.search(rf"""\s{name}=(["'])(.*?)\1""", self.opening["attributes"])
-        return found[2] if found else None
+        return found[2] if found else default
 
     def parts(self) -> "Iterator[str | Element]":
         """Yield the children and the text around them, in order, without its outer spaces."""
@@ -112,6 +110,9 @@ def mathml_tree(formula: str) -> Element | None:
 
 
 def meaning_of(entity: re.Match[str]) -> str | None:
+    from html import unescape
+    from html.entities import html5
+
     return html5.get(f"{entity['name']};") if entity["name"] else unescape(f"&#{entity['number']};")
 
 

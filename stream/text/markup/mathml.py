@@ -1,9 +1,7 @@
 """MathML as a formula of TeX."""
 
-import re
-from html import unescape
-
-from biberstream.stream.text.markup import TAG_IN_TEX, Element, mathml_tree
+from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.text.markup import TAG_IN_TEX, Element, decode_entities, mathml_tree
 from biberstream.stream.text.tex import text_to_tex
 from biberstream.stream.text.tex.formulas import portable_formula
 
@@ -42,7 +40,7 @@ _SPECIALS = str.maketrans(
     {special: "\\" + special for special in "%&#_${} "}
     | {"\\": r"\backslash ", "~": "∼", "^": r"\hat{}"}
 )
-_BRACED_OR_ESCAPED = re.compile(r"\{([^{}]*+)\}|\\([%&#_$])")
+_BRACED_OR_ESCAPED = lazy_pattern(r"\{([^{}]*+)\}|\\([%&#_$])")
 
 
 def formula_as_tex(formula: str) -> tuple[str, bool]:
@@ -78,7 +76,7 @@ class _FormulaRenderer:
         if name == "mover" and len(children) == 2 and (accent := _ACCENTS.get(_text(children[1]))):
             return f"{accent}{{{parts[0]}}}"
         if name in _LAYOUTS and len(parts) == sum(map(str.isdigit, _LAYOUTS[name])):
-            self.is_exact &= element.attribute("linethickness") is None
+            self.is_exact &= not element.attribute("linethickness")
             return _LAYOUTS[name].format(*parts)
         if name == "msqrt":
             return rf"\sqrt{{{''.join(parts)}}}"
@@ -93,7 +91,7 @@ class _FormulaRenderer:
 
     def _token(self, name: str, text: str, variant: str | None) -> str:
         # In a .bib file, braces and backslashes may have been added to the text.
-        text = unescape(_BRACED_OR_ESCAPED.sub(lambda found: found[1] or found[2] or "", text))
+        text = decode_entities(_BRACED_OR_ESCAPED.sub(r"\1\2", text))
         self.is_exact &= bool(name) and "\\" not in text and (not variant or variant in _FONTS)
         if variant == "script" and text.islower():  # LaTeX has only capitals, and `ℓ`.
             self.is_exact &= text in "lℓ"
@@ -113,8 +111,8 @@ def _text(element: Element) -> str:
 
 def _fenced(element: Element, parts: list[str]) -> str:
     def sign(name: str, default: str) -> str:
-        stated = element.attribute(name)
-        return (default if stated is None else unescape(stated).strip()[:1]).translate(_SPECIALS)
+        stated = element.attribute(name, default)
+        return decode_entities(stated).strip()[:1].translate(_SPECIALS)
 
     return sign("open", "(") + sign("separators", ",").join(parts) + sign("close", ")")
 
