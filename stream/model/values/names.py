@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, NoReturn, overload
+from dataclasses import dataclass
+from typing import Any, NamedTuple, overload
 
 ScopedOptions = tuple[tuple[str, Any], ...]
 """biblatex options that were given for one name or one list of names."""
@@ -83,31 +84,14 @@ class Name(NamedTuple):
         return f"Name({parts or f'xdata={self.xdata!r}'})"
 
 
+@dataclass(frozen=True, slots=True, repr=False)
 class NameList(Sequence[Name]):
     """The names in one field."""
 
-    __slots__ = ("more", "names", "options")
     names: tuple[Name, ...]
-    more: bool
+    more: bool = False
     """Whether the list ends in `and others`."""
-    options: ScopedOptions
-
-    def __init__(self, names: tuple[Name, ...], more: bool = False, options: ScopedOptions = ()):
-        object.__setattr__(self, "names", names)
-        object.__setattr__(self, "more", more)
-        object.__setattr__(self, "options", options)
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("Names are not changed in place: use entry.replace(author=...)")
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return NameList, (self.names, self.more, self.options)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, NameList) and self.__reduce__() == other.__reduce__()
-
-    def __hash__(self) -> int:
-        return hash(self.names)
+    options: ScopedOptions = ()
 
     @overload
     def __getitem__(self, index: int) -> Name: ...
