@@ -4,7 +4,6 @@ Journals and publishers are compared as they are written, so that `--format --re
 without reading the entries. Each use has its own finding and fix, and a group is shown as one.
 """
 
-import csv
 import re
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator
@@ -41,10 +40,11 @@ from biberstream.tools.check.places import FileSpan
 _KINDS = {"journal": "journal", "journaltitle": "journal", "publisher": "publisher"}
 _NO_NAME = lazy_pattern(r"://|\\(?!ss|[aoAO][eE])[A-Za-z]{2}|(?i:arxiv.*\d)|^\W*$")
 _BADLY_FORMED = lazy_pattern(
-    r"""\.[^\W\d_]{2} | \w\w\.\w | \s[,:./] | \s(?:Of|And|The|Its|In|On|For|De[rs]?|Et|Und)\s
+    r"""\.[^\W\d_]{2} | \w\w\.\w | \s[,:./] | \.: | \s(?:Of|And|The|Its|In|On|For|De[rs]?|Et|Und)\s
       | (?:^\w+|^[^.]*\w{8}|\w{4}[aeioy]|\s[A-H])\.$ | \b(\w+)\s\1\b | \s[a-h]-[A-Z]""",
     re.VERBOSE,
 )
+_DOTTED = lazy_pattern(r"[A-Z]\w*+\.(?: [A-Z]\w*+\.?)+\.")
 _ENDS_SHORT = lazy_pattern(r"\. (?:.* )?\w{1,4}[^\Waeiouy]$")
 _LOWER_CASE = lazy_pattern(r"(?<![\w'’])(?!and|the|its)[a-z]{3,}+\b")
 _IN_LOWER_CASE = lazy_pattern(
@@ -115,7 +115,9 @@ def spelling_findings(
                         yield use.finding(abbreviated_name.name, other, pair.full, None)
             wanted = _printed(new)
             wrong = {text for text in {use.text for use in uses} if _printed(text) != wanted}
-            fix = None if bare_specials(new) else new
+            # Nothing shows whether `Int. J. Mass Spectrom.` or `Int. J. Mass. Spectrom.` is right.
+            is_guess = len(uses) == 2 and all(_is_dotted(use.text) for use in uses)
+            fix = None if bare_specials(new) or (is_guess and _key(new) == name) else new
             yield from (use.finding(rule, problem, new, fix) for use in uses if use.text in wrong)
 
 
@@ -151,6 +153,11 @@ def _key(text: str) -> str:
 
 def _printed(text: str) -> str:
     return " ".join(compose(plain(text.replace("~", " ") if "\\~" not in text else text)).split())
+
+
+def _is_dotted(text: str) -> bool:
+    shown = _printed(text)
+    return bool(_DOTTED.fullmatch(shown)) and not _BADLY_FORMED.search(shown)
 
 
 def _best_spelling(uses: list[_Use]) -> str:
@@ -253,6 +260,8 @@ def _differ(*groups: list[_Use]) -> bool:
 
 def _listed(path: str, best: dict[str, str], *, is_settled: bool) -> dict[str, _Pair]:
     """Return the pairs of a list in JabRef's form: a full name and an abbreviation on each line."""
+    import csv
+
     lines = read_file(path).decode("utf-8-sig", "replace").splitlines()
     found: dict[str, list[_Pair]] = defaultdict(list)
     for number, line in enumerate(lines, 1):

@@ -7,11 +7,10 @@ from datetime import date
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry, value_text
-from biberstream.stream.model.values.dates import MONTH_NAMES
+from biberstream.stream.model.values.loose_dates import month_number
 from biberstream.stream.model.values.ranges import parse_natural
 from biberstream.stream.settings import TargetReader
 from biberstream.tools.check.findings import Context, Finding, having, library_rule
-from biberstream.tools.tex_files import loaded_texts, tex_files
 
 _RANGE = lazy_pattern(r"(?:^|(?<=,))\s*+((\d{1,9})\s*+(?:-++|–)\s*+(\d{1,9}))\s*+(?=,|$)")
 _THOUSANDS = lazy_pattern(r"\d,\d{3}\W+\d+,\d{3}")
@@ -80,7 +79,7 @@ def placeholder(value: FieldText) -> Iterator[Fault]:
         yield value.fault(f"'{value.text}'", effect)
     elif (value.field, value.text) == ("number", "0"):  # Elsevier's, for a volume without issues.
         yield value.fault("'0'", effect)._replace(is_minor=True)
-    elif value.field == "number" and value.text.rstrip(" 0123456789") in MONTH_NAMES:
+    elif value.field == "number" and month_number(value.text.rstrip(" 0123456789")):
         fault = value.fault(f"'{value.text}'", "is printed as a number; it belongs in 'month'")
         yield fault._replace(is_minor=True)
 
@@ -193,6 +192,8 @@ def _known_commands(context: Context) -> set[str]:
     files = context.files.values()
     texts = [f.text[b.start : b.end] for f in files for b in f.blocks if b.type == "preamble"]
     if control := context.settings.control_path:
+        from biberstream.tools.tex_files import loaded_texts, tex_files
+
         texts += (source.text for source in tex_files(control))
         texts += loaded_texts(control)
     return {command for text in texts for command in _COMMAND.findall(text)}

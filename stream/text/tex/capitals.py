@@ -24,6 +24,7 @@ _MINOR_WORDS = frozenset(
     using versus when where with within without""".split()  # noqa: SIM905
 )
 """Those that may be in lower case in a title whose other words all have capitals."""
+_MORE_THAN_TITLE_CASE = lazy_pattern(r"[^\x00-\x7f]|[\\$.?!]|[A-Z](?:(?<=\w.)|(?<!A)(?![a-z]))")
 _STARTS_SENTENCE = lazy_pattern(r"[.?!]\W*\s\W*\Z")
 _COMMANDS_AND_FORMULAS = lazy_pattern(r"\\[A-Za-z]++|\$[^$]*+\$")
 _EARLY_LOWER_CASE = lazy_pattern(r"[^\\{$a-z]*+[a-z]")
@@ -46,6 +47,8 @@ def unprotected_spans(title: str) -> Iterator[tuple[int, int]]:
     is_deliberate = any(
         word.islower() and word not in _MINOR_WORDS for word in _LONG_WORD.findall(masked)
     )
+    if not (is_deliberate or _MORE_THAN_TITLE_CASE.search(title)):
+        return
     in_capitals = is_in_capitals(title)
     end = 0
     while found := _PIECE.search(title, end):

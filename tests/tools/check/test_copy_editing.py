@@ -101,6 +101,10 @@ def examine(text, **options):
         ("title", "Moths at\u2009 night", "invisible-character", "Moths at night"),
         ("abstract", r"92\\% of all", "bare-percent", r"92\% of all"),
         ("author", "{Moss}, {Ida K.}", "braced-given-names", None),
+        ("author", "Atanasov, P.a.", "stray-text", None),
+        ("journal", "Moth Methods 2020 17:3", "stray-text", None),
+        ("pages", "xx+340", "stray-text", None),
+        ("number", "Dec", "placeholder", None),
         ("author", "Mcewen, Jason", "stray-text", None),
         ("author", "Rosa, R. J. De and Berg, Bo", "stray-text", None),
         ("author", "Jong, Paul van der", "stray-text", None),
@@ -289,6 +293,11 @@ def library(*values, field="journal"):
 def test_a_journal_gets_its_commonest_well_formed_spelling(check, spellings):
     assert [finding.rule for finding in check(library(*spellings))] == ["inconsistent-spelling"]
     assert examine(library(*spellings))[1] == library(*[spellings[0]] * len(spellings))
+
+
+def test_one_stop_against_one_is_reported_and_not_fixed():
+    text = library("Int. J. Mass Spectrom.", "Int. J. Mass. Spectrom.")
+    assert examine(text) == (["inconsistent-spelling"], text)
 
 
 def test_a_publisher_stays_one_item_of_its_list():
