@@ -21,8 +21,7 @@ from biberstream.stream.settings.sections import main_list, read_sections
 from biberstream.stream.settings.sorting import Sorting
 from biberstream.stream.settings.style import Style
 from biberstream.stream.text import xml
-from biberstream.stream.text.encoding import Encoder, find_codec
-from biberstream.stream.text.encoding.names import is_utf8
+from biberstream.stream.text.encoding import Encoder, find_codec, is_utf8
 from biberstream.stream.text.tex.decode import make_decoder
 from biberstream.stream.text.tex.macros import MacroTable
 from biberstream.stream.text.xml import Element

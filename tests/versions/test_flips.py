@@ -55,9 +55,7 @@ def is_noticed(field, version):
 
 
 # These two choose the dialect, and test_choice.py holds them to `VERSIONS`.
-BEHAVIOURS = [
-    f for f in dialects.Dialect.__annotations__ if f not in ("biblatex", "control_version")
-]
+BEHAVIOURS = [f for f in vars(dialects.NEWEST) if f not in ("biblatex", "control_version")]
 
 
 def test_every_field_has_a_test_and_a_change():
