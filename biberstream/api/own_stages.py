@@ -1,7 +1,6 @@
 """Make stages of a script's own functions."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from inspect import iscoroutinefunction
 from reprlib import repr as abridged
 from typing import overload
@@ -73,6 +72,6 @@ def per_source(function: Callable[[bytes], bytes], /) -> Flow:
             return source
         if not isinstance(data := function(source.data), bytes):
             raise TypeError(f"{who} must give bytes, not {abridged(data)}")
-        return replace(source, data=data)
+        return source.replace(data=data)
 
     return Flow([item_stage(name_of(function), Kind.SOURCES, Kind.SOURCES, lambda run: step)])

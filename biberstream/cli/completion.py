@@ -7,7 +7,7 @@ from typing import Any
 from biberstream.cli.help import PUBLIC, meaning
 from biberstream.run.usage import dashed
 from biberstream.stream.formats import INPUT_FORMATS, OUTPUT_FORMATS
-from biberstream.stream.settings.option_kinds import FileName, Option, Takes
+from biberstream.stream.settings.option_kinds import Option
 
 _BASH = """\
 _biberstream() {
@@ -31,7 +31,7 @@ else compdef _biberstream biberstream; fi"""
 
 def _values(row: Option[Any]) -> str:
     formats = {"input_format": INPUT_FORMATS.built_in, "output_format": OUTPUT_FORMATS.built_in}
-    return " ".join(formats.get(row.name) or getattr(row, "choices", ()))
+    return " ".join(formats.get(row.name, ())) or row.choices
 
 
 def _summary(row: Option[Any]) -> str:
@@ -48,8 +48,8 @@ def _zsh() -> str:
     specs = []
     for row in PUBLIC:
         summary = re.sub(r"[][:]", r"\\\g<0>", _summary(row))
-        action = "_files" if isinstance(row, FileName) else f"({_values(row)})"
-        sign = {Takes.NOTHING: "", Takes.VALUE: "="}.get(row.takes, "=-")
+        action = "_files" if row.is_path else f"({_values(row)})"
+        sign = {"nothing": "", "value": "="}.get(row.takes, "=-")
         value = {"": "", "=": f":value:{action}", "=-": f"::value:{action}"}[sign]
         specs.append(quote(f"*{dashed(row.name)}{sign}[{summary}]{value}"))
     return _ZSH % " \\\n        ".join(specs)
@@ -59,8 +59,8 @@ def _fish() -> str:
     lines = []
     for row in PUBLIC:
         line = f"complete -c biberstream -l {dashed(row.name)[2:]} -d {quote(_summary(row))}"
-        if row.takes is Takes.VALUE:
-            line += " -r" if isinstance(row, FileName) else " -x"
+        if row.takes == "value":
+            line += " -r" if row.is_path else " -x"
         lines.append(f"{line} -f -a '{_values(row)}'" if _values(row) else line)
     return "\n".join(lines)
 

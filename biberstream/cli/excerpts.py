@@ -4,13 +4,13 @@ import os
 import shlex
 import shutil
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from unicodedata import category, east_asian_width
 
-from biberstream.cli.log import Channel, Screen, render_finding
+from biberstream.cli.log import Findings, WriteLine
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Location
 from biberstream.stream.base.messages import one_line
 from biberstream.stream.model.sources import DecodedText
@@ -25,27 +25,46 @@ _COLOURS = {Level.WARN: "1;33", Level.ERROR: "1;31"}
 _ONLY_SHOWING = ("--check", "--diff", "--statistics")
 
 
-def at_terminal(
-    write_line: Callable[[str], object], level: Level, options: Options, argv: Sequence[str]
-) -> Screen:
-    renderer = _Renderer(options)
+class Terminal(Findings):
+    def __init__(
+        self, write_line: WriteLine, level: int, options: Options, argv: Sequence[str]
+    ) -> None:
+        super().__init__(write_line, level)
+        self._write_line, self._options, self._argv = write_line, options, argv
+        self._has_fixable = False
+        self._rules: list[str] = []
+        self._lines_of = cache(lambda path: _read_lines(path, options.input_encoding))
 
-    def finish() -> None:
-        rest = [word for word in argv if word not in (*_ONLY_SHOWING, "--fix")]
-        if options.format and "unformatted" in renderer.rules:
+    def render(self, event: Diagnostic) -> str:
+        self._has_fixable |= event.fixable
+        if event.fixable and event.location:
+            event = event._replace(message=f"{_FIXABLE} {event.message}")
+        line = super().render(event)
+        if not (colour := _COLOURS.get(event.level)):
+            return line
+        self._rules.append(event.rule)
+        level, _, text = line.partition(" ")
+        shown = [f"{_coloured(level, colour)} {text}"]
+        if self._options.check and (at := event.location) and at.line:
+            for each in excerpts(self._lines_of(at.file), at, shutil.get_terminal_size().columns):
+                mark = each[len(each.rstrip("^")) :]
+                shown.append(each.removesuffix(mark) + _coloured(mark, colour))
+        return "\n".join(shown)
+
+    def finish(self) -> None:
+        options = self._options
+        rest = [word for word in self._argv if word not in (*_ONLY_SHOWING, "--fix")]
+        if options.format and "unformatted" in self._rules:
             advice, words = "To format the files", rest
-        elif options.check and (renderer.has_fixable or "unformatted" in renderer.rules):
+        elif options.check and (self._has_fixable or "unformatted" in self._rules):
             mark = "" if options.diff or options.statistics else f" {_FIXABLE}"
             advice, words = f"To make the certain fixes{mark}", ["--check", "--fix", *rest]
-        elif options.check and renderer.rules:
-            advice, words = "To learn about a rule", [f"--rule={renderer.rules[0]}"]
+        elif options.check and self._rules:
+            advice, words = "To learn about a rule", [f"--rule={self._rules[0]}"]
         else:
             return
-        write_line(
-            f"{advice}, run: {_coloured(one_line(shlex.join(['biberstream', *words])), '1')}"
-        )
-
-    return Screen(Channel(write_line, renderer, level), finish)
+        command = one_line(shlex.join(["biberstream", *words]))
+        self._write_line(f"{advice}, run: {_coloured(command, '1')}")
 
 
 def _coloured(text: str, code: str) -> str:
@@ -53,31 +72,6 @@ def _coloured(text: str, code: str) -> str:
     terminal = os.environ.get("TERM") or os.environ.get("WT_SESSION") or sys.platform
     is_plain = os.environ.get("NO_COLOR") or terminal in ("dumb", "win32")
     return text if is_plain else f"\x1b[{code}m{text}\x1b[0m"
-
-
-class _Renderer:
-    def __init__(self, options: Options) -> None:
-        self.has_fixable = False
-        self.rules: list[str] = []
-        self._has_excerpts = options.check
-        self._lines_of = cache(lambda path: _read_lines(path, options.input_encoding))
-
-    def __call__(self, event: Diagnostic) -> str:
-        self.has_fixable |= event.fixable
-        if event.fixable and event.location:
-            event = event._replace(message=f"{_FIXABLE} {event.message}")
-        line = render_finding(event)
-        if not (colour := _COLOURS.get(event.level)):
-            return line
-        self.rules.append(event.rule)
-        level, _, text = line.partition(" ")
-        shown = [f"{_coloured(level, colour)} {text}"]
-        at = event.location
-        if self._has_excerpts and at and at.line:
-            for each in excerpts(self._lines_of(at.file), at, shutil.get_terminal_size().columns):
-                mark = each[len(each.rstrip("^")) :]
-                shown.append(each.removesuffix(mark) + _coloured(mark, colour))
-        return "\n".join(shown)
 
 
 def _read_lines(path: str, encoding: str) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from biberstream.run.usage import alternatives, dashed, where_it_counts
 from biberstream.stream.formats import INPUT_FORMATS, OUTPUT_FORMATS
-from biberstream.stream.settings.option_kinds import FormatName, Group, Option, Origin, Takes
+from biberstream.stream.settings.option_kinds import Group, Option
 from biberstream.stream.settings.options import (
     BIBTEX,
     KEEPING,
@@ -19,10 +19,10 @@ from biberstream.stream.settings.options import (
     Options,
 )
 
-PUBLIC = [row for row in Options.table.values() if row.origin is not Origin.INTERNAL]
+PUBLIC = [row for row in Options.table.values() if row.origin != "internal"]
 _WIDTH = 80
 _MARGIN = 28
-_MISSPELLINGS = {"input-encodinge"}  # It works in biber, so it works here, but is not advertised.
+_MISSPELLING = "input-encodinge"  # It works in biber, so it works here, but is not advertised.
 _RULES = (
     "Options may come before or after the files, and -- ends them. A value follows as "
     "--name=VALUE or --name VALUE. Underscores may replace the hyphens in a name, and one dash "
@@ -93,7 +93,7 @@ def _tool_help(mode: str) -> Iterator[str]:
     for row in (row for row in PUBLIC if row.counts_in(mode)):
         if row.group in page.groups or (len(row.modes) <= 3 and row.modes != ["document", "tool"]):
             yield _entry(row)
-        elif row.group is not MODES and (mode != "tool" or row.origin is Origin.ADDED):
+        elif row.group is not MODES and (mode != "tool" or row.origin == "added"):
             others.append(dashed(row.name))
     if mode in ("check", "format"):
         yield "\nTo keep options, put a file biber.conf in the .bib file's folder or above it:"
@@ -109,7 +109,7 @@ def _command(mode: str, arguments: str) -> str:
 
 def _synopsis(mode: str) -> str:
     row = Options.table.get(mode)
-    value = row.metavar if row and row.takes is Takes.VALUE else ""
+    value = row.metavar if row and row.takes == "value" else ""
     return _command(mode, f"{value} [OPTION]... {_PAGES[mode].arguments}".strip())
 
 
@@ -124,19 +124,27 @@ def _groups() -> Iterator[tuple[Group, Iterator[Option[Any]]]]:
 
 
 def _signature(row: Option[Any]) -> str:
-    if row.takes is Takes.NOTHING:
+    if row.takes == "nothing":
         return dashed(row.name)
-    value = f"={row.metavar}" if row.takes is Takes.VALUE else f"[={row.metavar}]"
+    value = f"={row.metavar}" if row.takes == "value" else f"[={row.metavar}]"
     return dashed(row.name) + value
 
 
 def _other_names(row: Option[Any]) -> list[str]:
-    return [dashed(name) for name in (*row.aliases, *row.older) if name not in _MISSPELLINGS]
+    return [dashed(name) for name in f"{row.aliases} {row.older}".split() if name != _MISSPELLING]
+
+
+def _default(row: Option[Any]) -> str:
+    """Return the default as a user would write it, or nothing if it is empty or off."""
+    value = sorted(row.default) if isinstance(row.default, frozenset) else row.default
+    if isinstance(value, list | tuple):
+        return ",".join(value)
+    return "true" if value is True else str(value or "")
 
 
 def meaning(row: Option[Any]) -> str:
     """Return the help of an option, with the names of formats filled in."""
-    if not isinstance(row, FormatName):
+    if row.metavar != "FORMAT":
         return row.help
     outputs = [OUTPUT_FORMATS[name] for name in OUTPUT_FORMATS.built_in]
     names = {mode: alternatives(f.name for f in outputs if f.suits(mode)) for mode in row.modes}
@@ -145,12 +153,12 @@ def meaning(row: Option[Any]) -> str:
 
 def _entry(row: Option[Any], *, is_full: bool = False) -> str:
     letters = [name for name in _other_names(row) if not name.startswith("--")]
-    mark = "+" if is_full and row.origin is Origin.ADDED else " "
+    mark = "+" if is_full and row.origin == "added" else " "
     head = f"{mark} {', '.join([_signature(row), *letters])}  "
     text = meaning(row)
     if is_full and len(row.modes) <= 3 and "document" not in row.modes:
         text += f" Only with {where_it_counts(row)}."
-    if is_full and (default := row.show(row.default)):
+    if is_full and (default := _default(row)):
         text += f" Default: {default}"
     body = _wrapped(text, " " * _MARGIN)
     return head + body[len(head) :] if len(head) <= _MARGIN else f"{head.rstrip()}\n{body}"
@@ -184,7 +192,7 @@ def _markdown_mode(mode: str) -> str:
 
 def _markdown_item(row: Option[Any]) -> str:
     names = ", ".join(f"`{name}`" for name in (_signature(row), *_other_names(row)))
-    mark = {Origin.ADDED: "†", Origin.OLDER_BIBER: "‡"}.get(row.origin, "")
+    mark = {"added": "†", "older": "‡"}.get(row.origin, "")
     text = re.sub(r"(?<!\S)(--?[a-zA-Z][\w=-]*|@\w+)", r"`\1`", meaning(row))
-    default = row.show(row.default)
+    default = _default(row)
     return f"- {names}{mark}: {text}" + (f" Default: `{default}`" if default else "")

@@ -5,8 +5,6 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from types import FrameType
-from typing import NoReturn
 
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _STATUS_CONTROL_C_EXIT = 0xC000013A - 2**32
@@ -22,11 +20,7 @@ def on_interruption(close_log: Callable[[str], object]) -> Iterator[None]:
     outputs are replaced in one step. Dying of the signal tells `make` and shells to stop too.
     """
 
-    def stop(number: int, _frame: FrameType | None) -> None:
-        if _is_blocked(number):
-            # This thread is replacing a file, and another took the signal. Here it will wait.
-            signal.raise_signal(number)
-            return
+    def stop(number: int, _frame: object) -> None:
         for caught in previous:
             signal.signal(caught, signal.SIG_DFL)
         if hasattr(signal, "alarm"):  # A pipe that nobody reads could block the log.
@@ -34,7 +28,10 @@ def on_interruption(close_log: Callable[[str], object]) -> Iterator[None]:
         try:
             close_log(signal.Signals(number).name)
         finally:
-            _die_of(number)
+            if sys.platform == "win32":
+                os._exit(_STATUS_CONTROL_C_EXIT)
+            signal.raise_signal(number)
+            os._exit(128 + number)  # The first process of a container outlives its own signal.
 
     numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
     # A signal that the caller ignores, as nohup does, stays ignored.
@@ -46,15 +43,3 @@ def on_interruption(close_log: Callable[[str], object]) -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
-
-
-def _die_of(number: int) -> NoReturn:
-    if sys.platform == "win32":
-        os._exit(_STATUS_CONTROL_C_EXIT)
-    signal.raise_signal(number)
-    os._exit(128 + number)  # The first process of a container outlives its own signal.
-
-
-def _is_blocked(number: int) -> bool:
-    can_block = hasattr(signal, "pthread_sigmask")
-    return can_block and number in signal.pthread_sigmask(signal.SIG_BLOCK, ())

@@ -34,7 +34,7 @@ def run_job(files: Sequence[str], options: Options, argv: Sequence[str] = ()) ->
     rewrites = options.mode in ("format", "tool") or options.fix
     prints_result = bool(options.add) or (rewrites and "-" in files)
     path = log_path(files[0], options) if logged else None
-    transcript = Transcript(options, path, argv, to_standard_error=prints_result)
+    transcript = Transcript(options, path, argv, to_stderr=prints_result)
     report = transcript.report
     if requested and requested != options.configfile:
         report.info("config-missing", f"There is no config file '{requested}' - ignoring")

@@ -1,11 +1,12 @@
-"""The kinds of option: their names and defaults, and how each reads text or checks a value."""
+"""The kinds of option: how each reads text or checks a value, and how its values add up."""
 
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from enum import Enum, auto
+from functools import partial
+from operator import add, or_
 from types import MappingProxyType
-from typing import Generic, Self, TypedDict, TypeVar, Unpack, overload
+from typing import Any, Generic, Literal, Self, TypeVar, overload
 
 T = TypeVar("T")
 
@@ -13,90 +14,63 @@ _TRUTH = {
     **dict.fromkeys(("1", "true", "yes", "on"), True),
     **dict.fromkeys(("0", "false", "no", "off", ""), False),
 }
-
-
-class Origin(Enum):
-    """Where an option comes from, which decides how it may be spelled on the command line."""
-
-    BIBER = auto()
-    OLDER_BIBER = auto()
-    ADDED = auto()
-    """Ours. It is never abbreviated, so that no abbreviation of biber's changes its meaning."""
-    INTERNAL = auto()
-    """Not on the command line at all."""
-
-
-class Takes(Enum):
-    """What follows an option's name on the command line."""
-
-    NOTHING = auto()
-    VALUE = auto()
-    OPTIONAL_WORD = auto()
-    OPTIONAL_NUMBER = auto()
-    OPTIONAL_ATTACHED = auto()
-    """A value only in the form `--name=value`."""
+_USUAL_COLUMNS = 80
 
 
 class Group:
-    """A heading in the table of options, and the modes in which its rows count by default.
+    """A heading in the table of options, with the modes and details that its rows have by default.
 
     Modes are separated by spaces. `tool:classic` means: in that mode, with that output format.
     """
 
-    def __init__(self, title: str, modes: str, no_file: str = "") -> None:
-        self.title, self.modes, self.no_file = title, modes, no_file
-
-
-class _Details(TypedDict, total=False):
-    aliases: str
-    """Other names that today's biber accepts, separated by spaces."""
-    older: str
-    """Names that only earlier releases accepted, separated by spaces."""
-    origin: Origin
-    takes: Takes
-    metavar: str
-    bare: str
-    """The value that stands in for one that is left out."""
-    modes: str
-    """The modes in which it counts, if they are not those of its group."""
-    no_file: str
-    """The modes in which a configuration file cannot set it."""
-    flow: str
-    """The stages or output formats of which a flow must have one, if `modes` does not tell."""
-    instead: str
-    """What a script should do instead. Without `flow`, no flow takes the option."""
+    def __init__(self, title: str, modes: str, **details: object) -> None:
+        self.title, self.modes, self.details = title, modes, details
 
 
 class Option(Generic[T]):
-    """One row of the table of options, and the typed attribute that holds its value."""
+    """One row of the table of options, and the typed attribute that holds its value.
+
+    The attributes below are the details that a row, its kind or its group may state.
+    """
 
     name: str
-    takes = Takes.VALUE
-    metavar = "TEXT"
+    convert: Callable[[object], T]
+    choices = ""
+    """The only words that it takes, separated by spaces."""
+    combine: Callable[[T, T], T] | None = None
+    """Adds up the values of an option that is given twice. Without it, the later one counts."""
+    adds_to_files = False
+    """Whether the values of the command line and of files add up too."""
+    aliases = ""
+    """Other names that today's biber accepts, separated by spaces."""
+    older = ""
+    """Names that only earlier releases accepted, separated by spaces."""
+    origin: Literal["biber", "older", "added", "internal"] = "biber"
+    """An added option is never abbreviated, so that no abbreviation of biber's changes its
+    meaning. An internal one is not on the command line at all."""
+    takes: Literal["nothing", "value", "word", "number", "attached"] = "value"
+    """What follows its name. The last three may be left out; `attached` needs `--name=value`."""
     bare = "true"
+    """The value that stands in for one that is left out."""
+    metavar = "TEXT"
+    is_path = False
     is_secret = False
     """Whether a wrong value must stay out of the error message."""
+    no_file = ""
+    """The modes in which a configuration file cannot set it."""
+    flow = ""
+    """The stages or output formats of which a flow must have one, if `modes` does not tell."""
+    instead = ""
+    """What a script should do instead. Without `flow`, no flow takes the option."""
 
-    def __init__(self, group: Group, help: str, default: T, **details: Unpack[_Details]) -> None:
-        self.group = group
-        self.help = help
-        self.default = default
-        self.aliases = tuple(details.get("aliases", "").split())
-        self.older = tuple(details.get("older", "").split())
-        self.origin = details.get("origin", Origin.BIBER)
-        self.takes = details.get("takes", self.takes)
-        self.metavar = details.get("metavar", self.metavar)
-        self.bare = details.get("bare", self.bare)
-        self.modes = details.get("modes", group.modes).split()
-        self.no_file = details.get("no_file", group.no_file)
-        self.flow = details.get("flow")
-        self.instead = details.get("instead")
-
-    def counts_in(self, mode: str, format: str | None = None) -> bool:
-        """Whether it counts in a mode with this output format, or without one, with any."""
-        if format:
-            return mode in self.modes or f"{mode}:{format}" in self.modes
-        return any(place.partition(":")[0] == mode for place in self.modes)
+    def __init__(
+        self, group: Group, help: str, default: Any = None, modes: str = "", **details: object
+    ) -> None:
+        vars(self).update(group.details, **details)
+        self.group, self.help, self.modes = group, help, (modes or group.modes).split()
+        self.default: T = default
+        if self.choices and "metavar" not in details:
+            self.metavar = self.choices.replace(" ", "|")
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -109,61 +83,59 @@ class Option(Generic[T]):
         # Instances keep every value in their own dictionary, which Python consults first.
         return self if instance is None else self.default
 
+    def counts_in(self, mode: str, format: str | None = None) -> bool:
+        """Whether it counts in a mode with this output format, or without one, with any."""
+        if format:
+            return mode in self.modes or f"{mode}:{format}" in self.modes
+        return any(place.partition(":")[0] == mode for place in self.modes)
+
     def read(self, value: object) -> T:
         """Convert text, or check a Python value. Raises ValueError or TypeError."""
-        if isinstance(value, str):
-            return self.parse(value)
         if value is None and self.default is None:
             return self.default
-        return self.adopt(value)
+        result = self.convert(value)
+        words = result if isinstance(result, frozenset) else [result]
+        if self.choices and any(word not in self.choices.split() for word in words):
+            raise ValueError(f"expected one of {', '.join(self.choices.split())}")
+        return result
 
-    def parse(self, text: str) -> T:
-        raise NotImplementedError
+    def store(self, value: T, layer: dict[str, Any]) -> None:
+        """Add a value to those that one command line or one file has given."""
+        if self.combine and self.name in layer:
+            value = self.combine(layer[self.name], value)
+        layer[self.name] = value
 
-    def adopt(self, value: object) -> T:
+
+def _string(value: object) -> str:
+    if not isinstance(value, str):
         raise TypeError(f"expected text, not {type(value).__name__}")
-
-    def repeated(self, earlier: T, later: T) -> T:
-        """The value of an option that one layer gives twice."""
-        return later
-
-    def layered(self, upper: T, lower: T) -> T:
-        """The value of an option that two layers give, such as command line and file."""
-        return upper
-
-    def show(self, value: T) -> str:
-        """The value as a user would write it; empty if there is nothing to say."""
-        return str(value) if value else ""
+    return value
 
 
-class Boolean(Option[bool]):
-    metavar = "true|false"
-
-    def parse(self, text: str) -> bool:
-        truth = _TRUTH.get(text.strip().lower())
-        if truth is None:
-            raise ValueError("expected true, false, 1 or 0")
-        return truth
-
-    def adopt(self, value: object) -> bool:
-        if value not in (True, False):
-            raise TypeError(f"expected True or False, not {value!r}")
-        return bool(value)
-
-    def show(self, value: bool) -> str:
-        return "true" if value else ""
+def _text(value: object) -> str:
+    if not (text := _string(value)):
+        raise ValueError("expected some text")
+    return text
 
 
-class Flag(Boolean):
-    takes = Takes.NOTHING
+def _path(value: object) -> str | None:
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"expected a path, not {type(value).__name__}")
+    return os.fsdecode(value) or None
 
-    def __init__(self, group: Group, help: str, **details: Unpack[_Details]) -> None:
-        super().__init__(group, help, False, **details)
+
+def _boolean(value: object) -> bool:
+    if isinstance(value, str) and (value := _TRUTH.get(value.strip().lower())) is None:
+        raise ValueError("expected true, false, 1 or 0")
+    if value not in (True, False):
+        raise TypeError(f"expected True or False, not {value!r}")
+    return bool(value)
 
 
-def _whole_number(value: object, least: int) -> int:
+def _number(value: object, least: int = 0) -> int:
     if isinstance(value, str):
-        value = int(value) if re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", value) else least - 1
+        digits = value.strip().removeprefix("+")
+        value = int(digits) if digits.isascii() and digits.isdecimal() and len(digits) < 19 else -1
     if not isinstance(value, int):
         raise TypeError(f"expected a whole number, not {type(value).__name__}")
     if value < least:
@@ -171,161 +143,33 @@ def _whole_number(value: object, least: int) -> int:
     return int(value)
 
 
-class Number(Option[int]):
-    metavar = "N"
-
-    def parse(self, text: str) -> int:
-        return _whole_number(text, 0)
-
-    def adopt(self, value: object) -> int:
-        return _whole_number(value, 0)
+def _columns(value: object) -> int:
+    """Older releases had a switch here, so 1 and `true` mean the usual width."""
+    columns = _number(_TRUTH.get(str(value).strip().lower(), value))
+    return _USUAL_COLUMNS if columns == 1 else columns
 
 
-class Count(Number):
-    """A flag that counts how often it is given."""
-
-    takes = Takes.NOTHING
-    bare = "1"
-
-    def repeated(self, earlier: int, later: int) -> int:
-        return earlier + later
+def _indent(value: object) -> str:
+    text = value.strip() if isinstance(value, str) else str(_number(value))
+    if not re.fullmatch(r"[0-9]{1,4}t?", text):
+        raise ValueError("expected a number of spaces such as 2, or of tabs such as 1t")
+    return text
 
 
-class Columns(Number):
-    """A line width. Older releases had a switch here, so 1 and `true` mean the usual width."""
-
-    takes = Takes.OPTIONAL_NUMBER
-    bare = "80"
-
-    def parse(self, text: str) -> int:
-        return self.adopt(_TRUTH.get(text.strip().lower(), text))
-
-    def adopt(self, value: object) -> int:
-        columns = _whole_number(value, 0)
-        return int(self.bare) if columns == 1 else columns
-
-
-class Limit(Option[T]):
-    """A number above zero. With a default of None, there is no limit unless one is given."""
-
-    metavar = "N"
-
-    def read(self, value: object) -> T:
-        if value is None and self.default is None:
-            return self.default
-        return _whole_number(value, 1)  # type: ignore[return-value]  # T is int or int | None
-
-
-class Text(Option[str]):
-    def parse(self, text: str) -> str:
-        if not text:
-            raise ValueError("expected some text")
-        return text
-
-
-class OptionalText(Option[str | None]):
-    def __init__(self, group: Group, help: str, **details: Unpack[_Details]) -> None:
-        super().__init__(group, help, None, **details)
-
-    def parse(self, text: str) -> str | None:
-        return text or None
-
-
-class FileName(OptionalText):
-    metavar = "FILE"
-
-    def adopt(self, value: object) -> str:
-        if not isinstance(value, os.PathLike):
-            raise TypeError(f"expected a path, not {type(value).__name__}")
-        return os.fsdecode(value)
-
-
-class Indent(Option[str]):
-    """A count of spaces, or of tabs if `t` follows."""
-
-    metavar = "N[t]"
-
-    def parse(self, text: str) -> str:
-        if not re.fullmatch(r"[0-9]{1,4}t?", text.strip()):
-            raise ValueError("expected a number of spaces such as 2, or of tabs such as 1t")
-        return text.strip()
-
-    def adopt(self, value: object) -> str:
-        return self.parse(str(_whole_number(value, 0)))
-
-
-def _choose(text: str, choices: tuple[str, ...]) -> str:
-    choice = text.strip().lower()
-    if choice not in choices:
-        raise ValueError(f"expected one of {', '.join(choices)}")
-    return choice
-
-
-class Choice(Text):
-    """One of some words, separated by spaces. The first is the default."""
-
-    def __init__(self, group: Group, help: str, choices: str, **details: Unpack[_Details]) -> None:
-        self.choices = tuple(choices.split())
-        self.metavar = "|".join(self.choices)
-        super().__init__(group, help, self.choices[0], **details)
-
-    def parse(self, text: str) -> str:
-        return _choose(text, self.choices)
-
-
-class OptionalChoice(OptionalText):
-    """One of some words, separated by spaces. None of them is the default."""
-
-    def __init__(self, group: Group, help: str, choices: str, **details: Unpack[_Details]) -> None:
-        self.choices = tuple(choices.split())
-        self.metavar = "|".join(self.choices)
-        super().__init__(group, help, **details)
-
-    def parse(self, text: str) -> str:
-        return _choose(text, self.choices)
-
-
-class FormatName(OptionalText):
-    """Any name: other packages can add formats. Its help has blanks for the built-in ones."""
-
-    metavar = "FORMAT"
-
-    def parse(self, text: str) -> str | None:
-        return text.strip() or None
-
-
-def _words(value: object) -> list[str]:
-    if isinstance(value, str):
-        value = value.split(",")
-    if not isinstance(value, Iterable):
+def _words(value: object) -> tuple[str, ...]:
+    words = value.split(",") if isinstance(value, str) else value
+    if not isinstance(words, Iterable):
         raise TypeError(f"expected names, not {type(value).__name__}")
-    words = list(value)
-    if not all(isinstance(word, str) for word in words):
-        raise TypeError("expected names as text")
-    return [word.strip() for word in words if word.strip()]
+    return tuple(filter(None, (_string(word).strip() for word in words)))
 
 
-class WordList(Option[tuple[str, ...]]):
-    metavar = "LIST"
-
-    def read(self, value: object) -> tuple[str, ...]:
-        return tuple(_words(value))
-
-    def show(self, value: tuple[str, ...]) -> str:
-        return ",".join(value)
+def _word_set(value: object) -> frozenset[str]:
+    return frozenset(word.lower() for word in _words(value))
 
 
-class Repeatable(Option[tuple[str, ...]]):
-    """Texts, one from every time that the option is given. They may hold commas."""
-
-    def __init__(self, group: Group, help: str, **details: Unpack[_Details]) -> None:
-        super().__init__(group, help, (), **details)
-
-    def read(self, value: object) -> tuple[str, ...]:
-        return tuple(_words([value] if isinstance(value, str) else value))
-
-    def repeated(self, earlier: tuple[str, ...], later: tuple[str, ...]) -> tuple[str, ...]:
-        return earlier + later
+def _texts(value: object) -> tuple[str, ...]:
+    """Unlike words, they may hold commas."""
+    return _words([value] if isinstance(value, str) else value)
 
 
 class _Secret(str):
@@ -333,71 +177,8 @@ class _Secret(str):
         return "<hidden>"
 
 
-class Headers(Repeatable):
-    """Texts that `split_header` accepts. Those of the command line come after those of a file."""
-
-    is_secret = True
-
-    def read(self, value: object) -> tuple[str, ...]:
-        return tuple(_Secret(text) for text in super().read(value) if split_header(text))
-
-    def layered(self, upper: tuple[str, ...], lower: tuple[str, ...]) -> tuple[str, ...]:
-        return (*(text for text in lower if text not in upper), *upper)
-
-
-class WordSet(Option[frozenset[str]]):
-    """Lower-case words, gathered from every time that the option is given."""
-
-    metavar = "LIST"
-
-    def __init__(
-        self, group: Group, help: str, default: str = "", among: str = "", **more: Unpack[_Details]
-    ) -> None:
-        self.choices = tuple(among.split())
-        super().__init__(group, help, frozenset(default.split()), **more)
-
-    def read(self, value: object) -> frozenset[str]:
-        if self.choices:
-            return frozenset(_choose(word, self.choices) for word in _words(value))
-        return frozenset(word.lower() for word in _words(value))
-
-    def repeated(self, earlier: frozenset[str], later: frozenset[str]) -> frozenset[str]:
-        return earlier | later
-
-    def show(self, value: frozenset[str]) -> str:
-        return ",".join(sorted(value))
-
-
-class Pairs(Option[Mapping[str, str]]):
-    """A read-only mapping, written as text in the way that `split` understands."""
-
-    def __init__(
-        self,
-        group: Group,
-        help: str,
-        split: Callable[[str], dict[str, str]],
-        **details: Unpack[_Details],
-    ) -> None:
-        self._split = split
-        super().__init__(group, help, MappingProxyType({}), **details)
-
-    def parse(self, text: str) -> Mapping[str, str]:
-        return MappingProxyType(self._split(text))
-
-    def adopt(self, value: object) -> Mapping[str, str]:
-        if not isinstance(value, Mapping):
-            raise TypeError(f"expected a mapping, not {type(value).__name__}")
-        return MappingProxyType({str(key): str(item) for key, item in value.items()})
-
-
-class MergedPairs(Pairs):
-    """Pairs that add up, key by key, from every place that gives some."""
-
-    def repeated(self, earlier: Mapping[str, str], later: Mapping[str, str]) -> Mapping[str, str]:
-        return MappingProxyType({**earlier, **later})
-
-    def layered(self, upper: Mapping[str, str], lower: Mapping[str, str]) -> Mapping[str, str]:
-        return self.repeated(lower, upper)
+def _headers(value: object) -> tuple[str, ...]:
+    return tuple(_Secret(text) for text in _texts(value) if split_header(text))
 
 
 def split_header(text: str) -> tuple[str, str, str]:
@@ -408,25 +189,72 @@ def split_header(text: str) -> tuple[str, str, str]:
     return match[1], match[2], match[3]
 
 
-def split_renamings(text: str) -> dict[str, str]:
+def _mapping(value: object) -> Mapping[str, str]:
+    if not isinstance(value, Mapping):
+        raise TypeError(f"expected a mapping, not {type(value).__name__}")
+    return MappingProxyType({str(key): str(item) for key, item in value.items()})
+
+
+def _renamings(value: object) -> Mapping[str, str]:
     """Read `old:new,old:new`."""
-    renamings = {}
-    for pair in _words(text):
-        old, _, new = (side.strip() for side in pair.partition(":"))
-        if not old or not new or ":" in new:
-            raise ValueError("expected pairs such as location:address, separated by commas")
-        renamings[old] = new
-    return renamings
+    if not isinstance(value, str):
+        return _mapping(value)
+    pairs = [[side.strip() for side in pair.split(":")] for pair in _words(value)]
+    if not all(len(pair) == 2 and all(pair) for pair in pairs):
+        raise ValueError("expected pairs such as location:address, separated by commas")
+    return _mapping(dict(pairs))
 
 
-def split_settings(text: str) -> dict[str, str]:
+def _settings(value: object) -> Mapping[str, str]:
     """Read `key=value`, or the older `key => value, key => "value"`."""
+    if not isinstance(value, str):
+        return _mapping(value)
     settings = {}
-    for pair in re.split(r",(?=\s*\w+\s*=>)", text.strip().removesuffix(",")):
-        match = re.fullmatch(r"\s*(\w+)\s*=>?(.*)", pair, re.DOTALL)
+    for pair in re.split(r",(?=\s*\w+\s*=>)", value.strip().removesuffix(",")):
+        match = re.fullmatch(r"""(?s)\s*(\w+)\s*=>?\s*(['"]?)(.*)\2""", pair.rstrip())
         if not match:
             raise ValueError("expected key=value")
-        value = match[2].strip()
-        quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
-        settings[match[1]] = value[1:-1] if quoted else value
-    return settings
+        settings[match[1]] = match[3]
+    return _mapping(settings)
+
+
+Kind = Callable[..., Option[T]]
+"""Makes a row of its group, its help, any default and further details."""
+
+
+def _kind(convert: Callable[[object], T], **details: Any) -> Kind[T]:
+    return partial(Option, convert=convert, **details)
+
+
+Boolean = _kind(_boolean, metavar="true|false")
+Flag = _kind(_boolean, metavar="true|false", default=False, takes="nothing")
+Number = _kind(_number, metavar="N")
+Count = _kind(_number, default=0, takes="nothing", bare="1", combine=add)
+Columns = _kind(_columns, default=0, metavar="N", takes="number", bare="1")
+Limit = _kind(partial(_number, least=1), metavar="N")
+OptionalLimit: Kind[int | None] = _kind(partial(_number, least=1), metavar="N")
+Indent = _kind(_indent, metavar="N[t]")
+Text = _kind(_text)
+OptionalText = _kind(lambda value: _string(value) or None)
+Choice = _kind(lambda value: _string(value).strip().lower())
+OptionalChoice: Kind[str | None] = _kind(lambda value: _string(value).strip().lower())
+FileName = _kind(_path, metavar="FILE", is_path=True)
+FormatName = _kind(lambda value: _string(value).strip() or None, metavar="FORMAT")
+"""Any name: other packages can add formats. Its help has blanks for the built-in ones."""
+WordList = _kind(_words, default=(), metavar="LIST")
+WordSet = _kind(_word_set, default=frozenset(), metavar="LIST", combine=or_)
+Repeatable = _kind(_texts, default=(), combine=add)
+Headers = _kind(
+    _headers,
+    default=(),
+    combine=lambda earlier, later: (*(text for text in earlier if text not in later), *later),
+    adds_to_files=True,
+    is_secret=True,
+)
+Renamings = _kind(_renamings, default=_mapping({}), metavar="OLD:NEW,...")
+KeyValues = _kind(
+    _settings,
+    default=_mapping({}),
+    combine=lambda earlier, later: _mapping({**earlier, **later}),
+    adds_to_files=True,
+)

@@ -5,6 +5,10 @@ It feeds the command line, the configuration file, flows, `--help`, the completi
 any other mode it is refused on the command line (see `usage`), and passed over in a file.
 """
 
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, NoReturn
+
+from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.settings.option_kinds import (
     Boolean,
     Choice,
@@ -16,23 +20,22 @@ from biberstream.stream.settings.option_kinds import (
     Group,
     Headers,
     Indent,
+    KeyValues,
     Limit,
-    MergedPairs,
     Number,
+    Option,
     OptionalChoice,
+    OptionalLimit,
     OptionalText,
-    Origin,
-    Pairs,
+    Renamings,
     Repeatable,
-    Takes,
     Text,
     WordList,
     WordSet,
-    split_renamings,
-    split_settings,
 )
-from biberstream.stream.settings.option_set import TOOLS, OptionSet
 
+TOOLS = ("tool", "check", "format", "add", "extract", "explain", "merge_driver", "server")
+"""The options that choose a mode, which has their name. Without them, the mode is `document`."""
 _BIBER = "document tool"
 _PIPELINES = f"{_BIBER} extract explain"
 _READERS = f"{_PIPELINES} check add server"
@@ -43,24 +46,22 @@ _LAYOUTS = f"{_BIBER} format server extract:classic"
 _SORTERS = f"{_PIPELINES} format server"
 
 # One configuration file serves every mode, so it has no say in the kind of run.
-MODES = Group("What to do", _ALL, no_file=_ALL)
+MODES = Group("What to do", _ALL, no_file=_ALL, origin="added")
 FILES = Group("Files", _ALL)
 LOG = Group("Log and exit status", _ALL)
-RULES = Group("Checking and repairing", _ALL)
+RULES = Group("Checking and repairing", _ALL, origin="added")
 ENCODINGS = Group("Encodings and macros", _READERS)
 READING = Group("Reading data", _READERS)
 SYNTAX = Group("Separators and markers in the data", _ALL)
-REMOTE = Group("Remote sources and look-ups", f"{_PIPELINES} check add")
+REMOTE = Group("Remote sources and look-ups", f"{_PIPELINES} check add", origin="added")
 SORTING = Group("Sorting", _PIPELINES)
 VALIDATION = Group("Validation", _BIBER)
 OUTPUT = Group("Output", _BIBER)
 BIBTEX = Group("Layout of a .bib file", _BIBER)
 MARKERS = Group("Separators and markers in the output", _BIBER)
-KEEPING = Group("Changing a library", "format server")
+KEEPING = Group("Changing a library", "format server", origin="added")
 OBSOLETE = Group("Accepted, with no effect", _BIBER)
 
-_ADDED, _OLDER, _INTERNAL = Origin.ADDED, Origin.OLDER_BIBER, Origin.INTERNAL
-_GRAPH_PARTS = "section field crossref xref xdata related"
 _SORTS = "sort() sort_by() tidy()"
 _KEEPERS = f"tool {KEEPING.modes}"
 _PROCESS = "use process(...)"
@@ -68,8 +69,10 @@ _NO_LOG = "a flow writes no log, so read result.diagnostics"
 _RESOLVE = "join resolve()"
 
 
-class Options(OptionSet):
+class Options:
     """The options of a run, under biber's long names with underscores.
+
+    They never change, and come in layers: each fills in what those above it left open.
 
     >>> options = Options(sortlocale="sv_SE", mincrossrefs=1)
     >>> options.mincrossrefs, options.sortcase, sorted(options.given)
@@ -77,39 +80,39 @@ class Options(OptionSet):
     """
 
     # fmt: off
-    tool = Flag(MODES, "Convert or merge files into a new one, as biber's tool mode does.")
-    check = Flag(MODES, "Report the problems of .bib files, or of what a document cites.",
-        origin=_ADDED)
-    format = Flag(MODES, "Tidy the layout of .bib files, in place. Nothing is lost. With "
-        "--check, only name the files that would change.",
-        origin=_ADDED)
+    tool = Flag(MODES, "Convert or merge files into a new one, as biber's tool mode does.",
+        origin="biber")
+    check = Flag(MODES, "Report the problems of .bib files, or of what a document cites.")
+    format = Flag(MODES, "Tidy the layout of .bib files, in place. Nothing is lost. With --check, "
+        "only name the files that would change.")
     fix = Flag(MODES, "Make the fixes that are safe, and report the remaining problems.",
-        origin=_ADDED, modes="check")
-    diff = Flag(MODES, "Show the changes instead of making them.", origin=_ADDED,
-        modes="check format")
-    dry_run = Flag(MODES, "Save no file.", origin=_INTERNAL, modes="check format")
+        modes="check")
+    diff = Flag(MODES, "Show the changes instead of making them.", modes="check format")
+    dry_run = Flag(MODES, "Save no file.", origin="internal", modes="check format")
     statistics = Flag(MODES, "Count the problems of each rule instead of listing them.",
-        origin=_ADDED, modes="check")
+        modes="check")
     rule = OptionalText(MODES, "Explain a rule, with an example. --rule=all lists the rules.",
-        metavar="NAME", origin=_ADDED, modes="check")
-    add = Repeatable(MODES, "Add the work with this DOI, arXiv number, PubMed id or ISBN to a "
-        ".bib file. Repeatable.", metavar="ID", origin=_ADDED)
-    extract = Flag(MODES, "Write a .bib file with only what a document needs.", origin=_ADDED)
+        metavar="NAME", modes="check")
+    add = Repeatable(MODES,
+        "Add the work with this DOI, arXiv number, PubMed id or ISBN to a .bib file. Repeatable.",
+        metavar="ID")
+    extract = Flag(MODES, "Write a .bib file with only what a document needs.")
     explain = OptionalText(MODES, "Say why an entry of a document is printed as it is.",
-        metavar="KEY", origin=_ADDED)
-    merge_driver = Flag(MODES, "Merge two versions of a .bib file for Git, by entry and by field.",
-        origin=_ADDED)
-    server = Flag(MODES, "Run as a language server for an editor.", origin=_ADDED)
-    stdio = Flag(MODES, "Accepted, because some editors add it.", origin=_ADDED, modes="server")
-    help = OptionalChoice(MODES, "Print help, for the tool that you name. --help=all lists "
-        "every option.", "short all", takes=Takes.OPTIONAL_ATTACHED, bare="short", aliases="h ?")
-    version = Flag(MODES, "Print the version.", aliases="v")
+        metavar="KEY")
+    merge_driver = Flag(MODES, "Merge two versions of a .bib file for Git, by entry and by field.")
+    server = Flag(MODES, "Run as a language server for an editor.")
+    stdio = Flag(MODES, "Accepted, because some editors add it.", modes="server")
+    help = OptionalChoice(MODES,
+        "Print help, for the tool that you name. --help=all lists every option.",
+        choices="short all", takes="attached", bare="short", aliases="h ?", origin="biber")
+    version = Flag(MODES, "Print the version.", aliases="v", origin="biber")
     completion = OptionalChoice(MODES, "Print a script that completes options in this shell.",
-        "bash zsh fish", origin=_ADDED)
-    tool_config = Flag(MODES, "Print the path of the built-in settings for tool mode.")
-    cache = Flag(MODES, "Print the folder in which remote sources are cached.")
-    link_biber = Flag(MODES, "Make the name biber run biberstream, for this user.", origin=_ADDED)
-    unlink_biber = Flag(MODES, "Undo --link-biber.", origin=_ADDED)
+        choices="bash zsh fish")
+    tool_config = Flag(MODES, "Print the path of the built-in settings for tool mode.",
+        origin="biber")
+    cache = Flag(MODES, "Print the folder in which remote sources are cached.", origin="biber")
+    link_biber = Flag(MODES, "Make the name biber run biberstream, for this user.")
+    unlink_biber = Flag(MODES, "Undo --link-biber.")
 
     configfile = FileName(FILES,
         "Use this configuration file. If it is missing, the usual search applies.", aliases="g",
@@ -117,9 +120,9 @@ class Options(OptionSet):
     noconf = Flag(FILES, "Do not search for a configuration file.", no_file=_ALL)
     input_directory = FileName(FILES, "Look here first for the control file and the data.",
         metavar="DIR")
-    output_directory = FileName(FILES,
-        "Write the output and the log here. Unless --input-directory is given, also look here "
-        "first for input.", metavar="DIR", modes=_READERS, flow="document()")
+    output_directory = FileName(FILES, "Write the output and the log here. Unless "
+        "--input-directory is given, also look here first for input.", metavar="DIR",
+        modes=_READERS, flow="document()")
     output_file = FileName(FILES,
         "Write to this file, whose extension sets the format. Use - for standard output.",
         aliases="O outfile", modes=f"{_BIBER} extract", flow="default",
@@ -127,61 +130,59 @@ class Options(OptionSet):
     input_format = FormatName(FILES, "The input format: {inputs}. By default, it is detected.",
         modes="tool check format add", no_file=_ALL,
         instead="use parse(format) or source(location, format=...)")
-    output_format = FormatName(FILES, "The output format. For a document: {document}. "
-        "With --tool: {tool}. With --extract: {extract}.", aliases="outformat",
-        modes=f"{_BIBER} extract", no_file=_ALL, flow="document()",
-        instead="use write(sink(path, format))")
+    output_format = FormatName(FILES, "The output format. For a document: {document}. With --tool: "
+        "{tool}. With --extract: {extract}.", aliases="outformat", modes=f"{_BIBER} extract",
+        no_file=_ALL, flow="document()", instead="use write(sink(path, format))")
     glob_datasources = Flag(FILES, "Expand wildcards in the names of local sources.",
         modes=REMOTE.modes)
 
-    quiet = Count(LOG, "Log errors only. Given twice, log nothing.", 0, aliases="q")
+    quiet = Count(LOG, "Log errors only. Given twice, log nothing.", aliases="q")
     onlylog = Flag(LOG, "Log to the file only, not to the screen.")
     nolog = Flag(LOG, "Write no log file.")
     logfile = FileName(LOG, "Name the log file; .blg is added if it is absent.", metavar="NAME",
         modes=_BIBER, instead=_NO_LOG)
     log_format = Choice(LOG,
-        "Print biber's lines, JSON objects, a compiler's lines or GitHub's annotations.",
-        "text json gnu github", origin=_ADDED, modes=_COMMANDS, instead=_NO_LOG)
+        "Print biber's lines, JSON objects, a compiler's lines or GitHub's annotations.", "text",
+        choices="text json gnu github", origin="added", modes=_COMMANDS, instead=_NO_LOG)
     debug = Flag(LOG, "Put more detail in the log file, or on the screen if the tool writes none.",
         aliases="D", modes=_COMMANDS)
     trace = Flag(LOG, "As --debug, with even more detail.", aliases="T", modes=_COMMANDS)
-    strict = Flag(LOG, "Write the output, then exit with 2 if there was a warning.", origin=_ADDED,
+    strict = Flag(LOG, "Write the output, then exit with 2 if there was a warning.", origin="added",
         modes=_COMMANDS)
-    keep_going = Flag(LOG,
-        "Write the output even if a source fails, and exit with 0 despite errors, so that "
-        "latexmk continues.", origin=_ADDED, modes=f"{_BIBER} extract")
+    keep_going = Flag(LOG, "Write the output even if a source fails, and exit with 0 despite "
+        "errors, so that latexmk continues.", origin="added", modes=f"{_BIBER} extract")
     nodieonerror = Flag(LOG, "Continue after errors, where that is possible. The exit status is 2.",
         modes=_COMMANDS)
-    progress = Flag(LOG, "Show a progress bar if standard error is a terminal.", origin=_INTERNAL)
+    progress = Flag(LOG, "Show a progress bar if standard error is a terminal.", origin="internal")
     only_nearest = Flag(LOG, "biber's own search has found no configuration file.",
-        origin=_INTERNAL)
+        origin="internal")
 
-    repair = Flag(RULES, "Fix the usual mistakes of exported entries.", origin=_ADDED,
-        modes=f"{_SORTERS} check")
+    repair = Flag(RULES, "Fix the usual mistakes of exported entries.", modes=f"{_SORTERS} check")
     target = OptionalChoice(RULES,
         "The program that will read the .bib file. Without this, changes suit both.",
-        "biblatex bibtex", origin=_ADDED, modes="tool check format add server")
-    disable_rule = WordSet(RULES, "Turn off these rules. Repeatable.", origin=_ADDED)
-    enable_rule = WordSet(RULES, "Turn on these optional rules. Repeatable.", origin=_ADDED,
+        choices="biblatex bibtex", modes="tool check format add server")
+    disable_rule = WordSet(RULES, "Turn off these rules. Repeatable.")
+    enable_rule = WordSet(RULES, "Turn on these optional rules. Repeatable.",
         modes=f"{_SORTERS} check")
-    only_rule = WordSet(RULES, "Apply only these rules. Repeatable.", origin=_ADDED,
-        modes="check format", no_file=_ALL)
+    only_rule = WordSet(RULES, "Apply only these rules. Repeatable.", modes="check format",
+        no_file=_ALL)
     baseline = FileName(RULES, "Report only the problems that are not in this file.",
-        origin=_ADDED, modes="check server")
+        modes="check server")
     write_baseline = FileName(RULES, "Record today's problems in this file, for --baseline.",
-        origin=_ADDED, modes="check", no_file=_ALL, instead="use process(..., check=True)")
+        modes="check", no_file=_ALL, instead="use process(..., check=True)")
     own_fields = WordSet(RULES, "Do not report these fields as unknown. Repeatable.",
-        origin=_ADDED, modes="check server")
+        modes="check server")
     journals = OptionalChoice(RULES, "Write the names of journals in full, or abbreviated.",
-        "full short", origin=_ADDED, modes="check format server")
-    journal_list = FileName(RULES, "Read more abbreviations of journals from this CSV file, in "
-        "JabRef's form.", origin=_ADDED, modes="check format server")
-    one_library = Flag(RULES, "Look for duplicates across folders too.", origin=_ADDED,
+        choices="full short", modes="check format server")
+    journal_list = FileName(RULES,
+        "Read more abbreviations of journals from this CSV file, in JabRef's form.",
+        modes="check format server")
+    one_library = Flag(RULES, "Look for duplicates across folders too.",
         modes="check format server")
     read_also = Repeatable(RULES, "Read this file or folder too, for its macros and entries, but "
-        "do not check it. Repeatable.", metavar="PATH", origin=_ADDED, modes="check", no_file=_ALL)
+        "do not check it. Repeatable.", metavar="PATH", modes="check", no_file=_ALL)
     online = Flag(RULES, "Compare entries with the online records of their identifiers.",
-        origin=_ADDED, modes="check", instead="join the stage verify()")
+        modes="check", instead="join the stage verify()")
 
     input_encoding = Text(ENCODINGS, "The encoding of the data. -u means UTF-8.", "UTF-8",
         metavar="NAME", aliases="bibencoding input-encodinge", older="e", modes=_ALL)
@@ -197,11 +198,10 @@ class Options(OptionSet):
         "base", metavar="SET", aliases="bblsafecharsset", modes=_PIPELINES)
     recodedata = FileName(ENCODINGS, "Take the table of macros and characters from this file.")
 
-    mincrossrefs = Number(READING,
-        "Include an uncited entry if this many crossref fields name it.", 2, aliases="m",
-        modes=f"{_PIPELINES} check", flow="resolve()")
+    mincrossrefs = Number(READING, "Include an uncited entry if this many crossref fields name it.",
+        2, aliases="m", modes=f"{_PIPELINES} check", flow="resolve()")
     minxrefs = Number(READING, "Include an uncited entry if this many xref fields name it.", 2,
-        origin=_INTERNAL, modes=f"{_PIPELINES} check", flow="resolve()")
+        origin="internal", modes=f"{_PIPELINES} check", flow="resolve()")
     noskipduplicates = Flag(READING, "Keep entries that repeat a key.")
     clrmacros = Flag(READING, "Forget @string macros between sections.",
         modes=f"{_PIPELINES} check")
@@ -226,43 +226,42 @@ class Options(OptionSet):
     named_annotation_marker = Text(SYNTAX, "The sign before the name of an annotation.", ":",
         modes=_READERS)
 
-    offline = Flag(REMOTE, "Use cached copies only, and open no connection.", origin=_ADDED)
-    no_cache = Flag(REMOTE, "Neither read nor write cached copies.", origin=_ADDED)
-    max_connections = Limit[int](REMOTE, "Send at most N requests at once.", 32, origin=_ADDED)
-    max_host_connections = Limit[int | None](REMOTE, "Send at most N requests at once to one host.",
-        None, origin=_ADDED)
-    timeout = Limit[int | None](REMOTE, "Stop a download that takes longer than this.", None,
-        metavar="SECONDS", origin=_ADDED)
+    offline = Flag(REMOTE, "Use cached copies only, and open no connection.")
+    no_cache = Flag(REMOTE, "Neither read nor write cached copies.")
+    max_connections = Limit(REMOTE, "Send at most N requests at once.", 32)
+    max_host_connections = OptionalLimit(REMOTE, "Send at most N requests at once to one host.")
+    timeout = OptionalLimit(REMOTE, "Stop a download that takes longer than this.",
+        metavar="SECONDS")
     header = Headers(REMOTE,
         "Send this header, such as a token, to the addresses that begin with URL. Repeatable.",
-        metavar="'URL NAME: VALUE'", origin=_ADDED)
+        metavar="'URL NAME: VALUE'")
     lookup = FileName(REMOTE, "Look up cited identifiers that no source has, and save them here.",
-        origin=_ADDED, modes="document", flow="document()")
-    resolver = MergedPairs(REMOTE, "Ask this server for doi, arxiv, pubmed or isbn. Repeatable.",
-        split_settings, metavar="KIND=URL", origin=_ADDED, modes="document check add")
-    ssl_nointernalca = Flag(REMOTE, "Trust the system's certificates instead of the bundled ones.")
-    ssl_noverify_host = Flag(REMOTE, "Do not verify the certificates of servers.")
+        modes="document", flow="document()")
+    resolver = KeyValues(REMOTE, "Ask this server for doi, arxiv, pubmed or isbn. Repeatable.",
+        metavar="KIND=URL", modes="document check add")
+    ssl_nointernalca = Flag(REMOTE, "Trust the system's certificates instead of the bundled ones.",
+        origin="biber")
+    ssl_noverify_host = Flag(REMOTE, "Do not verify the certificates of servers.", origin="biber")
 
     sortlocale = OptionalText(SORTING, "Sort by this locale's rules instead of the document's.",
         metavar="LOCALE", aliases="l", modes=_SORTERS, flow=_SORTS)
     sortcase = Boolean(SORTING, "Whether case matters.", True, modes=_SORTERS, flow=_SORTS)
     sortupper = Boolean(SORTING, "Whether upper case sorts before lower case.", True,
         modes=_SORTERS, flow=_SORTS)
-    collate_options = MergedPairs(SORTING,
-        "A collation setting, such as level=2 or variable=shifted. Repeatable.", split_settings,
+    collate_options = KeyValues(SORTING,
+        "A collation setting, such as level=2 or variable=shifted. Repeatable.",
         metavar="KEY=VALUE", aliases="c", modes=_SORTERS, flow=_SORTS)
     fastsort = Flag(SORTING, "Sort by the system's locale, or by code point if it is missing.",
         aliases="f", flow="sort()")
     collate = Flag(SORTING, "Sort by Unicode collation, even if the configuration says fastsort.",
-        older="C", origin=_OLDER)
+        older="C", origin="older")
     sortfirstinits = Boolean(SORTING, "Whether given names sort by their initials alone.", False,
-        origin=_OLDER, flow="sort()")
+        origin="older", flow="sort()")
     sortdebug = Flag(SORTING, "Put each entry's sort key in the output, as a comment.",
         modes=_BIBER)
 
-    validate_datamodel = Flag(VALIDATION, "Check the entries against the data model.",
-        aliases="V", older="validate-structure", modes=f"{_PIPELINES} check server",
-        flow="validate()")
+    validate_datamodel = Flag(VALIDATION, "Check the entries against the data model.", aliases="V",
+        older="validate-structure", modes=f"{_PIPELINES} check server", flow="validate()")
     dieondatamodel = Flag(VALIDATION, "Treat data model warnings as errors.", modes=_PIPELINES,
         flow="validate()")
     no_default_datamodel = Flag(VALIDATION, "Take the data model from the configuration alone.",
@@ -280,47 +279,46 @@ class Options(OptionSet):
     convert_control = Flag(VALIDATION, "Also write the control file as a web page, NAME.bcf.html.",
         modes=_PIPELINES, instead=_PROCESS)
 
-    wraplines = Columns(OUTPUT, "Wrap the lines of the .bbl, at column N or 80.",
-        0, aliases="w")
+    wraplines = Columns(OUTPUT, "Wrap the lines of the .bbl, at column N or 80.", aliases="w")
     dot_include = WordSet(OUTPUT,
         "What a graph shows: section, field, crossref, xref, xdata, related. Repeatable.",
-        "section xdata crossref xref", _GRAPH_PARTS, takes=Takes.OPTIONAL_WORD, bare="",
+        default=frozenset(("section", "xdata", "crossref", "xref")),
+        choices="section field crossref xref xdata related", takes="word", bare="",
         modes="document:dot")
     graph = Flag(OUTPUT, "Short for --output-format=dot. --graph=LIST also sets --dot-include.",
-        origin=_OLDER, modes="document", no_file=_ALL)
+        origin="older", modes="document", no_file=_ALL)
     output_resolve = Flag(OUTPUT, "Short for the three other --output-resolve options.",
         aliases="tool-resolve")
-    output_resolve_xdata = Flag(OUTPUT, "Copy fields from XDATA into the entries.",
-        flow="database", instead=_RESOLVE)
+    output_resolve_xdata = Flag(OUTPUT, "Copy fields from XDATA into the entries.", flow="database",
+        instead=_RESOLVE)
     output_resolve_crossrefs = Flag(OUTPUT, "Copy fields from crossref parents into the entries.",
         flow="database", instead=_RESOLVE)
     output_resolve_sets = Flag(OUTPUT, "Resolve entry sets.", flow="database", instead=_RESOLVE)
     lossless = Boolean(OUTPUT,
-        "Keep all data in a .bib output. With false, write exactly what biber writes.",
-        True, takes=Takes.OPTIONAL_ATTACHED, origin=_ADDED)
-    drop = WordSet(OUTPUT, "Leave out these fields. Repeatable.", origin=_ADDED,
+        "Keep all data in a .bib output. With false, write exactly what biber writes.", True,
+        takes="attached", origin="added")
+    drop = WordSet(OUTPUT, "Leave out these fields. Repeatable.", origin="added",
         modes=f"{_KEEPERS} extract document:ris document:csl-json", flow="tidy() extract() classic",
         instead="join drop(...), or write to extract(...)")
-    keep = WordSet(OUTPUT, "Keep these private fields, such as file. Repeatable.", origin=_ADDED,
+    keep = WordSet(OUTPUT, "Keep these private fields, such as file. Repeatable.", origin="added",
         modes=_EXPORTS)
     classic = Flag(OUTPUT, "Write for BibTeX's standard styles, as journals often ask.",
-        origin=_ADDED, modes="tool:classic extract:classic", flow="classic extract()",
+        origin="added", modes="tool:classic extract:classic", flow="classic extract()",
         instead="write to a .bib file")
-    section = Number(OUTPUT, "Extract only this refsection.", 0, origin=_ADDED, modes="extract")
+    section = Number(OUTPUT, "Extract only this refsection.", 0, origin="added", modes="extract")
 
-    output_align = Flag(BIBTEX, "Line up the values of fields.", takes=Takes.OPTIONAL_ATTACHED,
+    output_align = Flag(BIBTEX, "Line up the values of fields.", takes="attached",
         aliases="tool-align", modes=_LAYOUTS)
     output_indent = Indent(BIBTEX, "Indent by N spaces, or with t by N tabs.", "2",
         aliases="tool-indent", modes=_LAYOUTS)
     output_fieldcase = Choice(BIBTEX,
-        "The case of entry types and field names. With --format, the default is lower.",
-        "upper lower title", aliases="tool-fieldcase", modes=_LAYOUTS)
+        "The case of entry types and field names. With --format, the default is lower.", "upper",
+        choices="upper lower title", aliases="tool-fieldcase", modes=_LAYOUTS)
     output_field_order = WordList(BIBTEX,
         "The fields that come first. names, lists and dates mean all fields of that kind.",
-        ("options", "abstract", "names", "lists", "dates"), modes=_LAYOUTS)
-    # In a configuration file these two are meant for tool mode, which keeps the original.
-    output_field_replace = Pairs(BIBTEX, "Rename fields.", split_renamings, metavar="OLD:NEW,...",
-        modes=_LAYOUTS, no_file=KEEPING.modes)
+        default=("options", "abstract", "names", "lists", "dates"), modes=_LAYOUTS)
+    output_field_replace = Renamings(BIBTEX, "Rename fields.", modes=_LAYOUTS,
+        no_file=KEEPING.modes)
     strip_comments = Flag(BIBTEX, "Leave out comments.", modes=f"{_BIBER} format server",
         no_file=KEEPING.modes)
     output_legacy_dates = Flag(BIBTEX, "Write year and month instead of date, where they suffice.")
@@ -336,50 +334,151 @@ class Options(OptionSet):
     output_xdatamarker = Text(MARKERS, "As --xdatamarker, for output.", "xdata")
     output_xdatasep = Text(MARKERS, "As --xdatasep, for output.", "-")
     output_annotation_marker = Text(MARKERS, "As --annotation-marker, for output.", "+an")
-    output_named_annotation_marker = Text(MARKERS,
-        "As --named-annotation-marker, for output.", ":")
+    output_named_annotation_marker = Text(MARKERS, "As --named-annotation-marker, for output.", ":")
 
     sort_by = WordList(KEEPING, "Sort by key, or by fields. A leading - reverses one.",
-        (), origin=_ADDED, modes=_KEEPERS, flow="tidy()", instead="join sort_by(...)")
-    drop_empty = Flag(KEEPING, "Remove empty fields.", origin=_ADDED, modes=_KEEPERS, flow="tidy()")
-    drop_uncited = Repeatable(KEEPING, "Remove the entries that this document does not need. "
-        "Repeatable.", metavar="DOCUMENT", origin=_ADDED, modes="format", no_file=_ALL,
-        instead=_PROCESS)
-    merge_duplicates = Flag(KEEPING, "Merge entries that are surely the same work.", origin=_ADDED,
-        modes=_KEEPERS, flow="tidy()", instead="join merge()")
+        modes=_KEEPERS, flow="tidy()", instead="join sort_by(...)")
+    drop_empty = Flag(KEEPING, "Remove empty fields.", modes=_KEEPERS, flow="tidy()")
+    drop_uncited = Repeatable(KEEPING,
+        "Remove the entries that this document does not need. Repeatable.", metavar="DOCUMENT",
+        modes="format", no_file=_ALL, instead=_PROCESS)
+    merge_duplicates = Flag(KEEPING, "Merge entries that are surely the same work.", modes=_KEEPERS,
+        flow="tidy()", instead="join merge()")
     merge_key = Repeatable(KEEPING, "Merge the entry OLD into NEW. Repeatable.", metavar="OLD=NEW",
-        origin=_ADDED, modes="tool format", flow="tidy()", instead="join merge(keys=...)")
-    merge_all = Flag(KEEPING, "Merge duplicates even if their values conflict.",
-        origin=_ADDED, modes=_KEEPERS, flow="tidy()", instead="join merge(all=True)")
+        modes="tool format", flow="tidy()", instead="join merge(keys=...)")
+    merge_all = Flag(KEEPING, "Merge duplicates even if their values conflict.", modes=_KEEPERS,
+        flow="tidy()", instead="join merge(all=True)")
     rename_key = Repeatable(KEEPING, "Rename a key, and the links to it. Repeatable.",
-        metavar="OLD=NEW", origin=_ADDED, modes="tool format", flow="tidy()")
+        metavar="OLD=NEW", modes="tool format", flow="tidy()")
     key_pattern = OptionalText(KEEPING, "Rename keys by a pattern such as [auth][year].",
-        metavar="PATTERN", origin=_ADDED, modes=_KEEPERS, flow="tidy()",
-        instead="join key_pattern(...)")
-    output_typecase = Choice(KEEPING, "Set the case of entry types separately.",
-        "lower upper title keep", origin=_ADDED)
-    braces = Flag(KEEPING, "Put quoted values and numbers in braces.", origin=_ADDED)
-    reindent = Flag(KEEPING, "Also indent the later lines of a long value.", origin=_ADDED)
+        metavar="PATTERN", modes=_KEEPERS, flow="tidy()", instead="join key_pattern(...)")
+    output_typecase = Choice(KEEPING, "Set the case of entry types separately.", "lower",
+        choices="lower upper title keep")
+    braces = Flag(KEEPING, "Put quoted values and numbers in braces.")
+    reindent = Flag(KEEPING, "Also indent the later lines of a long value.")
 
     noremove_tmp_dir = Flag(OBSOLETE, "There is no temporary folder to keep.")
     show_tmp_dir = Flag(OBSOLETE, "There is no temporary folder to show.")
     winunicode = Flag(OBSOLETE, "File names are always Unicode.", aliases="W")
-    mssplit = OptionalText(OBSOLETE, "Multiscript fields are not read.",
-        origin=_OLDER)
+    mssplit = OptionalText(OBSOLETE, "Multiscript fields are not read.", origin="older")
     # fmt: on
 
-    @classmethod
-    def _with_implied(cls, layer: dict[str, object]) -> dict[str, object]:
-        implied: dict[str, object] = {}
-        if "output_resolve" in layer:
-            for links in ("xdata", "crossrefs", "sets"):
-                implied[f"output_resolve_{links}"] = layer["output_resolve"]
-        if layer.get("graph"):
-            implied["output_format"] = "dot"
-        if layer.get("collate"):
-            implied["fastsort"] = False
-        if layer.get("format") and layer.get("check"):
-            layer = layer | {"check": False, "dry_run": True}
-        if layer.get("diff"):
-            implied |= {"dry_run": True, "fix": bool(layer.get("check"))}
-        return implied | layer
+    table: ClassVar[Mapping[str, Option[Any]]] = {
+        name: row for name, row in vars().items() if isinstance(row, Option)
+    }
+    """Every option by its attribute name, in the order of the documentation."""
+    given: frozenset[str]
+    """The names of the options that were set, as opposed to left at their defaults."""
+    stated: Mapping[str, object]
+    """The values that a command line or a script gave, before any file added to them."""
+    _values: dict[str, object]
+
+    def __init__(self, **values: object) -> None:
+        """Take Python values, or text as on the command line."""
+        rows = {_row(name): value for name, value in values.items()}
+        stated = _with_implied({row.name: _read(row, value) for row, value in rows.items()})
+        self._fill(stated, stated)
+
+    def _fill(self, values: dict[str, object], stated: Mapping[str, object]) -> "Options":
+        vars(self).update(_DEFAULTS, **values)
+        vars(self).update(given=frozenset(values), stated=stated, _values=values)
+        return self
+
+    @staticmethod
+    def knows(name: str) -> bool:
+        """Whether a name, with hyphens or underscores, is or ever was that of an option."""
+        return name.replace("-", "_") in _SPELLINGS
+
+    @property
+    def mode(self) -> str:
+        """The kind of run that the options ask for. A flow counts as a document's run."""
+        return next((name for name in TOOLS if getattr(self, name)), "document")
+
+    def replace(self, **values: object) -> "Options":
+        """Return a copy in which these values win over the present ones."""
+        new = Options(**values)
+        return new._fill(self._values | new._values, {**self.stated, **new.stated})
+
+    def with_fallbacks(self, settings: Iterable[tuple[str, str, Location | None]]) -> "Options":
+        """Add one file's settings as a lower layer. A mistake is raised with its place."""
+        layer: dict[str, object] = {}
+        for name, text, at in settings:
+            try:
+                if _files_may_set(row := _row(name), self.mode):
+                    row.store(_read(row, text), layer)
+            except (TypeError, ValueError) as error:
+                raise BiberstreamError("bad-option", str(error), at) from None
+        layer = _with_implied(layer)
+        for name, value in self._values.items():
+            if self.table[name].adds_to_files:
+                self.table[name].store(value, layer)
+            else:
+                layer[name] = value
+        return Options()._fill(layer, self.stated)
+
+    def for_mode(self, mode: str) -> "Options":
+        """Return a copy without the values from files that this mode passes over."""
+        kept = {n: v for n, v in self._values.items() if _files_may_set(self.table[n], mode)}
+        return Options()._fill({**self.stated, **kept}, self.stated)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"Options cannot be changed; use replace({name}=...) for a copy")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Options) and self._values == other._values
+
+    def __hash__(self) -> int:
+        return hash(self.given)
+
+    def __repr__(self) -> str:
+        values = (f"{name}={getattr(self, name)!r}" for name in self.table if name in self.given)
+        return f"Options({', '.join(values)})"
+
+
+_DEFAULTS = {name: row.default for name, row in Options.table.items()}
+_SPELLINGS = {
+    spelling.replace("-", "_"): row
+    for row in Options.table.values()
+    for spelling in f"{row.name} {row.aliases} {row.older}".split()
+    if len(spelling) > 1
+}
+
+
+def _row(name: str) -> Option[Any]:
+    if row := _SPELLINGS.get(name.replace("-", "_")):
+        return row
+    from difflib import get_close_matches
+
+    matches = get_close_matches(name.lower().replace("-", "_"), _SPELLINGS, n=1)
+    hint = f"; did you mean '{_SPELLINGS[matches[0]].name}'?" if matches else ""
+    raise TypeError(f"Unknown option '{name}'{hint}")
+
+
+def _read(row: Option[Any], value: object) -> object:
+    try:
+        return row.read(value)
+    except (TypeError, ValueError) as error:
+        shown = "" if row.is_secret else f" {value!r}"
+        raise type(error)(f"Invalid value{shown} for option '{row.name}': {error}") from None
+
+
+def _files_may_set(row: Option[Any], mode: str) -> bool:
+    # A flow may have the stage of any tool. A plain document never reads a tool's options.
+    return mode not in row.no_file.split() and (mode == "document" or row.counts_in(mode))
+
+
+def _with_implied(layer: dict[str, object]) -> dict[str, object]:
+    """Add to one layer the options that its shorthand options stand for."""
+    implied: dict[str, object] = {}
+    if "output_resolve" in layer:
+        for links in ("xdata", "crossrefs", "sets"):
+            implied[f"output_resolve_{links}"] = layer["output_resolve"]
+    if layer.get("graph"):
+        implied["output_format"] = "dot"
+    if layer.get("collate"):
+        implied["fastsort"] = False
+    if layer.get("format") and layer.get("check"):
+        layer = layer | {"check": False, "dry_run": True}
+    if layer.get("diff"):
+        implied |= {"dry_run": True, "fix": bool(layer.get("check"))}
+    return implied | layer

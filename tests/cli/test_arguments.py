@@ -42,15 +42,15 @@ def test_all_of_bibers_options_are_listed():
 @pytest.mark.parametrize("word", BIBERS_OPTIONS)
 def test_each_of_bibers_spellings_and_abbreviations_means_the_same(word):
     name, equals, value = word.partition("=")
-    expected = parse(f"--{word}").options
+    expected = parse(f"--{word}")[0]
     assert expected != Options()
     others = [other.partition("=")[0] for other in BIBERS_OPTIONS if other != word] + [*LETTERS]
     prefixes = [name[:length] for length in range(1, len(name))]
     unique = [p for p in prefixes if not any(other.startswith(p) for other in others)]
     for spelling in [f"-{name}", f"+{name}", f"--{name.replace('-', '_')}"]:
-        assert parse(spelling + equals + value).options == expected
+        assert parse(spelling + equals + value)[0] == expected
     for prefix in unique:
-        assert parse(f"--{prefix}{equals}{value}").options == expected
+        assert parse(f"--{prefix}{equals}{value}")[0] == expected
 
 
 @pytest.mark.parametrize(
@@ -142,7 +142,7 @@ def test_two_dashes_end_the_options():
 )
 def test_mistakes_are_explained(line, complaint):
     with pytest.raises(UsageError) as caught:
-        check_usage(parse(line).options)
+        check_usage(parse(line)[0])
     assert complaint in str(caught.value)
 
 
@@ -158,6 +158,6 @@ WORDS = st.tuples(
 @given(st.lists(WORDS, max_size=4))
 def test_any_command_line_is_understood_or_explained(argv):
     try:
-        assert set(parse_arguments(argv).files) <= set(argv)
+        assert set(parse_arguments(argv)[1]) <= set(argv)
     except UsageError as error:
         assert str(error)

@@ -6,25 +6,26 @@ import structlog
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from biberstream.cli.log import BlgRenderer, Channel, Log, render_screen_line
-from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
-from biberstream.stream.base.messages import json_line
+from biberstream.cli.log import Blg, Channel, Json
+from biberstream.cli.transcript import Transcript
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
+from biberstream.stream.settings.options import Options
 
 
-def rendered(render, level, message, at=None, key=None):
+def rendered(channel, level, message, at=None, key=None):
     lines = []
-    Channel(lines.append, render)(Diagnostic(level, "some-rule", message, at, key))
+    channel(lines.append).show(Diagnostic(level, "some-rule", message, at, key))
     (line,) = lines
     return line
 
 
 def test_a_problem_ends_with_its_place():
-    line = rendered(render_screen_line, Level.WARN, "Odd", Location("a.bib", 3))
+    line = rendered(Channel, Level.WARN, "Odd", Location("a.bib", 3))
     assert line == "WARN - Odd (a.bib:3)"
 
 
 def test_a_line_that_names_a_dependency_ends_at_its_quote():
-    line = rendered(BlgRenderer(), Level.INFO, "Reading 'a.bcf'", Location("a.bcf"))
+    line = rendered(Blg, Level.INFO, "Reading 'a.bcf'", Location("a.bcf"))
     assert re.fullmatch(r"\[\d+\] biberstream:0> INFO - Reading 'a\.bcf'", line)
 
 
@@ -39,19 +40,19 @@ def test_a_line_that_names_a_dependency_ends_at_its_quote():
     ],
 )
 def test_users_text_stays_text(message, shown):
-    assert rendered(render_screen_line, Level.INFO, message) == f"INFO - {shown}"
+    assert rendered(Channel, Level.INFO, message) == f"INFO - {shown}"
 
 
 @settings(derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from([">", " ", "ERROR", " - "]) | st.characters()).map("".join))
 def test_no_message_forges_a_line_or_a_level(message):
-    line = rendered(BlgRenderer(), Level.INFO, message)
+    line = rendered(Blg, Level.INFO, message)
     assert len(line.encode().decode().splitlines()) == 1
     assert re.findall(r">\s(INFO|WARN|ERROR|FATAL)\s", line) == ["INFO"]
 
 
 def test_json_has_the_fields_apart():
-    line = rendered(json_line, Level.ERROR, "Ö\nb", Location("\udce9.bib", 3, 7), "k")
+    line = rendered(Json, Level.ERROR, "Ö\nb", Location("\udce9.bib", 3, 7), "k")
     assert line.isascii() and "\n" not in line
     assert json.loads(line) == {
         "level": "ERROR",
@@ -67,20 +68,20 @@ def test_json_has_the_fields_apart():
     }
 
 
-def test_errors_come_at_once_and_warnings_at_the_end():
-    lines = []
-    log = Log([Channel(lines.append, render_screen_line)])
-    report = Reporter(log, disabled={"muted"})
+def test_errors_come_at_once_and_warnings_at_the_end(capsys):
+    transcript = Transcript(Options(disable_rule="muted"), None)
+    report = transcript.report
     report.warn("a", "First")
     report.warn("muted", "Unwanted")
     report.debug("b", "Detail")
     report.error("muted", "Second")
-    assert lines == ["ERROR - Second"]
-    log.finish()
-    assert lines[1:] == ["WARN - First", "INFO - WARNINGS: 1", "INFO - ERRORS: 1"]
+    assert capsys.readouterr().out == "ERROR - Second\n"
+    assert not transcript.close()
+    lines = capsys.readouterr().out.splitlines()
+    assert lines == ["WARN - First", "INFO - WARNINGS: 1", "INFO - ERRORS: 1"]
 
 
 def test_a_host_programs_configuration_has_no_effect():
     with structlog.testing.capture_logs() as captured:
-        assert rendered(render_screen_line, Level.INFO, "Mine") == "INFO - Mine"
+        assert rendered(Channel, Level.INFO, "Mine") == "INFO - Mine"
     assert captured == []

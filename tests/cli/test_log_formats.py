@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from biberstream.cli.annotations import as_a_compiler, for_github
-from biberstream.cli.excerpts import at_terminal, excerpts
+from biberstream.cli.annotations import Github, Gnu
+from biberstream.cli.excerpts import Terminal, excerpts
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
 from biberstream.stream.base.messages import json_line
 from biberstream.stream.settings.options import Options
@@ -45,14 +45,14 @@ def shown(make, *diagnostics, **how):
 )
 def test_a_place_is_given_as_far_as_it_is_known(level, at, gnu, github):
     told = Diagnostic(Level.INFO, "progress", "Reading"), Diagnostic(level, "rule", "Text", at)
-    assert shown(as_a_compiler, *told) == [f"{gnu}: Text [rule]"]
-    assert shown(for_github, *told, quotes_files=False) == [f"::{github}title=rule::Text"]
+    assert shown(Gnu, *told) == [f"{gnu}: Text [rule]"]
+    assert shown(Github, *told) == [f"::{github}title=rule::Text"]
 
 
 def test_text_stays_text():
     told = Diagnostic(Level.WARN, "rule", "5%0A\r\n::error::\x1b", Location("a,b::\n.bib"))
-    assert shown(as_a_compiler, told) == [r"a,b:: .bib: warning: 5%0A ::error::\x1b [rule]"]
-    assert shown(for_github, told, quotes_files=False) == [
+    assert shown(Gnu, told) == [r"a,b:: .bib: warning: 5%0A ::error::\x1b [rule]"]
+    assert shown(Github, told) == [
         r"::warning file=a%2Cb%3A%3A%0A.bib,title=rule::5%250A%0D%0A::error::\x1b"
     ]
 
@@ -83,7 +83,7 @@ def test_a_terminal_gets_the_span_underlined_and_the_next_step(project, monkeypa
     monkeypatch.setenv("NO_COLOR", "1")
     project.write("refs.bib", "@misc{k,\n  月month = 1}")
     told = Diagnostic(Level.WARN, "rule", "Text", SPAN, fixable=True)
-    assert shown(at_terminal, told, options=Options(check=True), argv=["--check", "a b.bib"]) == [
+    assert shown(Terminal, told, options=Options(check=True), argv=["--check", "a b.bib"]) == [
         "WARN - [*] Text [rule] (refs.bib:2)",
         "     2 |   月month = 1}",
         "       |   ^^^^^^",

@@ -10,9 +10,7 @@ import biberstream as bs
 from biberstream.cli.help import PUBLIC
 from biberstream.run.usage import dashed
 from biberstream.stream.settings import options as table
-from biberstream.stream.settings.option_kinds import Origin
-from biberstream.stream.settings.option_set import TOOLS
-from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.options import TOOLS, Options
 
 HEADER = "https://example.org/ Authorization: Bearer s3cret"
 
@@ -39,7 +37,7 @@ def test_a_refusal_says_where_the_option_counts(project, line, complaint):
 
 
 def test_bibers_options_are_accepted_where_biber_accepts_them():
-    own = [row for row in PUBLIC if row.origin is not Origin.ADDED]
+    own = [row for row in PUBLIC if row.origin != "added"]
     assert {row.name for row in own if "document" not in row.modes} == {
         "input_format",
         "dot_include",
@@ -100,7 +98,7 @@ def test_a_header_is_never_shown(project):
     project.write("biber.conf", f"<config><header>{HEADER}2</header></config>")
     shown = [*project.run("--trace", f"--header={HEADER}", "doc")[1:], project.read("doc.blg")]
     shown += project.run("--header=Authorization: s3cret", "doc")[1:]
-    options = Options(header=HEADER).with_fallback("header", f"{HEADER}2")
+    options = Options(header=HEADER).with_fallbacks([("header", f"{HEADER}2", None)])
     assert options.header == (f"{HEADER}2", HEADER)
     assert "s3cret" not in f"{shown} {options}"
 

@@ -35,7 +35,7 @@ def validate_config(root: Element, formats: Container[str], report: Reporter) ->
         declarations.remove(element)
         at = Location(xml.locate(root).file, element.sourceline)
         try:
-            Options().with_fallback(xml.local_name(element), xml.text(element).strip(), at)
+            Options().with_fallbacks([(xml.local_name(element), xml.text(element).strip(), at)])
         except BiberstreamError as error:
             faults.append((at.line, error.diagnostic.rule, error.diagnostic.message))
     return _conclude(root, "config", [*faults, *_schema_faults(declarations, "config")], report)

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
+from biberstream.stream.settings.option_kinds import Option
 from biberstream.stream.settings.options import Options
 
 
@@ -77,6 +78,12 @@ def test_a_wrong_value_is_refused_by_name(name, value, error):
         Options(**{name: value})
 
 
+def test_the_table_states_only_known_details():
+    stated = {detail for row in Options.table.values() for detail in vars(row)}
+    known = {*vars(Option), *Option.__annotations__, "group", "help", "modes", "default"}
+    assert stated <= known
+
+
 def test_a_wrong_name_gets_the_nearest():
     with pytest.raises(TypeError, match="did you mean 'mincrossrefs'"):
         Options(min_crossrefs=1)
@@ -103,13 +110,13 @@ def test_a_lower_layer_fills_only_what_is_open():
 def test_collation_settings_merge_across_layers():
     options = Options(collate_options="level=1")
     for text in ("level=3", "variable=shifted"):
-        options = options.with_fallback("collate_options", text)
+        options = layer(options, collate_options=text)
     assert options.collate_options == {"level": "1", "variable": "shifted"}
 
 
 def test_a_mistake_in_a_file_has_its_place():
     with pytest.raises(BiberstreamError, match=r"'x' for option 'mincrossrefs'.*\(b\.conf:4\)"):
-        Options().with_fallback("mincrossrefs", "x", Location("b.conf", 4))
+        Options().with_fallbacks([("mincrossrefs", "x", Location("b.conf", 4))])
 
 
 def test_a_file_has_no_say_in_the_kind_of_run():
