@@ -28,12 +28,6 @@ _SUPPLIES: dict[Builtin, Callable[[], Stage]] = {
     Builtin.NUMBER: number,
     Builtin.FIX_TEXT: fix_text,
 }
-_PRODUCERS = {
-    Kind.SOURCES: "fetch",
-    Kind.RECORDS: "parse",
-    Kind.ENTRIES: "select",
-    Kind.LISTS: "select",
-}
 
 
 class ChainError(TypeError):
@@ -45,14 +39,11 @@ def with_early_merge(stages: Iterable[Stage]) -> list[Stage]:
     chain: list[Stage] = []
     for stage in stages:
         place = len(chain)
-        while stage.identity is Builtin.MERGE and place and _is_listing(chain[place - 1]):
+        is_merge = stage.identity is Builtin.MERGE
+        while is_merge and place and (chain[place - 1].identity or 0) >= Builtin.DESCRIBE:
             place -= 1
         chain.insert(place, stage)
     return chain
-
-
-def _is_listing(stage: Stage) -> bool:
-    return stage.identity is not None and stage.identity >= Builtin.DESCRIBE
 
 
 def check_order(stages: Sequence[Stage]) -> None:
@@ -64,7 +55,7 @@ def check_order(stages: Sequence[Stage]) -> None:
             raise ChainError(_mismatch(stages[index - 1], flowing, stage))
         flowing = stage.gives
     for index, stage in enumerate(stages):
-        awaited = set(stage.follows) - _identities(stages[:index])
+        awaited = set(stage.follows) - {earlier.identity for earlier in stages[:index]}
         if late := next((other for other in stages if other.identity in awaited), None):
             message = f"'{late.name}' must come before '{stage.name}', which uses what it gives"
             raise ChainError(message)
@@ -78,7 +69,9 @@ def _mismatch(before: Stage, flowing: Kind, stage: Stage) -> str:
     elif before.takes is Kind.NOTHING and order.index(stage.takes) < order.index(flowing):
         advice = f"leave '{stage.name}' out"
     elif order.index(stage.takes) > order.index(flowing):
-        advice = f"put '{stage.name}' after '{_PRODUCERS[stage.takes]}'"
+        advice = (
+            f"put '{stage.name}' after '{'parse' if stage.takes is Kind.RECORDS else 'select'}'"
+        )
         if flowing is Kind.SOURCES and stage.takes is not Kind.RECORDS:
             advice += ", as in fetch(...) | parse() | select()"
     return (
@@ -104,22 +97,12 @@ def complete(stages: Sequence[Stage], needs: Iterable[Builtin] = ()) -> list[Sta
 
 def _supply(identity: Builtin, chain: list[Stage]) -> None:
     """Put a missing stage as late as it can go: before the first that builds on it."""
-    if identity in _identities(chain):
+    if any(stage.identity is identity for stage in chain):
         return
-    stage = _SUPPLIES[identity]()
-    place = next((i for i, other in enumerate(chain) if _builds_on(other, identity)), len(chain))
-    chain.insert(place, stage)
+    later = (i for i, s in enumerate(chain) if (s.identity or 0) > identity or identity in s.needs)
+    chain.insert(next(later, len(chain)), stage := _SUPPLIES[identity]())
     for need in stage.needs:
         _supply(need, chain)
-
-
-def _builds_on(stage: Stage, identity: Builtin) -> bool:
-    is_later = stage.identity is not None and stage.identity > identity
-    return is_later or identity in stage.needs
-
-
-def _identities(stages: Iterable[Stage]) -> set[Builtin | None]:
-    return {stage.identity for stage in stages}
 
 
 def _fitted(stage: Stage, flowing: Kind) -> Stage:

@@ -2,13 +2,13 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
 from contextlib import ExitStack
 from functools import cached_property
-from reprlib import repr as abridged
 from types import MappingProxyType
 from typing import Self
 
+from biberstream.api.guards import expect
 from biberstream.library.citations import key_lists
 from biberstream.library.entries import Library, LibraryEntry
 from biberstream.library.guard import Revision, checked
@@ -29,6 +29,8 @@ from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import compose
 
+_NO_KEY, _NO_VALUE = "A key is text, not {}", "A value is text, not {}"
+
 
 def edit(
     file: str | os.PathLike[str], /, *more_files: str | os.PathLike[str], encoding: str = "utf-8"
@@ -36,22 +38,18 @@ def edit(
     """Open BibTeX files as one library. Nothing is written until `save`, or the end of a `with`."""
     settings = Settings.default(input_encoding=encoding)
     paths = {os.path.realpath(path): os.fspath(path) for path in (file, *more_files)}
-    return Bib(_open(paths.values(), settings))
-
-
-def _open(paths: Iterable[str], settings: Settings) -> Library:
-    return Library([open_file(path, settings) for path in paths], settings)
+    return Bib(paths.values(), settings)
 
 
 class Bib:
     """The entries of the files that `edit` has opened: in order, and by key."""
 
-    def __init__(self, library: Library) -> None:
+    def __init__(self, paths: Iterable[str], settings: Settings) -> None:
         self._lock = ExitStack()
-        self._load(library)
+        self._load(paths, settings)
 
-    def _load(self, library: Library) -> None:
-        self._library = library
+    def _load(self, paths: Iterable[str], settings: Settings) -> None:
+        self._library = library = Library([open_file(path, settings) for path in paths], settings)
         self._saved = library.files
         """The files as they were opened, or last saved."""
         self._opened = [BibEntry(self, written, written) for written in library.entries]
@@ -71,9 +69,7 @@ class Bib:
         return len(self._entries)
 
     def __contains__(self, entry: "str | BibEntry") -> bool:
-        if isinstance(entry, BibEntry):
-            return entry in self._entries
-        return self.get(entry) is not None
+        return (entry if isinstance(entry, BibEntry) else self.get(entry)) in self._entries
 
     def __getitem__(self, key: str) -> "BibEntry":
         if (entry := self.get(key)) is None:
@@ -82,7 +78,7 @@ class Bib:
 
     def get(self, key: str) -> "BibEntry | None":
         """Return the first entry with a key, or else the one that has it in `ids`."""
-        key = compose(_as_text(key, "A key"))
+        key = compose(expect(key, str, _NO_KEY))
         near = self._mentioning(key)
         by_alias = (entry for entry in near if key in self._library.keys_in(entry._current, "ids"))
         return next((entry for entry in near if entry.key == key), next(by_alias, None))
@@ -91,12 +87,14 @@ class Bib:
         self, type: str, key: str, fields: Mapping[str, str] = MappingProxyType({}), /, **more: str
     ) -> "BibEntry":
         """Add an entry to the last file, in the layout of those that are there."""
-        if not is_key(_as_text(key, "A key")):
+        if not is_key(expect(key, str, _NO_KEY)):
             raise ValueError(f"{key!r} cannot be a key")
-        if owner := self._owner(key):
+        # BibTeX ignores case.
+        near = self._library.among([entry._current for entry in self._mentioning(compose(key))])
+        if owner := near.owners().get(compose(key).lower()):
             raise ValueError(f"Cannot add '{key}': entry '{owner}' has that key")
-        texts = {_field_name(name): text for name, text in {**fields, **more}.items()}
-        values = [(name, editing.braced(_as_text(text, "A value"))) for name, text in texts.items()]
+        texts = {_field_name(n): expect(t, str, _NO_VALUE) for n, t in {**fields, **more}.items()}
+        values = [(name, editing.braced(text)) for name, text in texts.items()]
         file = self._library.files[-1]
         text = self._style.entry(_type_name(type), key, values)
         alone = file.with_text("").edited([TextEdit(0, 0, text)])
@@ -115,18 +113,17 @@ class Bib:
 
     def rename(self, old: str, new: str, *, keep_old: bool = True) -> None:
         """Change a key. Links follow, and with `keep_old` the old key goes into `ids`."""
-        key, new = self[old].key, compose(_as_text(new, "A key"))
-        concerned = [*dict.fromkeys([*self._mentioning(key), *self._mentioning(new)])]
-        part = self._library.among([entry._detached() for entry in concerned])
+        key, new = self[old].key, compose(expect(new, str, _NO_KEY))
+        concerned = {e: e._detached() for e in (*self._mentioning(key), *self._mentioning(new))}
         try:
+            part = self._library.among(list(concerned.values()))
             edits = rename_keys(part, {key: new}, keep_old=keep_old)
         except BiberstreamError as error:
             raise ValueError(error.diagnostic.message) from None
-        results = [entry._after(edits.get(entry._current.file, ())) for entry in concerned]
-        for entry, written in zip(concerned, results, strict=True):
-            before, after = entry._current.block.named, written.block.named
-            entry._changed.update(name for name, _ in before.items() ^ after.items())
-            entry._become(written)
+        results = {e: _after(was, edits.get(was.file, ())) for e, was in concerned.items()}
+        for entry, written in results.items():
+            changed = concerned[entry].block.named.items() ^ written.block.named.items()
+            entry._become(written, (name for name, _ in changed))
 
     def diff(self) -> str:
         """Return what `save` would change, as a unified diff."""
@@ -158,7 +155,7 @@ class Bib:
             saved = [file.data for file in self._saved]
             is_stale = [read_source(path, settings).data for path in paths] != saved
             if is_stale and [file.data for file in self._edited()] == saved:
-                self._load(_open(paths, settings))
+                self._load(paths, settings)
             self._lock.push(lock.pop_all())
         return self
 
@@ -177,19 +174,12 @@ class Bib:
     def _note(self, entry: "BibEntry") -> None:
         written, library = entry._current, self._library
         linked = (key for keys in library.links(written).values() for key in keys)
-        text = written.file.text[written.block.start : written.block.end]
-        cited = (compose(key[1]) for keys in key_lists(text) for key in keys)
+        cited = (compose(key[1]) for keys in key_lists(str(entry)) for key in keys)
         for key in (written.key, *library.keys_in(written, "ids"), *linked, *cited):
             self._mentions[key.lower()][entry] = None
 
     def _mentioning(self, key: str) -> list["BibEntry"]:
         return [entry for entry in self._mentions.get(key.lower(), ()) if entry in self._entries]
-
-    def _owner(self, key: str) -> str | None:
-        """Return the entry that has a key in any case, since BibTeX ignores case."""
-        key = compose(key)
-        near = self._library.among([entry._current for entry in self._mentioning(key)])
-        return near.owners().get(key.lower())
 
     def _edited(self) -> list[BibFile]:
         """Return the files with all the edits since they were opened."""
@@ -247,9 +237,7 @@ class BibEntry(MutableMapping[str, str]):
     @type.setter
     def type(self, type: str) -> None:
         if _type_name(type) != self.type:
-            self._check_editable()
-            written = self._detached()
-            self._edit([editing.set_type(written.file, written.block, _type_name(type))])
+            self._edit(lambda file, block: [editing.set_type(file, block, _type_name(type))])
 
     def locate(self, field: str | None = None) -> Location | None:
         """Return where it, or a field, was when its file was opened. None for an added entry."""
@@ -264,15 +252,12 @@ class BibEntry(MutableMapping[str, str]):
         return "".join(map(self._text, self._current.block.operands(self._present(name))))
 
     def __setitem__(self, name: str, text: str) -> None:
-        if self.get(name) != _as_text(text, "A value"):
+        if self.get(name) != expect(text, str, _NO_VALUE):
             self._set(name, editing.braced(text))
 
     def __delitem__(self, name: str) -> None:
         name = self._present(name)
-        self._check_editable()
-        written = self._detached()
-        self._edit(editing.remove_fields(written.file, written.block, {name}))
-        self._changed.add(name)
+        self._edit(lambda file, block: editing.remove_fields(file, block, {name}), name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._current.block.named)
@@ -292,7 +277,7 @@ class BibEntry(MutableMapping[str, str]):
 
     def _present(self, name: str) -> str:
         """Return the name by which the block has a field."""
-        folded = fold(_as_text(name, "The name of a field"))
+        folded = fold(expect(name, str, "The name of a field is text, not {}"))
         if folded not in self._current.block.named:
             raise KeyError(f"Entry '{self.key}' has no field {name!r}")
         return folded
@@ -304,10 +289,8 @@ class BibEntry(MutableMapping[str, str]):
         return piece if text is None else text
 
     def _set(self, name: str, value: str) -> None:
-        self._check_editable()
-        written = self._detached()
-        self._edit(editing.set_fields(written.file, written.block, [(_field_name(name), value)]))
-        self._changed.add(fold(name))
+        name = _field_name(name)
+        self._edit(lambda file, block: editing.set_fields(file, block, [(name, value)]), name)
 
     def _check_editable(self) -> None:
         if self not in self._bib:
@@ -322,27 +305,21 @@ class BibEntry(MutableMapping[str, str]):
         """Move to a file of its own, so that an edit costs the same in a library of any size."""
         written = self._current
         if written is self._origin and is_sound(written.block):
-            self._current = _only_entry_of(
-                written.file.with_text(self._saved_text()), written.macro_version
-            )
+            alone = written.file.with_text(self._saved_text())
+            self._current = _only_entry_of(alone, written.macro_version)
         return self._current
 
     def _saved_text(self) -> str:
         return self._current.file.copy(self._current.block.start, self._current.block.end)
 
-    def _edit(self, edits: Iterable[TextEdit]) -> None:
-        self._become(self._after(edits))
+    def _edit(self, make: Callable[[BibFile, Block], Iterable[TextEdit]], *fields: str) -> None:
+        self._check_editable()
+        written = self._detached()
+        self._become(_after(written, make(written.file, written.block)), fields)
 
-    def _after(self, edits: Iterable[TextEdit]) -> LibraryEntry:
-        file = self._current.file.edited(edits)
-        return (
-            self._current
-            if file is self._current.file
-            else _only_entry_of(file, self._current.macro_version)
-        )
-
-    def _become(self, written: LibraryEntry) -> None:
+    def _become(self, written: LibraryEntry, changed: Iterable[str]) -> None:
         self._current = written
+        self._changed.update(changed)
         self._bib._note(self)
 
 
@@ -354,7 +331,7 @@ class _RawFields(MutableMapping[str, str]):
         return self._entry._current.block.named[self._entry._present(name)]
 
     def __setitem__(self, name: str, value: str) -> None:
-        if not editing.is_value(_as_text(value, "A value")):
+        if not editing.is_value(expect(value, str, _NO_VALUE)):
             raise ValueError(f"{value!r} is not one value in BibTeX's syntax")
         if self.get(name) != value:
             self._entry._set(name, editing.Verbatim(value))
@@ -372,18 +349,17 @@ class _RawFields(MutableMapping[str, str]):
         return repr(dict(self))
 
 
+def _after(written: LibraryEntry, edits: Iterable[TextEdit]) -> LibraryEntry:
+    file = written.file.edited(edits)
+    return written if file is written.file else _only_entry_of(file, written.macro_version)
+
+
 def _only_entry_of(file: BibFile, macro_version: int) -> LibraryEntry:
     """The file is to hold one entry, and nothing else."""
     blocks = file.blocks
     if len(blocks) != 1 or not is_sound(blocks[0]) or not blocks[0].key:
         raise ValueError(f"This would not be read as one entry: {file.text!r}")
     return LibraryEntry(compose(blocks[0].key), file, blocks[0], macro_version)
-
-
-def _as_text(given: object, role: str) -> str:
-    if not isinstance(given, str):
-        raise TypeError(f"{role} is text, not {abridged(given)}")
-    return given
 
 
 def _field_name(name: str) -> str:

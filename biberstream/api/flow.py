@@ -204,8 +204,8 @@ class Flow:
     def _spliced(self, index: int, replaced: int, new: "Flow | EntryFunction") -> "Flow":
         new = _as_flow(new)
         stages = (*self._stages[:index], *new._stages, *self._stages[index + replaced :])
-        given = {name: getattr(new._options, name) for name in new._options.given}
-        options, control = self._options.replace(**given), self._control or new._control
+        options = self._options.replace(**new._options.stated)
+        control = self._control or new._control
         has_own_rules = self._has_own_rules or new._has_own_rules
         return Flow(stages, options, control, (*self._sources, *new._sources), has_own_rules)
 
@@ -238,14 +238,10 @@ def _as_flow(stage: Flow | EntryFunction) -> Flow:
         raise TypeError("A file is no stage: read it with fetch(...), or write it with .write(...)")
     if not callable(stage):
         raise TypeError(f"A stage must be a Flow or a function of an entry, not {stage!r}")
-    if _makes_flows(stage):
+    returned = getattr(stage, "__annotations__", {}).get("return")
+    if Flow in (returned, *get_args(returned)):
         raise TypeError(f"Call {name_of(stage)}() to get the stage")
     return Flow([per_entry(stage, limit=1)], has_own_rules=True)
-
-
-def _makes_flows(function: object) -> bool:
-    result = getattr(function, "__annotations__", {}).get("return")
-    return Flow in (result, *get_args(result))
 
 
 def _sparing_sources(outputs: Sequence[Output]) -> Stage:

@@ -2,10 +2,10 @@
 
 from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Iterable, Iterator
 from contextlib import aclosing, nullcontext
-from reprlib import repr as abridged
 
+from biberstream.api.custom import checking_keys
 from biberstream.api.flow import Flow
-from biberstream.api.guards import checking_keys
+from biberstream.api.guards import expect
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.loop import Stream, as_stream, need_event_loop
 from biberstream.stream.model.entry import Entry, Role
@@ -49,10 +49,8 @@ def entries(iterable: Iterable[Entry] | AsyncIterable[Entry], /) -> Flow:
     return Flow([checking_keys(stage)], sources=[SourceSpec(name, glob=False) for name in files])
 
 
-def _checked(entry: object) -> Entry:
-    if not isinstance(entry, Entry):
-        raise TypeError(f"entries() takes an iterable of entries, but found {abridged(entry)}")
-    return entry
+def _checked(entry: Entry) -> Entry:
+    return expect(entry, Entry, "entries() takes an iterable of entries, but found {}")
 
 
 def _copy(entry: Entry, interpreter: Interpreter) -> Entry:

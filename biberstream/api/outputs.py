@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from biberstream.api.guards import check_format_name, checked_sink
+from biberstream.api.guards import expect
+from biberstream.api.plugins import NO_FORMAT, output_format
 from biberstream.run.outputs import Output, Target
 from biberstream.run.targets import format_with_extension, refuse_to_overwrite
-from biberstream.sinks.function import FormatFunction, format_from
+from biberstream.sinks.function import FormatFunction
 from biberstream.stream.formats import OUTPUT_FORMATS, OutputFormat
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.sources import SourceSpec
@@ -26,17 +27,13 @@ def sink(target: Target, /, format: str | FormatFunction | None = None) -> Outpu
     if callable(target):
         raise TypeError("A sink needs its target first: sink(target, function)")
     if callable(format):
-        return Output(target, format_from("", checked_sink(format), tex=True))
-    check_format_name(format)
-    return Output(target, OUTPUT_FORMATS[format] if format else _format_of(target))
-
-
-def _format_of(target: Target) -> OutputFormat:
+        return Output(target, output_format("", format, tex=True))
+    if format:
+        return Output(target, OUTPUT_FORMATS[expect(format, str, NO_FORMAT)])
     name = target if isinstance(target, str | os.PathLike) else str(getattr(target, "name", ""))
-    suffix = os.path.splitext(name)[1].lower().rstrip(".")
-    if not suffix:
+    if not (suffix := os.path.splitext(name)[1].lower().rstrip(".")):
         raise ValueError(f"Cannot tell the format of {target!r}: write sink(target, 'bibtex')")
-    return format_with_extension(suffix) or OUTPUT_FORMATS[suffix[1:]]
+    return Output(target, format_with_extension(suffix) or OUTPUT_FORMATS[suffix[1:]])
 
 
 def explanation(key: str, target: Target, /) -> Output:

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from inspect import iscoroutinefunction
-from reprlib import repr as abridged
 from typing import overload
 
 from biberstream.api import custom
 from biberstream.api.custom import BarrierFunction, EntryFunction
 from biberstream.api.flow import Flow
-from biberstream.api.guards import name_of, plain_function
+from biberstream.api.guards import expect, name_of, plain_function
 from biberstream.stream.model.records import Draft, Edit, Editing
 from biberstream.stream.model.remarks import heard_by
 from biberstream.stream.model.sources import Source
@@ -55,8 +54,7 @@ def per_record(function: Callable[[Draft], object], /) -> Flow:
         if draft.key != key:
             raise ValueError(f"{who} cannot change a key: use entry.copy(key=...) after select")
         for name, value in draft.fields.items():
-            if not isinstance(value, str):
-                raise TypeError(f"{who} must set '{name}' to text, not {abridged(value)}")
+            expect(value, str, f"{who} must set '{name}' to text, not {{}}")
         return is_kept
 
     edit = Edit("a stage of the script", apply)
@@ -70,8 +68,7 @@ def per_source(function: Callable[[bytes], bytes], /) -> Flow:
     def step(source: Source) -> Source:
         if source.data is None:
             return source
-        if not isinstance(data := function(source.data), bytes):
-            raise TypeError(f"{who} must give bytes, not {abridged(data)}")
+        data = expect(function(source.data), bytes, who + " must give bytes, not {}")
         return source.replace(data=data)
 
     return Flow([item_stage(name_of(function), Kind.SOURCES, Kind.SOURCES, lambda run: step)])

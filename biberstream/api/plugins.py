@@ -1,12 +1,16 @@
-"""The records by which another package says more of a format than its function can."""
+"""Make formats of the functions of a script or of another package."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
-from biberstream.api.guards import checked_parser, checked_sink
+from biberstream.api.guards import expect, plain_function
 from biberstream.sinks import function as sinks
 from biberstream.stages.parse import function as parsers
 from biberstream.stream.formats import InputFormat, OutputFormat
+from biberstream.stream.model.entry import Entry
+
+NO_FORMAT = "A format is a name or a function, not {}"
 
 
 def input_format(
@@ -26,8 +30,14 @@ def input_format(
         re.compile(signature or "")
     except re.error as error:
         raise ValueError(f"The signature {signature!r} is no regular expression: {error}") from None
+    who = plain_function("parser", function)
+
+    def parse(text: str) -> Iterator[Entry]:
+        found = expect(function(text), Iterable, who + " must give an iterable of entries, not {}")
+        return (expect(entry, Entry, who + " must give entries, not {}") for entry in found)
+
     given = [extensions] if isinstance(extensions, str) else extensions
-    return parsers.format_from(name, checked_parser(function), map(_dotted, given), signature)
+    return parsers.format_from(name, parse, map(_dotted, given), signature)
 
 
 def output_format(
@@ -37,7 +47,16 @@ def output_format(
 
     `--output-safechars` applies only to a format that is read as `tex`.
     """
-    return sinks.format_from(name, checked_sink(function), _dotted(extension or name), tex=tex)
+    who = plain_function("sink", function)
+
+    def render(entries: list[Entry]) -> list[Any]:
+        result = function(entries)
+        in_pieces = isinstance(result, Iterable) and not isinstance(result, str | bytes | Mapping)
+        pieces: list[Any] = list(result) if in_pieces else [result]
+        kind = bytes if pieces and isinstance(pieces[0], bytes) else str
+        return [expect(p, kind, who + " must give either text or bytes, not {}") for p in pieces]
+
+    return sinks.format_from(name, render, _dotted(extension or name), tex=tex)
 
 
 def _dotted(extension: str) -> str:

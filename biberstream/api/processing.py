@@ -3,8 +3,8 @@
 import os
 import sys
 from collections.abc import Callable, Collection, Coroutine, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar
 
 from biberstream.run.configuration import configured_for
@@ -30,15 +30,17 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    diagnostics: tuple[Diagnostic, ...] = field(repr=False)
+    """What a run reported and made."""
+
+    diagnostics: tuple[Diagnostic, ...]
     """All that the run reported, in order."""
-    entries: tuple[Entry, ...] = field(default=(), repr=False)
+    entries: tuple[Entry, ...] = ()
     """The entries that reached the end of a flow. `process` keeps none."""
-    sources: tuple[SourceStatus, ...] = field(default=(), repr=False)
+    sources: tuple[SourceStatus, ...] = ()
     """The status of each source that the run needed, in order."""
-    _strict: bool = field(default=False, repr=False)
+    _strict: bool = False
 
     @property
     def warnings(self) -> list[Diagnostic]:
@@ -100,17 +102,14 @@ def reporting(disabled: Collection[str] = ()) -> Iterator[Reporter]:
 
 def wait_for(call: Callable[P, Coroutine[Any, Any, T]], /, *args: P.args, **kwargs: P.kwargs) -> T:
     """Run an async function from code that is outside any event loop."""
-    if _is_in_event_loop():
-        name = call.__name__
-        raise RuntimeError(f"In async code or a notebook, use 'await {name}(...)', not {name}_sync")
-    return run_eagerly(call(*args, **kwargs))
-
-
-def _is_in_event_loop() -> bool:
     if "asyncio" in sys.modules or "trio" in sys.modules:
         from anyio import current_time
 
-        with suppress(RuntimeError):
+        try:
             current_time()
-            return True
-    return False
+        except RuntimeError:
+            pass  # There is no event loop.
+        else:
+            advice = f"use 'await {call.__name__}(...)', not {call.__name__}_sync"
+            raise RuntimeError(f"In async code or a notebook, {advice}")
+    return run_eagerly(call(*args, **kwargs))

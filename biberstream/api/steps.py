@@ -9,7 +9,8 @@ from contextlib import suppress
 from typing import Any
 
 from biberstream.api.flow import Flow
-from biberstream.api.guards import check_format_name, checked_parser, name_of
+from biberstream.api.guards import expect, name_of
+from biberstream.api.plugins import NO_FORMAT, input_format
 from biberstream.run.pipelines import document_stages
 from biberstream.run.runner import control_name
 from biberstream.stages import describe as _describe
@@ -26,7 +27,7 @@ from biberstream.stages import resolve as _resolve
 from biberstream.stages import select as _select
 from biberstream.stages import sort as _sort
 from biberstream.stages import validate as _validate
-from biberstream.stages.parse.function import ParseFunction, format_from
+from biberstream.stages.parse.function import ParseFunction
 from biberstream.stream.loop import Stream
 from biberstream.stream.model.records import Database
 from biberstream.stream.model.section import DataList
@@ -60,8 +61,7 @@ def source(
     name = os.fspath(location)
     if timeout is not None and not 0 < timeout < math.inf:
         raise ValueError(f"timeout must be a number of seconds above 0, not {timeout}")
-    if not isinstance(headers, Mapping | None):
-        raise TypeError("headers must be a mapping, such as {'Authorization': 'Bearer 123'}")
+    expect(headers, Mapping | None, "headers must be a mapping, such as {'X-Api-Key': '123'}")
     given = tuple(_header(name, *pair) for pair in (headers or {}).items())
     return SourceSpec(name, format, encoding, glob, headers=given, timeout=timeout)
 
@@ -83,20 +83,16 @@ def text(content: str | bytes, /, *, name: str = "<text>", format: str | None = 
     """Describe a source for `fetch` that is in memory. Messages call it `name`."""
     if isinstance(content, bytes):
         return SourceSpec(name, format, data=content)
-    if not isinstance(content, str):
-        raise TypeError(f"text() takes a source's content, not {content!r}: give paths to fetch()")
+    expect(content, str, "text() takes a source's content, not {}: give paths to fetch()")
     return SourceSpec(name, format, "utf-8", data=content.encode())
 
 
 def fetch(*sources: Source | Iterable[Source]) -> Flow:
     """Start a flow with paths and URLs. Downloads overlap, but the order given is kept."""
-    given = flattened(sources)
-    if not given:
+    complaint = "A source is a path, a URL, text(...) or source(...), not {}"
+    if not (given := _flattened(sources, complaint, str | os.PathLike | SourceSpec)):
         # An empty output must not take the place of a good one because a wildcard matched nothing.
         raise ValueError("fetch() needs at least one source")
-    for one in given:
-        if not isinstance(one, str | os.PathLike | SourceSpec):
-            raise TypeError(f"A source is a path, a URL, text(...) or source(...), not {one!r}")
     specs = [one if isinstance(one, SourceSpec) else SourceSpec(os.fspath(one)) for one in given]
     return Flow([_fetch.fetch(*specs)], sources=specs)
 
@@ -106,12 +102,9 @@ def lookup(*identifiers: str | Iterable[str]) -> Flow:
     from biberstream.stream.model.values.identifiers import read_identifier
     from biberstream.tools.lookup.adding import look_up
 
-    texts = flattened(identifiers)
+    texts = _flattened(identifiers, "An identifier is text such as 'pmid:14871861', not {}")
     if not texts:
         raise ValueError("lookup() needs at least one identifier")
-    for text in texts:
-        if not isinstance(text, str):
-            raise TypeError(f"An identifier is text such as 'pmid:14871861', not {text!r}")
     return Flow([look_up({text.strip(): read_identifier(text) for text in texts})])
 
 
@@ -129,9 +122,8 @@ def parse(format: str | ParseFunction | None = None) -> Flow:
     source's extension or content decides.
     """
     if callable(format):
-        return Flow([_parse.parse(format_from(name_of(format), checked_parser(format)))])
-    check_format_name(format)
-    return Flow([_parse.parse(format)])
+        return Flow([_parse.parse(input_format(name_of(format), format))])
+    return Flow([_parse.parse(expect(format, str | None, NO_FORMAT))])
 
 
 def repair() -> Flow:
@@ -149,10 +141,7 @@ def select(*keys: str | Iterable[str]) -> Flow:
 
     By default, those that the document cites; without a document, all. An empty list selects none.
     """
-    given = flattened(keys)
-    for key in given:
-        if not isinstance(key, str):
-            raise TypeError(f"select() takes keys, not {key!r}: filter entries in a stage after it")
+    given = _flattened(keys, "select() takes keys, not {}: filter entries in a stage after it")
     stage = _select.select(*given)
 
     def select_none(databases: Stream[Database], run: Run) -> Stream[Any]:
@@ -177,7 +166,7 @@ def merge(*, all: bool = False, keys: Mapping[str, str] | None = None) -> Flow:
 
 def drop(*fields: str | Iterable[str]) -> Flow:
     """Remove these fields from every entry, as `--drop` does."""
-    return _changing_library("drop", drop=flattened(fields))
+    return _changing_library("drop", drop=_flattened(fields))
 
 
 def key_pattern(pattern: str, /) -> Flow:
@@ -187,7 +176,7 @@ def key_pattern(pattern: str, /) -> Flow:
 
 def sort_by(*fields: str | Iterable[str]) -> Flow:
     """Sort by `key`, `type` or any fields, as `--sort-by` does. A leading `-` reverses one."""
-    return _changing_library("sort_by", sort_by=flattened(fields))
+    return _changing_library("sort_by", sort_by=_flattened(fields))
 
 
 def _changing_library(name: str, **options: object) -> Flow:
@@ -238,8 +227,7 @@ def filter() -> Flow:
 
 def sort(template: str | None = None, *, locale: str | None = None) -> Flow:
     """Sort by one of biblatex's schemes, such as `nyt`. By default the document's, or `nty`."""
-    if not isinstance(template, str | None):
-        raise TypeError("sort() takes the name of a template: sort by a function in a barrier")
+    expect(template, str | None, "sort() takes a template's name: sort by a function in a barrier")
 
     def apply(lists: Stream[DataList], run: Run) -> Stream[DataList]:
         default = None if run.settings.control_path else "nty"
@@ -258,10 +246,12 @@ def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Flo
     return Flow([_encode.encode(encoding, safechars=safechars)])
 
 
-def flattened(arguments: Iterable[object]) -> list[Any]:
+def _flattened(
+    arguments: Iterable[object], complaint: str = "Expected names, not {}", kind: Any = str
+) -> list[Any]:
     """Return the arguments, with each list or generator replaced by its items."""
     items: list[object] = []
     for argument in arguments:
         is_single = isinstance(argument, str | bytes | SourceSpec | io.IOBase)
         items += argument if isinstance(argument, Iterable) and not is_single else [argument]
-    return items
+    return [expect(item, kind, complaint) for item in items]
