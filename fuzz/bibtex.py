@@ -22,14 +22,12 @@ SETTINGS = Settings.default()
 def parse_everything(data: bytes) -> None:
     database = Parser(SETTINGS).parse(Source(SourceSpec("fuzz.bib"), "fuzz.bib", data))
     for record in database.records:
-        pieces = record.raw_fields()
         fields = record.read(Reporter()).fields
         for field in fields:
             record.locate(field)
         block = record.syntax()
         assert block.fatal is None
-        assert block.end == record.end
-        assert record.raw_fields() == pieces
+        assert block.named.keys() == fields.keys()
         assert record.read(Reporter()).fields == fields
 
 

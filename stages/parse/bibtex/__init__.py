@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
 from unicodedata import normalize
 
 from biberstream.stages.parse.bibtex.meaning import ValueReader
@@ -34,9 +33,8 @@ class Parser:
         self._section_openers = set(_first_new_sources(settings.sections))
         self._reader = ValueReader(FieldDecoder(settings, self._setup))
         # Under `nostdmacros` biber is left with BibTeX's own months, unless it clears those too.
-        if settings.options.nostdmacros and not settings.options.clrmacros:
-            self._reader.macros.define_months(as_names=True)
-        self._define_months()
+        if not (settings.options.nostdmacros and settings.options.clrmacros):
+            self._reader.macros.define_months(as_names=settings.options.nostdmacros)
 
     def parse(self, source: Source) -> Database:
         path, held = source.path, source.held
@@ -44,7 +42,10 @@ class Parser:
         self._setup.diagnostics.clear()
         if source.spec in self._section_openers:
             self._section_openers.remove(source.spec)
-            self._start_section()
+            if self._settings.options.clrmacros:
+                self._reader.macros.clear()
+            if not self._settings.options.nostdmacros:
+                self._reader.macros.define_months()
         held.info("source-found", f"Found BibTeX data source '{path}'")
         database = Database(source.spec, path, FORMAT.name, held, source.last)
         if refuse_other_document(source):
@@ -54,25 +55,10 @@ class Parser:
         file = BibFile(path, source.data or b"", encoding, read_only=True)
         file.report_codec(held)
         self._reader.files.append(file)
-        contents = _Contents(file, self._reader, held)
-        contents.gather()
-        report_other_text(file, held, is_empty=contents.is_empty)
-        report_strays(file, file.gaps, held)
-        database.text, database.macros, database.comments = file, contents.macros, contents.comments
-        database.records, database.damaged = contents.records, contents.damaged
-        database.preambles = contents.preambles
+        _Contents(file, self._reader, held).fill(database)
         if self._settings.dialect.decodes_preambles:
-            database.preambles = [self._reader.decode("preamble", p) for p in contents.preambles]
+            database.preambles = [self._reader.decode("preamble", p) for p in database.preambles]
         return database
-
-    def _start_section(self) -> None:
-        if self._settings.options.clrmacros:
-            self._reader.macros.clear()
-        self._define_months()
-
-    def _define_months(self) -> None:
-        if not self._settings.options.nostdmacros:
-            self._reader.macros.define_months()
 
 
 def _first_new_sources(sections: Sequence[SectionPlan]) -> Iterator[SourceSpec]:
@@ -94,57 +80,59 @@ class _Contents:
     """Collects the records, macros, preambles and comments of one file."""
 
     def __init__(self, source: BibFile, reader: ValueReader, held: Reporter) -> None:
-        self.records: list[BibtexRecord] = []
-        self.damaged: list[Damage] = []
-        self.macros: dict[str, str] = {}
-        self.preambles: list[str] = []
-        self.comments: list[str] = []
-        self.is_empty = True
+        self._records: list[BibtexRecord] = []
+        self._damaged: list[Damage] = []
+        self._definitions: dict[str, str] = {}
+        self._preambles: list[str] = []
+        self._comments: list[str] = []
         self._source = source
         self._reader = reader
         self._macros = reader.macros
         self._held = held
 
-    def gather(self) -> None:
-        unreported = set(self._source.invalid)
-        for found in self._source.scan():
-            self.is_empty = False
-            if not isinstance(found, Block):
-                self._add_match(found)
-                continue
-            self._add_block(found)
-            if unreported and found.fatal and found.fatal.rule == "input-encoding":
-                unreported.difference_update(range(found.start, found.end))
+    def fill(self, database: Database) -> None:
+        file, reader, found = self._source, self._reader, None
+        unreported = set(file.invalid)
+        for found in file.scan():
+            if isinstance(found, Block):
+                self._add_block(found)
+                if unreported and found.fatal and found.fatal.rule == "input-encoding":
+                    unreported.difference_update(range(found.start, found.end))
+            elif key := found["key"]:
+                record = BibtexRecord(key, found["type"], file, found, reader)
+                if file.text.find("@", found.start("fields"), found.end()) >= 0:
+                    self._check_for_runaway(record.key, found)
+                if found["ids"] is None and not self._macros.has_invalid:
+                    self._records.append(record)
+                else:
+                    self._add_record(record)
+            elif found["preamble"]:
+                pieces = PIECES.findall(file.text, found.start("fields"), found.end())
+                self._add_preamble(pieces, found.start())
+            else:
+                self._define(file.as_block(found))
         if unreported:
-            self._source.report_invalid(min(unreported), self._held)
-
-    def _add_match(self, match: re.Match[str]) -> None:
-        key, type, body = match["key"], match["type"], match.start("fields")
-        if key:
-            record = BibtexRecord(key, type, self._source, match.span(), body, self._reader)
-            if match["ids"] is not None:
-                record.find_aliases()
-            if self._source.text.find("@", body, record.end) >= 0:
-                self._check_for_runaway(record)
-            self._add_record(record)
-        elif match["preamble"]:
-            self._add_preamble(PIECES.findall(self._source.text, body, match.end()), match.start())
-        else:
-            self._define(self._source.as_block(match))
+            file.report_invalid(min(unreported), self._held)
+        report_other_text(file, self._held, is_empty=found is None)
+        report_strays(file, file.gaps, self._held)
+        database.text, database.macros, database.comments = file, self._definitions, self._comments
+        database.records, database.damaged = self._records, self._damaged
+        database.preambles = self._preambles
 
     def _add_record(self, record: BibtexRecord) -> None:
-        pieces = chain(*record.raw_fields().values()) if self._macros.has_invalid else None
-        if pieces and (macro := self._macros.invalid_among(pieces)):
-            self.damaged.append(Damage(record.key, messages.invalid_macro(macro, record.key)))
+        record.find_aliases()
+        pieces = (each.text for field in record.syntax().by_name.values() for each in field.pieces)
+        if macro := self._macros.invalid_among(pieces):
+            self._damaged.append(Damage(record.key, messages.invalid_macro(macro, record.key)))
         else:
-            self.records.append(record)
+            self._records.append(record)
 
-    def _check_for_runaway(self, record: BibtexRecord) -> None:
+    def _check_for_runaway(self, key: str, entry: re.Match[str]) -> None:
         """Two faults can cancel out, and leave the entries between them inside one value."""
-        if inner := _INNER_ENTRY.search(self._source.text, record.start, record.end):
+        if inner := _INNER_ENTRY.search(self._source.text, *entry.span()):
             at = self._source.locate(inner.end())
-            text = f"what looks like an entry is read as part of a value of entry '{record.key}'"
-            messages.warn(self._held, "runaway-value", text, at, record.key)
+            text = f"what looks like an entry is read as part of a value of entry '{key}'"
+            messages.warn(self._held, "runaway-value", text, at, key)
 
     def _add_block(self, block: Block) -> None:
         if block.key is None and block.type not in ("string", "preamble", "comment"):
@@ -159,15 +147,12 @@ class _Contents:
         elif block.fatal:
             return
         elif block.key:
-            span = block.start, block.end
-            record = BibtexRecord(block.key, block.type, self._source, span, block, self._reader)
-            record.find_aliases()
-            self._add_record(record)
+            self._add_record(BibtexRecord(block.key, block.type, self._source, block, self._reader))
         elif block.type == "preamble":
             self._add_preamble(block.pieces(), block.start)
         else:
             text = block.fields[0].pieces[0].text[1:-1]
-            self.comments.append(normalize("NFC", collapse(on_one_line(text))))
+            self._comments.append(normalize("NFC", collapse(on_one_line(text))))
 
     def _add_keyless(self, block: Block) -> None:
         has_content = any(piece.strip('{}" \t\n') for _, piece in block.pieces())
@@ -189,7 +174,7 @@ class _Contents:
             # An entry that needs the macro will say so itself.
             self._held.add(error._replace(level=Level.WARN))
         else:
-            self.damaged.append(Damage(error.key, error))
+            self._damaged.append(Damage(error.key, error))
 
     def _diagnose(self, level: Level, fault: SyntaxFault, block: Block) -> Diagnostic:
         key = block.key and normalize("NFC", block.key)
@@ -203,12 +188,12 @@ class _Contents:
         expansion = self._macros.spend(self._macros.expand(texts, self._macros.now))
         self._report(expansion, "@preamble", offset)
         if text := collapse(normalize("NFC", expansion.text)):
-            self.preambles.append(text)
+            self._preambles.append(text)
 
     def _define(self, block: Block) -> None:
         for name, expansion in self._macros.read(self._source, block):
             self._report(expansion, name, block.start)
-            self.macros[name] = expansion.text
+            self._definitions[name] = expansion.text
 
     def _report(self, expansion: Expansion, name: str, offset: int) -> None:
         if expansion.undefined or expansion.limit:

@@ -1,11 +1,11 @@
 """From the pieces of a value to its text: macros, white space, TeX accents."""
 
-from collections.abc import Callable
+import re
 from functools import lru_cache, partial
 
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.bib.grammar import FIELDS, PIECES
-from biberstream.stream.bib.macros import Expansion, StringTable
+from biberstream.stream.bib.macros import StringTable
 from biberstream.stream.bib.syntax import fold, on_one_line
 from biberstream.stream.settings.field_decoder import FieldDecoder
 
@@ -27,33 +27,34 @@ class ValueReader:
         self.files: list[BibFile] = []
         """Those that were read so far: a macro may come from any."""
         self.decode = decoder.decode
-        self._field_reader = lru_cache(_REMEMBERED_VERSIONS)(self._new_field_reader)
-        self._name = lru_cache(_REMEMBERED_VALUES)(lambda written: fold(written.rstrip()))
-        self.compound = lru_cache(_REMEMBERED_VALUES)(self._compound)
+        self.fold = lru_cache(_REMEMBERED_VALUES)(lambda name: fold(name.rstrip()))
+        # Journals, publishers, years and authors recur from entry to entry.
+        self._field_reader = lru_cache(_REMEMBERED_VERSIONS)(
+            lambda version: lru_cache(_REMEMBERED_VALUES)(partial(self._read_field, version))
+        )
 
-    def read_fields(self, body: str, version: int, *, is_new: bool) -> dict[str, str] | None:
+    def read_fields(
+        self, entry: re.Match[str], version: int, *, is_new: bool
+    ) -> dict[str, str] | None:
         """Return the text of each field of a sound entry by name, or None if any needs care."""
-        written = FIELDS.findall(body)
+        start, end = entry.start("fields"), entry.end()
+        written = FIELDS.findall(entry.string, start, end)
         try:
             texts = dict(map(self._field_reader(version), written))
         except _NeedsCareError:
             return None
         # Only macros can make the fields longer than they were written.
-        gained = max(0, sum(map(len, texts.values())) - len(body))
+        gained = max(0, sum(map(len, texts.values())) - (end - start))
         if gained > self.macros.allowance or len(texts) < len(written):
             return None
         if is_new:
             self.macros.allowance -= gained
         return texts
 
-    def _new_field_reader(self, version: int) -> Callable[[str], tuple[str, str]]:
-        """Journals, publishers, years and authors recur from entry to entry."""
-        return lru_cache(_REMEMBERED_VALUES)(partial(self._read_field, version))
-
     def _read_field(self, version: int, written: str) -> tuple[str, str]:
         """Return the name and the text of a field such as `year = 2001,`."""
         name, _, value = written.partition("=")
-        name, value = self._name(name), value.removesuffix(",").strip()
+        name, value = self.fold(name), value.removesuffix(",").strip()
         is_one_piece = "#" not in value and "%" not in value
         if is_one_piece and value[0] in '{"':
             return name, self.decode(name, on_one_line(value[1:-1]))
@@ -62,8 +63,3 @@ class ValueReader:
         if expansion.undefined or expansion.limit:
             raise _NeedsCareError
         return name, self.decode(name, expansion.text)
-
-    def _compound(self, field: str, version: int, *pieces: str) -> Expansion:
-        """Return the text of any field, with the macros of a version."""
-        expansion = self.macros.expand(pieces, version)
-        return Expansion(self.decode(field, expansion.text), *expansion[1:])
