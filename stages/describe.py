@@ -22,6 +22,7 @@ class _Describer:
     def __init__(self, settings: Settings) -> None:
         self._style = settings.style
         self._derives_year = settings.dialect.derives_label_year
+        self._no_years = (None,) if settings.dialect.label_date_may_be_zero else (None, "", "0")
         self._dialect = settings.dialect
         self._date_fields = {
             prefix + "date": tuple(
@@ -50,19 +51,15 @@ class _Describer:
             source, parts = self._pick_date(entry, of_type["labeldatespec"])
         date_fields = {}
         for label, field, end_field in parts:
-            if end_field in entry.fields:
-                date_fields[label], values[label] = field, self._span(entry, field, end_field)
-            elif field in entry.fields:
+            if field in entry.fields or end_field in entry.fields:
                 date_fields[label], values[label] = field, entry.text(field)
+                end = entry.text(end_field) if end_field in entry.fields else values[label]
+                if end != values[label] and (end or self._dialect.label_year_shows_open_end):
+                    values[label] += rf"\bibdatedash {end}"
         if self._derives_year and source and not parts:
             # A literal such as `nodate` is the year itself.
             values["labelyear"], source = source, None
         entry.labels = Labels(name, full_name, title, source, date_fields, values)
-
-    def _span(self, entry: Entry, field: str, end_field: str) -> str:
-        start, end = entry.text(field), entry.text(end_field)
-        is_single = end == start or not (end or self._dialect.label_year_shows_open_end)
-        return start if is_single else rf"{start}\bibdatedash {end}"
 
     def _pick_names(
         self, entry: Entry, choices: Iterable[FieldChoice]
@@ -90,25 +87,19 @@ class _Describer:
             if parts := self._date_fields.get(name):
                 prefix = name.removesuffix("date")
                 is_date = prefix in entry.dates or self._dialect.legacy_year_is_label_date
-                if is_date and self._has_year(entry, prefix):
+                year = entry.fields.get(prefix + "year")
+                if year in self._no_years and not self._dialect.label_date_needs_start:
+                    year = entry.fields.get(prefix + "endyear")
+                if is_date and year not in self._no_years:
                     if follows_other_field and self._derives_year:
                         # As in biber, the year is then the source, and only it can be a range.
-                        year, *rest = parts
-                        return year[1], (year, *((label, start, start) for label, start, _ in rest))
+                        rest = ((label, start, start) for label, start, _ in parts[1:])
+                        return prefix + "year", (parts[0], *rest)
                     return prefix, parts
-            elif name in entry.fields and self._counts(entry.fields[name]):
+            elif entry.fields.get(name) not in self._no_years:
                 # Any other field stands in for the year alone.
                 prefix = name.removesuffix("year") if name.endswith("year") else ""
                 return name, (("labelyear", name, prefix + "endyear"),)
             else:
                 follows_other_field = True
         return None, ()
-
-    def _has_year(self, entry: Entry, prefix: str) -> bool:
-        if self._counts(entry.fields.get(prefix + "year")):
-            return True
-        end = entry.fields.get(prefix + "endyear")
-        return not self._dialect.label_date_needs_start and self._counts(end)
-
-    def _counts(self, year: object) -> bool:
-        return year is not None and (self._dialect.label_date_may_be_zero or year not in ("", "0"))

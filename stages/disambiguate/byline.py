@@ -1,14 +1,12 @@
 """The label names of an entry, each with the ever fuller forms in which it can be shown."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
 
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.plan import ListPlan
 from biberstream.stream.model.section import Disambiguation, ListItem, NameView
-from biberstream.stream.model.values.names import Name, NameList
+from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.labelling import UniquePart, find_template
@@ -26,65 +24,55 @@ _MODES = {
 }
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class NameForms:
     """The forms of one name, such as Doe, DoeJ and DoeJohn, and what each shows.
 
     It is made once for all lists that have the name, and is known by its identity.
     """
 
-    forms: tuple[str, ...]
-    steps: tuple[Disambiguation, ...]
-    person: str
-    """Equal for names that no step tells apart."""
-    in_full: str
-    """All parts of the template, whether or not a step shows them."""
-    in_lists: tuple[str, ...]
-    """The text of each form when lists of names are compared."""
+    def __init__(self, forms: list[str], steps: Sequence[Disambiguation], in_full: str) -> None:
+        self.forms, self.steps = forms, steps
+        self.person = "\0".join(forms)
+        """Equal for names that no step tells apart."""
+        self.in_full = in_full
+        """All parts of the template, whether or not a step shows them."""
+        self.in_lists = forms
+        """The text of each form when lists of names are compared."""
 
 
-class _Recipe(NamedTuple):
+class _Recipe:
     """How to make the forms of all names with the same kinds of part. Parts go by their index."""
 
-    base: list[int]
-    further: list[tuple[int, tuple[int, ...]]]
-    """Each with the levels at which it can be shown."""
-    steps: tuple[Disambiguation, ...]
+    def __init__(self, kinds: list[str], parts: Iterable[UniquePart], own: OptionValues) -> None:
+        rules = [rule for rule in parts if rule.kind in kinds and rule.is_used(own)]
+        base = tuple(rule.kind for rule in rules if rule.is_base)
+        self._base = list(map(kinds.index, base))
+        self._further = []
+        """Each with the levels at which it can be shown."""
+        steps = [Disambiguation("base", 0, (), base)]
+        passed: tuple[tuple[str, int], ...] = ()
+        for rule in rules:
+            if not rule.is_base and rule.disambiguation != "none":
+                kind, mode = rule.kind, rule.disambiguation or _MODES.get(own["uniquename"], "")
+                self._further.append((kinds.index(kind), levels := _LEVELS.get(mode, ())))
+                steps += (Disambiguation(kind, n, (*passed, (kind, n)), base) for n in levels)
+                passed += tuple((kind, level) for level in levels[:1])
+        # A name that has no base parts shows nothing at its first step, so each moves up one.
+        self._steps = steps if base else [*steps[1:], steps[-1]]
 
-    def apply(self, name: Name, omissions: Sequence[Omission]) -> NameForms:
-        parts = name.parts
-        in_full = ""
-        for place in self.base:
+    def apply(self, name: Name, omissions: Sequence[Omission], in_lists_whole: bool) -> NameForms:
+        parts, in_full = name.parts, ""
+        for place in self._base:
             in_full += parts[place].text
         forms = [in_full]
-        for place, levels in self.further:
+        for place, levels in self._further:
             stem, part = forms[-1], parts[place]
             in_full += part.text
             for level in levels:
                 forms.append(stem + (part.text if level == _FULL else "".join(part.initials)))
         if omissions:
             forms, in_full = [omit(omissions, form) for form in forms], omit(omissions, in_full)
-        shown = tuple(forms)
-        return NameForms(shown, self.steps, "\0".join(shown), in_full, shown)
-
-
-def _recipe_for(kinds: list[str], template: Iterable[UniquePart], options: OptionValues) -> _Recipe:
-    rules = [rule for rule in template if rule.kind in kinds and rule.is_used(options)]
-    base = tuple(rule.kind for rule in rules if rule.is_base)
-    steps = [Disambiguation("base", 0, (), base)]
-    further = []
-    passed: tuple[tuple[str, int], ...] = ()
-    for rule in rules:
-        if not rule.is_base and rule.disambiguation != "none":
-            kind = rule.kind
-            levels = _LEVELS.get(rule.disambiguation or _MODES.get(options["uniquename"], ""), ())
-            further.append((kinds.index(kind), levels))
-            steps += (Disambiguation(kind, n, (*passed, (kind, n)), base) for n in levels)
-            passed += tuple((kind, level) for level in levels[:1])
-    if not base and len(steps) > 1:
-        # A name that has no base parts shows nothing at its first step, so each moves up one.
-        steps = [*steps[1:], steps[-1]]
-    return _Recipe([kinds.index(kind) for kind in base], further, tuple(steps))
+        return NameForms(forms, self._steps, in_full if in_lists_whole else forms[-1])
 
 
 def _fixed_forms(name: Name, options: OptionValues, dialect: Dialect) -> NameForms:
@@ -104,29 +92,28 @@ def _fixed_forms(name: Name, options: OptionValues, dialect: Dialect) -> NameFor
     levels = (0, 1, 2 if in_full else 1)
     person = full if in_full else short
     steps = tuple(Disambiguation("given", n, (("given", n),), ("family",)) for n in levels)
-    return NameForms((base, short, full), steps, person, person, (name.family, short, person))
+    forms = NameForms([base, short, full], steps, person)
+    forms.person, forms.in_lists = person, [name.family, short, person]
+    return forms
 
 
 class Byline:
     """The label names of one entry, and the options that say how to tell them from others."""
 
     def __init__(
-        self,
-        view: NameView,
-        names: list[NameForms],
-        forms: list[str],
-        options: OptionValues,
-        year: str,
+        self, view: NameView, names: list[NameForms], options: OptionValues, year: str
     ) -> None:
-        self.view = view
-        self.names = names
-        self.forms = forms
+        self.view, self.names, self.year = view, names, year
+        self.forms = [name.in_lists[0] for name in names]
         """The form that would tell each name apart if no list were cut short."""
-        self.unique_names = _mode_of(view.names, options)
+        self.unique_names: str = options["uniquename"]
         self.unique_lists: str = options["uniquelist"]
         self.max_names: int = options["maxcitenames"]
         self.min_names: int = options["mincitenames"]
-        self.year = year
+        if any(map(_OWN_OPTIONS, view.names.names)):
+            # One name that opts out takes its whole list along.
+            modes = [own["uniquename"] for _, own in with_options(view.names, options)]
+            self.unique_names = "false" if "false" in modes else modes[-1]
 
     def count_visible(self) -> int:
         count = len(self.names)
@@ -144,42 +131,29 @@ class BylineMaker(PerName[NameForms]):
         self._forms: dict[NameView, list[str]] = {}
 
     def make(self, item: ListItem) -> Byline | None:
-        entry, field = item.entry, item.entry.labels.name
+        entry, field, dialect = item.entry, item.entry.labels.name, self._settings.dialect
         if field is None or field not in item.views:
             return None
         view = item.views[field]
         options = narrowed(self._settings.style.of(entry), view.names.options)
-        if options["uniquename"] == options["uniquelist"] == "false":
-            return None
-        dialect = self._settings.dialect
-        if dialect.skiplab_skips_uniqueness and options.get("skiplab"):
-            return None
-        if dialect.unique_lists_need_names and options["uniquename"] == "false":
+        has_lists = options["uniquelist"] != "false" and not dialect.unique_lists_need_names
+        is_skipped = dialect.skiplab_skips_uniqueness and options.get("skiplab")
+        if is_skipped or (options["uniquename"] == "false" and not has_lists):
             return None
         names = self.of(view.names, options, field, entry)
-        forms = self._forms.setdefault(view, [name.in_lists[0] for name in names])
-        return Byline(view, names, forms, options, entry.text("labelyear"))
+        byline = Byline(view, names, options, entry.text("labelyear"))
+        byline.forms = self._forms.setdefault(view, byline.forms)
+        return byline
 
     def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> NameForms:
-        if not self._settings.dialect.has_name_templates:
-            return _fixed_forms(name, options, self._settings.dialect)
+        settings = self._settings
+        if not settings.dialect.has_name_templates:
+            return _fixed_forms(name, options, settings.dialect)
         kinds = [part.kind for part in name.parts]
         shape = (*map(options.get, self._relevant), *kinds)
-        recipe = self._recipes.get(shape)
-        if recipe is None:
-            template_name = options.get("uniquenametemplatename", self._default_template)
-            templates = self._settings.labelling.unique_names
-            template = find_template(templates, template_name, "uniquename", entry)
-            recipe = self._recipes[shape] = _recipe_for(kinds, template, options)
-        result = recipe.apply(name, self._settings.omissions.in_name_comparison.get(field, ()))
-        if not self._settings.dialect.compares_lists_in_full:
-            result.in_full = result.forms[-1]
-        return result
-
-
-def _mode_of(names: NameList, options: OptionValues) -> str:
-    """Return `uniquename` for a list. One name that opts out takes its whole list along."""
-    if not any(map(_OWN_OPTIONS, names.names)):
-        return str(options["uniquename"])
-    modes: list[str] = [own["uniquename"] for _, own in with_options(names, options)]
-    return "false" if "false" in modes else modes[-1]
+        if shape not in self._recipes:
+            chosen = options.get("uniquenametemplatename", self._default_template)
+            template = find_template(settings.labelling.unique_names, chosen, "uniquename", entry)
+            self._recipes[shape] = _Recipe(kinds, template, options)
+        omissions = settings.omissions.in_name_comparison.get(field, ())
+        return self._recipes[shape].apply(name, omissions, settings.dialect.compares_lists_in_full)

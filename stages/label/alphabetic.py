@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from heapq import heappop, heappush
-from itertools import pairwise, takewhile
+from itertools import islice, pairwise, takewhile
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.section import DataList, ListItem, NameView
@@ -14,7 +14,7 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import LabelNamePart, LabelPart, find_template
 from biberstream.stream.settings.style import OptionValues, with_options
 from biberstream.stream.text.characters import DASHES
-from biberstream.stream.text.patterns import Omission, Pattern, omit
+from biberstream.stream.text.patterns import Pattern, omit
 from biberstream.stream.text.tex import drop_markup, graphemes, is_balanced, without_braces
 
 _VERBATIM = frozenset({"label", "shorthand", "sortkey"})
@@ -91,41 +91,33 @@ class LabelMaker:
     def _from_names(
         self, part: LabelPart, item: ListItem, options: OptionValues
     ) -> tuple[str, str]:
-        label_field = item.entry.labels.name
+        label_field = item.entry.labels.name or ""
         field = label_field if part.value == "labelname" else part.value
-        if not label_field or field not in item.views:
+        view = item.views.get(field) if label_field else None
+        if not (view and options.get("use" + field.removeprefix("short"))):
             return "", ""
-        if not options.get("use" + field.removeprefix("short")):
-            return "", ""
-        view = item.views[field]
-        first, last = _names_wanted(part, view)
-        named = zip(range(last), with_options(view.names, options), strict=False)
-        pieces = [
-            self._from_name(self._name_parts(name, own, item), part, item, field, position)
-            for position, (name, own) in named
-            if position >= first
-        ]
+        first, last = 0, view.in_label
+        if wanted := part.names:
+            first = (wanted.first or 1) - 1
+            last = last if wanted.to_visible else wanted.last or len(view.names)
+        pieces = []
+        for at, (name, own) in islice(enumerate(with_options(view.names, options)), first, last):
+            leading = main = ""
+            for rule, text in self._name_parts(name, own, item):
+                if rule.leading:
+                    take = _initials if rule.compound else _take
+                    leading += take(without_braces(text), rule.width or 1)
+                elif part.varying != "l" or not main:
+                    main += self._shorten(text, part, item, field, at, rule)
+            pieces.append(leading + _in_case(main, part))
         text = part.name_separator.join(pieces)
         if part.omit_others or not (last < len(view.names) or view.names.more):
             return text, text
         return text + options.get("alphaothers", ""), text + options.get("sortalphaothers", "")
 
-    def _from_name(
-        self, texts: _NameTexts, part: LabelPart, item: ListItem, field: str, at: int
-    ) -> str:
-        leading = main = ""
-        for rule, text in texts:
-            if rule.leading:
-                take = _initials if rule.compound else _take
-                leading += take(without_braces(text), rule.width or 1)
-            elif part.varying != "l" or not main:
-                main += self._shorten(text, part, item, field, at, rule)
-        return leading + _in_case(main, part)
-
     def _name_parts(self, name: Name, options: OptionValues, item: ListItem) -> _NameTexts:
-        nosort: Sequence[Omission] = ()
-        if self._settings.dialect.labels_omit_nosort:
-            nosort = self._settings.omissions.in_sorting.get(item.entry.labels.name or "", ())
+        field = item.entry.labels.name if self._settings.dialect.labels_omit_nosort else None
+        nosort = self._settings.omissions.in_sorting.get(field or "", ())
         templates = self._settings.labelling.label_names
         template_name = options.get("labelalphanametemplatename", self._default_template)
         return [
@@ -166,7 +158,7 @@ class LabelMaker:
         for item in self._items:
             if view := item.views.get(field):
                 named = with_options(view.names, self._settings.style.of(item.entry))
-                visible = [pair for _, pair in zip(range(view.in_label), named, strict=False)]
+                visible = islice(named, view.in_label)
                 rows.append([self._main_text(name, own, item, clean) for name, own in visible])
             else:
                 rows.append([self._text_of(item, field)])
@@ -197,14 +189,6 @@ class LabelMaker:
         return dict(zip(self._items, distinct_lists(self._rows(field, clean=False)), strict=True))
 
 
-def _names_wanted(part: LabelPart, view: NameView) -> tuple[int, int]:
-    """Return the bounds of the slice of names that goes into the label."""
-    if not part.names:
-        return 0, view.in_label
-    last = view.in_label if part.names.to_visible else part.names.last or len(view.names)
-    return (part.names.first or 1) - 1, min(last, len(view.names))
-
-
 def _in_case(text: str, part: LabelPart) -> str:
     if part.uppercase == part.lowercase:
         return text
@@ -232,7 +216,11 @@ def _cut(
     """`rule` is that of a name part. What `uncounted` matches is kept, but has no width."""
     width = (rule and rule.width) or part.width or 1
     from_right = ((rule and rule.side) or part.side) == "right"
-    set_aside = _find_uncounted(text, uncounted)
+    # Each match has its position once those of the earlier patterns are out of the way.
+    set_aside, removed = [], 0
+    for matches in [pattern.find_all(text) for pattern in uncounted]:
+        set_aside += [(start - removed, piece) for start, piece in matches]
+        removed += len(graphemes(matches[-1][1])) if matches else 0
     take = _initials if part.compound or (rule and rule.compound) else _take
     text = take(omit(uncounted, text), width, from_right)
     if part.pad_char:
@@ -248,17 +236,6 @@ def _cut(
 def _take(text: str, width: int, from_right: bool = False) -> str:
     letters = graphemes(text)
     return "".join(letters[-width:] if from_right else letters[:width])
-
-
-def _find_uncounted(text: str, patterns: Sequence[Pattern]) -> list[tuple[int, str]]:
-    """Return each match, and its position once those of the earlier patterns are out of the way."""
-    found = []
-    removed = 0
-    for pattern in patterns:
-        matches = pattern.find_all(text)
-        found += [(start - removed, piece) for start, piece in matches]
-        removed += len(graphemes(matches[-1][1])) if matches else 0
-    return found
 
 
 def _distinct_prefixes(texts: Iterable[str], limit: int | None) -> dict[str, int]:

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import partial
 from itertools import chain
 
 from biberstream.stages.label.hashes import normaliser, significant
@@ -11,7 +10,7 @@ from biberstream.stream.model.section import DataList, ListItem, NameView
 from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import base_parts, find_template
-from biberstream.stream.settings.style import OptionValues, narrowed, with_options
+from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.text.patterns import omit
 
 _TESTS = ("singletitle", "uniquetitle", "uniquebaretitle", "uniquework", "uniqueprimaryauthor")
@@ -45,20 +44,23 @@ class Lookalikes:
 
     def _groups_of(self, item: ListItem) -> list[tuple[str, str]]:
         """Return each counter that applies, with what the entries that it counts share."""
-        entry, labels = item.entry, item.entry.labels
-        options = self._settings.style.of(entry)
+        entry, settings = item.entry, self._settings
+        options, of_type = settings.style.of(entry), settings.style.of_type(entry.type)
         if options.get("skiplab"):
             return []
-        of_type = self._settings.style.of_type(entry.type)
-        groups = []
-        names = ""
-        if labels.name in item.views:
-            names = self._as_cited(item.views[labels.name], options, entry)
+        groups, names = [], ""
+        if entry.labels.name in item.views:
+            names = self._as_cited(item.views[entry.labels.name], options, entry)
             groups.append(("extraname", names))
         if of_type.get("labeldateparts"):
-            date, item.extradate_scope = self._date_of(entry)
+            date, derived = "", entry.labels.values or ()
+            for scope in settings.labelling.extradate:
+                for field in scope:
+                    if field in entry.fields or field in derived:
+                        date, item.extradate_scope = date + entry.text(field), field
+                        break
             context = self._context_of(item, options, names)
-            if context is not None and (date or not self._settings.dialect.extrayear_needs_year):
+            if context is not None and (date or not settings.dialect.extrayear_needs_year):
                 groups.append(("extradate", f"{context}\0{date}"))
         if of_type.get("labeltitle") and (title := entry.text("labeltitle")):
             groups.append(("extratitle", f"{names}\0{title}"))
@@ -69,56 +71,33 @@ class Lookalikes:
             groups.append(("extraalpha", item.label))
         return groups
 
-    def _citation_of(self, item: ListItem) -> str:
-        """Return the names that a citation shows or, in some versions, the title in their place."""
-        entry = item.entry
-        if view := item.views.get(entry.labels.name or ""):
-            return self._as_cited(view, self._settings.style.of(entry), entry)
-        return "" if self._settings.dialect.single_title_needs_names else entry.text("labeltitle")
-
-    def _date_of(self, entry: Entry) -> tuple[str, str | None]:
-        """Return the date as far as `extradate` compares it, and the finest field used."""
-        date, finest = "", None
-        derived = entry.labels.values or ()
-        for scope in self._settings.labelling.extradate:
-            for field in scope:
-                if field in entry.fields or field in derived:
-                    date, finest = date + entry.text(field), field
-                    break
-        return date, finest
-
     def _context_of(self, item: ListItem, options: OptionValues, label_names: str) -> str | None:
         entry = item.entry
-        for choice in self._settings.style.everywhere["extradatecontext"]:
-            field = choice.value
-            if field == "labelname":
-                if entry.labels.name:
-                    return label_names
-            elif field in item.views:
+        for field, _ in self._settings.style.everywhere["extradatecontext"]:
+            if field == "labelname" and entry.labels.name:
+                return label_names
+            if field in item.views:
                 return self._as_cited(item.views[field], options, entry)
-            elif text := entry.text(field) or "".join(entry.strings(field)):
+            if text := entry.text(field) or "".join(entry.strings(field)):
                 return significant(text)
         return None
 
     def _as_cited(self, view: NameView, options: OptionValues, entry: Entry) -> str:
         """Return as much of a list of names as a citation shows."""
-        pieces = []
-        for index, (name, own) in enumerate(with_options(view.names, options)):
-            if index == view.in_citation:
-                break
-            unique = view.unique[index]
-            template = own.get("uniquenametemplatename", self._default_template)
-            level = unique.level if unique else 0
-            key = (id(name), level, template)
-            piece = self._shown.get(key)
-            if piece is None:
-                piece = self._shown[key] = self._show(name, level, template, entry)
-            if self._moves_prefix and name.prefix and own.get("useprefix"):
-                piece = "\0" + piece
-            pieces.append(piece)
+        text, own = "", narrowed(options, view.names.options)
         is_cut = view.in_citation < len(view.unique) or view.names.more
-        marks_cut = is_cut and not narrowed(options, view.names.options).get("nohashothers")
-        return "".join(pieces) + ("+" if marks_cut else "")
+        ending = "+" if is_cut and not own.get("nohashothers") else ""
+        for index, name in enumerate(view.names.names[: view.in_citation]):
+            if name.options:
+                own = narrowed(own, name.options)
+            template = own.get("uniquenametemplatename", self._default_template)
+            level = unique.level if (unique := view.unique[index]) else 0
+            if (key := (id(name), level, template)) not in self._shown:
+                self._shown[key] = self._show(name, level, template, entry)
+            if self._moves_prefix and name.prefix and own.get("useprefix"):
+                text += "\0"
+            text += self._shown[key]
+        return text + ending
 
     def _show(self, name: Name, level: int, template_name: str, entry: Entry) -> str:
         templates = self._settings.labelling.unique_names
@@ -135,11 +114,30 @@ class Lookalikes:
         dialect = self._settings.dialect
         if dialect.uniqueness_ignores_skipbib:
             items = [item for item in items if "skipbib" not in item.entry.strings("options")]
-        by_citation = test == "singletitle" and not dialect.single_title_by_all_names
-        identify = self._citation_of if by_citation else partial(_identity, test)
-        works = {item: work for item in items if (work := identify(item))}
-        counts = Counter(work for item, work in works.items() if not _is_inherited(test, item))
+        works = {item: work for item in items if (work := self._identity(test, item))}
+        counts: Counter[str] = Counter()
+        for item, work in works.items():
+            # A rule of inheritance may exempt all that a test looks at.
+            exempt = {link.target for link in item.entry.inherited if test in link.ignore}
+            labels, of_names = item.entry.labels, test in ("singletitle", "uniquework")
+            counts[work] += labels.title not in exempt or (of_names and labels.name not in exempt)
         return (item for item, work in works.items() if counts[work] < 2)
+
+    def _identity(self, test: str, item: ListItem) -> str:
+        """Return what a test compares, or nothing if it does not apply."""
+        entry, dialect, field = item.entry, self._settings.dialect, item.entry.labels.name or ""
+        title = entry.text("labeltitle")
+        if test == "singletitle" and not dialect.single_title_by_all_names:
+            if view := item.views.get(field):
+                return self._as_cited(view, self._settings.style.of(entry), entry)
+            return "" if dialect.single_title_needs_names else title
+        names = item.hashes[field].full if field in item.hashes else ""
+        return {
+            "singletitle": names,
+            "uniquetitle": title,
+            "uniquebaretitle": "" if names else title,
+            "uniquework": names and title and names + title,
+        }[test]
 
     def _unique_authors(self, items: list[ListItem]) -> Iterator[ListItem]:
         """Return the items whose first author shares a base name with no other first author."""
@@ -159,24 +157,3 @@ class Lookalikes:
             is_person = settings.dialect.primary_authors_are_people
             people[bases[item]].add(view.hashes[0] if is_person else entry.key)
         return (item for item, base in bases.items() if base and len(people[base]) == 1)
-
-
-def _identity(test: str, item: ListItem) -> str:
-    """Return what a test compares, or nothing if it does not apply."""
-    labels = item.entry.labels
-    names = item.hashes[labels.name].full if labels.name in item.hashes else ""
-    title = item.entry.text("labeltitle")
-    return {
-        "singletitle": names,
-        "uniquetitle": title,
-        "uniquebaretitle": "" if names else title,
-        "uniquework": names and title and names + title,
-    }[test]
-
-
-def _is_inherited(test: str, item: ListItem) -> bool:
-    """Whether all that a test looks at came from a parent, by a rule that exempts it."""
-    labels = item.entry.labels
-    exempt = {link.target for link in item.entry.inherited if test in link.ignore}
-    looks_at_names = test in ("singletitle", "uniquework")
-    return labels.title in exempt and (labels.name in exempt or not looks_at_names)

@@ -1,6 +1,6 @@
 """The resolve stage: follow the links between the entries of a section."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 from biberstream.stages.resolve.crossref import inherit, list_parents
 from biberstream.stages.resolve.links import LinkedEntries, check_links, follow_aliases
@@ -9,21 +9,7 @@ from biberstream.stages.resolve.xdata import apply_xdata
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Section
 from biberstream.stream.settings import Goal, Settings
-from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Run, Stage, section_stage
-
-Rule = Callable[[LinkedEntries], None]
-
-_FOR_BIBLIOGRAPHY: Sequence[Rule] = (
-    check_links,
-    follow_aliases,
-    clone_related,
-    apply_xdata,
-    gather_sets,
-    list_parents,
-    inherit,
-    mark_members,
-)
 
 
 def resolve() -> Stage:
@@ -38,19 +24,16 @@ def _resolve(entries: list[Entry], section: Section, run: Run) -> list[Entry]:
     return list(linked.entries.values())
 
 
-def _rules(settings: Settings) -> Sequence[Rule]:
-    match settings.goal:
-        case Goal.BIBLIOGRAPHY | Goal.EXTRACT:
-            return _FOR_BIBLIOGRAPHY
-        case Goal.CITED_DATABASE:
-            always = check_links, follow_aliases, clone_related, gather_sets, list_parents
-            return *always, *_requested(settings.options), _make_presort_an_option
-        case Goal.DATABASE:
-            return check_links, *_requested(settings.options)
-
-
-def _requested(options: Options) -> Iterator[Rule]:
-    """In a database, a link stays a link unless an option asks for it to be followed."""
+def _rules(settings: Settings) -> Iterator[Callable[[LinkedEntries], None]]:
+    yield check_links
+    if settings.goal in (Goal.BIBLIOGRAPHY, Goal.EXTRACT):
+        yield from (follow_aliases, clone_related, apply_xdata, gather_sets)
+        yield from (list_parents, inherit, mark_members)
+        return
+    if settings.goal is Goal.CITED_DATABASE:
+        yield from (follow_aliases, clone_related, gather_sets, list_parents)
+    # In a database, a link stays a link unless an option asks for it to be followed.
+    options = settings.options
     xdata, crossrefs = options.output_resolve_xdata, options.output_resolve_crossrefs
     if xdata or crossrefs or options.output_resolve_sets:
         yield follow_aliases
@@ -58,6 +41,8 @@ def _requested(options: Options) -> Iterator[Rule]:
         yield from (apply_xdata, _forget_xdata)
     if crossrefs:
         yield from (inherit, _forget_crossrefs)
+    if settings.goal is Goal.CITED_DATABASE:
+        yield _make_presort_an_option
 
 
 def _make_presort_an_option(linked: LinkedEntries) -> None:

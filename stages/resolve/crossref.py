@@ -1,9 +1,10 @@
 """Parents: when one is listed, and what a child inherits from it."""
 
 from collections import Counter
+from collections.abc import Iterator
 from functools import cache
 
-from biberstream.stages.resolve.links import LinkedEntries
+from biberstream.stages.resolve.links import LinkedEntries, recurse
 from biberstream.stream.model.entry import Entry, Inherited, Role
 from biberstream.stream.model.values.dates import DATE_PARTS, Date, DatePoint
 from biberstream.stream.model.values.ranges import parse_decimal
@@ -32,25 +33,23 @@ def list_parents(linked: LinkedEntries) -> None:
 
 def inherit(linked: LinkedEntries) -> None:
     rules_between = cache(linked.settings.inheritance.between)
-    done: set[str] = set()
-    for entry in linked.listed("crossref"):
-        for child, parent in reversed(_ancestry(entry, linked, done)):
+    is_done: dict[str, bool] = {}
+
+    def visit(child: Entry) -> Iterator[Entry]:
+        if child.key in is_done or not (parent := linked.find(child.text("crossref"))):
+            return
+        is_done[child.key] = False
+        if is_done.get(parent.key, True):
+            yield parent
             _inherit(child, parent, rules_between(parent.type, child.type), linked)
+        else:
+            message = f"Circular inheritance between '{parent.key}'<->'{child.key}' - ignoring"
+            child.warn(linked.report, "circular-link", message, "crossref")
+            del child.fields["crossref"]
+        is_done[child.key] = True
 
-
-def _ancestry(entry: Entry, linked: LinkedEntries, done: set[str]) -> list[tuple[Entry, Entry]]:
-    """Return each child with its parent, from an entry up to the first that has inherited."""
-    pairs: dict[str, tuple[Entry, Entry]] = {}
-    while entry.key not in done and (parent := linked.find(entry.text("crossref"))):
-        done.add(entry.key)
-        if parent is entry or parent.key in pairs:
-            message = f"Circular inheritance between '{parent.key}'<->'{entry.key}' - ignoring"
-            entry.warn(linked.report, "circular-link", message, "crossref")
-            del entry.fields["crossref"]
-            break
-        pairs[entry.key] = entry, parent
-        entry = parent
-    return list(pairs.values())
+    for entry in linked.listed("crossref"):
+        recurse(visit, entry)
 
 
 def _inherit(child: Entry, parent: Entry, rules: Rules, linked: LinkedEntries) -> None:
@@ -67,59 +66,35 @@ def _inherit(child: Entry, parent: Entry, rules: Rules, linked: LinkedEntries) -
     if not inherit_all:
         return
     refused |= ruled
-    dialect = linked.settings.dialect
-    take = _take_date if dialect.year_gains_month else _take_date_if_undated
-    dates = parent.dates
-    if hands_down_numbers(linked):
-        dates = {prefix: date.as_numbers() for prefix, date in dates.items()}
-        refused.update(filter(is_season, parent.fields))
+    dialect, (fields, dates) = linked.settings.dialect, linked.handed_down(parent)
     for prefix in linked.settings.model.date_prefixes if dialect.inherits_whole_dates else ():
-        year = prefix + "year"
-        is_offered = year in parent.fields and year not in refused
-        if is_offered and not take(child, parent, prefix, dates.get(prefix), bool(override)):
-            refused.update(prefix + part for part in DATE_PARTS)
-    for field in parent.fields:
+        year, date = prefix + "year", dates.get(prefix)
+        if year not in fields or year in refused:
+            continue
+        # Two dates are never mixed, except that a year may gain the month of the same year.
+        parts = [prefix + part for part in DATE_PARTS]
+        has_own = not child.fields.keys().isdisjoint([year] if dialect.year_gains_month else parts)
+        if dialect.year_gains_month and child.fields.get(year) == fields[year]:
+            has_own = bool(date and (date.is_qualified or prefix in child.dates))
+        if has_own and not override:
+            refused.update(parts)
+            if date and year in child.fields:
+                _keep_date(child, prefix, date)
+            continue
+        if override and year in child.fields:
+            child.drop_date(prefix)
+        if date:
+            # As in biber, an unknown end is handed down as an open one.
+            child.dates[prefix] = date._replace(unknown=False)
+    for field in fields:
         if field not in refused and (override or field not in child.fields):
-            linked.pass_on(
-                parent, child, Inherited("crossref", parent.key, field, field, ignore or ())
-            )
+            link = Inherited("crossref", parent.key, field, field, ignore or ())
+            linked.pass_on(parent, child, link)
 
 
-def _take_date(child: Entry, parent: Entry, prefix: str, date: Date | None, override: bool) -> bool:
-    """Decide whose date a child has, and return whether it may take the parts of its parent's.
-
-    Two dates are never mixed, except that a year may gain the month of the same year.
-    """
-    year = prefix + "year"
-    if year in child.fields and not override:
-        is_same = child.fields[year] == parent.fields[year]
-        if not is_same or (date and (date.is_qualified or prefix in child.dates)):
-            _keep_date(child, prefix, date)
-            return False
-    elif year in child.fields:
-        child.drop_date(prefix)
-    if date:
-        # As in biber, an unknown end is handed down as an open one.
-        child.dates[prefix] = date._replace(unknown=False)
-    return True
-
-
-def _take_date_if_undated(
-    child: Entry, parent: Entry, prefix: str, date: Date | None, override: bool
-) -> bool:
-    """As `_take_date`, where a child that has any part of a date takes no other."""
-    if override or not any(prefix + part in child.fields for part in DATE_PARTS):
-        return _take_date(child, parent, prefix, date, override)
-    _keep_date(child, prefix, date)
-    return False
-
-
-def _keep_date(child: Entry, prefix: str, offered: Date | None) -> None:
+def _keep_date(child: Entry, prefix: str, offered: Date) -> None:
     """Even a date that is not taken leaves its mark in biber."""
-    own = child.dates.get(prefix)
-    if not offered or prefix + "year" not in child.fields:
-        return
-    if not own:
+    if not (own := child.dates.get(prefix)):
         child.dates[prefix] = year_as_date(child, prefix)._replace(shows_era=offered.shows_era)
     elif offered.start and offered.shows_era and not own.start:
         child.dates[prefix] = own._replace(parent_era=offered.start.era)
@@ -127,12 +102,3 @@ def _keep_date(child: Entry, prefix: str, offered: Date | None) -> None:
 
 def year_as_date(entry: Entry, prefix: str) -> Date:
     return Date(DatePoint(int(parse_decimal(entry.text(prefix + "year")) or 1)))
-
-
-def hands_down_numbers(linked: LinkedEntries) -> bool:
-    """Whether a date that passes to another entry leaves its era, circa and season behind."""
-    return linked.settings.goal.is_typeset and not linked.settings.dialect.hands_down_eras
-
-
-def is_season(field: str) -> bool:
-    return field.endswith("season")

@@ -1,18 +1,15 @@
 """The entries of one section, by key, and the rules that make every link point at one of them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from biberstream.stream.model.entry import Entry, Inherited, Role
 from biberstream.stream.model.section import Section
 from biberstream.stream.model.values import Value
+from biberstream.stream.model.values.dates import Date
 from biberstream.stream.stage import Run
-
-if TYPE_CHECKING:
-    from biberstream.stream.base.hints import Hints
 
 
 class LinkedEntries:
@@ -24,15 +21,17 @@ class LinkedEntries:
         self.section = section
         self.settings = run.settings
         self.report = run.report
+        self.drops_eras = run.settings.goal.is_typeset and not run.settings.dialect.hands_down_eras
+        """Whether a date that passes to another entry leaves its era, circa and season behind."""
 
     def find(self, key: str) -> Entry | None:
         return self.entries.get(self.section.aliases.get(key, key))
 
     @cached_property
-    def key_hints(self) -> "Hints":
+    def hint(self) -> Callable[[str], str]:
         from biberstream.stream.base.hints import Hints
 
-        return Hints((*self.entries, *self.section.aliases))
+        return Hints((*self.entries, *self.section.aliases)).hint
 
     def listed(self, having: str) -> list[Entry]:
         """Return the listed entries that have a field."""
@@ -45,11 +44,16 @@ class LinkedEntries:
             entry.role = role
             self.entries[entry.key] = self.entries.pop(entry.key)
 
-    def copy_fields(self, entry: Entry) -> dict[str, Value]:
-        """Return an entry's fields for a copy of it, or for the set that it leads."""
-        if self.settings.dialect.copies_share_names:
-            return dict(entry.fields)
-        return {name: copy(value) for name, value in entry.fields.items()}
+    def handed_down(self, entry: Entry) -> tuple[dict[str, Value], dict[str, Date]]:
+        """Return an entry's fields and dates for a child, a copy, or the set that it leads."""
+        if not self.drops_eras:
+            return entry.fields, entry.dates
+        fields = {name: each for name, each in entry.fields.items() if not name.endswith("season")}
+        return fields, {prefix: date.as_numbers() for prefix, date in entry.dates.items()}
+
+    def copied(self, value: Value) -> Value:
+        """Entries that have the very same list of names share its disambiguation."""
+        return value if self.settings.dialect.copies_share_names else copy(value)
 
     def pass_on(self, giver: Entry, taker: Entry, link: Inherited) -> None:
         """Copy a field from one entry to another, with its annotations."""
@@ -63,27 +67,54 @@ class LinkedEntries:
             taker.annotations = (*kept, *notes)
 
 
+def recurse(visit: Callable[[Entry], Iterator[Entry]], entry: Entry) -> None:
+    """Run `visit`, which yields where it would call itself: a chain may exceed Python's stack."""
+    calls = [visit(entry)]
+    while calls:
+        if inner := next(calls[-1], None):
+            calls.append(visit(inner))
+        else:
+            calls.pop()
+
+
 def check_links(linked: LinkedEntries) -> None:
     """Warn of links that point nowhere, and remove them. Warn of those that are ambiguous."""
-    _warn_of_namesakes(linked)
-    keep = linked.settings.options.tool_noremove_missing_dependants
+    if linked.section.repeated:
+        _warn_of_namesakes(linked)
     for entry in linked.entries.values():
-        if all(map(linked.find, entry.links())):
-            continue
-        for field in ("xref", "crossref"):
-            if (key := entry.text(field)) and not linked.find(key):
-                _warn(linked, entry, field, field, key)
-                if not keep:
-                    del entry.fields[field]
-        _prune(linked, entry, "related", "related entry")
-        if entry.type == "set":
-            kind = "static" if entry.record else "dynamic"
-            _prune(linked, entry, "entryset", f"{kind} set member")
-        if _prune(linked, entry, "xdata", "xdata entry", keep=keep):
+        if (keys := entry.links()) and not all(map(linked.find, keys)):
+            _remove_broken(entry, linked)
+
+
+def _remove_broken(entry: Entry, linked: LinkedEntries) -> None:
+    keeps = linked.settings.options.tool_noremove_missing_dependants
+    member = f"{'static' if entry.record else 'dynamic'} set member" if entry.type == "set" else ""
+    where = f" in entry '{entry.key}'" if entry.record else ""
+    for field, what, may_stay in (
+        ("xref", "xref", keeps),
+        ("crossref", "crossref", keeps),
+        ("related", "related entry", False),
+        ("entryset", member, False),
+        ("xdata", "xdata entry", keeps),
+    ):
+        keys = [entry.text(field)] if entry.text(field) else entry.strings(field)
+        missing = [key for key in keys if what and not linked.find(key)]
+        for key in missing:
+            message = (
+                f"I didn't find a database entry for {what} '{key}'{where} - ignoring "
+                f"(section {linked.section.number}){linked.hint(key)}"
+            )
+            linked.report.warn("broken-link", message, entry.locate(field), entry.key)
+        if missing and field == "xdata":
             entry.warnings += (f"Entry '{entry.key}' refers to an XDATA entry that does not exist",)
-        if entry.fields.get("related") == () and linked.settings.dialect.drops_unused_related_type:
-            entry.fields.pop("relatedtype", None)
-            entry.fields.pop("relatedstring", None)
+        if missing and not may_stay:
+            if entry.text(field):
+                del entry.fields[field]
+            else:
+                entry.fields[field] = tuple(filter(linked.find, keys))
+    if entry.fields.get("related") == () and linked.settings.dialect.drops_unused_related_type:
+        entry.fields.pop("relatedtype", None)
+        entry.fields.pop("relatedstring", None)
 
 
 def follow_aliases(linked: LinkedEntries) -> None:
@@ -105,13 +136,10 @@ def follow_aliases(linked: LinkedEntries) -> None:
 
 def _warn_of_namesakes(linked: LinkedEntries) -> None:
     """If two sources have a parent with the same key, the children of both get the first."""
-    contested = linked.section.repeated
-    if not contested:
-        return
     strangers: defaultdict[tuple[Entry, str], list[Entry]] = defaultdict(list)
     for entry in linked.entries.values():
         for key in dict.fromkeys(entry.links()):
-            target = linked.entries.get(key) if key in contested else None
+            target = linked.entries.get(key) if key in linked.section.repeated else None
             if target and entry.record and target.file != entry.file:
                 strangers[target, entry.file].append(entry)
     for (target, _), (first, *others) in strangers.items():
@@ -122,24 +150,3 @@ def _warn_of_namesakes(linked: LinkedEntries) -> None:
         if others:
             message += f"; likewise {len(others)} more in this file"
         linked.report.warn("ambiguous-link", message, first.locate("crossref"), first.key)
-
-
-def _prune(
-    linked: LinkedEntries, entry: Entry, field: str, what: str, *, keep: bool = False
-) -> bool:
-    keys = entry.strings(field)
-    missing = [key for key in keys if not linked.find(key)]
-    for key in missing:
-        _warn(linked, entry, field, what, key)
-    if missing and not keep:
-        entry.fields[field] = tuple(filter(linked.find, keys))
-    return bool(missing)
-
-
-def _warn(linked: LinkedEntries, entry: Entry, field: str, what: str, key: str) -> None:
-    where = f" in entry '{entry.key}'" if entry.record else ""
-    message = (
-        f"I didn't find a database entry for {what} '{key}'{where} - ignoring "
-        f"(section {linked.section.number}){linked.key_hints.hint(key)}"
-    )
-    linked.report.warn("broken-link", message, entry.locate(field), entry.key)

@@ -1,9 +1,10 @@
 """Works that are printed within another entry: related ones, each as a copy, and sets."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import partial
 
-from biberstream.stages.resolve.crossref import hands_down_numbers, is_season, year_as_date
-from biberstream.stages.resolve.links import LinkedEntries
+from biberstream.stages.resolve.crossref import year_as_date
+from biberstream.stages.resolve.links import LinkedEntries, recurse
 from biberstream.stream.base.digest import digest
 from biberstream.stream.model.entry import Entry, Inherited, Role
 from biberstream.stream.settings.dialect import Dialect
@@ -15,26 +16,15 @@ _UNLISTED = ("skipbib", "skipbiblist")
 def clone_related(linked: LinkedEntries) -> None:
     for members in linked.section.plan.citations.sets.values():
         for member in filter(None, map(linked.find, members)):
-            _clone_related_of(member, linked)
+            recurse(partial(_relink, linked), member)
     for entry in linked.listed("related"):
         # As in biber, the copies that were just made for members of sets are relinked again.
         if entry.role is not Role.RELATED or linked.settings.dialect.relinks_members:
-            _clone_related_of(entry, linked)
+            recurse(partial(_relink, linked), entry)
 
 
-def _clone_related_of(entry: Entry, linked: LinkedEntries) -> None:
-    """Point an entry's `related` field at copies, and likewise that of each new copy."""
-    # A stack of paused calls, since a chain may be longer than Python lets calls nest.
-    calls = [_relink(entry, linked)]
-    while calls:
-        if clone := next(calls[-1], None):
-            calls.append(_relink(clone, linked))
-        else:
-            calls.pop()
-
-
-def _relink(entry: Entry, linked: LinkedEntries) -> Iterator[Entry]:
-    """Yield each new copy as it is made, to be relinked in its turn."""
+def _relink(linked: LinkedEntries, entry: Entry) -> Iterator[Entry]:
+    """Point an entry's `related` field at copies. Yield each new one, to be relinked in turn."""
     if "related" not in entry.fields:
         return
     clones = []
@@ -56,24 +46,26 @@ def _relink(entry: Entry, linked: LinkedEntries) -> Iterator[Entry]:
 
 def _clone(original: Entry, key: str, referrer: Entry, linked: LinkedEntries) -> Entry:
     dialect = linked.settings.dialect
-    fields = linked.copy_fields(original)
-    if not dialect.copies_have_related:
-        fields = {name: value for name, value in fields.items() if not name.startswith("related")}
+    fields, dates = linked.handed_down(original)
+    kept = (n for n in fields if dialect.copies_have_related or not n.startswith("related"))
     written, applied = _options_of_copy(original, referrer, dialect)
     clone = original.copy(
         key=key,
         role=Role.SUPPORT,
         cloned_from=original.key,
-        fields=fields | {"options": written},
+        fields={name: linked.copied(fields[name]) for name in kept} | {"options": written},
         # biber's copies do not tell an unknown end from an open one.
-        dates={prefix: date._replace(unknown=False) for prefix, date in original.dates.items()},
+        dates={prefix: date._replace(unknown=False) for prefix, date in dates.items()},
         options=linked.settings.style.read_entry_options(applied),
         annotations=original.annotations if dialect.copies_keep_annotations else (),
         warnings=(),
         dropped={},
     )
-    if hands_down_numbers(linked):
-        _date_like_referrer(clone, referrer)
+    if linked.drops_eras:
+        # A copy's year counts as a date if the entry that refers to it has a date of that kind.
+        prefixes = (prefix for prefix in referrer.dates if prefix + "year" in fields)
+        years = {prefix: year_as_date(clone, prefix).as_numbers() for prefix in prefixes}
+        clone.dates = {p: d for p, d in (years | dates).items() if p in years or d.shows_era}
     return clone
 
 
@@ -88,25 +80,12 @@ def _options_of_copy(
         # The original's options are for biblatex alone.
         return ("dataonly", *own), ("dataonly",)
     elif not options:
-        options = _override(_DATA_ONLY, own)
+        options = tuple({each.partition("=")[0]: each for each in (*_DATA_ONLY, *own)}.values())
     elif original.role is not Role.SUPPORT:
         # The original is in the bibliography, so its copy must not be.
         others = (o for o in options if o.partition("=")[0].strip() not in _UNLISTED)
         options = (*others, *(f"{name}=true" for name in _UNLISTED))
     return options, options
-
-
-def _date_like_referrer(clone: Entry, referrer: Entry) -> None:
-    """Count a copy's year as a date if the entry that refers to it has a date of that kind."""
-    clone.fields = {name: value for name, value in clone.fields.items() if not is_season(name)}
-    dates = {p: year_as_date(clone, p) for p in referrer.dates if p + "year" in clone.fields}
-    numbers = {prefix: date.as_numbers() for prefix, date in (dates | clone.dates).items()}
-    clone.dates = {p: date for p, date in numbers.items() if p in dates or date.shows_era}
-
-
-def _override(options: Iterable[str], overrides: Iterable[str]) -> tuple[str, ...]:
-    by_name = {option.partition("=")[0]: option for option in (*options, *overrides)}
-    return tuple(by_name.values())
 
 
 def gather_sets(linked: LinkedEntries) -> None:
@@ -122,7 +101,7 @@ def gather_sets(linked: LinkedEntries) -> None:
             entry.warn(linked.report, "set-field", message, "crossref")
     for _, members in sets:
         for member in members:
-            _clone_related_of(member, linked)
+            recurse(partial(_relink, linked), member)
 
 
 def mark_members(linked: LinkedEntries) -> None:
@@ -138,8 +117,7 @@ def mark_members(linked: LinkedEntries) -> None:
             member.options.update(options)
             member.fields["entryset"] = (entry.key,)
         if not members:
-            message = f"Set entry '{entry.key}' has no members"
-            entry.warn(linked.report, "empty-set", message)
+            entry.warn(linked.report, "empty-set", f"Set entry '{entry.key}' has no members")
 
 
 def _sets(linked: LinkedEntries) -> list[tuple[Entry, list[Entry]]]:
@@ -153,12 +131,9 @@ def _sets(linked: LinkedEntries) -> list[tuple[Entry, list[Entry]]]:
 def _take_fields(entry: Entry, first: Entry, linked: LinkedEntries) -> None:
     dialect = linked.settings.dialect
     its_own = {"annotation", "crossref", *({"shorthand"} & {*dialect.set_fields})}
-    fields, dates = linked.copy_fields(first), first.dates
-    if hands_down_numbers(linked):
-        fields = {name: value for name, value in fields.items() if not is_season(name)}
-        dates = {prefix: date.as_numbers() for prefix, date in dates.items()}
+    fields, dates = linked.handed_down(first)
     for field, value in fields.items():
         if field not in entry.fields and (field not in its_own or dialect.sets_are_full_entries):
-            entry.fields[field] = value
+            entry.fields[field] = linked.copied(value)
             entry.inherited += (Inherited("set", first.key, field, field),)
     entry.dates = dates | entry.dates

@@ -1,9 +1,8 @@
 """XDATA: entries that exist only to supply fields to others, all at once or one by one."""
 
-import dataclasses
 from collections.abc import Iterator
 
-from biberstream.stages.resolve.links import LinkedEntries
+from biberstream.stages.resolve.links import LinkedEntries, recurse
 from biberstream.stream.base.diagnostics import Diagnostic, Level
 from biberstream.stream.model.entry import Entry, Inherited, XDataReference
 from biberstream.stream.model.values.dates import DATE_PARTS
@@ -11,36 +10,28 @@ from biberstream.stream.model.values.names import NameList
 
 
 def apply_xdata(linked: LinkedEntries) -> None:
-    done: set[str] = set()
+    is_done: dict[str, bool] = {}
+
+    def visit(taker: Entry) -> Iterator[Entry]:
+        is_done[taker.key] = False
+        for key in (*taker.strings("xdata"), *(reference.key for reference in taker.references)):
+            if (lender := linked.find(key)) and lender.type == "xdata":
+                if lender.key not in is_done:
+                    yield lender
+                elif not is_done[lender.key]:
+                    message = f"Circular XDATA inheritance between '{lender.key}'<->'{taker.key}'"
+                    linked.report.warn("circular-link", message, taker.locate("xdata"), taker.key)
+        is_done[taker.key] = True
+        # Backwards, because one reference may become several items and move those after it.
+        left = [ref for ref in reversed(taker.references) if not _take_one(taker, ref, linked)]
+        taker.references = tuple(reversed(left))
+        for key in taker.strings("xdata"):
+            if (lender := _lender(taker, key, "xdata", linked)) and lender is not taker:
+                _take_all(taker, lender, linked)
+
     for entry in linked.entries.values():
-        if entry.type != "xdata" and (entry.references or "xdata" in entry.fields):
-            for taker in _lenders_first(entry, linked, done):
-                _take_references(taker, linked)
-                for key in taker.strings("xdata"):
-                    if lender := _lender(taker, key, "xdata", linked):
-                        _take_all(taker, lender, linked)
-
-
-def _lenders_first(entry: Entry, linked: LinkedEntries, done: set[str]) -> Iterator[Entry]:
-    """Yield an entry after the XDATA entries that it draws on, however deep they go."""
-    path = {entry.key: (entry, _keys_drawn_on(entry))}
-    while path:
-        current, keys = path[next(reversed(path))]
-        key = next(keys, None)
-        if key is None:
-            path.popitem()
-            done.add(current.key)
-            yield current
-        elif (lender := linked.find(key)) and lender.type == "xdata" and lender.key not in done:
-            if lender.key in path:
-                message = f"Circular XDATA inheritance between '{lender.key}'<->'{current.key}'"
-                linked.report.warn("circular-link", message, current.locate("xdata"), current.key)
-            else:
-                path[lender.key] = (lender, _keys_drawn_on(lender))
-
-
-def _keys_drawn_on(entry: Entry) -> Iterator[str]:
-    return iter([*entry.strings("xdata"), *(reference.key for reference in entry.references)])
+        if (entry.references or "xdata" in entry.fields) and entry.type != "xdata":
+            recurse(visit, entry)
 
 
 def _lender(taker: Entry, key: str, field: str, linked: LinkedEntries) -> Entry | None:
@@ -61,8 +52,6 @@ def _report(taker: Entry, field: str, reason: str, linked: LinkedEntries) -> Non
 
 
 def _take_all(taker: Entry, lender: Entry, linked: LinkedEntries) -> None:
-    if lender is taker:
-        return
     for prefix, date in lender.dates.items():
         # The lender's date replaces the whole of the taker's. biber passes on no more than its
         # numbers, which is the same to biblatex unless it has something to add.
@@ -73,12 +62,6 @@ def _take_all(taker: Entry, lender: Entry, linked: LinkedEntries) -> None:
     for field in lender.fields:
         if field != "ids":
             linked.pass_on(lender, taker, Inherited("xdata", lender.key, field, field))
-
-
-def _take_references(taker: Entry, linked: LinkedEntries) -> None:
-    # Backwards, because one reference may become several items and move those after it.
-    left = [ref for ref in reversed(taker.references) if not _take_one(taker, ref, linked)]
-    taker.references = tuple(reversed(left))
 
 
 def _take_one(taker: Entry, reference: XDataReference, linked: LinkedEntries) -> bool:
@@ -116,8 +99,7 @@ def _splice(taker: Entry, lender: Entry, reference: XDataReference, linked: Link
     wanted = slice(numbers[0] - 1, numbers[-1])
     own, lent = taker.fields[field], lender.fields[source]
     if isinstance(own, NameList) and isinstance(lent, NameList):
-        names = own[:at] + lent[wanted] + own[at + 1 :]
-        taker.fields[field] = dataclasses.replace(own, names=names)
+        taker.fields[field] = own.with_names(own[:at] + lent[wanted] + own[at + 1 :])
     else:
         items = taker.strings(field)
         taker.fields[field] = items[:at] + lender.strings(source)[wanted] + items[at + 1 :]

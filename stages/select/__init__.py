@@ -1,9 +1,9 @@
 """The select stage: from the records of all sources to the typed entries of each section."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import aclosing
-from functools import cache
+from functools import cache, partial
 
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stages.select.library import SourceQueue
@@ -37,9 +37,10 @@ def select(*keys: str) -> Stage:
                     continue
                 section = Section(plan)
                 selection = _Selection(section, sources, interpreter, run)
-                async with aclosing(selection.entries()) as entries:
+                async with aclosing(paced(selection.entries())) as entries:
                     async for entry in entries:
-                        yield entry
+                        if entry:
+                            yield entry
                 yield section
             sources.close()
 
@@ -62,7 +63,7 @@ class _Selection:
         """Every key that was met. None marks an entry that a map dropped."""
         self._waiting: dict[str, Entry] = {}
         """The entries that are made but not yet handed on."""
-        self._editing: Editing | None = None
+        self._editing = self._new_editing()
         arrived, keep_going = sources.arrived, run.settings.options.keep_going
         self._provenance = cache(lambda of: Provenance(section, of.edits, arrived, keep_going))
         self._links: list[str] = []
@@ -72,85 +73,68 @@ class _Selection:
         self._is_final_when_made = not any(each.creates_entries for each in run.settings.maps)
         """An entry that a map creates may be listed before those made earlier, or replace one."""
 
-    async def entries(self) -> Stream[Entry]:
-        """Yield the listed entries in their order, and then those that only support them."""
+    async def entries(self) -> Stream[Entry | None]:
+        """Yield the listed entries in their order, and then those that only support them.
+
+        None follows any step that leaves nothing to hand on, so that the run can pause there.
+        """
+        cited, catalogue = self._citations, self._catalogue
+        open_next = partial(self._sources.open_next, self._section)
         if self._settings.control_path:
             self._report.info("progress", f"Processing section {self._section.number}")
-        listed = self._list_all() if self._citations.everything else self._list_cited()
-        async with aclosing(listed):
-            async for entry in listed:
-                yield entry
+        if cited.everything:
+            # A later source may replace an entry, so none can be handed on before all are open.
+            while self._settings.options.noskipduplicates and await open_next():
+                pass
+            index = 0
+            while index < len(catalogue.databases) or await open_next():
+                for entry in self._list_database(catalogue.databases[index]):
+                    yield entry
+                index += 1
+            self._section.aliases.update(catalogue.aliases)
+        else:
+            wanted, unlisted = dict.fromkeys(cited.keys), deque(cited.keys)
+            async with aclosing(self._find(wanted)) as steps:
+                async for step in steps:
+                    yield step
+                    while self._is_final_when_made and unlisted and unlisted[0] not in wanted:
+                        yield self._hand_on(unlisted.popleft())
+            for key in (*unlisted, *self._late):
+                yield self._hand_on(key)
+            for key in wanted:
+                self._report_missing(key)
         while self._links:
-            links, self._links = self._links, []
-            async with aclosing(paced(self._find(links))) as found:
-                async for _ in found:
-                    pass
-        self._section.repeated = set(self._catalogue.repeated)
-        for entry in self._list(self._late):
-            yield entry
+            wanted, self._links = dict.fromkeys(self._links), []
+            async with aclosing(self._find(wanted)) as steps:
+                async for step in steps:
+                    yield step
+        self._section.repeated = set(catalogue.repeated)
+        for key in self._late:
+            yield self._hand_on(key)
         for entry in self._waiting.values():
             entry.role = Role.SUPPORT
             yield entry
 
-    async def _list_cited(self) -> Stream[Entry]:
-        unlisted = deque(self._citations.keys)
-        found = set()
-        async with aclosing(paced(self._find(self._citations.keys))) as keys:
-            async for key in keys:
-                found.add(key)
-                while self._is_final_when_made and unlisted and unlisted[0] in found:
-                    if entry := self._hand_on(unlisted.popleft()):
-                        yield entry
-        for entry in self._list([*unlisted, *self._late]):
-            yield entry
-        self._report_missing(key for key in unlisted if key not in found)
-
-    async def _list_all(self) -> Stream[Entry]:
-        if self._settings.options.noskipduplicates:
-            # A later source may replace an entry, so none can be handed on before all are open.
-            while await self._sources.open_next(self._section):
-                pass
-        databases = self._catalogue.databases
-        index = 0
-        while index < len(databases) or await self._sources.open_next(self._section):
-            async with aclosing(self._list_database(databases[index])) as entries:
-                async for entry in entries:
-                    yield entry
-            index += 1
-        for entry in self._list(self._citations.sets):
-            yield entry
-        self._section.aliases.update(self._catalogue.aliases)
-
-    async def _list_database(self, database: Database) -> Stream[Entry]:
+    def _list_database(self, database: Database) -> Iterator[Entry | None]:
         for damage in database.damaged:
             self._sources.report_needed(damage)
-        keys = [record.key for record in database.records if self._can_be_listed(record)]
+        keys = []
+        for record in database.records:
+            # BibTeX accepts keys that no document can cite, and that would break the `.bbl`.
+            if self._settings.control_path and (sign := UNREADABLE_IN_KEY.search(record.key)):
+                message = f"LaTeX cannot read the '{sign[0]}' in the key '{record.key}' - skipping"
+                self._report.error("bad-key", message, record.locate(), record.key)
+            else:
+                keys.append(record.key)
         refuse_too_much(database.path, entries=len(self._made) + len(keys))
-        async with aclosing(paced(self._make_each(keys))) as made:
-            async for key in made:
-                if self._is_final_when_made and (entry := self._hand_on(key)):
-                    yield entry
-        for key in self._citations.sets:
-            self._make_set(key)
-        for entry in self._list([*self._late, *keys, *self._citations.sets]):
-            yield entry
-
-    async def _make_each(self, keys: Iterable[str]) -> Stream[str]:
         for key in keys:
             if key not in self._made:
                 self._make(*self._catalogue.holdings[key])
-            yield key
-
-    def _can_be_listed(self, record: Record) -> bool:
-        """BibTeX accepts keys that no document can cite, and that would break the `.bbl`."""
-        if self._settings.control_path and (sign := UNREADABLE_IN_KEY.search(record.key)):
-            message = f"LaTeX cannot read the '{sign[0]}' in the key '{record.key}' - skipping"
-            self._report.error("bad-key", message, record.locate(), record.key)
-            return False
-        return True
-
-    def _list(self, keys: Iterable[str]) -> Iterator[Entry]:
-        return filter(None, map(self._hand_on, keys))
+            yield self._hand_on(key) if self._is_final_when_made else None
+        for key in self._citations.sets:
+            self._take(key)
+        for key in (*self._late, *keys, *self._citations.sets) if self._waiting else ():
+            yield self._hand_on(key)
 
     def _hand_on(self, key: str) -> Entry | None:
         entry = self._waiting.pop(key, None)
@@ -158,24 +142,22 @@ class _Selection:
             entry.role = Role.NOCITED
         return entry
 
-    async def _find(self, keys: Iterable[str]) -> Stream[str]:
-        """Make the entries for some keys, opening sources as needed. Yield each key found."""
-        wanted = dict.fromkeys(keys)
+    async def _find(self, wanted: dict[str, None]) -> Stream[None]:
+        """Make the entries for some keys, opening sources as needed. Remove each key found."""
         while True:
             # The second test is for those that were passed over, and that a map has since created.
             for is_found in (self._take, self._made.__contains__):
                 for key in filter(is_found, list(wanted)):
-                    del wanted[key]
-                    yield key
+                    yield wanted.pop(key)
             if not wanted or not await self._sources.open_next(self._section):
                 break
-        for key in wanted:
-            if damage := self._catalogue.damage_of(key):
-                self._sources.report_needed(damage)
+        for damage in filter(None, map(self._catalogue.damage_of, wanted)):
+            self._sources.report_needed(damage)
 
     def _take(self, key: str) -> bool:
         if key in self._citations.sets:
-            self._make_set(key)
+            if key not in self._made:
+                self._add(Entry(key, "set", {"entryset": self._citations.sets[key]}))
         elif key in self._catalogue.aliases:
             real = self._section.aliases[key] = self._catalogue.aliases[key]
             if key in self._citations.keys:
@@ -193,8 +175,10 @@ class _Selection:
         return key in self._made
 
     def _make(self, record: Record, database: Database) -> None:
-        draft = record.read(self._report)
-        editing = self._unused_editing()
+        draft, editing = record.read(self._report), self._editing
+        # Few edits create or report anything, so one `Editing` serves many records.
+        if editing.created or editing.report.diagnostics:
+            editing = self._editing = self._new_editing()
         for edit in database.edits:
             if not edit.apply(draft, editing):
                 self._made[record.key] = None
@@ -204,20 +188,8 @@ class _Selection:
         if remarks := editing.report.diagnostics:
             entry.warnings += tuple(d.message for d in remarks if d.rule == "map-conflict")
         self._add(entry)
-        if editing.created:
-            self._add_created(editing)
-
-    def _unused_editing(self) -> Editing:
-        """Few edits create or report anything, so one `Editing` serves many records."""
-        last = self._editing
-        if not last or last.created or last.report.diagnostics:
-            remarks = Reporter(self._report.add)
-            last = self._editing = Editing(self._section.number, self._citations, remarks)
-        return last
-
-    def _add_created(self, editing: Editing) -> None:
-        for key, created in editing.created.items():
-            entry = self._interpreter.entry(created)
+        for key in editing.created:
+            entry = self._interpreter.entry(editing.created[key])
             if key in editing.nocited:
                 entry.role = Role.NOCITED
             if key in editing.nocited or self._citations.everything:
@@ -225,26 +197,21 @@ class _Selection:
             if key not in self._made or key in self._waiting:
                 self._add(entry)
 
-    def _make_set(self, key: str) -> None:
-        if key not in self._made:
-            self._add(Entry(key, "set", {"entryset": self._citations.sets[key]}))
+    def _new_editing(self) -> Editing:
+        return Editing(self._section.number, self._citations, Reporter(self._report.add))
 
     def _add(self, entry: Entry) -> None:
         self._made[entry.key] = self._waiting[entry.key] = entry
         self._links += entry.links()
 
-    def _report_missing(self, keys: Iterable[str]) -> None:
-        for key in keys:
-            self._section.missing.append(key)
-            if self._catalogue.damage_of(key):
-                continue
-            if twin := self._catalogue.twin_of(key):
-                record, database = twin
-                message = (
-                    "Possible typo (case mismatch) between citation and datasource keys: "
-                    f"'{key}' and '{record.key}' in file '{database.path}'"
-                )
-                self._report.warn("key-case", message, record.locate(), key)
-            message = f"I didn't find a database entry for '{key}' (section {self._section.number})"
-            message += self._catalogue.key_hints.hint(key)
-            self._report.warn("missing-key", message, key=key)
+    def _report_missing(self, key: str) -> None:
+        self._section.missing.append(key)
+        if self._catalogue.damage_of(key):
+            return
+        if twin := self._catalogue.twin_of(key):
+            record, database = twin
+            keys = f"'{key}' and '{record.key}' in file '{database.path}'"
+            message = f"Possible typo (case mismatch) between citation and datasource keys: {keys}"
+            self._report.warn("key-case", message, record.locate(), key)
+        message = f"I didn't find a database entry for '{key}' (section {self._section.number})"
+        self._report.warn("missing-key", message + self._catalogue.hint(key), key=key)

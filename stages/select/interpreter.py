@@ -11,7 +11,7 @@ from biberstream.stream.model.entry import Entry, XDataReference
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values import Value, dates, ranges
 from biberstream.stream.model.values.annotations import Annotation, parse_annotations
-from biberstream.stream.model.values.dates import MONTH_MACROS, Date, DateError
+from biberstream.stream.model.values.dates import MONTH_MACROS, DateError
 from biberstream.stream.model.values.names import NameList
 from biberstream.stream.model.values.ranges import Range
 from biberstream.stream.model.values.standard_numbers import convert_isbn, is_valid_isbn
@@ -92,8 +92,10 @@ class Interpreter:
                 entry.dropped[name] = value
         # Dates come last: they prevail over `year` and `month`, wherever those stand.
         for name, text in date_texts.items():
-            if text:
+            if text and self._dialect.reads_iso_dates:
                 self._assign_date(entry, name, text)
+            elif text:
+                self._assign_plain_date(entry, name, text)
         if "options" in values:
             entry.options = self._settings.style.read_entry_options(entry.strings("options"))
 
@@ -158,11 +160,8 @@ class Interpreter:
             return False
         key, *rest = text[len(start) :].split(self._options.xdatasep)
         if not key or not rest or not rest[0] or not all(map(str.isdecimal, rest[1:])) or rest[2:]:
-            message = (
-                f"{entry.type} entry '{entry.key}' has XDATA reference from field '{field}' "
-                "that contains no source field"
-            )
-            entry.warn(self._report, "broken-xdata", message, field)
+            what = f"{entry.type} entry '{entry.key}' has XDATA reference from field '{field}'"
+            entry.warn(self._report, "broken-xdata", f"{what} that contains no source field", field)
             return False
         item = int(rest[1]) if rest[1:] else None
         entry.references += (XDataReference(field, position, key, rest[0], item),)
@@ -189,9 +188,8 @@ class Interpreter:
             items = tuple(strip_outer_braces(p, by_counting=by_counting)[0] for p in pieces)
         else:
             items = tuple(pieces)
-        if self._options.xnamesep in text:
-            for position, item in enumerate(items):
-                self._note_reference(entry, field, item, position)
+        for position, item in enumerate(items) if self._options.xnamesep in text else ():
+            self._note_reference(entry, field, item, position)
         return items or None
 
     def _read_ranges(self, entry: Entry, field: str, text: str) -> tuple[Range, ...] | None:
@@ -201,21 +199,16 @@ class Interpreter:
         for piece in ranges.split_ranges(text):
             parsed = ranges.parse_range(piece, dialect.range_dashes, unties=dialect.unties_ranges)
             if parsed is None or parsed.start == "0":
-                message = (
-                    f"Range field '{field}' in entry '{entry.key}' is malformed, "
-                    "falling back to literal"
-                )
-                entry.warn(self._report, "bad-range", message, field)
+                problem = f"Range field '{field}' in entry '{entry.key}' is malformed"
+                entry.warn(self._report, "bad-range", f"{problem}, falling back to literal", field)
                 parsed = Range(piece)
             found.append(parsed)
         return tuple(found) or None
 
     def _read_year(self, entry: Entry, field: str, text: str) -> str:
         if ranges.parse_natural(text) is None and not self._note_reference(entry, field, text):
-            message = (
-                f"legacy {field} field '{text}' in entry '{entry.key}' is not an integer - "
-                "this will probably not sort properly."
-            )
+            problem = f"legacy {field} field '{text}' in entry '{entry.key}' is not an integer"
+            message = f"{problem} - this will probably not sort properly."
             self._log(entry, "bad-" + field, message, field)
         return text
 
@@ -241,9 +234,7 @@ class Interpreter:
         return text if self._note_reference(entry, field, text) else language_name(text)
 
     def _assign_date(self, entry: Entry, field: str, text: str) -> None:
-        if not self._dialect.reads_iso_dates:
-            self._assign_plain_date(entry, field, text)
-            return
+        prefix, style = field.removesuffix("date"), self._settings.style.everywhere
         try:
             # Other formats than BibTeX's hand on their dates in today's spelling.
             is_edtf = self._dialect.reads_edtf and entry.raw_tex
@@ -259,10 +250,6 @@ class Interpreter:
             if error.sound is None:
                 return
             date = error.sound
-        self.assign_date(entry, field.removesuffix("date"), date)
-
-    def assign_date(self, entry: Entry, prefix: str, date: Date) -> None:
-        style = self._settings.style.everywhere
         if style.get("julian"):
             first_day = _gregorian_start(style["gregorianstart"])
             start, end = (end and end.in_julian_before(first_day) for end in date[:2])
@@ -295,11 +282,8 @@ class Interpreter:
             entry.dates[prefix] = dates.parse_date(text)
 
     def _warn_of_overwriting(self, entry: Entry, part: str) -> None:
-        message = (
-            f"Overwriting field '{part}' with {part} value from field 'date' "
-            f"for entry '{entry.key}'"
-        )
-        entry.warn(self._report, "date-conflict", message, part)
+        change = f"Overwriting field '{part}' with {part} value from field 'date'"
+        entry.warn(self._report, "date-conflict", f"{change} for entry '{entry.key}'", part)
 
     def _log(
         self, entry: Entry, rule: str, message: str, field: str, level: Level = Level.WARN

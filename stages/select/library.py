@@ -1,16 +1,10 @@
 """The sources of a run. Each is read, and its messages reported, only once it is needed."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from biberstream.stream.base.diagnostics import (
-    BiberstreamError,
-    Diagnostic,
-    Level,
-    Location,
-    SourceStatus,
-)
+from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location, SourceStatus
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.loop import Stream, run_in_thread
 from biberstream.stream.model.records import Damage, Database, Record
@@ -19,12 +13,7 @@ from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.stage import Run
 from biberstream.stream.text.patterns.standard import splitter
 
-if TYPE_CHECKING:
-    from biberstream.stream.base.hints import Hints
-
 _NOT_ASCII = lazy_pattern(r"[^\x00-\x7f]+")
-
-
 Holding = tuple[Record, Database]
 
 
@@ -84,11 +73,11 @@ class _Catalogue:
         return self.holdings[twin] if twin and twin != key else None
 
     @cached_property
-    def key_hints(self) -> "Hints":
-        """All that can be cited. A key counts as missing only once every source is open."""
+    def hint(self) -> Callable[[str], str]:
+        """Suggests what can be cited. A key is missing only once every source is open."""
         from biberstream.stream.base.hints import Hints
 
-        return Hints((*self.holdings, *self.aliases, *self._damaged))
+        return Hints((*self.holdings, *self.aliases, *self._damaged)).hint
 
     def _add_aliases(self, record: Record) -> None:
         for alias in self._split_aliases(record.aliases):
@@ -110,7 +99,7 @@ class SourceQueue:
         self._run = run
         self.arrived: list[Database] = []
         self._by_spec: defaultdict[SourceSpec, list[Database]] = defaultdict(list)
-        self._opened: dict[int, Database] = {}
+        self._opened: dict[Database, None] = {}
         self._catalogues: dict[tuple[SourceSpec, ...] | None, _Catalogue] = {}
         self._needed: set[Damage] = set()
 
@@ -129,9 +118,12 @@ class SourceQueue:
         where = f" for section {section.number}" if self._run.settings.control_path else ""
         message = f"Looking for {database.format} file '{database.path}'{where}"
         self._run.report.info("progress", message)
-        if id(database) not in self._opened:
-            self._opened[id(database)] = database
-            self._run.report.extend(_placed(held, database) for held in database.held.diagnostics)
+        if database not in self._opened:
+            self._opened[database] = None
+            for held in database.held.diagnostics:
+                # The log needs the file of the message that announces it.
+                at = Location(database.path) if held.rule == "source-found" else held.location
+                self._run.report.add(held._replace(location=at))
             section.preambles += database.preambles
             section.comments += database.comments
             section.macros.update(database.macros)
@@ -147,37 +139,26 @@ class SourceQueue:
 
     def close(self) -> None:
         """Report the damage that turned out not to matter. Fail if no source could be read."""
-        for database in self._opened.values():
+        for database in self._opened:
             for damage in database.damaged:
                 if damage not in self._needed:
                     self._run.report.add(damage.diagnostic._replace(level=Level.WARN))
         # An empty output must not take the place of the last good one.
-        databases = self._opened.values()
-        if databases and not any(database.readable for database in databases):
+        if self._opened and not any(database.readable for database in self._opened):
             raise BiberstreamError("no-source", "No data source could be read; nothing is written")
 
     async def _find(self, sources: tuple[SourceSpec, ...] | None, index: int) -> Database | None:
-        if sources is None:
-            while len(self.arrived) <= index:
-                if not await self._pull():
-                    return None
-            return self.arrived[index]
-        for spec in sources:
-            matches = self._by_spec[spec]
-            while len(matches) <= index and not (matches and matches[-1].last):
-                if not await self._pull():
+        for spec in [None] if sources is None else sources:
+            matches = self._by_spec[spec] if spec else self.arrived
+            while len(matches) <= index and not (spec and matches and matches[-1].last):
+                if not (database := await anext(self._upstream, None)):
                     break
+                self.arrived.append(database)
+                self._by_spec[database.spec].append(database)
             if index < len(matches):
                 return matches[index]
             index -= len(matches)
         return None
-
-    async def _pull(self) -> bool:
-        database = await anext(self._upstream, None)
-        if database:
-            self.arrived.append(database)
-            self._by_spec[database.spec].append(database)
-        return database is not None
 
 
 def _status(database: Database) -> SourceStatus:
@@ -188,10 +169,3 @@ def _status(database: Database) -> SourceStatus:
         return SourceStatus(database.path, "failed", reason=(errors or [held[-1].message])[0])
     reason = next((d.message for d in held if d.rule == "stale-copy"), None)
     return SourceStatus(database.path, "cached" if reason else "fresh", database.cache_age, reason)
-
-
-def _placed(diagnostic: Diagnostic, database: Database) -> Diagnostic:
-    """Add the file to the message that announces it, for the log."""
-    if diagnostic.rule != "source-found":
-        return diagnostic
-    return diagnostic._replace(location=Location(database.path))

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
 from biberstream.stages.select.interpreter import Interpreter
@@ -62,15 +61,15 @@ class _KeyRenamer:
         firsts = {record.key: record for record in reversed(database.records)}
         # Parents go first: two children that read alike differ if their parents do.
         contested.sort(key=lambda each: bool((e := self._entry(each, database)) and e.links()))
-        copies: dict[Record, str] = {}
-        invented = {}
+        copies, skipped, invented = set(), set(), {}
         for record in contested:
             old, at = record.key, record.locate()
             new = self._key_for(record, relinked)
             if new != old and firsts[old] is record:
                 new_keys[old] = new
             if new in self._holders:
-                copies[record] = new
+                copies.add(new)
+                skipped.add(record)
                 message = f"Duplicate entry key: '{old}' in file '{database.path}', skipping ..."
             else:
                 record.key, self._holders[new] = new, (record, relinked)
@@ -80,11 +79,9 @@ class _KeyRenamer:
                     f"at {self._holders[old][0].locate()}, so it is kept under the new key '{new}'"
                 )
             database.held.add(Diagnostic(self._level, "duplicate-key", message, at, record.key))
-        records = [record for record in database.records if record not in copies]
+        records = [record for record in database.records if record not in skipped]
         database = relinked if new_keys else database
-        return replace(
-            database, records=records, copied_keys={*copies.values()}, invented_keys=invented
-        )
+        return database.replace(records=records, copied_keys=copies, invented_keys=invented)
 
     def _key_for(self, record: Record, database: Database) -> str:
         """Return the key of an earlier entry that has all of this one, or else a free key."""
