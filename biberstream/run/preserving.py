@@ -157,7 +157,7 @@ class Preserver:
             edited.update(original.as_read.keys() & renamed.values() - renamed.keys())
             if self._settings.control_path:
                 edited.discard("day")  # biblatex's own map removes it. No user asked for that.
-            original.edited = set(map(self.groups.group_of, edited))
+            original.edited = frozenset(map(self.groups.group_of, edited))
         return True
 
     def _see_selected(self, entry: Entry) -> None:
@@ -201,7 +201,7 @@ class Preserver:
         settings, preserved = self._settings, self._preserved
         reported = (*run.report.diagnostics, *self._reread.diagnostics)
         guessed = [each for each in reported if each.rule == "bad-name"]
-        restorer = Restorer(settings, self._macros, guessed, in_place=self._in_place)
+        restorer = Restorer(settings, self._macros, guessed, self._in_place)
         for database in data_list.section.databases if self._starts_from_entries else ():
             if isinstance(database.text, BibFile):
                 self._note_macros(database.text)
@@ -212,7 +212,7 @@ class Preserver:
                 original.key = original.key or entry.key
                 whole = with_broken_links(entry, original.unresolved, known)
                 restored = restorer.restore(whole, original)
-                original.changed.update(map(self.groups.group_of, entry.removed))
+                original.changed |= set(map(self.groups.group_of, entry.removed))
                 if run.settings is not settings:  # The output may spell fields otherwise.
                     restored = restored._replace(typed=None)
             comments = restored.comments

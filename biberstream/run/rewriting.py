@@ -120,7 +120,9 @@ class OverSource(Output):
             drops_definitions=run.settings.options.output_no_macrodefs,
         )
 
-    def _is_in_groups(self, groups: set[str], renamed: Mapping[str, str], value: Value) -> bool:
+    def _is_in_groups(
+        self, groups: frozenset[str], renamed: Mapping[str, str], value: Value
+    ) -> bool:
         return self._preserver.groups.group_of(renamed.get(value.name, value.name)) in groups
 
     def _advice(self, run: Run) -> str:
