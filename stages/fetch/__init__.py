@@ -33,16 +33,16 @@ def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Stage:
 
 
 async def _read(specs: Sequence[SourceSpec], run: Run) -> Stream[Source]:
-    downloads = None
     if remote := [spec for spec in specs if spec.is_remote]:
-        from biberstream.stages.fetch.remote.queue import start_downloads
+        from biberstream.stages.fetch.remote.downloader import Downloader
 
-        downloads = await start_downloads(remote, run)
+        downloader = Downloader(remote, run.settings)
+        downloads = await run.tasks.start(downloader.run)
     numbers: dict[str, dict[object, int]] = {}
     try:
         for spec in specs:
-            if downloads and spec.is_remote:
-                source = await downloads.take(spec)
+            if spec.is_remote:
+                source = await downloader.take(spec)
                 # Sources that differ only in their secrets must not share a name in messages.
                 alike = numbers.setdefault(source.path, {})
                 if (number := alike.setdefault((spec.name, spec.headers), len(alike) + 1)) > 1:
@@ -53,5 +53,5 @@ async def _read(specs: Sequence[SourceSpec], run: Run) -> Stream[Source]:
                 while match := await run_in_thread(next, matches, None):
                     yield match
     finally:
-        if downloads:
+        if remote:
             downloads.cancel()

@@ -3,8 +3,7 @@
 import glob
 import os
 import re
-from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.base.files import spellings
@@ -38,21 +37,18 @@ def _words(pattern: str) -> list[str]:
 
 
 def _expand_word(word: str) -> list[str]:
-    choices = list(islice(_brace_steps(word), MAX_BRACE_EXPANSIONS + 1))
-    if len(choices) > MAX_BRACE_EXPANSIONS:
-        limit = f"the limit of {MAX_BRACE_EXPANSIONS:,} expansions"
-        raise BiberstreamError("limit", f"The braces in data source '{word}' exceed {limit}")
-    return [name for choice in choices if choice for name in _matches(choice)]
-
-
-def _brace_steps(word: str) -> Iterator[str | None]:
-    """Expand `{a,b}` from left to right, yielding None for each step that is not yet a result."""
-    waiting = [word]
-    while waiting:
+    """Expand `{a,b}` from left to right, and then the wildcards."""
+    waiting, patterns = [word], []
+    for _ in range(MAX_BRACE_EXPANSIONS):
         pattern = waiting.pop()
-        choices = _split_first_braces(pattern)
-        waiting += reversed(choices)
-        yield None if choices else pattern
+        if choices := _split_first_braces(pattern):
+            waiting += reversed(choices)
+        elif pattern:
+            patterns.append(pattern)
+        if not waiting:
+            return [name for pattern in patterns for name in _matches(pattern)]
+    limit = f"the limit of {MAX_BRACE_EXPANSIONS:,} expansions"
+    raise BiberstreamError("limit", f"The braces in data source '{word}' exceed {limit}")
 
 
 def _split_first_braces(pattern: str) -> list[str]:

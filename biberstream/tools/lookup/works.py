@@ -9,6 +9,7 @@ from biberstream.sinks.bibtex.fields import BibtexFields
 from biberstream.stages.fetch.remote.policy import FetchError
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.formats import INPUT_FORMATS
 from biberstream.stream.loop import run_in_thread
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.sources import Source, SourceSpec
@@ -26,7 +27,7 @@ from biberstream.tools.lookup.spelling import Spelling, spell
 _NAMES = ("author", "editor", "translator")
 _EPRINT_TYPES = {"arxiv": "arxiv", "pmid": "pubmed"}
 _RETRACTED = re.compile(r"(?i)^(?:retracted|withdrawn)(?: article)?: *")
-_UNREADABLE = Failure("cannot-fetch", "its record cannot be read")
+_UNREADABLE = Failure("its record cannot be read")
 
 
 class FoundWork(NamedTuple):
@@ -94,14 +95,14 @@ class _Reader:
         self._settings = settings = Settings.default()
         self._interpreter = Interpreter(settings, Reporter())
         self._writer = BibtexFields(settings, Reporter())
-        self._parser = cache(lambda make: make(settings))
+        self._parser = cache(lambda format: INPUT_FORMATS[format].parser(settings))
 
     def read(self, identifier: Identifier, record: bytes) -> FoundWork | Failure:
         name = str(identifier)
         try:
             description = SERVICES[identifier.kind].describe(record)
             source = Source(SourceSpec(name, encoding="utf-8"), name, description.data)
-            found = self._parser(description.format.parser).parse(source).records
+            found = self._parser(description.format).parse(source).records
         except (BiberstreamError, FetchError, RecursionError):
             return _UNREADABLE
         if not found:

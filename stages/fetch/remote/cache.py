@@ -19,9 +19,6 @@ from platformdirs import user_cache_path
 from biberstream.stages.fetch.remote.urls import fingerprint
 from biberstream.stream.base.saving import write_atomically
 
-SOURCES = "sources-1"
-"""The name of a cache's folder ends in the version of its format."""
-
 
 class Copy(NamedTuple):
     """The content of a source, and the means to ask whether it is still current."""
@@ -36,45 +33,38 @@ class Copy(NamedTuple):
 
 
 class Cache:
-    def __init__(self, folder: str = SOURCES) -> None:
+    def __init__(self, folder: str, *, is_off: bool) -> None:
+        """The name of the `folder` ends in the version of its format."""
         self._folder = user_cache_path("biberstream", appauthor=False) / folder
+        self._is_off = is_off
 
-    def load(self, key: str) -> Copy | None:
-        path = self._path(key)
-        try:
+    def load(self, key: str) -> tuple[Copy | None, float]:
+        """Return any copy, and the seconds since it was last known to be current."""
+        path = self._folder / fingerprint(key)
+        with suppress(OSError, ValueError):
+            if not self._is_off:
+                self._check_private()
+                checksum, head, body = path.read_bytes().split(b"\n", 2)
+                if checksum == _checksum(path, head, body):
+                    notes = json.loads(head)
+                    copy = Copy(body, notes, notes.pop("charset", None), notes.pop("accept", None))
+                    return copy, max(0.0, time.time() - path.stat().st_mtime)
+        return None, 0.0
+
+    def store(self, key: str, copy: Copy, loaded: Copy | None = None) -> None:
+        """Raises `OSError` or `BiberstreamError`."""
+        path = self._folder / fingerprint(key)
+        if copy == loaded:
+            os.utime(path)
+        elif not self._is_off:
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._check_private()
-            checksum, head, body = path.read_bytes().split(b"\n", 2)
-            if checksum == _checksum(path, head, body):
-                notes = json.loads(head)
-                return Copy(body, notes, notes.pop("charset", None), notes.pop("accept", None))
-        except (OSError, ValueError):
-            pass
-        return None
-
-    def store(self, key: str, copy: Copy) -> None:
-        path = self._path(key)
-        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self._check_private()
-        notes = {**copy.conditions, "charset": copy.charset, "accept": copy.accept}
-        head = json.dumps(notes).encode()
-        checksum = _checksum(path, head, copy.body)
-        write_atomically(path, (checksum, b"\n", head, b"\n", copy.body))
-        path.chmod(0o600)
-
-    def confirm(self, key: str) -> None:
-        """Note that the server has just confirmed that the copy is current."""
-        with suppress(OSError):
-            os.utime(self._path(key))
-
-    def age(self, key: str) -> float:
-        """Seconds since the copy was last known to be current."""
-        try:
-            return max(0.0, time.time() - self._path(key).stat().st_mtime)
-        except OSError:  # Removed since it was loaded.
-            return 0.0
-
-    def _path(self, key: str) -> Path:
-        return self._folder / fingerprint(key)
+            notes = {**copy.conditions, "charset": copy.charset, "accept": copy.accept}
+            head = json.dumps(notes).encode()
+            write_atomically(
+                path, (_checksum(path, head, copy.body), b"\n", head, b"\n", copy.body)
+            )
+            path.chmod(0o600)
 
     def _check_private(self) -> None:
         if os.name != "posix":

@@ -2,8 +2,6 @@
 
 import os
 import ssl
-from collections.abc import Callable
-from functools import cache, partial
 from urllib.request import getproxies, proxy_bypass
 
 from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
@@ -30,18 +28,12 @@ def proxy_for(origin: UrlOrigin) -> str | None:
     return proxy if "://" in proxy else f"http://{proxy}"
 
 
-def tls_on_demand(options: Options) -> Callable[[], ssl.SSLContext]:
-    """To load the certificates is slow, and plain HTTP needs none."""
-    verify, bundled = not options.ssl_noverify_host, not options.ssl_nointernalca
-    return cache(partial(tls_context, verify=verify, bundled_authorities=bundled))
-
-
-def tls_context(*, verify: bool, bundled_authorities: bool) -> ssl.SSLContext:
-    """Trust what biber would, reading the variables of its HTTP library too."""
+def tls_context(options: Options) -> ssl.SSLContext:
+    """Trust what biber would, reading the variables of its HTTP library too. This is slow."""
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     file = os.environ.get("PERL_LWP_SSL_CA_FILE") or None
     folder = os.environ.get("PERL_LWP_SSL_CA_PATH") or None
-    if not verify or os.environ.get("PERL_LWP_SSL_VERIFY_HOSTNAME") == "0":
+    if options.ssl_noverify_host or os.environ.get("PERL_LWP_SSL_VERIFY_HOSTNAME") == "0":
         context.check_hostname = False
         context.verify_mode = ssl.CERT_NONE
     elif file or folder:
@@ -51,7 +43,7 @@ def tls_context(*, verify: bool, bundled_authorities: bool) -> ssl.SSLContext:
             raise FetchError(f"no certificates can be read from '{file or folder}'") from error
     else:
         context.load_default_certs()
-        if bundled_authorities:
+        if not options.ssl_nointernalca:
             import certifi
 
             context.load_verify_locations(certifi.where())

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import httpx
 
-from biberstream.stages.fetch.remote.urls import may_share_credentials, parse_url
+from biberstream.stages.fetch.remote.urls import may_share_credentials
 from biberstream.stream.base.messages import MASK
 from biberstream.stream.model.sources import Header, SourceSpec
 from biberstream.stream.settings.option_kinds import split_header
@@ -33,7 +33,7 @@ class SourceHeaders:
         """Of two with one name, the later wins."""
 
     def for_url(self, url: httpx.URL) -> dict[str, str]:
-        headers = self._headers if may_share_credentials(self._url, str(url)) else ()
+        headers = self._headers if may_share_credentials(self._url, url) else ()
         allowed = {h.name.lower(): h.value for h in headers if _is_below(url, h.prefix)}
         return {"accept": self.accept} | allowed
 
@@ -57,10 +57,10 @@ def _depth(header: Header) -> int:
 
 def _is_below(url: httpx.URL, prefix: str) -> bool:
     """Compare whole path segments: `/team` covers `/team/a.bib`, but not `/teams`."""
-    start = parse_url(prefix)
+    start = httpx.URL(prefix)
     wanted, segments = start.path.rstrip("/").split("/"), url.path.split("/")
     # A server may decode `%2e%2e` or `..%5c`, and so leave the prefix.
     climbs = len(wanted) > 1 and ".." in re.split(r"[/\\;]", url.path)
     has_query = {*start.params.multi_items()} <= {*url.params.multi_items()}
-    is_same = may_share_credentials(prefix, str(url))
+    is_same = may_share_credentials(prefix, url)
     return is_same and segments[: len(wanted)] == wanted and has_query and not climbs

@@ -1,7 +1,6 @@
-"""A whole source over HTTP: through its redirects, and from its first page to its last."""
+"""A whole source over HTTP: from its first page to its last."""
 
 import re
-from functools import partial
 
 import httpx
 
@@ -9,9 +8,8 @@ from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.cache import Copy
 from biberstream.stages.fetch.remote.content import check_against_cache, check_page, join_pages
 from biberstream.stages.fetch.remote.headers import SourceHeaders
-from biberstream.stages.fetch.remote.hosts import retrying
 from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
-from biberstream.stages.fetch.remote.urls import fingerprint, may_share_credentials, parse_url
+from biberstream.stages.fetch.remote.urls import fingerprint, may_share_credentials
 from biberstream.stages.fetch.remote.web import Reply, Web, basic_credentials, follow, http_date
 from biberstream.stream.base.messages import secret_parameters
 from biberstream.stream.model.sources import SourceSpec
@@ -26,7 +24,7 @@ class PageReader:
     """Reads one source. Its credentials are sent only to its own origin."""
 
     def __init__(self, web: Web, spec: SourceSpec, headers: SourceHeaders) -> None:
-        url = parse_url(spec.name)
+        url = httpx.URL(spec.name)
         self._web = web
         self._spec = spec
         self._headers = headers
@@ -56,9 +54,9 @@ class PageReader:
             check_page(reply.body, self._spec.format)
             pages.append(reply.body)
             policy.check_size(size := size + len(reply.body))
-            following = self._next_page(reply)
-            if following is None:
+            if not (link := _NEXT_LINK.search(reply.response.headers.get("Link", ""))):
                 return pages
+            following = self._with_keys(follow(reply.url, link[1]))
             if following in visited:
                 raise FetchError("its pages link to each other in a circle")
             if len(pages) >= policy.MAX_PAGES:
@@ -68,34 +66,23 @@ class PageReader:
         return None
 
     async def _get(self, url: httpx.URL, cached: Copy | None) -> Reply:
-        for _ in range(policy.MAX_REDIRECTS + 1):
-            conditions = _conditions_for(url, cached)
-            headers = conditions | (self._login if self._is_own(url) else {})
-            headers |= self._headers.for_url(url)
-            reply = await retrying(partial(self._web.get, url, headers, silence=self._spec.timeout))
-            if reply.response.status_code == httpx.codes.NOT_MODIFIED and not conditions:
-                raise FetchError(f"HTTP code: {reply.response.status_code}")
-            if not reply.response.has_redirect_location:
-                return reply
-            url = follow(url, reply.response.headers["Location"])
-        raise FetchError(f"it redirects more than {policy.MAX_REDIRECTS} times")
+        def headers(url: httpx.URL) -> dict[str, str]:
+            login = self._login if may_share_credentials(self._start, url) else {}
+            return _conditions_for(url, cached) | login | self._headers.for_url(url)
 
-    def _next_page(self, reply: Reply) -> httpx.URL | None:
-        link = _NEXT_LINK.search(reply.response.headers.get("Link", ""))
-        if link is None:
-            return None
-        url = follow(reply.url, link[1])
-        return self._with_keys(url) if self._is_own(url) else url
+        reply = await self._web.get(url, headers=headers, silence=self._spec.timeout)
+        code = reply.response.status_code
+        if code == httpx.codes.NOT_MODIFIED and not _conditions_for(reply.url, cached):
+            raise FetchError(f"HTTP code: {code}")
+        return reply
 
     def _with_keys(self, url: httpx.URL) -> httpx.URL:
         """Put back the keys that Zotero leaves out of its links, re-encoding nothing."""
         pairs = url.query.decode().split("&") if url.query else []
         names = {pair.partition("=")[0] for pair in pairs}
-        missing = [pair for pair in self._keys if pair.partition("=")[0] not in names]
+        keys = self._keys if may_share_credentials(self._start, url) else ()
+        missing = [pair for pair in keys if pair.partition("=")[0] not in names]
         return url.copy_with(query="&".join(pairs + missing).encode()) if missing else url
-
-    def _is_own(self, url: httpx.URL) -> bool:
-        return may_share_credentials(self._spec.name, str(url))
 
 
 def _copy_of(pages: list[bytes], first: Reply, cached: Copy | None, accept: str) -> Copy:

@@ -1,8 +1,14 @@
 """The limits of a download, and how often each kind of failure is retried."""
 
+from collections.abc import Awaitable, Callable
 from enum import Enum
+from typing import TypeVar
+
+import anyio
 
 from biberstream.stream.base.limits import MAX_SOURCE_BYTES, MIB
+
+T = TypeVar("T")
 
 MAX_BYTES = MAX_SOURCE_BYTES
 """For all pages of a source together, before and after decompression."""
@@ -46,12 +52,20 @@ class FetchError(Exception):
         self.kind = kind
         self.retry_after = retry_after
 
-    def delay_after(self, tries: int) -> float:
-        if self.retry_after is not None:
-            return self.retry_after
-        if self.kind is FailureKind.THROTTLED:
-            return THROTTLED_RETRY_SECONDS
-        return FIRST_RETRY_SECONDS * 2.0 ** (tries - 1)
+
+async def retrying(attempt: Callable[[], Awaitable[T]]) -> T:
+    """Repeat `attempt` for as long as its failure is worth another try."""
+    tries = 0
+    while True:
+        try:
+            return await attempt()
+        except FetchError as error:
+            is_throttled = error.kind is FailureKind.THROTTLED
+            usual = THROTTLED_RETRY_SECONDS if is_throttled else FIRST_RETRY_SECONDS * 2.0**tries
+            delay = usual if error.retry_after is None else error.retry_after
+            if (tries := tries + 1) >= error.kind.value or delay > MAX_PAUSE_SECONDS:
+                raise
+        await anyio.sleep(delay)
 
 
 def check_size(size: int) -> None:
@@ -61,3 +75,7 @@ def check_size(size: int) -> None:
 
 def cut_off() -> FetchError:
     return FetchError("the reply was cut off", FailureKind.PASSING)
+
+
+def no_answer() -> FetchError:
+    return FetchError("the server did not answer in time", FailureKind.UNREACHABLE)

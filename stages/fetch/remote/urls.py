@@ -1,8 +1,8 @@
 """What a URL says about its server and its credentials."""
 
+from contextlib import suppress
 from hashlib import sha256
 from typing import NamedTuple
-from urllib.parse import urlsplit
 
 import httpx
 
@@ -17,28 +17,21 @@ class UrlOrigin(NamedTuple):
     port: int
 
 
-def parse_url(url: str) -> httpx.URL:
-    try:
-        return httpx.URL(url)
-    except (httpx.InvalidURL, ValueError) as error:
-        raise FetchError("the URL is not valid") from error
-
-
-def origin_of(url: str) -> UrlOrigin:
-    try:
-        parts = urlsplit(url)
-        if parts.hostname:
-            port = parts.port or _DEFAULT_PORTS[parts.scheme]
-            return UrlOrigin(parts.scheme, parts.hostname, port)
-    except (ValueError, KeyError):
-        pass  # The exception's own text could quote a password.
+def origin_of(url: str | httpx.URL) -> UrlOrigin:
+    """If this raises no `FetchError`, httpx can read the URL."""
+    with suppress(httpx.InvalidURL, ValueError, KeyError):  # Their texts could quote a password.
+        parts = httpx.URL(url)
+        host, port = parts.raw_host.decode(), parts.port or _DEFAULT_PORTS[parts.scheme]
+        # httpx escapes a stray bracket, and does not look at the size of a port.
+        if host and not host.startswith("%") and 0 < port < 2**16:
+            return UrlOrigin(parts.scheme, host, port)
     raise FetchError("the URL is not valid")
 
 
-def may_share_credentials(url: str, other: str) -> bool:
+def may_share_credentials(url: str | httpx.URL, other: str | httpx.URL) -> bool:
     """True for the same origin, and for the same host's step up from HTTP to HTTPS."""
     try:
-        first, second = (origin_of(str(parse_url(each))) for each in (url, other))
+        first, second = origin_of(url), origin_of(other)
     except FetchError:
         return False
     upgraded = first == ("http", second.host, 80) and second == ("https", first.host, 443)

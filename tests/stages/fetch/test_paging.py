@@ -10,8 +10,10 @@ from support.fetching import failure, fetch_all, fetch_one
 from support.servers import Reply, ZoteroLibrary, entry, in_turn
 
 from biberstream.stages.fetch.remote import policy
-from biberstream.stages.fetch.remote.hosts import Host, Hosts
+from biberstream.stages.fetch.remote.downloader import Downloader
 from biberstream.stages.fetch.remote.urls import may_share_credentials, origin_of
+from biberstream.stages.fetch.remote.web import Host
+from biberstream.stream.settings import Settings
 
 ITEMS = "/users/1/items?format=biblatex&key=k3y"
 
@@ -161,7 +163,7 @@ def test_a_paused_host_is_ready_after_the_longest_pause():
         host = Host(1)
         host.pause(30)
         host.pause(5)
-        await host.ready()
+        await host.request(anyio.lowlevel.checkpoint)
         return anyio.current_time()
 
     assert trio.run(wait, clock=trio.testing.MockClock(autojump_threshold=0)) == 30
@@ -172,4 +174,5 @@ def test_a_paused_host_is_ready_after_the_longest_pause():
     [(None, "a.test", 8), (None, "api.zotero.org", 4), (2, "api.zotero.org", 2)],
 )
 def test_connections_allowed_for_a_host(option, host, slots):
-    assert Hosts(option)[origin_of(f"https://{host}/")].slots.value == slots
+    downloader = Downloader([], Settings.default(max_host_connections=option))
+    assert downloader._new_host(origin_of(f"https://{host}/")).slots.value == slots

@@ -22,4 +22,4 @@ def unpaced(monkeypatch):
     async def go_ahead(self):
         pass
 
-    monkeypatch.setattr("biberstream.tools.lookup.pacing.Pacer.wait", go_ahead)
+    monkeypatch.setattr("biberstream.tools.lookup.pacing.PacedHost.wait", go_ahead)

@@ -19,7 +19,7 @@ from biberstream.stream.model.values.identifiers import read_identifier
 from biberstream.stream.settings.options import Options
 from biberstream.tools.lookup import finding
 from biberstream.tools.lookup.finding import Failure, find_records
-from biberstream.tools.lookup.pacing import Pace, Pacer
+from biberstream.tools.lookup.pacing import Pace, PacedHost
 
 
 def find(services, *texts, backend="asyncio", **options):
@@ -170,7 +170,7 @@ def test_the_pace_is_within_the_limit_and_close_to_it(pace, latency):
     arrivals = []
 
     async def ask():
-        pacer = Pacer(pace)
+        pacer = PacedHost(pace)
         for number in range(101):
             await pacer.wait()
             sent = anyio.current_time()

@@ -3,18 +3,17 @@
 import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from lxml import etree
 
 from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
-from biberstream.stages.fetch.remote.web import Reply
-from biberstream.stages.parse import csl_json
+from biberstream.stages.fetch.remote.web import Web
 from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.model.values.identifiers import identify
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex.plain import Markup, plain_text
-from biberstream.tools.lookup.pacing import Pace
-from biberstream.tools.lookup.services import Description, Records, Service, no_record
+from biberstream.tools.lookup.services import Description, Records, no_record
 from biberstream.tools.lookup.services.names import csl_name
 
 _MALFORMED, _THROTTLED = 400, 406
@@ -23,13 +22,10 @@ _CLASS = re.compile(r"[A-Za-z.-]{1,30}")
 _RICH_TEXT = Markup(("<i>", "</i>"), ("<b>", "</b>"), ("<sc>", "</sc>"))
 
 
-def _request(numbers: Sequence[str]) -> str:
-    return f"/api/query?id_list={','.join(numbers)}&max_results={len(numbers)}"
-
-
-def _split(reply: Reply, numbers: Sequence[str], is_redirected: bool) -> Records:
-    if reply.response.status_code == _THROTTLED or reply.body.startswith(b"Rate exceeded"):
-        raise FetchError("it asks for fewer requests", FailureKind.THROTTLED)
+async def ask(web: Web, address: str, numbers: Sequence[str]) -> Records:
+    query = f"id_list={','.join(numbers)}&max_results={len(numbers)}"
+    statuses = {_MALFORMED: None, _THROTTLED: FailureKind.THROTTLED}
+    reply = await web.get(f"{address}/api/query?{query}", statuses)
     entries = list(xml.children(_feed(reply.body), "entry"))
     errors = [entry for entry in entries if "/api/errors" in _text(entry, "id")]
     if errors or reply.response.status_code == _MALFORMED:
@@ -46,13 +42,10 @@ def _split(reply: Reply, numbers: Sequence[str], is_redirected: bool) -> Records
 
 
 def _feed(body: bytes) -> xml.Element:
-    try:
-        root = xml.parse_xml(body, "arXiv")
-    except BiberstreamError:
-        raise no_record(body) from None
-    if xml.local_name(root) != "feed":
-        raise no_record(body)
-    return root
+    with suppress(BiberstreamError):
+        if xml.local_name(root := xml.parse_xml(body, "arXiv")) == "feed":
+            return root
+    raise no_record(body)
 
 
 def _number_and_version(entry: xml.Element) -> tuple[str, int]:
@@ -61,7 +54,7 @@ def _number_and_version(entry: xml.Element) -> tuple[str, int]:
     return (identifier.value, int(found[2] or 1)) if found and identifier else ("", 0)
 
 
-def _describe(record: bytes) -> Description:
+def describe(record: bytes) -> Description:
     entry = xml.parse_xml(record, "arXiv")
     names = [_from_tex(_text(author, "name")) for author in xml.children(entry, "author")]
     item = {
@@ -73,7 +66,6 @@ def _describe(record: bytes) -> Description:
     subject = next((each.get("term", "") for each in xml.children(entry, "primary_category")), "")
     doi, revised = _text(entry, "doi"), _text(entry, "updated")[:4]
     return Description(
-        csl_json.FORMAT,
         json.dumps(item).encode(),
         {"eprintclass": subject} if _CLASS.fullmatch(subject) else {},
         years=(int(revised),) if revised.isdecimal() else (),
@@ -88,15 +80,3 @@ def _from_tex(text: str) -> str:
 
 def _text(element: xml.Element, name: str) -> str:
     return " ".join(element.findtext("{*}" + name, "").split())
-
-
-SERVICE = Service(
-    "arxiv",
-    "https://export.arxiv.org",
-    Pace(1, 3.0),
-    batch=200,
-    request=_request,
-    split=_split,
-    describe=_describe,
-    own_statuses=(_MALFORMED, _THROTTLED),
-)

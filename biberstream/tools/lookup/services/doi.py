@@ -2,24 +2,17 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
 from biberstream.stages.fetch.remote.policy import FetchError
-from biberstream.stages.fetch.remote.web import Reply
-from biberstream.stages.parse import csl_json
-from biberstream.tools.lookup.pacing import Pace
-from biberstream.tools.lookup.services import (
-    Description,
-    Records,
-    Service,
-    json_object,
-    no_record,
-    objects,
-)
+from biberstream.stages.fetch.remote.web import Reply, Web
+from biberstream.tools.lookup.services import Description, Records, json_object, no_record, objects
 
 _NOT_FOUND = 404
-_NO_METADATA = (204, 406)
+_NO_RECORD = dict.fromkeys((204, _NOT_FOUND, 406))
+_CSL = "application/vnd.citationstyles.csl+json"
 _PARTS_OF_BOOKS = ("book-chapter", "chapter", "proceedings-article", "paper-conference", "other")
 _DATES = ("issued", "published-print", "published-online", "posted", "approved")
 _RETRACTIONS = ("retraction", "withdrawal", "removal")
@@ -27,32 +20,33 @@ _RETRACTIONS = ("retraction", "withdrawal", "removal")
 _UNWANTED = ("id", "citation-key", "options", "note", "reference", "abstract")
 
 
-def _request(dois: Sequence[str]) -> str:
+async def ask(web: Web, address: str, dois: Sequence[str]) -> Records:
     # A segment of dots would be resolved, and another DOI asked for.
-    return "/" + quote(dois[0]).replace("/.", "%2F.")
-
-
-def _split(reply: Reply, dois: Sequence[str], is_redirected: bool) -> Records:
-    status = reply.response.status_code
-    if status == _NOT_FOUND and not is_redirected:
+    path = quote(dois[0]).replace("/.", "%2F.")
+    reply = await web.get(f"{address}/{path}", _NO_RECORD, lambda _: {"Accept": _CSL})
+    if reply.response.status_code == _NOT_FOUND and not reply.redirects:
         return {dois[0]: None}
+    members = _members(reply)
+    # Crossref's own record names both the series and the book, where its CSL has the first.
+    place, _, last = str(reply.url).rpartition("/")
+    if last == "transform" and _may_name_series(members):
+        with suppress(FetchError):
+            members = _members(
+                await web.get(place, headers=lambda _: {"Accept": "application/json"})
+            )
+    return {dois[0]: json.dumps(members).encode()}
+
+
+def _members(reply: Reply) -> dict[str, Any]:
     # doi.org redirects only what is registered, even if the agency has not indexed it yet.
-    if status in (_NOT_FOUND, *_NO_METADATA):
+    if reply.response.status_code in _NO_RECORD:
         raise FetchError("it is registered, but its agency gives no record")
     members = json_object(reply.body)
     if members.get("message-type") == "work" and isinstance(members.get("message"), dict):
         members = members["message"]
     if members.keys().isdisjoint(("DOI", "title", "author", "issued")):
         raise no_record(reply.body)
-    wanted = {name: value for name, value in members.items() if name.lower() not in _UNWANTED}
-    return {dois[0]: json.dumps(wanted).encode()}
-
-
-def _fuller_record(address: str, records: Records) -> str | None:
-    """Crossref's own record names both the series and the book, where its CSL has the first."""
-    place, _, last = address.rpartition("/")
-    found = map(json_object, filter(None, records.values()))
-    return place if last == "transform" and any(map(_may_name_series, found)) else None
+    return {name: value for name, value in members.items() if name.lower() not in _UNWANTED}
 
 
 def _may_name_series(members: dict[str, Any]) -> bool:
@@ -60,7 +54,7 @@ def _may_name_series(members: dict[str, Any]) -> bool:
     return has_one_container and members.get("type") in _PARTS_OF_BOOKS
 
 
-def _describe(record: bytes) -> Description:
+def describe(record: bytes) -> Description:
     members = json_object(record)
     is_springer = str(members.get("DOI")).startswith("10.1007/")
     if is_springer and members.get("ISSN") and _may_name_series(members):
@@ -70,18 +64,13 @@ def _describe(record: bytes) -> Description:
         record = json.dumps(members).encode()
     relations = members.get("relation")
     papers = objects(relations.get("is-preprint-of")) if isinstance(relations, dict) else []
-    notices = [u for u in objects(members.get("updated-by")) if u.get("type") in _RETRACTIONS]
+    updates = (u for u in objects(members.get("updated-by")) if u.get("type") in _RETRACTIONS)
     return Description(
-        csl_json.FORMAT,
         record,
         years=tuple(_years(members)),
         published_as=f"{papers[0].get('id-type')}:{papers[0].get('id')}" if papers else "",
-        retraction=_notice(notices[0]) if notices else None,
+        retraction=next((f"doi:{u['DOI']}" if "DOI" in u else "" for u in updates), None),
     )
-
-
-def _notice(update: dict[str, Any]) -> str:
-    return f"doi:{update['DOI']}" if "DOI" in update else ""
 
 
 def _years(members: dict[str, Any]) -> Iterator[int]:
@@ -89,17 +78,3 @@ def _years(members: dict[str, Any]) -> Iterator[int]:
         match members.get(name):
             case {"date-parts": [[int(year), *_], *_]}:
                 yield year
-
-
-SERVICE = Service(
-    "doi",
-    "https://doi.org",
-    Pace(5, 1.0),  # Crossref's, which serves for any agency that states none.
-    batch=1,
-    request=_request,
-    split=_split,
-    describe=_describe,
-    accept="application/vnd.citationstyles.csl+json",
-    own_statuses=(_NOT_FOUND, *_NO_METADATA),
-    fuller_record=_fuller_record,
-)
