@@ -148,14 +148,18 @@ def _failing_clearly(name: str) -> Iterator[None]:
 def _stop_signals_deferred() -> Iterator[None]:
     """A process that is told to stop would otherwise leave its temporary file behind."""
     arrivals: list[int] = []
-    with ExitStack() as afterwards:
-        afterwards.callback(lambda: list(map(signal.raise_signal, arrivals)))
-        for number in (getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)):
-            if (handler := signal.getsignal(number)) is not None:
-                with suppress(ValueError):  # Only the main thread has handlers.
-                    signal.signal(number, lambda arrived, _: arrivals.append(arrived))
-                    afterwards.callback(signal.signal, number, handler)
+    handlers = {}
+    try:
+        with suppress(ValueError):  # Only the main thread has handlers.
+            for name in _STOP_SIGNALS:
+                if (number := getattr(signal, name, None)) and signal.getsignal(number) is not None:
+                    handlers[number] = signal.signal(number, lambda n, _: arrivals.append(n))
         yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for number in arrivals:
+            signal.raise_signal(number)
 
 
 def _replace_output(target: str, content: list[bytes]) -> None:

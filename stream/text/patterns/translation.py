@@ -108,7 +108,8 @@ def _translate(source: str) -> str:
                 raise ValueError("unmatched )")
             size = groups.pop().size + 1
         elif kind == "flags":
-            groups += [_OpenGroup(flags)] if text.endswith(":") else []
+            if text.endswith(":"):
+                groups.append(_OpenGroup(flags))
             text, groups[-1].flags = _switched(text, flags)
         elif kind == "group":
             groups.append(_OpenGroup(flags))

@@ -38,7 +38,7 @@ _OTHER_NAMES = {
 }
 """For each codec, the names that Python lacks, in lower case and without punctuation."""
 _ALIASES = {name: codec for codec, names in _OTHER_NAMES.items() for name in names.split()}
-# The last two are whatever a Windows machine is set to.
+# Python has these codecs too. The last two are whatever a Windows machine is set to.
 _NO_CHARACTER_SETS = ("escape", "idna", "punycode", "charmap", "mbcs", "oem")
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -74,9 +74,8 @@ def find_codec(encoding: str, at: Location | None = None) -> str:
     """Return Python's name for an encoding."""
     with suppress(LookupError, ValueError):
         codec = codecs.lookup(_python_name(encoding)).name
-        if "\\ a.".encode(codec).decode(codec) == "\\ a." and not codec.endswith(
-            _NO_CHARACTER_SETS
-        ):
+        holds_text = "\\ a.".encode(codec).decode(codec) == "\\ a."
+        if holds_text and not codec.endswith(_NO_CHARACTER_SETS):
             return codec
     message = f"Unknown encoding '{encoding}': use a name such as utf8, latin1 or cp1252"
     raise BiberstreamError("unknown-encoding", message, at)
