@@ -6,6 +6,7 @@ import os
 import posixpath
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from unicodedata import normalize
 
 PROGRAM_SUFFIX = ".exe" if sys.platform == "win32" else ""
@@ -53,22 +54,17 @@ def _is_surely_absent(name: str, program: str) -> bool:
         return False
     folders = [folder[2:] for folder in lines[0].split(os.pathsep) if folder.startswith("!!")]
     trees = {tree for folder in folders for tree in upwards(folder)}
-    indexes = (os.path.join(tree, index) for tree in trees for index in _INDEXES)
-    return not any(_mentions(index, name) for index in filter(os.path.isfile, indexes))
+    for path in (os.path.join(tree, index) for tree in trees for index in _INDEXES):
+        with suppress(OSError), open(path, "rb") as file:  # Or else kpsewhich cannot read it.
+            if os.fsencode(name) in file.read():
+                return False
+    return True
 
 
 def upwards(folder: str) -> Iterator[str]:
     yield folder
     while (parent := os.path.dirname(folder)) != folder:
         yield (folder := parent)
-
-
-def _mentions(index: str, name: str) -> bool:
-    try:
-        with open(index, "rb") as file:
-            return os.fsencode(name) in file.read()
-    except OSError:
-        return False  # kpsewhich cannot read it either.
 
 
 def _ask(program: str, *arguments: str, **variables: str) -> list[str]:
@@ -103,25 +99,18 @@ def find_file(
     """
     if not name:
         return None
-    for candidate in _candidates(name, input_directory or output_directory, beside):
-        if found := _existing(candidate):
-            return found
-    return kpsewhich(name)
+    places = [name] if os.path.isabs(name) else []
+    if directory := input_directory or output_directory:
+        places.append(posixpath.join(_tidy(directory) or ".", _tidy(name).lstrip("/")))
+    places.append(name)
+    if beside and (folder := os.path.dirname(beside)):
+        places.append(f"{folder}/{name}")
+    return next(filter(None, map(_existing, places)), None) or kpsewhich(name)
 
 
 def spellings(name: str) -> list[str]:
     """A name and its twins: file systems disagree on whether accents are composed."""
     return list(dict.fromkeys((name, normalize("NFC", name), normalize("NFD", name))))
-
-
-def _candidates(name: str, directory: str | None, beside: str | None) -> Iterator[str]:
-    if os.path.isabs(name):
-        yield name
-    if directory:
-        yield posixpath.join(_tidy(directory) or ".", _tidy(name).lstrip("/"))
-    yield name
-    if beside and (folder := os.path.dirname(beside)):
-        yield f"{folder}/{name}"
 
 
 def _tidy(path: str) -> str:

@@ -1,7 +1,7 @@
 """Patterns and classes that cost nothing until they are used, since the start is most of a run."""
 
 import re
-from typing import Any, Self, cast
+from typing import Any, Self, cast, dataclass_transform
 
 
 class _LazyPattern:
@@ -22,12 +22,15 @@ def lazy_pattern(source: str, flags: int = 0) -> re.Pattern[str]:
     return cast("re.Pattern[str]", _LazyPattern(source, flags))
 
 
+@dataclass_transform(eq_default=False)
 class Struct:
+    """Serves as a dataclass, which takes half a millisecond to define. Defaults are shared."""
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        vars(self).update(zip(type(self).__annotations__, values, strict=False), **named)
+
     def replace(self, **changes: Any) -> Self:
         """Return a shallow copy in which some attributes have other values."""
-        import copy
-
-        new = copy.copy(self)
-        for name, value in changes.items():
-            setattr(new, name, value)
+        new = object.__new__(type(self))
+        vars(new).update(vars(self), **changes)
         return new

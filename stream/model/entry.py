@@ -1,7 +1,6 @@
 """The typed entry: made once from a record, and then passed from stage to stage."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol
@@ -104,7 +103,6 @@ def is_key(text: str) -> bool:
     return is_citable(text) and text.isprintable() and _KEY.fullmatch(text) is not None
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Entry:
     """One work, with typed fields.
 
@@ -112,41 +110,57 @@ class Entry:
     and `without`. Stages work on the attributes.
     """
 
-    key: str
-    type: str
-    fields: dict[str, Value] = field(default_factory=dict)
-    """The fields by lower-case name. A date is here in parts: `year`, `urlmonth`, `endday`."""
-    _: KW_ONLY
-    dates: dict[str, Date] = field(default_factory=dict)
-    """The dates that were written whole, by prefix: empty for `date`, `url` for `urldate`."""
-    options: dict[str, Any] = field(default_factory=dict)
-    """The biblatex options that are set for this entry alone."""
-    role: Role = Role.CITED
-    record: Record | None = None
-    annotations: tuple[Annotation, ...] = ()
-    references: tuple[XDataReference, ...] = ()
-    """The references to single XDATA fields that are not yet resolved."""
-    inherited: tuple[Inherited, ...] = ()
-    dropped: dict[str, Value] = field(default_factory=dict)
-    """The fields of the record that the data model has no place for."""
-    cloned_from: str | None = None
-    labels: Labels = _NO_LABELS
-    warnings: tuple[str, ...] = ()
-    """The warnings that go into the `.bbl`, for LaTeX to repeat."""
-    raw_tex: bool = True
-    """Whether the text is TeX. If not, `#`, `&` and `%` are escaped on output."""
-    reader: FieldReader | None = None
-    """What typed the fields, and will type any that a script sets."""
-    provenance: "Provenance | None" = None
-    merged: "tuple[Entry, ...]" = ()
-    """The duplicates that it has taken in."""
-    comments: str = ""
-    """Lines for a database output, with the values that lost in a merge."""
-    removed: tuple[str, ...] = ()
-    """Removed fields that had no typed value. A database output must not restore their text."""
+    __slots__ = (
+        "annotations", "cloned_from", "comments", "dates", "dropped", "fields", "inherited", "key",
+        "labels", "merged", "options", "provenance", "raw_tex", "reader", "record", "references",
+        "removed", "role", "type", "warnings",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        key: str,
+        type: str,
+        fields: dict[str, Value] | None = None,
+        *,
+        record: Record | None = None,
+        raw_tex: bool = True,
+        role: Role = Role.CITED,
+        labels: Labels = _NO_LABELS,
+    ) -> None:
+        self.key = key
+        self.type = type
+        self.fields = {} if fields is None else fields
+        """The fields by lower-case name. A date is here in parts: `year`, `urlmonth`, `endday`."""
+        self.dates: dict[str, Date] = {}
+        """The dates that were written whole, by prefix: empty for `date`, `url` for `urldate`."""
+        self.options: dict[str, Any] = {}
+        """The biblatex options that are set for this entry alone."""
+        self.role = role
+        self.record = record
+        self.annotations: tuple[Annotation, ...] = ()
+        self.references: tuple[XDataReference, ...] = ()
+        """The references to single XDATA fields that are not yet resolved."""
+        self.inherited: tuple[Inherited, ...] = ()
+        self.dropped: dict[str, Value] = {}
+        """The fields of the record that the data model has no place for."""
+        self.cloned_from: str | None = None
+        self.labels = labels
+        self.warnings: tuple[str, ...] = ()
+        """The warnings that go into the `.bbl`, for LaTeX to repeat."""
+        self.raw_tex = raw_tex
+        """Whether the text is TeX. If not, `#`, `&` and `%` are escaped on output."""
+        self.reader: FieldReader | None = None
+        """What typed the fields, and will type any that a script sets."""
+        self.provenance: Provenance | None = None
+        self.merged: tuple[Entry, ...] = ()
+        """The duplicates that it has taken in."""
+        self.comments = ""
+        """Lines for a database output, with the values that lost in a merge."""
+        self.removed: tuple[str, ...] = ()
+        """Removed fields that had no typed value. A database output must not restore their text."""
 
     def __getitem__(self, name: str) -> Any:
-        """Give text, a `NameList`, a `Date`, or a tuple of text or of `Range`."""
+        """Return text, a `NameList`, a `Date`, or a tuple of text or of `Range`."""
         value = self.get(name)
         if value is None:
             raise MissingFieldError(name, self)
@@ -185,12 +199,12 @@ class Entry:
         return MappingProxyType({name: value_text(value) for name, value in self.dropped.items()})
 
     def as_dict(self) -> dict[str, Any]:
-        """Give the entry as dictionaries, lists and text, which `json.dumps` takes."""
+        """Return the entry as dictionaries, lists and text, which `json.dumps` takes."""
         fields = {name: _as_data(value) for name, value in self.items()}
         return {"key": self.key, "type": self.type, "fields": fields, "extra": dict(self.extra)}
 
     def replace(self, /, **fields: object) -> "Entry":
-        """Give a copy with other fields. Text is read as in a `.bib` file; None removes a field."""
+        """Return a copy with other fields. Text is read as in a `.bib`; None removes a field."""
         entry = self.without(*fields)
         removed = {name.lower() for name, value in fields.items() if value is None}
         entry.annotations = tuple(a for a in self.annotations if a.field not in removed)
@@ -206,7 +220,7 @@ class Entry:
         return entry
 
     def without(self, *names: str) -> "Entry":
-        """Give a copy that lacks some fields."""
+        """Return a copy that lacks some fields."""
         entry = self.copy()
         for name in map(str.lower, names):
             if name not in self and name not in self.dropped:
@@ -233,7 +247,7 @@ class Entry:
         return self.role is not Role.SUPPORT
 
     def text(self, name: str) -> str:
-        """Give a text field, or a derived one such as `labelyear`; failing that, ``""``."""
+        """Return a text field, or a derived one such as `labelyear`; failing that, ``""``."""
         value = self.fields.get(name)
         if value is None:
             derived = self.labels.values
@@ -245,12 +259,12 @@ class Entry:
         return value if isinstance(value, NameList) else None
 
     def strings(self, name: str) -> tuple[str, ...]:
-        """Give the items of a list such as `location` or `keywords`, or none."""
+        """Return the items of a list such as `location` or `keywords`, or none."""
         value = self.fields.get(name)
         return tuple(map(str, value)) if isinstance(value, tuple) else ()
 
     def links(self) -> list[str]:
-        """Give the keys of the entries that this one depends on."""
+        """Return the keys of the entries that this one depends on."""
         keys = [reference.key for reference in self.references] if self.references else []
         if not LINK_FIELDS.isdisjoint(self.fields):
             keys += filter(None, (self.text("xref"), self.text("crossref")))
@@ -259,14 +273,15 @@ class Entry:
         return keys
 
     def copy(self, **changes: Any) -> "Entry":
-        """Give an entry that can be changed without affecting this one."""
-        state = self._state()
-        for name in ("fields", "dates", "options", "dropped"):
-            state[name] = dict(state[name])
-        return Entry(**state | changes)
-
-    def _state(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__slots__}
+        """Return an entry that can be changed without affecting this one."""
+        entry = Entry.__new__(Entry)
+        for name in self.__slots__:
+            setattr(entry, name, getattr(self, name))
+        entry.fields, entry.dates = dict(self.fields), dict(self.dates)
+        entry.options, entry.dropped = dict(self.options), dict(self.dropped)
+        for name, value in changes.items():
+            setattr(entry, name, value)
+        return entry
 
     def annotate(self, *annotations: Annotation) -> None:
         """Add annotations, each in place of any that has the same target."""
@@ -310,7 +325,7 @@ class Entry:
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         # An entry travels to another process without the whole source and settings behind it.
-        state = self._state()
+        state = {name: getattr(self, name) for name in self.__slots__}
         return None, state | {"record": None, "reader": None, "provenance": None}
 
 

@@ -1,7 +1,5 @@
 """The comment `% biberstream: ignore RULE, RULE`, which silences rules for the block below it."""
 
-from collections.abc import Iterator
-
 from biberstream.stream.base.lazy import lazy_pattern
 
 IGNORE_COMMENT = lazy_pattern(
@@ -17,15 +15,14 @@ def named_rules(names: str) -> frozenset[str]:
 
 def rules_ignored_at(text: str, start: int) -> frozenset[str]:
     """Return the rules that are ignored for the block at an offset."""
-    comments = filter(None, map(IGNORE_COMMENT.match, _comments_above(text, start)))
-    return frozenset().union(*(named_rules(comment[1]) for comment in comments))
-
-
-def _comments_above(text: str, end: int) -> Iterator[str]:
+    rules: frozenset[str] = frozenset()
+    end = start
     while end > 0:
         start = text.rfind("\n", max(end - _LONGEST_LINE, 0), end) + 1
         line = text[start:end].strip() if start or end <= _LONGEST_LINE else "@"
         if line and not line.startswith("%"):
-            return
-        yield line
+            break
+        if line and (comment := IGNORE_COMMENT.match(line)):
+            rules |= named_rules(comment[1])
         end = start - 1
+    return rules

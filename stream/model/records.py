@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, MutableMapping, Sequence
-from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple, Self
 
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
@@ -120,7 +120,6 @@ class Damage(NamedTuple):
     diagnostic: Diagnostic
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Database(Struct):
     """All that one source holds."""
 
@@ -137,16 +136,16 @@ class Database(Struct):
     damaged: Sequence[Damage] = ()
     preambles: Sequence[str] = ()
     comments: Sequence[str] = ()
-    macros: Mapping[str, str] = field(default_factory=dict)
+    macros: Mapping[str, str] = MappingProxyType({})
     """The `@string` macros that this source defines, by lower-case name."""
     text: SourceText | None = None
     copied_keys: Collection[str] = ()
     """Those of the earlier entries that it repeats. Its own copies are not among the `records`."""
-    invented_keys: Mapping[str, str] = field(default_factory=dict)
+    invented_keys: Mapping[str, str] = MappingProxyType({})
     """Those that its records got because another work had theirs, each with the written key."""
     edits: tuple[Edit, ...] = ()
     """What is done to a record once it is selected. Edits depend on the section and on what is
     cited, and would be wasted on the rest, so stages leave them here instead of applying them."""
 
     def with_edits(self, *, first: Iterable[Edit] = (), last: Iterable[Edit] = ()) -> "Database":
-        return replace(self, edits=(*first, *self.edits, *last))
+        return self.replace(edits=(*first, *self.edits, *last))

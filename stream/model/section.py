@@ -1,7 +1,6 @@
 """What entries have in common, and what an entry gains from being in a list."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from biberstream.stream.base.lazy import Struct
@@ -115,31 +114,31 @@ class NameHashes(NamedTuple):
     raw: str
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class ListItem(Struct):
     """An entry in a data list, with all that depends on the other entries there."""
 
-    entry: Entry
-    views: dict[str, NameView]
-    """By name field."""
-    hashes: dict[str, NameHashes] = field(default_factory=dict)
-    """By name field."""
-    label: str = ""
-    sort_label: str = ""
-    unique_in: tuple[str, ...] = ()
-    """The tests that it passes, such as `singletitle`."""
-    groups: dict[str, str] = field(default_factory=dict)
-    """For each counter such as `extradate` that it needs, the group that it is counted in."""
-    counters: dict[str, int] = field(default_factory=dict)
-    extradate_scope: str | None = None
-    sort_values: Sequence[str] = ()
-    """What it was sorted by: one value for each step of the template."""
-    sort_initial: str | None = None
-    sort_initial_hash: str = ""
-    members: tuple[str, ...] = ()
-    """For a set, the keys of its members in the order of output."""
-    fixed: "ListItem | None" = None
-    """If its text would stop LaTeX, the copy that goes into the `.bbl` in its place."""
+    def __init__(self, entry: Entry, views: dict[str, NameView]) -> None:
+        self.entry = entry
+        self.views = views
+        """By name field."""
+        self.hashes: dict[str, NameHashes] = {}
+        """By name field."""
+        self.label = ""
+        self.sort_label = ""
+        self.unique_in: tuple[str, ...] = ()
+        """The tests that it passes, such as `singletitle`."""
+        self.groups: dict[str, str] = {}
+        """For each counter such as `extradate` that it needs, the group that it is counted in."""
+        self.counters: dict[str, int] = {}
+        self.extradate_scope: str | None = None
+        self.sort_values: Sequence[str] = ()
+        """What it was sorted by: one value for each step of the template."""
+        self.sort_initial: str | None = None
+        self.sort_initial_hash = ""
+        self.members: tuple[str, ...] = ()
+        """For a set, the keys of its members in the order of output."""
+        self.fixed: ListItem | None = None
+        """If its text would stop LaTeX, the copy that goes into the `.bbl` in its place."""
 
 
 class KeptField(NamedTuple):
@@ -164,42 +163,44 @@ class Restored(NamedTuple):
     """The typed fields as BibTeX, if they have been written and there was nothing to report."""
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Preserved:
     """What the sources hold beyond their typed entries. Comments are in BibTeX's syntax."""
 
-    entries: dict[str, Restored] = field(default_factory=dict)
-    heading: str = ""
-    ending: str = ""
-    above_macros: dict[str, str] = field(default_factory=dict)
-    definitions: dict[str, Sequence[str]] = field(default_factory=dict)
-    """The operands of each macro that is made from a macro of another file."""
-    preambles: list[tuple[str, tuple[str, ...]]] = field(default_factory=list)
-    """The text of each `@preamble`, and its operands if it uses a macro of another file."""
-    is_complete: bool = False
-    """Whether the output represents its sources, and not only what a document cites."""
+    def __init__(self) -> None:
+        self.entries: dict[str, Restored] = {}
+        self.heading = ""
+        self.ending = ""
+        self.above_macros: dict[str, str] = {}
+        self.definitions: dict[str, Sequence[str]] = {}
+        """The operands of each macro that is made from a macro of another file."""
+        self.preambles: list[tuple[str, tuple[str, ...]]] = []
+        """The text of each `@preamble`, and its operands if it uses a macro of another file."""
+        self.is_complete = False
+        """Whether the output represents its sources, and not only what a document cites."""
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class DataList:
     """One list of a section's entries: a bibliography, or a list of shorthands."""
 
-    section: Section
-    plan: ListPlan
-    items: list[ListItem]
-    entries: Sequence[Entry]
-    """Every entry of the section, in the order of selection, whether it is in this list or not."""
-    encoder: "Encoder | None" = None
-    """How sinks are to spell the text. None leaves it to the settings."""
-    sort_keys: dict[int, Callable[[str], object]] = field(default_factory=dict)
-    """How values were compared, for each step of the sorting at which any differ."""
-    leaving: frozenset[ListItem] = frozenset()
-    """The items that filters have ruled out, but that stay until all are numbered."""
-    preserved: Preserved | None = None
+    def __init__(
+        self, section: Section, plan: ListPlan, items: list[ListItem], entries: Sequence[Entry]
+    ) -> None:
+        self.section = section
+        self.plan = plan
+        self.items = items
+        self.entries = entries
+        """Every entry of the section, in the order of selection, also those not in this list."""
+        self.encoder: Encoder | None = None
+        """How sinks are to spell the text. None leaves it to the settings."""
+        self.sort_keys: dict[int, Callable[[str], object]] = {}
+        """How values were compared, for each step of the sorting at which any differ."""
+        self.leaving: frozenset[ListItem] = frozenset()
+        """The items that filters have ruled out, but that stay until all are numbered."""
+        self.preserved: Preserved | None = None
 
 
 def entries_once(lists: Iterable[DataList]) -> Iterator[Entry]:
-    """Give each entry of some lists where it first stands in its section."""
+    """Yield each entry of some lists where it first stands in its section."""
     seen = set()
     for data_list in lists:
         for item in data_list.items:

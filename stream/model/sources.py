@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
@@ -12,6 +11,11 @@ from biberstream.stream.text.encoding import codec_for, find_codec, replace_inva
 
 _SCHEMES = ("http://", "https://", "ftp://", "ftps://")
 _PAGE = 512
+_TYPE_AGAIN = "type the characters again, or save the file as UTF-8"
+_NAME_ENCODING = (
+    "save the file as UTF-8, or name its encoding, such as bibencoding=cp1252 "
+    "in a document or --input-encoding=cp1252 on the command line"
+)
 
 
 class Header(NamedTuple):
@@ -44,22 +48,29 @@ class SourceSpec(NamedTuple):
         return self.data is None and self.name.startswith(_SCHEMES)
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Source(Struct):
     """The bytes of one source, or the reason why there are none."""
 
-    spec: SourceSpec
-    path: str
-    """Where it was found: the name that messages use, and so free of secrets."""
-    data: bytes | None
-    held: Reporter = field(default_factory=Reporter)
-    """Messages that wait until the source is needed: biber never opens one that is not."""
-    last: bool = True
-    """False if the same wildcard pattern has a further match."""
-    cache_age: float | None = None
-    """If a cached copy replaces a failed download, its age in seconds."""
-    decoded: "DecodedText | None" = None
-    """The result of `decode`, in which the parse stage looks for invalid bytes."""
+    def __init__(
+        self,
+        spec: SourceSpec,
+        path: str,
+        data: bytes | None,
+        held: Reporter | None = None,
+        last: bool = True,
+    ) -> None:
+        self.spec = spec
+        self.path = path
+        """Where it was found: the name that messages use, and so free of secrets."""
+        self.data = data
+        self.held = held or Reporter()
+        """Messages that wait until the source is needed: biber never opens one that is not."""
+        self.last = last
+        """False if the same wildcard pattern has a further match."""
+        self.cache_age: float | None = None
+        """If a cached copy replaces a failed download, its age in seconds."""
+        self.decoded: DecodedText | None = None
+        """The result of `decode`, in which the parse stage looks for invalid bytes."""
 
     def decode(self, default: str | None = None, *, own: str | None = None) -> "DecodedText":
         """Return the text, in its `own` encoding, that of the `spec`, the `default` or UTF-8."""
@@ -131,7 +142,8 @@ class DecodedText(SourceText):
         self.data = data
         self.codec = codec_for(data, encoding, path)
         self._declared = encoding
-        self._takes_option = takes_option
+        self.invalid_cause = f"bytes that are not valid {self.codec.name.upper()}"
+        self.invalid_remedy = _NAME_ENCODING if takes_option and not self.codec.bom else _TYPE_AGAIN
         saved = self.codec.decode(data, path)
         text, self.invalid = replace_invalid(unify_line_ends(saved))
         """The offsets of the invalid bytes."""
@@ -142,19 +154,6 @@ class DecodedText(SourceText):
         index = bisect_left(self.invalid, start)
         found = self.invalid[index] if index < len(self.invalid) else end
         return found if found < end else None
-
-    @property
-    def invalid_cause(self) -> str:
-        return f"bytes that are not valid {self.codec.name.upper()}"
-
-    @property
-    def invalid_remedy(self) -> str:
-        if self.codec.bom or not self._takes_option:
-            return "type the characters again, or save the file as UTF-8"
-        return (
-            "save the file as UTF-8, or name its encoding, such as bibencoding=cp1252 "
-            "in a document or --input-encoding=cp1252 on the command line"
-        )
 
     def report_codec(self, report: Reporter) -> None:
         """Report if the file is not read in the encoding that was declared for it."""

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, overload
+from typing import Any, NamedTuple, NoReturn, overload
 
 ScopedOptions = tuple[tuple[str, Any], ...]
 """biblatex options that were given for one name or one list of names."""
@@ -84,14 +83,31 @@ class Name(NamedTuple):
         return f"Name({parts or f'xdata={self.xdata!r}'})"
 
 
-@dataclass(frozen=True, slots=True, repr=False)
 class NameList(Sequence[Name]):
     """The names in one field."""
 
+    __slots__ = ("more", "names", "options")
     names: tuple[Name, ...]
-    more: bool = False
+    more: bool
     """Whether the list ends in `and others`."""
-    options: ScopedOptions = ()
+    options: ScopedOptions
+
+    def __init__(self, names: tuple[Name, ...], more: bool = False, options: ScopedOptions = ()):
+        object.__setattr__(self, "names", names)
+        object.__setattr__(self, "more", more)
+        object.__setattr__(self, "options", options)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("Names are not changed in place: use entry.replace(author=...)")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NameList, (self.names, self.more, self.options)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, NameList) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self) -> int:
+        return hash(self.names)
 
     @overload
     def __getitem__(self, index: int) -> Name: ...
