@@ -80,6 +80,8 @@ LINK_FIELDS = frozenset({"crossref", "xref", "xdata", "related", "entryset"})
 """The fields that hold the keys of other entries."""
 NO_WORKS = frozenset({"set", "xdata"})
 """The types of entries that only group others, or supply data to them."""
+BOOK_TYPES = ("book", "collection", "proceedings", "reference")
+"""The types of whole books. Each has one with `mv` for volumes, and one with `in` for a part."""
 BIBLATEX_NAMES = {
     "address": "location", "annote": "annotation", "archiveprefix": "eprinttype",
     "hyphenation": "langid", "journal": "journaltitle", "key": "sortkey", "pdf": "file",

@@ -21,6 +21,9 @@ _DASHED_SPANS = {
     1: lazy_pattern(rf"\s*(.+)[{HYPHENS}](.+)"),
 }
 
+ORDINALS = (
+    "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth",
+)  # fmt: skip
 _ROMAN = lazy_pattern(r"M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})")
 _ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 _INTEGER = lazy_pattern(r"[-+]?\d{1,300}")

@@ -229,9 +229,8 @@ def _drop_single_braces(text: str, only: Lone | None = None) -> str:
     def bare(found: re.Match[str]) -> str:
         return found[1] if found[1] and (not only or only(found[1])) else found[0]
 
-    if "{" not in text or not _HAS_SINGLE.search(decomposed := normalize("NFD", text)):
-        return text
-    return _COMMAND_OR_SINGLE.sub(bare, decomposed)
+    has_single = "{" in text and _HAS_SINGLE.search(text)
+    return _COMMAND_OR_SINGLE.sub(bare, normalize("NFD", text)) if has_single else text
 
 
 def _set_apart(character: str) -> str:
