@@ -10,7 +10,7 @@ from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.rules import rule_names, rules_by_heading
 from biberstream.stream.settings.options import Options
 from biberstream.tools.check import library_settings
-from biberstream.tools.check.manual import findings_of, page, rule_help
+from biberstream.tools.check.manual import as_file, findings_of, page, rule_help
 
 ROOT = Path(__file__).parents[2]
 REPORTING = re.compile(r"_?(warn|error|tell)|BiberstreamError")
@@ -76,7 +76,7 @@ def test_an_example_breaks_its_rule_before_and_not_after(rule, project):
         if rule.name == "incomplete-reference":
             others = (f"@article{{k{n}, volume = 1, pages = 2}}" for n in range(10))
             example += "".join(others)
-        found = findings_of(example, rule, SETTINGS._replace(options=options))
+        found = findings_of(as_file(example), rule, SETTINGS._replace(options=options))
         return rule.name in [finding.rule for finding in found]
 
     _, before, after, _ = rule_help(rule, SETTINGS)

@@ -1,5 +1,6 @@
 """Rules for the text between entries, and for what only shows when blocks are compared."""
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -103,25 +104,23 @@ def undefined_macro(context: Context) -> Iterator[Finding]:
 
     Example: journal = Nature => journal = {Nature}
     """
-    uses = {
-        (each.place, each.key): (each, macros)
-        for each in context.reported_as("undefined-macro")
-        for macros in [_undefined_in(each, context)]
-    }
-    undefined = list(dict.fromkeys(fold(m) for _, macros in uses.values() for m in macros))
+    reported = {(each.place, each.key): each for each in context.reported_as("undefined-macro")}
+    uses = {each: _undefined_in(each, context) for each in reported.values()}
+    undefined = list(dict.fromkeys(fold(m) for macros in uses.values() for m in macros))
     advice = "define it with @string, or put it in braces"
-    if home := _file_that_defines(undefined, context):
+    if home := undefined and _file_that_defines(undefined, context):
         advice = f"'{home}' defines such macros: add that file before this one"
     elif len(undefined) > _FEW:
         advice = "if a file of @string macros is missing, add it to the command"
     if len(undefined) > _FEW:
         advice = f"it is one of {len(undefined)}, and {advice}"
-    for each, macros in uses.values():
-        subject = f"Entry '{each.key}'" if each.key else "A @string or @preamble"
-        problem = f"undefined macro \"{macros[0]}\" in '{each.field}'" if macros else each.problem
-        group = "many" if len(undefined) > _FEW else fold(macros[0]) if macros else ""
-        problem = f"{problem}; {advice}" if macros else problem
-        yield each._replace(subject=subject, problem=problem, group=group)
+    for each, macros in uses.items():
+        problem, group = each.problem, ""
+        if macros:
+            problem = f"undefined macro \"{macros[0]}\" in '{each.field}'; {advice}"
+            group = fold(macros[0])
+        found = each.restated(problem, "many" if len(undefined) > _FEW else group)
+        yield found if each.key else found._replace(subject="A @string or @preamble")
 
 
 def _undefined_in(each: Finding, context: Context) -> list[str]:
@@ -134,13 +133,18 @@ def _file_that_defines(macros: list[str], context: Context) -> Path | None:
     """Look among the files beside those that were read."""
     names = "|".join(map(re.escape, macros[:_FEW])).encode()
     definition = re.compile(rb"@string\s*+[{(]\s*+(?:%b)\s*+=" % names, re.IGNORECASE)
-    read = [Path(path) for path in context.files if macros]
+    read = [Path(path) for path in context.files]
+    folders = dict.fromkeys(path.parent for path in read if os.path.isfile(path))
+    nearby = (path for each in folders for path in sorted(each.glob("*.bib"))[:_MOST_NEIGHBOURS])
+    return next(
+        (path for path in nearby if path != read[0] and definition.search(peek(path))), None
+    )
+
+
+def peek(path: str | Path) -> bytes:
+    """Return the content of a file, or nothing if it is no ordinary file that a run could read."""
     try:
-        for folder in dict.fromkeys(path.parent for path in read if path.is_file()):
-            for path in sorted(folder.glob("*.bib"))[:_MOST_NEIGHBOURS]:
-                is_small = path.is_file() and path.stat().st_size <= MAX_SOURCE_BYTES
-                if is_small and path != read[0] and definition.search(path.read_bytes()):
-                    return path
+        is_small = os.path.isfile(path) and os.path.getsize(path) <= MAX_SOURCE_BYTES
+        return Path(path).read_bytes() if is_small else b""
     except OSError:
-        pass  # It is only a hint.
-    return None
+        return b""

@@ -1,23 +1,23 @@
 """Rules for the same work under two keys, and for two works with one identifier."""
 
-from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
 
 from biberstream.library.duplicates import Work, find_matches
 from biberstream.library.folders import BORROWED
 from biberstream.stream.model.sources import file_order
-from biberstream.tools.check.findings import Context, Finding, library_rule
+from biberstream.tools.check.findings import Context, Finding, LibraryRule
 
 _IN_COMMON = {"doi": "DOI", "arxiv": "arXiv number", "title": "title, first author and year"}
 
 
-def _repetitions(context: Context) -> dict[str, list[Finding]]:
-    """Return each repetition once, at the later entry, by what the two have in common."""
-    found = defaultdict(list)
+def _repetitions(context: Context) -> Iterator[Finding]:
+    """Yield each repetition once, at the later entry."""
     order = file_order(context.settings.sources)
     places = {entry: entry.locate() for entry in context.entries}
     entries = [entry for entry, at in places.items() if not at or at.file != BORROWED]
     entries.sort(key=lambda entry: order(places[entry]))
-    works = (Work(entry, context.links(entry) or ()) for entry in entries)
+    works = (Work(e, [context.originals.get(key, key) for key in e.links()]) for e in entries)
     for work, matches in find_matches(works):
         if not (match := max(matches, key=lambda match: match.is_same, default=None)):
             continue
@@ -30,51 +30,39 @@ def _repetitions(context: Context) -> dict[str, list[Finding]]:
             problem = f"a preprint and its paper, with {other}"
         finding = context.finding(entry, work.marks[match.mark], problem)
         if match.is_same:
-            found[kind].append(finding._replace(duplicate_of=earlier.key))
+            yield finding._replace(rule=f"duplicate-{kind}", duplicate_of=earlier.key)
         else:
-            found["wrong"].append(finding)
-    return found
+            yield finding._replace(rule=shared_identifier.name)
 
 
-@library_rule("duplicate-doi")
-def duplicate_doi(context: Context) -> list[Finding]:
-    """An earlier entry has the same DOI.
-
+_rule = partial(LibraryRule, find=_repetitions)
+duplicate_doi = _rule(
+    name="duplicate-doi",
+    meaning="""An earlier entry has the same DOI.
     A document that cites both keys lists the work twice. `--format --merge-duplicates` joins them.
     Example: @misc{a, doi = {10.1000/1}} @misc{b, doi = {10.1000/1}}
-    => @misc{a, doi = {10.1000/1}, ids = {b}}
-    """
-    return context.shared(_repetitions)["doi"]
-
-
-@library_rule("duplicate-arxiv")
-def duplicate_arxiv(context: Context) -> list[Finding]:
-    """An earlier entry has the same arXiv number, so a document may list the work twice.
-
+    => @misc{a, doi = {10.1000/1}, ids = {b}}""",
+)
+duplicate_arxiv = _rule(
+    name="duplicate-arxiv",
+    meaning="""An earlier entry has the same arXiv number, so a document may list the work twice.
     Example: @misc{a, note = {arXiv:1706.03762}} @misc{b, note = {arXiv:1706.03762v2}}
-    => @misc{a, note = {arXiv:1706.03762}, ids = {b}}
-    """
-    return context.shared(_repetitions)["arxiv"]
-
-
-@library_rule("duplicate-title")
-def duplicate_title(context: Context) -> list[Finding]:
-    """An earlier entry has the same title, first author and year, or is its preprint or paper.
-
-    A document that cites both keys lists the work twice. `--format --merge-duplicates` joins them.
+    => @misc{a, note = {arXiv:1706.03762}, ids = {b}}""",
+)
+duplicate_title = _rule(
+    name="duplicate-title",
+    meaning="""An earlier entry has the same title, first author and year, or is its preprint or
+    paper. A document that cites both keys lists the work twice. `--format --merge-duplicates`
+    joins them.
     Example: @misc{a, author = {Moss}, title = {Moths of the Fens}, year = 2020}
     @misc{b, author = {Moss}, title = {Moths of the fens}, year = 2020}
-    => @misc{a, author = {Moss}, title = {Moths of the Fens}, year = 2020, ids = {b}}
-    """
-    return context.shared(_repetitions)["title"]
-
-
-@library_rule("shared-identifier")
-def shared_identifier(context: Context) -> list[Finding]:
-    """Two different works have the same DOI or arXiv number, so one links to the wrong work.
-
-    Example: @misc{a, title = {Moths}, doi = {10.1000/1}}
+    => @misc{a, author = {Moss}, title = {Moths of the Fens}, year = 2020, ids = {b}}""",
+)
+shared_identifier = _rule(
+    name="shared-identifier",
+    meaning="""Two different works have the same DOI or arXiv number, so one links to the wrong
+    work. Example: @misc{a, title = {Moths}, doi = {10.1000/1}}
     @misc{b, title = {Tides}, doi = {10.1000/1}}
-    => @misc{a, title = {Moths}, doi = {10.1000/1}} @misc{b, title = {Tides}, doi = {10.1000/2}}
-    """
-    return context.shared(_repetitions)["wrong"]
+    => @misc{a, title = {Moths}, doi = {10.1000/1}}
+    @misc{b, title = {Tides}, doi = {10.1000/2}}""",
+)

@@ -19,15 +19,7 @@ from biberstream.stream.model.section import Section
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import compose
-from biberstream.tools.check.places import (
-    FileSpan,
-    Place,
-    Places,
-    block_at,
-    field_at,
-    text_of,
-    widened,
-)
+from biberstream.tools.check.places import FileSpan, Place, block_at, field_at, text_of, widened
 
 T = TypeVar("T")
 
@@ -81,45 +73,36 @@ class Context:
 
     def __init__(
         self,
-        items: Iterable[Entry | Section],
-        reported: list[Diagnostic],
+        items: Sequence[Entry | Section],
+        reported: Iterable[Diagnostic],
         files: Iterable[BibFile],
         settings: Settings,
-        *,
-        in_script: bool = False,
     ) -> None:
         """`reported` is what the stages have reported, and `files` are the BibTeX sources."""
         self.settings = settings
         self.files = {file.path: file for file in files}
-        self.places = Places(files)
-        self.is_saved_text = not (in_script or settings.control_path)
-        """A database is judged as it is saved, a document or script by what it makes of that."""
         self.is_thorough = settings.options.validate_datamodel
         """Whether nothing is to be excused or summed up."""
-        self.sections: list[Section] = []
-        self._originals: dict[str, str] = {}
+        self.sections = [item for item in items if isinstance(item, Section)]
+        self.originals: dict[str, str] = {}
+        """For each copy that `related` now points at, the key of its entry."""
         entries: dict[object, Entry] = {}
-        for item in items:
-            if isinstance(item, Section):
-                self.sections.append(item)
-            elif item.cloned_from:
-                self._originals[item.key] = item.cloned_from
+        for entry in (item for item in items if isinstance(item, Entry)):
+            if entry.cloned_from:
+                self.originals[entry.key] = entry.cloned_from
             else:
-                entries.setdefault((item.key, item.record), item)
+                entries.setdefault((entry.key, entry.record), entry)
         self.entries = list(entries.values())
         self.by_key = {entry.key: entry for entry in reversed(self.entries)}
-        self._diagnostics = reported
-        self._reported_keys = {(each.rule, each.key) for each in reported}
+        self.keys = set(self.by_key).union(*(section.aliases for section in self.sections))
+        self.reported = list(map(self._as_finding, reported))
+        self._reported_keys = {(finding.rule, finding.key) for finding in self.reported}
         self._shared: dict[object, Any] = {}
-        self._origins: defaultdict[str, list[str]] = defaultdict(list)
-        """For each field, those from which a source map may have made it."""
-        self.mapped: set[str] = set()
-        """The fields that some source map reads."""
-        for source_map in settings.maps:
-            for step in source_map.steps:
-                if source := step.settings.get("field_source", "").lower():
-                    self.mapped.add(source)
-                    self._origins[step.settings.get("field_target", "").lower()].append(source)
+        self.origins: defaultdict[str, list[str]] = defaultdict(list)
+        """For each field, those from which a source map may make it."""
+        for step in (step.settings for source_map in settings.maps for step in source_map.steps):
+            if source := step.get("field_source"):
+                self.origins[step.get("field_target", "").lower()].append(source.lower())
 
     def finding(self, entry: Entry, field: str | None, problem: str, group: str = "") -> Finding:
         """Make a finding at the place where the entry's author will look for it."""
@@ -129,10 +112,6 @@ class Context:
 
     def place_of(self, entry: Entry, written_name: str | None = None) -> Place:
         return widened(entry.locate(written_name), self.files)
-
-    @cached_property
-    def reported(self) -> list[Finding]:
-        return list(map(self._as_finding, self._diagnostics))
 
     def reported_as(self, rule: str) -> list[Finding]:
         return [finding for finding in self.reported if finding.rule == rule]
@@ -148,10 +127,6 @@ class Context:
         return result
 
     @cached_property
-    def keys(self) -> set[str]:
-        return set(self.by_key).union(*(section.aliases for section in self.sections))
-
-    @cached_property
     def first_with_key(self) -> dict[str, tuple[BibFile, Block]]:
         first: dict[str, tuple[BibFile, Block]] = {}
         for file in self.files.values():
@@ -159,14 +134,10 @@ class Context:
                 first.setdefault(compose(block.key or ""), (file, block))
         return first
 
-    def links(self, entry: Entry) -> set[str]:
-        """Return the keys that an entry names, although `related` now points at copies."""
-        return {self._originals.get(key, key) for key in entry.links()}
-
     def written_name(self, entry: Entry, field: str) -> str | None:
         """Return the name that a field has in the source, such as `journal`, if it is there."""
         start = entry.locate()
-        names = (field, *self._origins.get(field, ()))
+        names = (field, *self.origins.get(field, ()))
         return next((name for name in names if entry.locate(name) != start), None)
 
     def quote(self, entry: Entry, field: str) -> str:
@@ -195,6 +166,7 @@ class LibraryRule(Rule):
     """A rule that only `--check` applies."""
 
     find: LibrarySearch
+    """Several rules may have the same search, whose findings then name their rules."""
     restates: bool = False
     """Whether its findings take the place of all that the stages have reported under its name."""
 
@@ -206,5 +178,7 @@ def library_rule(name: str, **traits: Any) -> Callable[[LibrarySearch], LibraryR
 def having(entries: Sequence[Entry], field: str) -> Iterator[Entry]:
     """Return the entries that have a field of their own."""
     for entry in entries:
-        if field in entry.fields and all(link.target != field for link in entry.inherited):
+        if field in entry.fields and not (
+            entry.inherited and any(link.target == field for link in entry.inherited)
+        ):
             yield entry

@@ -5,7 +5,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from pathlib import Path
 
 from biberstream.library.folders import BORROWED, separate_libraries
 from biberstream.run.runner import control_name, find_control
@@ -16,7 +15,6 @@ from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
-from biberstream.stream.base.limits import MAX_SOURCE_BYTES
 from biberstream.stream.base.progress import busy
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.engine import running
@@ -30,6 +28,7 @@ from biberstream.stream.stage import Kind, Stage, item_stage
 from biberstream.stream.text import xml
 from biberstream.tools.auxiliary import bibtex_keys, find_aux, load_aux
 from biberstream.tools.check.baseline import not_in_baseline
+from biberstream.tools.check.blocks import peek
 from biberstream.tools.check.findings import Context, Finding
 from biberstream.tools.check.judging import judge
 from biberstream.tools.files import STANDARD_INPUT, find_databases, options_by_file, source_spec
@@ -96,7 +95,8 @@ class Job:
         with busy("Checking", options.replace(progress=False) if options.online else options):
             async with running(stages, self.settings, self._collected) as (stream, _):
                 items = [item async for item in stream]
-            context = Context(items, self._collected.withdraw_problems(), files, self.settings)
+            problems = self._collected.withdraw_problems()
+            context = await run_in_thread(Context, items, problems, files, self.settings)
             findings = await run_in_thread(judge, context)
         if fixes := self._verifier and self._verifier.fixes:
             findings = [f._replace(fix=fixes.get((f.rule, f.path, f.key), f.fix)) for f in findings]
@@ -146,15 +146,14 @@ def find_jobs(
             if own := chosen.get(max(named, key=os.path.isfile, default="")):
                 jobs.append(Job(load(own).with_sources(library), collected, unreported))
     for name, control in controls.items() if chosen else ():
-        jobs.append(Job(_document_settings(control, chosen[name], collected), collected))
+        if control.endswith(".aux"):
+            settings = load_aux(control, chosen[name], collected)
+        else:
+            # Unlike a document's run, this leaves the .bbl alone if the file is malformed.
+            root = xml.parse_xml(read_file(control), control)
+            settings = load_document(root, chosen[name], collected)
+        jobs.append(Job(settings, collected))
     return jobs
-
-
-def _document_settings(control: str, options: Options, report: Reporter) -> Settings:
-    if control.endswith(".aux"):
-        return load_aux(control, options, report)
-    # Unlike a document's run, this leaves the .bbl alone if the file is malformed.
-    return load_document(xml.parse_xml(read_file(control), control), options, report)
 
 
 def _find_control(name: str, options: Options) -> str | None:
@@ -163,7 +162,7 @@ def _find_control(name: str, options: Options) -> str | None:
     is_document = stem != name
     if SourceSpec(name).is_remote or name.endswith(".bib") or name == STANDARD_INPUT:
         return None
-    if not is_document and Path(name).is_file():
+    if not is_document and os.path.isfile(name):
         return None
     control = control_name(stem)
     if path := find_aux(stem, options) or find_control(control, options):
@@ -178,10 +177,5 @@ def _find_control(name: str, options: Options) -> str | None:
 
 
 def _only_defines_macros(name: str) -> bool:
-    try:
-        is_small = Path(name).is_file() and Path(name).stat().st_size <= MAX_SOURCE_BYTES
-        data = Path(name).read_bytes() if is_small else b""
-    except OSError:
-        return False
-    types = {found.lower() for found in _BLOCK_TYPE.findall(data)}
+    types = {found.lower() for found in _BLOCK_TYPE.findall(peek(name))}
     return types - {b"preamble", b"comment"} == {b"string"}

@@ -6,7 +6,7 @@ from biberstream.library.duplicates import own_fields
 from biberstream.stages.repair.fatal import FatalText
 from biberstream.stages.repair.fields import pieces_of
 from biberstream.stages.repair.repairer import Repairer, is_on, is_ruled_out
-from biberstream.stages.repair.rule import Content, Fault, FieldRule
+from biberstream.stages.repair.rule import Content
 from biberstream.stream.base.diagnostics import Level, Reporter
 from biberstream.stream.base.rules import RULE_MODULES, Rule, rules_in
 from biberstream.stream.bib.record import BibRecord
@@ -21,8 +21,11 @@ _IMPLIED_BY = {"key-case": "missing-key", "missing-key": "syntax", "date-conflic
 """A finding says nothing new if the same key has one under the other rule."""
 
 
-def judge(context: Context) -> list[Finding]:
-    """Return the findings of the rules that are on, less those that comments silence."""
+def judge(context: Context, in_script: bool = False) -> list[Finding]:
+    """Return the findings of the rules that are on, less those that comments silence.
+
+    A database is judged as it is saved. A document or a script is judged by what it makes of that.
+    """
     fatal = FatalText(context.settings)
     context.settings = settings = fatal.with_engine()
     repairer = Repairer(settings, modules=RULE_MODULES)
@@ -34,7 +37,7 @@ def judge(context: Context) -> list[Finding]:
         written += found if file.is_exact else (finding._replace(fix=()) for finding in found)
         unclear |= checker.unclear
     entries = context.entries
-    if not context.is_saved_text:
+    if in_script or settings.control_path:
         written = [finding for finding in written if not _is_fixed(finding, context, repairer)]
     elif not (settings.options.configfile or settings.options.enable_rule):
         # With no source map between the file and LaTeX, a second search would find nothing new.
@@ -95,7 +98,10 @@ def _as_typeset(
     known = {(finding.rule, finding.key or finding.field) for finding in written}
     confirmed = set()
     for entry in until_cancelled(entries):
-        for field, rule, fault in _faults_of(entry, fatal, repairer):
+        fields = dict(own_fields(entry))
+        of_doi = repairer.faults("doi", entry.text("doi")) if "doi" in fields else ()
+        faults = [*fatal.faults(entry, fields.items()), *(("doi", r, f[0]) for r, f in of_doi)]
+        for field, rule, fault in faults:
             confirmed.add((rule.name, entry.key))
             if (rule.name, entry.key) in known:
                 continue
@@ -113,22 +119,11 @@ def _as_typeset(
             yield finding
 
 
-def _faults_of(
-    entry: Entry, fatal: FatalText, repairer: Repairer
-) -> Iterator[tuple[str, FieldRule, Fault]]:
-    fields = dict(own_fields(entry))
-    yield from fatal.faults(entry, fields.items())
-    if "doi" in fields:
-        yield from (
-            ("doi", rule, first) for rule, (first, *_) in repairer.faults("doi", entry.text("doi"))
-        )
-
-
 def _in_library(context: Context) -> Iterator[Finding]:
     rules = rules_in(RULE_MODULES, LibraryRule)
-    for rule in until_cancelled(rules):
-        if is_on(rule, context.settings):
-            yield from (finding._replace(rule=rule.name) for finding in rule.find(context))
+    searches = {rule.find: rule.name for rule in rules if is_on(rule, context.settings)}
+    for find, name in until_cancelled(searches.items()):
+        yield from (each if each.rule else each._replace(rule=name) for each in find(context))
     restated = {rule.name for rule in rules if rule.restates}
     yield from (finding for finding in context.reported if finding.rule not in restated)
 

@@ -8,13 +8,12 @@ import re
 from textwrap import fill
 from typing import NamedTuple
 
-import anyio
-
 from biberstream.run.usage import UsageError
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.hints import Hints
 from biberstream.stream.base.rules import Rule, rules_by_heading
 from biberstream.stream.bib.file import BibFile
+from biberstream.stream.loop import run_eagerly
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
 from biberstream.tools.check import findings_in, library_settings
@@ -53,16 +52,12 @@ def rule_help(rule: Rule, settings: Settings) -> RuleHelp:
     return RuleHelp(text, before, after, None)
 
 
-def findings_of(example: str, rule: Rule, settings: Settings) -> list[Finding]:
-    return _findings(_as_file(example), rule, settings)
-
-
-def _findings(file: BibFile, rule: Rule, settings: Settings) -> list[Finding]:
+def findings_of(file: BibFile, rule: Rule, settings: Settings) -> list[Finding]:
     options = settings.options.replace(enable_rule=[rule.name])
-    return anyio.run(findings_in, file, settings._replace(options=options))
+    return run_eagerly(findings_in(file, settings._replace(options=options)))
 
 
-def _as_file(example: str) -> BibFile:
+def as_file(example: str) -> BibFile:
     """Put single fields into a complete entry, on a line of their own."""
     if re.match(r"[\w+]+ = ", example):
         given = re.findall(r"(\w+) = ", example)
@@ -72,9 +67,9 @@ def _as_file(example: str) -> BibFile:
 
 
 def _fixed(example: str, rule: Rule, settings: Settings) -> str:
-    fixes, file = Fixes(), _as_file(example)
+    fixes, file = Fixes(), as_file(example)
     is_whole = file.text == example
-    while fixes.apply(_findings(file, rule, settings)):
+    while fixes.apply(findings_of(file, rule, settings)):
         file = fixes.files[file.path]
     lines = file.text.split("\n")
     return " ".join(map(str.strip, lines if is_whole else lines[1:-1])).rstrip(", ")

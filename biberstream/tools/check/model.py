@@ -4,9 +4,10 @@ With the option `validate_datamodel`, none is excused.
 """
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
+from itertools import islice
 
 from biberstream.library.duplicates import own_fields
 from biberstream.stages.validate.constraints import Validator
@@ -64,46 +65,40 @@ _MARKED = lazy_pattern(
     r"(?:x|a|no|opt|alt|old|[\W_]+)-?(?P<after>\w+)|(?P<before>\w+?)(?:-\w+|x|_\w*)"
 )
 _FEW = 5
+_MOST_HINTS = 500
+"""No library has so many names by mistyping, and each hint takes a search."""
 
 
-def _breaches(context: Context) -> dict[str, list[Finding]]:
-    """Return, by rule, what the model's validator finds and is worth reporting."""
+def _breaches(context: Context) -> Iterator[Finding]:
+    """Yield what the model's validator finds and is worth reporting."""
     model = context.settings.model
     validator = Validator(model)
-    found = defaultdict(list)
     # What an entry of an unknown type must have depends on what it was meant to be.
     for entry in (entry for entry in context.entries if entry.type in model.types):
-        own = dict(own_fields(entry))
         # The validator removes fields. It needs no more than this, and a full copy is slow.
         copy = Entry(
             entry.key, entry.type, entry.fields.copy(), role=entry.role, labels=entry.labels
         )
         for rule, problem, field in validator.findings(copy):
-            if not (
-                (field in entry.fields and field not in own)
-                or (not context.is_thorough and _is_excused(entry, rule, field or ""))
+            if (
+                (not context.is_thorough and _is_excused(entry, rule, field or ""))
+                or (field in entry.fields and field not in dict(own_fields(entry)))
                 or _is_reported_elsewhere(entry, rule, field, context)
             ):
-                problem = problem[0].lower() + problem[1:].removesuffix(" - ignoring field")
-                if rule == "missing-field" and context.settings.reader is TargetReader.BIBTEX:
-                    problem = _in_bibtex_terms(problem, entry)
-                # Children lack what their parent does.
-                parent = entry.text("crossref")
-                group = f"{parent} {field}" if parent and rule == "missing-field" else ""
-                found[rule].append(context.finding(entry, field, problem, group))
-    return found
-
-
-def _in_bibtex_terms(problem: str, entry: Entry) -> str:
-    problem = problem.replace("'journaltitle'", "'journal'").replace("'date, year'", "'year'")
-    return problem.replace("'institution'", "'school'") if entry.type == "thesis" else problem
+                continue
+            problem = problem[0].lower() + problem[1:].removesuffix(" - ignoring field")
+            if rule == "missing-field" and context.settings.reader is TargetReader.BIBTEX:
+                problem = problem.replace("'journaltitle'", "'journal'").replace("'date, ", "'")
+                if entry.type == "thesis":
+                    problem = problem.replace("'institution'", "'school'")
+            # Children lack what their parent does.
+            parent = entry.text("crossref")
+            group = f"{parent} {field}" if parent and rule == "missing-field" else ""
+            yield context.finding(entry, field, problem, group)._replace(rule=rule)
 
 
 def _of_the_validator(name: str, meaning: str) -> LibraryRule:
-    def find(context: Context) -> list[Finding]:
-        return context.shared(_breaches)[name]
-
-    return LibraryRule(name=name, meaning=meaning, find=find)
+    return LibraryRule(name=name, meaning=meaning, find=_breaches)
 
 
 missing_field = _of_the_validator(
@@ -146,10 +141,8 @@ def bad_month(context: Context) -> Iterator[Finding]:
     Example: month = {13} => month = dec
     """
     for entry in having(context.entries, "month"):
-        if (
-            context.was_reported("bad-month", entry)
-            or (parse_natural(entry.text("month")) or 1) > 12
-        ):
+        is_too_large = (parse_natural(entry.text("month")) or 1) > 12
+        if is_too_large or context.was_reported("bad-month", entry):
             text = context.quote(entry, "month")
             problem = f"'{text}' is not a month; write one of jan to dec, or use field 'date'"
             yield context.finding(entry, "month", problem, group=_shape(text))
@@ -170,9 +163,8 @@ def bad_year(context: Context) -> Iterator[Finding]:
             problem = f"the year '{text}' is not a number, and will not sort; {advice}"
             yield context.finding(entry, "year", problem, group=_shape(text))
         elif "" not in entry.dates and (parse_natural(entry.text("year")) or 1) > 9999:
-            yield context.finding(
-                entry, "year", f"the year {entry.text('year')} has too many digits"
-            )
+            problem = f"the year {entry.text('year')} has too many digits"
+            yield context.finding(entry, "year", problem)
 
 
 def _shape(text: str) -> str:
@@ -238,28 +230,30 @@ def unknown_field(context: Context) -> Iterator[Finding]:
 
     Example: volum = {12} => volume = {12}
     """
-    known = {*context.settings.model.fields, *context.mapped}
+    mapped = {source for sources in context.origins.values() for source in sources}
+    known = {*context.settings.model.fields, *mapped}
     own = {name.lower() for name in context.settings.options.own_fields}
-    is_meant = cache(lambda field: field in context.mapped or _is_private(field, known))
+    is_private = cache(lambda field: _is_private(field, known))
     uses = [
         (entry, field)
         for entry in context.entries
         for field in entry.dropped
-        if field not in own
-        if context.is_thorough or not is_meant(field)
+        if field not in own and (context.is_thorough or not (field in mapped or is_private(field)))
     ]
-    counts = Counter(field for _, field in uses)
-    names = Hints(sorted(known))
-    hints = {field: "" if _is_private(field, known) else names.hint(field) for field in counts}
-    others = [field for field, _ in counts.most_common() if not hints[field]]
+    if not uses:
+        return
+    counts, names = Counter(field for _, field in uses), Hints(sorted(known))
+    hints = {f: names.hint(f) for f in islice(counts, _MOST_HINTS) if not is_private(f)}
+    others = [field for field, _ in counts.most_common() if not hints.get(field)]
     advice = "; if it is your own, add it to --own-fields"
     if len(others) > _FEW:
         commonest = ", ".join(others[:_FEW])
         advice = f"; add your own to --own-fields ({commonest} and {len(others) - _FEW} more)"
-    for entry, field in (use for use in uses if hints[use[1]] or _has_data_model(context)):
-        problem = f"field '{field}' is not in the data model{hints[field] or advice}"
-        group = field if hints[field] or len(others) <= _FEW else "own fields"
-        yield context.finding(entry, field, problem, group)
+    for entry, field in uses:
+        if (hint := hints.get(field)) or _has_data_model(context):
+            problem = f"field '{field}' is not in the data model{hint or advice}"
+            group = field if hint or len(others) <= _FEW else "own fields"
+            yield context.finding(entry, field, problem, group)
 
 
 def _has_data_model(context: Context) -> bool:

@@ -19,10 +19,6 @@ class FileSpan(NamedTuple):
     start: int
     end: int
 
-    @classmethod
-    def of(cls, file: BibFile, start: int, end: int) -> "FileSpan":
-        return cls(file, start, end)
-
 
 Place = FileSpan | Location | None
 """Stages report a `Location`, and a place in any other kind of file stays one."""
@@ -63,5 +59,4 @@ def ignored_at(place: Place) -> frozenset[str]:
 
 class Places:
     def __init__(self, files: Iterable[BibFile]) -> None:
-        self.files = {file.path: file for file in files}
         self.ignored_at = ignored_at

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import aclosing
+from functools import partial
 
 from biberstream.stream.base.diagnostics import Diagnostic
 from biberstream.stream.bib.record import BibRecord
@@ -33,9 +34,10 @@ async def _apply(stream: Stream[Entry | Section], run: Run) -> Stream[Entry | Se
     # This stage has not seen the sources, but any BibTeX record knows them all.
     records = (item.record for item in items if isinstance(item, Entry))
     files = next((each.files_of_run for each in records if isinstance(each, BibRecord)), [])
-    context = Context(items, run.report.withdraw_problems(), files, run.settings, in_script=True)
-    findings = not_in_baseline(await run_in_thread(judge, context), run.settings.options.baseline)
-    run.report.extend(presented(findings, run.settings.sources))
+    context = Context(items, run.report.withdraw_problems(), files, run.settings)
+    findings = await run_in_thread(partial(judge, context, in_script=True))
+    new = not_in_baseline(findings, run.settings.options.baseline)
+    run.report.extend(presented(new, run.settings.sources))
     for item in items:
         yield item
 
