@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from biberstream.sinks.shared.export import date_or_none, entries_to_export, preserved_in, restored
+from biberstream.sinks.shared.dates import DateJoiner
+from biberstream.sinks.shared.export import entries_to_export, preserved_in, restored
 from biberstream.sinks.shared.listing import sections_of, without_others
+from biberstream.stream.bib.syntax import is_macro, unquoted
 from biberstream.stream.formats import OutputFormat
 from biberstream.stream.model.entry import Entry, Role
-from biberstream.stream.model.section import DataList, KeptField, Restored
+from biberstream.stream.model.section import DataList, Restored
 from biberstream.stream.model.values.annotations import Annotation
-from biberstream.stream.model.values.dates import Date, DatePoint, shorten_years
+from biberstream.stream.model.values.dates import Date, shorten_years
 from biberstream.stream.model.values.names import Name, NameList, NamePart
 from biberstream.stream.model.values.ranges import Range
 from biberstream.stream.settings import Goal, Settings
@@ -47,10 +49,9 @@ def _content(lists: Sequence[DataList], run: Run) -> Iterator[Tag]:
     entries.update({e.key: e for each in lists for e in each.entries if e.key in wanted})
     written = [entry for entry in entries.values() if entry.role is not Role.RELATED]
     writer = _ElementWriter(run.settings, originals)
-    as_biber = run.settings.goal is Goal.DATABASE and not run.settings.options.lossless
     for each in restored(written, lists, run):
         yield from _comments(each.comments)
-        yield _with_short_years(writer.write(each)) if as_biber else writer.write(each)
+        yield writer.write(each)
     yield from _comments(preserved.ending)
 
 
@@ -76,6 +77,10 @@ class _ElementWriter:
         self._settings = settings
         self._options = settings.options
         self._originals = originals
+        self._dates = DateJoiner(settings)
+        self._parts = frozenset(settings.model.fields_of("datepart"))
+        as_biber = settings.goal is Goal.DATABASE and not settings.options.lossless
+        self._with_years = shorten_years if as_biber else str
         self._places = {
             name: (_rank(spec), name)
             for name, spec in settings.model.fields.items()
@@ -88,7 +93,7 @@ class _ElementWriter:
         content = [
             *self._leading(entry),
             *(self._field(entry, name) for name in names),
-            *_write_dates(entry, self._settings),
+            *self._write_dates(entry),
             *map(_annotation, sorted(entry.annotations, key=Annotation.place)),
             *(_further_fields(source) if self._options.lossless else ()),
         ]
@@ -143,6 +148,22 @@ class _ElementWriter:
         items = [self._reference("item", text) or Tag("item", text) for text in texts]
         return _listing(name, items, morelist=1 if has_more else None)
 
+    def _write_dates(self, entry: Entry) -> Iterator[Tag]:
+        rest = entry.fields.keys() & self._parts
+        for prefix, date, text, parts in self._dates.dates_of(entry):
+            if prefix in entry.dates or entry.text(prefix + "year").lstrip("-").isdecimal():
+                rest -= parts
+                is_whole = date.unspecified or not date.is_range
+                content = self._with_years(text) if is_whole else list(self._ends(date))
+                yield Tag("date", content, {"type": prefix or None})
+        # Such as `year = {in press}` or `{2001/2002}`, which is printed as it stands.
+        yield from (Tag(name, entry.text(name)) for name in sorted(rest))
+
+    def _ends(self, date: Date) -> Iterator[Tag]:
+        for name, point in (("start", date.start), ("end", date.end)):
+            remark = UNKNOWN if date.unknown and not point else ""
+            yield Tag(name, self._with_years(str(point or "")), remark=remark)
+
     def _reference(self, name: str, text: str) -> Tag | None:
         """Return the element for a text such as `xdata=press-location`, and None for any other."""
         options = self._options
@@ -154,16 +175,11 @@ class _ElementWriter:
 
 def _further_fields(source: Restored) -> Iterator[Tag]:
     """Yield what the typed fields lack. It comes last, since the first of two elements counts."""
-    unknown = [
-        KeptField(name, (), [f"{{{text}}}"])
-        for name, text in source.entry.extra.items()
-        if name not in source.replaced
-    ]
-    for name, _, lost in (*unknown, *reversed(source.kept)):
-        has_macro = any(piece[0] != "{" and not piece.isdigit() for piece in lost)
-        if lost and (has_macro or not _ELEMENT_NAME.fullmatch(name)):
+    unknown = [(n, [f"{{{t}}}"]) for n, t in source.entry.extra.items() if n not in source.replaced]
+    for name, lost in unknown + [(each.name, list(each.lost)) for each in reversed(source.kept)]:
+        if lost and (any(map(is_macro, lost)) or not _ELEMENT_NAME.fullmatch(name)):
             yield comment(f"{name} = {' # '.join(lost)}")
-        elif text := "".join(piece if piece.isdigit() else piece[1:-1] for piece in lost):
+        elif text := "".join(map(unquoted, lost)):
             yield Tag(name, text)
 
 
@@ -188,61 +204,6 @@ def _annotation(note: Annotation) -> Tag:
     return Tag("annotation", note.value, target | {"literal": int(note.literal)})
 
 
-def _write_dates(entry: Entry, settings: Settings) -> Iterator[Tag]:
-    specs = settings.model.fields
-    parts = {
-        name: entry.text(name)
-        for name in entry.fields
-        if name in specs and specs[name].datatype == "datepart"
-    }
-    for prefix in settings.model.date_prefixes:
-        if prefix + "year" in parts and (date := _date_of(entry, prefix, parts)):
-            yield _write(date, prefix)
-            for name in date.parts(prefix, settings.dialect.division_field):
-                parts.pop(name, None)
-    # Such as `year = {in press}`, which no date can hold.
-    yield from (Tag(name, text) for name, text in sorted(parts.items()))
-
-
-def _date_of(entry: Entry, prefix: str, parts: Mapping[str, str]) -> Date | None:
-    """Return the date that covers as many of the fields as possible."""
-    written = entry.dates.get(prefix)
-    if written and written.parts(prefix)[prefix + "year"] != parts[prefix + "year"]:
-        written = None
-    start = _point(prefix, parts, written and written.start)
-    if written and (written.is_range or not start):
-        return written
-    end = _point(prefix + "end", parts, None)
-    return start and Date(start, end, is_range=bool(end) or parts.get(prefix + "endyear") == "")
-
-
-def _point(prefix: str, parts: Mapping[str, str], written: DatePoint | None) -> DatePoint | None:
-    """Return the point that the year, month and day make, with the marks of the `written` one."""
-    if written and (written.day or written.division):
-        return written
-    numbers = [parts.get(prefix + name, "") for name in ("year", "month", "day")]
-    sign = "-" if numbers[0].startswith("-") else ""
-    year = numbers[0].removeprefix("-")
-    texts = [sign + year.zfill(4), *(number.zfill(2) for number in numbers[1:])]
-    for count in (3, 2, 1):
-        if all(text.isdecimal() for text in (year, *numbers[1:count])):
-            date = date_or_none("-".join(texts[:count]))
-            if date and (point := date.start) and not point.division:
-                return written._replace(month=point.month, day=point.day) if written else point
-    return written
-
-
-def _write(date: Date, prefix: str) -> Tag:
-    attributes = {"type": prefix or None}
-    if date.unspecified or not date.is_range:
-        return Tag("date", str(date), attributes)
-    ends = [
-        Tag(name, str(point)) if point else Tag(name, "", remark=UNKNOWN if date.unknown else "")
-        for name, point in (("start", date.start), ("end", date.end))
-    ]
-    return Tag("date", ends, attributes)
-
-
 def _write_name(name: Name) -> Tag:
     attributes = {**dict(name.options), "gender": name.gender, "id": name.identity}
     return Tag("name", list(map(_part, name.parts)), attributes)
@@ -259,11 +220,3 @@ def _part(part: NamePart) -> Tag:
         return Tag("namepart", part.text, attributes, remark)
     pieces = [Tag("namepart", w, {"initial": initials.get(i) or None}) for i, w in enumerate(words)]
     return Tag("namepart", pieces, {"type": part.kind}, remark)
-
-
-def _with_short_years(tag: Tag, *, is_date: bool = False) -> Tag:
-    """Take the leading zeros from the years in an element."""
-    is_date = is_date or tag.name == "date"
-    if isinstance(tag.content, str):
-        return tag._replace(content=shorten_years(tag.content)) if is_date else tag
-    return tag._replace(content=[_with_short_years(each, is_date=is_date) for each in tag.content])

@@ -9,6 +9,7 @@ from biberstream.sinks.shared.works import FlatEntry, join_pages, works_to_write
 from biberstream.stream.formats import OutputFormat
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.values.dates import Date, DatePoint
+from biberstream.stream.model.values.identifiers import bare_doi
 from biberstream.stream.model.values.names import Name
 from biberstream.stream.stage import Run
 from biberstream.stream.text.locales import locale_tag
@@ -35,6 +36,7 @@ _TYPES = {
     **{same: same for same in ("dataset", "legislation", "patent", "performance", "periodical")},
     **{same: same for same in ("report", "review", "software", "standard", "thesis")},
 }
+_IN_BOOKS = PARTS_OF_BOOKS | {"inproceedings", "inreference"}
 _NAMES = {
     "author": "author",
     "bookauthor": "container-author",
@@ -142,7 +144,10 @@ def _name(work: FlatEntry, name: Name, uses_prefix: bool) -> dict[str, str]:
 
 def _titles(work: FlatEntry) -> Members:
     """In CSL, the title is that of the whole work, and a volume or an issue may have its own."""
-    title, container, main = work.title(), work.container_title(), work.title("main")
+    title, main = work.title(), work.title("main")
+    # If both a book and a journal are given, the type decides.
+    book = work.book_title() if work.type in _IN_BOOKS else ""
+    container = book or work.title("journal") or work.book_title()
     volume = work.title("issue")
     if main and (container or work.type in PARTS_OF_BOOKS):
         container, volume = main, container
@@ -170,7 +175,7 @@ def _numbers(work: FlatEntry) -> Members:
         issue = ", ".join(filter(None, (number, work.text("issue"))))
         # Few styles print the number of an article, unless it is in place of the pages.
         return {"issue": issue, "number": work.text("eid"), "page": pages or work.text("eid")}
-    is_of_series = work.type in WHOLE_BOOKS | PARTS_OF_BOOKS | {"inproceedings", "inreference"}
+    is_of_series = work.type in WHOLE_BOOKS | _IN_BOOKS
     return {"collection-number" if is_of_series else "number": number, "page": pages}
 
 
@@ -188,7 +193,7 @@ def _imprint(work: FlatEntry) -> Members:
 
 
 def _links_and_notes(work: FlatEntry) -> Members:
-    doi, url = work.doi(), work.verbatim("url")
+    doi, url = bare_doi(work.verbatim("doi")), work.verbatim("url")
     notes = [_LABEL.sub(_MARKUP.protected[0] + r"\1</span>", work.text(name)) for name in _NOTES]
     members: Members = {}
     if eprint := work.eprint():

@@ -8,6 +8,7 @@ from biberstream.stream.formats import OutputFormat
 from biberstream.stream.model.exchange import spell_person
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.values.dates import Date, DatePoint
+from biberstream.stream.model.values.identifiers import bare_doi
 from biberstream.stream.stage import Run
 from biberstream.stream.text.tex.plain import Markup
 
@@ -191,7 +192,7 @@ def _imprint(work: FlatEntry, kind: str) -> Lines:
 
 def _links_and_notes(work: FlatEntry, kind: str) -> Lines:
     eprint = work.eprint()
-    yield "DO", work.doi()
+    yield "DO", bare_doi(work.verbatim("doi"))
     yield "UR", work.verbatim("url") or (eprint.address if eprint else "")
     yield "L1", work.verbatim("file")
     yield "CN", work.text("library")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 from biberstream.sinks.bibtex.fields import BibtexFields
 from biberstream.sinks.shared.export import entries_to_export, preserved_in, restored
@@ -32,11 +33,10 @@ def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
 
     def text_of(each: Restored) -> str:
         entry, kept, replaced, comments, typed = each
-        if typed and options.lossless:
-            fields = list(map(BibField._make, typed))
+        if biber:
+            fields = biber.fields(entry, writer.write(entry))
         else:
-            fields = writer.write(entry, with_unknown=options.lossless)
-        fields = biber.fields(entry, fields) if biber else fields
+            fields = cast(list[BibField], typed) or writer.write(entry, with_unknown=True)
         if options.output_legacy_dates and any(field[:2] == ("date", "") for field in fields):
             problem = "says more than year and month can - writing 'date'"
             message = f"Date in entry '{entry.key}' {problem}"

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-from biberstream.sinks.bibtex.dates import DateWriter
+from biberstream.sinks.shared.dates import DateJoiner
 from biberstream.sinks.shared.layout import BibField
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
@@ -43,21 +43,35 @@ class BibtexFields:
         self._options = options = settings.options
         self._report = report
         self._specs = settings.model.fields
+        hidden = {spec.name for spec in self._specs.values() if spec.hidden}
+        self._hidden = hidden - _FOR_BIBER - set(settings.model.fields_of("date"))
         self._option_specs = settings.style.scopes["ENTRY"]
         self._yes = "1" if settings.control_path else "true"
         """How biber spells a switch that a shorthand turns on."""
-        self._dates = DateWriter(settings)
+        self._dates = DateJoiner(settings)
+        self._division = settings.dialect.division_field
         self._names = _BibtexNames(settings, self._reference)
         self._reference_start = (options.xdatamarker + options.xnamesep).lower()
 
     def write(self, entry: Entry, *, with_unknown: bool = False) -> list[BibField]:
-        fields = []
-        for name, value in self._dates.with_whole_dates(entry).items():
-            spec = self._specs.get(name) or FieldSpec(name, name, False, "literal")
-            if _is_written(spec, entry) and (text := self._text(spec, value, entry)):
-                fields.append(BibField(name, "", text))
-        fields += self._annotations(entry)
-        for name, text in entry.extra.items() if with_unknown else ():
+        values = dict(entry.fields)
+        for prefix, date, text, parts in self._dates.dates_of(entry):
+            is_legacy = date.start and not (date.is_range or date.is_qualified or date.start.day)
+            if prefix or not (self._options.output_legacy_dates and is_legacy):
+                # biber writes a season twice: in the date, and by name.
+                for name in parts:
+                    if not name.endswith(self._division):
+                        values.pop(name, None)
+                values[prefix + "date"] = text
+        if entry.type != "set":
+            values.pop("entryset", None)  # In a member it only points back at the set.
+        fields = [
+            BibField(name, "", text)
+            for name, value in values.items()
+            if name not in self._hidden and (text := self._text(name, value, entry))
+        ]
+        fields += self._annotations(entry) if entry.annotations else ()
+        for name, text in entry.extra.items() if with_unknown and entry.dropped else ():
             if _FIELD_NAME.fullmatch(name):
                 fields.append(BibField(name, "", text))
             else:
@@ -65,11 +79,12 @@ class BibtexFields:
                 self._report.warn("dropped-field", message, entry.locate(name), entry.key)
         return [self._balanced(f, entry) if "{" in f.text or "}" in f.text else f for f in fields]
 
-    def _text(self, spec: FieldSpec, value: Value, entry: Entry) -> str:
+    def _text(self, name: str, value: Value, entry: Entry) -> str:
+        spec = self._specs.get(name) or FieldSpec(name, name, False, "literal")
         if isinstance(value, str):
             if not entry.raw_tex and spec.datatype == "literal":
                 value = escape_bare_specials(value)
-            return self._reference(value) or value
+            return (self._options.xnamesep in value and self._reference(value)) or value
         if isinstance(value, NameList):
             return self._names.write(value)
         if spec.name == "options":
@@ -116,7 +131,9 @@ class BibtexFields:
     def _annotations(self, entry: Entry) -> Iterator[BibField]:
         groups = defaultdict(list)
         for note in sorted(entry.annotations, key=Annotation.place):
-            groups[note.field, note.name].append(_spell_annotation(note))
+            target = f"{note.item or ''}:{note.part}" if note.part else note.item or ""
+            text = f'"{note.value}"' if note.literal else note.value
+            groups[note.field, note.name].append(f"{target}={text}")
         options = self._options
         for (field, name), notes in groups.items():
             suffix = options.output_annotation_marker + options.output_named_annotation_marker
@@ -133,18 +150,6 @@ class BibtexFields:
         )
         self._report.warn("lone-brace", message, entry.locate(field.name), entry.key)
         return field._replace(text=text)
-
-
-def _is_written(spec: FieldSpec, entry: Entry) -> bool:
-    if spec.name == "entryset":
-        # In a member it only points back at the set.
-        return entry.type == "set"
-    return not spec.hidden or spec.datatype == "date" or spec.name in _FOR_BIBER
-
-
-def _spell_annotation(note: Annotation) -> str:
-    target = f"{note.item or ''}:{note.part}" if note.part else note.item or ""
-    return f'{target}="{note.value}"' if note.literal else f"{target}={note.value}"
 
 
 class _BibtexNames:
@@ -168,29 +173,28 @@ class _BibtexNames:
 
     def write(self, names: NameList) -> str:
         items = [*self._settings(names.options), *map(self._name, names)]
-        if names.more:
-            items.append("others")
-        return self._separator.join(items)
+        return self._separator.join([*items, "others"] if names.more else items)
 
     def _spell(self, name: Name) -> str:
         if name.xdata:
             return self._respell_reference(name.xdata) or name.xdata
-        name = name._replace(parts=tuple(map(self._with_braces, name.parts)))
         is_extended = self._options.output_xname or name.options or name.identity
-        if not is_extended and self._is_read_back(name, text := str(name)):
+        if not is_extended and self._is_plain(name, text := str(name)):
             return text
+        name = name._replace(parts=tuple(map(self._with_braces, name.parts)))
+        read_back = () if is_extended else self._reader.read(str(name))[0]
+        if list(map(_parts_of, read_back)) == [_parts_of(name)]:
+            return str(name)
         pairs = [pair for part in sorted(name.parts) for pair in self._part(part)]
         pairs += self._settings(name.options)
         if name.identity:
             pairs.append(self._pair("id", name.identity))
         return ", ".join(pairs)
 
-    def _is_read_back(self, name: Name, text: str) -> bool:
+    def _is_plain(self, name: Name, text: str) -> bool:
         """Most names are like `Doe, Jo A.`, and can be read in only one way."""
         is_plain = _PLAIN_NAME.fullmatch(text) and self._separator.lower() not in f"{text} ".lower()
-        if is_plain and self._trusts_plain and all(map(self._is_usual, name.parts)):
-            return True
-        return list(map(_parts_of, self._reader.read(text)[0])) == [_parts_of(name)]
+        return bool(is_plain) and self._trusts_plain and all(map(self._is_usual, name.parts))
 
     def _is_usual_part(self, part: NamePart) -> bool:
         is_usual = part.kind in ("family", "given") and "," not in part.text

@@ -1,6 +1,5 @@
 """What goes into a database that is written out, whatever its format."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from biberstream.sinks.shared.cited_keys import relinked, under_cited_keys
@@ -9,7 +8,6 @@ from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import DataList, Preserved, Restored
-from biberstream.stream.model.values.dates import Date, DateError, parse_date
 from biberstream.stream.stage import Run
 
 WHOLE_BOOKS = frozenset(
@@ -26,12 +24,8 @@ def entries_to_export(lists: Sequence[DataList], *, clones: bool = False) -> lis
 
     Unless `clones` are wanted, `related` names the user's entries again, and not their copies.
     """
-    originals = {
-        entry.key: entry.cloned_from
-        for data_list in lists
-        for entry in data_list.entries
-        if entry.cloned_from and not clones
-    }
+    copies = () if clones else (e for each in lists for e in each.entries if e.cloned_from)
+    originals = {entry.key: entry.cloned_from or "" for entry in copies}
     chosen: dict[str, Entry] = {}
     supporters: dict[str, Entry] = {}
     for data_list in lists:
@@ -41,21 +35,13 @@ def entries_to_export(lists: Sequence[DataList], *, clones: bool = False) -> lis
         aliases = {a: found[key] for a, key in data_list.section.aliases.items() if key in found}
         supporters = aliases | found | supporters
     entries = [relinked(e, originals) for key, e in chosen.items() if key not in originals]
-    if supporters:
-        # The list grows as it is walked, so that the parents of parents come too.
-        for entry in entries:
-            for supporter in filter(None, map(supporters.get, entry.links())):
-                if supporter.key not in chosen:
-                    chosen[supporter.key] = supporter
-                    entries.append(relinked(supporter, originals))
+    # The list grows as it is walked, so that the parents of parents come too.
+    for entry in entries if supporters else ():
+        for supporter in filter(None, map(supporters.get, entry.links())):
+            if supporter.key not in chosen:
+                chosen[supporter.key] = supporter
+                entries.append(relinked(supporter, originals))
     return entries
-
-
-def date_or_none(text: str) -> Date | None:
-    try:
-        return parse_date(text)
-    except DateError:
-        return None
 
 
 def preserved_in(lists: Sequence[DataList]) -> Preserved:
@@ -73,20 +59,6 @@ def restored(entries: Iterable[Entry], lists: Sequence[DataList], run: Run) -> l
     return [
         (found.get(e.key) or found[aliases[e.key]])._replace(entry=e, typed=None) for e in cited
     ]
-
-
-def report_dropped(entries: Iterable[Entry], run: Run) -> None:
-    """Report once each field that was left out because the data model lacks it."""
-    if run.settings.options.validate_datamodel:
-        return  # Validation has named them, entry by entry.
-    losers = defaultdict(list)
-    for entry in entries:
-        for field in entry.dropped:
-            losers[field].append(entry)
-    for field, its_losers in losers.items():
-        first, whom = its_losers[0], f"entry {name_entries(its_losers)}"
-        message = f"Field '{field}' is not in the data model - leaving it out of {whom}"
-        run.report.warn("dropped-field", message, first.locate(field), first.key)
 
 
 def name_entries(entries: Sequence[Entry | Record]) -> str:

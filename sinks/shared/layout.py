@@ -1,7 +1,7 @@
 """The look of a BibTeX file: its entries' fields, and its `@preamble`, `@string` and `@comment`."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from operator import itemgetter
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from biberstream.sinks.shared.export import preserved_in
 from biberstream.sinks.shared.listing import sections_of
 from biberstream.sinks.shared.wrapping import wrap
+from biberstream.stream.bib.syntax import is_macro, unquoted
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, KeptField
 from biberstream.stream.model.values.dates import MONTH_MACROS
@@ -64,11 +65,9 @@ class Commands:
         """Return the macro whose text is the whole of a value, and remember to define it."""
         if field == "month" and text in self._months:
             return self._months[text]
-        name = self._by_text.get(text)
-        if name is None:
-            return None
-        self._used.add(name)
-        return self._case(name)
+        if name := self._by_text.get(text):
+            self._used.add(name)
+        return name and self._case(name)
 
     def spelled(self, field: KeptField) -> SpelledField:
         """Return a field as it was written, and remember to define its macros."""
@@ -78,8 +77,8 @@ class Commands:
         return " # ".join(map(self._piece, pieces))
 
     def _piece(self, piece: str) -> str:
-        if piece[0] in '{"' or piece.isdigit():
-            return f"{{{piece if piece.isdigit() else piece[1:-1]}}}"
+        if not is_macro(piece):
+            return f"{{{unquoted(piece)}}}"
         self._used.add(name := piece.lower())
         return name if name in MONTH_MACROS else self._case(name) if piece.isascii() else piece
 
@@ -132,73 +131,60 @@ class EntryLayout:
         self._renamed = {old.lower(): new for old, new in options.output_field_replace.items()}
         self._filler = "\t" if options.output_indent.endswith("t") else " "
         self._indent = self._filler * int(options.output_indent.removesuffix("t"))
-        self._kinds = _field_kinds(settings, as_biber=as_biber)
-        self._rank = cache(self._find_rank)
-        self._verbatim = frozenset(settings.model.fields_of("verbatim", "uri"))
+        self._place = cache(self._find_place)
+        model = settings.model
+        self._verbatim = frozenset(model.fields_of("verbatim", "uri"))
+        # As in biber, the prefixes count as the dates: `url` comes early, and `date` does not.
+        by_prefix = as_biber or "output_field_order" not in options.given
+        self._kinds: dict[str, Collection[str]] = {
+            "names": model.name_fields,
+            "lists": {*model.fields_of(is_list=True)} - {*model.name_fields} - self._verbatim,
+            "dates": model.date_prefixes if by_prefix else model.fields_of("date"),
+        }
+        """The fields that these words mean in `--output-field-order`."""
 
     def write(self, entry: Entry, fields: Sequence[BibField]) -> str:
-        names = self._names(fields)
-        rows = [
-            (self._rank(f.name, names[f.name], f.suffix), self._case(names[f.name]) + f.suffix, f)
-            for f in fields
-        ]
-        rows.sort(key=itemgetter(0, 1))  # Of a repeated field, the last must stay the last.
-        width = max(len(row[1]) for row in rows) if self._options.output_align and rows else 0
-        lines = [self._line(label.ljust(width), self._value(f, entry)) for _, label, f in rows]
+        names = self._new_names(fields) if self._renamed else {}
+        rows = [(self._place(f.name, names.get(f.name, f.name), f.suffix), f) for f in fields]
+        rows.sort(key=itemgetter(0))  # Of a repeated field, the last must stay the last.
+        width = max(len(row[0][1]) for row in rows) if self._options.output_align and rows else 0
+        lines = [self._line(label.ljust(width), f, entry) for (_, label), f in rows]
         entry_type = self._case(self._renamed.get(entry.type, entry.type))
         text = f"@{entry_type}{{{entry.key},\n{''.join(lines)}}}\n\n"
         return text if self._encoder.holds(text) else self._encoder.spell(text, entry.key)
 
-    def _names(self, fields: Sequence[BibField]) -> dict[str, str]:
-        """Return each field's name in the output. No field is renamed on top of another."""
-        names = {field.name: field.name for field in fields}
-        if self._renamed:
-            taken = names.keys() - self._renamed
-            for old in sorted(names.keys() & self._renamed):
-                if (new := self._renamed[old]).lower() not in taken:
-                    names[old] = new
-                taken.add(names[old].lower())
+    def _new_names(self, fields: Sequence[BibField]) -> dict[str, str]:
+        """Return the names that change in the output. No field is renamed on top of another."""
+        present = {field.name for field in fields}
+        names, taken = {}, present - self._renamed.keys()
+        for old in sorted(present & self._renamed.keys()):
+            names[old] = old if self._renamed[old].lower() in taken else self._renamed[old]
+            taken.add(names[old].lower())
         return names
 
-    def _find_rank(self, name: str, new_name: str, suffix: str) -> int:
-        order = self._options.output_field_order
+    def _find_place(self, name: str, new_name: str, suffix: str) -> tuple[int, str]:
+        """Return the rank of a field, and its name as it is written."""
+        order, label = self._options.output_field_order, self._case(new_name) + suffix
         for rank, wanted in enumerate(map(str.lower, order)):
             is_named = wanted in (name, new_name.lower()) and not suffix
             if is_named or new_name.lower() in self._kinds.get(wanted, ()):
-                return rank
-        return len(order)
+                return rank, label
+        return len(order), label
 
-    def _value(self, field: BibField, entry: Entry) -> str:
+    def _line(self, label: str, field: BibField, entry: Entry) -> str:
         name, suffix, text = field
+        macro = None
         if not isinstance(field, SpelledField):
-            if macro := self._commands.macro_for(name + suffix, text):
-                return macro
-            if name in self._options.output_macro_fields and not suffix and text.isidentifier():
-                return text
-            text = f"{{{text}}}"
+            is_bare = name + suffix in self._options.output_macro_fields and text.isidentifier()
+            macro = self._commands.macro_for(name + suffix, text) or (text if is_bare else None)
+            text = macro or f"{{{text}}}"
         # Macros in a verbatim field would never turn back into characters.
-        if self._encoder.safechars and name not in self._verbatim:
-            return self._encoder.spell(text, entry.key)
-        return text
-
-    def _line(self, label: str, value: str) -> str:
+        if self._encoder.safechars and name not in self._verbatim and not macro:
+            text = self._encoder.spell(text, entry.key)
         start = f"{self._indent}{label} = "
-        if (columns := self._options.wraplines) and "\n" not in value:
-            return wrap(f"{value},", columns, start, self._filler * (len(start) + 1)) + "\n"
-        return f"{start}{value},\n"
-
-
-def _field_kinds(settings: Settings, *, as_biber: bool) -> dict[str, frozenset[str]]:
-    """Return the fields that `names`, `lists` and `dates` mean in `--output-field-order`."""
-    model = settings.model
-    lists = set(model.fields_of(is_list=True)) - set(model.fields_of("name", "verbatim", "uri"))
-    # biber takes the prefixes for the dates: `url` comes early, `date` not. So does our default.
-    by_prefix = as_biber or "output_field_order" not in settings.options.given
-    return {
-        "names": frozenset(model.name_fields),
-        "lists": frozenset(lists),
-        "dates": frozenset(model.date_prefixes if by_prefix else model.fields_of("date")),
-    }
+        if (columns := self._options.wraplines) and "\n" not in text:
+            return wrap(f"{text},", columns, start, self._filler * (len(start) + 1)) + "\n"
+        return f"{start}{text},\n"
 
 
 def _delimited(text: str) -> str:

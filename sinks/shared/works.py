@@ -1,12 +1,13 @@
 """Entries as reference managers know them: whole in themselves, and in plain text."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from textwrap import shorten
 from typing import NamedTuple
 
 from biberstream.sinks.shared.cited_keys import under_cited_keys
-from biberstream.sinks.shared.export import PARTS_OF_BOOKS, WHOLE_BOOKS, report_dropped
+from biberstream.sinks.shared.export import WHOLE_BOOKS, name_entries
 from biberstream.sinks.shared.privacy import without_private_data
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.progress import track
@@ -14,7 +15,6 @@ from biberstream.stream.model.entry import NO_WORKS, Entry
 from biberstream.stream.model.exchange import ARCHIVES
 from biberstream.stream.model.section import DataList, entries_once
 from biberstream.stream.model.values.dates import Date
-from biberstream.stream.model.values.identifiers import bare_doi
 from biberstream.stream.model.values.names import Name, NameList
 from biberstream.stream.model.values.ranges import Range
 from biberstream.stream.stage import Run
@@ -56,13 +56,11 @@ class FlatEntry:
         self._definitions = definitions
         self._language = language_of(entry)
         self._markup = markup
-        self._taken = {source.via for source in entry.inherited}
-
-    def untaken(self) -> list[str]:
-        names = (name for name in self.entry if name not in self._taken)
-        return [name for name in names if not name.startswith(_INSTRUCTIONS)]
+        self.taken = {source.via for source in entry.inherited}
 
     def plain(self, tex: str, *, keeps_protection: bool = False) -> str:
+        if not tex:
+            return ""
         markup = self._markup if keeps_protection else self._markup._replace(protected=("", ""))
         tex = shorthands.expand_shorthands(self._definitions.expand(tex), self._language)
         self.unconverted += shorthands.find_shorthands(tex)
@@ -71,7 +69,7 @@ class FlatEntry:
 
     def items(self, name: str) -> list[str]:
         """Return the items of a list, or a text as the only one."""
-        self._taken.add(name)
+        self.taken.add(name)
         value = self.entry.fields.get(name, ())
         texts = [value] if isinstance(value, str) else [str(item) for item in value]
         if name in _FIELDS_WITH_TERMS:
@@ -80,19 +78,17 @@ class FlatEntry:
 
     def text(self, *names: str) -> str:
         """Return the first of these fields that the entry has."""
-        return next(filter(None, ("; ".join(self.items(name)) for name in names)), "")
+        present = filter(self.entry.fields.__contains__, names)
+        return next(filter(None, ("; ".join(self.items(name)) for name in present)), "")
 
     def verbatim(self, name: str) -> str:
-        self._taken.add(name)
+        self.taken.add(name)
         return " ".join(self.entry.text(name).split())
-
-    def doi(self) -> str:
-        return bare_doi(self.verbatim("doi"))
 
     def title(self, prefix: str = "") -> str:
         """Return a title such as `booktitle`, with its subtitle and its addition."""
         names = [prefix + name for name in ("title", "subtitle", "titleaddon")]
-        self._taken.update(names)
+        self.taken.update(names)
         title, subtitle, addition = (
             self.plain(self.entry.text(name), keeps_protection=True) for name in names
         )
@@ -104,14 +100,8 @@ class FlatEntry:
         title = self.title("book")
         return "" if is_repeated and self.type in WHOLE_BOOKS else title
 
-    def container_title(self) -> str:
-        """Return the title of the journal or the book. If both are given, the type decides."""
-        if self.type in PARTS_OF_BOOKS | {"inproceedings", "inreference"}:
-            return self.book_title() or self.title("journal")
-        return self.title("journal") or self.book_title()
-
     def names(self, name: str) -> NameList:
-        self._taken.add(name)
+        self.taken.add(name)
         return self.entry.names(name) or NameList(())
 
     def name_parts(self, name: Name) -> list[str]:
@@ -124,20 +114,17 @@ class FlatEntry:
         date: Date | None = self.entry.get(f"{prefix}date")
         if date is None:
             return self.text(f"{prefix}year")
-        self._taken.update((f"{prefix}date", f"{prefix}year"))
+        self.taken.update((f"{prefix}date", f"{prefix}year"))
         if date.start and date.start.month:  # A month such as `Spring` is no part of it.
-            self._taken.update((f"{prefix}month", f"{prefix}day"))
+            self.taken.update((f"{prefix}month", f"{prefix}day"))
         return date
 
     def pages(self) -> list[Range]:
-        self._taken.add("pages")
+        self.taken.add("pages")
         value = self.entry.fields.get("pages", ())
         ranges = [Range(value)] if isinstance(value, str) else value
-        return [
-            Range(self.plain(each.start), each.end and self.plain(each.end))
-            for each in ranges
-            if isinstance(each, Range)
-        ]
+        found = (each for each in ranges if isinstance(each, Range))
+        return [Range(self.plain(start), end and self.plain(end)) for start, end in found]
 
     def eprint(self) -> Eprint | None:
         archive = _ARCHIVES.get(self.entry.text("eprinttype").lower())
@@ -192,26 +179,32 @@ def works_to_write(
             entries.setdefault(entry.key, entry)
     public = without_private_data(entries.values(), run)
     works = list(under_cited_keys(public, lists, run.report))
-    report_dropped(works, run)
+    dropped = defaultdict(list)
+    for entry in () if run.settings.options.validate_datamodel else works:  # That has named them.
+        for field in entry.dropped:
+            dropped[field].append(entry)
+    for field, losers in dropped.items():
+        problem = f"is not in the data model - leaving it out of entry {name_entries(losers)}"
+        at = losers[0].locate(field)
+        run.report.warn("dropped-field", f"Field '{field}' {problem}", at, losers[0].key)
     definitions = Definitions(text for each in lists for text in each.section.preambles)
-    losers: dict[str, Entry] = {}
+    first_losers: dict[str, Entry] = {}
     for entry in track(works, "Writing", run.settings.options):
         work = FlatEntry(entry, markup, definitions)
         yield work
         report_unconverted(work.unconverted, entry, format, run.report)
-        lost = dict.fromkeys(work.untaken(), entry)
+        lost = [n for n in entry if not (n in work.taken or n.startswith(_INSTRUCTIONS))]
         # Other fields, such as `file`, are often lost by the hundred, and share one warning.
         own = {name: entry for name in lost if name in _IDENTIFYING or entry.names(name)}
         _report_losses(own, format, run.report)
-        losers = {name: entry for name in lost if name not in own} | losers
-    _report_losses(losers, format, run.report)
+        first_losers = {name: entry for name in lost if name not in own} | first_losers
+    _report_losses(first_losers, format, run.report)
 
 
 def _report_losses(losers: dict[str, Entry], format: str, report: Reporter) -> None:
     """`losers` has the first entry that lost each field."""
     if losers:
-        field = min(losers)
-        entry = losers[field]
+        field, entry = min(losers.items())
         fields = ", ".join(f"'{name}'" for name in sorted(losers))
         message = f"{format} has no place for {fields} - leaving out, as in entry '{entry.key}'"
         report.warn("lossy-output", message, entry.locate(field), entry.key)
