@@ -268,7 +268,7 @@ class Entry:
     def links(self) -> list[str]:
         """Return the keys of the entries that this one depends on."""
         keys = [reference.key for reference in self.references] if self.references else []
-        if not LINK_FIELDS.isdisjoint(self.fields):
+        if not self.fields.keys().isdisjoint(LINK_FIELDS):
             keys += filter(None, (self.text("xref"), self.text("crossref")))
             keys += self.strings("xdata") + self.strings("related")
             keys += self.strings("entryset") if self.type == "set" else ()

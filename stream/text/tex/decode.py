@@ -16,7 +16,7 @@ from biberstream.stream.text.tex.macros import (
 
 _WORD_THEN_CONTROL_SPACE = lazy_pattern(r"(\\[a-zA-Z]++)\\(?=\s)")
 _LETTER_THEN_PUNCTUATION = lazy_pattern(r"([^{]\\\w)([;,.:%])")
-_NEEDS_EMPTY_GROUP = re.compile(r"\\(?:\s|\w[;,.:%])")
+_NEEDS_EMPTY_GROUP = lazy_pattern(r"\\(?:\s|\w[;,.:%])")
 
 _MARKS = r"[\u0300-\u036f]*+"
 _COMMAND = lazy_pattern(r"(\{?)\\([a-zA-Z]+|.)", re.DOTALL)
@@ -48,7 +48,7 @@ _STACKED = lazy_pattern(
 )
 """How `pdftex.spell` puts a second accent on a letter, as in `ễ`."""
 
-_NAMED_COMMAND = re.compile(r"\\([a-zA-Z]+|---?(?=[\w\s])|.)", re.DOTALL)
+_NAMED_COMMAND = lazy_pattern(r"\\([a-zA-Z]+|---?(?=[\w\s])|.)", re.DOTALL)
 """A backslash and a name. biber takes dashes after a backslash for a name too."""
 _CHAR_CODE = lazy_pattern(r"""(?s)(\\[a-zA-Z]++|)\\char("[0-9a-fA-F]+|'?[0-9]+)|\\.""")
 _PHRASE = lazy_pattern(r"(?s)\\([a-zA-Z]++(?:\{[^{}]{1,40}\}|[0-9])|not\\[a-zA-Z]++)|\\.")

@@ -77,3 +77,9 @@ def test_the_letters_that_need_no_icu_lose_their_accents_as_by_icu():
     by_icu = folding._transliterator(folding._UNACCENT)
     characters = [c for c in map(chr, range(0x80, 0x2300)) if not c.isdecimal()]
     assert list(map(folding._unaccent, characters)) == list(map(by_icu, characters))
+
+
+def test_what_is_folded_without_icu_is_folded_as_icu_would():
+    by_icu = folding._transliterator(folding._UNACCENT)
+    characters = [each for each in map(chr, range(0x80, 0x3100)) if not each.isdecimal()]
+    assert [each for each in characters if folding._unaccent(each) != by_icu(each)] == []

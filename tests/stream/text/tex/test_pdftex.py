@@ -101,3 +101,11 @@ def test_the_log_names_what_a_document_declares(tmp_path):
     declared = pdftex.declared_characters(str(tmp_path / "doc.bcf"))
     assert {"−", "ж"} <= declared
     assert "α" not in declared
+
+
+@pytest.mark.parametrize(("engine", "padding"), [("pdfTeX", 74), ("XeTeX", 75)])
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_only_the_lines_that_tex_broke_are_joined(tmp_path, engine, padding, end):
+    lines = [f"This is {engine}", "x" * padding + "(./é", "t.sty)", "next"]
+    (tmp_path / "doc.log").write_bytes(end.join(lines).encode())
+    assert pdftex.read_log(str(tmp_path / "doc.aux")).endswith("x(./ét.sty)\nnext\n")
