@@ -73,6 +73,7 @@ _NOT_FOR_BIBTEX = frozenset(
 _NOT_PRINTED = ("abstract", "keywords")
 """In a file these are fixed only where they stop LaTeX even if no style prints them."""
 _STOPS = lazy_pattern(r"will stop (\w+)(?: with biblatex)?")
+_Found = list[tuple[FieldRule, list[Fault]]]
 _MOST_FIXES = 30
 _REMEMBERED_TEXTS = 1024
 _CONTEXT = 12
@@ -130,17 +131,18 @@ class Repairer:
             and {"field_source", "field_target"} <= set(step.settings)
         }
         self._plan = cache(self._make_plan)
-        self.faults = lru_cache(_REMEMBERED_TEXTS)(self._faults)
+        self._found = lru_cache(_REMEMBERED_TEXTS)(self._search)
 
     def kind_of(self, field: str) -> Content | None:
         """A field that biblatex will never see may hold anything, and is left alone."""
         plan = self._plan(field)
         return plan.blank.kind if plan else None
 
-    def _faults(
-        self, field: str, text: str, ignored: frozenset[str] = frozenset()
-    ) -> list[tuple[FieldRule, list[Fault]]]:
+    def faults(self, field: str, text: str, ignored: frozenset[str] = frozenset()) -> _Found:
         """Return what each rule finds. Text that one has faulted is spared by those after it."""
+        return self._found(field, text, ignored)
+
+    def _search(self, field: str, text: str, ignored: frozenset[str]) -> _Found:
         plan = self._plan(field)
         rules = plan and [*compress(plan.rules, map(re.Pattern.search, plan.signs, repeat(text)))]
         if not plan or not rules or self._reference in text.lower():
