@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule
+from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule, replacing
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.model.values.names import NAME_SUFFIX
@@ -48,6 +48,8 @@ _IN_CAPITALS = lazy_pattern(r"(?<![\w\\])[^\W\d_a-z]{4,}+(?!\w)")
 _HAS_INNER_CAPITAL = lazy_pattern(r"\b(?:MA?C|D[AEIU]|L[AEO]|V[AO]N|FITZ)|İ")
 """`MCCOY` is McCoy, and `DEWITT` may be DeWitt or Dewitt."""
 _DOT_IN_WORD = lazy_pattern(r"(?:(?<!\w)(?P<initial>[^\W\d_]{1,2})|\0)\.(?=\S)")
+_THIN_SPACE = lazy_pattern(r"(?<=[A-Z]\.)\{\\hspace\{0\.167em\}\}(?=[A-Z])")
+"""As Crossref exports it."""
 _FIRST_LETTER = lazy_pattern(r"""\{?(?:\\(?:[`'^"~=.][\s{]?|[a-z][\s{])?)?([^\W\d_])""")
 # As in `Moss, IK`, `Moss, Ida KL` and `IK Moss`.
 _RUN_OF_CAPITALS = lazy_pattern(
@@ -270,6 +272,8 @@ def joined_initials(value: FieldText) -> Iterator[Fault]:
     Example: author = {Moss, I.K.}
     """
     effect = "counts as one given name, and is abbreviated to one initial"
+    for found in _THIN_SPACE.finditer(value.text):
+        yield replacing(found, "joins two initials, which then count as one; write a space", " ")
     names = [name for name in _names(value) if not name.is_body]
     for name in names:
         # `U.S. Congress` and `Academy (U.K.)` are no people.

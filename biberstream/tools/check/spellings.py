@@ -38,7 +38,7 @@ from biberstream.tools.check.findings import Context, Finding, having, library_r
 from biberstream.tools.check.places import FileSpan
 
 _KINDS = {"journal": "journal", "journaltitle": "journal", "publisher": "publisher"}
-_NO_NAME = lazy_pattern(r"://|\\(?!ss|[aoAO][eE])[A-Za-z]{2}|(?i:arxiv.*\d)|^\W*$")
+_NO_NAME = lazy_pattern(r"://|\.(?:com|org)$|\\(?!ss|[aoAO][eE])[A-Za-z]{2}|(?i:arxiv.*\d)|^\W*$")
 _BADLY_FORMED = lazy_pattern(
     r"""\.[^\W\d_]{2} | \w\w\.\w | \s[,:./] | \.: | \s(?:Of|And|The|Its|In|On|For|De[rs]?|Et|Und)\s
       | (?:^\w+|^[^.]*\w{8}|\w{4}[aeioy]|\s[A-H])\.$ | \b(\w+)\s\1\b | \s[a-h]-[A-Z]""",
@@ -49,7 +49,7 @@ _ENDS_SHORT = lazy_pattern(r"\. (?:.* )?\w{1,4}[^\Waeiouy]$")
 _LOWER_CASE = lazy_pattern(r"(?<![\w'’])(?!and|the|its)[a-z]{3,}+\b")
 _IN_LOWER_CASE = lazy_pattern(
     r"(?!.*\b(?:d[eiu][rs]?|l[ae]|et|und|[eyi]|press|preprint|prints|submitted|appear)\b)"
-    r"(?:[A-Z][ A-Za-z{}\\&.,-]* |(?!arxiv)(?:[a-z]+ )*)[a-z][a-z-]{4,}(?: [A-Z\d]+)?"
+    r"(?:[A-Z][ A-Za-z{}\\&.,-]* |(?!arxiv)(?:[a-z\\&]+ )*)[a-z][a-z-]{4,}(?: [A-Z\d]+)?"
 )
 _REMARK = lazy_pattern(r"\s\(|\s:\s|,\sVol")
 """As in `Science (New York)`, which is neither the full name nor the short one."""

@@ -7,70 +7,108 @@ from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.text.tex import mask_groups
 
-_Patterns = dict[str, str]
-"""For each pattern, what is said of its match, or of its group `at`."""
-
-_CUT_SHORT = {r"(?:…|\.\.\.|\\ldots)(?=\W*$)": "shows that an export has cut the text short"}
-_IN_JOURNAL: _Patterns = _CUT_SHORT | {
-    r"(?:https?://|www\.)\S+": "is an address; put it in 'url', and use the type @misc",
+# Each table has patterns, and what is said of a match, or of its group `at`.
+_GARBLED = {
+    r"(?<!\w)\w*+(?:\ufffd|¿½|\?++(?=[a-z]{2,}+(?!=))|\\textasciitilde(?= [a-z]))": (
+        "has lost a letter to a wrong encoding; type it again"
+    )
+}
+_DANGLING = {r"(?<!\w)\w++\s?[;:,](?=\}*$)": "ends with stray punctuation; delete that"}
+_IN_VENUE = _DANGLING | {
+    r"(?:…|\.\.\.|\\ldots)(?=\W{0,9}$)|^the \d.*": "shows that an export has cut the name short",
+}
+_IN_JOURNAL = _IN_VENUE | {
+    r"(?:https?://|www\.)\S+|^[a-z.-]+\.(?:com|org|edu|net|cc|fr|de)\b": (
+        "is an address; put it in 'url', and use the type @misc"
+    ),
     r"(?<=\s):\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+|\([A-Z][\w ]+, [A-Z][\w. :]+\)"
-    r"|\(80-\. ?\)|\d{4} \d+:\d+$": "is a library catalogue's remark; delete it",
+    r"|\(80-\. ?\)|\(Camb\)": "is a library catalogue's remark; delete it",
+    r"\d{4} \d+:\d+$|\bVol(?:ume|\.) ?\d+,.*": "belongs in 'volume' and 'pages'",
+    r"^(?:IEEE|ACM|Springer|Elsevier|\d{4})$": "is not the name of a journal",
 }
 _PARTICLE = r"[Vv][ao]n [Dd]e[rn]?|[Dd]e [Ll]a|[Dd]e|[Dd][ae]lla|[Vv][ao]n|(?<=\. )(?:Del|L[ae])"
-_IN_NAMES: _Patterns = {
-    r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member)\b|(?<=[a-z] )and(?=,)"
-    r"|(?<=[a-z])(?:\d++|[*†‡])(?![\w.])": "is not a name; delete it",
-    r"(?:(?<=[\w.,]\s)|(?<=[A-Z]\.))a\.?(?=\s+and\s|\s[A-Z]\.|$)": "is an initial; write 'A.'",
+_IN_NAMES = _GARBLED | {
+    r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member)\b|(?<=[a-z] )and(?=,)|\bet\.al\."
+    r"|(?<=[a-z])(?:\d++|[*†‡])(?![\w.])|(?<=\. )\(\w+\)|(?<!\S)(?:amd|(?:the|of|on),)": (
+        "is not part of a name; delete it"
+    ),
+    r"(?:^|(?<=[\w.,]\s)|(?<=[A-Z]\.)|(?<=\.-))a(?:\.|(?= [A-Z]\b|\s+and\s|$))": (
+        "is an initial; write 'A.'"
+    ),
     r"\b[A-Z][a-z]{2,}+[A-Z]\.": "lacks a space before the initial",
     r"\b[A-Z] \.": "has a space before the dot; delete it",
     r"\b(?:Mc(?!h)|O')[a-z]{3,}": "lacks its second capital",
     r"(?<!\w)\w++(?:–|--)\w+": "has a dash; write a hyphen",
     r"\b[Oo]n behalf of\b|\w:(?= )": "is read as part of a name; put the name of a body in braces",
-    r"(?:^| and )(?P<at>[B-NP-Z]\.? [A-Z]\w+),(?! [JS]r| I[IV])": "has an initial in it; move that",
+    r"(?:^| and )(?P<at>[B-NP-Z]\.? [A-Z]\w+|(?:[A-Z]\.)+),(?! [JS]r| I[IV])": (
+        "is read as the family name; put initials after the comma"
+    ),
     rf", (?!and |Thi )(?:[A-Z]\S* ){{1,3}}(?P<at>{_PARTICLE})(?= and |$)": (
         "is read as a given name; write it before the family name"
     ),
 }
-_IN_TITLE: _Patterns = {
+_IN_TITLE = {
+    **_GARBLED,
+    **_DANGLING,
     r"\\textbackslash|\\backslash[A-Za-z]+|\{\\[{$]\}": (
         "is TeX that an export has escaped, so it is printed; write the TeX itself"
     ),
     r'(?<![^\s{(])"\{*\w[^"]*+(?<!\\)"\B': "has straight quotes; write ``...''",
-    r"\b\w++ :(?= .{0,99}\b(?:the|of|and|for|[A-Z][a-z]+ing)\b)": (
-        "has a space before the colon; delete it"
-    ),
+    r"\b\w++ :(?= .{0,99}\b(?:the|of|and|for|[A-Z][a-z]+ing)\b)|\b\w++ [,.](?= \w)"
+    r"|\( \w.{0,99} \)": "has a space too many; delete it",
+    r"\b[a-z]{3,}+-and(?= [a-z]++-|\ssub)": "lacks a space before 'and'",
+    r"^\{?(?:the|an?)(?= [A-Z])": "starts the title; give it a capital",
     r"\bAuthor ?\( ?s ?\) ?:": "starts the text of a cover page; delete that",
-    r"(?: \||\\textbar\W*) \W*[A-Z][^|$]*$| - \W*(?:Wikipedia|Wiley|ScienceDirect|Springer|PubMed"
-    r"|ProQuest|IEEE Xplore|YouTube|Google)\b.*": "is the name of a website; delete it",
+    r"(?: \||\\textbar[{}]{0,2}) \{*+[A-Z][^|$]{0,99}$| - \{*+(?:Wikipedia|Wiley|ScienceDirect"
+    r"|PubMed|Springer|ProQuest|IEEE Xplore|YouTube|Google)\b.*": "names a website; delete it",
     r"(?i)\.(?:pdf|docx?)(?=\}*$)": "ends the name of a file; write the title",
     r"(?<=[a-z]{3})[*†‡☆](?=\}*$)": "is the mark of a footnote; delete it",
     r"\b[a-z]{3,}+-? (?:ing|[st]ions?|ments?)\b": "is a word in two parts; join them",
     r"\{\\[~^]\{\}\}": "is printed as an accent; write the formula between $ signs",
 }
 _IN_NOTE = {
-    r"(?m)(?:^|(?<=\s\s)|(?<=_))(?:Publisher|Publication Title|Series Title|Conference Name|Number"
-    r"|Place|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key|Page Version ID|DOI)"
-    r":(?=\s)": "starts a remark of Zotero's, which is printed; delete it, or move it to its field"
+    r"(?m)(?:^\{?|(?<=\s\s)|(?<=_)|(?<=_\}))(?:Publisher|Publication Title|Series Title|Number"
+    r"|Conference Name|Place|Section|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key"
+    r"|Pages|Page Version ID|DOI|ArticleType):(?=[\s}])|^[Cc]ited [Bb]y\b": (
+        "starts a remark of an export, which is printed; delete it, or move it to its field"
+    )
 }
-_COUNT = r"(?<!\d)\d++ (?:pages\b|pp?\.$)|^[ivxl]++ ?\+ ?\d+$"
-_DANGLING = {r"(?<!\w)\w++\s?[;:,]$": "ends with a library catalogue's punctuation; delete that"}
+_IN_PAGES = {
+    r"(?<!\d)\d++ ?(?:pages\b|pp?\.$)|^[ivxl]++ ?[+,] ?\d+$": (
+        "is a count of pages; put it in 'pagetotal'"
+    ),
+    r"-\+$| LP | [Vv]ol\..*|^(?:Pages|null|acs|10\.\d{4}/).*|^(?P<at>\w++-++)(?P=at)": (
+        "is an export's addition to the pages; delete it"
+    ),
+}
+_IN_PUBLISHER = _DANGLING | {
+    r"^(?:New York|London|Cambridge|Oxford|Berlin|[\w ]+, [A-Z]{2}\.?|[\w ]+ \[etc\.\]) ?:": (
+        "is a place; put it in 'address'"
+    ),
+    r"(?<= )(?:university press|press|publishers|publications|books)\b": "lacks its capital",
+}
+_IN = r"^In(?::|(?= .*(?:roceedings|Proc\b|onference|orkshop|ymposium)))"
 _BY_FIELD = {
     "author": _IN_NAMES,
     "editor": _IN_NAMES,
     "title": _IN_TITLE,
     "journaltitle": _IN_JOURNAL,
-    "booktitle": _CUT_SHORT | {r"^In:(?=\s)|^In(?=\sProc)": "is for the style to print; delete it"},
+    "booktitle": _IN_VENUE | {_IN: "is for the style to print; delete it"},
     "note": _IN_NOTE,
     "location": _DANGLING,
-    "publisher": _DANGLING,
-    "pages": {_COUNT: "is a count of pages; put it in 'pagetotal'"},
-    "volume": {r"^\d{4}-[A-Z][a-z]{2,4}$|^\d++[snrt][tdh] [A-Z].*": "is no volume; delete it"},
+    "publisher": _IN_PUBLISHER,
+    "pages": _IN_PAGES,
+    "volume": {r"^\d{4}-[A-Z][a-z]{2,4}$|^\d++[snrt][tdh] [A-Z].*|^PP$|, Issue$": "is no volume"},
+    "number": {r"^(?:Supplement C|Compendex|Complete|just-accepted|\d+pp)$": "is no number"},
+    "edition": {r"\bEdi(?:t|tio)?$": "is cut short; write only the number"},
 }
 _NAME_SIGN = lazy_pattern(
-    r"[*†‡–:'\d]|--|M[ce]|behalf|[a-z][A-Z]\.|\.a| \."
-    r"| (?:a|and(?=,)|[Vv][ao]n|[DdL][ae]\w{0,3})\b|(?:^|d )[A-Z]\.? \w+,"
+    r"[*†‡–:'(?¿\ufffd\d]|--|M[ce]|behalf|\\text|[a-z][A-Z]\.|[.-]a|^a| \.|(?:the|of|on),"
+    r"| (?:a|amd|and(?=,)|[Vv][ao]n|[DdL][ae]\w{0,3})\b|(?:^|d )[A-Z](?:\.|\.? \w+),"
 )
-_TITLE_SIGN = lazy_pattern(r'[\\"|(*†‡☆]| [:-]|\.[PpDd]| (?:ing|[st]ions?|ments?)\b')
+_TITLE_SIGN = lazy_pattern(
+    r'[\\"|(?*†‡☆¿\ufffd]| [:,.-]|\.[PpDd]|-and |^\{?[at]|[;:,]\}*$| (?:ing|[st]ions?|ments?)\b'
+)
 _SIGNS = {"author": _NAME_SIGN, "editor": _NAME_SIGN, "title": _TITLE_SIGN}
 """Long texts are searched once for a sign of any of their patterns."""
 

@@ -16,7 +16,9 @@ _RANGE = lazy_pattern(r"(?:^|(?<=,))\s*+((\d{1,9})\s*+(?:-++|–)\s*+(\d{1,9}))\
 _THOUSANDS = lazy_pattern(r"\d,\d{3}\W+\d+,\d{3}")
 _ADDRESS = lazy_pattern(r"\s*+[A-Za-z][A-Za-z0-9+.-]*+:\S")
 _HOST = lazy_pattern(r"\s*+[\w-]++(?:\.[\w-]++)*\.[a-z]{2,}(?:/|\s*$)")
-_PLACEHOLDER = lazy_pattern(r"(?:n/a|N/A|no-+no|xx++|[?\s–-])+|0+-+0+|00+|[Ii]n press|advance on.*")
+_PLACEHOLDER = lazy_pattern(
+    r"(?:n/a|N/A|no-+no|xx++|[?\s–-])+|0+-+0+|00+|(?i:in p(?:ress|rep.*))|advance on.*|FirstView"
+)
 _COMMAND = lazy_pattern(r"\{?(\\[A-Za-z]++)\}?")
 _EXPECTED = {
     "articles": [("volume", ("volume", "number")), ("pages", ("pages", "eid", "articleno"))],
