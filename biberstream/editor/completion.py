@@ -11,7 +11,7 @@ from biberstream.editor.context import DocumentContext
 from biberstream.editor.cursor import Word, WordKind, word_at
 from biberstream.editor.navigation import summary
 from biberstream.stream.bib.reader import read_block
-from biberstream.stream.bib.syntax import Block, fold, is_macro, unquoted
+from biberstream.stream.bib.syntax import Block, fold
 from biberstream.stream.loop import until_cancelled
 from biberstream.stream.model.values.dates import MONTH_MACROS
 from biberstream.stream.settings import Settings
@@ -161,11 +161,7 @@ def _values(context: DocumentContext, word: Word) -> Iterator[str]:
         library = context.library(document)
         for entry in until_cancelled(e for e in library.entries if e.block is not word.block):
             for name in filter(fields.__contains__, entry.block.named):
-                pieces = entry.block.operands(name)
-                text = "".join(
-                    library.macro(piece, entry) or "" if is_macro(piece) else unquoted(piece)
-                    for piece in pieces
-                )
+                text = library.macros.expand(entry.block.operands(name), entry.macro_version).text
                 counts.update([text] if is_journal else split_outside_braces(text, _AND))
     typed = squeezed(drop_markup(word.text))
     values = (" ".join(text.split()) for text, _ in until_cancelled(counts.most_common()))

@@ -1,13 +1,11 @@
 """Keep an editor's diagnostics up to date. Newer text cancels the work on older text."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
-from functools import partial
+from collections.abc import Callable
 
 from lsprotocol import types as lsp
 
 from biberstream.editor.checking import CheckResult, PlacedFinding, check_change, check_whole
-from biberstream.editor.context import DocumentContext
 from biberstream.editor.document import TextDocument
 from biberstream.editor.workspace import Workspace
 from biberstream.stream.base.diagnostics import BiberstreamError, Level
@@ -16,8 +14,6 @@ from biberstream.tools.check.findings import Finding
 
 _PAUSE_SECONDS = 0.3
 """How long typing must have stopped before whole files are checked."""
-
-_Check = Callable[[DocumentContext, CheckResult], Awaitable[CheckResult | None]]
 
 
 class Diagnostics:
@@ -65,17 +61,22 @@ class Diagnostics:
         documents = list(reversed(self._workspace.open.values()))
         changed = [each for each in documents if self._results[each.uri].document is not each]
         for document in changed:
-            await self._check(document, partial(run_in_thread, check_change))
+            await self._check(document, is_whole=False)
         if changed:
             await asyncio.sleep(_PAUSE_SECONDS)
         self._workspace.databases_in.cache_clear()
         for document in documents:
-            await self._check(document, check_whole)
+            await self._check(document, is_whole=True)
 
-    async def _check(self, document: TextDocument, check: _Check) -> None:
+    async def _check(self, document: TextDocument, *, is_whole: bool) -> None:
         last = self._results[document.uri]
         try:
-            result = await check(self._workspace.context(document), last)
+            context = self._workspace.context(document)
+            result = await (
+                check_whole(context, last)
+                if is_whole
+                else run_in_thread(check_change, context, last)
+            )
         except BiberstreamError as error:
             result = _failure(document, error.diagnostic.rule, str(error))
         except Exception as error:  # The next text may well fare better.

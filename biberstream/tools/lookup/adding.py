@@ -1,7 +1,7 @@
 """`--add`: append works to a database, unless the library has them, and print their keys."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from biberstream.library.duplicates import KnownWorks
 from biberstream.library.keys import key_list
@@ -21,45 +21,46 @@ from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Kind, Run, Stage
 from biberstream.stream.text.tex import split_commas
-from biberstream.tools.lookup.appending import AppendTarget, UniqueKeys
-from biberstream.tools.lookup.finding import Failure
+from biberstream.tools.lookup.appending import AppendTarget, fresh_key
 from biberstream.tools.lookup.works import FoundWork, find_works
-
-_SOURCE_NAME = "<lookup>"
 
 
 async def run_add(files: Sequence[str], options: Options, report: Reporter) -> None:
     """All `files` are the library, and the last of them gets what it lacks."""
-    identifiers = _read_all(options.add, report)
+    identifiers: dict[Identifier, FoundWork | None] = {}
+    for text in options.add:
+        try:
+            identifiers[read_identifier(text)] = None
+        except ValueError as error:
+            report.error("bad-identifier", str(error))
     # The user's source maps might drop the very fields by which a work is known.
     settings = load_standalone(options, report)._replace(maps=Settings.default().maps)
     target = await run_in_thread(AppendTarget, files[-1], settings)
     library = await _entries_of(files, target, settings)
     known = KnownWorks(library)
     lacking = [each for each in identifiers if not known.with_identifier(each)]
-    works = _successes(await find_works(lacking, options), lacking, report)
+    identifiers |= await _works_of(lacking, options, report)
     # Another run may have added to the file while this one waited for the network.
     async with locked(files[-1:]):
         current = await run_in_thread(AppendTarget, files[-1], settings)
         if current.file.data != target.file.data:
             library = await _entries_of(files, current, settings)
-        _add(identifiers, works, library, current, report)
+        _add(identifiers, library, current, report)
 
 
 def _add(
-    identifiers: list[Identifier],
-    works: Mapping[Identifier, FoundWork],
+    works: Mapping[Identifier, FoundWork | None],
     library: list[Entry],
     target: AppendTarget,
     report: Reporter,
 ) -> None:
-    known, path = KnownWorks(library), target.file.path
-    taken = UniqueKeys([*(name for entry in library for name in _names_of(entry)), *target.keys])
-    lookalikes = known.lookalikes([work.entry for work in works.values()])
+    known = KnownWorks(library)
+    aliases = (key for each in library if each.record for key in split_commas(each.record.aliases))
+    taken = set(map(str.lower, (*(entry.key for entry in library), *aliases, *target.keys)))
+    lookalikes = known.lookalikes([work.entry for work in works.values() if work])
     entries: dict[Identifier, Entry] = {}
     added: dict[str, FoundWork] = {}
-    for identifier in identifiers:
-        work = works.get(identifier)
+    for identifier, work in works.items():
         held = known.with_identifier(identifier)
         if work and not held:
             alike, doubt = lookalikes.get(work.entry, (None, None))
@@ -67,8 +68,8 @@ def _add(
         if held:
             entries[identifier] = held
         elif work:
-            entry = work.entry.copy(key=taken.fresh(work.entry.key))
-            if target.add(work.spelling.type, entry.key, work.spelling.fields, report):
+            entry = work.entry.copy(key=fresh_key(work.entry.key, taken))
+            if target.add(work.type, entry.key, work.fields, report):
                 known.add(entry)
                 entries[identifier], added[entry.key] = entry, work
 
@@ -76,8 +77,7 @@ def _add(
     for identifier, entry in entries.items():
         key, work = entry.key, added.pop(entry.key, None)
         if work:
-            report.info("entry-added", f"Added '{key}' to '{path}': {work}", places[key], key)
-            work.report_doubts(key, report, places[key])
+            work.report(key, report, places[key])
             if work.entry in lookalikes:
                 alike, doubt = lookalikes[work.entry]
                 message = (
@@ -94,54 +94,37 @@ def _add(
 
 def look_up(spellings: Mapping[str, Identifier]) -> Stage:
     """Return one BibTeX source with these works. Each can be selected as it was asked for, too."""
-    aliases = {identifier: [str(identifier)] for identifier in spellings.values()}
-    for text, identifier in spellings.items():
-        if text not in aliases[identifier]:
-            aliases[identifier].append(text)
-    identifiers = list(aliases)
 
     async def apply(nothing: Stream[None], run: Run) -> Stream[Source]:
         await nothing.aclose()
-        held = Reporter()
-        works = _successes(await find_works(identifiers, run.settings.options), identifiers, held)
-        keys, texts = UniqueKeys([]), []
-        for identifier, work in works.items():
-            key = keys.fresh(work.entry.key)
-            values = [(name, braced(text)) for name, text in work.spelling.fields.items()]
-            if citable := list(filter(is_citable, aliases[identifier])):
+        held, texts = Reporter(), []
+        taken: set[str] = set()
+        aliases = {identifier: [str(identifier)] for identifier in spellings.values()}
+        for text, identifier in spellings.items():
+            aliases[identifier].append(text)
+        for identifier, work in (await _works_of(aliases, run.settings.options, held)).items():
+            key = fresh_key(work.entry.key, taken)
+            values = [(name, braced(text)) for name, text in work.fields.items()]
+            if citable := dict.fromkeys(filter(is_citable, aliases[identifier])):
                 values.append(("ids", key_list(citable)))
-            texts.append(EntryStyle().entry(work.spelling.type, key, values))
-            work.report_doubts(key, held)
+            texts.append(EntryStyle().entry(work.type, key, values))
+            work.report(key, held)
         data = "\n\n".join(texts).encode() if texts else None
-        yield Source(SourceSpec(_SOURCE_NAME, "bibtex", "utf-8"), _SOURCE_NAME, data, held)
+        yield Source(SourceSpec("<lookup>", "bibtex", "utf-8"), "<lookup>", data, held)
 
     return Stage("lookup", Kind.NOTHING, Kind.SOURCES, apply)
 
 
-def _names_of(entry: Entry) -> list[str]:
-    return [entry.key, *split_commas(entry.record.aliases if entry.record else "")]
-
-
-def _read_all(texts: Iterable[str], report: Reporter) -> list[Identifier]:
-    identifiers = []
-    for text in texts:
-        try:
-            identifiers.append(read_identifier(text))
-        except ValueError as error:
-            report.error("bad-identifier", str(error))
-    return list(dict.fromkeys(identifiers))
-
-
-def _successes(
-    found: dict[Identifier, FoundWork | Failure], order: Iterable[Identifier], report: Reporter
+async def _works_of(
+    identifiers: Collection[Identifier], options: Options, report: Reporter
 ) -> dict[Identifier, FoundWork]:
-    works = {}
-    for identifier in order:
-        work = found[identifier]
-        if isinstance(work, Failure):
-            report.error(work.rule, work.about(identifier))
-        else:
+    """Return them in order, and report each that cannot be had."""
+    found, works = await find_works(identifiers, options), {}
+    for identifier in identifiers:
+        if isinstance(work := found[identifier], FoundWork):
             works[identifier] = work
+        else:
+            report.error(work.rule, work.about(identifier))
     return works
 
 

@@ -1,7 +1,7 @@
 """The `.bib` file to which works are added, in its own layout."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import count
 
 from biberstream.library.entries import Library, LibraryEntry
@@ -19,17 +19,12 @@ from biberstream.stream.text.tex import compose, pdftex
 from biberstream.tools.lookup.conventions import FileConventions
 
 
-class UniqueKeys:
-    """Keys that differ only in case draw a warning, so they count as one."""
-
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = set(map(str.lower, taken))
-
-    def fresh(self, wish: str) -> str:
-        numbered = (f"{wish}-{number}" if number > 1 else wish for number in count(1))
-        key = next(key for key in numbered if key.lower() not in self._taken)
-        self._taken.add(key.lower())
-        return key
+def fresh_key(wish: str, taken: set[str]) -> str:
+    """Return a key, and add it to those `taken`. These are in lower case, as BibTeX sees them."""
+    numbered = (f"{wish}-{number}" if number > 1 else wish for number in count(1))
+    key = next(key for key in numbered if key.lower() not in taken)
+    taken.add(key.lower())
+    return key
 
 
 class AppendTarget:
@@ -50,22 +45,23 @@ class AppendTarget:
             raise BiberstreamError("cannot-edit", message)
         if not only_look:
             refuse_unsafe(self.file, source.spec)
+        self.keys = {*self.library.copies, *self.library.aliases}
+        """All that can be cited, damaged entries among them."""
         self._style = edits.EntryStyle.of_file(self.file)
         self._conventions = FileConventions(self.file, settings.reader)
         self._added: dict[str, str] = {}
         self._edits: list[TextEdit] = []
 
-    @property
-    def keys(self) -> set[str]:
-        """All that can be cited, damaged entries among them."""
-        return {*self.library.copies, *self.library.aliases}
-
     def add(self, type: str, key: str, fields: Mapping[str, str], report: Reporter) -> bool:
         """Return False, with an error, if the file's encoding cannot hold the entry."""
         type, values = self._conventions.spell(type, fields)
         text = self._style.entry(type, key, values)
-        if self._conventions.suits_bibtex:
-            _report_unspelled(key, "".join(value for _, value in values), report)
+        rare = next((each for each in text if not pdftex.is_printable(each, with_t1=True)), None)
+        # A record that pdfLaTeX cannot print in any spelling has its own warning.
+        if self._conventions.suits_bibtex and rare and not pdftex.unspellable(text):
+            problem = f"pdfLaTeX prints '{rare}' with biblatex, but not with BibTeX"
+            message = f"Entry '{key}': {problem}; for BibTeX, add the entry with --target=bibtex"
+            report.warn("unprintable-record", message, None, key)
         if lacking := next((each for each in text if not self.file.holds(each)), None):
             reason = f"its encoding has no '{lacking}'; save the file as UTF-8"
             report.error("cannot-edit", f"Cannot add '{key}' to '{self.file.path}': {reason}")
@@ -85,12 +81,3 @@ class AppendTarget:
         expected = Expected(added=list(map(compose, self._added)))
         save(checked([self.file], [file], self.library.settings, expected))
         return {block.key: file.locate(block.start) for block in file.blocks if block.key}
-
-
-def _report_unspelled(key: str, text: str, report: Reporter) -> None:
-    """A record that pdfLaTeX cannot print in any spelling has its own warning."""
-    lacking = [each for each in text if not pdftex.is_printable(each, with_t1=True)]
-    if lacking and not pdftex.unspellable(text):
-        problem = f"pdfLaTeX prints '{lacking[0]}' with biblatex, but not with BibTeX"
-        message = f"Entry '{key}': {problem}; for BibTeX, add the entry with --target=bibtex"
-        report.warn("unprintable-record", message, None, key)

@@ -4,16 +4,16 @@ That file is the last source of every section. Since sources are pulled, it is r
 all others have been parsed and a key is still wanted, and just then it is brought up to date.
 """
 
-import os
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import aclosing
-from typing import TYPE_CHECKING, Any
+from os.path import exists, realpath
+from typing import Any
 
 from biberstream.library.locking import locked
-from biberstream.run.outputs import Output, attend_to_schemas
+from biberstream.run.outputs import Output
 from biberstream.run.pipelines import document_stages
-from biberstream.run.runner import control_name, document_settings, produce
+from biberstream.run.runner import control_name, document_settings, write_with_schemas
 from biberstream.run.targets import document_format, document_output_path, refuse_to_overwrite
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.bib.file import is_sound
@@ -32,11 +32,7 @@ from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 from biberstream.stream.text.tex import split_commas
-from biberstream.tools.lookup.appending import AppendTarget, UniqueKeys
-
-if TYPE_CHECKING:
-    from biberstream.tools.lookup.finding import Failure
-    from biberstream.tools.lookup.works import FoundWork
+from biberstream.tools.lookup.appending import AppendTarget, fresh_key
 
 _Spellings = dict[Identifier, list[str]]
 """The keys by which each work is cited."""
@@ -49,11 +45,10 @@ def with_lookup(stages: Sequence[Stage], path: str) -> list[Stage]:
     def adapted(stage: Stage) -> Stage:
         def apply(items: Stream[Any], run: Run) -> Stream[Any]:
             # The document may name the file too, before it exists.
-            run = run._replace(settings=_without(spec, run.settings))
+            last = [spec] if stage.identity is Builtin.SELECT else []
+            run = run._replace(settings=_moved_to_end(path, last, run.settings))
             if stage.identity is Builtin.PARSE:
                 return _parse_and_complete(stage, items, spec, run)
-            if stage.identity is Builtin.SELECT:
-                run = run._replace(settings=_with_last(spec, run.settings))
             return stage.apply(items, run)
 
         reads_sources = stage.takes in (Kind.NOTHING, Kind.SOURCES, Kind.RECORDS)
@@ -62,22 +57,14 @@ def with_lookup(stages: Sequence[Stage], path: str) -> list[Stage]:
     return list(map(adapted, stages))
 
 
-def _without(spec: SourceSpec, settings: Settings) -> Settings:
-    def others(plan: SectionPlan) -> tuple[SourceSpec, ...]:
-        return tuple(s for s in plan.sources or () if not _is_same_file(s.name, spec.name))
+def _moved_to_end(path: str, last: list[SourceSpec], settings: Settings) -> Settings:
+    """Take a file out of the sources of each section, and put `last` after the others."""
 
-    return settings._replace(
-        sections=tuple(p._replace(sources=others(p)) for p in settings.sections)
-    )
+    def moved(plan: SectionPlan) -> SectionPlan:
+        others = (s for s in plan.sources or () if realpath(s.name) != realpath(path))
+        return plan._replace(sources=(*others, *last))
 
-
-def _with_last(spec: SourceSpec, settings: Settings) -> Settings:
-    plans = (plan._replace(sources=(*(plan.sources or ()), spec)) for plan in settings.sections)
-    return settings._replace(sections=tuple(plans))
-
-
-def _is_same_file(one: str, other: str) -> bool:
-    return os.path.realpath(one) == os.path.realpath(other)
+    return settings._replace(sections=tuple(map(moved, settings.sections)))
 
 
 async def _parse_and_complete(
@@ -97,8 +84,8 @@ async def _parse_and_complete(
         lacking = (key for plan in sections for key in _cited(plan) if not is_offered(key, plan))
         if wanted := list(filter(is_meant_as_identifier, dict.fromkeys(lacking))):
             await _complete(spec.name, wanted, run)
-        if kept := await run_in_thread(_read_if_there, spec):
-            yield kept
+        if await run_in_thread(exists, spec.name):
+            yield Source(spec, spec.name, await run_in_thread(read_file, spec.name))
 
     async with aclosing(parse.apply(then_the_file(), run)) as databases:
         async for database in databases:
@@ -108,12 +95,10 @@ async def _parse_and_complete(
                 own = [r for r in database.records if not all(is_offered(r.key, p) for p in plans)]
                 database = database.replace(records=own)
             else:
-                offered[database.spec].update(_keys_of(database))
+                keys = offered[database.spec]
+                keys.update(damage.key for damage in database.damaged if damage.key)
+                keys.update(k for r in database.records for k in (r.key, *split_commas(r.aliases)))
             yield database
-
-
-def _read_if_there(spec: SourceSpec) -> Source | None:
-    return Source(spec, spec.name, read_file(spec.name)) if os.path.exists(spec.name) else None
 
 
 def _cited(plan: SectionPlan) -> list[str]:
@@ -121,26 +106,36 @@ def _cited(plan: SectionPlan) -> list[str]:
     return [member for key in citations.keys for member in citations.sets.get(key, (key,))]
 
 
-def _keys_of(database: Database) -> list[str]:
-    keys = [damage.key for damage in database.damaged if damage.key]
-    return keys + [k for each in database.records for k in (each.key, *split_commas(each.aliases))]
-
-
 async def _complete(path: str, cited: Sequence[str], run: Run) -> None:
     """Add the works that the file lacks. Another spelling of one that it has becomes an alias."""
     target = await run_in_thread(lambda: AppendTarget(path, run.settings, only_look=True))
-    kept = target.keys
-    spellings = _by_identifier([key for key in cited if key not in kept], run.report)
+    spellings = _by_identifier([key for key in cited if key not in target.keys], run.report)
     if not spellings:
         return
     # A run that has nothing to fetch is spared the start of all that fetches.
-    from biberstream.tools.lookup.works import find_works
+    from biberstream.tools.lookup.works import FoundWork, find_works
 
-    found = await find_works(_lacking(target, spellings), run.settings.options)
+    found, added = await find_works(_lacking(target, spellings), run.settings.options), {}
     # Another run may have added to the file while this one waited for the network.
     async with locked([path]):
         try:
-            _add(await run_in_thread(AppendTarget, path, run.settings), spellings, found, run)
+            target = await run_in_thread(AppendTarget, path, run.settings)
+            taken = set(map(str.lower, target.keys))
+            for identifier, keys in _lacking(target, spellings).items():
+                if isinstance(work := found.get(identifier), FoundWork):
+                    # Many DOIs have parentheses, which BibTeX allows in an alias but not in a key.
+                    key = next(filter(is_key, keys), None) or fresh_key(work.entry.key, taken)
+                    ids = ", ".join(each for each in keys if each != key)
+                    fields = work.fields | ({"ids": ids} if ids else {})
+                    if target.add(work.type, key, fields, run.report):
+                        added[key] = work
+                elif work:
+                    # As for a key that no source has, and for a source that cannot be fetched.
+                    report = run.report.warn if work.is_answer else run.report.error
+                    report(work.rule, work.about(identifier), key=keys[0])
+            places = target.save()
+            for key, work in added.items():
+                work.report(key, run.report, places[key])
         except BiberstreamError as error:
             run.report.add(error.diagnostic)  # The document still gets its other entries.
 
@@ -154,36 +149,6 @@ def _lacking(target: AppendTarget, spellings: _Spellings) -> _Spellings:
         if identifier in lacking and entry and is_sound(entry.block):
             target.add_aliases(entry, [key for key in lacking.pop(identifier) if key not in kept])
     return lacking
-
-
-def _add(
-    target: AppendTarget,
-    spellings: _Spellings,
-    found: "Mapping[Identifier, FoundWork | Failure]",
-    run: Run,
-) -> None:
-    from biberstream.tools.lookup.finding import Failure
-
-    added = {}
-    taken = UniqueKeys(target.keys)
-    for identifier, cited_as in _lacking(target, spellings).items():
-        work = found.get(identifier)
-        if isinstance(work, Failure):
-            # As for a key that no source has, and for a source that cannot be fetched.
-            report = run.report.warn if work.is_answer else run.report.error
-            report(work.rule, work.about(identifier), key=cited_as[0])
-        elif work:
-            # Many DOIs have parentheses, which BibTeX allows in an alias but not in a key.
-            key = next(filter(is_key, cited_as), None) or taken.fresh(work.entry.key)
-            aliases = [each for each in cited_as if each != key]
-            ids = {"ids": ", ".join(aliases)} if aliases else {}
-            if target.add(work.spelling.type, key, {**work.spelling.fields, **ids}, run.report):
-                added[key] = work
-    places = target.save()
-    for key, work in added.items():
-        message = f"Added '{key}' to '{target.file.path}': {work}"
-        run.report.info("entry-added", message, places[key], key)
-        work.report_doubts(key, run.report, places[key])
 
 
 def _by_identifier(keys: Sequence[str], report: Reporter) -> _Spellings:
@@ -208,8 +173,6 @@ async def run_with_lookup(names: Sequence[str], options: Options, report: Report
     settings = await run_in_thread(document_settings, control, options, report)
     format = document_format(settings.options)
     path = document_output_path(control, format, settings.options)
-    refuse_to_overwrite(path, _with_last(SourceSpec(options.lookup), settings))
-    output = Output(path, format)
+    refuse_to_overwrite(path, _moved_to_end(options.lookup, [SourceSpec(options.lookup)], settings))
     stages = with_lookup(document_stages(), options.lookup)
-    lists, (content,), run = await produce(stages, [output], settings, report)
-    attend_to_schemas(output, content, lists, run)
+    await write_with_schemas(stages, Output(path, format), settings, report)

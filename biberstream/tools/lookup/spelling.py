@@ -7,7 +7,6 @@ that biblatex takes verbatim, none is written but identifiers, whose form has be
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from biberstream.stream.text.tex import compose, pdftex
 from biberstream.stream.text.tex.capitals import protect_capitals
@@ -43,16 +42,8 @@ _REFERENCE_SIGN = re.compile("(?i)(?<=xdata)=")
 _CLUSTER = re.compile(pdftex.CLUSTER)
 
 
-class Spelling(NamedTuple):
-    type: str
-    fields: Mapping[str, str]
-    """As TeX."""
-    doubts: list[tuple[str, str]]
-    """What the author should know of it: a rule and a problem."""
-
-
-def spell(type: str, texts: Mapping[str, str], links: Mapping[str, str]) -> Spelling:
-    """`texts` are the record's fields as BibTeX, and `links` those that identify the work."""
+def spell(type: str, texts: Mapping[str, str]) -> tuple[str, dict[str, str], list[tuple[str, str]]]:
+    """Return the type, fields and doubts of a `FoundWork`, from a record's fields as BibTeX."""
     texts = {**_USUAL.get(type, {}), **texts}
     fields, doubts = {}, []
     for name in _FIELDS:
@@ -77,7 +68,7 @@ def spell(type: str, texts: Mapping[str, str], links: Mapping[str, str]) -> Spel
     elif rare := [each for each in written if each in pdftex.T1_CHARACTERS]:
         problem = rf"to print {rare[0]}, pdfLaTeX needs \usepackage[T1]{{fontenc}}"
         doubts.append(("unprintable-record", problem))
-    return Spelling(type, fields | dict(links), doubts)
+    return type, fields, doubts
 
 
 def _portable(tex: str) -> str:

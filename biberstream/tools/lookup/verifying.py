@@ -6,7 +6,7 @@ from contextlib import aclosing
 from functools import cache
 from typing import TypeGuard
 
-from biberstream.library.duplicates import identifiers_of, is_part
+from biberstream.library.duplicates import WHOLES, identifiers_of, is_part
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.bib.file import is_sound
 from biberstream.stream.bib.record import BibRecord
@@ -21,14 +21,11 @@ from biberstream.stream.text.tex.plain import plain_text
 from biberstream.tools.lookup import likeness
 from biberstream.tools.lookup.conventions import FileConventions
 from biberstream.tools.lookup.finding import Failure
-from biberstream.tools.lookup.updating import PREPRINT_VENUE, EntryUpdate
+from biberstream.tools.lookup.updating import PREPRINT_VENUE, completion, publication
 from biberstream.tools.lookup.works import FoundWork, find_works
-
-_WHOLES = ("book", "collection", "proceedings", "reference")
 
 Claims = Mapping[Identifier, str]
 """The identifiers of an entry, each with its field."""
-Found = Mapping[Identifier, FoundWork | Failure]
 _FindingId = tuple[str, str | None, str | None]
 """The rule, the file and the key."""
 
@@ -55,7 +52,7 @@ class Verifier:
             items = [item async for item in stream]
         # An entry that several sections cite is judged once.
         entries = {(item.key, item.record): item for item in items if isinstance(item, Entry)}
-        claims = await run_in_thread(_claims_of, entries.values())
+        claims = await run_in_thread(lambda: dict(map(_claims_of, entries.values())))
         identifiers = [each for own in claims.values() for each in own]
         await self._find(identifiers, run)
         await run_in_thread(_judge, claims, self._found, run.report)
@@ -79,21 +76,23 @@ class Verifier:
             record = entry.record
             if not own or entry.key in doubted or not _is_editable(record, entry.key):
                 continue
-            update = EntryUpdate(entry, record, conventions(record.file))
             for identifier, field in own.items():
                 paper = _paper_of(self._found[identifier])
-                work = self._found[paper or identifier]
-                if isinstance(work, Failure) or update.edit:
+                if isinstance(work := self._found[paper or identifier], Failure):
                     continue
-                if paper and not (identifier.work.kind == "arxiv" and _cites_a_paper(entry, own)):
-                    update.publish(identifier, work)
-                    if update.edit:
-                        yield ("published-preprint", entry.file, entry.key), (update.edit,)
-                elif (names := update.complete(work)) and update.edit:
-                    problem = f"it lacks the {', '.join(names)} of {work.identifier}"
-                    message = f"Entry '{entry.key}': {problem}"
-                    run.report.warn("missing-from-entry", message, entry.locate(field), entry.key)
-                    yield ("missing-from-entry", entry.file, entry.key), (update.edit,)
+                if paper and not _points_to_copy(entry, identifier, own):
+                    update = publication(entry, record.syntax(), identifier, work)
+                else:
+                    update = completion(entry, record.syntax(), work)
+                if update and (edit := update.edit(record, conventions(record.file))):
+                    rule = "published-preprint" if update.type else "missing-from-entry"
+                    if not update.type:
+                        lack = f"it lacks the {', '.join(update.fields)} of {work.identifier}"
+                        run.report.warn(
+                            rule, f"Entry '{entry.key}': {lack}", entry.locate(field), entry.key
+                        )
+                    yield (rule, entry.file, entry.key), (edit,)
+                    break
 
 
 def _paper_of(preprint: FoundWork | Failure) -> Identifier | None:
@@ -107,18 +106,18 @@ def _is_editable(record: Record | None, key: str) -> TypeGuard[BibRecord]:
     return record.file.is_exact and not record.file.invalid and is_sound(record.syntax())
 
 
-def _claims_of(entries: Iterable[Entry]) -> dict[Entry, Claims]:
-    works = (each for each in entries if each.type not in NO_WORKS and not each.cloned_from)
-    return {entry: _worth_asking(identifiers_of(entry)) for entry in works}
-
-
-def _worth_asking(own: Claims) -> Claims:
+def _claims_of(entry: Entry) -> tuple[Entry, Claims]:
     """Open Library lacks many books, and a DOI says more."""
+    own = {} if entry.type in NO_WORKS or entry.cloned_from else identifiers_of(entry)
     has_doi = any(each.kind == "doi" for each in own)
-    return {each: field for each, field in own.items() if not (has_doi and each.kind == "isbn")}
+    return entry, {each: own[each] for each in own if not (has_doi and each.kind == "isbn")}
 
 
-def _judge(claims: Mapping[Entry, Claims], found: Found, report: Reporter) -> None:
+def _judge(
+    claims: Mapping[Entry, Claims],
+    found: Mapping[Identifier, FoundWork | Failure],
+    report: Reporter,
+) -> None:
     unanswered = defaultdict(list)
     for entry, own in claims.items():
         reported = set()
@@ -152,7 +151,7 @@ def _findings(
         return
     if _paper_of(work) in own:
         return  # The paper's own record counts: its title may have been revised.
-    is_of_paper = identifier.work.kind == "arxiv" and _cites_a_paper(entry, own)
+    is_of_paper = _points_to_copy(entry, identifier, own)
     differences = _differences(entry, work, is_of_paper)
     if differences:
         listed = " and ".join(filter(None, (", ".join(differences[:-1]), differences[-1])))
@@ -167,7 +166,7 @@ def _findings(
 
 
 def _differences(entry: Entry, work: FoundWork, is_of_paper: bool) -> list[str]:
-    if is_part(entry) and work.entry.type in _WHOLES:
+    if is_part(entry) and work.entry.type in WHOLES:
         return [] if likeness.is_in(entry, work) else ["booktitle"]
     agreements = {
         "title": likeness.has_title_of(entry, work),
@@ -177,8 +176,9 @@ def _differences(entry: Entry, work: FoundWork, is_of_paper: bool) -> list[str]:
     return [what for what, agrees in agreements.items() if not agrees]
 
 
-def _cites_a_paper(entry: Entry, own: Claims) -> bool:
+def _points_to_copy(entry: Entry, identifier: Identifier, own: Claims) -> bool:
     """Whether an arXiv number only points to a free copy of what has appeared elsewhere."""
     venue = plain_text(entry.text("journaltitle") or entry.text("booktitle"))
     has_appeared = bool(venue) and not PREPRINT_VENUE.search(venue)
-    return has_appeared or any(each.work.kind != "arxiv" for each in own)
+    kinds = {each.work.kind for each in own}
+    return identifier.work.kind == "arxiv" and (has_appeared or len(kinds) > 1)

@@ -1,7 +1,8 @@
 """From a service's record to a work: a typed entry, and the spelling to write for it."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -22,12 +23,11 @@ from biberstream.stream.text.tex import compose
 from biberstream.stream.text.tex.plain import plain_text
 from biberstream.tools.lookup.finding import SERVICES, Failure, find_records
 from biberstream.tools.lookup.services import Description
-from biberstream.tools.lookup.spelling import Spelling, spell
+from biberstream.tools.lookup.spelling import spell
 
 _NAMES = ("author", "editor", "translator")
 _EPRINT_TYPES = {"arxiv": "arxiv", "pmid": "pubmed"}
 _RETRACTED = re.compile(r"(?i)^(?:retracted|withdrawn)(?: article)?: *")
-_UNREADABLE = Failure("its record cannot be read")
 
 
 class FoundWork(NamedTuple):
@@ -37,7 +37,11 @@ class FoundWork(NamedTuple):
     entry: Entry
     """With the record's own spelling, and a key such as `knuth1984literate`."""
     description: Description
-    spelling: Spelling
+    type: str
+    fields: dict[str, str]
+    """To be written, as TeX."""
+    doubts: list[tuple[str, str]]
+    """What the author should know of it: a rule and a problem."""
 
     @property
     def title(self) -> str:
@@ -57,66 +61,54 @@ class FoundWork(NamedTuple):
         parts = who, self.entry.text("year"), self.entry.text("title")
         return plain_text(", ".join(filter(None, parts)))
 
-    def report_doubts(self, key: str, report: Reporter, at: Location | None = None) -> None:
-        """Report what the author should know of an entry that has just been made."""
-
-        def warn(rule: str, problem: str) -> None:
-            report.warn(rule, f"Entry '{key}': {problem}", at, key)
-
+    def report(self, key: str, report: Reporter, at: Location | None = None) -> None:
+        """Report what the author should know of a new entry, and where any file has got it."""
+        if at:
+            report.info("entry-added", f"Added '{key}' to '{at.file}': {self}", at, key)
         if self.retraction:
-            warn("retracted", self.retraction)
+            report.warn("retracted", f"Entry '{key}': {self.retraction}", at, key)
         if paper := self.description.published_as:
             report.info("published-preprint", f"Entry '{key}' has been published: {paper}", at, key)
-        for rule, problem in self.spelling.doubts:
-            warn(rule, problem)
+        for rule, problem in self.doubts:
+            report.warn(rule, f"Entry '{key}': {problem}", at, key)
 
 
 async def find_works(
     identifiers: Iterable[Identifier], options: Options
 ) -> dict[Identifier, FoundWork | Failure]:
     records = await find_records(identifiers, options)
-    return await run_in_thread(_read_all, records) if records else {}
+    return await run_in_thread(dict, _read_all(records)) if records else {}
 
 
 def _read_all(
     records: Mapping[Identifier, bytes | Failure],
-) -> dict[Identifier, FoundWork | Failure]:
-    reader = _Reader()
-    return {
-        identifier: record if isinstance(record, Failure) else reader.read(identifier, record)
-        for identifier, record in records.items()
-    }
+) -> Iterator[tuple[Identifier, FoundWork | Failure]]:
+    settings = Settings.default()  # An entry in a file outlasts any one document's settings.
+    interpreter, writer = Interpreter(settings, Reporter()), BibtexFields(settings, Reporter())
+    parser = cache(lambda format: INPUT_FORMATS[format].parser(settings))
 
-
-class _Reader:
-    """It keeps to the built-in settings: an entry in a file outlasts any one document's."""
-
-    def __init__(self) -> None:
-        self._settings = settings = Settings.default()
-        self._interpreter = Interpreter(settings, Reporter())
-        self._writer = BibtexFields(settings, Reporter())
-        self._parser = cache(lambda format: INPUT_FORMATS[format].parser(settings))
-
-    def read(self, identifier: Identifier, record: bytes) -> FoundWork | Failure:
-        name = str(identifier)
-        try:
+    def read(identifier: Identifier, record: bytes) -> FoundWork | Failure:
+        name, first = str(identifier), None
+        with suppress(BiberstreamError, FetchError, RecursionError):
             description = SERVICES[identifier.kind].describe(record)
             source = Source(SourceSpec(name, encoding="utf-8"), name, description.data)
-            found = self._parser(description.format).parse(source).records
-        except (BiberstreamError, FetchError, RecursionError):
-            return _UNREADABLE
-        if not found:
-            return _UNREADABLE
-        entry = self._interpreter.entry(found[0].read(report := Reporter()))
+            first = next(iter(parser(description.format).parse(source).records), None)
+        if first is None:
+            return Failure("its record cannot be read")
+        entry = interpreter.entry(first.read(report := Reporter()))
         links = _links(identifier, entry) | dict(description.fields)
         entry = _with_normal_case(entry).replace(**links)
-        texts = {field.name: field.text for field in self._writer.write(entry) if not field.suffix}
-        spelling = spell(entry.type, texts, links)
+        texts = {field.name: field.text for field in writer.write(entry) if not field.suffix}
+        type, fields, doubts = spell(entry.type, texts)
+        fields |= links
         for loss in report.diagnostics:
             problem = loss.message.removeprefix(f"Entry '{entry.key}': ")
-            if problem.startswith(tuple(f"field '{name}'" for name in spelling.fields)):
-                spelling.doubts.append((loss.rule, problem))
-        return FoundWork(identifier, entry, description, spelling)
+            if problem.startswith(tuple(f"field '{name}'" for name in fields)):
+                doubts.append((loss.rule, problem))
+        return FoundWork(identifier, entry, description, type, fields, doubts)
+
+    for identifier, record in records.items():
+        yield identifier, record if isinstance(record, Failure) else read(identifier, record)
 
 
 def _links(identifier: Identifier, entry: Entry) -> dict[str, str]:
@@ -124,14 +116,11 @@ def _links(identifier: Identifier, entry: Entry) -> dict[str, str]:
     kind, value = identifier
     if kind == "isbn":
         return {"isbn": convert_isbn(value, length=None, hyphenate=True)}
-    doi = identify("doi", entry.text("doi"))
+    # Other libraries have the full DOI, for which a short one is only an alias.
+    links = {"doi": doi.value} if (doi := identify("doi", entry.text("doi"))) else {}
     if kind == "doi":
-        # Other libraries have the full DOI, for which a short one is only an alias.
-        return {"doi": doi.value if doi and value.startswith("10/") else value}
-    return ({"doi": doi.value} if doi else {}) | {
-        "eprint": value,
-        "eprinttype": _EPRINT_TYPES[kind],
-    }
+        return links if links and value.startswith("10/") else {"doi": value}
+    return links | {"eprint": value, "eprinttype": _EPRINT_TYPES[kind]}
 
 
 def _with_normal_case(entry: Entry) -> Entry:
