@@ -1,8 +1,7 @@
 """A document that uses BibTeX, known by its `.aux` files: what it cites, and from where."""
 
 import os
-import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from contextlib import aclosing
 from copy import copy
@@ -22,6 +21,7 @@ from biberstream.stream.settings.model import FieldSpec, TypeSpec
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Kind, Run, Stage, optional
 from biberstream.stream.text.tex import compose, split_commas
+from biberstream.stream.text.tex.pdftex import read_log
 
 _BIBLATEX_ONLY = frozenset(("bad-month", "bad-year"))
 """The rules that a BibTeX document need not keep: its styles print these fields as they are."""
@@ -29,15 +29,12 @@ _BIBLATEX_ONLY = frozenset(("bad-month", "bad-year"))
 # As in BibTeX, only a command that starts a line counts.
 _COMMAND = lazy_pattern(r"\\(citation|bibdata|bibstyle|@input)\{([^{}]*+)\}")
 _WRITTEN_AUX = lazy_pattern(r"""(?m)^\\openout\d+ = [`"]*+(.+\.aux)["'.]*+$""")
-_LOG_WIDTH = 79
 _KEY = lazy_pattern(r"@\w++\{([^\s,{}]++)")
 _SET = lazy_pattern(r"@set\{([^,]++),\s*+entryset = \{([^{}]*+)\}")
 _COMMENT = lazy_pattern(r"%.*")
-_STYLE_FIELDS = lazy_pattern(r"^[ \t]*+ENTRY\s*+\{([^{}]*+)\}", re.MULTILINE | re.IGNORECASE)
+_STYLE_FIELDS = lazy_pattern(r"(?im)^[ \t]*+ENTRY\s*+\{([^{}]*+)\}")
 # Nothing sets the function of an entry type apart, except that the others mostly have dots.
-_STYLE_TYPE = lazy_pattern(
-    r"^[ \t]*+FUNCTION\s*+\{\s*+([a-z]++)\s*+\}", re.MULTILINE | re.IGNORECASE
-)
+_STYLE_TYPE = lazy_pattern(r"(?im)^[ \t]*+FUNCTION\s*+\{\s*+([a-z]++)\s*+\}")
 
 
 def find_aux(name: str, options: Options) -> str | None:
@@ -46,13 +43,11 @@ def find_aux(name: str, options: Options) -> str | None:
     A control file may be left over from before a document went to BibTeX, so the `.aux` decides.
     """
     stem = name.removesuffix(".aux")
-    path = find_control(f"{stem}.aux", options)
-    if path is None:
+    if not (path := find_control(f"{stem}.aux", options)):
         return None
     has_databases = any(command == "bibdata" for command, _, _ in _commands(path, Reporter()))
-    if has_databases or (stem != name and not find_control(f"{stem}.bcf", options)):
-        return path
-    return None
+    is_meant = has_databases or (stem != name and not find_control(f"{stem}.bcf", options))
+    return path if is_meant else None
 
 
 def load_aux(path: str, options: Options, report: Reporter) -> Settings:
@@ -79,8 +74,15 @@ def load_aux(path: str, options: Options, report: Reporter) -> Settings:
     if "biblatex" not in styles:
         options = options.replace(disable_rule=options.disable_rule | _BIBLATEX_ONLY)
     settings = load_standalone(options, report).with_built_in_maps()
-    for style, at in styles.items():
-        settings = _with_style(settings, style, at, report)
+    for name, at in styles.items():
+        # The data model gains the style's own types and fields, such as IEEEtran's `assignee`.
+        style = style_text(f"{name}.bst", settings, at.file)
+        if not (fields := style_fields(style)):
+            effect = "fields that only it reads count as unknown"
+            report.warn("missing-source", f"Cannot find the style '{name}.bst', so {effect}", at)
+        settings = with_fields(settings, fields)
+        types = {each.lower(): TypeSpec(each) for each in _STYLE_TYPE.findall(style)}
+        settings.model.types = types | settings.model.types
     cited: defaultdict[str, dict[str, Citation]] = defaultdict(dict)
     for order, (key, at) in enumerate(_citations(commands), 1):
         if key not in provided:
@@ -111,35 +113,25 @@ def _commands(path: str, report: Reporter) -> Iterator[tuple[str, str, Location]
     """Yield the commands for BibTeX in their order, from all the `.aux` files of a document."""
     seen = {os.path.realpath(path)}
     # The others come last, and as if they were included.
-    others = (("@input", name, Location(path)) for name in _further_aux_files(Path(path)))
-    open_files: list[Iterator[tuple[str, str, Location]]] = [others, _commands_of_file(path)]
-    while open_files:
-        found = next(open_files[-1], None)
-        if found is None:
-            open_files.pop()
-            continue
-        command, text, at = found
+    others = [("@input", name, Location(path)) for name in _further_aux_files(Path(path))]
+    waiting = deque([*_commands_of_file(path), *others])
+    while waiting:
+        command, text, at = waiting.popleft()
         part = os.path.join(os.path.dirname(path), text)
         if command != "@input":
-            yield found
-        elif os.path.realpath(part) in seen:
-            continue
-        elif os.path.isfile(part):
+            yield command, text, at
+        elif not os.path.isfile(part):
+            message = f"Cannot find '{part}', so its citations are not read"
+            report.warn("missing-control", message, at)
+        elif os.path.realpath(part) not in seen:
             seen.add(os.path.realpath(part))
-            open_files.append(_commands_of_file(part))
-        else:
-            report.warn(
-                "missing-control", f"Cannot find '{part}', so its citations are not read", at
-            )
+            waiting.extendleft(reversed([*_commands_of_file(part)]))
 
 
 def _further_aux_files(main: Path) -> list[str]:
     """multibib, bibunits and the like write `.aux` files that the main one does not mention."""
-    if log := text_of(main.with_suffix(".log")):
-        # TeX breaks a long line anywhere.
-        lines = (line if len(line) == _LOG_WIDTH else f"{line}\n" for line in log.splitlines())
-        names = _WRITTEN_AUX.findall("".join(lines))
-        return [name for name in names if os.path.isfile(main.parent / name)]
+    if log := read_log(str(main)):
+        return [name for name in _WRITTEN_AUX.findall(log) if os.path.isfile(main.parent / name)]
     # Without a log, take those that belong to no other file: LaTeX starts its own with \relax.
     text = text_of(main)
     is_main = text.startswith(r"\relax") and r"\@setckpt" not in text
@@ -178,19 +170,6 @@ def with_fields(settings: Settings, names: Iterable[str]) -> Settings:
     added = {name: FieldSpec(name, name, False, "literal") for name in names if name not in renamed}
     model.fields = added | model.fields
     return settings._replace(model=model)
-
-
-def _with_style(settings: Settings, name: str, at: Location, report: Reporter) -> Settings:
-    """Add to the data model the style's own types and fields, such as IEEEtran's `assignee`."""
-    file = f"{name}.bst"
-    style = style_text(file, settings, at.file)
-    if not (fields := style_fields(style)):
-        message = f"Cannot find the style '{file}', so fields that only it reads count as unknown"
-        report.warn("missing-source", message, at)
-    settings = with_fields(settings, fields)
-    types = {name.lower(): TypeSpec(name) for name in _STYLE_TYPE.findall(style)}
-    settings.model.types = types | settings.model.types
-    return settings
 
 
 def bibtex_keys() -> Stage:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -50,19 +50,14 @@ def stem_of(name: str) -> str:
 def load(name: str, options: Options, report: Reporter) -> Settings:
     """Return the settings of a document. Those of a chapter cite only what the chapter does."""
     stem = stem_of(name)
-    has_control = find_control(control_name(stem), options)
-    if not (has_control or find_aux(stem, options)) and (found := _including(stem, options)):
-        main, part = found
-        settings = _for_chapter(_load_whole(main, options, report), main, part)
-    else:
-        settings = _load_whole(name, options, report)
-    return settings._replace(goal=Goal.EXTRACT)
-
-
-def _load_whole(name: str, options: Options, report: Reporter) -> Settings:
+    is_whole = find_control(control_name(stem), options) or find_aux(stem, options)
+    name, part = (not is_whole and _including(stem, options)) or (name, "")
     if not name.endswith(".bcf") and (aux := find_aux(name.removesuffix(".tex"), options)):
-        return load_aux(aux, options, report)
-    return document_settings(control_name(stem_of(name)), options, report, owns_output=False)
+        settings = load_aux(aux, options, report)
+    else:
+        control = control_name(stem_of(name))
+        settings = document_settings(control, options, report, owns_output=False)
+    return (_for_chapter(settings, name, part) if part else settings)._replace(goal=Goal.EXTRACT)
 
 
 def _including(stem: str, options: Options) -> tuple[str, str] | None:
@@ -171,20 +166,16 @@ def needed_records(
     """Return the sections that need each record, in the order of the sources."""
     users = defaultdict(list)
     for data_list, *_ in by_section(lists):
-        for record in set(_records_of(data_list, sources)):
-            users[record].append(data_list.section)
+        section, entries = data_list.section, data_list.entries
+        # An entry that a map created has the record that it was created from.
+        records = {entry.record for entry in entries}
+        # A cited entry that a map discards must be discarded again, or it would count as missing.
+        cited = {section.aliases.get(key, key) for key in section.plan.citations.keys}
+        if lost := cited.difference(section.missing, (entry.key for entry in entries)):
+            for record in filter(None, map(sources.index(section).get, lost)):
+                draft = sources.before_maps(record.read(Reporter()), section)
+                if draft and not sources.map(draft, section)[0]:
+                    records.add(record)
+        for needed in records:
+            users[needed].append(section)
     return {record: users[record] for record in sources.database_of if record in users}
-
-
-def _records_of(data_list: DataList, sources: TracedSources) -> Iterator[Record]:
-    # An entry that a map created has the record that it was created from.
-    yield from (entry.record for entry in data_list.entries if entry.record)
-    # A cited entry that a map discards must be discarded again, or it would count as missing.
-    section = data_list.section
-    made = {entry.key for entry in data_list.entries}
-    cited = {section.aliases.get(key, key) for key in section.plan.citations.keys}
-    if lost := cited - made - {*section.missing}:
-        for record in filter(None, map(sources.index(section).get, lost)):
-            draft = sources.before_maps(record.read(Reporter()), section)
-            if draft and not sources.map(draft, section)[0]:
-                yield record

@@ -8,6 +8,7 @@ from biberstream.library.citations import key_lists, without_tex_comments
 from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.model.sources import SourceText
 from biberstream.stream.text.tex import compose
+from biberstream.stream.text.tex.pdftex import read_log
 from biberstream.tools.auxiliary import text_of
 
 _INCLUSION = re.compile(r"\\(?:input|include|subfile)\s*+\{([^{}]++)\}")
@@ -37,9 +38,7 @@ def tex_files(control: str, part: str = "") -> Iterator[SourceText]:
 
 def loaded_texts(control: str) -> Iterator[str]:
     """Yield the text of each class, package and input file that the last run of LaTeX read."""
-    # TeX breaks the lines of its log anywhere, also within a file's name.
-    log = re.sub(r"(?m)(?<=^.{79})\r?\n", "", text_of(Path(control).with_suffix(".log")))
-    for name in dict.fromkeys(_LOADED.findall(log)):
+    for name in dict.fromkeys(_LOADED.findall(read_log(control))):
         yield text_of(Path(control).parent / name) or text_of(name)
 
 

@@ -210,26 +210,25 @@ class NameWriter:
     def write(
         self, field: str, view: NameView, is_label: bool, unique_names: bool, unique_lists: bool
     ) -> str:
-        head = options = ""
-        if view.names.more:
+        head = options = body = ""
+        names, hashes, known = view.names, view.hashes, self._written
+        if names.more:
             head = flag("more" + field)
             if is_label and self._dialect.flags_more_label_names:
                 head += flag("morelabelname")
-        if is_label and (view.unique_count or view.names.options):
+        if is_label and (view.unique_count or names.options):
             count = f"{self._dialect.uniqueness_keys[1]}={view.unique_count}"
             counts = [count] if view.unique_count and unique_lists else []
-            options = ",".join(counts + self._options("NAMELIST", view.names.options))
-        names = []
-        for index, name in enumerate(view.names.names):
-            hashed = view.hashes[index] if view.hashes else ""
+            options = ",".join(counts + self._options("NAMELIST", names.options))
+        for index, name in enumerate(names.names):
+            hashed = hashes[index] if hashes else ""
             unique = view.unique[index] if unique_names else None
-            key = (id(name), id(unique), hashed)
-            written = self._written.get(key)
+            written = known.get(key := (id(name), id(unique), hashed))
             if written is None:
-                written = self._written[key] = self._write_name(name, unique, hashed)
-            names.append(written)
-        head += f"      \\name{{{field}}}{{{len(names)}}}{{{options}}}{{%\n"
-        return f"{head}{''.join(names)}      }}\n"
+                written = known[key] = self._write_name(name, unique, hashed)
+            body += written
+        size = len(names.names)
+        return f"{head}      \\name{{{field}}}{{{size}}}{{{options}}}{{%\n{body}      }}\n"
 
     def _write_name(self, name: Name, unique: Disambiguation | None, hashed: str) -> str:
         dialect = self._dialect

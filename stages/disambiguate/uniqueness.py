@@ -50,11 +50,8 @@ def settle_names(bylines: list[Byline], visible_counts: list[int]) -> bool:
 
 def settle_forms(bylines: list[Byline], visible_counts: list[int]) -> None:
     """Disambiguate all names, visible or not, for `uniquelist` to compare."""
-    groups = {
-        byline: _rivals_of(byline, visible)
-        for byline, visible in zip(bylines, visible_counts, strict=True)
-        if byline.unique_lists != "false"
-    }
+    pairs = zip(bylines, visible_counts, strict=True)
+    groups = {each: _rivals_of(each, n) for each, n in pairs if each.unique_lists != "false"}
     steps = _unique_steps((scope, owner, each.names) for each, (scope, owner, _) in groups.items())
     for byline, (scope, _, _) in groups.items():
         for index, name in enumerate(byline.names):
@@ -87,17 +84,18 @@ class _Node:
         """Under `minyear`, the names that follow here in the lists of each year."""
 
 
-def settle_lists(bylines: list[Byline], dialect: Dialect) -> bool:
+def settle_lists(everyone: list[Byline], dialect: Dialect) -> bool:
     """Work out the length of every list, and return whether any may have changed."""
-    root = _Node()
+    # Only a list that is cut short can grow, and only for the sake of those that begin alike.
+    starts = {each.forms[0] for each in everyone if len(each.forms) > each.max_names}
+    bylines = [each for each in everyone if each.forms and each.forms[0] in starts]
+    root, changed = _Node(), len(bylines) < len(everyone)
     paths = [_insert(root, byline, dialect.unique_lists_by_year) for byline in bylines]
     # Under `minyear`, a list grows only if a different one of its year is shortened alike.
     rivals: defaultdict[tuple[_Node, str], set[_Node]] = defaultdict(set)
     for byline, path in zip(bylines, paths, strict=True):
         if byline.unique_lists == "minyear" and len(path) - 1 > byline.max_names:
             rivals[path[: byline.min_names + 1][-1], byline.year].add(path[-1])
-
-    changed = False
     for byline, path in zip(bylines, paths, strict=True):
         total = len(byline.forms)
         needed = min(1, total)
@@ -143,11 +141,9 @@ def _length(byline: Byline, path: list[_Node], needed: int, dialect: Dialect) ->
             following = (before.years or {}).get(byline.year, ())
             return needed if len(following) > 1 else needed - 1
         return needed if len(before.children) > 1 else needed - 1
-    if path[-1].ending < 2:
+    if path[-1].ending < 2 or path[-1].children:
         return total
     # No length tells a repeated list from its twin. Tell it from the nearest other list.
-    if path[-1].children:
-        return total
     if not dialect.lengthens_repeated_lists:
         return total if len(path[-2].children) > 1 else None
     for shared in range(total - 1, 0, -1):

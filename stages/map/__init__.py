@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from biberstream.stages.map.steps import Scope, Step, fold_field
 from biberstream.stream.base.digest import digest
@@ -61,10 +61,8 @@ class Mapper:
     """An `Edit` that applies some source maps in turn."""
 
     def __init__(self, maps: Iterable[SourceMap], field_sets: Mapping[str, Sequence[str]]) -> None:
-        self._maps = list(maps)
-        self._field_sets = field_sets
-        self._compiled: dict[object, list[Step]] = {}
-        """By map, or by map and value of its loop. Of a style's hundreds, few may ever apply."""
+        compiled = [_Map(each, field_sets, number) for number, each in enumerate(maps, 1)]
+        self._next_map = cache(partial(_next_map, compiled))
 
     def __call__(
         self,
@@ -73,14 +71,10 @@ class Mapper:
         before: Callable[[SourceMap, MapStep], object] | None = None,
     ) -> bool:
         """Return whether to keep the entry. `before` is called ahead of each step that may act."""
-        for each in self._maps:
-            if (each.types and draft.type not in each.types) or draft.type in each.excluded_types:
-                continue
-            if each.section is not None and each.section != editing.section:
-                continue
-            scope = None
-            once = self._compiled.get(each)
-            for steps in (once,) if once else self._rounds(each, draft):
+        done = 0
+        while each := self._next_map(done, draft.type, editing.section):
+            done, scope = each.number, None
+            for steps in each.rounds(draft) if each.declared.foreach else (each.steps,):
                 for step in steps:
                     if (step.needs_field and step.needs_field not in draft.fields) or (
                         step.needs_type and step.needs_type != draft.type
@@ -89,7 +83,7 @@ class Mapper:
                             break
                         continue
                     if before:
-                        before(each, step.declared)
+                        before(each.declared, step.declared)
                     if step.drops_entry:
                         return False
                     scope = scope or Scope(draft, editing)
@@ -97,21 +91,44 @@ class Mapper:
                         break
         return True
 
-    def _rounds(self, source_map: SourceMap, draft: Draft) -> Iterator[list[Step]]:
-        """Yield the steps once for each value of the loop, or just once."""
-        loop, steps = source_map.foreach, source_map.steps
-        compiled = partial(Step, overwrite=source_map.overwrite)
-        if not loop:
-            yield self._compiled.setdefault(source_map, list(map(compiled, steps)))
-            return
-        of_set = self._field_sets.get(loop.casefold())
-        listed = draft.fields.get(fold_field(loop)) if of_set is None else None
-        for item in of_set or split_commas(listed or loop):
-            if listed or not (result := self._compiled.get((source_map, item))):
-                result = list(map(compiled, _substituted(steps, item, bool(listed), draft.key)))
+
+class _Map:
+    """One map. Its steps are compiled when it first applies: a style may have hundreds."""
+
+    def __init__(self, declared: SourceMap, sets: Mapping[str, Sequence[str]], number: int) -> None:
+        self.declared, self.number = declared, number
+        self._loop_set = sets.get((declared.foreach or "").casefold())
+        self._compile = partial(Step, overwrite=declared.overwrite)
+        self._rounds: dict[str, list[Step]] = {}
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return list(map(self._compile, self.declared.steps))
+
+    def rounds(self, draft: Draft) -> Iterator[list[Step]]:
+        """Yield the steps once for each value of the loop."""
+        loop, steps = self.declared.foreach or "", self.declared.steps
+        listed = draft.fields.get(fold_field(loop)) if self._loop_set is None else None
+        for item in self._loop_set or split_commas(listed or loop):
+            if listed or not (filled := self._rounds.get(item)):
+                filled = [*map(self._compile, _substituted(steps, item, bool(listed), draft.key))]
                 if not listed and not any("$MAPUNIQ" in str(step.settings) for step in steps):
-                    self._compiled[source_map, item] = result
-            yield result
+                    self._rounds[item] = filled
+            yield filled
+
+
+def _next_map(maps: list[_Map], done: int, entry_type: str, section: int) -> _Map | None:
+    """Return the first map after those `done` that may act on an entry of some type."""
+    for each in maps[done:]:
+        declared = each.declared
+        is_for_type = entry_type in (declared.types or {entry_type}) - declared.excluded_types
+        if is_for_type and declared.section in (None, section):
+            for step in each.steps:
+                if declared.foreach or step.needs_type in ("", entry_type):
+                    return each
+                if step.final:
+                    break
+    return None
 
 
 def _substituted(steps: Iterable[MapStep], item: str, is_data: bool, key: str) -> Iterator[MapStep]:

@@ -68,6 +68,8 @@ class Step:
         if not (self._has_target or self.drops_entry):
             self.needs_type = self._type
             self.needs_field = "" if self._type or self._source == "entrykey" else self._source
+        if given.keys() == {"field_set", "null"} == self._switches:
+            self.needs_field = self._field
 
     def run(self, scope: Scope) -> bool:
         """Return False if a test fails in the way that lets a `final` step end its map."""
@@ -100,7 +102,8 @@ class Step:
             elif self._match and not self._matches(scope):
                 return False
             if new_name := self._new_name:
-                self._warn_of_conflict(draft, new_name, scope)
+                if "warn" in self._switches:
+                    self._warn_of_conflict(draft, new_name, scope)
                 if source == "entrykey" or (not self._overwrite and new_name in draft.fields):
                     return True
                 draft.rename(source, new_name)
@@ -157,7 +160,8 @@ class Step:
 
     def _set(self, draft: Draft, field: str, scope: Scope) -> bool:
         switches = self._switches
-        self._warn_of_conflict(draft, field, scope)
+        if "warn" in switches:
+            self._warn_of_conflict(draft, field, scope)
         if "null" in switches:
             draft.fields.pop(field, None)
             return True
@@ -181,7 +185,7 @@ class Step:
 
     def _warn_of_conflict(self, draft: Draft, field: str, scope: Scope) -> None:
         """The aliases of biber 0.9.6 warn if the field that they are to set is there already."""
-        if "warn" in self._switches and draft.has(field):
+        if draft.has(field):
             verb = "Overwriting" if self._overwrite else "Not overwriting"
             message = f"{verb} existing field '{field}' while aliasing in entry '{draft.key}'"
             at = draft.record.locate(field)

@@ -50,6 +50,7 @@ class Interpreter:
         }
         self._readers = {name: reader for name, reader in readers.items() if reader}
         self._dates = frozenset(prefix + "date" for prefix in settings.model.date_prefixes)
+        self._known = self._dates.union(specs)
         self._plain = frozenset(readers.keys() - self._readers - self._dates)
 
     def entry(self, draft: Draft) -> Entry:
@@ -70,10 +71,12 @@ class Interpreter:
         entry.reader = self
         fields, plain, readers = entry.fields, self._plain, self._readers
         equals, marker = self._options.xnamesep, self._options.annotation_marker
-        date_texts = {}
+        specs, date_texts = self._known, {}
         for name, value in values.items():
             if not isinstance(value, str):
                 self._assign_typed(entry, name, value)
+            elif name not in specs and marker not in name:
+                entry.dropped[name] = value
             elif name in plain:
                 if value:
                     fields[name] = value
@@ -86,10 +89,8 @@ class Interpreter:
                     fields[name] = typed
             elif name in self._dates:
                 date_texts[name] = value
-            elif marker in name:
-                self._assign_annotation(entry, name, value)
             else:
-                entry.dropped[name] = value
+                self._assign_annotation(entry, name, value)
         # Dates come last: they prevail over `year` and `month`, wherever those stand.
         for name, text in date_texts.items():
             if text and self._dialect.reads_iso_dates:

@@ -1,6 +1,6 @@
 """`--extract`: the records that a document needs, as they were before its source maps."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from biberstream.run.outputs import Output
@@ -15,7 +15,7 @@ from biberstream.stream.base.saving import write_atomically
 from biberstream.stream.bib.record import BibRecord
 from biberstream.stream.loop import checkpoint, run_in_thread
 from biberstream.stream.model.plan import Citation, Citations
-from biberstream.stream.model.records import Draft, Record
+from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import DataList, Section
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Goal, Settings, load_standalone
@@ -25,7 +25,7 @@ from biberstream.stream.text.encoding import Encoder
 from biberstream.tools import documents
 from biberstream.tools.extract.comparison import compare_bibliographies
 from biberstream.tools.extract.pruning import FieldFilter
-from biberstream.tools.extract.spelling import Converter, RecordWriter
+from biberstream.tools.extract.spelling import RecordWriter
 from biberstream.tools.trace import TracedSources, by_section, replay
 
 _IN_MEMORY = "(extract)"
@@ -47,49 +47,41 @@ async def run_extract(files: Sequence[str], options: Options, report: Reporter) 
     await checkpoint()
     if keeps_last_output(target, lists, run):
         return
-    source = SourceSpec(Path(target).name, "bibtex", data=content)
     if format.is_flat and not _is_classic(settings):
-        await _convert(source, Output(target, format), lists, options, _relaying(lists, report))
+        await _convert(content, Output(target, format), lists, options, report)
         return
     write_atomically(target, [content])
     report.info("output-written", f"Output to {target}")
     # Only biblatex's bibliography can be tried here, and a classic extract is not meant for that.
     if lists and not (_is_classic(settings) or settings.runs_bibtex):
+        source = SourceSpec(Path(target).name, "bibtex", data=content)
         for document in loaded:
             await compare_bibliographies(source, document, [] if loaded[1:] else lists, report)
 
 
 async def _convert(
-    extract: SourceSpec,
-    output: Output,
-    lists: Sequence[DataList],
-    options: Options,
-    report: Reporter,
+    extract: bytes, output: Output, lists: Sequence[DataList], options: Options, report: Reporter
 ) -> None:
     """Write the extract as tool mode would, and so without the source maps of the style."""
-    options = options.replace(output_resolve_xdata=True, output_resolve_crossrefs=True)
-    settings = await run_in_thread(load_standalone, options, report, Goal.DATABASE)
-    keys = {key: Citation() for each in lists for key in each.section.plan.citations.keys}
-    plan = settings.sections[0]._replace(citations=Citations(keys, everything=Citation()))
-    settings = settings._replace(sections=(plan,)).with_sources(
-        [extract._replace(name=_IN_MEMORY, encoding=options.output_encoding)]
-    )
-    await produce(tool_mode_stages(output.format), [output], settings, report)
-
-
-def _relaying(lists: Sequence[DataList], report: Reporter) -> Reporter:
-    """Of a second reading, pass on only what is new, and place it in the user's own files."""
     entries = {entry.key: entry for data_list in lists for entry in data_list.entries}
     reported = {(diagnostic.rule, diagnostic.key) for diagnostic in report.diagnostics}
 
     def relay(diagnostic: Diagnostic) -> None:
+        """Of this second reading, pass on only what is new, and place it in the user's files."""
         if not diagnostic.location or diagnostic.location.file != _IN_MEMORY:
             report.add(diagnostic)
         elif (diagnostic.rule, diagnostic.key) not in reported:
             entry = entries.get(diagnostic.key or "")
             report.add(diagnostic._replace(location=entry.locate() if entry else None))
 
-    return Reporter(relay)
+    again = Reporter(relay)
+    options = options.replace(output_resolve_xdata=True, output_resolve_crossrefs=True)
+    settings = await run_in_thread(load_standalone, options, again, Goal.DATABASE)
+    keys = {key: Citation() for each in lists for key in each.section.plan.citations.keys}
+    plan = settings.sections[0]._replace(citations=Citations(keys, everything=Citation()))
+    source = SourceSpec(_IN_MEMORY, "bibtex", options.output_encoding, data=extract)
+    settings = settings._replace(sections=(plan,)).with_sources([source])
+    await produce(tool_mode_stages(output.format), [output], settings, again)
 
 
 def prepare(settings: Settings) -> Settings:
@@ -121,23 +113,14 @@ def write(lists: Sequence[DataList], run: Run) -> str:
     if any(source_map.sources for source_map in run.settings.maps):
         _warn_of_lost_maps(needed, sources, run.report)
     field_filter = FieldFilter(sources, run)
-    writer = RecordWriter(sources, run.settings)
-    converter = Converter(sources, field_filter, run)
+    writer = RecordWriter(sources, field_filter, run)
     keys = _keys_for_bibtex(lists, run.settings.options) if run.settings.runs_bibtex else None
-
-    def texts() -> Iterator[tuple[str, str, Record]]:
-        for record, sections in needed.items():
-            original = record.read(Reporter())
-            draft = sources.before_maps(original, sections[0])
-            if draft and isinstance(record, BibRecord):
-                writer.undo_uncertain_repairs(draft, original)
-                field_filter.prune(draft, sections)
-                for each in [draft] if keys is None else _for_bibtex(draft, keys):
-                    yield each.key, writer.entry(each, original, record), record
-            elif draft:
-                yield from ((*entry, record) for entry in converter.entries(draft, sections[0]))
-
-    entries = _one_for_each_key(texts(), run.report)
+    first: dict[str, tuple[str, Record]] = {}
+    for record, sections in needed.items():
+        for key, text in writer.entries(record, sections, keys):
+            if first.setdefault(key, (text, record))[0] != text:
+                report_key_clash(key, first[key][1].locate(), record.locate(), run.report)
+    entries = [text for text, _ in first.values()]
     message = f"Extracted {len(entries)} {'entry' if len(entries) == 1 else 'entries'}"
     if others := len(sources.database_of) - len(needed):
         message += f"; left out {others} that nothing needs"
@@ -158,23 +141,6 @@ def _keys_for_bibtex(lists: Sequence[DataList], options: Options) -> dict[str, l
         real: list({k.lower(): real if k.lower() == real.lower() else k for k in keys}.values())
         for real, keys in cited.items()
     }
-
-
-def _for_bibtex(draft: Draft, keys: Mapping[str, Sequence[str]]) -> Iterator[Draft]:
-    """BibTeX does not read `ids`, so each key that is cited needs an entry of its own."""
-    draft.fields.pop("ids", None)
-    if parent := keys.get(draft.fields.get("crossref", "")):
-        draft.fields["crossref"] = parent[0]
-    return map(draft.clone, keys.get(draft.key, [draft.key]))
-
-
-def _one_for_each_key(texts: Iterable[tuple[str, str, Record]], report: Reporter) -> list[str]:
-    first: dict[str, tuple[str, Record]] = {}
-    for key, text, record in texts:
-        kept_text, kept_record = first.setdefault(key, (text, record))
-        if kept_text != text:
-            report_key_clash(key, kept_record.locate(), record.locate(), report)
-    return [text for text, _ in first.values()]
 
 
 def encode(text: str, run: Run) -> bytes:

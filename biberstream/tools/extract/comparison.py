@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from operator import attrgetter
 
 from biberstream.run.pipelines import document_stages
 from biberstream.sinks import bbl
@@ -22,6 +23,7 @@ from biberstream.tools.trace import by_section
 _ENTRY = re.compile(r"(\\entry\{(.*?)\}\{.*?\\endentry)", re.DOTALL)
 # Warnings name the source, and the fields that the extract has left out.
 _WARNING = re.compile(r"^ *\\warn\{.*\n", re.MULTILINE)
+_OUTLINE = attrgetter("aliases", "missing", "preambles")
 _MOST_NAMED = 5
 
 
@@ -66,14 +68,10 @@ def _have_same_entries(
         return _content(old) == _content(new)
 
     return all(
-        _outline(old) == _outline(new) and all(map(is_same, old.entries, new.entries))
+        (len(old.entries), _OUTLINE(old.section)) == (len(new.entries), _OUTLINE(new.section))
+        and all(map(is_same, old.entries, new.entries))
         for (old, *_), (new, *_) in zip(by_section(before), by_section(after), strict=True)
     )
-
-
-def _outline(data_list: DataList) -> object:
-    section = data_list.section
-    return len(data_list.entries), section.aliases, section.missing, section.preambles
 
 
 def _content(entry: Entry) -> object:

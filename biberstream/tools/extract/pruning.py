@@ -65,7 +65,6 @@ class FieldFilter:
         self._sources = sources
         self._settings = run.settings
         self._options = run.settings.options
-        self._model = run.settings.model
         self._report = run.report
         self._left_out: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
         self._with_keywords: list[Record] = []
@@ -98,8 +97,8 @@ class FieldFilter:
         for field, text in list(draft.fields.items()):
             if has_local_path(text) and BIBLATEX_NAMES.get(field, field) not in self._kept:
                 report_local_path(field, draft.key, record.locate(field), self._report)
-            if (public := self.without_passwords(text, record)) != text:
-                draft.fields[field] = public
+            if "://" in text:
+                draft.fields[field] = self.without_passwords(text, record)
         self.keep(draft.fields, record)
 
     def without_passwords(self, text: str, record: Record) -> str:
@@ -128,11 +127,7 @@ class FieldFilter:
             advice = "if that is private, add --drop=keywords"
             message = f"Kept 'keywords' in {name_entries(records)}; {advice}"
             self._report.info("kept", message, records[0].locate("keywords"), records[0].key)
-        self._report_printable()
-        self._report_mistyped()
-
-    def _report_printable(self) -> None:
-        """Whether a style does print a field depends on its options, so the author must say."""
+        # Whether a style does print a field depends on its options, so the author must say.
         gone = {BIBLATEX_NAMES.get(field, field) for field, _ in self._left_out} & self._private
         printable = _printable_fields(self._settings) if gone else ()
         for field in sorted(gone & {BIBLATEX_NAMES.get(name, name) for name in printable}):
@@ -141,15 +136,16 @@ class FieldFilter:
                 f"--keep={field} if the bibliography should show it, or --drop={field} if not"
             )
             self._report.warn("extract-used-field", message)
-
-    def _report_mistyped(self) -> None:
-        """What the author meant to drop would otherwise reach the publisher."""
-        known = {*self._model.fields, *self._mapped, *(field for field, _ in self._left_out)}
+        # If a name is mistyped, what the author meant to drop reaches the publisher.
+        known = {
+            *self._settings.model.fields,
+            *self._mapped,
+            *(field for field, _ in self._left_out),
+        }
         for verb, fields in (("drop", self._options.drop), ("keep", self._kept)):
             for field in sorted(fields):
-                if _annotated(field, self._options) in (*known, "ids"):
-                    continue
-                if hint := Hints(sorted(known)).hint(field):
+                is_known = _annotated(field, self._options) in (*known, "ids")
+                if not is_known and (hint := Hints(sorted(known)).hint(field)):
                     message = f"No entry has a field '{field}' to {verb}{hint}"
                     self._report.warn("unknown-field", message)
 
@@ -157,7 +153,7 @@ class FieldFilter:
         if self._settings.runs_bibtex and field in self._mapped:
             return True  # BibTeX prints `address` even where a map would yield to `location`.
         base = _annotated(field, self._options)
-        return field == "ids" or base in self._model.fields or base in self._kept
+        return field == "ids" or base in self._settings.model.fields or base in self._kept
 
     def _report_use(self, field: str, draft: Draft, full: _Outcome, without: _Outcome) -> None:
         """Warn if a map uses a field that must go. One that --drop names may change its name."""

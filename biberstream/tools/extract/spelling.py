@@ -1,6 +1,6 @@
 """Write records as BibTeX: in their authors' spelling, with the macros that they use."""
 
-from collections.abc import Iterable, Iterator, MutableMapping
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping, Sequence
 
 from biberstream.sinks.bibtex.fields import BibtexFields
 from biberstream.stages.repair.repairer import Repairer
@@ -10,9 +10,8 @@ from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.bib.macros import StringMacro
 from biberstream.stream.bib.record import BibRecord
 from biberstream.stream.bib.syntax import fold, is_macro
-from biberstream.stream.model.records import Draft
+from biberstream.stream.model.records import Draft, Record
 from biberstream.stream.model.section import Section
-from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
 from biberstream.stream.text.tex import balance
 from biberstream.tools.extract.pruning import FieldFilter
@@ -25,21 +24,42 @@ class RecordWriter:
     A run repairs decoded text, but BibTeX needs its accents and months as they were written.
     """
 
-    def __init__(self, sources: TracedSources, settings: Settings) -> None:
+    def __init__(self, sources: TracedSources, field_filter: FieldFilter, run: Run) -> None:
+        self._sources, self._filter = sources, field_filter
         macros = {name for database in sources.databases for name in database.macros}
-        self._certain = WrittenRepairer(settings, macros)
-        self._for_document = Repairer(settings)
-        self._verbatim = settings.model.verbatim_fields
+        self._certain = WrittenRepairer(run.settings, macros)
+        self._for_document = Repairer(run.settings)
+        self._verbatim = run.settings.model.verbatim_fields
+        self._interpreter = Interpreter(run.settings.with_gregorian_dates(), Reporter())
+        self._converter = BibtexFields(run.settings.with_gregorian_dates(), run.report)
         self._used: dict[str, tuple[str, StringMacro]] = {}
         """By folded name, the spelling and the definition of each macro at its first use."""
 
-    def undo_uncertain_repairs(self, draft: Draft, original: Draft) -> None:
-        """A script's flow does not know its output, and so has repaired as for a document."""
-        is_changed = draft.fields != original.fields
-        if is_changed and draft.fields == _repaired(original, self._for_document):
+    def entries(
+        self, record: Record, sections: Sequence[Section], keys: Mapping[str, list[str]] | None
+    ) -> Iterator[tuple[str, str]]:
+        """Yield the key and text of each entry for a record. `keys` are those cited in BibTeX."""
+        original = record.read(Reporter())
+        if not (draft := self._sources.before_maps(original, sections[0])):
+            return
+        if not isinstance(record, BibRecord):
+            yield from self._converted(draft, sections[0])
+            return
+        # A script's flow does not know its output, and so has repaired as for a document.
+        if original.fields != draft.fields == _repaired(original, self._for_document):
             draft.fields = _repaired(original, self._certain.repairer)
+        self._filter.prune(draft, sections)
+        # BibTeX does not read `ids`, so each key that is cited needs an entry of its own.
+        if keys is not None:
+            draft.fields.pop("ids", None)
+            if parent := keys.get(draft.fields.get("crossref", "")):
+                draft.fields["crossref"] = parent[0]
+        kind = record.file.type_of(record.syntax()) if draft.type == original.type else draft.type
+        lines = self._lines(draft, original, record)
+        for key in (keys or {}).get(draft.key, [draft.key]):
+            yield key, f"@{kind}{{{key},\n{lines}}}\n"
 
-    def entry(self, draft: Draft, original: Draft, record: BibRecord) -> str:
+    def _lines(self, draft: Draft, original: Draft, record: BibRecord) -> str:
         """Only what a script has changed, and what a repair has moved, is spelled anew."""
         block = record.syntax()
         names = {fold(name): name for name, _ in block.values}
@@ -53,8 +73,7 @@ class RecordWriter:
             else:
                 pieces = [f"{{{balance(text, verbatim=name in self._verbatim)}}}"]
             lines.append(f"  {name} = {' # '.join([self._spell(p, record) for p in pieces])},\n")
-        entry_type = record.file.type_of(block) if draft.type == original.type else draft.type
-        return f"@{entry_type}{{{draft.key},\n{''.join(lines)}}}\n"
+        return "".join(lines)
 
     def _repaired_pieces(self, record: BibRecord, field: str) -> Iterator[str]:
         """A macro that needs repair becomes its text."""
@@ -81,35 +100,24 @@ class RecordWriter:
         _, first = self._used.setdefault(fold(piece), (piece, macro))
         return piece if first.text == macro.text else f"{{{macro.text or ''}}}"
 
-
-def _repaired(original: Draft, repairer: Repairer) -> MutableMapping[str, str]:
-    draft = original.clone(original.key)
-    repairer.fix_draft(draft)
-    return draft.fields
-
-
-class Converter:
-    """Writes the records of other formats as BibTeX, after their source maps."""
-
-    def __init__(self, sources: TracedSources, field_filter: FieldFilter, run: Run) -> None:
-        settings = run.settings.with_gregorian_dates()
-        self._sources = sources
-        self._field_filter = field_filter
-        self._interpreter = Interpreter(settings, Reporter())
-        self._writer = BibtexFields(settings, run.report)
-
-    def entries(self, original: Draft, section: Section) -> Iterator[tuple[str, str]]:
-        """Yield the key and text of the record's own entry, and of those that maps create."""
+    def _converted(self, original: Draft, section: Section) -> Iterator[tuple[str, str]]:
+        """Write a record of another format after its source maps, with all that they create."""
         record = original.record
         for key, draft in self._sources.map(original, section)[0].items():
             entry = self._interpreter.entry(draft)
             if key == record.key and record.aliases:
                 entry = entry.replace(ids=record.aliases)
-            unwanted = list(filter(self._field_filter.is_unwanted, entry))
+            unwanted = list(filter(self._filter.is_unwanted, entry))
             for field in (*unwanted, *entry.dropped):
-                self._field_filter.leave_out(field, record)
-            fields = self._writer.write(entry.without(*unwanted))
-            self._field_filter.keep((field.name for field in fields), record)
+                self._filter.leave_out(field, record)
+            fields = self._converter.write(entry.without(*unwanted))
+            self._filter.keep((field.name for field in fields), record)
             lines = "".join(f"  {name}{suffix} = {{{text}}},\n" for name, suffix, text in fields)
-            lines = self._field_filter.without_passwords(lines, record)
+            lines = self._filter.without_passwords(lines, record)
             yield key, f"@{entry.type}{{{key},\n{lines}}}\n"
+
+
+def _repaired(original: Draft, repairer: Repairer) -> MutableMapping[str, str]:
+    draft = original.clone(original.key)
+    repairer.fix_draft(draft)
+    return draft.fields
