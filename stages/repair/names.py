@@ -285,7 +285,7 @@ def joined_initials(value: FieldText) -> Iterator[Fault]:
                 what = f"'{value.text[start:end]}'"
                 advice = f"{effect}; write a space after each dot"
                 yield Fault(start, end, what, advice, spaces, is_minor=True)
-    runs = {name: found for name in names if (found := _run_of_capitals(name))}
+    runs = {name: span for name in names if (span := _run_of_capitals(name))}
     is_evident = bool(runs) and _is_list_of_initials(names, runs)
     for name, (start, end) in runs.items():
         run = name.text[start:end]

@@ -69,7 +69,7 @@ _IN_TITLE = {
 _IN_NOTE = {
     r"(?m)(?:^\{?|(?<=\s\s)|(?<=_)|(?<=_\}))(?:Publisher|Publication Title|Series Title|Number"
     r"|Conference Name|Place|Section|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key"
-    r"|Pages|Page Version ID|DOI|ArticleType):(?=[\s}])|^[Cc]ited [Bb]y\b": (
+    r"|Pages|Page Version ID|DOI|ArticleType|IS[SB]N)\}?:(?=[\s}])|^[Cc]ited [Bb]y\b": (
         "starts a remark of an export, which is printed; delete it, or move it to its field"
     )
 }

@@ -20,10 +20,10 @@ _PLACEHOLDER = lazy_pattern(
     r"(?:n/a|N/A|no-+no|xx++|[?\s–-])+|0+-+0+|00+|(?i:in p(?:ress|rep.*))|advance on.*|FirstView"
 )
 _COMMAND = lazy_pattern(r"\{?(\\[A-Za-z]++)\}?")
-_EXPECTED = {
+_EXPECTED: dict[str, list[tuple[str, tuple[str, ...]]]] = {
     "articles": [("volume", ("volume", "number")), ("pages", ("pages", "eid", "articleno"))],
     "books": [("publisher", ("publisher", "organization", "institution"))],
-    "entries": [("author and no year", ("author", "editor", "organization", "year", "urlyear"))],
+    "entries": [("author and no year", ("author", "editor", "organization", "year"))],
 }
 """What a reader needs to find a work, each with the fields that can provide it."""
 _NOT_PRINTED_YET = lazy_pattern(

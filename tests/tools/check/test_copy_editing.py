@@ -125,6 +125,7 @@ def examine(text, **options):
         ("number", "Supplement C", "stray-text", None),
         ("edition", "2nd Editio", "stray-text", None),
         ("note", "cited By 12", "stray-text", None),
+        ("note", "{ISSN}: 1558-1225", "stray-text", None),
         ("author", "Mcewen, Jason", "stray-text", None),
         ("author", "Rosa, R. J. De and Berg, Bo", "stray-text", None),
         ("author", "Jong, Paul van der", "stray-text", None),
@@ -283,7 +284,8 @@ def test_an_article_may_do_without_pages(check, fields):
 
 
 def test_a_web_page_needs_an_author_or_a_year(check):
-    text = "".join(f"@misc{{k{n}, year = 2020}}" for n in range(10)) + "@misc{a, title = {Moths}}"
+    text = "".join(f"@misc{{k{n}, year = 2020}}" for n in range(10))
+    text += "@misc{a, title = {Moths}, urldate = {2020-01-02}}"
     assert [(f.rule, f.key) for f in check(text)] == [("incomplete-reference", "a")]
 
 
