@@ -5,7 +5,7 @@ from contextlib import aclosing, asynccontextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.loop import Stream, need_event_loop, paced
+from biberstream.stream.loop import Stream, as_stream, need_event_loop, paced
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run, Stage
 
@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 async def running(
     stages: Sequence[Stage], settings: Settings, report: Reporter
 ) -> AsyncIterator[tuple[Stream[Any], Run]]:
-    """Give the stream that the last stage gives. On leaving, close every stage and task."""
+    """Yield the stream of the last stage. On leaving, close every stage and task."""
     has_tasks = any(stage.starts_tasks(settings) for stage in stages)
     async with _task_group() if has_tasks else nullcontext() as tasks:
         run = Run(settings, report, tasks)
-        stream = _nothing()
+        stream: Stream[Any] = as_stream(())
         for stage in stages:
             stream = paced(stage.apply(stream, run))
         async with aclosing(stream):
@@ -47,8 +47,3 @@ async def _task_group() -> AsyncIterator["TaskGroup"]:
     else:
         return
     raise failure
-
-
-async def _nothing() -> Stream[Any]:
-    return
-    yield

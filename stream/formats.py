@@ -137,30 +137,13 @@ INPUT_FORMATS = FormatTable[InputFormat](
     "data source format",
     "biberstream.stages.parse",
     "biberstream.parsers",
-    built_in=(
-        "bibtex",
-        "biblatexml",
-        "ris",
-        "endnotexml",
-        "zoterordfxml",
-        "csl-json",
-        "nbib",
-    ),
+    built_in=("bibtex", "biblatexml", "ris", "endnotexml", "zoterordfxml", "csl-json", "nbib"),
 )
 OUTPUT_FORMATS = FormatTable[OutputFormat](
     "output format",
     "biberstream.sinks",
     "biberstream.sinks",
-    built_in=(
-        "bbl",
-        "bibtex",
-        "biblatexml",
-        "bblxml",
-        "dot",
-        "csl-json",
-        "ris",
-        "classic",
-    ),
+    built_in=("bbl", "bibtex", "biblatexml", "bblxml", "dot", "csl-json", "ris", "classic"),
 )
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.loop import Stream, run_in_thread
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.records import Database, Edit
 from biberstream.stream.model.section import DataList, Section
 from biberstream.stream.settings import Settings
 
@@ -127,16 +126,6 @@ def item_stage(
                 yield await run_in_thread(step, item) if is_slow else step(item)
 
     return Stage(name, takes, gives, apply)
-
-
-def edit_stage(name: str, start: Callable[[Run], Edit]) -> Stage:
-    """Make a stage that leaves one more edit on each database."""
-
-    def start_adding(run: Run) -> Callable[[Database], Database]:
-        edit = start(run)
-        return lambda database: database.with_edits(last=[edit])
-
-    return item_stage(name, Kind.RECORDS, Kind.RECORDS, start_adding)
 
 
 def entry_stage(name: str, start: Callable[[Run], Callable[[Entry], object]]) -> Stage:

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import aclosing
 from inspect import isawaitable
-from typing import Any, TypeVar
+from typing import Any
 
 from biberstream.api.guards import expect, name_of
 from biberstream.stages.select.interpreter import Interpreter
@@ -14,7 +14,6 @@ from biberstream.stream.model.section import DataList, ListItem, NameView, Secti
 from biberstream.stream.model.values.names import NameList
 from biberstream.stream.stage import Kind, Run, Stage, whole_sections
 
-T = TypeVar("T")
 EntryFunction = Callable[[Entry], Entry | Awaitable[Entry | None] | None]
 BarrierFunction = Callable[[list[Entry]], Iterable[Entry] | Awaitable[Iterable[Entry]]]
 
@@ -85,7 +84,7 @@ class _Calls:
             expect(kept, Iterable, self._who + " must return the entries to keep, not {}")
             return list(map(self._adopt, kept))
 
-    def for_each(self, items: Stream[T], limit: int) -> Stream[T | None]:
+    def for_each(self, items: Stream[Any], limit: int) -> Stream[Any]:
         if limit > 1:
             from biberstream.api.calls import map_in_order
 
@@ -98,7 +97,7 @@ class _Calls:
             message = f"{self._who} dropped every entry; does it lack 'return entry'?"
             self._run.report.warn("all-dropped", message)
 
-    async def _one_by_one(self, items: Stream[T]) -> Stream[T | None]:
+    async def _one_by_one(self, items: Stream[Any]) -> Stream[Any]:
         async with aclosing(items):
             async for item in items:
                 yield await self._change(item)

@@ -1,6 +1,7 @@
 """Make stages of a script's own functions."""
 
 from collections.abc import Callable
+from functools import partial
 from inspect import iscoroutinefunction
 from typing import overload
 
@@ -8,10 +9,10 @@ from biberstream.api import custom
 from biberstream.api.custom import BarrierFunction, EntryFunction
 from biberstream.api.flow import Flow
 from biberstream.api.guards import expect, name_of, plain_function
-from biberstream.stream.model.records import Draft, Edit, Editing
+from biberstream.stream.model.records import Database, Draft, Edit, Editing
 from biberstream.stream.model.remarks import heard_by
 from biberstream.stream.model.sources import Source
-from biberstream.stream.stage import Kind, edit_stage, item_stage
+from biberstream.stream.stage import Kind, item_stage
 
 _DEFAULT_LIMIT = 8
 
@@ -57,8 +58,9 @@ def per_record(function: Callable[[Draft], object], /) -> Flow:
             expect(value, str, f"{who} must set '{name}' to text, not {{}}")
         return is_kept
 
-    edit = Edit("a stage of the script", apply)
-    return Flow([edit_stage(name_of(function), lambda run: edit)], has_own_rules=True)
+    step = partial(Database.with_edits, last=[Edit("a stage of the script", apply)])
+    stage = item_stage(name_of(function), Kind.RECORDS, Kind.RECORDS, lambda run: step)
+    return Flow([stage], has_own_rules=True)
 
 
 def per_source(function: Callable[[bytes], bytes], /) -> Flow:

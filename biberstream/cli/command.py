@@ -36,9 +36,9 @@ def run(argv: Sequence[str]) -> int:
         mode = options.mode
         if answer := _answer(options):
             return _print(answer)
-        if options.link_biber and options.unlink_biber:
-            raise UsageError("Choose only one of --link-biber and --unlink-biber")
         if options.link_biber or options.unlink_biber:
+            if options.link_biber and options.unlink_biber:
+                raise UsageError("Choose only one of --link-biber and --unlink-biber")
             if files:
                 raise UsageError("--link-biber and --unlink-biber take no file")
             return _change_links(options)
@@ -51,7 +51,11 @@ def run(argv: Sequence[str]) -> int:
             files = files or (os.curdir,)
         if bool(files) == options.server:
             raise UsageError("--server takes no file" if files else "No file was named")
-        return _serve(options) if options.server else _run_job(files, options, argv)
+        if options.server:
+            return _serve(options)
+        from biberstream.cli.job import run_job
+
+        return SUCCESS if run_job(files, options, argv) else FAILURE
     except UsageError as error:
         from biberstream.cli.help import usage
 
@@ -67,18 +71,9 @@ def _print(text: str) -> int:
 def _complain(text: str) -> int:
     from biberstream.stream.base.messages import redact_all
 
-    LineWriter.of_stream("standard error", sys.stderr).write_line(
-        redact_all(f"biberstream: {text}")
-    )
+    errors = LineWriter.of_stream("standard error", sys.stderr)
+    errors.write_line(redact_all(f"biberstream: {text}"))
     return FAILURE
-
-
-def _run_job(files: Sequence[str], options: "Options", argv: Sequence[str]) -> int:
-    from biberstream.cli.job import run_job
-
-    if sys.platform == "win32":
-        files = tuple(name for file in files for name in _as_a_shell_expands(file))
-    return SUCCESS if run_job(files, options, argv) else FAILURE
 
 
 def _answer(options: "Options") -> str | None:
@@ -126,19 +121,9 @@ def _serve(options: "Options") -> int:
 
 
 def _change_links(options: "Options") -> int:
-    from biberstream.cli.linking import link, unlink
+    from biberstream.cli.linking import change_links
     from biberstream.cli.transcript import Transcript
 
     transcript = Transcript(options, None)
-    change = link if options.link_biber else unlink
-    change(transcript.report)
+    change_links(transcript.report, link=options.link_biber)
     return SUCCESS if transcript.close() else FAILURE
-
-
-def _as_a_shell_expands(argument: str) -> list[str]:
-    """The shells of Windows leave `*.bib` to the program. No file there has `*` or `?` in it."""
-    if "://" in argument or not ("*" in argument or "?" in argument):
-        return [argument]
-    from glob import glob
-
-    return sorted(glob(argument.replace("[", "[[]"))) or [argument]

@@ -22,6 +22,8 @@ with importing_only("BoundLogger", defined_in="structlog._generic"):
 
 def run_job(files: Sequence[str], options: Options, argv: Sequence[str] = ()) -> bool:
     """Return whether the run succeeded. Raises `UsageError` before any file is written."""
+    if sys.platform == "win32":
+        files = [name for file in files for name in _as_a_shell_expands(file)]
     requested = options.configfile
     with deferring("locale"):  # `subprocess` imports it, but needs it only for text.
         options = configured_for(files[0], options)
@@ -53,6 +55,15 @@ def run_job(files: Sequence[str], options: Options, argv: Sequence[str] = ()) ->
     return transcript.close()
 
 
+def _as_a_shell_expands(argument: str) -> list[str]:
+    """The shells of Windows leave `*.bib` to the program. No file there has `*` or `?` in it."""
+    if "://" in argument or not ("*" in argument or "?" in argument):
+        return [argument]
+    from glob import glob
+
+    return sorted(glob(argument.replace("[", "[[]"))) or [argument]
+
+
 def _refuse_forgotten_tool(files: Sequence[str], options: Options) -> None:
     """Raise `UsageError` for `biberstream check refs.bib` and `biberstream refs.bib`."""
     first, control = files[0], control_name(files[0])
@@ -66,11 +77,7 @@ def _refuse_forgotten_tool(files: Sequence[str], options: Options) -> None:
     if is_tool:
         tool = ["--check"] if first in ("fix", "statistics") else []
         advice = f"Did you mean: biberstream {' '.join([*tool, dashed(first), *files[1:]])}"
-    elif (
-        is_folder
-        or extension == ".bib"
-        or any(extension in each.extensions for each in INPUT_FORMATS)
-    ):
+    elif is_folder or any(extension in each.extensions for each in INPUT_FORMATS):
         advice = f"Name a document, not a database, or add a tool: biberstream --check {first}"
     else:
         return

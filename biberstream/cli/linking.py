@@ -8,10 +8,9 @@ import os
 import shutil
 import sys
 import sysconfig
-from collections.abc import Callable
 from pathlib import Path
 
-from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.base.files import PROGRAM_SUFFIX, find_program
 
 # Tectonic looks for the second name first, so it is served wherever biber is on PATH.
@@ -22,51 +21,35 @@ _SIGNATURE = b"biberstream.__main__"
 """Every `.exe` that starts biberstream has this name in it, whichever installer made it."""
 
 
-def link(report: Reporter) -> None:
-    command = _own_command()
-    if command is None:
+def change_links(report: Reporter, *, link: bool) -> None:
+    """Make the links, or else remove them."""
+    command = _own_command() if link else None
+    if link and command is None:
         report.error("cannot-write", "There is no installed command 'biberstream' to link to")
         return
-
-    def make(path: Path) -> None:
-        if _is_ours(path):
-            path.unlink()
-        elif os.path.lexists(path):
-            report.error("overwrite", f"'{path}' is another program, and is left as it is")
-            return
-        _create(path, command)
-        report.info("linked", f"'{path}' now runs '{command}'")
-        _check_search_path(path, report)
-
-    _for_each_name(make, report)
-
-
-def unlink(report: Reporter) -> None:
-    def remove(path: Path) -> None:
-        if _is_ours(path):
-            path.unlink()
-            report.info("unlinked", f"Removed '{path}'")
-        elif os.path.lexists(path):
-            report.info("unlinked", f"'{path}' is another program, and is left as it is")
-        else:
-            report.info("unlinked", f"There is no '{path}' to remove")
-
-    _for_each_name(remove, report)
-
-
-def _for_each_name(change: Callable[[Path], None], report: Reporter) -> None:
-    for name in NAMES:
-        path = _folder() / (name + PROGRAM_SUFFIX)
+    # A stand-alone copy needs the libraries beside it. pipx and uv use the other folder everywhere.
+    is_copy = _IS_WINDOWS and _IS_STAND_ALONE
+    folder = Path(sys.executable).parent if is_copy else Path.home() / ".local" / "bin"
+    for path in (folder / (name + PROGRAM_SUFFIX) for name in NAMES):
         try:
-            change(path)
+            _change(path, command, report)
         except OSError as error:
             report.error("cannot-write", f"Cannot write '{path}': {error.strerror}")
 
 
-def _folder() -> Path:
-    if _IS_WINDOWS and _IS_STAND_ALONE:
-        return Path(sys.executable).parent  # A copy needs the libraries that lie beside it.
-    return Path.home() / ".local" / "bin"  # Where pipx and uv put commands, on every system.
+def _change(path: Path, command: Path | None, report: Reporter) -> None:
+    if was_linked := _is_ours(path):
+        path.unlink()
+    if os.path.lexists(path):
+        level, rule = (Level.ERROR, "overwrite") if command else (Level.INFO, "unlinked")
+        report.add(Diagnostic(level, rule, f"'{path}' is another program, and is left as it is"))
+    elif command:
+        _create(path, command)
+        report.info("linked", f"'{path}' now runs '{command}'")
+        _check_search_path(path, report)
+    else:
+        outcome = f"Removed '{path}'" if was_linked else f"There is no '{path}' to remove"
+        report.info("unlinked", outcome)
 
 
 def _own_command() -> Path | None:

@@ -2,14 +2,18 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from copy import copy
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.plan import Citation, Citations, SectionPlan
 from biberstream.stream.model.sources import SourceSpec
-from biberstream.stream.settings.config import config_options, control_options, read_config
+from biberstream.stream.settings.config import (
+    config_options,
+    control_options,
+    read_config,
+    read_file,
+)
 from biberstream.stream.settings.dialect import NEWEST, Dialect, find_dialect
 from biberstream.stream.settings.inheritance import Inheritance
 from biberstream.stream.settings.labelling import Labelling
@@ -119,8 +123,7 @@ class Settings(NamedTuple):
 
     def with_gregorian_dates(self) -> "Settings":
         """Switch off `julian`: a database holds Gregorian dates, however they are printed."""
-        style = copy(self.style)
-        style.everywhere = {**style.everywhere, "julian": False}
+        style = self.style.replace(everywhere={**self.style.everywhere, "julian": False})
         return self._replace(style=style)
 
     @property
@@ -192,7 +195,7 @@ def load_document(control: Element, options: Options, report: Reporter) -> Setti
 
 def load_standalone(options: Options, report: Reporter, goal: Goal = Goal.BIBLIOGRAPHY) -> Settings:
     """Return the settings of tool mode and of scripts: one section, which cites everything."""
-    defaults = read_config(DEFAULTS_PATH)
+    defaults = xml.parse_xml(read_file(DEFAULTS_PATH), DEFAULTS_PATH)
     config, options = _configure(options, report)
     for sorting in xml.below(config, "sorting"):
         from biberstream.stream.settings.older.control import name_sorting

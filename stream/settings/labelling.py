@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.values.names import Name, NamePart
 from biberstream.stream.settings.style import OptionValues
@@ -41,7 +42,7 @@ class LabelNamePart:
         self.side = element.get("substring_side")
 
 
-class CountRange(NamedTuple):
+class CountRange(Struct):
     """A range of counts. A missing end is open."""
 
     first: int | None
@@ -79,10 +80,6 @@ class LabelPart:
         """Whether the width is that of each word."""
 
 
-LabelTemplate = tuple[tuple[LabelPart, ...], ...]
-"""The elements of a label. Each is the first of its parts that gives any text."""
-
-
 class Labelling:
     def __init__(self, roots: Sequence[Element]) -> None:
         def by_name(tag: str, read: Callable[[Element], T]) -> dict[str, tuple[T, ...]]:
@@ -91,13 +88,18 @@ class Labelling:
                 for template in xml.below(roots, tag)
             }
 
-        labels = xml.below(roots, "labelalphatemplate")
-        self.labels = {each.get("type", "global").lower(): _read_label(each) for each in labels}
-        """By entry type, or `global`."""
+        self.labels = {
+            template.get("type", "global").lower(): tuple(
+                tuple(map(LabelPart, xml.children(element, "labelpart")))
+                for element in xml.ordered(template, "labelelement")
+            )
+            for template in xml.below(roots, "labelalphatemplate")
+        }
+        """By entry type, or `global`. Each element is the first of its parts that gives text."""
         self.label_names = by_name("labelalphanametemplate", LabelNamePart)
         self.unique_names = by_name("uniquenametemplate", UniquePart)
-        hashed = by_name("namehashtemplate", _read_scope)
-        self.name_hashes = {name: dict(parts) for name, parts in hashed.items()}
+        hashed = by_name("namehashtemplate", lambda e: (xml.text(e), e.get("hashscope", "")))
+        self.name_hashes = {name: {k: v.lower() for k, v in each} for name, each in hashed.items()}
         """For each name part, `full` or `init`."""
         scopes = xml.below(xml.below(roots, "extradatespec")[-1:], "scope")
         self.extradate = tuple(tuple(map(xml.text, xml.ordered(each, "field"))) for each in scopes)
@@ -118,17 +120,6 @@ def find_template(
         message = f"There is no {kind} template called '{name}'; those declared are: {known}"
         raise BiberstreamError("unknown-template", message, entry.locate() if entry else None)
     return templates[name]
-
-
-def _read_scope(part: Element) -> tuple[str, str]:
-    return xml.text(part), part.get("hashscope", "").lower()
-
-
-def _read_label(template: Element) -> LabelTemplate:
-    return tuple(
-        tuple(map(LabelPart, xml.children(element, "labelpart")))
-        for element in xml.ordered(template, "labelelement")
-    )
 
 
 def _read_span(element: Element, attribute: str, *, from_one: bool) -> CountRange | None:

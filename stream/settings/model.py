@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.model.values.dates import DATE_PARTS
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import split_commas
@@ -30,7 +31,7 @@ class FieldSpec(NamedTuple):
     """For a date that declares its own parts, their names."""
 
 
-class TypeSpec(NamedTuple):
+class TypeSpec(Struct):
     spelling: str
     hidden: bool = False
 
@@ -98,31 +99,21 @@ class DataModel:
 
 
 def _read_fields(element: Element) -> Iterator[FieldSpec]:
+    is_list = xml.required(element, "fieldtype") == "list"
+    datatype = xml.required(element, "datatype")
+    separated = element.get("format") in ("xsv", "csv")
+    may_be_empty, hidden = xml.is_set(element, "nullok"), xml.is_set(element, "skip_output")
     for spelling in xml.text(element).split():
-        spec = _read_field(element, spelling)
-        if spec.datatype == "date" and xml.flag(element, "parts"):
-            prefix = spec.name.removesuffix("date")
-            parts = tuple(prefix + part for part in DATE_PARTS if not part.endswith("season"))
-            for name in parts:
-                yield FieldSpec(name, name, False, "datepart", may_be_empty=name.endswith("year"))
-            spec = spec._replace(parts=parts)
-        yield spec
-
-
-def _read_field(element: Element, spelling: str) -> FieldSpec:
-    spec = FieldSpec(
-        spelling.casefold(),
-        spelling,
-        is_list=xml.required(element, "fieldtype") == "list",
-        datatype=xml.required(element, "datatype"),
-        separated=element.get("format") in ("xsv", "csv"),
-        may_be_empty=xml.is_set(element, "nullok"),
-        hidden=xml.is_set(element, "skip_output"),
-    )
-    if spec.datatype == "date" and not spec.name.endswith("date"):
-        message = f"The name of the date field '{spelling}' must end in 'date'"
-        raise BiberstreamError("bad-setting", message, xml.locate(element))
-    return spec
+        name = spelling.casefold()
+        parts: tuple[str, ...] = ()
+        if datatype == "date" and not name.endswith("date"):
+            message = f"The name of the date field '{spelling}' must end in 'date'"
+            raise BiberstreamError("bad-setting", message, xml.locate(element))
+        if datatype == "date" and xml.is_set(element, "parts"):
+            parts = tuple(name[:-4] + part for part in DATE_PARTS if not part.endswith("season"))
+        for part in parts:
+            yield FieldSpec(part, part, False, "datepart", may_be_empty=part.endswith("year"))
+        yield FieldSpec(name, spelling, is_list, datatype, separated, may_be_empty, hidden, parts)
 
 
 def read_field_sets(roots: Iterable[Element], model: DataModel) -> dict[str, tuple[str, ...]]:

@@ -1,7 +1,6 @@
 """Read the text of a name field, in BibTeX's forms and in biber's extended form."""
 
 import re
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from biberstream.stream.base.diagnostics import Level
@@ -66,7 +65,8 @@ class NameReader:
     """Reads names under one run's settings, each distinct text once."""
 
     def __init__(self, settings: "Settings") -> None:
-        self._settings = settings
+        self._style = settings.style
+        self._omitted = settings.omissions.in_initials
         self._dialect = settings.dialect
         self._options = options = settings.options
         self._kinds = settings.model.name_parts
@@ -122,10 +122,9 @@ class NameReader:
         """Read an item that has an equals sign: a reference, an option or an extended name."""
         if self._reference.fullmatch(text):
             return _Item((Name((), xdata=text),))
-        style = self._settings.style
         found = self._list_option.fullmatch(text)
-        if found and (option := found[1].lower()) in style.scopes["NAMELIST"]:
-            return _Item(options=tuple(style.expand("NAMELIST", option, found[2] or "1")))
+        if found and (option := found[1].lower()) in self._style.scopes["NAMELIST"]:
+            return _Item(options=tuple(self._style.expand("NAMELIST", option, found[2] or "1")))
         if self._extended.search(text) and not self._options.noxname:
             return self._read_extended(text)
         return None
@@ -188,17 +187,12 @@ class NameReader:
         if self._dialect.initials_as_in_bibtex:
             # biber reads the name once more for its initials, so the one word `B.~Abel` has A.
             untied = assign_parts([untie_initials(piece) for piece in pieces])
-            parts = [
-                self._with_bibtex_initials(part, untied[part.kind] or words[part.kind])
-                for part in parts
-            ]
+            omitted, macros = self._omitted, self._dialect.macros_are_initials
+            for index, part in enumerate(parts):
+                own = untied[part.kind] or words[part.kind]
+                if not breaks_tex(initials := find_bibtex_initials(own, omitted, macros=macros)):
+                    parts[index] = part._replace(initials=initials)
         return Name(tuple(parts))
-
-    def _with_bibtex_initials(self, part: NamePart, words: list[str]) -> NamePart:
-        initials = find_bibtex_initials(
-            words, self._settings.omissions.in_initials, macros=self._dialect.macros_are_initials
-        )
-        return part if breaks_tex(initials) else part._replace(initials=initials)
 
     def _part(self, kind: str, text: str) -> NamePart:
         part = self._parts.get((kind, text))
@@ -206,18 +200,21 @@ class NameReader:
             bare, braced = strip_outer_braces(text, by_counting=self._dialect.counts_outer_braces)
             # A part in braces is one word, whatever spaces it has.
             words = _WHITE_SPACE.sub("_", text) if braced else text
-            initials = find_initials(words, self._settings.omissions.in_initials)
+            initials = find_initials(words, self._omitted)
             part = self._parts[kind, text] = NamePart(kind, bare, initials, braced)
         return part
 
     def _read_extended(self, text: str) -> _Item:
-        style = self._settings.style
         values: dict[str, str] = {}
         options: dict[str, Any] = {}
         problems = []
-        for key, value in self._pairs(text):
-            if key in style.scopes["NAME"]:
-                options.update(style.expand("NAME", key, value))
+        for pair in filter(None, split_outside_braces(text, _COMMA_OUTSIDE_QUOTES)):
+            if pair[0] == pair[-1] == '"':
+                pair = pair[1:-1].replace('""', '"')
+            key, _, value = pair.partition(self._options.xnamesep)
+            key, value = key.strip().lower(), without_last_backslash(value.strip())
+            if key in self._style.scopes["NAME"]:
+                options.update(self._style.expand("NAME", key, value))
             elif key.removesuffix("-i") in self._kinds or (
                 key == "id" and self._dialect.name_identities
             ):
@@ -227,13 +224,6 @@ class NameReader:
         parts = tuple(self._extended_part(kind, values) for kind in self._kinds if values.get(kind))
         names = (Name(parts, tuple(options.items()), values.get("id")),) if parts else ()
         return _Item(names, problems=tuple(problems))
-
-    def _pairs(self, text: str) -> Iterator[tuple[str, str]]:
-        for pair in filter(None, split_outside_braces(text, _COMMA_OUTSIDE_QUOTES)):
-            if pair[0] == pair[-1] == '"':
-                pair = pair[1:-1].replace('""', '"')
-            key, _, value = pair.partition(self._options.xnamesep)
-            yield key.strip().lower(), without_last_backslash(value.strip())
 
     def _extended_part(self, kind: str, values: dict[str, str]) -> NamePart:
         text = values[kind]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import split_commas
 from biberstream.stream.text.xml import Element
@@ -10,7 +11,7 @@ from biberstream.stream.text.xml import Element
 T = TypeVar("T")
 
 
-class Cut(NamedTuple):
+class Cut(Struct):
     """Take, or pad to, a number of characters at one side."""
 
     width: int

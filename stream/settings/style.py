@@ -1,10 +1,11 @@
 """biblatex's own options, and the scopes at which each may be set."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
-from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.base.lazy import Struct, lazy_pattern
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.values.names import Name, NameList, ScopedOptions
 from biberstream.stream.settings.dialect import Dialect
@@ -23,14 +24,29 @@ class FieldChoice(NamedTuple):
     is_literal: bool = False
 
 
-class OptionSpec(NamedTuple):
-    datatype: str
-    written: bool = False
-    """Whether biblatex wants it back in the `.bbl`."""
-    stands_for: tuple[str, ...] = ()
-    """For a shorthand such as `dataonly`, the options that it sets: `name` or `name=value`."""
-    numbered: tuple[str, ...] = ()
-    """The values that older versions give as 0, 1, 2 and so on."""
+class OptionSpec:
+    def __init__(self, name: str, element: Element) -> None:
+        # An option that the stages rely on has the type of its fallback, whatever a file says.
+        declared = _DATATYPES.get(type(_FALLBACKS.get(name))) or element.get("datatype")
+        self.datatype = declared.lower() if declared else "undeclared"
+        self.written = xml.is_set(element, "backendout")
+        """Whether biblatex wants it back in the `.bbl`."""
+        implied = element.get("backendin")
+        self.stands_for = split_commas(implied) if implied else ()
+        """For a shorthand such as `dataonly`, the options that it sets: `name` or `name=value`."""
+        self._numbered = element.get("numbered")
+        """The values that older versions give as 0, 1, 2 and so on."""
+
+    def convert(self, text: str) -> bool | int | str | None:
+        if self._numbered:
+            by_number = {str(number): value for number, value in enumerate(self._numbered.split())}
+            return by_number.get("1" if text == "true" else text, text)
+        if self.datatype == "boolean":
+            return _BOOLEANS.get(text.lower())
+        if self.datatype == "integer":
+            number = _LEADING_NUMBER.match(text)
+            return number and (int(text) if number[0] == text else _Remarked(number[0], text))
+        return _BOOLEANS.get(text, text) if self.datatype == "undeclared" else text
 
 
 # What holds where a control file is too old to say.
@@ -47,7 +63,7 @@ _FALLBACKS: OptionValues = {
     "sortingtemplatename": "tool",
 }
 _SCOPES = ("GLOBAL", "ENTRYTYPE", "ENTRY", "NAMELIST", "NAME")
-_DATATYPES = {int: "integer", bool: "boolean", str: "string", tuple: "xml"}
+_DATATYPES: dict[type, str] = {int: "integer", bool: "boolean", str: "string", tuple: "xml"}
 _LEADING_NUMBER = re.compile(r"[0-9]{1,18}")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _OWN_SWITCH = lazy_pattern(
@@ -57,18 +73,26 @@ _OWN_SWITCH = lazy_pattern(
 """The boolean options of biblatex itself. Any value but true or false would stop LaTeX."""
 
 
-class Style:
+class Style(Struct):
     """The options of the document and of each entry type. Later declarations prevail."""
 
     def __init__(self, roots: Iterable[Element]) -> None:
         self.scopes: dict[str, dict[str, OptionSpec]] = {scope: {} for scope in _SCOPES}
-        values: dict[str, dict[str, Any]] = {"global": dict(_FALLBACKS)}
+        values = defaultdict[str, dict[str, Any]](dict, {"global": dict(_FALLBACKS)})
         for root in roots:
             for element in xml.children(root, "optionscope"):
+                specs = {
+                    name: OptionSpec(name, option)
+                    for option in xml.children(element, "option")
+                    for name in (option.text or "").split()
+                }
                 for scope in xml.required(element, "type").split():
-                    self.scopes.setdefault(scope, {}).update(_specs(element))
-            for entry_type, name, value in self._declared_in(root):
-                values.setdefault(entry_type.lower(), {})[name] = value
+                    self.scopes.setdefault(scope, {}).update(specs)
+            for group in xml.children(root, "options"):
+                if group.get("component") == "biblatex":
+                    values[group.get("type", "global").lower()].update(self._read_options(group))
+            for presort in xml.children(root, "presort"):
+                values[presort.get("type", "global").lower()]["presort"] = xml.text(presort)
         self.everywhere: OptionValues = values.pop("global")
         # Most types only repeat the document's options. Sharing those lets stages share their work.
         self._by_type = {
@@ -104,7 +128,7 @@ class Style:
             target, _, fixed = target.partition("=")
             if target not in specs:
                 continue
-            value = _convert(fixed or text, specs[target])
+            value = specs[target].convert(fixed or text)
             if fixed and not _BOOLEANS.get(text.lower()):
                 # Switching a shorthand off reverses its switches, and leaves the rest alone.
                 value = not value if specs[target].datatype == "boolean" else None
@@ -122,44 +146,20 @@ class Style:
             options.update(self.expand("ENTRY", name.strip(), text.strip() or "1"))
         return options
 
-    def _declared_in(self, root: Element) -> Iterator[tuple[str, str, Any]]:
-        for group in xml.children(root, "options"):
-            if group.get("component") == "biblatex":
-                for option in xml.children(group, "option"):
-                    for name in xml.child_text(option, "key").split():
-                        if (value := self._read_option(option, name)) is not None:
-                            yield group.get("type", "global"), name, value
-        for presort in xml.children(root, "presort"):
-            yield presort.get("type", "global"), "presort", xml.text(presort)
-
-    def _read_option(self, option: Element, name: str) -> Any:
-        if option.get("type") == "multivalued" or isinstance(_FALLBACKS.get(name), tuple):
-            return tuple(c for value in xml.ordered(option, "value") for c in _choices(value))
-        spec = self.scopes["GLOBAL"].get(name) or OptionSpec(_datatype(name, None))
-        return _convert(xml.child_text(option, "value"), spec)
+    def _read_options(self, group: Element) -> Iterator[tuple[str, Any]]:
+        for option in xml.children(group, "option"):
+            for name in xml.child_text(option, "key").split():
+                spec = self.scopes["GLOBAL"].get(name) or OptionSpec(name, option)
+                if option.get("type") == "multivalued" or isinstance(_FALLBACKS.get(name), tuple):
+                    yield name, tuple(c for v in xml.ordered(option, "value") for c in _choices(v))
+                elif (value := spec.convert(xml.child_text(option, "value"))) is not None:
+                    yield name, value
 
 
 def _choices(value: Element) -> Iterable[FieldChoice]:
     if value.get("type") == "string":
         return [FieldChoice(xml.text(value), is_literal=True)]
     return map(FieldChoice, xml.text(value).split())
-
-
-def _specs(scope: Element) -> Iterator[tuple[str, OptionSpec]]:
-    for option in xml.children(scope, "option"):
-        written = xml.is_set(option, "backendout")
-        stands_for = tuple(split_commas(implied)) if (implied := option.get("backendin")) else ()
-        numbered = tuple(option.get("numbered", "").split())
-        for name in (option.text or "").split():
-            datatype = _datatype(name, option.get("datatype"))
-            yield name, OptionSpec(datatype, written, stands_for, numbered)
-
-
-def _datatype(name: str, declared: str | None) -> str:
-    """An option that the stages rely on has the type of its fallback, whatever a file says."""
-    if name in _FALLBACKS:
-        return _DATATYPES[type(_FALLBACKS[name])]
-    return declared.lower() if declared else "undeclared"
 
 
 class _Remarked(int):
@@ -174,18 +174,6 @@ class _Remarked(int):
 
     def __str__(self) -> str:
         return self.text
-
-
-def _convert(text: str, spec: OptionSpec) -> bool | int | str | None:
-    if spec.numbered:
-        by_number = {str(number): value for number, value in enumerate(spec.numbered)}
-        return by_number.get("1" if text == "true" else text, text)
-    if spec.datatype == "boolean":
-        return _BOOLEANS.get(text.lower())
-    if spec.datatype == "integer":
-        number = _LEADING_NUMBER.match(text)
-        return number and (int(text) if number[0] == text else _Remarked(number[0], text))
-    return _BOOLEANS.get(text, text) if spec.datatype == "undeclared" else text
 
 
 def narrowed(options: OptionValues, own: ScopedOptions) -> OptionValues:

@@ -8,17 +8,10 @@ from biberstream.stream.text.xml import Element
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: str) -> Element:
     child = etree.SubElement(parent, tag, attributes)
     child.text = text
-    place(child, parent.sourceline)
-    return child
+    return place(child, parent.sourceline)
 
 
 def place(element: Element, line: int | None) -> Element:
     # libxml2 keeps a line number in 16 bits.
     element.sourceline = min(line or 0, 0xFFFF)  # type: ignore[misc]
     return element
-
-
-def rename_attribute(element: Element, old: str, new: str) -> None:
-    if (value := element.get(old)) is not None:
-        del element.attrib[old]
-        element.set(new, value)

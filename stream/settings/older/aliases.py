@@ -7,6 +7,8 @@ have no order: each looks at the entry as it was written.
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from lxml import etree
+
 from biberstream.stream.settings.older import add, place
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
@@ -29,52 +31,47 @@ class Alias(NamedTuple):
 
 def add_maps(sourcemap: Element, format: str, aliases: Sequence[Alias], *, overwrite: bool) -> None:
     maps = add(sourcemap, "maps", datatype=format)
+
+    def add_map(alias: Alias, *steps: dict[str, str], overwrite: bool = overwrite) -> Element:
+        source_map = place(add(maps, "map", map_overwrite=str(int(overwrite))), alias.line)
+        for step in steps:
+            add(source_map, "map_step", **{"map_" + name: value for name, value in step.items()})
+        return source_map
+
     # Every aliased field is set aside first, so that no alias sees what another has done. Those
     # for certain entry types have the first pick.
-    fields = sorted((a for a in aliases if not a.is_type), key=lambda alias: not alias.types)
-    for number, alias in enumerate(fields):
-        setting_aside = _add_map(maps, alias, overwrite=True)
+    ordered = sorted(aliases, key=lambda alias: not alias.is_type and not alias.types)
+    fields = {f"alias {n}": alias for n, alias in enumerate(ordered) if not alias.is_type}
+    types = {f"alias {n}": alias for n, alias in enumerate(ordered) if alias.is_type}
+    for aside, alias in fields.items():
+        step = {"field_source": alias.source, "field_target": aside}
+        setting_aside = add_map(alias, step, overwrite=True)
         for entry_type in alias.types:
             add(setting_aside, "per_type", entry_type)
-        _add_step(setting_aside, field_source=alias.source, field_target=f"alias {number}")
-    for number, alias in enumerate(fields):
-        also = _add_map(maps, alias, overwrite=overwrite)
-        _add_step(also, field_source=f"alias {number}", final="1")
-        _add_also_set(also, alias)
-        _add_renaming(_add_map(maps, alias, overwrite=True), alias, f"alias {number}")
-    types = [alias for alias in aliases if alias.is_type]
-    for number, alias in enumerate(types):
-        retyping = _add_map(maps, alias, overwrite=overwrite)
-        _add_step(retyping, type_source=alias.source, type_target=f"alias {number}", final="1")
-        _add_also_set(retyping, alias)
-    for number, alias in enumerate(types):
-        retyping = _add_map(maps, alias, overwrite=overwrite)
-        _add_step(retyping, type_source=f"alias {number}", type_target=alias.target or alias.source)
+    for aside, alias in fields.items():
+        add_map(alias, {"field_source": aside, "final": "1"}, *_also_set(alias))
+        add_map(alias, *_renaming(alias, aside), overwrite=True)
+    for aside, alias in types.items():
+        retyping = {"type_source": alias.source, "type_target": aside, "final": "1"}
+        add_map(alias, retyping, *_also_set(alias))
+    for aside, alias in types.items():
+        add_map(alias, {"type_source": aside, "type_target": alias.target or alias.source})
 
 
-def _add_map(maps: Element, alias: Alias, *, overwrite: bool) -> Element:
-    return place(add(maps, "map", map_overwrite=str(int(overwrite))), alias.line)
-
-
-def _add_step(source_map: Element, **settings: str) -> None:
-    add(source_map, "map_step", **{"map_" + name: value for name, value in settings.items()})
-
-
-def _add_renaming(source_map: Element, alias: Alias, field: str) -> None:
+def _renaming(alias: Alias, field: str) -> list[dict[str, str]]:
     if (alias.target or "").lower() == NULL:
-        _add_step(source_map, field_set=field, null="1")
-        return
-    if alias.match:
-        _add_step(source_map, field_source=field, match=alias.match, replace=alias.replace)
-    _add_step(source_map, field_source=field, field_target=alias.target or alias.source)
+        return [{"field_set": field, "null": "1"}]
+    rewriting = {"field_source": field, "match": alias.match or "", "replace": alias.replace}
+    renaming = {"field_source": field, "field_target": alias.target or alias.source}
+    return [rewriting, renaming] if alias.match else [renaming]
 
 
-def _add_also_set(source_map: Element, alias: Alias) -> None:
+def _also_set(alias: Alias) -> Iterator[dict[str, str]]:
+    name = alias.source.lower()
     for field, value in alias.also_set:
-        name = alias.source.lower()
         # A field that is set to nothing is as good as removed.
         text = {NULL: "", ORIGINAL_TYPE: name, ORIGINAL_FIELD: name}.get(value.lower(), value)
-        _add_step(source_map, field_set=field, field_value=text, verbatim="1", warn="1")
+        yield {"field_set": field, "field_value": text, "verbatim": "1", "warn": "1"}
 
 
 def upgrade_control_maps(control: Element, config: Iterable[Element]) -> None:
@@ -83,8 +80,7 @@ def upgrade_control_maps(control: Element, config: Iterable[Element]) -> None:
     if not old:
         return
     for root in config:
-        for sourcemap in list(xml.children(root, "sourcemap")):
-            root.remove(sourcemap)
+        etree.strip_elements(root, "{*}sourcemap")
     for sourcemap in list(xml.children(control, "sourcemap")):
         sourcemap.tag = "aliases"
     sourcemap = add(control, "sourcemap")

@@ -17,7 +17,7 @@ _KEYWORDS = ("bmap_target", "bmap_pertype", "bmap_match", "bmap_replace")
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*")
 
 _COMMENT = re.compile(r"(?<!\\)#.*")
-_OPENING = re.compile(r"<([^\s/>]+)\s*(.*?)(/?)>")
+_OPENING = re.compile(r"<(?!<)([^\s/>]+)\s*(.*?)(/?)>")
 _SETTING = re.compile(r"([^\s=]+)\s*=?\s*(.*)", re.DOTALL)
 _HERE_DOCUMENT = re.compile(r"<<\s*(\w+)")
 _ESCAPED = re.compile(r'\\(["#$\\])')
@@ -119,16 +119,15 @@ def parse_blocks(text: str, path: str) -> list[_Setting]:
             block, siblings = open_blocks.pop()
             if line.name[2:-1].strip().lower() != block.name or line.name[-1] != ">":
                 raise line.mistake(f"expected </{block.name}> for line {block.at.line}")
-        elif line.name.startswith("<"):
-            opening = _OPENING.fullmatch(line.name)
-            if not opening or line.name.startswith("<<"):
-                raise line.mistake(f"{line.name} is not the opening of a block")
+        elif opening := _OPENING.fullmatch(line.name):
             children: list[_Setting] = []
             block = _Setting(opening[1].lower(), _unquoted(opening[2].strip()), line.at, children)
             siblings.append(block)
             if not opening[3]:
                 open_blocks.append((block, siblings))
                 siblings = children
+        elif line.name.startswith("<"):
+            raise line.mistake(f"{line.name} is not the opening of a block")
         else:
             siblings.append(line)
     if open_blocks:

@@ -1,17 +1,20 @@
 """Rewrite a control file from before version 3.6 as today's biblatex would have written it."""
 
+import os
 from collections.abc import Sequence
 from copy import deepcopy
-from pathlib import Path
+
+from lxml import etree
 
 from biberstream.stream.settings.config import environment_locale, read_config
 from biberstream.stream.settings.dialect import Dialect
-from biberstream.stream.settings.older import add, rename_attribute
+from biberstream.stream.settings.older import add
 from biberstream.stream.settings.older.aliases import upgrade_control_maps
 from biberstream.stream.settings.sections import main_list
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
+_FOLDER = os.path.dirname(__file__)
 _OPTION_NAMES = {
     "labeldate": "labeldateparts",
     "labelyear": "labeldateparts",
@@ -20,16 +23,12 @@ _OPTION_NAMES = {
     "sortgiveninits": "sortfirstinits",
 }
 _SCOPE_NAMES = {"PER_TYPE": "ENTRYTYPE", "PER_ENTRY": "ENTRY"}
-_LABEL_ATTRIBUTES = {"ifnamecount": "ifnames", "namecount": "names", "namerange": "names"}
 _SEPARATED = ("entryset", "keywords", "options", "related", "xdata")
-
-_MAIN = "MAIN"
-_SHORTHANDS = "SHORTHANDS"
 
 
 def upgrade(control: Element, config: Sequence[Element], dialect: Dialect) -> list[Element]:
     """Change a control file in place, and return the declarations that it takes for granted."""
-    implied = [read_config(str(Path(__file__).with_name(name))) for name in dialect.implied_files]
+    implied = [read_config(os.path.join(_FOLDER, name)) for name in dialect.implied_files]
     for key in control.iterfind("{*}options/{*}option/{*}key"):
         key.text = _OPTION_NAMES.get(xml.text(key), key.text)
     if locale := environment_locale():  # For where biblatex names none.
@@ -42,8 +41,12 @@ def upgrade(control: Element, config: Sequence[Element], dialect: Dialect) -> li
         _upgrade_structure(structure)
     _upgrade_labels(control, implied[0])
     upgrade_control_maps(control, config)
-    for root in (control, *config):
-        _upgrade_map_steps(root, dialect)
+    for step in (step for root in (control, *config) for step in xml.descendants(root, "map_step")):
+        spelling = step.get("map_field_source")
+        if dialect.maps_keep_case and spelling and not step.get("map_field_label"):
+            step.set("map_field_label", spelling)
+        if dialect.clones_by_prefix and step.get("map_entry_clone"):
+            step.set("map_clone_appends_key", "1")
     _upgrade_lists(control, implied[-1], dialect)
     return implied
 
@@ -54,6 +57,12 @@ def _add_option(root: Element, entry_type: str, key: str, *values: str) -> Eleme
     for value in values:
         add(option, "value", value)
     return option
+
+
+def _rename(element: Element, **new_names: str) -> None:
+    for old, new in new_names.items():
+        if value := element.attrib.pop(old, ""):
+            element.set(new, value)
 
 
 def _upgrade_scopes(control: Element, implied: Element) -> None:
@@ -93,8 +102,7 @@ def _sort_by_names_shown(control: Element, implied: Element) -> None:
 def _upgrade_labels(control: Element, implied: Element) -> None:
     parts = list(xml.descendants(control, "labelpart"))
     for part in parts:
-        for old, new in _LABEL_ATTRIBUTES.items():
-            rename_attribute(part, old, new)
+        _rename(part, ifnamecount="ifnames", namecount="names", namerange="names")
     templates = list(xml.children(control, "labelalphanametemplate"))
     for template in templates:
         if (entry_type := template.get("type", "global")) != "global":
@@ -105,19 +113,10 @@ def _upgrade_labels(control: Element, implied: Element) -> None:
     # Each part of a label used to say what it takes from a name.
     [prefix] = implied.findall("labelalphanametemplate/namepart[@pre]")
     for part in reversed(parts):
-        rename_attribute(part, "substring_compound", "compound")
+        _rename(part, substring_compound="compound")
         for detail in ("width", "compound"):
             if value := part.get(f"substring_p{detail}"):
                 prefix.set(f"substring_{detail}", value)
-
-
-def _upgrade_map_steps(root: Element, dialect: Dialect) -> None:
-    for step in xml.descendants(root, "map_step"):
-        spelling = step.get("map_field_source")
-        if dialect.maps_keep_case and spelling and not step.get("map_field_label"):
-            step.set("map_field_label", spelling)
-        if dialect.clones_by_prefix and step.get("map_entry_clone"):
-            step.set("map_clone_appends_key", "1")
 
 
 def _upgrade_display_modes(control: Element) -> None:
@@ -145,8 +144,7 @@ def _upgrade_structure(structure: Element) -> None:
             field.set("skip_output", str(xml.text(field) not in ("keywords", "related")))
     for group in structure.iterchildren("{*}entryfields", "{*}constraints"):
         if "ALL" in xml.words(group, "entrytype"):
-            for entry_type in list(xml.children(group, "entrytype")):
-                group.remove(entry_type)
+            etree.strip_elements(group, "{*}entrytype")
         if "ALL" in xml.words(group, "field"):
             add(group, "field", " ".join(map(xml.text, declared)))
     for choice in xml.descendants(structure, "fieldxor"):
@@ -155,7 +153,7 @@ def _upgrade_structure(structure: Element) -> None:
 
 
 def _upgrade_lists(control: Element, implied: Element, dialect: Dialect) -> None:
-    main = _option(control, "sortingtemplatename") or _MAIN
+    main = _option(control, "sortingtemplatename") or "MAIN"
     for template in xml.children(control, "sortingtemplate"):
         _open_literals(template)
     for sorting in list(xml.children(control, "sorting")):
@@ -166,8 +164,12 @@ def _upgrade_lists(control: Element, implied: Element, dialect: Dialect) -> None
     for old in list(xml.children(control, "sortlist")):
         _upgrade_list(old, old.get("section", "0"), main, control, dialect)
     for section in list(xml.children(control, "section")):
-        if dialect.always_lists_shorthands:
-            _add_shorthands(section, control, implied)
+        has_shorthands = section.find("{*}sectionlist[@label='SHORTHANDS']") is not None
+        if dialect.always_lists_shorthands and not has_shorthands:
+            shorthands = add(section, "sectionlist", label="SHORTHANDS", type="shorthand")
+            add(shorthands, "filter", "shorthand", type="field")
+            if _option(control, "sortlos") == "1":
+                shorthands.extend(map(deepcopy, xml.children(implied, "sorting")))
         for old in list(xml.children(section, "sectionlist")):
             _upgrade_list(old, section.get("number", "0"), main, control, dialect)
 
@@ -183,9 +185,7 @@ def name_sorting(sorting: Element, name: str) -> None:
     sorting.set("name", name)
     root.append(sorting)
     for step in xml.children(sorting, "sort"):
-        for old in ("sort_case", "sort_upper"):
-            if value := step.get(old):
-                step.set(old.replace("_", ""), value)
+        _rename(step, sort_case="sortcase", sort_upper="sortupper")
     _open_literals(sorting)
 
 
@@ -223,11 +223,3 @@ def _upgrade_list(
         add(new, "filteror").extend(list(alternatives))
     if kind != "entry" and not dialect.lists_hold_entries:
         add(new, "filter", "skiplos" if kind == "shorthand" else "skipbiblist", type="notoption")
-
-
-def _add_shorthands(section: Element, control: Element, implied: Element) -> None:
-    if section.find(f"{{*}}sectionlist[@label='{_SHORTHANDS}']") is None:
-        shorthands = add(section, "sectionlist", label=_SHORTHANDS, type="shorthand")
-        add(shorthands, "filter", "shorthand", type="field")
-        if _option(control, "sortlos") == "1":
-            shorthands.extend(map(deepcopy, xml.children(implied, "sorting")))

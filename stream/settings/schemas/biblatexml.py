@@ -49,23 +49,27 @@ def schema_name(lists: Sequence[DataList], control_path: str | None) -> str:
 
 
 def schema_of(lists: Sequence[DataList], settings: Settings) -> Schema:
-    return Schema(
-        "BibLaTeXML",
-        schema_name(lists, settings.control_path),
-        make_schema(settings),
-        is_written=not settings.options.no_bltxml_schema,
-        is_enforced=settings.options.validate_bltxml,
-    )
+    options, name = settings.options, schema_name(lists, settings.control_path)
+    is_written, is_enforced = not options.no_bltxml_schema, options.validate_bltxml
+    return Schema("BibLaTeXML", name, make_schema(settings), is_written, is_enforced)
 
 
 def make_schema(settings: Settings) -> bytes:
     model = settings.model
-    entry = element(
-        "entry",
-        attribute("id"),
-        attribute("entrytype", one_of(model.types)),
-        any_number(_names(settings), _date(model), _annotation(model), *_fields(model)),
+    dates = may_have("type", one_of(model.date_prefixes))
+    # One element serves both for the field `annotation` and for notes on other fields.
+    target = optional(
+        attribute("field", one_of(model.fields)),
+        *(may_have("name"), may_have("item", INTEGER), may_have("literal", BOOLEAN)),
+        may_have("part"),
     )
+    content = any_number(
+        _names(settings),
+        element("date", dates, choice(TEXT, _SPAN)),
+        element("annotation", _XDATA, target, TEXT),
+        *_fields(model),
+    )
+    entry = element("entry", attribute("id"), attribute("entrytype", one_of(model.types)), content)
     return grammar(element("entries", any_number(entry)), NAMESPACE)
 
 
@@ -91,20 +95,6 @@ def _names(settings: Settings) -> Tag:
         *option_attributes(scopes["NAMELIST"]),
         any_number(name),
     )
-
-
-def _date(model: DataModel) -> Tag:
-    return element("date", may_have("type", one_of(model.date_prefixes)), choice(TEXT, _SPAN))
-
-
-def _annotation(model: DataModel) -> Tag:
-    """One element serves both for the field `annotation` and for notes on other fields."""
-    target = optional(
-        attribute("field", one_of(model.fields)),
-        *(may_have("name"), may_have("item", INTEGER), may_have("literal", BOOLEAN)),
-        may_have("part"),
-    )
-    return element("annotation", _XDATA, target, TEXT)
 
 
 def _fields(model: DataModel) -> Iterator[Tag]:

@@ -1,6 +1,6 @@
 """Control and configuration files: checked against the schemas here, or shown as a web page."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container
 from copy import deepcopy
 from pathlib import Path
 
@@ -19,51 +19,37 @@ _Fault = tuple[int | None, str, str]
 
 
 def validate_control(root: Element, formats: Container[str], report: Reporter) -> bool:
-    """Report each fault of a control file as an error, and return whether there was none.
-
-    No schema can list the input `formats`, since other packages add to them.
-    """
-    faults = [*_schema_faults(root, "control"), *_unknown_formats(root, formats)]
-    return _conclude(root, "control", faults, report)
+    """Report each fault of a control file as an error, and return whether there was none."""
+    return _validate(root, "control", [], formats, report)
 
 
 def validate_config(root: Element, formats: Container[str], report: Reporter) -> bool:
-    """The same for a configuration file."""
-    faults = list(_unknown_formats(root, formats))
-    declarations = deepcopy(root)
-    for element in filter(_is_simple_option, list(declarations.iterchildren("*"))):
-        declarations.remove(element)
-        at = Location(xml.locate(root).file, element.sourceline)
-        try:
-            Options().with_fallbacks([(xml.local_name(element), xml.text(element).strip(), at)])
-        except BiberstreamError as error:
-            faults.append((at.line, error.diagnostic.rule, error.diagnostic.message))
-    return _conclude(root, "config", [*faults, *_schema_faults(declarations, "config")], report)
+    """The same for a configuration file. The table of options judges its simple settings."""
+    faults: list[_Fault] = []
+    root = deepcopy(root.getroottree()).getroot()
+    for element in list(root.iterchildren("*")):
+        name, text = xml.local_name(element), xml.text(element).strip()
+        is_simple = not len(element) and name not in ("collate_options", "presort")
+        if is_simple and (text or Options.knows(name)):
+            root.remove(element)
+            try:
+                Options().with_fallbacks([(name, text, None)])
+            except BiberstreamError as error:
+                faults.append((element.sourceline, "bad-option", str(error)))
+    return _validate(root, "config", faults, formats, report)
 
 
-def _unknown_formats(root: Element, formats: Container[str]) -> Iterator[_Fault]:
-    for element in root.iter("{*}datasource", "{*}maps"):
-        name = element.get("datatype")
-        if name is not None and name not in formats:
-            message = f"Unknown format '{name}' in attribute datatype"
-            yield element.sourceline, "invalid-xml", message
-
-
-def _is_simple_option(element: Element) -> bool:
-    """Whether an element is like `<mincrossrefs>2</mincrossrefs>`, even under a wrong name."""
-    name = xml.local_name(element)
-    if len(element) or name in ("collate_options", "presort"):
-        return False
-    return Options.knows(name) or bool(xml.text(element).strip())
-
-
-def _schema_faults(root: Element, kind: str) -> list[_Fault]:
-    found = violations(root, etree.RelaxNG(file=_FOLDER / f"{kind}.rng"))
-    return [(line or None, "invalid-xml", message) for line, message in found]
-
-
-def _conclude(root: Element, kind: str, faults: list[_Fault], report: Reporter) -> bool:
+def _validate(
+    root: Element, kind: str, faults: list[_Fault], formats: Container[str], report: Reporter
+) -> bool:
     path, schema = xml.locate(root).file, _FOLDER / f"{kind}.rng"
+    found = violations(root, etree.RelaxNG(file=schema))
+    # No schema can list the input formats, since other packages add to them.
+    for element in root.iter("{*}datasource", "{*}maps"):
+        if (name := element.get("datatype")) is not None and name not in formats:
+            message = f"Unknown format '{name}' in attribute datatype"
+            found.append((element.sourceline or 0, message))
+    faults += ((line or None, "invalid-xml", message) for line, message in found)
     if not faults:
         report.info(f"valid-{kind}", f"'{path}' validates against schema '{schema}'")
     for line, rule, message in sorted(faults, key=lambda fault: fault[0] or 0):
