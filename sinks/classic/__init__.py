@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from biberstream.sinks.classic.fields import ORDER, Translation
 from biberstream.sinks.classic.preamble import Preamble
-from biberstream.sinks.classic.spelling import foreign_text, is_english, spell_field
-from biberstream.sinks.shared.cited_keys import cited_as
+from biberstream.sinks.classic.spelling import FOREIGN, is_english, spell_field
+from biberstream.sinks.shared.cited_keys import cited_as, report_cited_twice
 from biberstream.sinks.shared.export import (
     has_local_path,
     name_entries,
@@ -20,7 +20,6 @@ from biberstream.sinks.shared.export import (
 from biberstream.sinks.shared.layout import Commands, EntryLayout
 from biberstream.sinks.shared.privacy import hide_passwords, private_fields, why_private
 from biberstream.sinks.shared.works import language_of, report_unconverted
-from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.formats import OutputFormat, encoder_of
 from biberstream.stream.model.entry import Entry, Role
 from biberstream.stream.model.section import DataList
@@ -32,7 +31,6 @@ from biberstream.stream.text.tex.shorthands import find_shorthands
 _WANTED = (Role.CITED, Role.NOCITED, Role.SET_MEMBER)
 _MISSED = frozenset(("related", "shorthand", "ids"))
 """Of the fields that have no place in BibTeX, those without which a document comes out wrong."""
-_LONGEST_SAMPLE = 20
 
 
 def prepare(settings: Settings) -> Settings:
@@ -52,42 +50,26 @@ def write(lists: Sequence[DataList], run: Run) -> str:
     database = _Database(lists, run)
     for data_list in lists:
         entries = {entry.key: entry for entry in data_list.entries}
-        for key, entry in _by_cited_key(data_list, entries, run.report):
-            database.add(key, entry, Translation(entry, entries, run.settings))
-    database.report()
-    return hide_passwords(database.text(), run)
+        cited = cited_as([data_list.section])
+        for entry in (item.entry for item in data_list.items):
+            if entry.role not in _WANTED or entry.type == "xdata":
+                continue
+            keys = cited.get(entry.key, [entry.key])  # BibTeX has no aliases.
+            report_cited_twice("not-classic", entry, keys, run.report)
+            for work in _first_member(entry, entries, run) if entry.type == "set" else [entry]:
+                # The aliases that a document cites are provided for.
+                work = work.without("ids") if cited and "ids" in work.fields else work
+                for key in keys:
+                    database.add(key, work, Translation(work, entries, run.settings))
+    return hide_passwords(database.finish(), run)
 
 
-def _by_cited_key(
-    data_list: DataList, entries: Mapping[str, Entry], report: Reporter
-) -> Iterator[tuple[str, Entry]]:
-    """Yield an entry for each cited key, since BibTeX has neither aliases nor sets."""
-    cited = cited_as([data_list.section])
-    for entry in (item.entry for item in data_list.items):
-        if entry.role not in _WANTED or entry.type == "xdata":
-            continue
-        keys = cited.get(entry.key, [entry.key])
-        if len(keys) > 1:
-            named = " and ".join(f"'{key}'" for key in keys)
-            message = f"One entry is cited as {named}, so BibTeX will list it for each"
-            report.warn("not-classic", message, entry.locate("ids"), entry.key)
-        work = _first_member(entry, entries, report) if entry.type == "set" else entry
-        if work and cited and "ids" in work.fields:
-            work = work.without("ids")  # The aliases that the document cites are provided for.
-        if work:
-            yield from ((key, work) for key in keys)
-
-
-def _first_member(entry: Entry, entries: Mapping[str, Entry], report: Reporter) -> Entry | None:
-    members = [key for key in entry.strings("entryset") if key in entries]
-    if not members:
-        return None
-    message = (
-        f"BibTeX has no sets, so '{entry.key}' stands for its first member alone; "
-        f"cite {', '.join(members)} instead"
-    )
-    report.warn("not-classic", message, entry.locate(), entry.key)
-    return entries[members[0]]
+def _first_member(entry: Entry, entries: Mapping[str, Entry], run: Run) -> list[Entry]:
+    if members := [key for key in entry.strings("entryset") if key in entries]:
+        problem = f"BibTeX has no sets, so '{entry.key}' stands for its first member alone"
+        message = f"{problem}; cite {', '.join(members)} instead"
+        run.report.warn("not-classic", message, entry.locate(), entry.key)
+    return [entries[key] for key in members[:1]]
 
 
 class _Database:
@@ -117,7 +99,7 @@ class _Database:
         self._written[key.lower()] = key, entry, text
         if translation.type == "misc" and entry.type != "misc":
             self._untyped[entry.type].append(entry)
-        for name in translation.left_out():
+        for name in translation.left_out:
             self._left_out[name].append(entry)
         for field in fields:
             self._preamble.provide_for(field, entry)
@@ -131,9 +113,9 @@ class _Database:
                 "lower case; put braces around its names and acronyms"
             )
             self._report.warn("not-classic", message, entry.locate("title"), key)
-        if foreign := foreign_text(text):
+        if foreign := FOREIGN.search(text):
             message = (
-                f"pdfLaTeX cannot print '{foreign[:_LONGEST_SAMPLE]}' in entry '{key}', and will "
+                f"pdfLaTeX cannot print '{foreign[1]}' in entry '{key}', and will "
                 "show [?] or a letter without its accent; spell it in another way"
             )
             self._report.warn("unencodable-character", message, entry.locate(), key)
@@ -146,30 +128,22 @@ class _Database:
         elif kept_text != text:
             report_key_clash(key, kept.locate(), entry.locate(), self._report)
 
-    def report(self) -> None:
-        count = len(self._written)
-        self._report.info("classic", f"Entries written for classic BibTeX: {count}")
+    def finish(self) -> str:
+        """Report what was left out, and return the text."""
+        report, options = self._report, self._settings.options
+        report.info("classic", f"Entries written for classic BibTeX: {len(self._written)}")
         for entry_type, entries in sorted(self._untyped.items()):
             message = f"Wrote @{entry_type} as @misc in {name_entries(entries)}"
-            self._report.info("classic", message, entries[0].locate(), entries[0].key)
+            report.info("classic", message, entries[0].locate(), entries[0].key)
+        reasons = {field: why_private(field) for field in private_fields(options)}
+        reasons |= dict.fromkeys(options.drop, "--drop names it")
         for field, entries in sorted(self._left_out.items()):
-            first = entries[0]
-            message = f"Left out '{field}' from {name_entries(entries)}: "
-            if field in self._settings.options.drop:
-                message += "--drop names it"
-            elif field in private_fields(self._settings.options):
-                message += why_private(field)
-            else:
-                message += "BibTeX's styles have no place for it"
-            if field in _MISSED - self._settings.options.drop:
-                self._report.warn("not-classic", message, first.locate(field), first.key)
-            else:
-                self._report.info("left-out", message, first.locate(field), first.key)
-        self._preamble.report(self._report)
-
-    def text(self) -> str:
-        entries = "".join(text for _, _, text in self._written.values())
-        return self._preamble.text() + entries
+            reason = reasons.get(field, "BibTeX's styles have no place for it")
+            message = f"Left out '{field}' from {name_entries(entries)}: {reason}"
+            is_missed = field in _MISSED - options.drop
+            add, rule = (report.warn, "not-classic") if is_missed else (report.info, "left-out")
+            add(rule, message, entries[0].locate(field), entries[0].key)
+        return self._preamble.finish(report) + "".join(text for *_, text in self._written.values())
 
 
 FORMAT = OutputFormat(

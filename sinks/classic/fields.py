@@ -5,17 +5,18 @@ What a style would not print in a field of its own is put into words, in `howpub
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from urllib.parse import unquote
 
 from biberstream.sinks.classic import values
-from biberstream.sinks.classic.values import archive_name, capitalised, credit_for, ordinal
+from biberstream.sinks.classic.values import capitalised, credit_for, ordinal
 from biberstream.sinks.shared.export import ARTICLES, PARTS_OF_BOOKS, WHOLE_BOOKS
 from biberstream.sinks.shared.layout import BibField, SpelledField
 from biberstream.sinks.shared.privacy import kept_fields
 from biberstream.sinks.shared.works import joined
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.values.dates import DATE_PARTS, Date, parse_date
+from biberstream.stream.model.values.dates import DATE_PARTS, Date, DatePoint, parse_date
 from biberstream.stream.model.values.identifiers import bare_doi
 from biberstream.stream.model.values.loose_dates import best_date, is_date
 from biberstream.stream.model.values.names import NameList
@@ -31,25 +32,22 @@ ORDER = tuple(
 )
 _IN_BOOKS = "editor volume number series edition publisher address"
 _IN_PROCEEDINGS = "editor volume number series organization publisher address"
-_PRINTED = {
-    entry_type: frozenset(f"author key title month year note doi isbn issn {fields}".split())
-    for entry_type, fields in {
-        "article": "journal volume number pages",
-        "book": _IN_BOOKS,
-        "booklet": "howpublished address",
-        "inbook": f"{_IN_BOOKS} type chapter pages",
-        "incollection": f"{_IN_BOOKS} booktitle type chapter pages",
-        "inproceedings": f"{_IN_PROCEEDINGS} booktitle pages",
-        "manual": "organization address edition",
-        "mastersthesis": "type school address",
-        "misc": "howpublished",
-        "phdthesis": "type school address",
-        "proceedings": _IN_PROCEEDINGS,
-        "techreport": "type number institution address",
-        "unpublished": "",
-    }.items()
+_OWN_FIELDS = {
+    "article": "journal volume number pages",
+    "book": _IN_BOOKS,
+    "booklet": "howpublished address",
+    "inbook": f"{_IN_BOOKS} type chapter pages",
+    "incollection": f"{_IN_BOOKS} booktitle type chapter pages",
+    "inproceedings": f"{_IN_PROCEEDINGS} booktitle pages",
+    "manual": "organization address edition",
+    "mastersthesis": "type school address",
+    "misc": "howpublished",
+    "phdthesis": "type school address",
+    "proceedings": _IN_PROCEEDINGS,
+    "techreport": "type number institution address",
+    "unpublished": "",
 }
-"""What the standard styles print of each type; natbib's add the identifiers."""
+"""What the standard styles print of each type, besides the author, title, date and note."""
 _PHRASES = {
     "type": "{}",
     "howpublished": "{}",
@@ -72,6 +70,7 @@ _BOOKS = WHOLE_BOOKS - {"proceedings", "mvproceedings", "manual"}
 _WITH_DOI = ("article", "book", "booklet", "inbook", "incollection", "inproceedings", "proceedings")
 """The types for which natbib's styles print `doi`."""
 _DATED_BY_DAY = ("article", "misc", "unpublished")
+_USUAL_KINDS = {"phdthesis": "phdthesis", "mastersthesis": "mathesis", "techreport": "techreport"}
 _RENAMED = {"mvproceedings": "proceedings", "report": "techreport"}
 _LESSER_THESIS = re.compile(
     r"m\.?a\.?thesis|bathesis|master|bachelor|diplom|magister|\bm\.?sc?\b", re.I
@@ -90,52 +89,38 @@ class Translation:
     """An entry's `type` and `fields` for BibTeX. Their text is not yet spelled for pdfLaTeX."""
 
     def __init__(self, entry: Entry, relatives: Mapping[str, Entry], settings: Settings) -> None:
-        self._relatives = relatives
-        self._dropped = settings.options.drop
-        self._prefixes = settings.model.date_prefixes
-        self._original = entry
-        self._entry = entry.without(*self._dropped)
+        dropped = settings.options.drop
+        self._entry = entry.without(*dropped)
         self._used: set[str] = set()
         self._fields: dict[str, str] = {}
-        self._month = ""
         self._remarks: list[str] = []
         """Sentences for `note`."""
         self.type = self._choose_type()
+        self._printed = _OWN_FIELDS[self.type].split()
 
         self._add_titles()
         self._add_people()
         self._add_numbers()
         self._add_publishers()
-        self._add_kind()
-        self._add_date()
-        self._say_what_has_no_field()
+        month = self._add_date(relatives)
+        for name in dropped & set(ORDER):
+            self._fields.pop(name, None)
         self._add_remarks()
         self._add_addresses()
         self._fields["note"] = joined(*map(capitalised, self._remarks), mark=".")
-        self._kept = [
-            self._as_own_field(name)
-            for name in sorted(kept_fields(settings.options) - self._used - self._fields.keys())
-            if name in self._entry.fields
-        ]
 
-    @property
-    def fields(self) -> list[BibField]:
-        fields = [BibField(name, "", text) for name, text in self._fields.items() if text]
-        if self._month and "month" not in self._dropped:
-            fields.append(SpelledField("month", "", self._month))
-        return fields + self._kept
-
-    def _as_own_field(self, name: str) -> BibField:
-        if name == "file":
-            return SpelledField(name, "", f"{{{balance(self._take(name), verbatim=True)}}}")
-        return BibField("annote" if name == "annotation" else name, "", self._take(name))
-
-    def left_out(self) -> list[str]:
-        entry = self._original
-        parts = {prefix + part: prefix + "date" for prefix in self._prefixes for part in DATE_PARTS}
-        names = {parts.get(name, name) for name in (*entry.fields, *entry.dropped)}
+        self.fields = [BibField(name, "", text) for name, text in self._fields.items() if text]
+        if month and "month" not in dropped:
+            self.fields.append(SpelledField("month", "", month))
+        for name in sorted(kept_fields(settings.options) - self._used - self._fields.keys()):
+            if name == "file" and (text := self._take(name)):
+                self.fields.append(SpelledField(name, "", f"{{{balance(text, verbatim=True)}}}"))
+            elif text := self._take(name):
+                self.fields.append(BibField("annote" if name == "annotation" else name, "", text))
+        dates = {p + part: p + "date" for p in settings.model.date_prefixes for part in DATE_PARTS}
+        names = {dates.get(name, name) for name in (*entry.fields, *entry.dropped)}
         names.update(f"{note.field}+an" for note in entry.annotations)
-        return sorted(names - self._used - _FOR_BIBLATEX)
+        self.left_out = names - self._used - _FOR_BIBLATEX
 
     def _take(self, field: str) -> str:
         """Return a field as text, and note that it has found a place."""
@@ -157,7 +142,8 @@ class Translation:
         if not isinstance(date, Date) or date.year is None:
             return None
         self._used.add(prefix + "date")
-        return date
+        # The fields `year` and `month` make a date whatever their numbers are.
+        return Date(DatePoint(date.year)) if date.start and (date.start.month or 0) > 12 else date
 
     def _has(self, *fields: str) -> bool:
         return any(field in self._entry.fields for field in fields)
@@ -178,7 +164,7 @@ class Translation:
             return "mastersthesis" if is_lesser else "phdthesis"
         if kind == "unpublished" and not self._has("note", "howpublished", "eventtitle", "url"):
             return "misc"
-        return kind if kind in _PRINTED else "misc"
+        return kind if kind in _OWN_FIELDS else "misc"
 
     def _title(self, prefix: str) -> str:
         title = joined(self._take(prefix + "title"), self._take(prefix + "subtitle"), mark=":")
@@ -208,7 +194,7 @@ class Translation:
             self._used.add("author")
             fields["author"] = values.names_for_bibtex(author)
         is_part = self.type in ("incollection", "inproceedings")
-        if editor and "editor" in _PRINTED[self.type] and (is_part or not author):
+        if editor and "editor" in self._printed and (is_part or not author):
             self._used.add("editor")
             fields["editor"] = values.names_for_bibtex(editor)
         if not author and (is_part or "editor" not in fields):
@@ -216,7 +202,12 @@ class Translation:
         if entry.names("bookauthor") not in (None, author):
             self._remarks.append(f"In a book by {self._take('bookauthor')}")
         self._used.add("bookauthor")
-        self._credit_contributors()
+        roles = defaultdict(list)
+        for field in _CREDITED:
+            if field not in self._used and (names := self._take(field)):
+                usual = "editor" if field.startswith("editor") else field
+                roles[names].append(self._take(field + "type") or usual)
+        self._remarks += (f"{credit_for(its_roles)} {names}" for names, its_roles in roles.items())
 
     def _label(self) -> str:
         """What styles sort and cite an entry by, if it names nobody."""
@@ -224,18 +215,8 @@ class Translation:
         if editors := entry.names("editor"):
             return editors[0].family
         choices = ("label", "shorthand", "sortkey", "organization", "institution", "shorttitle")
-        label = next(filter(None, map(self._take, choices)), "")
-        return values.short_label(
-            label or entry.text("title") or without_braces(drop_markup(entry.key))
-        )
-
-    def _credit_contributors(self) -> None:
-        roles = defaultdict(list)
-        for field in _CREDITED:
-            if field not in self._used and (names := self._take(field)):
-                usual = "editor" if field.startswith("editor") else field
-                roles[names].append(self._take(field + "type") or usual)
-        self._remarks += (f"{credit_for(its_roles)} {names}" for names, its_roles in roles.items())
+        label = next(filter(None, map(self._take, choices)), entry.text("title"))
+        return values.short_label(label or without_braces(drop_markup(entry.key)))
 
     def _add_numbers(self) -> None:
         fields = self._fields
@@ -244,34 +225,31 @@ class Translation:
         fields["volume"] = ".".join(filter(None, (self._take("volume"), self._take("part"))))
         fields["edition"] = ordinal(self._take("edition"))
         fields["pages"] = self._take("pages") or self._take("eid")
+        main = "" if "maintitle" in self._used or self.type == "article" else self._title("main")
+        series, number = fields["series"], fields["number"]
         if self.type == "article":
-            self._arrange_journal()
-        elif "series" in _PRINTED[self.type]:
-            self._arrange_series()
-        elif "maintitle" not in self._used:
-            fields["series"] = joined(self._title("main"), fields["series"], mark=",")
-
-    def _arrange_journal(self) -> None:
-        fields = self._fields
-        if series := fields.pop("series"):
-            series = f"{ordinal(series).lower()} series" if series.isdecimal() else series
-            fields["journal"] += f", {series}"
-        fields["number"] = fields["number"] or in_words(self._take("issue"))
-        if not fields["volume"]:
+            if fields.pop("series"):
+                series = f"{ordinal(series).lower()} series" if series.isdecimal() else series
+                fields["journal"] += f", {series}"
             # The styles object to a number without a volume, and print `(3)` after nothing.
-            fields["volume"] = fields.pop("number")
-
-    def _arrange_series(self) -> None:
-        """BibTeX knows "volume 2 of Works" and "number 7 in Series", but not both at once."""
-        fields = self._fields
-        main = "" if "maintitle" in self._used else self._title("main")
-        if main or (fields["number"] and (fields["volume"] or not fields["series"])):
-            series, number = fields.pop("series"), fields.pop("number")
+            number = fields.pop("number") or in_words(self._take("issue"))
+            fields["number" if fields["volume"] else "volume"] = number
+        elif "series" not in self._printed:
+            fields["series"] = joined(main, series, mark=",")
+        elif main or (number and (fields["volume"] or not series)):
+            # BibTeX knows "volume 2 of Works" and "number 7 in Series", but not both at once.
             self._remarks.append(joined(series, number and f"no.~{number}", mark=","))
-            fields["series"] = main
+            fields["series"], fields["number"] = main, ""
+        kind = self._take("type")
+        if self._entry.type == "patent":
+            fields["type"] = f"{in_words(kind or 'patent')} {fields.pop('number')}".strip()
+        elif self.type == "incollection" and not fields["chapter"]:
+            self._remarks.append(in_words(kind))  # As `type`, it would only rename the chapter.
+        elif kind != _USUAL_KINDS.get(self.type):
+            fields["type"] = in_words(kind)
 
     def _add_publishers(self) -> None:
-        fields, printed = self._fields, _PRINTED[self.type]
+        fields, printed = self._fields, self._printed
         fields["howpublished"] = self._take("howpublished")
         if self.type == "article":
             return  # Exports name a journal's publisher, but biblatex does not print it either.
@@ -286,71 +264,44 @@ class Translation:
         if wanted and given and not fields.get(wanted) and given not in printed:
             fields[wanted] = fields.pop(given)
 
-    def _add_kind(self) -> None:
-        fields = self._fields
-        kind = self._take("type")
-        if self._entry.type == "patent":
-            fields["type"] = f"{in_words(kind or 'patent')} {fields.pop('number')}".strip()
-        elif (self.type, kind) not in (
-            ("phdthesis", "phdthesis"),
-            ("mastersthesis", "mathesis"),
-            ("techreport", "techreport"),
-        ):
-            fields["type"] = in_words(kind)
-        if self.type == "incollection" and fields["type"] and not fields["chapter"]:
-            self._remarks.append(fields.pop("type"))  # It would only rename the chapter.
-
-    def _add_date(self) -> None:
-        date, year = self._take_date(""), self._entry.text("year")
-        if date is None and not year:
-            year = values.rejected_date(self._entry)
-            best = best_date([year])
-            date = parse_date(best) if best and is_date(best) else None
-        if date or year:
-            self._used.add("date")
-            self._fields["year"] = values.year_of(date) if date else values.year_for_natbib(year)
-            self._add_month(date)
-        else:
-            self._fields["year"] = in_words(self._take("pubstate")) or self._other_year()
-
-    def _add_month(self, date: Date | None) -> None:
-        entry, month = self._entry, self._entry.text("month")
-        if month and "" not in entry.dates:
-            lender = next((link.key for link in entry.inherited if link.target == "month"), "")
-            self._month = values.joined_month(self._relatives.get(lender, entry))
-        if date and not self._month:
-            # A volume and its pages make the day needless.
-            has_day = self.type in _DATED_BY_DAY and not self._fields.get("volume")
-            self._month = values.month_of(date, with_day=has_day)
-        if not self._month and "" not in entry.dates:
-            self._fields["month"] = month
-
-    def _other_year(self) -> str:
-        """These are the dates by which biblatex cites an entry that has none of its own."""
-        date = next(filter(None, map(self._take_date, ("event", "orig", "url"))), None)
-        return values.year_of(date) if date else ""
-
-    def _say_what_has_no_field(self) -> None:
-        fields, printed = self._fields, _PRINTED[self.type]
-        for name in self._dropped & set(ORDER):
-            fields.pop(name, None)
-        phrases = list(self._phrases())
-        if "howpublished" in printed:
-            fields["howpublished"] = capitalised(joined(*phrases, mark=","))
-        else:
-            self._remarks.insert(0, joined(*phrases, mark=","))
-
-    def _phrases(self) -> Iterator[str]:
-        for name, phrase in _PHRASES.items():
-            if name == "howpublished" or name not in _PRINTED[self.type]:
-                text = self._fields.pop(name, "")
-                if name == "pages" and text.isalnum():
-                    yield f"p.~{text}"
-                elif text:
-                    yield phrase.format(text)
+    def _add_date(self, relatives: Mapping[str, Entry]) -> str:
+        """Return the month apart, if it is a BibTeX value with macros."""
+        entry, fields = self._entry, self._fields
+        date, year = self._take_date(""), entry.text("year")
+        if not (date or year) and entry.record:
+            # biblatex does not accept a date such as `Spring 2001`.
+            text = entry.record.read(Reporter()).fields.get("date", "")
+            year = "" if is_date(text) else text
+            date = parse_date(best) if (best := best_date([year])) and is_date(best) else None
+        if not (date or year):
+            # These are the dates by which biblatex cites an entry that has none of its own.
+            others = filter(None, map(self._take_date, ("event", "orig", "url")))
+            state = in_words(self._take("pubstate"))
+            fields["year"] = state or next(map(values.year_of, others), "")
+            return ""
+        self._used.add("date")
+        fields["year"] = values.year_of(date) if date else values.year_for_natbib(year)
+        written = "" if "" in entry.dates else entry.text("month")
+        lender = next((link.key for link in entry.inherited if link.target == "month"), "")
+        month = written and values.joined_month(relatives.get(lender, entry))
+        # A volume and its pages make the day needless.
+        has_day = self.type in _DATED_BY_DAY and not fields.get("volume")
+        month = month or (values.month_of(date, with_day=has_day) if date else "")
+        fields["month"] = "" if month else written
+        return month
 
     def _add_remarks(self) -> None:
-        remarks = self._remarks
+        """Put into words what has no field in this type."""
+        remarks, phrases = self._remarks, []
+        for name, phrase in _PHRASES.items():
+            is_said = name == "howpublished" or name not in self._printed
+            if is_said and (text := self._fields.pop(name, "")):
+                is_one_page = name == "pages" and text.isalnum()
+                phrases.append(f"p.~{text}" if is_one_page else phrase.format(text))
+        if "howpublished" in self._printed:
+            self._fields["howpublished"] = capitalised(joined(*phrases, mark=","))
+        else:
+            remarks.insert(0, joined(*phrases, mark=","))
         if not self._fields.get("booktitle") and (event := self._title("event")):
             date = self._take_date("event")
             when = values.date_in_prose(date) if date else ""
@@ -367,7 +318,8 @@ class Translation:
         """`plain` ignores `url` and `eprint`, and other styles would print them a second time."""
         addresses = []
         if eprint := self._take("eprint"):
-            addresses.append(self._eprint(eprint))
+            text = values.eprint_in_prose(eprint, *map(self._take, ("eprinttype", "eprintclass")))
+            addresses.append(_link(eprint) if "://" in eprint else text)
         url, doi = self._take("url"), bare_doi(self._take("doi"))
         if doi and self.type == "misc" and not (url or eprint):
             url = f"https://doi.org/{doi}"
@@ -385,16 +337,6 @@ class Translation:
             self._fields["howpublished"] = joined(*addresses, mark=",")
         else:
             self._remarks += addresses
-
-    def _eprint(self, eprint: str) -> str:
-        archive, subject = archive_name(self._take("eprinttype")), self._take("eprintclass")
-        if "://" in eprint:
-            return _link(eprint)
-        if eprint.lower().startswith(f"{archive.lower()}:"):  # Mendeley writes `arXiv:1011.1669`.
-            eprint = eprint.partition(":")[2].lstrip()
-        # The braces keep a style from changing the case of the first letter.
-        text = f"{{{archive}}}:{eprint}" if archive == "arXiv" else f"{{{archive}}}: {eprint}"
-        return f"{text} [{subject}]" if subject else text
 
 
 def _letters(text: str) -> str:

@@ -62,37 +62,30 @@ class Preamble:
     def __init__(self, own: Iterable[str]) -> None:
         self._own = list(dict.fromkeys(own))
         self._defined = {name for text in self._own for name in _DEFINED.findall(text)}
-        self._fallbacks: dict[str, None] = {}
+        self._fallbacks: list[str] = []
         self._unknown: defaultdict[str, dict[Entry, None]] = defaultdict(dict)
 
     def provide_for(self, field: BibField, entry: Entry) -> None:
         if field.name == "doi":
-            if _SPECIAL.search(field.text):
-                self._add(*_DOI)
+            self._fallbacks += _DOI if _SPECIAL.search(field.text) else ()
             return
         for address, name, argument in _COMMAND.findall(field.text):
             if fallbacks := _FALLBACKS.get(address or name):
-                self._add(*fallbacks)
+                self._fallbacks += fallbacks
             elif name and name not in COMMANDS and name not in self._defined:
                 if name not in self._unknown:
-                    # One that stands alone is most likely a logo.
-                    self._add(rf"\providecommand{{\{name}}}{{{'' if argument else name}}}")
+                    text = "" if argument else name  # One that stands alone is most likely a logo.
+                    self._fallbacks.append(rf"\providecommand{{\{name}}}{{{text}}}")
                 self._unknown[name][entry] = None
 
-    def _add(self, *definitions: str) -> None:
-        self._fallbacks.update(dict.fromkeys(definitions))
-
-    def report(self, report: Reporter) -> None:
+    def finish(self, report: Reporter) -> str:
+        """Report the commands that are unknown, and return the text."""
         for name, users in sorted(self._unknown.items()):
-            first = next(iter(users))
-            message = (
-                rf"Unless the document defines \{name}, its name or argument is printed as "
-                f"plain text, in {name_entries(list(users))}"
-            )
+            first, where = next(iter(users)), name_entries(list(users))
+            result = f"its name or argument is printed as plain text, in {where}"
+            message = rf"Unless the document defines \{name}, {result}"
             report.warn("not-classic", message, first.locate(), first.key)
-
-    def text(self) -> str:
         texts = [spell_characters(text) for text in self._own]
         if self._fallbacks:
-            texts.append("".join(f"\n  {each}" for each in self._fallbacks) + "\n")
+            texts.append("".join(f"\n  {each}" for each in dict.fromkeys(self._fallbacks)) + "\n")
         return "".join(f"@preamble{{{{{text}}}}}\n\n" for text in texts)

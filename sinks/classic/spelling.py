@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from biberstream.sinks.classic.values import ordinal
 from biberstream.sinks.shared.layout import BibField, SpelledField
-from biberstream.stream.text.tex import balance, compose, group_end, is_one_group, pdftex
+from biberstream.stream.text.tex import balance, compose, is_one_group, pdftex
 from biberstream.stream.text.tex.biblatex import BRACKETS, PUNCTUATION, QUOTING, in_words
 from biberstream.stream.text.tex.capitals import protect, protect_capitals
 from biberstream.stream.text.tex.prose import bare_specials, replace_in_prose, splice
@@ -28,10 +28,10 @@ _FALSE_LIGATURE = re.compile(
 _ENGLISH = re.compile(
     r"(?:US|UK)?(?:en(?:g|glish)?|american|british|canadian|australian|newzealand)\b", re.I
 )
-_FOREIGN = re.compile(r"\\unicode(?:text|letter)\{([^{}]*+)\}")
+FOREIGN = re.compile(r"\\unicode(?:text|letter)\{([^{}]{1,20})")
+"""Finds the start of a text for which LaTeX has no commands."""
 _FOREIGN_RUN = re.compile(r"(?:\{\\unicodetext\{[^{}]*+\}\}){2,}")
 
-_TOKEN = re.compile(r"\\(?P<name>[A-Za-z]++)\*?\s*+|\\.|[{}]", re.DOTALL)
 _CITATIONS = "Cite autocite Autocite parencite Parencite textcite Textcite footcite smartcite \
     supercite fullcite footfullcite citetitle"
 _REPLACEMENTS = PUNCTUATION | {
@@ -44,15 +44,19 @@ _REPLACEMENTS = PUNCTUATION | {
     "hyphenate": r"\-",
 }
 _QUOTES = ("``", "''")
-_INNER_QUOTES = ("`", "'")
 _MARKS = BRACKETS | dict.fromkeys(QUOTING, _QUOTES) | {"foreignlanguage": ("", "")}
 """For the commands that put something around their argument."""
-_NAMES_A_LANGUAGE = ("foreignlanguage", "foreignquote")
 _COMPUTED: dict[str, Callable[[str], str]] = {
     **dict.fromkeys(("bibstring", "biblstring", "bibsstring", "bibcpstring"), in_words),
     **dict.fromkeys(("mkbibordinal", "mkbibordedition"), lambda text: ordinal(text).lower()),
 }
-_PLAIN_ARGUMENT = re.compile(r"\{([^{}]*+)\}\s*+(?=\{)|\{([^{}]*+)\}")
+_TOKEN = re.compile(
+    rf"""\\ (?P<computed> {"|".join(_COMPUTED)} ) \*?\s*+ \{{ (?P<argument> [^{{}}]*+ ) \}}
+      | \\ (?P<name> (?P<foreign> foreign(?:language|quote)\b ) | [A-Za-z]++ ) \*?\s*+
+        (?(foreign) (?: \{{ [^{{}}]*+ \}} \s*+ )? ) (?P<brace> \{{ )?
+      | \\. | [{{}}]""",
+    re.DOTALL | re.VERBOSE,
+)
 
 
 def spell_field(field: BibField, language: str) -> BibField:
@@ -96,42 +100,26 @@ def is_english(language: str) -> bool:
     return not language or bool(_ENGLISH.match(language))
 
 
-def foreign_text(spelled: str) -> str:
-    """Return the first stretch of text for which LaTeX has no commands, if there is any."""
-    found = _FOREIGN.search(spelled)
-    return found[1] if found else ""
-
-
 def _without_biblatex(text: str) -> str:
     """Replace the commands of biblatex, csquotes and babel. An argument keeps its braces."""
-    if "\\" not in text:
-        return text
-    pieces: list[str] = []
-    closers: list[str] = []
-    """What is to follow each group that is open."""
-    quotes = position = 0
-    while token := _TOKEN.search(text, position):
-        pieces.append(text[position : token.start()])
-        name, position = token["name"], token.end()
-        argument = _PLAIN_ARGUMENT.match(text, position) if name else None
-        if name in _NAMES_A_LANGUAGE and argument:
-            position = argument.end()
-        if name in _MARKS and text.startswith("{", position):
-            marks = _MARKS[name]
-            if marks is _QUOTES and (quotes % 2 or "*" in token[0]):
-                marks = _INNER_QUOTES
-            quotes += marks in (_QUOTES, _INNER_QUOTES)
-            pieces.append(marks[0] + "{")
-            closers.append(marks[1])
-            position += 1
-        elif name in _COMPUTED and argument:
-            pieces.append(_COMPUTED[name](argument[0].strip()[1:-1]))
-            position = group_end(text, position) or argument.end()
-        elif token[0] == "}" and closers:
+    closers: list[str] = []  # What is to follow each group that is open.
+    quotes = 0
+
+    def replace(token: re.Match[str]) -> str:
+        nonlocal quotes
+        name, brace = token["name"], token["brace"] or ""
+        if token["computed"]:
+            return _COMPUTED[token["computed"]](token["argument"])
+        if token[0] == "}" and closers:
             quotes -= closers[-1].startswith("'")
-            pieces.append("}" + closers.pop())
-        else:
-            if token[0] == "{":
-                closers.append("")
-            pieces.append(_REPLACEMENTS.get(name, token[0]))
-    return "".join(pieces) + text[position:]
+            return "}" + closers.pop()
+        opening, closing = _REPLACEMENTS.get(name), ""
+        if brace and name in _MARKS:
+            is_inner = _MARKS[name] is _QUOTES and (quotes % 2 or "*" in token[0])
+            opening, closing = ("`", "'") if is_inner else _MARKS[name]
+            quotes += closing.startswith("'")
+        if brace or token[0] == "{":
+            closers.append(closing)
+        return token[0] if opening is None else opening + brace
+
+    return _TOKEN.sub(replace, text) if "\\" in text else text

@@ -1,15 +1,15 @@
 """Names, dates and numbers in BibTeX's forms, and English for biblatex's localisation keys."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.bib.record import BibRecord
 from biberstream.stream.bib.syntax import fold, is_macro
 from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.exchange import ARCHIVES
 from biberstream.stream.model.values.dates import MONTH_MACROS, MONTH_NAMES, Date, DatePoint
-from biberstream.stream.model.values.loose_dates import is_date
-from biberstream.stream.model.values.names import Name, NameList, NamePart, untie
+from biberstream.stream.model.values.names import NameList, NamePart, untie
+from biberstream.stream.model.values.ranges import ORDINALS
 from biberstream.stream.text.tex import drop_markup, is_one_group, mask_groups, split_outside_braces
 
 _DIVIDES_NAMES = re.compile(r",|(?<!\S)and(?!\S)", re.IGNORECASE)
@@ -36,27 +36,25 @@ _CREDITS = {
     "afterword": "with an afterword by",
     "holder": "held by",
 }
-_ARCHIVES = {
-    "arxiv": "arXiv",
-    "jstor": "JSTOR",
-    "pubmed": "PMID",
-    "pmid": "PMID",
-    "pmcid": "PMCID",
-    "hdl": "HDL",
-    "googlebooks": "Google Books",
-}
-_ORDINALS = "First Second Third Fourth Fifth Sixth Seventh Eighth Ninth Tenth".split()  # noqa: SIM905
+_ARCHIVES = {archive.eprinttype: archive.label for archive in ARCHIVES}
+_ARCHIVES |= {"pmid": "PMID", "googlebooks": "Google Books"}
 _FIRST_WORD = re.compile(r"[^\W\d_][^\W\d]*+(?:['-][^\W\d]++)*\.?(?=[\s~,]|\Z)")
 _ENDINGS = {"1": "st", "2": "nd", "3": "rd"}
 
 
 def names_for_bibtex(names: NameList) -> str:
-    written = [_sortable(name) for name in names if name.parts]
+    written = []
+    for given, prefix, family, suffix in _parts(names):
+        if given and family:
+            written.append(", ".join(filter(None, (f"{prefix} {family}".strip(), suffix, given))))
+        else:  # With no comma to go by, BibTeX would take the first words for given names.
+            whole = " ".join(filter(None, (given, prefix, family, suffix)))
+            written.append(f"{{{whole}}}" if " " in mask_groups(whole) else whole)
     return " and ".join([*written, "others"] if names.more else written)
 
 
 def names_in_prose(names: NameList) -> str:
-    written = [" ".join(filter(None, _parts(name))) for name in names if name.parts]
+    written = [" ".join(filter(None, parts)) for parts in _parts(names)]
     if names.more:
         return f"{', '.join(written)} et~al."
     if len(written) < 3:
@@ -64,22 +62,12 @@ def names_in_prose(names: NameList) -> str:
     return f"{', '.join(written[:-1])}, and {written[-1]}"
 
 
-def _sortable(name: Name) -> str:
-    given, prefix, family, suffix = _parts(name)
-    if given and family:
-        return ", ".join(filter(None, (f"{prefix} {family}".strip(), suffix, given)))
-    # With no comma to go by, BibTeX would take the first words for given names.
-    whole = " ".join(filter(None, (given, prefix, family, suffix)))
-    return f"{{{whole}}}" if " " in mask_groups(whole) else whole
-
-
-def _parts(name: Name) -> tuple[str, str, str, str]:
+def _parts(names: NameList) -> Iterator[list[str]]:
     """A part that a data model adds, such as a patronymic, follows the given names."""
-    parts = {part.kind: _held_together(part) for part in name.parts}
-    given, prefix, family, suffix = (
-        parts.pop(kind, "") for kind in ("given", "prefix", "family", "suffix")
-    )
-    return " ".join((given, *parts.values())).strip(), prefix, family, suffix
+    for name in (name for name in names if name.parts):
+        parts = {part.kind: _held_together(part) for part in name.parts}
+        given, *others = (parts.pop(kind, "") for kind in ("given", "prefix", "family", "suffix"))
+        yield [" ".join((given, *parts.values())).strip(), *others]
 
 
 def _held_together(part: NamePart) -> str:
@@ -102,12 +90,6 @@ def short_label(text: str) -> str:
     words = split_outside_braces(inside, re.compile(r"\s+"))
     short = " ".join(words[:7])
     return short if len(words) > 7 and short.count("$") % 2 == 0 else text
-
-
-def rejected_date(entry: Entry) -> str:
-    """Return the text of a date that biblatex does not accept, such as `Spring 2001`."""
-    text = entry.record.read(Reporter()).fields.get("date", "") if entry.record else ""
-    return "" if is_date(text) else text
 
 
 def year_for_natbib(text: str) -> str:
@@ -181,16 +163,21 @@ def credit_for(roles: Sequence[str]) -> str:
     return " and ".join([*(each.removesuffix(" by") for each in phrases[:-1]), phrases[-1]])
 
 
-def archive_name(eprinttype: str) -> str:
-    return _ARCHIVES.get(eprinttype.lower(), eprinttype or "eprint")
+def eprint_in_prose(eprint: str, eprinttype: str, subject: str) -> str:
+    archive = _ARCHIVES.get(eprinttype.lower(), eprinttype or "eprint")
+    if eprint.lower().startswith(f"{archive.lower()}:"):  # Mendeley writes `arXiv:1011.1669`.
+        eprint = eprint.partition(":")[2].lstrip()
+    # The braces keep a style from changing the case of the first letter.
+    text = f"{{{archive}}}:{eprint}" if archive == "arXiv" else f"{{{archive}}}: {eprint}"
+    return f"{text} [{subject}]" if subject else text
 
 
 def ordinal(text: str) -> str:
     """Return an edition or a series as BibTeX's styles expect it: `Second`, `21st`."""
     if not (text.isascii() and text.isdecimal()):
         return text
-    if len(text) <= 2 and 1 <= int(text) <= len(_ORDINALS):
-        return _ORDINALS[int(text) - 1]
+    if len(text) <= 2 and 1 <= int(text) <= len(ORDINALS):
+        return ORDINALS[int(text) - 1].capitalize()
     return text + ("th" if text[-2:-1] == "1" else _ENDINGS.get(text[-1], "th"))
 
 

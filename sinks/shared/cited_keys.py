@@ -29,16 +29,20 @@ def under_cited_keys(
         if keys == [entry.key]:
             yield entry
             continue
-        if len(keys) > 1:
-            named = " and ".join(f"'{key}'" for key in keys)
-            message = f"One entry is cited as {named}, so it is written once for each key"
-            report.warn("cited-twice", message, entry.locate("ids"), entry.key)
+        report_cited_twice("cited-twice", entry, keys, report)
         others = tuple(key for key in (*entry.strings("ids"), entry.key) if key not in keys)
         for key in keys:
             copy = entry.without("ids").copy(key=key)
             if others and key == keys[0]:
                 copy.fields["ids"] = others
             yield copy
+
+
+def report_cited_twice(rule: str, entry: Entry, keys: Sequence[str], report: Reporter) -> None:
+    if len(keys) > 1:
+        named = " and ".join(f"'{key}'" for key in keys)
+        message = f"One entry is cited as {named}, so it is written once for each key"
+        report.warn(rule, message, entry.locate("ids"), entry.key)
 
 
 def relinked(entry: Entry, moved: Mapping[str, str]) -> Entry:

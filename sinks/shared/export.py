@@ -5,15 +5,12 @@ from collections.abc import Iterable, Sequence
 from biberstream.sinks.shared.cited_keys import relinked, under_cited_keys
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.entry import BOOK_TYPES, Entry
 from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import DataList, Preserved, Restored
 from biberstream.stream.stage import Run
 
-WHOLE_BOOKS = frozenset(
-    {"book", "collection", "proceedings", "reference", "manual"}
-    | {"mvbook", "mvcollection", "mvproceedings", "mvreference"}
-)
+WHOLE_BOOKS = frozenset(("manual", *BOOK_TYPES, *(f"mv{kind}" for kind in BOOK_TYPES)))
 PARTS_OF_BOOKS = frozenset({"inbook", "incollection", "bookinbook", "suppbook", "suppcollection"})
 ARTICLES = frozenset({"article", "suppperiodical", "review"})
 _LOCAL_PATH = lazy_pattern(r"(?<![\w/.:-])(?:file:/|/(?:home|Users)/\w|[A-Z]:[\\/]+Users\b)")

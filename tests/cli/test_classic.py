@@ -152,6 +152,7 @@ def test_types(kind, fields, expected):
         ("date = {-0043~}", "ca.~44~BC", None),
         ("date = {March 2001}", "2001", "mar"),
         ("date = {18}", "18", None),
+        ("year = 2001, month = 13", "2001", "13"),
         ('year = 1990, month = "10~" # jan', "1990", '"10~" # jan'),
         ("year = {in press}, month = {Spring}", "in press", "Spring"),
         ("year = {1904 [1970]}", "1904{ [1970]}", None),
