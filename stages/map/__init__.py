@@ -98,7 +98,7 @@ class _Map:
     def __init__(self, declared: SourceMap, sets: Mapping[str, Sequence[str]], number: int) -> None:
         self.declared, self.number = declared, number
         self._loop_set = sets.get((declared.foreach or "").casefold())
-        self._compile = partial(Step, overwrite=declared.overwrite)
+        self._compile = partial(Step, declared)
         self._rounds: dict[str, list[Step]] = {}
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.plan import Citations
 from biberstream.stream.model.records import Draft, Editing
-from biberstream.stream.settings.maps import MapStep
+from biberstream.stream.settings.maps import MapStep, SourceMap
 from biberstream.stream.text.patterns import Pattern, escape
 
 if TYPE_CHECKING:
@@ -46,9 +46,9 @@ class Scope:
 
 
 class Step:
-    def __init__(self, declared: MapStep, *, overwrite: bool) -> None:
+    def __init__(self, source_map: SourceMap, declared: MapStep) -> None:
         self.declared = declared
-        self._overwrite = overwrite
+        self._overwrite = source_map.overwrite
         self._given = given = declared.settings
         self._switches = set(filter(declared.is_set, given))
         self.final = "final" in self._switches
@@ -68,8 +68,8 @@ class Step:
         if not (self._has_target or self.drops_entry):
             self.needs_type = self._type
             self.needs_field = "" if self._type or self._source == "entrykey" else self._source
-        if given.keys() == {"field_set", "null"} == self._switches:
-            self.needs_field = self._field
+        if source_map.format == "bibtex" and {*given} == {"field_set", "null"} == self._switches:
+            self.needs_field = self._field  # In other formats, all below a path goes with it.
 
     def run(self, scope: Scope) -> bool:
         """Return False if a test fails in the way that lets a `final` step end its map."""
