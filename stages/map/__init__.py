@@ -86,6 +86,9 @@ class Mapper:
                         before(each.declared, step.declared)
                     if step.drops_entry:
                         return False
+                    if step.only_removes:
+                        draft.fields.pop(step.only_removes, None)
+                        continue
                     scope = scope or Scope(draft, editing)
                     if not step.run(scope) and step.final:
                         break

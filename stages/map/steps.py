@@ -68,8 +68,7 @@ class Step:
         if not (self._has_target or self.drops_entry):
             self.needs_type = self._type
             self.needs_field = "" if self._type or self._source == "entrykey" else self._source
-        if source_map.format == "bibtex" and {*given} == {"field_set", "null"} == self._switches:
-            self.needs_field = self._field  # In other formats, all below a path goes with it.
+        self.only_removes = given.keys() == self._switches == {"field_set", "null"} and self._field
 
     def run(self, scope: Scope) -> bool:
         """Return False if a test fails in the way that lets a `final` step end its map."""
