@@ -1,9 +1,11 @@
 """Rules for the same work under two keys, and for two works with one identifier."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
-from biberstream.library.duplicates import Work, find_matches
+from biberstream.library.duplicates import Work, find_matches, marks_in, own_fields
 from biberstream.library.folders import BORROWED
 from biberstream.stream.model.sources import file_order
 from biberstream.tools.check.findings import Context, Finding, LibraryRule
@@ -13,10 +15,12 @@ _IN_COMMON = {"doi": "DOI", "arxiv": "arXiv number", "title": "title, first auth
 
 def _repetitions(context: Context) -> Iterator[Finding]:
     """Yield each repetition once, at the later entry."""
+    # Few entries have anything in common. To keep the marks of all would take much memory.
+    marks = {e: tuple(map(hash, marks_in(dict(own_fields(e))))) for e in context.entries}
+    counts = Counter(chain(*marks.values()))
+    entries = [e for e, own in marks.items() if any(counts[mark] > 1 for mark in own)]
     order = file_order(context.settings.sources)
-    places = {entry: entry.locate() for entry in context.entries}
-    entries = [entry for entry, at in places.items() if not at or at.file != BORROWED]
-    entries.sort(key=lambda entry: order(places[entry]))
+    entries = sorted((e for e in entries if e.file != BORROWED), key=lambda e: order(e.locate()))
     works = (Work(e, [context.originals.get(key, key) for key in e.links()]) for e in entries)
     for work, matches in find_matches(works):
         if not (match := max(matches, key=lambda match: match.is_same, default=None)):
