@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from biberstream.sinks.shared.export import ARTICLES, PARTS_OF_BOOKS, WHOLE_BOOKS
 from biberstream.sinks.shared.works import FlatEntry, join_pages, works_to_write
 from biberstream.stream.formats import OutputFormat
+from biberstream.stream.model.exchange import CSL_TYPES
 from biberstream.stream.model.section import DataList
-from biberstream.stream.model.values.dates import Date, DatePoint
+from biberstream.stream.model.values.dates import SEASONS, Date
 from biberstream.stream.model.values.identifiers import bare_doi
 from biberstream.stream.model.values.names import Name
 from biberstream.stream.stage import Run
@@ -18,24 +19,7 @@ from biberstream.stream.text.tex.plain import HTML
 Members = dict[str, object]
 
 _MARKUP = HTML._replace(protected=('<span class="nocase">', "</span>"))
-_TYPES = {
-    **dict.fromkeys(ARTICLES, "article-journal"),
-    **dict.fromkeys(WHOLE_BOOKS | {"commentary"}, "book"),
-    **dict.fromkeys(PARTS_OF_BOOKS, "chapter"),
-    **dict.fromkeys(("artwork", "image"), "graphic"),
-    **dict.fromkeys(("audio", "music"), "song"),
-    **dict.fromkeys(("movie", "video"), "motion_picture"),
-    "booklet": "pamphlet",
-    "inproceedings": "paper-conference",
-    "inreference": "entry-encyclopedia",
-    "jurisdiction": "legal_case",
-    "legal": "treaty",
-    "letter": "personal_communication",
-    "online": "webpage",
-    "unpublished": "manuscript",
-    **{same: same for same in ("dataset", "legislation", "patent", "performance", "periodical")},
-    **{same: same for same in ("report", "review", "software", "standard", "thesis")},
-}
+_TYPES = CSL_TYPES | {"image": "graphic", "music": "song", "video": "motion_picture"}
 _IN_BOOKS = PARTS_OF_BOOKS | {"inproceedings", "inreference"}
 _NAMES = {
     "author": "author",
@@ -77,7 +61,7 @@ _VARIANT = re.compile(r"variant *= *(american|british|australian|canadian|austri
 _NOTES = ("note", "addendum")
 _LABEL = re.compile(r"\A(?!(?i:arXiv|DOI|PMID|PMCID):)((?:[A-Z][a-z]+ ){0,3}[\w.-]+)(?=: *+(?!//))")
 """A note such as `Supervisor: A. Roe` would be taken for one of Zotero's unprinted variables."""
-_SEASONS = {"spring": 1, "summer": 2, "autumn": 3, "winter": 4}
+_SEASONS = {name: number for number, name in enumerate(SEASONS, 1)}
 
 
 def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
@@ -113,7 +97,7 @@ def _type(work: FlatEntry) -> str:
         return f"article-{work.text('entrysubtype')}"
     if work.type == "unpublished" and "eventtitle" in work.entry:
         return "speech"
-    return _TYPES.get(work.type, "document")
+    return "review" if work.type == "review" else work.type_in(_TYPES)
 
 
 def _people(work: FlatEntry, uses_prefix: bool) -> dict[str, list[dict[str, str]]]:
@@ -217,17 +201,11 @@ def _date(date: Date | str) -> Members:
     if isinstance(date, str):
         return {"literal": date} if date else {}
     ends = [date.start, date.end] if date.is_range else [date.start]
-    members: Members = {"date-parts": [_date_parts(end) for end in ends]}
+    # In CSL, 0 is no year but an open end.
+    parts = [[e.year - (e.year <= 0), *filter(None, (e.month, e.day))] if e else [0] for e in ends]
+    members: Members = {"date-parts": parts}
     if date.start and (season := _SEASONS.get((date.start.division or "").rstrip("NS"))):
         members["season"] = season
     if any(end.approximate or end.uncertain for end in ends if end):
         members["circa"] = True
     return members
-
-
-def _date_parts(point: DatePoint | None) -> list[int]:
-    """Return the year, month and day. In CSL, 0 is no year but an open end."""
-    if point is None:
-        return [0]
-    year = point.year if point.year > 0 else point.year - 1
-    return [part for part in (year, point.month, point.day) if part]

@@ -2,12 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from textwrap import shorten
 from typing import NamedTuple
 
 from biberstream.sinks.shared.cited_keys import under_cited_keys
-from biberstream.sinks.shared.export import WHOLE_BOOKS, name_entries
+from biberstream.sinks.shared.export import ARTICLES, PARTS_OF_BOOKS, WHOLE_BOOKS, name_entries
 from biberstream.sinks.shared.privacy import without_private_data
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.progress import track
@@ -23,6 +23,11 @@ from biberstream.stream.text.tex.biblatex import in_words
 from biberstream.stream.text.tex.expansion import Definitions
 from biberstream.stream.text.tex.plain import Markup, plain_text
 
+_GENERAL_TYPES = {
+    **dict.fromkeys(ARTICLES, "article"),
+    **dict.fromkeys(WHOLE_BOOKS | {"commentary"}, "book"),
+    **dict.fromkeys(PARTS_OF_BOOKS, "incollection"),
+}
 _FIELDS_WITH_TERMS = frozenset({"type", "location", "pubstate", "series"})
 _IDENTIFYING = frozenset(
     {"maintitle", "booktitle", "journaltitle", "volume", "part", "number", "issue", "eid"}
@@ -57,6 +62,10 @@ class FlatEntry:
         self._language = language_of(entry)
         self._markup = markup
         self.taken = {source.via for source in entry.inherited}
+
+    def type_in(self, types: Mapping[str, str]) -> str:
+        """Return the first of a format's types in the row for this entry."""
+        return types.get(_GENERAL_TYPES.get(self.type, self.type), types["misc"]).partition(",")[0]
 
     def plain(self, tex: str, *, keeps_protection: bool = False) -> str:
         if not tex:

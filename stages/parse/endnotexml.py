@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from biberstream.stages.parse.exports import ExportParser, item_of
-from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
+from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line, same_names
 from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stages.parse.xml_records import Node, RecordShape, read_document
 from biberstream.stream.formats import InputFormat
@@ -38,7 +38,6 @@ _TYPE_BY_NUMBER = {
 """For the programs that leave out the name of the type."""
 _TYPES = {
     "article": "journal article, electronic article, magazine article, newspaper article",
-    "artwork": "artwork",
     "book": "book, electronic book, classical work, ancient text",
     "booklet": "pamphlet, catalog",
     "collection": "edited book",
@@ -52,17 +51,14 @@ _TYPES = {
     "letter": "personal communication",
     "misc": "generic, equation, grant, interview",
     "movie": "film or broadcast",
-    "music": "music",
     "online": "web page, blog, podcast, online database, online multimedia",
-    "patent": "patent",
     "periodical": "serial",
     "proceedings": "conference proceedings",
     "report": "report, government document",
     "software": "computer program",
-    "standard": "standard",
-    "thesis": "thesis",
     "unpublished": "unpublished work, manuscript",
     "video": "audiovisual material",
+    **same_names("artwork music patent standard thesis"),
 }
 _SUBTYPES = {"magazine article": "magazine", "newspaper article": "newspaper"}
 _FIELDS = {
@@ -75,23 +71,16 @@ _FIELDS = {
     "titleaddon": "titles/translated-title",
     "origtitle": "orig-pub",
     "series": "titles/tertiary-title titles/secondary-title",
-    "volume": "volume",
     "volumes": "num-vols",
     "number": "number issue",
-    "edition": "edition",
-    "pages": "pages",
     "date": "dates/year+dates/pub-dates",
     "urldate": "access-date",
-    "publisher": "publisher",
     "location": "pub-location",
     "venue": "meeting-place",
     "identifier": "isbn",
     "doi": "electronic-resource-num",
     "url": "urls/web-urls+urls/related-urls+urls/text-urls",
     "file": "urls/pdf-urls",
-    "language": "language",
-    "abstract": "abstract",
-    "keywords": "keywords",
     "note": "notes",
     "annotation": "research-notes",
     "accession": "accession-num",
@@ -99,6 +88,7 @@ _FIELDS = {
     "library": "call-num remote-database-provider",
     "type": "work-type",
     **{f"user{letter}": f"custom{number}" for number, letter in enumerate("abcdef", 1)},
+    **same_names("volume edition pages publisher language abstract keywords"),
 }
 _FIELDS_BY_TYPE = {
     "article": {

@@ -9,6 +9,7 @@ from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, ma
 from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.exchange import RIS_SUBTYPES, RIS_TYPES
 from biberstream.stream.model.sources import Source
 from biberstream.stream.text.markup import decode_entities
 
@@ -16,36 +17,6 @@ _TAGGED = re.compile(r"[ \t\ufeff]*+([A-Za-z][A-Za-z0-9]{1,3})([ \t\xa0]++)-(.*)
 _LISTS = frozenset({"au", "a1", "a2", "a3", "a4", "ed", "kw", "ur", "l1", "sn"})
 """The tags after which a line without a tag is a further value, as EndNote writes them."""
 
-# Some programs write the names that EndNote shows in place of the codes.
-_TYPES = {
-    "article": "jour, ejour, jfull, abst, inpr, mgzn, news, journal article",
-    "artwork": "art",
-    "audio": "sound",
-    "book": "book, ebook, clswk, ancient",
-    "booklet": "pamp, ctlg",
-    "collection": "edbook, edited book",
-    "dataset": "data, dbase, aggr",
-    "image": "map, figure, chart, slide",
-    "incollection": "chap, echap, book section",
-    "inproceedings": "cpaper, conference paper",
-    "inreference": "dict, encyc",
-    "jurisdiction": "case, hear",
-    "legislation": "bill, unbill, stat, legal",
-    "letter": "pcomm, icomm",
-    "misc": "gen, equa, grant",
-    "movie": "mpct",
-    "music": "music",
-    "online": "elec, web, blog, multi, web page",
-    "patent": "pat",
-    "periodical": "ser",
-    "proceedings": "conf, conference proceedings",
-    "report": "rprt, govdoc",
-    "software": "comp",
-    "standard": "stand",
-    "thesis": "thes",
-    "unpublished": "unpb, unpd, manscpt",
-    "video": "video, advs",
-}
 _FIELDS = {
     "author": "au+a1",
     "editor": "a2+ed",
@@ -130,8 +101,7 @@ _FORMS = {
     "l3": r"(?s).*\b10\.\d{4,9}/.*",
     "m1": r"(?!0$).{1,24}",
 }
-_SUBTYPES = {"mgzn": "magazine", "news": "newspaper"}
-_VOCABULARY = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
+_VOCABULARY = Vocabulary(RIS_TYPES, RIS_SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
 
 _ROWS = " ".join(row for table in _VOCABULARY.tables.values() for row in table.values())
 _USUAL_TAGS = frozenset(re.split("[ +]", _ROWS)) | {"id", "ty", "er", "ad"}

@@ -6,7 +6,7 @@ from functools import lru_cache
 from html import unescape
 
 from biberstream.stages.parse.exports import ExportParser, item_of
-from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line
+from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line, same_names
 from biberstream.stages.parse.exports.keys import take_pinned_key
 from biberstream.stages.parse.xml_records import Node, RecordShape, read_document
 from biberstream.stream.formats import InputFormat
@@ -40,10 +40,7 @@ _Values = Iterator[tuple[str, Element, list[str]]]
 
 _TYPES = {
     "article": "journalarticle, magazinearticle, newspaperarticle",
-    "artwork": "artwork",
     "audio": "audiorecording, radiobroadcast, podcast",
-    "book": "book",
-    "dataset": "dataset",
     "image": "map",
     "incollection": "booksection",
     "inproceedings": "conferencepaper",
@@ -54,13 +51,10 @@ _TYPES = {
     "misc": "document, interview, note, attachment",
     "movie": "film",
     "online": "webpage, blogpost, forumpost, preprint",
-    "patent": "patent",
-    "report": "report",
     "software": "computerprogram",
-    "standard": "standard",
-    "thesis": "thesis",
     "unpublished": "manuscript, presentation",
     "video": "videorecording, tvbroadcast",
+    **same_names("artwork book dataset patent report standard thesis"),
 }
 _SUBTYPES = {"magazinearticle": "magazine", "newspaperarticle": "newspaper"}
 _PUBLISHER = "dc:publisher/foaf:Organization/foaf:name dc:publisher"

@@ -4,6 +4,72 @@ from typing import NamedTuple
 
 from biberstream.stream.model.values.identifiers import ARXIV
 
+RIS_TYPES = {
+    "article": "jour, ejour, jfull, abst, inpr, mgzn, news, journal article",
+    "artwork": "art",
+    "audio": "sound",
+    "book": "book, ebook, clswk, ancient",
+    "booklet": "pamp, ctlg",
+    "collection": "edbook, edited book",
+    "dataset": "data, dbase, aggr",
+    "image": "figure, map, chart, slide",
+    "incollection": "chap, echap, book section",
+    "inproceedings": "cpaper, conference paper",
+    "inreference": "encyc, dict",
+    "jurisdiction": "case, hear",
+    "legislation": "stat, bill, unbill, legal",
+    "letter": "pcomm, icomm",
+    "misc": "gen, equa, grant",
+    "movie": "mpct",
+    "music": "music",
+    "online": "elec, web, blog, multi, web page",
+    "patent": "pat",
+    "periodical": "ser",
+    "proceedings": "conf, conference proceedings",
+    "report": "rprt, govdoc",
+    "software": "comp",
+    "standard": "stand",
+    "thesis": "thes",
+    "unpublished": "manscpt, unpb, unpd",
+    "video": "video, advs",
+}
+"""RIS's types for each of biblatex's, first the one that is written. Some programs write the names
+that EndNote shows in place of the codes."""
+RIS_SUBTYPES = {"mgzn": "magazine", "news": "newspaper"}
+CSL_TYPES = {
+    "article": "article-journal, article-magazine, article-newspaper, journal-article",
+    "artwork": "graphic",
+    "audio": "song",
+    "book": "book, classic, monograph, reference-book",
+    "booklet": "pamphlet",
+    "collection": "edited-book",
+    "dataset": "dataset, database",
+    "image": "figure, map",
+    "incollection": "chapter, book-chapter, book-section, book-part",
+    "inproceedings": "paper-conference, proceedings-article",
+    "inreference": "entry-encyclopedia, entry, entry-dictionary, reference-entry",
+    "jurisdiction": "legal_case, hearing",
+    "legal": "treaty",
+    "legislation": "legislation, bill, regulation",
+    "letter": "personal_communication",
+    "misc": "document, collection, event, interview, component",
+    "movie": "motion_picture",
+    "music": "musical_score",
+    "online": "webpage, post, post-weblog, article, posted-content",
+    "patent": "patent",
+    "performance": "performance",
+    "periodical": "periodical, journal, journal-issue",
+    "proceedings": "proceedings",
+    "report": "report",
+    "review": "review, review-book",
+    "software": "software",
+    "standard": "standard",
+    "thesis": "thesis, dissertation",
+    "unpublished": "manuscript, speech",
+    "video": "broadcast",
+}
+"""The same for CSL. A row ends with Crossref's own names, where it has any."""
+
 
 class Archive(NamedTuple):
     """A place that gives works a number, which biblatex has as `eprint`."""

@@ -5,44 +5,12 @@ from collections.abc import Iterator
 from biberstream.stages.parse.csl_json.members import read_item
 from biberstream.stages.parse.csl_json.scanner import find_objects
 from biberstream.stages.parse.exports import ExportParser
-from biberstream.stages.parse.exports.item import Item, Vocabulary
+from biberstream.stages.parse.exports.item import Item, Vocabulary, same_names
 from biberstream.stream.formats import InputFormat
+from biberstream.stream.model.exchange import CSL_TYPES
 from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source
 
-# Each row ends with Crossref's own names, where it has any.
-_TYPES = {
-    "article": "article-journal, article-magazine, article-newspaper, journal-article",
-    "artwork": "graphic",
-    "audio": "song",
-    "book": "book, classic, monograph, reference-book",
-    "booklet": "pamphlet",
-    "collection": "edited-book",
-    "dataset": "dataset, database",
-    "image": "figure, map",
-    "incollection": "chapter, book-chapter, book-section, book-part",
-    "inproceedings": "paper-conference, proceedings-article",
-    "inreference": "entry, entry-dictionary, entry-encyclopedia, reference-entry",
-    "jurisdiction": "legal_case, hearing",
-    "legal": "treaty",
-    "legislation": "legislation, bill, regulation",
-    "letter": "personal_communication",
-    "misc": "document, collection, event, interview, component",
-    "movie": "motion_picture",
-    "music": "musical_score",
-    "online": "webpage, post, post-weblog, article, posted-content",
-    "patent": "patent",
-    "performance": "performance",
-    "periodical": "periodical, journal, journal-issue",
-    "proceedings": "proceedings",
-    "report": "report",
-    "review": "review, review-book",
-    "software": "software",
-    "standard": "standard",
-    "thesis": "thesis, dissertation",
-    "unpublished": "manuscript, speech",
-    "video": "broadcast",
-}
 _SUBTYPES = {"article-magazine": "magazine", "article-newspaper": "newspaper"}
 _FIELDS = {
     "author": "author director composer performer host",
@@ -51,23 +19,18 @@ _FIELDS = {
     "namea": "collection-editor",
     "nameb": "reviewed-author",
     "bookauthor": "container-author",
-    "translator": "translator",
-    "options": "options",
     "title": "volume-title title",
     "maintitle": "title container-title",
-    "subtitle": "subtitle",
     "shorttitle": "title-short shorttitle short-title",
     "origtitle": "original-title",
     "series": "collection-title",
     "eventtitle": "event-title event",
     "venue": "event-place",
-    "volume": "volume",
     "volumes": "number-of-volumes",
     "part": "part part-number",
     "number": "number collection-number issue",
     "chapter": "chapter-number",
     "edition": "edition edition-number",
-    "version": "version",
     "pages": "page page-first",
     "pagetotal": "number-of-pages",
     "date": "published-print issued approved",
@@ -79,25 +42,18 @@ _FIELDS = {
     "origyear": "original-date/literal",
     "urlyear": "accessed/literal",
     "pubstate": "status",
-    "publisher": "publisher",
     "location": "publisher-place publisher-location",
     "origpublisher": "original-publisher",
     "origlocation": "original-publisher-place",
     "institution": "authority",
-    "isbn": "isbn",
-    "issn": "issn",
-    "doi": "doi",
-    "pmid": "pmid",
-    "pmcid": "pmcid",
-    "url": "url",
-    "language": "language",
-    "abstract": "abstract",
     "keywords": "keyword+categories",
     "extra": "note",
     "annotation": "annote",
     "library": "call-number archive_location",
     "type": "genre",
     "howpublished": "medium",
+    **same_names("translator options subtitle volume version publisher isbn issn doi pmid pmcid"),
+    **same_names("url language abstract"),
 }
 _FIELDS_BY_TYPE = {
     "article review": {
@@ -122,7 +78,7 @@ _FIELDS_BY_TYPE = {
 class Parser(ExportParser):
     format = "csl-json"
     title = "CSL-JSON"
-    vocabulary = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, is_rich_text=True)
+    vocabulary = Vocabulary(CSL_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, is_rich_text=True)
 
     def find_items(self, source: Source) -> Iterator[Item | Damage]:
         # JSON has its own encoding, whatever that of the document.

@@ -75,6 +75,11 @@ def one_line(text: str) -> str:
     return compose(" ".join(text.split()))
 
 
+def same_names(names: str) -> Table:
+    """Return the rows for the types or fields that a format calls as biblatex does."""
+    return {name: name for name in names.split()}
+
+
 @dataclass(frozen=True)
 class Vocabulary:
     """The tables that translate a format's types and fields into biblatex's."""
