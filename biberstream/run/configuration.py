@@ -43,9 +43,8 @@ def nearest_configuration(
 ) -> str | None:
     """Return the first configuration file in the folders, unless the options rule that out."""
     paths = (os.path.join(folder, name) for folder in folders for name in CONFIGURATION_NAMES)
-    return (
-        None if options.configfile or options.noconf else next(filter(os.path.isfile, paths), None)
-    )
+    is_wanted = not (options.configfile or options.noconf)
+    return next(filter(os.path.isfile, paths), None) if is_wanted else None
 
 
 def folders_above(path: str) -> Iterator[str]:

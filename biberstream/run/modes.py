@@ -9,7 +9,7 @@ from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.settings.options import Options
 
 _RUNNERS = {
-    "document": "biberstream.run.runner:run_first_document",
+    "document": "biberstream.run.runner:run_document",
     "lookup": "biberstream.tools.lookup.citing:run_with_lookup",
     "tool": "biberstream.tools.tool_mode:run_tool_mode",
     "check": "biberstream.tools.check:run_check",

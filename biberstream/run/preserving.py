@@ -4,17 +4,12 @@ That is comments, uses of macros, and values that are repeated, empty or of no v
 module notes what happens to each record, and `restoring` decides which fields stay as written.
 """
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from biberstream.library.field_groups import FieldGroups
-from biberstream.library.inventory import (
-    Inventory,
-    InventoryEntry,
-    decode_biblatexml,
-    inventory_of,
-)
+from biberstream.library.inventory import Inventory, InventoryEntry, decode_biblatexml, inventory_of
 from biberstream.run.restoring import Original, Restorer, with_broken_links
 from biberstream.sinks.shared.export import entries_to_export
 from biberstream.stages.select.interpreter import Interpreter
@@ -87,18 +82,17 @@ class Preserver:
             inventory = inventory_of([database.text])
         elif database.format == "biblatexml":
             encoding = source.spec.encoding or "utf-8"
-            inventory = inventory_of(
-                [decode_biblatexml(database.path, source.data or b"", encoding)]
-            )
+            inventory = inventory_of([decode_biblatexml(source.path, source.data or b"", encoding)])
         else:
             return database
-        by_line: dict[tuple[str, int | None], deque[InventoryEntry]] = defaultdict(deque)
-        for each in inventory.entries:
-            by_line[each.key, inventory.locate(each.place).line].append(each)
+        written: dict[object, list[InventoryEntry]] = defaultdict(list)
+        for each in reversed(inventory.entries):
+            written[each.key, each.place].append(each)
         owners: dict[str, Original] = {}
         for record in database.records:
-            if found := by_line.get((record.key, record.locate().line)):
-                self.originals[record] = original = Original(found.popleft(), source)
+            place = record.syntax().start if isinstance(record, BibRecord) else record.locate().line
+            if found := written.get((record.key, place)):
+                self.originals[record] = original = Original(found.pop(), source)
                 owners.setdefault(record.key, original)
         if not self._settings.options.strip_comments:
             self._note_comments(inventory, owners)
@@ -175,15 +169,13 @@ class Preserver:
             record, earlier = entry.record, entry.provenance
             if not (earlier and isinstance(record, BibRecord)) or record in self.originals:
                 return
-            text = record.file.text[slice(*record.file.extent_of(record.syntax()))]
-            inventory = inventory_of([BibFile("", text.encode(), "utf-8")])
-            if not inventory.entries:
-                return
-            original = self.originals[record] = Original(inventory.entries[0], None)
+            block = record.syntax()
+            written = InventoryEntry(compose(block.key or ""), block.start, block)
+            original = self.originals[record] = Original(written, None)
             if not self._settings.options.strip_comments:
-                original.comments = "".join(
-                    f"{each.text.rstrip()}\n" for each in inventory.comments
-                )
+                text = record.file.text[slice(*record.file.extent_of(block))]
+                comments = inventory_of([BibFile("", text.encode(), "utf-8")]).comments
+                original.comments = "".join(f"{each.text.rstrip()}\n" for each in comments)
             draft = record.read(Reporter())
             editing = Editing(earlier.section.number, earlier.section.plan.citations, Reporter())
             for edit in (self._see_read, *(e.apply for e in earlier.edits), self._see_edited):
@@ -207,8 +199,10 @@ class Preserver:
                 self._note_macros(database.text)
         known = {entry.key for entry in data_list.entries} | data_list.section.aliases.keys()
         for entry in entries_to_export([data_list]):
-            original, restored = self.originals.get(entry.record), Restored(entry)
-            if original and original.selected and entry.key not in self._created:
+            original = self.originals.get(entry.record)
+            if not (original and original.selected) or entry.key in self._created:
+                restored = Restored(entry)
+            else:
                 original.key = original.key or entry.key
                 whole = with_broken_links(entry, original.unresolved, known)
                 restored = restorer.restore(whole, original)

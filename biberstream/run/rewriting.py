@@ -41,9 +41,8 @@ class OverSource(Output):
 
     def content(self, lists: Sequence[DataList], run: Run) -> bytes:
         """Raise `BiberstreamError` if the file would lose what it was not asked to."""
-        if not self.format.name:
-            return bytes(super().content(lists, run))  # The script's own function decides.
-        old = self._open(run)
+        # A script's own function has no name, and decides for itself.
+        old = self._open(run) if self.format.name else None
         content = bytes(super().content(lists, run))
         if isinstance(old, BibFile):
             new: DecodedText = BibFile(self.path, content, encoder_of(lists, run).codec)
@@ -106,7 +105,7 @@ class OverSource(Output):
             may_go = not is_document or (self._scripted and original.selected)
             if original.key or (may_go and not has_clashed and record.key not in repeated):
                 groups = original.changed if is_document else original.changed | original.edited
-                may_change = partial(self._is_in_groups, groups, original.renamed)
+                may_change = partial(self._is_in, groups, original.renamed)
                 change = EntryChange(original.key, may_change, original.renamed)
                 changes[original.written.key, original.written.place] = change
 
@@ -120,9 +119,7 @@ class OverSource(Output):
             drops_definitions=run.settings.options.output_no_macrodefs,
         )
 
-    def _is_in_groups(
-        self, groups: frozenset[str], renamed: Mapping[str, str], value: Value
-    ) -> bool:
+    def _is_in(self, groups: frozenset[str], renamed: Mapping[str, str], value: Value) -> bool:
         return self._preserver.groups.group_of(renamed.get(value.name, value.name)) in groups
 
     def _advice(self, run: Run) -> str:

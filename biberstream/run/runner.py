@@ -21,11 +21,7 @@ from biberstream.stream.engine import running
 from biberstream.stream.formats import INPUT_FORMATS, encoder_of
 from biberstream.stream.loop import checkpoint, run_in_thread
 from biberstream.stream.model.section import DataList
-from biberstream.stream.settings import (
-    Settings,
-    for_cited_database,
-    load_document,
-)
+from biberstream.stream.settings import Settings, for_cited_database, load_document
 from biberstream.stream.settings.config import read_config, read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run, Stage
@@ -39,11 +35,11 @@ class Product(NamedTuple):
     run: Run
 
 
-async def run_document(name: str, options: Options, report: Reporter) -> None:
-    """Write a document's `.bbl`, or whichever format the options ask for."""
+async def run_document(names: Sequence[str], options: Options, report: Reporter) -> None:
+    """Write a document's `.bbl`, or another format. As in biber, further names are ignored."""
     from biberstream.run.pipelines import document_stages
 
-    control = control_name(name)
+    control = control_name(names[0])
     settings = await run_in_thread(document_settings, control, options, report)
     options, format = settings.options, document_format(options)
     path = document_output_path(control, format, options)
@@ -53,11 +49,6 @@ async def run_document(name: str, options: Options, report: Reporter) -> None:
     elif options.output_file or format.is_flat:
         refuse_to_overwrite(path, settings)
     await write_with_schemas(document_stages(), output, settings, report)
-
-
-async def run_first_document(names: Sequence[str], options: Options, report: Reporter) -> None:
-    """As in biber, any further arguments are ignored."""
-    await run_document(names[0], options, report)
 
 
 async def write_with_schemas(

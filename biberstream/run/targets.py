@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 
 from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.base.files import find_file
@@ -86,26 +87,21 @@ def replaced_input(target: str, settings: Settings, *others: SourceSpec) -> str 
     if target == STANDARD_OUTPUT or not os.path.isfile(target):
         return None
     options = settings.options
-    if path := _same_file(target, (settings.control_path, options.configfile)):
-        raise _refusal(path)
+    _refuse(_same_file(target, (settings.control_path, options.configfile)))
     declared = (spec for section in settings.sections for spec in section.sources or ())
-    paths = [
-        find_file(
-            name,
-            input_directory=options.input_directory,
-            output_directory=options.output_directory,
-            beside=settings.control_path,
-        )
-        for spec in dict.fromkeys((*declared, *others))
-        for name in _file_names(spec, options)
-    ]
-    return _same_file(target, paths)
+    names = (n for spec in dict.fromkeys((*declared, *others)) for n in _file_names(spec, options))
+    find = partial(
+        find_file,
+        input_directory=options.input_directory,
+        output_directory=options.output_directory,
+        beside=settings.control_path,
+    )
+    return _same_file(target, map(find, names))
 
 
 def refuse_to_overwrite(target: str, settings: Settings, *others: SourceSpec) -> None:
     """Raise `BiberstreamError` if an output that leaves things out would replace a source."""
-    if path := replaced_input(target, settings, *others):
-        raise _refusal(path)
+    _refuse(replaced_input(target, settings, *others))
 
 
 def _same_file(target: str, paths: Iterable[str | None]) -> str | None:
@@ -113,9 +109,10 @@ def _same_file(target: str, paths: Iterable[str | None]) -> str | None:
     return next((path for path in files if os.path.samefile(path, target)), None)
 
 
-def _refusal(path: str) -> BiberstreamError:
-    message = f"The output would replace the input '{path}'; name another --output-file"
-    return BiberstreamError("overwrite", message)
+def _refuse(replaced: str | None) -> None:
+    if replaced:
+        message = f"The output would replace the input '{replaced}'; name another --output-file"
+        raise BiberstreamError("overwrite", message)
 
 
 def _file_names(spec: SourceSpec, options: Options) -> Sequence[str]:

@@ -27,7 +27,7 @@ LATEX = {"options": "style=authoryear", "body": r"\cite{old,s,gone}\nocite{b}\pr
 def convert(folder, **flags):
     control = make_document(folder, BIB, version="3.11", **LATEX)
     report = Reporter()
-    anyio.run(run_document, str(control), Options(output_format="bblxml", **flags), report)
+    anyio.run(run_document, [str(control)], Options(output_format="bblxml", **flags), report)
     assert not report.at_level(Level.ERROR)
     return etree.parse(folder / "doc.bblxml"), report
 

@@ -31,7 +31,7 @@ ALL_PARTS = "section,field,crossref,xref,xdata,related"
 def draw(folder, parts=None, bib=DATABASE, body=r"\cite{kid,both}", language="json"):
     control = make_document(folder, bib, body=body)
     options = Options(output_format="dot", **({"dot_include": parts} if parts else {}))
-    anyio.run(run_document, os.fspath(control), options, Reporter())
+    anyio.run(run_document, [os.fspath(control)], options, Reporter())
     done = subprocess.run(
         ["dot", f"-T{language}", folder / "doc.dot"], capture_output=True, check=True
     )

@@ -82,7 +82,7 @@ def build(folder, bib=None, *, flags=None, version="3.11", **latex):
     """Make a document and process it. `flags` are biberstream's options, by attribute name."""
     control = make_document(folder, bib, version=version, **latex)
     report = Reporter()
-    anyio.run(run_document, os.fspath(control), Options(**flags or {}), report)
+    anyio.run(run_document, [os.fspath(control)], Options(**flags or {}), report)
     return Bbl(control.with_suffix(".bbl").read_text(encoding="utf-8"), report.diagnostics)
 
 

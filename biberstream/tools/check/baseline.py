@@ -4,7 +4,6 @@ A finding is known by its file, key, rule and field, and so however lines move. 
 data: every later release must read version 1.
 """
 
-import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -24,6 +23,8 @@ _Row = tuple[str, ...]
 
 def read_baseline(path: str) -> Counter[_Row]:
     """Raise `BiberstreamError` if the file is not a baseline that this release can read."""
+    import json
+
     line = None
     try:
         stored = json.loads(read_file(path))
@@ -51,6 +52,8 @@ def not_in_baseline(findings: Iterable[Finding], path: str | None) -> Iterator[F
 
 def write_baseline(findings: Iterable[Finding], path: str) -> int:
     """Write the file anew, one finding to a line so that it merges well. Return their number."""
+    import json
+
     old = read_file(path) if os.path.isfile(path) else b""
     if old and f'"{_FORMAT}"'.encode() not in old:
         message = f"'{path}' is not a baseline, and is left as it is"

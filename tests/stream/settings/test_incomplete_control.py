@@ -25,7 +25,7 @@ def control(tmp_path):
 
 def run(control, tree):
     tree.write(control)
-    anyio.run(run_document, os.fspath(control), Options(), Reporter())
+    anyio.run(run_document, [os.fspath(control)], Options(), Reporter())
     return Bbl(control.with_suffix(".bbl").read_text(encoding="utf-8"))
 
 
