@@ -5,12 +5,8 @@ import os
 import signal
 import sys
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import NoReturn
 
-
-def main() -> "NoReturn":
+def main() -> None:
     """Run the command, and end the process."""
     # Until there is a log to tell, Ctrl-C just ends the process, with no traceback.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:

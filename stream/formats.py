@@ -6,21 +6,33 @@ record, or just a function, through an entry point.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar, cast
 
 from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.model.records import Database
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Goal, Settings
 from biberstream.stream.settings.options import Options
-from biberstream.stream.settings.schemas import Schema
 from biberstream.stream.stage import Builtin, Run
 from biberstream.stream.text.encoding import Encoder
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoints
+
+
+class Schema(Struct):
+    """The RELAX NG schema of an XML format, under the data model of one run."""
+
+    title: str
+    file_name: str
+    content: bytes
+    is_written: bool
+    """Whether it is to be put beside the output."""
+    is_enforced: bool
+    """Whether the output is to be checked against it."""
+
 
 SchemaMaker = Callable[[Sequence[DataList], Settings], Schema]
 
@@ -97,7 +109,7 @@ class FormatTable(Generic[F]):
         return str(name).lower() in self.built_in or name in self._plugins().names
 
     def get(self, name: str) -> F | None:
-        """Give None for a format that is unknown, or that cannot be loaded."""
+        """Return None for a format that is unknown, or that cannot be loaded."""
         try:
             return self[name]
         except BiberstreamError:
@@ -105,7 +117,8 @@ class FormatTable(Generic[F]):
 
     def __getitem__(self, name: str) -> F:
         if name.lower() in self.built_in:
-            return cast(F, self._module(name.lower()).FORMAT)
+            module = import_module(f"{self._package}.{name.lower().replace('-', '_')}")
+            return cast(F, module.FORMAT)
         if name not in self:
             known = ", ".join(sorted(self.names()))
             message = f"Unknown {self._noun} '{name}'; the known formats are {known}"
@@ -116,16 +129,13 @@ class FormatTable(Generic[F]):
             message = f"Cannot load the {self._noun} '{name}': {error}"
             raise BiberstreamError("unknown-format", message) from error
         if callable(offered):
-            offered = self._module("function").format_from(name, offered)
+            offered = import_module(f"{self._package}.function").format_from(name, offered)
         return cast(F, offered._replace(name=name))
 
     def __iter__(self) -> Iterator[F]:
         """The built-in ones come first. A broken plugin is in nobody's way until it is named."""
         yield from map(self.__getitem__, self.built_in)
         yield from filter(None, map(self.get, self.names()[len(self.built_in) :]))
-
-    def _module(self, name: str) -> ModuleType:
-        return import_module(f"{self._package}.{name.replace('-', '_')}")
 
     def _plugins(self) -> "EntryPoints":
         from importlib.metadata import entry_points
@@ -148,5 +158,5 @@ OUTPUT_FORMATS = FormatTable[OutputFormat](
 
 
 def encoder_of(lists: Sequence[DataList], run: Run) -> Encoder:
-    """Give the one that the encode stage chose or, without that, the one of the settings."""
+    """Return the one that the encode stage chose or, without that, the one of the settings."""
     return (lists and lists[0].encoder) or run.settings.encoder(run.report)

@@ -95,14 +95,13 @@ class Stage(NamedTuple):
     """What it cannot work without. A script's flow supplies those that it lacks."""
     follows: tuple[Builtin, ...] = ()
     """What it can do without, but which must come first if it is there."""
+    calls_script: bool = False
+    """Whether a script's function may report in it, under rules that nobody knows beforehand."""
 
     def as_builtin(
         self, identity: Builtin, *, needs: Iterable[Builtin] = (), follows: Iterable[Builtin] = ()
     ) -> "Stage":
         return self._replace(identity=identity, needs=(*self.needs, *needs), follows=(*follows,))
-
-    def __repr__(self) -> str:
-        return f"<Stage {self.name}: {self.takes.value} -> {self.gives.value}>"
 
 
 def item_stage(

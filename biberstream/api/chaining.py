@@ -1,6 +1,6 @@
 """Which stages may follow which, and those that a flow supplies where a script leaves them out."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from biberstream.stages.describe import describe
 from biberstream.stages.disambiguate import disambiguate
@@ -15,18 +15,12 @@ from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stream.stage import Builtin, Kind, Stage
 
-_SUPPLIES: dict[Builtin, Callable[[], Stage]] = {
-    Builtin.PARSE: parse,
-    Builtin.REPAIR: repair_if_asked,
-    Builtin.MAP: map_fields,
-    Builtin.SELECT: select,
-    Builtin.RESOLVE: resolve,
-    Builtin.DESCRIBE: describe,
-    Builtin.GATHER: gather,
-    Builtin.DISAMBIGUATE: disambiguate,
-    Builtin.LABEL: label,
-    Builtin.NUMBER: number,
-    Builtin.FIX_TEXT: fix_text,
+_SUPPLIES = {
+    stage.identity: stage
+    for stage in (
+        *(parse(), repair_if_asked(), map_fields(), select(), resolve(), describe(), gather()),
+        *(disambiguate(), label(), number(), fix_text()),
+    )
 }
 
 
@@ -100,7 +94,7 @@ def _supply(identity: Builtin, chain: list[Stage]) -> None:
     if any(stage.identity is identity for stage in chain):
         return
     later = (i for i, s in enumerate(chain) if (s.identity or 0) > identity or identity in s.needs)
-    chain.insert(next(later, len(chain)), stage := _SUPPLIES[identity]())
+    chain.insert(next(later, len(chain)), stage := _SUPPLIES[identity])
     for need in stage.needs:
         _supply(need, chain)
 

@@ -44,7 +44,7 @@ def per_entry(function: EntryFunction, limit: int) -> Stage:
     name = name_of(function)
     twin = Stage(name, Kind.LISTS, Kind.LISTS, on_lists, starts_tasks=lambda settings: limit > 1)
     stage = Stage(name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin, twin.starts_tasks)
-    return checking_keys(stage)
+    return checking_keys(stage._replace(calls_script=True))
 
 
 def barrier(function: BarrierFunction) -> Stage:
@@ -53,8 +53,9 @@ def barrier(function: BarrierFunction) -> Stage:
             async for section, entries in sections:
                 supporting = [entry for entry in entries if not entry.is_listed]
                 kept = await _Calls(function, run).for_all([e for e in entries if e.is_listed])
-                for item in (*kept, *supporting, section):
-                    yield item
+                for entry in kept + supporting:
+                    yield entry
+                yield section
 
     async def on_lists(lists: Stream[DataList], run: Run) -> Stream[DataList]:
         async with aclosing(lists):
@@ -65,7 +66,8 @@ def barrier(function: BarrierFunction) -> Stage:
                 yield data_list
 
     twin = Stage(name_of(function), Kind.LISTS, Kind.LISTS, on_lists)
-    return checking_keys(Stage(twin.name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin))
+    stage = Stage(twin.name, Kind.ENTRIES, Kind.ENTRIES, on_entries, twin, calls_script=True)
+    return checking_keys(stage)
 
 
 class _Calls:
@@ -85,11 +87,7 @@ class _Calls:
             return list(map(self._adopt, kept))
 
     def for_each(self, items: Stream[Any], limit: int) -> Stream[Any]:
-        if limit > 1:
-            from biberstream.api.calls import map_in_order
-
-            return map_in_order(self._change, items, limit, self._run)
-        return self._one_by_one(items)
+        return self._overlapping(items, limit) if limit > 1 else self._one_by_one(items)
 
     def close(self) -> None:
         """Warn if all were dropped: a forgotten `return` is the commonest mistake."""
@@ -101,6 +99,53 @@ class _Calls:
         async with aclosing(items):
             async for item in items:
                 yield await self._change(item)
+
+    async def _overlapping(self, items: Stream[Any], limit: int) -> Stream[Any]:
+        """Yield the results in order. At most `limit` calls run or wait to be consumed.
+
+        A failure waits for its turn too, so the first in order is raised.
+        """
+        import anyio
+
+        slots = anyio.Semaphore(limit)
+        send, receive = anyio.create_memory_object_stream[anyio.Event | Exception](limit + 1)
+        outcomes: dict[anyio.Event, object] = {}
+        scope = anyio.CancelScope()
+
+        async def call(item: object, done: anyio.Event) -> None:
+            try:
+                outcomes[done] = await self._change(item)
+            except Exception as error:
+                outcomes[done] = error
+            done.set()
+
+        # Upstream is read in a task of its own: results must not wait for a slow source.
+        async def start_calls() -> None:
+            with send, scope:
+                async with anyio.create_task_group() as calls, aclosing(items):
+                    try:
+                        async for item in items:
+                            await slots.acquire()
+                            calls.start_soon(call, item, done := anyio.Event())
+                            send.send_nowait(done)
+                    except anyio.BrokenResourceError:
+                        return
+                    except Exception as error:
+                        send.send_nowait(error)
+
+        self._run.tasks.start_soon(start_calls)
+        with receive:
+            try:
+                async for done in receive:
+                    if isinstance(done, Exception):
+                        raise done
+                    await done.wait()
+                    if isinstance(outcome := outcomes.pop(done), Exception):
+                        raise outcome
+                    yield outcome
+                    slots.release()
+            finally:
+                scope.cancel()
 
     async def _change(self, item: Any) -> Any:
         if isinstance(item, Section):

@@ -3,7 +3,7 @@
 import os
 from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import aclosing, asynccontextmanager
-from typing import Any, Self, get_args
+from typing import Any, get_args
 
 from biberstream.api.chaining import ChainError, check_order, complete, with_early_merge
 from biberstream.api.custom import EntryFunction, per_entry
@@ -44,7 +44,6 @@ class Flow:
         options: Options | None = None,
         control: str | None = None,
         sources: Sequence[SourceSpec] = (),
-        has_own_rules: bool = False,
     ) -> None:
         self._stages = tuple(with_early_merge(stages))
         check_order(self._stages)
@@ -52,8 +51,6 @@ class Flow:
         self._control = control
         self._sources = tuple(sources)
         """Those that the script names itself."""
-        self._has_own_rules = has_own_rules
-        """Whether a script's function may report, under rules that nobody knows beforehand."""
 
     @property
     def stages(self) -> tuple[str, ...]:
@@ -92,7 +89,7 @@ class Flow:
         """Set options of the command by name: `mincrossrefs=1`, `configfile="biber.conf"`."""
         chosen = self._options.replace(**options)
         refuse_foreign(chosen)
-        return Flow(self._stages, chosen, self._control, self._sources, self._has_own_rules)
+        return Flow(self._stages, chosen, self._control, self._sources)
 
     @asynccontextmanager
     async def open(self) -> AsyncIterator["Entries"]:
@@ -186,7 +183,7 @@ class Flow:
         return with_configuration(self._options)
 
     def _settings(self, options: Options, report: Reporter, owns_output: bool) -> Settings:
-        if options.disable_rule and not self._has_own_rules:
+        if options.disable_rule and not any(stage.calls_script for stage in self._stages):
             from biberstream.stream.base.rules import report_unknown_rules
 
             report_unknown_rules(options.disable_rule, report)
@@ -206,11 +203,10 @@ class Flow:
         stages = (*self._stages[:index], *new._stages, *self._stages[index + replaced :])
         options = self._options.replace(**new._options.stated)
         control = self._control or new._control
-        has_own_rules = self._has_own_rules or new._has_own_rules
-        return Flow(stages, options, control, (*self._sources, *new._sources), has_own_rules)
+        return Flow(stages, options, control, (*self._sources, *new._sources))
 
 
-class Entries:
+class Entries(AsyncIterator[Entry]):
     """The entries of an open flow, for `async for`."""
 
     def __init__(self, entries: Stream[Entry], report: Reporter) -> None:
@@ -221,9 +217,6 @@ class Entries:
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """All that the run has reported so far."""
         return tuple(self._report.diagnostics)
-
-    def __aiter__(self) -> Self:
-        return self
 
     async def __anext__(self) -> Entry:
         return await anext(self._entries)
@@ -241,7 +234,7 @@ def _as_flow(stage: Flow | EntryFunction) -> Flow:
     returned = getattr(stage, "__annotations__", {}).get("return")
     if Flow in (returned, *get_args(returned)):
         raise TypeError(f"Call {name_of(stage)}() to get the stage")
-    return Flow([per_entry(stage, limit=1)], has_own_rules=True)
+    return Flow([per_entry(stage, limit=1)])
 
 
 def _sparing_sources(outputs: Sequence[Output]) -> Stage:

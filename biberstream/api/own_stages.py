@@ -33,12 +33,12 @@ def per_entry(
     if function is None:
         return lambda decorated: per_entry(decorated, limit=limit)
     limit = limit or (_DEFAULT_LIMIT if iscoroutinefunction(function) else 1)
-    return Flow([custom.per_entry(function, limit)], has_own_rules=True)
+    return Flow([custom.per_entry(function, limit)])
 
 
 def barrier(function: BarrierFunction, /) -> Flow:
     """Make a stage of a function, plain or async, from all entries to those to keep."""
-    return Flow([custom.barrier(function)], has_own_rules=True)
+    return Flow([custom.barrier(function)])
 
 
 def per_record(function: Callable[[Draft], object], /) -> Flow:
@@ -60,7 +60,7 @@ def per_record(function: Callable[[Draft], object], /) -> Flow:
 
     step = partial(Database.with_edits, last=[Edit("a stage of the script", apply)])
     stage = item_stage(name_of(function), Kind.RECORDS, Kind.RECORDS, lambda run: step)
-    return Flow([stage], has_own_rules=True)
+    return Flow([stage._replace(calls_script=True)])
 
 
 def per_source(function: Callable[[bytes], bytes], /) -> Flow:

@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Callable, Collection, Coroutine, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar
 
 from biberstream.run.configuration import configured_for
@@ -17,6 +16,7 @@ from biberstream.stream.base.diagnostics import (
     Reporter,
     SourceStatus,
 )
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.loop import run_eagerly, run_in_thread
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings.options import Options
@@ -30,8 +30,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Result:
+class Result(Struct):
     """What a run reported and made."""
 
     diagnostics: tuple[Diagnostic, ...]

@@ -38,28 +38,23 @@ class _Page(NamedTuple):
     example: str
     purpose: str
     groups: tuple[Group, ...] = ()
-    """Their options are described, and the others only named."""
+    """Their options and those of `RULES` are described, and the others only named."""
 
 
 _PAGES = {
     "document": _Page("DOCUMENT[.bcf]", "thesis", "Make the bibliography, as biber does"),
     "check": _Page(
-        "[FILE.bib|FOLDER|DOCUMENT]...", "refs.bib", "Report problems; --fix fixes many", (RULES,)
+        "[FILE.bib|FOLDER|DOCUMENT]...", "refs.bib", "Report problems; --fix fixes many"
     ),
     "format": _Page(
-        "[FILE.bib|FOLDER]...",
-        "refs.bib",
-        "Tidy the file in place",
-        (RULES, OUTPUT, BIBTEX, KEEPING),
+        "[FILE.bib|FOLDER]...", "refs.bib", "Tidy the file in place", (OUTPUT, BIBTEX, KEEPING)
     ),
-    "add": _Page("FILE.bib...", "10.1000/182 refs.bib", "Add a work by its DOI", (RULES, REMOTE)),
-    "extract": _Page(
-        "DOCUMENT...", "thesis", "Write only the cited entries", (RULES, OUTPUT, BIBTEX)
-    ),
-    "explain": _Page("DOCUMENT", "knuth84 thesis", "Say why an entry looks as it does", (RULES,)),
-    "tool": _Page("FILE...", "export.ris", "Convert or merge files", (RULES, OUTPUT, BIBTEX)),
-    "merge_driver": _Page("BASE OURS THEIRS", "%O %A %B", "Merge two branches, for Git", (RULES,)),
-    "server": _Page("", "", "Run as a language server", (RULES, BIBTEX)),
+    "add": _Page("FILE.bib...", "10.1000/182 refs.bib", "Add a work by its DOI", (REMOTE,)),
+    "extract": _Page("DOCUMENT...", "thesis", "Write only the cited entries", (OUTPUT, BIBTEX)),
+    "explain": _Page("DOCUMENT", "knuth84 thesis", "Say why an entry looks as it does"),
+    "tool": _Page("FILE...", "export.ris", "Convert or merge files", (OUTPUT, BIBTEX)),
+    "merge_driver": _Page("BASE OURS THEIRS", "%O %A %B", "Merge two branches, for Git"),
+    "server": _Page("", "", "Run as a language server", (BIBTEX,)),
 }
 _COMMON = ("output_directory", "validate_datamodel", "quiet", "version")
 
@@ -73,7 +68,7 @@ def help_text(topic: str) -> str:
     """Return the help for a mode, or for `all`. That for `document` shows every tool."""
     if topic == "all":
         lines = ["Usage: " + "\n       ".join(map(_synopsis, _PAGES)), "", _wrapped(_RULES)]
-        for group, rows in _groups():
+        for group, rows in groupby(PUBLIC, key=lambda row: row.group):
             lines += ["", f"{group.title}:", *(_entry(row, is_full=True) for row in rows)]
     elif topic == "document":
         lines = [f"Usage: {_synopsis(topic)}", "       biberstream --TOOL [OPTION]... FILE...", ""]
@@ -91,7 +86,8 @@ def _tool_help(mode: str) -> Iterator[str]:
     yield f"{_wrapped(Options.table[mode].help)}\n"
     others = []
     for row in (row for row in PUBLIC if row.counts_in(mode)):
-        if row.group in page.groups or (len(row.modes) <= 3 and row.modes != ["document", "tool"]):
+        is_special = len(row.modes) <= 3 and row.modes != ["document", "tool"]
+        if is_special or row.group in (RULES, *page.groups):
             yield _entry(row)
         elif row.group is not MODES and (mode != "tool" or row.origin == "added"):
             others.append(dashed(row.name))
@@ -117,10 +113,6 @@ def _wrapped(text: str, margin: str = "") -> str:
     return fill(
         text, _WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
     )
-
-
-def _groups() -> Iterator[tuple[Group, Iterator[Option[Any]]]]:
-    return groupby(PUBLIC, key=lambda row: row.group)
 
 
 def _signature(row: Option[Any]) -> str:
@@ -167,7 +159,7 @@ def _entry(row: Option[Any], *, is_full: bool = False) -> str:
 def markdown_tables() -> str:
     """Return the generated part of `docs/reference/options.md`: each group's options, by mode."""
     lines = []
-    for group, rows in _groups():
+    for group, rows in groupby(PUBLIC, key=lambda row: row.group):
         lines += [f"## {group.title}", ""]
         by_modes: dict[str, list[str]] = {}
         for row in rows:
@@ -179,15 +171,10 @@ def markdown_tables() -> str:
 
 def _markdown_modes(row: Option[Any]) -> str:
     absent = [mode for mode in MODES.modes.split() if mode not in row.modes]
-    if not absent:
-        return "all modes"
-    if len(absent) <= 3 and not any(":" in mode for mode in row.modes):
-        return "all but " + ", ".join(map(_markdown_mode, absent))
-    return ", ".join(map(_markdown_mode, row.modes))
-
-
-def _markdown_mode(mode: str) -> str:
-    return f"*{mode.replace('_', '-')}*"
+    is_short = len(absent) <= 3 and not any(":" in mode for mode in row.modes)
+    named = absent if is_short else row.modes
+    listed = ", ".join(f"*{each}*" for each in named).replace("_", "-")
+    return "all modes" if not absent else f"all but {listed}" if is_short else listed
 
 
 def _markdown_item(row: Option[Any]) -> str:

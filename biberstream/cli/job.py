@@ -1,10 +1,11 @@
 """One run, from finding the configuration to closing the log."""
 
 import os
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from biberstream.cli.interruptions import on_interruption
 from biberstream.cli.startup import deferring, importing_only
 from biberstream.run.configuration import configured_for
 from biberstream.run.modes import execute
@@ -18,6 +19,11 @@ from biberstream.stream.settings.options import MODES, Options
 # The rest of structlog, with asyncio and logging, would add a quarter to a small run.
 with importing_only("BoundLogger", defined_in="structlog._generic"):
     from biberstream.cli.transcript import Transcript, log_path
+
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_STATUS_CONTROL_C_EXIT = 0xC000013A - 2**32
+"""What Windows shells take for death by Ctrl-C, as a signed number."""
+_SECONDS_TO_CLOSE = 2
 
 
 def run_job(files: Sequence[str], options: Options, argv: Sequence[str] = ()) -> bool:
@@ -41,11 +47,7 @@ def run_job(files: Sequence[str], options: Options, argv: Sequence[str] = ()) ->
     if requested and requested != options.configfile:
         report.info("config-missing", f"There is no config file '{requested}' - ignoring")
 
-    def close_log(signal_name: str) -> None:
-        report.error("interrupted", f"Interrupted by {signal_name}")
-        transcript.close()
-
-    with on_interruption(close_log):
+    with _stopping_on_signals(transcript):
         try:
             run_eagerly(execute(files, options, report), alone=True)
             if sys.stdout:
@@ -53,6 +55,40 @@ def run_job(files: Sequence[str], options: Options, argv: Sequence[str] = ()) ->
         except BaseException as error:  # A stray cancellation or `exit` is a crash like any other.
             _report(error, report)
     return transcript.close()
+
+
+@contextmanager
+def _stopping_on_signals(transcript: Transcript) -> Iterator[None]:
+    """On a signal to stop, close the log, then die of that signal.
+
+    Nothing is unwound: that would wait for threads and connections, and there is no need, since
+    outputs are replaced in one step. Dying of the signal tells `make` and shells to stop too.
+    """
+
+    def stop(number: int, _frame: object) -> None:
+        for caught in previous:
+            signal.signal(caught, signal.SIG_DFL)
+        if hasattr(signal, "alarm"):  # A pipe that nobody reads could block the log.
+            signal.alarm(_SECONDS_TO_CLOSE)
+        try:
+            transcript.report.error("interrupted", f"Interrupted by {signal.Signals(number).name}")
+            transcript.close()
+        finally:
+            if sys.platform == "win32":
+                os._exit(_STATUS_CONTROL_C_EXIT)
+            signal.raise_signal(number)
+            os._exit(128 + number)  # The first process of a container outlives its own signal.
+
+    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
+    # A signal that the caller ignores, as nohup does, stays ignored.
+    previous = {n: signal.getsignal(n) for n in numbers if signal.getsignal(n) != signal.SIG_IGN}
+    for number in previous:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 def _as_a_shell_expands(argument: str) -> list[str]:

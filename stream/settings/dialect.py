@@ -5,9 +5,10 @@ the next change, so to add a release alters none that is here.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import NoReturn, TypeVar, cast
+from typing import TypeVar, cast
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.text.tex.macros import (
     Conventions,
     Lone,
@@ -60,15 +61,10 @@ def _before(release: str) -> bool:
     return _history(True, {release: False})
 
 
-class Dialect:
-    """How one release behaves. The class has each behaviour's history, and an instance its value.
+class Dialect(Struct):
+    """How one release behaves. The class has each field's history, and an instance its value."""
 
-    It is no named tuple, because to define one of this size would slow the start of every run.
-    """
-
-    biblatex: str
-    control_version: str
-    bbl_version: str
+    biblatex = control_version = bbl_version = ""
 
     # The control file
     implied_files: tuple[str, ...] = _history(
@@ -349,14 +345,6 @@ class Dialect:
     )
     r"""Those of `\annotation`, if biblatex has that command."""
 
-    def changed(self, **changes: object) -> "Dialect":
-        later = Dialect()
-        vars(later).update(vars(self), **changes)
-        return later
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("A dialect cannot be changed; use changed() for a copy")
-
     @property
     def tex(self) -> Conventions:
         return Conventions._make(getattr(self, name) for name in Conventions._fields)
@@ -367,10 +355,8 @@ def _dialects() -> Iterator[Dialect]:
     dialect = Dialect()
     for biber, biblatex, control, bbl in _RELEASES:
         changes = {name: history[biber] for name, history in histories if biber in history}
-        dialect = dialect.changed(
-            **changes, biblatex=biblatex, control_version=control, bbl_version=bbl
-        )
-        yield dialect
+        changes.update(biblatex=biblatex, control_version=control, bbl_version=bbl)
+        yield (dialect := dialect.replace(**changes))
 
 
 DIALECTS = tuple(_dialects())
@@ -400,16 +386,13 @@ def find_dialect(version: str, biblatex: str | None, at: Location, report: Repor
         )
         report.warn("control-version", message, at)
         return NEWEST
-    first, second = (dialect.control_version for dialect in DIALECTS[:2])
-    raise BiberstreamError(
-        "control-version",
-        f"Error: Found biblatex control file version {version}, "
-        f"expected version {NEWEST.control_version}.\n"
-        f"biberstream serves control file versions {first}, and {second} to "
-        f"{NEWEST.control_version}.\n"
-        "Update biblatex and run LaTeX again.",
-        at,
+    first, second, last = (DIALECTS[index].control_version for index in (0, 1, -1))
+    message = (
+        f"Error: Found biblatex control file version {version}, expected version {last}.\n"
+        f"biberstream serves control file versions {first}, and {second} to {last}.\n"
+        "Update biblatex and run LaTeX again."
     )
+    raise BiberstreamError("control-version", message, at)
 
 
 def _numbers(version: str) -> list[int]:

@@ -41,7 +41,7 @@ class Export:
 def read(format, text, *maps, overwrite=True, **dialect):
     """Each of `maps` is a list of steps, and each step a dict of attributes without `map_`."""
     settings = _settings()
-    settings = settings._replace(dialect=settings.dialect.changed(**dialect))
+    settings = settings._replace(dialect=settings.dialect.replace(**dialect))
     data = text.encode() if isinstance(text, str) else text
     database = (
         INPUT_FORMATS[format].parser(settings).parse(Source(SourceSpec("refs"), "refs", data))

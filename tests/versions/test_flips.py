@@ -67,7 +67,7 @@ def test_every_field_has_a_test_and_a_change():
 def test_a_wrong_value_fails_a_test(field, monkeypatch):
     unnoticed = []
     for version, value in wrong_values(field):
-        wrong = BY_VERSION[version].changed(**{field: value})
+        wrong = BY_VERSION[version].replace(**{field: value})
         monkeypatch.setattr(dialects, "DIALECTS", tuple((BY_VERSION | {version: wrong}).values()))
         if not is_noticed(field, version):
             unnoticed.append(version)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from lxml import etree
@@ -22,7 +23,6 @@ _SETTING = re.compile(r"([^\s=]+)\s*=?\s*(.*)", re.DOTALL)
 _HERE_DOCUMENT = re.compile(r"<<\s*(\w+)")
 _ESCAPED = re.compile(r'\\(["#$\\])')
 _NOT_TEXT = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
-_Lines = Iterator[tuple[int, str]]
 
 
 def translate_config(data: bytes, path: str) -> Element:
@@ -31,7 +31,7 @@ def translate_config(data: bytes, path: str) -> Element:
     root.getroottree().docinfo.URL = path.encode(errors="replace").decode()
     for node in parse_blocks(text, path):
         if not _NAME.fullmatch(node.name):
-            raise node.mistake(f"'{node.name}' is not the name of a setting")
+            raise _mistake(f"'{node.name}' is not the name of a setting", node.at)
         if node.children is None:
             place(add(root, node.name.lower(), node.value), node.at.line)
         elif node.name == "map":
@@ -43,7 +43,7 @@ def translate_config(data: bytes, path: str) -> Element:
                 place(add(group, "option", name=option.name, value=option.value), option.at.line)
         else:
             problem = f"there is no block <{node.name}>; use map, nosort or collate_options"
-            raise node.mistake(problem)
+            raise _mistake(problem, node.at)
     return root
 
 
@@ -56,27 +56,29 @@ class _Setting(NamedTuple):
     children: "list[_Setting] | None" = None
     """None for a setting."""
 
-    def mistake(self, problem: str) -> BiberstreamError:
-        return BiberstreamError("malformed-config", f"Malformed configuration: {problem}", self.at)
+
+def _mistake(problem: str, at: Location) -> BiberstreamError:
+    return BiberstreamError("malformed-config", f"Malformed configuration: {problem}", at)
 
 
 def _settings(block: _Setting) -> Iterator[_Setting]:
     for node in block.children or ():
         if node.children is not None:
-            raise node.mistake(f"<{block.name}> cannot hold a block")
+            raise _mistake(f"<{block.name}> cannot hold a block", node.at)
         yield node
 
 
 def _add_driver(sourcemap: Element, driver: _Setting) -> None:
     if driver.children is None or driver.name not in _FORMATS:
-        raise driver.mistake(f"<map> holds a block for each format: {', '.join(_FORMATS)}")
+        raise _mistake(f"<map> holds a block for each format: {', '.join(_FORMATS)}", driver.at)
     aliases: list[Alias] = []
     overwrite = False
     for node in driver.children:
         if node.children is None and node.name.lower() == "bmap_overwrite":
             overwrite = is_on(node.value)
         elif node.children is None or node.name not in ("entrytype", "field", "globalfield"):
-            raise node.mistake("expected BMAP_OVERWRITE, <entrytype>, <field> or <globalfield>")
+            problem = "expected BMAP_OVERWRITE, <entrytype>, <field> or <globalfield>"
+            raise _mistake(problem, node.at)
         elif node.value:
             aliases.append(_read_alias(node))
         else:
@@ -94,7 +96,7 @@ def _read_alias(block: _Setting) -> Alias:
         elif node.children is None and node.name.lower() in values:
             values[node.name.lower()].append(node.value)
         else:
-            raise node.mistake(f"expected <alsoset> or one of {', '.join(_KEYWORDS).upper()}")
+            raise _mistake(f"expected <alsoset> or one of {', '.join(_KEYWORDS).upper()}", node.at)
     last = {keyword: given[-1] for keyword, given in values.items() if given}
     return Alias(
         block.name == "entrytype",
@@ -115,10 +117,10 @@ def parse_blocks(text: str, path: str) -> list[_Setting]:
     for line in _statements(text, path):
         if line.name.startswith("</"):
             if not open_blocks:
-                raise line.mistake(f"{line.name} closes no block")
+                raise _mistake(f"{line.name} closes no block", line.at)
             block, siblings = open_blocks.pop()
             if line.name[2:-1].strip().lower() != block.name or line.name[-1] != ">":
-                raise line.mistake(f"expected </{block.name}> for line {block.at.line}")
+                raise _mistake(f"expected </{block.name}> for line {block.at.line}", line.at)
         elif opening := _OPENING.fullmatch(line.name):
             children: list[_Setting] = []
             block = _Setting(opening[1].lower(), _unquoted(opening[2].strip()), line.at, children)
@@ -127,56 +129,49 @@ def parse_blocks(text: str, path: str) -> list[_Setting]:
                 open_blocks.append((block, siblings))
                 siblings = children
         elif line.name.startswith("<"):
-            raise line.mistake(f"{line.name} is not the opening of a block")
+            raise _mistake(f"{line.name} is not the opening of a block", line.at)
         else:
             siblings.append(line)
     if open_blocks:
         block = open_blocks[-1][0]
-        raise block.mistake(f"<{block.name}> is never closed")
+        raise _mistake(f"<{block.name}> is never closed", block.at)
     return top
 
 
 def _statements(text: str, path: str) -> Iterator[_Setting]:
     """Yield each setting, and each tag whole as a name."""
-    lines = _lines(text, path)
+    text = re.sub(r"\r\n?", "\n", text)
+    if sign := _NOT_TEXT.search(text):
+        raise _mistake("this is not text", Location(path, text.count("\n", 0, sign.start()) + 1))
+    lines = enumerate(text.split("\n"), 1)
+    following = (line for _, line in lines)
     for number, written in lines:
         at = Location(path, number)
         if written.lstrip().startswith("/*"):
-            while "*/" not in written:
-                written = _next_line(lines, _Setting("", "", at), "the comment is never closed")
-            written = written.partition("*/")[2]
+            if not (last := next((t for t in chain([written], following) if "*/" in t), "")):
+                raise _mistake("the comment is never closed", at)
+            written = last.partition("*/")[2]
         pieces = [_COMMENT.sub("", written).strip()]
         while pieces[-1].endswith("\\") and not pieces[-1].endswith("\\\\"):
-            pieces[-1:] = pieces[-1][:-1], _COMMENT.sub("", next(lines, (0, ""))[1]).strip()
+            pieces[-1:] = pieces[-1][:-1], _COMMENT.sub("", next(following, "")).strip()
         line = "".join(pieces).strip()
         if line.startswith("<"):
             yield _Setting(line, "", at)
         elif setting := _SETTING.fullmatch(line):
-            node = _Setting(setting[1], setting[2], at)
-            yield node._replace(value=_value(node, lines))
+            yield _Setting(setting[1], _value(setting[2], following, at), at)
         elif line:
-            raise _Setting("", "", at).mistake(f"'{line}' has no name")
+            raise _mistake(f"'{line}' has no name", at)
 
 
-def _lines(text: str, path: str) -> _Lines:
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        if _NOT_TEXT.search(line):
-            raise _Setting("", "", Location(path, number)).mistake("this is not text")
-        yield number, line
-
-
-def _next_line(lines: _Lines, start: _Setting, problem: str) -> str:
-    for _, line in lines:
-        return line
-    raise start.mistake(problem)
-
-
-def _value(setting: _Setting, lines: _Lines) -> str:
-    here = _HERE_DOCUMENT.fullmatch(setting.value)
-    if not here:
-        return _ESCAPED.sub(r"\1", _unquoted(setting.value))
-    problem = f"no line {here[1]} ends this text"
-    return "\n".join(iter(lambda: _next_line(lines, setting, problem).strip(), here[1]))
+def _value(written: str, following: Iterator[str], at: Location) -> str:
+    if not (here := _HERE_DOCUMENT.fullmatch(written)):
+        return _ESCAPED.sub(r"\1", _unquoted(written))
+    lines: list[str] = []
+    for line in map(str.strip, following):
+        if line == here[1]:
+            return "\n".join(lines)
+        lines.append(line)
+    raise _mistake(f"no line {here[1]} ends this text", at)
 
 
 def _unquoted(text: str) -> str:
