@@ -30,7 +30,7 @@ ACTION_OPTIONS = lsp.CodeActionOptions([_QUICK_FIX, _FIX_ALL], resolve_provider=
 def code_actions(
     findings: list[PlacedFinding], context: DocumentContext, params: lsp.CodeActionParams
 ) -> list[lsp.CodeAction]:
-    """The `data` of each is the document's URI, followed for a merge by two keys."""
+    """One with no edit yet has as `data` the document's URI, followed for a merge by two keys."""
     document, only = context.document, params.context.only
     start, end = document.offset(params.range.start), document.offset(params.range.end)
     here = [placed for placed in findings if placed.start <= end and start <= placed.end]
@@ -41,10 +41,12 @@ def code_actions(
     is_offered = only or any(placed.fix for placed in (findings if is_lazy else here))
     if is_offered and _is_among(_FIX_ALL, only):
         actions.append(lsp.CodeAction("Fix all that is certain", _FIX_ALL, data=[document.uri]))
-    for action in () if is_lazy else actions:
+    if is_lazy:
+        return actions
+    for action in (action for action in actions if not action.edit):
         with suppress(BiberstreamError):  # One that is refused must not hide the others.
             add_edit(context, action)
-    return [action for action in actions if is_lazy or action.edit]
+    return [action for action in actions if action.edit]
 
 
 def _is_among(kind: str, wanted: Sequence[str] | None) -> bool:
@@ -55,8 +57,7 @@ def _is_among(kind: str, wanted: Sequence[str] | None) -> bool:
 
 def _quick_fixes(placed: PlacedFinding, context: DocumentContext) -> Iterator[lsp.CodeAction]:
     document, finding = context.document, placed.finding
-    shown = [placed.shown_in(document)]
-    action = partial(lsp.CodeAction, kind=_QUICK_FIX, diagnostics=shown, data=[document.uri])
+    action = partial(lsp.CodeAction, kind=_QUICK_FIX, diagnostics=[placed.shown_in(document)])
     if (other := finding.duplicate_of) and context.library(document).find(other):
         title = f"Merge '{finding.key}' into '{other}', and format the file"
         yield action(title, data=[document.uri, finding.key, other])
@@ -80,8 +81,6 @@ def _ignore_comment(placed: PlacedFinding, document: TextDocument) -> TextEdit |
 
 def add_edit(context: DocumentContext, action: lsp.CodeAction) -> lsp.CodeAction:
     """Work out a merge, or the edits of `--format --repair` without its changes of layout."""
-    if action.edit:
-        return action
     old, settings = context.document.file, context.settings
     if merge := "=".join((action.data or ())[1:]):
         new = formatted(

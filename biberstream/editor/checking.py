@@ -69,16 +69,16 @@ async def check_whole(context: DocumentContext, last: CheckResult) -> CheckResul
     return CheckResult(document, list(_placed(findings, document.file)), basis)
 
 
-def check_change(context: DocumentContext, last: CheckResult) -> CheckResult | None:
+def check_change(context: DocumentContext, last: CheckResult) -> CheckResult:
     """Check only the blocks that have changed since the `last` check, and keep its other findings.
 
-    Returns None if that would be no quicker than a check of the whole file.
+    Return `last` if that would be no quicker than a check of the whole file.
     """
     document, file = context.document, context.document.file
     change = change_between(last.document.text, document.text)
     changed = _blocks_around(file, change.start, change.start + len(change.text))
     if not 0 < len(changed) <= _MOST_CHANGED:
-        return None
+        return last
     keys = {normalize(form, b.key) for b in changed if b.key for form in ("NFC", "NFD")}
     first_copies = {block.key: block for block in reversed(file.blocks) if block.key in keys}
     needed = Dependencies(context, document, [*changed, *first_copies.values()])
@@ -87,9 +87,8 @@ def check_change(context: DocumentContext, last: CheckResult) -> CheckResult | N
     found = run_eagerly(findings_in(excerpt.file, context.settings, needed.borrowed()))
     start, end = extent(file, changed[0]).start, extent(file, changed[-1]).end
     end += end == len(file.text)  # What is missing there is marked after the last character.
-    fresh = (
-        placed.moved(excerpt.shift_at(placed.start)) for placed in _placed(found, excerpt.file)
-    )
+    in_excerpt = _placed(found, excerpt.file)
+    fresh = (placed.moved(excerpt.shift_at(placed.start)) for placed in in_excerpt)
     growth = len(document.text) - len(last.document.text)
     findings = [placed for placed in last.findings if placed.start < start]
     findings += (placed for placed in fresh if start <= placed.start < end)
@@ -109,7 +108,5 @@ def _placed(findings: Iterable[Finding], file: BibFile) -> Iterator[PlacedFindin
     for finding in findings:
         _, line, column, end_line, end_column = finding.at or (None,) * 5
         start = file.offset_of(line or 1, column or 1)
-        end = file.offset_of(end_line, end_column) if end_line and end_column else None
-        yield PlacedFinding(
-            start, file.line_end_at(start) if end is None else end, finding.fix, finding
-        )
+        end = file.offset_of(end_line, end_column or 1) if end_line else file.line_end_at(start)
+        yield PlacedFinding(start, end, finding.fix, finding)

@@ -72,17 +72,16 @@ class Diagnostics:
         last = self._results[document.uri]
         try:
             context = self._workspace.context(document)
-            result = await (
-                check_whole(context, last)
-                if is_whole
-                else run_in_thread(check_change, context, last)
-            )
+            if is_whole:
+                result = await check_whole(context, last)
+            else:
+                result = await run_in_thread(check_change, context, last)
         except BiberstreamError as error:
             result = _failure(document, error.diagnostic.rule, str(error))
         except Exception as error:  # The next text may well fare better.
             problem = f"{type(error).__name__}: {error}. This is a fault in biberstream"
             result = _failure(document, "internal-error", f"Internal error: {problem}")
-        if result and result is not last and self._workspace.open.get(document.uri) is document:
+        if result is not last and self._workspace.open.get(document.uri) is document:
             self._results[document.uri] = result
             self._progress.set()
             shown = [placed.shown_in(document) for placed in result.findings]

@@ -22,9 +22,9 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.text.encoding import SURROGATE, replace_invalid, unify_line_ends
 
 _BYTE_ORDER_MARK = "\ufeff"
-_LINE_END = re.compile(r"\r\n?|\n")
 _INVALID_BYTE = "\udcff"
-_PAGE = re.compile(rf"(?s).{{1,2048}}[^\r\n]*+(?:{_LINE_END.pattern})?")
+_PAGE = re.compile(r"(?s).{1,4096}+\Z|.{2048}[^\r\n]*+\r?\n?")
+"""A page may grow to twice its size, so that typing does not split off many small ones."""
 
 
 class Page:
@@ -72,7 +72,7 @@ class TextDocument:
         """Return the next version. It reuses the blocks of the last one that was scanned."""
         pages = self._pages.copy()
         for change in changes:
-            apply_change(pages, change, self._units)
+            _apply_change(pages, change, self._units)
         new = TextDocument(self.uri, self.path, pages, self._units, version)
         new._last_scanned = self._last_scanned
         return new
@@ -130,16 +130,15 @@ class TextDocument:
         return lsp.Location(self.uri, self.range(start, end))
 
     def edits(self, edits: Iterable[TextEdit]) -> list[lsp.TextEdit]:
-        line_end = _LINE_END.search(self._pages[0].as_sent)
+        first = re.search(r"\r\n?|\n", self._pages[0].as_sent)
+        line_end = first[0] if first else "\n"
         return [
-            lsp.TextEdit(
-                self.range(start, end), text.replace("\n", line_end[0] if line_end else "\n")
-            )
+            lsp.TextEdit(self.range(start, end), text.replace("\n", line_end))
             for start, end, text in sorted(edits, key=attrgetter("start", "end"))
         ]
 
 
-def apply_change(
+def _apply_change(
     pages: list[Page], change: lsp.TextDocumentContentChangeEvent, units: PositionCodec
 ) -> None:
     if not isinstance(change, lsp.TextDocumentContentChangePartial):

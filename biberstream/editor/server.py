@@ -137,6 +137,8 @@ class _Server(LanguageServer):
             self._diagnostics.refresh()
 
     async def _answer(self, method: str, params: Any) -> object:
+        if method == lsp.CODE_ACTION_RESOLVE and (params.edit or not params.data):
+            return params
         uri = params.data[0] if method == lsp.CODE_ACTION_RESOLVE else params.text_document.uri
         if not (document := self._files.open.get(uri)):
             raise JsonRpcException(f"'{uri}' is not open", lsp.LSPErrorCodes.RequestFailed)

@@ -95,6 +95,8 @@ def test_every_request_gets_an_answer(session):
     ]:
         session.send_bytes(body)
         assert session.answer() == expected, body
+    session.send("codeAction/resolve", {"title": "One that has no data"}, id="whole")
+    assert session.answer() == ("whole", None)
     session.send("shutdown", {}, id=8)
     assert session.answer() == (8, None)
     session.send(OUTLINE, {"textDocument": ITEM}, id=9)
@@ -180,7 +182,7 @@ def test_a_cancelled_task_stops_its_thread():
 
 
 def test_partial_changes_keep_the_text_of_the_editor(monkeypatch):
-    small_pages = re.compile(document._PAGE.pattern.replace("2048", "3"))
+    small_pages = re.compile(document._PAGE.pattern.replace("2048", "3").replace("4096", "6"))
     monkeypatch.setattr(document, "_PAGE", small_pages)
     rng, text = random.Random(1), ""
     held = document.TextDocument("", "", document.paginate(""), PositionCodec(), 0)

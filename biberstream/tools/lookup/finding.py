@@ -109,9 +109,8 @@ class _Search:
             if not identify(*identifier):
                 self.found[identifier] = Failure()
             elif self._options.offline:
-                self.found.setdefault(
-                    identifier, Failure("working offline, and no record is cached")
-                )
+                reason = "working offline, and no record is cached"
+                self.found.setdefault(identifier, Failure(reason))
             elif not copy or age >= FRESH_SECONDS:
                 wanted[identifier.kind].append(identifier.value)
                 self._done -= 1

@@ -62,11 +62,8 @@ class PacedHost(Host):
         except FetchError:
             self.count(sent)
             raise
-        header = reply.response.headers.get
-        stated = _STATED.fullmatch(
-            f"{header('x-rate-limit-limit')} {header('x-rate-limit-interval')}"
-        )
-        if stated:  # as Crossref does on each reply
+        limit = (reply.response.headers.get(f"x-rate-limit-{p}", "") for p in ("limit", "interval"))
+        if stated := _STATED.fullmatch(" ".join(limit)):  # as Crossref does on each reply
             self._pace = Pace(int(stated[1]), float(stated[2]))
         # The limit is that of the host that answers: doi.org passes on requests for many.
         if stated or not reply.response.has_redirect_location:

@@ -6,12 +6,12 @@ from contextlib import aclosing
 from functools import cache
 from typing import TypeGuard
 
-from biberstream.library.duplicates import WHOLES, identifiers_of, is_part
+from biberstream.library.duplicates import identifiers_of, is_part
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.bib.file import is_sound
 from biberstream.stream.bib.record import BibRecord
 from biberstream.stream.loop import Stream, run_in_thread
-from biberstream.stream.model.entry import NO_WORKS, Entry
+from biberstream.stream.model.entry import BOOK_TYPES, NO_WORKS, Entry
 from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import Section
 from biberstream.stream.model.sources import TextEdit
@@ -166,7 +166,7 @@ def _findings(
 
 
 def _differences(entry: Entry, work: FoundWork, is_of_paper: bool) -> list[str]:
-    if is_part(entry) and work.entry.type in WHOLES:
+    if is_part(entry) and work.entry.type in BOOK_TYPES:
         return [] if likeness.is_in(entry, work) else ["booktitle"]
     agreements = {
         "title": likeness.has_title_of(entry, work),

@@ -10,7 +10,7 @@ from biberstream.stages.fetch.remote.content import check_against_cache, check_p
 from biberstream.stages.fetch.remote.headers import SourceHeaders
 from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
 from biberstream.stages.fetch.remote.urls import fingerprint, may_share_credentials
-from biberstream.stages.fetch.remote.web import Reply, Web, basic_credentials, follow, http_date
+from biberstream.stages.fetch.remote.web import Reply, Web, basic_credentials, follow
 from biberstream.stream.base.messages import secret_parameters
 from biberstream.stream.model.sources import SourceSpec
 
@@ -115,6 +115,6 @@ def _conditions(headers: httpx.Headers, *, paged: bool) -> dict[str, str]:
         conditions["If-None-Match"] = headers.get("ETag", "")
         modified = headers.get("Last-Modified", "")
         # A file sent in the second of its last change could change again under the same date.
-        if http_date(modified) != http_date(headers.get("Date", "")):
+        if modified != headers.get("Date"):
             conditions["If-Modified-Since"] = modified
     return {name: value for name, value in conditions.items() if value and value.isascii()}

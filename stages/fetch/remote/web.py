@@ -7,7 +7,7 @@ import time
 import zlib
 from base64 import b64encode
 from collections.abc import Awaitable, Callable, Mapping
-from contextlib import aclosing
+from contextlib import aclosing, suppress
 from email.utils import mktime_tz, parsedate_tz
 from functools import cache, partial
 from typing import NamedTuple
@@ -54,9 +54,9 @@ class Host:
         self._quiet_until = max(self._quiet_until, anyio.current_time() + seconds)
 
     async def request(self, send: Send) -> Reply:
-        return await policy.retrying(partial(self.try_once, send))
+        return await policy.retrying(partial(self._after_pause, send))
 
-    async def try_once(self, send: Send) -> Reply:
+    async def _after_pause(self, send: Send) -> Reply:
         # Another download may lengthen the pause while this one sleeps.
         while (seconds := self._quiet_until - anyio.current_time()) > 0:
             if seconds > policy.MAX_PAUSE_SECONDS:
@@ -171,14 +171,6 @@ def basic_credentials(user: str, password: str) -> str:
     return "Basic " + b64encode(f"{user}:{password}".encode()).decode()
 
 
-def http_date(text: str) -> float | None:
-    try:
-        fields = parsedate_tz(text)
-        return mktime_tz(fields) if fields else None
-    except (ValueError, OverflowError):
-        return None
-
-
 def _check_status(response: httpx.Response, statuses: _Statuses, host: Host) -> bool:
     """Return whether there is content to read. Raises `FetchError`."""
     if backoff := _seconds(response.headers.get("Backoff", "")):
@@ -197,8 +189,10 @@ def _seconds(header: str) -> float | None:
     """Read a wait, given as a number or as the date when it ends."""
     if re.fullmatch(r"[0-9]+(\.[0-9]*)?", header):
         return float(header)
-    end = http_date(header)
-    return None if end is None else max(0.0, end - time.time())
+    with suppress(ValueError, OverflowError):
+        if end := parsedate_tz(header):
+            return max(0.0, mktime_tz(end) - time.time())
+    return None
 
 
 async def _read(response: httpx.Response) -> bytes:
