@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from biberstream.library import spellings
 from biberstream.library.spellings import comparable
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.entry import NO_WORKS, Entry
+from biberstream.stream.model.entry import BOOK_TYPES, NO_WORKS, Entry
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.identifiers import (
     ARXIV_DOI,
@@ -32,9 +32,8 @@ MARKED_FIELDS = frozenset(
 )
 """All that `marks_in` reads, by either name."""
 
-_KINDS = ("book", "collection", "proceedings", "reference")
-WHOLES = frozenset(prefix + kind for prefix in ("", "mv") for kind in _KINDS)
-_PARTS = frozenset(prefix + kind for prefix in ("in", "supp", "bookin") for kind in _KINDS)
+WHOLES = frozenset(prefix + kind for prefix in ("", "mv") for kind in BOOK_TYPES)
+_PARTS = frozenset(prefix + kind for prefix in ("in", "supp", "bookin") for kind in BOOK_TYPES)
 _OWN_KIND = lazy_pattern(r"thesis|software|dataset|patent|review|custom.")
 """Such a work often has the title of a paper or a book, and is not that paper or book."""
 _UNPUBLISHED = ("unpublished", "misc", "online")
@@ -54,7 +53,7 @@ _DEGREES = (
     ("master", re.compile(r"(?i)mathesis|master|\bm\.?sc")),
     ("bachelor", re.compile(r"(?i)bathesis|bachelor|\bb\.?sc")),
 )
-_FINDERS = {"doi": find_doi, "arxiv": find_arxiv}
+_W = TypeVar("_W", bound="Work")
 _YEARS_IN_PRESS = 2
 _STOCK_TITLE_WORDS = 3
 """So short a title, such as "Preface" or "Letter to Readers", is given to many works."""
@@ -112,7 +111,7 @@ class Work:
     def _title(self) -> str:
         return f"{self.entry.text('title')} {self.entry.text('subtitle')}".strip()
 
-    def match(self, earlier: "Work") -> "Match | None":
+    def match(self, earlier: _W) -> "Match[_W] | None":
         """Return None if the two are different works, and rightly share what they do."""
         if self.entry.key in earlier._links or earlier.entry.key in self._links:
             return None
@@ -254,7 +253,7 @@ class Work:
         is_on_server = bool(_PREPRINT_SERVER.search(comparable(self._venue)))
         if self._venue and self.entry.type not in _UNPUBLISHED:
             return is_on_server
-        is_posted = "arxiv" in self._place and "doi" not in self._place
+        is_posted = {mark.kind for mark in self._own_marks} - {"title"} == {"arxiv"}
         return is_on_server or is_posted or self.entry.type == "unpublished"
 
     @cached_property
@@ -279,7 +278,7 @@ class Work:
         place["version"] = ".".join(spellings.folded_words(text("version")))
         place |= {name: comparable(text(name)) for name in ("titleaddon", "yeardivision")}
         place["degree"] = next((name for name, word in _DEGREES if word.search(text("type"))), "")
-        place |= {kind: value for kind, value in identifiers_of(self.entry) if kind == "pmid"}
+        place.update(_pmids({**self.entry.extra, **dict(own_fields(self.entry))}).keys())
         pages = self.entry.fields.get("pages")
         if isinstance(pages, tuple) and isinstance(pages[0], Range):
             place["pages"] = comparable(pages[0].start)
@@ -290,20 +289,20 @@ class Work:
         return {name: value for name, value in place.items() if value}
 
 
-class Match(NamedTuple):
+class Match(NamedTuple, Generic[_W]):
     """An earlier entry with which a work has a mark in common."""
 
-    earlier: Work
+    earlier: _W
     mark: Identifier
     is_same: bool
     """If not, two different works have one identifier, which is wrong in one of them."""
 
 
-def find_matches(works: Iterable[Work]) -> Iterator[tuple[Work, Iterator[Match]]]:
+def find_matches(works: Iterable[_W]) -> Iterator[tuple[_W, Iterator[Match[_W]]]]:
     """Yield each work that may have matches, with those before it, by the surest mark first."""
     works = [work for work in works if not (work.entry.type in NO_WORKS or work.entry.cloned_from)]
     counts = Counter(mark for work in works for mark in work._own_marks)
-    seen: defaultdict[Identifier, list[Work]] = defaultdict(list)
+    seen: defaultdict[Identifier, list[_W]] = defaultdict(list)
     for work in works:
         if any(counts[mark] > 1 for mark in work._own_marks):
             earlier = dict.fromkeys(w for mark in work.marks for w in seen[mark][-MOST_COMPARED:])
@@ -320,21 +319,26 @@ def is_part(entry: Entry) -> bool:
 def identifiers_of(entry: Entry) -> dict[Identifier, str]:
     """Return each with the field that it is in. What is inherited belongs to the parent."""
     fields = {**entry.extra, **dict(own_fields(entry))}
-    written = [(kind, *found) for kind, find in _FINDERS.items() if (found := find(fields))]
-    if str(fields.get("eprinttype")).lower() in ("pubmed", "pmid"):
-        written.append(("pmid", str(fields.get("eprint")), "eprint"))
-    written.append(("pmid", str(fields.get("pmid")), "pmid"))
-    written += (("isbn", isbn, "isbn") for isbn in isbns_in(str(fields.get("isbn"))))
-    identifiers: dict[Identifier, str] = {}
-    for kind, value, field in written:
-        # An arXiv number with too many digits for its year still looks like one.
-        if (identifier := identify(kind, value)) or kind == "arxiv":
-            identifiers.setdefault(identifier or Identifier(kind, value), field)
+    identifiers = {}
+    if (doi := find_doi(fields)) and (identifier := identify("doi", doi[0])):
+        identifiers[identifier] = doi[1]
+    if arxiv := find_arxiv(fields):  # With too many digits for its year, it still looks like one.
+        identifiers[identify("arxiv", arxiv[0]) or Identifier("arxiv", arxiv[0])] = arxiv[1]
+    isbns = (identify("isbn", isbn) for isbn in isbns_in(str(fields.get("isbn"))))
+    return identifiers | _pmids(fields) | dict.fromkeys(filter(None, isbns), "isbn")
+
+
+def _pmids(fields: Mapping[str, Value]) -> dict[Identifier, str]:
+    found: dict[Identifier, str] = {}
+    is_eprint = str(fields.get("eprinttype")).lower() in ("pubmed", "pmid")
+    for field in ("eprint", "pmid") if is_eprint else ("pmid",):
+        if identifier := identify("pmid", str(fields.get(field))):
+            found.setdefault(identifier, field)
     with suppress(ValueError):
         # A publisher's address may go on after the DOI, so only `find_doi` takes one from there.
         if (in_address := read_identifier(str(fields.get("url", "")))).kind == "pmid":
-            identifiers.setdefault(in_address, "url")
-    return identifiers
+            found.setdefault(in_address, "url")
+    return found
 
 
 class KnownWorks:

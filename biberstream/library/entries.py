@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.bib.macros import StringTable
+from biberstream.stream.bib.rescan import rescan
 from biberstream.stream.bib.syntax import Block, fold, is_macro
 from biberstream.stream.model.entry import LINK_FIELDS
 from biberstream.stream.model.sources import TextEdit
@@ -22,19 +22,24 @@ from biberstream.stream.text.tex import compose
 Edits = dict[BibFile, list[TextEdit]]
 
 
-@dataclass(slots=True, eq=False)
 class LibraryEntry:
     """An entry, and where it is."""
 
-    key: str
-    file: BibFile
-    block: Block
-    macro_version: int
-    """The version of the library's `StringTable` where the entry stands."""
+    __slots__ = ("block", "file", "key", "macro_version")
+
+    def __init__(self, key: str, file: BibFile, block: Block, macro_version: int) -> None:
+        self.key, self.file, self.block = key, file, block
+        self.macro_version = macro_version
+        """The version of the library's `StringTable` where the entry stands."""
 
     def locate(self, field: str | None = None) -> Location:
         found = self.block.find(field) if field else None
         return self.file.locate((found or self.block).start)
+
+    def as_saved(self, field: str) -> str:
+        """Return a value with its own line ends, and any bytes that are not valid."""
+        pieces = self.block.by_name[field].pieces
+        return " # ".join(self.file.copy(piece.start, piece.end) for piece in pieces)
 
 
 class Library:
@@ -75,6 +80,9 @@ class Library:
             elif block.type == "string":
                 self.macros.read(file, block)
 
+    def field_names(self) -> set[str]:
+        return set().union(*(entry.block.named for entry in self.entries))
+
     def macro(self, name: str, entry: LibraryEntry) -> str | None:
         """Return the text that a macro has where an entry stands."""
         return self.macros.find(fold(name), entry.macro_version).text
@@ -90,6 +98,13 @@ class Library:
         if not pieces:
             return ""
         return self._decoder.decode(field, self.macros.expand(pieces, entry.macro_version).text)
+
+    def tex(self, entry: LibraryEntry, field: str) -> str:
+        """Return a field as it is written, on one line. An undefined macro is left as its name."""
+        value = entry.block.named[field]
+        if value[0] in '{"' and ("#" not in value or len(entry.block.operands(field)) == 1):
+            return " ".join((entry.as_saved(field) if entry.file.invalid else value)[1:-1].split())
+        return value if self.unknown_macro(entry, field) else self.text(entry, field)
 
     def keys_in(self, entry: LibraryEntry, field: str) -> list[str]:
         """Return the keys in `ids`, or in one of the `LINK_FIELDS`."""
@@ -170,7 +185,12 @@ class Library:
     def edited(self, edits: Mapping[BibFile, Sequence[TextEdit]]) -> "Library":
         if not any(edits.values()):
             return self
-        files = [file.edited(edits.get(file, ())) for file in self.files]
+        files = [_edited(file, edits[file]) if edits.get(file) else file for file in self.files]
         library = Library(files, self.settings, self.borrowed)
         library.neighbours = self.neighbours
         return library
+
+
+def _edited(file: BibFile, edits: Sequence[TextEdit]) -> BibFile:
+    rescan(file, new := file.edited(edits), edits)
+    return new

@@ -6,7 +6,7 @@ parses both versions, lists what each holds (`inventory`), and compares the list
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from biberstream.library.conflicts import refuse_conflict
 from biberstream.library.inventory import Inventory, inventory_of
@@ -50,10 +50,12 @@ def checked(
     revisions = [Revision(*pair, new_keys) for pair in zip(old, new, strict=True)]
     if not (changed := [each.old for each in revisions if each.is_changed]):
         return revisions
-    for file in changed:
-        if isinstance(file, BibFile):
-            refuse_conflict(file)
-    before, after = inventory_of(old), inventory_of(new)
+    after = inventory_of(new)
+    for revision in revisions:
+        if revision.is_changed and isinstance(revision.old, BibFile):
+            cast(BibFile, revision.new).release()
+            refuse_conflict(revision.old)
+    before = inventory_of(old)
     keys = [(entry.key, expected.change_of(entry).key) for entry in before.entries]
     new_keys.update((key, new_key) for key, new_key in keys if new_key and new_key != key)
     # A damaged entry reaches to the next block, so a change after it can change how it is read.

@@ -8,7 +8,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
@@ -83,7 +83,7 @@ def inventory_of(files: Sequence[DecodedText]) -> Inventory:
     bib_files = [file for file in files if isinstance(file, BibFile)]
     if len(bib_files) < len(files):
         return _of_biblatexml(*files)
-    starts = [0, *accumulate(len(file.text) + 1 for file in files)]
+    starts = [0, *accumulate(file.length + 1 for file in bib_files)]
 
     def locate(place: int) -> Location:
         number = bisect_right(starts, place) - 1
@@ -102,16 +102,14 @@ def _add_file(inventory: Inventory, file: BibFile, shift: int) -> None:
         if text := file.text[start:end].lstrip():
             inventory.comments.append(Passage(text, shift + end - len(text), owner, inside))
 
-    position = 0
-    for block, extent in file.extents():
+    add_comment(0, file.borders[0], "@")
+    for block, (first, last) in zip(file.blocks, pairwise(file.borders), strict=True):
         owner, inner = _add_block(inventory, block, file, shift)
-        add_comment(position, extent.start, "@")
-        add_comment(extent.start, block.start, owner)
+        add_comment(first, block.start, owner)
         for start, end in inner:
             add_comment(start, end, owner, shift + block.start)
-        add_comment(block.end, extent.end, owner)
-        position = extent.end
-    add_comment(position, len(file.text), "")
+        add_comment(block.end, last, owner)
+    add_comment(file.borders[-1], len(file.text), "")
 
 
 def _add_block(

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from biberstream.library import spellings
 from biberstream.library.duplicates import MOST_COMPARED, WHOLES, Work, is_part
 from biberstream.library.spellings import comparable, folded_words, is_same_text, plain
+from biberstream.library.typed import Version
 from biberstream.stages.repair.fields import PRINTED_BY_BIBTEX
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import BIBLATEX_NAMES, LINK_FIELDS, SYNONYMS, value_text
@@ -156,15 +157,6 @@ def _joined(field: str, texts: list[str]) -> str:
     return separator.join(filter(None, [texts[0].rstrip(separator), *added])) if added else texts[0]
 
 
-class Version(NamedTuple):
-    """One of the entries that describe a work."""
-
-    work: Work
-    type: str
-    fields: Mapping[str, str]
-    """By the names that the entry has for them, such as `journal`."""
-
-
 class Conflict(NamedTuple):
     reason: str
     field: str | None = None
@@ -193,7 +185,7 @@ class Merge:
         """The names of the fields in which some entry's value may have given way."""
         self.losers: list[tuple[Version, str]] = []
         """The fields that say something which the merged entry does not."""
-        self._work = first.work
+        self.home = first
         self._fields = dict(first.fields)
         self._lists: defaultdict[str, list[str]] = defaultdict(list)
         self._settings = settings
@@ -206,7 +198,7 @@ class Merge:
 
     def is_same_work(self, work: Work) -> bool:
         """A preprint may match two papers, so a newcomer has to match every entry."""
-        matches = (work.match(version.work) for version in self.versions[:MOST_COMPARED])
+        matches = (work.match(version) for version in self.versions[:MOST_COMPARED])
         return all(match and match.is_same for match in matches)
 
     def conflicts(self, other: Version) -> list[Conflict]:
@@ -214,7 +206,7 @@ class Merge:
         found = [Conflict(step.conflict, step.name) for step in self._steps(other) if step.conflict]
         if self._fields.get("options") and not other.fields.get("options"):
             found.append(Conflict(_OTHER_OPTIONS, "options"))
-        for one, another in permutations((self._work.entry, other.work.entry)):
+        for one, another in permutations((self.home.entry, other.entry)):
             for name in (link.target for link in one.inherited if link.target in another.fields):
                 ours, theirs = (value_text(entry.fields.get(name, "")) for entry in (one, another))
                 if fuller_value(name, ours, theirs, self._settings) is None:
@@ -243,8 +235,8 @@ class Merge:
                 self._fields[name] = self._fields.pop(target)
                 self.sources[name] = self.sources.pop(target)
         lacks_journal = self.type == "article" and self._fields.keys().isdisjoint(_JOURNAL)
-        is_vague = self.type == "misc" or (lacks_journal and is_part(other.work.entry))
-        if is_vague and not (fills_only or self._work.is_preprint or other.work.is_preprint):
+        is_vague = self.type == "misc" or (lacks_journal and is_part(other.entry))
+        if is_vague and not (fills_only or self.home.is_preprint or other.is_preprint):
             self.type = other.type
         self.versions.append(other)
 
@@ -288,7 +280,7 @@ class Merge:
     def _target(self, other: Version, name: str) -> str:
         """Return the field that holds the same fact under another name, or else `name`."""
         rivals = [SYNONYMS.get(name, name)]
-        types = {self._work.entry.type, other.work.entry.type}
+        types = {self.home.entry.type, other.entry.type}
         if name in ("author", "editor") and types & WHOLES:
             rivals = ["author", "editor"]  # BibTeX refuses a book that has both.
         elif name in (*_JOURNAL, "booktitle") and len(types) > 1:
@@ -299,13 +291,13 @@ class Merge:
 
     def _is_minor(self, field: str) -> bool:
         """Return whether two values of a field may differ in two entries for one work."""
-        entry = self._work.entry
+        entry = self.home.entry
         if field == "url":
-            return entry.type not in _FOUND_BY_URL or self._work.is_preprint
+            return entry.type not in _FOUND_BY_URL or self.home.is_preprint
         if field == "language" and entry.type in WHOLES:  # A translation may keep its title.
             return False
         if field == "month":  # A paper is online in one month and printed in another.
-            return any(mark.kind != "title" for mark in self._work.marks)
+            return any(mark.kind != "title" for mark in self.home.marks)
         if field in _MINOR or field not in self._settings.model.fields:
             return field != "pmid"
         is_unprinted = entry.type == "article" and field in ("publisher", "location")
@@ -313,10 +305,10 @@ class Merge:
 
     def _is_of_preprint(self, other: Version, field: str) -> bool:
         """Return whether a field says where a preprint is, while the merged entry has its place."""
-        if not other.work.is_preprint:
+        if not other.is_preprint:
             return False
-        if self._work.is_preprint:
-            has_number = any(mark.kind == "arxiv" for mark in self._work.marks)
+        if self.home.is_preprint:
+            has_number = any(mark.kind == "arxiv" for mark in self.home.marks)
             is_placed = self.type != "article" or not self._fields.keys().isdisjoint(_JOURNAL)
             return has_number and is_placed and field in ("journaltitle", "volume")
         if field in _DATE:
@@ -332,7 +324,7 @@ class Merge:
         if is_printed and is_for_bibtex and (offsets := bare_specials(text)):
             return (
                 f"the '{text[offsets[0]]}' in '{name}' could stop LaTeX in a BibTeX document that "
-                f"cites '{self._work.entry.key}' (with --target=biblatex this does not matter)"
+                f"cites '{self.home.entry.key}' (with --target=biblatex this does not matter)"
             )
         return ""
 

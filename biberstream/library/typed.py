@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable
 
+from biberstream.library.duplicates import Work
 from biberstream.library.entries import Library, LibraryEntry
 from biberstream.stages.map import Mapper
 from biberstream.stages.resolve.crossref import inherit
@@ -17,47 +18,57 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
 
 
-class EntryBuilder:
-    """Makes typed entries from the versions of one library, whose macros stay as they are."""
+class Version(Work):
+    """One of the entries that describe a work: typed, and as it is written."""
+
+    def __init__(self, entry: Entry, written: LibraryEntry, library: Library) -> None:
+        super().__init__(entry)
+        self.written, self.key, self.type = written, written.key, written.block.type
+        self.fields = {name: library.tex(written, name) for name in written.block.named}
+        """By the names that the entry has for them, such as `journal`."""
+
+
+class VersionReader:
+    """Reads a library again after each change. Its macros stay as they are, as do most entries."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._unheard = Reporter()
+        self._run = Run(settings, unheard := Reporter())
         # A user's source maps may hide what the entries say. These only rename fields.
         standard = Settings.default() if settings.options.configfile else settings
         self._rename = Mapper(standard.maps, settings.field_sets)
-        self._interpreter = Interpreter(settings, self._unheard)
-        plan = settings.sections[0]
-        self._editing = Editing(plan.number, plan.citations, self._unheard)
-        self._unlinked: dict[Hashable, Entry] = {}
+        self._interpreter = Interpreter(settings, unheard)
+        self._plan = settings.sections[0]
+        self._editing = Editing(self._plan.number, self._plan.citations, unheard)
+        self._known: dict[Hashable, Version] = {}
         """By key, macro version and content. Only an entry with links depends on the others."""
 
-    def entries(self, library: Library, keys: Collection[str]) -> dict[LibraryEntry, Entry]:
-        """Make those with some keys, and all that they inherit from, in the library's order."""
-        wanted = _with_linked(library, keys)
-        known = (*library.entries, *library.lent.values())
-        entries = {each: self._entry(each, library) for each in known if each.key in wanted}
-        section = Section(self._settings.sections[0])
+    def read(self, library: Library, keys: Collection[str]) -> dict[LibraryEntry, Version]:
+        """Read those with some keys, and all that they inherit from, in the library's order."""
+        wanted, rows = _with_linked(library, keys), []
+        for written in (e for e in (*library.entries, *library.lent.values()) if e.key in wanted):
+            key, block = written.key, written.block
+            if library.copies.get(key, [written])[0] is not written:  # Links find the first copy.
+                key += f",{written.file.path},{block.start}"
+            identity = key, written.macro_version, block.type, *block.named.items()
+            known = None if library.links(written) else self._known.get(identity)
+            entry = known.entry if known else self._entry(key, written, library)
+            rows.append((identity, known, entry, written))
+        section = Section(self._plan)
         section.aliases = library.aliases
-        linked = LinkedEntries(entries.values(), section, Run(self._settings, self._unheard))
+        linked = LinkedEntries([entry for _, _, entry, _ in rows], section, self._run)
         for rule in (follow_aliases, apply_xdata, inherit):
             rule(linked)
-        return entries
+        self._known = {}
+        for identity, known, entry, written in rows:
+            self._known[identity] = version = known or Version(entry, written, library)
+            version.written = written
+        return {v.written: v for v in self._known.values() if v.written.file != library.borrowed}
 
-    def _entry(self, written: LibraryEntry, library: Library) -> Entry:
-        key, block = written.key, written.block
-        if library.copies.get(key, [written])[0] is not written:  # Links must find the first copy.
-            key += f",{written.file.path},{block.start}"
-        identity = key, written.macro_version, block.type, *block.named.items()
-        if identity in self._unlinked:
-            return self._unlinked[identity]
-        draft = _LibraryRecord(key, written, library).read(self._unheard)
+    def _entry(self, key: str, written: LibraryEntry, library: Library) -> Entry:
+        fields = {name: library.text(written, name) for name in written.block.named}
+        draft = Draft(key, fold(written.block.type), fields, _Unplaced())
         self._rename(draft, self._editing)
-        entry = self._interpreter.entry(draft)
-        if not library.links(written):
-            entry.record = None  # It would keep this version of the library in memory.
-            self._unlinked[identity] = entry
-        return entry
+        return self._interpreter.entry(draft)
 
 
 def _with_linked(library: Library, keys: Collection[str]) -> set[str]:
@@ -72,17 +83,11 @@ def _with_linked(library: Library, keys: Collection[str]) -> set[str]:
     return wanted
 
 
-class _LibraryRecord(Record):
-    def __init__(self, key: str, written: LibraryEntry, library: Library) -> None:
-        self.key, self.type, self.aliases = key, fold(written.block.type), ""
-        self._written = written
-        self._library = library
+class _Unplaced(Record):
+    """No message about these entries is shown, so none needs a place."""
 
     def read(self, report: Reporter) -> Draft:
-        fields = {
-            name: self._library.text(self._written, name) for name in self._written.block.named
-        }
-        return Draft(self.key, self.type, fields, self)
+        raise NotImplementedError
 
     def locate(self, field: str | None = None) -> Location:
-        return self._written.locate(field)
+        return Location("")

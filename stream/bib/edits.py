@@ -47,6 +47,11 @@ def braced(text: str) -> str:
     return f"{{{text}}}"
 
 
+def comment_line(text: str) -> str:
+    """BibTeX knows no comments: an `@` would start an entry even in one."""
+    return " ".join(["%", *text.replace("@", "(at)").split()])
+
+
 def _ends_at_its_end(value: str) -> bool:
     try:
         return find_closer(value, 1, len(value), value[-1]) == len(value)
@@ -214,10 +219,10 @@ def remove_span(file: BibFile, span: Span) -> TextEdit:
 def append_blocks(file: BibFile, texts: Iterable[str]) -> TextEdit:
     """Add them at the end, but before any last `@comment`s, which hold a program's settings."""
     place = len(file.text.rstrip())
-    for block, extent in reversed(list(file.extents())):
+    for block in reversed(file.blocks):
         if block.type != "comment" or block.fatal:
             break
-        place = len(file.text[: extent.start].rstrip())
+        place = len(file.text[: file.extent_of(block).start].rstrip())
     added = "\n\n".join(texts)
     if not place:
         return TextEdit(0, 0, added + ("\n\n" if file.text.strip() else "\n"))

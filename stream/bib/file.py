@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from itertools import chain
 from operator import attrgetter, itemgetter
@@ -37,7 +37,7 @@ class BibFile(DecodedText):
     def __init__(self, path: str, data: bytes, encoding: str, *, read_only: bool = False) -> None:
         """Raises `BiberstreamError` unless the file `is_exact` or is only to be read."""
         super().__init__(path, data, encoding)
-        self.encoding = encoding
+        self.encoding, self.length = encoding, len(self.text)
         self.gaps: dict[int, int] = {}
         """After `scan`, the start and end of each stretch between blocks that may hold text."""
         self._contents: dict[str, _Content] = {}
@@ -47,6 +47,11 @@ class BibFile(DecodedText):
     def _refusal(self, rule: str, reason: str) -> BiberstreamError:
         at = self.locate(self.invalid[0]) if self.invalid else Location(self.path)
         return BiberstreamError(rule, f"'{self.path}' is left as it is: {reason}", at)
+
+    @cached_property
+    def text(self) -> str:  # type: ignore[override]
+        """Decoded again after `release`."""
+        return DecodedText(self.path, self.data, self.encoding).text
 
     @cached_property
     def is_exact(self) -> bool:
@@ -112,8 +117,9 @@ class BibFile(DecodedText):
             return match
         if match["preamble"]:
             return self._read(match)
-        if (content := self._contents.get(text := match[0])) is None:
-            content = self._contents[text] = _Content(text, match)
+        name = match["key"] or match[0]
+        if not (content := self._contents.get(name)) or content.text != match[0]:
+            content = self._contents[name] = _Content(match, content.named if content else {})
         return MatchedBlock(match.start(), content)
 
     def _read(self, match: re.Match[str]) -> Block:
@@ -188,32 +194,23 @@ class BibFile(DecodedText):
             start -= 1
         return self.text[start:offset] if not start or self.text[start - 1] == "\n" else None
 
-    def extents(self) -> Iterator[tuple[Block, Span]]:
-        """Yield each block with the span of all that belongs to it.
+    @cached_property
+    def borders(self) -> list[int]:
+        """The offsets between the extents of the blocks: after the heading, and after each block.
 
-        That is any text since the block before it, and the comment at the end of its last line.
-        The spans touch. Before them is the file's heading, and after them its ending.
+        To a block belongs any text since the one before it, and the comment at its line's end.
         """
-        start = self._heading_end()
+        heading = _HEADING.match(self.text, 0, self.blocks[0].start if self.blocks else 0)
+        borders = [heading.end() if heading else 0]
         for block in self.blocks:
-            end = self._extent_end(block)
-            yield block, Span(start, end)
-            start = end
+            is_damaged = block.fatal or block.recovered
+            beside = None if is_damaged else _COMMENT_BESIDE.match(self.text, block.end)
+            borders.append(beside.end() if beside else self.end_of(block))
+        return borders
 
     def extent_of(self, block: Block) -> Span:
-        place = bisect_left(self.blocks, block.start, key=attrgetter("start"))
-        start = self._extent_end(self.blocks[place - 1]) if place else self._heading_end()
-        return Span(start, self._extent_end(block))
-
-    def _heading_end(self) -> int:
-        heading = _HEADING.match(self.text, 0, self.blocks[0].start if self.blocks else 0)
-        return heading.end() if heading else 0
-
-    def _extent_end(self, block: Block) -> int:
-        if block.fatal or block.recovered:
-            return self.end_of(block)
-        beside = _COMMENT_BESIDE.match(self.text, block.end)
-        return beside.end() if beside else block.end
+        number = bisect_left(self.blocks, block.start, key=attrgetter("start"))
+        return Span(*self.borders[number : number + 2])
 
     def edited(self, edits: Iterable[TextEdit]) -> "BibFile":
         """Return the file after some edits that do not overlap. Every other byte stays."""
@@ -228,12 +225,23 @@ class BibFile(DecodedText):
             assert position <= start, "edits must not overlap"
             pieces += self.copy(position, start), text
             position = end
-        return self.with_text("".join([*pieces, self.copy(position)])) if pieces else self
+        pieces.append(self.copy(position))
+        return self.with_pieces(pieces) if pieces[1:] else self
+
+    def with_pieces(self, pieces: list[str]) -> "BibFile":
+        """As `with_text`, for a file that takes the place of this one. It empties the list."""
+        self.release()
+        pieces[:] = ["".join(pieces)]
+        return self.with_text(pieces.pop())
+
+    def release(self) -> None:
+        """Free the text until it is needed again. It may take four bytes for each character."""
+        _ = self.line_end
+        for name in ("text", "_saved"):
+            vars(self).pop(name, None)
 
     def with_text(self, saved: str) -> "BibFile":
         """Return a file in the same form, whose text is made as `copy` makes it."""
-        if saved == self.copy():
-            return self
         if self.invalid and not self.holds(saved):
             cause = f"it has {self.invalid_cause}, so only ASCII can be added"
             raise self._refusal("cannot-edit", f"{cause} ({self.invalid_remedy})")
@@ -242,7 +250,9 @@ class BibFile(DecodedText):
         except UnicodeEncodeError as error:
             reason = f"{self.codec.name.upper()} has no '{error.object[error.start]}'"
             raise self._refusal("cannot-edit", reason) from None
-        del saved  # It may take four bytes for each character, and the new file makes its own.
+        if data == self.data:
+            return self
+        del saved  # The new file makes its own.
         file = BibFile(self.path, data, self.encoding)
         file._contents, file.line_end = self._contents, self.line_end
         return file
@@ -288,18 +298,21 @@ class _Content:
 
     __slots__ = ("body", "key", "named", "names", "text", "type")
 
-    def __init__(self, text: str, match: re.Match[str]) -> None:
-        self.text, self.body = text, match.start("fields") - match.start()
+    def __init__(self, match: re.Match[str], named_before: dict[str, str]) -> None:
+        self.text, self.body = match[0], match.start("fields") - match.start()
         self.type, self.key = _lower(match["type"] or "string"), match["key"]
-        self.named: dict[str, str] = {}
-        self.names: tuple[str, ...] = ()
+        self.names: tuple[str, ...] | None = None
+        """As they are written. Until `split` sets them, `named` is of the version before."""
+        self.named = named_before
 
-    def split(self) -> dict[str, str]:
-        if pairs := VALUES.findall(self.text, self.body):
-            names, values = zip(*pairs, strict=True)
-            self.names, folded = _names(names)
+    def split(self) -> tuple[str, ...]:
+        parts = VALUES.split(self.text[self.body :])
+        (names, folded), values = _names(*parts[1::3]), parts[2::3]
+        # After a new layout the values are the same, and need not be kept twice.
+        if values != list(self.named.values()) or folded != tuple(self.named):
             self.named = dict(zip(folded, values, strict=True))
-        return self.named
+        self.names = names
+        return names
 
 
 class MatchedBlock(Block):
@@ -316,24 +329,27 @@ class MatchedBlock(Block):
 
     @property
     def named(self) -> dict[str, str]:
-        return self.content.named or self.content.split()
+        if self.content.names is None:
+            self.content.split()
+        return self.content.named
 
     @property
     def values(self) -> list[tuple[str, str]]:
         content = self.content
-        if self.has_repeats:
-            return VALUES.findall(content.text, content.body)
-        return list(zip(content.names, content.named.values(), strict=True))
+        if len(names := content.names or content.split()) > len(content.named):
+            return [(name.rstrip(), v) for name, v in VALUES.findall(content.text, content.body)]
+        return list(zip(names, content.named.values(), strict=True))
 
     @property
     def has_repeats(self) -> bool:
-        return len(self.named) < len(self.content.names)
+        return len(self.content.names or self.content.split()) > len(self.content.named)
 
 
 @lru_cache(1024)
-def _names(written: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _names(*written: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return names as written and folded, in tuples that all entries with these fields share."""
-    return tuple(map(intern, written)), tuple(map(_fold, written))
+    names = tuple(map(intern, map(str.rstrip, written)))
+    return names, tuple(map(_fold, names))
 
 
 @lru_cache(RECENT_BLOCKS)

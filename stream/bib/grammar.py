@@ -31,6 +31,8 @@ _USUAL_DEPTH, _PLAIN_DEPTH = 6, 2
 _ASCII_IN_BRACES = r"[\0-z|~]*+"
 _ASCII_IN_QUOTES = r"[\0-!#-z|~]*+"
 _ASCII_WORD = "[-a-zA-Z0-9]++"
+_FLAT = r"(?=[^{]*\})[^}]*+"
+"""A text without braces. Two searches for one character each are quicker than any set."""
 
 
 def _groups(depth: int, text: str = "[^{}]*+") -> str:
@@ -42,7 +44,7 @@ def _delimited(depth: int) -> str:
     """Return a pattern for a text in quotes or braces."""
     in_quotes = _groups(depth, '[^"{}]*+')
     quoted = f'"{_ASCII_IN_QUOTES}(?:"|{in_quotes}")'
-    return rf"{quoted}|\{{{_ASCII_IN_BRACES}(?:\}}|{_groups(depth)}\}})"
+    return rf"{quoted}|\{{(?:{_FLAT}|{_ASCII_IN_BRACES}{_groups(depth)})\}}"
 
 
 _PIECE = f"{_delimited(_USUAL_DEPTH)}|{_VISIBLE_NAME}"
@@ -80,7 +82,7 @@ ENTRY = re.compile(
 FIELDS = lazy_pattern(
     rf"""
     ( [^=]++ = [ ]*+
-      (?: "{_ASCII_IN_QUOTES}", | \{{{_ASCII_IN_BRACES}\}}, | {_ASCII_WORD},
+      (?: "{_ASCII_IN_QUOTES}", | \{{{_FLAT}\}}, | {_ASCII_WORD},
         | (?: \s*+ (?:{_PIECE}) (?: {GAP} \# | ) | )*+ {GAP} ,? )
     ) {GAP}
     """,
@@ -90,14 +92,14 @@ FIELDS = lazy_pattern(
 
 VALUES = lazy_pattern(
     rf"""
-    ( [^=\s]++ ) \s*+ = \s*+
-    ( (?: \{{{_ASCII_IN_BRACES}\}} | "{_ASCII_IN_QUOTES}" ) (?=,)
+    ( [^=]++ ) = \s*+
+    ( (?: \{{{_FLAT}\}} | "{_ASCII_IN_QUOTES}" | {_ASCII_WORD} ) (?=,)
       | (?: \s*+ (?:{_PIECE}) (?: {GAP} \# | ) | )*+
-    ) (?: ,\s*+(?!%) | {GAP} ,? {GAP} )
+    ) (?: ,[ \t\n]*+(?![\s%]) | {GAP} ,? {GAP} )
     """,
     re.VERBOSE,
 )
-"""Splits it into the name of each field and its whole value."""
+"""Splits it into the name of each field, with any spaces after it, and its whole value."""
 
 PIECES = lazy_pattern(rf"(?:({NAME})\s*+=|#|)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
 """Splits fields further: a name, which is empty after `#`, and a piece."""

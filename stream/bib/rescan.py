@@ -1,7 +1,8 @@
 """Find the blocks of a changed file, and scan again only those that the change may touch."""
 
-from bisect import bisect_left
-from itertools import pairwise
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from itertools import accumulate, pairwise
 from operator import attrgetter
 from typing import cast
 
@@ -30,16 +31,23 @@ def change_between(old: str, new: str) -> TextEdit:
     return TextEdit(head, len(old) - tail, new[head : len(new) - tail])
 
 
-def rescan(old: BibFile, new: BibFile) -> None:
-    """Set the `blocks` and `gaps` of `new` to what a scan would find, with the help of `old`."""
-    if old.invalid or new.invalid:
+def rescan(old: BibFile, new: BibFile, edits: Iterable[TextEdit] = ()) -> None:
+    """Set the `blocks` and `gaps` of `new` to what a scan would find, with the help of `old`.
+
+    Without `edits`, the two texts are compared.
+    """
+    known, edits = old.blocks, sorted(edits) or [change_between(old.text, new.text)]
+    if old is new or old.invalid or new.invalid or len(edits) > 1 + len(known) // 2:
         return
-    known, change = old.blocks, change_between(old.text, new.text)
+    growths = (len(text) - text.count("\r\n") - (end - start) for start, end, text in edits)
+    shifts = [0, *accumulate(growths)]
+    if old.length + shifts[-1] != new.length:  # Two line ends have become one.
+        return
     scanner = Scanner(new.text)
     blocks: list[Block] = []
     scanned = 0
-    for above, below in pairwise(_uncertain(old, change)):
-        shift = len(new.text) - len(old.text) if known[above].end >= change.end else 0
+    for above, below in pairwise(_uncertain(old, edits)):
+        shift = shifts[bisect_right(edits, known[above].end, key=_END)]
         # Scan until the scanner stands before one of the blocks between, and keep the rest of them.
         while (first := bisect_left(known, scanned - shift, above + 1, below, key=_START)) < below:
             if scanned >= known[first - 1].end + shift and scanner.has_patience:
@@ -55,16 +63,17 @@ def rescan(old: BibFile, new: BibFile) -> None:
     new.blocks, new.gaps = blocks, scanner.gaps
 
 
-def _uncertain(file: BibFile, change: TextEdit) -> list[int]:
+def _uncertain(file: BibFile, edits: list[TextEdit]) -> list[int]:
     """Return the indexes of the blocks that must be scanned again, with the first and the last.
 
-    A block can be kept if it is sound, has only white space around it, and the change lies outside
+    A block can be kept if it is sound, has only white space around it, and the edits lie outside
     all that. The reading of any other block may depend on text far beyond its end.
     """
     blocks = file.blocks
-    first = bisect_left(blocks, change.start, key=_START) - 1
-    found = {0, len(blocks) - 1, *range(first, bisect_left(blocks, change.end, key=_END) + 1)}
-    found |= {index for index, block in enumerate(blocks) if type(block) is Block}
+    found = {0, len(blocks) - 1, *(n for n, block in enumerate(blocks) if type(block) is Block)}
+    for start, end, _ in edits:
+        first = bisect_left(blocks, start, key=_START) - 1
+        found.update(range(first, bisect_left(blocks, end, key=_END) + 1))
     for gap in file.gaps:
         following = bisect_left(blocks, gap, key=_START)
         found |= {following - 1, following}

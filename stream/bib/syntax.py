@@ -1,7 +1,7 @@
 """What was written in a BibTeX file, and where: no macro is expanded, no text is changed."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from operator import attrgetter
 from typing import NamedTuple
@@ -140,17 +140,6 @@ def on_one_line(text: str) -> str:
 def collapse(line: str) -> str:
     """Trim a line, and shorten each run of spaces to one."""
     return (_SPACES.sub(" ", line) if "  " in line else line).strip(" ")
-
-
-def group_pieces(pieces: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:
-    """Gather pieces into fields. A piece without a name continues the value before it."""
-    fields: list[tuple[str, list[str]]] = []
-    for name, piece in pieces:
-        if name:
-            fields.append((fold(name), [piece]))
-        else:
-            fields[-1][1].append(piece)
-    return fields
 
 
 class UnreadableError(Exception):

@@ -256,10 +256,10 @@ def written(works, style):
 def read(text):
     file = BibFile("", text.encode(), "utf-8")
     works = {}
-    for block, extent in file.extents():
+    for block in file.blocks:
         assert not (block.fatal or block.recovered)
         facts = {"key": block.key, **{name: value[1:-1] for name, value in block.values}}
-        if comment := text[extent.start : block.start].strip("%\n "):
+        if comment := text[file.extent_of(block).start : block.start].strip("%\n "):
             facts["%"] = comment
         assert works.setdefault(facts["title"], facts) is facts
     return works

@@ -5,12 +5,11 @@
 
 from collections.abc import Callable, Sequence
 
-from biberstream.library.folders import by_folder, folder_of
+from biberstream.library.folders import folder_of
 from biberstream.library.guard import Revision
 from biberstream.library.locking import locked
-from biberstream.library.opening import open_source, read_source
-from biberstream.stages.fetch.local import local_sources
-from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location, Reporter
+from biberstream.library.opening import bib_file, open_source, read_source
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.base.progress import busy
 from biberstream.stream.base.rules import RULE_MODULES, Rule, rules_in
 from biberstream.stream.bib.file import BibFile
@@ -29,9 +28,12 @@ from biberstream.tools.files import (
     source_spec,
 )
 from biberstream.tools.format.citing import is_document, rewritten, with_inputs
-from biberstream.tools.format.formatter import Formatter, changes_keys, needs_whole_library
-from biberstream.tools.format.guard import guard
-from biberstream.tools.format.journal import Journal, Journals
+from biberstream.tools.format.formatter import (
+    Formatter,
+    changes_keys,
+    check_options,
+    needs_whole_library,
+)
 
 
 async def run_format(names: Sequence[str], options: Options, report: Reporter) -> None:
@@ -54,6 +56,7 @@ async def run_format(names: Sequence[str], options: Options, report: Reporter) -
 
 
 def _load(options: Options, report: Reporter) -> Settings:
+    check_options(options)
     if options.only_rule:
         repairs = {rule.name for rule in rules_in(RULE_MODULES, Rule)}
         options = options.replace(disable_rule=repairs - options.only_rule)
@@ -70,125 +73,94 @@ async def _format(
         if of_folders.setdefault(folder_of(name, settings), loaded[own]) is not loaded[own]:
             problem = "The files of one library have different configuration files"
             raise BiberstreamError("bad-option", f"{problem}. Choose one with --configfile")
-    options, formatter = settings.options, Formatter(settings, needed, of_folders)
+    options = settings.options
     is_whole = others or documents or needs_whole_library(options)
+    piped = None
+    if STANDARD_INPUT in names:
+        piped = await run_in_thread(source_spec, STANDARD_INPUT, options)
 
-    async def format_together(sources: list[Source]) -> None:
+    def read(library: list[str]) -> list[Source]:
+        return [
+            Source(piped, piped.name, piped.data)
+            if piped and name == STANDARD_INPUT
+            else read_source(name, loaded[names[name]])
+            for name in library
+        ]
+
+    def attempt(sources: list[Source]) -> tuple[list[Revision], Reporter]:
+        """Return the revisions, and the messages that count if these do."""
+        formatter, held, files = Formatter(settings, of_folders), Reporter(), []
+        for source in sources:
+            try:
+                files.append(open_source(source, formatter.settings_of(source.path)))
+            except BiberstreamError as error:
+                held.add(error.diagnostic)
+        if is_whole and len(files) < len(sources):
+            return [], held
+        # A hook or a wildcard names files in no useful order, and macros must come first.
+        files.sort(key=lambda file: any(block.key for block in file.blocks))
+        try:
+            return formatter.revisions(files, held, needed), held
+        except BiberstreamError as error:
+            held.diagnostics[:] = [*held.withdraw_problems(), error.diagnostic]
+            return [], held
+
+    # Standard input is printed once, so it is not in one library with files unless it must be.
+    is_joint = is_whole or (options.repair and not piped)
+    libraries = [list(names)] if is_joint else [[name] for name in names]
+    for library in libraries:
+        sources = await run_in_thread(read, library)
         with busy("Formatting", options):
-            changes = await run_in_thread(_changes, sources, formatter, settings)
-        if changes is None and not is_whole and len(sources) > 1:
-            # `--repair` reads them together only to give each journal one spelling.
-            for part in await run_in_thread(_apart, sources, formatter, settings):
-                await format_together(await run_in_thread(_read_again, part, formatter))
-            return
+            changes, held = await run_in_thread(attempt, sources)
+        if not changes and len(library) > 1:
+            if not is_whole:  # `--repair` reads them together only to spell each journal alike.
+                libraries += ([name] for name in library)
+                continue
+            held.error("cannot-format", "The files are one library, so none of them is changed")
         # The work is done without the lock, and again only if another run has saved meanwhile.
-        saves = not options.dry_run and any(change.is_changed for change in changes or ())
-        async with locked([each.spec.name for each in sources if saves and each.spec.data is None]):
-            current = await run_in_thread(_read_again, sources, formatter) if saves else sources
+        saves = not options.dry_run and any(change.is_changed for change in changes)
+        async with locked([name for name in library if saves and name != STANDARD_INPUT]):
+            current = await run_in_thread(read, library) if saves else sources
             if [each.data for each in current] != [each.data for each in sources]:
-                sources = current
-                changes = await run_in_thread(_changes, sources, formatter, settings)
+                changes, held = await run_in_thread(attempt, current)
             await checkpoint()
-            for source in sources:
-                report.extend(source.held.diagnostics)
+            report.extend(held.diagnostics)
+            text = piped.data if piped and STANDARD_INPUT in library else None
             # A file that cannot be saved stops the others only if they depend on it.
             for batch in [changes] if is_whole or not changes else [[each] for each in changes]:
                 try:
-                    _finish(sources, batch, documents, settings, report)
+                    _finish(batch, text, documents, settings, report)
                 except BiberstreamError as error:
                     report.add(error.diagnostic)
 
-    # Standard input is printed once, so it is not in one library with files unless it must be.
-    is_joint = is_whole or (options.repair and STANDARD_INPUT not in names)
-    for library in [list(names)] if is_joint else [[name] for name in names]:
-        sources = [await run_in_thread(_read, name, loaded[names[name]]) for name in library]
-        await format_together(sources)
-
-
-def _apart(sources: list[Source], formatter: Formatter, settings: Settings) -> list[list[Source]]:
-    """Return each source that cannot be formatted by itself, and then the others together."""
-    failed = [each for each in sources if _changes([each], formatter, settings) is None] or sources
-    others = [each for each in sources if each not in failed]
-    return [[each] for each in failed] + ([others] if others else [])
-
-
-def _for_originals(settings: Settings) -> Settings:
-    """In a script, the settings hold all of the configuration file, whatever it is meant for."""
-    return settings._replace(options=settings.options.for_mode("format"))
-
-
-def _read(name: str, settings: Settings) -> Source:
-    if name == STANDARD_INPUT:
-        return next(local_sources(source_spec(name, settings.options), settings))
-    return read_source(name, settings)
-
-
-def _read_again(sources: list[Source], formatter: Formatter) -> list[Source]:
-    return [
-        read_source(each.spec.name, own)
-        if each.spec.data is None
-        else next(local_sources(each.spec, own))
-        for each in sources
-        for own in [formatter.settings_of(each.path)]
-    ]
-
-
-def _changes(
-    sources: list[Source], formatter: Formatter, settings: Settings
-) -> list[Revision] | None:
-    """Return None if the sources cannot be formatted. Their `held` messages then say why."""
-    if any(source.data is None or refuse_other_document(source) for source in sources):
-        return None
-    journals, collected = Journals(Journal), Reporter()
-    try:
-        # A hook or a wildcard names files in no useful order, and macros must come first.
-        old = [open_source(source, formatter.settings_of(source.path)) for source in sources]
-        old.sort(key=lambda file: any(block.key for block in file.blocks))
-        new = by_folder(formatter.format_library(old, journals, collected), settings)
-        changes = [
-            change
-            for folder, files in by_folder(old, settings).items()
-            for own in [formatter.settings_of(files[0].path)]
-            for change in guard(files, new[folder], journals[folder], own)
-        ]
-    except BiberstreamError as error:
-        sources[0].held.extend([*collected.at_level(Level.WARN), error.diagnostic])
-        return None
-    sources[-1].held.extend(collected.diagnostics)
-    return changes
-
 
 def _finish(
-    sources: list[Source],
-    changes: list[Revision] | None,
+    changes: list[Revision],
+    piped: bytes | None,
     documents: list[str],
     settings: Settings,
     report: Reporter,
 ) -> None:
     options = settings.options
     citing = rewritten(documents, changes, settings) if changes else ()
-    if changes is None and len(sources) > 1:
-        report.error("cannot-format", "The files are one library, so none of them is changed")
     if options.dry_run:
-        for change in changes or ():
-            if change.is_changed:
-                show_change(change, "is not formatted", options, report)
+        for change in (each for each in changes if each.is_changed):
+            show_change(change, "is not formatted", options, report)
         for document in citing:
             show_change(document, "cites keys that would change", options, report)
         return
-    piped = next((source.data for source in sources if source.spec.data is not None), None)
-    for path in save_changes(changes or (), piped, citing):
+    for path in save_changes(changes, piped, citing):
         done = "Changed the citations in" if path in documents else "Formatted"
         report.info("formatted", f"{done} '{path}'", Location(path))
 
 
-def formatted(file: BibFile, settings: Settings) -> BibFile:
+def formatted(file: BibFile, settings: Settings, report: Reporter | None = None) -> BibFile:
     """Return what `--format` makes of a file in memory. Raises `BiberstreamError` if it refuses."""
-    settings, journal = _for_originals(settings), Journal()
-    journals = Journals(lambda: journal)
-    (new,) = Formatter(settings).format_library([file], journals, Reporter(), is_whole=False)
-    guard([file], [new], journal, settings)
-    return new
+    # In a script, the settings hold all of the configuration file, whatever it is meant for.
+    settings = settings._replace(options=settings.options.for_mode("format"))
+    (revision,) = Formatter(settings, is_whole=False).revisions([file], report or Reporter())
+    assert isinstance(revision.new, BibFile)
+    return revision.new
 
 
 def tidy() -> Stage:
@@ -198,15 +170,15 @@ def tidy() -> Stage:
 
 
 def _start(run: Run) -> Callable[[Source], Source]:
-    formatter = Formatter(_for_originals(run.settings))
+    check_options(run.settings.options.for_mode("format"))
 
     def step(source: Source) -> Source:
-        if source.data is None:
-            return source
         try:
-            return source.replace(data=formatter.format(source))
+            if source.data is not None and not refuse_other_document(source):
+                file = formatted(bib_file(source, run.settings), run.settings, source.held)
+                return source.replace(data=file.data)
         except BiberstreamError as error:
             source.held.add(error.diagnostic)
-            return source
+        return source
 
     return step

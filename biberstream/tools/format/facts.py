@@ -1,12 +1,12 @@
 """What sorting and key patterns ask of an entry, whichever way it is written."""
 
-from functools import cached_property
+from collections.abc import Iterable
 
 from biberstream.library.entries import Library, LibraryEntry
+from biberstream.stream.base.hints import Hints
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import SYNONYMS
-from biberstream.stream.model.values.names import NAME_SUFFIX, Name, NameList
-from biberstream.stream.settings.name_reader import NameReader
+from biberstream.stream.model.values.names import NAME_SUFFIX, Name
 from biberstream.stream.text.tex.plain import plain_text
 
 _STAND_INS = {"author": "editor", "year": "date"} | SYNONYMS
@@ -16,40 +16,33 @@ _SUFFIX = lazy_pattern(rf"(?:^|\s+)(?:{NAME_SUFFIX}|jr|Jnr)\.?\Z")
 _MOST_ANCESTORS = 8
 
 
-class Facts:
-    def __init__(self, library: Library) -> None:
-        self._library = library
+def inherited_text(library: Library, entry: LibraryEntry, field: str) -> str:
+    """Return the TeX of a field, or of what stands in for it, from an entry or its parents."""
+    for _ in range(_MOST_ANCESTORS):
+        if (text := _own_text(library, entry, field)) or not (parent := library.parent(entry)):
+            break
+        entry = parent
+    return text
 
-    def tex(self, entry: LibraryEntry, field: str) -> str:
-        """Return a field, or what stands in for it, from an entry or else from its parents."""
-        ancestor: LibraryEntry | None = entry
-        for _ in range(_MOST_ANCESTORS):
-            if ancestor is None:
-                break
-            if text := self._own(ancestor, field):
-                return text
-            ancestor = self._library.parent(ancestor)
-        return ""
 
-    def text(self, entry: LibraryEntry, field: str) -> str:
-        return as_text(self.tex(entry, field))
+def _own_text(library: Library, entry: LibraryEntry, field: str) -> str:
+    text = library.text
+    # As in a run, a `date` prevails over its parts.
+    if field in ("year", "month") and (date := _DATE.match(text(entry, "date"))):
+        return date[1] if field == "year" else date[2] or text(entry, field)
+    if field == "date" and "date" not in entry.block.named and (year := text(entry, "year")):
+        return "-".join(filter(None, (year, text(entry, "month"), text(entry, "day"))))
+    return text(entry, field) or text(entry, _STAND_INS.get(field, ""))
 
-    def names(self, entry: LibraryEntry, field: str, *, only_first: bool = False) -> NameList:
-        tex = self.tex(entry, field)
-        return self._name_reader.read(tex, only_first=only_first)[0] if tex else NameList(())
 
-    def _own(self, entry: LibraryEntry, field: str) -> str:
-        text = self._library.text
-        # As in a run, a `date` prevails over its parts.
-        if field in ("year", "month") and (date := _DATE.match(text(entry, "date"))):
-            return date[1] if field == "year" else date[2] or text(entry, field)
-        if field == "date" and "date" not in entry.block.named and (year := text(entry, "year")):
-            return "-".join(filter(None, (year, text(entry, "month"), text(entry, "day"))))
-        return text(entry, field) or text(entry, _STAND_INS.get(field, ""))
-
-    @cached_property
-    def _name_reader(self) -> NameReader:
-        return NameReader(self._library.settings)
+def hint_if_unknown(field: str, extra: Iterable[str], libraries: Iterable[Library]) -> str | None:
+    """Return None if a field is among the `extra` ones, in the data model or in some entry."""
+    known = {*extra, *SYNONYMS}
+    for library in libraries:
+        known.update(library.settings.model.fields)
+        if field in known or field in (known := known | library.field_names()):
+            return None
+    return Hints(known).hint(field)
 
 
 def as_text(tex: str) -> str:

@@ -1,29 +1,23 @@
 """All that `--format` does to files in memory, in its order."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 from biberstream.library.conflicts import refuse_conflict
 from biberstream.library.entries import Library
 from biberstream.library.folders import Folders, by_folder, folder_of
+from biberstream.library.guard import Revision
 from biberstream.library.keys import rename_keys
-from biberstream.library.opening import bib_file
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
-from biberstream.stream.base.hints import Hints
 from biberstream.stream.base.limits import refuse_too_much
 from biberstream.stream.bib.file import BibFile
-from biberstream.stream.bib.strays import refuse_other_document
-from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
 from biberstream.stream.text.tex import compose
 from biberstream.tools.format.guard import guard
-from biberstream.tools.format.journal import Journal, Journals
-from biberstream.tools.format.layout import Arrangement, laid_out
-from biberstream.tools.format.pruning import Pruner, without_comments
-
-if TYPE_CHECKING:
-    from biberstream.tools.format.merging import Readings
+from biberstream.tools.format.journal import Journal
+from biberstream.tools.format.layout import laid_out
+from biberstream.tools.format.pruning import field_renamer, pruned, without_comments
 
 
 def changes_keys(options: Options) -> bool:
@@ -37,81 +31,68 @@ def needs_whole_library(options: Options) -> bool:
     return bool(changes_keys(options) or drops or options.sort_by)
 
 
+def check_options(options: Options) -> None:
+    """Raise `BiberstreamError` for a bad option, before any work is done."""
+    field_renamer(options)
+    list(_key_pairs(options))
+
+
 class Formatter:
+    """Formats one set of files."""
+
     def __init__(
-        self,
-        settings: Settings,
-        needed: Collection[str] | None = None,
-        of_folders: Mapping[str, Settings] = {},
+        self, settings: Settings, of_folders: Mapping[str, Settings] = {}, *, is_whole: bool = True
     ) -> None:
-        """`needed` are the keys that the documents of `--drop-uncited` need."""
-        self._of_folders = of_folders
-        self._formatters = {folder: Formatter(own) for folder, own in of_folders.items()}
-        self._needed = needed
-        self._settings = settings
-        self._options = settings.options
-        self._pruner = Pruner(settings.options)
-        self._renamings = _read_pairs("--rename-key", settings.options.rename_key)
-        self._merges = _read_pairs("--merge-key", settings.options.merge_key)
-        self._keeps_old_keys = "ids" not in settings.options.drop
+        """Unless the set `is_whole`, a key that is to be renamed may well be in another file."""
+        self.journals = defaultdict[str, Journal](Journal)
+        """One for each folder, since the same key may be in several."""
+        self._settings, self._of_folders, self._is_whole = settings, of_folders, is_whole
+        self._mergers: dict[str, Callable[[Library, dict[str, str]], Library]] = {}
 
     def settings_of(self, path: str) -> Settings:
         return self._of_folders.get(folder_of(path, self._settings), self._settings)
 
-    def format(self, source: Source) -> bytes:
-        """Format a source by itself. A key that is to be renamed may well be in another."""
-        if refuse_other_document(source):
-            return source.data or b""
-        old, journal = [bib_file(source, self._settings)], Journal()
-        new = self.format_library(old, Journals(lambda: journal), source.held, is_whole=False)
-        return guard(old, new, journal, self._settings)[0].new.data
+    def revisions(
+        self, files: Sequence[BibFile], report: Reporter, needed: Collection[str] | None = None
+    ) -> list[Revision]:
+        """Format the files, and pass the result through the guard."""
+        new = by_folder(self.format_library(files, report, needed), self._settings)
+        revisions = []
+        for folder, old in by_folder(files, self._settings).items():
+            settings = self.settings_of(old[0].path)
+            revisions += guard(old, new[folder], self.journals[folder], settings)
+        return revisions
 
     def format_library(
-        self,
-        files: Sequence[BibFile],
-        journals: Journals,
-        report: Reporter,
-        *,
-        is_whole: bool = True,
-    ) -> Sequence[BibFile]:
-        """Raises `BiberstreamError` if the result might not mean what was asked for."""
-        options, originals = self._options, files
+        self, files: Sequence[BibFile], report: Reporter, needed: Collection[str] | None = None
+    ) -> list[BibFile]:
+        """`needed` are the keys that the documents of `--drop-uncited` need.
+
+        Raises `BiberstreamError` if the result might not mean what was asked for.
+        """
+        settings, options, originals = self._settings, self._settings.options, files
         size = entries = 0
         for file in files:
             refuse_conflict(file)
             size, entries = size + len(file.data), entries + len(file.blocks)
             refuse_too_much(file.path, size=size, entries=entries)
-        if self._needed is not None:
-            from biberstream.tools.format.uncited import unneeded_keys, without_entries
+        if needed is not None:
+            from biberstream.tools.format.uncited import without_unneeded
 
-            library = Library(files, self._settings)
-            unneeded = unneeded_keys(library, self._needed)
-            files = without_entries(library, unneeded, report)
-            for folder in by_folder(files, self._settings):
-                journals[folder].removed = unneeded
+            files, removed = without_unneeded(Library(files, settings), needed, report)
+            for folder in by_folder(files, settings):
+                self.journals[folder].removed = removed
         cleaned = {file.path: file for file in self._cleaned(files, report)}
         files = [cleaned[file.path] for file in files]
         drops = options.drop or options.output_field_replace
         if self._of_folders or needs_whole_library(options) or drops:
-            readings: dict[str, Readings] = {}
-            folders = self._kept(files, journals, readings, is_first=True, is_whole=is_whole)
-            results = self._written(self._arranged(folders, report), originals)
-            # Nothing is to be left for a second run. A new order or key can let twins be merged,
-            # and a dropped `crossref` leaves an empty field with nothing to hide.
-            while any(j.has_left_undone for j in journals.values()) and _differ(files, results):
-                for journal in journals.values():
-                    journal.start_over()
-                files = results
-                folders = self._kept(files, journals, readings, is_first=False, is_whole=False)
-                if _differ(files, folders.files):
-                    results = self._written(self._arranged(folders, Reporter()), originals)
+            results = self._in_rounds(files, report)
         else:
-            results = self._written(map(Arrangement.of, files), originals)
+            results = [laid_out(file, settings) for file in files]
         # The lines are those of the files as their author will find them.
         left = originals if options.diff else results
-        for folder, own in by_folder(left, self._settings).items():
-            if journals[folder]:
-                report.extend(journals[folder].diagnostics(Library(own, self._settings)))
+        for folder, own in by_folder(left, settings).items():
+            report.extend(self.journals[folder].diagnostics(own))
         for file in left:
             _report_faults(file, report)
         return results
@@ -128,112 +109,95 @@ class Formatter:
                 own = respelled([repaired(f, settings, report) for f in own], settings, report)
             yield from own
 
-    def _kept(
-        self,
-        files: Sequence[BibFile],
-        journals: Journals,
-        readings: dict[str, "Readings"],
-        *,
-        is_first: bool,
-        is_whole: bool,
-    ) -> Folders:
+    def _in_rounds(self, files: list[BibFile], report: Reporter) -> list[BibFile]:
+        """Leave nothing for a second run.
+
+        A new order or key can let twins be merged, and a dropped `crossref` leaves an empty field
+        with nothing to hide.
+        """
+        is_first = True
+        while True:
+            before = {file.path: file.data for file in files}
+            folders = self._kept(Folders(files, self._settings, self._of_folders), is_first)
+            if not is_first and all(file.data == before[file.path] for file in folders.files):
+                return files
+            orders = {}
+            if any(each.settings.options.sort_by for each in folders.libraries.values()):
+                from biberstream.tools.format.sorting import sorted_places
+
+                orders = sorted_places(folders.libraries.values(), report)
+            by_path = {file.path: file for file in folders.files}
+            files = [laid_out(by_path[p], self.settings_of(p), orders.get(p)) for p in before]
+            is_done = not any(journal.has_left_undone for journal in self.journals.values())
+            if is_done or all(file.data == before[file.path] for file in files):
+                return files
+            del folders, by_path  # They hold a whole version of the files.
+            is_first, report = False, Reporter()
+
+    def _kept(self, folders: Folders, is_first: bool) -> Folders:
         """Prune, merge and rename in each folder by itself. Links between folders follow."""
-        folders = Folders(files, self._settings, self._of_folders)
         libraries = folders.libraries
         before = list(libraries.values())
-        for pattern in dict.fromkeys(each.settings.options.key_pattern for each in before):
-            if pattern is not None:
-                from biberstream.tools.format.key_patterns import check_pattern
-
-                check_pattern(pattern, before)
         for folder, library in libraries.items():
-            formatter = self._formatters.get(folder, self)
-            renamings, merges = (formatter._renamings, formatter._merges) if is_first else ({}, {})
-            for pair in merges.items() if is_whole else ():
-                _refuse_missing(pair, before)
-            found = {old for old in renamings if any(each.find(old) for each in before)}
-            library.neighbours = folders.linked_to(folder)
+            journal, options = self.journals[folder], library.settings.options
+            journal.start_over()
+            renamings, merges = _key_pairs(options)
+            pinned = set(renamings.values())
+            renamings, merges = (renamings, merges) if is_first else ({}, {})
             # A key that no folder has is asked for too, so that the user hears of it.
-            own = {k: new for k, new in renamings.items() if library.find(k) or k not in found}
-            journal, options = journals[folder], formatter._options
+            missing = {old for old in renamings if not any(each.find(old) for each in before)}
+            asked = {k: new for k, new in renamings.items() if library.find(k) or k in missing}
+            library.neighbours = folders.linked_to(folder)
             # A dropped field causes no conflict, and a merged entry has more to be named after.
             if merges or options.merge_duplicates or options.merge_all:
-                from biberstream.tools.format.merging import Readings, merged
+                from biberstream.tools.format.merging import Merger, refuse_missing
 
-                known = readings[folder] = readings.get(folder) or Readings(library.settings)
-                # No name holds the pruned library, so that it is freed after the first round.
-                kept = merged(formatter._pruner.pruned(library, journal), merges, journal, known)
+                for pair in merges.items() if self._is_whole else ():
+                    refuse_missing(pair, before)
+                if is_first:
+                    self._mergers[folder] = Merger(library.settings, journal).merged
+                # No name holds the pruned library, so that it is freed after the first merges.
+                library = self._mergers[folder](pruned(library, journal), merges)
             else:
-                kept = formatter._pruner.pruned(library, journal)
-            libraries[folder] = formatter._with_new_keys(kept, own, journal, is_whole=is_whole)
-        new_keys = {folder: dict(journals[folder].keys) for folder in libraries}
+                library = pruned(library, journal)
+            asked = {k: new for k, new in asked.items() if self._is_whole or library.find(k)}
+            library = _renamed(library, asked, journal)
+            if options.key_pattern is not None:
+                from biberstream.tools.format.key_patterns import pattern_keys
+
+                library = _renamed(library, pattern_keys(library, before, pinned, journal), journal)
+            libraries[folder] = library
+        new_keys = {folder: dict(self.journals[folder].keys) for folder in libraries}
         for folder in libraries:
-            journals[folder].note_keys(folders.follow(folder, new_keys))
+            self.journals[folder].note_keys(folders.follow(folder, new_keys))
         # What was borrowed may have changed.
         return Folders(folders.files, self._settings, self._of_folders) if before[1:] else folders
 
-    def _with_new_keys(
-        self, library: Library, renamings: dict[str, str], journal: Journal, *, is_whole: bool
-    ) -> Library:
-        asked = {old: new for old, new in renamings.items() if is_whole or library.find(old)}
-        library = self._renamed(library, asked, journal)
-        if (pattern := self._options.key_pattern) is not None:
-            from biberstream.tools.format.key_patterns import pattern_keys
 
-            keys = pattern_keys(library, pattern, set(self._renamings.values()), journal)
-            library = self._renamed(library, keys, journal)
+def _renamed(library: Library, renamings: dict[str, str], journal: Journal) -> Library:
+    if not renamings:
         return library
-
-    def _arranged(self, folders: Folders, report: Reporter) -> Iterable[Arrangement]:
-        if not any(each.settings.options.sort_by for each in folders.libraries.values()):
-            return map(Arrangement.of, folders.files)
-        from biberstream.tools.format.sorting import sorted_arrangements
-
-        return sorted_arrangements(list(folders.libraries.values()), report)
-
-    def _written(
-        self, arrangements: Iterable[Arrangement], originals: Sequence[BibFile]
-    ) -> list[BibFile]:
-        """Lay the files out, and return them in the order of the originals."""
-        by_path = {arrangement.file.path: arrangement for arrangement in arrangements}
-        return [laid_out(by_path[file.path], self.settings_of(file.path)) for file in originals]
-
-    def _renamed(self, library: Library, renamings: dict[str, str], journal: Journal) -> Library:
-        if not renamings:
-            return library
-        result = library.edited(rename_keys(library, renamings, keep_old=self._keeps_old_keys))
-        pairs = zip(library.entries, result.entries, strict=True)
-        changed = {old.key: new for old, new in pairs if old.key != new.key}
-        for old, entry in changed.items():
-            journal.info("renamed", f"Renamed '{old}' to '{entry.key}'", library.copies[old][0])
-        journal.note_keys({old: entry.key for old, entry in changed.items()})
-        return result
+    keep_old = "ids" not in library.settings.options.drop
+    result = library.edited(rename_keys(library, renamings, keep_old=keep_old))
+    pairs = zip(library.entries, result.entries, strict=True)
+    keys = {old.key: new.key for old, new in pairs if old.key != new.key}
+    for old, new in keys.items():
+        journal.info("renamed", f"Renamed '{old}' to '{new}'", old)
+    journal.note_keys(keys)
+    return result
 
 
-def _read_pairs(option: str, pairs: Sequence[str]) -> dict[str, str]:
-    renamings: dict[str, str] = {}
-    for pair in pairs:
-        old, _, new = (compose(side.strip()) for side in pair.rpartition("="))
-        if not old or not new:
-            raise BiberstreamError("bad-option", f"{option} takes OLD=NEW, not '{pair}'")
-        if renamings.setdefault(old, new) != new:
-            raise BiberstreamError("bad-option", f"{option} has two new keys for '{old}'")
-    return renamings
-
-
-def _refuse_missing(pair: tuple[str, str], libraries: Collection[Library]) -> None:
-    if any(all(map(library.find, pair)) for library in libraries):
-        return
-    reason = "they are in different folders; --one-library makes these one library"
-    for key in pair:
-        if not any(library.find(key) for library in libraries):
-            hints = Hints([known for library in libraries for known in library.copies])
-            reason = f"there is no entry '{key}'{hints.hint(key)}"
-    raise BiberstreamError("cannot-edit", f"Cannot merge '{pair[0]}' into '{pair[1]}': {reason}")
-
-
-def _differ(files: Sequence[BibFile], others: Sequence[BibFile]) -> bool:
-    return {file.path: file.data for file in files} != {file.path: file.data for file in others}
+def _key_pairs(options: Options) -> Iterator[dict[str, str]]:
+    """Yield the new key for each old one: of `--rename-key`, and then of `--merge-key`."""
+    for option, pairs in (("--rename-key", options.rename_key), ("--merge-key", options.merge_key)):
+        keys: dict[str, str] = {}
+        for pair in pairs:
+            old, _, new = (compose(side.strip()) for side in pair.rpartition("="))
+            if not old or not new:
+                raise BiberstreamError("bad-option", f"{option} takes OLD=NEW, not '{pair}'")
+            if keys.setdefault(old, new) != new:
+                raise BiberstreamError("bad-option", f"{option} has two new keys for '{old}'")
+        yield keys
 
 
 def _report_faults(file: BibFile, report: Reporter) -> None:

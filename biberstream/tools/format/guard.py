@@ -11,7 +11,7 @@ from biberstream.stream.bib.file import BibFile
 from biberstream.stream.model.entry import LINK_FIELDS
 from biberstream.stream.settings import Settings
 from biberstream.tools.format.journal import Journal
-from biberstream.tools.format.pruning import Pruner, is_empty
+from biberstream.tools.format.pruning import field_renamer, is_empty
 
 
 def guard(
@@ -19,13 +19,13 @@ def guard(
 ) -> list[Revision]:
     """Raise `BiberstreamError` if the files of a library have lost anything else."""
     options = settings.options
-    pruner = Pruner(options)
+    renamed = field_renamer(options)
     reference = options.xdatamarker + options.xnamesep
     respelled = {(journal.now(key), name) for key, name in journal.respelled}
 
     def may_change(new_key: str, value: Value) -> bool:
         name, text = value.name, "".join(value.pieces)
-        new_name = pruner.new_name(name)
+        new_name = renamed(name)
         if new_name is None or (options.drop_empty and is_empty(text)):
             return True
         holds_keys = name == "ids" or name in LINK_FIELDS or reference in text.lower()

@@ -1,45 +1,31 @@
 """What was done to a library on purpose: for the guard against losses, and for the user."""
 
-import shlex
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
 
-from biberstream.library.entries import Library, LibraryEntry
 from biberstream.stream.base.diagnostics import Diagnostic, Level
+from biberstream.stream.bib.file import BibFile
+from biberstream.stream.text.tex import compose
 
 _OF_UNDONE = ("not-merged", "conflicting-fields", "key-kept")
 
 
-class _Note(NamedTuple):
-    diagnostic: Diagnostic
-    field: str | None
-
-
-def merge_option(old: str, new: str) -> str:
-    return shlex.quote(f"--merge-key={old}={new}")
-
-
-@dataclass
 class Journal:
-    """The changes that formatting has made."""
-
-    spell_merge: Callable[[str, str], str] = merge_option
-    """Returns what the user has to write to merge an old key into a new one."""
-    keys: dict[str, str] = field(default_factory=dict)
-    """What has become of each key that has changed."""
-    merged: set[str] = field(default_factory=set)
-    """The keys, at that time, of the entries that have taken in others."""
-    absorbed: set[str] = field(default_factory=set)
-    """The keys of those others."""
-    respelled: set[tuple[str, str]] = field(default_factory=set)
-    """The key and name of each field that went because its twin says the same in other words."""
-    removed: set[str] = field(default_factory=set)
-    """The keys of the entries that no document needs."""
-    has_left_undone: bool = False
-    """Whether a step has spared an entry or a field, for a reason that a later one may remove."""
-    _notes: list[_Note] = field(default_factory=list)
+    def __init__(self, keys: Mapping[str, str] = {}, *, is_for_script: bool = False) -> None:
+        self.keys = dict(keys)
+        """What has become of each key that has changed."""
+        self.is_for_script = is_for_script
+        """Whether advice is to name a call, and not an option."""
+        self.merged: set[str] = set()
+        """The keys, at that time, of the entries that have taken in others."""
+        self.absorbed: set[str] = set()
+        """The keys of those others."""
+        self.respelled: set[tuple[str, str]] = set()
+        """The key and name of each field that went because its twin says the same."""
+        self.removed: set[str] = set()
+        """The keys of the entries that no document needs."""
+        self.has_left_undone = False
+        """Whether a step has spared an entry or a field, for a reason that may not last."""
+        self._notes: list[tuple[Level, str, str, str, str | None]] = []
 
     def note_keys(self, keys: Mapping[str, str]) -> None:
         self.keys = {**keys, **{old: keys.get(new, new) for old, new in self.keys.items()}}
@@ -47,27 +33,25 @@ class Journal:
     def now(self, key: str) -> str:
         return self.keys.get(key, key)
 
-    def info(self, rule: str, message: str, entry: LibraryEntry) -> None:
-        self._notes.append(_Note(Diagnostic(Level.INFO, rule, message, key=entry.key), None))
+    def info(self, rule: str, message: str, key: str) -> None:
+        self._notes.append((Level.INFO, rule, message, key, None))
 
-    def warn(self, rule: str, message: str, entry: LibraryEntry, field: str | None = None) -> None:
-        self._notes.append(_Note(Diagnostic(Level.WARN, rule, message, key=entry.key), field))
+    def left_undone(self, rule: str, message: str, key: str, field: str | None) -> None:
+        self._notes.append((Level.WARN, rule, message, key, field))
+        self.has_left_undone = True
 
     def start_over(self) -> None:
         """Keep what was done. What was left undone will be met again, if it still holds."""
         self.has_left_undone = False
-        self._notes = [note for note in self._notes if note.diagnostic.rule not in _OF_UNDONE]
+        self._notes = [note for note in self._notes if note[1] not in _OF_UNDONE]
 
-    def diagnostics(self, library: Library) -> Iterator[Diagnostic]:
+    def diagnostics(self, files: Iterable[BibFile]) -> Iterator[Diagnostic]:
         """Entries move, so each is placed only now: in the files as their author will find them."""
-        for diagnostic, name in self._notes:
-            key = diagnostic.key or ""
-            entries = library.copies.get(key) or library.copies.get(self.now(key))
-            yield diagnostic._replace(location=entries[-1].locate(name) if entries else None)
-
-    def __bool__(self) -> bool:
-        return bool(self._notes)
-
-
-Journals = defaultdict[str, Journal]
-"""One for each folder, since the same key may be in several."""
+        pairs = ((file, block) for file in files if self._notes for block in file.blocks)
+        entries = {compose(block.key): (file, block) for file, block in pairs if block.key}
+        for level, rule, message, key, name in self._notes:
+            at = None
+            if found := entries.get(key) or entries.get(self.now(key)):
+                file, block = found
+                at = file.locate(((name and block.find(name)) or block).start)
+            yield Diagnostic(level, rule, message, at, key)

@@ -1,25 +1,27 @@
 """`--key-pattern`: a key for each entry, made of its fields."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from itertools import chain, count
 from string import ascii_lowercase
 
 from biberstream.library.entries import Library, LibraryEntry
 from biberstream.stream.base.diagnostics import BiberstreamError
-from biberstream.stream.base.hints import Hints
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.file import is_sound
-from biberstream.stream.model.entry import LINK_FIELDS, NO_WORKS, SYNONYMS, is_key
+from biberstream.stream.model.entry import LINK_FIELDS, NO_WORKS, is_key
+from biberstream.stream.settings.name_reader import NameReader
 from biberstream.stream.text.folding import unaccented, words
-from biberstream.tools.format.facts import Facts, family_name
+from biberstream.tools.format.facts import as_text, family_name, hint_if_unknown, inherited_text
 from biberstream.tools.format.journal import Journal
 
 _MARKER = lazy_pattern(r"\[([^\[\]]*)\]")
 _SUFFIX = lazy_pattern(r"[a-z]|-\d+|")
 _YEAR = lazy_pattern(r"\d{4}|\d+")
-_PARTS = ("auth", "authors", "year", "shortyear", "veryshorttitle", "shorttitle")
+_TITLE_WORDS = {"veryshorttitle": 1, "shorttitle": 3}
+_PARTS = {"auth": "author", "authors": "author", "shortyear": "year"}
+"""The field from which each part is made."""
+_PARTS |= dict.fromkeys(_TITLE_WORDS, "title")
 _MOST_CHARACTERS = 60
 _CASES: dict[str, Callable[[str], str]] = {"": str, "lower": str.lower, "upper": str.upper}
 _SMALL_WORDS = frozenset(
@@ -29,14 +31,22 @@ _SMALL_WORDS = frozenset(
 
 
 def pattern_keys(
-    library: Library, pattern: str, pinned: Collection[str], journal: Journal
+    library: Library, libraries: Collection[Library], pinned: Collection[str], journal: Journal
 ) -> dict[str, str]:
     """Return the new key for each present one that does not fit the pattern, and is not `pinned`.
 
     A key that fits stays whatever its suffix, so that no later entry can change an earlier one's.
+    Raises `BiberstreamError` if the pattern is malformed, or has a field that all `libraries` lack.
     """
-    maker = _KeyMaker(library, pattern)
-    owners = _owners(library)
+    pattern = library.settings.options.key_pattern or ""
+    if fault := _fault_in(pattern, libraries):
+        raise BiberstreamError("bad-option", f"Cannot use the pattern '{pattern}': {fault}")
+    template = _MARKER.sub("{}", pattern)
+    markers = [marker.partition(":")[::2] for marker in _MARKER.findall(pattern)]
+    reader = NameReader(library.settings)
+    # Old keys stay in `ids`, and a link to a missing entry must not come to find another.
+    links = (keys for entry in library.entries for keys in library.links(entry).values())
+    owners = {key.lower(): "" for keys in links for key in keys} | library.owners()
     suffixes: defaultdict[str, Iterator[str]] = defaultdict(_suffixes)
     keys = {}
     for key, entries in library.copies.items():
@@ -44,15 +54,13 @@ def pattern_keys(
         is_fixed = key in pinned or entry.block.type in NO_WORKS
         if is_fixed or not all(is_sound(each.block) for each in entries):
             continue
-        parts = maker.parts(entry)
-        if lack := next((name for name, text in parts.items() if not text), None):
-            journal.info("key-kept", f"Entry '{key}' keeps its key: it has no [{lack}]", entry)
+        parts = [_CASES[case](_part(library, entry, name, reader)) for name, case in markers]
+        lack = None if all(parts) else markers[parts.index("")][0]
+        if lack or (rival := library.rival(key)):
+            reason = f"it has no [{lack}]" if lack else f"entry '{rival}' has it in ids"
+            journal.info("key-kept", f"Entry '{key}' keeps its key: {reason}", key)
             continue
-        if rival := library.rival(key):
-            message = f"Entry '{key}' keeps its key: entry '{rival}' has it in ids"
-            journal.info("key-kept", message, entry)
-            continue
-        stem = maker.stem(parts)
+        stem = template.format(*parts)
         fits = key.lower().startswith(stem.lower()) and _SUFFIX.fullmatch(key, len(stem))
         present = [key[len(stem) :]] if fits else []
         offers = (stem + suffix for suffix in chain(present, suffixes[stem]))
@@ -64,16 +72,18 @@ def pattern_keys(
     return keys
 
 
-def check_pattern(pattern: str, libraries: Collection[Library]) -> None:
-    """Raise `BiberstreamError` if a pattern is malformed, or names a field that no entry has."""
-    _KeyMaker(next(iter(libraries)), pattern).check(libraries)
-
-
-def _owners(library: Library) -> dict[str, str]:
-    """Return the entry that each key is reserved for, in lower case: old keys stay in `ids`."""
-    links = (keys for entry in library.entries for keys in library.links(entry).values())
-    # A link to a missing entry must not come to find another.
-    return {key.lower(): "" for keys in links for key in keys} | library.owners()
+def _fault_in(pattern: str, libraries: Collection[Library]) -> str | None:
+    if not (markers := _MARKER.findall(pattern)):
+        return "it needs a part in brackets, as in [auth][year][veryshorttitle]"
+    if not is_key(rest := _MARKER.sub("x", pattern)) or "[" in rest or "]" in rest:
+        return "a key cannot have all the characters between its parts"
+    for name, _, case in (marker.partition(":") for marker in markers):
+        hint = "" if name in ("ids", *LINK_FIELDS) else hint_if_unknown(name, _PARTS, libraries)
+        if hint is not None:
+            return f"there is no part or field '{name}'{hint}"
+        if case not in _CASES:
+            return f"a part can be :lower or :upper, but not :{case}"
+    return None
 
 
 def _suffixes() -> Iterator[str]:
@@ -81,61 +91,21 @@ def _suffixes() -> Iterator[str]:
     yield from (f"-{number}" for number in count(len(ascii_lowercase) + 1))
 
 
-class _KeyMaker:
-    def __init__(self, library: Library, pattern: str) -> None:
-        self._facts = Facts(library)
-        self._pattern = pattern
-        self._name_fields = library.settings.model.name_fields
-        self._model_fields = library.settings.model.fields
-        self._names = [marker.partition(":")[0] for marker in _MARKER.findall(pattern)]
-
-    def check(self, libraries: Collection[Library]) -> None:
-        known = {name for each in libraries for entry in each.entries for name in entry.block.named}
-        known = {*known, *_PARTS, *self._model_fields, *SYNONYMS} - {"ids", *LINK_FIELDS}
-        if not self._names:
-            raise self._refusal("it needs a part in brackets, as in [auth][year][veryshorttitle]")
-        if not is_key(rest := _MARKER.sub("x", self._pattern)) or "[" in rest or "]" in rest:
-            raise self._refusal("a key cannot have all the characters between its parts")
-        for name, _, case in (each.partition(":") for each in _MARKER.findall(self._pattern)):
-            if name not in known:
-                raise self._refusal(f"there is no part or field '{name}'{Hints(known).hint(name)}")
-            if case not in _CASES:
-                raise self._refusal(f"a part can be :lower or :upper, but not :{case}")
-
-    def _refusal(self, reason: str) -> BiberstreamError:
-        return BiberstreamError("bad-option", f"Cannot use the pattern '{self._pattern}': {reason}")
-
-    def parts(self, entry: LibraryEntry) -> dict[str, str]:
-        """Return the text of each part in the pattern. It is empty if the entry lacks the part."""
-        return {name: self._part(entry, name) for name in self._names}
-
-    def stem(self, parts: Mapping[str, str]) -> str:
-        def fill(marker: re.Match[str]) -> str:
-            name, _, case = marker[1].partition(":")
-            return _CASES[case](parts[name])
-
-        return _MARKER.sub(fill, self._pattern)
-
-    def _part(self, entry: LibraryEntry, name: str) -> str:
-        if name in ("year", "shortyear"):
-            text = self._year(entry)[0 if name == "year" else -2 :]
-        elif name in ("shorttitle", "veryshorttitle"):
-            text = "".join(self._words(entry)[: 3 if name == "shorttitle" else 1])
-        elif name == "authors":
-            text = "".join(map(family_name, self._facts.names(entry, "author")))
-        elif name == "auth" or name in self._name_fields:
-            names = self._facts.names(entry, "author" if name == "auth" else name, only_first=True)
-            text = "".join(map(family_name, names[:1]))
-        else:
-            text = self._facts.text(entry, name)
-        return "".join(words(unaccented(text)))[:_MOST_CHARACTERS]
-
-    def _year(self, entry: LibraryEntry) -> str:
-        year = _YEAR.search(self._facts.text(entry, "year"))
-        return year[0] if year else ""
-
-    def _words(self, entry: LibraryEntry) -> list[str]:
-        title = words(self._facts.text(entry, "title"))
+def _part(library: Library, entry: LibraryEntry, name: str, reader: NameReader) -> str:
+    """Return the text of one part of the pattern. It is empty if the entry lacks the part."""
+    field = _PARTS.get(name, name)
+    tex = inherited_text(library, entry, field)
+    if tex and field in library.settings.model.name_fields:
+        names, _ = reader.read(tex, only_first=name != "authors")
+        text = "".join(map(family_name, names if name == "authors" else names[:1]))
+    elif field == "year":
+        year = _YEAR.search(as_text(tex))
+        text = year[0][0 if name == "year" else -2 :] if year else ""
+    elif name in _TITLE_WORDS:
+        title = words(as_text(tex))
         telling = [word for word in title if word.lower() not in _SMALL_WORDS] or title
         # `upper` would put Georgian into capitals, which that script does not use for initials.
-        return [word[0].title() + word[1:] for word in telling]
+        text = "".join(word[0].title() + word[1:] for word in telling[: _TITLE_WORDS[name]])
+    else:
+        text = as_text(tex)
+    return "".join(words(unaccented(text)))[:_MOST_CHARACTERS]

@@ -1,17 +1,16 @@
 """The regular layout of a file: its sound blocks are written anew, and all else is copied."""
 
-import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple, Self
+from itertools import pairwise
 
+from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.file import BibFile, first_line_end, is_sound
 from biberstream.stream.bib.syntax import Block, Field, fold, is_macro, unquoted
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.options import Options
 
 _BLANK = " \t\r\n"
 _CASES: dict[str, Callable[[str], str]] = {
@@ -20,37 +19,20 @@ _CASES: dict[str, Callable[[str], str]] = {
     "title": str.capitalize,
     "keep": str,
 }
-_FURTHER_LINE = re.compile(r"(?<=[\r\n])[ \t]*+(?=[^\r\n])")
-
-_Rank = Callable[[str], tuple[int, str]]
-
-
-class Arrangement(NamedTuple):
-    """The blocks of a file in the order in which they are to be written."""
-
-    file: BibFile
-    blocks: list[Block]
-    gaps: list[str]
-    """The text before each block and after the last, as it was saved."""
-
-    @classmethod
-    def of(cls, file: BibFile) -> Self:
-        """Return the present one."""
-        starts = [0, *map(file.end_of, file.blocks)]
-        ends = [*(block.start for block in file.blocks), len(file.text)]
-        return cls(file, file.blocks, list(map(file.copy, starts, ends)))
+_FURTHER_LINE = lazy_pattern(r"(?<=[\r\n])[ \t]*+(?=[^\r\n])")
+_BLANK_LINES = lazy_pattern(r"\A\s*[\r\n]")
 
 
-def laid_out(arrangement: Arrangement, settings: Settings) -> BibFile:
-    layout = _BlockLayout(settings.options, _field_rank(settings))
-    file = arrangement.file.with_text("".join(_pieces(arrangement, layout)))
+def laid_out(file: BibFile, settings: Settings, order: Sequence[int] | None = None) -> BibFile:
+    """`order` has the numbers of the blocks, if they are to move."""
+    layout = _BlockLayout(settings)
+    file = file.with_pieces(list(_pieces(file, order, layout)))
     if settings.options.braces:
         file = file.spliced(_braces(file))
     if file.line_end == first_line_end(file.copy()):
         return file
     # The line ends are mixed, and another line has come first. The next run would follow that.
-    file = BibFile(file.path, file.data, file.encoding)
-    return file.with_text("".join(_pieces(Arrangement.of(file), layout)))
+    return laid_out(BibFile(file.path, file.data, file.encoding), settings)
 
 
 def _braces(file: BibFile) -> Iterator[TextEdit]:
@@ -61,8 +43,26 @@ def _braces(file: BibFile) -> Iterator[TextEdit]:
                 yield TextEdit(start, end, f"{{{unquoted(file.copy(start, end))}}}")
 
 
-def _pieces(arrangement: Arrangement, layout: "_BlockLayout") -> Iterator[str]:
-    file, blocks, (*gaps, rest) = arrangement
+def _gaps(file: BibFile, order: Sequence[int]) -> Iterator[str]:
+    """Yield the text before each block, and after the last.
+
+    A block that moves takes its extent along, and a blank line divides new neighbours.
+    """
+    starts = [*(block.start for block in file.blocks), len(file.text)]
+    ends = [0, *map(file.end_of, file.blocks)]
+    for previous, place in pairwise([-1, *order, len(order)]):
+        if place == previous + 1:
+            yield file.copy(ends[place], starts[place])
+            continue
+        before = file.copy(ends[previous + 1], file.borders[previous + 1]).rstrip()
+        after = _BLANK_LINES.sub("", file.copy(file.borders[place], starts[place]))
+        is_last, is_first = place == len(order) and not after.strip(), previous < 0 and not before
+        yield before + file.line_end * (1 if is_last else 0 if is_first else 2) + after
+
+
+def _pieces(file: BibFile, order: Sequence[int] | None, layout: "_BlockLayout") -> Iterator[str]:
+    order = order or range(len(file.blocks))
+    blocks, (*gaps, rest) = [file.blocks[place] for place in order], _gaps(file, order)
     line_end = file.line_end
     previous = None
     for gap, block in zip(gaps, blocks, strict=True):
@@ -71,7 +71,9 @@ def _pieces(arrangement: Arrangement, layout: "_BlockLayout") -> Iterator[str]:
             previous = None
             continue
         if previous and not gap.strip(_BLANK):
-            yield line_end * (1 if _is_run_of_macros(previous, gap, block) else 2)
+            # Macros that were written with no blank line between them stay together.
+            is_run = not (block.key or previous.key) and len(f"{gap}.".splitlines()) <= 2
+            yield line_end * (1 if is_run else 2)
         else:
             yield (before := gap.rstrip(" \t"))
             if (before or block is not blocks[0]) and not before.endswith(("\n", "\r")):
@@ -81,16 +83,9 @@ def _pieces(arrangement: Arrangement, layout: "_BlockLayout") -> Iterator[str]:
     yield line_end if previous and not rest.strip(_BLANK) else rest
 
 
-def _is_run_of_macros(before: Block, gap: str, after: Block) -> bool:
-    """Macros that were written with no blank line between them stay together."""
-    return before.key is None and after.key is None and len(f"{gap}.".splitlines()) <= 2
-
-
-def _field_rank(settings: Settings) -> _Rank | None:
-    """Return the sort key of a field's name, if the fields are to be put in order."""
+def _field_rank(settings: Settings) -> Callable[[str], tuple[int, str]]:
+    """Return the sort key of a field's name."""
     options, model = settings.options, settings.model
-    if "output_field_order" not in options.given:
-        return None
     kinds = {
         "names": set(model.name_fields),
         "lists": {*model.fields_of(is_list=True)} - {*model.fields_of("name", "verbatim", "uri")},
@@ -107,7 +102,8 @@ def _field_rank(settings: Settings) -> _Rank | None:
 
 
 class _BlockLayout:
-    def __init__(self, options: Options, rank: _Rank | None) -> None:
+    def __init__(self, settings: Settings) -> None:
+        options = settings.options
         # biber's own default is upper case, which few people write and few exports have.
         case = options.output_fieldcase if "output_fieldcase" in options.given else "lower"
         type_case = options.output_typecase if "output_typecase" in options.given else case
@@ -117,26 +113,24 @@ class _BlockLayout:
         self._label = cache(lambda name, width: f"{self._indent}{field_case(name).ljust(width)} = ")
         self._aligns = options.output_align
         self._reindents = options.reindent
-        self._rank = rank
+        self._rank = _field_rank(settings) if "output_field_order" in options.given else None
 
     def text(self, block: Block, file: BibFile) -> str:
+        type = self._type_case(file.type_of(block))
         if not block.key or not file.is_plain(block):
-            return file.line_end.join(self._lines(block, file))
+            return file.line_end.join(self._lines(type, block, file))
         # Most entries have no comment, and are spared the finding of where each part is.
         values = block.values
         if rank := self._rank:
             values = sorted(values, key=lambda field: rank(field[0]))
-        type = self._type_case(file.type_of(block))
-        rows = [f"@{type}{{{block.key}", *self._rows(values), "}"]
+        rows = [f"@{type}{{{block.key}", *self._rows(values, block), "}"]
         return ",\n".join(rows).replace("\n", file.line_end)
 
-    def _lines(self, block: Block, file: BibFile) -> list[str]:
-        type, fields = self._type_case(file.type_of(block)), block.fields
-        above, beside = _comments(block, file)
+    def _lines(self, type: str, block: Block, file: BibFile) -> list[str]:
+        fields, (above, beside) = block.fields, _comments(block, file)
         if block.key and (rank := self._rank):
             fields = sorted(fields, key=lambda field: rank(field.name))
-        values = [_as_saved(field, file) for field in fields]
-        texts = self._rows(values) if block.key else self._definitions(block.type, values)
+        texts = self._rows([_as_saved(field, file) for field in fields], block)
         if not block.key and len(fields) <= 1 and not (above or beside):
             return [f"@{type}{{{''.join(texts).removeprefix(self._indent)}}}"]
         key = f"{file.copy(*file.opening(block)[1])}," if block.key else ""
@@ -148,25 +142,19 @@ class _BlockLayout:
             lines.append(text + comma + beside.get(field.start, ""))
         return [*lines, *(self._indent + comment for comment in above[block.end]), "}"]
 
-    def _rows(self, values: Sequence[tuple[str, str]]) -> list[str]:
-        label, width = self._label, self._width(values)
-        if self._reindents:
-            values = [(name, self._reindented(name.ljust(width), v)) for name, v in values]
+    def _rows(self, values: Sequence[tuple[str, str]], block: Block) -> list[str]:
+        label, indent = self._label, self._indent
+        width = max((len(name) for name, _ in values), default=0) if self._aligns else 0
+        if block.type == "preamble":
+            return [indent + value for _, value in values]
+        if not block.key:  # A macro keeps the case in which its uses are written.
+            return [f"{indent}{name.ljust(width)} = {value}" for name, value in values]
+        if self._reindents:  # Each further line starts below the first character of the text.
+            values = [
+                (name, _FURTHER_LINE.sub(indent + " " * len(name.ljust(width) + " = {"), value))
+                for name, value in values
+            ]
         return [label(name, width) + value for name, value in values]
-
-    def _definitions(self, type: str, values: Sequence[tuple[str, str]]) -> list[str]:
-        if type == "preamble":
-            return [self._indent + value for _, value in values]
-        # A macro keeps the case in which its uses are written.
-        width = self._width(values)
-        return [f"{self._indent}{name.ljust(width)} = {value}" for name, value in values]
-
-    def _width(self, values: Sequence[tuple[str, str]]) -> int:
-        return max((len(name) for name, _ in values), default=0) if self._aligns else 0
-
-    def _reindented(self, name: str, value: str) -> str:
-        """Start each further line below the first character of the text."""
-        return _FURTHER_LINE.sub(self._indent + " " * len(f"{name} = {{"), value)
 
 
 def _in_case(case: str) -> Callable[[str], str]:

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 from biberstream.library.entries import Edits, Library, LibraryEntry
 from biberstream.library.keys import redirect_links
@@ -25,76 +26,65 @@ def is_empty(value: str) -> bool:
     return _EMPTY.fullmatch(value) is not None
 
 
-class Pruner:
-    """A field's annotations, such as `author+an`, are removed or renamed with it."""
+def field_renamer(options: Options) -> Callable[[str], str | None]:
+    """Return a function that finds a field's new name, or None if the field is to go.
 
-    def __init__(self, options: Options) -> None:
-        self._drop = options.drop
-        self._drops_empty = options.drop_empty
-        self._marker = options.annotation_marker
-        self._new_names = {fold(old): new for old, new in options.output_field_replace.items()}
-        self._results: dict[str, str | None] = {}
-        for new in self._new_names.values():
-            if not is_name(new) or fold(new) in self._new_names:
-                reason = "is itself being renamed" if is_name(new) else "is not a valid field name"
-                raise BiberstreamError("bad-option", f"In --output-field-replace, '{new}' {reason}")
+    A field's annotations, such as `author+an`, are removed or renamed with it.
+    """
+    new_names = {fold(old): new for old, new in options.output_field_replace.items()}
+    for new in new_names.values():
+        if not is_name(new) or fold(new) in new_names:
+            reason = "is itself being renamed" if is_name(new) else "is not a valid field name"
+            raise BiberstreamError("bad-option", f"In --output-field-replace, '{new}' {reason}")
 
-    def pruned(self, library: Library, journal: Journal) -> Library:
-        if not (self._drop or self._drops_empty or self._new_names):
-            return library
-        if "ids" in self._drop:
-            # A link must not go on naming an alias.
-            journal.note_keys(library.aliases)
-            library = library.edited(redirect_links(library, library.aliases))
-        names = {name for entry in library.entries for name in entry.block.named}
-        concerned = {name for name in names if self.new_name(name) != name}
-        edits: Edits = defaultdict(list)
-        for entry in library.entries:
-            is_concerned = self._drops_empty or not concerned.isdisjoint(entry.block.named)
-            if is_concerned and is_sound(entry.block):
-                edits[entry.file] += self._edits(entry, library, journal)
-        return library.edited(edits)
+    @cache
+    def new_name(name: str) -> str | None:
+        field, marker, label = name.partition(options.annotation_marker)
+        new = new_names.get(field, field)
+        return new + marker + label if options.drop.isdisjoint((name, field, fold(new))) else None
 
-    def new_name(self, name: str) -> str | None:
-        """Return None for a field that is to go."""
-        if name not in self._results:
-            field, marker, label = name.partition(self._marker)
-            new = self._new_names.get(field, field)
-            is_dropped = not self._drop.isdisjoint((name, field, fold(new)))
-            self._results[name] = None if is_dropped else new + marker + label
-        return self._results[name]
+    return new_name
 
-    def _edits(self, entry: LibraryEntry, library: Library, journal: Journal) -> list[TextEdit]:
-        block = entry.block
-        gone = {name for name in block.named if self.new_name(name) is None}
-        if self._drops_empty:
-            gone.update(self._idle_fields(entry, library, journal))
-        edits = remove_fields(entry.file, block, gone) if gone else []
-        taken = block.named.keys() - gone
-        for name in [name for name in block.named if name not in gone]:
-            new = self.new_name(name) or name
-            if new != name and fold(new) in taken:
+
+def pruned(library: Library, journal: Journal) -> Library:
+    options = library.settings.options
+    if not (options.drop or options.drop_empty or options.output_field_replace):
+        return library
+    if "ids" in options.drop:  # A link must not go on naming an alias.
+        journal.note_keys(library.aliases)
+        library = library.edited(redirect_links(library, library.aliases))
+    new_name = field_renamer(options)
+    concerned = {name for name in library.field_names() if new_name(name) != name}
+    edits: Edits = defaultdict(list)
+    for entry in library.entries:
+        block, named = entry.block, entry.block.named
+        if (concerned.isdisjoint(named) and not options.drop_empty) or not is_sound(block):
+            continue
+        gone = {name for name in named if new_name(name) is None}
+        gone.update(_idle_fields(entry, library, journal) if options.drop_empty else ())
+        edits[entry.file] += remove_fields(entry.file, block, gone) if gone else []
+        taken = named.keys() - gone
+        for name in (name for name in named if name in concerned and name not in gone):
+            if fold(new := new_name(name) or name) in taken:
                 message = f"Field '{name}' of entry '{entry.key}' stays: there is a '{new}' already"
-                journal.warn("conflicting-fields", message, entry, name)
-                journal.has_left_undone = True
-            elif new != name:
-                taken.add(fold(new))
-                fields = (each for each in block.fields if fold(each.name) == name)
-                edits += (TextEdit(f.start, f.start + len(f.name), new) for f in fields)
-        return edits
+                journal.left_undone("conflicting-fields", message, entry.key, name)
+                continue
+            taken.add(fold(new))
+            fields = (each for each in block.fields if fold(each.name) == name)
+            edits[entry.file] += (TextEdit(f.start, f.start + len(f.name), new) for f in fields)
+    return library.edited(edits)
 
-    def _idle_fields(
-        self, entry: LibraryEntry, library: Library, journal: Journal
-    ) -> Iterator[str]:
-        """An empty field is not idle if it overrules another: the entry's own, or its parent's."""
-        for name, value in entry.block.named.items():
-            if is_empty(value):
-                parent = library.parent(entry)
-                rivals = [*entry.block.values, *(parent.block.values if parent else ())]
-                if all(is_empty(other) for rival, other in rivals if fold(rival) == name):
-                    yield name
-                else:
-                    journal.has_left_undone = True
+
+def _idle_fields(entry: LibraryEntry, library: Library, journal: Journal) -> Iterator[str]:
+    """An empty field is not idle if it overrules another: the entry's own, or its parent's."""
+    for name, value in entry.block.named.items():
+        if is_empty(value):
+            parent = library.parent(entry)
+            rivals = [*entry.block.values, *(parent.block.values if parent else ())]
+            if all(is_empty(other) for rival, other in rivals if fold(rival) == name):
+                yield name
+            else:
+                journal.has_left_undone = True
 
 
 def without_comments(file: BibFile) -> BibFile:
@@ -111,6 +101,6 @@ def without_comments(file: BibFile) -> BibFile:
         start, between = position, ""
         if is_sound(block):
             edits += (TextEdit(*comment, "") for comment in file.comments_in(block))
-    between += _COMMENT.sub("", file.copy(position, len(file.text)))
+    between += _COMMENT.sub("", file.copy(position))
     edits.append(TextEdit(start, len(file.text), between if start else between.lstrip()))
     return file.spliced(edits)

@@ -9,7 +9,7 @@ from biberstream.stream.base.rules import REPAIR_RULE_MODULES
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.settings import Settings
 from biberstream.tools.check.fixes import Fixes
-from biberstream.tools.check.places import Places
+from biberstream.tools.check.places import ignored_at
 from biberstream.tools.check.spellings import spelling_findings
 from biberstream.tools.check.written import FileChecker
 
@@ -34,13 +34,13 @@ def repaired(file: BibFile, settings: Settings, report: Reporter) -> BibFile:
 
 def respelled(files: Sequence[BibFile], settings: Settings, report: Reporter) -> list[BibFile]:
     """Return the files with one spelling for each journal and publisher, in each folder."""
-    fixes, places = Fixes(), Places(files)
+    fixes = Fixes()
     wanted = (
         finding
         for library in by_folder(files, settings).values()
         for finding in spelling_findings(library, settings)
         if not is_ruled_out(finding.rule, settings)
-        and finding.rule not in places.ignored_at(finding.place)
+        and finding.rule not in ignored_at(finding.place)
     )
     for finding in fixes.apply(wanted):
         if at := finding.at:

@@ -15,6 +15,7 @@ from biberstream.sinks.bibtex import render
 from biberstream.sinks.shared.export import preserved_in
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.bib.edits import comment_line
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.loop import Stream
 from biberstream.stream.model.entry import BIBLATEX_NAMES, Entry
@@ -22,8 +23,8 @@ from biberstream.stream.model.plan import Citations
 from biberstream.stream.model.section import DataList, ListItem, Section, databases_of
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Builtin, Kind, Run, Stage, entry_stage, section_stage
-from biberstream.tools.format.formatter import Formatter
-from biberstream.tools.format.journal import Journal, Journals, merge_option
+from biberstream.tools.format.formatter import Formatter, check_options
+from biberstream.tools.format.journal import Journal
 
 _FROM_THE_RUN = ("sortlocale", "sortcase", "sortupper", "collate_options", "strip_comments")
 _SPELLING = {"output_legacy_dates": True}
@@ -51,7 +52,7 @@ class _LibraryEditor:
         # No option for an output's layout may reach the file in memory.
         settings = Settings.default(target="biblatex", **shared, **_SPELLING, **asked)
         self._settings = settings._replace(model=run.settings.model)
-        self._formatter = Formatter(self._settings)
+        check_options(settings.options)
         self._interpreter = Interpreter(self._settings, Reporter())
         self._group_of = FieldGroups(self._settings).group_of
         options = settings.options
@@ -67,7 +68,7 @@ class _LibraryEditor:
         """Return the changed entries in their new order, and update the section's aliases."""
         entries = [each.without(*self._dropped) for each in entries] if self._dropped else entries
         old = Library([self._as_bibtex(entries, section, run)], self._settings)
-        journal = Journal(merge_option if run.settings.options.tool else _merge_call)
+        journal = Journal(is_for_script=not run.settings.options.tool)
         new = self._formatted(old, {entry.key: entry for entry in entries}, journal, run)
         aliases = {alias: journal.now(key) for alias, key in section.aliases.items()} | journal.keys
         section.aliases = {alias: key for alias, key in aliases.items() if alias not in new.copies}
@@ -113,9 +114,10 @@ class _LibraryEditor:
         self, old: Library, entries: Mapping[str, Entry], journal: Journal, run: Run
     ) -> Library:
         """Run the formatter, and report its messages at the entries' places in their sources."""
-        collected = Reporter()
+        collected, formatter = Reporter(), Formatter(self._settings)
+        formatter.journals.default_factory = lambda: journal
         try:
-            files = self._formatter.format_library(old.files, Journals(lambda: journal), collected)
+            files = formatter.format_library(old.files, collected)
         except BiberstreamError as error:
             cause = error.diagnostic
             at = entries[cause.key].locate() if cause.key and cause.key in entries else None
@@ -157,18 +159,13 @@ class _LibraryEditor:
         for name, text in texts.items():
             is_held = name in held or self._group_of(name) == ANNOTATIONS
             if library.unknown_macro(written, name) or (text and not is_held):
-                line = f"% Could not be read: {name} = {written.block.named[name]}"
-                yield " ".join(line.replace("@", "(at)").split())
+                yield comment_line(f"Could not be read: {name} = {written.block.named[name]}")
 
 
 def _report_new_key(entry: Entry, old: str, report: Reporter) -> None:
     outcome = f"this one is kept under the new key '{entry.key}'"
     message = f"An earlier entry has the key '{old}' too, so {outcome}"
     report.warn("duplicate-key", message, entry.locate(), entry.key)
-
-
-def _merge_call(old: str, new: str) -> str:
-    return f"bs.merge(keys={ {old: new} })"
 
 
 def _with_merged(entry: Entry, others: list[Entry]) -> Entry:

@@ -79,8 +79,10 @@ def _refusal(reason: str, rule: str = "cannot-edit") -> BiberstreamError:
     return BiberstreamError(rule, f"No entry is removed: {reason}")
 
 
-def unneeded_keys(library: Library, needed: Collection[str]) -> set[str]:
-    """Return the keys that are not `needed`, nor named by an entry that stays.
+def without_unneeded(
+    library: Library, needed: Collection[str], report: Reporter
+) -> tuple[Sequence[BibFile], set[str]]:
+    """Remove what is not `needed`, nor named by an entry that stays. Return its keys too.
 
     A source map may hide a link from a document, but the file must stay whole. A damaged entry
     stays, and so does one that is cited with a mistake in the case of its key.
@@ -100,16 +102,12 @@ def unneeded_keys(library: Library, needed: Collection[str]) -> set[str]:
                 wanted += _cited_in(entry.block.named.values())
     if unneeded and len(unneeded) == len(library.copies):
         raise _refusal("the documents need none of these entries, so nothing would be left")
-    return unneeded
-
-
-def without_entries(library: Library, keys: Collection[str], report: Reporter) -> Sequence[BibFile]:
     edits: Edits = defaultdict(list)
     for entry in library.entries:
-        if entry.key in keys:
+        if entry.key in unneeded:
             span = Span(entry.block.start, entry.block.end)
             edits[entry.file].append(remove_span(entry.file, span))
     for file, removals in edits.items():
         message = f"Entries removed from '{file.path}', as no document needs them: {len(removals)}"
         report.info("uncited-removed", message, Location(file.path))
-    return library.edited(edits).files
+    return library.edited(edits).files, unneeded

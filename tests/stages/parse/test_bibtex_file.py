@@ -13,7 +13,7 @@ def file_of(text):
 def test_a_block_owns_the_text_above_it_and_the_comment_beside_it(heading):
     parts = ["% on a\n@book{a, x = {5%}} % still a", "\n\nprose\n\n% on b\n@book{b,}"]
     file = file_of(f"{heading}{''.join(parts)}\n% The end\n")
-    assert [file.copy(*extent) for _, extent in file.extents()] == parts
+    assert [file.copy(*file.extent_of(block)) for block in file.blocks] == parts
 
 
 def test_comments_inside_a_block_are_not_those_in_its_values():

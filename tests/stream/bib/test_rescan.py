@@ -1,10 +1,12 @@
 import random
+from itertools import pairwise
 
 import pytest
 
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.bib.rescan import change_between, rescan
 from biberstream.stream.bib.scanner import Scanner
+from biberstream.stream.model.sources import TextEdit
 
 ENTRY = '@book{k%d,\n  title = {A {B} c},\n  journal = j # "x",\n}\n\n'
 TYPED = [
@@ -57,6 +59,23 @@ def test_a_rescan_finds_what_a_fresh_scan_does(damaged):
             rescan(old, new)
             assert described(new) == described(bib(text)), (old.text, text)
             old = new
+
+
+def test_a_rescan_follows_several_edits():
+    rng = random.Random(2)
+    for _ in range(600):
+        text = "".join(ENTRY % number for number in range(12))
+        old = bib(text.replace("\n", rng.choice(["\n", "\r\n", "\r"])))
+        edges = [edge for block in old.blocks for edge in (block.start, block.end)]
+        cuts = sorted(rng.choice([rng.randrange(len(text)), rng.choice(edges)]) for _ in range(4))
+        typed = (each for each in rng.choices(TYPED, k=4) if each != "\udcff")
+        edits = [
+            TextEdit(start, rng.choice([start, start, end]), new)
+            for (start, end), new in zip(pairwise(cuts), typed, strict=False)
+        ]
+        new = old.edited(edits)
+        rescan(old, new, edits)
+        assert described(new) == described(bib(new.data.decode())), edits
 
 
 def test_only_the_blocks_near_a_change_are_scanned(monkeypatch):

@@ -4,15 +4,14 @@ import re
 
 import pytest
 from support import bibtex
-
-from biberstream.tools.format.formatter import Formatter
+from support.formatting import formatter_with
 
 
 def keys(*bodies, **options):
     text = "".join(f"@book{{k{number}, {body}}}\n" for number, body in enumerate(bodies))
-    formatter = Formatter(bibtex.settings(**options))
-    once = formatter.format(bibtex.source(text))
-    assert formatter.format(bibtex.source(once)) == once
+    formatter = formatter_with(**options)
+    once = formatter(bibtex.source(text))
+    assert formatter(bibtex.source(once)) == once
     return re.findall(r"@book\{([^,]+)", once.decode())
 
 

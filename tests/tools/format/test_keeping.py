@@ -4,18 +4,18 @@ import re
 
 import pytest
 from support import bibtex
+from support.formatting import formatter_with
 
 import biberstream as bs
-from biberstream.tools.format.formatter import Formatter
 
 MOTHS = "author = {Marlbeck, Ines}, title = {Moths}, year = 2019"
 
 
 def kept(text, **options):
     """Give the result on one line, and the warnings. A second run must change nothing."""
-    formatter, source = Formatter(bibtex.settings(**options)), bibtex.source(text)
-    once = formatter.format(source)
-    assert formatter.format(bibtex.source(once)) == once
+    formatter, source = formatter_with(**options), bibtex.source(text)
+    once = formatter(source)
+    assert formatter(bibtex.source(once)) == once
     warnings = [d.message for d in source.held.diagnostics if d.level >= bs.Level.WARN]
     return " ".join(once.decode().split()), warnings
 
@@ -67,8 +67,8 @@ def test_the_first_entry_with_a_key_stays_the_first():
 def test_comments_travel_with_their_entries():
     parts = ["% on b\n@book{b,\n} % beside b", "@comment{on a}\n% a\n@book{a,\n}"]
     whole = "% Heading\n\n{}\n\n{}\n\n@Comment{{jabref-meta: x}}\n"
-    formatter = Formatter(bibtex.settings(sort_by="key"))
-    result = formatter.format(bibtex.source(whole.format(*parts))).decode()
+    formatter = formatter_with(sort_by="key")
+    result = formatter(bibtex.source(whole.format(*parts))).decode()
     assert result == whole.format(*reversed(parts)).replace("\n% beside", " % beside")
 
 
@@ -106,8 +106,8 @@ def test_stripping_comments_leaves_values_and_other_text():
 
 
 def test_jabrefs_case_and_further_lines():
-    formatter = Formatter(bibtex.settings(output_typecase="keep", reindent=True))
-    assert formatter.format(bibtex.source("@InBook{k, TITLE={a\n\tb\n\nc}}")) == (
+    formatter = formatter_with(output_typecase="keep", reindent=True)
+    assert formatter(bibtex.source("@InBook{k, TITLE={a\n\tb\n\nc}}")) == (
         b"@InBook{k,\n  title = {a\n           b\n\n           c},\n}\n"
     )
 
@@ -259,8 +259,8 @@ def test_merging_keeps_invalid_bytes_in_a_comment_and_in_a_damaged_twin():
     home = books(f"a, {MOTHS}, series = {{Ökologie}}").encode()
     twin = b"% \xe9\n@book{b, " + MOTHS.encode() + b"}\n"
     damaged = b"@book{c, " + MOTHS.encode() + b", note = {\x81\xe9}}"
-    formatter = Formatter(bibtex.settings(merge_duplicates=True))
-    result = formatter.format(bibtex.source(home + twin + damaged))
+    formatter = formatter_with(merge_duplicates=True)
+    result = formatter(bibtex.source(home + twin + damaged))
     assert result.startswith(b"% \xe9\n@book{a,")
     assert b"ids = {b}," in result
     assert damaged in result
@@ -277,13 +277,13 @@ def test_a_pattern_passes_over_a_key_that_another_entry_would_get():
 
 def test_a_damaged_entry_gathers_no_blank_lines_as_it_moves():
     text = "@book{m, title = {x,\n\n@book{z,\n}\n\n@book{a,\n}\n"
-    result = Formatter(bibtex.settings(sort_by="key")).format(bibtex.source(text))
+    result = formatter_with(sort_by="key")(bibtex.source(text))
     assert result == b"@book{a,\n}\n\n@book{m, title = {x,\n\n@book{z,\n}\n"
 
 
 def test_a_damaged_entry_leaves_the_next_one_its_comment():
     parts = "@book{m, title = {x,", "% on a\n@book{a,\n}", "% on z\n@book{z,\n}"
-    result = Formatter(bibtex.settings(sort_by="key")).format(bibtex.source("\n\n".join(parts)))
+    result = formatter_with(sort_by="key")(bibtex.source("\n\n".join(parts)))
     assert result.decode() == "{1}\n\n{0}\n\n{2}\n".format(*parts)
 
 
@@ -324,8 +324,8 @@ def test_a_key_that_the_pattern_gives_anew_is_not_renamed_again():
         "b, author = {Smith}, year = 2001",
     )
     asked = {"rename_key": ("Smith2001=z",), "key_pattern": "[auth][year]"}
-    formatter = Formatter(bibtex.settings(drop="ids", drop_empty=True, **asked))
-    result = formatter.format(bibtex.source(text)).decode()
+    formatter = formatter_with(drop="ids", drop_empty=True, **asked)
+    result = formatter(bibtex.source(text)).decode()
     assert re.findall(r"@book\{(\w+)", result) == ["Jones1999", "z", "Smith2001"]
 
 
@@ -336,8 +336,8 @@ def test_what_is_left_undone_is_told_once():
 
 
 def test_mixed_line_ends_follow_the_line_that_comes_to_be_first():
-    formatter = Formatter(bibtex.settings(strip_comments=True))
+    formatter = formatter_with(strip_comments=True)
     source = bibtex.source(b"% gone\n@book{a, x = 1 y = 2\r\n}\n@book{b}")
-    once = formatter.format(source)
+    once = formatter(source)
     assert once.endswith(b"@book{b,\r\n}\r\n")
-    assert formatter.format(bibtex.source(once)) == once
+    assert formatter(bibtex.source(once)) == once

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import bibtex
 from support.documents import build
+from support.formatting import formatter_with
 
 import biberstream as bs
-from biberstream.tools.format.formatter import Formatter
 
 UNTIDY = """% Our library
 @String(hm = "Hedgerow")
@@ -54,7 +54,7 @@ Mail ines@example.org for more.
 
 
 def tidied(content, **options):
-    data = Formatter(bibtex.settings(**options)).format(bibtex.source(content))
+    data = formatter_with(**options)(bibtex.source(content))
     return data.decode() if isinstance(content, str) else data
 
 
