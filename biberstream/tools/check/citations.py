@@ -1,16 +1,16 @@
 """Rules for the keys that a document cites and that entries link to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from biberstream.stream.base.diagnostics import Location
 from biberstream.stream.base.hints import Hints
+from biberstream.stream.settings import Settings
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import compose, split_commas
 from biberstream.tools.auxiliary import citations_in_aux
 from biberstream.tools.check.findings import Context, Finding, library_rule
 from biberstream.tools.check.places import Place, field_at, text_of, widened
-from biberstream.tools.tex_files import cited_keys, tex_files
 
 _FEW = 5
 
@@ -27,42 +27,33 @@ def missing_key(context: Context) -> Iterator[Finding]:
         if section.plan.citations.everything:
             keys += (key for key in section.plan.citations.keys if key not in context.keys)
     control = context.settings.control_path
-    cited_at: dict[str, Location] = {}
-    if keys and control:
-        listed = citations_in_aux if context.settings.runs_bibtex else _citations_in_control
-        cited_at = listed(control) | _citations_in_tex(control)
+    cited_at = _places_of_citations(control, context.settings) if keys and control else {}
     for key in dict.fromkeys(keys):
-        problem = f"I didn't find a database entry for '{key}'{_hint(key, context)}"
+        problem = f"I didn't find a database entry for '{key}'{context.shared(_hints)(key)}"
         yield Finding(problem, cited_at.get(key), key)
 
 
-def _hint(key: str, context: Context) -> str:
-    if owner := context.shared(_owners_of_ids).get(key.lower()):
-        return f" - it is only in the 'ids' of '{owner}', which BibTeX does not read; use '{owner}'"
-    return context.shared(_key_hints).hint(key)
-
-
-def _key_hints(context: Context) -> Hints:
-    return Hints(sorted(context.keys.union(context.first_with_key)))
-
-
-def _owners_of_ids(context: Context) -> dict[str, str]:
+def _hints(context: Context) -> Callable[[str], str]:
+    """Return a function from a missing key to the ending of its message."""
+    hints = Hints(sorted(context.keys.union(context.first_with_key)))
     entries = context.first_with_key.items() if context.settings.runs_bibtex else ()
     ids = ((key, block.named.get("ids", "").strip('{}"')) for key, (_, block) in entries)
-    return {alias.lower(): key for key, aliases in ids for alias in split_commas(aliases)}
+    owners = {alias.lower(): key for key, aliases in ids for alias in split_commas(aliases)}
+    in_ids = " - it is only in the 'ids' of '{0}', which BibTeX does not read; use '{0}'".format
+    return lambda key: in_ids(owners[key.lower()]) if key.lower() in owners else hints.hint(key)
 
 
-def _citations_in_control(control: str) -> dict[str, Location]:
-    citations = [*xml.parse_xml(read_file(control), control).iter("{*}citekey")]
-    return {compose(xml.text(each).strip()): xml.locate(each) for each in reversed(citations)}
+def _places_of_citations(control: str, settings: Settings) -> dict[str, Location]:
+    """Return where each key is first cited: in a `.tex` file, or else in what LaTeX has written."""
+    from biberstream.tools.tex_files import cited_keys, tex_files
 
-
-def _citations_in_tex(control: str) -> dict[str, Location]:
-    places: dict[str, Location] = {}
-    for source in tex_files(control):
-        for key, span in cited_keys(source):
-            places.setdefault(key, source.span(*span))
-    return places
+    places = [(key, tex.span(*span)) for tex in tex_files(control) for key, span in cited_keys(tex)]
+    if settings.runs_bibtex:
+        places += citations_in_aux(control).items()
+    else:
+        citations = xml.parse_xml(read_file(control), control).iter("{*}citekey")
+        places += ((compose(xml.text(each).strip()), xml.locate(each)) for each in citations)
+    return dict(reversed(places))
 
 
 @library_rule("broken-link", restates=True)
@@ -82,7 +73,7 @@ def broken_link(context: Context) -> Iterator[Finding]:
             yield each
     targets = {key for key, _ in broken}
     for (key, _), each in broken.items():
-        hint = _hint(key, context)
+        hint = context.shared(_hints)(key)
         problem = f"field '{each.field}' names '{key}', which no entry has as its key{hint}"
         is_one_of_many = len(targets) > _FEW and not hint
         if is_one_of_many:

@@ -17,7 +17,6 @@ class Fixes:
     """
 
     def __init__(self) -> None:
-        self.originals: dict[str, BibFile] = {}
         self.files: dict[str, BibFile] = {}
         """The present text of each file that has changed, by its path."""
         self.counts = Counter[str]()
@@ -34,9 +33,8 @@ class Fixes:
             if offsets and isinstance(place, FileSpan) and taken[path].isdisjoint(offsets):
                 taken[path] |= offsets
                 chosen[path].append(finding)
-                self.originals.setdefault(path, place.file)
+                self.files[path] = place.file
         for path, own in chosen.items():
-            file = self.files.get(path, self.originals[path])
-            self.files[path] = file.edited(edit for finding in own for edit in finding.fix)
+            self.files[path] = self.files[path].edited(edit for each in own for edit in each.fix)
             self.counts[path] += len(own)
         return [finding for own in chosen.values() for finding in own]

@@ -38,11 +38,12 @@ def judge(context: Context, in_script: bool = False) -> list[Finding]:
         unclear |= checker.unclear
     entries = context.entries
     if in_script or settings.control_path:
-        written = [finding for finding in written if not _is_fixed(finding, context, repairer)]
+        written = [f for f in written if not _is_fixed(f, context, repairer, fatal)]
     elif not (settings.options.configfile or settings.options.enable_rule):
         # With no source map between the file and LaTeX, a second search would find nothing new.
         entries = [e for e in entries if e.key in unclear or not isinstance(e.record, BibRecord)]
-    findings = [*_as_typeset(written, entries, context, fatal, repairer), *_in_library(context)]
+    typeset = _as_typeset(written, entries, context, repairer, fatal)
+    findings = [*typeset, *written, *_in_library(context)]
     return [
         finding._replace(group="") if context.is_thorough else finding
         for finding in _without_consequences(findings)
@@ -69,12 +70,11 @@ def _is_shadowed(finding: Finding, context: Context) -> bool:
     return entry is not None and block_at(context.place_of(entry)) is not block_at(finding.place)
 
 
-def _is_fixed(finding: Finding, context: Context, repairer: Repairer) -> bool:
+def _is_fixed(finding: Finding, context: Context, repairer: Repairer, fatal: FatalText) -> bool:
     """Whether a source map or a script's stage has done away with a fault of the file."""
     entry = context.by_key.get(finding.key or "")
-    if not (
-        entry and entry.record and repairer.kind_of(finding.field) in (Content.PROSE, Content.DOI)
-    ):
+    is_text = repairer.kind_of(finding.field) in (Content.PROSE, Content.DOI)
+    if not (entry and entry.record and (is_text or finding.rule in fatal.rules)):
         return False
 
     def has_fault(text: str) -> bool:
@@ -91,18 +91,16 @@ def _as_typeset(
     written: list[Finding],
     entries: list[Entry],
     context: Context,
-    fatal: FatalText,
     repairer: Repairer,
+    fatal: FatalText,
 ) -> Iterator[Finding]:
-    """Reckon with what lies between a file and LaTeX: maps, other files' macros, other formats."""
+    """Yield what only entries show: the faults of maps, other files' macros and other formats."""
     known = {(finding.rule, finding.key or finding.field) for finding in written}
-    confirmed = set()
     for entry in until_cancelled(entries):
         fields = dict(own_fields(entry))
         of_doi = repairer.faults("doi", entry.text("doi")) if "doi" in fields else ()
         faults = [*fatal.faults(entry, fields.items()), *(("doi", r, f[0]) for r, f in of_doi)]
         for field, rule, fault in faults:
-            confirmed.add((rule.name, entry.key))
             if (rule.name, entry.key) in known:
                 continue
             finding = context.finding(entry, field, "")
@@ -111,12 +109,6 @@ def _as_typeset(
             if not any((rule.name, macro) in known for macro in macros):
                 problem = f"{fault.what} in field '{finding.field}' {fault.effect}"
                 yield finding._replace(rule=rule.name, problem=problem, group=" ".join(macros))
-    # A document's maps may well drop the field, or escape the character.
-    doubted = fatal.rules if context.settings.control_path else ()
-    for finding in written:
-        is_doubted = finding.rule in doubted and finding.key and not finding.group
-        if not is_doubted or (finding.rule, finding.key) in confirmed:
-            yield finding
 
 
 def _in_library(context: Context) -> Iterator[Finding]:
