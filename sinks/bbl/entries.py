@@ -79,16 +79,17 @@ class EntryWriter:
         return text
 
     def _hashes(self, item: ListItem, name_fields: list[str]) -> str:
-        labels, hashes, dialect = item.entry.labels, item.hashes, self._dialect
-        text = ""
-        if labels.name in hashes:
-            text = f"      \\strng{{namehash}}{{{hashes[labels.name].citation}}}\n"
-            if labels.full_name in hashes:
-                text += f"      \\strng{{fullhash}}{{{hashes[labels.full_name].full}}}\n"
+        label, full_label = item.entry.labels.name, item.entry.labels.full_name
+        text, hashes, dialect = "", item.hashes, self._dialect
+        if label in hashes:
+            cited, listed, _, _ = hashes[label]
+            text = f"      \\strng{{namehash}}{{{cited}}}\n"
+            if full_label in hashes:
+                text += f"      \\strng{{fullhash}}{{{hashes[full_label].full}}}\n"
                 if dialect.writes_raw_hashes:
-                    text += f"      \\strng{{fullhashraw}}{{{hashes[labels.full_name].raw}}}\n"
+                    text += f"      \\strng{{fullhashraw}}{{{hashes[full_label].raw}}}\n"
             if dialect.writes_bib_hashes:
-                text += f"      \\strng{{bibnamehash}}{{{hashes[labels.name].bibliography}}}\n"
+                text += f"      \\strng{{bibnamehash}}{{{listed}}}\n"
         for name in name_fields if dialect.hashes_every_name_list else ():
             if name in hashes:
                 cited, listed, full, raw = hashes[name]

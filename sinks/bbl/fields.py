@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
-from biberstream.sinks.shared.listing import ranges_of, without_others, without_sign
+from biberstream.sinks.shared.listing import as_ranges, without_others, without_sign
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import Disambiguation, NameView
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.model.values.dates import Date
 from biberstream.stream.model.values.names import Name, NamePart, ScopedOptions
@@ -25,6 +26,7 @@ _DATE_MARKS = {"julian": "julian", "circa": "approximate", "uncertain": "uncerta
 _LINKS = ("crossref", "xref")
 _SPACE = lazy_pattern(r"(?<!\\\S)\s+")
 _TIE = lazy_pattern(r"(?<!\\)~")
+_REMEMBERED = 4096
 _PART_INDENT = " " * 11
 _POSITIONS = ("family", "given", "middle", "prefix", "suffix")
 
@@ -50,6 +52,9 @@ class FieldWriter:
         self._dialect = settings.dialect
         self._others = settings.options.others_string
         self._columns = settings.options.wraplines
+        # Years and pages recur.
+        self._text = lru_cache(_REMEMBERED)(partial(_text, settings))
+        self._ranges = lru_cache(_REMEMBERED)(partial(_ranges, settings.dialect))
         self._layouts: dict[tuple[str, ...], Layout] = {}
         self._starts: dict[str, str] = {}
         """For each field that needs none of the care of `_text`, what precedes its value."""
@@ -86,17 +91,18 @@ class FieldWriter:
         for name in layout["texts"]:
             if name in starts:
                 text += f"{starts[name]}{values[name]}}}\n"
-            else:
-                text += self._text(entry, name, listed)
+            # A parent that is not in the bibliography cannot be referred to.
+            elif name not in _LINKS or values[name] in listed:
+                text += self._text(name, values[name], entry.raw_tex)
         if entry.dates and dialect.reads_iso_dates:
             for prefix in sorted(entry.dates, key=lambda prefix: prefix + "date"):
                 text += "".join(_date(entry, prefix, entry.dates[prefix], dialect))
         for name in layout["separated"]:
-            text += self._text(entry, name, ())
+            text += self._text(name, values[name], entry.raw_tex)
         if is_nocited:
             text += "      \\true{nocite}\n"
         for name in layout["ranges"]:
-            text += self._ranges(entry, name)
+            text += self._ranges(name, values[name])
         for name in layout["verbatim"]:
             value = entry.text(name)
             if self._is_encoded(name, "url"):
@@ -121,36 +127,6 @@ class FieldWriter:
         body = "".join([f"        {{{item}}}%\n" for item in items])
         return f"{more}      \\list{{{name}}}{{{len(items)}}}{{%\n{body}      }}\n"
 
-    def _text(self, entry: Entry, name: str, listed: Container[str]) -> str:
-        spec, columns = self._specs[name], self._columns
-        text = ",".join(entry.strings(name)) if spec.separated else entry.text(name)
-        # A parent that is not in the bibliography cannot be referred to.
-        if not (text or spec.may_be_empty) or (name in _LINKS and text not in listed):
-            return ""
-        if name.endswith("year") and self._dialect.reads_iso_dates:
-            text = without_sign(text)
-        if not (entry.raw_tex or name in _LINKS):
-            text = escape_bare_specials(text)
-        start = f"\\{'strng' if name in _LINKS else 'field'}{{{spec.spelling}}}{{"
-        width = columns and 16 + len(spec.spelling) + len(graphemes(text))
-        if width <= columns:
-            return f"      {start}{text}}}\n"
-        from biberstream.sinks.shared.wrapping import wrap
-
-        if width <= 2 * columns:
-            return wrap(f"{start}{text}}}", columns, _INDENT, _INDENT) + "\n"
-        return f"      {start}%\n{wrap(text, columns, _INDENT, _INDENT)}%\n      }}\n"
-
-    def _ranges(self, entry: Entry, name: str) -> str:
-        ranges, texts = ranges_of(entry, name), []
-        for start, end in ranges:
-            texts.append(start if end is None else f"{start}\\bibrangedash{end and ' '}{end}")
-        separator = r"\bibrangessep " if self._dialect.tidies_separators else ", "
-        line = field(name, separator.join(texts))
-        if self._dialect.writes_range_lengths:
-            return f"{line}      \\range{{{name}}}{{{count_pages(ranges)}}}\n"
-        return line
-
     def _verbatim_list(self, entry: Entry, name: str) -> str:
         items, has_more = without_others(entry.strings(name), self._others)
         text, lists = flag("more" + name) if has_more else "", {name: items}
@@ -165,6 +141,35 @@ class FieldWriter:
     def _is_encoded(self, name: str, only_one: str) -> bool:
         is_by_name = self._dialect.writes_raw_url and not self._dialect.writes_every_raw_uri
         return name == only_one if is_by_name else self._specs[name].datatype == "uri"
+
+
+def _text(settings: Settings, name: str, value: Value, is_tex: bool) -> str:
+    spec, columns = settings.model.fields[name], settings.options.wraplines
+    text = value if isinstance(value, str) else ",".join(map(str, value if spec.separated else ()))
+    if not (text or spec.may_be_empty):
+        return ""
+    if name.endswith("year") and settings.dialect.reads_iso_dates:
+        text = without_sign(text)
+    if not (is_tex or name in _LINKS):
+        text = escape_bare_specials(text)
+    start = f"\\{'strng' if name in _LINKS else 'field'}{{{spec.spelling}}}{{"
+    width = columns and 16 + len(name) + len(graphemes(text))
+    if width <= columns:
+        return f"      {start}{text}}}\n"
+    from biberstream.sinks.shared.wrapping import wrap
+
+    if width <= 2 * columns:
+        return wrap(f"{start}{text}}}", columns, _INDENT, _INDENT) + "\n"
+    return f"      {start}%\n{wrap(text, columns, _INDENT, _INDENT)}%\n      }}\n"
+
+
+def _ranges(dialect: Dialect, name: str, value: Value) -> str:
+    ranges = as_ranges(value)
+    texts = [at if end is None else f"{at}\\bibrangedash{end and ' '}{end}" for at, end in ranges]
+    line = field(name, (r"\bibrangessep " if dialect.tidies_separators else ", ").join(texts))
+    if dialect.writes_range_lengths:
+        return f"{line}      \\range{{{name}}}{{{count_pages(ranges)}}}\n"
+    return line
 
 
 def _verbatim(name: str, text: str) -> str:
@@ -205,6 +210,7 @@ class NameWriter:
         self._dialect = settings.dialect
         self._written: dict[tuple[int, int, str], str] = {}
         """By the identity of a name and of its disambiguation, which the lists keep alive."""
+        self._uniqueness = cache(partial(_uniqueness, settings))
         self._write_part = cache(partial(_write_part, settings.dialect))
 
     def write(
@@ -231,43 +237,43 @@ class NameWriter:
         return f"{head}      \\name{{{field}}}{{{size}}}{{{options}}}{{%\n{body}      }}\n"
 
     def _write_name(self, name: Name, unique: Disambiguation | None, hashed: str) -> str:
-        dialect = self._dialect
-        by_part = unique if dialect.writes_unique_parts else None
-        options = [f"{dialect.uniqueness_keys[0]}={unique.level}"] if unique else []
-        if by_part:
-            options.append(f"uniquepart={by_part.part}")
+        options, levels = self._uniqueness(unique)
         if name.options:
-            options += self._options("NAME", name.options)
-        if hashed:
-            options.append(f"hash={hashed}")
-        if not dialect.name_part_keys:
+            options += "".join(f"{option}," for option in self._options("NAME", name.options))
+        options = f"{options}hash={hashed}" if hashed else options[:-1]
+        if not self._dialect.name_part_keys:
             found = (name.part(kind) for kind in _POSITIONS if kind != "middle" or name.part(kind))
             parts = "".join(self._write_part(part) if part else "{}{}" for part in found)
-            return f"        {{{{{','.join(options)}}}{parts}}}%\n"
-        lines = []
-        for part in name.parts:
-            lines.append(self._write_part(part))
-            if by_part and part.kind not in by_part.base:
-                level = dict(by_part.levels).get(part.kind, 0)
-                lines.append(f"{_PART_INDENT}{part.kind}un={level}")
-        return "        {{" + ",".join(options) + "}{%\n" + ",\n".join(lines) + "}}%\n"
+            return f"        {{{{{options}}}{parts}}}%\n"
+        parts = ",\n".join([self._write_part(p) + levels.get(p.kind, "") for p in name.parts])
+        return f"        {{{{{options}}}{{%\n{parts}}}}}%\n"
 
     def _options(self, scope: str, options: ScopedOptions) -> list[str]:
         specs = self._style.scopes[scope]
         return [spell_option(name, value) for name, value in options if specs[name].written]
 
 
+def _uniqueness(settings: Settings, unique: Disambiguation | None) -> tuple[str, dict[str, str]]:
+    """Return the options that `uniquename` gives a name, and what follows each kind of part."""
+    options = f"{settings.dialect.uniqueness_keys[0]}={unique.level}," if unique else ""
+    if not (unique and settings.dialect.writes_unique_parts):
+        return options, {}
+    kinds, levels = {*settings.model.name_parts} - {*unique.base}, dict(unique.levels)
+    lines = {kind: f",\n{_PART_INDENT}{kind}un={levels.get(kind, 0)}" for kind in kinds}
+    return f"{options}uniquepart={unique.part},", lines
+
+
 def _write_part(dialect: Dialect, part: NamePart) -> str:
-    words, keys = part.text, dialect.name_part_keys
-    if not words.isalpha() and (dialect.marks_gaps_in_braces or not part.braced):
+    (kind, words, letters, is_braced), keys = part, dialect.name_part_keys
+    if not words.isalpha() and (dialect.marks_gaps_in_braces or not is_braced):
         words = _with_gaps(words)
-    words = f"{{{words}}}" if part.braced else words
-    initials = r"\bibinitperiod\bibinitdelim ".join(part.initials) + r"\bibinitperiod"
+    words = f"{{{words}}}" if is_braced else words
+    initials = r"\bibinitperiod\bibinitdelim ".join(letters) + r"\bibinitperiod"
     for hyphen in "-" if initials.isascii() else filter(is_hyphen, initials):
         initials = initials.replace(hyphen, r"\bibinithyphendelim ")
     if not keys:
         return f"{{{words}}}{{{initials}}}"
-    start = _PART_INDENT + part.kind
+    start = _PART_INDENT + kind
     return f"{start}{keys[0]}={{{words}}},\n{start}{keys[1]}={{{initials}}}"
 
 

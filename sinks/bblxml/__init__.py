@@ -165,7 +165,7 @@ def _data_field(entry: Entry, spec: FieldSpec, listed: Container[str]) -> Iterat
         items = [Tag("item", _plain(item)) for item in entry.strings(name)]
         yield Tag("field", items, {"name": spec.spelling, "format": "xsv"})
     elif spec.datatype == "range":
-        ranges = listing.ranges_of(entry, name)
+        ranges = listing.as_ranges(entry.fields[name])
         pairs = (each._asdict().items() for each in ranges)
         ends = ([Tag(end, _plain(page)) for end, page in two if page is not None] for two in pairs)
         length = {"length": count_pages(ranges)}  # As in biber, each has that of all together.

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from biberstream.stream.model.entry import Entry, Role
 from biberstream.stream.model.section import DataList, ListItem, Section
+from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.ranges import Range, parse_decimal
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import OptionValues, narrowed, spell_option
@@ -63,9 +64,9 @@ def label_options(item: ListItem, settings: Settings) -> OptionValues:
     return narrowed(options, view.names.options) if view and view.names.options else options
 
 
-def ranges_of(entry: Entry, field: str) -> list[Range]:
+def as_ranges(value: Value) -> list[Range]:
     """A script may have given plain text for some."""
-    return [each if isinstance(each, Range) else Range(str(each)) for each in entry.fields[field]]
+    return [each if isinstance(each, Range) else Range(str(each)) for each in value]
 
 
 def without_others(items: tuple[str, ...], others: str) -> tuple[tuple[str, ...], bool]:

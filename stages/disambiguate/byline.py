@@ -1,6 +1,7 @@
 """The label names of an entry, each with the ever fuller forms in which it can be shown."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 from operator import attrgetter
 
 from biberstream.stream.model.entry import Entry
@@ -12,9 +13,9 @@ from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.labelling import UniquePart, find_template
 from biberstream.stream.settings.per_name import PerName
 from biberstream.stream.settings.style import OptionValues, narrowed, with_options
-from biberstream.stream.text.patterns import Omission, omit
+from biberstream.stream.text.patterns import omit
 
-_OWN_OPTIONS = attrgetter("options")
+_OWN_OPTIONS, _KIND = attrgetter("options"), attrgetter("kind")
 _INITIALS, _FULL = 1, 2
 _LEVELS = {"init": (_INITIALS,), "full": (_FULL,), "initorfull": (_INITIALS, _FULL)}
 _MODES = {
@@ -24,7 +25,7 @@ _MODES = {
 }
 
 
-class NameForms:
+class Forms:
     """The forms of one name, such as Doe, DoeJ and DoeJohn, and what each shows.
 
     It is made once for all lists that have the name, and is known by its identity.
@@ -40,42 +41,25 @@ class NameForms:
         """The text of each form when lists of names are compared."""
 
 
-class _Recipe:
-    """How to make the forms of all names with the same kinds of part. Parts go by their index."""
-
-    def __init__(self, kinds: list[str], parts: Iterable[UniquePart], own: OptionValues) -> None:
-        rules = [rule for rule in parts if rule.kind in kinds and rule.is_used(own)]
-        base = tuple(rule.kind for rule in rules if rule.is_base)
-        self._base = list(map(kinds.index, base))
-        self._further = []
-        """Each with the levels at which it can be shown."""
-        steps = [Disambiguation("base", 0, (), base)]
-        passed: tuple[tuple[str, int], ...] = ()
-        for rule in rules:
-            if not rule.is_base and rule.disambiguation != "none":
-                kind, mode = rule.kind, rule.disambiguation or _MODES.get(own["uniquename"], "")
-                self._further.append((kinds.index(kind), levels := _LEVELS.get(mode, ())))
-                steps += (Disambiguation(kind, n, (*passed, (kind, n)), base) for n in levels)
-                passed += tuple((kind, level) for level in levels[:1])
-        # A name that has no base parts shows nothing at its first step, so each moves up one.
-        self._steps = steps if base else [*steps[1:], steps[-1]]
-
-    def apply(self, name: Name, omissions: Sequence[Omission], in_lists_whole: bool) -> NameForms:
-        parts, in_full = name.parts, ""
-        for place in self._base:
-            in_full += parts[place].text
-        forms = [in_full]
-        for place, levels in self._further:
-            stem, part = forms[-1], parts[place]
-            in_full += part.text
-            for level in levels:
-                forms.append(stem + (part.text if level == _FULL else "".join(part.initials)))
-        if omissions:
-            forms, in_full = [omit(omissions, form) for form in forms], omit(omissions, in_full)
-        return NameForms(forms, self._steps, in_full if in_lists_whole else forms[-1])
+def _recipe(
+    template: Iterable[UniquePart], options: OptionValues, *kinds: str
+) -> tuple[list[int], list[tuple[int, tuple[int, ...]]], list[Disambiguation]]:
+    """Return the indices of the base parts, those of the others with their levels, and the steps."""
+    rules = [rule for rule in template if rule.kind in kinds and rule.is_used(options)]
+    base = tuple(rule.kind for rule in rules if rule.is_base)
+    further, steps = [], [Disambiguation("base", 0, (), base)]
+    passed: tuple[tuple[str, int], ...] = ()
+    for rule in rules:
+        if not rule.is_base and rule.disambiguation != "none":
+            kind, mode = rule.kind, rule.disambiguation or _MODES.get(options["uniquename"], "")
+            further.append((kinds.index(kind), levels := _LEVELS.get(mode, ())))
+            steps += (Disambiguation(kind, n, (*passed, (kind, n)), base) for n in levels)
+            passed += tuple((kind, level) for level in levels[:1])
+    # A name that has no base parts shows nothing at its first step, so each moves up one.
+    return list(map(kinds.index, base)), further, steps if base else [*steps[1:], steps[-1]]
 
 
-def _fixed_forms(name: Name, options: OptionValues, dialect: Dialect) -> NameForms:
+def _fixed_forms(name: Name, options: OptionValues, dialect: Dialect) -> Forms:
     """Return the forms of a name in the releases that have no `uniquenametemplate`."""
     initials = {part.kind: "".join(part.initials) for part in name.parts}
     suffix = name.suffix if dialect.suffix_tells_names_apart else ""
@@ -92,7 +76,7 @@ def _fixed_forms(name: Name, options: OptionValues, dialect: Dialect) -> NameFor
     levels = (0, 1, 2 if in_full else 1)
     person = full if in_full else short
     steps = tuple(Disambiguation("given", n, (("given", n),), ("family",)) for n in levels)
-    forms = NameForms([base, short, full], steps, person)
+    forms = Forms([base, short, full], steps, person)
     forms.person, forms.in_lists = person, [name.family, short, person]
     return forms
 
@@ -101,7 +85,7 @@ class Byline:
     """The label names of one entry, and the options that say how to tell them from others."""
 
     def __init__(
-        self, view: NameView, names: list[NameForms], options: OptionValues, year: str
+        self, view: NameView, names: list[Forms], options: OptionValues, year: str
     ) -> None:
         self.view, self.names, self.year = view, names, year
         self.forms = [name.in_lists[0] for name in names]
@@ -122,20 +106,20 @@ class Byline:
         return min(count, max(self.min_names, self.view.unique_count or 0))
 
 
-class BylineMaker(PerName[NameForms]):
+class BylineMaker(PerName[Forms]):
     def __init__(self, settings: Settings, plan: ListPlan) -> None:
         switches = settings.style.switches_of(settings.model.name_parts)
         super().__init__(settings, "uniquename", "uniquenametemplatename", *switches)
+        self._style, self._dialect = settings.style, settings.dialect
         self._default_template = plan.unique_name
-        self._recipes: dict[tuple[object, ...], _Recipe] = {}
         self._forms: dict[NameView, list[str]] = {}
 
     def make(self, item: ListItem) -> Byline | None:
-        entry, field, dialect = item.entry, item.entry.labels.name, self._settings.dialect
+        entry, field, dialect = item.entry, item.entry.labels.name, self._dialect
         if field is None or field not in item.views:
             return None
         view = item.views[field]
-        options = narrowed(self._settings.style.of(entry), view.names.options)
+        options = narrowed(self._style.of(entry), view.names.options)
         has_lists = options["uniquelist"] != "false" and not dialect.unique_lists_need_names
         is_skipped = dialect.skiplab_skips_uniqueness and options.get("skiplab")
         if is_skipped or (options["uniquename"] == "false" and not has_lists):
@@ -145,15 +129,28 @@ class BylineMaker(PerName[NameForms]):
         byline.forms = self._forms.setdefault(view, byline.forms)
         return byline
 
-    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> NameForms:
-        settings = self._settings
-        if not settings.dialect.has_name_templates:
-            return _fixed_forms(name, options, settings.dialect)
-        kinds = [part.kind for part in name.parts]
-        shape = (*map(options.get, self._relevant), *kinds)
-        if shape not in self._recipes:
-            chosen = options.get("uniquenametemplatename", self._default_template)
-            template = find_template(settings.labelling.unique_names, chosen, "uniquename", entry)
-            self._recipes[shape] = _Recipe(kinds, template, options)
+    def _maker(self, options: OptionValues, field: str, entry: Entry) -> Callable[[Name], Forms]:
+        settings, dialect = self._settings, self._dialect
+        if not dialect.has_name_templates:
+            return lambda name: _fixed_forms(name, options, dialect)
+        chosen = options.get("uniquenametemplatename", self._default_template)
+        template = find_template(settings.labelling.unique_names, chosen, "uniquename", entry)
+        recipe_for = cache(partial(_recipe, template, options))
         omissions = settings.omissions.in_name_comparison.get(field, ())
-        return self._recipes[shape].apply(name, omissions, settings.dialect.compares_lists_in_full)
+
+        def make(name: Name) -> Forms:
+            parts, in_full = name.parts, ""
+            base, further, steps = recipe_for(*map(_KIND, parts))
+            for place in base:
+                in_full += parts[place].text
+            forms = [in_full]
+            for place, levels in further:
+                stem, (_, text, initials, _) = forms[-1], parts[place]
+                in_full += text
+                for level in levels:
+                    forms.append(stem + (text if level == _FULL else "".join(initials)))
+            if omissions:
+                forms, in_full = [omit(omissions, form) for form in forms], omit(omissions, in_full)
+            return Forms(forms, steps, in_full if dialect.compares_lists_in_full else forms[-1])
+
+        return make

@@ -3,19 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from biberstream.stages.disambiguate.byline import Byline, NameForms
+from biberstream.stages.disambiguate.byline import Byline, Forms
 from biberstream.stream.settings.dialect import Dialect
 
-_Rivals = tuple[str, str | None, list[NameForms]]
+_Rivals = tuple[str, str | None, list[Forms]]
 """The scope in which some names compete, their list (None if people are compared), the names."""
 
 
-def _unique_steps(groups: Iterable[_Rivals]) -> dict[str, dict[NameForms, int]]:
+def _unique_steps(groups: Iterable[_Rivals]) -> dict[str, dict[Forms, int]]:
     """Return, by scope, the first step at which each name has a form to itself, if there is one."""
-    scopes: dict[str, dict[str | None, set[NameForms]]] = defaultdict(lambda: defaultdict(set))
+    scopes: dict[str, dict[str | None, set[Forms]]] = defaultdict(lambda: defaultdict(set))
     for scope, owner, group in groups:
         scopes[scope][owner].update(group)
-    steps: dict[str, dict[NameForms, int]] = {scope: {} for scope in scopes}
+    steps: dict[str, dict[Forms, int]] = {scope: {} for scope in scopes}
     for scope, by_owner in scopes.items():
         owners: dict[str, str | None] = {}
         for owner, names in by_owner.items():
@@ -24,7 +24,7 @@ def _unique_steps(groups: Iterable[_Rivals]) -> dict[str, dict[NameForms, int]]:
                 for form in name.forms:
                     if owners.setdefault(form, claimant) != claimant:
                         owners[form] = None
-        for name in set[NameForms]().union(*by_owner.values()):
+        for name in set[Forms]().union(*by_owner.values()):
             for step, form in enumerate(name.forms):
                 if owners[form]:
                     steps[scope][name] = step

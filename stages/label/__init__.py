@@ -12,13 +12,13 @@ def label() -> Stage:
 
 
 def _label(data_list: DataList, run: Run) -> None:
-    settings = run.settings
+    settings, style = run.settings, run.settings.style
     hash_names = Hasher(settings, data_list.plan).hash_names
     to_label = []
     for item in data_list.items:
-        options = settings.style.of(item.entry)
+        options = style.of(item.entry)
         hash_names(item, options)
-        if settings.style.of_type(item.entry.type).get("labelalpha") and not options.get("skiplab"):
+        if style.of_type(item.entry.type).get("labelalpha") and not options.get("skiplab"):
             to_label.append((item, options))
     if to_label:
         from biberstream.stages.label.alphabetic import LabelMaker

@@ -19,7 +19,7 @@ _TESTS = ("singletitle", "uniquetitle", "uniquebaretitle", "uniquework", "unique
 class Lookalikes:
     def __init__(self, data_list: DataList, settings: Settings) -> None:
         self._items = data_list.items
-        self._settings = settings
+        self._settings, self._style = settings, settings.style
         self._default_template = data_list.plan.unique_name
         self._normal = normaliser(settings.dialect)
         self._moves_prefix = settings.dialect.hashes_unused_prefix_last
@@ -29,9 +29,9 @@ class Lookalikes:
     def set_groups(self) -> None:
         """Mark the items that need a counter, such as `extradate`."""
         candidates = list(map(self._groups_of, self._items))
-        sizes = Counter(chain.from_iterable(candidates))
+        shared = {group for group, size in Counter(chain(*candidates)).items() if size > 1}
         for item, groups in zip(self._items, candidates, strict=True):
-            item.groups = {group[0]: group[1] for group in groups if sizes[group] > 1}
+            item.groups = dict(filter(shared.__contains__, groups))
 
     def test_uniqueness(self) -> None:
         """Run the tests, such as `singletitle`, that let a style leave out a title or a name."""
@@ -44,13 +44,14 @@ class Lookalikes:
 
     def _groups_of(self, item: ListItem) -> list[tuple[str, str]]:
         """Return each counter that applies, with what the entries that it counts share."""
-        entry, settings = item.entry, self._settings
-        options, of_type = settings.style.of(entry), settings.style.of_type(entry.type)
+        entry, settings, label = item.entry, self._settings, item.entry.labels.name
+        of_type = self._style.of_type(entry.type)
+        options = self._style.of(entry) if entry.options else of_type
         if options.get("skiplab"):
             return []
         groups, names = [], ""
-        if entry.labels.name in item.views:
-            names = self._as_cited(item.views[entry.labels.name], options, entry)
+        if label in item.views:
+            names = self._as_cited(item.views[label], options, entry)
             groups.append(("extraname", names))
         if of_type.get("labeldateparts"):
             date, derived = "", entry.labels.values or ()
@@ -73,7 +74,7 @@ class Lookalikes:
 
     def _context_of(self, item: ListItem, options: OptionValues, label_names: str) -> str | None:
         entry = item.entry
-        for field, _ in self._settings.style.everywhere["extradatecontext"]:
+        for field, _ in self._style.everywhere["extradatecontext"]:
             if field == "labelname" and entry.labels.name:
                 return label_names
             if field in item.views:

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from copy import copy
 from functools import cached_property
 
 from biberstream.stream.model.entry import Entry, Inherited, Role
 from biberstream.stream.model.section import Section
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.dates import Date
+from biberstream.stream.model.values.names import NameList
 from biberstream.stream.stage import Run
 
 
@@ -36,7 +36,7 @@ class LinkedEntries:
     def listed(self, having: str) -> list[Entry]:
         """Return the listed entries that have a field."""
         entries = self.entries.values()
-        return [e for e in entries if having in e.fields and e.role is not Role.SUPPORT]
+        return [e for e in entries if having in e.fields and e.is_listed]
 
     def enlist(self, entry: Entry, role: Role) -> None:
         """Put an entry at the end of the list, unless it is listed already."""
@@ -53,7 +53,8 @@ class LinkedEntries:
 
     def copied(self, value: Value) -> Value:
         """Entries that have the very same list of names share its disambiguation."""
-        return value if self.settings.dialect.copies_share_names else copy(value)
+        is_shared = self.settings.dialect.copies_share_names
+        return value.with_names(value) if isinstance(value, NameList) and not is_shared else value
 
     def pass_on(self, giver: Entry, taker: Entry, link: Inherited) -> None:
         """Copy a field from one entry to another, with its annotations."""

@@ -208,8 +208,8 @@ class _Selection:
         self._section.missing.append(key)
         if self._catalogue.damage_of(key):
             return
-        if twin := self._catalogue.twin_of(key):
-            record, database = twin
+        if (twin := self._catalogue.by_lower_case.get(key.lower(), key)) != key:
+            record, database = self._catalogue.holdings[twin]
             keys = f"'{key}' and '{record.key}' in file '{database.path}'"
             message = f"Possible typo (case mismatch) between citation and datasource keys: {keys}"
             self._report.warn("key-case", message, record.locate(), key)

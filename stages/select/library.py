@@ -14,20 +14,19 @@ from biberstream.stream.stage import Run
 from biberstream.stream.text.patterns.standard import splitter
 
 _NOT_ASCII = lazy_pattern(r"[^\x00-\x7f]+")
-Holding = tuple[Record, Database]
 
 
 class _Catalogue:
     """Grows as sources are opened. Sections with the same sources share one."""
 
     def __init__(self, run: Run) -> None:
-        self.holdings: dict[str, Holding] = {}
+        self.holdings: dict[str, tuple[Record, Database]] = {}
         self.aliases: dict[str, str] = {}
         self.repeated: set[str] = set()
         self.databases: list[Database] = []
         self._damaged: dict[str, Damage] = {}
         self._undecodable: dict[str, Damage] = {}
-        self._by_lower_case: dict[str, str] = {}
+        self.by_lower_case: dict[str, str] = {}
         self._report = run.report
         self._last_duplicate_wins = run.settings.options.noskipduplicates
         self._split_aliases = splitter(run.settings.options.xsvsep)
@@ -49,7 +48,7 @@ class _Catalogue:
                 if not self._last_duplicate_wins:
                     continue
             self.holdings[key] = record, database
-            twin = self._by_lower_case.setdefault(key.lower(), key)
+            twin = self.by_lower_case.setdefault(key.lower(), key)
             if twin != key:
                 message = (
                     "Possible typo (case mismatch) between datasource keys: "
@@ -66,11 +65,6 @@ class _Catalogue:
     def damage_of(self, key: str) -> Damage | None:
         """Return why a key's entry is left out. Invalid bytes in a key match any characters."""
         return self._damaged.get(key) or self._undecodable.get(_NOT_ASCII.sub("?", key))
-
-    def twin_of(self, key: str) -> Holding | None:
-        """Return the record whose key differs from this one only in case."""
-        twin = self._by_lower_case.get(key.lower())
-        return self.holdings[twin] if twin and twin != key else None
 
     @cached_property
     def hint(self) -> Callable[[str], str]:

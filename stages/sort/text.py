@@ -1,7 +1,8 @@
 """Text, numbers and lists of names, prepared for comparison."""
 
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from biberstream.stream.base.diagnostics import Reporter
@@ -66,6 +67,10 @@ def cut_and_pad(text: str, item: SortItem) -> str:
     return text
 
 
+_Piece = tuple[str, bool, int, str]
+"""The kind of a name part, whether its initials count, and its width. Or else a literal."""
+
+
 class NameKeys(PerName[str]):
     def __init__(self, data_list: DataList, settings: Settings) -> None:
         switches = settings.style.switches_of(settings.model.name_parts)
@@ -73,18 +78,16 @@ class NameKeys(PerName[str]):
         self._entries = data_list.entries
         self._default_template = data_list.plan.name_key
         self._between_parts, self._between_names = settings.dialect.sort_separators or ("", "")
-        self._widths: dict[tuple[str, bool], int] = {}
         self.prepare = text_preparer(settings)
 
     def of_list(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
-        names = view.names
-        of_list = narrowed(options, names.options)
-        visible = view.in_sorting
-        if visible != view.in_citation and self._template(of_list, entry).as_in_citation:
+        names, visible = view.names, view.in_sorting
+        own = narrowed(options, names.options) if names.options else options
+        if visible != view.in_citation and self._template(own, entry).as_in_citation:
             visible = view.in_citation
         keys = self.of(names, options, field, entry, visible)
         is_cut = visible < len(view.unique)
-        if not (is_cut or names.more) or of_list.get("nosortothers"):
+        if not (is_cut or names.more) or own.get("nosortothers"):
             return self._between_names.join(keys)
         if names.more and self._settings.dialect.sorts_others_as_name:
             keys.append("+")
@@ -94,52 +97,53 @@ class NameKeys(PerName[str]):
         name = options.get("sortingnamekeytemplatename", self._default_template)
         return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
 
-    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> str:
-        parts = {part.kind: part for part in name.parts}
-        keys = []
-        for key_part in self._template(options, entry).key_parts:
-            key = ""
-            for rule in key_part:
-                if rule.is_literal:
-                    key += rule.value
-                elif (part := parts.get(rule.value)) and (
-                    rule.use is None or rule.use == bool(options.get("use" + rule.value))
-                ):
-                    key += self._padded(part, rule, field, is_last=rule is key_part[-1])
-            if key:
-                keys.append(key)
-        return self._between_parts.join(keys)
+    def _maker(self, options: OptionValues, field: str, entry: Entry) -> Callable[[Name], str]:
+        omissions, prepare = self._settings.omissions.in_sorting.get(field, ()), self.prepare
+        template = self._template(options, entry)
+        key_parts = [list(self._pieces(rules, options)) for rules in template.key_parts]
+        normal = str if self._settings.dialect.pads_every_name_part else decompose
 
-    def _padded(self, part: NamePart, rule: NameKeyPart, field: str, *, is_last: bool) -> str:
-        """Pad a part to the longest of its kind, so that like is compared with like."""
+        def make(name: Name) -> str:
+            parts = {part.kind: part for part in name.parts}
+            keys = []
+            for pieces in key_parts:
+                key = ""
+                for kind, by_initials, width, literal in pieces:
+                    if kind in parts:
+                        _, text, initials, _ = parts[kind]
+                        text = prepare("".join(initials) if by_initials else text, omissions)
+                        key += normal(text).ljust(width) if width else text
+                    key += literal
+                if key:
+                    keys.append(key)
+            return self._between_parts.join(keys)
+
+        return make
+
+    def _pieces(self, rules: Sequence[NameKeyPart], options: OptionValues) -> Iterator[_Piece]:
+        """A part is padded to the longest of its kind, so that like is compared with like."""
         settings = self._settings
-        by_initials = rule.initials or (part.kind == "given" and settings.options.sortfirstinits)
-        text = "".join(part.initials) if by_initials else part.text
-        text = self.prepare(text, settings.omissions.in_sorting.get(field, ()))
-        if self._between_parts:
-            return text
-        if settings.dialect.pads_every_name_part:
-            return text.ljust(self._width(part.kind, rule.initials))
-        return decompose(text).ljust(self._width(part.kind, rule.initials)) if is_last else text
-
-    def _width(self, kind: str, by_initials: bool) -> int:
-        """Return the greatest length of a name part, in full or as initials, in the section."""
-        if (kind, by_initials) not in self._widths:
-            alike = [part for part in self._parts if part.kind == kind]
-            texts = {"".join(part.initials) if by_initials else part.text for part in alike}
-            self._widths[kind, by_initials] = max(map(len, map(decompose, texts)), default=0)
-        return self._widths[kind, by_initials]
+        for rule in rules:
+            kind, pads = rule.value, settings.dialect.pads_every_name_part or rule is rules[-1]
+            if rule.is_literal:
+                yield "", False, 0, rule.value
+            elif rule.use in (None, bool(options.get("use" + kind))):
+                by_initials = rule.initials or (kind == "given" and settings.options.sortfirstinits)
+                alike = self._parts[kind] if pads and not self._between_parts else ()
+                texts = {"".join(part.initials) if rule.initials else part.text for part in alike}
+                yield kind, by_initials, max(map(len, map(decompose, texts)), default=0), ""
 
     @cached_property
-    def _parts(self) -> set[NamePart]:
-        name_fields = frozenset(self._settings.model.name_fields)
-        parts: set[NamePart] = set()
-        for entry in self._entries:
-            for field in name_fields.intersection(entry.fields):
-                if isinstance(listed := entry.fields[field], NameList):
-                    for name in listed.names:
-                        parts.update(name.parts)
-                    if listed.more:
-                        # biber measures this word as if it were a family name.
-                        parts.add(NamePart("family", self._settings.options.others_string, ()))
+    def _parts(self) -> defaultdict[str, list[NamePart]]:
+        """Those of all names in the section, by kind."""
+        fields = frozenset(self._settings.model.name_fields)
+        values = [e.fields[name] for e in self._entries for name in fields.intersection(e.fields)]
+        lists = [value for value in values if isinstance(value, NameList)]
+        parts = defaultdict(list)
+        for name in {id(name): name for names in lists for name in names.names}.values():
+            for part in name.parts:
+                parts[part.kind].append(part)
+        if any(names.more for names in lists):
+            # biber measures this word as if it were a family name.
+            parts["family"].append(NamePart("family", self._settings.options.others_string, ()))
         return parts

@@ -15,6 +15,7 @@ from biberstream.stream.text.patterns import Pattern
 _Finding = tuple[str, str, str | None]
 """A rule, a message and the field concerned."""
 _TIMEZONE = re.compile(r"Z|[+-]\d\d(?:\\bibtzminsep\s)?(?:\d\d)?")
+_DIVISIONS = ("yeardivision", "season")
 _NUMERIC = ("integer", "datepart")
 _STANDARD_NUMBERS = {
     "isbn": standard_numbers.isbn_digits,  # A wrong check digit was reported as the field was read.
@@ -43,7 +44,7 @@ class Validator:
         # These two may hold any field.
         if entry.type not in NO_WORKS:
             for field in sorted(entry.fields.keys() - self._model.fields_for(entry.type)):
-                if not field.endswith(("yeardivision", "season")):
+                if not field.endswith(_DIVISIONS):
                     message = f"Invalid field '{field}' for entrytype '{entry.type}'"
                     yield "misplaced-field", message, field
         constraints = self._model.constraints_for(entry.type)
@@ -65,10 +66,12 @@ class Validator:
 
     def _check_datatypes(self, entry: Entry) -> Iterator[_Finding]:
         for field in sorted(self._numeric.intersection(entry.fields)):
-            spec, value = self._model.fields[field], entry.fields[field]
-            if not isinstance(value, str):
+            spec, text = self._model.fields[field], entry.fields[field]
+            if not isinstance(text, str) or field.endswith(_DIVISIONS):
                 continue
-            if not (_is_number_or_part(field, value) or (spec.may_be_empty and not value)):
+            is_zone = field.endswith("timezone")
+            found = _TIMEZONE.fullmatch(text) if is_zone else parse_natural(text.removeprefix("-"))
+            if found is None and (text or not spec.may_be_empty):
                 message = f"Invalid value of field '{field}' must be datatype '{spec.datatype}'"
                 yield "bad-value", message + " - ignoring field", field
                 del entry.fields[field]
@@ -121,20 +124,10 @@ def _check_conditional(entry: Entry, constraint: Conditional) -> Iterator[_Findi
         del entry.fields[field]
 
 
-def _is_number_or_part(field: str, text: str) -> bool:
-    if field.endswith("timezone"):
-        return bool(_TIMEZONE.fullmatch(text))
-    if field.endswith(("yeardivision", "season")):
-        return True
-    return parse_natural(text.removeprefix("-")) is not None
-
-
 def _broken_bound(number: float, rule: DataRule) -> str | None:
     if rule.minimum and number < rule.minimum:
         return f">={rule.minimum}"
-    if rule.maximum and number > rule.maximum:
-        return f"<={rule.maximum}"
-    return None
+    return f"<={rule.maximum}" if rule.maximum and number > rule.maximum else None
 
 
 def _check_stated_type(entry: Entry, field: str, rule: DataRule) -> Iterator[_Finding]:

@@ -1,7 +1,7 @@
 """What a stage derives from a name, made once however many lists have that name."""
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from biberstream.stream.model.entry import Entry
@@ -10,28 +10,26 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.style import OptionValues, narrowed
 
 T = TypeVar("T")
-_Table = defaultdict[str, dict[int, T]]
-"""By field, and by the identity of a name."""
+_Table = tuple[dict[int, T], Callable[[Name], T]]
+"""The results by the identity of a name, and the function that makes them."""
 
 
 class PerName(ABC, Generic[T]):
-    """Caches the result of `_make` for a name in a field, under the options that are `relevant`.
+    """Caches a result for each name in a field, under the options that are `relevant`.
 
-    Names are known by identity: a run reads each spelling once, and to hash a whole name would
-    take longer than most of what is made from it.
+    Names are known by identity: a run reads each spelling once, the entries keep it alive, and to
+    hash a whole name would take longer than most of what is made from it.
     """
 
     def __init__(self, settings: Settings, *relevant: str) -> None:
         self._settings = settings
         self._relevant = relevant
         self._tables: dict[tuple[object, ...], _Table[T]] = {}
-        self._last_options: OptionValues | None = None
-        self._last_table: _Table[T] = defaultdict(dict)
-        self._kept: list[Name] = []
-        """So that no other name can come to have the identity of one of these."""
+        self._usual: tuple[OptionValues, dict[str, _Table[T]]] = settings.style.everywhere, {}
+        """The document's options, and their table for each field."""
 
     @abstractmethod
-    def _make(self, name: Name, options: OptionValues, field: str, entry: Entry) -> T: ...
+    def _maker(self, options: OptionValues, field: str, entry: Entry) -> Callable[[Name], T]: ...
 
     def of(
         self,
@@ -42,23 +40,24 @@ class PerName(ABC, Generic[T]):
         stop: int | None = None,
     ) -> list[T]:
         """Return one result a name. As in biber, a name's options hold for those after it too."""
-        if names.options:
-            options = narrowed(options, names.options)
+        usual, by_field = self._usual
+        if options is usual and field in by_field and not names.options:
+            known, make = by_field[field]
+        else:
+            known, make = self._table(options := narrowed(options, names.options), field, entry)
         results = []
-        known = (self._last_table if options is self._last_options else self._table(options))[field]
         for name in names.names[:stop]:
             if name.options:
-                options = narrowed(options, name.options)
-                known = self._table(options)[field]
+                known, make = self._table(options := narrowed(options, name.options), field, entry)
             result = known.get(id(name))
             if result is None:
-                result = known[id(name)] = self._make(name, options, field, entry)
-                self._kept.append(name)
+                result = known[id(name)] = make(name)
             results.append(result)
         return results
 
-    def _table(self, options: OptionValues) -> _Table[T]:
-        values = tuple(map(options.get, self._relevant))
-        self._last_table = self._tables.setdefault(values, defaultdict(dict))
-        self._last_options = options
-        return self._last_table
+    def _table(self, options: OptionValues, field: str, entry: Entry) -> _Table[T]:
+        if (key := (field, *map(options.get, self._relevant))) not in self._tables:
+            self._tables[key] = {}, self._maker(options, field, entry)
+        if options is self._usual[0]:
+            self._usual[1][field] = self._tables[key]
+        return self._tables[key]
