@@ -5,18 +5,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
+from biberstream.run.pipelines import document_stages
 from biberstream.run.runner import control_name, document_settings, find_control
-from biberstream.stages.describe import describe
-from biberstream.stages.fetch import fetch
-from biberstream.stages.gather import gather
-from biberstream.stages.map import map_fields
-from biberstream.stages.parse import parse
-from biberstream.stages.repair import repair_if_asked
-from biberstream.stages.resolve import resolve
-from biberstream.stages.select import select
-from biberstream.stages.validate import validate_if_asked
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.files import find_file
 from biberstream.stream.engine import running
@@ -28,14 +21,8 @@ from biberstream.stream.settings import Goal, Settings
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Kind, Run, Stage, item_stage
 from biberstream.stream.text.tex import compose
-from biberstream.tools.auxiliary import (
-    bibtex_keys,
-    citations_in_aux,
-    find_aux,
-    load_aux,
-    text_of,
-    with_fields,
-)
+from biberstream.tools import auxiliary
+from biberstream.tools.auxiliary import find_aux, text_of
 from biberstream.tools.tex_files import cited_keys, tex_files
 from biberstream.tools.trace import TracedSources, by_section, traced
 
@@ -53,7 +40,7 @@ def load(name: str, options: Options, report: Reporter) -> Settings:
     is_whole = find_control(control_name(stem), options) or find_aux(stem, options)
     name, part = (not is_whole and _including(stem, options)) or (name, "")
     if not name.endswith(".bcf") and (aux := find_aux(name.removesuffix(".tex"), options)):
-        settings = load_aux(aux, options, report)
+        settings = auxiliary.load_aux(aux, options, report)
     else:
         control = control_name(stem_of(name))
         settings = document_settings(control, options, report, owns_output=False)
@@ -82,7 +69,7 @@ def _for_chapter(settings: Settings, main: str, part: str) -> Settings:
     words = {word for each in inside.values() for word in re.split(r"[\s,{}]", compose(each.text))}
     keys -= {key for source in outside for key, _ in cited_keys(source)} - words
     keys |= {key for source in inside.values() for key, _ in cited_keys(source)}
-    keys.update(citations_in_aux(str(Path(main).parent / f"{part}.aux")))
+    keys.update(auxiliary.citations_in_aux(str(Path(main).parent / f"{part}.aux")))
     sections = []
     for plan in settings.sections:
         citations = plan.citations._replace(
@@ -110,7 +97,7 @@ def joined(documents: Sequence[Settings]) -> Settings:
             for plan in other.sections
         )
         mapped = (step.settings.get("field_source") for each in other.maps for step in each.steps)
-        settings = with_fields(settings, [*other.model.fields, *filter(None, mapped)])
+        settings = auxiliary.with_fields(settings, [*other.model.fields, *filter(None, mapped)])
         settings = settings._replace(sections=(*settings.sections, *plans))
     return settings
 
@@ -126,20 +113,10 @@ def _as_seen_from(first: Settings, other: Settings, source: SourceSpec) -> Sourc
 
 async def select_entries(settings: Settings, report: Reporter) -> tuple[list[DataList], Run]:
     """Make a traced run that stops before labels and sorting."""
-    stages = [
-        fetch(),
-        parse(),
-        bibtex_keys(),
-        # Nothing needs an entry that only a dropped field links to.
-        dropping((LINK_FIELDS & settings.options.drop - {"entryset"}).__contains__),
-        repair_if_asked(),
-        map_fields(),
-        select(),
-        resolve(),
-        validate_if_asked(),
-        describe(),
-        gather(),
-    ]
+    fetch, parse, *later = takewhile(lambda stage: stage.takes is not Kind.LISTS, document_stages())
+    # Nothing needs an entry that only a dropped field links to.
+    drop_links = dropping((LINK_FIELDS & settings.options.drop - {"entryset"}).__contains__)
+    stages = [fetch, parse, auxiliary.bibtex_keys(), drop_links, *later]
     async with running(traced(stages), settings, report) as (stream, run):
         return [data_list async for data_list in stream], run
 

@@ -44,7 +44,7 @@ class Forms:
 def _recipe(
     template: Iterable[UniquePart], options: OptionValues, *kinds: str
 ) -> tuple[list[int], list[tuple[int, tuple[int, ...]]], list[Disambiguation]]:
-    """Return the indices of the base parts, those of the others with their levels, and the steps."""
+    """Return the indices of the base parts, those of the others with levels, and the steps."""
     rules = [rule for rule in template if rule.kind in kinds and rule.is_used(options)]
     base = tuple(rule.kind for rule in rules if rule.is_base)
     further, steps = [], [Disambiguation("base", 0, (), base)]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 from biberstream.run.pipelines import document_stages
-from biberstream.sinks import bbl
 from biberstream.sinks.shared.privacy import without_passwords, without_passwords_in
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.engine import running
@@ -83,6 +82,8 @@ def _content(entry: Entry) -> object:
 
 async def _bbl(lists: Sequence[DataList], settings: Settings) -> str:
     """Return the `.bbl` that the sources of some lists make without the unwanted fields."""
+    from biberstream.sinks import bbl
+
     is_dropped = unwanted_fields(settings.options)
     databases = lists[0].section.databases if lists else ()
 
