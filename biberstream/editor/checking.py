@@ -82,13 +82,13 @@ def check_change(context: DocumentContext, last: CheckResult) -> CheckResult:
     keys = {normalize(form, b.key) for b in changed if b.key for form in ("NFC", "NFD")}
     first_copies = {block.key: block for block in reversed(file.blocks) if block.key in keys}
     needed = Dependencies(context, document, [*changed, *first_copies.values()])
-    excerpt = needed.excerpt()
+    data, shifts = needed.excerpt(document)
+    excerpt = BibFile(file.path, data, "utf-8")
     # The work is short, and each turn between a thread and the event loop would add to it.
-    found = run_eagerly(findings_in(excerpt.file, context.settings, needed.borrowed()))
+    found = run_eagerly(findings_in(excerpt, context.settings, needed.borrowed()))
     start, end = extent(file, changed[0]).start, extent(file, changed[-1]).end
     end += end == len(file.text)  # What is missing there is marked after the last character.
-    in_excerpt = _placed(found, excerpt.file)
-    fresh = (placed.moved(excerpt.shift_at(placed.start)) for placed in in_excerpt)
+    fresh = (placed.moved(shifts[start]) for placed in _placed(found, excerpt))
     growth = len(document.text) - len(last.document.text)
     findings = [placed for placed in last.findings if placed.start < start]
     findings += (placed for placed in fresh if start <= placed.start < end)

@@ -4,12 +4,12 @@ Only missing macros and linked entries are taken from those files. A workspace m
 each with its own copy of a library, and reading them as one would make every entry a duplicate.
 """
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -93,32 +93,6 @@ def _distance(path: str, other: str) -> tuple[int, str]:
     return len(set(PurePath(path).parents) ^ set(PurePath(other).parents)), other
 
 
-class Excerpt:
-    """A small file of some blocks, each with the text above it and on its original line."""
-
-    def __init__(self, document: TextDocument, blocks: Iterable[Block]) -> None:
-        size = len(document.text)
-        self._shifts: list[tuple[int, int]] = [(0, 0)]
-        """The offset at which each part starts here, and its `shift_at`."""
-        pieces: list[str] = []
-        length = position = 0
-        spans = sorted(extent(document.file, block) for block in blocks)
-        for start, end in (*spans, (size, size)):
-            # A block fills the gap, since the search for an ignore comment passes blank lines.
-            lines = "\n" * (document.line(start) - document.line(position)) if end > start else ""
-            filler = f"@comment{{{lines}}}" if start > position else ""
-            pieces += filler, document.file.copy(start, end)
-            length += len(filler)
-            self._shifts.append((length, start - length))
-            length += end - start
-            position = end
-        self.file = BibFile(document.path, document.file.to_bytes("".join(pieces)), "utf-8")
-
-    def shift_at(self, offset: int) -> int:
-        """Return the number to add to an offset here, to get the offset in the document."""
-        return self._shifts[bisect_right(self._shifts, offset, key=itemgetter(0)) - 1][1]
-
-
 def extent(file: BibFile, block: Block) -> Span:
     """Return a block with the text above it, and the last one with the text below it too."""
     index = bisect_left(file.blocks, block.start, key=attrgetter("start"))
@@ -144,9 +118,23 @@ class Dependencies:
                         self._borrow(definition)
                 waiting += self._targets(document, block)
 
-    def excerpt(self) -> Excerpt:
-        """Return the blocks, with those of the same document that they use."""
-        return Excerpt(self._own, self._blocks[self._own])
+    def excerpt(self, document: TextDocument) -> tuple[bytes, dict[int, int]]:
+        """Return a document's blocks, each with the text above it and on its original line.
+
+        For the start of each `extent`, also return how much nearer to the top it now stands.
+        """
+        pieces: list[str] = []
+        shifts = {}
+        shift = position = 0
+        for start, end in sorted(extent(document.file, block) for block in self._blocks[document]):
+            # A block fills the gap, since the search for an ignore comment passes blank lines.
+            lines = "\n" * (document.line(start) - document.line(position))
+            filler = f"@comment{{{lines}}}" if start > position else ""
+            pieces += filler, document.file.copy(start, end)
+            shifts[start] = shift = shift + start - position - len(filler)
+            position = end
+        pieces.append("@comment{}" if position < len(document.text) else "")
+        return document.file.to_bytes("".join(pieces)), shifts
 
     def borrowed(self) -> list[SourceSpec]:
         """Return what is needed from other files, to be read first."""
@@ -154,7 +142,7 @@ class Dependencies:
         sources = {_BORROWED_MACROS: macros} if macros else {}
         for document, blocks in self._blocks.items():
             if document is not self._own and any(block.key for block in blocks):
-                sources[document.path] = Excerpt(document, blocks).file.data
+                sources[document.path] = self.excerpt(document)[0]
         return [SourceSpec(name, "bibtex", "utf-8", data=data) for name, data in sources.items()]
 
     def _borrow(self, definition: FoundMacro) -> None:
@@ -162,11 +150,10 @@ class Dependencies:
         path, seen = [definition], {definition.block}
         while path:
             document, block, _ = path[-1]
+            unseen = (part for part in self._macros_in(document, block) if part.block not in seen)
             if block in self._borrowed_macros:
                 path.pop()
-            elif part := next(
-                (part for part in self._macros_in(document, block) if part.block not in seen), None
-            ):
+            elif part := next(unseen, None):
                 seen.add(part.block)
                 path.append(part)
             else:

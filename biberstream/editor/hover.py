@@ -44,7 +44,7 @@ def _bibtex_at(context: DocumentContext, offset: int) -> str | None:
     if not block or not block.key:
         return None
     needed = Dependencies(context, document, [block])
-    own = SourceSpec(document.path, "bibtex", "utf-8", data=needed.excerpt().file.data)
+    own = SourceSpec(document.path, "bibtex", "utf-8", data=needed.excerpt(document)[0])
     entries = run_eagerly(_entries(context.settings.with_sources([*needed.borrowed(), own])))
     entry = entries.get(compose(block.key))
     return None if entry is None else "\n".join(_lines(entry, context.settings))

@@ -1,8 +1,6 @@
 """The `fetch` stage: from the names of data sources to their bytes."""
 
 import os
-from collections.abc import Sequence
-from contextlib import aclosing
 
 from biberstream.stages.fetch.local import local_sources
 from biberstream.stream.loop import Stream, run_in_thread
@@ -25,33 +23,23 @@ def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Stage:
         return any(spec.is_remote for spec in given or settings.sources)
 
     async def apply(nothing: Stream[None], run: Run) -> Stream[Source]:
-        async with aclosing(nothing), aclosing(_read(given or run.settings.sources, run)) as found:
-            async for source in found:
-                yield source
+        await nothing.aclose()
+        specs = given or run.settings.sources
+        if remote := [spec for spec in specs if spec.is_remote]:
+            from biberstream.stages.fetch.remote.downloader import Downloader
+
+            downloader = Downloader(remote, run.settings)
+            scope = await run.tasks.start(downloader.run)
+        try:
+            for spec in specs:
+                if spec.is_remote:
+                    yield await downloader.take(spec)
+                else:
+                    matches = local_sources(spec, run.settings)
+                    while match := await run_in_thread(next, matches, None):
+                        yield match
+        finally:
+            if remote:
+                scope.cancel()
 
     return Stage("fetch", Kind.NOTHING, Kind.SOURCES, apply, starts_tasks=downloads)
-
-
-async def _read(specs: Sequence[SourceSpec], run: Run) -> Stream[Source]:
-    if remote := [spec for spec in specs if spec.is_remote]:
-        from biberstream.stages.fetch.remote.downloader import Downloader
-
-        downloader = Downloader(remote, run.settings)
-        downloads = await run.tasks.start(downloader.run)
-    numbers: dict[str, dict[object, int]] = {}
-    try:
-        for spec in specs:
-            if spec.is_remote:
-                source = await downloader.take(spec)
-                # Sources that differ only in their secrets must not share a name in messages.
-                alike = numbers.setdefault(source.path, {})
-                if (number := alike.setdefault((spec.name, spec.headers), len(alike) + 1)) > 1:
-                    source.path += f" ({number})"
-                yield source
-            else:
-                matches = local_sources(spec, run.settings)
-                while match := await run_in_thread(next, matches, None):
-                    yield match
-    finally:
-        if remote:
-            downloads.cancel()

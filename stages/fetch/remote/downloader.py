@@ -53,6 +53,7 @@ class Downloader:
         self._consumer_came = anyio.Event()
         self._progress = progress.Progress("Fetching", len(self._uses))
         self._finished = 0
+        self._numbers: dict[str, dict[object, int]] = {}
 
     def _new_host(self, origin: UrlOrigin) -> Host:
         usual = policy.HOST_CONNECTIONS_BY_NAME.get(origin.host, policy.HOST_CONNECTIONS)
@@ -100,6 +101,10 @@ class Downloader:
         source = source.replace(spec=spec)
         if charset:
             apply_charset(source, charset, self._settings)
+        # Sources that differ only in their secrets must not share a name in messages.
+        alike = self._numbers.setdefault(source.path, {})
+        if (number := alike.setdefault((spec.name, spec.headers), len(alike) + 1)) > 1:
+            source.path += f" ({number})"
         return source
 
     async def _fetch(self, source: Source) -> Copy | None:
