@@ -2,22 +2,19 @@
 
 import re
 from itertools import pairwise
-from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.syntax import collapse
+from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import mask_groups
-
-if TYPE_CHECKING:
-    from biberstream.stream.settings import Settings
 
 _COMMAND_THEN_SPACE = lazy_pattern(r"\\[a-zA-Z]++ ")
 
 
 class FieldDecoder:
-    def __init__(self, settings: "Settings", report: Reporter) -> None:
+    def __init__(self, settings: Settings, report: Reporter) -> None:
         self._decode = settings.decoder(report)
         self._verbatim_fields = settings.model.verbatim_fields
         self._separators = _list_separators(settings)
@@ -35,7 +32,7 @@ class FieldDecoder:
         return line if decoded is line else collapse(decoded)
 
 
-def _list_separators(settings: "Settings") -> dict[str, str]:
+def _list_separators(settings: Settings) -> dict[str, str]:
     """Return the word between the items of each list, and of each field that a map makes one."""
     model, options = settings.model, settings.options
     words = dict.fromkeys(model.fields_of(is_list=True), options.listsep)

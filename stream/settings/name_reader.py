@@ -1,7 +1,7 @@
 """Read the text of a name field, in BibTeX's forms and in biber's extended form."""
 
 import re
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from biberstream.stream.base.diagnostics import Level
 from biberstream.stream.base.lazy import lazy_pattern
@@ -18,12 +18,10 @@ from biberstream.stream.model.values.name_parts import (
     untie_initials,
 )
 from biberstream.stream.model.values.names import Name, NameList, NamePart
+from biberstream.stream.settings import Settings
 from biberstream.stream.text.characters import INVISIBLE
 from biberstream.stream.text.tex import is_one_group, split_outside_braces
 from biberstream.stream.text.tex.decode import SPACE_BEFORE_ARGUMENT, without_last_backslash
-
-if TYPE_CHECKING:
-    from biberstream.stream.settings import Settings
 
 _WHITE_SPACE = lazy_pattern(r"\s+|\\\s")
 _DOUBLE_BRACES = lazy_pattern(r"\{\{+([^{}]+)\}\}+")
@@ -64,7 +62,7 @@ def strip_outer_braces(text: str, *, by_counting: bool) -> tuple[str, bool]:
 class NameReader:
     """Reads names under one run's settings, each distinct text once."""
 
-    def __init__(self, settings: "Settings") -> None:
+    def __init__(self, settings: Settings) -> None:
         self._style = settings.style
         self._omitted = settings.omissions.in_initials
         self._dialect = settings.dialect

@@ -17,16 +17,6 @@ _TRUTH = {
 _USUAL_COLUMNS = 80
 
 
-class Group:
-    """A heading in the table of options, with the modes and details that its rows have by default.
-
-    Modes are separated by spaces. `tool:classic` means: in that mode, with that output format.
-    """
-
-    def __init__(self, title: str, modes: str, **details: object) -> None:
-        self.title, self.modes, self.details = title, modes, details
-
-
 class Option(Generic[T]):
     """One row of the table of options, and the typed attribute that holds its value.
 
@@ -64,7 +54,7 @@ class Option(Generic[T]):
     """What a script should do instead. Without `flow`, no flow takes the option."""
 
     def __init__(
-        self, group: Group, help: str, default: Any = None, modes: str = "", **details: object
+        self, group: "Group", help: str, default: Any = None, modes: str = "", **details: object
     ) -> None:
         vars(self).update(group.details, **details)
         self.group, self.help, self.modes = group, help, (modes or group.modes).split()
@@ -219,42 +209,51 @@ def _settings(value: object) -> Mapping[str, str]:
 
 
 Kind = Callable[..., Option[T]]
-"""Makes a row of its group, its help, any default and further details."""
 
 
-def _kind(convert: Callable[[object], T], **details: Any) -> Kind[T]:
-    return partial(Option, convert=convert, **details)
+def _kind(convert: Callable[[object], T], **usual: Any) -> Kind[T]:
+    return lambda *arguments, **details: Option(*arguments, convert=convert, **usual | details)
 
 
-Boolean = _kind(_boolean, metavar="true|false")
-Flag = _kind(_boolean, metavar="true|false", default=False, takes="nothing")
-Number = _kind(_number, metavar="N")
-Count = _kind(_number, default=0, takes="nothing", bare="1", combine=add)
-Columns = _kind(_columns, default=0, metavar="N", takes="number", bare="1")
-Limit = _kind(partial(_number, least=1), metavar="N")
-OptionalLimit: Kind[int | None] = _kind(partial(_number, least=1), metavar="N")
-Indent = _kind(_indent, metavar="N[t]")
-Text = _kind(_text)
-OptionalText = _kind(lambda value: _string(value) or None)
-Choice = _kind(lambda value: _string(value).strip().lower())
-OptionalChoice: Kind[str | None] = _kind(lambda value: _string(value).strip().lower())
-FileName = _kind(_path, metavar="FILE", is_path=True)
-FormatName = _kind(lambda value: _string(value).strip() or None, metavar="FORMAT")
-"""Any name: other packages can add formats. Its help has blanks for the built-in ones."""
-WordList = _kind(_words, default=(), metavar="LIST")
-WordSet = _kind(_word_set, default=frozenset(), metavar="LIST", combine=or_)
-Repeatable = _kind(_texts, default=(), combine=add)
-Headers = _kind(
-    _headers,
-    default=(),
-    combine=lambda earlier, later: (*(text for text in earlier if text not in later), *later),
-    adds_to_files=True,
-    is_secret=True,
-)
-Renamings = _kind(_renamings, default=_mapping({}), metavar="OLD:NEW,...")
-KeyValues = _kind(
-    _settings,
-    default=_mapping({}),
-    combine=lambda earlier, later: _mapping({**earlier, **later}),
-    adds_to_files=True,
-)
+class Group:
+    """A heading in the table of options, with the modes and details that its rows have by default.
+
+    Modes are separated by spaces. `tool:classic` means: in that mode, with that output format.
+    Each kind of option is a method, which makes a row of its help, any default and details.
+    """
+
+    def __init__(self, title: str, modes: str, **details: object) -> None:
+        self.title, self.modes, self.details = title, modes, details
+
+    boolean = _kind(_boolean, metavar="true|false")
+    flag = _kind(_boolean, metavar="true|false", default=False, takes="nothing")
+    number = _kind(_number, metavar="N")
+    count = _kind(_number, default=0, takes="nothing", bare="1", combine=add)
+    columns = _kind(_columns, default=0, metavar="N", takes="number", bare="1")
+    limit = _kind(partial(_number, least=1), metavar="N")
+    optional_limit: Kind[int | None] = _kind(partial(_number, least=1), metavar="N")
+    indent = _kind(_indent, metavar="N[t]")
+    text = _kind(_text)
+    optional_text = _kind(lambda value: _string(value) or None)
+    choice = _kind(lambda value: _string(value).strip().lower())
+    optional_choice: Kind[str | None] = _kind(lambda value: _string(value).strip().lower())
+    file_name = _kind(_path, metavar="FILE", is_path=True)
+    format_name = _kind(lambda value: _string(value).strip() or None, metavar="FORMAT")
+    """Any name: other packages can add formats. Its help has blanks for the built-in ones."""
+    word_list = _kind(_words, default=(), metavar="LIST")
+    word_set = _kind(_word_set, default=frozenset(), metavar="LIST", combine=or_)
+    repeatable = _kind(_texts, default=(), combine=add)
+    headers = _kind(
+        _headers,
+        default=(),
+        combine=lambda earlier, later: (*(text for text in earlier if text not in later), *later),
+        adds_to_files=True,
+        is_secret=True,
+    )
+    renamings = _kind(_renamings, default=_mapping({}), metavar="OLD:NEW,...")
+    key_values = _kind(
+        _settings,
+        default=_mapping({}),
+        combine=lambda earlier, later: _mapping({**earlier, **later}),
+        adds_to_files=True,
+    )

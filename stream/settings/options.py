@@ -9,33 +9,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, NoReturn
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
-from biberstream.stream.settings.option_kinds import (
-    Boolean,
-    Choice,
-    Columns,
-    Count,
-    FileName,
-    Flag,
-    FormatName,
-    Group,
-    Headers,
-    Indent,
-    KeyValues,
-    Limit,
-    Number,
-    Option,
-    OptionalChoice,
-    OptionalLimit,
-    OptionalText,
-    Renamings,
-    Repeatable,
-    Text,
-    WordList,
-    WordSet,
-)
+from biberstream.stream.settings.option_kinds import Group, Option
 
 TOOLS = ("tool", "check", "format", "add", "extract", "explain", "merge_driver", "server")
 """The options that choose a mode, which has their name. Without them, the mode is `document`."""
+
 _BIBER = "document tool"
 _PIPELINES = f"{_BIBER} extract explain"
 _READERS = f"{_PIPELINES} check add server"
@@ -80,287 +58,284 @@ class Options:
     """
 
     # fmt: off
-    tool = Flag(MODES, "Convert or merge files into a new one, as biber's tool mode does.",
+    tool = MODES.flag("Convert or merge files into a new one, as biber's tool mode does.",
         origin="biber")
-    check = Flag(MODES, "Report the problems of .bib files, or of what a document cites.")
-    format = Flag(MODES, "Tidy the layout of .bib files, in place. Nothing is lost. With --check, "
+    check = MODES.flag("Report the problems of .bib files, or of what a document cites.")
+    format = MODES.flag("Tidy the layout of .bib files, in place. Nothing is lost. With --check, "
         "only name the files that would change.")
-    fix = Flag(MODES, "Make the fixes that are safe, and report the remaining problems.",
+    fix = MODES.flag("Make the fixes that are safe, and report the remaining problems.",
         modes="check")
-    diff = Flag(MODES, "Show the changes instead of making them.", modes="check format")
-    dry_run = Flag(MODES, "Save no file.", origin="internal", modes="check format")
-    statistics = Flag(MODES, "Count the problems of each rule instead of listing them.",
+    diff = MODES.flag("Show the changes instead of making them.", modes="check format")
+    dry_run = MODES.flag("Save no file.", origin="internal", modes="check format")
+    statistics = MODES.flag("Count the problems of each rule instead of listing them.",
         modes="check")
-    rule = OptionalText(MODES, "Explain a rule, with an example. --rule=all lists the rules.",
+    rule = MODES.optional_text("Explain a rule, with an example. --rule=all lists the rules.",
         metavar="NAME", modes="check")
-    add = Repeatable(MODES,
+    add = MODES.repeatable(
         "Add the work with this DOI, arXiv number, PubMed id or ISBN to a .bib file. Repeatable.",
         metavar="ID")
-    extract = Flag(MODES, "Write a .bib file with only what a document needs.")
-    explain = OptionalText(MODES, "Say why an entry of a document is printed as it is.",
+    extract = MODES.flag("Write a .bib file with only what a document needs.")
+    explain = MODES.optional_text("Say why an entry of a document is printed as it is.",
         metavar="KEY")
-    merge_driver = Flag(MODES, "Merge two versions of a .bib file for Git, by entry and by field.")
-    server = Flag(MODES, "Run as a language server for an editor.")
-    stdio = Flag(MODES, "Accepted, because some editors add it.", modes="server")
-    help = OptionalChoice(MODES,
+    merge_driver = MODES.flag("Merge two versions of a .bib file for Git, by entry and by field.")
+    server = MODES.flag("Run as a language server for an editor.")
+    stdio = MODES.flag("Accepted, because some editors add it.", modes="server")
+    help = MODES.optional_choice(
         "Print help, for the tool that you name. --help=all lists every option.",
         choices="short all", takes="attached", bare="short", aliases="h ?", origin="biber")
-    version = Flag(MODES, "Print the version.", aliases="v", origin="biber")
-    completion = OptionalChoice(MODES, "Print a script that completes options in this shell.",
+    version = MODES.flag("Print the version.", aliases="v", origin="biber")
+    completion = MODES.optional_choice("Print a script that completes options in this shell.",
         choices="bash zsh fish")
-    tool_config = Flag(MODES, "Print the path of the built-in settings for tool mode.",
+    tool_config = MODES.flag("Print the path of the built-in settings for tool mode.",
         origin="biber")
-    cache = Flag(MODES, "Print the folder in which remote sources are cached.", origin="biber")
-    link_biber = Flag(MODES, "Make the name biber run biberstream, for this user.")
-    unlink_biber = Flag(MODES, "Undo --link-biber.")
+    cache = MODES.flag("Print the folder in which remote sources are cached.", origin="biber")
+    link_biber = MODES.flag("Make the name biber run biberstream, for this user.")
+    unlink_biber = MODES.flag("Undo --link-biber.")
 
-    configfile = FileName(FILES,
+    configfile = FILES.file_name(
         "Use this configuration file. If it is missing, the usual search applies.", aliases="g",
         no_file=_ALL)
-    noconf = Flag(FILES, "Do not search for a configuration file.", no_file=_ALL)
-    input_directory = FileName(FILES, "Look here first for the control file and the data.",
+    noconf = FILES.flag("Do not search for a configuration file.", no_file=_ALL)
+    input_directory = FILES.file_name("Look here first for the control file and the data.",
         metavar="DIR")
-    output_directory = FileName(FILES, "Write the output and the log here. Unless "
+    output_directory = FILES.file_name("Write the output and the log here. Unless "
         "--input-directory is given, also look here first for input.", metavar="DIR",
         modes=_READERS, flow="document()")
-    output_file = FileName(FILES,
+    output_file = FILES.file_name(
         "Write to this file, whose extension sets the format. Use - for standard output.",
         aliases="O outfile", modes=f"{_BIBER} extract", flow="default",
         instead="name the file in write()")
-    input_format = FormatName(FILES, "The input format: {inputs}. By default, it is detected.",
+    input_format = FILES.format_name("The input format: {inputs}. By default, it is detected.",
         modes="tool check format add", no_file=_ALL,
         instead="use parse(format) or source(location, format=...)")
-    output_format = FormatName(FILES, "The output format. For a document: {document}. With --tool: "
+    output_format = FILES.format_name("The output format. For a document: {document}. With --tool: "
         "{tool}. With --extract: {extract}.", aliases="outformat", modes=f"{_BIBER} extract",
         no_file=_ALL, flow="document()", instead="use write(sink(path, format))")
-    glob_datasources = Flag(FILES, "Expand wildcards in the names of local sources.",
+    glob_datasources = FILES.flag("Expand wildcards in the names of local sources.",
         modes=REMOTE.modes)
 
-    quiet = Count(LOG, "Log errors only. Given twice, log nothing.", aliases="q")
-    onlylog = Flag(LOG, "Log to the file only, not to the screen.")
-    nolog = Flag(LOG, "Write no log file.")
-    logfile = FileName(LOG, "Name the log file; .blg is added if it is absent.", metavar="NAME",
+    quiet = LOG.count("Log errors only. Given twice, log nothing.", aliases="q")
+    onlylog = LOG.flag("Log to the file only, not to the screen.")
+    nolog = LOG.flag("Write no log file.")
+    logfile = LOG.file_name("Name the log file; .blg is added if it is absent.", metavar="NAME",
         modes=_BIBER, instead=_NO_LOG)
-    log_format = Choice(LOG,
+    log_format = LOG.choice(
         "Print biber's lines, JSON objects, a compiler's lines or GitHub's annotations.", "text",
         choices="text json gnu github", origin="added", modes=_COMMANDS, instead=_NO_LOG)
-    debug = Flag(LOG, "Put more detail in the log file, or on the screen if the tool writes none.",
+    debug = LOG.flag("Put more detail in the log file, or on the screen if the tool writes none.",
         aliases="D", modes=_COMMANDS)
-    trace = Flag(LOG, "As --debug, with even more detail.", aliases="T", modes=_COMMANDS)
-    strict = Flag(LOG, "Write the output, then exit with 2 if there was a warning.", origin="added",
+    trace = LOG.flag("As --debug, with even more detail.", aliases="T", modes=_COMMANDS)
+    strict = LOG.flag("Write the output, then exit with 2 if there was a warning.", origin="added",
         modes=_COMMANDS)
-    keep_going = Flag(LOG, "Write the output even if a source fails, and exit with 0 despite "
+    keep_going = LOG.flag("Write the output even if a source fails, and exit with 0 despite "
         "errors, so that latexmk continues.", origin="added", modes=f"{_BIBER} extract")
-    nodieonerror = Flag(LOG, "Continue after errors, where that is possible. The exit status is 2.",
+    nodieonerror = LOG.flag("Continue after errors, where that is possible. The exit status is 2.",
         modes=_COMMANDS)
-    progress = Flag(LOG, "Show a progress bar if standard error is a terminal.", origin="internal")
-    only_nearest = Flag(LOG, "biber's own search has found no configuration file.",
+    progress = LOG.flag("Show a progress bar if standard error is a terminal.", origin="internal")
+    only_nearest = LOG.flag("biber's own search has found no configuration file.",
         origin="internal")
 
-    repair = Flag(RULES, "Fix the usual mistakes of exported entries.", modes=f"{_SORTERS} check")
-    target = OptionalChoice(RULES,
+    repair = RULES.flag("Fix the usual mistakes of exported entries.", modes=f"{_SORTERS} check")
+    target = RULES.optional_choice(
         "The program that will read the .bib file. Without this, changes suit both.",
         choices="biblatex bibtex", modes="tool check format add server")
-    disable_rule = WordSet(RULES, "Turn off these rules. Repeatable.")
-    enable_rule = WordSet(RULES, "Turn on these optional rules. Repeatable.",
+    disable_rule = RULES.word_set("Turn off these rules. Repeatable.")
+    enable_rule = RULES.word_set("Turn on these optional rules. Repeatable.",
         modes=f"{_SORTERS} check")
-    only_rule = WordSet(RULES, "Apply only these rules. Repeatable.", modes="check format",
+    only_rule = RULES.word_set("Apply only these rules. Repeatable.", modes="check format",
         no_file=_ALL)
-    baseline = FileName(RULES, "Report only the problems that are not in this file.",
+    baseline = RULES.file_name("Report only the problems that are not in this file.",
         modes="check server")
-    write_baseline = FileName(RULES, "Record today's problems in this file, for --baseline.",
+    write_baseline = RULES.file_name("Record today's problems in this file, for --baseline.",
         modes="check", no_file=_ALL, instead="use process(..., check=True)")
-    own_fields = WordSet(RULES, "Do not report these fields as unknown. Repeatable.",
+    own_fields = RULES.word_set("Do not report these fields as unknown. Repeatable.",
         modes="check server")
-    journals = OptionalChoice(RULES, "Write the names of journals in full, or abbreviated.",
+    journals = RULES.optional_choice("Write the names of journals in full, or abbreviated.",
         choices="full short", modes="check format server")
-    journal_list = FileName(RULES,
+    journal_list = RULES.file_name(
         "Read more abbreviations of journals from this CSV file, in JabRef's form.",
         modes="check format server")
-    one_library = Flag(RULES, "Look for duplicates across folders too.",
-        modes="check format server")
-    read_also = Repeatable(RULES, "Read this file or folder too, for its macros and entries, but "
+    one_library = RULES.flag("Look for duplicates across folders too.", modes="check format server")
+    read_also = RULES.repeatable("Read this file or folder too, for its macros and entries, but "
         "do not check it. Repeatable.", metavar="PATH", modes="check", no_file=_ALL)
-    online = Flag(RULES, "Compare entries with the online records of their identifiers.",
+    online = RULES.flag("Compare entries with the online records of their identifiers.",
         modes="check", instead="join the stage verify()")
 
-    input_encoding = Text(ENCODINGS, "The encoding of the data. -u means UTF-8.", "UTF-8",
+    input_encoding = ENCODINGS.text("The encoding of the data. -u means UTF-8.", "UTF-8",
         metavar="NAME", aliases="bibencoding input-encodinge", older="e", modes=_ALL)
-    output_encoding = Text(ENCODINGS, "The encoding of the output. -U means UTF-8.", "UTF-8",
+    output_encoding = ENCODINGS.text("The encoding of the output. -U means UTF-8.", "UTF-8",
         metavar="NAME", aliases="E bblencoding", modes=f"{_PIPELINES} check")
-    decodecharsset = Text(ENCODINGS,
+    decodecharsset = ENCODINGS.text(
         "Which LaTeX macros become Unicode on input: base, full, null or a set of --recodedata.",
         "base", metavar="SET")
-    output_safechars = Flag(ENCODINGS, "Write non-ASCII characters as LaTeX macros.",
+    output_safechars = ENCODINGS.flag("Write non-ASCII characters as LaTeX macros.",
         aliases="bblsafechars", modes=_PIPELINES)
-    output_safecharsset = Text(ENCODINGS,
+    output_safecharsset = ENCODINGS.text(
         "Which characters can be written as macros; the sets are those of --decodecharsset.",
         "base", metavar="SET", aliases="bblsafecharsset", modes=_PIPELINES)
-    recodedata = FileName(ENCODINGS, "Take the table of macros and characters from this file.")
+    recodedata = ENCODINGS.file_name("Take the table of macros and characters from this file.")
 
-    mincrossrefs = Number(READING, "Include an uncited entry if this many crossref fields name it.",
+    mincrossrefs = READING.number("Include an uncited entry if this many crossref fields name it.",
         2, aliases="m", modes=f"{_PIPELINES} check", flow="resolve()")
-    minxrefs = Number(READING, "Include an uncited entry if this many xref fields name it.", 2,
+    minxrefs = READING.number("Include an uncited entry if this many xref fields name it.", 2,
         origin="internal", modes=f"{_PIPELINES} check", flow="resolve()")
-    noskipduplicates = Flag(READING, "Keep entries that repeat a key.")
-    clrmacros = Flag(READING, "Forget @string macros between sections.",
-        modes=f"{_PIPELINES} check")
-    nostdmacros = Flag(READING, "Do not define jan to dec as the numbers of the months.")
-    fixinits = Flag(READING, "Read run-together initials, such as A.B., as separate ones.")
-    noxname = Flag(READING, "Turn off the extended name syntax.", modes=_ALL)
-    isbn10 = Flag(READING, "Convert ISBNs to 10 digits.", modes=_PIPELINES)
-    isbn13 = Flag(READING, "Convert ISBNs to 13 digits.", modes=_PIPELINES)
-    isbn_normalise = Flag(READING, "Hyphenate ISBNs.", modes=_PIPELINES)
-    tool_noremove_missing_dependants = Flag(READING,
+    noskipduplicates = READING.flag("Keep entries that repeat a key.")
+    clrmacros = READING.flag("Forget @string macros between sections.", modes=f"{_PIPELINES} check")
+    nostdmacros = READING.flag("Do not define jan to dec as the numbers of the months.")
+    fixinits = READING.flag("Read run-together initials, such as A.B., as separate ones.")
+    noxname = READING.flag("Turn off the extended name syntax.", modes=_ALL)
+    isbn10 = READING.flag("Convert ISBNs to 10 digits.", modes=_PIPELINES)
+    isbn13 = READING.flag("Convert ISBNs to 13 digits.", modes=_PIPELINES)
+    isbn_normalise = READING.flag("Hyphenate ISBNs.", modes=_PIPELINES)
+    tool_noremove_missing_dependants = READING.flag(
         "In tool mode, keep crossref, xref and xdata fields whose target is missing.", modes=_BIBER)
 
-    namesep = Text(SYNTAX, "The word between names.", "and")
-    listsep = Text(SYNTAX, "The word between the items of a list.", "and")
-    others_string = Text(SYNTAX, "The word that ends a shortened list.", "others")
-    xnamesep = Text(SYNTAX, "The sign between part and value in an extended name.", "=")
-    xsvsep = Text(SYNTAX, "The Perl pattern that splits separated-value fields.", r"\s*,\s*",
+    namesep = SYNTAX.text("The word between names.", "and")
+    listsep = SYNTAX.text("The word between the items of a list.", "and")
+    others_string = SYNTAX.text("The word that ends a shortened list.", "others")
+    xnamesep = SYNTAX.text("The sign between part and value in an extended name.", "=")
+    xsvsep = SYNTAX.text("The Perl pattern that splits separated-value fields.", r"\s*,\s*",
         metavar="PATTERN")
-    xdatamarker = Text(SYNTAX, "The word that opens a reference to an XDATA field.", "xdata")
-    xdatasep = Text(SYNTAX, "The sign between the parts of such a reference.", "-")
-    annotation_marker = Text(SYNTAX, "The suffix that makes a field an annotation.", "+an")
-    named_annotation_marker = Text(SYNTAX, "The sign before the name of an annotation.", ":",
+    xdatamarker = SYNTAX.text("The word that opens a reference to an XDATA field.", "xdata")
+    xdatasep = SYNTAX.text("The sign between the parts of such a reference.", "-")
+    annotation_marker = SYNTAX.text("The suffix that makes a field an annotation.", "+an")
+    named_annotation_marker = SYNTAX.text("The sign before the name of an annotation.", ":",
         modes=_READERS)
 
-    offline = Flag(REMOTE, "Use cached copies only, and open no connection.")
-    no_cache = Flag(REMOTE, "Neither read nor write cached copies.")
-    max_connections = Limit(REMOTE, "Send at most N requests at once.", 32)
-    max_host_connections = OptionalLimit(REMOTE, "Send at most N requests at once to one host.")
-    timeout = OptionalLimit(REMOTE, "Stop a download that takes longer than this.",
+    offline = REMOTE.flag("Use cached copies only, and open no connection.")
+    no_cache = REMOTE.flag("Neither read nor write cached copies.")
+    max_connections = REMOTE.limit("Send at most N requests at once.", 32)
+    max_host_connections = REMOTE.optional_limit("Send at most N requests at once to one host.")
+    timeout = REMOTE.optional_limit("Stop a download that takes longer than this.",
         metavar="SECONDS")
-    header = Headers(REMOTE,
+    header = REMOTE.headers(
         "Send this header, such as a token, to the addresses that begin with URL. Repeatable.",
         metavar="'URL NAME: VALUE'")
-    lookup = FileName(REMOTE, "Look up cited identifiers that no source has, and save them here.",
+    lookup = REMOTE.file_name("Look up cited identifiers that no source has, and save them here.",
         modes="document", flow="document()")
-    resolver = KeyValues(REMOTE, "Ask this server for doi, arxiv, pubmed or isbn. Repeatable.",
+    resolver = REMOTE.key_values("Ask this server for doi, arxiv, pubmed or isbn. Repeatable.",
         metavar="KIND=URL", modes="document check add")
-    ssl_nointernalca = Flag(REMOTE, "Trust the system's certificates instead of the bundled ones.",
+    ssl_nointernalca = REMOTE.flag("Trust the system's certificates instead of the bundled ones.",
         origin="biber")
-    ssl_noverify_host = Flag(REMOTE, "Do not verify the certificates of servers.", origin="biber")
+    ssl_noverify_host = REMOTE.flag("Do not verify the certificates of servers.", origin="biber")
 
-    sortlocale = OptionalText(SORTING, "Sort by this locale's rules instead of the document's.",
+    sortlocale = SORTING.optional_text("Sort by this locale's rules instead of the document's.",
         metavar="LOCALE", aliases="l", modes=_SORTERS, flow=_SORTS)
-    sortcase = Boolean(SORTING, "Whether case matters.", True, modes=_SORTERS, flow=_SORTS)
-    sortupper = Boolean(SORTING, "Whether upper case sorts before lower case.", True,
+    sortcase = SORTING.boolean("Whether case matters.", True, modes=_SORTERS, flow=_SORTS)
+    sortupper = SORTING.boolean("Whether upper case sorts before lower case.", True,
         modes=_SORTERS, flow=_SORTS)
-    collate_options = KeyValues(SORTING,
+    collate_options = SORTING.key_values(
         "A collation setting, such as level=2 or variable=shifted. Repeatable.",
         metavar="KEY=VALUE", aliases="c", modes=_SORTERS, flow=_SORTS)
-    fastsort = Flag(SORTING, "Sort by the system's locale, or by code point if it is missing.",
+    fastsort = SORTING.flag("Sort by the system's locale, or by code point if it is missing.",
         aliases="f", flow="sort()")
-    collate = Flag(SORTING, "Sort by Unicode collation, even if the configuration says fastsort.",
+    collate = SORTING.flag("Sort by Unicode collation, even if the configuration says fastsort.",
         older="C", origin="older")
-    sortfirstinits = Boolean(SORTING, "Whether given names sort by their initials alone.", False,
+    sortfirstinits = SORTING.boolean("Whether given names sort by their initials alone.", False,
         origin="older", flow="sort()")
-    sortdebug = Flag(SORTING, "Put each entry's sort key in the output, as a comment.",
-        modes=_BIBER)
+    sortdebug = SORTING.flag("Put each entry's sort key in the output, as a comment.", modes=_BIBER)
 
-    validate_datamodel = Flag(VALIDATION, "Check the entries against the data model.", aliases="V",
+    validate_datamodel = VALIDATION.flag("Check the entries against the data model.", aliases="V",
         older="validate-structure", modes=f"{_PIPELINES} check server", flow="validate()")
-    dieondatamodel = Flag(VALIDATION, "Treat data model warnings as errors.", modes=_PIPELINES,
+    dieondatamodel = VALIDATION.flag("Treat data model warnings as errors.", modes=_PIPELINES,
         flow="validate()")
-    no_default_datamodel = Flag(VALIDATION, "Take the data model from the configuration alone.",
+    no_default_datamodel = VALIDATION.flag("Take the data model from the configuration alone.",
         modes=_ALL)
-    validate_control = Flag(VALIDATION, "Check the control file against its schema.",
+    validate_control = VALIDATION.flag("Check the control file against its schema.",
         modes=_PIPELINES, instead=_PROCESS)
-    validate_config = Flag(VALIDATION, "Check the configuration file against its schema.",
+    validate_config = VALIDATION.flag("Check the configuration file against its schema.",
         modes=_COMMANDS, instead=_PROCESS)
-    validate_bltxml = Flag(VALIDATION, "Check biblatexml sources against the data model's schema.",
+    validate_bltxml = VALIDATION.flag("Check biblatexml sources against the data model's schema.",
         modes=f"{_PIPELINES} check")
-    validate_bblxml = Flag(VALIDATION, "Check bblxml output against the data model's schema.",
+    validate_bblxml = VALIDATION.flag("Check bblxml output against the data model's schema.",
         instead=_PROCESS)
-    no_bltxml_schema = Flag(VALIDATION, "Do not write the schema for biblatexml.")
-    no_bblxml_schema = Flag(VALIDATION, "Do not write the schema for bblxml.")
-    convert_control = Flag(VALIDATION, "Also write the control file as a web page, NAME.bcf.html.",
+    no_bltxml_schema = VALIDATION.flag("Do not write the schema for biblatexml.")
+    no_bblxml_schema = VALIDATION.flag("Do not write the schema for bblxml.")
+    convert_control = VALIDATION.flag("Also write the control file as a web page, NAME.bcf.html.",
         modes=_PIPELINES, instead=_PROCESS)
 
-    wraplines = Columns(OUTPUT, "Wrap the lines of the .bbl, at column N or 80.", aliases="w")
-    dot_include = WordSet(OUTPUT,
+    wraplines = OUTPUT.columns("Wrap the lines of the .bbl, at column N or 80.", aliases="w")
+    dot_include = OUTPUT.word_set(
         "What a graph shows: section, field, crossref, xref, xdata, related. Repeatable.",
         default=frozenset(("section", "xdata", "crossref", "xref")),
         choices="section field crossref xref xdata related", takes="word", bare="",
         modes="document:dot")
-    graph = Flag(OUTPUT, "Short for --output-format=dot. --graph=LIST also sets --dot-include.",
+    graph = OUTPUT.flag("Short for --output-format=dot. --graph=LIST also sets --dot-include.",
         origin="older", modes="document", no_file=_ALL)
-    output_resolve = Flag(OUTPUT, "Short for the three other --output-resolve options.",
+    output_resolve = OUTPUT.flag("Short for the three other --output-resolve options.",
         aliases="tool-resolve")
-    output_resolve_xdata = Flag(OUTPUT, "Copy fields from XDATA into the entries.", flow="database",
+    output_resolve_xdata = OUTPUT.flag("Copy fields from XDATA into the entries.", flow="database",
         instead=_RESOLVE)
-    output_resolve_crossrefs = Flag(OUTPUT, "Copy fields from crossref parents into the entries.",
+    output_resolve_crossrefs = OUTPUT.flag("Copy fields from crossref parents into the entries.",
         flow="database", instead=_RESOLVE)
-    output_resolve_sets = Flag(OUTPUT, "Resolve entry sets.", flow="database", instead=_RESOLVE)
-    lossless = Boolean(OUTPUT,
+    output_resolve_sets = OUTPUT.flag("Resolve entry sets.", flow="database", instead=_RESOLVE)
+    lossless = OUTPUT.boolean(
         "Keep all data in a .bib output. With false, write exactly what biber writes.", True,
         takes="attached", origin="added")
-    drop = WordSet(OUTPUT, "Leave out these fields. Repeatable.", origin="added",
+    drop = OUTPUT.word_set("Leave out these fields. Repeatable.", origin="added",
         modes=f"{_KEEPERS} extract document:ris document:csl-json", flow="tidy() extract() classic",
         instead="join drop(...), or write to extract(...)")
-    keep = WordSet(OUTPUT, "Keep these private fields, such as file. Repeatable.", origin="added",
+    keep = OUTPUT.word_set("Keep these private fields, such as file. Repeatable.", origin="added",
         modes=_EXPORTS)
-    classic = Flag(OUTPUT, "Write for BibTeX's standard styles, as journals often ask.",
+    classic = OUTPUT.flag("Write for BibTeX's standard styles, as journals often ask.",
         origin="added", modes="tool:classic extract:classic", flow="classic extract()",
         instead="write to a .bib file")
-    section = Number(OUTPUT, "Extract only this refsection.", 0, origin="added", modes="extract")
+    section = OUTPUT.number("Extract only this refsection.", 0, origin="added", modes="extract")
 
-    output_align = Flag(BIBTEX, "Line up the values of fields.", takes="attached",
+    output_align = BIBTEX.flag("Line up the values of fields.", takes="attached",
         aliases="tool-align", modes=_LAYOUTS)
-    output_indent = Indent(BIBTEX, "Indent by N spaces, or with t by N tabs.", "2",
+    output_indent = BIBTEX.indent("Indent by N spaces, or with t by N tabs.", "2",
         aliases="tool-indent", modes=_LAYOUTS)
-    output_fieldcase = Choice(BIBTEX,
+    output_fieldcase = BIBTEX.choice(
         "The case of entry types and field names. With --format, the default is lower.", "upper",
         choices="upper lower title", aliases="tool-fieldcase", modes=_LAYOUTS)
-    output_field_order = WordList(BIBTEX,
+    output_field_order = BIBTEX.word_list(
         "The fields that come first. names, lists and dates mean all fields of that kind.",
         default=("options", "abstract", "names", "lists", "dates"), modes=_LAYOUTS)
-    output_field_replace = Renamings(BIBTEX, "Rename fields.", modes=_LAYOUTS,
+    # In a configuration file these two are meant for tool mode, which keeps the original.
+    output_field_replace = BIBTEX.renamings("Rename fields.", modes=_LAYOUTS, no_file=KEEPING.modes)
+    strip_comments = BIBTEX.flag("Leave out comments.", modes=f"{_BIBER} format server",
         no_file=KEEPING.modes)
-    strip_comments = Flag(BIBTEX, "Leave out comments.", modes=f"{_BIBER} format server",
-        no_file=KEEPING.modes)
-    output_legacy_dates = Flag(BIBTEX, "Write year and month instead of date, where they suffice.")
-    output_xname = Flag(BIBTEX, "Write names in the extended syntax.")
-    output_all_macrodefs = Flag(BIBTEX, "Write every @string, not only those in use.")
-    output_no_macrodefs = Flag(BIBTEX, "Write no @string.")
-    output_macro_fields = WordSet(BIBTEX, "Write these fields as macros, without braces.",
+    output_legacy_dates = BIBTEX.flag("Write year and month instead of date, where they suffice.")
+    output_xname = BIBTEX.flag("Write names in the extended syntax.")
+    output_all_macrodefs = BIBTEX.flag("Write every @string, not only those in use.")
+    output_no_macrodefs = BIBTEX.flag("Write no @string.")
+    output_macro_fields = BIBTEX.word_set("Write these fields as macros, without braces.",
         older="tool-macro-fields")
 
-    output_namesep = Text(MARKERS, "As --namesep, for output.", "and")
-    output_listsep = Text(MARKERS, "As --listsep, for output.", "and")
-    output_xnamesep = Text(MARKERS, "As --xnamesep, for output.", "=")
-    output_xdatamarker = Text(MARKERS, "As --xdatamarker, for output.", "xdata")
-    output_xdatasep = Text(MARKERS, "As --xdatasep, for output.", "-")
-    output_annotation_marker = Text(MARKERS, "As --annotation-marker, for output.", "+an")
-    output_named_annotation_marker = Text(MARKERS, "As --named-annotation-marker, for output.", ":")
+    output_namesep = MARKERS.text("As --namesep, for output.", "and")
+    output_listsep = MARKERS.text("As --listsep, for output.", "and")
+    output_xnamesep = MARKERS.text("As --xnamesep, for output.", "=")
+    output_xdatamarker = MARKERS.text("As --xdatamarker, for output.", "xdata")
+    output_xdatasep = MARKERS.text("As --xdatasep, for output.", "-")
+    output_annotation_marker = MARKERS.text("As --annotation-marker, for output.", "+an")
+    output_named_annotation_marker = MARKERS.text("As --named-annotation-marker, for output.", ":")
 
-    sort_by = WordList(KEEPING, "Sort by key, or by fields. A leading - reverses one.",
+    sort_by = KEEPING.word_list("Sort by key, or by fields. A leading - reverses one.",
         modes=_KEEPERS, flow="tidy()", instead="join sort_by(...)")
-    drop_empty = Flag(KEEPING, "Remove empty fields.", modes=_KEEPERS, flow="tidy()")
-    drop_uncited = Repeatable(KEEPING,
+    drop_empty = KEEPING.flag("Remove empty fields.", modes=_KEEPERS, flow="tidy()")
+    drop_uncited = KEEPING.repeatable(
         "Remove the entries that this document does not need. Repeatable.", metavar="DOCUMENT",
         modes="format", no_file=_ALL, instead=_PROCESS)
-    merge_duplicates = Flag(KEEPING, "Merge entries that are surely the same work.", modes=_KEEPERS,
+    merge_duplicates = KEEPING.flag("Merge entries that are surely the same work.", modes=_KEEPERS,
         flow="tidy()", instead="join merge()")
-    merge_key = Repeatable(KEEPING, "Merge the entry OLD into NEW. Repeatable.", metavar="OLD=NEW",
+    merge_key = KEEPING.repeatable("Merge the entry OLD into NEW. Repeatable.", metavar="OLD=NEW",
         modes="tool format", flow="tidy()", instead="join merge(keys=...)")
-    merge_all = Flag(KEEPING, "Merge duplicates even if their values conflict.", modes=_KEEPERS,
+    merge_all = KEEPING.flag("Merge duplicates even if their values conflict.", modes=_KEEPERS,
         flow="tidy()", instead="join merge(all=True)")
-    rename_key = Repeatable(KEEPING, "Rename a key, and the links to it. Repeatable.",
+    rename_key = KEEPING.repeatable("Rename a key, and the links to it. Repeatable.",
         metavar="OLD=NEW", modes="tool format", flow="tidy()")
-    key_pattern = OptionalText(KEEPING, "Rename keys by a pattern such as [auth][year].",
+    key_pattern = KEEPING.optional_text("Rename keys by a pattern such as [auth][year].",
         metavar="PATTERN", modes=_KEEPERS, flow="tidy()", instead="join key_pattern(...)")
-    output_typecase = Choice(KEEPING, "Set the case of entry types separately.", "lower",
+    output_typecase = KEEPING.choice("Set the case of entry types separately.", "lower",
         choices="lower upper title keep")
-    braces = Flag(KEEPING, "Put quoted values and numbers in braces.")
-    reindent = Flag(KEEPING, "Also indent the later lines of a long value.")
+    braces = KEEPING.flag("Put quoted values and numbers in braces.")
+    reindent = KEEPING.flag("Also indent the later lines of a long value.")
 
-    noremove_tmp_dir = Flag(OBSOLETE, "There is no temporary folder to keep.")
-    show_tmp_dir = Flag(OBSOLETE, "There is no temporary folder to show.")
-    winunicode = Flag(OBSOLETE, "File names are always Unicode.", aliases="W")
-    mssplit = OptionalText(OBSOLETE, "Multiscript fields are not read.", origin="older")
+    noremove_tmp_dir = OBSOLETE.flag("There is no temporary folder to keep.")
+    show_tmp_dir = OBSOLETE.flag("There is no temporary folder to show.")
+    winunicode = OBSOLETE.flag("File names are always Unicode.", aliases="W")
+    mssplit = OBSOLETE.optional_text("Multiscript fields are not read.", origin="older")
     # fmt: on
 
     table: ClassVar[Mapping[str, Option[Any]]] = {

@@ -9,9 +9,9 @@ from lxml import etree
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.settings.older import add, place
-from biberstream.stream.settings.older.aliases import Alias, add_maps
+from biberstream.stream.settings.older.aliases import upgrade_maps
 from biberstream.stream.text.encoding import decode
-from biberstream.stream.text.xml import Element, is_on
+from biberstream.stream.text.xml import Element
 
 _FORMATS = ("bibtex", "biblatexml", "endnotexml", "ris", "zoterordfxml")
 _KEYWORDS = ("bmap_target", "bmap_pertype", "bmap_match", "bmap_replace")
@@ -71,43 +71,35 @@ def _settings(block: _Setting) -> Iterator[_Setting]:
 def _add_driver(sourcemap: Element, driver: _Setting) -> None:
     if driver.children is None or driver.name not in _FORMATS:
         raise _mistake(f"<map> holds a block for each format: {', '.join(_FORMATS)}", driver.at)
-    aliases: list[Alias] = []
-    overwrite = False
+    maps = add(sourcemap, "maps", datatype=driver.name)
     for node in driver.children:
         if node.children is None and node.name.lower() == "bmap_overwrite":
-            overwrite = is_on(node.value)
+            maps.set("bmap_overwrite", node.value)
         elif node.children is None or node.name not in ("entrytype", "field", "globalfield"):
             problem = "expected BMAP_OVERWRITE, <entrytype>, <field> or <globalfield>"
             raise _mistake(problem, node.at)
-        elif node.value:
-            aliases.append(_read_alias(node))
         else:
-            is_type = node.name == "entrytype"
-            aliases += (Alias(is_type, n.name, n.value, n.at.line) for n in _settings(node))
-    add_maps(sourcemap, driver.name, aliases, overwrite=overwrite)
+            _add_aliases(add(maps, "map", maptype=node.name), node)
+    upgrade_maps(maps)
 
 
-def _read_alias(block: _Setting) -> Alias:
-    values: dict[str, list[str]] = {keyword: [] for keyword in _KEYWORDS}
-    also_set: list[tuple[str, str]] = []
+def _add_aliases(group: Element, block: _Setting) -> None:
+    """Write the aliases of a block as a control file of that time has them."""
+    if not block.value:
+        for node in _settings(block):
+            place(add(group, "map_pair", map_source=node.name, map_target=node.value), node.at.line)
+        return
+    pair = place(add(group, "map_pair", map_source=block.value), block.at.line)
     for node in block.children or ():
         if node.children is not None and node.name in ("alsoset", "also"):
-            also_set += ((setting.name, setting.value) for setting in _settings(node))
-        elif node.children is None and node.name.lower() in values:
-            values[node.name.lower()].append(node.value)
-        else:
+            for setting in _settings(node):
+                add(group, "also_set", map_field=setting.name, map_value=setting.value)
+        elif node.children is not None or node.name.lower() not in _KEYWORDS:
             raise _mistake(f"expected <alsoset> or one of {', '.join(_KEYWORDS).upper()}", node.at)
-    last = {keyword: given[-1] for keyword, given in values.items() if given}
-    return Alias(
-        block.name == "entrytype",
-        block.value,
-        last.get("bmap_target"),
-        block.at.line,
-        tuple(values["bmap_pertype"]),
-        last.get("bmap_match"),
-        last.get("bmap_replace", ""),
-        tuple(also_set),
-    )
+        elif node.name.lower() == "bmap_pertype":
+            add(group, "per_type", node.value)
+        else:
+            pair.set(node.name.lower().removeprefix("b"), node.value)
 
 
 def parse_blocks(text: str, path: str) -> list[_Setting]:

@@ -9,7 +9,7 @@ from lxml import etree
 from biberstream.stream.settings.config import environment_locale, read_config
 from biberstream.stream.settings.dialect import Dialect
 from biberstream.stream.settings.older import add
-from biberstream.stream.settings.older.aliases import upgrade_control_maps
+from biberstream.stream.settings.older.aliases import upgrade_maps
 from biberstream.stream.settings.sections import main_list
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
@@ -40,7 +40,11 @@ def upgrade(control: Element, config: Sequence[Element], dialect: Dialect) -> li
             implied[-1].remove(built_in)
         _upgrade_structure(structure)
     _upgrade_labels(control, implied[0])
-    upgrade_control_maps(control, config)
+    for maps in xml.below([control], "sourcemap", "maps"):
+        if maps.find("*[@maptype]") is not None:
+            upgrade_maps(maps)
+            for root in config:  # The aliases of a control file take the place of these.
+                etree.strip_elements(root, "{*}sourcemap")
     for step in (step for root in (control, *config) for step in xml.descendants(root, "map_step")):
         spelling = step.get("map_field_source")
         if dialect.maps_keep_case and spelling and not step.get("map_field_label"):
