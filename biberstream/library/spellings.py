@@ -8,7 +8,7 @@ import re
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.values.loose_dates import month_number
 from biberstream.stream.model.values.names import NAME_SUFFIX, Name
-from biberstream.stream.model.values.ranges import parse_roman
+from biberstream.stream.model.values.ranges import ORDINALS, parse_roman
 from biberstream.stream.text.folding import folded, squeezed, words
 from biberstream.stream.text.tex import compose, without_braces
 from biberstream.stream.text.tex.plain import Markup, plain_text
@@ -21,7 +21,6 @@ _AND = lazy_pattern(r"[aA](?<!\w.)[nN][dD]\b")
 _NUMBER_OR_SIGN = lazy_pattern(r"\d+|[<>≤≥≠±*′⁻£€$\u0304]|(?<![^\s(=])[-−](?=\d)")
 """`D*` is not `D`, nor -1 the same as 1, nor a particle with a bar the one without."""
 _ORDINAL = lazy_pattern(r"(\d+)(?:st|nd|rd|th|e|re)?(?:ed|edn|edition|aufl|auflage)?")
-_ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "fifth": "5"}
 _SUFFIX = lazy_pattern(rf"\s{NAME_SUFFIX}$")
 _ONE_WORD = lazy_pattern(r"[A-ZÀ-Ö][a-zß-öø-ÿ]{3,}")
 _UMLAUT = lazy_pattern(r"(?<=[aou])e")
@@ -84,7 +83,7 @@ def as_number(tex: str) -> str:
     word = "-".join(folded_words(tex)).removesuffix("-edition")
     if found := _ORDINAL.fullmatch(re.sub(r"-(?=\D)", "", word)):
         return found[1].lstrip("0") or "0"
-    return _ORDINALS.get(word) or str(parse_roman(word) or word)
+    return str(ORDINALS.index(word) + 1 if word in ORDINALS else parse_roman(word) or word)
 
 
 def as_month_or_number(tex: str) -> str:

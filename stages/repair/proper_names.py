@@ -1,7 +1,6 @@
 """Names that are common in titles, and keep their capitals in any style."""
 
 import re
-from functools import cache
 
 from biberstream.stream.base.lazy import lazy_pattern
 
@@ -17,15 +16,25 @@ _NEVER_IN_LOWER_CASE = """
     Facebook JavaScript YouTube CNN DNA EEG FPGA GPU LSTM MCMC MRI RNA RNAs fMRI mRNA
 """
 _MOSTLY_NAMES = """
-    Africa Africans Alaska Alps America Americans Andes Asia Atlantic Brazilian Britain California
-    Chicago England Europe Europeans Florida Google Greenland Hawaii Indian Jupiter Korea London
-    Mexican Saturn Scotland Texas 2D 3D
+    Afghanistan Africa Alaska Albania Algeria Alps America Andes Angola Antarctica Argentina Armenia
+    Asia Atlantic Australia Austria Bangladesh Belarus Belgium Belize Bolivia Botswana Brazil
+    Britain Bulgaria California Cambodia Cameroon Canada Chicago Chile Colombia Croatia Cuba Cyprus
+    Denmark Ecuador Egypt England Estonia Ethiopia Europe Finland Florida France Georgia Germany
+    Ghana Greece Greenland Guatemala Haiti Hawaii Hungary Iceland India Indonesia Iran Iraq Ireland
+    Israel Italy Jamaica Japan Jordan Kazakhstan Kenya Korea Kuwait Latvia Lebanon Lithuania London
+    Madagascar Malawi Malaysia Mexico Mongolia Morocco Mozambique Myanmar Namibia Nepal Netherlands
+    Nicaragua Nigeria Norway Pakistan Panama Paris Peru Philippines Poland Portugal Romania Russia
+    Rwanda Scotland Senegal Serbia Singapore Slovakia Slovenia Spain Sudan Sweden Switzerland Syria
+    Taiwan Tanzania Texas Thailand Tunisia Uganda Ukraine Uruguay Venezuela Vietnam Zambia Zimbabwe
+    Africans Americans Basque Bengali Brazilian Bulgarian Catalan Croatian Czech Danish Estonian
+    Europeans Finnish Hebrew Hindi Hungarian Icelandic Indian Indonesian Irish Korean Lithuanian
+    Mexican Norwegian Persian Portuguese Romanian Sanskrit Serbian Swahili Swedish Swiss Tamil Thai
+    Tibetan Turkish Ukrainian Urdu Vietnamese Welsh Google Jupiter Saturn 2D 3D
 """
 _OFTEN_IN_LOWER_CASE = """
     Amazon Antarctic Arabic Arctic Chad China Drosophila Earth French Gauss Greek Java Latin Mali
     Mars Mediterranean Newton Niger Pacific Python Stokes Twitter
 """
-_NO_NAMES = {"Ewe", "Guinea", "Ido", "Jersey", "Lao", "Manx", "Polish", "Turkey"}
 
 COMPOUND_NAME = lazy_pattern(
     r"""\b(?: (?:(?:North|South|East|West)(?:ern)?|Central|Latin)
@@ -39,16 +48,5 @@ ALWAYS_NAMES = frozenset(_NEVER_IN_LOWER_CASE.split())
 """In lower case these are certainly wrong. Others may be right, as in `3d metals`."""
 ALSO_COMMON_WORDS = frozenset(_OFTEN_IN_LOWER_CASE.split())
 """These are names only if they are written with a capital."""
-
-
-@cache
-def proper_names() -> dict[str, str]:
-    """Return the right form of each name, country and language, by its form in lower case."""
-    from icu import Locale
-
-    english = Locale.getEnglish()
-    names = {Locale("", code).getDisplayCountry(english) for code in Locale.getISOCountries()}
-    codes = (code for code in Locale.getISOLanguages() if len(code) == 2)
-    names |= {name for code in codes if (name := Locale(code).getDisplayLanguage(english)) != code}
-    names |= {*ALWAYS_NAMES, *ALSO_COMMON_WORDS, *_MOSTLY_NAMES.split()}
-    return {name.lower(): name for name in names - _NO_NAMES}
+NAMES = {name.lower(): name for name in (*ALWAYS_NAMES, *ALSO_COMMON_WORDS, *_MOSTLY_NAMES.split())}
+"""The right form of each name, by its form in lower case."""

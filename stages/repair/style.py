@@ -8,11 +8,12 @@ from biberstream.stages.repair.proper_names import (
     ALSO_COMMON_WORDS,
     ALWAYS_NAMES,
     COMPOUND_NAME,
-    proper_names,
+    NAMES,
 )
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule, replacing
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.sources import TextEdit
+from biberstream.stream.model.values.ranges import ORDINALS
 from biberstream.stream.settings import TargetReader
 from biberstream.stream.text.tex import is_one_group, mask_groups, without_braces
 from biberstream.stream.text.tex.capitals import is_in_capitals, protect, unprotected_spans
@@ -22,9 +23,8 @@ _LABEL = lazy_pattern(
     r"\s*+((?:pp?|pgs?|S|[Vv]ol|[Nn][or])\.|pp\b|(?:[Pp]ages?|[Vv]olume|Issue)\b)[\s~]*+(?=\d)"
 )
 _ONE_PAGE = lazy_pattern(r"\s*+(\w++)\s*+(?:-++|–)\s*+\1\s*+")
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _EDITION = lazy_pattern(
-    rf"(?i)((?P<number>\d\d?)(?:st|nd|rd|th)|{'|'.join(_ORDINALS)})(?P<word>[ ~]ed(?:n|ition)?\.?)?"
+    rf"(?i)((?P<number>\d\d?)(?:st|nd|rd|th)|{'|'.join(ORDINALS)})(?P<word>[ ~]ed(?:n|ition)?\.?)?"
 )
 _RUN_IN_CAPITALS = lazy_pattern(r"(?<!\S)[A-Z][^\sa-z]*+(?:\s++[^\sa-z]++(?!\S))+")
 _WORDS_IN_CAPITALS = lazy_pattern(r"\b[A-Z]{10}|\b(?:THE|OF|AND|FOR|IN|ON|TO)\s[A-Z]{2}")
@@ -115,7 +115,7 @@ def edition_in_words(value: FieldText) -> Iterator[Fault]:
     if not (found := _EDITION.fullmatch(value.text.strip())):
         return
     what, ordinal = f"'{found[0]}'", found[1]
-    number = found["number"] or str(_ORDINALS.index(ordinal.casefold()) + 1)
+    number = found["number"] or str(ORDINALS.index(ordinal.casefold()) + 1)
     doubled = "gets a second 'edition' from BibTeX's styles"
     if value.reader is TargetReader.BIBLATEX:
         effect = f"is printed as written, and not in the style's form; write {number}"
@@ -221,15 +221,15 @@ def _deliberate_capitals(title: str) -> Iterator[tuple[tuple[int, int], bool]]:
 
 def _known_names(title: str) -> Iterator[tuple[tuple[int, int], tuple[str, bool]]]:
     """Yield each well-known name outside braces: its span, its right form, and whether to fix."""
-    names, masked = proper_names(), mask_groups(title)
+    masked = mask_groups(title)
     for found in COMPOUND_NAME.finditer(masked):
         for part in _WORDS.finditer(masked, *found.span()):
             if part.start():
                 yield part.span(), (part[0], True)
-    if names.keys().isdisjoint(re.findall(r"\w+", masked.lower())):
+    if NAMES.keys().isdisjoint(re.findall(r"\w+", masked.lower())):
         return  # Most titles have none.
     for found in _WORDS.finditer(masked):
-        written, word = found[0], names.get((found[1] or "").lower())
+        written, word = found[0], NAMES.get((found[1] or "").lower())
         # Every style keeps the first letter of a title.
         is_safe = found.start() == 0 and word == written and written.istitle()
         is_part = "\0" in masked[max(found.start() - 1, 0) : found.end() + 1]

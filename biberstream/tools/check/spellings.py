@@ -34,7 +34,7 @@ from biberstream.stream.settings.config import read_file
 from biberstream.stream.text.folding import unaccented
 from biberstream.stream.text.tex import compose, escape_plain, mask_groups
 from biberstream.stream.text.tex.prose import bare_specials
-from biberstream.tools.check.findings import Context, Finding, having, library_rule
+from biberstream.tools.check.findings import Context, Finding, LibraryRule, having, library_rule
 from biberstream.tools.check.places import FileSpan
 
 _KINDS = {"journal": "journal", "journaltitle": "journal", "publisher": "publisher"}
@@ -288,31 +288,26 @@ def _listed(path: str, best: dict[str, str], *, is_settled: bool) -> dict[str, _
     }
 
 
-def _by_rule(context: Context) -> dict[str, list[Finding]]:
-    found = defaultdict(list)
-    for finding in spelling_findings(context.files.values(), context.settings, context.by_key):
-        found[finding.rule].append(finding)
-    return found
+def _search(context: Context) -> Iterator[Finding]:
+    return spelling_findings(context.files.values(), context.settings, context.by_key)
 
 
-@library_rule("inconsistent-spelling", explains=("journal-in-lower-case",))
-def inconsistent_spelling(context: Context) -> list[Finding]:
-    """A journal or a publisher has spellings that differ in case, punctuation or a leading "The".
-
-    The bibliography shows them all. The fix is the commonest spelling that is well formed.
-    Example: @misc{a, journal = {Phys.Rev.D}} @misc{b, journal = {Phys. Rev. D}}
-    """
-    return context.shared(_by_rule)[inconsistent_spelling.name]
-
-
-@library_rule("abbreviated-name")
-def abbreviated_name(context: Context) -> list[Finding]:
-    """A journal or a publisher is abbreviated in some entries, and written in full in others.
-
-    With `--journals=full` or `--journals=short`, a journal is fixed to that form.
-    Example: @misc{a, journal = {Moth Res.}} @misc{b, journal = {Moth Research}} => @misc{a, journal = {Moth Research}} @misc{b, journal = {Moth Research}}
-    """  # noqa: E501
-    return context.shared(_by_rule)[abbreviated_name.name]
+inconsistent_spelling = LibraryRule(
+    name="inconsistent-spelling",
+    meaning="""A journal or a publisher has spellings that differ in case, punctuation or a leading
+    "The". The bibliography shows them all. The fix is the commonest spelling that is well formed.
+    Example: @misc{a, journal = {Phys.Rev.D}} @misc{b, journal = {Phys. Rev. D}}""",
+    find=_search,
+    explains=("journal-in-lower-case",),
+)
+abbreviated_name = LibraryRule(
+    name="abbreviated-name",
+    meaning="""A journal or a publisher is abbreviated in some entries, and written in full in
+    others. With `--journals=full` or `--journals=short`, a journal is fixed to that form.
+    Example: @misc{a, journal = {Moth Res.}} @misc{b, journal = {Moth Research}}
+    => @misc{a, journal = {Moth Research}} @misc{b, journal = {Moth Research}}""",
+    find=_search,
+)
 
 
 @library_rule("journal-in-lower-case")
@@ -333,8 +328,9 @@ def name_variants(context: Context) -> Iterator[Finding]:
     """A first author seems to be one person under two spellings.
 
     biblatex takes them for two people, and may add initials to citations to tell them apart.
-    Example: @misc{a, author = {Müller, Annika}} @misc{b, author = {Mueller, Annika}} => @misc{a, author = {Müller, Annika}} @misc{b, author = {Müller, Annika}}
-    """  # noqa: E501
+    Example: @misc{a, author = {Müller, Annika}} @misc{b, author = {Mueller, Annika}}
+    => @misc{a, author = {Müller, Annika}} @misc{b, author = {Müller, Annika}}
+    """
     spellings: dict[Name, list[Entry]] = defaultdict(list)
     for entry in having(context.entries, "author"):
         if (authors := entry.names("author")) and authors[0].given:
