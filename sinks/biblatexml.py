@@ -1,14 +1,14 @@
 """biblatexml: a database in XML, which biber and biberstream can read back."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.shared.dates import DateJoiner
 from biberstream.sinks.shared.export import entries_to_export, preserved_in, restored
 from biberstream.sinks.shared.listing import sections_of, without_others
 from biberstream.stream.bib.syntax import is_macro, unquoted
 from biberstream.stream.formats import OutputFormat
-from biberstream.stream.model.entry import Entry, Role
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, Restored
 from biberstream.stream.model.values.annotations import Annotation
 from biberstream.stream.model.values.dates import Date, shorten_years
@@ -42,14 +42,8 @@ def _content(lists: Sequence[DataList], run: Run) -> Iterator[Tag]:
         yield from (comment(PREAMBLE + text) for text in section.preambles)
         if not run.settings.options.strip_comments:
             yield from (comment(COMMENT + text) for text in section.comments)
-    # The copies of related entries are only for biblatex, so a database has the originals.
-    originals = {e.key: e.cloned_from for each in lists for e in each.entries if e.cloned_from}
-    entries = {entry.key: entry for entry in entries_to_export(lists)}
-    wanted = set(originals.values()) - entries.keys()
-    entries.update({e.key: e for each in lists for e in each.entries if e.key in wanted})
-    written = [entry for entry in entries.values() if entry.role is not Role.RELATED]
-    writer = _ElementWriter(run.settings, originals)
-    for each in restored(written, lists, run):
+    writer = _ElementWriter(run.settings)
+    for each in restored(entries_to_export(lists), lists, run):
         yield from _comments(each.comments)
         yield writer.write(each)
     yield from _comments(preserved.ending)
@@ -72,11 +66,9 @@ FORMAT = OutputFormat(
 
 
 class _ElementWriter:
-    def __init__(self, settings: Settings, originals: Mapping[str, str]) -> None:
-        """`originals` has the key of the entry behind each copy of a related one."""
+    def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._options = settings.options
-        self._originals = originals
         self._dates = DateJoiner(settings)
         self._parts = frozenset(settings.model.fields_of("datepart"))
         as_biber = settings.goal is Goal.DATABASE and not settings.options.lossless
@@ -97,14 +89,10 @@ class _ElementWriter:
             *map(_annotation, sorted(entry.annotations, key=Annotation.place)),
             *(_further_fields(source) if self._options.lossless else ()),
         ]
-        remark = TEX if entry.raw_tex and self._has_bare_specials(entry) else ""
+        prose = entry.fields.keys() - self._settings.model.verbatim_fields if entry.raw_tex else ()
+        texts = (" ".join(entry.strings(name)) or str(entry.fields[name]) for name in prose)
+        remark = TEX if any(map(BARE_SPECIAL.search, texts)) else ""
         return Tag("entry", content, {"id": entry.key, "entrytype": entry.type}, remark)
-
-    def _has_bare_specials(self, entry: Entry) -> bool:
-        names = entry.fields.keys() - self._settings.model.verbatim_fields
-        return any(
-            BARE_SPECIAL.search(" ".join(entry.strings(n)) or str(entry.fields[n])) for n in names
-        )
 
     def _leading(self, entry: Entry) -> Iterator[Tag]:
         if aliases := entry.strings("ids"):
@@ -116,8 +104,7 @@ class _ElementWriter:
         if options := self._entry_options(entry):
             yield Tag("options", ",".join(options))
         if keys := entry.strings("related"):
-            ids = ",".join(self._originals.get(key, key) for key in keys)
-            yield _listing("related", [Tag("item", (), {"ids": ids})])
+            yield _listing("related", [Tag("item", (), {"ids": ",".join(keys)})])
 
     def _entry_options(self, entry: Entry) -> list[str]:
         """Spell out what the options come to, and keep those that only a style would know."""

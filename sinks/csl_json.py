@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from biberstream.sinks.shared.export import ARTICLES, PARTS_OF_BOOKS, WHOLE_BOOKS
 from biberstream.sinks.shared.works import FlatEntry, join_pages, works_to_write
 from biberstream.stream.formats import OutputFormat
-from biberstream.stream.model.exchange import CSL_TYPES
+from biberstream.stream.model.exchange import CSL_TEXTS, CSL_TYPES
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.values.dates import SEASONS, Date
 from biberstream.stream.model.values.identifiers import bare_doi
@@ -36,25 +36,7 @@ _ROLES = {
     **{same: same for same in ("editor", "composer", "director", "illustrator", "producer")},
 }
 """By the value of a field such as `editortype`."""
-_TEXTS = {
-    "event-place": "venue",
-    "volume": "volume",
-    "number-of-volumes": "volumes",
-    "part": "part",
-    "chapter-number": "chapter",
-    "edition": "edition",
-    "version": "version",
-    "number-of-pages": "pagetotal",
-    "genre": "type",
-    "status": "pubstate",
-    "original-publisher": "origpublisher",
-    "original-publisher-place": "origlocation",
-    "ISBN": "isbn",
-    "ISSN": "issn",
-    "call-number": "library",
-    "abstract": "abstract",
-    "annote": "annotation",
-}
+_TEXTS = {members.split()[0]: field for field, members in CSL_TEXTS.items()}
 _DATES = {"issued": "", "event-date": "event", "original-date": "orig", "accessed": "url"}
 _PUBLISHERS = ("institution", "organization", "publisher")
 _VARIANT = re.compile(r"variant *= *(american|british|australian|canadian|austrian|swiss)")

@@ -13,8 +13,6 @@ from biberstream.stream.text.tex import is_one_group, mask_groups, split_outside
 _STEERING = frozenset({"entryset", "presort", "sortkey", "sortname", "sorttitle", "xdata"})
 _FIRST_MONTH = re.compile(r"(1[0-2]|0?[1-9])(?![0-9])")
 
-_Texts = dict[str, str]
-
 
 class BibersLosses:
     def __init__(self, settings: Settings, encoder: Encoder) -> None:
@@ -29,73 +27,50 @@ class BibersLosses:
         self._separator = re.compile(re.escape(f" {self._word} "))
 
     def fields(self, entry: Entry, fields: Sequence[BibField]) -> list[BibField]:
-        texts = {
-            name: text for name, suffix, text in fields if not suffix and name not in _STEERING
-        }
-        self._unbrace_items(texts)
+        kept = [field for field in fields if field.name not in _STEERING]
+        texts = {name: text for name, suffix, text in kept if not suffix}
+        for name in texts.keys() & self._lists:
+            items = split_outside_braces(texts[name], self._separator)
+            texts[name] = f" {self._word} ".join(map(self._unbraced, items))
         for name in sorted(texts.keys() & self._verbatim):
             texts[name] = self._encoder.spell(texts[name], entry.key)
-        if self._legacy:
-            self._force_legacy_date(texts)
-        else:
-            self._cut_month(texts)
-            self._make_year_a_date(texts)
+        if not self._legacy:
+            _join_year_and_month(texts)
+        elif "date" in texts.keys() & self._dates:
+            start, end = parse_date(texts["date"])[:2]
+            if start and start.year and not start.day and not end:
+                del texts["date"]
+                texts.update(start.parts("", self._division))
         for name in sorted(texts.keys() & self._dates):
-            self._shorten_date(texts, name)
-        annotations = [field for field in fields if field.suffix and field.name not in _STEERING]
+            if "\\" not in texts[name]:
+                self._shorten_date(texts, name)
+        annotations = [field for field in kept if field.suffix]
         return [*(BibField(name, "", text) for name, text in texts.items()), *annotations]
 
-    def _unbrace_items(self, texts: _Texts) -> None:
-        for name in sorted(texts.keys() & self._lists):
-            items = split_outside_braces(texts[name], self._separator)
-            for position, item in enumerate(items):
-                if is_one_group(item) and self._splits_cleanly(item[1:-1]):
-                    items[position] = item[1:-1]
-            texts[name] = f" {self._word} ".join(items)
+    def _unbraced(self, item: str) -> str:
+        """Take the braces from `{A and B}`, if it then is plainly two items."""
+        pieces = split_outside_braces(item[1:-1], self._separator) if is_one_group(item) else []
+        words = mask_groups(" ".join(pieces)).lower().split()
+        is_plain = all(pieces) and not any(map(is_one_group, pieces))
+        return item[1:-1] if pieces[1:] and is_plain and self._word.lower() not in words else item
 
-    def _splits_cleanly(self, text: str) -> bool:
-        pieces = split_outside_braces(text, self._separator)
-        return len(pieces) > 1 and not any(
-            not piece
-            or is_one_group(piece)
-            or self._word.lower() in mask_groups(piece).lower().split()
-            for piece in pieces
-        )
+    def _shorten_date(self, texts: dict[str, str], name: str) -> None:
+        text = texts[name]
+        if not text.startswith(("/", "../")):
+            texts[name] = shorten_years(text.removesuffix("..") if text.endswith("/..") else text)
+        elif (end := parse_date(text).end) and end.year > 0 and end == DatePoint(*end[:3]):
+            del texts[name]
+            texts.update(end.parts(name.removesuffix("date") + "end", self._division))
 
-    def _cut_month(self, texts: _Texts) -> None:
-        month, date = texts.get("month", ""), texts.get("date", "")
-        first = _FIRST_MONTH.match(month)
-        if not first or month == first[0] or "day" in texts:
-            return
-        if date.isdecimal() and date.isascii():
+
+def _join_year_and_month(texts: dict[str, str]) -> None:
+    """A year with a command becomes the date, and of `4-5` only the first month is kept."""
+    has_command = "\\" in texts.get("year", "")
+    if has_command:
+        texts["date"] = texts.pop("year")
+    if first := _FIRST_MONTH.match(month := texts.get("month", "")):
+        is_cut = month != first[0] and "day" not in texts
+        is_year = re.fullmatch("[0-9]+", texts.get("date", ""))
+        if (is_cut and is_year) or (has_command and (is_cut or month == first[0])):
             texts["date"] += f"-{int(first[0]):02}"
             del texts["month"]
-        elif "\\" in texts.get("year", ""):
-            texts["month"] = first[0]
-
-    def _make_year_a_date(self, texts: _Texts) -> None:
-        if "\\" not in texts.get("year", ""):
-            return
-        texts["date"] = texts.pop("year")
-        if _FIRST_MONTH.fullmatch(texts.get("month", "")):
-            texts["date"] += f"-{int(texts.pop('month')):02}"
-
-    def _force_legacy_date(self, texts: _Texts) -> None:
-        if "date" not in texts or "date" not in self._dates:
-            return
-        start, end = parse_date(texts["date"])[:2]
-        if start and start.year and not start.day and not end:
-            del texts["date"]
-            texts.update(start.parts("", self._division))
-
-    def _shorten_date(self, texts: _Texts, name: str) -> None:
-        text, prefix = texts[name], name.removesuffix("date")
-        if "\\" in text:
-            return
-        if text.startswith(("/", "../")):
-            end = parse_date(text).end
-            if end and end.year > 0 and end == DatePoint(*end[:3]):
-                del texts[name]
-                texts.update(end.parts(prefix + "end", self._division))
-            return
-        texts[name] = shorten_years(text.removesuffix("..") if text.endswith("/..") else text)

@@ -48,7 +48,12 @@ def without_passwords(text: str, options: Options) -> str:
 
 
 def without_passwords_in(fields: Mapping[str, Value], options: Options) -> dict[str, Value]:
-    return {name: _cleaned(value, options) for name, value in fields.items()}
+    def cleaned(value: Any) -> Any:
+        if type(value) is tuple:
+            return tuple(map(cleaned, value))
+        return without_passwords(value, options) if isinstance(value, str) else value
+
+    return {name: cleaned(value) for name, value in fields.items()}
 
 
 def hide_passwords(text: str, run: Run) -> str:
@@ -100,9 +105,3 @@ def report_left_out(
     what = "the password in an address" if name == PASSWORDS else f"'{name}'"
     message = f"Left out {what} from {name_entries(losers)}: {reason}"
     report.info("left-out", message, losers[0].locate(name), losers[0].key)
-
-
-def _cleaned(value: Any, options: Options) -> Any:
-    if type(value) is tuple:
-        return tuple(_cleaned(item, options) for item in value)
-    return without_passwords(value, options) if isinstance(value, str) else value

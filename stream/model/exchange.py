@@ -69,6 +69,26 @@ CSL_TYPES = {
     "video": "broadcast",
 }
 """The same for CSL. A row ends with Crossref's own names, where it has any."""
+CSL_TEXTS = {
+    "venue": "event-place",
+    "volume": "volume",
+    "volumes": "number-of-volumes",
+    "part": "part part-number",
+    "chapter": "chapter-number",
+    "edition": "edition edition-number",
+    "version": "version",
+    "pagetotal": "number-of-pages",
+    "type": "genre",
+    "pubstate": "status",
+    "origpublisher": "original-publisher",
+    "origlocation": "original-publisher-place",
+    "isbn": "ISBN",
+    "issn": "ISSN",
+    "library": "call-number archive_location",
+    "abstract": "abstract",
+    "annotation": "annote",
+}
+"""The same for the fields that are plain text in both, whatever the type."""
 
 
 class Archive(NamedTuple):

@@ -1,7 +1,7 @@
 """Turn the elements of an entry into the values of its fields."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from lxml import etree
 
@@ -12,7 +12,6 @@ from biberstream.stream.model.values.names import Name, NameList, NamePart, Scop
 from biberstream.stream.model.values.ranges import Range
 from biberstream.stream.model.values.uris import encode_uri
 from biberstream.stream.settings import Settings
-from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.schemas.biblatexml import BRACED, UNKNOWN
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import compose
@@ -20,6 +19,7 @@ from biberstream.stream.text.xml import Element
 
 _SHORT_YEAR = re.compile(r"(?<![^/])(-?)([0-9]{1,3})(?![\dX])")
 _RELATED = {"ids": "related"} | {name: "related" + name for name in ("type", "string", "options")}
+"""The fields that the items of `<related>` carry as attributes."""
 
 
 def read_values(
@@ -37,8 +37,9 @@ def read_values(
             on_repeat(name)
         else:
             values[name] = read_value(element, settings)
-            if name == "related":
-                implied = dict(_about_related(element))
+            for short, field in _RELATED.items() if name == "related" else ():
+                if stated := [text for item in items(element) if (text := attribute(item, short))]:
+                    implied[field] = ",".join(stated) if short == "ids" else stated[-1]
     if notes:
         values["+an"] = tuple(notes)
     return values | {name: value for name, value in implied.items() if not values.get(name)}
@@ -58,7 +59,11 @@ def read_value(element: Element, settings: Settings) -> Value:
     if spec.datatype == "range":
         return tuple(_range(item, settings) for item in items(element)) or content(element).strip()
     if not (spec.separated or spec.is_list):
-        return _text(content(element), spec, settings)
+        text = content(element)
+        # For a document biber encodes even the raw form of a URI. A conversion should not.
+        if spec.datatype == "uri" and "%" not in text and settings.control_path:
+            return encode_uri(text.strip())
+        return text if spec.datatype in ("literal", "code") else text.strip()
     listed = tuple(filter(None, (_item(item, settings) for item in items(element))))
     if spec.separated:
         return listed or content(element).strip()
@@ -77,13 +82,6 @@ def _range(item: Element, settings: Settings) -> Range:
     return Range(content(start).strip(), "" if end is None else content(end).strip())
 
 
-def _text(text: str, spec: FieldSpec, settings: Settings) -> str:
-    # For a document biber encodes even the raw form of a URI. A conversion should not.
-    if spec.datatype == "uri" and "%" not in text and settings.control_path:
-        return encode_uri(text.strip())
-    return text if spec.datatype in ("literal", "code") else text.strip()
-
-
 def _date(element: Element) -> str:
     ends = element.find("{*}start"), element.find("{*}end")
     text = content(element).strip() if ends == (None, None) else "/".join(map(_date_end, ends))
@@ -95,13 +93,6 @@ def _date_end(end: "Element | None") -> str:
     if end is None:
         return ".."
     return content(end).strip() or ("" if has_remark(end, UNKNOWN) else "..")
-
-
-def _about_related(element: Element) -> Iterator[tuple[str, str]]:
-    """Yield the fields that the items of `<related>` carry as attributes."""
-    for name, field in _RELATED.items():
-        if stated := [text for item in items(element) if (text := attribute(item, name))]:
-            yield field, ",".join(stated) if name == "ids" else stated[-1]
 
 
 def _annotation(element: Element) -> Annotation:
@@ -147,26 +138,19 @@ def _read_name(element: Element, settings: Settings) -> Name:
 
 def _read_part(element: Element, kind: str) -> NamePart:
     pieces = element.findall("{*}namepart") or [element]
-    words = [(text, piece) for piece in pieces if (text := content(piece).strip())]
-    texts = [text for text, _ in words]
     braced = has_remark(element, BRACED)
-    initials = tuple(_initials(words, braced))
-    return NamePart(kind, " ".join(texts) if braced else join_words(texts), initials, braced)
-
-
-def _initials(words: list[tuple[str, Element]], braced: bool) -> Iterator[str]:
-    for text, word in words:
-        if stated := attribute(word, "initial").split():
-            yield from stated
-        elif not braced:
-            yield initial_of(text)
+    words, initials = [], []
+    for piece in pieces:
+        if word := content(piece).strip():
+            words.append(word)
+            stated = attribute(piece, "initial").split()
+            initials += stated if stated or braced else [initial_of(word)]
+    return NamePart(kind, " ".join(words) if braced else join_words(words), tuple(initials), braced)
 
 
 def _options(element: Element, scope: str, settings: Settings) -> ScopedOptions:
-    options = {}
-    for name, text in element.items():
-        options.update(dict(settings.style.expand(scope, name, text)))
-    return tuple(options.items())
+    pairs = (pair for each in element.items() for pair in settings.style.expand(scope, *each))
+    return tuple(dict(pairs).items())
 
 
 def field_name(element: Element) -> str:

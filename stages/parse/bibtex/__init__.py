@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from unicodedata import normalize
 
-from biberstream.stages.parse.bibtex.meaning import ValueReader
-from biberstream.stages.parse.bibtex.record import BibtexRecord
+from biberstream.stages.parse.bibtex.record import BibtexRecord, ValueReader
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib import messages
@@ -156,15 +155,14 @@ class _Contents:
 
     def _add_keyless(self, block: Block) -> None:
         has_content = any(piece.strip('{}" \t\n') for _, piece in block.pieces())
-        if block.fatal and block.fatal.rule != "syntax":
-            self._add_damage(block.fatal, block)
-        elif has_content or block.fatal or block.recovered:
-            remedy = "write one before the fields"
-            block.fatal = SyntaxFault(block.start, "the key is missing", remedy)
-            self._add_damage(block.fatal, block)
-        else:
+        if not (has_content or block.fatal or block.recovered):
             block.fatal = SyntaxFault(block.start, "an empty template", "fill it in or remove it")
             self._held.add(self._diagnose(Level.WARN, block.fatal, block))
+            return
+        if not block.fatal or block.fatal.rule == "syntax":
+            remedy = "write one before the fields"
+            block.fatal = SyntaxFault(block.start, "the key is missing", remedy)
+        self._add_damage(block.fatal, block)
 
     def _add_damage(self, fault: SyntaxFault, block: Block) -> None:
         error = self._diagnose(Level.ERROR, fault, block)

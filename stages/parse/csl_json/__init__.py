@@ -7,7 +7,7 @@ from biberstream.stages.parse.csl_json.scanner import find_objects
 from biberstream.stages.parse.exports import ExportParser
 from biberstream.stages.parse.exports.item import Item, Vocabulary, same_names
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.model.exchange import CSL_TYPES
+from biberstream.stream.model.exchange import CSL_TEXTS, CSL_TYPES
 from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source
 
@@ -25,14 +25,8 @@ _FIELDS = {
     "origtitle": "original-title",
     "series": "collection-title",
     "eventtitle": "event-title event",
-    "venue": "event-place",
-    "volumes": "number-of-volumes",
-    "part": "part part-number",
     "number": "number collection-number issue",
-    "chapter": "chapter-number",
-    "edition": "edition edition-number",
     "pages": "page page-first",
-    "pagetotal": "number-of-pages",
     "date": "published-print issued approved",
     "eventdate": "event-date",
     "origdate": "original-date",
@@ -41,19 +35,13 @@ _FIELDS = {
     "eventyear": "event-date/literal",
     "origyear": "original-date/literal",
     "urlyear": "accessed/literal",
-    "pubstate": "status",
     "location": "publisher-place publisher-location",
-    "origpublisher": "original-publisher",
-    "origlocation": "original-publisher-place",
     "institution": "authority",
     "keywords": "keyword+categories",
     "extra": "note",
-    "annotation": "annote",
-    "library": "call-number archive_location",
-    "type": "genre",
     "howpublished": "medium",
-    **same_names("translator options subtitle volume version publisher isbn issn doi pmid pmcid"),
-    **same_names("url language abstract"),
+    **same_names("translator options subtitle publisher doi pmid pmcid url language"),
+    **CSL_TEXTS,
 }
 _FIELDS_BY_TYPE = {
     "article review": {

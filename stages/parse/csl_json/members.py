@@ -49,7 +49,7 @@ def _corrections(members: dict[str, Any], *, has_decimals: bool) -> dict[str, An
         labels = (name for name in _LABELS if isinstance(members.get(name), JsonFloat))
         numbers = members.keys() & {*_DATES, "published-print", "approved", *_COUNTS, *labels}
         meant = {name: _without_decimals(members[name]) for name in numbers}
-    match issued := meant.get("issued", members.get("issued")):
+    match issued := meant.get("issued") or members.get("issued", {}):
         case {"date-parts": [[str(year), *_], *_]} if not _NUMBER.fullmatch(year.strip()):
             meant["issued"] = {"raw": year} | issued  # It is read or reported as text.
     kind, container = members.get("type"), members.get("container-title")
@@ -126,9 +126,7 @@ def _texts(name: str, value: object, item: Item) -> list[str]:
         return [f"{text[:4]}-{text[4:]}"]
     if name == "note":
         return [to_rich_text(line) for line in text.splitlines()]
-    if name == "keyword":
-        return to_rich_text(text).split(",")
-    return [to_rich_text(text)]
+    return to_rich_text(text).split(",") if name == "keyword" else [to_rich_text(text)]
 
 
 def _text(value: object) -> str:
@@ -154,26 +152,21 @@ def _name(name: dict[str, Any], item: Item) -> str:
 def _keeps_particles(names: object) -> bool:
     """Whether a name is cited with its particle, as van Gogh is, and none without."""
     people = [name for name in names if isinstance(name, dict)] if isinstance(names, list) else []
-    return any(name.get("non-dropping-particle") for name in people) and not any(
-        name.get("dropping-particle") for name in people
-    )
+    particles = {part for name in people for part in _NAME_PARTS[:2] if name.get(part)}
+    return particles == {"non-dropping-particle"}
 
 
 def _date_in_words(date: object) -> str:
     """Return a `literal` that is all there is, unless a date says as much: `n.d.`, `ca. 1850`."""
-    if not isinstance(date, dict):
-        return ""
-    words = _text(date.get("literal"))
-    return words if words and _date(date) == words and len(readings(words)) != 1 else ""
+    if isinstance(date, dict) and (words := _text(date.get("literal"))):
+        return words if _date(date) == words and len(readings(words)) != 1 else ""
+    return ""
 
 
 def _date(date: dict[str, Any]) -> str:
     """Return ISO 8601-2 if there are parts, and otherwise whatever was written."""
-    ends = date.get("date-parts")
-    if not isinstance(ends, list):
-        ends = []
-    elif not all(isinstance(end, list) for end in ends):
-        ends = [ends]
+    parts = date["date-parts"] if isinstance(date.get("date-parts"), list) else []
+    ends = parts if all(isinstance(end, list) for end in parts) else [parts]
     season = _SEASONS.get(_text(date.get("season")).lower())
     points = [_point(end, season) for end in ends[:2]]
     if not any(points):

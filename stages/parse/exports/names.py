@@ -62,9 +62,7 @@ def divide_names(text: str) -> list[str]:
         return pieces
     names = [", ".join(pieces[start : start + 2]) for start in range(0, len(pieces), 2)]
     if len(pieces) > 2 and len(pieces) % 2 == 0 and not _SIGN_OF_A_BODY.search(" ".join(pieces)):
-        has_initials = all(
-            _are_initials(given.split()[-1]) for given in pieces[1::2] if given.strip()
-        )
+        has_initials = all(_are_initials(word) for p in pieces[1::2] for word in p.split()[-1:])
         if has_initials or names == re.split(" and | & ", text):
             return names
     return [text]
@@ -122,10 +120,8 @@ def to_bibtex_name(text: str, write: Callable[[str], str], options: Options, tid
     if parts is None or _has_separator(text, options):
         # EndNote doubles a comma that is part of a name.
         name = write(text.rstrip(", ").replace(",,", ",") or text)
-        name = name if is_one_group(name) else f"{{{name}}}"
-    else:
-        name = ", ".join(map(write, parts))
-    return _hide_equals_signs(name, options)
+        return name if is_one_group(name) else f"{{{name}}}"
+    return ", ".join(map(write, parts))
 
 
 def person_to_bibtex_name(person: Person, write: Callable[[str], str], options: Options) -> str:
@@ -145,17 +141,11 @@ def person_to_bibtex_name(person: Person, write: Callable[[str], str], options: 
     given = _CLOSE_INITIAL.sub(" ", given)
     if _CONSONANTS.fullmatch(given):
         given = _space_initials(given, family)
-    parts = filter(None, (family, suffix, given))
-    return _hide_equals_signs(", ".join(map(write_whole, parts)), options)
+    return ", ".join(map(write_whole, filter(None, (family, suffix, given))))
 
 
 def _has_separator(text: str, options: Options) -> bool:
     return f" {options.namesep} " in f" {text.lower()} ".replace(",", " ")
-
-
-def _hide_equals_signs(name: str, options: Options) -> str:
-    """A bare one would make it a name in the extended form."""
-    return name.replace(options.xnamesep, f"{{{options.xnamesep}}}")
 
 
 def family_name(text: str) -> str:

@@ -184,7 +184,8 @@ class _TexWriter:
                 continue
             each = divide_east_asian_names(line, warn) or divide_names(line) if refines else [line]
             names += (to_bibtex_name(text, self.write, options, refines) for text in each)
-        return separator.join(names)
+        # A bare equals sign would make it a name in the extended form.
+        return separator.join(names).replace(options.xnamesep, f"{{{options.xnamesep}}}")
 
     def _date(self, name: str, lines: list[str]) -> str:
         """Return what is no date as it is, so that it is reported like any other bad date."""
