@@ -86,7 +86,7 @@ class TextDocument:
                 is_plain = all(page.is_plain for page in self._pages)
                 file = BibFile(self.path, b"" if is_plain else data, "utf-8")
                 if is_plain:  # To decode it all again would be a quarter of a keystroke's work.
-                    file.data, file.text = data, self.text
+                    file.data, file.text, file.length = data, self.text, len(self.text)
                 if self._last_scanned:
                     rescan(self._last_scanned, file)
                 file.blocks  # noqa: B018
