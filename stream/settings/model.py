@@ -36,7 +36,7 @@ class TypeSpec(Struct):
     hidden: bool = False
 
 
-class DataModel:
+class DataModel(Struct):
     """Made from `<datamodel>` elements, each of which extends those before it."""
 
     def __init__(self, declarations: Sequence[Element]) -> None:
