@@ -7,7 +7,6 @@ data: every later release must read version 1.
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.base.messages import redact
@@ -71,5 +70,5 @@ def _row(finding: Finding, baseline: str) -> _Row:
     file = at.file
     if "://" not in file:
         folder = os.path.dirname(os.path.realpath(baseline))
-        file = Path(os.path.relpath(os.path.realpath(file), folder)).as_posix()
+        file = os.path.relpath(os.path.realpath(file), folder).replace(os.sep, "/")
     return file, finding.key or "", finding.rule, finding.field

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from contextlib import suppress
 
 from biberstream.library.conflicts import conflicts
 from biberstream.stream.base.diagnostics import Reporter
@@ -129,22 +129,23 @@ def _undefined_in(each: Finding, context: Context) -> list[str]:
     return record.undefined_macros(each.field) if isinstance(record, BibRecord) else []
 
 
-def _file_that_defines(macros: list[str], context: Context) -> Path | None:
+def _file_that_defines(macros: list[str], context: Context) -> str | None:
     """Look among the files beside those that were read."""
+    from pathlib import Path
+
     names = "|".join(map(re.escape, macros[:_FEW])).encode()
     definition = re.compile(rb"@string\s*+[{(]\s*+(?:%b)\s*+=" % names, re.IGNORECASE)
     read = [Path(path) for path in context.files]
     folders = dict.fromkeys(path.parent for path in read if os.path.isfile(path))
     nearby = (path for each in folders for path in sorted(each.glob("*.bib"))[:_MOST_NEIGHBOURS])
-    return next(
-        (path for path in nearby if path != read[0] and definition.search(peek(path))), None
-    )
+    others = (str(path) for path in nearby if path != read[0])
+    return next((path for path in others if definition.search(peek(path))), None)
 
 
-def peek(path: str | Path) -> bytes:
+def peek(path: str) -> bytes:
     """Return the content of a file, or nothing if it is no ordinary file that a run could read."""
-    try:
-        is_small = os.path.isfile(path) and os.path.getsize(path) <= MAX_SOURCE_BYTES
-        return Path(path).read_bytes() if is_small else b""
-    except OSError:
-        return b""
+    with suppress(OSError):
+        if os.path.isfile(path) and os.path.getsize(path) <= MAX_SOURCE_BYTES:
+            with open(path, "rb") as file:
+                return file.read()
+    return b""

@@ -8,7 +8,6 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import compose, split_commas
-from biberstream.tools.auxiliary import citations_in_aux
 from biberstream.tools.check.findings import Context, Finding, library_rule
 from biberstream.tools.check.places import Place, field_at, text_of, widened
 
@@ -45,6 +44,7 @@ def _hints(context: Context) -> Callable[[str], str]:
 
 def _places_of_citations(control: str, settings: Settings) -> dict[str, Location]:
     """Return where each key is first cited: in a `.tex` file, or else in what LaTeX has written."""
+    from biberstream.tools.auxiliary import citations_in_aux
     from biberstream.tools.tex_files import cited_keys, tex_files
 
     places = [(key, tex.span(*span)) for tex in tex_files(control) for key, span in cited_keys(tex)]

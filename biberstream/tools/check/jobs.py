@@ -26,7 +26,6 @@ from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Kind, Stage, item_stage
 from biberstream.stream.text import xml
-from biberstream.tools.auxiliary import bibtex_keys, find_aux, load_aux
 from biberstream.tools.check.baseline import not_in_baseline
 from biberstream.tools.check.blocks import peek
 from biberstream.tools.check.findings import Context, Finding
@@ -38,16 +37,7 @@ _OF_A_DOCUMENT = re.compile(r"\.(?:bcf|tex|ltx|aux|bbl|blg|log|pdf|run\.xml)\Z",
 
 
 def reading_stages(*on_databases: Stage) -> list[Stage]:
-    return [
-        fetch(),
-        parse(),
-        *on_databases,
-        bibtex_keys(),
-        repair_if_asked(),
-        map_fields(),
-        select(),
-        resolve(),
-    ]
+    return [fetch(), parse(), *on_databases, repair_if_asked(), map_fields(), select(), resolve()]
 
 
 class Job:
@@ -87,7 +77,12 @@ class Job:
                 files.append(held.get(database.path, database.text))
             return database
 
-        stages = reading_stages(item_stage("note", Kind.RECORDS, Kind.RECORDS, lambda _: note))
+        on_databases = [item_stage("note", Kind.RECORDS, Kind.RECORDS, lambda _: note)]
+        if self.settings.runs_bibtex:
+            from biberstream.tools.auxiliary import bibtex_keys
+
+            on_databases.append(bibtex_keys())
+        stages = reading_stages(*on_databases)
         stages.insert(1, item_stage("held", Kind.SOURCES, Kind.SOURCES, lambda _: replace))
         stages += [self._verifier.stage()] if self._verifier else []
         self._collected.extend(self._about_settings)
@@ -147,6 +142,8 @@ def find_jobs(
                 jobs.append(Job(load(own).with_sources(library), collected, unreported))
     for name, control in controls.items() if chosen else ():
         if control.endswith(".aux"):
+            from biberstream.tools.auxiliary import load_aux
+
             settings = load_aux(control, chosen[name], collected)
         else:
             # Unlike a document's run, this leaves the .bbl alone if the file is malformed.
@@ -164,6 +161,8 @@ def _find_control(name: str, options: Options) -> str | None:
         return None
     if not is_document and os.path.isfile(name):
         return None
+    from biberstream.tools.auxiliary import find_aux
+
     control = control_name(stem)
     if path := find_aux(stem, options) or find_control(control, options):
         return path

@@ -1,7 +1,7 @@
 """Places in BibTeX files, and the block and the field at each."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import Location
@@ -55,8 +55,3 @@ def ignored_at(place: Place) -> frozenset[str]:
     if not isinstance(place, FileSpan):
         return frozenset()
     return rules_ignored_at(place.file.text, (block_at(place) or place).start)
-
-
-class Places:
-    def __init__(self, files: Iterable[BibFile]) -> None:
-        self.ignored_at = ignored_at

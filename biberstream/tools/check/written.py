@@ -37,6 +37,7 @@ from biberstream.tools.check.places import FileSpan
 
 _LONGEST_MACRO = 2000
 """A longer macro is not searched at each use: macros can multiply a text without bound."""
+_TYPESET_WHOLE = ("title", "abstract", "note")
 
 
 class Observation(NamedTuple):
@@ -110,8 +111,8 @@ class FileChecker:
         """Yield the fields that may have a fault. Equal uses of a macro are searched once."""
         faults, has_repeats = self._repairer.faults, block.has_repeats
         for name, value in block.named.items():
-            # A list is typeset item by item, and that may cut a formula.
-            if has_repeats or "#" in value or "$" in value:
+            # Most fields are typeset in parts, as lists are, and that may cut a formula.
+            if has_repeats or "#" in value or ("$" in value and name not in _TYPESET_WHOLE):
                 self.unclear.add(compose(block.key or ""))
                 yield name
             elif value[0] in '{"':
