@@ -34,48 +34,35 @@ class _Describer:
     def describe(self, entry: Entry) -> None:
         if entry.role is Role.SUPPORT:
             return
-        of_type = self._style.of_type(entry.type)
-        name, full_name = self._pick_names(entry, of_type["labelnamespec"])
-        title = None
+        fields, of_type = entry.fields, self._style.of_type(entry.type)
+        options = self._style.of(entry) if entry.options else of_type
+        name = full_name = title = source = None
+        for field, _ in of_type["labelnamespec"]:
+            role = field in fields and entry.names(field) and field.removeprefix("short")
+            if role and self._style.allows(options, role):
+                name = name or field
+                if role == field:
+                    full_name = field
+                    break
         values: dict[str, str] = {}
-        for choice in of_type["labeltitlespec"]:
-            if choice.value in entry.fields:
-                title = choice.value
-                values["labeltitle"] = entry.text(title)
+        for field, _ in of_type["labeltitlespec"]:
+            if field in fields:
+                title, values["labeltitle"] = field, entry.text(field)
                 break
-        source = None
         parts: _DateFields = ()
-        if of_type.get("labeldateparts") and not (
-            self._derives_year and self._style.of(entry).get("skiplab")
-        ):
+        if of_type.get("labeldateparts") and not (self._derives_year and options.get("skiplab")):
             source, parts = self._pick_date(entry, of_type["labeldatespec"])
         date_fields = {}
         for label, field, end_field in parts:
-            if field in entry.fields or end_field in entry.fields:
+            if field in fields or end_field in fields:
                 date_fields[label], values[label] = field, entry.text(field)
-                end = entry.text(end_field) if end_field in entry.fields else values[label]
+                end = entry.text(end_field) if end_field in fields else values[label]
                 if end != values[label] and (end or self._dialect.label_year_shows_open_end):
                     values[label] += rf"\bibdatedash {end}"
         if self._derives_year and source and not parts:
             # A literal such as `nodate` is the year itself.
             values["labelyear"], source = source, None
         entry.labels = Labels(name, full_name, title, source, date_fields, values)
-
-    def _pick_names(
-        self, entry: Entry, choices: Iterable[FieldChoice]
-    ) -> tuple[str | None, str | None]:
-        """Return the first usable name field, and the first that is not a short form."""
-        options = self._style.of(entry)
-        first = None
-        for choice in choices:
-            field = choice.value
-            if field in entry.fields and entry.names(field):
-                role = field.removeprefix("short")
-                if self._style.allows(options, role):
-                    first = first or field
-                    if role == field:
-                        return first, field
-        return first, None
 
     def _pick_date(
         self, entry: Entry, choices: Iterable[FieldChoice]
@@ -86,11 +73,12 @@ class _Describer:
                 return name, ()
             if parts := self._date_fields.get(name):
                 prefix = name.removesuffix("date")
-                is_date = prefix in entry.dates or self._dialect.legacy_year_is_label_date
+                if not (prefix in entry.dates or self._dialect.legacy_year_is_label_date):
+                    continue
                 year = entry.fields.get(prefix + "year")
                 if year in self._no_years and not self._dialect.label_date_needs_start:
                     year = entry.fields.get(prefix + "endyear")
-                if is_date and year not in self._no_years:
+                if year not in self._no_years:
                     if follows_other_field and self._derives_year:
                         # As in biber, the year is then the source, and only it can be a range.
                         rest = ((label, start, start) for label, start, _ in parts[1:])

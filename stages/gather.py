@@ -27,19 +27,13 @@ def gather() -> Stage:
 
 
 def _items(entries: list[Entry], settings: Settings) -> Iterator[ListItem]:
-    name_fields = frozenset(settings.model.name_fields)
+    name_fields, style, dialect = set(settings.model.name_fields), settings.style, settings.dialect
     shared: dict[int, NameView] = {}
     for entry in entries:
-        if entry.role is Role.SUPPORT:
-            continue
-        options = settings.style.of(entry)
-        views = {}
-        for field in sorted(name_fields.intersection(entry.fields)):
-            names = entry.fields[field]
-            if isinstance(names, NameList):
-                view = shared.get(id(names))
-                if view is None:
-                    view = shared[id(names)] = NameView(names)
-                view.truncate(limits_for(names, options, settings.dialect))
-                views[field] = view
-        yield ListItem(entry, views)
+        if entry.role is not Role.SUPPORT:
+            views = {}
+            for field in sorted(name_fields.intersection(entry.fields)):
+                if isinstance(names := entry.fields[field], NameList):
+                    views[field] = shared[id(names)] = shared.get(id(names)) or NameView(names)
+                    views[field].truncate(limits_for(names, style.of(entry), dialect))
+            yield ListItem(entry, views)

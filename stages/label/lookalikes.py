@@ -85,19 +85,20 @@ class Lookalikes:
 
     def _as_cited(self, view: NameView, options: OptionValues, entry: Entry) -> str:
         """Return as much of a list of names as a citation shows."""
-        text, own = "", narrowed(options, view.names.options)
-        is_cut = view.in_citation < len(view.unique) or view.names.more
+        text, names = "", view.names
+        own = narrowed(options, names.options) if names.options else options
+        is_cut = view.in_citation < len(view.unique) or names.more
         ending = "+" if is_cut and not own.get("nohashothers") else ""
-        for index, name in enumerate(view.names.names[: view.in_citation]):
+        for index, name in enumerate(names.names[: view.in_citation]):
             if name.options:
                 own = narrowed(own, name.options)
             template = own.get("uniquenametemplatename", self._default_template)
             level = unique.level if (unique := view.unique[index]) else 0
-            if (key := (id(name), level, template)) not in self._shown:
-                self._shown[key] = self._show(name, level, template, entry)
+            if (shown := self._shown.get(key := (id(name), level, template))) is None:
+                shown = self._shown[key] = self._show(name, level, template, entry)
             if self._moves_prefix and name.prefix and own.get("useprefix"):
                 text += "\0"
-            text += self._shown[key]
+            text += shown
         return text + ending
 
     def _show(self, name: Name, level: int, template_name: str, entry: Entry) -> str:

@@ -13,7 +13,7 @@ from biberstream.stream.text.characters import without_punctuation
 from biberstream.stream.text.tex import drop_markup, graphemes
 
 Getter = Callable[[ListItem, OptionValues], str]
-_Candidate = tuple[str | None, Getter]
+_Candidate = tuple[str, Getter]
 """A field that an entry must have, if one can be named, and how to get the text."""
 _NUMERIC_TYPES = ("integer", "datepart")
 _LABELS = ("labelname", "labeltitle", "labelyear", "labelmonth", "labelday")
@@ -27,12 +27,15 @@ class SortValues:
     def __init__(self, data_list: DataList, template: SortTemplate, run: Run) -> None:
         self._template = template
         self._settings = run.settings
+        self._style = run.settings.style
         self._dialect = run.settings.dialect
         self._report = run.report
         self._names = NameKeys(data_list, run.settings)
         self._data_list = data_list
         sorting = run.settings.sorting
         self._varies_by_type = bool(sorting.exclusions or sorting.transliterations)
+        self._present = {""}.union(*[item.entry.fields for item in data_list.items])
+        """The fields that any entry has. Few have `sortname` and its kin."""
         self._steps: dict[str, list[tuple[list[_Candidate], bool]]] = {}
         self._candidates: dict[tuple[SortItem, str], _Candidate | None] = {}
 
@@ -65,7 +68,7 @@ class SortValues:
 
     def assign(self, item: ListItem) -> None:
         """Set an item's values, and its initial: their first letter or digit after the presort."""
-        entry, options = item.entry, self._settings.style.of(item.entry)
+        entry, options = item.entry, self._style.of(item.entry)
         entry_type = entry.type if self._varies_by_type else "*"
         values: list[str] = []
         item.sort_values, fields, final = values, entry.fields, ""
@@ -85,10 +88,10 @@ class SortValues:
         item.sort_initial = _initial(values[has_presort:]) if is_sorted else None
 
     def _compile(self, entry_type: str) -> list[tuple[list[_Candidate], bool]]:
-        steps = self._steps[entry_type] = [
-            ([c for item in step.items if (c := self._candidate(item, entry_type))], step.final)
-            for step in self._template.steps
-        ]
+        steps = self._steps[entry_type] = []
+        for step in self._template.steps:
+            candidates = filter(None, (self._candidate(item, entry_type) for item in step.items))
+            steps.append(([each for each in candidates if each[0] in self._present], step.final))
         return steps
 
     def _candidate(self, item: SortItem, entry_type: str) -> _Candidate | None:
@@ -112,13 +115,13 @@ class SortValues:
             return None
         if not item.is_literal:
             if name in _LABELS:
-                return None, self._through_label(item)
+                return "", self._through_label(item)
             if getter := getters.get(name):
-                return None, _shaped(getter, item)
+                return "", _shaped(getter, item)
             if getter := self._of_field(name):
                 return name, self._transliterated(_shaped(getter, item), name, entry_type)
         if item.is_literal or (item.is_literal is None and name not in self._settings.model.fields):
-            return None, _shaped(lambda *_: name, item)
+            return "", _shaped(lambda *_: name, item)
         message = f"Field '{name}' in sorting template is not a sortable field"
         self._report.warn("unsortable-field", message)
         return None
@@ -173,13 +176,13 @@ class SortValues:
         return of_list if spec.is_list else getters.get(spec.datatype)
 
     def _of_names(self, field: str) -> Getter:
-        style, name_fields = self._settings.style, self._settings.model.name_fields
+        name_fields = self._settings.model.name_fields
 
         def get(item: ListItem, options: OptionValues) -> str:
             if field == "sortname":
                 is_used = any(options.get("use" + name) for name in name_fields)
             else:
-                is_used = style.allows(options, field)
+                is_used = self._style.allows(options, field)
             view = item.views.get(field)
             return self._names.of_list(view, field, item.entry, options) if view and is_used else ""
 
