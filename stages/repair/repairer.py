@@ -1,9 +1,9 @@
 """Apply the rules to the fields that they suit, and give an account of what they changed."""
 
 import re
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cache, lru_cache
-from itertools import compress, repeat
+from itertools import chain, compress, repeat
 from typing import NamedTuple
 
 from biberstream.stages.repair.fields import PRINTED
@@ -128,7 +128,7 @@ class Repairer:
             for source_map in settings.maps
             for step in source_map.steps
             if source_map.format == "bibtex"
-            and {"field_source", "field_target"} <= set(step.settings)
+            and step.settings.keys() >= {"field_source", "field_target"}
         }
         self._plan = cache(self._make_plan)
         self._found = lru_cache(_REMEMBERED_TEXTS)(self._search)
@@ -140,12 +140,13 @@ class Repairer:
 
     def faults(self, field: str, text: str, ignored: frozenset[str] = frozenset()) -> _Found:
         """Return what each rule finds. Text that one has faulted is spared by those after it."""
-        return self._found(field, text, ignored)
+        return self._found(field, text, ignored) if self._plan(field) else []
 
     def _search(self, field: str, text: str, ignored: frozenset[str]) -> _Found:
         plan = self._plan(field)
-        rules = plan and [*compress(plan.rules, map(re.Pattern.search, plan.signs, repeat(text)))]
-        if not plan or not rules or self._reference in text.lower():
+        assert plan
+        rules = [*compress(plan.rules, map(re.Pattern.search, plan.signs, repeat(text)))]
+        if not rules or self._reference in text.lower():
             return []
         value, found = FieldText(text, *plan.blank[1:]), []
         taken: set[int] = set()
@@ -166,25 +167,27 @@ class Repairer:
 
     def moves(
         self, fields: Mapping[str, str], ignored: frozenset[str] = frozenset()
-    ) -> Iterator[tuple[MoveRule, Move]]:
-        for rule in self._move_rules:
-            if rule.name not in ignored:
-                yield from ((rule, move) for move in rule.find(fields, self._model))
+    ) -> list[tuple[MoveRule, Move]]:
+        rules = (rule for rule in self._move_rules if rule.name not in ignored)
+        return [(rule, move) for rule in rules for move in rule.find(fields, self._model)]
 
     def fix(
         self, field: str, text: str, *, ignored: frozenset[str] = frozenset()
     ) -> tuple[str, list[Remark]]:
         """Return the fixed text, with a remark on each change and on each that is withheld."""
-        fixed = text
         remarks: list[Remark] = []
         # One fix can reveal another problem, as with `&lt;i&gt;`.
-        while len(remarks) < _MOST_FIXES and (step := self._next_fix(field, fixed, ignored)):
-            rule, new = step
-            remarks.append(repair_remark(rule, fixed, new))
-            fixed = new
-        for _, faults in self.faults(field, fixed, ignored) if self._for_file else ():
-            remarks += filter(None, [doubt_remark(fixed, faults)])
-        return fixed, remarks
+        for _ in range(_MOST_FIXES):
+            for rule, faults in self.faults(field, text, ignored):
+                choices = (f.fix if self._for_file else f.guess or f.fix for f in faults)
+                if edits := sorted(chain(*choices)):
+                    old, text = text, splice(text, edits)
+                    remarks.append(repair_remark(rule, old, text))
+                    break
+            else:
+                break
+        left = self.faults(field, text, ignored) if self._for_file else []
+        return text, [*remarks, *filter(None, (doubt_remark(text, each) for _, each in left))]
 
     def fix_draft(self, draft: Draft) -> list[tuple[str, Remark]]:
         """Fix and move the fields of a draft. Return each remark with its field."""
@@ -197,22 +200,13 @@ class Repairer:
             if fixed != text:
                 fields[name] = fixed
             reported += [(name, remark) for remark in remarks]
-        for _, move in list(self.moves(fields, ignored)):
+        for _, move in self.moves(fields, ignored):
             reported.append((move.old[0], move_remark(move, for_file=self._for_file)))
             if move.is_certain or not self._for_file:
                 for name in () if self._for_file and move.bibtex_needs_old else move.old:
                     del fields[name]
                 fields.update(move.new)
         return reported
-
-    def _next_fix(
-        self, field: str, text: str, ignored: frozenset[str]
-    ) -> tuple[FieldRule, str] | None:
-        for rule, faults in self.faults(field, text, ignored):
-            choices = (f.fix if self._for_file else f.guess or f.fix for f in faults)
-            if edits := sorted(edit for choice in choices for edit in choice):
-                return rule, splice(text, edits)
-        return None
 
     def _make_plan(self, field: str) -> _Plan | None:
         fields = self._model.fields

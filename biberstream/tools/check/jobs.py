@@ -36,7 +36,11 @@ _BLOCK_TYPE = re.compile(rb"^[ \t]*+@(\w++)", re.MULTILINE)
 _OF_A_DOCUMENT = re.compile(r"\.(?:bcf|tex|ltx|aux|bbl|blg|log|pdf|run\.xml)\Z", re.IGNORECASE)
 
 
-def reading_stages(*on_databases: Stage) -> list[Stage]:
+def reading_stages(*on_databases: Stage, may_run_bibtex: bool = True) -> list[Stage]:
+    if may_run_bibtex:
+        from biberstream.tools.auxiliary import bibtex_keys
+
+        on_databases += (bibtex_keys(),)
     return [fetch(), parse(), *on_databases, repair_if_asked(), map_fields(), select(), resolve()]
 
 
@@ -77,12 +81,8 @@ class Job:
                 files.append(held.get(database.path, database.text))
             return database
 
-        on_databases = [item_stage("note", Kind.RECORDS, Kind.RECORDS, lambda _: note)]
-        if self.settings.runs_bibtex:
-            from biberstream.tools.auxiliary import bibtex_keys
-
-            on_databases.append(bibtex_keys())
-        stages = reading_stages(*on_databases)
+        noting = item_stage("note", Kind.RECORDS, Kind.RECORDS, lambda _: note)
+        stages = reading_stages(noting, may_run_bibtex=self.settings.runs_bibtex)
         stages.insert(1, item_stage("held", Kind.SOURCES, Kind.SOURCES, lambda _: replace))
         stages += [self._verifier.stage()] if self._verifier else []
         self._collected.extend(self._about_settings)
