@@ -90,17 +90,15 @@ class OutputFormat(NamedTuple):
 F = TypeVar("F", InputFormat, OutputFormat)
 
 
-class FormatTable(Generic[F]):
+class FormatTable(Struct, Generic[F]):
     """The formats of one direction. Each is loaded only when it is asked for."""
 
-    def __init__(self, noun: str, package: str, group: str, built_in: Sequence[str]) -> None:
-        """The `package` has a module for each `built_in` format, and one named `function` that
-        makes a record of a bare function. Other packages offer theirs in the entry-point `group`.
-        """
-        self.built_in = built_in
-        self._noun = noun
-        self._package = package
-        self._group = group
+    noun: str
+    package: str
+    """It has a module for each built-in format, and `function` for formats that are functions."""
+    group: str
+    """The entry-point group in which other packages offer their formats."""
+    built_in: Sequence[str]
 
     def names(self) -> list[str]:
         return [*self.built_in, *sorted(self._plugins().names - set(self.built_in))]
@@ -117,19 +115,19 @@ class FormatTable(Generic[F]):
 
     def __getitem__(self, name: str) -> F:
         if name.lower() in self.built_in:
-            module = import_module(f"{self._package}.{name.lower().replace('-', '_')}")
+            module = import_module(f"{self.package}.{name.lower().replace('-', '_')}")
             return cast(F, module.FORMAT)
         if name not in self:
             known = ", ".join(sorted(self.names()))
-            message = f"Unknown {self._noun} '{name}'; the known formats are {known}"
+            message = f"Unknown {self.noun} '{name}'; the known formats are {known}"
             raise BiberstreamError("unknown-format", message)
         try:
             offered = self._plugins()[name].load()
         except (ImportError, AttributeError) as error:
-            message = f"Cannot load the {self._noun} '{name}': {error}"
+            message = f"Cannot load the {self.noun} '{name}': {error}"
             raise BiberstreamError("unknown-format", message) from error
         if callable(offered):
-            offered = import_module(f"{self._package}.function").format_from(name, offered)
+            offered = import_module(f"{self.package}.function").format_from(name, offered)
         return cast(F, offered._replace(name=name))
 
     def __iter__(self) -> Iterator[F]:
@@ -140,7 +138,7 @@ class FormatTable(Generic[F]):
     def _plugins(self) -> "EntryPoints":
         from importlib.metadata import entry_points
 
-        return entry_points(group=self._group)
+        return entry_points(group=self.group)
 
 
 INPUT_FORMATS = FormatTable[InputFormat](

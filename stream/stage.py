@@ -75,10 +75,8 @@ class Run(NamedTuple):
         return self.task_group
 
     def with_options(self, **options: object) -> "Run":
-        settings = self.settings
-        return self._replace(
-            settings=settings._replace(options=settings.options.replace(**options))
-        )
+        changed = self.settings.options.replace(**options)
+        return self._replace(settings=self.settings._replace(options=changed))
 
 
 class Stage(NamedTuple):

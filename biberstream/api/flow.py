@@ -146,12 +146,7 @@ class Flow:
             product = await produce(chain, outputs, settings, report)
         for data_list in product.lists:
             _note_peers(data_list.entries, {})
-        return Result(
-            diagnostics=tuple(report.diagnostics),
-            entries=tuple(entries_once(product.lists)),
-            sources=tuple(report.sources),
-            _strict=options.strict,
-        )
+        return Result(report, entries_once(product.lists), strict=options.strict)
 
     def _refuse_unused(
         self, stages: Sequence[Stage], outputs: Sequence[Output], *, to_default: bool = False

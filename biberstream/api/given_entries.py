@@ -67,9 +67,9 @@ def _linked(given: list[Entry], section: Section) -> Iterator[Entry]:
     keys = {entry.key for entry in given}
     waiting = list(given)
     for entry in waiting:
+        if not (earlier := entry.provenance):
+            continue
         for key in entry.links():
-            if not (earlier := entry.provenance):
-                break
             key = earlier.section.cloned_from.get(key, key)
             if key not in keys and (linked := earlier.peers.get(key)):
                 if key != linked.key:

@@ -2,21 +2,14 @@
 
 import os
 import sys
-from collections.abc import Callable, Collection, Coroutine, Iterator
+from collections.abc import Callable, Collection, Coroutine, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, ParamSpec, TypeVar
 
 from biberstream.run.configuration import configured_for
 from biberstream.run.modes import execute
 from biberstream.run.usage import check_usage
-from biberstream.stream.base.diagnostics import (
-    BiberstreamError,
-    Diagnostic,
-    Level,
-    Reporter,
-    SourceStatus,
-)
-from biberstream.stream.base.lazy import Struct
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.loop import run_eagerly, run_in_thread
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.settings.options import Options
@@ -30,16 +23,17 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-class Result(Struct):
+class Result:
     """What a run reported and made."""
 
-    diagnostics: tuple[Diagnostic, ...]
-    """All that the run reported, in order."""
-    entries: tuple[Entry, ...] = ()
-    """The entries that reached the end of a flow. `process` keeps none."""
-    sources: tuple[SourceStatus, ...] = ()
-    """The status of each source that the run needed, in order."""
-    _strict: bool = False
+    def __init__(self, report: Reporter, entries: Iterable[Entry] = (), *, strict: bool) -> None:
+        self.diagnostics = tuple(report.diagnostics)
+        """All that the run reported, in order."""
+        self.entries = tuple(entries)
+        """The entries that reached the end of a flow. `process` keeps none."""
+        self.sources = tuple(report.sources)
+        """The status of each source that the run needed, in order."""
+        self._strict = strict
 
     @property
     def warnings(self) -> list[Diagnostic]:
@@ -75,8 +69,7 @@ async def process(
     chosen = await run_in_thread(configured_for, files[0], chosen)
     with reporting(chosen.disable_rule) as report:
         await execute(files, chosen, report)
-    strict = chosen.strict or chosen.check
-    return Result(diagnostics=(*report.diagnostics,), sources=(*report.sources,), _strict=strict)
+    return Result(report, strict=chosen.strict or chosen.check)
 
 
 def process_sync(

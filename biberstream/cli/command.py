@@ -24,8 +24,7 @@ def run(argv: Sequence[str]) -> int:
         return _print(_VERSION_LINE)
     from biberstream.cli.startup import deferring
 
-    # lxml and dataclasses import these for features that a run does not use. A dataclass with no
-    # docstring does load `inspect`, which adds a twentieth to a small run.
+    # lxml imports these for features that a run does not use. A dataclass would load `inspect`.
     with deferring("inspect", "getfullargspec"), deferring("gzip", "GzipFile"):
         from biberstream.cli.arguments import parse_arguments
         from biberstream.run.usage import UsageError, check_usage

@@ -5,7 +5,6 @@ Windows allows symbolic links to administrators only, and arara and Tectonic sta
 """
 
 import os
-import shutil
 import sys
 import sysconfig
 from pathlib import Path
@@ -66,8 +65,8 @@ def _create(path: Path, command: Path) -> None:
     """Neither way of doing it can replace a file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     if _IS_WINDOWS:
-        with command.open("rb") as original, path.open("xb") as copy:
-            shutil.copyfileobj(original, copy)
+        with path.open("xb") as copy:
+            copy.write(command.read_bytes())
     else:
         path.symlink_to(command)
 

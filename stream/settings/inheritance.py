@@ -15,7 +15,7 @@ class Defaults(NamedTuple):
 
     inherit_all: bool
     override: bool
-    ignore: tuple[str, ...] | None
+    ignore: tuple[str, ...]
     """The uniqueness tests that are not to count inherited fields."""
 
 
@@ -24,7 +24,7 @@ class FieldMapping(Struct):
     target: str | None
     """None if the field is not to be inherited at all."""
     override: bool
-    ignore: tuple[str, ...] | None
+    ignore: tuple[str, ...]
 
 
 class Rules(Struct):
@@ -55,16 +55,13 @@ class Inheritance:
             if any(map(covers, xml.children(rule, "type_pair")))
             for mapping in _mappings(rule)
         )
-        return Rules(Defaults(inherit_all, override, _tests(stated.get("ignore"))), tuple(fields))
+        ignore = tuple(split_commas(stated.get("ignore", "")))
+        return Rules(Defaults(inherit_all, override, ignore), tuple(fields))
 
 
 def _mappings(rule: Element) -> Iterator[FieldMapping]:
-    ignore = _tests(rule.get("ignore"))
+    ignore = tuple(split_commas(rule.get("ignore", "")))
     for field in xml.children(rule, "field"):
         targets = [None] if xml.is_set(field, "skip") else xml.required(field, "target").split()
         for source, target in product(xml.required(field, "source").split(), targets):
             yield FieldMapping(source, target, xml.is_set(field, "override_target"), ignore)
-
-
-def _tests(names: str | None) -> tuple[str, ...] | None:
-    return tuple(split_commas(names or "")) or None

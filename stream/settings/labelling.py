@@ -1,6 +1,5 @@
 """The templates for labels, for name hashes and for telling names apart."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
@@ -127,11 +126,12 @@ def _read_span(element: Element, attribute: str, *, from_one: bool) -> CountRang
     text = element.get(attribute)
     if not text:
         return None
-    found = re.fullmatch(r"\s*(?:(\d*)\s*([-–—]+))?\s*(\d*|\+)\s*", text)
-    if not found:
+    dashes = text.replace("–", "-").replace("—", "-")
+    first, dash, last = (side.strip() for side in dashes.rpartition("-"))
+    first = first.rstrip("-").rstrip()
+    if not all(side.isdecimal() for side in (first, "" if last == "+" else last) if side):
         message = f"'{attribute}' must be a number or a range such as 2-3, not '{text}'"
         raise BiberstreamError("bad-setting", message, xml.locate(element))
-    first, dash, last = found.groups()
     end = int(last) if last.isdecimal() else None
     start = int(first) if first else None if dash or from_one else end
     return CountRange(start, end, to_visible=last == "+")

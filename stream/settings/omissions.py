@@ -46,10 +46,7 @@ def _read_rules(roots: Sequence[Element], kind: str) -> list[tuple[str, Pattern]
         # A control file has <nosorts><nosort field>; a configuration, <nosort><option name>.
         rules = xml.below([root], kind + "s", kind) or xml.below([root], kind, "option")
         if rules or xml.below([root], kind):
-            return list(map(_read_rule, rules))
+            scopes = [(rule.get("field") or rule.get("name") or "").casefold() for rule in rules]
+            patterns = [Pattern(xml.required(rule, "value"), at=xml.locate(rule)) for rule in rules]
+            return list(zip(scopes, patterns, strict=True))
     return None
-
-
-def _read_rule(rule: Element) -> tuple[str, Pattern]:
-    scope = (rule.get("field") or rule.get("name") or "").casefold()
-    return scope, Pattern(xml.required(rule, "value"), at=xml.locate(rule))

@@ -92,7 +92,8 @@ class Sorting:
         # The rest are by entry type, where `*` stands for all.
         self.exclusions = by("type", "sortexclusion", lambda e: xml.texts(e, "exclusion"))
         self.inclusions = by("type", "sortinclusion", lambda e: xml.texts(e, "inclusion"))
-        self.transliterations = by("entrytype", "transliteration", _read_transliterations)
+        rules = by("entrytype", "transliteration", lambda e: xml.children(e, "translit"))
+        self.transliterations = {key: (*map(Transliteration, e),) for key, e in rules.items()}
 
     def excludes(self, entry_type: str, field: str) -> bool:
         return field in self.exclusions.get(entry_type, ()) or (
@@ -114,7 +115,3 @@ def _read_item(element: Element) -> SortItem:
     is_open = element.get("literal") == "unless_field"
     is_literal = None if is_open else xml.is_set(element, "literal")
     return SortItem(xml.text(element), is_literal, cut("substring"), cut("pad"))
-
-
-def _read_transliterations(element: Element) -> tuple[Transliteration, ...]:
-    return tuple(map(Transliteration, xml.children(element, "translit")))
