@@ -4,8 +4,6 @@ import os
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from contextlib import aclosing
-from copy import copy
-from pathlib import Path
 
 from biberstream.run.runner import find_control
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
@@ -65,10 +63,10 @@ def load_aux(path: str, options: Options, report: Reporter) -> Settings:
         raise BiberstreamError("no-source", message, Location(path))
     databases = {path: [name for names in databases.values() for name in names]} | databases
     # biblatex, REVTeX and achemso write a database of their own, for options, sets and footnotes.
-    main = Path(path)
-    own = {f"{main.stem}Notes.bib", f"acs-{main.stem}.bib"}
+    stem = os.path.basename(path).removesuffix(".aux")
+    own = {f"{stem}Notes.bib", f"acs-{stem}.bib"}
     own.update(name for name in databases[path] if name.endswith("-blx.bib"))
-    own_text = "".join(text_of(main.parent / name) for name in own)
+    own_text = "".join(text_of(beside(path, name)) for name in own)
     sets = {key: tuple(split_commas(members)) for key, members in _SET.findall(own_text)}
     provided = {"biblatex-control", *_KEY.findall(own_text)} - sets.keys()
     if "biblatex" not in styles:
@@ -113,11 +111,11 @@ def _commands(path: str, report: Reporter) -> Iterator[tuple[str, str, Location]
     """Yield the commands for BibTeX in their order, from all the `.aux` files of a document."""
     seen = {os.path.realpath(path)}
     # The others come last, and as if they were included.
-    others = [("@input", name, Location(path)) for name in _further_aux_files(Path(path))]
+    others = [("@input", name, Location(path)) for name in _further_aux_files(path)]
     waiting = deque([*_commands_of_file(path), *others])
     while waiting:
         command, text, at = waiting.popleft()
-        part = os.path.join(os.path.dirname(path), text)
+        part = beside(path, text)
         if command != "@input":
             yield command, text, at
         elif not os.path.isfile(part):
@@ -128,17 +126,17 @@ def _commands(path: str, report: Reporter) -> Iterator[tuple[str, str, Location]
             waiting.extendleft(reversed([*_commands_of_file(part)]))
 
 
-def _further_aux_files(main: Path) -> list[str]:
+def _further_aux_files(main: str) -> list[str]:
     """multibib, bibunits and the like write `.aux` files that the main one does not mention."""
-    if log := read_log(str(main)):
-        return [name for name in _WRITTEN_AUX.findall(log) if os.path.isfile(main.parent / name)]
+    if log := read_log(main):
+        return [name for name in _WRITTEN_AUX.findall(log) if os.path.isfile(beside(main, name))]
     # Without a log, take those that belong to no other file: LaTeX starts its own with \relax.
     text = text_of(main)
     is_main = text.startswith(r"\relax") and r"\@setckpt" not in text
-    if not is_main or main.with_suffix(".bcf").exists():
+    if not is_main or os.path.exists(main.removesuffix("aux") + "bcf"):
         return []
-    files = sorted(main.parent.glob("*.aux"))
-    return [file.name for file in files if not text_of(file).startswith(r"\relax")]
+    names = sorted(name for name in os.listdir(beside(main, ".")) if name.endswith(".aux"))
+    return [name for name in names if not text_of(beside(main, name)).startswith(r"\relax")]
 
 
 def _commands_of_file(path: str) -> Iterator[tuple[str, str, Location]]:
@@ -147,14 +145,19 @@ def _commands_of_file(path: str) -> Iterator[tuple[str, str, Location]]:
             yield found[1], found[2].replace('"', ""), Location(path, number)
 
 
-def text_of(path: str | Path) -> str:
+def beside(path: str, name: str) -> str:
+    joined = os.path.join(os.path.dirname(path), name)
+    return joined if ".." in joined else os.path.normpath(joined)  # A folder may be a link.
+
+
+def text_of(path: str) -> str:
     """Return the text of one of a document's files, which is empty if there is no such file."""
-    return read_file(str(path)).decode("utf-8-sig", "replace") if os.path.isfile(path) else ""
+    return read_file(path).decode("utf-8-sig", "replace") if os.path.isfile(path) else ""
 
 
-def style_text(name: str, settings: Settings, beside: str | None) -> str:
+def style_text(name: str, settings: Settings, near: str | None) -> str:
     """Return a style file without its comments, or "" if it is not found."""
-    path = find_file(name, input_directory=settings.options.input_directory, beside=beside)
+    path = find_file(name, input_directory=settings.options.input_directory, beside=near)
     return _COMMENT.sub("", text_of(path)) if path else ""
 
 
@@ -166,10 +169,8 @@ def style_fields(style: str) -> list[str]:
 def with_fields(settings: Settings, names: Iterable[str]) -> Settings:
     """Add fields to the data model, unless it has them or a source map reads them."""
     renamed = {step.settings.get("field_source") for each in settings.maps for step in each.steps}
-    model = copy(settings.model)
     added = {name: FieldSpec(name, name, False, "literal") for name in names if name not in renamed}
-    model.fields = added | model.fields
-    return settings._replace(model=model)
+    return settings._replace(model=settings.model.replace(fields=added | settings.model.fields))
 
 
 def bibtex_keys() -> Stage:

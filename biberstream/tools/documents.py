@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import takewhile
-from pathlib import Path
 
 from biberstream.run.pipelines import document_stages
 from biberstream.run.runner import control_name, document_settings, find_control
@@ -49,11 +48,13 @@ def load(name: str, options: Options, report: Reporter) -> Settings:
 
 def _including(stem: str, options: Options) -> tuple[str, str] | None:
     """Return the main `.aux` file that includes a chapter, and the chapter's name in it."""
+    from pathlib import Path
+
     path = find_control(f"{stem}.aux", options)
     chapter = Path(os.path.abspath(path or stem))
     for folder in chapter.parents[:_DEEPEST] if path else ():
         part = chapter.relative_to(folder).as_posix()
-        mains = [aux for aux in folder.glob("*.aux") if rf"\@input{{{part}}}" in text_of(aux)]
+        mains = [aux for aux in folder.glob("*.aux") if rf"\@input{{{part}}}" in text_of(str(aux))]
         # The chapter's file was written with the latest of them.
         if main := max(set(mains) - {chapter}, key=os.path.getmtime, default=None):
             return os.path.relpath(main), part.removesuffix(".aux")
@@ -69,7 +70,7 @@ def _for_chapter(settings: Settings, main: str, part: str) -> Settings:
     words = {word for each in inside.values() for word in re.split(r"[\s,{}]", compose(each.text))}
     keys -= {key for source in outside for key, _ in cited_keys(source)} - words
     keys |= {key for source in inside.values() for key, _ in cited_keys(source)}
-    keys.update(auxiliary.citations_in_aux(str(Path(main).parent / f"{part}.aux")))
+    keys.update(auxiliary.citations_in_aux(auxiliary.beside(main, f"{part}.aux")))
     sections = []
     for plan in settings.sections:
         citations = plan.citations._replace(

@@ -1,15 +1,15 @@
 """The `.tex` files of a document, as far as they can be read without running TeX."""
 
+import os
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 from biberstream.library.citations import key_lists, without_tex_comments
 from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.model.sources import SourceText
 from biberstream.stream.text.tex import compose
 from biberstream.stream.text.tex.pdftex import read_log
-from biberstream.tools.auxiliary import text_of
+from biberstream.tools.auxiliary import beside, text_of
 
 _INCLUSION = re.compile(r"\\(?:input|include|subfile)\s*+\{([^{}]++)\}")
 _LOADED = re.compile(r'\("?([^()"\n]{1,500}?\.(?:cls|sty|tex|def|clo|rtx))(?![\w.])')
@@ -21,17 +21,17 @@ def tex_files(control: str, part: str = "") -> Iterator[SourceText]:
 
     The main file is beside the control file or, if LaTeX writes elsewhere, in this folder.
     """
-    beside = Path(control).with_suffix(".tex")
-    main = beside if beside.is_file() else Path(beside.name)
-    paths = [main.parent / f"{part}.tex" if part else main]
+    name = os.path.splitext(os.path.basename(control))[0] + ".tex"
+    main = beside(control, name) if os.path.isfile(beside(control, name)) else name
+    paths = [beside(main, f"{part}.tex") if part else main]
     for path in paths:
         try:
             text = without_tex_comments(text_of(path))
         except BiberstreamError:
             continue
-        yield SourceText(str(path), text)
+        yield SourceText(path, text)
         for name in _INCLUSION.findall(text):
-            included = main.parent / f"{name.strip().removesuffix('.tex')}.tex"
+            included = beside(main, name.strip().removesuffix(".tex") + ".tex")
             if included not in paths and len(paths) < _MOST_FILES:
                 paths.append(included)
 
@@ -39,7 +39,7 @@ def tex_files(control: str, part: str = "") -> Iterator[SourceText]:
 def loaded_texts(control: str) -> Iterator[str]:
     """Yield the text of each class, package and input file that the last run of LaTeX read."""
     for name in dict.fromkeys(_LOADED.findall(read_log(control))):
-        yield text_of(Path(control).parent / name) or text_of(name)
+        yield text_of(beside(control, name)) or text_of(name)
 
 
 def cited_keys(source: SourceText) -> Iterator[tuple[str, tuple[int, int]]]:

@@ -5,7 +5,6 @@ It needs a run that is `traced`, which keeps all its sources at hand.
 
 from collections.abc import Iterable, Sequence
 from contextlib import aclosing
-from dataclasses import dataclass, field
 from functools import partial
 from itertools import dropwhile, takewhile
 from typing import NamedTuple
@@ -120,19 +119,16 @@ class FieldHistory(NamedTuple):
         return self._replace(changes=(*self.changes, f"{change} by {cause}"))
 
 
-@dataclass
 class DraftHistory:
     """What the edits did to one draft."""
 
-    draft: Draft
-    type: str
-    fields: dict[str, FieldHistory]
-    creator: Cause | None = None
-    discarder: Cause | None = None
-    lost: list[FieldHistory] = field(default_factory=list)
-    retyped: list[str] = field(default_factory=list)
-    causes: list[Cause] = field(default_factory=list)
-    """All that changed it."""
+    def __init__(self, draft: Draft, past: dict[str, FieldHistory], creator: Cause | None) -> None:
+        self.draft, self.type, self.fields, self.creator = draft, draft.type, past, creator
+        self.discarder: Cause | None = None
+        self.lost: list[FieldHistory] = []
+        self.retyped: list[str] = []
+        self.causes = [creator] if creator else []
+        """All that changed it."""
 
     def note_changes(self, cause: Cause) -> None:
         """Record each change since the last call as due to one cause."""
@@ -161,7 +157,7 @@ def replay(record: Record, edits: Iterable[Edit], section: Section) -> dict[str,
     """Return, by key, the history of a record's own draft and of each that is created from it."""
     draft, editing = record.read(Reporter()), _quiet_editing(section)
     fields = {n: FieldHistory(text, n, record.locate(n)) for n, text in draft.fields.items()}
-    own = DraftHistory(draft, draft.type, fields)
+    own = DraftHistory(draft, fields, None)
     created: dict[str, DraftHistory] = {}
     acting = Cause("")
 
@@ -170,7 +166,7 @@ def replay(record: Record, edits: Iterable[Edit], section: Section) -> dict[str,
         for key, new in editing.created.items():
             if key not in created or created[key].draft is not new:
                 cloned = {name: past for name, past in own.fields.items() if name in new.fields}
-                created[key] = DraftHistory(new, new.type, cloned, acting, causes=[acting])
+                created[key] = DraftHistory(new, cloned, acting)
         for history in (own, *created.values()):
             history.note_changes(acting)
         acting = successor

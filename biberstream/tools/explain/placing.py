@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from operator import eq
-from string import ascii_lowercase
 
 from biberstream.sinks.shared.listing import is_shown, label_options
 from biberstream.stages.sort import template_of
@@ -48,8 +47,8 @@ def in_list(item: ListItem, data_list: DataList, context: SectionContext) -> Ite
         if number := item.counters.get(counter):
             alike = (each for each in items if each.groups.get(counter) == item.groups[counter])
             notes = at_most(f"{mention(e.entry)} has {shared}" for e in alike if e is not item)
-            is_letter = label.endswith("letter") and number <= len(ascii_lowercase)
-            value = ascii_lowercase[number - 1] if is_letter else number
+            is_letter = label.endswith("letter") and number <= 26
+            value = chr(ord("a") + number - 1) if is_letter else number
             yield Fact(f"{value}, by its place among those that look alike", label, None, notes)
     yield from _neighbours(item, data_list, context.settings)
 

@@ -1,7 +1,7 @@
 """`--extract`: the records that a document needs, as they were before its source maps."""
 
+import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from biberstream.run.outputs import Output
 from biberstream.run.pipelines import tool_mode_stages
@@ -54,7 +54,7 @@ async def run_extract(files: Sequence[str], options: Options, report: Reporter) 
     report.info("output-written", f"Output to {target}")
     # Only biblatex's bibliography can be tried here, and a classic extract is not meant for that.
     if lists and not (_is_classic(settings) or settings.runs_bibtex):
-        source = SourceSpec(Path(target).name, "bibtex", data=content)
+        source = SourceSpec(os.path.basename(target), "bibtex", data=content)
         for document in loaded:
             await compare_bibliographies(source, document, [] if loaded[1:] else lists, report)
 

@@ -8,7 +8,6 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 from biberstream.sinks.shared.export import has_local_path, name_entries, report_local_path
@@ -28,6 +27,7 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Run
 from biberstream.tools.auxiliary import style_fields, style_text, text_of
+from biberstream.tools.documents import stem_of
 from biberstream.tools.tex_files import tex_files
 from biberstream.tools.trace import TracedSources
 
@@ -193,7 +193,7 @@ def _printable_fields(settings: Settings) -> Iterator[str]:
         return
     for name in {*(settings.bibtex_styles or ())} - {"biblatex"}:
         yield from style_fields(style_text(f"{name}.bst", settings, control))
-    styles = re.findall(r">(.+\.[bc]bx)<", text_of(Path(control).with_suffix(".run.xml")))
+    styles = re.findall(r">(.+\.[bc]bx)<", text_of(stem_of(control) + ".run.xml"))
     texts = [style_text(name, settings, control) for name in styles]
     for text in (*texts, *(source.text for source in tex_files(control))):
         yield from _PRINTED_FIELD.findall(text)
