@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from biberstream.stages.parse.exports import ExportParser
+from biberstream.stages.parse import csl_json, endnotexml, nbib, ris, zoterordfxml
+from biberstream.stages.parse.exports.item import Vocabulary
 from biberstream.stages.parse.exports.tidying import INTERIM_FIELDS
-from biberstream.stream.formats import INPUT_FORMATS
 
-Export = type[ExportParser]
-
-_IN_CAPITALS = ("ris", "nbib")
+_IN_CAPITALS = ("RIS", "PubMed")
 _HOW_TO_READ = (
     "biblatex's names are bold, and the format's names follow them. The first field that a record "
     "has is used, and fields joined by `+` are used together. Each field is used once, and the "
@@ -18,21 +16,21 @@ _HOW_TO_READ = (
 )
 
 
-def page(exports: Sequence[Export]) -> Iterator[str]:
+def page(exports: Sequence[Vocabulary]) -> Iterator[str]:
     yield "## Types and fields"
     yield _HOW_TO_READ
     for export in exports:
-        types = sorted(export.vocabulary.types.items())
+        types = sorted(export.types.items())
         yield f"### {export.title}"
         yield "Types: " + "; ".join(f"**{name}** {theirs}" for name, theirs in types) + "."
-        usual = {field: row for field, row in export.vocabulary.tables[""].items() if row}
+        usual = {field: row for field, row in export.tables[""].items() if row}
         yield f"Fields: {fields(usual, export)}."
         yield "\n".join(exceptions(export))
 
 
-def exceptions(export: Export) -> Iterator[str]:
+def exceptions(export: Vocabulary) -> Iterator[str]:
     """Yield a line for each set of types that read some fields in their own way."""
-    tables = export.vocabulary.tables
+    tables = export.tables
     types_by_row: dict[tuple[str, str], list[str]] = {}
     for entry_type, rows in tables.items():
         for field, row in rows.items():
@@ -45,19 +43,18 @@ def exceptions(export: Export) -> Iterator[str]:
         yield f"- {names}: {fields(rows, export)}."
 
 
-def fields(rows: Mapping[str, str], export: Export) -> str:
+def fields(rows: Mapping[str, str], export: Vocabulary) -> str:
     return "; ".join(
         f"**{INTERIM_FIELDS.get(field, field)}** {sources(row, export) or 'none'}"
         for field, row in rows.items()
     )
 
 
-def sources(row: str, export: Export) -> str:
-    row = row.upper() if export.format in _IN_CAPITALS else row
+def sources(row: str, export: Vocabulary) -> str:
+    row = row.upper() if export.title in _IN_CAPITALS else row
     return ", ".join(f"`{choice}`".replace("+", "` + `") for choice in row.split())
 
 
 if __name__ == "__main__":
-    parsers = [INPUT_FORMATS[name].parser for name in INPUT_FORMATS.built_in]
-    found = [each for each in parsers if isinstance(each, type) and issubclass(each, ExportParser)]
+    found = [each.VOCABULARY for each in (ris, endnotexml, zoterordfxml, csl_json, nbib)]
     print(*page(found), sep="\n\n")

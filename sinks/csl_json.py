@@ -161,22 +161,17 @@ def _imprint(work: FlatEntry) -> Members:
 def _links_and_notes(work: FlatEntry) -> Members:
     doi, url = bare_doi(work.verbatim("doi")), work.verbatim("url")
     notes = [_LABEL.sub(_MARKUP.protected[0] + r"\1</span>", work.text(name)) for name in _NOTES]
-    members: Members = {}
-    if eprint := work.eprint():
-        if eprint.label in ("PMID", "PMCID"):
-            members[eprint.label] = eprint.number
-        else:
-            notes.append(eprint.note)
-            url = url or eprint.address
-    return members | {"DOI": doi, "URL": url, "note": "\n".join(filter(None, notes))}
+    label, number, address, eprint = work.eprint()
+    if label in ("PMID", "PMCID"):
+        return {label: number, "DOI": doi, "URL": url, "note": "\n".join(filter(None, notes))}
+    return {"DOI": doi, "URL": url or address, "note": "\n".join(filter(None, (*notes, eprint)))}
 
 
 def _language(work: FlatEntry) -> str:
     """A tag such as `de-DE` keeps a processor from putting a title into English title case."""
     variant = _VARIANT.search(work.entry.text("langidopts"))
     languages = [variant and variant[1], work.text("langid"), *work.items("language")]
-    language = next(filter(None, languages), "")
-    return locale_tag(language.removeprefix("lang"))
+    return locale_tag(next(filter(None, languages), "").removeprefix("lang"))
 
 
 def _date(date: Date | str) -> Members:

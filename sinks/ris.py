@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from biberstream.sinks.shared.works import FlatEntry, join_pages, works_to_write
 from biberstream.stream.formats import OutputFormat
-from biberstream.stream.model.exchange import RIS_SUBTYPES, RIS_TYPES, spell_person
+from biberstream.stream.model.exchange import RIS_TYPES, spell_person
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.values.dates import Date, DatePoint
 from biberstream.stream.model.values.identifiers import bare_doi
@@ -15,7 +15,7 @@ Lines = Iterator[tuple[str, str | list[str]]]
 """Tags, each with a value or several. Those that are empty are not written."""
 
 _TYPES = RIS_TYPES | {"inproceedings": "conf"}  # as Zotero writes it
-_SUBTYPES = {name: kind.upper() for kind, name in RIS_SUBTYPES.items()}
+_SUBTYPES = {"magazine": "MGZN", "newspaper": "NEWS"}
 _IN_JOURNAL = ("JOUR", "MGZN", "NEWS")
 _IN_BOOK = ("CHAP", "CONF", "ENCYC")
 _NUMBERED = ("RPRT", "PAT", "STAND", "STAT")
@@ -142,15 +142,15 @@ def _imprint_and_notes(work: FlatEntry, kind: str) -> Lines:
         yield "CY", work.text("location")
     yield "M3", work.text("type")
     yield "LA", work.text("language", "langid")
-    eprint = work.eprint()
+    _, _, address, eprint = work.eprint()
     yield "DO", bare_doi(work.verbatim("doi"))
-    yield "UR", work.verbatim("url") or (eprint.address if eprint else "")
+    yield "UR", work.verbatim("url") or address
     yield "L1", work.verbatim("file")
     yield "CN", work.text("library")
     yield "AB", work.text("abstract")
     yield "KW", work.items("keywords")
     notes = [work.text("note"), work.text("addendum")]
-    yield "N1", [*notes, eprint.note if eprint else ""]
+    yield "N1", [*notes, eprint]
     # N1 is read as a private note. To find it here too shows that it is part of the reference.
     yield "C8", notes
     yield "RN", work.text("annotation")

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from textwrap import shorten
-from typing import NamedTuple
 
 from biberstream.sinks.shared.cited_keys import under_cited_keys
 from biberstream.sinks.shared.export import ARTICLES, PARTS_OF_BOOKS, WHOLE_BOOKS, name_entries
@@ -43,13 +42,6 @@ _INSTRUCTIONS = (
 """Prefixes of the fields that only instruct biblatex, so their loss is not reported."""
 
 
-class Eprint(NamedTuple):
-    label: str
-    number: str
-    address: str
-    note: str
-
-
 class FlatEntry:
     """Returns the fields of an entry as text, and remembers which have been asked for."""
 
@@ -60,7 +52,7 @@ class FlatEntry:
         """The pieces of TeX that the text of the fields does not show exactly."""
         self._definitions = definitions
         self._language = language_of(entry)
-        self._markup = markup
+        self._markup, self._unprotected = markup, markup._replace(protected=("", ""))
         self.taken = {source.via for source in entry.inherited}
 
     def type_in(self, types: Mapping[str, str]) -> str:
@@ -70,7 +62,7 @@ class FlatEntry:
     def plain(self, tex: str, *, keeps_protection: bool = False) -> str:
         if not tex:
             return ""
-        markup = self._markup if keeps_protection else self._markup._replace(protected=("", ""))
+        markup = self._markup if keeps_protection else self._unprotected
         tex = shorthands.expand_shorthands(self._definitions.expand(tex), self._language)
         self.unconverted += shorthands.find_shorthands(tex)
         text = plain_text(tex, markup, self.unconverted)
@@ -98,10 +90,8 @@ class FlatEntry:
         """Return a title such as `booktitle`, with its subtitle and its addition."""
         names = [prefix + name for name in ("title", "subtitle", "titleaddon")]
         self.taken.update(names)
-        title, subtitle, addition = (
-            self.plain(self.entry.text(name), keeps_protection=True) for name in names
-        )
-        return joined(joined(title, subtitle, mark=":"), addition, mark=".")
+        *titles, addition = [self.plain(self.entry.text(n), keeps_protection=True) for n in names]
+        return joined(joined(*titles, mark=":"), addition, mark=".")
 
     def book_title(self) -> str:
         """Return `booktitle`, unless a whole book repeats its title there for its chapters."""
@@ -135,13 +125,14 @@ class FlatEntry:
         found = (each for each in ranges if isinstance(each, Range))
         return [Range(self.plain(start), end and self.plain(end)) for start, end in found]
 
-    def eprint(self) -> Eprint | None:
+    def eprint(self) -> tuple[str, str, str, str]:
+        """Return the label of a known archive, the number, the address and a line for a note."""
         archive = _ARCHIVES.get(self.entry.text("eprinttype").lower())
         if archive and self.text("eprinttype") and (number := self.verbatim("eprint")):
             note, subject = f"{archive.label}: {number}", self.text("eprintclass")
             note = f"{note} [{subject}]" if subject else note
-            return Eprint(archive.label, number, archive.address + number, note)
-        return None
+            return archive.label, number, archive.address + number, note
+        return "", "", "", ""
 
 
 def language_of(entry: Entry) -> str:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from biberstream.stages.parse.exports import ExportParser, item_of
-from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line, same_names
+from biberstream.stages.parse.exports import export_format
+from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item, one_line
 from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stages.parse.xml_records import Node, RecordShape, read_document
-from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.entry import is_citable
+from biberstream.stream.model.exchange import same_names
 from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source
+from biberstream.stream.settings import Settings
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
@@ -60,7 +61,6 @@ _TYPES = {
     "video": "audiovisual material",
     **same_names("artwork music patent standard thesis"),
 }
-_SUBTYPES = {"magazine article": "magazine", "newspaper article": "newspaper"}
 _FIELDS = {
     "author": "contributors/authors",
     "editor": "contributors/secondary-authors",
@@ -142,21 +142,17 @@ _REFINEMENTS = {
     "online": {"urldate": "access-date volume+number", "volume": "", "number": ""},
 }
 _FORMS = {"dates/year": "(?s)(?!0000$).*"}
+VOCABULARY = Vocabulary("EndNote XML", _TYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
 
 
-class Parser(ExportParser):
-    format = "endnotexml"
-    title = "EndNote XML"
-    vocabulary = Vocabulary(_TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
-
-    def find_items(self, source: Source) -> list[Item | Damage]:
-        document = read_document(source, _SHAPE)
-        return [*map(_make_item, document.records), *document.damaged]
+def _find_items(source: Source, settings: Settings) -> list[Item | Damage]:
+    document = read_document(source, _SHAPE)
+    return [*map(_make_item, document.records), *document.damaged]
 
 
 def _make_item(node: Node) -> Item:
     record = node.element
-    item = item_of(node, _values(record, ""))
+    item = make_item(node.locate(), _values(record, ""), node.lines_above)
     name = next((kind.get("name", "") for kind in xml.children(record, "ref-type")), "")
     numbered = _TYPE_BY_NUMBER.get(item.fields.get("ref-type", ""), "generic")
     item.type = one_line(name).lower() or numbered
@@ -169,7 +165,7 @@ def _make_item(node: Node) -> Item:
     return item
 
 
-def _values(parent: Element, parent_path: str) -> Iterator[tuple[str, Element, list[str]]]:
+def _values(parent: Element, parent_path: str) -> Iterator[RawField]:
     for element in parent.iterchildren("{*}*"):
         name = xml.local_name(element)
         path = f"{parent_path}/{name}" if parent_path else name
@@ -177,10 +173,10 @@ def _values(parent: Element, parent_path: str) -> Iterator[tuple[str, Element, l
             path = parent_path
         if any(xml.local_name(child) != "style" for child in element):
             yield from _values(element, path)
-        elif path == "notes":
-            yield path, element, lines_of_note(_text(element, path))
         else:
-            yield path, element, [_from_attributes(element) or _text(element, path)]
+            text = _from_attributes(element) or _text(element, path)
+            texts = lines_of_note(text) if path == "notes" else [text]
+            yield RawField(path, element.sourceline or 1, texts)
 
 
 def _from_attributes(element: Element) -> str:
@@ -211,4 +207,4 @@ def _text(element: Element, path: str) -> str:
 
 
 # Other formats end in `.xml` too, so the content decides.
-FORMAT = InputFormat(Parser.format, Parser, signature=r"(?s)\A\s*(?=<).*?<records\b")
+FORMAT = export_format("endnotexml", VOCABULARY, _find_items, r"(?s)\A\s*(?=<).*?<records\b")

@@ -1,8 +1,9 @@
 """Turn the records that have invalid bytes into damage. BibTeX's parser does this by itself."""
 
+import sys
 from bisect import bisect_left, bisect_right
 
-from biberstream.stream.base.diagnostics import Diagnostic, Level, Reporter
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
 from biberstream.stream.model.records import Damage, Database, Record
 from biberstream.stream.model.sources import DecodedText
 from biberstream.stream.text.encoding import REPLACEMENT
@@ -10,19 +11,15 @@ from biberstream.stream.text.encoding import REPLACEMENT
 
 def without_invalid_records(database: Database, source: DecodedText) -> Database:
     """Records have lines but no spans, and an export may be all on one line. So text decides."""
-    offsets = {source.locate(offset).line or 1: offset for offset in reversed(source.invalid)}
-    lines = sorted(offsets)
-    starts = sorted({record.locate().line or 1 for record in database.records})
+    lines = sorted({source.locate(offset).line or 1 for offset in source.invalid})
+    starts = sorted({record.locate().line or 1 for record in database.records} | {sys.maxsize})
     sound, damaged = [], list(database.damaged)
     for record in database.records:
         start = record.locate().line or 1
-        later = bisect_right(starts, start)
-        end = bisect_right(lines, starts[later]) if later < len(starts) else len(lines)
-        first = bisect_left(lines, start)
-        if first < end and _has_replacement(record):
-            message = f"Entry '{record.key}' has {source.invalid_cause}, and is left out"
-            at = source.locate(offsets[lines[first]])._replace(column=None)
-            message = f"{message} ({source.invalid_remedy})"
+        first, next_start = bisect_left(lines, start), starts[bisect_right(starts, start)]
+        if first < bisect_right(lines, next_start) and _has_replacement(record):
+            problem = f"has {source.invalid_cause}, and is left out ({source.invalid_remedy})"
+            message, at = f"Entry '{record.key}' {problem}", Location(source.path, lines[first])
             error = Diagnostic(Level.ERROR, "input-encoding", message, at, record.key)
             damaged.append(Damage(record.key, error))
         else:

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from biberstream.stages.parse.exports import ExportParser
+from biberstream.stages.parse.exports import export_format, tagged_lines
 from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item
 from biberstream.stream.base.diagnostics import Location, Reporter
-from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.exchange import spell_body
-from biberstream.stream.model.sources import Source
+from biberstream.stream.settings import Settings
 from biberstream.stream.text.markup.rich import to_rich_text
 
 _TAGGED = re.compile(r"\ufeff?([A-Z]{2,4}) {0,3}-(?: |$)(.*)")
@@ -59,22 +58,12 @@ _FIELDS_BY_TYPE = {
     "online": {"organization": "jt ta", "location": ""},
     "report thesis": {"institution": "pb jt"},
 }
-
-
-class Parser(ExportParser):
-    format = "nbib"
-    title = "PubMed"
-    vocabulary = Vocabulary(_TYPES, {}, _FIELDS, _FIELDS_BY_TYPE, is_rich_text=True)
-
-    def find_items(self, source: Source) -> Iterator[Item]:
-        return self.read_tagged_lines(source, _read_items)
-
-
+VOCABULARY = Vocabulary("PubMed", _TYPES, _FIELDS, _FIELDS_BY_TYPE, is_rich_text=True)
 # After an `@`, it may be a note in a BibTeX entry.
-FORMAT = InputFormat(Parser.format, Parser, (".nbib",), r"(?m)\A[^@]*?^(?:PMID|OWN )- ")
+_SIGNATURE = r"(?m)\A[^@]*?^(?:PMID|OWN )- "
 
 
-def _read_items(text: str, path: str, report: Reporter) -> Iterator[Item]:
+def _read_items(text: str, path: str, report: Reporter, settings: Settings) -> Iterator[Item]:
     for fields in _group(text, path, report):
         # A full name is followed by its short twin.
         wanted = (new for old, new in pairwise([fields[0], *fields]) if old.name != f"f{new.name}")
@@ -179,8 +168,10 @@ def _type_of(fields: dict[str, str]) -> str:
         return "book chapter" if "ti" in fields else "book"
     if "preprint" in kinds:
         return "preprint"
-    if "journal" not in kinds:
-        for word, kind in (("dissertation", "thesis"), ("books", "book"), ("reports -", "report")):
-            if word in kinds:
-                return kind
+    for word, kind in (("dissertation", "thesis"), ("books", "book"), ("reports -", "report")):
+        if word in kinds and "journal" not in kinds:
+            return kind
     return "journal article"
+
+
+FORMAT = export_format("nbib", VOCABULARY, tagged_lines(_read_items), _SIGNATURE, ".nbib")

@@ -2,15 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
 
-from biberstream.stages.parse.exports import ExportParser
+from biberstream.stages.parse.exports import export_format, tagged_lines
 from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item, one_line
 from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stream.base.diagnostics import Location, Reporter
-from biberstream.stream.formats import InputFormat
-from biberstream.stream.model.exchange import RIS_SUBTYPES, RIS_TYPES
-from biberstream.stream.model.sources import Source
+from biberstream.stream.model.exchange import RIS_TYPES
+from biberstream.stream.settings import Settings
 from biberstream.stream.text.markup import decode_entities
 
 _TAGGED = re.compile(r"[ \t\ufeff]*+([A-Za-z][A-Za-z0-9]{1,3})([ \t\xa0]++)-(.*)")
@@ -101,25 +99,14 @@ _FORMS = {
     "l3": r"(?s).*\b10\.\d{4,9}/.*",
     "m1": r"(?!0$).{1,24}",
 }
-_VOCABULARY = Vocabulary(RIS_TYPES, RIS_SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
+VOCABULARY = Vocabulary("RIS", RIS_TYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
 
-_ROWS = " ".join(row for table in _VOCABULARY.tables.values() for row in table.values())
+_ROWS = " ".join(row for table in VOCABULARY.tables.values() for row in table.values())
 _USUAL_TAGS = frozenset(re.split("[ +]", _ROWS)) | {"id", "ty", "er", "ad"}
 
 
-class Parser(ExportParser):
-    format = "ris"
-    title = "RIS"
-    vocabulary = _VOCABULARY
-
-    def find_items(self, source: Source) -> Iterator[Item]:
-        return self.read_tagged_lines(source, partial(_read_items, refines=self.refines))
-
-
-FORMAT = InputFormat(Parser.format, Parser, (".ris",), r"(?m)^TY  ?- ")
-
-
-def _read_items(text: str, path: str, report: Reporter, refines: bool) -> Iterator[Item]:
+def _read_items(text: str, path: str, report: Reporter, settings: Settings) -> Iterator[Item]:
+    refines = settings.dialect.refines_exports
     for fields in _group(text):
         item = make_item(Location(path, fields[0].line), _values(fields, refines))
         item.type = next(_first_lines(fields, "ty"), "").lower()
@@ -132,15 +119,13 @@ def _read_items(text: str, path: str, report: Reporter, refines: bool) -> Iterat
             item.type = "gen"
             report.warn("syntax", "RIS record has no type (TY); reading it as GEN", item.at)
         if fields[-1].name != "er":
-            message = "RIS record has no end (ER); it is still used"
-            report.warn("syntax", message, item.at)
+            report.warn("syntax", "RIS record has no end (ER); it is still used", item.at)
         yield item
 
 
 def _group(text: str) -> Iterator[list[RawField]]:
     fields: list[RawField] = []
-    has_type = False
-    is_narrow = False
+    has_type = is_narrow = False
     for number, line in enumerate(text.split("\n"), 1):
         found = _TAGGED.match(line)
         tag = found[1].lower() if found else ""
@@ -185,3 +170,6 @@ def _values(fields: list[RawField], refines: bool) -> Iterator[RawField]:
             yield RawField(tag, line, lines_of_note("\n".join(texts)))
         elif tag not in ("ty", "er"):
             yield RawField(tag, line, texts if tag in _LISTS else [" ".join(texts)])
+
+
+FORMAT = export_format("ris", VOCABULARY, tagged_lines(_read_items), r"(?m)^TY  ?- ", ".ris")

@@ -5,18 +5,19 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import unescape
 
-from biberstream.stages.parse.exports import ExportParser, item_of
-from biberstream.stages.parse.exports.item import Item, Vocabulary, one_line, same_names
+from biberstream.stages.parse.exports import export_format
+from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item, one_line
 from biberstream.stages.parse.exports.keys import take_pinned_key
 from biberstream.stages.parse.xml_records import Node, RecordShape, read_document
-from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.entry import is_citable, is_key
-from biberstream.stream.model.exchange import spell_body
+from biberstream.stream.model.exchange import same_names, spell_body
 from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source
+from biberstream.stream.settings import Settings
 from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
+_SIGNATURE = r"(?s)\A\s*(?=<).*?<(?:\w+:)?RDF\b"
 _START = r"<[\w:]++(?:\s++rdf:about=|>\s*+<z:itemType>)"
 _SHAPE = RecordShape("{*}*", _START, r"(?=</rdf:RDF\s*>)", r'<[\w:]+\s+rdf:about="#?([^"]+)"')
 
@@ -36,7 +37,6 @@ _PREFIXES = {
 _LINKS = ("dcterms:isPartOf", "dcterms:isReferencedBy", "link:link")
 _HTML_BREAK = re.compile(r"<(?:/p|/div|/li|/h\d|br ?/?)>")
 _HTML_TAG = re.compile(r"</?[A-Za-z][^<>]*>")
-_Values = Iterator[tuple[str, Element, list[str]]]
 
 _TYPES = {
     "article": "journalarticle, magazinearticle, newspaperarticle",
@@ -56,7 +56,6 @@ _TYPES = {
     "video": "videorecording, tvbroadcast",
     **same_names("artwork book dataset patent report standard thesis"),
 }
-_SUBTYPES = {"magazinearticle": "magazine", "newspaperarticle": "newspaper"}
 _PUBLISHER = "dc:publisher/foaf:Organization/foaf:name dc:publisher"
 _FIELDS = {
     "author": (
@@ -145,47 +144,42 @@ def _simplify(path: str) -> str:
     return _CONTAINER.sub("container/", _SERIES.sub("series/", path.removeprefix(_SECTION)))
 
 
-class Parser(ExportParser):
-    format = "zoterordfxml"
-    title = "Zotero RDF"
-    vocabulary = Vocabulary(
-        _TYPES, _SUBTYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, {}, _simplify
-    )
-
-    def find_items(self, source: Source) -> Iterator[Item | Damage]:
-        _, nodes, damaged, _ = read_document(source, _SHAPE)
-        resources = {about: n.element for n in nodes if (about := n.element.get(_ABOUT))}
-        links = xml.below((node.element for node in nodes), "link")
-        attached = {link.get(_RESOURCE, "") for link in links}
-        for node in nodes:
-            kind = node.element.findtext("{*}itemType")
-            is_attached = kind == "attachment" and node.element.get(_ABOUT) in attached
-            if kind is not None and not is_attached:
-                yield self._make_item(node, resources)
-        yield from damaged
-
-    def _make_item(self, node: Node, resources: Mapping[str, Element]) -> Item:
-        values, key = [], ""
-        for path, element, texts in _with_linked(node.element, resources):
-            if path == "dc:description":
-                pinned, extra = take_pinned_key(texts[0])
-                key, texts = pinned or key, extra.splitlines() if self.refines else [extra]
-            values.append((path, element, texts))
-        item = item_of(node, values)
-        item.type = item.fields.pop("z:itemtype", "document").lower()
-        # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
-        address = one_line(node.element.get(_ABOUT, "")).removeprefix("#")
-        # Without a document the keys are bound for a BibTeX file, which allows less than LaTeX.
-        fits = is_citable if self.settings.control_path else is_key
-        item.key = item.fields.get("z:citationkey", key) or (address if fits(address) else "")
-        item.aliases = [address]
-        return item
+VOCABULARY = Vocabulary("Zotero RDF", _TYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, {}, _simplify)
 
 
-FORMAT = InputFormat(Parser.format, Parser, (".rdf",), r"(?s)\A\s*(?=<).*?<(?:\w+:)?RDF\b")
+def _find_items(source: Source, settings: Settings) -> Iterator[Item | Damage]:
+    _, nodes, damaged, _ = read_document(source, _SHAPE)
+    resources = {about: n.element for n in nodes if (about := n.element.get(_ABOUT))}
+    links = xml.below((node.element for node in nodes), "link")
+    attached = {link.get(_RESOURCE, "") for link in links}
+    for node in nodes:
+        kind = node.element.findtext("{*}itemType")
+        is_attached = kind == "attachment" and node.element.get(_ABOUT) in attached
+        if kind is not None and not is_attached:
+            yield _make_item(node, resources, settings)
+    yield from damaged
 
 
-def _with_linked(work: Element, resources: Mapping[str, Element]) -> _Values:
+def _make_item(node: Node, resources: Mapping[str, Element], settings: Settings) -> Item:
+    values, key = [], ""
+    for path, line, texts in _with_linked(node.element, resources):
+        if path == "dc:description":
+            pinned, extra = take_pinned_key(texts[0])
+            key = pinned or key
+            texts = extra.splitlines() if settings.dialect.refines_exports else [extra]
+        values.append(RawField(path, line, texts))
+    item = make_item(node.locate(), values, node.lines_above)
+    item.type = item.fields.pop("z:itemtype", "document").lower()
+    # Zotero names an item by its ISBN or URL, and a URL may have what no key can.
+    address = one_line(node.element.get(_ABOUT, "")).removeprefix("#")
+    # Without a document the keys are bound for a BibTeX file, which allows less than LaTeX.
+    fits = is_citable if settings.control_path else is_key
+    item.key = item.fields.get("z:citationkey", key) or (address if fits(address) else "")
+    item.aliases = [address]
+    return item
+
+
+def _with_linked(work: Element, resources: Mapping[str, Element]) -> Iterator[RawField]:
     """Yield the values of a work. A resource that is linked to counts as nested."""
     for child in work.iterchildren("{*}*"):
         name = _name(child)
@@ -196,13 +190,13 @@ def _with_linked(work: Element, resources: Mapping[str, Element]) -> _Values:
                 yield from _values(element, path)
             else:
                 values = _values(linked, f"{path}/{_name(linked)}")
-                yield from ((inner, element, texts) for inner, _, texts in values)
+                yield from (value._replace(line=element.sourceline or 1) for value in values)
 
 
-def _values(element: Element, path: str) -> _Values:
+def _values(element: Element, path: str) -> Iterator[RawField]:
     if path.endswith("/rdf:Seq"):
         for person in xml.descendants(element, "Person"):
-            yield path.removesuffix("/rdf:Seq"), person, [_person(person)]
+            yield RawField(path.removesuffix("/rdf:Seq"), person.sourceline or 1, [_person(person)])
     elif len(element):
         for child in element.iterchildren("{*}*"):
             yield from _values(child, f"{path}/{_name(child)}")
@@ -210,7 +204,7 @@ def _values(element: Element, path: str) -> _Values:
         text = element.text or element.get(_RESOURCE, "")
         if path.endswith("bib:Memo/rdf:value"):
             text = unescape(_HTML_TAG.sub("", _HTML_BREAK.sub(" ", text)))
-        yield path, element, [text]
+        yield RawField(path, element.sourceline or 1, [text])
 
 
 def _person(element: Element) -> str:
@@ -225,3 +219,6 @@ def _name(element: Element) -> str:
     name = xml.local_name(element)
     prefix = _PREFIXES.get(str(element.tag).removesuffix(name), element.prefix)
     return f"{prefix}:{name}" if prefix else name
+
+
+FORMAT = export_format("zoterordfxml", VOCABULARY, _find_items, _SIGNATURE, ".rdf")

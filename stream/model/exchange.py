@@ -4,6 +4,12 @@ from typing import NamedTuple
 
 from biberstream.stream.model.values.identifiers import ARXIV
 
+
+def same_names(names: str) -> dict[str, str]:
+    """Return the rows for the types or fields that a format calls as biblatex does."""
+    return {name: name for name in names.split()}
+
+
 RIS_TYPES = {
     "article": "jour, ejour, jfull, abst, inpr, mgzn, news, journal article",
     "artwork": "art",
@@ -35,7 +41,6 @@ RIS_TYPES = {
 }
 """RIS's types for each of biblatex's, first the one that is written. Some programs write the names
 that EndNote shows in place of the codes."""
-RIS_SUBTYPES = {"mgzn": "magazine", "news": "newspaper"}
 CSL_TYPES = {
     "article": "article-journal, article-magazine, article-newspaper, journal-article",
     "artwork": "graphic",
@@ -56,17 +61,12 @@ CSL_TYPES = {
     "movie": "motion_picture",
     "music": "musical_score",
     "online": "webpage, post, post-weblog, article, posted-content",
-    "patent": "patent",
-    "performance": "performance",
     "periodical": "periodical, journal, journal-issue",
-    "proceedings": "proceedings",
-    "report": "report",
     "review": "review, review-book",
-    "software": "software",
-    "standard": "standard",
     "thesis": "thesis, dissertation",
     "unpublished": "manuscript, speech",
     "video": "broadcast",
+    **same_names("patent performance proceedings report software standard"),
 }
 """The same for CSL. A row ends with Crossref's own names, where it has any."""
 CSL_TEXTS = {

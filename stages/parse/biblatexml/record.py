@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from copy import deepcopy
+from functools import partial
 from typing import NamedTuple, Self
 
 from lxml import etree
@@ -34,11 +35,8 @@ class XmlRecord(Record):
     def __init__(self, node: Node, settings: Settings) -> None:
         self.key = attribute(node.element, "id").strip()
         self.type = attribute(node.element, "entrytype").strip().casefold()
-        self.aliases = ",".join(
-            content(alias).strip()
-            for ids in node.element.iterchildren("{*}ids")
-            for alias in items(ids) or [ids]
-        )
+        aliases = (a for ids in node.element.iterchildren("{*}ids") for a in items(ids) or [ids])
+        self.aliases = ",".join(content(alias).strip() for alias in aliases)
         self.settings = settings
         self._node = node
 
@@ -183,9 +181,7 @@ class XmlDraft(Draft):
     def __init__(
         self, key: str, type: str, element: Element, record: XmlRecord, report: Reporter
     ) -> None:
-        def warn(message: str) -> None:
-            report.warn("bad-map", message, record.locate(), key)
-
+        warn = partial(report.warn, "bad-map", at=record.locate(), key=key)
         super().__init__(key, type, _XmlFields(element, record.settings, warn), record)
         self._report = report
         self._stated_type = element.get("entrytype")

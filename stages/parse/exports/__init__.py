@@ -5,68 +5,69 @@ they are; `translator` then turns what the maps have left into biblatex's types 
 """
 
 import re
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import ClassVar
+from functools import partial
+from typing import NamedTuple
 
-from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item
+from biberstream.stages.parse.exports.item import Item, Vocabulary
 from biberstream.stages.parse.exports.keys import assign_keys
 from biberstream.stages.parse.exports.translator import ExportRecord
-from biberstream.stages.parse.xml_records import Node
 from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.records import Damage, Database
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
-from biberstream.stream.text.xml import Element
 
 # Word processors, mail programs and web pages change the spaces and the hyphen after a tag.
 _TAG_AND_DASH = re.compile(
     r"(?m)^(?![A-Z0-9]{2,4} *+-(?: |$))([A-Z][A-Z0-9]{1,3})([^\S\n]{0,4}+)[-‐-―−－](?:[^\S\n]|$)"
 )
 
+FindItems = Callable[[Source, Settings], Iterable[Item | Damage]]
+"""Returns the records of a source in their order, the unreadable ones as `Damage`."""
 
-class ExportParser(ABC):
-    """The parser of an export. A subclass states its vocabulary, and finds the items."""
 
-    format: ClassVar[str]
-    title: ClassVar[str]
-    """The format's name in messages."""
-    vocabulary: ClassVar[Vocabulary]
+def export_format(
+    name: str, vocabulary: Vocabulary, find: FindItems, signature: str, *extensions: str
+) -> InputFormat:
+    return InputFormat(name, partial(_Parser, name, vocabulary, find), extensions, signature)
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self.refines = settings.dialect.refines_exports
-        self._vocabulary = replace(self.vocabulary, is_refined=self.refines)
 
-    @abstractmethod
-    def find_items(self, source: Source) -> Iterable[Item | Damage]:
-        """Return the records of a source in their order, the unreadable ones as `Damage`."""
-
-    def read_tagged_lines(
-        self, source: Source, read: Callable[[str, str, Reporter], Iterable[Item]]
-    ) -> Iterator[Item]:
-        """Apply `read` to the text and path of a source that has lines such as `TI  - A title`."""
-        text = source.decode(self.settings.options.input_encoding).text
-        regular = _TAG_AND_DASH.sub(_in_ascii, text)
-        as_saved = {i.at: i for i in read(text, source.path, Reporter())} if regular != text else {}
-        for item in read(regular, source.path, source.held):
-            item.uncorrected = as_saved.get(item.at)
-            yield item
+class _Parser(NamedTuple):
+    format: str
+    vocabulary: Vocabulary
+    find_items: FindItems
+    settings: Settings
 
     def parse(self, source: Source) -> Database:
-        path, held = source.path, source.held
-        held.info("source-found", f"Found {self.title} data source '{path}'")
-        found = list(self.find_items(source))
-        if not found:
-            message = f"Data source '{path}' contains no {self.title} records, ignoring"
+        path, held, settings = source.path, source.held, self.settings
+        vocabulary = replace(self.vocabulary, is_refined=settings.dialect.refines_exports)
+        held.info("source-found", f"Found {vocabulary.title} data source '{path}'")
+        if not (found := list(self.find_items(source, settings))):
+            message = f"Data source '{path}' contains no {vocabulary.title} records, ignoring"
             held.warn("empty-source", message, Location(path))
         items = [item for item in found if isinstance(item, Item)]
-        assign_keys(items, self._vocabulary, held)
+        assign_keys(items, vocabulary, held)
         database = Database(source.spec, path, self.format, held, source.last)
-        database.records = [ExportRecord(item, self._vocabulary, self.settings) for item in items]
+        database.records = [ExportRecord(item, vocabulary, settings) for item in items]
         database.damaged = [damage for damage in found if isinstance(damage, Damage)]
         return database
+
+
+def tagged_lines(read: Callable[[str, str, Reporter, Settings], Iterable[Item]]) -> FindItems:
+    """Apply `read` to the text and path of a source that has lines such as `TI  - A title`."""
+
+    def find_items(source: Source, settings: Settings) -> Iterator[Item]:
+        text = source.decode(settings.options.input_encoding).text
+        regular = _TAG_AND_DASH.sub(_in_ascii, text)
+        as_saved = read(text, source.path, Reporter(), settings) if regular != text else ()
+        by_place = {item.at: item for item in as_saved}
+        for item in read(regular, source.path, source.held, settings):
+            item.uncorrected = by_place.get(item.at)
+            yield item
+
+    return find_items
 
 
 def _in_ascii(start: re.Match[str]) -> str:
@@ -74,12 +75,3 @@ def _in_ascii(start: re.Match[str]) -> str:
     # With less padding, a line such as `UK – a survey` is more likely to be running text.
     is_padded = len(tag + spaces) >= 4 or "\t" in spaces
     return f"{tag:4}- " if is_padded else start[0]
-
-
-def item_of(node: Node, values: Iterable[tuple[str, Element, list[str]]]) -> Item:
-    """Make an item from the path, element and texts of each value."""
-    fields = (
-        RawField(path if "/" in path else path.lower(), node.locate(element).line or 1, texts)
-        for path, element, texts in values
-    )
-    return make_item(node.locate(), fields)

@@ -54,13 +54,14 @@ class Item:
     """The record before its irregularities were corrected. Documents cite the key made of this."""
 
 
-def make_item(at: Location, raw_fields: Iterable[RawField]) -> Item:
+def make_item(at: Location, raw_fields: Iterable[RawField], lines_above: int = 0) -> Item:
     """Join the fields that have one name, and leave out those that are blank."""
     grouped: dict[str, list[str]] = {}
     lines: dict[str, int] = {}
     for name, line, texts in raw_fields:
+        name = name if "/" in name else name.lower()  # Only paths are case-sensitive.
         grouped.setdefault(name, []).extend(texts)
-        lines.setdefault(name, line)
+        lines.setdefault(name, lines_above + line)
     fields = {name: text for name, texts in grouped.items() if (text := as_lines(texts))}
     return Item(at, fields, lines.get)
 
@@ -75,19 +76,14 @@ def one_line(text: str) -> str:
     return compose(" ".join(text.split()))
 
 
-def same_names(names: str) -> Table:
-    """Return the rows for the types or fields that a format calls as biblatex does."""
-    return {name: name for name in names.split()}
-
-
 @dataclass(frozen=True)
 class Vocabulary:
     """The tables that translate a format's types and fields into biblatex's."""
 
+    title: str
+    """The format's name in messages."""
     types: Mapping[str, str]
     """For each biblatex type, the format's types, with commas between them."""
-    subtypes: Mapping[str, str]
-    """The `entrysubtype` that one of the format's types implies."""
     fields: Table
     fields_by_type: Mapping[str, Table]
     """Rows that come first, and replace those in `fields`. Keys are biblatex types, spaced."""

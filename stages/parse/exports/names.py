@@ -150,8 +150,7 @@ def _has_separator(text: str, options: Options) -> bool:
 
 def family_name(text: str) -> str:
     text = next(iter(divide_names(text)), text)
-    parts = _parts_of_person(text, tidy=True)
-    if parts is None:
+    if (parts := _parts_of_person(text, tidy=True)) is None:
         return " ".join(text.split()[:2])
     return parts[0] if len(parts) > 1 else parts[0].rpartition(" ")[2]
 

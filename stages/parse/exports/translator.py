@@ -23,6 +23,7 @@ from biberstream.stream.text.markup.tex import Warn, rich_text_to_tex
 from biberstream.stream.text.tex import escape_plain, is_balanced, split_outside_braces, text_to_tex
 
 _SPECIAL = re.compile(r'[#$%&_{}\\~^<>|"`\u0338-\u03f5\u2070-\u2134\U0001d400-\U0001d7ff]|,,')
+_SUBTYPE = re.compile("(?P<magazine>magazine|mgzn)|(?P<newspaper>news)")
 _TEX_TOKEN = re.compile(r"\\(?:[A-Za-z]+|.)|\$[^$%#]+\$|[#$%&_{}\\~^<>|]")
 
 
@@ -89,8 +90,8 @@ class _ExportDraft(Draft):
                 entry_type = "inbook"
         elif self.type == item.type:
             entry_type = refine_type(entry_type, fields.keys() | mapped.keys())
-            if subtype := vocabulary.subtypes.get(item.type):
-                fields["entrysubtype"] = [subtype]
+            if record.layout == "article" and (subtype := _SUBTYPE.search(item.type)):
+                fields["entrysubtype"] = [str(subtype.lastgroup)]
         if self.key == item.key:
             fields["ids"] = item.aliases
         writer, values = _TexWriter(record, self.fields), {}
