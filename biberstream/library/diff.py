@@ -10,8 +10,8 @@ from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from difflib import Match, SequenceMatcher
-from itertools import pairwise
-from operator import itemgetter
+from itertools import pairwise, takewhile
+from operator import eq, itemgetter
 
 from biberstream.stream.text.encoding import codec_for
 
@@ -25,38 +25,22 @@ def render_diff(path: str, old: bytes, new: bytes, encoding: str) -> Iterator[by
     codec = codec_for(old, encoding)
     if codec.is_wide:
         old, new = (data.decode(codec.name, "replace").encode() for data in (old, new))
-    name = os.fsencode(path)
+    name, before, after = os.fsencode(path), _LINE.findall(old), _LINE.findall(new)
     yield b"--- %s\n+++ %s\n" % (name, name)
-    for line in _hunks(_LINE.findall(old), _LINE.findall(new)):
-        yield line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
-
-
-def _hunks(old: list[bytes], new: list[bytes]) -> Iterator[bytes]:
-    for hunk in _Matched(common_runs(old, new)).get_grouped_opcodes():
+    matcher = SequenceMatcher[str]()  # It only groups into hunks the runs that are found here.
+    matcher.get_matching_blocks = lambda: common_runs(before, after)  # type: ignore[method-assign]
+    for hunk in matcher.get_grouped_opcodes():
         (_, old_start, _, new_start, _), (_, _, old_end, _, new_end) = hunk[0], hunk[-1]
         yield b"@@ -%s +%s @@\n" % (_range(old_start, old_end), _range(new_start, new_end))
-        for change, old_start, old_end, new_start, new_end in hunk:
-            if change == "equal":
-                yield from (b" " + line for line in old[old_start:old_end])
-            else:
-                yield from (b"-" + line for line in old[old_start:old_end])
-                yield from (b"+" + line for line in new[new_start:new_end])
+        for change, a, b, c, d in hunk:
+            lines = [(b" " if change == "equal" else b"-") + line for line in before[a:b]]
+            for line in [*lines, *(b"+" + line for line in after[c:d] if change != "equal")]:
+                yield line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
 
 
 def _range(start: int, end: int) -> bytes:
     length = end - start
     return b"%d" % end if length == 1 else b"%d,%d" % (start + bool(length), length)
-
-
-class _Matched(SequenceMatcher[str]):
-    """Lets difflib group into hunks the runs that were found without it."""
-
-    def __init__(self, runs: list[Match]) -> None:
-        super().__init__()
-        self._runs = runs
-
-    def get_matching_blocks(self) -> list[Match]:
-        return self._runs
 
 
 def common_runs(old: list[bytes], new: list[bytes]) -> list[Match]:
@@ -99,9 +83,8 @@ def longest_rising(pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:
 
 
 def _openings(lines: list[bytes]) -> Iterator[tuple[int, bytes]]:
-    for number, line in enumerate(lines):
-        if found := _OPENING.match(line):
-            yield number, b"%s %s" % (found[1].lower(), found[2])
+    found = enumerate(map(_OPENING.match, lines))
+    return ((number, b"%s %s" % (each[1].lower(), each[2])) for number, each in found if each)
 
 
 def _compare(old: list[bytes], new: list[bytes]) -> Sequence[Match]:
@@ -109,11 +92,6 @@ def _compare(old: list[bytes], new: list[bytes]) -> Sequence[Match]:
         return [Match(0, 0, len(old))]
     if max(len(old), len(new)) <= _MOST_LINES_COMPARED:
         return SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
-    head = _common_start(old, new)
-    tail = _common_start(old[head:][::-1], new[head:][::-1])
+    head = sum(takewhile(bool, map(eq, old, new)))
+    tail = sum(takewhile(bool, map(eq, old[head:][::-1], new[head:][::-1])))
     return [Match(0, 0, head), Match(len(old) - tail, len(new) - tail, tail)]
-
-
-def _common_start(old: list[bytes], new: list[bytes]) -> int:
-    differing = (n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
-    return next(differing, min(len(old), len(new)))

@@ -186,7 +186,8 @@ class Work:
                 return 0 <= years[1] - years[0] <= _YEARS_IN_PRESS
         if differences or self.entry.text("year") != other.entry.text("year"):
             return False
-        if all(self._differs_in(other, field) for field in ("isbn", "publisher")):
+        imprints = ([str(w.entry.get(f, "")) for w in (self, other)] for f in ("isbn", "publisher"))
+        if all(len({*map(comparable, pair)} - {""}) == 2 for pair in imprints):
             return False
         if is_stock_title and self._venue and other._venue and not self._starts_as(other):
             return spellings.is_same_journal(self._venue, other._venue)
@@ -243,10 +244,6 @@ class Work:
     def _starts_as(self, other: "Work") -> bool:
         """Return whether both start on one page. Page 1 proves nothing."""
         return self._place.get("pages", "1") == other._place.get("pages") != "1"
-
-    def _differs_in(self, other: "Work", field: str) -> bool:
-        ours, theirs = (comparable(str(work.entry.get(field, ""))) for work in (self, other))
-        return bool(ours and theirs) and ours != theirs
 
     @cached_property
     def is_preprint(self) -> bool:

@@ -3,9 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from copy import copy
 from functools import cached_property
-from typing import Self
 
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.bib.file import BibFile
@@ -174,12 +172,11 @@ class Library:
     def _by_lower_case(self) -> dict[str, LibraryEntry]:
         return {entry.key.lower(): entry for entry in (*self.lent.values(), *self.entries[::-1])}
 
-    def among(self, entries: list[LibraryEntry]) -> Self:
+    def among(self, entries: list[LibraryEntry]) -> "Library":
         """Return a library with the same macros, but only these entries."""
-        part = copy(self)
-        part.entries = entries
-        for cached in ("copies", "_claims", "aliases", "_by_lower_case"):
-            vars(part).pop(cached, None)
+        part = object.__new__(Library)
+        own = {name: value for name, value in vars(self).items() if name not in vars(Library)}
+        vars(part).update(own, entries=entries)  # What was cached is left behind.
         return part
 
     def edited(self, edits: Mapping[BibFile, Sequence[TextEdit]]) -> "Library":

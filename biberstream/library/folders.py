@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
+from biberstream.library import BORROWED
 from biberstream.library.entries import Library, LibraryEntry
 from biberstream.library.keys import redirect_links
 from biberstream.library.opening import bib_file, read_source
@@ -17,9 +18,6 @@ from biberstream.stream.bib.file import BibFile
 from biberstream.stream.bib.syntax import fold, is_macro
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
-
-BORROWED = "<other folders>"
-"""The name of the file in memory that has copies of what a folder borrows."""
 
 
 def folder_of(path: str, settings: Settings) -> str:
@@ -80,8 +78,11 @@ class Folders:
         """Yield a copy of each entry of another folder to which the links of `entries` lead."""
         own, lenders = self.libraries[folder], self._lenders[folder]
         for entry in entries:
-            for key, lent in _links_out(entry, own, whole):
-                if key not in lenders:
+            for field, key in ((f, k) for f, keys in whole.links(entry).items() for k in keys):
+                lent = whole.find(key)
+                if not lent and field == "crossref" and (lent := whole.parent(entry)):
+                    key = lent.key  # It differs in case.
+                if lent and key not in lenders and not own.find(key):
                     lenders[key] = folder_of(lent.file.path, self._settings)
                     entries.append(lent)
                     names = (name for name in lent.block.named if name != "ids")
@@ -89,23 +90,10 @@ class Folders:
                     yield f"@{lent.block.type}{{{key},{fields}}}"
 
 
-def _links_out(
-    entry: LibraryEntry, own: Library, whole: Library
-) -> Iterator[tuple[str, LibraryEntry]]:
-    for field, keys in whole.links(entry).items():
-        for key in (key for key in keys if not own.find(key)):
-            if lent := whole.find(key):
-                yield key, lent
-            elif field == "crossref" and (lent := whole.parent(entry)) and not own.find(lent.key):
-                yield lent.key, lent
-
-
 def _macros(own: Library, whole: Library) -> Iterator[str]:
     """Yield a definition of each macro that a library uses, and that only others define."""
-    defined = [
-        {n for n in each.macros if each.macros.latest(n).definition} for each in (own, whole)
-    ]
-    if foreign := defined[1] - defined[0]:
+    ours, every = ({n for n in m if m.latest(n).definition} for m in (own.macros, whole.macros))
+    if foreign := every - ours:
         pieces = (text for file in own.files for each in file.blocks for _, text in each.pieces())
         for name in dict.fromkeys(map(fold, filter(is_macro, pieces))):
             if name in foreign and (text := whole.macros.latest(name).text) is not None:

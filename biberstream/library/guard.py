@@ -6,10 +6,10 @@ parses both versions, lists what each holds (`inventory`), and compares the list
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from biberstream.library.conflicts import refuse_conflict
-from biberstream.library.inventory import Inventory, inventory_of
+from biberstream.library.inventory import inventory_of
 from biberstream.library.losses import Expected, find_losses
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.bib.file import BibFile
@@ -48,29 +48,30 @@ def checked(
     """
     new_keys: dict[str, str] = {}
     revisions = [Revision(*pair, new_keys) for pair in zip(old, new, strict=True)]
-    if not (changed := [each.old for each in revisions if each.is_changed]):
+    if not (changed := [each for each in revisions if each.is_changed]):
         return revisions
     after = inventory_of(new)
-    for revision in revisions:
-        if revision.is_changed and isinstance(revision.old, BibFile):
-            cast(BibFile, revision.new).release()
-            refuse_conflict(revision.old)
+    for file, result, _ in changed:
+        if isinstance(file, BibFile) and isinstance(result, BibFile):
+            result.release()
+            refuse_conflict(file)
     before = inventory_of(old)
-    keys = [(entry.key, expected.change_of(entry).key) for entry in before.entries]
-    new_keys.update((key, new_key) for key, new_key in keys if new_key and new_key != key)
+    changes = [(entry, expected.change_of(entry)) for entry in before.entries]
+    new_keys.update((entry.key, key) for entry, (key, _, _) in changes if key and key != entry.key)
     # A damaged entry reaches to the next block, so a change after it can change how it is read.
     advice = advice or (_FIX_SYNTAX if before.damaged else _OUR_FAULT)
-    if _is_misread(before, after, [new_key for _, new_key in keys], expected):
-        damaged = before.damaged
-        at = before.locate(damaged[-1].place) if damaged else Location(changed[0].path)
+    found = Counter[str | None](entry.key for entry in after.entries)
+    wanted = Counter([*(change.key for _, change in changes), *(expected.added or ())])
+    is_misread = expected.added is not None and (found - wanted or set(expected.added) - set(found))
+    if is_misread or Counter(after.damaged.values()) - Counter(before.damaged.values()):
+        at = before.locate(max(before.damaged)) if before.damaged else Location(changed[0].old.path)
         reason = f"the new content would not be read as intended. {advice}"
         raise refusal(at.file, reason, at, rule="cannot-edit")
-    if losses := find_losses(before, after, expected, settings):
-        places = [before.locate(place) for place, _ in losses[:_MOST_NAMED]]
-        named = (f"{loss.what} (line {at.line})" for loss, at in zip(losses, places, strict=False))
+    if losses := sorted(set(find_losses(before, after, changes, expected, settings))):
+        named = (f"{what} (line {before.locate(at).line})" for at, what in losses[:_MOST_NAMED])
         more = f" and {len(losses) - _MOST_NAMED} more" if len(losses) > _MOST_NAMED else ""
-        reason = f"it would lose {', '.join(named)}{more}. {advice}"
-        raise refusal(places[0].file, reason, places[0])
+        at = before.locate(losses[0][0])
+        raise refusal(at.file, f"it would lose {', '.join(named)}{more}. {advice}", at)
     return revisions
 
 
@@ -78,15 +79,3 @@ def refusal(
     path: str, reason: str, at: Location | None = None, *, rule: str = "overwrite"
 ) -> BiberstreamError:
     return BiberstreamError(rule, f"'{path}' is left as it is: {reason}", at or Location(path))
-
-
-def _is_misread(old: Inventory, new: Inventory, keys: list[str | None], expected: Expected) -> bool:
-    """Whether there is a new syntax error, or an unexpected entry, or an added entry is hidden."""
-    damage = [Counter((block.key, block.is_fatal) for block in each.damaged) for each in (old, new)]
-    if damage[1] - damage[0]:
-        return True
-    if expected.added is None:
-        return False
-    found = Counter[str | None](entry.key for entry in new.entries)
-    unexpected = found - Counter([*keys, *expected.added])
-    return bool(unexpected) or not all(map(found.get, expected.added))

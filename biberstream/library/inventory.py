@@ -4,21 +4,18 @@ A `place` is a number that `Inventory.locate` turns into a file and a line. Plac
 start of the first file to the end of the last.
 """
 
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
-from biberstream.stream.bib.file import BibFile, Span
+from biberstream.stream.bib.file import BibFile, Span, is_sound
 from biberstream.stream.bib.syntax import Block, fold
 from biberstream.stream.model.sources import DecodedText
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import compose
 
-_WORD = re.compile(r"[^\W_]+")
 _BOOLEANS = ("0", "1", "false", "true")
 
 
@@ -55,27 +52,21 @@ class Passage(NamedTuple):
     """The place of the block that it is in, if any."""
 
 
-class DamagedBlock(NamedTuple):
-    key: str | None
-    place: int
-    is_fatal: bool
-
-
-@dataclass(slots=True)
 class Inventory:
     """All that some files contain, by kind."""
 
-    locate: Callable[[int], Location]
-    entries: list[InventoryEntry] = field(default_factory=list)
-    macros: list[Value] = field(default_factory=list)
-    preambles: list[Value] = field(default_factory=list)
-    comments: list[Passage] = field(default_factory=list)
-    """Those after a `%` or in XML, and all other text between the blocks."""
-    comment_blocks: list[Passage] = field(default_factory=list)
-    """The content of each `@comment`."""
-    unreadable: list[Passage] = field(default_factory=list)
-    damaged: list[DamagedBlock] = field(default_factory=list)
-    """All blocks with a syntax error, whether they could be read or not."""
+    def __init__(self, locate: Callable[[int], Location]) -> None:
+        self.locate = locate
+        self.entries: list[InventoryEntry] = []
+        self.definitions: list[Value] = []
+        """Those of macros, and each `@preamble` with an empty name."""
+        self.comments: list[Passage] = []
+        """Those after a `%` or in XML, and all other text between the blocks."""
+        self.comment_blocks: list[Passage] = []
+        """The content of each `@comment`."""
+        self.unreadable: list[Passage] = []
+        self.damaged: dict[int, tuple[str | None, bool]] = {}
+        """By its place, the key of each block with a syntax error, and whether that is fatal."""
 
 
 def inventory_of(files: Sequence[DecodedText]) -> Inventory:
@@ -104,55 +95,43 @@ def _add_file(inventory: Inventory, file: BibFile, shift: int) -> None:
 
     add_comment(0, file.borders[0], "@")
     for block, (first, last) in zip(file.blocks, pairwise(file.borders), strict=True):
-        owner, inner = _add_block(inventory, block, file, shift)
+        place, owner, inner = shift + block.start, "", file.comments_in(block)
+        if block.fatal or block.recovered:
+            inventory.damaged[place] = block.key, bool(block.fatal)
+        if block.type == "comment" and not block.fatal:
+            inventory.comment_blocks.append(Passage(block.fields[0].pieces[0].text[1:-1], place))
+            inner = []
+        elif not is_sound(block) and _is_unreadable(block, inner, file):
+            text, inner = file.text[block.start : file.end_of(block)], []
+            inventory.unreadable.append(Passage(text, place, block.key or ""))
+        elif block.key:
+            inventory.entries.append(InventoryEntry(owner := compose(block.key), place, block))
+        elif values := _values(block, shift):
+            inventory.definitions += values
+            owner = f"@{values[0].name}"
         add_comment(first, block.start, owner)
         for start, end in inner:
-            add_comment(start, end, owner, shift + block.start)
+            add_comment(start, end, owner, place)
         add_comment(block.end, last, owner)
-    add_comment(file.borders[-1], len(file.text), "")
-
-
-def _add_block(
-    inventory: Inventory, block: Block, file: BibFile, shift: int
-) -> tuple[str, list[Span]]:
-    """Return the `owner` for the comments of the block, and the spans of those inside it."""
-    place = shift + block.start
-    if block.fatal or block.recovered:
-        inventory.damaged.append(DamagedBlock(block.key, place, bool(block.fatal)))
-    if block.type == "comment" and not block.fatal:
-        inventory.comment_blocks.append(Passage(block.fields[0].pieces[0].text[1:-1], place))
-        return "", []
-    comments = file.comments_in(block)
-    lacks_key = not block.key and block.type not in ("string", "preamble")
-    if block.fatal or lacks_key or (block.recovered and _has_unread_words(block, comments, file)):
-        text = file.text[block.start : file.end_of(block)]
-        inventory.unreadable.append(Passage(text, place, block.key or ""))
-        return "", []
-    if block.key:
-        inventory.entries.append(entry := InventoryEntry(compose(block.key), place, block))
-        return entry.key, comments
-    values = _values(block, shift)
-    if block.type == "preamble":
-        inventory.preambles += values
-        return "@", comments
-    inventory.macros += values
-    return f"@{values[0].name}" if values else "", comments
+    add_comment(file.borders[-1], file.length, "")
 
 
 def _values(block: Block, shift: int) -> list[Value]:
-    return [Value(fold(f.name), block.texts_of(f), shift + f.start) for f in block.fields]
+    return [
+        Value("" if block.type == "preamble" else fold(f.name), block.texts_of(f), shift + f.start)
+        for f in block.fields
+    ]
 
 
-def _has_unread_words(block: Block, comments: list[Span], file: BibFile) -> bool:
-    """Whether the reader has skipped part of a block to get past a syntax error."""
+def _is_unreadable(block: Block, comments: list[Span], file: BibFile) -> bool:
+    """It is also if the reader has skipped some of its letters to get past a syntax error."""
+    if block.fatal or not (block.key or block.type in ("string", "preamble")):
+        return True
     read = [block.type, block.key or "", *(file.text[start:end] for start, end in comments)]
     read += (part for pair in block.pieces() for part in pair)
-    written = file.text[block.start : file.end_of(block)]
-    return _count_letters(written) > _count_letters("".join(read))
-
-
-def _count_letters(text: str) -> int:
-    return sum(map(len, _WORD.findall(fold(text))))
+    texts = file.text[block.start : file.end_of(block)], "".join(read)
+    written, understood = (sum(map(str.isalnum, fold(text))) for text in texts)
+    return written > understood
 
 
 def decode_biblatexml(path: str, data: bytes, encoding: str) -> DecodedText:

@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from functools import cache, partial
+from functools import cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from biberstream.library.field_groups import FieldGroups
@@ -37,170 +38,132 @@ class Expected(NamedTuple):
     drops_definitions: bool = False
 
 
-class Loss(NamedTuple):
-    place: int
-    what: str
+Changes = list[tuple[InventoryEntry, EntryChange]]
+_Losses = Iterator[tuple[int, str]]
 
 
 def find_losses(
-    old: Inventory, new: Inventory, expected: Expected, settings: Settings
-) -> list[Loss]:
-    """Return them in the order of the old files."""
-    comparison = _Comparison(old, new, expected, settings)
-    losses = [*comparison.entries()]
-    if not expected.changes_values:
-        losses += comparison.preambles_and_macros()
-    if not expected.drops_definitions:
-        losses += _lost_foreign_macros(old, new, expected)
-    if not expected.drops_comments:
-        losses += (Loss(each.place, "a comment") for each in _lost_comments(old, new, expected))
-    for passage in _missing(old.unreadable, new.unreadable):
-        what = f"entry '{passage.owner}'" if passage.owner else "text"
-        losses.append(Loss(passage.place, f"{what} that cannot be read"))
-    return sorted(set(losses))
+    old: Inventory, new: Inventory, changes: Changes, expected: Expected, settings: Settings
+) -> _Losses:
+    """Yield the place and a description of each. `changes` has one for each old entry."""
+    groups = FieldGroups(settings, {macro.name for macro in old.definitions})
+    pairs = settings.options.output_field_replace.items()
+    exchanged = [groups.group_of(name.lower()) for pair in pairs for name in pair]
+    # Expanded only on demand: `--format` never needs that, and so sets no limit on macros.
+    macros = (old if expected.drops_definitions else new).definitions
+    texts = cache(lambda: {macro.name: text for macro, text in _expanded(macros)})
 
-
-class _Comparison:
-    def __init__(self, old: Inventory, new: Inventory, expected: Expected, settings: Settings):
-        self._old, self._new, self._expected = old, new, expected
-        self._groups = FieldGroups(settings, {macro.name for macro in old.macros})
-        pairs = settings.options.output_field_replace.items()
-        self._exchanged = [self._groups.group_of(name.lower()) for pair in pairs for name in pair]
-        # Expanded only on demand: `--format` never needs that, and so sets no limit on macros.
-        macros = old.macros if expected.drops_definitions else new.macros
-        self._macro_texts = cache(lambda: {m.name: text for m, text in _definitions(macros)})
-
-    def entries(self) -> Iterator[Loss]:
-        """Match each old entry with the next new one that has the expected key."""
-        unmatched: defaultdict[str, deque[InventoryEntry]] = defaultdict(deque)
-        for entry in self._new.entries:
-            unmatched[entry.key].append(entry)
-        seen = set()
-        for entry in self._old.entries:
-            which = "the second " if entry.key in seen else ""
-            seen.add(entry.key)
-            change = self._expected.change_of(entry)
-            if not change.key:
-                continue
-            if not (candidates := unmatched[change.key]):
-                yield Loss(entry.place, f"{which}entry '{entry.key}'")
-                continue
-            lost_in = partial(self._lost_fields, entry, change)
-            is_merged = change.key in self._expected.merged
-            lost = _lost_in_all(lost_in, candidates) if is_merged else lost_in(candidates.popleft())
-            for value in lost:
-                yield Loss(value.place, f"field '{value.name}' of entry '{entry.key}'")
-
-    def _lost_fields(
-        self, old: InventoryEntry, change: EntryChange, new: InventoryEntry
-    ) -> list[Value]:
-        if self._expected.changes_values or _is_copied(old, change, new):
+    def lost_fields(old: InventoryEntry, change: EntryChange, new: InventoryEntry) -> list[Value]:
+        if expected.changes_values or _is_copied(old, change, new):
             return []
-        before = self._grouped((v for v in old.values if not change.may_change(v)), change.renamed)
-        after = self._grouped(new.values, {})
+        before = groups.grouped((v for v in old.values if not change.may_change(v)), change.renamed)
+        after = groups.grouped(new.values, {})
+        for side in (before, after):  # What `--output-field-replace` may exchange is one group.
+            side[""] = [value for name in exchanged for value in side.pop(name, ())]
         return [
             value
             for group, values in before.items()
-            if not self._groups.is_complete(values, after.get(group, []), self._macro_text)
+            if not groups.is_complete(values, after.get(group, []), lambda m: texts().get(m, ""))
             for value in values
         ]
 
-    def _grouped(
-        self, values: Iterable[Value], renamed: Mapping[str, str]
-    ) -> dict[str, list[Value]]:
-        """The fields that `--output-field-replace` may exchange are one group."""
-        groups = self._groups.grouped(values, renamed)
-        if exchanged := [value for name in self._exchanged for value in groups.pop(name, ())]:
-            groups[""] = exchanged
-        return groups
+    yield from _lost_entries(changes, new, expected.merged, lost_fields)
+    if not expected.changes_values:
+        yield from _lost_definitions(old, new, groups, expected)
+    if not expected.drops_definitions:
+        # A macro that is used before its definition comes from another file, until that moves up.
+        early = _used_before_definition(old, changes)
+        now = _used_before_definition(new, ((e, EntryChange(e.key)) for e in new.entries))
+        for name in early.keys() - now.keys():
+            yield early[name], f"the use of a macro '{name}' that another file defines"
+    if not expected.drops_comments:
+        removed = {entry.place for entry, change in changes if not change.key}
+        comments = [each for each in old.comments if each.inside not in removed]
+        lost = [*_missing(old.comment_blocks, new.comment_blocks)]
+        # The texts on both sides of a removed entry may now share a line.
+        if "".join(map(_squeezed, comments)) != "".join(map(_squeezed, new.comments)):
+            lost += _missing(_lines(comments), _lines(new.comments))
+        yield from ((each.place, "a comment") for each in lost)
+    for passage in _missing(old.unreadable, new.unreadable):
+        what = f"entry '{passage.owner}'" if passage.owner else "text"
+        yield passage.place, f"{what} that cannot be read"
 
-    def _macro_text(self, name: str) -> str:
-        return self._macro_texts().get(name, "")
 
-    def preambles_and_macros(self) -> Iterator[Loss]:
-        old, new = self._old, self._new
-        written = [[value[:2] for value in (*each.macros, *each.preambles)] for each in (old, new)]
-        if written[0] == written[1]:
-            return
-        kept = {meaning for _, meaning in self._meanings(new)}
-        for value, (name, text) in self._meanings(old):
-            if (name, text) in kept:
-                continue
-            if name and not self._expected.drops_definitions:
-                yield Loss(value.place, f"a definition of the macro '{name}'")
-            elif text and not name:
-                yield Loss(value.place, "a @preamble")
-
-    def _meanings(self, inventory: Inventory) -> list[tuple[Value, tuple[str, str]]]:
-        """Return each macro with its name and plain text. A preamble has an empty name."""
-        preambles = (value._replace(name="") for value in inventory.preambles)
-        return [
-            (value, (value.name, "".join(self._groups.plain(text).split())))
-            for value, text in _definitions([*inventory.macros, *preambles])
-        ]
+def _lost_entries(
+    changes: Changes,
+    new: Inventory,
+    merged: Collection[str],
+    lost_fields: Callable[[InventoryEntry, EntryChange, InventoryEntry], list[Value]],
+) -> _Losses:
+    """Match each old entry with the next new one that has the expected key."""
+    unmatched: defaultdict[str, deque[InventoryEntry]] = defaultdict(deque)
+    for entry in new.entries:
+        unmatched[entry.key].append(entry)
+    firsts = {entry.key: entry for entry, _ in reversed(changes)}
+    for entry, change in changes:
+        lost: list[Value] = []
+        candidates = unmatched[change.key or ""]
+        if change.key and not candidates:
+            which = "" if firsts[entry.key] is entry else "the second "
+            yield entry.place, f"{which}entry '{entry.key}'"
+        elif change.key in merged:  # Any of them may have its fields.
+            for _ in range(len(candidates)):
+                if not (lost := lost_fields(entry, change, candidates[0])):
+                    break
+                candidates.rotate(-1)
+        elif change.key:
+            lost = lost_fields(entry, change, candidates.popleft())
+        for value in lost:
+            yield value.place, f"field '{value.name}' of entry '{entry.key}'"
 
 
 def _is_copied(old: InventoryEntry, change: EntryChange, new: InventoryEntry) -> bool:
     """A quick test for the usual case, in which each value that must stay is spelled the same."""
     before, after = old.content, new.content
-    if not (isinstance(before, Block) and isinstance(after, Block)):
+    if not (isinstance(before, Block) and isinstance(after, Block)) or before.has_repeats:
         return False
-    if before.has_repeats:
-        return False
-    differing = () if before.named == after.named else before.named.items() - after.named.items()
+    had, has = before.named, after.named
+    differing = () if had is has else had.items() - has.items()
     return all(change.may_change(Value(name, [text], old.place)) for name, text in differing)
 
 
-def _lost_in_all(
-    lost_in: Callable[[InventoryEntry], list[Value]], candidates: deque[InventoryEntry]
-) -> list[Value]:
-    """Return no values if any candidate has them all. The next search starts from that one."""
-    values: list[Value] = []
-    for _ in range(len(candidates)):
-        if not (values := lost_in(candidates[0])):
-            break
-        candidates.rotate(-1)
-    return values
+def _lost_definitions(
+    old: Inventory, new: Inventory, groups: FieldGroups, expected: Expected
+) -> _Losses:
+    if [each[:2] for each in old.definitions] == [each[:2] for each in new.definitions]:
+        return
+    had, has = (
+        {(v.name, "".join(groups.plain(text).split())): v.place for v, text in _expanded(side)}
+        for side in (old.definitions, new.definitions)
+    )
+    for name, text in had.keys() - has.keys():
+        if name and not expected.drops_definitions:
+            yield had[name, text], f"a definition of the macro '{name}'"
+        elif text and not name:
+            yield had[name, text], "a @preamble"
 
 
-def _definitions(macros: Iterable[Value]) -> Iterator[tuple[Value, str]]:
+def _expanded(definitions: Iterable[Value]) -> Iterator[tuple[Value, str]]:
     """Yield each with its text. An undefined macro leaves a mark: another file may define it."""
     texts: dict[str, str] = {}
-    for macro in macros:
-        parts = (texts.get(fold(p), "\0") if is_macro(p) else unquoted(p) for p in macro.pieces)
-        texts[macro.name] = text = "".join(parts)
-        yield macro, text
+    for each in sorted(definitions, key=lambda value: not value.name):
+        parts = (texts.get(fold(p), "\0") if is_macro(p) else unquoted(p) for p in each.pieces)
+        texts[each.name] = text = "".join(parts)
+        yield each, text
 
 
-def _lost_foreign_macros(old: Inventory, new: Inventory, expected: Expected) -> Iterator[Loss]:
-    """A macro that is used before its definition comes from another file, until that moves up."""
-    early = _used_before_definition(old, expected)
-    for name in early.keys() - _used_before_definition(new, Expected()).keys():
-        yield Loss(early[name], f"the use of a macro '{name}' that another file defines")
-
-
-def _used_before_definition(inventory: Inventory, expected: Expected) -> dict[str, int]:
-    defined = {macro.name: macro.place for macro in reversed(inventory.macros)}
+def _used_before_definition(
+    inventory: Inventory, changes: Iterable[tuple[InventoryEntry, EntryChange]]
+) -> dict[str, int]:
+    defined = {macro.name: macro.place for macro in reversed(inventory.definitions) if macro.name}
     last = max(defined.values(), default=0)
     return {
         fold(piece): value.place
-        for entry in inventory.entries
-        if entry.place < last and (change := expected.change_of(entry)).key
-        for value in entry.values
+        for entry, change in takewhile(lambda pair: pair[0].place < last, changes)
+        for value in (entry.values if change.key else ())
         for piece in filter(is_macro, value.pieces)
         if value.place < defined.get(fold(piece), 0) and not change.may_change(value)
     }
-
-
-def _lost_comments(old: Inventory, new: Inventory, expected: Expected) -> Iterator[Passage]:
-    """Those inside an entry that was to be removed go with it."""
-    yield from _missing(old.comment_blocks, new.comment_blocks)
-    blocks = {each.inside for each in old.comments}
-    removed = {e.place for e in old.entries if e.place in blocks and not expected.change_of(e).key}
-    comments = [each for each in old.comments if each.inside not in removed]
-    # The texts on both sides of a removed entry may now share a line.
-    if "".join(map(_squeezed, comments)) != "".join(map(_squeezed, new.comments)):
-        yield from _missing(_lines(comments), _lines(new.comments))
 
 
 def _lines(comments: Iterable[Passage]) -> Iterator[Passage]:

@@ -1,6 +1,7 @@
 """Open a BibTeX file in order to change it."""
 
 import os
+import re
 
 from biberstream.library.conflicts import refuse_conflict
 from biberstream.library.guard import refusal
@@ -41,7 +42,10 @@ def refuse_unsafe(file: BibFile, spec: SourceSpec) -> None:
     """Raise `BiberstreamError` if a file can be read as BibTeX, but a change might harm it."""
     refuse_conflict(file)
     has_bibtex_name = file.path.lower().endswith(INPUT_FORMATS["bibtex"].extensions)
-    if not (has_bibtex_name or spec.format or spec.data is not None) and _has_other_text(file):
+    if has_bibtex_name or spec.format or spec.data is not None:
+        return
+    # Any text can be read as BibTeX: a program's `@cache(maxsize)` is an entry among comments.
+    if any(re.search(r"(?m)^[^\S\n]*+[^%\s]", each.text) for each in inventory_of([file]).comments):
         advice = "if it is, end its name in .bib, or add --input-format=bibtex"
         raise refusal(file.path, f"it may not be BibTeX; {advice}")
 
@@ -62,10 +66,3 @@ def error_of(source: Source) -> BiberstreamError:
     """Return the reason why a source could not be read."""
     problem = source.held.at_level(Level.ERROR)[0]
     return BiberstreamError(problem.rule, problem.message, problem.location)
-
-
-def _has_other_text(file: BibFile) -> bool:
-    """Any text can be read as BibTeX: a program's `@cache(maxsize)` is an entry among comments."""
-    comments = inventory_of([file]).comments
-    lines = (line.strip() for comment in comments for line in comment.text.split("\n"))
-    return any(line and not line.startswith("%") for line in lines)

@@ -53,4 +53,4 @@ def _with_leaving_entries(revision: Revision) -> bytes:
     keys = {block: new_keys.get(key, key) for block, key in keys.items()}
     lacking = Counter(keys.values()) - Counter(compose(block.key or "") for block in new.blocks)
     leaving = (old.copy(block.start, block.end) for block, key in keys.items() if key in lacking)
-    return new.to_bytes(new.line_end.join([new.copy(0, len(new.text)), *leaving]))
+    return new.to_bytes(new.line_end.join([new.copy(), *leaving]))

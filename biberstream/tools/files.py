@@ -4,9 +4,8 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from biberstream.library.guard import Revision
-from biberstream.library.saving import save
 from biberstream.run.configuration import configured, folders_above, nearest_configuration
 from biberstream.run.runner import inspect_settings
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
@@ -16,6 +15,9 @@ from biberstream.stream.base.rules import report_unknown_rules
 from biberstream.stream.base.saving import STANDARD_OUTPUT, Replacement, write_atomically
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings.options import Options
+
+if TYPE_CHECKING:
+    from biberstream.library.guard import Revision
 
 STANDARD_INPUT = "-"
 NAME_OF_INPUT = "<stdin>"
@@ -98,12 +100,14 @@ def source_spec(name: str, options: Options) -> SourceSpec:
 
 
 def save_changes(
-    revisions: Sequence[Revision], piped: bytes | None = None, others: Iterable[Replacement] = ()
+    revisions: Sequence["Revision"], piped: bytes | None = None, others: Iterable[Replacement] = ()
 ) -> list[str]:
     """Save all the files or none, and return the paths of those that have changed.
 
     `piped` is the text of standard input, if that is among the files. Its new text is printed.
     """
+    from biberstream.library.saving import save
+
     try:
         paths = save((each for each in revisions if each.old.path != NAME_OF_INPUT), others)
         piped = next((new.data for old, new, _ in revisions if old.path == NAME_OF_INPUT), piped)
@@ -115,10 +119,10 @@ def save_changes(
 
 
 def show_change(
-    change: Revision | Replacement, problem: str, options: Options, report: Reporter
+    change: "Revision | Replacement", problem: str, options: Options, report: Reporter
 ) -> None:
     """Report a change that is not saved as an error, and with `--diff` print it."""
-    if isinstance(change, Revision):
+    if not isinstance(change, Replacement):
         change = Replacement(change.old.path, change.old.data, change.new.data)
     message = f"'{change.path}' {'would change; nothing was saved' if options.diff else problem}"
     if options.diff:

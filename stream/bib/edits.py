@@ -6,12 +6,13 @@ A value is given as it is to be written, with its delimiters. That is one text i
 
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Sequence
-from typing import NamedTuple, Self
+from functools import lru_cache
+from typing import Any, NamedTuple, Self
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.file import BibFile, Span, is_sound
 from biberstream.stream.bib.grammar import GAP
-from biberstream.stream.bib.syntax import Block, Field, UnreadableError, find_closer, fold
+from biberstream.stream.bib.syntax import Block, UnreadableError, find_closer, fold
 from biberstream.stream.model.sources import TextEdit
 
 Pairs = Sequence[tuple[str, str]]
@@ -20,9 +21,9 @@ Pairs = Sequence[tuple[str, str]]
 _NAME = lazy_pattern(r"[^\W\d][\w+:./-]*+")
 _COMMA = lazy_pattern(rf"{GAP},")
 _REST_OF_LINE = lazy_pattern(r"[ \t]*+(?:%.*)?(?=\n)")
-_SPACES = lazy_pattern(r"[ \t]*+")
+_AFTER_FIELD = lazy_pattern(rf"(?:{GAP},)?[ \t]*+")
 _LINE_ENDS = lazy_pattern(r"([ \t]*+\n)(?:[ \t]*+\n)*+")
-_EQUALS = lazy_pattern(r"([ \t]*+)=([ \t]*+)")
+_LABEL = lazy_pattern(r"[^\s=]++([ \t]*+)=([ \t]*+)")
 _ENTRIES_SAMPLED = 25
 
 
@@ -71,14 +72,25 @@ def _like(model: str, value: str) -> str:
 
 def set_fields(file: BibFile, entry: Block, fields: Pairs) -> list[TextEdit]:
     """Return the edits that set some fields. Those that the entry lacks go at its end."""
-    edits: list[TextEdit] = []
-    new = []
+    edits = []
     for name, value in fields:
         if fold(name) in entry.named:
-            edits += _replace_value(file, entry, entry.by_name[fold(name)], value)
-        else:
-            new.append((name, value))
-    return edits + _add_fields(file, entry, new) if new else edits
+            field = entry.by_name[fold(name)]
+            model, start, _ = field.pieces[0]
+            edits.append(TextEdit(start, field.end, _like(model, value)))
+            if comments := _comments_between(file, entry, start, field.end):
+                edits.append(TextEdit(field.start, field.start, comments))
+    if not (new := [pair for pair in fields if fold(pair[0]) not in entry.named]):
+        return edits
+    style = EntryStyle.of(file, entry) if entry.named else EntryStyle()
+    last = entry.fields[-1].end if entry.named else file.opening(entry)[1].end
+    comma = _COMMA.match(file.text, last, entry.end)
+    place = comma.end() if comma else last
+    edits += [] if comma else [TextEdit(last, last, ",")]
+    if rest := _REST_OF_LINE.match(file.text, place, entry.end):  # A comment there stays there.
+        place = rest.end()
+        style = style if "\n" in style.before_field else style._replace(before_field="\n  ")
+    return [*edits, TextEdit(place, place, style.rows(new))]
 
 
 def set_type(file: BibFile, entry: Block, type: str) -> TextEdit:
@@ -86,29 +98,17 @@ def set_type(file: BibFile, entry: Block, type: str) -> TextEdit:
     return TextEdit(start, end, _case_of(file.text[start:end])(type))
 
 
-def _replace_value(file: BibFile, entry: Block, field: Field, value: str) -> list[TextEdit]:
-    first = field.pieces[0]
-    edits = [TextEdit(first.start, field.end, _like(first.text, value))]
-    if comments := _comments_between(file, entry, first.start, field.end):
-        edits.append(TextEdit(field.start, field.start, comments))
-    return edits
-
-
 def remove_fields(file: BibFile, entry: Block, names: Container[str]) -> list[TextEdit]:
     """The line of a field goes too, if nothing else is on it. Comments stay."""
-    return [_remove_field(file, entry, each) for each in entry.fields if fold(each.name) in names]
-
-
-def _remove_field(file: BibFile, entry: Block, field: Field) -> TextEdit:
-    text, start = file.text, field.start
-    comma = _COMMA.match(text, field.end, entry.end)
-    end = comma.end() if comma else field.end
-    end = spaces.end() if (spaces := _SPACES.match(text, end)) else end
-    comments = _comments_between(file, entry, start, end)
-    indent = file.indent_at(start)
-    if indent is not None and text[end] == "\n" and not comments:
-        return TextEdit(start - len(indent), end + 1, "")
-    return TextEdit(start, end, comments)
+    edits = []
+    for field in (each for each in entry.fields if fold(each.name) in names):
+        after = _AFTER_FIELD.match(file.text, field.end, entry.end)
+        start, end = field.start, after.end() if after else field.end
+        comments, indent = _comments_between(file, entry, start, end), file.indent_at(start)
+        if indent is not None and file.text[end] == "\n" and not comments:
+            start, end = start - len(indent), end + 1
+        edits.append(TextEdit(start, end, comments))
+    return edits
 
 
 def _comments_between(file: BibFile, entry: Block, start: int, end: int) -> str:
@@ -116,19 +116,6 @@ def _comments_between(file: BibFile, entry: Block, start: int, end: int) -> str:
     found = [file.copy(*span) for span in file.comments_in(entry) if start <= span.start < end]
     indent = file.indent_at(entry.fields[0].start) or ""
     return "".join(f"{comment}\n{indent}" for comment in found)
-
-
-def _add_fields(file: BibFile, entry: Block, fields: Pairs) -> list[TextEdit]:
-    style = EntryStyle.of(file, entry) if entry.fields else EntryStyle()
-    last = entry.fields[-1].end if entry.fields else file.opening(entry)[1].end
-    comma = _COMMA.match(file.text, last, entry.end)
-    place = comma.end() if comma else last
-    if rest := _REST_OF_LINE.match(file.text, place, entry.end):
-        # The comment at the end of the last line stays there.
-        place = rest.end()
-        style = style if "\n" in style.before_field else style._replace(before_field="\n  ")
-    edits = [] if comma else [TextEdit(last, last, ",")]
-    return [*edits, TextEdit(place, place, style.rows(fields))]
 
 
 class EntryStyle(NamedTuple):
@@ -150,24 +137,16 @@ class EntryStyle(NamedTuple):
     def of(cls, file: BibFile, entry: Block) -> Self:
         """Return the layout of an entry, which must have a field."""
         text, fields = file.text, entry.fields
-        last = fields[-1]
-        signs = [(len(name), _EQUALS.match(text, start + len(name))) for name, start, _ in fields]
-        labels = [(length, sign[1], sign[2]) for length, sign in signs if sign]
-        _, befores, afters = zip(*labels or [(0, " ", " ")], strict=True)
-        before, after = min(befores, key=len), min(afters, key=len)
-        name_width = _commonest([n + len(b) for n, b, _ in labels if b[1:]])
-        label_width = _commonest([n + len(b) + 1 + len(a) for n, b, a in labels if a[1:]])
-        indent, end_indent = file.indent_at(last.start), file.indent_at(entry.end - 1)
+        labels = _spacing(*(text[start : pieces[0].start] for _, start, pieces in fields))
+        indent, end_indent = file.indent_at(fields[-1].start), file.indent_at(entry.end - 1)
         delimiters = [each.pieces[0].text[0] for each in fields]
         return cls(
             _case_of(file.type_of(entry)),
             _case_of(fields[0].name),
             " " if indent is None else f"\n{indent}",
-            f"{before[:1]}={after[:1]}",
-            name_width,
-            label_width,
+            *labels,
             '"' if delimiters.count('"') > delimiters.count("{") else "{",
-            "," if _COMMA.match(text, last.end, entry.end) else "",
+            "," if _COMMA.match(text, fields[-1].end, entry.end) else "",
             "" if end_indent is None else f"\n{end_indent}",
         )
 
@@ -176,8 +155,7 @@ class EntryStyle(NamedTuple):
         """Return what most of the last entries do."""
         entries = [block for block in file.blocks if block.key and is_sound(block)]
         styles = [cls.of(file, entry) for entry in entries[-_ENTRIES_SAMPLED:] if entry.fields]
-        commonest = (Counter(choices).most_common(1)[0][0] for choices in zip(*styles, strict=True))
-        return cls(*commonest)
+        return cls(*map(_commonest, zip(*styles, strict=True)))
 
     def entry(self, type: str, key: str, fields: Pairs) -> str:
         longest = max((len(name) for name, _ in fields), default=0)
@@ -195,8 +173,18 @@ class EntryStyle(NamedTuple):
         return f"{(name + before).ljust(self.name_width)}={after}".ljust(self.label_width)
 
 
-def _commonest(widths: list[int]) -> int:
-    return Counter(widths).most_common(1)[0][0] if widths else 0
+@lru_cache(256)
+def _spacing(*labels: str) -> tuple[str, int, int]:
+    """Return `equals`, `name_width` and `label_width` for some names with their `=` signs."""
+    signs = list(filter(None, map(_LABEL.match, labels)))
+    before, after = (min((sign[side][:1] for sign in signs), default=" ") for side in (1, 2))
+    widths = ([sign.end(side) for sign in signs if sign[side][1:]] or [0] for side in (1, 2))
+    name_width, label_width = map(_commonest, widths)
+    return f"{before}={after}", name_width, label_width
+
+
+def _commonest(choices: Iterable[Any]) -> Any:
+    return Counter(choices).most_common(1)[0][0]
 
 
 def _case_of(name: str) -> Callable[[str], str]:

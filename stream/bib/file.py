@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.bib.grammar import GAP, PIECES, TYPE, VALUES
+from biberstream.stream.bib.grammar import GAP, PIECES, VALUES
 from biberstream.stream.bib.scanner import Scanner
 from biberstream.stream.bib.syntax import RECENT_BLOCKS, Block, Field, Piece, SyntaxFault, fold
 from biberstream.stream.model.sources import DecodedText, TextEdit
 
 _LINE_END = lazy_pattern(r"\r?\n")
 _COMMANDS = ("string", "preamble")
-_OPENING = lazy_pattern(rf"@{GAP}({TYPE}){GAP}[{{(]{GAP}")
+_OPENING = lazy_pattern(rf"@{GAP}([^\s%({{]++){GAP}[{{(]{GAP}")
 _COMMENT = lazy_pattern(r"%.*")
 _COMMENT_BESIDE = lazy_pattern(r"[ \t]*+%.*")
 _HEADING = lazy_pattern(r"(?is).*(?:\n[ \t]*+\n|%[ \t]*+(?:encoding:|!|-\*-)[^\n]*+\n)")

@@ -26,13 +26,13 @@ KEY_LENGTH = "{1,1000}+"
 _VISIBLE = r"!$&*+\--<>?A-z|~\w"
 _VISIBLE_NAME = f"(?!@)[@{_VISIBLE}]++"
 _KEY = f"[#'(){_VISIBLE}]{KEY_LENGTH}"
-_USUAL_DEPTH, _PLAIN_DEPTH = 6, 2
+_DEPTH = 6
 # `re` runs through a set of ASCII characters three times as fast as through `[^{}]`.
-_ASCII_IN_BRACES = r"[\0-z|~]*+"
 _ASCII_IN_QUOTES = r"[\0-!#-z|~]*+"
+_IN_QUOTES = '[^"{}]*+'
 _ASCII_WORD = "[-a-zA-Z0-9]++"
-_FLAT = r"(?=[^{]*\})[^}]*+"
-"""A text without braces. Two searches for one character each are quicker than any set."""
+_FLAT = r"\{(?=[^{]*\})[^}]*+\}"
+"""Braces with none inside. Two searches for one character each are quicker than any set."""
 
 
 def _groups(depth: int, text: str = "[^{}]*+") -> str:
@@ -40,21 +40,17 @@ def _groups(depth: int, text: str = "[^{}]*+") -> str:
     return rf"{text}(?:\{{{_groups(depth - 1)}\}}{text}|)*+" if depth else text
 
 
-def _delimited(depth: int) -> str:
-    """Return a pattern for a text in quotes or braces."""
-    in_quotes = _groups(depth, '[^"{}]*+')
-    quoted = f'"{_ASCII_IN_QUOTES}(?:"|{in_quotes}")'
-    return rf"{quoted}|\{{(?:{_FLAT}|{_ASCII_IN_BRACES}{_groups(depth)})\}}"
-
-
-_PIECE = f"{_delimited(_USUAL_DEPTH)}|{_VISIBLE_NAME}"
+_PIECE = rf'"{_groups(_DEPTH, _IN_QUOTES)}"|\{{{_groups(_DEPTH)}\}}|{_VISIBLE_NAME}'
+_PLAIN_PIECE = f'{_FLAT}|"{_ASCII_IN_QUOTES}"|{_ASCII_WORD}'
 _PLAIN_NAME = "[-a-zA-Z0-9]{4,}+|[a-hj-zA-HJ-Z]++"
 """A name that cannot be `ids`, by its length or its letters: a look-ahead would be slower."""
 _ONLY_IN_A_PREAMBLE = "(?(preamble)|(?!))"
 _NOT_IN_A_PREAMBLE = "(?(preamble)(?!))"
 # Most fields are this simple, and trying that first saves a third of the time.
 _PLAIN_FIELD = rf"""
-    (?:{_PLAIN_NAME}) [ ]*+ = [ ]*+ (?: {_delimited(_PLAIN_DEPTH)} | {_ASCII_WORD} )
+    (?:{_PLAIN_NAME}) [ ]*+ = [ ]*+
+    (?: {_FLAT} | "{_ASCII_IN_QUOTES}(?:"|{_groups(2, _IN_QUOTES)}") | {_ASCII_WORD}
+      | \{{ [\0-z|~]*+ {_groups(2)} \}} )
     (?: , | (?: [ ]\#[ ] (?: "{_ASCII_IN_QUOTES}" | {_ASCII_WORD} ) | )*+ , ) [ \t\n]*+
 """
 ENTRY = re.compile(
@@ -82,8 +78,7 @@ ENTRY = re.compile(
 FIELDS = lazy_pattern(
     rf"""
     ( [^=]++ = [ ]*+
-      (?: "{_ASCII_IN_QUOTES}", | \{{{_FLAT}\}}, | {_ASCII_WORD},
-        | (?: \s*+ (?:{_PIECE}) (?: {GAP} \# | ) | )*+ {GAP} ,? )
+      (?: (?:{_PLAIN_PIECE}) , | (?: \s*+ (?:{_PIECE}) (?: {GAP} \# | ) | )*+ {GAP} ,? )
     ) {GAP}
     """,
     re.VERBOSE,
@@ -93,15 +88,14 @@ FIELDS = lazy_pattern(
 VALUES = lazy_pattern(
     rf"""
     ( [^=]++ ) = \s*+
-    ( (?: \{{{_FLAT}\}} | "{_ASCII_IN_QUOTES}" | {_ASCII_WORD} ) (?=,)
-      | (?: \s*+ (?:{_PIECE}) (?: {GAP} \# | ) | )*+
-    ) (?: ,[ \t\n]*+(?![\s%]) | {GAP} ,? {GAP} )
+    ( (?:{_PLAIN_PIECE}) (?=,) | (?: \s*+ (?:{_PIECE}) (?: {GAP} \# | ) | )*+ )
+    (?: ,[ \t\n]*+(?![\s%]) | {GAP} ,? {GAP} )
     """,
     re.VERBOSE,
 )
 """Splits it into the name of each field, with any spaces after it, and its whole value."""
 
-PIECES = lazy_pattern(rf"(?:({NAME})\s*+=|#|)\s*+({_PIECE}){GAP}(?:,{GAP}|)")
+PIECES = lazy_pattern(rf"(?:({NAME})\s*+=|#|)\s*+({_FLAT}|{_PIECE}){GAP}(?:,{GAP}|)")
 """Splits fields further: a name, which is empty after `#`, and a piece."""
 
 NEXT_AT_SIGN = re.compile(rf"\s*+(?:(?=@)|()(?:(?:%[^\n]*+|[^\s{AT_SIGNS}]++)\s*+)*+)")

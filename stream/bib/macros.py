@@ -1,6 +1,6 @@
 """The `@string` macros of some files: the text and the place of each, at any point."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from operator import itemgetter
 from typing import NamedTuple
@@ -79,19 +79,15 @@ class StringTable:
     def __contains__(self, name: object) -> bool:
         return name in self._history
 
-    def define(self, name: str, text: str | None) -> None:
-        """Define a built-in macro, which is named in lower case."""
-        self._add(name, StringMacro(text))
-
     def define_months(self, *, as_names: bool = False) -> None:
         """Define them as numbers, as biber does, or as English names, as BibTeX's styles do."""
         for number, month in enumerate(MONTH_MACROS):
-            self.define(month, MONTH_NAMES[number] if as_names else str(number + 1))
+            self._add(month, StringMacro(MONTH_NAMES[number] if as_names else str(number + 1)))
 
     def clear(self) -> None:
         """Forget every macro from now on."""
         for name in self._history:
-            self.define(name, None)
+            self._add(name, _UNDEFINED)
 
     def read(self, file: BibFile, block: Block) -> list[tuple[str, Expansion]]:
         """Define the macros of a `@string`. Return the name and expansion of each sound one."""
@@ -159,13 +155,8 @@ class StringTable:
 
     def defined_before(self, name: str, offset: int) -> StringDefinition | None:
         """In the table of one file, return the definition that holds at an offset."""
-
-        def end(item: tuple[int, StringMacro]) -> int:
-            return item[1].definition.field.end if item[1].definition else -1
-
-        history = self._history.get(name, ())
-        earlier = bisect_left(history, offset, key=end)
-        return history[earlier - 1][1].definition if earlier else None
+        found = (macro.definition for _, macro in reversed(self._history.get(name, ())))
+        return next((each for each in found if each and each.field.end < offset), None)
 
     def invalid_among(self, pieces: Iterable[str]) -> StringDefinition | None:
         """Return a definition with invalid bytes on which some pieces would now depend."""

@@ -12,24 +12,21 @@ def syntax_error(
     outcome = "is left out" if block.fatal else "is still used"
     advice = f" ({fault.fix})" if fault.fix else ""
     text = f"syntax error: {fault.cause}{advice}; {subject} {outcome}"
-    return _from_subsystem(Diagnostic(level, fault.rule, text, at, key), "")
+    return _from_subsystem(level, fault.rule, text, at, key, "")
 
 
 def invalid_macro(macro: StringDefinition, key: str | None) -> Diagnostic:
     """Return the error for an entry, or without a key a preamble, that uses an invalid macro."""
     file, block, field, _ = macro
     assert block.fatal
+    offset, cause, fix, rule, _ = block.fatal
     subject = f"entry '{key}'" if key else "a @preamble"
-    text = (
-        f'the macro "{field.name}" has {block.fatal.cause} ({block.fatal.fix}); '
-        f"{subject} uses it, and is left out"
-    )
-    at = file.locate(block.fatal.offset)
-    return _from_subsystem(Diagnostic(Level.ERROR, "input-encoding", text, at, key), "error: ")
+    text = f'the macro "{field.name}" has {cause} ({fix}); {subject} uses it, and is left out'
+    return _from_subsystem(Level.ERROR, rule, text, file.locate(offset), key, "error: ")
 
 
 def warn(report: Reporter, rule: str, text: str, at: Location, key: str | None) -> None:
-    report.add(_from_subsystem(Diagnostic(Level.WARN, rule, text, at, key), "warning: "))
+    report.add(_from_subsystem(Level.WARN, rule, text, at, key, "warning: "))
 
 
 def report_expansion(
@@ -42,11 +39,11 @@ def report_expansion(
         warn(report, "undefined-macro", f'undefined macro "{macro}" in {subject}; {fix}', at, key)
     if expansion.limit:
         text = f"{subject} expands past the limit of {expansion.limit}, and is left out"
-        report.add(_from_subsystem(Diagnostic(Level.ERROR, "limit", text, at, key), "error: "))
+        report.add(_from_subsystem(Level.ERROR, "limit", text, at, key, "error: "))
 
 
-def _from_subsystem(plain: Diagnostic, label: str) -> Diagnostic:
-    at = plain.location
-    assert at
-    message = f"BibTeX subsystem: {at.file}, line {at.line}, {label}{plain.message}"
-    return plain._replace(message=message, plain=plain.message)
+def _from_subsystem(
+    level: Level, rule: str, text: str, at: Location, key: str | None, label: str
+) -> Diagnostic:
+    message = f"BibTeX subsystem: {at.file}, line {at.line}, {label}{text}"
+    return Diagnostic(level, rule, message, at, key, plain=text)

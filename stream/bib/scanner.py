@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.base.limits import MIB
 from biberstream.stream.bib.grammar import AT_SIGNS, ENTRY, GAP, NEXT_AT_SIGN, TYPE
-from biberstream.stream.bib.syntax import Block, Field, Piece, SyntaxFault, find_comment_end
+from biberstream.stream.bib.syntax import Block, Field, Piece, SyntaxFault
 
 _AT_SIGN = lazy_pattern(f"[{AT_SIGNS}]")
 _COMMENT = lazy_pattern(rf"[{AT_SIGNS}]\s*+comment{GAP}(?=[{{(])", re.IGNORECASE)
 _OPENING = lazy_pattern(rf"@\s*+{TYPE}\s*+[{{(]")
+_BRACES, _PARENTHESES = lazy_pattern(r"[{}]"), lazy_pattern(r"[()]")
 _LONGEST_MATCH = MIB
 """The pattern needs memory for each group in braces, so a longer entry goes to the reader."""
 _PATIENCE = 50
@@ -78,15 +79,16 @@ class Scanner:
     def _read_comment(self, at: int, opening: int) -> Block:
         text = self._text
         limit = len(text) if self._failures < _PATIENCE else self._limit(at)
-        block = Block(at, find_comment_end(text, opening, limit) or 0, "comment")
-        if block.end:
-            content = Piece(f"{{{text[opening + 1 : block.end - 1]}}}", opening, block.end)
-            block.fields = [Field("comment", opening, [content])]
-        else:
-            self._failures += 1
-            fix = "give each of its braces a partner"
-            block.fatal = SyntaxFault(at, "the comment is never closed", fix)
-            block.end = self._limit(at)
+        depth, marks = 0, _BRACES if text[opening] == "{" else _PARENTHESES
+        for mark in marks.finditer(text, opening, limit):
+            if not (depth := depth + (1 if mark[0] == text[opening] else -1)):
+                block = Block(at, mark.end(), "comment")
+                content = Piece(f"{{{text[opening + 1 : mark.start()]}}}", opening, block.end)
+                block.fields = [Field("comment", opening, [content])]
+                return block
+        self._failures += 1
+        block, fix = Block(at, self._limit(at), "comment"), "give each of its braces a partner"
+        block.fatal = SyntaxFault(at, "the comment is never closed", fix)
         return block
 
     def _limit(self, at: int) -> int:

@@ -13,13 +13,12 @@ _COMMENT_OR_BRACE = lazy_pattern(r"%.*+|[{}]")
 _HIDING_COMMENT = lazy_pattern(rf"%(?<![^\s}}]%)(?:{HIDDEN_ENTRY}|).*+")
 
 _RESAVE = "save it as plain text"
-_DOCUMENTS = {
+_DOCUMENTS: dict[bytes | tuple[bytes, ...], tuple[str, str]] = {
     b"{\\rtf": ("a rich text (RTF) document", _RESAVE),
     b"PK\3\4": ("a ZIP archive, such as a Word, LibreOffice or Pages document", _RESAVE),
     b"\xd0\xcf\x11\xe0": ("a Word or Excel document", _RESAVE),
     b"bplist0": ("a web archive", _RESAVE),
-    b"%PDF-1.": ("a PDF document", "use the file that it was made from"),
-    b"%PDF-2.": ("a PDF document", "use the file that it was made from"),
+    (b"%PDF-1.", b"%PDF-2."): ("a PDF document", "use the file that it was made from"),
     b"\x1f\x8b\x08": ("compressed with gzip", "unpack it"),
     b"SQLite format 3\0": ("an SQLite database", "export the library as BibTeX"),
 }
@@ -40,28 +39,20 @@ _OPENING_LENGTH = 4096
 
 def report_strays(source: SourceText, gaps: Mapping[int, int], report: Reporter) -> None:
     for start, end in gaps.items():
-        if source.text.find("}", start, end) >= 0:
-            _report_stray_brace(source, start, end, report)
-        if source.text.find("@", start, end) >= 0:
-            _report_hidden_entries(source, start, end, report)
-
-
-def _report_stray_brace(source: SourceText, start: int, end: int, report: Reporter) -> None:
-    """An entry that is switched off, even by a `%` on its first line alone, pairs its braces."""
-    depth = 0
-    for found in _COMMENT_OR_BRACE.finditer(source.text, start, end):
-        if found[0] == "}" and not depth:
-            text = 'a stray "}" between entries; remove it, or see if an entry ends too early'
-            messages.warn(report, "syntax", text, source.locate(found.start()), None)
-            return
-        depth = max(0, depth + found[0].count("{") - found[0].count("}"))
-
-
-def _report_hidden_entries(source: SourceText, start: int, end: int, report: Reporter) -> None:
-    for found in _HIDING_COMMENT.finditer(source.text, start, end):
-        if key := found["key"]:
-            text = f"entry '{key}' starts inside a % comment, and is not read; give it a new line"
-            messages.warn(report, "stray-entry", text, source.locate(found.start("key")), key)
+        # An entry that is switched off, even by a `%` on its first line alone, pairs its braces.
+        depth, has_brace = 0, source.text.find("}", start, end) >= 0
+        for found in _COMMENT_OR_BRACE.finditer(source.text, start, end) if has_brace else ():
+            if found[0] == "}" and not depth:
+                text = 'a stray "}" between entries; remove it, or see if an entry ends too early'
+                messages.warn(report, "syntax", text, source.locate(found.start()), None)
+                break
+            depth = max(0, depth + found[0].count("{") - found[0].count("}"))
+        has_at_sign = source.text.find("@", start, end) >= 0
+        for found in _HIDING_COMMENT.finditer(source.text, start, end) if has_at_sign else ():
+            if key := found["key"]:
+                text = f"entry '{key}' starts inside a % comment, and is not read"
+                at = source.locate(found.start("key"))
+                messages.warn(report, "stray-entry", f"{text}; give it a new line", at, key)
 
 
 def refuse_other_document(source: Source) -> bool:

@@ -14,7 +14,6 @@ RECENT_BLOCKS = 64
 """So many keep their fields with spans, which take ten times the memory of their text."""
 _BRACES = lazy_pattern(r"[{}]")
 _BRACES_AND_QUOTES = lazy_pattern(r'[{}"]')
-_PARENTHESES = lazy_pattern(r"[()]")
 _SPACES = lazy_pattern("  +")
 # A tab counts as a space only on a continuation line, before the first mark that biber's lexer
 # stops at, or alone between two such marks. Anywhere else it reaches the .bbl.
@@ -168,15 +167,4 @@ def find_closer(text: str, start: int, limit: int, closer: str) -> int | None:
     if reach < limit:
         cause = f"a value is past the limit of {MAX_FIELD_LENGTH // MIB} MiB"
         raise UnreadableError(start, cause, rule="limit")
-    return None
-
-
-def find_comment_end(text: str, start: int, limit: int) -> int | None:
-    """Return the offset after the partner of the brace or parenthesis at `start`."""
-    opener = text[start]
-    depth = 0
-    for match in (_BRACES if opener == "{" else _PARENTHESES).finditer(text, start, limit):
-        depth += 1 if match[0] == opener else -1
-        if not depth:
-            return match.end()
     return None

@@ -4,7 +4,6 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
-from pathlib import Path
 
 from biberstream.library.citations import markdown_edits, tex_edits, typst_edits
 from biberstream.library.entries import Library
@@ -15,7 +14,6 @@ from biberstream.stream.bib.file import BibFile
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.text.tex import compose
-from biberstream.tools.tex_files import tex_files
 
 _EDITS = {".tex": tex_edits, ".md": markdown_edits, ".qmd": markdown_edits, ".typ": typst_edits}
 
@@ -29,11 +27,13 @@ def with_inputs(documents: Sequence[str]) -> list[str]:
 
     A file outside a document's folder is left out, since it may belong to other documents too.
     """
-    found = {Path(name).resolve(): name for name in documents}
-    for name in documents:
-        folder = Path(name).parent.resolve()
-        for part in tex_files(name) if name.endswith(".tex") else ():
-            if part.text and (path := Path(part.path).resolve()).is_relative_to(folder):
+    found = {os.path.realpath(name): name for name in documents}
+    for name in (name for name in documents if name.endswith(".tex")):
+        from biberstream.tools.tex_files import tex_files
+
+        folder = os.path.join(os.path.realpath(os.path.dirname(name)), "")
+        for part in tex_files(name):
+            if part.text and (path := os.path.realpath(part.path)).startswith(folder):
                 found.setdefault(path, part.path)
     return list(found.values())
 

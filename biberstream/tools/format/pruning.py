@@ -1,6 +1,5 @@
 """Remove and rename the fields that the options name, and remove comments."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -8,6 +7,7 @@ from functools import cache
 from biberstream.library.entries import Edits, Library, LibraryEntry
 from biberstream.library.keys import redirect_links
 from biberstream.stream.base.diagnostics import BiberstreamError
+from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.edits import is_name, remove_fields
 from biberstream.stream.bib.file import BibFile, is_sound
 from biberstream.stream.bib.syntax import fold
@@ -15,8 +15,8 @@ from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings.options import Options
 from biberstream.tools.format.journal import Journal
 
-_EMPTY = re.compile(r"""\{\s*+\}|"\s*+\"""")
-_COMMENT = re.compile(
+_EMPTY = lazy_pattern(r"""\{\s*+\}|"\s*+\"""")
+_COMMENT = lazy_pattern(
     r"(?<=[\r\n])[ \t]*+%[^\r\n]*+(?:\r\n?|\n|)|(?:\A|(?<![ \t])[ \t]++)%[^\r\n]*+"
 )
 """One on a line of its own, with that line, or else one after other text."""

@@ -13,7 +13,7 @@ from biberstream.stream.bib.file import BibFile
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.tools.merge_driver.merging import OURS, THEIRS, FileMerge
-from biberstream.tools.merge_driver.parts import BlockPart, parts_of
+from biberstream.tools.merge_driver.parts import parts_of
 
 _ERRORS = "surrogatepass"
 _VERSIONS = ("The common version", "Our version", "Their version")
@@ -28,9 +28,15 @@ async def run_merge_driver(names: Sequence[str], options: Options, report: Repor
         merged = _merged(_opened(contents), report)
     except BiberstreamError as error:
         report.warn(_BY_LINES, f"{error.diagnostic.message}. So Git merges the file by lines")
-        _merge_by_lines(*names)
     else:
         write_atomically(names[1], [merged])
+        return
+    if not (git := find_program("git")):
+        raise BiberstreamError("merge-conflict", "Cannot find the program git")
+    base, ours, theirs = names
+    command = [git, "merge-file", "-Lours", "-Lbase", "-Ltheirs", "--", ours, base, theirs]
+    if subprocess.run(command, check=False).returncode:  # noqa: ASYNC221 - nothing else is running
+        raise BiberstreamError("merge-conflict", "Git cannot merge the two versions by itself")
 
 
 def _opened(contents: list[bytes]) -> list[BibFile]:
@@ -63,33 +69,25 @@ def _damage(file: BibFile) -> dict[str, int]:
 
 def _merged(files: list[BibFile], report: Reporter) -> bytes:
     """Conflicts are where a merge that prefers our side differs from one that prefers theirs."""
-    ends = [_usual_line_end(file) for file in files]
+    texts = [file.copy() for file in files]
+    ends = ["\r\n" if text.count("\r\n") * 2 > text.count("\n") else "\n" for text in texts]
     line_end = ends[2] if ends[1] == ends[0] else ends[1]
     model = files[2] if files[1].codec == files[0].codec else files[1]
     for number, file in enumerate(files):
         if ends[number] != line_end:
-            files[number] = file.with_text(re.sub(r"\r?\n", line_end, _saved(file)))
+            files[number] = file.with_text(re.sub(r"\r?\n", line_end, texts[number]))
         files[number].line_end = line_end
     merge = FileMerge(OURS, line_end)
     text = merge.text(*map(parts_of, files))
     if _damage(model.with_text(text)).keys() - _damage(files[0]).keys():
         raise BiberstreamError(_BY_LINES, "A merge by entries would cause a syntax error")
-    if not merge.conflicts:
-        return model.to_bytes(text)
-    keys = [part.block.key for part in merge.conflicts if isinstance(part, BlockPart)]
-    for place in dict.fromkeys(f" in entry '{key}'" if key else "" for key in keys or [None]):
+    for key in dict.fromkeys(merge.conflicts):
+        place = f" in entry '{key}'" if key else ""
         report.error("merge-conflict", f"The two versions conflict{place}; see the markers")
-    other = FileMerge(THEIRS, line_end).text(*map(parts_of, files))
-    return model.to_bytes(b"".join(_marked(text, other, line_end)).decode(errors=_ERRORS))
-
-
-def _saved(file: BibFile) -> str:
-    return file.copy(0, len(file.text))
-
-
-def _usual_line_end(file: BibFile) -> str:
-    text = _saved(file)
-    return "\r\n" if text.count("\r\n") * 2 > text.count("\n") else "\n"
+    if merge.conflicts:
+        other = FileMerge(THEIRS, line_end).text(*map(parts_of, files))
+        text = b"".join(_marked(text, other, line_end)).decode(errors=_ERRORS)
+    return model.to_bytes(text)
 
 
 def _marked(ours: str, theirs: str, line_end: str) -> Iterator[bytes]:
@@ -98,9 +96,8 @@ def _marked(ours: str, theirs: str, line_end: str) -> Iterator[bytes]:
         (text if text.endswith("\n") else text + line_end).encode(errors=_ERRORS).splitlines(True)
         for text in (ours, theirs)
     )
-    start, middle, end = (
-        (marker + line_end).encode() for marker in ("<<<<<<< ours", "=======", ">>>>>>> theirs")
-    )
+    markers = line_end.join(["<<<<<<< ours", "=======", ">>>>>>> theirs", ""])
+    start, middle, end = markers.encode().splitlines(True)
     a = b = 0
     for run in common_runs(our, their):
         mine, other = our[a : run.a], their[b : run.b]
@@ -108,11 +105,3 @@ def _marked(ours: str, theirs: str, line_end: str) -> Iterator[bytes]:
         yield from mine if is_blank else (start, *mine, middle, *other, end)
         a, b = run.a + run.size, run.b + run.size
         yield from our[run.a : a]
-
-
-def _merge_by_lines(base: str, ours: str, theirs: str) -> None:
-    if not (git := find_program("git")):
-        raise BiberstreamError("merge-conflict", "Cannot find the program git")
-    command = [git, "merge-file", "-Lours", "-Lbase", "-Ltheirs", "--", ours, base, theirs]
-    if subprocess.run(command, check=False).returncode:
-        raise BiberstreamError("merge-conflict", "Git cannot merge the two versions by itself")

@@ -1,17 +1,18 @@
 """The three-way merge of lists of parts. It is the same for blocks, for fields and for lines."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from biberstream.library.diff import longest_rising
-from biberstream.tools.merge_driver.parts import END, START, BlockPart, Part
+from biberstream.tools.merge_driver.parts import END, MOST_CLUES, START, TEXTS, BlockPart, Part
 
 OURS, THEIRS = 0, 1
 _TIMESTAMPS = ("timestamp", "modificationdate", "creationdate", "date-modified", "date-added")
 """Reference managers set these by themselves, so two changes are no conflict: the later stays."""
-_NO_MORE = object()
+_NOTHING = Part("", "")
+"""What a new part was in the base."""
 _T = TypeVar("_T")
 _Version = dict[Hashable, Part]
 """The parts of one version in their order, by an identity that all three versions share."""
@@ -21,95 +22,64 @@ class FileMerge:
     """Merge two sides. Where they conflict, take the `preferred` one and note the place."""
 
     def __init__(self, preferred: int, line_end: str) -> None:
-        self._line_end = line_end
-        self._preferred = preferred
-        self._conflict_count = 0
-        self.conflicts: list[Part] = []
-        """The parts that have a conflict: blocks, and also the fields or lines in them."""
+        self._preferred, self._line_end = preferred, line_end
+        self.conflicts: list[str | None] = []
+        """For each conflict, the key of the entry that it is in."""
 
     def text(self, base: list[Part], ours: list[Part], theirs: list[Part]) -> str:
         """Return the merged text of three versions of a file, an entry or a comment."""
         old: _Version = dict(enumerate(base))
         sides = _identified(base, ours), _identified(base, theirs)
-        needed = _newly_needed(old, sides[OURS]) | _newly_needed(old, sides[THEIRS])
+        # The macros and parents that a side has begun to use must not go.
+        changes = ((old.get(each, _NOTHING), side[each]) for side in sides for each in side)
+        needed = {name for a, b in changes if a.value != b.value for name in b.needs - a.needs}
         merged: dict[Hashable, Part | None] = {}
         for identity in _order(old, *sides):
-            count, was = self._conflict_count, old.get(identity)
-            our, their = (side.get(identity) for side in sides)
-            if our and their and was and was.name in needed and _loses(was.name, our, their):
-                merged[identity] = self._settle(our, their)
-            elif our and their:
+            was, (our, their) = old.get(identity, _NOTHING), (side.get(identity) for side in sides)
+            # A parent that is renamed is lost too, unless it keeps the old key in `ids`.
+            is_lost = was.name in needed and not all(p and was.name in p.keys for p in (our, their))
+            kept = our or sides[THEIRS][identity]
+            if our and their and not is_lost:
                 merged[identity] = self._part(was, our, their)
-            elif kept := our or their:
-                if not was:
-                    merged[identity] = kept
-                elif _content(was) != _content(kept) or was.name in needed:
-                    merged[identity] = self._settle(our, their)
-            if self._conflict_count > count:
-                self.conflicts.append(our or sides[THEIRS][identity])
+            elif was is _NOTHING:
+                merged[identity] = kept
+            elif is_lost or was.meanings != kept.meanings:
+                merged[identity] = self._settle(kept, our, their)
         # One side may have renamed an entry to a key that the other has given to another entry.
-        names = [_block_names(each) for each in (merged, *sides)]
+        names, *before = (
+            Counter(part.name for part in each.values() if isinstance(part, BlockPart))
+            for each in (merged, *sides)
+        )
         for identity, part in merged.items():
-            if part and names[0][part.name] > max(names[1][part.name], names[2][part.name]):
-                merged[identity] = sides[self._preferred].get(identity)
-                self.conflicts.append(part)
+            if part and all(names[part.name] > each[part.name] for each in before):
+                merged[identity] = self._settle(part, *(side.get(identity) for side in sides))
         return _joined([part for part in merged.values() if part], self._line_end)
 
-    def _part(self, was: Part | None, ours: Part, theirs: Part) -> Part:
-        old = was or Part("", ours.space)
-        texts = {
-            name: self._layout(meaning, *(getattr(part, name) for part in (old, ours, theirs)))
-            for name, meaning in _MEANINGS.items()
-            if getattr(ours, name) != getattr(theirs, name)
-        }
-        if ours.value == theirs.value and not texts:
-            return ours
-        name = theirs.name if ours.name == old.name else ours.name
-        return replace(ours, name=name, value=self._value(was, ours, theirs), **texts)  # type: ignore[arg-type]
+    def _part(self, was: Part, ours: Part, theirs: Part) -> Part:
+        differing = (name for name in TEXTS if getattr(ours, name) != getattr(theirs, name))
+        texts: dict[str, Any] = {name: self._text(name, was, ours, theirs) for name in differing}
+        return replace(ours, name=(theirs if ours.name == was.name else ours).name, **texts)
 
-    def _value(self, was: Part | None, ours: Part, theirs: Part) -> str:
-        if was and ours.value == was.value:
-            return theirs.value
-        if theirs.value == ours.value or (was and theirs.value == was.value):
-            return ours.value
-        if (was or ours.is_like(theirs)) and (our := ours.split()) and (their := theirs.split()):
-            return self.text((was and was.split()) or [], our, their)
-        old = was.meaning if was else None
-        if theirs.meaning in (old, ours.meaning):
-            return ours.value
-        if ours.meaning == old:
-            return theirs.value
-        if ours.operands and ours.name in _TIMESTAMPS:
-            return max(ours, theirs, key=lambda part: part.operands).value
-        return self._settle(ours.value, theirs.value)
+    def _text(self, name: str, *parts: Part) -> str:
+        """Merge one of the texts of a part. A change of meaning wins over one of layout."""
+        was, ours, theirs = parts
+        old, our, their = (str(getattr(part, name)) for part in parts)
+        if old in (our, their):
+            return their if our == old else our
+        is_one_thing = name == "value" and (was is not _NOTHING or ours.is_like(theirs))
+        if is_one_thing and (mine := ours.split()) and (other := theirs.split()):
+            return self.text(was.split(), mine, other)
+        if theirs.meanings[name] in (was.meanings[name], ours.meanings[name]):
+            return our
+        if ours.meanings[name] == was.meanings[name]:
+            return their
+        if name == "value" and ours.operands and ours.name in _TIMESTAMPS:
+            return their if theirs.operands > ours.operands else our
+        return self._settle(ours, our, their)
 
-    def _layout(self, meaning: Callable[[str], str], was: str, ours: str, theirs: str) -> str:
-        """Merge a text that is mostly layout. A change of meaning wins over one of layout."""
-        if was in (ours, theirs):
-            return theirs if ours == was else ours
-        if meaning(theirs) in (meaning(was), meaning(ours)):
-            return ours
-        return theirs if meaning(ours) == meaning(was) else self._settle(ours, theirs)
-
-    def _settle(self, *choices: _T) -> _T:
-        self._conflict_count += 1
+    def _settle(self, place: Part, *choices: _T) -> _T:
+        self.conflicts.append(place.key)
         return choices[self._preferred]
-
-
-_MEANINGS: dict[str, Callable[[str], str]] = {
-    "space": str.strip,
-    "label": lambda text: "".join(text.lower().split()),
-    "comma": lambda text: text.rstrip(",").strip(),
-    "remark": str.strip,
-}
-
-
-def _content(part: Part) -> Hashable:
-    return part.meaning, *(meaning(getattr(part, name)) for name, meaning in _MEANINGS.items())
-
-
-def _block_names(parts: dict[Hashable, Part | None] | _Version) -> Counter[str]:
-    return Counter(part.name for part in parts.values() if isinstance(part, BlockPart))
 
 
 def _paired(base: list[Part], side: list[Part], *, comments: bool) -> dict[Part, int]:
@@ -117,16 +87,13 @@ def _paired(base: list[Part], side: list[Part], *, comments: bool) -> dict[Part,
     numbers: dict[Part, int] = {}
     old = {number: part.clues() for number, part in enumerate(base) if part.is_comment == comments}
     new = {part: part.clues() for part in side if part.is_comment == comments}
-    while old and new:
+    for _ in range(MOST_CLUES):
         known: defaultdict[Hashable, deque[int]] = defaultdict(deque)
-        for number, clues in list(old.items()):
-            if (clue := next(clues, _NO_MORE)) is _NO_MORE:
-                del old[number]
-            elif clue:
-                known[clue].append(number)
+        for number, clues in old.items():
+            known[next(clues, None)].append(number)
         for part, clues in list(new.items()):
-            if candidates := known.get(next(clues, None)):
-                numbers[part] = candidates.popleft()
+            if (clue := next(clues, None)) and known[clue]:
+                numbers[part] = known[clue].popleft()
                 del old[numbers[part]], new[part]
     return numbers
 
@@ -146,21 +113,6 @@ def _identified(base: list[Part], side: list[Part]) -> _Version:
         seen[name] += part not in numbers
         version[numbers.get(part, (name, seen[name]))] = part
     return version
-
-
-def _newly_needed(base: _Version, side: _Version) -> set[str]:
-    """Return the macros and parents that a side has begun to use, so that they must not go."""
-    needed: set[str] = set()
-    for identity, part in side.items():
-        was = base.get(identity)
-        if isinstance(part, BlockPart) and not (was and was.value == part.value):
-            needed |= part.needs - (was.needs if isinstance(was, BlockPart) else set())
-    return needed
-
-
-def _loses(key: str, *entries: Part) -> bool:
-    """Return whether a side has renamed an entry without keeping the old key in `ids`."""
-    return any(isinstance(entry, BlockPart) and key not in entry.keys for entry in entries)
 
 
 def _order(base: _Version, ours: _Version, theirs: _Version) -> list[Hashable]:

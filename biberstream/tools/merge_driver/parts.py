@@ -10,6 +10,8 @@ from biberstream.stream.bib.grammar import GAP
 from biberstream.stream.bib.syntax import Block, fold, is_macro, unquoted
 
 START, END = "<start>", "<end>"
+TEXTS = ("space", "label", "value", "comma", "remark")
+MOST_CLUES = 6
 _PARAGRAPH = re.compile(r"\S(?:[^\n]*+\n(?![ \t]*+\n))*[^\n]*(?<=\S)")
 _NEXT_LINE = re.compile(r"[ \t]*+\n?[ \t]*+")
 _LINE = re.compile(r"(\s*+)([^\r\n]*\S)")
@@ -20,7 +22,7 @@ _SETTING = re.compile(r"\{\s*+(jabref-meta: [^:]++:|BibDesk \w+ Groups)")
 
 @dataclass(eq=False)
 class Part:
-    """A field, a comment or a line. Its five texts follow each other, as they were saved."""
+    """A field, a comment or a line. Its `TEXTS` follow each other, as they were saved."""
 
     name: str
     """What it is known by: a field's name, an entry's key, or the words of a comment."""
@@ -37,10 +39,18 @@ class Part:
     """Whether it is a comment directly above the next part, and so moves with that."""
     neighbours: tuple[str, str] = ("", "")
     """For a comment, the names of the parts before and after it."""
+    key: str | None = None
+    """That of the entry which it is, or is in."""
+    needs = keys = frozenset[str]()
 
     @cached_property
-    def meaning(self) -> Hashable:
-        """The value without its layout."""
+    def meanings(self) -> dict[str, Hashable]:
+        """Each of its texts without the layout."""
+        label, comma = "".join(self.label.lower().split()), self.comma.rstrip(",").strip()
+        texts = self.space.strip(), label, self._meaning(), comma, self.remark.strip()
+        return dict(zip(TEXTS, texts, strict=True))
+
+    def _meaning(self) -> Hashable:
         return self.operands or _words(self.value)
 
     def clues(self) -> Iterator[Hashable]:
@@ -58,11 +68,9 @@ class Part:
         """Whether two new parts of one name are versions of one thing."""
         return False
 
-    def split(self) -> list["Part"] | None:
+    def split(self) -> list["Part"]:
         """Return its smaller parts, if it has any."""
-        if not self.is_comment or "\n" not in self.value:
-            return None
-        return _lines(self.value)
+        return _lines(self.value) if self.is_comment and "\n" in self.value else []
 
 
 @dataclass(eq=False, kw_only=True)
@@ -74,8 +82,7 @@ class BlockPart(Part):
     def _fields(self) -> dict[str, tuple[str, ...]]:
         return {name: _operands(self.block.operands(name)) for name in self.block.named}
 
-    @cached_property
-    def meaning(self) -> Hashable:
+    def _meaning(self) -> Hashable:
         block, text = self.block, self.file.text
         if not is_sound(block):
             return _words(self.value)
@@ -83,54 +90,46 @@ class BlockPart(Part):
         comments = [text[start:end].strip() for start, end in self.file.comments_in(block)]
         return block.type, block.key, *fields, *comments
 
-    @property
-    def _title(self) -> tuple[str, ...] | None:
-        return self._fields.get("title")
-
     def is_like(self, other: Part) -> bool:
         """Two works that were added under one key must not fill each other's gaps."""
-        assert isinstance(other, BlockPart)
-        return bool(self.block.key) and len({self._title, other._title} - {None}) < 2
+        titles = {p._fields.get("title") for p in (self, other) if isinstance(p, BlockPart)}
+        return bool(self.key) and len(titles - {None}) < 2
 
     @property
-    def keys(self) -> set[str]:
+    def keys(self) -> set[str]:  # type: ignore[override]
         aliases = ",".join(self._fields.get("ids", ())).split(",")
         return {self.name, *(fold(alias.strip()) for alias in aliases)}
 
     @property
-    def needs(self) -> set[str]:
+    def needs(self) -> set[str]:  # type: ignore[override]
         """The names of the macros and of the parent that it uses."""
         macros = {f"@{fold(piece)}" for _, piece in self.block.pieces() if is_macro(piece)}
         return macros | {fold(key) for key in self._fields.get("crossref", ())}
 
     def clues(self) -> Iterator[Hashable]:
         """An entry is followed to a new key, even to one that another entry had."""
-        is_entry = bool(self.block.key)
         yield self.name, self.value
-        yield self.name, self._title
-        content = frozenset(pair for pair in self._fields.items() if pair[0] != "ids")
-        yield content if is_entry and content else None
+        yield self.name, (title := self._fields.get("title"))
+        yield self.key and frozenset(pair for pair in self._fields.items() if pair[0] != "ids")
         yield self.name
-        work = tuple(map(self._fields.get, ("title", "author", "editor")))
-        yield work if is_entry and self._title else None
-        yield self.block.type if self.block.type in ("preamble", "comment") else None
+        yield self.key and title and (title, self._fields.get("author"), self._fields.get("editor"))
+        yield self.block.type in ("preamble", "comment") and self.block.type
 
-    def split(self) -> list[Part] | None:
-        if self.block.key and is_sound(self.block):
+    def split(self) -> list[Part]:
+        if self.key and is_sound(self.block):
             return _fields(self.file, self.block)
-        return _lines(self.value) if self.block.type in ("preamble", "comment") else None
+        return _lines(self.value) if self.block.type in ("preamble", "comment") else []
 
 
 def parts_of(file: BibFile) -> list[Part]:
     """Return the blocks of a file, and the paragraphs of text between them."""
     position = len(file.text) - len(file.text.lstrip())
     parts = [Part(START, "", value=file.copy(0, position))]
-    for block in file.blocks:
-        space = _add_comments(parts, file, position, block.start)
-        end, position = file.end_of(block), file.extent_of(block).end
-        value, remark = file.copy(block.start, end), file.copy(end, position)
-        name = _name_of(block, value)
-        parts.append(BlockPart(name, space, "", value, "", remark, file=file, block=block))
+    for block, border in zip(file.blocks, file.borders[1:], strict=True):
+        space, end = _add_comments(parts, file, position, block.start), file.end_of(block)
+        value, remark, position = file.copy(block.start, end), file.copy(end, border), border
+        texts = _name_of(block, value), space, "", value, "", remark
+        parts.append(BlockPart(*texts, key=block.key, file=file, block=block))
     parts.append(Part(END, _add_comments(parts, file, position, len(file.text))))
     if len(parts) > 2:
         parts[1].space = file.line_end * 2  # For the case that the merge puts a part before it.
@@ -161,7 +160,7 @@ def _fields(file: BibFile, entry: Block) -> list[Part]:
         label, value = file.copy(start, middle), file.copy(middle, end)
         comma, remark = file.copy(*after.span(1)), file.copy(*after.span(2))
         operands = _operands(entry.texts_of(field)) if field else (value,)
-        parts.append(Part(name, space, label, value, comma, remark, operands))
+        parts.append(Part(name, space, label, value, comma, remark, operands, key=entry.key))
         position = after.end()
     space = _add_comments(parts, file, position, entry.end - 1)
     return _with_neighbours([*parts, Part(END, space, file.text[entry.end - 1])])
