@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
+from biberstream.library import BORROWED
 from biberstream.library.duplicates import Work, find_matches, marks_in, own_fields
-from biberstream.library.folders import BORROWED
 from biberstream.stream.model.sources import file_order
 from biberstream.tools.check.findings import Context, Finding, LibraryRule
 

@@ -177,8 +177,5 @@ def library_rule(name: str, **traits: Any) -> Callable[[LibrarySearch], LibraryR
 
 def having(entries: Sequence[Entry], field: str) -> Iterator[Entry]:
     """Return the entries that have a field of their own."""
-    for entry in entries:
-        if field in entry.fields and not (
-            entry.inherited and any(link.target == field for link in entry.inherited)
-        ):
-            yield entry
+    present = (entry for entry in entries if field in entry.fields)
+    return (e for e in present if not e.inherited or all(i.target != field for i in e.inherited))

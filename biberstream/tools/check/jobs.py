@@ -1,4 +1,4 @@
-"""From the arguments of `--check` to the libraries and documents that it checks."""
+"""The libraries and documents that the arguments of `--check` name, and the run for each."""
 
 import os
 import re
@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
-from biberstream.library.folders import BORROWED, separate_libraries
+from biberstream.library import BORROWED
 from biberstream.run.runner import control_name, find_control
 from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
@@ -130,13 +130,16 @@ def find_jobs(
     if databases and chosen:
         load = cache(lambda own: library_settings(own, collected))
         others = find_databases([*databases, *options.read_also], Reporter())[len(databases) :]
-        read = [*others, *databases]
-        if len(read) > 1:
+        specs = {source_spec(name, options): name for name in (*others, *databases)}
+        libraries = [list(specs)]
+        if len(specs) > 1:
+            from biberstream.library.folders import separate_libraries
+
             # A hook or a wildcard names files in no useful order.
-            read.sort(key=_only_defines_macros, reverse=True)
-        specs = {source_spec(name, options): name for name in read}
+            ordered = sorted(specs, key=lambda spec: not _only_defines_macros(specs[spec]))
+            libraries = separate_libraries(ordered, load(chosen[databases[0]]))
         unreported = frozenset([BORROWED, *others])
-        for library in separate_libraries(list(specs), load(chosen[databases[0]])):
+        for library in libraries:
             named = [specs[spec] for spec in library if spec.name not in unreported]
             if own := chosen.get(max(named, key=os.path.isfile, default="")):
                 jobs.append(Job(load(own).with_sources(library), collected, unreported))

@@ -11,13 +11,7 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from biberstream.stages.repair.repairer import (
-    Remark,
-    Repairer,
-    doubt_remark,
-    move_remark,
-    repair_remark,
-)
+from biberstream.stages.repair.repairer import Remark, doubt_remark, move_remark, repair_remark
 from biberstream.stages.repair.rule import Content, Fault, FieldRule, difference
 from biberstream.stages.repair.written import IN_PARTS, WrittenRepairer
 from biberstream.stream.base.rules import RULE_MODULES
@@ -73,8 +67,7 @@ class FileChecker:
     ) -> None:
         self._file = file
         self._macros = StringTable()
-        self._repairer = Repairer(settings, for_file=True, modules=modules, declared=declared)
-        self._written = WrittenRepairer(settings, self._macros, file.holds, repairer=self._repairer)
+        self._repairer = WrittenRepairer(settings, self._macros, file.holds, modules, declared)
         self._parts_of_macro = cache(self._trace)
         self._uses: Counter[Piece] = Counter()
         """For each piece of a macro, the number of different values that it is part of."""
@@ -118,7 +111,7 @@ class FileChecker:
             elif value[0] in '{"':
                 if faults(name, value[1:-1]):
                     yield name
-            elif self._written.text_of(name, value) is not None:
+            elif self._repairer.text_of(name, value) is not None:
                 yield name
             elif is_macro(value):
                 use = name, value, self._macros.now, ignored
@@ -137,21 +130,22 @@ class FileChecker:
     def _parts(self, block: Block, field: Field) -> list[_Part]:
         parts = []
         for piece in field.pieces:
-            if is_macro(piece.text) and (
-                defined := self._parts_of_macro(fold(piece.text), self._macros.now)
-            ):
+            macro = fold(piece.text) if is_macro(piece.text) else ""
+            if macro and (defined := self._parts_of_macro(macro, self._macros.now)):
                 self._uses.update(part.piece for part in defined)
                 parts += defined
             else:
                 name = fold(field.name) if block.key else ""
-                parts.append(_Part(piece, self._written.text_of(name, piece.text), block, field))
+                parts.append(_Part(piece, self._repairer.text_of(name, piece.text), block, field))
         return parts
 
     def _trace(self, name: str, version: int) -> list[_Part]:
         traced = self._macros.trace(name, version) or []
         if sum(len(piece.text) for _, piece in traced) > _LONGEST_MACRO:
             return []
-        return [_Part(p, self._written.text_of("", p.text), at.block, at.field) for at, p in traced]
+        return [
+            _Part(p, self._repairer.text_of("", p.text), at.block, at.field) for at, p in traced
+        ]
 
     def _search(
         self, field: Field, parts: list[_Part], ignored: frozenset[str]
@@ -195,13 +189,13 @@ class FileChecker:
         new = splice(old, sorted(edit for fault in faults for edit in fault.fix))
         if new == old:
             return (), doubt_remark(old, faults)
-        fixed = self._written.respell(name, piece, new)
+        fixed = self._repairer.respell(name, piece, new)
         if isinstance(fixed, Remark):
             return (), fixed
         if fixed == piece:
             return (), None
         edit = difference(piece, fixed)
-        remark = repair_remark(rule, old, self._written.text_of(name, fixed) or fixed)
+        remark = repair_remark(rule, old, self._repairer.text_of(name, fixed) or fixed)
         return (TextEdit(start + edit.start, start + edit.end, edit.text),), remark
 
     def _moves(self, block: Block, ignored: frozenset[str]) -> Iterator[Observation]:

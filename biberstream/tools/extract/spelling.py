@@ -47,7 +47,7 @@ class RecordWriter:
             return
         # A script's flow does not know its output, and so has repaired as for a document.
         if original.fields != draft.fields == _repaired(original, self._for_document):
-            draft.fields = _repaired(original, self._certain.repairer)
+            draft.fields = _repaired(original, self._certain)
         self._filter.prune(draft, sections)
         # BibTeX does not read `ids`, so each key that is cited needs an entry of its own.
         if keys is not None:
@@ -68,7 +68,7 @@ class RecordWriter:
             pieces: Iterable[str]
             if original.fields.get(name) == text:
                 name, pieces = names[name], block.operands(name)
-            elif name in names and _repaired(original, self._certain.repairer).get(name) == text:
+            elif name in names and _repaired(original, self._certain).get(name) == text:
                 name, pieces = names[name], self._repaired_pieces(record, name)
             else:
                 pieces = [f"{{{balance(text, verbatim=name in self._verbatim)}}}"]
@@ -84,7 +84,7 @@ class RecordWriter:
         for piece in pieces:
             text = record.macro(piece).text if is_macro(piece) else None
             expanded = piece if text is None else f"{{{text}}}"
-            repaired, _ = self._certain.fix(field, expanded)
+            repaired = self._certain.fix_piece(field, expanded)
             yield piece if repaired == expanded else repaired
 
     def definitions(self) -> str:
