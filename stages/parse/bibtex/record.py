@@ -102,8 +102,10 @@ class BibtexRecord(BibRecord):
         return {name: self._expand(name, field, report) for name, field in fields.items()}
 
     def _expand(self, name: str, field: Field, report: Reporter) -> str:
-        macros = self._interpreter.macros
-        expansion = macros.expand([piece.text for piece in field.pieces], self._version)
+        macros, pieces = self._interpreter.macros, [piece.text for piece in field.pieces]
+        if len(pieces) == 1 and pieces[0][0] in '{"':
+            return self._interpreter.decode(name, on_one_line(pieces[0][1:-1]))
+        expansion = macros.expand(pieces, self._version)
         if not self._was_read:
             expansion = macros.spend(expansion)
         if expansion.undefined or expansion.limit:
