@@ -56,8 +56,8 @@ class BibtexFields:
     def write(self, entry: Entry, *, with_unknown: bool = False) -> list[BibField]:
         values = dict(entry.fields)
         for prefix, date, text, parts in self._dates.dates_of(entry):
-            is_legacy = date.start and not (date.is_range or date.is_qualified or date.start.day)
-            if prefix or not (self._options.output_legacy_dates and is_legacy):
+            legacy = date.start if self._options.output_legacy_dates and not prefix else None
+            if not legacy or legacy.day or date.is_range or date.is_qualified:
                 # biber writes a season twice: in the date, and by name.
                 for name in parts:
                     if not name.endswith(self._division):

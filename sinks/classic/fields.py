@@ -101,6 +101,7 @@ class Translation:
         self._add_titles()
         self._add_people()
         self._add_numbers()
+        self._add_kind()
         self._add_publishers()
         month = self._add_date(relatives)
         for name in dropped & set(ORDER):
@@ -180,10 +181,8 @@ class Translation:
             fields["title"] = fields["title"] or fields["booktitle"] or self._title("main")
             if _letters(fields["booktitle"]) in _letters(fields["title"]):
                 fields["booktitle"] = ""
-        if self.type == "inproceedings" and not fields["booktitle"]:
+        elif self.type in ("incollection", "inproceedings") and not fields["booktitle"]:
             fields["booktitle"] = self._title("main") or self._title("event")
-        elif self.type == "incollection" and not fields["booktitle"]:
-            fields["booktitle"] = self._title("main")
         if issue := self._title("issue"):
             self._remarks.append(rf"Issue \emph{{{issue}}}")
 
@@ -240,7 +239,9 @@ class Translation:
             # BibTeX knows "volume 2 of Works" and "number 7 in Series", but not both at once.
             self._remarks.append(joined(series, number and f"no.~{number}", mark=","))
             fields["series"], fields["number"] = main, ""
-        kind = self._take("type")
+
+    def _add_kind(self) -> None:
+        fields, kind = self._fields, self._take("type")
         if self._entry.type == "patent":
             fields["type"] = f"{in_words(kind or 'patent')} {fields.pop('number')}".strip()
         elif self.type == "incollection" and not fields["chapter"]:

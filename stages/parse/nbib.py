@@ -1,13 +1,13 @@
 """PubMed's format, or MEDLINE's: lines such as `PMID- 123`, and a blank one between records."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from biberstream.stages.parse.exports import export_format, tagged_lines
 from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item
 from biberstream.stream.base.diagnostics import Location, Reporter
-from biberstream.stream.model.exchange import spell_body
+from biberstream.stream.model.exchange import same_names, spell_body
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.markup.rich import to_rich_text
 
@@ -24,8 +24,7 @@ _TYPES = {
     "book": "book, books",
     "incollection": "book chapter",
     "online": "preprint",
-    "report": "report",
-    "thesis": "thesis",
+    **same_names("report thesis"),
 }
 _FIELDS = {
     "author": "au",
@@ -40,16 +39,13 @@ _FIELDS = {
     "date": "dp",
     "publisher": "pb",
     "location": "pl",
-    "isbn": "isbn",
     "issn": "is issn",
-    "doi": "doi",
-    "pmid": "pmid",
     "pmcid": "pmc",
-    "url": "url",
     "language": "la",
     "abstract": "ab",
     "keywords": "ot+mh",
     "annotation": "gn",
+    **same_names("isbn doi pmid url"),
 }
 _FIELDS_BY_TYPE = {
     # The place is the journal's country.
@@ -109,23 +105,8 @@ def _read(field: RawField) -> RawField:
     tag, text = field.name, " ".join(field.texts)
     if tag in ("lid", "aid"):
         tag, text = _identifier(tag, text)
-        return RawField(tag, field.line, [text])
-    text = to_rich_text(text)
-    match tag:
-        case "cn":
-            text = spell_body(text.removesuffix("."))
-        case "fau" | "fed" | "au" | "ed":
-            text = _person(text)
-        case "ti" | "bti" | "tt":
-            text = _title(text)
-        case "pg":
-            text = _SHORT_RANGE.sub(_whole_range, text)
-        case "mh" | "ot":
-            text = text.replace("*", "")
-        case "issn":
-            text = text.rpartition("ISSN-")[2]
-        case "isbn":
-            text = text.removeprefix("ISBN-")
+    else:
+        text = _WITHOUT_MARKS.get(tag, str)(to_rich_text(text))
     return RawField(_NAME_LISTS.get(tag, tag), field.line, [text])
 
 
@@ -160,6 +141,17 @@ def _whole_range(found: re.Match[str]) -> str:
     """`169-76` is `169-176`."""
     letter, first, last = found.groups()
     return f"{letter}{first}-{letter}{first[: -len(last)]}{last}"
+
+
+_WITHOUT_MARKS: dict[str, Callable[[str], str]] = {
+    **dict.fromkeys(("fau", "fed", "au", "ed"), _person),
+    **dict.fromkeys(("ti", "bti", "tt"), _title),
+    **dict.fromkeys(("mh", "ot"), lambda text: text.replace("*", "")),
+    "cn": lambda text: spell_body(text.removesuffix(".")),
+    "pg": lambda text: _SHORT_RANGE.sub(_whole_range, text),
+    "issn": lambda text: text.rpartition("ISSN-")[2],
+    "isbn": lambda text: text.removeprefix("ISBN-"),
+}
 
 
 def _type_of(fields: dict[str, str]) -> str:

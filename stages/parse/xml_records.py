@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from html import unescape
 from typing import NamedTuple
 
@@ -132,25 +133,27 @@ def _salvage(whole: SourceText, shape: RecordShape, document: Document, report: 
         declared = " ".join(map("=".join, namespaces.items()))
         text, found = f"<records {declared}>{piece}</records>", re.match(shape.key, piece)
         key = compose(unescape(":".join(filter(None, found.groups())))) if found else None
-        # An entity may be the file's own, and its name must not pass for its text.
-        fixed = _spell_out_entities(text, lambda other: "&amp;" if other[0] == "&" else other[0])
-        for attempt in dict.fromkeys((text, fixed)):
-            try:
-                root = xml.parse_text(attempt, whole.path, keep_comments=not shape.is_export)
-                break
-            except BiberstreamError as error:
-                fault = error.diagnostic
-        else:
-            subject = f"entry '{key}'" if key else "this record"
+        try:
+            root, is_fixed = _parse_or_fix(text, whole.path, shape)
+        except BiberstreamError as error:
+            fault, subject = error.diagnostic, f"entry '{key}'" if key else "this record"
             at = Location(whole.path, above + ((fault.location and fault.location.line) or 1))
             fault = fault._replace(message=f"{_cause(fault)}; {subject} is left out", location=at)
             document.damaged.append(Damage(key, fault._replace(key=key)))
             continue
-        if attempt != text:
+        if is_fixed:
             problem = "has a bare '&' or an entity of HTML's; reading it as it was meant"
             at = Location(whole.path, above + 1)
             report.warn("malformed-xml", f"Entry '{key}' {problem}", at, key)
         document.records.extend(Node(e, whole.path, above) for e in root.iterfind(shape.records))
+
+
+def _parse_or_fix(text: str, path: str, shape: RecordShape) -> tuple[Element, bool]:
+    with suppress(BiberstreamError):
+        return xml.parse_text(text, path, keep_comments=not shape.is_export), False
+    # An entity may be the file's own, and its name must not pass for its text.
+    text = _spell_out_entities(text, lambda other: "&amp;" if other[0] == "&" else other[0])
+    return xml.parse_text(text, path, keep_comments=not shape.is_export), True
 
 
 def _record_spans(text: str, shape: RecordShape, comments: list[str]) -> Iterator[tuple[int, int]]:

@@ -125,20 +125,13 @@ _SECTION = "dcterms:ispartof/bib:part/"
 """A newspaper's section comes between the article and the paper."""
 _SERIES = re.compile(r"^.*dcterms:ispartof/bib:series/")
 _CONTAINER = re.compile(r"^dcterms:ispartof/[^/]+/")
-# The control files of biblatex 2 rename these, as a signal to the program that reads them.
-_OLD_SIGNALS = {
-    "bibercustomidentifier": "dc:identifier",
-    "bibercustompublisher": "dc:publisher",
-    "bibercustomsubject": "dc:subject",
-}
 
 
 @lru_cache(maxsize=1024)
 def _simplify(path: str) -> str:
     """Make one name of the paths through a journal, a book, a website and so on."""
-    if path in _OLD_SIGNALS:
-        return _OLD_SIGNALS[path]
-    path = path.lower()
+    # The control files of biblatex 2 rename some, as a signal to the program that reads them.
+    path = path.lower().replace("bibercustom", "dc:")
     if path == f"{_SECTION}dc:title":
         return "section"
     return _CONTAINER.sub("container/", _SERIES.sub("series/", path.removeprefix(_SECTION)))

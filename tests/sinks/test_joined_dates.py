@@ -1,0 +1,25 @@
+"""A date and a further part, such as `month`, as the writers of databases join them."""
+
+import io
+
+import pytest
+
+import biberstream as bs
+
+
+def written(fields, format):
+    out = io.StringIO()
+    flow = bs.fetch(bs.text(f"@book{{k, {fields}}}")) | bs.parse() | bs.select("*")
+    flow.write_sync(bs.sink(out, format))
+    return out.getvalue()
+
+
+@pytest.mark.parametrize("format", ["bibtex", "biblatexml"])
+@pytest.mark.parametrize(
+    ("date", "expected", "keeps_month"),
+    [("199X", "199X", True), ("2001-22", "2001-22", True), ("2001/2003", "2001-03", False)],
+)
+def test_a_month_joins_only_a_date_that_can_hold_it(format, date, expected, keeps_month):
+    text = written(f"date = {{{date}}}, month = 3", format)
+    assert expected in text
+    assert ("month" in text.lower()) is keeps_month
