@@ -118,7 +118,9 @@ class Restorer:
             for name, value in block.named.items():
                 new_name = original.renamed.get(name, name)
                 groups[name] = group = self._groups.group_of(new_name)
-                is_copied = original.as_read.get(name, "") == texts.pop(group, None)
+                read, text = original.as_read.get(name), texts.pop(group, "")
+                # The dashes of ranges are what writing changes most often.
+                is_copied = text and (read == text or read == text.replace("--", "-"))
                 needs_care = "#" in value or is_macro(value) or (self._keeps_tex and "\\" in value)
                 if not is_copied or needs_care or new_name in unread:
                     differing.add(group)
@@ -129,13 +131,12 @@ class Restorer:
 
     def _in_output(self, pieces: list[str], record: BibRecord) -> list[str]:
         """The output has only the last definition of a macro, so any other is expanded."""
-
-        def spell(piece: str) -> str:
+        spelled = []
+        for piece in pieces:
             last = self._macros.text_from_file(piece)
             text = None if last is None else record.macro(piece).text
-            return piece if text in (None, last) else f"{{{text}}}"
-
-        return list(map(spell, pieces))
+            spelled.append(piece if text in (None, last) else f"{{{text}}}")
+        return spelled
 
     def _never_written(self, entry: Entry, original: Original, typed: Collection[str]) -> set[str]:
         """Return what a set has taken from its first member, and the second name of a season."""
