@@ -60,13 +60,9 @@ _TYPST_CODE = lazy_pattern(
 )
 
 
-def _blank(found: re.Match[str]) -> str:
-    return re.sub(".", " ", found[0])
-
-
 def without_tex_comments(text: str) -> str:
     """Return a text with spaces in place of its comments and its verbatim passages."""
-    return _NOT_TEX.sub(_blank, text)
+    return _NOT_TEX.sub(lambda found: re.sub(".", " ", found[0]), text)
 
 
 def key_lists(text: str) -> Iterator[list[re.Match[str]]]:

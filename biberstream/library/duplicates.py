@@ -132,7 +132,10 @@ class Work:
             if mark.kind == "title":
                 is_match = self._is_namesake(earlier, differences)
             elif types & _PARTS and mark.kind == "doi":
-                is_match = self._is_same_part(earlier, differences)
+                # Chapters often carry the DOI of their book.
+                is_same_start = self._starts_as(earlier) and self._author == earlier._author
+                is_alike = is_same_start or comparable(self._title) == comparable(earlier._title)
+                is_match = is_alike and not differences & {"pages", "chapter"}
             elif self._is_other_text(earlier, differences):
                 return Match(earlier, mark, False)
             else:
@@ -173,7 +176,12 @@ class Work:
         types = {self.entry.type, other.entry.type}
         if len(types) > 1 and any(map(_OWN_KIND.fullmatch, types)):
             return False
-        if (types & _PARTS and types & WHOLES) or not self._has_authors_of(other):
+        if types & _PARTS and types & WHOLES:
+            return False
+        # Bill may be William, but only if the second author or the first page agrees.
+        seconds = [list(map(spellings.last_name, work._names[1:2])) for work in (self, other)]
+        is_same_person = spellings.is_same_person(self._names[0], other._names[0])
+        if not (is_same_person or self._starts_as(other) or [] != seconds[0] == seconds[1]):
             return False
         # `x < 1` and `x > 1` have the same letters. But an export may have lost a sign.
         if not (spellings.is_same_text(self._title, other._title) or self._starts_as(other)):
@@ -192,12 +200,6 @@ class Work:
         if is_stock_title and self._venue and other._venue and not self._starts_as(other):
             return spellings.is_same_journal(self._venue, other._venue)
         return not self._is_elsewhere(other)
-
-    def _has_authors_of(self, other: "Work") -> bool:
-        """Bill may be William, but only if the second author or the first page agrees."""
-        seconds = [list(map(spellings.last_name, work._names[1:2])) for work in (self, other)]
-        is_same_person = spellings.is_same_person(self._names[0], other._names[0])
-        return is_same_person or self._starts_as(other) or [] != seconds[0] == seconds[1]
 
     def _is_elsewhere(self, other: "Work") -> bool:
         """One journal has many spellings, but a talk, a report and a paper are three works."""
@@ -233,13 +235,6 @@ class Work:
         if self._author and other._author and self._author != other._author:
             return not short <= long
         return len(short & long) * 2 <= len(short) and not self._starts_as(other)
-
-    def _is_same_part(self, other: "Work", differences: set[str]) -> bool:
-        """Chapters often carry the DOI of their book."""
-        if differences & {"pages", "chapter"}:
-            return False
-        is_same_start = self._starts_as(other) and self._author == other._author
-        return is_same_start or comparable(self._title) == comparable(other._title)
 
     def _starts_as(self, other: "Work") -> bool:
         """Return whether both start on one page. Page 1 proves nothing."""

@@ -92,8 +92,7 @@ class Library:
 
     def text(self, entry: LibraryEntry, field: str) -> str:
         """Return a field with its macros expanded and accents decoded, or "" if it has none."""
-        pieces = entry.block.operands(field)
-        if not pieces:
+        if not (pieces := entry.block.operands(field)):
             return ""
         return self._decoder.decode(field, self.macros.expand(pieces, entry.macro_version).text)
 
@@ -114,8 +113,9 @@ class Library:
 
     def links(self, entry: LibraryEntry) -> dict[str, list[str]]:
         """Return the keys that an entry names, by the field that names them."""
-        named = entry.block.named
-        links = {field: self.keys_in(entry, field) for field in sorted(named.keys() & LINK_FIELDS)}
+        named, links = entry.block.named, {}
+        for field in () if LINK_FIELDS.isdisjoint(named) else sorted(named.keys() & LINK_FIELDS):
+            links[field] = self.keys_in(entry, field)
         if self._marker.search(entry.file.text, entry.block.start, entry.block.end):
             for field, value in named.items():
                 if field not in links and (keys := self.xdata_reference.findall(value)):
@@ -182,12 +182,10 @@ class Library:
     def edited(self, edits: Mapping[BibFile, Sequence[TextEdit]]) -> "Library":
         if not any(edits.values()):
             return self
-        files = [_edited(file, edits[file]) if edits.get(file) else file for file in self.files]
+        files = [file.edited(edits.get(file, ())) for file in self.files]
+        for old, new in zip(self.files, files, strict=True):
+            if new is not old:
+                rescan(old, new, edits[old])
         library = Library(files, self.settings, self.borrowed)
         library.neighbours = self.neighbours
         return library
-
-
-def _edited(file: BibFile, edits: Sequence[TextEdit]) -> BibFile:
-    rescan(file, new := file.edited(edits), edits)
-    return new

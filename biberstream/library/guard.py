@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from biberstream.library.conflicts import refuse_conflict
-from biberstream.library.inventory import inventory_of
+from biberstream.library.inventory import Inventory, inventory_of
 from biberstream.library.losses import Expected, find_losses
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.bib.file import BibFile
@@ -40,22 +40,22 @@ def checked(
     settings: Settings,
     expected: Expected,
     advice: str = "",
+    before: Inventory | None = None,
 ) -> list[Revision]:
     """Return a revision for each file of one library, in which entries may move between files.
 
     Raise `BiberstreamError` if the new content is not read as intended, or lacks anything that was
-    not `expected` to go. `advice` then tells the user what to do instead.
+    not `expected` to go. `advice` then tells the user what to do instead. `before` is the
+    inventory of the old files, if the caller has it and has found no Git conflict in them.
     """
     new_keys: dict[str, str] = {}
     revisions = [Revision(*pair, new_keys) for pair in zip(old, new, strict=True)]
     if not (changed := [each for each in revisions if each.is_changed]):
         return revisions
-    after = inventory_of(new)
-    for file, result, _ in changed:
-        if isinstance(file, BibFile) and isinstance(result, BibFile):
-            result.release()
-            refuse_conflict(file)
-    before = inventory_of(old)
+    for each in changed:
+        if not before and isinstance(each.old, BibFile):
+            refuse_conflict(each.old)
+    before, after = before or inventory_of(old), inventory_of(new)
     changes = [(entry, expected.change_of(entry)) for entry in before.entries]
     new_keys.update((entry.key, key) for entry, (key, _, _) in changes if key and key != entry.key)
     # A damaged entry reaches to the next block, so a change after it can change how it is read.

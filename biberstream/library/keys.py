@@ -70,7 +70,8 @@ def redirect_links(
         for parent in links.get("crossref", ()):  # BibTeX finds it whatever the case of its key.
             if parent not in keys and parent.lower() in by_lower_case and not library.find(parent):
                 its_keys = ChainMap({parent: by_lower_case[parent.lower()]}, keys)  # type: ignore[arg-type]
-        changes = _key_edits(library, entry, links, its_keys, keep_old)
+        is_concerned = links or entry.key in keys
+        changes = _key_edits(library, entry, links, its_keys, keep_old) if is_concerned else []
         block = entry.block
         if _MAY_CITE.search(entry.file.text, block.start, block.end) and is_sound(block):
             changes += (

@@ -170,7 +170,7 @@ class _Step(NamedTuple):
     """The field of the merged entry that it is compared with, or goes into."""
     winner: str | None
     """The text that the target gets. None if the field loses, and is to be kept in a comment."""
-    conflict: str = ""
+    conflict: str
 
 
 class Merge:
@@ -256,13 +256,16 @@ class Merge:
         field, target = BIBLATEX_NAMES.get(name, name), self._target(other, name)
         ours, theirs = self._fields.get(target, ""), other.fields[name]
         if field in LISTS and ours.strip():
-            return _Step(name, target, ours)
+            return _Step(name, target, ours, "")
         rule = "booktitle" if "booktitle" in (name, target) else field
         winner = fuller_value(rule, ours, theirs, self._settings)
         both = self._fields, other.fields
-        if field in ("title", "subtitle") and _is_divided_otherwise(*both):
-            ours, theirs = map(_whole_title, both)
-            target, winner = "title", both[0]["title"] if is_same_text(ours, theirs) else None
+        # If only one has a `subtitle`, the other may have it in its `title`.
+        if field in ("title", "subtitle") and sum(bool(each.get("subtitle")) for each in both) == 1:
+            titles = [each.get("title", "") for each in both]
+            if all(titles) and not is_same_text(*titles):
+                ours, theirs = (f"{e['title']}: {e.get('subtitle', '')}".rstrip(": ") for e in both)
+                target, winner = "title", titles[0] if is_same_text(ours, theirs) else None
         if field in _DATE and ("date" in both[0]) != ("date" in both[1]):
             dates = list(map(_date_parts, both))
             if any(a and b and a != b for a, b in zip(*dates, strict=True)):
@@ -329,17 +332,6 @@ class Merge:
         return ""
 
 
-def _is_divided_otherwise(ours: Mapping[str, str], theirs: Mapping[str, str]) -> bool:
-    """Return whether only one has a `subtitle`, so that the other may have it in its `title`."""
-    titles = ours.get("title", ""), theirs.get("title", "")
-    is_in_one = bool(ours.get("subtitle")) != bool(theirs.get("subtitle"))
-    return is_in_one and all(titles) and not is_same_text(*titles)
-
-
-def _whole_title(fields: Mapping[str, str]) -> str:
-    return ": ".join(filter(None, (fields.get("title"), fields.get("subtitle"))))
-
-
 def _date_parts(fields: Mapping[str, str]) -> list[str]:
     """Return the year, month and day, each empty if it is not stated."""
     date = _ISO_DATE.match(fields.get("date", ""))
@@ -347,15 +339,12 @@ def _date_parts(fields: Mapping[str, str]) -> list[str]:
     return [spellings.as_month_or_number(text) for text in texts]
 
 
-def _accented_letters(tex: str) -> set[str]:
-    return {char for char in plain(tex).lower() if char.isalpha() and not char.isascii()}
-
-
 def _says_more(field: str, lost: str, kept: str) -> bool:
     """Return whether the value that loses is fuller, or has a word or an accent of its own."""
     if field in ("month", "doi", *_NUMBERED):
         return False
-    if _accented_letters(lost) - _accented_letters(kept):
+    characters = {*plain(lost).lower()} - {*plain(kept).lower()}
+    if any(char.isalpha() and not char.isascii() for char in characters):
         return True
     # One list may have the fuller first name, and the other the fuller second.
     names = zip(lost.split(" and "), kept.split(" and "), strict=False)

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, repeat
 from operator import attrgetter, itemgetter
 from sys import intern, maxsize
 from typing import NamedTuple
@@ -50,7 +50,7 @@ class BibFile(DecodedText):
 
     @cached_property
     def text(self) -> str:  # type: ignore[override]
-        """Decoded again after `release`."""
+        """It may take four bytes for each character, so `with_pieces` frees it until it is used."""
         return DecodedText(self.path, self.data, self.encoding).text
 
     @cached_property
@@ -170,14 +170,10 @@ class BibFile(DecodedText):
             return []
         spans = [(piece.start, piece.end) for each in block.fields for piece in each.pieces]
         if block.key and "%" in block.key:
-            start = text.find(block.key, block.start)
-            spans.insert(0, (start, start + len(block.key)))
-        comments: list[Span] = []
-        position = block.start
-        for start, end in (*spans, (self.end_of(block), block.end)):
-            comments += (Span(*found.span()) for found in _COMMENT.finditer(text, position, start))
-            position = end
-        return comments
+            spans.insert(0, self.key_span(block))
+        ends = [block.start, *chain(*spans), self.end_of(block)]
+        between = map(_COMMENT.finditer, repeat(text), ends[::2], ends[1::2])
+        return [Span(*found.span()) for found in chain(*between)]
 
     def is_plain(self, block: Block) -> bool:
         """Whether its `values` hold all that is in a block, given the file's usual line end."""
@@ -229,16 +225,12 @@ class BibFile(DecodedText):
         return self.with_pieces(pieces) if pieces[1:] else self
 
     def with_pieces(self, pieces: list[str]) -> "BibFile":
-        """As `with_text`, for a file that takes the place of this one. It empties the list."""
-        self.release()
-        pieces[:] = ["".join(pieces)]
-        return self.with_text(pieces.pop())
-
-    def release(self) -> None:
-        """Free the text until it is needed again. It may take four bytes for each character."""
+        """As `with_text`, but free the list and this file's text before the new one is made."""
         _ = self.line_end
         for name in ("text", "_saved"):
             vars(self).pop(name, None)
+        pieces[:] = ["".join(pieces)]
+        return self.with_text(pieces.pop())
 
     def with_text(self, saved: str) -> "BibFile":
         """Return a file in the same form, whose text is made as `copy` makes it."""
@@ -318,10 +310,11 @@ class _Content:
 class MatchedBlock(Block):
     """A block of the usual form. Patterns split it, and only when that is asked for."""
 
+    recovered = []  # noqa: RUF012 - it stays empty
+
     def __init__(self, start: int, content: _Content) -> None:
         self.start, self.end = start, start + len(content.text)
-        self.type, self.key, self.recovered = content.type, content.key, []
-        self.content = content
+        self.type, self.key, self.content = content.type, content.key, content
 
     @property
     def fields(self) -> list[Field]:  # type: ignore[override]
@@ -345,7 +338,7 @@ class MatchedBlock(Block):
         return len(self.content.names or self.content.split()) > len(self.content.named)
 
 
-@lru_cache(1024)
+@lru_cache(4096)
 def _names(*written: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return names as written and folded, in tuples that all entries with these fields share."""
     names = tuple(map(intern, map(str.rstrip, written)))

@@ -37,7 +37,7 @@ def rescan(old: BibFile, new: BibFile, edits: Iterable[TextEdit] = ()) -> None:
     Without `edits`, the two texts are compared.
     """
     known, edits = old.blocks, sorted(edits) or [change_between(old.text, new.text)]
-    if old is new or old.invalid or new.invalid or len(edits) > 1 + len(known) // 2:
+    if old.invalid or new.invalid or len(edits) > 1 + len(known) // 2:
         return
     growths = (len(text) - text.count("\r\n") - (end - start) for start, end, text in edits)
     shifts = [0, *accumulate(growths)]

@@ -47,7 +47,9 @@ class Scanner:
                     self.gaps[gap] = at
                     if at == len(text):
                         return
-            reach = at + _LONGEST_MATCH if self._failures < _PATIENCE else self._short_reach(at)
+            reach = at + _LONGEST_MATCH
+            if self._failures >= _PATIENCE and (next_at := _AT_SIGN.search(text, at + 1, reach)):
+                reach = next_at.start()
             if match := ENTRY.match(text, at, reach):
                 yield match
                 offset = after = gap = match.end()
@@ -56,10 +58,6 @@ class Scanner:
                 offset = after = gap = block.end
             else:
                 offset, after = at + 1, at
-
-    def _short_reach(self, at: int) -> int:
-        next_at = _AT_SIGN.search(self._text, at + 1, at + _LONGEST_MATCH)
-        return next_at.start() if next_at else at + _LONGEST_MATCH
 
     def _read(self, at: int, after: int) -> Block | None:
         if comment := _COMMENT.match(self._text, at):
@@ -78,7 +76,7 @@ class Scanner:
 
     def _read_comment(self, at: int, opening: int) -> Block:
         text = self._text
-        limit = len(text) if self._failures < _PATIENCE else self._limit(at)
+        limit = len(text) if self.has_patience else self._limit(at)
         depth, marks = 0, _BRACES if text[opening] == "{" else _PARENTHESES
         for mark in marks.finditer(text, opening, limit):
             if not (depth := depth + (1 if mark[0] == text[opening] else -1)):

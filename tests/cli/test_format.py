@@ -150,3 +150,12 @@ def test_rich_text_is_refused_by_name(project):
     project.write("refs.bib", text := "{\\rtf1\\ansi\n@book\\{a,\\\n\\}}")
     assert project.run("--format", "refs.bib").status == 2
     assert project.read("refs.bib") == text
+
+
+def test_an_unreadable_file_stops_no_repair_in_the_others(project):
+    project.write("a.bib", "@book{a, title = {Salt & marsh}}")
+    project.write("b.bib", conflict := "@book{b,}\n>>>>>>> topic\n")
+    outcome = project.run("--format", "--repair", "a.bib", "b.bib", "missing.bib")
+    assert (outcome.status, project.read("b.bib")) == (2, conflict)
+    assert r"Salt \& marsh" in project.read("a.bib")
+    assert (outcome.screen.count("merge conflict"), outcome.screen.count("missing.bib")) == (1, 1)

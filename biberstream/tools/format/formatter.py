@@ -7,6 +7,7 @@ from biberstream.library.conflicts import refuse_conflict
 from biberstream.library.entries import Library
 from biberstream.library.folders import Folders, by_folder, folder_of
 from biberstream.library.guard import Revision
+from biberstream.library.inventory import inventory_of
 from biberstream.library.keys import rename_keys
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.limits import refuse_too_much
@@ -47,6 +48,8 @@ class Formatter:
         self.journals = defaultdict[str, Journal](Journal)
         """One for each folder, since the same key may be in several."""
         self._settings, self._of_folders, self._is_whole = settings, of_folders, is_whole
+        drops = settings.options.drop or settings.options.output_field_replace
+        self._keeps = of_folders or drops or needs_whole_library(settings.options)
         self._mergers: dict[str, Callable[[Library, dict[str, str]], Library]] = {}
 
     def settings_of(self, path: str) -> Settings:
@@ -56,11 +59,14 @@ class Formatter:
         self, files: Sequence[BibFile], report: Reporter, needed: Collection[str] | None = None
     ) -> list[Revision]:
         """Format the files, and pass the result through the guard."""
+        old = by_folder(files, self._settings)
+        # The steps free the old texts, which would have to be decoded again.
+        before = {folder: inventory_of(old[folder]) for folder in old if self._keeps}
         new = by_folder(self.format_library(files, report, needed), self._settings)
         revisions = []
-        for folder, old in by_folder(files, self._settings).items():
-            settings = self.settings_of(old[0].path)
-            revisions += guard(old, new[folder], self.journals[folder], settings)
+        for folder, own in old.items():
+            journal, settings = self.journals[folder], self.settings_of(own[0].path)
+            revisions += guard(own, new[folder], journal, settings, before.get(folder))
         return revisions
 
     def format_library(
@@ -70,7 +76,7 @@ class Formatter:
 
         Raises `BiberstreamError` if the result might not mean what was asked for.
         """
-        settings, options, originals = self._settings, self._settings.options, files
+        settings, originals = self._settings, files
         size = entries = 0
         for file in files:
             refuse_conflict(file)
@@ -82,15 +88,14 @@ class Formatter:
             files, removed = without_unneeded(Library(files, settings), needed, report)
             for folder in by_folder(files, settings):
                 self.journals[folder].removed = removed
-        cleaned = {file.path: file for file in self._cleaned(files, report)}
-        files = [cleaned[file.path] for file in files]
-        drops = options.drop or options.output_field_replace
-        if self._of_folders or needs_whole_library(options) or drops:
+        files = list(self._cleaned(files, report))
+        if self._keeps:
             results = self._in_rounds(files, report)
+            self._mergers.clear()
         else:
             results = [laid_out(file, settings) for file in files]
         # The lines are those of the files as their author will find them.
-        left = originals if options.diff else results
+        left = originals if settings.options.diff else results
         for folder, own in by_folder(left, settings).items():
             report.extend(self.journals[folder].diagnostics(own))
         for file in left:
@@ -98,7 +103,7 @@ class Formatter:
         return results
 
     def _cleaned(self, files: Sequence[BibFile], report: Reporter) -> Iterator[BibFile]:
-        """Strip the comments and make the repairs, where these are asked for."""
+        """Yield the files folder by folder, without comments and repaired if that is asked for."""
         for own in by_folder(files, self._settings).values():
             settings = self.settings_of(own[0].path)
             if settings.options.strip_comments:
@@ -117,21 +122,20 @@ class Formatter:
         """
         is_first = True
         while True:
-            before = {file.path: file.data for file in files}
+            before = [file.data for file in files]
             folders = self._kept(Folders(files, self._settings, self._of_folders), is_first)
-            if not is_first and all(file.data == before[file.path] for file in folders.files):
+            if not is_first and [file.data for file in folders.files] == before:
                 return files
             orders = {}
             if any(each.settings.options.sort_by for each in folders.libraries.values()):
                 from biberstream.tools.format.sorting import sorted_places
 
                 orders = sorted_places(folders.libraries.values(), report)
-            by_path = {file.path: file for file in folders.files}
-            files = [laid_out(by_path[p], self.settings_of(p), orders.get(p)) for p in before]
+            files = [laid_out(f, self.settings_of(f.path), orders.get(f)) for f in folders.files]
             is_done = not any(journal.has_left_undone for journal in self.journals.values())
-            if is_done or all(file.data == before[file.path] for file in files):
+            if is_done or [file.data for file in files] == before:
                 return files
-            del folders, by_path  # They hold a whole version of the files.
+            del folders  # It holds a whole version of the files.
             is_first, report = False, Reporter()
 
     def _kept(self, folders: Folders, is_first: bool) -> Folders:

@@ -5,7 +5,7 @@ from functools import partial
 
 from biberstream.library.citations import key_lists
 from biberstream.library.guard import Revision, checked
-from biberstream.library.inventory import InventoryEntry, Value
+from biberstream.library.inventory import Inventory, InventoryEntry, Value
 from biberstream.library.losses import EntryChange, Expected
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.model.entry import LINK_FIELDS
@@ -15,9 +15,13 @@ from biberstream.tools.format.pruning import field_renamer, is_empty
 
 
 def guard(
-    old: Sequence[BibFile], new: Sequence[BibFile], journal: Journal, settings: Settings
+    old: Sequence[BibFile],
+    new: Sequence[BibFile],
+    journal: Journal,
+    settings: Settings,
+    before: Inventory | None = None,
 ) -> list[Revision]:
-    """Raise `BiberstreamError` if the files of a library have lost anything else."""
+    """Raise `BiberstreamError` if a library has lost more than the options and journal allow."""
     options = settings.options
     renamed = field_renamer(options)
     reference = options.xdatamarker + options.xnamesep
@@ -44,4 +48,4 @@ def guard(
         changes_values=options.repair,
         drops_comments=options.strip_comments,
     )
-    return checked(old, new, settings, expected)
+    return checked(old, new, settings, expected, before=before)

@@ -10,11 +10,12 @@ _OF_UNDONE = ("not-merged", "conflicting-fields", "key-kept")
 
 
 class Journal:
-    def __init__(self, keys: Mapping[str, str] = {}, *, is_for_script: bool = False) -> None:
+    is_for_script = False
+    """Whether advice is to name a call, and not an option."""
+
+    def __init__(self, keys: Mapping[str, str] = {}) -> None:
         self.keys = dict(keys)
         """What has become of each key that has changed."""
-        self.is_for_script = is_for_script
-        """Whether advice is to name a call, and not an option."""
         self.merged: set[str] = set()
         """The keys, at that time, of the entries that have taken in others."""
         self.absorbed: set[str] = set()

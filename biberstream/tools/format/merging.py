@@ -5,9 +5,9 @@
 
 import re
 import shlex
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from itertools import chain, count, product
+from itertools import count, product
 
 from biberstream.library.duplicates import MARKED_FIELDS, MOST_COMPARED, find_matches, marks_in
 from biberstream.library.entries import Edits, Library, LibraryEntry
@@ -56,7 +56,8 @@ class Merger:
             for key, new in homes.items():
                 # Only KEY=KEY asks for the further copies of a key, since they may be other works.
                 for entry in library.copies[key][: None if pairs.get(key) == key else 1]:
-                    self._force(versions[library.copies[new][0]], versions[entry])
+                    if entry is not library.copies[new][0]:
+                        self._force(versions[library.copies[new][0]], versions[entry])
             library = self._result()
         if not (self._options.merge_duplicates or self._options.merge_all):
             return library
@@ -67,7 +68,7 @@ class Merger:
             for entries in (entries for entries in library.copies.values() if len(entries) > 1):
                 self._merge_copies([versions[entry] for entry in entries])
             self._merge_matches([v for v in versions.values() if library.find(v.key) is v.written])
-            if not self._grown:
+            if not any(merge.versions[1:2] for merge in self._merges.values()):
                 break
             library = self._result()
         for other, (home, (reason, field)) in self._left.items():
@@ -78,10 +79,10 @@ class Merger:
     def _start_round(self, library: Library, keys: Collection[str]) -> dict[LibraryEntry, Version]:
         self._library = library
         self._position = dict(zip(library.entries, count()))
-        self._last_child = {library.parent(entry): n for entry, n in self._position.items()}
+        children = (entry for entry in library.entries if "crossref" in entry.block.named)
+        self._last_child = {library.parent(entry): self._position[entry] for entry in children}
         self._left: dict[Version, tuple[Version, Conflict]] = {}
         """For each entry that was not merged: with which one, and why."""
-        self._grown: set[Merge] = set()
         is_saved, journal = self._options.format and not self._options.dry_run, self._journal
         changes = () if is_saved else journal.keys.items()
         self._keys_in_sources = {new: old for old, new in changes if old not in journal.absorbed}
@@ -91,35 +92,18 @@ class Merger:
         return versions
 
     def _merge_copies(self, copies: list[Version]) -> None:
-        """A key in common proves little: two papers by Smith in 2020 may well have one."""
         homes: list[Version] = []
         # The first copy is the one that is cited, and it may go only if no third comes next.
         for other in self._in_order(copies) if len(copies) == 2 else copies:
-            if not any(self._try_copy(home, other) for home in homes[:MOST_COMPARED]):
+            merges = (self._merges[home] for home in homes[:MOST_COMPARED])
+            if not any(self._try(merge, other, merge.is_same_work(other)) for merge in merges):
                 homes.append(other)
-
-    def _try_copy(self, home: Version, other: Version) -> bool:
-        if self._merges[home].is_same_work(other):
-            return self._try(home, other)
-        ours, theirs = home.fields.keys(), other.fields.keys()
-        conflicts = self._merges[home].conflicts(other)
-        if home.type != other.type:
-            conflicts.append(Conflict(f"one is a @{home.type} and the other a @{other.type}"))
-        if not (conflicts or ours <= theirs or theirs <= ours):
-            conflicts = [Conflict("each has fields that the other lacks")]
-        lead = "If they are two works, give one another key; else"
-        return self._add(home, other, conflicts, lead)
 
     def _merge_matches(self, versions: list[Version]) -> None:
         for other, matches in find_matches(self._in_order(versions)):
-            for match in sorted(matches, key=lambda match: not match.is_same):
-                merge = self._merges[match.earlier]
-                if not match.is_same:
-                    lead = "One of the two has the wrong identifier; if they are one work,"
-                    conflicts = merge.conflicts(other)
-                    shown = [each for each in conflicts if each.field == "title"] or conflicts
-                    self._add(merge.home, other, shown or [Conflict("their titles differ")], lead)
-                elif merge.is_same_work(other) and self._try(merge.home, other):
+            for earlier, _, is_same in sorted(matches, key=lambda match: not match.is_same):
+                merge = self._merges[earlier]
+                if (not is_same or merge.is_same_work(other)) and self._try(merge, other, is_same):
                     break
 
     def _in_order(self, versions: list[Version]) -> list[Version]:
@@ -128,25 +112,41 @@ class Merger:
         others = sorted((v for v in versions if v.key not in parents), key=lambda v: v.is_preprint)
         return [each for each in reversed(versions) if each.key in parents] + others
 
-    def _try(self, home: Version, other: Version) -> bool:
-        conflicts = []
-        if not self._options.merge_all:
-            doubt = home.doubt(other)
-            conflicts = [Conflict(doubt)] if doubt else self._merges[home].conflicts(other)
-        return self._add(home, other, conflicts, "If they are one work,")
-
-    def _add(self, home: Version, other: Version, conflicts: list[Conflict], lead: str) -> bool:
-        if obstacle := self._obstacle(home.written, other.written):
-            self._left.setdefault(other, (home, obstacle))
-        elif conflicts:
+    def _try(self, merge: Merge, other: Version, is_same: bool) -> bool:
+        """Add an entry to a merge, or else note why not. `is_same` if they seem to be one work."""
+        home = merge.home
+        if objection := self._obstacle(home.written, other.written):
+            self._left.setdefault(other, (home, objection))
+            return False
+        conflicts, lead = self._conflicts(merge, other, is_same)
+        if conflicts:
             reasons = "; ".join(each.reason for each in conflicts[:_MOST_CONFLICTS_SHOWN])
             advice = f"{reasons}. {lead} {self._advice(other.key, home.key)}"
             self._left.setdefault(other, (home, Conflict(advice, conflicts[0].field)))
         else:
-            self._merges[other] = merge = self._merges[home]
+            self._merges[other] = merge
             merge.add(other)
-            self._grown.add(merge)
-        return not (obstacle or conflicts)
+        return not conflicts
+
+    def _conflicts(self, merge: Merge, other: Version, is_same: bool) -> tuple[list[Conflict], str]:
+        """Return what only the user may settle, and the words that lead to the advice."""
+        home, lead = merge.home, "If they are one work,"
+        if is_same and self._options.merge_all:
+            return [], lead
+        if is_same:
+            return [Conflict(why)] if (why := home.doubt(other)) else merge.conflicts(other), lead
+        conflicts = merge.conflicts(other)
+        if home.key != other.key:
+            shown = [each for each in conflicts if each.field == "title"] or conflicts
+            lead = "One of the two has the wrong identifier; if they are one work,"
+            return shown or [Conflict("their titles differ")], lead
+        # A key in common proves little: two papers by Smith in 2020 may well have one.
+        ours, theirs = home.fields.keys(), other.fields.keys()
+        if home.type != other.type:
+            conflicts.append(Conflict(f"one is a @{home.type} and the other a @{other.type}"))
+        if not (conflicts or ours <= theirs or theirs <= ours):
+            conflicts = [Conflict("each has fields that the other lacks")]
+        return conflicts, "If they are two works, give one another key; else"
 
     def _advice(self, old: str, new: str) -> str:
         """Say how to merge two entries, by the keys that the user's next run will meet."""
@@ -158,13 +158,11 @@ class Merger:
 
     def _force(self, home: Version, other: Version) -> None:
         """Merge whatever the two say. Raises `BiberstreamError` if the files do not allow it."""
-        if other is not home:
-            if obstacle := self._obstacle(home.written, other.written):
-                message = f"{_both(home, other)} cannot be merged: {obstacle.reason}"
-                at = other.written.locate(obstacle.field)
-                raise BiberstreamError("cannot-edit", message, at, other.key)
-            self._merges[home].add(other, fills_only=True)
-            self._grown.add(self._merges[home])
+        if obstacle := self._obstacle(home.written, other.written):
+            message = f"{_both(home, other)} cannot be merged: {obstacle.reason}"
+            at = other.written.locate(obstacle.field)
+            raise BiberstreamError("cannot-edit", message, at, other.key)
+        self._merges[home].add(other, fills_only=True)
 
     def _obstacle(self, home: LibraryEntry, entry: LibraryEntry) -> Conflict | None:
         """Return what keeps the fields of an entry from moving to another, and how to fix it."""
@@ -201,16 +199,16 @@ class Merger:
     def _result(self) -> Library:
         """Return the library after this round."""
         edits: Edits = defaultdict(list)
-        new_keys: dict[str, str] = {}
-        for merge in filter(self._grown.__contains__, dict.fromkeys(self._merges.values())):
+        grown = [merge for merge in dict.fromkeys(self._merges.values()) if merge.versions[1:]]
+        for merge in grown:
             home, *others = (version.written for version in merge.versions)
             edits[home.file] += self._home_edits(merge, home, others)
             self._note(merge)
             for entry in others:
                 edits[entry.file].append(remove_span(entry.file, _with_comments(entry)))
-                new_keys |= {entry.key: home.key} if entry.key != home.key else {}
+        touched = {each.key for merge in grown for each in merge.versions}
+        new_keys = {v.key: m.home.key for m in grown for v in m.versions if v.key != m.home.key}
         self._journal.note_keys(new_keys)
-        touched = {each.key for merge in self._grown for each in merge.versions}
         untouched = [entry for entry in self._library.entries if entry.key not in touched]
         for file, links in redirect_links(self._library, new_keys, untouched).items():
             edits[file] += links
@@ -266,14 +264,14 @@ class Merger:
 
 def _suspects(library: Library) -> set[str]:
     """Return the keys of the entries that may have a duplicate: to type all is slow."""
-    marks = []
+    first: dict[int, str] = {}
+    shared = {key for key, entries in library.copies.items() if len(entries) > 1}
     for entry in library.entries:
         names = entry.block.named.keys() & MARKED_FIELDS
-        marks.append([*marks_in({BIBLATEX_NAMES.get(n, n): library.tex(entry, n) for n in names})])
-    repeated = {mark for mark, uses in Counter(chain.from_iterable(marks)).items() if uses > 1}
-    pairs = zip(library.entries, marks, strict=True)
-    shared = {entry.key for entry, own in pairs if not repeated.isdisjoint(own)}
-    return shared | {key for key, entries in library.copies.items() if len(entries) > 1}
+        for mark in marks_in({BIBLATEX_NAMES.get(n, n): library.tex(entry, n) for n in names}):
+            if (earlier := first.setdefault(hash(mark), entry.key)) != entry.key:
+                shared.update((earlier, entry.key))
+    return shared
 
 
 def _homes(library: Library, pairs: Mapping[str, str]) -> dict[str, str]:

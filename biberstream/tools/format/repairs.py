@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from biberstream.library.folders import by_folder
 from biberstream.stages.repair.repairer import Remark, is_ruled_out
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.base.rules import REPAIR_RULE_MODULES
@@ -33,16 +32,10 @@ def repaired(file: BibFile, settings: Settings, report: Reporter) -> BibFile:
 
 
 def respelled(files: Sequence[BibFile], settings: Settings, report: Reporter) -> list[BibFile]:
-    """Return the files with one spelling for each journal and publisher, in each folder."""
+    """Return the files of a library with one spelling for each journal and publisher."""
     fixes = Fixes()
-    wanted = (
-        finding
-        for library in by_folder(files, settings).values()
-        for finding in spelling_findings(library, settings)
-        if not is_ruled_out(finding.rule, settings)
-        and finding.rule not in ignored_at(finding.place)
-    )
-    for finding in fixes.apply(wanted):
+    found = (f for f in spelling_findings(files, settings) if not is_ruled_out(f.rule, settings))
+    for finding in fixes.apply(each for each in found if each.rule not in ignored_at(each.place)):
         if at := finding.at:
             report.add(Remark("repair", finding.problem).about(finding.field, finding.key, at))
     return [fixes.files.get(file.path, file) for file in files]

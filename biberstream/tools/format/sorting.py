@@ -24,8 +24,8 @@ _OF_THE_OPENING = ("key", "type", "entrytype")
 _WORD = lazy_pattern(r"[^\W\d]++")
 
 
-def sorted_places(libraries: Collection[Library], report: Reporter) -> dict[str, list[int]]:
-    """Return for each path the numbers of the file's blocks, in their new order."""
+def sorted_places(libraries: Collection[Library], report: Reporter) -> dict[BibFile, list[int]]:
+    """Return for each file the numbers of its blocks, in their new order."""
     orders = {}
     for library in (each for each in libraries if each.settings.options.sort_by):
         ranks = _Ranks(library, report)
@@ -39,7 +39,7 @@ def sorted_places(libraries: Collection[Library], report: Reporter) -> dict[str,
                 in_order = (each.block for each in ranks.in_order([entries[b] for b in blocks]))
                 order += (place for block in (*commands, *in_order) for place in units[block])
             first, last = min(order, default=0), max(order, default=-1)
-            orders[file.path] = [*range(first), *order, *range(last + 1, len(file.blocks))]
+            orders[file] = [*range(first), *order, *range(last + 1, len(file.blocks))]
     return orders
 
 

@@ -5,11 +5,12 @@ back. So each entry keeps its record, and messages still name the user's file an
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from biberstream.library.entries import Library, LibraryEntry
 from biberstream.library.field_groups import ANNOTATIONS, FieldGroups
+from biberstream.library.folders import folder_of
 from biberstream.run.preserving import Preserver
 from biberstream.sinks.bibtex import render
 from biberstream.sinks.shared.export import preserved_in
@@ -68,8 +69,7 @@ class _LibraryEditor:
         """Return the changed entries in their new order, and update the section's aliases."""
         entries = [each.without(*self._dropped) for each in entries] if self._dropped else entries
         old = Library([self._as_bibtex(entries, section, run)], self._settings)
-        journal = Journal(is_for_script=not run.settings.options.tool)
-        new = self._formatted(old, {entry.key: entry for entry in entries}, journal, run)
+        new, journal = self._formatted(old, {entry.key: entry for entry in entries}, run)
         aliases = {alias: journal.now(key) for alias, key in section.aliases.items()} | journal.keys
         section.aliases = {alias: key for alias, key in aliases.items() if alias not in new.copies}
         section.cloned_from = {key: journal.now(real) for key, real in section.cloned_from.items()}
@@ -84,7 +84,9 @@ class _LibraryEditor:
             if home and (before := old.find(home.key)):
                 entry = self._updated(home, before, written, new, section)
                 if self._merges and home.key in invented:
-                    _report_new_key(entry, invented[home.key], run.report)
+                    cause = f"An earlier entry has the key '{invented[home.key]}' too"
+                    message = f"{cause}, so this one is kept under the new key '{entry.key}'"
+                    run.report.warn("duplicate-key", message, entry.locate(), entry.key)
                 # Nobody cites a key that was made up to keep two entries apart.
                 if not invented.keys().isdisjoint(ids := entry.strings("ids")):
                     entry = entry.replace(ids=[key for key in ids if key not in invented] or None)
@@ -111,22 +113,23 @@ class _LibraryEditor:
         return BibFile("", data, "utf-8")
 
     def _formatted(
-        self, old: Library, entries: Mapping[str, Entry], journal: Journal, run: Run
-    ) -> Library:
+        self, old: Library, entries: dict[str, Entry], run: Run
+    ) -> tuple[Library, Journal]:
         """Run the formatter, and report its messages at the entries' places in their sources."""
         collected, formatter = Reporter(), Formatter(self._settings)
-        formatter.journals.default_factory = lambda: journal
+        journal = formatter.journals[folder_of("", self._settings)]
+        journal.is_for_script = not run.settings.options.tool
         try:
             files = formatter.format_library(old.files, collected)
         except BiberstreamError as error:
             cause = error.diagnostic
             at = entries[cause.key].locate() if cause.key and cause.key in entries else None
             raise BiberstreamError(cause.rule, cause.message, at, cause.key) from None
-        by_key = {journal.now(key): entry for key, entry in entries.items()} | dict(entries)
+        by_key = {journal.now(key): entry for key, entry in entries.items()} | entries
         for diagnostic in collected.diagnostics:
             entry = by_key.get(diagnostic.key or "")
             run.report.add(diagnostic._replace(location=entry.locate() if entry else None))
-        return Library(files, self._settings)
+        return Library(files, self._settings), journal
 
     def _updated(
         self, home: Entry, old: LibraryEntry, new: LibraryEntry, library: Library, section: Section
@@ -147,25 +150,13 @@ class _LibraryEditor:
         entry.reader, entry.warnings = home.reader, home.warnings
         start, _ = new.file.extent_of(new.block)
         lines = [new.file.text[start : new.block.start].strip()]
-        lines += self._untyped(entry, texts, new, library)
+        held = {*entry, *entry.fields, *entry.extra} if texts else ()
+        for name, text in texts.items():  # A value such as a bad date is kept in a comment.
+            is_held = name in held or self._group_of(name) == ANNOTATIONS
+            if library.unknown_macro(new, name) or (text and not is_held):
+                lines.append(comment_line(f"Could not be read: {name} = {after[name]}"))
         entry.comments += "".join(f"{line}\n" for line in lines if line)
         return entry
-
-    def _untyped(
-        self, entry: Entry, texts: Mapping[str, str], written: LibraryEntry, library: Library
-    ) -> Iterator[str]:
-        """Yield a comment for each new value that the entry cannot hold, such as a bad date."""
-        held = {*entry, *entry.fields, *entry.extra}
-        for name, text in texts.items():
-            is_held = name in held or self._group_of(name) == ANNOTATIONS
-            if library.unknown_macro(written, name) or (text and not is_held):
-                yield comment_line(f"Could not be read: {name} = {written.block.named[name]}")
-
-
-def _report_new_key(entry: Entry, old: str, report: Reporter) -> None:
-    outcome = f"this one is kept under the new key '{entry.key}'"
-    message = f"An earlier entry has the key '{old}' too, so {outcome}"
-    report.warn("duplicate-key", message, entry.locate(), entry.key)
 
 
 def _with_merged(entry: Entry, others: list[Entry]) -> Entry:

@@ -58,7 +58,8 @@ class FileMerge:
     def _part(self, was: Part, ours: Part, theirs: Part) -> Part:
         differing = (name for name in TEXTS if getattr(ours, name) != getattr(theirs, name))
         texts: dict[str, Any] = {name: self._text(name, was, ours, theirs) for name in differing}
-        return replace(ours, name=(theirs if ours.name == was.name else ours).name, **texts)
+        name = (theirs if ours.name == was.name else ours).name
+        return replace(ours, name=name, **texts) if texts else ours
 
     def _text(self, name: str, *parts: Part) -> str:
         """Merge one of the texts of a part. A change of meaning wins over one of layout."""

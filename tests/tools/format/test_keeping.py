@@ -7,6 +7,7 @@ from support import bibtex
 from support.formatting import formatter_with
 
 import biberstream as bs
+from biberstream.stream.bib.file import BibFile
 
 MOTHS = "author = {Marlbeck, Ines}, title = {Moths}, year = 2019"
 
@@ -341,3 +342,11 @@ def test_mixed_line_ends_follow_the_line_that_comes_to_be_first():
     once = formatter(source)
     assert once.endswith(b"@book{b,\r\n}\r\n")
     assert formatter(bibtex.source(once)) == once
+
+
+def test_copies_duplicates_and_their_links_change_in_one_version_of_the_text(monkeypatch):
+    versions, with_text = [], BibFile.with_text
+    monkeypatch.setattr(BibFile, "with_text", lambda *args: versions.append(1) or with_text(*args))
+    text = books("c, xref = {b}", "k, x = 1", "k, x = 1", f"a, {MOTHS}", f"b, {MOTHS}")
+    result = formatter_with(merge_duplicates=True)(bibtex.source(text)).decode()
+    assert (re.findall(r"\{(\w)[,}]", result), len(versions)) == (["c", "a", "k", "a", "b"], 2)
