@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
-from copy import copy
 from functools import cache, cached_property, partial
 
 from biberstream.stages.repair import typesetting
@@ -142,9 +141,9 @@ class TextFixer:
         derived = partial(fix, "title", warn=False)
         labels = {name: derived(text) for name, text in (old.labels.values or {}).items()}
         entry.labels = old.labels._replace(values=labels)
-        views = {field: copy(view) for field, view in item.views.items()}
-        for field, view in views.items():
-            view.names = entry.names(field) or view.names
+        views = {
+            f: view.replace(names=entry.names(f) or view.names) for f, view in item.views.items()
+        }
         label, initial = derived(item.label), item.sort_initial and derived(item.sort_initial)
         return item.replace(entry=entry, views=views, label=label, sort_initial=initial)
 

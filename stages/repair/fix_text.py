@@ -54,8 +54,10 @@ def _has_bare_sign(text: str, signs: str, by_field: dict[str, str]) -> bool:
         return True
     if signs.strip("&_^$\\") and _WHEN_READ.search(f"\n{text}"):
         return True
+    if not _WHEN_PRINTED.search(f"\n{text}"):
+        return False
     printed = "".join([f"\n{each}" for field, each in by_field.items() if field in PRINTED])
-    return bool(_WHEN_PRINTED.search(printed) and _WHEN_PRINTED.search(_CODE.sub("", printed)))
+    return bool(_WHEN_PRINTED.search(_CODE.sub("", printed)))
 
 
 class _Screen:

@@ -70,7 +70,7 @@ class Disambiguation(NamedTuple):
     """The parts of the base name."""
 
 
-class NameView:
+class NameView(Struct):
     """How one list of names is shown in one data list.
 
     Entries that have the very same names, by inheritance or as related copies, share a view.
