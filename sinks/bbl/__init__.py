@@ -47,13 +47,14 @@ def _pieces(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -> 
         from biberstream.sinks.bbl.older import Respeller
 
         spell = Respeller(encoder, settings).spell
+    is_debugging = settings.options.sortdebug
 
     def items(data_list: DataList) -> Iterator[str]:
         shown = [item for item in data_list.items if is_shown(item.entry, settings)]
         keys = {entry.key for entry in data_list.entries if entry.is_listed}
         for item in track(shown, "Writing", settings.options):
             key = item.entry.key
-            if settings.options.sortdebug:
+            if is_debugging:
                 yield f"    % sorting key for '{key}':\n    % {','.join(item.sort_values)}\n"
             yield spell(writer.write(item.fixed or item, data_list, keys), key)
 

@@ -33,7 +33,7 @@ def _settle(bylines: list[Byline], dialect: Dialect) -> None:
     of_names = [byline for byline in bylines if byline.unique_names != "false"]
     of_lists = [byline for byline in bylines if byline.unique_lists != "false"]
     # Only under the `min…` modes does the length of a list decide which names compete.
-    can_feed_back = any(byline.unique_names.startswith("min") for byline in of_names)
+    can_feed_back = any(byline.competes_by_list for byline in of_names)
     visible = [byline.count_visible() for byline in of_names]
     settle_names(of_names, visible)
     for _ in range(_MAX_ROUNDS if can_feed_back else 1):

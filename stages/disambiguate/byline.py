@@ -98,6 +98,7 @@ class Byline:
             # One name that opts out takes its whole list along.
             modes = [own["uniquename"] for _, own in with_options(view.names, options)]
             self.unique_names = "false" if "false" in modes else modes[-1]
+        self.competes_by_list = self.unique_names.startswith("min")
 
     def count_visible(self) -> int:
         count = len(self.names)

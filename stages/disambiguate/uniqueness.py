@@ -38,13 +38,13 @@ def settle_names(bylines: list[Byline], visible_counts: list[int]) -> bool:
     steps = _unique_steps(groups)
     changed = False
     for byline, visible, (scope, _, _) in zip(bylines, visible_counts, groups, strict=True):
-        results = byline.view.unique
+        results, step_of = byline.view.unique, steps[scope]
         for index, name in enumerate(byline.names):
             if index >= visible:
                 results[index] = name.steps[0]
-            elif (step := steps[scope].get(name)) is not None or not results[index]:
-                changed = changed or results[index] != name.steps[step or 0]
-                results[index] = name.steps[step or 0]
+            elif name in step_of or not results[index]:
+                result = name.steps[step_of.get(name, 0)]
+                changed, results[index] = changed or result != results[index], result
     return changed
 
 
@@ -61,7 +61,7 @@ def settle_forms(bylines: list[Byline], visible_counts: list[int]) -> None:
 
 def _rivals_of(byline: Byline, visible: int) -> _Rivals:
     """Under the `min…` modes, only lists that would look the same without initials compete."""
-    if not byline.unique_names.startswith("min"):
+    if not byline.competes_by_list:
         return "", None, byline.names[:visible]
     by_year = byline.unique_names.startswith("minyear")
     names = byline.names if by_year else byline.names[:visible]

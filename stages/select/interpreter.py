@@ -37,6 +37,7 @@ class Interpreter:
         self._dialect = settings.dialect
         self._options = options = settings.options
         self._report = report
+        self._equals, self._marker = options.xnamesep, options.annotation_marker
         self._names = NameReader(settings)
         self._list_separator = list_separator(options.listsep)
         self._split_values = splitter(options.xsvsep)
@@ -70,7 +71,7 @@ class Interpreter:
         """Set fields of an entry from text, or from values that are typed already."""
         entry.reader = self
         fields, plain, readers = entry.fields, self._plain, self._readers
-        equals, marker = self._options.xnamesep, self._options.annotation_marker
+        equals, marker = self._equals, self._marker
         specs, date_texts = self._known, {}
         for name, value in values.items():
             if not isinstance(value, str):
@@ -147,7 +148,7 @@ class Interpreter:
                     self._note_reference(entry, name, str(item), position)
 
     def _assign_annotation(self, entry: Entry, name: str, text: str) -> None:
-        field, _, rest = name.rpartition(self._options.annotation_marker)
+        field, _, rest = name.rpartition(self._marker)
         label = rest.removeprefix(self._options.named_annotation_marker)
         if field in self._settings.model.fields and (not rest or label != rest):
             entry.annotate(*parse_annotations(text, field, label or "default"))
@@ -173,7 +174,7 @@ class Interpreter:
         for problem in problems:
             message = f"Field '{field}' of entry '{entry.key}' has {problem.message}"
             self._log(entry, "bad-name", message, field, problem.level)
-        if self._options.xnamesep in text:
+        if self._equals in text:
             for position, name in enumerate(names):
                 if name.xdata:
                     self._note_reference(entry, field, name.xdata, position)
@@ -189,12 +190,12 @@ class Interpreter:
             items = tuple(strip_outer_braces(p, by_counting=by_counting)[0] for p in pieces)
         else:
             items = tuple(pieces)
-        for position, item in enumerate(items) if self._options.xnamesep in text else ():
+        for position, item in enumerate(items) if self._equals in text else ():
             self._note_reference(entry, field, item, position)
         return items or None
 
     def _read_ranges(self, entry: Entry, field: str, text: str) -> tuple[Range, ...] | None:
-        if self._options.xnamesep in text and self._note_reference(entry, field, text):
+        if self._equals in text and self._note_reference(entry, field, text):
             return (Range(text),)
         dialect, found = self._dialect, []
         for piece in ranges.split_ranges(text):
