@@ -13,10 +13,10 @@ from biberstream.sinks.classic.values import capitalised, credit_for, ordinal
 from biberstream.sinks.shared.export import ARTICLES, PARTS_OF_BOOKS, WHOLE_BOOKS
 from biberstream.sinks.shared.layout import BibField, SpelledField
 from biberstream.sinks.shared.privacy import kept_fields
-from biberstream.sinks.shared.works import joined
+from biberstream.sinks.shared.works import date_of, joined
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.values.dates import DATE_PARTS, Date, DatePoint, parse_date
+from biberstream.stream.model.values.dates import DATE_PARTS, Date, parse_date
 from biberstream.stream.model.values.identifiers import bare_doi
 from biberstream.stream.model.values.loose_dates import best_date, is_date
 from biberstream.stream.model.values.names import NameList
@@ -139,12 +139,11 @@ class Translation:
         return (" and " if len(items) == 2 and field != "pages" else ", ").join(items)
 
     def _take_date(self, prefix: str) -> Date | None:
-        date = self._entry.get(prefix + "date")
+        date = date_of(self._entry, prefix)
         if not isinstance(date, Date) or date.year is None:
             return None
         self._used.add(prefix + "date")
-        # The fields `year` and `month` make a date whatever their numbers are.
-        return Date(DatePoint(date.year)) if date.start and (date.start.month or 0) > 12 else date
+        return date
 
     def _has(self, *fields: str) -> bool:
         return any(field in self._entry.fields for field in fields)

@@ -1,6 +1,7 @@
-"""A date and a further part, such as `month`, as the writers of databases join them."""
+"""A date and a further part, such as `month`, as the writers join them."""
 
 import io
+import json
 
 import pytest
 
@@ -23,3 +24,8 @@ def test_a_month_joins_only_a_date_that_can_hold_it(format, date, expected, keep
     text = written(f"date = {{{date}}}, month = 3", format)
     assert expected in text
     assert ("month" in text.lower()) is keeps_month
+
+
+def test_a_month_past_december_is_no_season_in_csl():
+    (item,) = json.loads(written("year = 2001, month = 13", "csl-json"))
+    assert item["issued"] == {"date-parts": [[2001]]}
