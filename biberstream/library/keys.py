@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from biberstream.library.citations import tex_edits
 from biberstream.library.entries import Edits, Library, LibraryEntry
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
-from biberstream.stream.base.hints import Hints
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.edits import Verbatim, set_fields
 from biberstream.stream.bib.file import is_sound
@@ -32,6 +31,8 @@ def rename_keys(library: Library, renamings: Mapping[str, str], *, keep_old: boo
     keys: dict[str, str] = {}
     for old, new in ((compose(old), compose(new)) for old, new in renamings.items()):
         if not (entry := library.find(old)):
+            from biberstream.stream.base.hints import Hints
+
             raise _refusal(old, new, f"there is no entry '{old}'{Hints(library.copies).hint(old)}")
         holder = library.find(new)
         owner = holder.key if holder else owners.setdefault(new.lower(), entry.key)

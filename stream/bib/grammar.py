@@ -49,9 +49,10 @@ _NOT_IN_A_PREAMBLE = "(?(preamble)(?!))"
 # Most fields are this simple, and trying that first saves a third of the time.
 _PLAIN_FIELD = rf"""
     (?:{_PLAIN_NAME}) [ ]*+ = [ ]*+
-    (?: {_FLAT} | "{_ASCII_IN_QUOTES}(?:"|{_groups(2, _IN_QUOTES)}") | {_ASCII_WORD}
-      | \{{ [\0-z|~]*+ {_groups(2)} \}} )
-    (?: , | (?: [ ]\#[ ] (?: "{_ASCII_IN_QUOTES}" | {_ASCII_WORD} ) | )*+ , ) [ \t\n]*+
+    (?: "{_ASCII_IN_QUOTES}", | {_FLAT}, | {_ASCII_WORD},
+      | (?: "{_ASCII_IN_QUOTES}{_groups(2, _IN_QUOTES)}" | \{{[\0-z|~]*+{_groups(2)}\}}
+          | {_ASCII_WORD} ) (?: [ ]\#[ ] (?: "{_ASCII_IN_QUOTES}" | {_ASCII_WORD} ) | )*+ ,
+    ) [ \t\n]*+
 """
 ENTRY = re.compile(
     rf"""

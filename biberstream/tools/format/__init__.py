@@ -1,6 +1,6 @@
 """`--format`: give databases a regular layout, and keep them as asked, in place or as a diff.
 
-`formatter` has the steps in their order, and has the guard check their result before it is saved.
+`formatter` has the steps in their order, and `guard` checks their result before it is saved.
 """
 
 from collections.abc import Callable, Sequence
@@ -80,12 +80,8 @@ async def _format(
         piped = await run_in_thread(source_spec, STANDARD_INPUT, options)
 
     def read(library: list[str]) -> list[Source]:
-        return [
-            Source(piped, piped.name, piped.data)
-            if piped and name == STANDARD_INPUT
-            else read_source(name, loaded[names[name]])
-            for name in library
-        ]
+        given = {STANDARD_INPUT: Source(piped, piped.name, piped.data)} if piped else {}
+        return [given.get(name) or read_source(name, loaded[names[name]]) for name in library]
 
     def attempt(sources: list[Source]) -> tuple[list[Revision], Reporter]:
         """Return the revisions, and the messages that count if these do."""
