@@ -5,7 +5,6 @@ To add one, write its search under `@field_rule` or `@move_rule`, in a module th
 """
 
 from collections.abc import Callable, Container, Iterable, Mapping
-from dataclasses import dataclass
 from enum import Flag, auto
 from os.path import commonprefix
 from re import Match
@@ -104,7 +103,6 @@ def difference(old: str, new: str) -> TextEdit:
 FieldSearch = Callable[[FieldText], Iterable[Fault]]
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FieldRule(Rule):
     """A rule that looks at the text of one field."""
 
@@ -157,7 +155,6 @@ class Move(NamedTuple):
 MoveSearch = Callable[[Mapping[str, str], DataModel], Iterable[Move]]
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MoveRule(Rule):
     """A rule that moves a value to another field."""
 

@@ -6,16 +6,15 @@ A warning that a stage raises itself, such as a missing file, is declared here.
 """
 
 from collections.abc import Iterable, Iterator, Set
-from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from typing import TypeVar
 
 from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.base.lazy import Struct
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Rule:
+class Rule(Struct):
     """One kind of finding, which users can switch on or off by its name."""
 
     name: str
@@ -62,6 +61,7 @@ _RAISED_BY_STAGES = {
         "broken-xdata": "A reference to an XDATA entry or field cannot be followed",
         "circular-link": "An entry inherits from itself",
         "empty-set": "A set has no members",
+        "set-field": "A set has `crossref`, or a member has `entryset`, as early biblatex needed",
     },
     "Sources": {
         "cannot-fetch": "A download failed",

@@ -46,7 +46,7 @@ async def run_check(files: Sequence[str], options: Options, report: Reporter) ->
         for job in jobs:
             await job.run({})
         if options.fix:
-            from biberstream.tools.check.fixing import fix
+            from biberstream.tools.check.fixes import fix
 
             await fix(jobs, options, of_fixes)
     except BiberstreamError:

@@ -1,13 +1,10 @@
 """Rules for the text between entries, and for what only shows when blocks are compared."""
 
-import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 
 from biberstream.library.conflicts import conflicts
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.base.limits import MAX_SOURCE_BYTES
 from biberstream.stream.base.rules import report_unknown_rules
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.bib.record import BibRecord
@@ -20,7 +17,6 @@ _ENTRY_WITHOUT_AT = re.compile(
     r"^[^\S\n]*+[A-Za-z]++[^\S\n]*+\{\s*+(?P<key>[^\s,={}]++)\s*+,\s*+[\w-]++\s*+=", re.MULTILINE
 )
 _FEW = 5
-_MOST_NEIGHBOURS = 50
 
 
 @library_rule("merge-conflict")
@@ -106,20 +102,16 @@ def undefined_macro(context: Context) -> Iterator[Finding]:
     """
     reported = {(each.place, each.key): each for each in context.reported_as("undefined-macro")}
     uses = {each: _undefined_in(each, context) for each in reported.values()}
-    undefined = list(dict.fromkeys(fold(m) for macros in uses.values() for m in macros))
-    advice = "define it with @string, or put it in braces"
-    if home := undefined and _file_that_defines(undefined, context):
-        advice = f"'{home}' defines such macros: add that file before this one"
-    elif len(undefined) > _FEW:
-        advice = "if a file of @string macros is missing, add it to the command"
-    if len(undefined) > _FEW:
-        advice = f"it is one of {len(undefined)}, and {advice}"
+    count = len({fold(macro) for macros in uses.values() for macro in macros})
+    advice = "define it with @string, name the file that does, or put it in braces"
+    if count > _FEW:
+        advice = f"it is one of {count}; if a file of macros is missing, name it before this one"
     for each, macros in uses.items():
         problem, group = each.problem, ""
         if macros:
             problem = f"undefined macro \"{macros[0]}\" in '{each.field}'; {advice}"
             group = fold(macros[0])
-        found = each.restated(problem, "many" if len(undefined) > _FEW else group)
+        found = each.restated(problem, "many" if count > _FEW else group)
         yield found if each.key else found._replace(subject="A @string or @preamble")
 
 
@@ -127,25 +119,3 @@ def _undefined_in(each: Finding, context: Context) -> list[str]:
     entry = context.by_key.get(each.key or "")
     record = entry.record if entry else None
     return record.undefined_macros(each.field) if isinstance(record, BibRecord) else []
-
-
-def _file_that_defines(macros: list[str], context: Context) -> str | None:
-    """Look among the files beside those that were read."""
-    from pathlib import Path
-
-    names = "|".join(map(re.escape, macros[:_FEW])).encode()
-    definition = re.compile(rb"@string\s*+[{(]\s*+(?:%b)\s*+=" % names, re.IGNORECASE)
-    read = [Path(path) for path in context.files]
-    folders = dict.fromkeys(path.parent for path in read if os.path.isfile(path))
-    nearby = (path for each in folders for path in sorted(each.glob("*.bib"))[:_MOST_NEIGHBOURS])
-    others = (str(path) for path in nearby if path != read[0])
-    return next((path for path in others if definition.search(peek(path))), None)
-
-
-def peek(path: str) -> bytes:
-    """Return the content of a file, or nothing if it is no ordinary file that a run could read."""
-    with suppress(OSError):
-        if os.path.isfile(path) and os.path.getsize(path) <= MAX_SOURCE_BYTES:
-            with open(path, "rb") as file:
-                return file.read()
-    return b""

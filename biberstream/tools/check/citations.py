@@ -1,6 +1,6 @@
 """Rules for the keys that a document cites and that entries link to."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from biberstream.stream.base.diagnostics import Location
 from biberstream.stream.base.hints import Hints
@@ -27,19 +27,23 @@ def missing_key(context: Context) -> Iterator[Finding]:
             keys += (key for key in section.plan.citations.keys if key not in context.keys)
     control = context.settings.control_path
     cited_at = _places_of_citations(control, context.settings) if keys and control else {}
-    for key in dict.fromkeys(keys):
-        problem = f"I didn't find a database entry for '{key}'{context.shared(_hints)(key)}"
-        yield Finding(problem, cited_at.get(key), key)
+    for key, hint in _hints(keys, context).items():
+        yield Finding(f"I didn't find a database entry for '{key}'{hint}", cited_at.get(key), key)
 
 
-def _hints(context: Context) -> Callable[[str], str]:
-    """Return a function from a missing key to the ending of its message."""
+def _hints(keys: list[str], context: Context) -> dict[str, str]:
+    """Return for each missing key the ending of its message."""
+    if not keys:
+        return {}
     hints = Hints(sorted(context.keys.union(context.first_with_key)))
     entries = context.first_with_key.items() if context.settings.runs_bibtex else ()
     ids = ((key, block.named.get("ids", "").strip('{}"')) for key, (_, block) in entries)
     owners = {alias.lower(): key for key, aliases in ids for alias in split_commas(aliases)}
     in_ids = " - it is only in the 'ids' of '{0}', which BibTeX does not read; use '{0}'".format
-    return lambda key: in_ids(owners[key.lower()]) if key.lower() in owners else hints.hint(key)
+    return {
+        key: in_ids(owners[key.lower()]) if key.lower() in owners else hints.hint(key)
+        for key in dict.fromkeys(keys)
+    }
 
 
 def _places_of_citations(control: str, settings: Settings) -> dict[str, Location]:
@@ -71,11 +75,11 @@ def broken_link(context: Context) -> Iterator[Finding]:
         broken |= {(key, each.place): each for key in keys if key not in damaged}
         if not keys:
             yield each
-    targets = {key for key, _ in broken}
+    hints = _hints([key for key, _ in broken], context)
     for (key, _), each in broken.items():
-        hint = context.shared(_hints)(key)
+        hint = hints[key]
         problem = f"field '{each.field}' names '{key}', which no entry has as its key{hint}"
-        is_one_of_many = len(targets) > _FEW and not hint
+        is_one_of_many = len(hints) > _FEW and not hint
         if is_one_of_many:
             problem += "; if it is in another file, add that file to the command"
         yield each.restated(problem, group="many" if is_one_of_many else key)

@@ -6,7 +6,6 @@ To add such a rule, write its search under `@library_rule`, in a module that
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -161,7 +160,6 @@ class Context:
 LibrarySearch = Callable[[Context], Iterable[Finding]]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class LibraryRule(Rule):
     """A rule that only `--check` applies."""
 

@@ -15,6 +15,7 @@ from biberstream.stages.repair import repair_if_asked
 from biberstream.stages.resolve import resolve
 from biberstream.stages.select import select
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.base.limits import MAX_SOURCE_BYTES
 from biberstream.stream.base.progress import busy
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.engine import running
@@ -27,7 +28,6 @@ from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Kind, Stage, item_stage
 from biberstream.stream.text import xml
 from biberstream.tools.check.baseline import not_in_baseline
-from biberstream.tools.check.blocks import peek
 from biberstream.tools.check.findings import Context, Finding
 from biberstream.tools.check.judging import judge
 from biberstream.tools.files import STANDARD_INPUT, find_databases, options_by_file, source_spec
@@ -179,5 +179,9 @@ def _find_control(name: str, options: Options) -> str | None:
 
 
 def _only_defines_macros(name: str) -> bool:
-    types = {found.lower() for found in _BLOCK_TYPE.findall(peek(name))}
+    is_small = os.path.isfile(name) and os.path.getsize(name) <= MAX_SOURCE_BYTES
+    try:
+        types = set(map(bytes.lower, _BLOCK_TYPE.findall(read_file(name) if is_small else b"")))
+    except BiberstreamError:
+        return False  # The run will report it.
     return types - {b"preamble", b"comment"} == {b"string"}

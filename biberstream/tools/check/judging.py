@@ -27,8 +27,7 @@ def judge(context: Context, in_script: bool = False) -> list[Finding]:
     A database is judged as it is saved. A document or a script is judged by what it makes of that.
     """
     fatal = FatalText(context.settings)
-    context.settings = settings = fatal.with_engine()
-    repairer = Repairer(settings, modules=RULE_MODULES)
+    context.settings = settings = fatal.with_engine()  # pdfLaTeX switches one more rule on.
     written: list[Finding] = []
     unclear: set[str] = set()
     for file in context.files.values():
@@ -38,12 +37,12 @@ def judge(context: Context, in_script: bool = False) -> list[Finding]:
         unclear |= checker.unclear
     entries = context.entries
     if in_script or settings.control_path:
+        repairer = Repairer(settings, modules=RULE_MODULES)
         written = [f for f in written if not _is_fixed(f, context, repairer, fatal)]
     elif not (settings.options.configfile or settings.options.enable_rule):
         # With no source map between the file and LaTeX, a second search would find nothing new.
         entries = [e for e in entries if e.key in unclear or not isinstance(e.record, BibRecord)]
-    typeset = _as_typeset(written, entries, context, repairer, fatal)
-    findings = [*typeset, *written, *_in_library(context)]
+    findings = [*_as_typeset(written, entries, context, fatal), *written, *_in_library(context)]
     return [
         finding._replace(group="") if context.is_thorough else finding
         for finding in _without_consequences(findings)
@@ -88,14 +87,11 @@ def _is_fixed(finding: Finding, context: Context, repairer: Repairer, fatal: Fat
 
 
 def _as_typeset(
-    written: list[Finding],
-    entries: list[Entry],
-    context: Context,
-    repairer: Repairer,
-    fatal: FatalText,
+    written: list[Finding], entries: list[Entry], context: Context, fatal: FatalText
 ) -> Iterator[Finding]:
     """Yield what only entries show: the faults of maps, other files' macros and other formats."""
     known = {(finding.rule, finding.key or finding.field) for finding in written}
+    repairer = Repairer(context.settings, modules=RULE_MODULES)
     for entry in until_cancelled(entries):
         fields = dict(own_fields(entry))
         of_doi = repairer.faults("doi", entry.text("doi")) if "doi" in fields else ()

@@ -188,26 +188,17 @@ def _is_reported_elsewhere(entry: Entry, rule: str, field: str | None, context: 
 
 
 def _is_excused(entry: Entry, rule: str, field: str) -> bool:
-    match rule:
-        case "misplaced-field":
-            return True
-        case "bad-value":
-            return field in _FREE_NUMBERS
-        case "bad-issn":
+    match rule, entry.type, "date" if field == "year" else field:
+        case "bad-issn", _, _:
             listed = issns_in(entry.text(field))
             return bool(listed) and all(map(is_valid_issn, listed))
-        case "missing-field":
-            return _can_do_without(entry, "date" if field == "year" else field)
-    return False
-
-
-def _can_do_without(entry: Entry, field: str) -> bool:
-    if field in _OPTIONAL.get(entry.type, ()):
-        return True
-    if (entry.type, field) == ("inbook", "booktitle"):
-        # BibTeX's @inbook has the book's title as its own.
-        return "chapter" in entry.fields or "pages" in entry.fields
-    return not entry.fields.keys().isdisjoint(_SUBSTITUTES.get(field, ()))
+        case "missing-field", "inbook", "booktitle":
+            # BibTeX's @inbook has the book's title as its own.
+            return "chapter" in entry.fields or "pages" in entry.fields
+        case "missing-field", type, name:
+            has_substitute = not entry.fields.keys().isdisjoint(_SUBSTITUTES.get(name, ()))
+            return has_substitute or name in _OPTIONAL.get(type, ())
+    return rule == "misplaced-field" or (rule == "bad-value" and field in _FREE_NUMBERS)
 
 
 @library_rule("unknown-type")
@@ -266,14 +257,3 @@ def _is_private(field: str, known: set[str]) -> bool:
     found = _MARKED.fullmatch(field)
     is_marked = found and (found["before"] or found["after"]) in known
     return bool(is_marked or field.startswith("_") or _BOOKKEEPING.fullmatch(field))
-
-
-@library_rule("set-field", restates=True)
-def set_field(context: Context) -> Iterator[Finding]:
-    """A set has `crossref`, or a member has `entryset`. Only early biblatex read these.
-
-    Example: @set{s, entryset = {a}, crossref = {a}} @misc{a,} => @set{s, entryset = {a}} @misc{a,}
-    """
-    for each in context.reported_as("set-field"):
-        problem = f"field '{each.field}' is no longer used for sets, and is ignored; remove it"
-        yield each.restated(problem, group=each.field) if each.field else each

@@ -19,11 +19,10 @@ def test_a_duplicate_key_is_compared_with_the_first(check):
     assert same.message.startswith("Entry 'k' and 6 more: an identical copy of the entry at refs")
 
 
-def test_a_missing_file_of_macros_is_one_finding_that_names_it(check):
-    Path("names.bib").write_text("@string{a0 = {Abel}}")
+def test_a_missing_file_of_macros_is_one_finding(check):
     entry = "@article{{k{0}, author = a{0} # and # b, title = {{T{0}}}, journal = j, year = y}}\n"
     (finding,) = check("".join(map(entry.format, range(20))))
-    assert "'names.bib' defines such macros" in finding.message
+    assert "it is one of 24; if a file of macros is missing" in finding.message
 
 
 def test_a_missing_file_of_parents_is_one_finding(check):
