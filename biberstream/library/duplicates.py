@@ -36,6 +36,7 @@ WHOLES = frozenset(prefix + kind for prefix in ("", "mv") for kind in BOOK_TYPES
 _PARTS = frozenset(prefix + kind for prefix in ("in", "supp", "bookin") for kind in BOOK_TYPES)
 _OWN_KIND = lazy_pattern(r"thesis|software|dataset|patent|review|custom.")
 """Such a work often has the title of a paper or a book, and is not that paper or book."""
+_OF_A_WHOLE = {"volume": "", "part": "", "edition": "1"}
 _UNPUBLISHED = ("unpublished", "misc", "online")
 _PREPRINT_SERVER = lazy_pattern("rxiv|^corr$|preprint|^ssrn")
 _ABOUT_ANOTHER = lazy_pattern(
@@ -119,14 +120,11 @@ class Work:
         if set(self.entry.strings("related")) != set(earlier.entry.strings("related")):
             return None
         types = {self.entry.type, earlier.entry.type}
-        if self._is_about_another != earlier._is_about_another or (
-            types <= WHOLES
-            and any(
-                self._place.get(name, usual) != earlier._place.get(name, usual)
-                for name, usual in (("volume", ""), ("part", ""), ("edition", "1"))
-            )
-        ):
+        if self._is_about_another != earlier._is_about_another:
             return None
+        for name, usual in _OF_A_WHOLE.items() if types <= WHOLES else ():
+            if self._place.get(name, usual) != earlier._place.get(name, usual):
+                return None
         differences = {name for name, v in self._place.items() if earlier._place.get(name, v) != v}
         for mark in filter(earlier.marks.get, self.marks):
             if mark.kind == "title":

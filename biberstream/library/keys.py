@@ -111,7 +111,7 @@ def _key_edits(
     fields = [(field, _relinked(library, entry, field, keys)) for field in stale]
     edits = []
     if new:
-        edits.append(TextEdit(*entry.file.opening(entry.block)[1], new))
+        edits.append(TextEdit(*entry.file.key_span(entry.block), new))
         aliases = library.keys_in(entry, "ids")
         wanted = [*aliases, entry.key] if keep_old else aliases
         if (wanted := [alias for alias in dict.fromkeys(wanted) if alias != new]) != aliases:

@@ -1,6 +1,8 @@
 """Typed entries, as a run would read them, for some of the entries of a `Library`."""
 
 from collections.abc import Collection, Hashable
+from types import SimpleNamespace
+from typing import cast
 
 from biberstream.library.duplicates import Work
 from biberstream.library.entries import Library, LibraryEntry
@@ -9,13 +11,16 @@ from biberstream.stages.resolve.crossref import inherit
 from biberstream.stages.resolve.links import LinkedEntries, follow_aliases
 from biberstream.stages.resolve.xdata import apply_xdata
 from biberstream.stages.select.interpreter import Interpreter
-from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.bib.syntax import fold
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.records import Draft, Editing, Record
 from biberstream.stream.model.section import Section
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Run
+
+_UNPLACED = cast(Record, SimpleNamespace(locate=lambda field=None: None))
+"""The record of all these entries. No message about them is shown, so none needs a place."""
 
 
 class Version(Work):
@@ -66,7 +71,7 @@ class VersionReader:
 
     def _entry(self, key: str, written: LibraryEntry, library: Library) -> Entry:
         fields = {name: library.text(written, name) for name in written.block.named}
-        draft = Draft(key, fold(written.block.type), fields, _Unplaced())
+        draft = Draft(key, fold(written.block.type), fields, _UNPLACED)
         self._rename(draft, self._editing)
         return self._interpreter.entry(draft)
 
@@ -81,13 +86,3 @@ def _with_linked(library: Library, keys: Collection[str]) -> set[str]:
                     wanted.add(linked.key)
                     waiting.append(linked.key)
     return wanted
-
-
-class _Unplaced(Record):
-    """No message about these entries is shown, so none needs a place."""
-
-    def read(self, report: Reporter) -> Draft:
-        raise NotImplementedError
-
-    def locate(self, field: str | None = None) -> Location:
-        return Location("")

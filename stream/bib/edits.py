@@ -83,7 +83,7 @@ def set_fields(file: BibFile, entry: Block, fields: Pairs) -> list[TextEdit]:
     if not (new := [pair for pair in fields if fold(pair[0]) not in entry.named]):
         return edits
     style = EntryStyle.of(file, entry) if entry.named else EntryStyle()
-    last = entry.fields[-1].end if entry.named else file.opening(entry)[1].end
+    last = entry.fields[-1].end if entry.named else file.key_span(entry).end
     comma = _COMMA.match(file.text, last, entry.end)
     place = comma.end() if comma else last
     edits += [] if comma else [TextEdit(last, last, ",")]
@@ -94,8 +94,8 @@ def set_fields(file: BibFile, entry: Block, fields: Pairs) -> list[TextEdit]:
 
 
 def set_type(file: BibFile, entry: Block, type: str) -> TextEdit:
-    start, end = file.opening(entry)[0]
-    return TextEdit(start, end, _case_of(file.text[start:end])(type))
+    start = file.text.index(written := file.type_of(entry), entry.start)
+    return TextEdit(start, start + len(written), _case_of(written)(type))
 
 
 def remove_fields(file: BibFile, entry: Block, names: Container[str]) -> list[TextEdit]:

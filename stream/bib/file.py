@@ -92,8 +92,8 @@ class BibFile(DecodedText):
     def scan(self) -> Iterable[re.Match[str] | Block]:
         """Yield a match for each sound block of the usual form, and a `Block` for the rest."""
         scanner = Scanner(self.text)
-        self.gaps = scanner.gaps
-        return map(self._with_invalid_bytes, scanner) if self.invalid else scanner
+        found, self.gaps = scanner.blocks_from(0), scanner.gaps
+        return map(self._with_invalid_bytes, found) if self.invalid else found
 
     def _with_invalid_bytes(self, found: re.Match[str] | Block) -> re.Match[str] | Block:
         """Invalid bytes make a block unreadable, unless they are in a comment."""
@@ -133,16 +133,11 @@ class BibFile(DecodedText):
         return self.blocks[index] if index >= 0 and offset <= self.blocks[index].end else None
 
     def key_span(self, block: Block) -> Span:
-        """Return the span of the key of any entry, even a damaged one, or else that of its `@`."""
-        key = block.key or ""
-        start = self.text.find(key, block.start + 1 + len(block.type), block.end)
+        """Return the span of an entry's key, or else that of its `@`. A macro's key is empty."""
+        key, opening = block.key or "", _OPENING.match(self.text, block.start, block.end)
+        after = opening.end() if opening else block.start + 1 + len(block.type)
+        start = self.text.find(key, after, block.end)
         return Span(start, start + len(key)) if start >= 0 else Span(block.start, block.start + 1)
-
-    def opening(self, block: Block) -> tuple[Span, Span]:
-        """Return the spans of a sound block's type and key. A macro's key is empty."""
-        opening = _OPENING.match(self.text, block.start)
-        assert opening, "a block without faults has a type and an opening delimiter"
-        return Span(*opening.span(1)), Span(opening.end(), opening.end() + len(block.key or ""))
 
     def type_of(self, block: Block) -> str:
         """Return a block's type as it was written, or in lower case if its opening is damaged."""

@@ -31,9 +31,6 @@ class Scanner:
     def has_patience(self) -> bool:
         return self._failures < _PATIENCE
 
-    def __iter__(self) -> Iterator[re.Match[str] | Block]:
-        return self.blocks_from(0)
-
     def blocks_from(self, offset: int) -> Iterator[re.Match[str] | Block]:
         """Yield a match for each block of the usual form, and a `Block` for the rest."""
         text = self._text

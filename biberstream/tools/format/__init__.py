@@ -101,6 +101,18 @@ async def _format(
             held.diagnostics[:] = [*held.withdraw_problems(), error.diagnostic]
             return [], held
 
+    def finish(changes: list[Revision], text: bytes | None) -> None:
+        citing = rewritten(documents, changes, settings) if changes else ()
+        if not options.dry_run:
+            for path in save_changes(changes, text, citing):
+                done = "Changed the citations in" if path in documents else "Formatted"
+                report.info("formatted", f"{done} '{path}'", Location(path))
+            return
+        for change in (each for each in changes if each.is_changed):
+            show_change(change, "is not formatted", options, report)
+        for document in citing:
+            show_change(document, "cites keys that would change", options, report)
+
     # Standard input is printed once, so it is not in one library with files unless it must be.
     is_joint = is_whole or (options.repair and not piped)
     libraries = [list(names)] if is_joint else [[name] for name in names]
@@ -125,29 +137,9 @@ async def _format(
             # A file that cannot be saved stops the others only if they depend on it.
             for batch in [changes] if is_whole or not changes else [[each] for each in changes]:
                 try:
-                    _finish(batch, text, documents, settings, report)
+                    finish(batch, text)
                 except BiberstreamError as error:
                     report.add(error.diagnostic)
-
-
-def _finish(
-    changes: list[Revision],
-    piped: bytes | None,
-    documents: list[str],
-    settings: Settings,
-    report: Reporter,
-) -> None:
-    options = settings.options
-    citing = rewritten(documents, changes, settings) if changes else ()
-    if options.dry_run:
-        for change in (each for each in changes if each.is_changed):
-            show_change(change, "is not formatted", options, report)
-        for document in citing:
-            show_change(document, "cites keys that would change", options, report)
-        return
-    for path in save_changes(changes, piped, citing):
-        done = "Changed the citations in" if path in documents else "Formatted"
-        report.info("formatted", f"{done} '{path}'", Location(path))
 
 
 def formatted(file: BibFile, settings: Settings, report: Reporter | None = None) -> BibFile:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.file import BibFile, first_line_end, is_sound
-from biberstream.stream.bib.syntax import Block, Field, fold, is_macro, unquoted
+from biberstream.stream.bib.syntax import Block, fold, is_macro, unquoted
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
 
@@ -130,10 +130,10 @@ class _BlockLayout:
         fields, (above, beside) = block.fields, _comments(block, file)
         if block.key and (rank := self._rank):
             fields = sorted(fields, key=lambda field: rank(field.name))
-        texts = self._rows([_as_saved(field, file) for field in fields], block)
+        texts = self._rows([(f.name, file.copy(f.pieces[0].start, f.end)) for f in fields], block)
         if not block.key and len(fields) <= 1 and not (above or beside):
             return [f"@{type}{{{''.join(texts).removeprefix(self._indent)}}}"]
-        key = f"{file.copy(*file.opening(block)[1])}," if block.key else ""
+        key = f"{block.key}," if block.key else ""
         lines = [f"@{type}{{{key}{beside.get(block.start, '')}"]
         # BibTeX takes no comma after the last part of a `@string` or `@preamble`.
         commas = [","] * (len(fields) - (block.key is None)) + [""]
@@ -162,13 +162,6 @@ def _in_case(case: str) -> Callable[[str], str]:
     return cache(lambda name: _CASES[case](name) if name.isascii() else name)
 
 
-def _as_saved(field: Field, file: BibFile) -> tuple[str, str]:
-    """Return the name and the value. That of a `@preamble` has no name before it."""
-    value = field.pieces[0].start
-    name = file.copy(field.start, min(field.start + len(field.name), value))
-    return name, file.copy(value, field.end)
-
-
 def _comments(block: Block, file: BibFile) -> tuple[defaultdict[int, list[str]], dict[int, str]]:
     """Return the comments above each line of a block, and the one at the end of each line.
 
@@ -177,7 +170,7 @@ def _comments(block: Block, file: BibFile) -> tuple[defaultdict[int, list[str]],
     above, beside = defaultdict(list), {}
     fields = block.fields
     starts = [block.start, *(field.start for field in fields), block.end]
-    ends = [file.opening(block)[1].end, *(field.end for field in fields)]
+    ends = [file.key_span(block).end, *(field.end for field in fields)]
     for comment in file.comments_in(block):
         text = file.copy(*comment).rstrip(" \t")
         line = max(bisect_right(ends, comment.start) - 1, 0)  # The last that ends before it.

@@ -151,7 +151,7 @@ def _fields(file: BibFile, entry: Block) -> list[Part]:
     """Return the type with the key, each field and comment, and the closing delimiter."""
     parts: list[Part] = []
     position = entry.start
-    spans = [(START, entry.start, *file.opening(entry)[1])]
+    spans = [(START, entry.start, *file.key_span(entry))]
     spans += ((fold(f.name), f.start, f.pieces[0].start, f.end) for f in entry.fields)
     for (name, start, middle, end), field in zip(spans, [None, *entry.fields], strict=True):
         space = _add_comments(parts, file, position, start)

@@ -90,12 +90,12 @@ def test_a_file_means_the_same_without_the_patterns(seed, monkeypatch):
     blocks = [match[0] for match in accepted(seed)]
     fast = list(map(meaning, blocks))
 
-    def read_all(scanner):
+    def read_all(scanner, offset):
         text = scanner._text
         second = text.index("\n") + 1
         return iter([read_block(text, 0, second), read_block(text, second, len(text))])
 
-    monkeypatch.setattr(Scanner, "__iter__", read_all)
+    monkeypatch.setattr(Scanner, "blocks_from", read_all)
     for written, expected in zip(blocks, fast, strict=True):
         assert meaning(written) == expected, written
 
