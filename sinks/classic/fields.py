@@ -13,7 +13,7 @@ from biberstream.sinks.classic.values import capitalised, credit_for, ordinal
 from biberstream.sinks.shared.export import ARTICLES, PARTS_OF_BOOKS, WHOLE_BOOKS
 from biberstream.sinks.shared.layout import BibField, SpelledField
 from biberstream.sinks.shared.privacy import kept_fields
-from biberstream.sinks.shared.works import date_of, joined
+from biberstream.sinks.shared.works import joined
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.values.dates import DATE_PARTS, Date, parse_date
@@ -139,7 +139,7 @@ class Translation:
         return (" and " if len(items) == 2 and field != "pages" else ", ").join(items)
 
     def _take_date(self, prefix: str) -> Date | None:
-        date = date_of(self._entry, prefix)
+        date = self._entry.get(prefix + "date")
         if not isinstance(date, Date) or date.year is None:
             return None
         self._used.add(prefix + "date")

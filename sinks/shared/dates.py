@@ -7,7 +7,8 @@ from typing import Any
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.values.dates import DATE_PARTS, Date, DateError, DatePoint, parse_date
+from biberstream.stream.model.values.dates import DATE_PARTS, Date, DatePoint, parse_date
+from biberstream.stream.model.values.loose_dates import is_date
 from biberstream.stream.settings import Settings
 
 _NUMBERS = DATE_PARTS[:6]
@@ -44,7 +45,7 @@ class DateJoiner:
         """Make a date from parts that were never one, or were changed since."""
         start = self._point(parts, prefix, former.start)
         if start is None and (year := parts.get(prefix + "year")):
-            return _parsed(year) if len(parts) == 1 else None
+            return parse_date(year) if len(parts) == 1 and is_date(year) else None
         end = self._point(parts, prefix + "end", former.end)
         is_range = bool(end) or parts.get(prefix + "endyear") == ""
         return (start or end) and Date(start, end, is_range, former.unknown and not (start and end))
@@ -58,16 +59,10 @@ class DateJoiner:
         points = [DatePoint(*numbers[:count]) for count in (6, 3, 2, 1)]
         if len(numbers) == 6 and (zone := parts.get(prefix + "timezone")):
             points.insert(0, points[0]._replace(timezone=zone.replace(r"\bibtzminsep ", ":")))
-        point = next(p for p in points if p is points[-1] or _parsed(str(p)) == Date(p))
+        valid = (p for p in points if is_date(str(p)) and parse_date(str(p)) == Date(p))
+        point = next(valid, points[-1])
         if old:
             point = point._replace(approximate=old.approximate, uncertain=old.uncertain)
             if point.month is None and old.division == parts.get(prefix + self._division):
                 point = point._replace(division=old.division)
         return point
-
-
-def _parsed(text: str) -> Date | None:
-    try:
-        return parse_date(text)
-    except DateError:
-        return None

@@ -13,7 +13,7 @@ from biberstream.stream.base.progress import track
 from biberstream.stream.model.entry import NO_WORKS, Entry
 from biberstream.stream.model.exchange import ARCHIVES
 from biberstream.stream.model.section import DataList, entries_once
-from biberstream.stream.model.values.dates import Date, DatePoint
+from biberstream.stream.model.values.dates import Date
 from biberstream.stream.model.values.names import Name, NameList
 from biberstream.stream.model.values.ranges import Range
 from biberstream.stream.stage import Run
@@ -110,11 +110,10 @@ class FlatEntry:
 
     def date(self, prefix: str = "") -> Date | str:
         """Return text if the year is no number."""
-        if (date := date_of(self.entry, prefix)) is None:
+        date: Date | None = self.entry.get(f"{prefix}date")
+        if date is None:
             return self.text(f"{prefix}year")
-        self.taken.update((f"{prefix}date", f"{prefix}year"))
-        if date.start and date.start.month:  # A month such as `Spring` is no part of it.
-            self.taken.update((f"{prefix}month", f"{prefix}day"))
+        self.taken.update((f"{prefix}date", *date.parts(prefix)))
         return date
 
     def pages(self) -> list[Range]:
@@ -132,13 +131,6 @@ class FlatEntry:
             note = f"{note} [{subject}]" if subject else note
             return archive.label, number, archive.address + number, note
         return "", "", "", ""
-
-
-def date_of(entry: Entry, prefix: str) -> Date | None:
-    """The field `month` may hold any number, and CSL would take 13 for a season."""
-    date: Date | None = entry.get(f"{prefix}date")
-    start = date.start if isinstance(date, Date) else None
-    return Date(DatePoint(start.year)) if start and (start.month or 0) > 12 else date
 
 
 def language_of(entry: Entry) -> str:

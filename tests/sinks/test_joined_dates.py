@@ -29,3 +29,12 @@ def test_a_month_joins_only_a_date_that_can_hold_it(format, date, expected, keep
 def test_a_month_past_december_is_no_season_in_csl():
     (item,) = json.loads(written("year = 2001, month = 13", "csl-json"))
     assert item["issued"] == {"date-parts": [[2001]]}
+
+
+@pytest.mark.parametrize(
+    ("month", "day", "expected"),
+    [("13", "1", "2001"), ("0", "1", "2001"), ("2", "31", "2001-02"), ("2", "28", "2001-02-28")],
+)
+def test_a_date_from_parts_is_one_that_exists(month, day, expected):
+    entry = bs.Entry("k", "book", {"year": "2001", "month": month, "day": day})
+    assert str(entry["date"]) == expected

@@ -212,11 +212,18 @@ def split_plain_date(text: str) -> dict[str, str] | None:
     return found and {name: part for name, part in found.groupdict().items() if part is not None}
 
 
+def existing_point(year: int, month: int = 0, day: int = 0) -> DatePoint:
+    """Return a year with its month and its day, as far as the calendar has them."""
+    if not 1 <= month <= 12:
+        return DatePoint(year)
+    return DatePoint(year, month, day if 1 <= day <= days_in_month(year, month) else None)
+
+
 def date_from_parts(text_of: Callable[[str], str], prefix: str) -> Date | None:
     """Return the date that fields such as `year` and `month` amount to, if they are numbers."""
-    texts = (text_of(prefix + part) for part in ("year", "month", "day"))
-    numbers = [int(text) for text in takewhile(str.isdecimal, texts) if len(text) < 19]
-    return Date(DatePoint._make([*numbers, *DatePoint(0)[len(numbers) :]])) if numbers else None
+    texts = (text_of(prefix + part) for part in _NUMBERS[:3])
+    numbers = [*map(int, takewhile(lambda text: text.isdecimal() and len(text) < 19, texts))]
+    return Date(existing_point(*numbers)) if numbers else None
 
 
 def _parse_unspecified(text: str) -> Date:
@@ -241,12 +248,10 @@ def _parse_point(text: str) -> DatePoint | None:
         for number in found.group("month", "day", "hour", "minute", "second")
     )
     division = None
-    if month is not None:
-        if day is None and 0 <= month - _FIRST_DIVISION < len(_DIVISIONS):
-            division, month = _DIVISIONS[month - _FIRST_DIVISION], None
-        elif not 1 <= month <= 12 or not (day is None or 1 <= day <= days_in_month(year, month)):
-            return None
-    if (hour or 0) > 23 or (minute or 0) > 59 or (second or 0) > 59:
+    if month and day is None and 0 <= month - _FIRST_DIVISION < len(_DIVISIONS):
+        division, month = _DIVISIONS[month - _FIRST_DIVISION], None
+    exists = existing_point(year, month or 0, day or 0)[1:3] == (month, day)
+    if not exists or (hour or 0) > 23 or (minute or 0) > 59 or (second or 0) > 59:
         return None
     zone, doubt = found["zone"], found["doubt"]
     return DatePoint(

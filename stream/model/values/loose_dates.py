@@ -10,7 +10,7 @@ from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.values.dates import (
     SEASONS,
     DateError,
-    days_in_month,
+    existing_point,
     pad_years,
     parse_date,
 )
@@ -29,7 +29,6 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember décembre diciembre dicembre dezembro",
 )
-_SHORTEST_ABBREVIATION = 3
 _SEASONS = {name: number for number, name in enumerate(SEASONS, 21)} | {"fall": 23}
 
 _YEAR = lazy_pattern(r"(?<!\d)\d{4}(?!\d)", re.ASCII)
@@ -70,7 +69,7 @@ def is_date(text: str) -> bool:
 def month_number(text: str) -> int | None:
     """Read the name of a month, or an abbreviation that only one month has."""
     word = text.strip("{} ").removesuffix(".").lower()
-    if len(word) < _SHORTEST_ABBREVIATION or not word.isalpha():
+    if len(word) < 3 or not word.isalpha():
         return None
     numbers = [number for number, names in enumerate(_MONTHS, 1) if f" {word}" in f" {names}"]
     return numbers[0] if len(numbers) == 1 else None
@@ -101,10 +100,7 @@ def _read(text: str, usual_year: str, seasons: bool) -> str | None:
     month, day = _by_numbers(text) or _by_words(text)
     if month in _SEASONS.values() and seasons and _WORD.search(text):
         return f"{year}-{month}"
-    if not 1 <= month <= 12:
-        return year
-    has_day = 1 <= day <= days_in_month(int(year), month)
-    return f"{year}-{month:02}-{day:02}" if has_day else f"{year}-{month:02}"
+    return str(existing_point(int(year), month, day))
 
 
 def _by_numbers(text: str) -> tuple[int, int] | None:
@@ -135,7 +131,9 @@ def readings(text: str) -> list[str]:
     if is_date(text):
         return [text]
     line = " ".join(text.split())
-    dates = _rival_readings(line) or [year_range(line) or _whole_date(line) or _whole_range(line)]
+    ends = (_whole_date(end.strip()) or end for end in line.split("/"))
+    span = "/".join(ends) if line.count("/") == 1 else None
+    dates = _rival_readings(line) or [year_range(line) or _whole_date(line) or span]
     return [date for date in dict.fromkeys(dates) if date and is_date(date)]
 
 
@@ -187,9 +185,3 @@ def _whole_date(text: str) -> str | None:
     if not date or len(date.split("-")) != len(_PART.findall(found["date"])):
         return None
     return f"{date}T{found['time']}" if found["time"] else date
-
-
-def _whole_range(text: str) -> str | None:
-    if text.count("/") != 1:
-        return None
-    return "/".join(_whole_date(end.strip()) or end for end in text.split("/"))
