@@ -1,78 +1,36 @@
 """The names that babel and polyglossia give to languages, and their BCP 47 tags."""
 
+from functools import cache
+
+_NAMED_AS_IN_ENGLISH = """
+    af-ZA ar-001 ast-ES bg-BG bo-CN br-FR ca-AD cop cs-CZ cy-GB da-DK dv-MV eo-001 es-ES et-EE eu-ES
+    fi-FI ga-IE gl-ES he-IL hi-IN hr-HR hy-AM ia-FR is-IS it-IT ja-JP kn-IN lo-LA lt-LT lv-LV ml-IN
+    mn-Cyrl mr-IN nl-NL oc-FR pl-PL pms-IT rm-CH ro-RO ru-RU sa-IN sk-SK sq-AL sv-SE ta-IN te-IN
+    tk-TM tr-TR uk-UA ur-IN vi-VN
+""".split()  # noqa: SIM905
+_SHORT_OR_FULL = {*_NAMED_AS_IN_ENGLISH, *(tag.partition("-")[0] for tag in _NAMED_AS_IN_ENGLISH)}
+
 # The usual name of a language comes first. Its tag may be given without the region.
 _LANGUAGES = {
-    "af-ZA": "afrikaans",
-    "ar-001": "arabic",
-    "ast-ES": "asturian",
-    "bg-BG": "bulgarian",
     "bn-BD": "bengali",
-    "bo-CN": "tibetan",
-    "br-FR": "breton",
-    "ca-AD": "catalan",
-    "cop": "coptic",
-    "cs-CZ": "czech",
-    "cy-GB": "welsh",
-    "da-DK": "danish",
     "dsb-DE": "lowersorbian lsorbian",
-    "dv-MV": "divehi",
     "el-GR": "greek bgreek polutonikogreek",
     "en-US": "english USenglish american",
-    "eo-001": "esperanto",
-    "es-ES": "spanish",
-    "et-EE": "estonian",
-    "eu-ES": "basque",
     "fa-IR": "farsi",
-    "fi-FI": "finnish",
     "fr-FR": "french francais frenchle",
     "fur-IT": "friulan",
-    "ga-IE": "irish",
     "gd-GB": "scottish",
-    "gl-ES": "galician",
     "ha-NG": "nko",
-    "he-IL": "hebrew",
-    "hi-IN": "hindi",
-    "hr-HR": "croatian",
     "hsb-DE": "uppersorbian usorbian",
     "hu-HU": "magyar",
-    "hy-AM": "armenian",
-    "ia-FR": "interlingua",
-    "is-IS": "icelandic",
-    "it-IT": "italian",
-    "ja-JP": "japanese",
-    "kn-IN": "kannada",
-    "lo-LA": "lao",
-    "lt-LT": "lithuanian",
-    "lv-LV": "latvian",
-    "ml-IN": "malayalam",
-    "mn-Cyrl": "mongolian",
-    "mr-IN": "marathi",
     "nb-NO": "norsk",
-    "nl-NL": "dutch",
     "nn-NO": "nynorsk norwegian",
-    "oc-FR": "occitan",
-    "pl-PL": "polish",
-    "pms-IT": "piedmontese",
     "pny": "pinyin",
     "pt-PT": "portuguese portuges",
-    "rm-CH": "romansh",
-    "ro-RO": "romanian",
-    "ru-RU": "russian",
-    "sa-IN": "sanskrit",
     "se-NO": "samin",
-    "sk-SK": "slovak",
     "sl-SI": "slovenian slovene",
-    "sq-AL": "albanian",
-    "sv-SE": "swedish",
     "syc": "syriac",
-    "ta-IN": "tamil",
-    "te-IN": "telugu",
     "th-TH": "thai thaicjk",
-    "tk-TM": "turkmen",
-    "tr-TR": "turkish",
-    "uk-UA": "ukrainian",
-    "ur-IN": "urdu",
-    "vi-VN": "vietnamese",
 }
 
 # Tags that are known only in full.
@@ -124,9 +82,27 @@ _NAME_BY_TAG = {
 
 def locale_tag(name: str) -> str:
     """Return the tag for a language's name: `de-DE` for `ngerman`. Other text is unchanged."""
-    return _TAG_BY_NAME.get(name, name)
+    tags = (tag for tag in _NAMED_AS_IN_ENGLISH if name.isalpha() and _name_in("en", tag) == name)
+    return _TAG_BY_NAME.get(name) or next(tags, name)
 
 
 def language_name(tag: str) -> str:
     """Return the language's name for a tag: `german` for `de-DE`. Other text is unchanged."""
-    return _NAME_BY_TAG.get(tag, tag)
+    return _name_in("en", tag) if tag in _SHORT_OR_FULL else _NAME_BY_TAG.get(tag, tag)
+
+
+@cache
+def spellings(name: str) -> frozenset[str]:
+    """Return a language's ISO codes, and its names in itself and in the usual languages."""
+    from icu import Locale
+
+    code = locale_tag(name).partition("-")[0]
+    names = (_name_in(speaker, code) for speaker in (code, "en", "de", "fr", "es", "it"))
+    return frozenset((name, code, Locale(code).getISO3Language(), *names))
+
+
+@cache
+def _name_in(speaker: str, tag: str) -> str:
+    from icu import Locale
+
+    return str(Locale(tag).getDisplayLanguage(Locale(speaker))).lower()

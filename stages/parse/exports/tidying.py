@@ -12,6 +12,7 @@ from biberstream.stream.model.exchange import ARCHIVES
 from biberstream.stream.model.values.identifiers import DOI, DOI_RESOLVER, ISBN, ISSN
 from biberstream.stream.model.values.loose_dates import best_date, is_date
 from biberstream.stream.settings import Settings
+from biberstream.stream.text.locales import spellings
 from biberstream.stream.text.markup.rich import html_to_text
 
 INTERIM_FIELDS = {
@@ -43,38 +44,14 @@ _ROLES = {"editora": "collaborator", "namea": "serieseditor", "nameb": "reviewed
 _STATES = {"in press": "inpress", "forthcoming": "forthcoming", "submitted": "submitted"}
 _NO_DATE = ("n.d.", "nd", "no date", "s.d.", "o.j.", "o. j.")
 
-_SPELLINGS = {
-    "bulgarian": "bg bul",
-    "catalan": "ca cat català",
-    "croatian": "hr hrv hrvatski",
-    "czech": "cs ces cze čeština",
-    "danish": "da dan dansk",
-    "dutch": "nl nld dut nederlands niederländisch",
-    "english": "en eng englisch anglais inglés inglese",
-    "estonian": "et est",
-    "finnish": "fi fin suomi",
-    "french": "fr fra fre français französisch francés francese",
-    "german": "de deu ger deutsch allemand alemán tedesco",
-    "greek": "el ell gre griechisch grec ελληνικά",
-    "hungarian": "hu hun magyar",
-    "italian": "it ita italiano italienisch italien",
-    "japanese": "ja jpn 日本語",
-    "latin": "la lat latein",
-    "latvian": "lv lav",
-    "lithuanian": "lt lit",
-    "norwegian": "no nb nn nor norsk",
-    "polish": "pl pol polski polnisch",
-    "portuguese": "pt por português",
-    "russian": "ru rus russisch russe русский",
-    "serbian": "sr srp",
-    "slovak": "sk slk slo",
-    "slovene": "sl slv slovenian",
-    "spanish": "es spa español spanisch espagnol",
-    "swedish": "sv swe svenska",
-    "turkish": "tr tur türkçe türkisch",
-    "ukrainian": "uk ukr українська",
-}
-_NAMES = {word: name for name, words in _SPELLINGS.items() for word in (name, *words.split())}
+_LANGUAGES = """english german french spanish bulgarian catalan croatian czech danish dutch estonian
+    finnish greek hungarian italian japanese latin latvian lithuanian norwegian polish portuguese
+    russian serbian slovak slovene swedish turkish ukrainian""".split()  # noqa: SIM905
+_UNKNOWN_TO_ICU = {
+    "cze": "cs", "dut": "nl", "fre": "fr", "ger": "de", "gre": "el", "slo": "sk",
+    **dict.fromkeys(("no", "nb", "nor", "norsk"), "nn"),
+    **dict.fromkeys(("hu", "hun", "magyar"), "hungarian"),
+}  # fmt: skip
 _WORD = re.compile(r"([^\W_]+)(?:[-_]\w+)*")
 
 
@@ -155,9 +132,13 @@ def _refine(fields: Gathered, entry_type: str) -> None:
         fields.pop("eventtitle", None)
     # A text such as `en-GB, Deutsch` stays as it is if one word is strange.
     words = _WORD.findall(" ".join(fields.get("language", ())).lower())
-    if words and all(word in _NAMES for word in words):
-        fields["language"] = list(dict.fromkeys(_NAMES[word] for word in words))
-        fields["langid"] = fields["language"][:1]
+    if words and all(names := list(dict.fromkeys(map(_language, words)))):
+        fields["language"], fields["langid"] = names, names[:1]
+
+
+def _language(word: str) -> str:
+    word = _UNKNOWN_TO_ICU.get(word, word)
+    return next((name for name in _LANGUAGES if word in spellings(name)), "")
 
 
 def _sort_identifiers(fields: Gathered, entry_type: str) -> None:
