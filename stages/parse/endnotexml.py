@@ -15,7 +15,8 @@ from biberstream.stream.text import xml
 from biberstream.stream.text.xml import Element
 
 _KEY = r'(?s)(?=.*?db-id="(\w+)").*?<rec-number>(\d+)'
-_SHAPE = RecordShape(".//{*}record", r"<record[\s>]", r"(?=</records\s*>)", _KEY)
+_END = r"(?=</records\s*>)"
+_SHAPE = RecordShape(lambda root: root.iter("{*}record"), r"<record[\s>]", _END, _KEY)
 _LIST_ITEMS = ("author", "keyword", "url", "date")
 """Elements that are the values of their parent's field."""
 _FORMATTED_FIELDS = ("titles/", "abstract")

@@ -1,7 +1,7 @@
 """The records of an XML source. If it is malformed as a whole, each record is read by itself."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from html import unescape
 from typing import NamedTuple
@@ -32,8 +32,8 @@ _PLACE_IN_MESSAGE = lazy_pattern(r",? line \d+(?:, column \d+)?")
 class RecordShape(NamedTuple):
     """How an XML format arranges its records."""
 
-    records: str
-    """The path from the root to the records."""
+    records: Callable[[Element], Iterable[Element]]
+    """Finds them from the root."""
     start: str
     """A pattern for the start of a record."""
     end: str
@@ -87,7 +87,7 @@ def read_document(source: Source, shape: RecordShape) -> Document:
             message = f"{_cause(error.diagnostic)}; the records are still used"
             held.warn("malformed-xml", message, error.diagnostic.location)
         return document
-    records = [Node(element, path) for element in root.iterfind(shape.records)]
+    records = [Node(element, path) for element in shape.records(root)]
     return Document(root, records, [], [c.text or "" for c in root.iterchildren(etree.Comment)])
 
 
@@ -145,7 +145,7 @@ def _salvage(whole: SourceText, shape: RecordShape, document: Document, report: 
             problem = "has a bare '&' or an entity of HTML's; reading it as it was meant"
             at = Location(whole.path, above + 1)
             report.warn("malformed-xml", f"Entry '{key}' {problem}", at, key)
-        document.records.extend(Node(e, whole.path, above) for e in root.iterfind(shape.records))
+        document.records.extend(Node(e, whole.path, above) for e in shape.records(root))
 
 
 def _parse_or_fix(text: str, path: str, shape: RecordShape) -> tuple[Element, bool]:

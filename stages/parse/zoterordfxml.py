@@ -19,7 +19,8 @@ from biberstream.stream.text.xml import Element
 
 _SIGNATURE = r"(?s)\A\s*(?=<).*?<(?:\w+:)?RDF\b"
 _START = r"<[\w:]++(?:\s++rdf:about=|>\s*+<z:itemType>)"
-_SHAPE = RecordShape("{*}*", _START, r"(?=</rdf:RDF\s*>)", r'<[\w:]+\s+rdf:about="#?([^"]+)"')
+_KEY = r'<[\w:]+\s+rdf:about="#?([^"]+)"'
+_SHAPE = RecordShape(lambda root: root.iterchildren("*"), _START, r"(?=</rdf:RDF\s*>)", _KEY)
 
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _ABOUT, _RESOURCE = _RDF + "about", _RDF + "resource"

@@ -14,7 +14,7 @@ from biberstream.stream.settings.schemas.relaxng import validate
 from biberstream.stream.text import xml
 
 _SHAPE = RecordShape(
-    "{*}entry",
+    lambda root: xml.children(root, "entry"),
     start=r"<(?:[\w.-]+:)?entry(?=[\s/>])",
     end=r"</(?:[\w.-]+:)?entry\s*>|(?=</(?:[\w.-]+:)?entries\s*>)",
     key=r"""[^>]*?\sid\s*=\s*(?:"(.*?)"|'(.*?)')""",
