@@ -3,14 +3,13 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from string import ascii_lowercase, digits
 from unicodedata import combining, normalize
 
 _MOST_SUGGESTIONS = 3
 _NEIGHBOURS = 20
 _SHORTEST_START = 4
 _LONGEST_WORD = 200
-_ALPHABET = ascii_lowercase + digits + "-_:./+"
+_ALPHABET = "abcdefghijklmnopqrstuvwxyz0123456789-_:./+"
 
 
 class Hints:

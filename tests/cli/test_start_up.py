@@ -60,6 +60,20 @@ def test_an_ordinary_run_loads_no_heavy_module(tmp_path):
     assert not {"inspect", "gzip", "locale"} & imported
 
 
+@pytest.mark.parametrize("tool", ["--format", "--tool", "--check", "--extract", "--explain k"])
+def test_no_tool_loads_what_a_dataclass_or_a_path_would(tmp_path, tool):
+    make_document(tmp_path, "@book{k, author = {Ann Abel}, title = {T}, date = {2001}}")
+    file = "doc" if tool.startswith("--ex") else next(tmp_path.glob("*.bib")).name
+    script = (
+        "import sys; before = set(sys.modules); from biberstream.cli.command import run;"
+        "run(sys.argv[1:]); print(*set(sys.modules) - before, file=sys.stderr)"
+    )
+    command = [sys.executable, "-c", script, *tool.split(), file]
+    imported = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "lxml.etree" in imported.stderr.split()
+    assert not {"dataclasses", "inspect", "pathlib"} & set(imported.stderr.split())
+
+
 def test_a_warning_about_a_sound_entry_is_placed_without_the_reader(tmp_path):
     make_document(tmp_path, "@book{k, % year = 1\n title = {year = 2},\n YEAR = {soon}}")
     command = [sys.executable, "-X", "importtime", "-m", "biberstream", "doc"]
