@@ -11,7 +11,7 @@ from biberstream.stages.parse import guess_format
 from biberstream.stream.base.diagnostics import BiberstreamError, Level
 from biberstream.stream.base.messages import redact
 from biberstream.stream.bib.file import BibFile
-from biberstream.stream.bib.strays import refuse_other_document
+from biberstream.stream.bib.messages import refuse_other_document
 from biberstream.stream.formats import INPUT_FORMATS
 from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings

@@ -13,7 +13,7 @@ from biberstream.stream.base.diagnostics import BiberstreamError, Location, Repo
 from biberstream.stream.base.progress import busy
 from biberstream.stream.base.rules import RULE_MODULES, Rule, rules_in
 from biberstream.stream.bib.file import BibFile
-from biberstream.stream.bib.strays import refuse_other_document
+from biberstream.stream.bib.messages import refuse_other_document
 from biberstream.stream.loop import checkpoint, run_in_thread
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings, load_standalone

@@ -167,23 +167,19 @@ class Merger:
     def _obstacle(self, home: LibraryEntry, entry: LibraryEntry) -> Conflict | None:
         """Return what keeps the fields of an entry from moving to another, and how to fix it."""
         library = self._library
-        if home.block.values != entry.block.values or not (
-            is_sound(home.block) and is_sound(entry.block)
-        ):
-            for each in (home, entry):
-                if not is_sound(each.block):
-                    return Conflict(f"'{each.key}' has a syntax error; fix that first")
-                if each.block.has_repeats:
-                    return Conflict(f"'{each.key}' repeats a field; remove one of the two first")
+        for each in (home, entry):
+            if not is_sound(each.block):
+                return Conflict(f"'{each.key}' has a syntax error; fix that first")
+            if each.block.has_repeats and home.block.values != entry.block.values:
+                return Conflict(f"'{each.key}' repeats a field; remove one of the two first")
         if entry.key != home.key and len(library.copies[entry.key]) > 1:
             return Conflict(f"another entry has the key '{entry.key}' too; change that first")
         if entry.key != home.key and (rival := library.rival(entry.key, besides=home.key)):
             return Conflict(f"entry '{rival}' has '{entry.key}' in its ids; remove it there first")
         is_too_early = self._position[home] < self._last_child.get(entry, 0) < self._position[entry]
         if is_too_early and library.settings.reader is not TargetReader.BIBLATEX:
-            return Conflict(
-                f"BibTeX needs a parent after its children; move '{home.key}' down first"
-            )
+            advice = f"move '{home.key}' down first"
+            return Conflict(f"BibTeX needs a parent after its children; {advice}")
         if not home.file.holds(entry.file.copy(*_with_comments(entry))):
             return Conflict(f"the encoding of '{home.file.path}' lacks a character")
         for each, name in product((home, entry), ("ids", *LISTS)):

@@ -11,7 +11,6 @@ from biberstream.stream.bib import messages
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.bib.grammar import PIECES
 from biberstream.stream.bib.macros import Expansion
-from biberstream.stream.bib.strays import refuse_other_document, report_other_text, report_strays
 from biberstream.stream.bib.syntax import Block, SyntaxFault, collapse, on_one_line
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.plan import SectionPlan
@@ -47,7 +46,7 @@ class Parser:
                 self._reader.macros.define_months()
         held.info("source-found", f"Found BibTeX data source '{path}'")
         database = Database(source.spec, path, FORMAT.name, held, source.last)
-        if refuse_other_document(source):
+        if messages.refuse_other_document(source):
             database.readable = False
             return database
         encoding = source.spec.encoding or self._settings.options.input_encoding
@@ -112,8 +111,8 @@ class _Contents:
                 self._define(file.as_block(found))
         if unreported:
             file.report_invalid(min(unreported), self._held)
-        report_other_text(file, self._held, is_empty=found is None)
-        report_strays(file, file.gaps, self._held)
+        messages.report_other_text(file, self._held, is_empty=found is None)
+        messages.report_strays(file, file.gaps, self._held)
         database.text, database.macros, database.comments = file, self._definitions, self._comments
         database.records, database.damaged = self._records, self._damaged
         database.preambles = self._preambles
