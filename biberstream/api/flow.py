@@ -143,10 +143,10 @@ class Flow:
             chain = self._with_extras(stages, options, outputs)
             if outputs and not self._sources and not self._control:
                 chain = [*chain, _sparing_sources(outputs)]
-            product = await produce(chain, outputs, settings, report)
-        for data_list in product.lists:
+            lists = await produce(chain, outputs, settings, report)
+        for data_list in lists:
             _note_peers(data_list.entries, {})
-        return Result(report, entries_once(product.lists), strict=options.strict)
+        return Result(report, entries_once(lists), strict=options.strict)
 
     def _refuse_unused(
         self, stages: Sequence[Stage], outputs: Sequence[Output], *, to_default: bool = False

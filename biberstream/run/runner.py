@@ -6,7 +6,7 @@ The command, `process` and flows all come this way, and the tools take what they
 import os
 from collections.abc import Sequence
 from contextlib import AsyncExitStack
-from typing import Any, NamedTuple
+from typing import Any
 
 from biberstream.run.outputs import Output, attend_to_schemas
 from biberstream.run.targets import (
@@ -28,13 +28,6 @@ from biberstream.stream.stage import Run, Stage
 from biberstream.stream.text import xml
 
 
-class Product(NamedTuple):
-    lists: list[DataList]
-    contents: list[Any]
-    """What was written to each output."""
-    run: Run
-
-
 async def run_document(names: Sequence[str], options: Options, report: Reporter) -> None:
     """Write a document's `.bbl`, or another format. As in biber, further names are ignored."""
     from biberstream.run.pipelines import document_stages
@@ -48,19 +41,22 @@ async def run_document(names: Sequence[str], options: Options, report: Reporter)
         output = output.guarded(settings, scripted=False)
     elif options.output_file or format.is_flat:
         refuse_to_overwrite(path, settings)
-    await write_with_schemas(document_stages(), output, settings, report)
+    await produce(document_stages(), [output], settings, report, schemas=True)
 
 
 async def write_with_schemas(
     stages: Sequence[Stage], output: Output, settings: Settings, report: Reporter
 ) -> None:
-    lists, (content,), run = await produce(stages, [output], settings, report)
-    attend_to_schemas(output, content, lists, run)
+    await produce(stages, [output], settings, report, schemas=True)
 
 
 async def produce(
-    stages: Sequence[Stage], outputs: Sequence[Output], settings: Settings, report: Reporter
-) -> Product:
+    stages: Sequence[Stage],
+    outputs: Sequence[Output],
+    settings: Settings,
+    report: Reporter,
+    schemas: bool = False,
+) -> list[DataList]:
     """Make every output before writing any: a run that fails or is cancelled changes no file."""
     for prepare in filter(None, dict.fromkeys(output.format.prepare for output in outputs)):
         settings = prepare(settings)
@@ -85,7 +81,9 @@ async def produce(
             output.write(content)
             if output.path:
                 report.info("output-written", f"Output to {output.path}")
-    return Product(lists, contents, run)
+    if schemas:
+        attend_to_schemas(outputs[0], contents[0], lists, run)
+    return lists
 
 
 def keeps_last_output(path: str, lists: Sequence[DataList], run: Run) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from biberstream.run.outputs import Output
 from biberstream.run.pipelines import tool_mode_stages
-from biberstream.run.runner import write_with_schemas
+from biberstream.run.runner import produce
 from biberstream.run.targets import tool_mode_format, tool_output_path
 from biberstream.stages.select.namesakes import separating_namesakes
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
@@ -35,4 +35,4 @@ async def run_tool_mode(names: Sequence[str], options: Options, report: Reporter
 
         changes = [library_stage("library", drop=options.drop, **asked)]
     stages = separating_namesakes(tool_mode_stages(format, *changes))
-    await write_with_schemas(stages, output, settings, report)
+    await produce(stages, [output], settings, report, schemas=True)
