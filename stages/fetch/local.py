@@ -55,21 +55,15 @@ def _load(source: Source, settings: Settings) -> Source:
         return source
     source.path = path
     try:
-        source.data = _read_within_limit(path)
+        with open(path, "rb") as file:
+            if (size := os.fstat(file.fileno()).st_size) <= MAX_SOURCE_BYTES:
+                # Pipes and devices claim to be empty, and may never end.
+                source.data = file.read(-1 if size else MAX_SOURCE_BYTES + 1)
     except OSError as error:
         source.held.error("cannot-read", f"Cannot read '{path}': {error.strerror}")
-    except BiberstreamError as error:
-        source.held.add(error.diagnostic)
+        return source
+    if source.data is None or len(source.data) > MAX_SOURCE_BYTES:
+        source.data = None
+        message = f"Data source '{path}' is larger than the limit of {MAX_SOURCE_BYTES // MIB} MiB"
+        source.held.error("limit", message, Location(path))
     return source
-
-
-def _read_within_limit(path: str) -> bytes:
-    with open(path, "rb") as file:
-        size = os.fstat(file.fileno()).st_size
-        if size <= MAX_SOURCE_BYTES:
-            # Pipes and devices claim to be empty, and may never end.
-            data = file.read() if size else file.read(MAX_SOURCE_BYTES + 1)
-            if len(data) <= MAX_SOURCE_BYTES:
-                return data
-    message = f"Data source '{path}' is larger than the limit of {MAX_SOURCE_BYTES // MIB} MiB"
-    raise BiberstreamError("limit", message, Location(path))

@@ -27,7 +27,6 @@ from biberstream.stream.model.values.identifiers import (
     is_meant_as_identifier,
     read_identifier,
 )
-from biberstream.stream.settings import Settings
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
@@ -43,10 +42,15 @@ def with_lookup(stages: Sequence[Stage], path: str) -> list[Stage]:
     spec = SourceSpec(path, "bibtex", glob=False)
 
     def adapted(stage: Stage) -> Stage:
-        def apply(items: Stream[Any], run: Run) -> Stream[Any]:
+        def moved(plan: SectionPlan) -> SectionPlan:
             # The document may name the file too, before it exists.
+            others = [s for s in plan.sources or () if realpath(s.name) != realpath(path)]
             last = [spec] if stage.identity is Builtin.SELECT else []
-            run = run._replace(settings=_moved_to_end(path, last, run.settings))
+            return plan._replace(sources=(*others, *last))
+
+        def apply(items: Stream[Any], run: Run) -> Stream[Any]:
+            sections = tuple(map(moved, run.settings.sections))
+            run = run._replace(settings=run.settings._replace(sections=sections))
             if stage.identity is Builtin.PARSE:
                 return _parse_and_complete(stage, items, spec, run)
             return stage.apply(items, run)
@@ -55,16 +59,6 @@ def with_lookup(stages: Sequence[Stage], path: str) -> list[Stage]:
         return stage._replace(apply=apply) if reads_sources else stage
 
     return list(map(adapted, stages))
-
-
-def _moved_to_end(path: str, last: list[SourceSpec], settings: Settings) -> Settings:
-    """Take a file out of the sources of each section, and put `last` after the others."""
-
-    def moved(plan: SectionPlan) -> SectionPlan:
-        others = (s for s in plan.sources or () if realpath(s.name) != realpath(path))
-        return plan._replace(sources=(*others, *last))
-
-    return settings._replace(sections=tuple(map(moved, settings.sections)))
 
 
 async def _parse_and_complete(
@@ -173,6 +167,6 @@ async def run_with_lookup(names: Sequence[str], options: Options, report: Report
     settings = await run_in_thread(document_settings, control, options, report)
     format = document_format(settings.options)
     path = document_output_path(control, format, settings.options)
-    refuse_to_overwrite(path, _moved_to_end(options.lookup, [SourceSpec(options.lookup)], settings))
+    refuse_to_overwrite(path, settings, SourceSpec(options.lookup))
     stages = with_lookup(document_stages(), options.lookup)
     await write_with_schemas(stages, Output(path, format), settings, report)

@@ -11,8 +11,7 @@ import anyio
 from biberstream._version import VERSION
 from biberstream.stages.fetch.remote.cache import Cache, Copy
 from biberstream.stages.fetch.remote.environment import tls_context
-from biberstream.stages.fetch.remote.policy import FetchError
-from biberstream.stages.fetch.remote.urls import origin_of
+from biberstream.stages.fetch.remote.policy import FetchError, origin_of
 from biberstream.stages.fetch.remote.web import Web
 from biberstream.stream.base import progress
 from biberstream.stream.base.diagnostics import BiberstreamError

@@ -1,17 +1,23 @@
-"""`--check --online`: compare each entry that has an identifier with the record of it."""
+"""`--check --online`: compare each entry that has an identifier with the record of it.
 
+With `--fix`, a preprint becomes its paper, and an entry gets what it lacks.
+"""
+
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import aclosing
 from functools import cache
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
-from biberstream.library.duplicates import identifiers_of, is_part
+from biberstream.library.duplicates import Work, identifiers_of, is_part
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.bib.file import is_sound
+from biberstream.stream.bib import edits
+from biberstream.stream.bib.file import BibFile, is_sound
 from biberstream.stream.bib.record import BibRecord
+from biberstream.stream.bib.syntax import Block, unquoted
 from biberstream.stream.loop import Stream, run_in_thread
-from biberstream.stream.model.entry import BOOK_TYPES, NO_WORKS, Entry
+from biberstream.stream.model.entry import BOOK_TYPES, NO_WORKS, SYNONYMS, Entry
 from biberstream.stream.model.records import Record
 from biberstream.stream.model.section import Section
 from biberstream.stream.model.sources import TextEdit
@@ -21,13 +27,19 @@ from biberstream.stream.text.tex.plain import plain_text
 from biberstream.tools.lookup import likeness
 from biberstream.tools.lookup.conventions import FileConventions
 from biberstream.tools.lookup.finding import Failure
-from biberstream.tools.lookup.updating import PREPRINT_VENUE, completion, publication
 from biberstream.tools.lookup.works import FoundWork, find_works
 
 Claims = Mapping[Identifier, str]
 """The identifiers of an entry, each with its field."""
 _FindingId = tuple[str, str | None, str | None]
 """The rule, the file and the key."""
+_PREPRINT_VENUE = re.compile(r"(?i)rxiv|\bcorr\b|preprint|e-?print|submitted")
+_PUBLICATION = frozenset(
+    """journal journaltitle shortjournal booktitle volume number eid pages date year month day
+    publisher issn doi""".split()  # noqa: SIM905
+)
+"""Where and when a work appeared. What these say of a preprint is not true of its paper."""
+_MAY_NAME_SERVER = ("howpublished", "institution", "type", "pubstate")
 
 
 def verify() -> Stage:
@@ -81,9 +93,9 @@ class Verifier:
                 if isinstance(work := self._found[paper or identifier], Failure):
                     continue
                 if paper and not _points_to_copy(entry, identifier, own):
-                    update = publication(entry, record.syntax(), identifier, work)
+                    update = _publication(entry, record.syntax(), identifier, work)
                 else:
-                    update = completion(entry, record.syntax(), work)
+                    update = _completion(entry, record.syntax(), work)
                 if update and (edit := update.edit(record, conventions(record.file))):
                     rule = "published-preprint" if update.type else "missing-from-entry"
                     if not update.type:
@@ -179,6 +191,65 @@ def _differences(entry: Entry, work: FoundWork, is_of_paper: bool) -> list[str]:
 def _points_to_copy(entry: Entry, identifier: Identifier, own: Claims) -> bool:
     """Whether an arXiv number only points to a free copy of what has appeared elsewhere."""
     venue = plain_text(entry.text("journaltitle") or entry.text("booktitle"))
-    has_appeared = bool(venue) and not PREPRINT_VENUE.search(venue)
+    has_appeared = bool(venue) and not _PREPRINT_VENUE.search(venue)
     kinds = {each.work.kind for each in own}
     return identifier.work.kind == "arxiv" and (has_appeared or len(kinds) > 1)
+
+
+class _Update(NamedTuple):
+    """A change to a sound entry of a `.bib` file."""
+
+    fields: dict[str, str]
+    type: str = ""
+    stale: Set[str] = frozenset()
+    """The fields that go, unless they get a new value."""
+
+    def edit(self, record: BibRecord, conventions: FileConventions) -> TextEdit | None:
+        """Return None if the file's encoding cannot hold the result."""
+        start, end = record.syntax().start, record.syntax().end
+        type, values = conventions.spell(self.type, self.fields)
+        # In two steps, since a new field may go where a removed one ends.
+        part = BibFile("", record.file.text[start:end].encode(), "utf-8")
+        retyping = [edits.set_type(part, part.blocks[0], type)] if type else []
+        part = part.edited([*retyping, *edits.set_fields(part, part.blocks[0], values)])
+        part = part.edited(edits.remove_fields(part, part.blocks[0], self.stale - {*dict(values)}))
+        return TextEdit(start, end, part.text) if record.file.holds(part.text) else None
+
+
+def _publication(
+    entry: Entry, block: Block, preprint: Identifier, paper: FoundWork
+) -> _Update | None:
+    """Make a preprint its paper, if it is certain that this is the same work."""
+    is_same = likeness.has_author_of(entry, paper) and Work(entry).may_become(Work(paper.entry))
+    if not is_same or entry.inherited or paper.type == "misc":
+        return None
+    stale = {name for name in _MAY_NAME_SERVER if _PREPRINT_VENUE.search(block.named.get(name, ""))}
+    stale |= _PUBLICATION
+    if not likeness.has_title_of(entry, paper):
+        stale |= {"title", "subtitle"}
+    ours, theirs = entry.names("author"), paper.entry.names("author")
+    if ours and theirs and ours[0].given and not ours.more and len(ours) != len(theirs):
+        stale.add("author")
+    kept = {name for own in block.named.keys() - stale for name in (own, SYNONYMS.get(own))}
+    if "title" in kept:
+        kept.add("subtitle")
+    kind, number = preprint.work
+    link = {"eprint": number, "eprinttype": "arxiv" if kind == "arxiv" else "preprint"}
+    fields = paper.fields if "eprint" in kept else paper.fields | link
+    return _Update({name: fields[name] for name in fields if name not in kept}, paper.type, stale)
+
+
+def _completion(entry: Entry, block: Block, work: FoundWork) -> _Update | None:
+    """Fill in the volume, pages and DOI from the same work's record."""
+    ours, theirs = Work(entry), Work(work.entry)
+    is_same = (match := theirs.match(ours)) and match.is_same and not theirs.doubt(ours)
+    if not is_same or ours.is_preprint or theirs.is_preprint:
+        return None
+    names = ["doi"]
+    is_same_volume = entry.text("volume") in ("", work.entry.text("volume"))
+    if is_part(entry) and entry.type == work.type and is_same_volume:
+        names[:0] = ["volume"] if "eid" in entry else ["volume", "pages"]
+    # A field that a source map has removed, or whose macro is unknown, is not missing.
+    written = {name for name, value in block.named.items() if unquoted(value).strip()}
+    names = [n for n in names if n in work.fields and n not in entry and n not in written]
+    return _Update({name: work.fields[name] for name in names}) if names else None

@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 from platformdirs import user_cache_path
 
-from biberstream.stages.fetch.remote.urls import fingerprint
 from biberstream.stream.base.saving import write_atomically
 
 
@@ -80,3 +79,8 @@ def _checksum(path: Path, head: bytes, body: bytes) -> bytes:
     digest = sha256(path.name.encode() + head)
     digest.update(body)
     return digest.hexdigest().encode()
+
+
+def fingerprint(url: str) -> str:
+    """Identify a URL without revealing it."""
+    return sha256(url.encode(errors="surrogatepass")).hexdigest()

@@ -1,4 +1,4 @@
-"""Check that a reply is a whole bibliography, and join the pages of a source."""
+"""The body of a reply: whether it is a whole bibliography, its pages joined, and its charset."""
 
 import json
 import re
@@ -8,10 +8,11 @@ from contextlib import suppress
 from lxml import etree
 
 from biberstream.stages.fetch.remote.policy import FailureKind, FetchError, cut_off
-from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
-from biberstream.stream.model.sources import DecodedText
+from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.model.sources import DecodedText, Source
+from biberstream.stream.settings import Settings
 from biberstream.stream.text import xml
-from biberstream.stream.text.encoding import codec_for, unify_line_ends
+from biberstream.stream.text.encoding import Codec, codec_for, unify_line_ends
 
 _UTF16_MARKS = (BOM_UTF16_LE, BOM_UTF16_BE)
 _OPENING_BYTES = 4096
@@ -44,6 +45,8 @@ _CSL = re.compile(
 )
 _COMMENT_LINE = re.compile(rb"(?m)^%.*")
 _PROSE_LINE = re.compile(rb"(?m)^[ \t]*+[^%\s]")
+# Servers send ISO-8859-1 by default, whatever the file holds, so it declares nothing.
+_WITHOUT_EFFECT = ("utf-8", "iso8859-1")
 
 
 def check_page(page: bytes, data_format: str | None) -> None:
@@ -159,3 +162,27 @@ def _as_ascii(page: bytes) -> bytes:
     codec = codec_for(page, "latin-1")
     text = page.removeprefix(codec.bom).decode(codec.name, "replace").replace("\0", "")
     return unify_line_ends(text).encode("ascii", "replace")
+
+
+def apply_charset(source: Source, charset: str, settings: Settings) -> None:
+    """Convert a source to UTF-8, if the charset is known and nothing else declares an encoding."""
+    data, options = source.data or b"", settings.options
+    # Every control file names an encoding, so UTF-8 there is no choice of the user's.
+    chosen = options.stated if settings.control_path else options.given
+    if source.spec.encoding or "input_encoding" in chosen:
+        return
+    with suppress(BiberstreamError, UnicodeError):
+        codec = codec_for(data, charset)
+        is_declared = codec_for(data, options.input_encoding) != Codec("utf-8")
+        if is_declared or codec.name in _WITHOUT_EFFECT:
+            return
+        if xml.declared_encoding(data, source.path, source.held):
+            return
+        # Invalid bytes stay invalid, for the parser to report with their entries.
+        source.data = Codec("utf-8").encode(codec.decode(data, source.path))
+        message = f"Reading '{source.path}' as {codec.name.upper()}, which its server names"
+        if not data.isascii() and data.decode(errors="ignore").encode() == data:
+            message += ", but it is valid UTF-8 too. If letters look wrong, name its encoding"
+            source.held.warn("input-encoding", message, Location(source.path))
+        else:
+            source.held.info("encoding", message)

@@ -10,13 +10,11 @@ from anyio.abc import TaskStatus
 
 from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.cache import Cache, Copy
-from biberstream.stages.fetch.remote.charset import apply_charset
-from biberstream.stages.fetch.remote.content import check_against_cache, check_page
+from biberstream.stages.fetch.remote.content import apply_charset, check_against_cache, check_page
 from biberstream.stages.fetch.remote.environment import proxy_for, tls_context
 from biberstream.stages.fetch.remote.headers import SourceHeaders
-from biberstream.stages.fetch.remote.pages import PageReader
-from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
-from biberstream.stages.fetch.remote.urls import UrlOrigin, origin_of
+from biberstream.stages.fetch.remote.pages import read_pages
+from biberstream.stages.fetch.remote.policy import FailureKind, FetchError, UrlOrigin, origin_of
 from biberstream.stages.fetch.remote.web import Host, Web
 from biberstream.stream.base import progress
 from biberstream.stream.base.diagnostics import BiberstreamError
@@ -145,7 +143,7 @@ class Downloader:
         origin, limit = origin_of(spec.name), spec.timeout or policy.TOTAL_SECONDS
         with anyio.move_on_after(limit):
             if origin.scheme.startswith("http") or (origin.scheme == "ftp" and proxy_for(origin)):
-                return await PageReader(self._web, spec, headers).read(cached)
+                return await read_pages(self._web, spec, headers, cached)
             from biberstream.stages.fetch.remote import ftp
 
             tls = self._tls() if origin.scheme == "ftps" else None

@@ -4,8 +4,7 @@ import os
 import ssl
 from urllib.request import getproxies, proxy_bypass
 
-from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
-from biberstream.stages.fetch.remote.urls import UrlOrigin
+from biberstream.stages.fetch.remote.policy import FailureKind, FetchError, UrlOrigin
 from biberstream.stream.settings.options import Options
 
 # By class, because on Windows the number of the error does not tell.

@@ -10,8 +10,7 @@ import anyio.to_thread
 
 from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.environment import network_failure
-from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
-from biberstream.stages.fetch.remote.urls import origin_of
+from biberstream.stages.fetch.remote.policy import FailureKind, FetchError, origin_of
 
 IMPLICIT_TLS_PORT = 990
 """Here TLS starts with the connection. On any other port it is asked for with `AUTH TLS`."""
@@ -23,10 +22,9 @@ async def read_file(url: str, tls: ssl.SSLContext | None, silence: float | None 
     session = _Session(tls, silence or policy.SILENCE_SECONDS)
     try:
         return await anyio.to_thread.run_sync(session.retrieve, url, abandon_on_cancel=True)
-    except ftplib.error_perm as error:
-        raise FetchError(f"FTP code: {str(error)[:3]}") from error
-    except ftplib.error_temp as error:
-        raise FetchError(f"FTP code: {str(error)[:3]}", FailureKind.PASSING) from error
+    except (ftplib.error_perm, ftplib.error_temp) as error:
+        kind = FailureKind.FINAL if isinstance(error, ftplib.error_perm) else FailureKind.PASSING
+        raise FetchError(f"FTP code: {str(error)[:3]}", kind) from error
     except (ftplib.Error, EOFError) as error:
         raise FetchError("the server broke off the FTP session", FailureKind.PASSING) from error
     except OSError as error:

@@ -1,12 +1,13 @@
-"""The headers of one source's requests, and the URLs that may receive each of them."""
+"""The headers and keys of one source's requests, and the URLs that may receive each of them."""
 
 import re
 from collections.abc import Iterable
 
 import httpx
 
-from biberstream.stages.fetch.remote.urls import may_share_credentials
-from biberstream.stream.base.messages import MASK
+from biberstream.stages.fetch.remote.policy import FetchError, origin_of
+from biberstream.stages.fetch.remote.web import basic_credentials
+from biberstream.stream.base.messages import MASK, secret_parameters
 from biberstream.stream.model.sources import Header, SourceSpec
 from biberstream.stream.settings.option_kinds import split_header
 
@@ -22,7 +23,7 @@ _ALL_TYPES = ", ".join(dict.fromkeys(_MEDIA_TYPES.values()))
 
 
 class SourceHeaders:
-    """No user's header leaves the origin of the source, wherever its server points."""
+    """No header, login or key leaves the origin of the source, wherever its server points."""
 
     def __init__(self, spec: SourceSpec, options: Iterable[str]) -> None:
         self._url = spec.name
@@ -33,9 +34,20 @@ class SourceHeaders:
         """Of two with one name, the later wins."""
 
     def for_url(self, url: httpx.URL) -> dict[str, str]:
-        headers = self._headers if may_share_credentials(self._url, url) else ()
-        allowed = {h.name.lower(): h.value for h in headers if _is_below(url, h.prefix)}
-        return {"accept": self.accept} | allowed
+        headers = {"accept": self.accept}
+        if may_share_credentials(self._url, url):
+            if (own := httpx.URL(self._url)).userinfo:
+                headers["authorization"] = basic_credentials(own.username, own.password)
+            headers |= {h.name.lower(): h.value for h in self._headers if _is_below(url, h.prefix)}
+        return headers
+
+    def with_keys(self, url: httpx.URL) -> httpx.URL:
+        """Put back the keys that Zotero leaves out of its links, re-encoding nothing."""
+        pairs = url.query.decode().split("&") if url.query else []
+        names = {pair.partition("=")[0] for pair in pairs}
+        own = httpx.URL(self._url).query.decode() if may_share_credentials(self._url, url) else ""
+        missing = [pair for pair in secret_parameters(own) if pair.partition("=")[0] not in names]
+        return url.copy_with(query="&".join(pairs + missing).encode()) if missing else url
 
     @property
     def cache_key(self) -> str:
@@ -49,6 +61,16 @@ class SourceHeaders:
             # To mask a value such as the 3 of an API version would only garble the text.
             text = re.sub(rf"(?<!\w){re.escape(word)}(?!\w)", MASK, text) if len(word) > 3 else text
         return text
+
+
+def may_share_credentials(url: str | httpx.URL, other: str | httpx.URL) -> bool:
+    """True for the same origin, and for the same host's step up from HTTP to HTTPS."""
+    try:
+        first, second = origin_of(url), origin_of(other)
+    except FetchError:
+        return False
+    upgraded = first == ("http", second.host, 80) and second == ("https", first.host, 443)
+    return first == second or upgraded
 
 
 def _depth(header: Header) -> int:

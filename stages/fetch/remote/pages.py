@@ -5,13 +5,11 @@ import re
 import httpx
 
 from biberstream.stages.fetch.remote import policy
-from biberstream.stages.fetch.remote.cache import Copy
+from biberstream.stages.fetch.remote.cache import Copy, fingerprint
 from biberstream.stages.fetch.remote.content import check_against_cache, check_page, join_pages
 from biberstream.stages.fetch.remote.headers import SourceHeaders
 from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
-from biberstream.stages.fetch.remote.urls import fingerprint, may_share_credentials
-from biberstream.stages.fetch.remote.web import Reply, Web, basic_credentials, follow
-from biberstream.stream.base.messages import secret_parameters
+from biberstream.stages.fetch.remote.web import Reply, Web, follow
 from biberstream.stream.model.sources import SourceSpec
 
 _LIBRARY_VERSION = "Last-Modified-Version"
@@ -20,69 +18,42 @@ _LOCAL_ZOTERO_PATHS = ("/api/users/", "/api/groups/")
 _NEXT_LINK = re.compile(r"""(?i)<([^<>]*)>[^<]*?;\s*rel\s*=\s*(?:"(?:[^"<]*\s)?)?next(?![\w-])""")
 
 
-class PageReader:
-    """Reads one source. Its credentials are sent only to its own origin."""
+async def read_pages(
+    web: Web, spec: SourceSpec, headers: SourceHeaders, cached: Copy | None
+) -> Copy:
+    """Return the source as it is now: `cached` itself, if the server says it is current."""
 
-    def __init__(self, web: Web, spec: SourceSpec, headers: SourceHeaders) -> None:
-        url = httpx.URL(spec.name)
-        self._web = web
-        self._spec = spec
-        self._headers = headers
-        self._start = url.copy_with(userinfo=b"", fragment=None)
-        self._keys = secret_parameters(url.query.decode())
-        self._login = (
-            {"authorization": basic_credentials(url.username, url.password)} if url.userinfo else {}
+    async def get(url: httpx.URL, known: Copy | None) -> Reply:
+        reply = await web.get(
+            url, {}, lambda at: _conditions_for(at, known) | headers.for_url(at), spec.timeout
         )
+        code = reply.response.status_code
+        if code == httpx.codes.NOT_MODIFIED and not _conditions_for(reply.url, known):
+            raise FetchError(f"HTTP code: {code}")
+        return reply
 
-    async def read(self, cached: Copy | None) -> Copy:
-        """Return the source as it is now: `cached` itself, if the server says it is current."""
-        for restarts in range(policy.MAX_RESTARTS + 1):
-            first = await self._get(self._start, None if restarts else cached)
-            if cached and first.response.status_code == httpx.codes.NOT_MODIFIED:
-                return cached
-            if pages := await self._pages_from(first):
-                return _copy_of(pages, first, cached, self._headers.accept)
-        raise FetchError("the library kept changing while it was read", FailureKind.PASSING)
-
-    async def _pages_from(self, reply: Reply) -> list[bytes] | None:
-        """Return None if the library changes on the way: items may have moved between pages."""
-        version = reply.response.headers.get(_LIBRARY_VERSION)
-        pages: list[bytes] = []
-        visited = {reply.url}
-        size = 0
+    start = httpx.URL(spec.name).copy_with(userinfo=b"", fragment=None)
+    for restarts in range(policy.MAX_RESTARTS + 1):
+        first = reply = await get(start, None if restarts else cached)
+        if cached and first.response.status_code == httpx.codes.NOT_MODIFIED:
+            return cached
+        version = first.response.headers.get(_LIBRARY_VERSION)
+        pages, visited, size = [], {first.url}, 0
+        # If the library changes on the way, items may have moved between pages.
         while reply.response.headers.get(_LIBRARY_VERSION) == version:
-            check_page(reply.body, self._spec.format)
+            check_page(reply.body, spec.format)
             pages.append(reply.body)
             policy.check_size(size := size + len(reply.body))
             if not (link := _NEXT_LINK.search(reply.response.headers.get("Link", ""))):
-                return pages
-            following = self._with_keys(follow(reply.url, link[1]))
+                return _copy_of(pages, first, cached, headers.accept)
+            following = headers.with_keys(follow(reply.url, link[1]))
             if following in visited:
                 raise FetchError("its pages link to each other in a circle")
             if len(pages) >= policy.MAX_PAGES:
                 raise FetchError(f"it has more than the limit of {policy.MAX_PAGES:,} pages")
             visited.add(following)
-            reply = await self._get(following, None)
-        return None
-
-    async def _get(self, url: httpx.URL, cached: Copy | None) -> Reply:
-        def headers(url: httpx.URL) -> dict[str, str]:
-            login = self._login if may_share_credentials(self._start, url) else {}
-            return _conditions_for(url, cached) | login | self._headers.for_url(url)
-
-        reply = await self._web.get(url, headers=headers, silence=self._spec.timeout)
-        code = reply.response.status_code
-        if code == httpx.codes.NOT_MODIFIED and not _conditions_for(reply.url, cached):
-            raise FetchError(f"HTTP code: {code}")
-        return reply
-
-    def _with_keys(self, url: httpx.URL) -> httpx.URL:
-        """Put back the keys that Zotero leaves out of its links, re-encoding nothing."""
-        pairs = url.query.decode().split("&") if url.query else []
-        names = {pair.partition("=")[0] for pair in pairs}
-        keys = self._keys if may_share_credentials(self._start, url) else ()
-        missing = [pair for pair in keys if pair.partition("=")[0] not in names]
-        return url.copy_with(query="&".join(pairs + missing).encode()) if missing else url
+            reply = await get(following, None)
+    raise FetchError("the library kept changing while it was read", FailureKind.PASSING)
 
 
 def _copy_of(pages: list[bytes], first: Reply, cached: Copy | None, accept: str) -> Copy:

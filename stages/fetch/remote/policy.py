@@ -1,10 +1,12 @@
-"""The limits of a download, and how often each kind of failure is retried."""
+"""Which URLs can be fetched, within which limits, and how often each failure is retried."""
 
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from enum import Enum
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import anyio
+import httpx
 
 from biberstream.stream.base.limits import MAX_SOURCE_BYTES, MIB
 
@@ -30,6 +32,7 @@ MAX_PAUSE_SECONDS = 120.0
 
 HOST_CONNECTIONS = 8
 HOST_CONNECTIONS_BY_NAME = {"api.zotero.org": 4}
+_DEFAULT_PORTS = {"http": 80, "https": 443, "ftp": 21, "ftps": 21}
 
 
 class FailureKind(Enum):
@@ -79,3 +82,20 @@ def cut_off() -> FetchError:
 
 def no_answer() -> FetchError:
     return FetchError("the server did not answer in time", FailureKind.UNREACHABLE)
+
+
+class UrlOrigin(NamedTuple):
+    scheme: str
+    host: str
+    port: int
+
+
+def origin_of(url: str | httpx.URL) -> UrlOrigin:
+    """If this raises no `FetchError`, httpx can read the URL."""
+    with suppress(httpx.InvalidURL, ValueError, KeyError):  # Their texts could quote a password.
+        parts = httpx.URL(url)
+        host, port = parts.raw_host.decode(), parts.port or _DEFAULT_PORTS[parts.scheme]
+        # httpx escapes a stray bracket, and does not look at the size of a port.
+        if host and not host.startswith("%") and 0 < port < 2**16:
+            return UrlOrigin(parts.scheme, host, port)
+    raise FetchError("the URL is not valid")

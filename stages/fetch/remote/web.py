@@ -18,8 +18,7 @@ import httpx
 from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.content import ends_inside_record
 from biberstream.stages.fetch.remote.environment import network_failure, proxy_for
-from biberstream.stages.fetch.remote.policy import FailureKind, FetchError
-from biberstream.stages.fetch.remote.urls import UrlOrigin, origin_of
+from biberstream.stages.fetch.remote.policy import FailureKind, FetchError, UrlOrigin, origin_of
 
 _Statuses = Mapping[int, FailureKind | None]
 """The kind of failure that each status is, or None for a reply to be read. Others are final."""

@@ -11,7 +11,8 @@ from support.servers import Reply, ZoteroLibrary, entry, in_turn
 
 from biberstream.stages.fetch.remote import policy
 from biberstream.stages.fetch.remote.downloader import Downloader
-from biberstream.stages.fetch.remote.urls import may_share_credentials, origin_of
+from biberstream.stages.fetch.remote.headers import may_share_credentials
+from biberstream.stages.fetch.remote.policy import origin_of
 from biberstream.stages.fetch.remote.web import Host
 from biberstream.stream.settings import Settings
 

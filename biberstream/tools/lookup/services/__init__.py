@@ -5,11 +5,21 @@ What `ask` leaves out is asked for again. It raises `FetchError` if a reply says
 """
 
 import json
+import re
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from biberstream.stages.fetch.remote.policy import FetchError
+from biberstream.stages.parse.exports.names import divide_person
+from biberstream.stream.model.values.names import NAME_SUFFIX
+
+_BODY = re.compile(
+    r"""(?ix) [\d&] | \b (?: the | of | for | and | team | group | project | staff | inc | ltd ) \b
+    | \b (?: academ | agency | associat | collaborat | commi[st] | compan | consorti | council
+           | foundation | institut | museum | organi[sz]at | society | universi )"""
+)
+_SUFFIX = re.compile(rf",? ({NAME_SUFFIX})$")
 
 
 class Description(NamedTuple):
@@ -50,3 +60,18 @@ def no_record(body: bytes) -> FetchError:
 def objects(value: object) -> list[dict[str, Any]]:
     """Return the objects in what should be a list of them."""
     return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else []
+
+
+def csl_name(text: str) -> dict[str, str]:
+    """`Peter H. N. de With` has the family name `de With`. A body's name stays whole."""
+    text = " ".join(text.split())
+    name, suffix = (*_SUFFIX.split(text), "")[:2]
+    if name.count(",") > 1 or _BODY.search(name):
+        return {"literal": text}
+    if "," in name:
+        family, _, given = name.partition(",")
+    elif person := divide_person(name):
+        family, given, suffix = person._replace(suffix=suffix or person.suffix)
+    else:
+        return {"literal": text}
+    return {"family": family, "given": given, "suffix": suffix}

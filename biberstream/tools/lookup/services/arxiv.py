@@ -13,8 +13,7 @@ from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.model.values.identifiers import identify
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex.plain import Markup, plain_text
-from biberstream.tools.lookup.services import Description, Records, no_record
-from biberstream.tools.lookup.services.names import csl_name
+from biberstream.tools.lookup.services import Description, Records, csl_name, no_record
 
 _MALFORMED, _THROTTLED = 400, 406
 _NUMBER = re.compile(r"/abs/(.+?)(?:v([0-9]{1,3}))?$")

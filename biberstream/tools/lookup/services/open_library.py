@@ -6,8 +6,14 @@ from collections.abc import Sequence
 from biberstream.stages.fetch.remote.policy import FetchError
 from biberstream.stages.fetch.remote.web import Web
 from biberstream.stream.model.values.standard_numbers import convert_isbn
-from biberstream.tools.lookup.services import Description, Records, json_object, no_record, objects
-from biberstream.tools.lookup.services.names import csl_name
+from biberstream.tools.lookup.services import (
+    Description,
+    Records,
+    csl_name,
+    json_object,
+    no_record,
+    objects,
+)
 
 
 def _keys(isbn: str) -> list[str]:
