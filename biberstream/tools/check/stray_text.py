@@ -107,7 +107,8 @@ _NAME_SIGN = lazy_pattern(
     r"| (?:a|amd|and(?=,)|[Vv][ao]n|[DdL][ae]\w{0,3})\b|(?:^|d )[A-Z](?:\.|\.? \w+),"
 )
 _TITLE_SIGN = lazy_pattern(
-    r'[\\"|(?*†‡☆¿\ufffd]| [:,.-]|\.[PpDd]|-and |^\{?[at]|[;:,]\}*$| (?:ing|[st]ions?|ments?)\b'
+    r'[|(?*†‡☆¿\ufffd]|\\[tb{$~^]|"(?<!\\")| [:,.-]|\.[PpDd]|-and |^\{?[at]|[;:,]\}*$'
+    r"| (?:ing|[st]ions?|ments?)\b"
 )
 _SIGNS = {"author": _NAME_SIGN, "editor": _NAME_SIGN, "title": _TITLE_SIGN}
 """Long texts are searched once for a sign of any of their patterns."""

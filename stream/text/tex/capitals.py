@@ -24,7 +24,11 @@ _MINOR_WORDS = frozenset(
     using versus when where with within without""".split()  # noqa: SIM905
 )
 """Those that may be in lower case in a title whose other words all have capitals."""
-_MORE_THAN_TITLE_CASE = lazy_pattern(r"[^\x00-\x7f]|[\\$.?!]|[A-Z](?:(?<=\w.)|(?<!A)(?![a-z]))")
+_MORE_THAN_TITLE_CASE = lazy_pattern(
+    r"""[^\x00-\x7fß-öø-ÿ] | [$.?!] | \\(?!["'`^~][a-z]\})
+      | [A-Z] (?: (?<=[\w}].) | (?<!A) (?![a-zß-öø-ÿ]|\{\\["'`^~][a-z]\}) )""",
+    re.VERBOSE,
+)
 _STARTS_SENTENCE = lazy_pattern(r"[.?!]\W*\s\W*\Z")
 _COMMANDS_AND_FORMULAS = lazy_pattern(r"\\[A-Za-z]++|\$[^$]*+\$")
 _EARLY_LOWER_CASE = lazy_pattern(r"[^\\{$a-z]*+[a-z]")
