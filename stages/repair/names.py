@@ -39,6 +39,7 @@ _BODIES = """
     Department Foundation Institutes? Ministry Society University Agency Group Team Project Labs
     Laborator(?:y|ies) Inc Ltd GmbH Survey Bureau Office Cent(?:er|re)s? Administration Academy
     Government Forum Network Research Systems Technologies Sciences? Contributors Developers
+    Initiative Alliance Federation Union Nations Programme Authority Community Services? Partnership
 """
 _OF_A_BODY = lazy_pattern(rf"\b(?:{'|'.join(_BODIES.split())})\b")
 _SUFFIX = lazy_pattern(rf"(?:^|[\s,~]++)({NAME_SUFFIX})(?=\s*+(?:,|$))")

@@ -18,7 +18,7 @@ _IN_VENUE = _DANGLING | {
     r"(?:…|\.\.\.|\\ldots)(?=\W{0,9}$)|^the \d.*": "shows that an export has cut the name short",
 }
 _IN_JOURNAL = _IN_VENUE | {
-    r"(?:https?://|www\.)\S+|^[a-z.-]+\.(?:com|org|edu|net|cc|fr|de)\b": (
+    r"(?<!href\{)\b(?:https?://|(?<!//)www\.)\S+|^[a-z.-]+\.(?:com|org|edu|net|cc|fr|de)\b": (
         "is an address; put it in 'url', and use the type @misc"
     ),
     r"(?<=\s):\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+|\([A-Z][\w ]+, [A-Z][\w. :]+\)"
@@ -39,7 +39,7 @@ _IN_NAMES = _GARBLED | {
     r"\b[A-Z] \.": "has a space before the dot; delete it",
     r"\b(?:Mc(?!h)|O')[a-z]{3,}": "lacks its second capital",
     r"(?<!\w)\w++(?:–|--)\w+": "has a dash; write a hyphen",
-    r"\b[Oo]n behalf of\b|\w:(?= )": "is read as part of a name; put the name of a body in braces",
+    r"\b[Oo]n behalf of\b|(?<!\w)\w++:(?= )": "is read as part of a name; put a body in braces",
     r"(?:^| and )(?P<at>[B-NP-Z]\.? [A-Z]\w+|(?:[A-Z]\.)+),(?! [JS]r| I[IV])": (
         "is read as the family name; put initials after the comma"
     ),
@@ -58,6 +58,7 @@ _IN_TITLE = {
     r"|\( \w.{0,99} \)": "has a space too many; delete it",
     r"\b[a-z]{3,}+-and(?= [a-z]++-|\ssub)": "lacks a space before 'and'",
     r"^\{?(?:the|an?)(?= [A-Z])": "starts the title; give it a capital",
+    r"^\{?(?:Chapter|CHAPTER) (?:\d++|[A-Z][a-z]++(?= -))": "belongs in 'chapter'",
     r"\bAuthor ?\( ?s ?\) ?:": "starts the text of a cover page; delete that",
     r"(?: \||\\textbar[{}]{0,2}) \{*+[A-Z][^|$]{0,99}$| - \{*+(?:Wikipedia|Wiley|ScienceDirect"
     r"|PubMed|Springer|ProQuest|IEEE Xplore|YouTube|Google)\b.*": "names a website; delete it",
@@ -74,6 +75,7 @@ _IN_NOTE = {
     )
 }
 _IN_PAGES = {
+    r"^ar[Xx]iv:\S+": "is printed as a page; it belongs in 'eprint'",
     r"(?<!\d)\d++ ?(?:pages\b|pp?\.$)|^[ivxl]++ ?[+,] ?\d+$": (
         "is a count of pages; put it in 'pagetotal'"
     ),
@@ -99,7 +101,10 @@ _BY_FIELD = {
     "publisher": _IN_PUBLISHER,
     "pages": _IN_PAGES,
     "volume": {r"^\d{4}-[A-Z][a-z]{2,4}$|^\d++[snrt][tdh] [A-Z].*|^PP$|, Issue$": "is no volume"},
-    "number": {r"^(?:Supplement C|Compendex|Complete|just-accepted|\d+pp)$": "is no number"},
+    "number": {
+        r"^(?:Supplement C|Compendex|Complete|just-accepted|\d+pp)$": "is no number",
+        r"^[Ss]uppl\w*\{?\\?_": "is from an address; write 'Suppl.' and a space",
+    },
     "edition": {r"\bEdi(?:t|tio)?$": "is cut short; write only the number"},
 }
 _NAME_SIGN = lazy_pattern(
@@ -108,7 +113,7 @@ _NAME_SIGN = lazy_pattern(
 )
 _TITLE_SIGN = lazy_pattern(
     r'[|(?*†‡☆¿\ufffd]|\\[tb{$~^]|"(?<!\\")| [:,.-]|\.[PpDd]|-and |^\{?[at]|[;:,]\}*$'
-    r"| (?:ing|[st]ions?|ments?)\b"
+    r"| (?:ing|[st]ions?|ments?)\b|^\{?C(?:hap|HAP)"
 )
 _SIGNS = {"author": _NAME_SIGN, "editor": _NAME_SIGN, "title": _TITLE_SIGN}
 """Long texts are searched once for a sign of any of their patterns."""
