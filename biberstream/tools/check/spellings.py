@@ -48,7 +48,7 @@ _DOTTED = lazy_pattern(r"[A-Z]\w*+\.(?: [A-Z]\w*+\.?)+\.")
 _ENDS_SHORT = lazy_pattern(r"\. (?:.* )?\w{1,4}[^\Waeiouy]$")
 _LOWER_CASE = lazy_pattern(r"(?<![\w'’])(?!and|the|its)[a-z]{3,}+\b")
 _IN_LOWER_CASE = lazy_pattern(
-    r"(?!.*\b(?:d[eiu][rs]?|l[ae]|et|und|[eyi]|press|preprint|prints|submitted|appear)\b)"
+    r"(?!.*\b(?:d[eiu][rs]?|l[ae]|et|und|[eyi]|press|repository|preprint|prints|submitted|appear)\b)"
     r"(?:[A-Z][ A-Za-z{}\\&.,-]* |(?!arxiv)(?:[a-z\\&]+ )*)[a-z][a-z-]{4,}(?: [A-Z\d]+)?"
 )
 _REMARK = lazy_pattern(r"\s\(|\s:\s|,\sVol")

@@ -18,6 +18,9 @@ _IN_VENUE = _DANGLING | {
     r"(?:…|\.\.\.|\\ldots)(?=\W{0,9}$)|^the \d.*": "shows that an export has cut the name short",
 }
 _IN_JOURNAL = _IN_VENUE | {
+    r"^(?:\d{4} |\d+[snrt][tdh] ).*(?:Conference|Symposium|Workshop)\b.*": (
+        "is a conference; put it in 'booktitle', and use the type @inproceedings"
+    ),
     r"(?<!href\{)\b(?:https?://|(?<!//)www\.)\S+|^[a-z.-]+\.(?:com|org|edu|net|cc|fr|de)\b": (
         "is an address; put it in 'url', and use the type @misc"
     ),
@@ -75,6 +78,7 @@ _IN_NOTE = {
     )
 }
 _IN_PAGES = {
+    r"^\w++-++$": "has no last page; add it, or delete the hyphen",
     r"^ar[Xx]iv:\S+": "is printed as a page; it belongs in 'eprint'",
     r"(?<!\d)\d++ ?(?:pages\b|pp?\.$)|^[ivxl]++ ?[+,] ?\d+$": (
         "is a count of pages; put it in 'pagetotal'"
@@ -89,13 +93,18 @@ _IN_PUBLISHER = _DANGLING | {
     ),
     r"(?<= )(?:university press|press|publishers|publications|books)\b": "lacks its capital",
 }
-_IN = r"^In(?::|(?= .*(?:roceedings|Proc\b|onference|orkshop|ymposium)))"
+_IN_BOOK_TITLE = _IN_VENUE | {
+    r"^In(?::|(?= .*(?:roceedings|Proc\b|onference|orkshop|ymposium)))": (
+        "is for the style to print; delete it"
+    ),
+    r"^Lecture Notes in Computer Science(?= \(incl|$)": "is a series; name the book here",
+}
 _BY_FIELD = {
     "author": _IN_NAMES,
     "editor": _IN_NAMES,
     "title": _IN_TITLE,
     "journaltitle": _IN_JOURNAL,
-    "booktitle": _IN_VENUE | {_IN: "is for the style to print; delete it"},
+    "booktitle": _IN_BOOK_TITLE,
     "note": _IN_NOTE,
     "location": _DANGLING,
     "publisher": _IN_PUBLISHER,
