@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
-from unicodedata import normalize
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from unicodedata import lookup, normalize
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 
@@ -18,8 +19,9 @@ Omission: TypeAlias = Callable[[str], str]
 
 TIME_LIMIT = 2.0
 """The seconds of processor time that one pattern may spend on one text."""
-# Endless recursion, as in `(?R)`, fills the matcher's stack before the time is up.
-_EXHAUSTED = (TimeoutError, MemoryError)
+CHARACTER_ESCAPE = r"\\(?:[xoN]\{[^}]*\}|x(?!\{)[0-9A-Fa-f]{0,2}|[0-7]{1,3}|c[ -~]|[aefnrt])"
+_CONTROLS = {"a": "\a", "e": "\x1b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
+T = TypeVar("T")
 
 
 def omit(omissions: Iterable[Omission], text: str) -> str:
@@ -31,6 +33,23 @@ def omit(omissions: Iterable[Omission], text: str) -> str:
 def escape(text: str) -> str:
     """Quote text, so that a pattern matches it literally."""
     return re.sub(r"[^0-9A-Za-z_\x80-\U0010ffff]", r"\\\g<0>", text)
+
+
+def unescape(sequence: str) -> str:
+    r"""Return the character that a `CHARACTER_ESCAPE` means, or raise `ValueError`."""
+    kind, argument = sequence[1], sequence[2:].strip("{ \t}")
+    if kind == "c":
+        return chr(ord(sequence[2].upper()) ^ 0x40)
+    if kind in _CONTROLS:
+        return _CONTROLS[kind]
+    with suppress(KeyError, ValueError):
+        if kind == "N" and not argument.startswith("U+"):
+            return lookup(argument)
+        digits = sequence[1:] if kind.isdigit() else argument.removeprefix("U+")
+        code = int(digits or "0", 16 if kind in "xN" else 8)
+        if 0 <= code <= 0x10FFFF and not 0xD800 <= code <= 0xDFFF:
+            return chr(code)
+    raise ValueError(f"{sequence} is not a character")
 
 
 def without_empty_end(pieces: list[str]) -> list[str]:
@@ -55,10 +74,7 @@ class Pattern:
 
     def matches(self, text: str) -> bool:
         """Return whether the pattern matches anywhere in the text."""
-        try:
-            return self._compiled.search(normalize("NFD", text), timeout=TIME_LIMIT) is not None
-        except _EXHAUSTED:
-            raise self._past_limit() from None
+        return self._within_limit(self._compiled.search, normalize("NFD", text)) is not None
 
     def captures(self, text: str) -> list[str]:
         """Return every group of every match, or the whole matches if there are no groups."""
@@ -71,11 +87,7 @@ class Pattern:
 
     def replace(self, text: str, new: str | Callable[[regex.Match[str]], str] = "") -> str:
         """Replace every match. `parse_replacement` makes `new` from a user's text."""
-        try:
-            result = self._compiled.sub(new, normalize("NFD", text), timeout=TIME_LIMIT)
-        except _EXHAUSTED:
-            raise self._past_limit() from None
-        return normalize("NFC", result)
+        return normalize("NFC", self._within_limit(self._compiled.sub, new, normalize("NFD", text)))
 
     __call__ = replace
 
@@ -91,10 +103,8 @@ class Pattern:
         return [normalize("NFC", piece) for piece in without_empty_end([*pieces, text[start:]])]
 
     def _scan(self, text: str) -> list[regex.Match[str]]:
-        try:
-            return list(self._compiled.finditer(normalize("NFD", text), timeout=TIME_LIMIT))
-        except _EXHAUSTED:
-            raise self._past_limit() from None
+        search = partial(self._compiled.finditer, normalize("NFD", text))
+        return self._within_limit(lambda timeout: list(search(timeout=timeout)))
 
     @cached_property
     def _compiled(self) -> regex.Pattern[str]:
@@ -106,9 +116,13 @@ class Pattern:
             message = f"Invalid pattern '{self.source}': {error}"
             raise BiberstreamError("bad-pattern", message, self.at) from None
 
-    def _past_limit(self) -> BiberstreamError:
-        message = (
-            f"The pattern '{self.source}' ran past the time limit of {TIME_LIMIT:g} seconds; "
-            "look for a repetition inside a repetition"
-        )
-        return BiberstreamError("limit", message, self.at)
+    def _within_limit(self, search: Callable[..., T], *arguments: object) -> T:
+        try:
+            return search(*arguments, timeout=TIME_LIMIT)
+        # Endless recursion, as in `(?R)`, fills the matcher's stack before the time is up.
+        except (TimeoutError, MemoryError):
+            message = (
+                f"The pattern '{self.source}' ran past the time limit of {TIME_LIMIT:g} seconds; "
+                "look for a repetition inside a repetition"
+            )
+            raise BiberstreamError("limit", message, self.at) from None

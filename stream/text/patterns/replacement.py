@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.patterns import escape
-from biberstream.stream.text.patterns.escapes import CHARACTER_ESCAPE, unescape
+from biberstream.stream.text.patterns import CHARACTER_ESCAPE, escape, unescape
 
 if TYPE_CHECKING:
     from regex import Match

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import regex
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.patterns import escape
-from biberstream.stream.text.patterns.escapes import CHARACTER_ESCAPE, unescape
+from biberstream.stream.text.patterns import CHARACTER_ESCAPE, escape, unescape
 
 _POSIX = r"\[:\^?\w+:\]"
 _CLASS = r"\\[dDsSwWhHvV] | \\[pP] (?: \{[^}]*\} | . )"
@@ -125,7 +124,8 @@ def _translate(source: str) -> str:
             text = _reference(text, captures)
         elif kind == "set":
             opening = "[^" if text.startswith("[^") else "["
-            text = f"{opening}{_SET_MEMBER.sub(_set_member, text[len(opening) : -1])}]"
+            members = _SET_MEMBER.findall(text, len(opening), len(text) - 1)
+            text = f"{opening}{''.join('-'.join(map(_atom, filter(None, m))) for m in members)}]"
         elif kind != "same":
             text = _SPECIALS[text[1]] if kind == "special" else _atom(text)
         output.append(text)
@@ -155,10 +155,6 @@ def _reference(text: str, captures: int) -> str:
     if target == "0" or not re.fullmatch(r"\w+", target):
         raise ValueError(f"{text} names no group")
     return rf"\g<{target}>"
-
-
-def _set_member(found: re.Match[str]) -> str:
-    return "-".join(map(_atom, filter(None, found.groups())))
 
 
 def _atom(text: str) -> str:
