@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
-from urllib.parse import unquote
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.values import Value
@@ -32,7 +31,6 @@ _DOI_AS_NOTE = lazy_pattern(
 )
 _MAY_NAME_DOI = {"doi": _DOI} | dict.fromkeys(("url", "howpublished", "eprint"), _DOI_IN_ADDRESS)
 _MAY_NAME_DOI["note"] = _DOI_AS_NOTE
-_LONGEST_DOI = 320
 
 _ARXIV = lazy_pattern(rf"({ARXIV})(?:v[1-9][0-9]{{0,2}})?")
 _ARXIV_AS_EPRINT = lazy_pattern(rf"(?:arxiv:\s*)?({ARXIV})(?:v\d+)?(?:\s*\[\S+\])?")
@@ -104,7 +102,16 @@ def is_meant_as_identifier(text: str) -> bool:
 
 def identify(kind: str, value: str) -> Identifier | None:
     """Return None for a value that cannot exist. In a batch, it would spoil the reply to all."""
-    normal = _NORMALISERS[kind](value.strip().lower())
+    text, normal = value.strip().lower(), None
+    if kind == "doi" and len(text) <= 320 and is_doi(text) and text.isprintable():
+        # TeX reads `^^5c` as a backslash, and not every style takes a DOI verbatim.
+        normal = None if re.search(r"[\\{}]|\^\^", text) else text
+    elif kind == "arxiv":
+        normal = _arxiv(text)
+    elif kind == "pmid" and re.fullmatch(r"0*[0-9]{1,9}", text):
+        normal = text.lstrip("0")
+    elif kind == "isbn" and re.fullmatch(r"[0-9x -]+", text) and is_valid_isbn(text):
+        normal = convert_isbn(text, length=13, hyphenate=False)
     return Identifier(kind, normal) if normal else None
 
 
@@ -123,7 +130,7 @@ def bare_doi(text: str) -> str:
     text = unescape_address(text)
     prefix = BEFORE_DOI.match(text)
     bare = text[prefix.end() :].strip() if prefix else text
-    return unquote(bare) if prefix and prefix["resolver"] else bare
+    return percent_decoded(bare) if prefix and prefix["resolver"] else bare
 
 
 def find_doi(fields: Mapping[str, Value]) -> tuple[str, str] | None:
@@ -170,12 +177,20 @@ def _unescaped(escape: re.Match[str]) -> str:
     return "~" if name == "sim" else _NAMED.get(name, name)
 
 
+def percent_decoded(text: str) -> str:
+    if "%" not in text:
+        return text
+    from urllib.parse import unquote  # It is slow to load, and few identifiers need it.
+
+    return unquote(text)
+
+
 def _plain(fields: Mapping[str, Value], field: str) -> str:
     value = fields.get(field)
     if not isinstance(value, str):
         return ""
     is_escaped = _MAY_BE_ESCAPED.search(value)
-    return (_TEX.sub("", unquote(unescape_address(value))) if is_escaped else value).lower()
+    return (_TEX.sub("", percent_decoded(unescape_address(value))) if is_escaped else value).lower()
 
 
 def _split(text: str) -> tuple[str, str] | None:
@@ -183,16 +198,10 @@ def _split(text: str) -> tuple[str, str] | None:
     labelled = _LABELLED.fullmatch(text)
     if address := _ADDRESS.fullmatch(labelled[2] if labelled else text):
         part = address.lastgroup or ""
-        return part if part in _NORMALISERS else "doi", unquote(address[part])
+        return part if part in _EXAMPLES else "doi", percent_decoded(address[part])
     if labelled:
         return labelled[1], labelled[2]
     return ("doi", text) if _DOI.match(text) else None
-
-
-def _doi(text: str) -> str | None:
-    # TeX reads `^^5c` as a backslash, and not every style takes a DOI verbatim.
-    is_safe = text.isprintable() and not re.search(r"[\\{}]|\^\^", text)
-    return text if is_safe and len(text) <= _LONGEST_DOI and is_doi(text) else None
 
 
 def _arxiv(text: str) -> str | None:
@@ -205,17 +214,6 @@ def _arxiv(text: str) -> str | None:
     return text if found else None
 
 
-def _pmid(text: str) -> str | None:
-    return text.lstrip("0") if re.fullmatch(r"0*[0-9]{1,9}", text) else None
-
-
-def _isbn(text: str) -> str | None:
-    if not re.fullmatch(r"[0-9x -]+", text) or not is_valid_isbn(text):
-        return None
-    return convert_isbn(text, length=13, hyphenate=False)
-
-
-_NORMALISERS = {"doi": _doi, "arxiv": _arxiv, "pmid": _pmid, "isbn": _isbn}
 _EXAMPLES = {
     "doi": "a DOI, such as 10.1000/182",
     "arxiv": "an arXiv number, such as 1706.03762 or math/0309136",
