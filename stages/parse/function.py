@@ -1,10 +1,9 @@
 """Formats that a script or another package adds, with a function from text to entries."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
-from typing import NamedTuple
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.entry import Entry, as_value
 from biberstream.stream.model.records import Database, Draft, Record
@@ -18,8 +17,21 @@ ParseFunction = Callable[[str], Iterable[Entry]]
 def format_from(
     name: str, function: ParseFunction, extensions: Iterable[str] = (), signature: str | None = None
 ) -> InputFormat:
-    parser = partial(_FunctionParser, name, function)
-    return InputFormat(name, parser, tuple(extensions), signature, calls_script=True)
+    class Parser(Struct):
+        settings: Settings
+
+        def parse(self, source: Source) -> Database:
+            text = source.decode(self.settings.options.input_encoding).text
+            source.held.info("progress", f"Found {name} data source '{source.path}'")
+            try:
+                records = [_GivenRecord(entry, source.path) for entry in function(text)]
+            except ValueError as error:
+                message = f"Cannot read '{source.path}' as {name}: {error}"
+                raise BiberstreamError("syntax", message, Location(source.path)) from error
+            database = Database(source.spec, source.path, name, source.held, source.last)
+            return database.replace(records=records)
+
+    return InputFormat(name, Parser, tuple(extensions), signature, calls_script=True)
 
 
 class _GivenRecord(Record):
@@ -43,20 +55,3 @@ def _as_text(name: str, value: object) -> str:
         has_commas = name in ("keywords", "pages", "ids", "related", "entryset", "xdata", "options")
         return compose(("," if has_commas else " and ").join(map(str, value)))
     return compose(str(value))
-
-
-class _FunctionParser(NamedTuple):
-    format: str
-    function: ParseFunction
-    settings: Settings
-
-    def parse(self, source: Source) -> Database:
-        text = source.decode(self.settings.options.input_encoding).text
-        source.held.info("progress", f"Found {self.format} data source '{source.path}'")
-        try:
-            records = [_GivenRecord(entry, source.path) for entry in self.function(text)]
-        except ValueError as error:
-            message = f"Cannot read '{source.path}' as {self.format}: {error}"
-            raise BiberstreamError("syntax", message, Location(source.path)) from error
-        database = Database(source.spec, source.path, self.format, source.held, source.last)
-        return database.replace(records=records)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, MutableMapping, Sequence
 from types import MappingProxyType
-from typing import ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
 from biberstream.stream.base.lazy import Struct
@@ -45,7 +45,7 @@ class Draft:
 
     __slots__ = ("fields", "key", "origins", "record", "type")
 
-    is_tex: ClassVar[bool] = True
+    is_tex = True
     """Whether the translated text is TeX. If not, `#`, `&` and `%` are escaped on output."""
 
     def __init__(

@@ -1,7 +1,6 @@
 """Turn the elements of an entry into the values of its fields."""
 
 import re
-from collections.abc import Callable
 
 from lxml import etree
 
@@ -22,19 +21,17 @@ _RELATED = {"ids": "related"} | {name: "related" + name for name in ("type", "st
 """The fields that the items of `<related>` carry as attributes."""
 
 
-def read_values(
-    entry: Element, settings: Settings, on_repeat: Callable[[str], None]
-) -> dict[str, Value]:
-    """Return the fields of an entry. `on_repeat` is called with the name of a repeated one."""
+def read_values(entry: Element, settings: Settings) -> tuple[dict[str, Value], list[str]]:
+    """Return the fields of an entry, and the names of those that are repeated."""
     values: dict[str, Value] = {}
     implied: dict[str, Value] = {}
-    notes = []
+    notes, repeated = [], []
     for element in entry.iterchildren("*"):
         name = field_name(element)
         if name.endswith("+an"):
             notes.append(_annotation(element))
         elif name in values:
-            on_repeat(name)
+            repeated.append(name)
         else:
             values[name] = read_value(element, settings)
             for short, field in _RELATED.items() if name == "related" else ():
@@ -42,7 +39,7 @@ def read_values(
                     implied[field] = ",".join(stated) if short == "ids" else stated[-1]
     if notes:
         values["+an"] = tuple(notes)
-    return values | {name: value for name, value in implied.items() if not values.get(name)}
+    return values | {n: value for n, value in implied.items() if not values.get(n)}, repeated
 
 
 def read_value(element: Element, settings: Settings) -> Value:

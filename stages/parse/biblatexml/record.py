@@ -30,7 +30,7 @@ _PLAIN_STEP = lazy_pattern(rf"{PREFIX}:([\w.-]+)((?:{_EQUALS})*)")
 
 
 class XmlRecord(Record):
-    __slots__ = ("_node", "settings")
+    __slots__ = ("node", "settings")
 
     def __init__(self, node: Node, settings: Settings) -> None:
         self.key = attribute(node.element, "id").strip()
@@ -38,16 +38,15 @@ class XmlRecord(Record):
         aliases = (a for ids in node.element.iterchildren("{*}ids") for a in items(ids) or [ids])
         self.aliases = ",".join(content(alias).strip() for alias in aliases)
         self.settings = settings
-        self._node = node
+        self.node = node
 
     def read(self, report: Reporter) -> Draft:
-        entry = deepcopy(self._node.element)
-        kind = TexDraft if meaning.has_remark(entry, TEX) else XmlDraft
+        entry = deepcopy(self.node.element)
         upgrade_entry(entry, self.settings)
-        return kind(self.key, self.type, entry, self, report)
+        return XmlDraft(self.key, self.type, entry, self, report)
 
     def locate(self, field: str | None = None) -> Location:
-        return self._node.locate(meaning.find_field(self._node.element, field) if field else None)
+        return self.node.locate(meaning.find_field(self.node.element, field) if field else None)
 
 
 class _Place(NamedTuple):
@@ -174,7 +173,6 @@ class _XmlFields(MutableMapping[str, str]):
 
 
 class XmlDraft(Draft):
-    is_tex = False
     fields: _XmlFields
     record: XmlRecord
 
@@ -185,6 +183,7 @@ class XmlDraft(Draft):
         super().__init__(key, type, _XmlFields(element, record.settings, warn), record)
         self._report = report
         self._stated_type = element.get("entrytype")
+        self.is_tex = meaning.has_remark(record.node.element, TEX)
 
     def clone(self, key: str) -> Self:
         entry = deepcopy(self.fields.entry)
@@ -202,15 +201,11 @@ class XmlDraft(Draft):
         # A map may have set the type through the path `./@entrytype`.
         stated = entry.get("entrytype")
         entry_type = stated if stated and stated != self._stated_type else self.type
-        return entry_type, meaning.read_values(entry, self.record.settings, self._report_repeat)
-
-    def _report_repeat(self, name: str) -> None:
-        message = f"Field '{name}' of entry '{self.key}' is repeated; the first value is used"
-        self._report.warn("duplicate-field", message, self.record.locate(name), self.key)
-
-
-class TexDraft(XmlDraft):
-    is_tex = True
+        values, repeated = meaning.read_values(entry, self.record.settings)
+        for name in repeated:
+            message = f"Field '{name}' of entry '{self.key}' is repeated; the first value is used"
+            self._report.warn("duplicate-field", message, self.record.locate(name), self.key)
+        return entry_type, values
 
 
 def _is_path(key: str) -> bool:

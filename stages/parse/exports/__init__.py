@@ -7,13 +7,12 @@ they are; `translator` then turns what the maps have left into biblatex's types 
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
 
 from biberstream.stages.parse.exports.item import Item, Vocabulary
 from biberstream.stages.parse.exports.keys import assign_keys
 from biberstream.stages.parse.exports.translator import ExportRecord
 from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.base.lazy import Struct
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.records import Damage, Database
 from biberstream.stream.model.sources import Source
@@ -29,30 +28,26 @@ FindItems = Callable[[Source, Settings], Iterable[Item | Damage]]
 
 
 def export_format(
-    name: str, vocabulary: Vocabulary, find: FindItems, signature: str, *extensions: str
+    name: str, own: Vocabulary, find: FindItems, signature: str, *extensions: str
 ) -> InputFormat:
-    return InputFormat(name, partial(_Parser, name, vocabulary, find), extensions, signature)
+    class Parser(Struct):
+        settings: Settings
 
+        def parse(self, source: Source) -> Database:
+            path, held, settings = source.path, source.held, self.settings
+            vocabulary = replace(own, is_refined=settings.dialect.refines_exports)
+            held.info("source-found", f"Found {vocabulary.title} data source '{path}'")
+            if not (found := list(find(source, settings))):
+                message = f"Data source '{path}' contains no {vocabulary.title} records, ignoring"
+                held.warn("empty-source", message, Location(path))
+            items = [item for item in found if isinstance(item, Item)]
+            assign_keys(items, vocabulary, held)
+            database = Database(source.spec, path, name, held, source.last)
+            database.records = [ExportRecord(item, vocabulary, settings) for item in items]
+            database.damaged = [damage for damage in found if isinstance(damage, Damage)]
+            return database
 
-class _Parser(NamedTuple):
-    format: str
-    vocabulary: Vocabulary
-    find_items: FindItems
-    settings: Settings
-
-    def parse(self, source: Source) -> Database:
-        path, held, settings = source.path, source.held, self.settings
-        vocabulary = replace(self.vocabulary, is_refined=settings.dialect.refines_exports)
-        held.info("source-found", f"Found {vocabulary.title} data source '{path}'")
-        if not (found := list(self.find_items(source, settings))):
-            message = f"Data source '{path}' contains no {vocabulary.title} records, ignoring"
-            held.warn("empty-source", message, Location(path))
-        items = [item for item in found if isinstance(item, Item)]
-        assign_keys(items, vocabulary, held)
-        database = Database(source.spec, path, self.format, held, source.last)
-        database.records = [ExportRecord(item, vocabulary, settings) for item in items]
-        database.damaged = [damage for damage in found if isinstance(damage, Damage)]
-        return database
+    return InputFormat(name, Parser, extensions, signature)
 
 
 def tagged_lines(read: Callable[[str, str, Reporter, Settings], Iterable[Item]]) -> FindItems:
