@@ -55,8 +55,8 @@ def _nodes(data_list: DataList, parts: Set[str]) -> Iterator[str]:
         node = [_statement([name], label=label, fillcolor=colour, tooltip=title)]
         if "field" in parts:
             fields = (_statement([f"{name}/{each}"], label=each.upper()) for each in _fields(entry))
-            looks = _settings(fontsize="10", label=label, tooltip=title, fillcolor=colour)
-            node = _cluster(name, looks, fields)
+            looks = {"fontsize": "10", "label": label, "tooltip": title, "fillcolor": colour}
+            node = _cluster(name, fields, **looks)
         owner = set_of.get(entry.key)
         yield from _frame(f"{number}/set_{owner}", f"{owner} (SET)", _SET, node) if owner else node
 
@@ -104,17 +104,13 @@ def _is_drawn(field: str) -> bool:
 
 
 def _frame(name: str, title: str, colour: str, content: Iterable[str]) -> list[str]:
-    looks = _settings(label=title, tooltip=title, fontsize="10", fillcolor=colour)
-    return _cluster(name, [*looks, "fontname=serif;"], content)
+    looks = {"label": title, "tooltip": title, "fontsize": "10", "fillcolor": colour}
+    return _cluster(name, content, "fontname=serif;", **looks)
 
 
-def _cluster(name: str, looks: Iterable[str], content: Iterable[str]) -> list[str]:
-    body = _indented([*looks, "", *content])
-    return [f"subgraph {_quoted('cluster_' + name)} {{", *body, "}", ""]
-
-
-def _settings(**attributes: str) -> list[str]:
-    return [f"{name}={_quoted(value)};" for name, value in attributes.items()]
+def _cluster(name: str, content: Iterable[str], *statements: str, **looks: str) -> list[str]:
+    body = [*(f"{key}={_quoted(value)};" for key, value in looks.items()), *statements, ""]
+    return [f"subgraph {_quoted('cluster_' + name)} {{", *_indented([*body, *content]), "}", ""]
 
 
 def _statement(ends: Iterable[str], **attributes: str) -> str:

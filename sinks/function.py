@@ -18,7 +18,7 @@ def format_from(
     def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
         encoder = encoder_of(lists, run)
         if not tex:
-            encoder = encoder.without_safechars()
+            encoder = encoder.replace(safechars=False)
         written = function(list(entries_once(lists)))
         pieces = [written] if isinstance(written, str | bytes) else list(written)
         if texts := [piece for piece in pieces if isinstance(piece, str)]:

@@ -156,7 +156,7 @@ def _text(settings: Settings, name: str, value: Value, is_tex: bool) -> str:
     width = columns and 16 + len(name) + len(graphemes(text))
     if width <= columns:
         return f"      {start}{text}}}\n"
-    from biberstream.sinks.shared.wrapping import wrap
+    from biberstream.sinks.shared.layout import wrap
 
     if width <= 2 * columns:
         return wrap(f"{start}{text}}}", columns, _INDENT, _INDENT) + "\n"

@@ -178,9 +178,8 @@ def _data_field(entry: Entry, spec: FieldSpec, listed: Container[str]) -> Iterat
 
 
 def _rank(spec: FieldSpec) -> int:
-    if spec.separated:
-        return 2
-    return {"datepart": 1, "range": 3, "uri": 4 + spec.is_list}.get(spec.datatype, 0)
+    ranks = {"datepart": 1, "range": 3, "uri": 4 + spec.is_list}
+    return 2 if spec.separated else ranks.get(spec.datatype, 0)
 
 
 def _list(entry: Entry, spec: FieldSpec, settings: Settings) -> Tag:

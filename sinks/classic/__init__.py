@@ -10,13 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from biberstream.sinks.classic.fields import ORDER, Translation
 from biberstream.sinks.classic.preamble import Preamble
 from biberstream.sinks.classic.spelling import FOREIGN, is_english, spell_field
+from biberstream.sinks.shared import export
 from biberstream.sinks.shared.cited_keys import cited_as, report_cited_twice
-from biberstream.sinks.shared.export import (
-    has_local_path,
-    name_entries,
-    report_key_clash,
-    report_local_path,
-)
 from biberstream.sinks.shared.layout import Commands, EntryLayout
 from biberstream.sinks.shared.privacy import hide_passwords, private_fields, why_private
 from biberstream.sinks.shared.works import language_of, report_unconverted
@@ -77,7 +72,7 @@ class _Database:
         usual = {"output_fieldcase": "lower", "output_field_order": ORDER}
         given = run.settings.options.given
         settings = run.with_options(**{k: v for k, v in usual.items() if k not in given}).settings
-        encoder = encoder_of(lists, run).without_safechars()
+        encoder = encoder_of(lists, run).replace(safechars=False)
         # Without the sections, it knows no macros but the months.
         commands = Commands([], settings.options, encoder)
         self._layout = EntryLayout(settings, commands, encoder, as_biber=False)
@@ -94,7 +89,12 @@ class _Database:
         fields = [spell_field(field, language) for field in translation.fields]
         text = self._layout.write(Entry(key, translation.type), fields)
         if key.lower() in self._written:
-            self._refuse(key, entry, text)
+            kept_key, kept, kept_text = self._written[key.lower()]
+            if kept_key != key:
+                message = f"To BibTeX, '{key}' is the same key as '{kept_key}' - leaving it out"
+                self._report.warn("not-classic", message, entry.locate(), key)
+            elif kept_text != text:
+                export.report_key_clash(key, kept.locate(), entry.locate(), self._report)
             return
         self._written[key.lower()] = key, entry, text
         if translation.type == "misc" and entry.type != "misc":
@@ -103,8 +103,8 @@ class _Database:
             self._left_out[name].append(entry)
         for field in fields:
             self._preamble.provide_for(field, entry)
-            if field.name in ORDER and has_local_path(field.text):
-                report_local_path(field.name, key, entry.locate(), self._report)
+            if field.name in ORDER and export.has_local_path(field.text):
+                export.report_local_path(field.name, key, entry.locate(), self._report)
         shorthands = (each for field in fields for each in find_shorthands(field.text))
         report_unconverted(shorthands, entry, "BibTeX", self._report)
         if is_english(language) and is_in_capitals(entry.text("title")):
@@ -120,26 +120,18 @@ class _Database:
             )
             self._report.warn("unencodable-character", message, entry.locate(), key)
 
-    def _refuse(self, key: str, entry: Entry, text: str) -> None:
-        kept_key, kept, kept_text = self._written[key.lower()]
-        if kept_key != key:
-            message = f"To BibTeX, '{key}' is the same key as '{kept_key}' - leaving it out"
-            self._report.warn("not-classic", message, entry.locate(), key)
-        elif kept_text != text:
-            report_key_clash(key, kept.locate(), entry.locate(), self._report)
-
     def finish(self) -> str:
         """Report what was left out, and return the text."""
         report, options = self._report, self._settings.options
         report.info("classic", f"Entries written for classic BibTeX: {len(self._written)}")
         for entry_type, entries in sorted(self._untyped.items()):
-            message = f"Wrote @{entry_type} as @misc in {name_entries(entries)}"
+            message = f"Wrote @{entry_type} as @misc in {export.name_entries(entries)}"
             report.info("classic", message, entries[0].locate(), entries[0].key)
         reasons = {field: why_private(field) for field in private_fields(options)}
         reasons |= dict.fromkeys(options.drop, "--drop names it")
         for field, entries in sorted(self._left_out.items()):
             reason = reasons.get(field, "BibTeX's styles have no place for it")
-            message = f"Left out '{field}' from {name_entries(entries)}: {reason}"
+            message = f"Left out '{field}' from {export.name_entries(entries)}: {reason}"
             is_missed = field in _MISSED - options.drop
             add, rule = (report.warn, "not-classic") if is_missed else (report.info, "left-out")
             add(rule, message, entries[0].locate(field), entries[0].key)

@@ -12,25 +12,21 @@ from biberstream.sinks.shared.export import name_entries
 from biberstream.sinks.shared.layout import BibField
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.text.tex import pdftex
+from biberstream.stream.text.tex import formulas, pdftex
 
-COMMANDS = frozenset(pdftex.COMMANDS).union(
-    """TeX LaTeX LaTeXe emph textit textbf textsc textsl textsf textrm texttt textup textmd
-    textnormal textsuperscript textsubscript underline em it bf sc sl sf rm tt cal itshape scshape
-    upshape slshape bfseries rmfamily sffamily ttfamily normalfont small footnotesize large mbox
-    hbox hspace hphantom phantom kern raise lower accent char relax protect unskip par item begin
-    end newblock newline linebreak allowbreak nobreak penalty space quad thinspace slash cite
-    nocite ref verb uppercase lowercase MakeUppercase MakeLowercase ensuremath ldots t
-    textbackslash textbraceleft textbraceright textasciitilde textasciicircum textasciigrave
-    textunderscore textdollar textless textgreater textbar textendash textemdash textellipsis
-    textquoteleft textquoteright textquotedblleft textquotedblright textquotesingle texttimes textpm
-    textmu mathrm mathit mathbf mathsf mathtt mathcal frac sqrt left right big Big bar hat tilde
-    vec dot ddot acute grave overline log ln exp sin cos tan min max lim epsilon theta rho phi ell
-    hbar prime emptyset le ge ne to not neg land lor if ifx else fi colon aleph wp Re Im
-    stackrel Leftarrow mapsto longrightarrow longleftarrow longleftrightarrow Longrightarrow perp
-    triangle varpi widetilde widehat displaystyle textrightarrow textleftarrow
-    breve check""".split()  # noqa: SIM905
-)
+_MORE_COMMANDS = """
+    TeX LaTeX LaTeXe emph textit textbf textsc textsl textsf textrm texttt textup textmd textnormal
+    textsuperscript textsubscript em it bf sc sl sf rm tt cal itshape scshape upshape slshape
+    bfseries rmfamily sffamily ttfamily normalfont small footnotesize large mbox hbox hspace
+    hphantom phantom kern raise lower accent char relax protect unskip par item begin end newblock
+    newline linebreak allowbreak nobreak penalty space thinspace slash cite nocite ref verb
+    uppercase lowercase MakeUppercase MakeLowercase ensuremath t textbackslash textbraceleft
+    textbraceright textasciitilde textasciicircum textasciigrave textunderscore textdollar textless
+    textgreater textbar textendash textemdash textellipsis textquoteleft textquoteright
+    textquotedblleft textquotedblright textquotesingle texttimes textpm textmu left right big Big if
+    ifx else fi textrightarrow textleftarrow
+"""
+COMMANDS = frozenset((*pdftex.COMMANDS, *formulas.COMMANDS, *_MORE_COMMANDS.split()))
 """Not all that LaTeX has with no package, but those that turn up in bibliographies."""
 _COMMAND = re.compile(r"\\(?:(url|path)\{[^{}]*+\}|([A-Za-z]++)(\{(?!\}))?|.)", re.DOTALL)
 _DEFINED = re.compile(r"\\(?:\w*command|[egx]?def|let)\*?\s*+\{?\\([A-Za-z]++)")

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from biberstream.sinks.shared.export import preserved_in
 from biberstream.sinks.shared.listing import sections_of
-from biberstream.sinks.shared.wrapping import wrap
 from biberstream.stream.bib.syntax import is_macro, unquoted
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, KeptField
@@ -189,3 +188,19 @@ class EntryLayout:
 
 def _delimited(text: str) -> str:
     return f"{{{text}}}" if '"' in mask_groups(text) else f'"{text}"'
+
+
+def wrap(text: str, columns: int, first_indent: str, indent: str) -> str:
+    """Break only at spaces: a break anywhere else would add a space to the user's text."""
+    import textwrap
+
+    return textwrap.fill(
+        text,
+        max(columns - 1, 1),
+        initial_indent=first_indent,
+        subsequent_indent=indent,
+        expand_tabs=False,
+        replace_whitespace=False,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

@@ -15,14 +15,7 @@ from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Builtin, Kind, Run, Stage, item_stage
 from biberstream.stream.text.characters import CONTROLS
-from biberstream.stream.text.tex import decompose, is_balanced
-from biberstream.stream.text.tex.pdftex import (
-    ANY_CHARACTER,
-    CLUSTER,
-    declared_characters,
-    is_printable,
-    log_of,
-)
+from biberstream.stream.text.tex import decompose, is_balanced, pdftex
 
 if TYPE_CHECKING:
     from biberstream.stages.repair.fatal import TextFixer
@@ -34,7 +27,7 @@ _WHEN_PRINTED = lazy_pattern(
     rf"[&_^$\\](?:(?<=[&_^$])(?<![^\\]\\.)|(?<=\\)(?:{MATH_ONLY})(?![A-Za-z]))"
 )
 _CODE = lazy_pattern(r"\\url\{[^{}]*+\}|\\[^A-Za-z]|\$[^$\n]*+\$")
-_CLUSTER = lazy_pattern(CLUSTER)
+_CLUSTER = lazy_pattern(pdftex.CLUSTER)
 _HARMLESS = b"\n" + bytes(range(32, 127)).translate(None, b"%#&_^$\\")
 
 
@@ -94,12 +87,14 @@ class _Screen:
     def _may_lack(self) -> Callable[[str], bool]:
         """The test for a character with its accents that the document's engine may not print."""
         path = self._run.settings.control_path
-        declared = declared_characters(path)
+        declared = pdftex.declared_characters(path)
         if declared is None:
-            has_log = log_of(path)
+            has_log = pdftex.log_of(path)
             return cache(lambda cluster: not has_log and len(decompose(cluster)) > 2)
-        known = () if declared is ANY_CHARACTER else declared
-        return cache(lambda text: not all(is_printable(c) or c in known for c in _signs_in(text)))
+        known = () if declared is pdftex.ANY_CHARACTER else declared
+        return cache(
+            lambda text: not all(pdftex.is_printable(c) or c in known for c in _signs_in(text))
+        )
 
     @cached_property
     def _fixer(self) -> "TextFixer":

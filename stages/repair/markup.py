@@ -19,14 +19,7 @@ from biberstream.stream.text.tex import is_balanced
 from biberstream.stream.text.tex.pdftex import is_printable, spell
 from biberstream.stream.text.tex.prose import find_in_prose, find_in_running_text
 
-_NOT_PROSE = (
-    Content.NUMBER
-    | Content.RANGE
-    | Content.STANDARD_NUMBER
-    | Content.URL
-    | Content.DOI
-    | Content.EPRINT
-) | (Content.DATE | Content.YEAR | Content.MONTH)
+_NOT_PROSE = ~(Content.PROSE | Content.NAMES | Content.KEYWORDS | Content.SORT_TEXT | Content.LABEL)
 _IN_BRACES = lazy_pattern(r"\{([^{}]++)\}")
 _PAGES = lazy_pattern(
     r"(?P<series>[A-Za-z]*+)(?P<first>\d{1,9})(?:-++(?P=series)(?P<last>\d{1,9}))?"

@@ -310,13 +310,9 @@ def _run_of_capitals(name: _Name) -> tuple[int, int] | None:
 
 def _is_list_of_initials(names: list[_Name], runs: dict[_Name, tuple[int, int]]) -> bool:
     """Whether several people all have initials for given names, and one of them unmistakably."""
-    given = {
-        name: name.text[slice(*runs[name])]
-        if name in runs
-        else name.mask.rpartition(",")[2].strip()
-        for name in names
-        if name.mask.strip("\0") not in ("", "others")
-    }
+    people = (name for name in names if name.mask.strip("\0") not in ("", "others"))
+    given = {name: name.mask.rpartition(",")[2].strip() for name in people}
+    given |= {name: name.text[start:end] for name, (start, end) in runs.items()}
     plain = {name for name, text in given.items() if _PLAIN_INITIALS.fullmatch(text)}
     return len(given) > 1 and bool(plain) and given.keys() <= plain | runs.keys()
 

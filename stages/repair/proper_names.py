@@ -1,8 +1,10 @@
 """Names that are common in titles, and keep their capitals in any style."""
 
 import re
+from collections.abc import Iterator
 
 from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.text.tex import mask_groups
 
 _NEVER_IN_LOWER_CASE = """
     Alzheimer Banach Bayes Bayesian Bernoulli Bessel Boltzmann Bose Bragg Brownian Carlo Cauchy
@@ -36,7 +38,7 @@ _OFTEN_IN_LOWER_CASE = """
     Mars Mediterranean Newton Niger Pacific Python Stokes Twitter
 """
 
-COMPOUND_NAME = lazy_pattern(
+_COMPOUND_NAME = lazy_pattern(
     r"""\b(?: (?:(?:North|South|East|West)(?:ern)?|Central|Latin)
               \s (?:Atlantic|Pacific|(?:America|Africa|Asia|Korea)n?|Sea|Ocean|Carolina|Indies)
             | New\s(?:York|Zealand|England|Mexico|Guinea|Jersey) | European\sUnion | Hong\sKong
@@ -44,9 +46,34 @@ COMPOUND_NAME = lazy_pattern(
             | Costa\sRica | Sri\sLanka | Middle\sEast | World\sWar | Milky\sWay )\b""",
     re.VERBOSE,
 )
-ALWAYS_NAMES = frozenset(_NEVER_IN_LOWER_CASE.split())
-"""In lower case these are certainly wrong. Others may be right, as in `3d metals`."""
-ALSO_COMMON_WORDS = frozenset(_OFTEN_IN_LOWER_CASE.split())
-"""These are names only if they are written with a capital."""
-NAMES = {name.lower(): name for name in (*ALWAYS_NAMES, *ALSO_COMMON_WORDS, *_MOSTLY_NAMES.split())}
-"""The right form of each name, by its form in lower case."""
+_ALL = f"{_NEVER_IN_LOWER_CASE} {_OFTEN_IN_LOWER_CASE} {_MOSTLY_NAMES}"
+_BY_LOWER_CASE = {name.lower(): name for name in _ALL.split()}
+# In these languages `poisson` and `monte` are common words.
+_ROMANCE = lazy_pattern(r"\b(?:d[eiou]|des|del|l[ae]s?|el|et|il)\s")
+# Not a part of a command, a formula, an address or a file's name.
+_WORDS = lazy_pattern(r"\$[^$]*\$|\\\(.*?\\\)|\S*(?:\\|\w[._@]\w)\S*|(\w+)")
+
+
+def known_names(title: str) -> Iterator[tuple[tuple[int, int], tuple[str, bool]]]:
+    """Yield each well-known name outside braces: its span, its right form, and whether to fix."""
+    masked = mask_groups(title)
+    for found in _COMPOUND_NAME.finditer(masked):
+        for part in _WORDS.finditer(masked, *found.span()):
+            if part.start():
+                yield part.span(), (part[0], True)
+    if _BY_LOWER_CASE.keys().isdisjoint(re.findall(r"\w+", masked.lower())):
+        return  # Most titles have none.
+    for found in _WORDS.finditer(masked):
+        written, word = found[0], _BY_LOWER_CASE.get((found[1] or "").lower())
+        # Every style keeps the first letter of a title.
+        is_safe = found.start() == 0 and word == written and written.istitle()
+        is_part = "\0" in masked[max(found.start() - 1, 0) : found.end() + 1]
+        is_part |= masked.endswith("- ", 0, found.start())  # As in `manufac- turing`.
+        if not word or is_safe or is_part or written.isupper():
+            continue
+        if word == written:
+            yield found.span(), (word, True)
+        elif word not in _OFTEN_IN_LOWER_CASE.split():
+            # The others may be right in lower case, as in `3d metals`.
+            is_certain = word in _NEVER_IN_LOWER_CASE.split() and not _ROMANCE.search(title)
+            yield found.span(), (word, is_certain)

@@ -4,18 +4,13 @@ import re
 from bisect import bisect
 from collections.abc import Iterator
 
-from biberstream.stages.repair.proper_names import (
-    ALSO_COMMON_WORDS,
-    ALWAYS_NAMES,
-    COMPOUND_NAME,
-    NAMES,
-)
+from biberstream.stages.repair.proper_names import known_names
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule, replacing
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.model.values.ranges import ORDINALS
 from biberstream.stream.settings import TargetReader
-from biberstream.stream.text.tex import is_one_group, mask_groups, without_braces
+from biberstream.stream.text.tex import is_one_group, without_braces
 from biberstream.stream.text.tex.capitals import is_in_capitals, protect, unprotected_spans
 
 _TITLES = ("title", "subtitle")
@@ -43,13 +38,9 @@ _COMMON_WORD = lazy_pattern(
 _GERMAN = lazy_pattern(
     r'(?:(?<![Vv][ao]n)\s(?:der|und|zu[mr]|für|über|als|eine[mnrs]?)|^Über|"U\}+ber)\s'
 )
-# In these languages `poisson` and `monte` are common words.
-_ROMANCE = lazy_pattern(r"\b(?:d[eiou]|des|del|l[ae]s?|el|et|il)\s")
 # A program that capitalizes every word writes `2Nd`, `1990S` and `Don'T`.
 _ENDING = lazy_pattern(r"(?i)\d++(?:st|nd|rd|th)|\d{3}0s|(?<=\w['’])(?:[dmst]|ll|re|ve)")
 _AFTER_COLON = lazy_pattern(r"(?:[:—]|--|\s[–-])\W*$")
-# Not a part of a command, a formula, an address or a file's name.
-_WORDS = lazy_pattern(r"\$[^$]*\$|\\\(.*?\\\)|\S*(?:\\|\w[._@]\w)\S*|(\w+)")
 # Better BibTeX writes `{\emph{In Vivo}}` so that styles lower it, and protects with two braces.
 _MEANT_FOR_LOWER_CASE = lazy_pattern(r"\{\\emph\{(?:[A-Z](?![A-Z\d])|[a-z\s.:,-])+\}\}")
 # Braces would cut the first off from its argument, and no style changes the second: `{\TeX}`.
@@ -182,7 +173,7 @@ def unprotected_capitals(value: FieldText) -> Iterator[Fault]:
     capitals = {span: (text[slice(*span)], sure) for span, sure in _deliberate_capitals(text)}
     # Braces around a whole title keep its case, whether that is right or wrong.
     is_braced = is_one_group(text) and text[1] != "\\"
-    capitals |= _known_names(f" {text[1:-1]}" if is_braced else text)
+    capitals |= known_names(f" {text[1:-1]}" if is_braced else text)
     for (start, end), (word, is_certain) in sorted(capitals.items()):
         written, new = text[start:end], word if is_braced else protect(word)
         if written != new:
@@ -217,26 +208,3 @@ def _deliberate_capitals(title: str) -> Iterator[tuple[tuple[int, int], bool]]:
         is_mixed = len(names) > 3 * len(_LOWER_CASE.findall(part[0]))
         if not (is_mixed or any(_COMMON_WORD.fullmatch(title, *span) for span in names)):
             yield from ((span, bool(_GERMAN.search(title))) for span in names)
-
-
-def _known_names(title: str) -> Iterator[tuple[tuple[int, int], tuple[str, bool]]]:
-    """Yield each well-known name outside braces: its span, its right form, and whether to fix."""
-    masked = mask_groups(title)
-    for found in COMPOUND_NAME.finditer(masked):
-        for part in _WORDS.finditer(masked, *found.span()):
-            if part.start():
-                yield part.span(), (part[0], True)
-    if NAMES.keys().isdisjoint(re.findall(r"\w+", masked.lower())):
-        return  # Most titles have none.
-    for found in _WORDS.finditer(masked):
-        written, word = found[0], NAMES.get((found[1] or "").lower())
-        # Every style keeps the first letter of a title.
-        is_safe = found.start() == 0 and word == written and written.istitle()
-        is_part = "\0" in masked[max(found.start() - 1, 0) : found.end() + 1]
-        is_part |= masked.endswith("- ", 0, found.start())  # As in `manufac- turing`.
-        if not word or is_safe or is_part or written.isupper():
-            continue
-        if word == written:
-            yield found.span(), (word, True)
-        elif word not in ALSO_COMMON_WORDS:
-            yield found.span(), (word, word in ALWAYS_NAMES and not _ROMANCE.search(title))

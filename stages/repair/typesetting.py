@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from biberstream.stages.repair.fields import MATH_ONLY, PRINTED_BY_BIBTEX
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule, replacing
@@ -10,7 +11,7 @@ from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import TargetReader
 from biberstream.stream.text.characters import CONTROLS, code_point
-from biberstream.stream.text.tex import ESCAPE_OR_BRACE, compose, escape_plain, pdftex
+from biberstream.stream.text.tex import ESCAPE_OR_BRACE, compose, escape_plain, pdftex, unpaired
 from biberstream.stream.text.tex.prose import (
     bare_specials,
     find_in_formulas,
@@ -21,13 +22,12 @@ from biberstream.stream.text.tex.prose import (
 _PRINTED = Content.TEXT
 _READ = Content.TEXT | Content.KEYWORDS | Content.SORT_TEXT | Content.YEAR | Content.LABEL
 """Keywords and sort keys are compared, not printed: only what breaks the `.bbl` itself counts."""
-_ESCAPED = "escaped special characters"
 _WITH_BIBLATEX = "will stop LaTeX with biblatex"
 _WRITE_HYPHEN = f"{_WITH_BIBLATEX}; write a hyphen"
 
 _WHEN_READ = lazy_pattern(r"\\string.|\\.|##|([%#])", re.DOTALL)
 _DEFINITION = lazy_pattern(r"\\(?:[egx]?def|(?:new|renew|provide)command)(?![A-Za-z])")
-_ADDRESS = lazy_pattern(r"\\(?P<command>url|path|href|nolinkurl)\s*+\{[^{}]*+\}")
+_ADDRESS = lazy_pattern(r"\\(url|path|href|nolinkurl)\s*+\{[^{}]*+\}")
 _NO_BACKSLASH = r"{\escapechar=-1 "
 _PRICE = lazy_pattern(r"\$ ?\d[\d.,]*+(?![\\^_=])")
 _SUPERSCRIPT = lazy_pattern(r"\{\^([^\W_]+)\}")
@@ -52,6 +52,11 @@ _THIN_SPACES = "\u2006\u2009\u200a\u202f"
 _TRAIL = "[\x80-\xbfŒœŠšŸŽžƒˆ˜–—‘’‚“”„†‡•…‰‹›€™]"
 _MISDECODED = lazy_pattern(f"(?:[ÂÃÄÅ]{_TRAIL}|â€{_TRAIL})+")
 _NEVER_MEANT = lazy_pattern("Ã[¡-ª¬¯-º¼-¿œ‰]")
+
+
+_stops_latex = partial(field_rule, stops_latex=True, action="escaped special characters")
+_stops_when_read = partial(_stops_latex, stops_when_read=True)
+_stops_pdflatex = partial(field_rule, stops_pdflatex=True)
 
 
 @field_rule("misdecoded-text", _PRINTED, "[ÂÃÄÅâ]", action="decoded UTF-8")
@@ -80,7 +85,7 @@ def misdecoded_text(value: FieldText) -> Iterator[Fault]:
         yield fault
 
 
-@field_rule("bare-percent", _READ, "%", action=_ESCAPED, stops_latex=True, stops_when_read=True)
+@_stops_when_read("bare-percent", _READ, "%")
 def bare_percent(value: FieldText) -> Iterator[Fault]:
     r"""A `%` lacks its backslash.
 
@@ -94,7 +99,7 @@ def bare_percent(value: FieldText) -> Iterator[Fault]:
         yield fault.as_guess("the % may be meant to begin a comment") if is_doubtful else fault
 
 
-@field_rule("bare-hash", _READ, "#", action=_ESCAPED, stops_latex=True, stops_when_read=True)
+@_stops_when_read("bare-hash", _READ, "#")
 def bare_hash(value: FieldText) -> Iterable[Fault]:
     r"""A `#` lacks its backslash.
 
@@ -104,27 +109,19 @@ def bare_hash(value: FieldText) -> Iterable[Fault]:
     return _harmful_when_read(value, "#")
 
 
-@field_rule(
-    "unpaired-brace", _READ, r"\\[{}]", action=_ESCAPED, stops_latex=True, stops_when_read=True
-)
+@_stops_when_read("unpaired-brace", _READ, r"\\[{}]")
 def unpaired_brace(value: FieldText) -> Iterator[Fault]:
     r"""The partner of a brace is `\{` or `\}`.
 
     The `.bib` file can be read, but LaTeX stops.
     Example: title = {On \{x} sets} => title = {On \{x\} sets}
     """
-    unpaired: list[re.Match[str]] = []
-    for found in ESCAPE_OR_BRACE.finditer(value.text):
-        if found[0] == "}" and unpaired and unpaired[-1][0] == "{":
-            unpaired.pop()
-        elif found[0] in "{}":
-            unpaired.append(found)
-    for found in unpaired:
+    for found in unpaired(each for each in ESCAPE_OR_BRACE.finditer(value.text) if each[0] in "{}"):
         fault = _bare(value, found.start(), must_be_printed=value.reader is TargetReader.BIBTEX)
         yield fault.as_guess("the brace may be one too many")
 
 
-@field_rule("bare-ampersand", _PRINTED, "&", action=_ESCAPED, stops_latex=True)
+@_stops_latex("bare-ampersand", _PRINTED, "&")
 def bare_ampersand(value: FieldText) -> Iterator[Fault]:
     """An `&` lacks its backslash.
 
@@ -134,7 +131,7 @@ def bare_ampersand(value: FieldText) -> Iterator[Fault]:
     return (_bare(value, at) for at in _in_prose(value.text, "&"))
 
 
-@field_rule("unpaired-dollar", _PRINTED, r"\$", action=_ESCAPED, stops_latex=True)
+@_stops_latex("unpaired-dollar", _PRINTED, r"\$")
 def unpaired_dollar(value: FieldText) -> Iterator[Fault]:
     """A `$` has no partner.
 
@@ -145,7 +142,7 @@ def unpaired_dollar(value: FieldText) -> Iterator[Fault]:
     return (_bare(value, at, is_text=is_text) for at in _in_prose(value.text, "$"))
 
 
-@field_rule("bare-underscore", _PRINTED, "_", action=_ESCAPED, stops_latex=True)
+@_stops_latex("bare-underscore", _PRINTED, "_")
 def bare_underscore(value: FieldText) -> Iterator[Fault]:
     """An `_` lacks its backslash.
 
@@ -206,13 +203,11 @@ def _harmful_when_read(value: FieldText, character: str) -> Iterable[Fault]:
 
 def _escaped_address(address: re.Match[str], offsets: list[int]) -> tuple[TextEdit, ...]:
     r"""hyperref understands `\%`. The package url alone would print the escape character."""
-    edits = [TextEdit(at, at, "\\") for at in offsets]
+    edits = tuple(TextEdit(at, at, "\\") for at in offsets)
     start, end = address.span()
-    if address["command"] in ("url", "path") and not address.string.endswith(
-        _NO_BACKSLASH, 0, start
-    ):
-        edits = [TextEdit(start, start, _NO_BACKSLASH), *edits, TextEdit(end, end, "}")]
-    return tuple(edits)
+    if address[1] not in ("url", "path") or address.string.endswith(_NO_BACKSLASH, 0, start):
+        return edits
+    return TextEdit(start, start, _NO_BACKSLASH), *edits, TextEdit(end, end, "}")
 
 
 def _bare(
@@ -235,7 +230,7 @@ def _if_printed(value: FieldText, fault: Fault) -> Fault:
     return fault._replace(effect=effect, is_minor=True, is_sure=bool(fault.fix))
 
 
-@field_rule("bare-math", _PRINTED, r"[\\^]", action="spelled out superscripts", stops_latex=True)
+@_stops_latex("bare-math", _PRINTED, r"[\\^]", action="spelled out superscripts")
 def bare_math(value: FieldText) -> Iterator[Fault]:
     r"""`^` or a command such as `\alpha` is outside a formula.
 
@@ -261,14 +256,7 @@ def bare_math(value: FieldText) -> Iterator[Fault]:
         yield _if_printed(value, fault)
 
 
-@field_rule(
-    "control-character",
-    _READ,
-    f"[{CONTROLS}]",
-    action="removed control characters",
-    stops_latex=True,
-    stops_when_read=True,
-)
+@_stops_when_read("control-character", _READ, _CONTROL.pattern, action="removed control characters")
 def control_character(value: FieldText) -> Iterator[Fault]:
     """A text has a control character, as when it was copied from a PDF file.
 
@@ -289,13 +277,7 @@ def control_character(value: FieldText) -> Iterator[Fault]:
         yield _if_printed(value, fault) if value.reader is TargetReader.BIBTEX else fault
 
 
-@field_rule(
-    "invisible-character",
-    _PRINTED,
-    _UNSEEN,
-    action="replaced invisible characters",
-    stops_pdflatex=True,
-)
+@_stops_pdflatex("invisible-character", _PRINTED, _UNSEEN, action="replaced invisible characters")
 def invisible_character(value: FieldText) -> Iterator[Fault]:
     """A text has a zero-width space, a thin space or the like.
 
@@ -324,7 +306,7 @@ def invisible_character(value: FieldText) -> Iterator[Fault]:
         yield _if_printed(value, fault)
 
 
-@field_rule("dotless-i", _PRINTED, "ı", action="put accents on a plain i", stops_pdflatex=True)
+@_stops_pdflatex("dotless-i", _PRINTED, "ı", action="put accents on a plain i")
 def dotless_i(value: FieldText) -> Iterator[Fault]:
     """The character `ı` has a combining accent.
 
@@ -339,13 +321,12 @@ def dotless_i(value: FieldText) -> Iterator[Fault]:
             yield _if_printed(value, replacing(found, effect, dotted))
 
 
-@field_rule(
+@_stops_pdflatex(
     "unsupported-character",
     _PRINTED | Content.YEAR | Content.LABEL,
     r"[^\x00-\x7f]",
     action="spelled characters as commands",
     is_default=False,
-    stops_pdflatex=True,
 )
 def unsupported_character(value: FieldText) -> Iterator[Fault]:
     r"""A text has a character that pdfLaTeX lacks, such as `α` or `−`.

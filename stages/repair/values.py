@@ -4,13 +4,8 @@ import re
 from collections.abc import Iterator
 
 from biberstream.stages.repair.rule import Content, Fault, FieldText, difference, field_rule
+from biberstream.stream.model.values import identifiers
 from biberstream.stream.model.values.dates import MONTH_MACROS, pad_years
-from biberstream.stream.model.values.identifiers import (
-    BEFORE_DOI,
-    bare_doi,
-    is_doi,
-    unescape_address,
-)
 from biberstream.stream.model.values.loose_dates import is_date, month_number, readings
 from biberstream.stream.settings import TargetReader
 
@@ -31,17 +26,17 @@ def wrapped_doi(value: FieldText) -> Iterator[Fault]:
     Example: doi = {https://doi.org/10.1000/182}
     """
     text = value.text
-    plain = bare_doi(text)
+    plain = identifiers.bare_doi(text)
     # In an address, these begin a query or a fragment.
-    if not is_doi(plain) or re.search("[?#{}]", plain):
-        plain = unescape_address(text)
+    if not identifiers.is_doi(plain) or re.search("[?#{}]", plain):
+        plain = identifiers.unescape_address(text)
     if plain == text:
         return
     # The prefix alone is wrong for every reader.
-    prefix = BEFORE_DOI.match(text)
+    prefix = identifiers.BEFORE_DOI.match(text)
     rest = text[prefix.end() :].strip() if prefix else text
     what = f"the DOI '{text}'"
-    if rest != text and unescape_address(rest) == plain:
+    if rest != text and identifiers.unescape_address(rest) == plain:
         fix = plain if value.reader is TargetReader.BIBLATEX else rest
         yield value.fault(what, f"is printed and linked as written; write '{fix}'", fix=fix)
     elif value.reader is not TargetReader.BIBTEX:
@@ -55,7 +50,7 @@ def escaped_url(value: FieldText) -> Iterator[Fault]:
     biblatex makes them part of the link.
     Example: url = {https://example.org/a\_b} => url = {https://example.org/a_b}
     """
-    plain = unescape_address(value.text)
+    plain = identifiers.unescape_address(value.text)
     if plain != value.text:
         shown = "the address without escapes"  # Messages mask the query of an address.
         fault = _for_biblatex(value, "an escape", "becomes part of the link", plain, shown)

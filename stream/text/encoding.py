@@ -7,7 +7,7 @@ import codecs
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 from unicodedata import normalize
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
@@ -182,9 +182,6 @@ class Encoder(Struct):
         self._incomplete: set[str | None] = set()
         self.places: dict[str | None, Callable[[], Location | None]] = {}
         """Where each entry is, by key, for the messages."""
-
-    def without_safechars(self) -> Self:
-        return self.replace(safechars=False)
 
     def spell(self, text: str, key: str | None = None) -> str:
         """Return an entry, or without a key a preamble, in NFC and in characters that fit."""

@@ -17,6 +17,7 @@ _LAYOUTS = {
     "munder": r"\mathop{{{0}}}\limits_{{{1}}}",
     "munderover": r"\mathop{{{0}}}\limits_{{{1}}}^{{{2}}}",
 }
+_FENCE = (("open", "("), ("separators", ","), ("close", ")"))
 _ACCENTS = {
     **dict.fromkeys("¯‾―−-_\u0304\u0305", r"\overline"),
     **dict.fromkeys("^ˆ\u0302", r"\hat"),
@@ -81,7 +82,9 @@ class _FormulaRenderer:
         if name == "msqrt":
             return rf"\sqrt{{{''.join(parts)}}}"
         if name == "mfenced":
-            return _fenced(element, parts)
+            signs = (decode_entities(element.attribute(*each)).strip()[:1] for each in _FENCE)
+            opening, separator, closing = (sign.translate(_SPECIALS) for sign in signs)
+            return opening + separator.join(parts) + closing
         if name == "mmultiscripts" and parts:
             names = [child.name for child in children]
             split = names.index("mprescripts") if "mprescripts" in names else len(parts)
@@ -107,14 +110,6 @@ class _FormulaRenderer:
 
 def _text(element: Element) -> str:
     return "".join(part if isinstance(part, str) else _text(part) for part in element.parts())
-
-
-def _fenced(element: Element, parts: list[str]) -> str:
-    def sign(name: str, default: str) -> str:
-        stated = element.attribute(name, default)
-        return decode_entities(stated).strip()[:1].translate(_SPECIALS)
-
-    return sign("open", "(") + sign("separators", ",").join(parts) + sign("close", ")")
 
 
 def _scripts(base: str, scripts: list[str]) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from biberstream.stream.base.lazy import lazy_pattern
 
@@ -125,18 +126,19 @@ def split_outside_braces(text: str, separator: re.Pattern[str]) -> list[str]:
     return [*pieces, text[position:]]
 
 
+def unpaired(braces: Iterable[re.Match[str]]) -> list[re.Match[str]]:
+    """Return those of some braces that have no partner among them."""
+    lone: list[re.Match[str]] = []
+    for brace in braces:
+        if brace[0][-1] == "}" and lone and lone[-1][0][-1] == "{":
+            lone.pop()
+        else:
+            lone.append(brace)
+    return lone
+
+
 def balance(text: str, *, verbatim: bool) -> str:
     """Respell each brace that has no partner. As in BibTeX, an escaped brace counts too."""
-    opened, lone = [], []
-    for brace in _BRACE_WITH_BACKSLASH.finditer(text):
-        if brace[0].endswith("{"):
-            opened.append(brace.start())
-        elif opened:
-            opened.pop()
-        else:
-            lone.append(brace.start())
-    places = {*lone, *opened}
-    if not places:
-        return text
     new = _BRACES_IN_VERBATIM if verbatim else _BRACES_IN_TEXT
-    return _BRACE_WITH_BACKSLASH.sub(lambda b: new[b[0][-1]] if b.start() in places else b[0], text)
+    lone = {b.start(): new[b[0][-1]] for b in unpaired(_BRACE_WITH_BACKSLASH.finditer(text))}
+    return _BRACE_WITH_BACKSLASH.sub(lambda b: lone.get(b.start(), b[0]), text) if lone else text

@@ -65,7 +65,8 @@ def unprotected_spans(title: str) -> Iterator[tuple[int, int]]:
             # BibTeX changes the case in a group that starts with a command, as `{\it Noctua}` does.
             matters = title.startswith("{\\", start)
         elif found["command"]:
-            end = _end_of_arguments(title, end)
+            while title.startswith("{", end):  # Its arguments
+                end = group_end(title, end) or len(title)
             matters = _has_capital(letters)
         elif found["formula"]:
             matters = True
@@ -96,13 +97,6 @@ def protect(text: str) -> str:
     if is_one_group(text):
         return f"{{{text}}}" if text[1] == "\\" else text
     return f"{{{{{text}}}}}" if text.startswith("\\") else f"{{{text}}}"
-
-
-def _end_of_arguments(text: str, end: int) -> int:
-    """Return the end of the groups after a command."""
-    while text.startswith("{", end):
-        end = group_end(text, end) or len(text)
-    return end
 
 
 def _has_capital(text: str) -> bool:

@@ -23,6 +23,7 @@ _ARGUMENTS = {"\\frac": 2, "\\stackrel": 2} | {
     tilde vec dot ddot check breve acute grave overline underline widehat widetilde
     overrightarrow""".split()  # noqa: SIM905
 }
+COMMANDS = frozenset(command[1:] for command in (*_SYMBOLS, *_ARGUMENTS))
 _SPELLINGS = r"""\text:\mathrm \textrm:\mathrm \textnormal:\mathrm \mbox:\mathrm \hbox:\mathrm
     \operatorname:\mathrm \textit:\mathit \textbf:\mathbf \dfrac:\frac \tfrac:\frac \lvert:|
     \rvert:| \overset:\stackrel \lt:< \gt:> \varnothing:∅ \leqslant:⩽ \geqslant:⩾ \lesssim:≲
@@ -61,13 +62,9 @@ def portable_formula(source: str) -> Formula | None:
     rewriter = _Rewriter(source)
     try:
         tex = rewriter.sequence("", 0)
-    except _UnsoundError:
+    except ValueError:
         return None
     return Formula(tex, " and ".join(rewriter.losses))
-
-
-class _UnsoundError(Exception):
-    pass
 
 
 class _Rewriter:
@@ -111,7 +108,7 @@ class _Rewriter:
                 continue
             scripts = scripts + name if name in ("^", "_", "'") else ""
             if not _SOUND_SCRIPTS.fullmatch(scripts):
-                raise _UnsoundError
+                raise ValueError
             if name in ("^", "_"):
                 # A prime is raised already.
                 written += name, _PRIMES.sub(lambda p: r"\prime" * len(p[0]), self._argument(depth))
@@ -127,7 +124,7 @@ class _Rewriter:
     def _atom(self, token: str, depth: int) -> str:
         name, depth = _name(token), depth + 1
         if depth > _DEEPEST:
-            raise _UnsoundError
+            raise ValueError
         if name == "{":
             return f"{{{self.sequence('}', depth)}}}"
         if name == r"\left":
@@ -142,26 +139,23 @@ class _Rewriter:
         if name in _SYMBOLS or (len(name) == 1 and name.isascii() and name not in "#$&\\^_}"):
             return token
         if name.endswith("}") and name.startswith("\\"):
-            return _words(name[name.index("{") + 1 : -1])
+            # Only `\mathrm` gets smaller in a script, but it drops spaces.
+            words = name[name.index("{") + 1 : -1]
+            is_simple = words.isascii() and words.isalnum()
+            return rf"\mathrm{{{words}}}" if is_simple else rf"\textrm{{{text_to_tex(words)}}}"
         if not name.isascii() and name[0] != "\\":
             return rf"\textrm{{{spell(name) or name}}}"
-        raise _UnsoundError
+        raise ValueError
 
     def _delimiter(self) -> str:
         token = self._next()
         if not _DELIMITER.fullmatch(_name(token)):
-            raise _UnsoundError
+            raise ValueError
         return token
 
 
 def _name(token: str) -> str:
     return token[:2] if token.startswith("\\ ") else token.rstrip()
-
-
-def _words(text: str) -> str:
-    r"""Write text in a formula. Only `\mathrm` gets smaller in a script, but it drops spaces."""
-    is_simple = text.isascii() and text.isalnum()
-    return rf"\mathrm{{{text}}}" if is_simple else rf"\textrm{{{text_to_tex(text)}}}"
 
 
 def _in_its_style(cluster: str) -> str:

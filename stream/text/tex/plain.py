@@ -97,7 +97,6 @@ _LIGATURES = {
 }
 _CLOSING_QUOTES = {"'": ("`", "\N{RIGHT SINGLE QUOTATION MARK}"), ">>": ("<<", "»")}
 """Each with the sign that must have come before it. An apostrophe stays as it was typed."""
-_SIGNS = dict.fromkeys("\\,;: \n", " ") | dict.fromkeys("-/@!", "")
 # What the tables for biber's output lack.
 _WORDS = PUNCTUATION | {
     "textbackslash": "\\", "backslash": "\\", "textasciitilde": "~", "textasciicircum": "^",
@@ -196,6 +195,7 @@ class _NoLineOfTextError(Exception):
 class _Printer:
     """Reads from left to right, as TeX does, and keeps what the open groups have yet to print."""
 
+    signs = dict.fromkeys("\\,;: \n", " ") | dict.fromkeys("-/@!", "")
     after = ""
     """The character that follows the text, if that is a part of a longer one."""
 
@@ -296,7 +296,7 @@ class _Printer:
             self._pieces.append(opener)
             self._closers[-1].append(closer)
         elif not name.isalpha():
-            self._write(_SIGNS.get(name, name))
+            self._write(self.signs.get(name, name))
         elif name == "ensuremath":
             self._formula(f"${self._take_argument()}$", is_text=True)
         elif name == "unicodeletter":  # --classic writes the letter, then a substitute.
@@ -390,6 +390,7 @@ class _Printer:
 class _FormulaPrinter(_Printer):
     """Prints a formula only if nothing of its meaning is lost."""
 
+    signs = _Printer.signs | {"|": "‖"}
     has_lower_case = False
 
     def _write(self, text: str) -> None:
@@ -413,12 +414,6 @@ class _FormulaPrinter(_Printer):
             super()._text(text)
         else:
             self._write(text.replace("'", "′"))
-
-    def _command(self, name: str) -> None:
-        if name == "|":
-            self._write("‖")
-        else:
-            super()._command(name)
 
     def _accent(self, name: str) -> None:
         letter = self._part(self._take_operand(), PLAIN)
