@@ -60,12 +60,12 @@ _STOCK_TITLE_WORDS = 3
 """So short a title, such as "Preface" or "Letter to Readers", is given to many works."""
 
 
-def own_fields(entry: Entry) -> Iterable[tuple[str, Value]]:
+def own_fields(entry: Entry) -> Mapping[str, Value]:
     """Return the fields that were not inherited."""
     if not entry.inherited:
-        return entry.fields.items()
+        return entry.fields
     inherited = {link.target for link in entry.inherited}
-    return ((name, value) for name, value in entry.fields.items() if name not in inherited)
+    return {name: value for name, value in entry.fields.items() if name not in inherited}
 
 
 def marks_in(fields: Mapping[str, Value]) -> dict[Identifier, str]:
@@ -91,7 +91,7 @@ class Work:
         self._links = entry.links() if links is None else links
         self._names: Sequence[Name] = entry.names("author") or entry.names("editor") or ()
         # A child inherits its parent's DOI, and may inherit its title, yet is another work.
-        self._own_marks = marks_in(dict(own_fields(entry)))
+        self._own_marks = marks_in(own_fields(entry))
 
     @cached_property
     def marks(self) -> dict[Identifier, str]:
@@ -268,7 +268,7 @@ class Work:
         place["version"] = ".".join(spellings.folded_words(text("version")))
         place |= {name: comparable(text(name)) for name in ("titleaddon", "yeardivision")}
         place["degree"] = next((name for name, word in _DEGREES if word.search(text("type"))), "")
-        place.update(_pmids({**self.entry.extra, **dict(own_fields(self.entry))}).keys())
+        place.update(_pmids({**self.entry.extra, **own_fields(self.entry)}).keys())
         pages = self.entry.fields.get("pages")
         if isinstance(pages, tuple) and isinstance(pages[0], Range):
             place["pages"] = comparable(pages[0].start)
@@ -308,7 +308,7 @@ def is_part(entry: Entry) -> bool:
 
 def identifiers_of(entry: Entry) -> dict[Identifier, str]:
     """Return each with the field that it is in. What is inherited belongs to the parent."""
-    fields = {**entry.extra, **dict(own_fields(entry))}
+    fields = {**entry.extra, **own_fields(entry)}
     identifiers = {}
     if (doi := find_doi(fields)) and (identifier := identify("doi", doi[0])):
         identifiers[identifier] = doi[1]

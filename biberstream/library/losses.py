@@ -1,6 +1,6 @@
 """What an old inventory holds and a new one lacks, apart from what was expected to change."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import takewhile
@@ -96,8 +96,8 @@ def _lost_entries(
     lost_fields: Callable[[InventoryEntry, EntryChange, InventoryEntry], list[Value]],
 ) -> _Losses:
     """Match each old entry with the next new one that has the expected key."""
-    unmatched: defaultdict[str, deque[InventoryEntry]] = defaultdict(deque)
-    for entry in new.entries:
+    unmatched = defaultdict(list)
+    for entry in reversed(new.entries):
         unmatched[entry.key].append(entry)
     firsts = {entry.key: entry for entry, _ in reversed(changes)}
     for entry, change in changes:
@@ -108,11 +108,11 @@ def _lost_entries(
             yield entry.place, f"{which}entry '{entry.key}'"
         elif change.key in merged:  # Any of them may have its fields.
             for _ in range(len(candidates)):
-                if not (lost := lost_fields(entry, change, candidates[0])):
+                if not (lost := lost_fields(entry, change, candidates[-1])):
                     break
-                candidates.rotate(-1)
+                candidates.insert(0, candidates.pop())
         elif change.key:
-            lost = lost_fields(entry, change, candidates.popleft())
+            lost = lost_fields(entry, change, candidates.pop())
         for value in lost:
             yield value.place, f"field '{value.name}' of entry '{entry.key}'"
 

@@ -241,16 +241,14 @@ class Merge:
         self.versions.append(other)
 
     def _steps(self, other: Version) -> list[_Step]:
-        steps = [self._step(other, name) for name in other.fields if name != "ids"]
-        names = (BIBLATEX_NAMES.get(step.name, step.name) for step in steps if step.winner is None)
-        dependent = {each for name in names for each in _DEPENDENT.get(name, ())}
-        return [
-            step._replace(winner=None)
-            if BIBLATEX_NAMES.get(step.name, step.name) in dependent
-            and step.winner != self._fields.get(step.target)
-            else step
-            for step in steps
-        ]
+        steps = {name: self._step(other, name) for name in other.fields if name != "ids"}
+        lost = (BIBLATEX_NAMES.get(name, name) for name in steps if steps[name].winner is None)
+        dependent = {each for name in lost for each in _DEPENDENT.get(name, ())}
+        for name, step in steps.items():
+            is_new = step.winner != self._fields.get(step.target)
+            if is_new and BIBLATEX_NAMES.get(name, name) in dependent:
+                steps[name] = step._replace(winner=None)
+        return list(steps.values())
 
     def _step(self, other: Version, name: str) -> _Step:
         field, target = BIBLATEX_NAMES.get(name, name), self._target(other, name)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable
 from types import SimpleNamespace
 from typing import cast
 
-from biberstream.library.duplicates import Work
+from biberstream.library.duplicates import MARKED_FIELDS, Work, marks_in
 from biberstream.library.entries import Library, LibraryEntry
 from biberstream.stages.map import Mapper
 from biberstream.stages.resolve.crossref import inherit
@@ -13,7 +13,7 @@ from biberstream.stages.resolve.xdata import apply_xdata
 from biberstream.stages.select.interpreter import Interpreter
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.bib.syntax import fold
-from biberstream.stream.model.entry import Entry
+from biberstream.stream.model.entry import BIBLATEX_NAMES, Entry
 from biberstream.stream.model.records import Draft, Editing, Record
 from biberstream.stream.model.section import Section
 from biberstream.stream.settings import Settings
@@ -44,8 +44,25 @@ class VersionReader:
         self._interpreter = Interpreter(settings, unheard)
         self._plan = settings.sections[0]
         self._editing = Editing(self._plan.number, self._plan.citations, unheard)
+        self._suspects: set[str] | None = None
         self._known: dict[Hashable, Version] = {}
         """By key, macro version and content. Only an entry with links depends on the others."""
+
+    def suspects(self, library: Library) -> set[str]:
+        """Return the keys, as they first were, of the entries that may have a duplicate.
+
+        To type all entries would be slow, and a merge makes no new suspect.
+        """
+        if self._suspects is None:
+            self._suspects = {key for key, entries in library.copies.items() if len(entries) > 1}
+            first: dict[int, str] = {}
+            for entry in library.entries:
+                names = entry.block.named.keys() & MARKED_FIELDS
+                fields = {BIBLATEX_NAMES.get(n, n): library.tex(entry, n) for n in names}
+                for mark in marks_in(fields):
+                    if (earlier := first.setdefault(hash(mark), entry.key)) != entry.key:
+                        self._suspects.update((earlier, entry.key))
+        return self._suspects
 
     def read(self, library: Library, keys: Collection[str]) -> dict[LibraryEntry, Version]:
         """Read those with some keys, and all that they inherit from, in the library's order."""

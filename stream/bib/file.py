@@ -294,7 +294,7 @@ class _Content:
 
     def split(self) -> tuple[str, ...]:
         parts = VALUES.split(self.text[self.body :])
-        (names, folded), values = _names(*parts[1::3]), parts[2::3]
+        (names, folded), values = _names(" ".join(parts[1::3])), parts[2::3]
         # After a new layout the values are the same, and need not be kept twice.
         if values != list(self.named.values()) or folded != tuple(self.named):
             self.named = dict(zip(folded, values, strict=True))
@@ -334,9 +334,9 @@ class MatchedBlock(Block):
 
 
 @lru_cache(4096)
-def _names(*written: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _names(written: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return names as written and folded, in tuples that all entries with these fields share."""
-    names = tuple(map(intern, map(str.rstrip, written)))
+    names = tuple(map(intern, written.split()))
     return names, tuple(map(_fold, names))
 
 

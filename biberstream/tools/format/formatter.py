@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
 
 from biberstream.library.conflicts import refuse_conflict
 from biberstream.library.entries import Library
@@ -50,7 +51,7 @@ class Formatter:
         self._settings, self._of_folders, self._is_whole = settings, of_folders, is_whole
         drops = settings.options.drop or settings.options.output_field_replace
         self._keeps = of_folders or drops or needs_whole_library(settings.options)
-        self._mergers: dict[str, Callable[[Library, dict[str, str]], Library]] = {}
+        self._mergers: dict[str, Callable[..., Library]] = {}
 
     def settings_of(self, path: str) -> Settings:
         return self._of_folders.get(folder_of(path, self._settings), self._settings)
@@ -154,14 +155,15 @@ class Formatter:
             library.neighbours = folders.linked_to(folder)
             # A dropped field causes no conflict, and a merged entry has more to be named after.
             if merges or options.merge_duplicates or options.merge_all:
-                from biberstream.tools.format.merging import Merger, refuse_missing
+                from biberstream.library.typed import VersionReader
+                from biberstream.tools.format.merging import merged, refuse_missing
 
                 for pair in merges.items() if self._is_whole else ():
                     refuse_missing(pair, before)
                 if is_first:
-                    self._mergers[folder] = Merger(library.settings, journal).merged
+                    self._mergers[folder] = partial(merged, VersionReader(library.settings))
                 # No name holds the pruned library, so that it is freed after the first merges.
-                library = self._mergers[folder](pruned(library, journal), merges)
+                library = self._mergers[folder](pruned(library, journal), merges, journal)
             else:
                 library = pruned(library, journal)
             asked = {k: new for k, new in asked.items() if self._is_whole or library.find(k)}

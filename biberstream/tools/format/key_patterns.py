@@ -22,6 +22,7 @@ _TITLE_WORDS = {"veryshorttitle": 1, "shorttitle": 3}
 _PARTS = {"auth": "author", "authors": "author", "shortyear": "year"}
 """The field from which each part is made."""
 _PARTS |= dict.fromkeys(_TITLE_WORDS, "title")
+_LETTERS = ("", *ascii_lowercase)
 _MOST_CHARACTERS = 60
 _CASES: dict[str, Callable[[str], str]] = {"": str, "lower": str.lower, "upper": str.upper}
 _SMALL_WORDS = frozenset(
@@ -47,7 +48,8 @@ def pattern_keys(
     # Old keys stay in `ids`, and a link to a missing entry must not come to find another.
     links = (keys for entry in library.entries for keys in library.links(entry).values())
     owners = {key.lower(): "" for keys in links for key in keys} | library.owners()
-    suffixes: defaultdict[str, Iterator[str]] = defaultdict(_suffixes)
+    suffixes: defaultdict[str, Iterator[str]]
+    suffixes = defaultdict(lambda: chain(_LETTERS, map("-{}".format, count(len(_LETTERS)))))
     keys = {}
     for key, entries in library.copies.items():
         entry = entries[0]
@@ -84,11 +86,6 @@ def _fault_in(pattern: str, libraries: Collection[Library]) -> str | None:
         if case not in _CASES:
             return f"a part can be :lower or :upper, but not :{case}"
     return None
-
-
-def _suffixes() -> Iterator[str]:
-    yield from ("", *ascii_lowercase)
-    yield from (f"-{number}" for number in count(len(ascii_lowercase) + 1))
 
 
 def _part(library: Library, entry: LibraryEntry, name: str, reader: NameReader) -> str:

@@ -13,12 +13,7 @@ from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
 
 _BLANK = " \t\r\n"
-_CASES: dict[str, Callable[[str], str]] = {
-    "upper": str.upper,
-    "lower": str.lower,
-    "title": str.capitalize,
-    "keep": str,
-}
+_CASES = {"upper": str.upper, "lower": str.lower, "title": str.capitalize}
 _FURTHER_LINE = lazy_pattern(r"(?<=[\r\n])[ \t]*+(?=[^\r\n])")
 _BLANK_LINES = lazy_pattern(r"\A\s*[\r\n]")
 
@@ -159,7 +154,7 @@ class _BlockLayout:
 
 def _in_case(case: str) -> Callable[[str], str]:
     """Beyond ASCII a change of case can make another name, as from `ß` to `SS`."""
-    return cache(lambda name: _CASES[case](name) if name.isascii() else name)
+    return cache(lambda name: _CASES[case](name) if name.isascii() and case != "keep" else name)
 
 
 def _comments(block: Block, file: BibFile) -> tuple[defaultdict[int, list[str]], dict[int, str]]:

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from itertools import count, product
 
-from biberstream.library.duplicates import MARKED_FIELDS, MOST_COMPARED, find_matches, marks_in
+from biberstream.library.duplicates import MOST_COMPARED, find_matches
 from biberstream.library.entries import Edits, Library, LibraryEntry
 from biberstream.library.keys import key_list, redirect_links
 from biberstream.library.merge import LISTS, Conflict, Merge
@@ -19,9 +19,8 @@ from biberstream.stream.base.hints import Hints
 from biberstream.stream.bib.edits import Verbatim, comment_line, remove_span, set_fields, set_type
 from biberstream.stream.bib.file import Span, is_sound
 from biberstream.stream.bib.syntax import fold, is_macro
-from biberstream.stream.model.entry import BIBLATEX_NAMES
 from biberstream.stream.model.sources import TextEdit
-from biberstream.stream.settings import Settings, TargetReader
+from biberstream.stream.settings import TargetReader
 from biberstream.tools.format.journal import Journal
 
 _MOST_CONFLICTS_SHOWN = 4
@@ -41,55 +40,74 @@ def refuse_missing(pair: tuple[str, str], libraries: Collection[Library]) -> Non
     raise BiberstreamError("cannot-edit", f"Cannot merge '{pair[0]}' into '{pair[1]}': {reason}")
 
 
-class Merger:
-    """Merges the entries of one library, in rounds. The entry that stays is called the home."""
-
-    def __init__(self, settings: Settings, journal: Journal) -> None:
-        self._options, self._journal = settings.options, journal
-        self._reader = VersionReader(settings)
-        self._suspects: set[str] | None = None
-
-    def merged(self, library: Library, pairs: Mapping[str, str]) -> Library:
-        """Merge each old key of `pairs` into its new one, and then the duplicates if asked to."""
-        if homes := _homes(library, pairs):
-            versions = self._start_round(library, homes)
-            for key, new in homes.items():
-                # Only KEY=KEY asks for the further copies of a key, since they may be other works.
-                for entry in library.copies[key][: None if pairs.get(key) == key else 1]:
-                    if entry is not library.copies[new][0]:
-                        self._force(versions[library.copies[new][0]], versions[entry])
-            library = self._result()
-        if not (self._options.merge_duplicates or self._options.merge_all):
-            return library
-        self._suspects = _suspects(library) if self._suspects is None else self._suspects
-        # It takes rounds, since children may agree only once their parents are one.
-        while True:
-            versions = self._start_round(library, set(map(self._journal.now, self._suspects)))
-            for entries in (entries for entries in library.copies.values() if len(entries) > 1):
-                self._merge_copies([versions[entry] for entry in entries])
-            self._merge_matches([v for v in versions.values() if library.find(v.key) is v.written])
-            if not any(merge.versions[1:2] for merge in self._merges.values()):
-                break
-            library = self._result()
-        for other, (home, (reason, field)) in self._left.items():
-            message = f"{_both(home, other)} are not merged: {reason}"
-            self._journal.left_undone("not-merged", message, other.key, field)
+def merged(
+    reader: VersionReader, library: Library, pairs: Mapping[str, str], journal: Journal
+) -> Library:
+    """Merge each old key of `pairs` into its new one, and then the duplicates if that is asked."""
+    if homes := _homes(library, pairs):
+        library = _Round(library, reader.read(library, homes), journal).force(homes, pairs)
+    if not (library.settings.options.merge_duplicates or library.settings.options.merge_all):
         return library
+    # It takes rounds, since children may agree only once their parents are one.
+    while True:
+        versions = reader.read(library, set(map(journal.now, reader.suspects(library))))
+        if not (result := _Round(library, versions, journal).merge_duplicates()):
+            break
+        library = result
+    for version in versions.values():
+        del version.written  # The reader would keep this version of the files in memory.
+    return library
 
-    def _start_round(self, library: Library, keys: Collection[str]) -> dict[LibraryEntry, Version]:
-        self._library = library
+
+class _Round:
+    """The merges that one version of a library allows. The entry that stays is called the home."""
+
+    def __init__(
+        self, library: Library, versions: dict[LibraryEntry, Version], journal: Journal
+    ) -> None:
+        self._library, self._versions, self._journal = library, versions, journal
+        self._options = options = library.settings.options
         self._position = dict(zip(library.entries, count()))
         children = (entry for entry in library.entries if "crossref" in entry.block.named)
         self._last_child = {library.parent(entry): self._position[entry] for entry in children}
         self._left: dict[Version, tuple[Version, Conflict]] = {}
         """For each entry that was not merged: with which one, and why."""
-        is_saved, journal = self._options.format and not self._options.dry_run, self._journal
-        changes = () if is_saved else journal.keys.items()
+        changes = () if options.format and not options.dry_run else journal.keys.items()
         self._keys_in_sources = {new: old for old, new in changes if old not in journal.absorbed}
-        versions = self._reader.read(library, keys)
         self._merges = {each: Merge(each, library.settings) for each in versions.values()}
         """The merge that each entry is part of."""
-        return versions
+
+    def force(self, homes: Mapping[str, str], pairs: Mapping[str, str]) -> Library:
+        """Merge whatever the entries say. Raises `BiberstreamError` if the files forbid it."""
+        for key, new in homes.items():
+            home = self._versions[self._library.copies[new][0]]
+            # Only KEY=KEY asks for the further copies of a key, since they may be other works.
+            entries = self._library.copies[key][: None if pairs.get(key) == key else 1]
+            for other in (self._versions[each] for each in entries if each is not home.written):
+                if obstacle := self._obstacle(home.written, other.written):
+                    message = f"{_both(home, other)} cannot be merged: {obstacle.reason}"
+                    at = other.written.locate(obstacle.field)
+                    raise BiberstreamError("cannot-edit", message, at, other.key)
+                self._merges[home].add(other, fills_only=True)
+        return self._result()
+
+    def merge_duplicates(self) -> Library | None:
+        """Return None if none can be merged. The journal then has the reason for each pair."""
+        library, versions = self._library, self._versions
+        for entries in (entries for entries in library.copies.values() if len(entries) > 1):
+            self._merge_copies([versions[entry] for entry in entries])
+        cited = [each for entry, each in versions.items() if library.find(entry.key) is entry]
+        for other, matches in find_matches(self._in_order(cited)):
+            for earlier, _, is_same in sorted(matches, key=lambda match: not match.is_same):
+                merge = self._merges[earlier]
+                if (not is_same or merge.is_same_work(other)) and self._try(merge, other, is_same):
+                    break
+        if any(merge.versions[1:2] for merge in self._merges.values()):
+            return self._result()
+        for other, (home, (reason, field)) in self._left.items():
+            message = f"{_both(home, other)} are not merged: {reason}"
+            self._journal.left_undone("not-merged", message, other.key, field)
+        return None
 
     def _merge_copies(self, copies: list[Version]) -> None:
         homes: list[Version] = []
@@ -98,13 +116,6 @@ class Merger:
             merges = (self._merges[home] for home in homes[:MOST_COMPARED])
             if not any(self._try(merge, other, merge.is_same_work(other)) for merge in merges):
                 homes.append(other)
-
-    def _merge_matches(self, versions: list[Version]) -> None:
-        for other, matches in find_matches(self._in_order(versions)):
-            for earlier, _, is_same in sorted(matches, key=lambda match: not match.is_same):
-                merge = self._merges[earlier]
-                if (not is_same or merge.is_same_work(other)) and self._try(merge, other, is_same):
-                    break
 
     def _in_order(self, versions: list[Version]) -> list[Version]:
         """Put first those that are to stay. Of parents that is the last, as BibTeX needs."""
@@ -155,14 +166,6 @@ class Merger:
             return f"remove the '=' from '{new}'"
         call, option = f"bs.merge(keys={ {old: new} })", shlex.quote(f"--merge-key={old}={new}")
         return f"use {call if self._journal.is_for_script else option}"
-
-    def _force(self, home: Version, other: Version) -> None:
-        """Merge whatever the two say. Raises `BiberstreamError` if the files do not allow it."""
-        if obstacle := self._obstacle(home.written, other.written):
-            message = f"{_both(home, other)} cannot be merged: {obstacle.reason}"
-            at = other.written.locate(obstacle.field)
-            raise BiberstreamError("cannot-edit", message, at, other.key)
-        self._merges[home].add(other, fills_only=True)
 
     def _obstacle(self, home: LibraryEntry, entry: LibraryEntry) -> Conflict | None:
         """Return what keeps the fields of an entry from moving to another, and how to fix it."""
@@ -256,18 +259,6 @@ class Merger:
             what = "a copy" if other.key == home.key else f"'{other.key}'"
             more = f"; {outcome}: its {', '.join(lost[other])}" if lost[other] else ""
             journal.info("merged", f"Merged {what} into '{home.key}'{more}", other.key)
-
-
-def _suspects(library: Library) -> set[str]:
-    """Return the keys of the entries that may have a duplicate: to type all is slow."""
-    first: dict[int, str] = {}
-    shared = {key for key, entries in library.copies.items() if len(entries) > 1}
-    for entry in library.entries:
-        names = entry.block.named.keys() & MARKED_FIELDS
-        for mark in marks_in({BIBLATEX_NAMES.get(n, n): library.tex(entry, n) for n in names}):
-            if (earlier := first.setdefault(hash(mark), entry.key)) != entry.key:
-                shared.update((earlier, entry.key))
-    return shared
 
 
 def _homes(library: Library, pairs: Mapping[str, str]) -> dict[str, str]:

@@ -65,9 +65,7 @@ def _keys_in_tex_files(settings: Settings) -> set[str]:
     if any(r"\includeonly" in file.text for file in files):
         # Any argument may be a key, since a part may cite with a command of its author's.
         arguments = (text for file in files for text in re.findall(r"\{([^{}]*)\}", file.text))
-        keys.update(
-            compose(key.strip()) for text in arguments for key in text.split(",") if key != "*"
-        )
+        keys |= {compose(key.strip()) for text in arguments for key in text.split(",")} - {"*"}
     return keys
 
 

@@ -167,10 +167,8 @@ def _fields(file: BibFile, entry: Block) -> list[Part]:
 
 
 def _lines(text: str) -> list[Part]:
-    lines = (
-        Part(_words(line), space, value=line, is_comment=True)
-        for space, line in _LINE.findall(text)
-    )
+    found = _LINE.findall(text)
+    lines = (Part(_words(line), space, value=line, is_comment=True) for space, line in found)
     return _with_neighbours([Part(START, ""), *lines, Part(END, "")])
 
 
@@ -178,10 +176,9 @@ def _add_comments(parts: list[Part], file: BibFile, start: int, end: int) -> str
     """Add a part for each paragraph in a span, and return the white space after the last."""
     for found in _PARAGRAPH.finditer(file.text, start, end):
         name, value = _words(found[0]), file.copy(*found.span())
-        parts.append(Part(name, file.copy(start, found.start()), value=value, is_comment=True))
-        start = found.end()
-        if end < len(file.text) and _NEXT_LINE.fullmatch(file.text, start, end):
-            parts[-1].is_attached = True
+        space, start = file.copy(start, found.start()), found.end()
+        is_attached = end < file.length and bool(_NEXT_LINE.fullmatch(file.text, start, end))
+        parts.append(Part(name, space, value=value, is_comment=True, is_attached=is_attached))
     return file.copy(start, end)
 
 
@@ -198,7 +195,5 @@ def _words(comment: str) -> str:
 
 
 def _operands(pieces: list[str]) -> tuple[str, ...]:
-    return tuple(
-        f"@{fold(piece)}" if is_macro(piece) else re.sub(r"\s+", " ", unquoted(piece))
-        for piece in pieces
-    )
+    texts = (f"@{fold(piece)}" if is_macro(piece) else unquoted(piece) for piece in pieces)
+    return tuple(re.sub(r"\s+", " ", text) for text in texts)
