@@ -7,7 +7,7 @@ To add such a rule, write its search under `@library_rule`, in a module that
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self
 
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
 from biberstream.stream.base.rules import Rule
@@ -19,8 +19,6 @@ from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.tex import compose
 from biberstream.tools.check.places import FileSpan, Place, block_at, field_at, text_of, widened
-
-T = TypeVar("T")
 
 
 class Finding(NamedTuple):
@@ -96,7 +94,6 @@ class Context:
         self.keys = set(self.by_key).union(*(section.aliases for section in self.sections))
         self.reported = list(map(self._as_finding, reported))
         self._reported_keys = {(finding.rule, finding.key) for finding in self.reported}
-        self._shared: dict[object, Any] = {}
         self.origins: defaultdict[str, list[str]] = defaultdict(list)
         """For each field, those from which a source map may make it."""
         for step in (step.settings for source_map in settings.maps for step in source_map.steps):
@@ -117,13 +114,6 @@ class Context:
 
     def was_reported(self, rule: str, entry: Entry) -> bool:
         return (rule, entry.key) in self._reported_keys
-
-    def shared(self, search: "Callable[[Context], T]") -> T:
-        """Make a search once, however many rules draw on it."""
-        if search not in self._shared:
-            self._shared[search] = search(self)
-        result: T = self._shared[search]
-        return result
 
     @cached_property
     def first_with_key(self) -> dict[str, tuple[BibFile, Block]]:

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date
+from functools import cache
+from time import localtime
 
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule
 from biberstream.stream.base.lazy import lazy_pattern
@@ -121,7 +122,7 @@ def _may_be_incomplete(entry: Entry, context: Context) -> bool:
         "journaltitle" not in entry.fields
         or "pubstate" in entry.fields
         or _NOT_PRINTED_YET.search(venue)
-        or (parse_natural(entry.text("year")) or 0) >= date.today().year - 1
+        or (parse_natural(entry.text("year")) or 0) >= localtime().tm_year - 1
         or context.was_reported("missing-from-entry", entry)
     )
 
@@ -162,7 +163,7 @@ def unlikely_year(context: Context) -> Iterator[Finding]:
 
     Example: year = {2921} => year = {2021}
     """
-    latest = date.today().year + _YEARS_AHEAD
+    latest = localtime().tm_year + _YEARS_AHEAD
     for entry in having(context.entries, "year"):
         year = parse_natural(entry.text("year"))
         earliest = _FIRST_JOURNALS if entry.type in ("article", "online", "webpage") else 0
@@ -181,10 +182,11 @@ def journal_command(context: Context) -> Iterator[Finding]:
     Example: journal = {\apj} => journal = {The Astrophysical Journal}
     """
     advice = "which stops LaTeX unless the document defines it; write the name in full"
+    known = cache(lambda: _known_commands(context))
     for field, noun in ("journaltitle", "journal"), ("series", "series"), ("booktitle", "book"):
         for entry in having(context.entries, field):
             found = _COMMAND.fullmatch(entry.text(field))
-            if found and found[1] not in context.shared(_known_commands):
+            if found and found[1] not in known():
                 problem = f"the {noun} is the command {found[1]}, {advice}"
                 yield context.finding(entry, field, problem, group="command")
 
