@@ -147,7 +147,8 @@ class Preserver:
         if original := self.originals.get(draft.record):
             original.renamed = renamed = {old: new for new, old in draft.origins.items()}
             moved = {renamed.get(name, name): text for name, text in original.as_read.items()}
-            edited = {name for name, _ in moved.items() ^ dict(draft.fields).items()}
+            fields = dict(draft.fields)
+            edited = set() if moved == fields else {n for n, _ in moved.items() ^ fields.items()}
             edited.update(original.as_read.keys() & renamed.values() - renamed.keys())
             if self._settings.control_path:
                 edited.discard("day")  # biblatex's own map removes it. No user asked for that.
@@ -209,12 +210,14 @@ class Preserver:
                 original.changed |= set(map(self.groups.group_of, entry.removed))
                 if run.settings is not settings:  # The output may spell fields otherwise.
                     restored = restored._replace(typed=None)
-            comments = restored.comments
-            for duplicate in filter(None, (self.originals.get(e.record) for e in entry.merged)):
-                comments, duplicate.comments = comments + duplicate.comments, ""
-            comments += "" if settings.options.strip_comments else entry.comments
-            kept = [field for field in restored.kept if field.name not in entry.removed]
-            preserved.entries.setdefault(entry.key, restored._replace(kept=kept, comments=comments))
+            if entry.merged or entry.comments or entry.removed:
+                comments = restored.comments
+                for each in filter(None, (self.originals.get(e.record) for e in entry.merged)):
+                    comments, each.comments = comments + each.comments, ""
+                comments += "" if settings.options.strip_comments else entry.comments
+                kept = [field for field in restored.kept if field.name not in entry.removed]
+                restored = restored._replace(kept=kept, comments=comments)
+            preserved.entries.setdefault(entry.key, restored)
         # What belongs to no entry would be noise among the few works that a document cites.
         is_copy = self._in_place or settings.goal is Goal.DATABASE
         if is_copy or not (settings.control_path or self._starts_from_entries):

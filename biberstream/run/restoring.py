@@ -121,8 +121,9 @@ class Restorer:
                 read, text = original.as_read.get(name), texts.pop(group, "")
                 # The dashes of ranges are what writing changes most often.
                 is_copied = text and (read == text or read == text.replace("--", "-"))
-                needs_care = "#" in value or is_macro(value) or (self._keeps_tex and "\\" in value)
-                if not is_copied or needs_care or new_name in unread:
+                has_macro = "#" in value or (value[0] != "{" and is_macro(value))
+                is_kept = new_name in unread or (self._keeps_tex and "\\" in value)
+                if not is_copied or has_macro or is_kept:
                     differing.add(group)
             # No place is needed, and to find them is slow.
             names = [name for name in groups if groups[name] in differing] if differing else []
@@ -204,8 +205,9 @@ def _differences(before: Entry, after: Entry) -> set[str]:
         names = before.fields.keys() | after.fields.keys()
         names -= {link.target for link in after.inherited} - before.fields.keys()
         changed = {name for name in names if before.fields.get(name) != after.fields.get(name)}
-    changed.update(f"{p}date" for p, date in before.dates.items() if after.dates.get(p) != date)
-    changed.update(name for name, old in before.dropped.items() if after.dropped.get(name) != old)
+    if (before.dates, before.dropped) != (after.dates, after.dropped):
+        changed.update(f"{p}date" for p, old in before.dates.items() if after.dates.get(p) != old)
+        changed.update(n for n, old in before.dropped.items() if after.dropped.get(n) != old)
     if before.annotations != after.annotations:
         changed.add(ANNOTATIONS)
     return changed

@@ -7,24 +7,16 @@ from itertools import chain, compress, repeat
 from typing import NamedTuple
 
 from biberstream.stages.repair.fields import PRINTED
-from biberstream.stages.repair.rule import (
-    Content,
-    Fault,
-    FieldRule,
-    FieldText,
-    Move,
-    MoveRule,
-    difference,
-)
+from biberstream.stages.repair.rule import Content, Fault, FieldRule, FieldText, Move, MoveRule
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.base.rules import REPAIR_RULE_MODULES, Rule, rules_in
 from biberstream.stream.bib.record import BibRecord
+from biberstream.stream.bib.rescan import change_between
 from biberstream.stream.model.entry import BIBLATEX_NAMES
 from biberstream.stream.model.records import Draft
 from biberstream.stream.model.values.loose_dates import month_number
 from biberstream.stream.settings import Settings, TargetReader
-from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.text.tex.prose import splice
 
 
@@ -211,9 +203,10 @@ class Repairer:
     def _make_plan(self, field: str) -> _Plan | None:
         fields = self._model.fields
         spec = fields.get(field) or fields.get(self._aliases.get(field, ""))
-        kind = spec and _kind_of(spec)
+        kind = spec and (_BY_NAME.get(spec.name) or _BY_DATATYPE.get(spec.datatype))
         if not spec or not kind:
             return None
+        kind = Content.MONTH if kind is Content.YEAR and spec.name.endswith("month") else kind
         blank = FieldText("", spec.name, kind, self._options.namesep, self._declared, self._reader)
         suited = [
             rule
@@ -222,12 +215,6 @@ class Repairer:
             if rule.stops_when_read or not (self._for_file and spec.name in _NOT_PRINTED)
         ]
         return _Plan(blank, suited, [re.compile(rule.sign) for rule in suited])
-
-
-def _kind_of(spec: FieldSpec) -> Content | None:
-    if spec.datatype == "datepart" and spec.name.endswith("month"):
-        return Content.MONTH
-    return _BY_NAME.get(spec.name) or _BY_DATATYPE.get(spec.datatype)
 
 
 def _undefined_month(draft: Draft, field: str) -> str:
@@ -260,7 +247,7 @@ def move_remark(move: Move, *, for_file: bool) -> Remark:
 
 def _contrast(old: str, new: str, verb: str = "is now") -> str:
     """Show both texts from just before their first difference to just after their last."""
-    change = difference(old, new)
+    change = change_between(old, new)
     start, spared = max(change.start - _CONTEXT, 0), max(len(old) - change.end - _CONTEXT, 0)
 
     def excerpt(text: str) -> str:

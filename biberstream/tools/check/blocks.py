@@ -59,9 +59,8 @@ def _between_blocks(
     pattern: re.Pattern[str], context: Context
 ) -> Iterator[tuple[BibFile, re.Match[str]]]:
     for file in context.files.values():
-        starts = [*(block.start for block in file.blocks), len(file.text)]
-        for end, start in zip((0, *(block.end for block in file.blocks)), starts, strict=True):
-            yield from ((file, found) for found in pattern.finditer(file.text, end, start))
+        for start, end in file.gaps.items():
+            yield from ((file, found) for found in pattern.finditer(file.text, start, end))
 
 
 @library_rule("duplicate-key", restates=True)

@@ -12,11 +12,12 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from biberstream.stages.repair.repairer import Remark, doubt_remark, move_remark, repair_remark
-from biberstream.stages.repair.rule import Content, Fault, FieldRule, difference
+from biberstream.stages.repair.rule import Content, Fault, FieldRule
 from biberstream.stages.repair.written import IN_PARTS, WrittenRepairer
 from biberstream.stream.base.rules import RULE_MODULES
 from biberstream.stream.bib.file import BibFile, is_sound
 from biberstream.stream.bib.macros import StringTable
+from biberstream.stream.bib.rescan import change_between
 from biberstream.stream.bib.syntax import Block, Field, Piece, fold, is_macro, unquoted
 from biberstream.stream.loop import until_cancelled
 from biberstream.stream.model.ignoring import rules_ignored_at
@@ -194,7 +195,7 @@ class FileChecker:
             return (), fixed
         if fixed == piece:
             return (), None
-        edit = difference(piece, fixed)
+        edit = change_between(piece, fixed)
         remark = repair_remark(rule, old, self._repairer.text_of(name, fixed) or fixed)
         return (TextEdit(start + edit.start, start + edit.end, edit.text),), remark
 
