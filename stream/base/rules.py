@@ -8,12 +8,13 @@ A warning that a stage raises itself, such as a missing file, is declared here.
 from collections.abc import Iterable, Iterator, Set
 from functools import cache
 from importlib import import_module
-from typing import TypeVar
+from typing import TypeVar, dataclass_transform
 
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.base.lazy import Struct
 
 
+@dataclass_transform(eq_default=False, kw_only_default=True)
 class Rule(Struct):
     """One kind of finding, which users can switch on or off by its name."""
 

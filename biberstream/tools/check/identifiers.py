@@ -1,7 +1,6 @@
 """Rules for DOIs, arXiv numbers and ISBNs that cannot exist."""
 
 from collections.abc import Iterator
-from urllib.parse import unquote
 
 from biberstream.stream.model.values.identifiers import (
     ARXIV_DOI,
@@ -10,6 +9,7 @@ from biberstream.stream.model.values.identifiers import (
     is_doi,
     isbns_in,
     issns_in,
+    percent_decoded,
 )
 from biberstream.stream.model.values.standard_numbers import is_valid_isbn
 from biberstream.stream.text.folding import squeezed
@@ -24,7 +24,7 @@ def bad_doi(context: Context) -> Iterator[Finding]:
     Example: doi = {1000/182} => doi = {10.1000/182}
     """
     for entry in having(context.entries, "doi"):
-        if not is_doi(unquote(entry.text("doi")).strip()):
+        if not is_doi(percent_decoded(entry.text("doi")).strip()):
             problem = f"'{context.quote(entry, 'doi')}' is not a DOI, such as 10.1000/182"
             yield context.finding(entry, "doi", problem)
 
