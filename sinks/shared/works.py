@@ -110,8 +110,7 @@ class FlatEntry:
 
     def date(self, prefix: str = "") -> Date | str:
         """Return text if the year is no number."""
-        date: Date | None = self.entry.get(f"{prefix}date")
-        if date is None:
+        if not isinstance(date := self.entry.get(f"{prefix}date"), Date):
             return self.text(f"{prefix}year")
         self.taken.update((f"{prefix}date", *date.parts(prefix)))
         return date
