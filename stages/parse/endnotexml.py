@@ -6,9 +6,9 @@ from biberstream.stages.parse.exports import export_format
 from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item, one_line
 from biberstream.stages.parse.exports.tidying import lines_of_note
 from biberstream.stages.parse.xml_records import Node, RecordShape, read_document
+from biberstream.stream.base.diagnostics import Diagnostic
 from biberstream.stream.model.entry import is_citable
 from biberstream.stream.model.exchange import same_names
-from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
 from biberstream.stream.text import xml
@@ -146,7 +146,7 @@ _FORMS = {"dates/year": "(?s)(?!0000$).*"}
 VOCABULARY = Vocabulary("EndNote XML", _TYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, _FORMS)
 
 
-def _find_items(source: Source, settings: Settings) -> list[Item | Damage]:
+def _find_items(source: Source, settings: Settings) -> list[Item | Diagnostic]:
     document = read_document(source, _SHAPE)
     return [*map(_make_item, document.records), *document.damaged]
 

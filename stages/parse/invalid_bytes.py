@@ -4,7 +4,7 @@ import sys
 from bisect import bisect_left, bisect_right
 
 from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
-from biberstream.stream.model.records import Damage, Database, Record
+from biberstream.stream.model.records import Database, Record
 from biberstream.stream.model.sources import DecodedText
 from biberstream.stream.text.encoding import REPLACEMENT
 
@@ -20,8 +20,7 @@ def without_invalid_records(database: Database, source: DecodedText) -> Database
         if first < bisect_right(lines, next_start) and _has_replacement(record):
             problem = f"has {source.invalid_cause}, and is left out ({source.invalid_remedy})"
             message, at = f"Entry '{record.key}' {problem}", Location(source.path, lines[first])
-            error = Diagnostic(Level.ERROR, "input-encoding", message, at, record.key)
-            damaged.append(Damage(record.key, error))
+            damaged.append(Diagnostic(Level.ERROR, "input-encoding", message, at, record.key))
         else:
             sound.append(record)
     if len(sound) == len(database.records):

@@ -10,7 +10,6 @@ from lxml import etree
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Location, Reporter
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source, SourceText
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import compose
@@ -62,7 +61,7 @@ class Document(NamedTuple):
     root: "Element | None"
     """None if the file is empty or malformed."""
     records: list[Node]
-    damaged: list[Damage]
+    damaged: list[Diagnostic]
     comments: list[str]
     """Those outside the records."""
 
@@ -139,7 +138,7 @@ def _salvage(whole: SourceText, shape: RecordShape, document: Document, report: 
             fault, subject = error.diagnostic, f"entry '{key}'" if key else "this record"
             at = Location(whole.path, above + ((fault.location and fault.location.line) or 1))
             fault = fault._replace(message=f"{_cause(fault)}; {subject} is left out", location=at)
-            document.damaged.append(Damage(key, fault._replace(key=key)))
+            document.damaged.append(fault._replace(key=key))
             continue
         if is_fixed:
             problem = "has a bare '&' or an entity of HTML's; reading it as it was meant"

@@ -9,9 +9,9 @@ from biberstream.stages.parse.exports import export_format
 from biberstream.stages.parse.exports.item import Item, RawField, Vocabulary, make_item, one_line
 from biberstream.stages.parse.exports.keys import take_pinned_key
 from biberstream.stages.parse.xml_records import Node, RecordShape, read_document
+from biberstream.stream.base.diagnostics import Diagnostic
 from biberstream.stream.model.entry import is_citable, is_key
 from biberstream.stream.model.exchange import same_names, spell_body
-from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
 from biberstream.stream.text import xml
@@ -141,7 +141,7 @@ def _simplify(path: str) -> str:
 VOCABULARY = Vocabulary("Zotero RDF", _TYPES, _FIELDS, _FIELDS_BY_TYPE, _REFINEMENTS, {}, _simplify)
 
 
-def _find_items(source: Source, settings: Settings) -> Iterator[Item | Damage]:
+def _find_items(source: Source, settings: Settings) -> Iterator[Item | Diagnostic]:
     _, nodes, damaged, _ = read_document(source, _SHAPE)
     resources = {about: n.element for n in nodes if (about := n.element.get(_ABOUT))}
     links = xml.below((node.element for node in nodes), "link")

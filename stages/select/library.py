@@ -4,10 +4,16 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 
-from biberstream.stream.base.diagnostics import BiberstreamError, Level, Location, SourceStatus
+from biberstream.stream.base.diagnostics import (
+    BiberstreamError,
+    Diagnostic,
+    Level,
+    Location,
+    SourceStatus,
+)
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.loop import Stream, run_in_thread
-from biberstream.stream.model.records import Damage, Database, Record
+from biberstream.stream.model.records import Database, Record
 from biberstream.stream.model.section import Section
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.stage import Run
@@ -24,8 +30,8 @@ class _Catalogue:
         self.aliases: dict[str, str] = {}
         self.repeated: set[str] = set()
         self.databases: list[Database] = []
-        self._damaged: dict[str, Damage] = {}
-        self._undecodable: dict[str, Damage] = {}
+        self._damaged: dict[str, Diagnostic] = {}
+        self._undecodable: dict[str, Diagnostic] = {}
         self.by_lower_case: dict[str, str] = {}
         self._report = run.report
         self._last_duplicate_wins = run.settings.options.noskipduplicates
@@ -62,7 +68,7 @@ class _Catalogue:
             if record.aliases:
                 self._add_aliases(record)
 
-    def damage_of(self, key: str) -> Damage | None:
+    def damage_of(self, key: str) -> Diagnostic | None:
         """Return why a key's entry is left out. Invalid bytes in a key match any characters."""
         return self._damaged.get(key) or self._undecodable.get(_NOT_ASCII.sub("?", key))
 
@@ -95,7 +101,7 @@ class SourceQueue:
         self._by_spec: defaultdict[SourceSpec, list[Database]] = defaultdict(list)
         self._opened: dict[Database, None] = {}
         self._catalogues: dict[tuple[SourceSpec, ...] | None, _Catalogue] = {}
-        self._needed: set[Damage] = set()
+        self._needed: set[Diagnostic] = set()
 
     def catalogue(self, section: Section) -> _Catalogue:
         sources = section.plan.sources
@@ -127,16 +133,16 @@ class SourceQueue:
         await run_in_thread(catalogue.add, database)
         return True
 
-    def report_needed(self, damage: Damage) -> None:
+    def report_needed(self, damage: Diagnostic) -> None:
         self._needed.add(damage)
-        self._run.report.add(damage.diagnostic._replace(level=Level.ERROR))
+        self._run.report.add(damage._replace(level=Level.ERROR))
 
     def close(self) -> None:
         """Report the damage that turned out not to matter. Fail if no source could be read."""
         for database in self._opened:
             for damage in database.damaged:
                 if damage not in self._needed:
-                    self._run.report.add(damage.diagnostic._replace(level=Level.WARN))
+                    self._run.report.add(damage._replace(level=Level.WARN))
         # An empty output must not take the place of the last good one.
         if self._opened and not any(database.readable for database in self._opened):
             raise BiberstreamError("no-source", "No data source could be read; nothing is written")

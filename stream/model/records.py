@@ -113,13 +113,6 @@ class Edit(NamedTuple):
     """Changes a draft in place, and says whether to keep it."""
 
 
-class Damage(NamedTuple):
-    """An entry that could not be read. It is an error only if something needs it."""
-
-    key: str | None
-    diagnostic: Diagnostic
-
-
 class Database(Struct):
     """All that one source holds."""
 
@@ -133,7 +126,8 @@ class Database(Struct):
     readable: bool = True
     cache_age: float | None = None
     records: Sequence[Record] = ()
-    damaged: Sequence[Damage] = ()
+    damaged: Sequence[Diagnostic] = ()
+    """One for each entry that could not be read. It is an error only if something needs that."""
     preambles: Sequence[str] = ()
     comments: Sequence[str] = ()
     macros: Mapping[str, str] = MappingProxyType({})

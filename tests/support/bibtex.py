@@ -26,7 +26,7 @@ def problems(database):
     """Give all warnings and errors, as if every entry were needed."""
     report = Reporter()
     report.extend(database.held.diagnostics)
-    report.extend(damage.diagnostic for damage in database.damaged)
+    report.extend(database.damaged)
     for record in database.records:
         record.read(report)
     return [diagnostic for diagnostic in report.diagnostics if diagnostic.level >= Level.WARN]

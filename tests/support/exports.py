@@ -48,7 +48,7 @@ def read(format, text, *maps, overwrite=True, **dialect):
     )
     report = Reporter()
     report.extend(database.held.diagnostics)
-    report.extend(damage.diagnostic for damage in database.damaged)
+    report.extend(database.damaged)
     mapper, interpreter = Mapper(_source_maps(maps, overwrite), {}), Interpreter(settings, report)
     drafts = [record.read(report) for record in database.records]
     kept = [draft for draft in drafts if mapper(draft, Editing(0, Citations(), report))]

@@ -107,7 +107,7 @@ def _absence(key: str, context: SectionContext) -> Fact:
 def _unknown(key: str, contexts: list[SectionContext], sources: TracedSources) -> BiberstreamError:
     for damage in (damage for database in sources.databases for damage in database.damaged):
         if damage.key == key:
-            return BiberstreamError(*damage.diagnostic[1:5])
+            return BiberstreamError(*damage[1:5])
     keys = Hints(known for context in contexts for known in (*context.records, *context.entries))
     unknown = f"No source has the key '{key}'{keys.hint(key)}"
     message = unknown if contexts else "The document cites nothing"

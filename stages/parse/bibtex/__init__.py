@@ -14,7 +14,7 @@ from biberstream.stream.bib.macros import Expansion
 from biberstream.stream.bib.syntax import Block, SyntaxFault, collapse, on_one_line
 from biberstream.stream.formats import InputFormat
 from biberstream.stream.model.plan import SectionPlan
-from biberstream.stream.model.records import Damage, Database
+from biberstream.stream.model.records import Database
 from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.field_decoder import FieldDecoder
@@ -79,7 +79,7 @@ class _Contents:
 
     def __init__(self, source: BibFile, reader: ValueReader, held: Reporter) -> None:
         self._records: list[BibtexRecord] = []
-        self._damaged: list[Damage] = []
+        self._damaged: list[Diagnostic] = []
         self._definitions: dict[str, str] = {}
         self._preambles: list[str] = []
         self._comments: list[str] = []
@@ -121,7 +121,7 @@ class _Contents:
         record.find_aliases()
         pieces = (each.text for field in record.syntax().by_name.values() for each in field.pieces)
         if macro := self._macros.invalid_among(pieces):
-            self._damaged.append(Damage(record.key, messages.invalid_macro(macro, record.key)))
+            self._damaged.append(messages.invalid_macro(macro, record.key))
         else:
             self._records.append(record)
 
@@ -171,7 +171,7 @@ class _Contents:
             # An entry that needs the macro will say so itself.
             self._held.add(error._replace(level=Level.WARN))
         else:
-            self._damaged.append(Damage(error.key, error))
+            self._damaged.append(error)
 
     def _diagnose(self, level: Level, fault: SyntaxFault, block: Block) -> Diagnostic:
         key = block.key and normalize("NFC", block.key)

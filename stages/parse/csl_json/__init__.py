@@ -11,9 +11,8 @@ from biberstream.stages.parse.csl_json.scanner import JsonFloat, find_objects
 from biberstream.stages.parse.exports import export_format
 from biberstream.stages.parse.exports.item import Item, Person, Vocabulary, as_lines, one_line
 from biberstream.stages.parse.exports.keys import take_pinned_key
-from biberstream.stream.base.diagnostics import Location
+from biberstream.stream.base.diagnostics import Diagnostic, Location
 from biberstream.stream.model.exchange import CSL_TEXTS, CSL_TYPES, same_names, spell_body
-from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import Source, SourceText
 from biberstream.stream.model.values.dates import SEASONS, DatePoint
 from biberstream.stream.model.values.identifiers import DOI_RESOLVER
@@ -85,10 +84,10 @@ _ISO_SEASONS = 20
 _DOI_ADDRESS = re.compile(DOI_RESOLVER)
 
 
-def _find_items(source: Source, settings: Settings) -> Iterator[Item | Damage]:
+def _find_items(source: Source, settings: Settings) -> Iterator[Item | Diagnostic]:
     text = source.decode()  # JSON has its own encoding, whatever that of the document.
     for found in find_objects(text, source.held):
-        yield found if isinstance(found, Damage) else _read_item(text, *found)
+        yield found if isinstance(found, Diagnostic) else _read_item(text, *found)
 
 
 FORMAT = export_format("csl-json", VOCABULARY, _find_items, r'\A\s*+(?:\[\s*+)?\{\s*+"', ".json")

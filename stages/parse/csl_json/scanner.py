@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
-from biberstream.stream.model.records import Damage
 from biberstream.stream.model.sources import SourceText
 
 MAX_FAULTS = 1000
@@ -31,12 +30,12 @@ _DECODER = json.JSONDecoder(parse_int=str, parse_float=JsonFloat, parse_constant
 
 def find_objects(
     source: SourceText, report: Reporter
-) -> Iterator[tuple[dict[str, Any], int, int] | Damage]:
+) -> Iterator[tuple[dict[str, Any], int, int] | Diagnostic]:
     """Yield the members of each item, with its start and end."""
     text = source.text
     is_list = text.lstrip().startswith("[")
     # By the offset of the fault, which all the objects around it have in common.
-    damaged: dict[int, Damage] = {}
+    damaged: dict[int, Diagnostic] = {}
     position = faults = 0
     is_in_damage = False
     while opening := _OBJECT.search(text, position):
@@ -84,7 +83,7 @@ def _holds_items(value: object, depth: int) -> bool:
 
 
 def _note_damage(
-    damaged: dict[int, Damage], source: SourceText, start: int, error: Exception
+    damaged: dict[int, Diagnostic], source: SourceText, start: int, error: Exception
 ) -> None:
     offset, reason = start, "it is nested too deeply"
     if isinstance(error, json.JSONDecodeError):
@@ -96,4 +95,4 @@ def _note_damage(
         whose = f"item '{key}'" if key else "item"
         message = f"CSL-JSON {whose} is not valid JSON: {reason}"
         at = source.locate(offset)
-        damaged[offset] = Damage(key, Diagnostic(Level.ERROR, "syntax", message, at, key))
+        damaged[offset] = Diagnostic(Level.ERROR, "syntax", message, at, key)

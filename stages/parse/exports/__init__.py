@@ -11,10 +11,10 @@ from dataclasses import replace
 from biberstream.stages.parse.exports.item import Item, Vocabulary
 from biberstream.stages.parse.exports.keys import assign_keys
 from biberstream.stages.parse.exports.translator import ExportRecord
-from biberstream.stream.base.diagnostics import Location, Reporter
+from biberstream.stream.base.diagnostics import Diagnostic, Location, Reporter
 from biberstream.stream.base.lazy import Struct
 from biberstream.stream.formats import InputFormat
-from biberstream.stream.model.records import Damage, Database
+from biberstream.stream.model.records import Database
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings
 
@@ -23,8 +23,8 @@ _TAG_AND_DASH = re.compile(
     r"(?m)^(?![A-Z0-9]{2,4} *+-(?: |$))([A-Z][A-Z0-9]{1,3})([^\S\n]{0,4}+)[-‐-―−－](?:[^\S\n]|$)"
 )
 
-FindItems = Callable[[Source, Settings], Iterable[Item | Damage]]
-"""Returns the records of a source in their order, the unreadable ones as `Damage`."""
+FindItems = Callable[[Source, Settings], Iterable[Item | Diagnostic]]
+"""Returns the records of a source in their order, and an error for each that is unreadable."""
 
 
 def export_format(
@@ -44,7 +44,7 @@ def export_format(
             assign_keys(items, vocabulary, held)
             database = Database(source.spec, path, name, held, source.last)
             database.records = [ExportRecord(item, vocabulary, settings) for item in items]
-            database.damaged = [damage for damage in found if isinstance(damage, Damage)]
+            database.damaged = [damage for damage in found if isinstance(damage, Diagnostic)]
             return database
 
     return InputFormat(name, Parser, extensions, signature)

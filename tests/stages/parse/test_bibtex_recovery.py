@@ -108,9 +108,9 @@ def test_an_unclear_entry_is_damage(text, key, line, cause):
     database, found = parse_between_neighbours(text)
     (damage,) = database.damaged
     assert found == {}
-    assert (damage.key, damage.diagnostic.location.line) == (key, line)
-    assert cause in damage.diagnostic.message
-    assert problems(database)[-1] == damage.diagnostic
+    assert (damage.key, damage.location.line) == (key, line)
+    assert cause in damage.message
+    assert problems(database)[-1] == damage
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_thousands_of_problems_are_all_reported():
     pair = "@a{{bad{0},\n t = {{{{{{x}},\n}}\n@a{{good{0}, t = {{a@b}}}}\n"
     database = parse_text("".join(map(pair.format, range(2000))))
     assert len(database.records) == 2000
-    assert [damage.diagnostic.location.line for damage in database.damaged] == [*range(2, 8000, 4)]
+    assert [damage.location.line for damage in database.damaged] == [*range(2, 8000, 4)]
 
 
 TOKENS = [*'@{}()",=#%\\ \n\t', "@book{", "@string{", "@comment", "@preamble{", "k,", "ids=", "ab"]
