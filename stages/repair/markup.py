@@ -3,15 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from biberstream.stages.repair.rule import (
-    Content,
-    Fault,
-    FieldText,
-    difference,
-    field_rule,
-    replacing,
-)
+from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule, replacing
 from biberstream.stream.base.lazy import lazy_pattern
+from biberstream.stream.bib.rescan import change_between
 from biberstream.stream.text.markup import MATHML
 from biberstream.stream.text.markup.mathml import formula_as_tex
 from biberstream.stream.text.markup.stray import convert_stray_tags, find_entities, next_tag
@@ -146,7 +140,7 @@ def html_tag(value: FieldText) -> Iterator[Fault]:
     text = value.text
     portable = convert_stray_tags(text, for_any_document=True)
     if portable != text:
-        fix, guess = difference(text, portable), difference(text, convert_stray_tags(text))
+        fix, guess = change_between(text, portable), change_between(text, convert_stray_tags(text))
         tag = next_tag(text, max(fix.start - 1, 0)) or next_tag(text, 0)
         assert tag
         effect = "is HTML, and is printed as it stands"

@@ -6,7 +6,6 @@ To add one, write its search under `@field_rule` or `@move_rule`, in a module th
 
 from collections.abc import Callable, Container, Iterable, Mapping
 from enum import Flag, auto
-from os.path import commonprefix
 from re import Match
 from typing import Any, NamedTuple
 
@@ -91,13 +90,6 @@ class FieldText(NamedTuple):
 
 def replacing(found: Match[str], effect: str, fix: str) -> Fault:
     return Fault(*found.span(), f"'{found[0]}'", effect, (TextEdit(*found.span(), fix),))
-
-
-def difference(old: str, new: str) -> TextEdit:
-    """Return the shortest edit that makes one text of another."""
-    start = len(commonprefix((old, new)))  # noqa: RUF071 - these are no paths
-    same_end = len(commonprefix((old[start:][::-1], new[start:][::-1])))  # noqa: RUF071
-    return TextEdit(start, len(old) - same_end, new[start : len(new) - same_end])
 
 
 FieldSearch = Callable[[FieldText], Iterable[Fault]]
