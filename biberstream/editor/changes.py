@@ -6,9 +6,9 @@ from functools import partial
 
 from lsprotocol import types as lsp
 
-from biberstream.editor.checking import SOURCE, PlacedFinding
 from biberstream.editor.context import DocumentContext
 from biberstream.editor.cursor import KeyAtCursor, key_at
+from biberstream.editor.diagnostics import SOURCE, PlacedFinding
 from biberstream.editor.document import TextDocument
 from biberstream.library.entries import Library
 from biberstream.library.keys import rename_keys

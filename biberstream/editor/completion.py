@@ -135,14 +135,10 @@ def _keys(context: DocumentContext, word: Word, typed: str) -> _Choices:
                 yield entry.key, summary(entry.block)
 
 
-def _name_fields(settings: Settings) -> list[str]:
-    return [name for name, spec in settings.model.fields.items() if spec.datatype == "name"]
-
-
 def _typed_value(context: DocumentContext, word: Word, offset: int) -> Word | None:
     """Return the journal or the one name up to the cursor, or None in any other text."""
     typed = context.document.text[word.text_start : offset]
-    if word.field in _name_fields(context.settings):
+    if word.field in context.settings.model.name_fields:
         typed = split_outside_braces(typed, _AND)[-1]
     elif word.field not in _JOURNAL_FIELDS:
         return None
@@ -155,7 +151,7 @@ def _typed_value(context: DocumentContext, word: Word, offset: int) -> Word | No
 def _values(context: DocumentContext, word: Word) -> Iterator[str]:
     """Return the journals or names that contain what was typed, as written, most frequent first."""
     is_journal = word.field in _JOURNAL_FIELDS
-    fields = {*(_JOURNAL_FIELDS if is_journal else _name_fields(context.settings))}
+    fields = {*(_JOURNAL_FIELDS if is_journal else context.settings.model.name_fields)}
     counts: Counter[str] = Counter()
     for document in context.nearest_first(context.document):
         library = context.library(document)

@@ -18,6 +18,7 @@ from pygls.capabilities import get_capability  # type: ignore[attr-defined]
 
 from biberstream.editor.document import TextDocument
 from biberstream.library.entries import Library, LibraryEntry
+from biberstream.stages.resolve.links import recurse
 from biberstream.stream.bib.file import BibFile, Span
 from biberstream.stream.bib.syntax import Block, Field, fold, is_macro
 from biberstream.stream.loop import until_cancelled
@@ -115,7 +116,7 @@ class Dependencies:
                     if definition.document is document:
                         waiting.append((document, definition.block))
                     else:
-                        self._borrow(definition)
+                        recurse(self._borrow, definition)
                 waiting += self._targets(document, block)
 
     def excerpt(self, document: TextDocument) -> tuple[bytes, dict[int, int]]:
@@ -145,19 +146,13 @@ class Dependencies:
                 sources[document.path] = self.excerpt(document)[0]
         return [SourceSpec(name, "bibtex", "utf-8", data=data) for name, data in sources.items()]
 
-    def _borrow(self, definition: FoundMacro) -> None:
+    def _borrow(self, macro: FoundMacro) -> Iterator[FoundMacro]:
         """Put a macro after those that it is made of, whichever files they are in."""
-        path, seen = [definition], {definition.block}
-        while path:
-            document, block, _ = path[-1]
-            unseen = (part for part in self._macros_in(document, block) if part.block not in seen)
-            if block in self._borrowed_macros:
-                path.pop()
-            elif part := next(unseen, None):
-                seen.add(part.block)
-                path.append(part)
-            else:
-                self._borrowed_macros[block] = document.file.text[block.start : block.end]
+        document, block, _ = macro
+        if block not in self._borrowed_macros:
+            self._borrowed_macros[block] = document.file.text[block.start : block.end]
+            yield from self._macros_in(document, block)
+            self._borrowed_macros[block] = self._borrowed_macros.pop(block)
 
     def _macros_in(self, user: TextDocument, block: Block) -> Iterator[FoundMacro]:
         if block.key and not any("#" in value for _, value in block.values):

@@ -114,3 +114,7 @@ class BackgroundWriter:
             while (data := self._queue.get()) is not None:
                 while data:
                     data = data[os.write(self._descriptor, data) :]
+
+
+def outdated() -> JsonRpcException:
+    return JsonRpcException("The text has changed", lsp.LSPErrorCodes.ContentModified)

@@ -17,21 +17,18 @@ from pygls.lsp.server import LanguageServer
 
 from biberstream._version import VERSION
 from biberstream.editor import changes, navigation
-from biberstream.editor.checking import SOURCE
 from biberstream.editor.completion import completions
 from biberstream.editor.context import DocumentContext
-from biberstream.editor.diagnostics import Diagnostics
-from biberstream.editor.document import TextDocument, paginate
+from biberstream.editor.diagnostics import SOURCE, Diagnostics
 from biberstream.editor.hover import hover
-from biberstream.editor.protocol import BackgroundWriter, ServerProtocol
+from biberstream.editor.protocol import BackgroundWriter, ServerProtocol, outdated
 from biberstream.editor.workspace import Workspace, path_of
 from biberstream.run.configuration import CONFIGURATION_NAMES
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.loop import run_in_thread
 from biberstream.stream.settings.options import Options
 
-_Handler = Callable[[DocumentContext, Any], object]
-_REQUESTS: dict[str, _Handler] = {
+_REQUESTS: dict[str, Callable[[DocumentContext, Any], object]] = {
     lsp.CODE_ACTION_RESOLVE: changes.add_edit,
     lsp.TEXT_DOCUMENT_COMPLETION: completions,
     lsp.TEXT_DOCUMENT_DEFINITION: navigation.definition,
@@ -88,9 +85,9 @@ class _Server(LanguageServer):
             lsp.INITIALIZE: self._reload_workspace,
             lsp.INITIALIZED: self._watch_files,
             lsp.SHUTDOWN: lambda _: self._diagnostics.stop(),
-            lsp.TEXT_DOCUMENT_DID_OPEN: self._opened,
-            lsp.TEXT_DOCUMENT_DID_CHANGE: self._changed,
-            lsp.TEXT_DOCUMENT_DID_CLOSE: lambda p: self._diagnostics.closed(p.text_document.uri),
+            lsp.TEXT_DOCUMENT_DID_OPEN: self._diagnostics.opened,
+            lsp.TEXT_DOCUMENT_DID_CHANGE: self._diagnostics.changed,
+            lsp.TEXT_DOCUMENT_DID_CLOSE: self._diagnostics.closed,
             lsp.TEXT_DOCUMENT_DID_SAVE: self._reload_workspace,
             lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES: self._reload_workspace,
             lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS: self._reload_workspace,
@@ -125,17 +122,6 @@ class _Server(LanguageServer):
             watching = lsp.Registration(SOURCE, lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
             self.client_register_capability(lsp.RegistrationParams([watching]))
 
-    def _opened(self, params: lsp.DidOpenTextDocumentParams) -> None:
-        item, units = params.text_document, self._files.units
-        path, pages = path_of(item.uri), paginate(item.text)
-        self._diagnostics.opened(TextDocument(item.uri, path, pages, units, item.version))
-
-    def _changed(self, params: lsp.DidChangeTextDocumentParams) -> None:
-        item = params.text_document
-        if earlier := self._files.open.pop(item.uri, None):
-            self._files.open[item.uri] = earlier.changed(params.content_changes, item.version)
-            self._diagnostics.refresh()
-
     async def _answer(self, method: str, params: Any) -> object:
         if method == lsp.CODE_ACTION_RESOLVE and (params.edit or not params.data):
             return params
@@ -150,21 +136,12 @@ class _Server(LanguageServer):
         self._running[method, uri] = document.version, scope
         try:
             with scope:
-                handler = _REQUESTS.get(method) or await self._code_actions(document)
+                if not (handler := _REQUESTS.get(method)):
+                    handler = partial(changes.code_actions, await self._diagnostics.of(document))
                 answer = await run_in_thread(handler, self._files.context(document), params)
                 # The edits of a layout have no version, by which the editor could refuse them.
                 if handler is not changes.layout or self._files.open.get(uri) is document:
                     return answer
         except BiberstreamError as error:
             raise JsonRpcException(str(error), lsp.LSPErrorCodes.RequestFailed) from None
-        raise _outdated()
-
-    async def _code_actions(self, document: TextDocument) -> _Handler:
-        findings = await self._diagnostics.findings(document)
-        if findings is None:
-            raise _outdated()
-        return partial(changes.code_actions, findings)
-
-
-def _outdated() -> JsonRpcException:
-    return JsonRpcException("The text has changed", lsp.LSPErrorCodes.ContentModified)
+        raise outdated()

@@ -23,17 +23,14 @@ def expand(pattern: str) -> list[str]:
     names = _expand_word(pattern)
     # Perl splits at spaces first, and so can never find `my refs/*.bib`.
     if not any(map(os.path.lexists, names)):
-        names = [name for word in _words(pattern) for name in _expand_word(word)]
+        words = (_QUOTED.sub(r"\1\2\3", word) for word in _WORD.findall(pattern))
+        names = [name for word in words for name in _expand_word(word)]
     return list(dict.fromkeys(names))
 
 
 def _with_slashes(path: str) -> str:
     """On Windows a backslash separates folders, and escapes nothing."""
     return path.replace(os.sep, "/")
-
-
-def _words(pattern: str) -> list[str]:
-    return [_QUOTED.sub(r"\1\2\3", word) for word in _WORD.findall(pattern)]
 
 
 def _expand_word(word: str) -> list[str]:

@@ -13,19 +13,19 @@ def label() -> Stage:
 
 def _label(data_list: DataList, run: Run) -> None:
     settings, style = run.settings, run.settings.style
-    hash_names = Hasher(settings, data_list.plan).hash_names
-    to_label = []
-    for item in data_list.items:
-        options = style.of(item.entry)
-        hash_names(item, options)
-        if style.of_type(item.entry.type).get("labelalpha") and not options.get("skiplab"):
-            to_label.append((item, options))
-    if to_label:
+    lookalikes = Lookalikes(data_list, settings)
+    if not settings.options.explain:  # An explanation shows no hash, and OpenSSL is slow to load.
+        hash_names = Hasher(settings, data_list.plan).hash_names
+        for item in data_list.items:
+            hash_names(item, style.of(item.entry))
+        lookalikes.test_uniqueness()
+    types = {item.entry.type for item in data_list.items}
+    labelled = {each for each in types if style.of_type(each).get("labelalpha")}
+    if labelled:
         from biberstream.stages.label.alphabetic import LabelMaker
 
         labels = LabelMaker(settings, data_list)
-        for item, options in to_label:
-            item.label, item.sort_label = labels.make(item, options)
-    lookalikes = Lookalikes(data_list, settings)
+        for item in (item for item in data_list.items if item.entry.type in labelled):
+            if not (options := style.of(item.entry)).get("skiplab"):
+                item.label, item.sort_label = labels.make(item, options)
     lookalikes.set_groups()
-    lookalikes.test_uniqueness()

@@ -9,7 +9,7 @@ from biberstream.stream.model.section import Section
 from biberstream.stream.model.values import Value
 from biberstream.stream.model.values.dates import Date
 from biberstream.stream.model.values.names import NameList
-from biberstream.stream.stage import Run
+from biberstream.stream.stage import Run, T
 
 
 class LinkedEntries:
@@ -68,9 +68,9 @@ class LinkedEntries:
             taker.annotations = (*kept, *notes)
 
 
-def recurse(visit: Callable[[Entry], Iterator[Entry]], entry: Entry) -> None:
+def recurse(visit: Callable[[T], Iterator[T]], first: T) -> None:
     """Run `visit`, which yields where it would call itself: a chain may exceed Python's stack."""
-    calls = [visit(entry)]
+    calls = [visit(first)]
     while calls:
         if inner := next(calls[-1], None):
             calls.append(visit(inner))

@@ -53,7 +53,7 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
     values = SortValues(data_list, template, run)
     for item in data_list.items:
         values.assign(item)
-    if settings.goal.is_typeset:
+    if settings.goal.is_typeset and not settings.options.explain:
         # The module loads ICU, which a database that keeps its order does not need.
         from biberstream.stages.sort.collation import make_initial_hasher
 

@@ -9,7 +9,7 @@ from unicodedata import normalize
 import icu
 
 from biberstream.stages.sort import tailorings
-from biberstream.stages.sort.text import CUT_SHORT
+from biberstream.stages.sort.values import CUT_SHORT
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.digest import digest
 from biberstream.stream.base.lazy import lazy_pattern

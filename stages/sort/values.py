@@ -1,24 +1,43 @@
 """What each entry is sorted by: one text for each step of a sorting template."""
 
-from collections.abc import Callable
-from functools import cached_property
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property
 
-from biberstream.stages.sort.text import CUT_SHORT, NameKeys, cut_and_pad, sort_number
+from biberstream.stream.base.diagnostics import Reporter
+from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.plan import Citation
-from biberstream.stream.model.section import DataList, ListItem
-from biberstream.stream.settings.sorting import SortItem, SortStep, SortTemplate
-from biberstream.stream.settings.style import OptionValues
+from biberstream.stream.model.section import DataList, ListItem, NameView
+from biberstream.stream.model.values.names import Name, NameList, NamePart
+from biberstream.stream.model.values.ranges import parse_decimal, parse_natural, parse_roman
+from biberstream.stream.settings import Settings
+from biberstream.stream.settings.labelling import find_template
+from biberstream.stream.settings.per_name import PerName
+from biberstream.stream.settings.sorting import (
+    NameKeyPart,
+    NameKeyTemplate,
+    SortItem,
+    SortStep,
+    SortTemplate,
+)
+from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.stage import Run
 from biberstream.stream.text.characters import without_punctuation
-from biberstream.stream.text.tex import drop_markup, graphemes
+from biberstream.stream.text.patterns import Omission, omit
+from biberstream.stream.text.tex import decompose, drop_markup, graphemes, without_braces
 
 Getter = Callable[[ListItem, OptionValues], str]
 _Candidate = tuple[str, Getter]
 """A field that an entry must have, if one can be named, and how to get the text."""
+_Piece = tuple[str, bool, int, str]
+"""The kind of a name part, whether its initials count, and its width. Or else a literal."""
 _NUMERIC_TYPES = ("integer", "datepart")
 _LABELS = ("labelname", "labeltitle", "labelyear", "labelmonth", "labelday")
 _EDITOR_ROLES = ("editoratype", "editorbtype", "editorctype")
 _NONE = Citation()
+CUT_SHORT = "\U0010fffd"
+"""Represents "et al.". It sorts after every letter, so a shortened list follows all whole ones."""
 
 
 class SortValues:
@@ -30,14 +49,13 @@ class SortValues:
         self._style = run.settings.style
         self._dialect = run.settings.dialect
         self._report = run.report
-        self._names = NameKeys(data_list, run.settings)
+        self._names = _NameKeys(data_list, run.settings)
         self._data_list = data_list
         sorting = run.settings.sorting
         self._varies_by_type = bool(sorting.exclusions or sorting.transliterations)
         self._present = {""}.union(*[item.entry.fields for item in data_list.items])
         """The fields that any entry has. Few have `sortname` and its kin."""
-        self._steps: dict[str, list[tuple[list[_Candidate], bool]]] = {}
-        self._candidates: dict[tuple[SortItem, str], _Candidate | None] = {}
+        self._steps, self._candidate = cache(self._compile), cache(self._make_candidate)
 
     @cached_property
     def _orders(self) -> dict[str, str]:
@@ -72,7 +90,7 @@ class SortValues:
         entry_type = entry.type if self._varies_by_type else "*"
         values: list[str] = []
         item.sort_values, fields, final = values, entry.fields, ""
-        for candidates, is_final in self._steps.get(entry_type) or self._compile(entry_type):
+        for candidates, is_final in self._steps(entry_type):
             text = ""
             for field, get in candidates:
                 if (field in fields or not field) and (text := get(item, options)):
@@ -88,16 +106,11 @@ class SortValues:
         item.sort_initial = _initial(values[has_presort:]) if is_sorted else None
 
     def _compile(self, entry_type: str) -> list[tuple[list[_Candidate], bool]]:
-        steps = self._steps[entry_type] = []
+        steps = []
         for step in self._template.steps:
             candidates = filter(None, (self._candidate(item, entry_type) for item in step.items))
             steps.append(([each for each in candidates if each[0] in self._present], step.final))
         return steps
-
-    def _candidate(self, item: SortItem, entry_type: str) -> _Candidate | None:
-        if (item, entry_type) not in self._candidates:
-            self._candidates[item, entry_type] = self._make_candidate(item, entry_type)
-        return self._candidates[item, entry_type]
 
     def _make_candidate(self, item: SortItem, entry_type: str) -> _Candidate | None:
         name, cited = item.value, self._data_list.section.plan.citations
@@ -168,7 +181,9 @@ class SortValues:
             # In a date, 0 is a number like any other: the year 1 BCE, or the hour after midnight.
             if text == "0" and not any(name in d.parts(p) for p, d in item.entry.dates.items()):
                 return ""
-            return sort_number(text, roman=not options.get("noroman"), sums=dialect.sums_other_text)
+            return _sort_number(
+                text, roman=not options.get("noroman"), sums=dialect.sums_other_text
+            )
 
         if spec.datatype in ("verbatim", "uri"):
             return lambda item, _: item.entry.text(name)
@@ -223,7 +238,19 @@ def _presort(item: ListItem, options: OptionValues) -> str:
 def _shaped(get: Getter, item: SortItem) -> Getter:
     if not item.substring and not item.padding:
         return get
-    return lambda *arguments: (text := get(*arguments)) and cut_and_pad(text, item)
+
+    def shaped(list_item: ListItem, options: OptionValues) -> str:
+        if (text := get(list_item, options)) in ("", "0"):
+            return text
+        if cut := item.substring:
+            letters = graphemes(text)
+            text = "".join(letters[-cut.width :] if cut.from_right else letters[: cut.width])
+        if pad := item.padding:
+            padding = pad.filler * (pad.width - len(graphemes(text)))
+            text = text + padding if pad.from_right else padding + text
+        return text
+
+    return shaped
 
 
 def _initial(values: list[str]) -> str:
@@ -236,3 +263,109 @@ def _initial(values: list[str]) -> str:
         if letters := without_punctuation(drop_markup(value)).lstrip():
             return graphemes(letters[:32])[0]
     return ""
+
+
+def _text_preparer(settings: Settings) -> Callable[[str, Sequence[Omission]], str]:
+    """Return a function that removes what `nosort` matches, macros, braces and spare spaces."""
+
+    def with_punctuation(text: str, omissions: Sequence[Omission]) -> str:
+        text = omit(omissions, text) if omissions else text
+        return text if text.isalpha() else " ".join(without_braces(drop_markup(text)).split())
+
+    if settings.dialect.sorts_punctuation:
+        return with_punctuation
+    # The parser has already logged the user's table of macros, if there is one.
+    decode = settings.decoder(Reporter()) if settings.keeps_macros else str
+
+    def letters(text: str, omissions: Sequence[Omission]) -> str:
+        return " ".join(without_punctuation(drop_markup(decode(omit(omissions, text)))).split())
+
+    return letters
+
+
+def _sort_number(text: str, *, roman: bool, sums: bool = False) -> str:
+    """Return a number in ASCII digits. Other text stays, or with `sums` adds up its code points."""
+    number = parse_natural(text)
+    if number is None and roman:
+        number = parse_roman(unicodedata.normalize("NFKD", text))
+    if number is None and sums and text and parse_decimal(text) is None:
+        number = sum(map(ord, unicodedata.normalize("NFKD", text)))
+    return text if number is None else str(number)
+
+
+class _NameKeys(PerName[str]):
+    def __init__(self, data_list: DataList, settings: Settings) -> None:
+        switches = settings.style.switches_of(settings.model.name_parts)
+        super().__init__(settings, "sortingnamekeytemplatename", *switches)
+        self._entries = data_list.entries
+        self._default_template = data_list.plan.name_key
+        self._between_parts, self._between_names = settings.dialect.sort_separators or ("", "")
+        self.prepare = _text_preparer(settings)
+
+    def of_list(self, view: NameView, field: str, entry: Entry, options: OptionValues) -> str:
+        names, visible = view.names, view.in_sorting
+        own = narrowed(options, names.options) if names.options else options
+        if visible != view.in_citation and self._template(own, entry).as_in_citation:
+            visible = view.in_citation
+        keys = self.of(names, options, field, entry, visible)
+        is_cut = visible < len(view.unique)
+        if not (is_cut or names.more) or own.get("nosortothers"):
+            return self._between_names.join(keys)
+        if names.more and self._settings.dialect.sorts_others_as_name:
+            keys.append("+")
+        return self._between_names.join(keys) + (CUT_SHORT if is_cut else "")
+
+    def _template(self, options: OptionValues, entry: Entry) -> NameKeyTemplate:
+        name = options.get("sortingnamekeytemplatename", self._default_template)
+        return find_template(self._settings.sorting.name_keys, name, "sorting name key", entry)
+
+    def _maker(self, options: OptionValues, field: str, entry: Entry) -> Callable[[Name], str]:
+        omissions, prepare = self._settings.omissions.in_sorting.get(field, ()), self.prepare
+        template = self._template(options, entry)
+        key_parts = [list(self._pieces(rules, options)) for rules in template.key_parts]
+        normal = str if self._settings.dialect.pads_every_name_part else decompose
+
+        def make(name: Name) -> str:
+            parts = {part.kind: part for part in name.parts}
+            keys = []
+            for pieces in key_parts:
+                key = ""
+                for kind, by_initials, width, literal in pieces:
+                    if kind in parts:
+                        _, text, initials, _ = parts[kind]
+                        text = prepare("".join(initials) if by_initials else text, omissions)
+                        key += normal(text).ljust(width) if width else text
+                    key += literal
+                if key:
+                    keys.append(key)
+            return self._between_parts.join(keys)
+
+        return make
+
+    def _pieces(self, rules: Sequence[NameKeyPart], options: OptionValues) -> Iterator[_Piece]:
+        """A part is padded to the longest of its kind, so that like is compared with like."""
+        settings = self._settings
+        for rule in rules:
+            kind, pads = rule.value, settings.dialect.pads_every_name_part or rule is rules[-1]
+            if rule.is_literal:
+                yield "", False, 0, rule.value
+            elif rule.use in (None, bool(options.get("use" + kind))):
+                by_initials = rule.initials or (kind == "given" and settings.options.sortfirstinits)
+                alike = self._parts[kind] if pads and not self._between_parts else ()
+                texts = {"".join(part.initials) if rule.initials else part.text for part in alike}
+                yield kind, by_initials, max(map(len, map(decompose, texts)), default=0), ""
+
+    @cached_property
+    def _parts(self) -> defaultdict[str, list[NamePart]]:
+        """Those of all names in the section, by kind."""
+        fields = frozenset(self._settings.model.name_fields)
+        values = [e.fields[name] for e in self._entries for name in fields.intersection(e.fields)]
+        lists = [value for value in values if isinstance(value, NameList)]
+        parts = defaultdict(list)
+        for name in {id(name): name for names in lists for name in names.names}.values():
+            for part in name.parts:
+                parts[part.kind].append(part)
+        if any(names.more for names in lists):
+            # biber measures this word as if it were a family name.
+            parts["family"].append(NamePart("family", self._settings.options.others_string, ()))
+        return parts

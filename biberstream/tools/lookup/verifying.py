@@ -25,7 +25,7 @@ from biberstream.stream.model.values.identifiers import Identifier, identify
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 from biberstream.stream.text.tex.plain import plain_text
 from biberstream.tools.lookup import likeness
-from biberstream.tools.lookup.conventions import FileConventions
+from biberstream.tools.lookup.appending import FileConventions
 from biberstream.tools.lookup.finding import Failure
 from biberstream.tools.lookup.works import FoundWork, find_works
 

@@ -63,7 +63,8 @@ def check_page(page: bytes, data_format: str | None) -> None:
         if text.lstrip().startswith(b"<"):
             raise FetchError("the server sent a web page that shows entries; link to the raw file")
     is_other_json = found == "csl-json" and data_format != found
-    if data_format in _TITLES and (is_other_json or (not found and _is_prose(text))):
+    is_prose = not found and _PROSE_LINE.search(text) and not _COMMAND.search(text)
+    if data_format in _TITLES and (is_other_json or is_prose):
         raise FetchError(f"the reply is not {_TITLES[data_format]}")
 
 
@@ -151,10 +152,6 @@ def _format_of(text: bytes) -> str | None:
 def _xml_root(text: bytes) -> re.Match[bytes] | None:
     root = _XML_ROOT.search(text) if text.lstrip().startswith(b"<") else None
     return None if root is None or _WEB_PAGE.search(text, 0, root.start()) else root
-
-
-def _is_prose(text: bytes) -> bool:
-    return bool(_PROSE_LINE.search(text)) and not _COMMAND.search(text)
 
 
 def _as_ascii(page: bytes) -> bytes:
