@@ -18,7 +18,7 @@ from biberstream.stream.bib.rescan import change_between
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.text.tex import compose
 from biberstream.tools.format import formatted
-from biberstream.tools.format.guard import guard
+from biberstream.tools.format.formatter import guard
 from biberstream.tools.format.journal import Journal
 from biberstream.tools.format.repairs import repaired, respelled
 

@@ -16,6 +16,7 @@ from biberstream.stream.model.sources import DecodedText
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import compose
 
+_OWNER = "string((ancestor::*[@id][last()] | following-sibling::*[1])/@id)"
 _BOOLEANS = ("0", "1", "false", "true")
 
 
@@ -163,9 +164,7 @@ def _of_biblatexml(file: DecodedText) -> Inventory:
         if text.startswith((marks.PREAMBLE, marks.COMMENT)):
             inventory.comment_blocks.append(Passage(text, comment.sourceline))
         elif text not in (marks.BRACED, marks.TEX, marks.UNKNOWN):
-            owner = comment.xpath(
-                "string((ancestor::*[@id][last()] | following-sibling::*[1])/@id)"
-            )
+            owner = comment.xpath(_OWNER)
             lines = "".join(f"% {line.strip()}\n" for line in text.split("\n"))
             inventory.comments.append(Passage(lines, comment.sourceline, owner))
     for element in root.iterchildren("*"):

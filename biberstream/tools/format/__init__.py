@@ -1,6 +1,6 @@
 """`--format`: give databases a regular layout, and keep them as asked, in place or as a diff.
 
-`formatter` has the steps in their order, and `guard` checks their result before it is saved.
+`formatter` has the steps in their order, and has the guard check their result before it is saved.
 """
 
 from collections.abc import Callable, Sequence
