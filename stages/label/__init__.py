@@ -6,22 +6,22 @@ from biberstream.stream.model.section import DataList
 from biberstream.stream.stage import Builtin, Run, Stage, list_stage
 
 
-def label() -> Stage:
+def label(*, hashes: bool = True) -> Stage:
     """Return a barrier. It comes before any filter, since labels are unique in a whole section."""
-    return list_stage("label", _label).as_builtin(Builtin.LABEL, follows=[Builtin.DISAMBIGUATE])
+    stage = list_stage("label", lambda data_list, run: _label(data_list, run, hashes))
+    return stage.as_builtin(Builtin.LABEL, follows=[Builtin.DISAMBIGUATE])
 
 
-def _label(data_list: DataList, run: Run) -> None:
+def _label(data_list: DataList, run: Run, hashes: bool) -> None:
     settings, style = run.settings, run.settings.style
     lookalikes = Lookalikes(data_list, settings)
-    if not settings.options.explain:  # An explanation shows no hash, and OpenSSL is slow to load.
+    if hashes:
         hash_names = Hasher(settings, data_list.plan).hash_names
         for item in data_list.items:
             hash_names(item, style.of(item.entry))
         lookalikes.test_uniqueness()
     types = {item.entry.type for item in data_list.items}
-    labelled = {each for each in types if style.of_type(each).get("labelalpha")}
-    if labelled:
+    if labelled := {each for each in types if style.of_type(each).get("labelalpha")}:
         from biberstream.stages.label.alphabetic import LabelMaker
 
         labels = LabelMaker(settings, data_list)

@@ -22,7 +22,7 @@ _Order = tuple[int, _Key, bool]
 """The index of a step, the key for its values, and whether they descend."""
 
 
-def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
+def sort(template: str | None = None, *, locale: str | None = None, hashes: bool = True) -> Stage:
     """Return a barrier: the last entry read may sort first. The arguments overrule the settings."""
 
     def sort_list(data_list: DataList, run: Run) -> None:
@@ -33,7 +33,7 @@ def sort(template: str | None = None, *, locale: str | None = None) -> Stage:
                 # biblatex looks a list up by a name that begins with its template.
                 plan = plan._replace(name=main_list(template, run.settings.dialect).name)
             data_list.plan = plan
-        _sort(data_list, run, locale or run.settings.options.sortlocale)
+        _sort(data_list, run, locale or run.settings.options.sortlocale, hashes)
 
     return list_stage("sort", sort_list).as_builtin(Builtin.SORT, follows=[Builtin.DISAMBIGUATE])
 
@@ -44,7 +44,7 @@ def template_of(data_list: DataList, settings: Settings) -> SortTemplate:
     return templates.get(data_list.plan.sorting) or templates.get(main) or SortTemplate()
 
 
-def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
+def _sort(data_list: DataList, run: Run, chosen_locale: str | None, hashes: bool) -> None:
     plan, settings, template = data_list.plan, run.settings, template_of(data_list, run.settings)
     own_locale = locale_tag(template.locale or settings.style.everywhere["sortlocale"])
     locale = chosen_locale or own_locale
@@ -53,7 +53,7 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None) -> None:
     values = SortValues(data_list, template, run)
     for item in data_list.items:
         values.assign(item)
-    if settings.goal.is_typeset and not settings.options.explain:
+    if settings.goal.is_typeset and hashes:
         # The module loads ICU, which a database that keeps its order does not need.
         from biberstream.stages.sort.collation import make_initial_hasher
 

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from biberstream.run.pipelines import document_stages
 from biberstream.run.runner import control_name, document_settings
 from biberstream.sinks.shared.listing import is_shown
+from biberstream.stages.label import label
+from biberstream.stages.sort import sort
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.base.hints import Hints
 from biberstream.stream.base.line_writer import LineWriter
@@ -39,7 +41,10 @@ async def run_explain(files: Sequence[str], options: Options, report: Reporter) 
 
     quiet = Reporter(pass_on)
     settings = document_settings(control, options.replace(progress=False), quiet, owns_output=False)
-    async with running(traced(document_stages()), settings, quiet) as (stream, run):
+    # An explanation shows no hash, and OpenSSL is slow to load.
+    lighter = {stage.name: stage for stage in (label(hashes=False), sort(hashes=False))}
+    stages = traced(lighter.get(stage.name, stage) for stage in document_stages())
+    async with running(stages, settings, quiet) as (stream, run):
         text = write(key, [data_list async for data_list in stream], run)
     screen = LineWriter.of_stream("standard output", sys.stdout)
     screen.write_line(text.removesuffix("\n"))
@@ -136,7 +141,7 @@ def _rows(facts: list[Fact]) -> Iterator[str]:
 def _as_json(entry: Entry, title: str, topics: Iterable[_Topic]) -> Iterator[str]:
     """Each line has the members of any other line of the log."""
     for rule, heading, facts in (("entry", "", [Fact(title, "", entry.locate())]), *topics):
-        for text, label, at, notes in facts:
-            statement = ": ".join(filter(None, (heading, label, text)))
+        for text, name, at, notes in facts:
+            statement = ": ".join(filter(None, (heading, name, text)))
             message = redact_all("; ".join((statement, *notes)))
             yield json_line(Diagnostic(Level.INFO, f"explain-{rule}", message, at, entry.key))
