@@ -96,12 +96,10 @@ class Work:
     @cached_property
     def marks(self) -> dict[Identifier, str]:
         """As `marks_in`, but a title counts only with an author and a year."""
-        marks = {}
-        for mark, field in self._own_marks.items():
-            if mark.kind != "title":
-                marks[mark] = field
-            elif self._author and self.entry.text("year"):
-                marks[mark._replace(value=f"{self._author} {mark.value}")] = field
+        marks = {mark: field for mark, field in self._own_marks.items() if mark.kind != "title"}
+        for title in self._own_marks.keys() - marks.keys():
+            if self._author and self.entry.text("year"):
+                marks[Identifier("title", f"{self._author} {title.value}")] = "title"
         return marks
 
     @cached_property

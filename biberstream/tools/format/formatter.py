@@ -205,14 +205,12 @@ def guard(
         return is_respelled or (bool(journal.keys) and (holds_keys or any(key_lists(text))))
 
     def change_of(entry: InventoryEntry) -> EntryChange:
-        if entry.key in journal.removed:
-            return EntryChange(None)
-        new_key = journal.now(entry.key)
-        return EntryChange(new_key, partial(may_change, new_key))
+        key = journal.now(entry.key)
+        return EntryChange(None if entry.key in journal.removed else key, partial(may_change, key))
 
     expected = Expected(
         change_of,
-        merged=set(map(journal.now, journal.merged)),
+        merged=set(map(journal.now, journal.absorbed)),
         changes_values=options.repair,
         drops_comments=options.strip_comments,
     )

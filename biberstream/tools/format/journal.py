@@ -16,10 +16,8 @@ class Journal:
     def __init__(self, keys: Mapping[str, str] = {}) -> None:
         self.keys = dict(keys)
         """What has become of each key that has changed."""
-        self.merged: set[str] = set()
-        """The keys, at that time, of the entries that have taken in others."""
         self.absorbed: set[str] = set()
-        """The keys of those others."""
+        """The keys, at that time, of the entries that were merged into others."""
         self.respelled: set[tuple[str, str]] = set()
         """The key and name of each field that went because its twin says the same."""
         self.removed: set[str] = set()

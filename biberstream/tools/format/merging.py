@@ -247,7 +247,6 @@ class _Round:
 
     def _note(self, merge: Merge) -> None:
         journal, (home, *others) = self._journal, merge.versions
-        journal.merged.add(home.key)
         journal.absorbed.update(each.key for each in others)
         for each in merge.versions:
             journal.respelled.update((each.key, n) for n in each.fields if n in merge.compared)

@@ -10,12 +10,11 @@ from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.bib.edits import is_name, remove_fields
 from biberstream.stream.bib.file import BibFile, is_sound
-from biberstream.stream.bib.syntax import fold
+from biberstream.stream.bib.syntax import fold, unquoted
 from biberstream.stream.model.sources import TextEdit
 from biberstream.stream.settings.options import Options
 from biberstream.tools.format.journal import Journal
 
-_EMPTY = lazy_pattern(r"""\{\s*+\}|"\s*+\"""")
 _COMMENT = lazy_pattern(
     r"(?<=[\r\n])[ \t]*+%[^\r\n]*+(?:\r\n?|\n|)|(?:\A|(?<![ \t])[ \t]++)%[^\r\n]*+"
 )
@@ -23,7 +22,7 @@ _COMMENT = lazy_pattern(
 
 
 def is_empty(value: str) -> bool:
-    return _EMPTY.fullmatch(value) is not None
+    return not unquoted(value).strip()
 
 
 def field_renamer(options: Options) -> Callable[[str], str | None]:

@@ -41,10 +41,9 @@ def library_stage(name: str, **options: object) -> Stage:
             items = entry_stage(name, editor.preserver.start_rereading).apply(items, run)
         return section_stage(name, editor.edited).apply(items, run)
 
+    stage = Stage(name, Kind.ENTRIES, Kind.ENTRIES, apply)
     merges = options.get("merge_duplicates") or options.get("merge_all")
-    return Stage(
-        name, Kind.ENTRIES, Kind.ENTRIES, apply, identity=Builtin.MERGE if merges else None
-    )
+    return stage.as_builtin(Builtin.MERGE) if merges else stage
 
 
 class _LibraryEditor:
