@@ -9,14 +9,7 @@ from typing import TypeVar, cast
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.base.lazy import Struct
-from biberstream.stream.text.tex.macros import (
-    Conventions,
-    Lone,
-    is_accented,
-    is_letter,
-    is_not_ascii,
-    is_sign,
-)
+from biberstream.stream.text.tex.macros import Conventions
 
 T = TypeVar("T")
 
@@ -94,14 +87,14 @@ class Dialect(Struct):
         False, {"1.9": True, "2.1": False, "2.8": True, "2.15": False}
     )
     r"""`{\"u}` gives `{ü}`."""
-    unbraces: Lone | None = _history(
-        is_not_ascii,
+    unbraces: str | None = _history(
+        "not ascii",
         {
             "1.9": None,
-            "2.1": is_accented,
-            "2.9": is_letter,
+            "2.1": "accented",
+            "2.9": "letter",
             "2.10": None,
-            "2.14": is_sign,
+            "2.14": "sign",
             "2.15": None,
         },
     )

@@ -6,8 +6,8 @@ from unicodedata import category, normalize
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.text.tex.macros import (
+    LONE_CHARACTERS,
     Conventions,
-    Lone,
     Macro,
     MacroKind,
     MacroTable,
@@ -73,7 +73,7 @@ def without_last_backslash(text: str) -> str:
 class _Decoder:
     def __init__(self, macros: Sequence[Macro], conventions: Conventions) -> None:
         self._conventions = conventions
-        self._unbraces = conventions.unbraces
+        self._unbraces = LONE_CHARACTERS[conventions.unbraces] if conventions.unbraces else None
         self._accents: dict[str, str] = {}
         self._phrases: dict[str, str] = {}
         self._characters: dict[str, Macro] = {}
@@ -223,7 +223,7 @@ def _argument_places(text: str, position: int, name: str, is_accent: bool) -> li
     return places
 
 
-def _drop_single_braces(text: str, only: Lone | None = None) -> str:
+def _drop_single_braces(text: str, only: Callable[[str], bool] | None = None) -> str:
     """Drop the braces around every single character that is not the argument of a command."""
 
     def bare(found: re.Match[str]) -> str:

@@ -43,24 +43,13 @@ class Macro(NamedTuple):
     """Whether this is the way in which the character is written on output."""
 
 
-Lone: TypeAlias = Callable[[str], bool]
-"""A test of a decomposed character that stands alone in braces."""
-
-
-def is_not_ascii(character: str) -> bool:
-    return not character.isascii()
-
-
-def is_letter(character: str) -> bool:
-    return character[0].isalpha()
-
-
-def is_accented(character: str) -> bool:
-    return is_letter(character) and len(character) > 1
-
-
-def is_sign(character: str) -> bool:
-    return not is_letter(character)
+LONE_CHARACTERS: Mapping[str, Callable[[str], bool]] = {
+    "not ascii": lambda character: not character.isascii(),
+    "letter": lambda character: character[0].isalpha(),
+    "accented": lambda character: character[0].isalpha() and len(character) > 1,
+    "sign": lambda character: not character[0].isalpha(),
+}
+"""For each value of `unbraces`, a test of a decomposed character that stands alone in braces."""
 
 
 class Conventions(NamedTuple):
@@ -71,7 +60,7 @@ class Conventions(NamedTuple):
     decodes_dots: bool = False
     keeps_braces_of_accents: bool = False
     keeps_group_after_symbol: bool = True
-    unbraces: Lone | None = None
+    unbraces: str | None = None
 
 
 MacroTable: TypeAlias = Mapping[str, Sequence[Macro]]
