@@ -55,7 +55,7 @@ class _Selection:
         self._section = section
         self._citations = section.plan.citations
         self._sources = sources
-        self._catalogue = sources.catalogue(section)
+        self._catalogue = sources.catalogue_of(section.plan.sources)
         self._interpreter = interpreter
         self._report = run.report
         self._settings = run.settings

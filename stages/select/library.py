@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 from biberstream.stream.base.diagnostics import (
     BiberstreamError,
@@ -100,18 +100,12 @@ class SourceQueue:
         self.arrived: list[Database] = []
         self._by_spec: defaultdict[SourceSpec, list[Database]] = defaultdict(list)
         self._opened: dict[Database, None] = {}
-        self._catalogues: dict[tuple[SourceSpec, ...] | None, _Catalogue] = {}
+        self.catalogue_of = cache(lambda sources: _Catalogue(run))
         self._needed: set[Diagnostic] = set()
-
-    def catalogue(self, section: Section) -> _Catalogue:
-        sources = section.plan.sources
-        if sources not in self._catalogues:
-            self._catalogues[sources] = _Catalogue(self._run)
-        return self._catalogues[sources]
 
     async def open_next(self, section: Section) -> bool:
         """Add a section's next source to its catalogue. Return whether there was one."""
-        catalogue = self.catalogue(section)
+        catalogue = self.catalogue_of(section.plan.sources)
         database = await self._find(section.plan.sources, len(catalogue.databases))
         if database is None:
             return False

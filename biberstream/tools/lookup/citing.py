@@ -66,7 +66,7 @@ async def _parse_and_complete(
 ) -> Stream[Database]:
     offered: defaultdict[SourceSpec, set[str]] = defaultdict(set)
     """The keys that each of the document's own sources has."""
-    sections = [plan for plan in run.settings.sections if plan.citations.keys]
+    plans = run.settings.sections
 
     def is_offered(key: str, plan: SectionPlan) -> bool:
         return key in plan.citations.sets or any(key in offered[s] for s in plan.sources or ())
@@ -75,7 +75,7 @@ async def _parse_and_complete(
         async with aclosing(sources):
             async for source in sources:
                 yield source
-        lacking = (key for plan in sections for key in _cited(plan) if not is_offered(key, plan))
+        lacking = (key for plan in plans for key in _cited(plan) if not is_offered(key, plan))
         if wanted := list(filter(is_meant_as_identifier, dict.fromkeys(lacking))):
             await _complete(spec.name, wanted, run)
         if await run_in_thread(exists, spec.name):
@@ -85,7 +85,6 @@ async def _parse_and_complete(
         async for database in databases:
             if database.spec is spec:
                 # An entry that the author has copied to a source of their own is no duplicate.
-                plans = run.settings.sections
                 own = [r for r in database.records if not all(is_offered(r.key, p) for p in plans)]
                 database = database.replace(records=own)
             else:

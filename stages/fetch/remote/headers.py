@@ -28,7 +28,8 @@ class SourceHeaders:
     def __init__(self, spec: SourceSpec, options: Iterable[str]) -> None:
         self._url = spec.name
         self.accept = f"{_MEDIA_TYPES.get(spec.format or '', _ALL_TYPES)}, */*;q=0.1"
-        given = sorted((Header(*split_header(text)) for text in options), key=_depth)
+        given = [Header(*split_header(text)) for text in options]
+        given.sort(key=lambda header: header.prefix.rstrip("/").count("/"))
         given += spec.headers
         self._headers = [h for h in given if may_share_credentials(spec.name, h.prefix)]
         """Of two with one name, the later wins."""
@@ -71,10 +72,6 @@ def may_share_credentials(url: str | httpx.URL, other: str | httpx.URL) -> bool:
         return False
     upgraded = first == ("http", second.host, 80) and second == ("https", first.host, 443)
     return first == second or upgraded
-
-
-def _depth(header: Header) -> int:
-    return header.prefix.rstrip("/").count("/")
 
 
 def _is_below(url: httpx.URL, prefix: str) -> bool:
