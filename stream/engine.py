@@ -28,6 +28,13 @@ async def running(
             yield stream, run
 
 
+async def run_to_end(
+    stages: Sequence[Stage], settings: Settings, report: Reporter
+) -> tuple[list[Any], Run]:
+    async with running(stages, settings, report) as (stream, run):
+        return [item async for item in stream], run
+
+
 @asynccontextmanager
 async def _task_group() -> AsyncIterator["TaskGroup"]:
     import anyio

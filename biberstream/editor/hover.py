@@ -9,7 +9,7 @@ from biberstream.editor.context import Dependencies, DocumentContext
 from biberstream.editor.cursor import key_at, macro_at
 from biberstream.sinks.bibtex.fields import BibtexFields
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.engine import running
+from biberstream.stream.engine import run_to_end
 from biberstream.stream.loop import run_eagerly
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.sources import SourceSpec
@@ -45,14 +45,10 @@ def _bibtex_at(context: DocumentContext, offset: int) -> str | None:
         return None
     needed = Dependencies(context, document, [block])
     own = SourceSpec(document.path, "bibtex", "utf-8", data=needed.excerpt(document)[0])
-    entries = run_eagerly(_entries(context.settings.with_sources([*needed.borrowed(), own])))
-    entry = entries.get(compose(block.key))
+    settings = context.settings.with_sources([*needed.borrowed(), own])
+    items, _ = run_eagerly(run_to_end(reading_stages(), settings, Reporter()))
+    entry = {item.key: item for item in items if isinstance(item, Entry)}.get(compose(block.key))
     return None if entry is None else "\n".join(_lines(entry, context.settings))
-
-
-async def _entries(settings: Settings) -> dict[str, Entry]:
-    async with running(reading_stages(), settings, Reporter()) as (stream, _):
-        return {item.key: item async for item in stream if isinstance(item, Entry)}
 
 
 def _lines(entry: Entry, settings: Settings) -> Iterator[str]:

@@ -82,8 +82,8 @@ def load_aux(path: str, options: Options, report: Reporter) -> Settings:
         types = {each.lower(): TypeSpec(each) for each in _STYLE_TYPE.findall(style)}
         settings.model.types = types | settings.model.types
     cited: defaultdict[str, dict[str, Citation]] = defaultdict(dict)
-    for order, (key, at) in enumerate(_citations(commands), 1):
-        if key not in provided:
+    for order, (command, key, at) in enumerate(commands, 1):
+        if command == "citation" and key not in provided:
             cited[at.file if at.file in databases else path].setdefault(key, Citation(order, 1))
     sections = []
     for number, (file, files) in enumerate(databases.items()):
@@ -98,13 +98,8 @@ def load_aux(path: str, options: Options, report: Reporter) -> Settings:
 
 def citations_in_aux(path: str) -> dict[str, Location]:
     """Return the place of the first citation of each key."""
-    return dict(reversed([*_citations(_commands(path, Reporter()))]))
-
-
-def _citations(commands: Iterable[tuple[str, str, Location]]) -> Iterator[tuple[str, Location]]:
-    for command, text, at in commands:
-        if command == "citation":
-            yield from ((compose(key), at) for key in split_commas(text))
+    commands = reversed([*_commands(path, Reporter())])
+    return {key: at for command, key, at in commands if command == "citation"}
 
 
 def _commands(path: str, report: Reporter) -> Iterator[tuple[str, str, Location]]:
@@ -142,7 +137,9 @@ def _further_aux_files(main: str) -> list[str]:
 def _commands_of_file(path: str) -> Iterator[tuple[str, str, Location]]:
     for number, line in enumerate(text_of(path).split("\n"), 1):
         if found := _COMMAND.match(line):
-            yield found[1], found[2].replace('"', ""), Location(path, number)
+            command, text = found[1], found[2].replace('"', "")
+            for each in map(compose, split_commas(text)) if command == "citation" else [text]:
+                yield command, each, Location(path, number)
 
 
 def beside(path: str, name: str) -> str:

@@ -11,7 +11,7 @@ from biberstream.run.pipelines import document_stages
 from biberstream.run.runner import control_name, document_settings, find_control
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.files import find_file
-from biberstream.stream.engine import running
+from biberstream.stream.engine import run_to_end
 from biberstream.stream.model.entry import LINK_FIELDS
 from biberstream.stream.model.records import Database, Draft, Edit, Editing, Record
 from biberstream.stream.model.section import DataList, Section
@@ -118,8 +118,7 @@ async def select_entries(settings: Settings, report: Reporter) -> tuple[list[Dat
     # Nothing needs an entry that only a dropped field links to.
     drop_links = dropping((LINK_FIELDS & settings.options.drop - {"entryset"}).__contains__)
     stages = [fetch, parse, auxiliary.bibtex_keys(), drop_links, *later]
-    async with running(traced(stages), settings, report) as (stream, run):
-        return [data_list async for data_list in stream], run
+    return await run_to_end(traced(stages), settings, report)
 
 
 def dropping(is_dropped: Callable[[str], bool]) -> Stage:

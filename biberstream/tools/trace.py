@@ -6,7 +6,7 @@ It needs a run that is `traced`, which keeps all its sources at hand.
 from collections.abc import Iterable, Sequence
 from contextlib import aclosing
 from functools import partial
-from itertools import dropwhile, takewhile
+from itertools import dropwhile, groupby, takewhile
 from typing import NamedTuple
 
 from biberstream.stages.map import Mapper
@@ -89,10 +89,7 @@ def _quiet_editing(section: Section) -> Editing:
 
 
 def by_section(lists: Sequence[DataList]) -> list[list[DataList]]:
-    groups: dict[int, list[DataList]] = {}
-    for data_list in lists:
-        groups.setdefault(data_list.section.number, []).append(data_list)
-    return list(groups.values())
+    return [list(group) for _, group in groupby(lists, lambda each: each.section.number)]
 
 
 class Cause(NamedTuple):

@@ -12,7 +12,7 @@ from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Le
 from biberstream.stream.base.hints import Hints
 from biberstream.stream.base.line_writer import LineWriter
 from biberstream.stream.base.messages import json_line, one_line, redact_all
-from biberstream.stream.engine import running
+from biberstream.stream.engine import run_to_end
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList
 from biberstream.stream.settings.options import Options
@@ -44,8 +44,7 @@ async def run_explain(files: Sequence[str], options: Options, report: Reporter) 
     # An explanation shows no hash, and OpenSSL is slow to load.
     lighter = {stage.name: stage for stage in (label(hashes=False), sort(hashes=False))}
     stages = traced(lighter.get(stage.name, stage) for stage in document_stages())
-    async with running(stages, settings, quiet) as (stream, run):
-        text = write(key, [data_list async for data_list in stream], run)
+    text = write(key, *await run_to_end(stages, settings, quiet))
     screen = LineWriter.of_stream("standard output", sys.stdout)
     screen.write_line(text.removesuffix("\n"))
     if screen.failure and not isinstance(screen.failure, BrokenPipeError):

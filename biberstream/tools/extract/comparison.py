@@ -7,7 +7,7 @@ from operator import attrgetter
 from biberstream.run.pipelines import document_stages
 from biberstream.sinks.shared.privacy import without_passwords, without_passwords_in
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.engine import running
+from biberstream.stream.engine import run_to_end
 from biberstream.stream.loop import as_stream, run_in_thread
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, Section
@@ -99,6 +99,6 @@ async def _bbl(lists: Sequence[DataList], settings: Settings) -> str:
         item_stage("drop", Kind.ENTRIES, Kind.ENTRIES, lambda run: drop),
         *later,
     ]
-    async with running(stages, settings, Reporter()) as (stream, run):
-        content = await run_in_thread(b"".join, bbl.render([each async for each in stream], run))
+    lists, run = await run_to_end(stages, settings, Reporter())
+    content = await run_in_thread(b"".join, bbl.render(lists, run))
     return without_passwords(_WARNING.sub("", content.decode()), settings.options)

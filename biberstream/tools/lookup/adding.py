@@ -12,7 +12,7 @@ from biberstream.stages.parse import parse
 from biberstream.stages.select import select
 from biberstream.stream.base.diagnostics import BiberstreamError, Level, Reporter
 from biberstream.stream.bib.edits import EntryStyle, braced
-from biberstream.stream.engine import running
+from biberstream.stream.engine import run_to_end
 from biberstream.stream.loop import Stream, is_alone, run_in_thread
 from biberstream.stream.model.entry import Entry, is_citable
 from biberstream.stream.model.sources import Source, SourceSpec
@@ -135,11 +135,9 @@ async def _entries_of(
     files = files if target.exists else files[:-1]
     if not files:
         return []
-    collected = Reporter()
     stages = [fetch(*files), parse(), map_fields(), select()]
-    async with running(stages, settings, collected) as (stream, _):
-        entries = [item async for item in stream if isinstance(item, Entry)]
-    for error in collected.at_level(Level.ERROR):
+    items, run = await run_to_end(stages, settings, Reporter())
+    for error in run.report.at_level(Level.ERROR):
         if error.rule in ("missing-source", "cannot-read", "cannot-fetch"):
             raise BiberstreamError(error.rule, error.message, error.location)
-    return entries
+    return [item for item in items if isinstance(item, Entry)]
