@@ -22,8 +22,10 @@ def run(argv: Sequence[str]) -> int:
     # Build tools ask for the version before a run, and loading the settings takes most of the time.
     if list(argv) in (["--version"], ["-v"]):
         return _print(_VERSION_LINE)
-    from biberstream.cli.startup import deferring
+    from biberstream.cli.startup import OwnModules, deferring
 
+    if OwnModules not in sys.meta_path:
+        sys.meta_path.insert(0, OwnModules)
     # lxml imports these for features that a run does not use. A dataclass would load `inspect`.
     with deferring("inspect", "getfullargspec"), deferring("gzip", "GzipFile"):
         from biberstream.cli.arguments import parse_arguments

@@ -1,12 +1,30 @@
 """Shorten the command's start. This affects the whole process, so the library does not use it."""
 
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.util import find_spec, module_from_spec
 from types import ModuleType
 from typing import Any
+
+
+class OwnModules:
+    """Finds our source files without listing each folder. Python's finders see to all else."""
+
+    @staticmethod
+    def find_spec(name: str, path: Sequence[str] | None, _: object = None) -> ModuleSpec | None:
+        if not path or not name.startswith("biberstream."):
+            return None
+        stem = f"{path[0]}{os.sep}{name.rpartition('.')[2]}"
+        for file, folders in ((f"{stem}.py", None), (f"{stem}{os.sep}__init__.py", [stem])):
+            if os.access(file, os.R_OK):
+                spec = ModuleSpec(name, SourceFileLoader(name, file), origin=file)
+                spec.has_location, spec.submodule_search_locations = True, folders
+                return spec
+        return None
 
 
 @contextmanager

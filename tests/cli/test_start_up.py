@@ -1,12 +1,14 @@
 import subprocess
 import sys
+from importlib.machinery import PathFinder
 
 import anyio
 import anyio.lowlevel
 import pytest
 from support.documents import make_document
 
-from biberstream.cli.startup import deferring, importing_only
+from biberstream import stream
+from biberstream.cli.startup import OwnModules, deferring, importing_only
 from biberstream.stream.loop import need_event_loop, run_eagerly
 
 
@@ -47,6 +49,15 @@ def test_one_name_of_a_package_is_had_without_the_rest(tmp_path, monkeypatch, ho
 
     assert (ANSWER, large.small.ANSWER, large.REST) == (42, 42, 1)
     del sys.modules["large"], sys.modules["large.small"]
+
+
+@pytest.mark.parametrize("last", ["loop", "settings", "absent"])
+def test_our_modules_are_found_as_python_finds_them(last):
+    name = f"biberstream.stream.{last}"
+    assert OwnModules.find_spec(name, stream.__path__) == PathFinder.find_spec(
+        name, stream.__path__
+    )
+    assert OwnModules.find_spec(f"other.{last}", stream.__path__) is None
 
 
 def test_an_ordinary_run_loads_no_heavy_module(tmp_path):
