@@ -1,6 +1,7 @@
 """Which stages may follow which, and those that a flow supplies where a script leaves them out."""
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 
 from biberstream.stages.describe import describe
 from biberstream.stages.disambiguate import disambiguate
@@ -42,12 +43,10 @@ def with_early_merge(stages: Iterable[Stage]) -> list[Stage]:
 
 def check_order(stages: Sequence[Stage]) -> None:
     """Raise `ChainError` if a stage cannot follow those before it."""
-    flowing = stages[0].takes
-    for index, stage in enumerate(stages):
-        stage = _fitted(stage, flowing)
+    for before, stage in pairwise(_fitted(stages)):
+        flowing = before.gives
         if stage.takes is not flowing and (flowing, stage.takes) != (Kind.ENTRIES, Kind.LISTS):
-            raise ChainError(_mismatch(stages[index - 1], flowing, stage))
-        flowing = stage.gives
+            raise ChainError(_mismatch(before, stage))
     for index, stage in enumerate(stages):
         awaited = set(stage.follows) - {earlier.identity for earlier in stages[:index]}
         if late := next((other for other in stages if other.identity in awaited), None):
@@ -55,17 +54,16 @@ def check_order(stages: Sequence[Stage]) -> None:
             raise ChainError(message)
 
 
-def _mismatch(before: Stage, flowing: Kind, stage: Stage) -> str:
-    order = list(Kind)
+def _mismatch(before: Stage, stage: Stage) -> str:
+    order, flowing = list(Kind), before.gives
     advice = f"put '{stage.name}' earlier"
     if stage.takes is Kind.NOTHING:
         advice = "give all sources to one fetch"
     elif before.takes is Kind.NOTHING and order.index(stage.takes) < order.index(flowing):
         advice = f"leave '{stage.name}' out"
     elif order.index(stage.takes) > order.index(flowing):
-        advice = (
-            f"put '{stage.name}' after '{'parse' if stage.takes is Kind.RECORDS else 'select'}'"
-        )
+        producer = "parse" if stage.takes is Kind.RECORDS else "select"
+        advice = f"put '{stage.name}' after '{producer}'"
         if flowing is Kind.SOURCES and stage.takes is not Kind.RECORDS:
             advice += ", as in fetch(...) | parse() | select()"
     return (
@@ -78,9 +76,7 @@ def complete(stages: Sequence[Stage], needs: Iterable[Builtin] = ()) -> list[Sta
     """Add what the stages cannot do without, and what whoever consumes their entries `needs`."""
     if stages[0].takes is not Kind.NOTHING:
         raise ChainError(f"A flow must start with fetch or document, not with '{stages[0].name}'")
-    chain = [stages[0]]
-    for stage in stages[1:]:
-        chain.append(_fitted(stage, chain[-1].gives))
+    chain = _fitted(stages)
     own_needs = [need for stage in chain for need in stage.needs]
     if chain[0].gives is Kind.SOURCES:
         own_needs += [Builtin.PARSE, Builtin.SELECT]
@@ -99,5 +95,6 @@ def _supply(identity: Builtin, chain: list[Stage]) -> None:
         _supply(need, chain)
 
 
-def _fitted(stage: Stage, flowing: Kind) -> Stage:
-    return stage.on_lists if stage.on_lists and flowing is Kind.LISTS else stage
+def _fitted(stages: Sequence[Stage]) -> list[Stage]:
+    """Replace each stage that follows lists by its twin for them, if it has one."""
+    return list(accumulate(stages, lambda a, b: (a.gives is Kind.LISTS and b.on_lists) or b))

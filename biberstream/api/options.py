@@ -40,5 +40,4 @@ def _readers(row: Option[Any]) -> list[str]:
 
 
 def _changed(options: Options) -> list[Option[Any]]:
-    rows = (Options.table[name] for name in sorted(options.given))
-    return [row for row in rows if getattr(options, row.name) != row.default]
+    return [row for name, row in Options.table.items() if getattr(options, name) != row.default]
