@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 
 from biberstream.stages.resolve.links import LinkedEntries, recurse
 from biberstream.stream.model.entry import Entry, Inherited, Role
@@ -32,7 +32,7 @@ def list_parents(linked: LinkedEntries) -> None:
 
 
 def inherit(linked: LinkedEntries) -> None:
-    rules_between = cache(linked.settings.inheritance.between)
+    rules_between = cache(partial(Rules, linked.settings.inheritance))
     is_done: dict[str, bool] = {}
 
     def visit(child: Entry) -> Iterator[Entry]:
@@ -53,7 +53,7 @@ def inherit(linked: LinkedEntries) -> None:
 
 
 def _inherit(child: Entry, parent: Entry, rules: Rules, linked: LinkedEntries) -> None:
-    inherit_all, override, ignore = rules.defaults
+    inherit_all, override, ignore = rules.inherit_all, rules.override, rules.ignore
     refused = set(linked.settings.field_sets.get(child.options.get("noinherit", "").lower(), ()))
     ruled = set()
     for rule in rules.fields:

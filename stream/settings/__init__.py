@@ -15,7 +15,6 @@ from biberstream.stream.settings.config import (
     read_file,
 )
 from biberstream.stream.settings.dialect import NEWEST, Dialect, find_dialect
-from biberstream.stream.settings.inheritance import Inheritance
 from biberstream.stream.settings.labelling import Labelling
 from biberstream.stream.settings.maps import LEVELS, SourceMap, read_maps
 from biberstream.stream.settings.model import DataModel, read_field_sets
@@ -78,7 +77,8 @@ class Settings(NamedTuple):
     model: DataModel
     field_sets: Mapping[str, tuple[str, ...]]
     maps: tuple[SourceMap, ...]
-    inheritance: Inheritance
+    inheritance: list[Element]
+    """The last `<inheritance>`, which replaces those before it. `Rules` reads it."""
     labelling: Labelling
     sorting: Sorting
     omissions: Omissions
@@ -246,7 +246,7 @@ def _assemble(
         model,
         field_sets,
         tuple(each for level in LEVELS for each in maps if each.level == level),
-        Inheritance(declaring),
+        xml.below(declaring, "inheritance")[-1:],
         Labelling(declaring),
         Sorting(declaring),
         Omissions(all_roots, field_sets, dialect),

@@ -1,22 +1,12 @@
 """The rules by which a child takes fields from its `crossref` parent."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
 
 from biberstream.stream.base.lazy import Struct
 from biberstream.stream.text import xml
 from biberstream.stream.text.tex import split_commas
 from biberstream.stream.text.xml import Element
-
-
-class Defaults(NamedTuple):
-    """What happens to the fields that no rule names."""
-
-    inherit_all: bool
-    override: bool
-    ignore: tuple[str, ...]
-    """The uniqueness tests that are not to count inherited fields."""
 
 
 class FieldMapping(Struct):
@@ -27,36 +17,28 @@ class FieldMapping(Struct):
     ignore: tuple[str, ...]
 
 
-class Rules(Struct):
+class Rules:
     """All that applies to one type of parent and one type of child."""
 
-    defaults: Defaults
-    fields: tuple[FieldMapping, ...]
-
-
-class Inheritance:
-    def __init__(self, roots: Iterable[Element]) -> None:
-        """Read the last `<inheritance>`: it replaces those before it."""
-        self._last = xml.below(roots, "inheritance")[-1:]
-
-    def between(self, parent: str, child: str) -> Rules:
+    def __init__(self, inheritance: list[Element], parent: str, child: str) -> None:
         def covers(pair: Element) -> bool:
             parents, children = (xml.required(pair, side).split() for side in ("source", "target"))
             return bool({"*", parent} & {*parents} and {"*", child} & {*children})
 
-        usual = xml.below(self._last, "defaults")[:1]
-        layers = [*usual, *filter(covers, xml.below(usual, "type_pair"))]
-        stated = {name: value for layer in layers for name, value in layer.items()}
-        inherit_all = xml.is_on(stated.get("inherit_all", ""))
-        override = xml.is_on(stated.get("override_target", ""))
-        fields = (
+        self.fields = [
             mapping
-            for rule in xml.below(self._last, "inherit")
+            for rule in xml.below(inheritance, "inherit")
             if any(map(covers, xml.children(rule, "type_pair")))
             for mapping in _mappings(rule)
-        )
-        ignore = tuple(split_commas(stated.get("ignore", "")))
-        return Rules(Defaults(inherit_all, override, ignore), tuple(fields))
+        ]
+        # The rest is for the fields that no rule names.
+        usual = xml.below(inheritance, "defaults")[:1]
+        layers = [*usual, *filter(covers, xml.below(usual, "type_pair"))]
+        stated = {name: value for layer in layers for name, value in layer.items()}
+        self.inherit_all = xml.is_on(stated.get("inherit_all", ""))
+        self.override = xml.is_on(stated.get("override_target", ""))
+        self.ignore = tuple(split_commas(stated.get("ignore", "")))
+        """The uniqueness tests that are not to count inherited fields."""
 
 
 def _mappings(rule: Element) -> Iterator[FieldMapping]:

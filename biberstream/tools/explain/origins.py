@@ -9,6 +9,7 @@ from biberstream.stream.bib.record import BibRecord
 from biberstream.stream.bib.syntax import is_macro
 from biberstream.stream.model.entry import LINK_FIELDS, Entry, Inherited
 from biberstream.stream.model.values.dates import DATE_PARTS
+from biberstream.stream.settings.inheritance import Rules
 from biberstream.tools.explain.facts import Fact, SectionContext, mention, placed
 
 _Origin = tuple[Location | None, list[str]]
@@ -142,7 +143,7 @@ def _why_dropped(field: Fact, typed: Entry, entry: Entry, context: SectionContex
 
 def not_inherited(child: Entry, parent: Entry, context: SectionContext) -> Iterator[Fact]:
     taken = {link.source for link in child.inherited if link.key == parent.key}
-    rules = context.settings.inheritance.between(parent.type, child.type)
+    rules = Rules(context.settings.inheritance, parent.type, child.type)
     refused = context.settings.field_sets.get(child.options.get("noinherit", "").lower(), ())
     way = f"from @{parent.type} to @{child.type}"
     for name in parent:
@@ -154,7 +155,7 @@ def not_inherited(child: Entry, parent: Entry, context: SectionContext) -> Itera
             reason = f"the inheritance rules keep it from passing {way}"
         elif any(target in refused for target in wanted):
             reason = "the entry's option noinherit refuses it"
-        elif not targets and not rules.defaults.inherit_all:
+        elif not targets and not rules.inherit_all:
             reason = f"no inheritance rule passes it {way}"
         else:
             own = next((target for target in wanted if target in child.fields), None)
