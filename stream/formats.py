@@ -21,20 +21,9 @@ from biberstream.stream.text.encoding import Encoder
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoints
 
+    from biberstream.stream.settings.schemas import Schema
 
-class Schema(Struct):
-    """The RELAX NG schema of an XML format, under the data model of one run."""
-
-    title: str
-    file_name: str
-    content: bytes
-    is_written: bool
-    """Whether it is to be put beside the output."""
-    is_enforced: bool
-    """Whether the output is to be checked against it."""
-
-
-SchemaMaker = Callable[[Sequence[DataList], Settings], Schema]
+SchemaMaker = Callable[[Sequence[DataList], Settings], "Schema"]
 
 
 class Parser(Protocol):

@@ -9,11 +9,12 @@ from biberstream.run.targets import replaced_input
 from biberstream.stages.parse import declared_format
 from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.base.saving import STANDARD_OUTPUT, write_atomically
-from biberstream.stream.formats import OutputFormat, Schema, encoder_of
+from biberstream.stream.formats import OutputFormat, encoder_of
 from biberstream.stream.model.section import DataList
 from biberstream.stream.model.sources import SourceSpec
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.options import Options
+from biberstream.stream.settings.schemas import Schema
 from biberstream.stream.stage import Run, Stage
 from biberstream.stream.text import xml
 

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from biberstream.sinks.bblxml.schema import NAMESPACE, make_schema
 from biberstream.sinks.shared import listing
 from biberstream.sinks.shared.listing import NEEDS, PARENT_LINKS, without_others, without_sign
-from biberstream.stream.formats import OutputFormat, Schema
+from biberstream.stream.formats import OutputFormat
 from biberstream.stream.model.entry import Entry
 from biberstream.stream.model.section import DataList, ListItem
 from biberstream.stream.model.values.annotations import Annotation
@@ -17,6 +17,7 @@ from biberstream.stream.model.values.names import ScopedOptions, untie
 from biberstream.stream.model.values.ranges import count_pages
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
+from biberstream.stream.settings.schemas import Schema
 from biberstream.stream.stage import Run
 from biberstream.stream.text.tex import decompose
 from biberstream.stream.text.xml_writer import Tag, comment, write_document

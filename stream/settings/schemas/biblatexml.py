@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
-from biberstream.stream.formats import Schema
 from biberstream.stream.model.section import DataList
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import DataModel, FieldSpec
+from biberstream.stream.settings.schemas import Schema
 from biberstream.stream.settings.schemas.relaxng import (
     BOOLEAN,
     INTEGER,
