@@ -44,12 +44,6 @@ async def run_document(names: Sequence[str], options: Options, report: Reporter)
     await produce(document_stages(), [output], settings, report, schemas=True)
 
 
-async def write_with_schemas(
-    stages: Sequence[Stage], output: Output, settings: Settings, report: Reporter
-) -> None:
-    await produce(stages, [output], settings, report, schemas=True)
-
-
 async def produce(
     stages: Sequence[Stage],
     outputs: Sequence[Output],
@@ -57,7 +51,10 @@ async def produce(
     report: Reporter,
     schemas: bool = False,
 ) -> list[DataList]:
-    """Make every output before writing any: a run that fails or is cancelled changes no file."""
+    """Make every output before writing any: a run that fails or is cancelled changes no file.
+
+    With `schemas`, those of the formats are written beside the first output, as the command does.
+    """
     for prepare in filter(None, dict.fromkeys(output.format.prepare for output in outputs)):
         settings = prepare(settings)
     async with AsyncExitStack() as stack:
@@ -137,8 +134,9 @@ def document_settings(
         raise BiberstreamError("malformed-control", message, error.diagnostic.location) from None
     report.info("progress", f"Reading '{path}'")
     settings = load_document(root, options, report)
-    format = document_format(options)
-    return for_cited_database(settings) if format.keeps_links and format.for_documents else settings
+    format = document_format(options) if options.output_format else None
+    is_database = format and format.keeps_links and format.for_documents
+    return for_cited_database(settings) if is_database else settings
 
 
 def inspect_settings(control: str | None, options: Options, report: Reporter) -> bool:

@@ -76,9 +76,8 @@ def duplicate_key(context: Context) -> Iterator[Finding]:
         if entry and not block and entry.locate() == each.place:
             yield each  # An export's reader has given it a key of its own, and says so.
         elif not (block and file and first and first is not block):
-            yield each.restated(
-                f"the entry{f' at {entry.locate()}' if entry else ''} has the same key"
-            )
+            where = f" at {entry.locate()}" if entry else ""
+            yield each.restated(f"the entry{where} has the same key")
         elif differences := _differences(first, block):
             problem = f"the entry at {file.locate(first.start)} has the same key, but differs in"
             yield each.restated(f"{problem} {', '.join(differences)}; only one is read")

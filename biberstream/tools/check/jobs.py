@@ -18,7 +18,7 @@ from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.base.limits import MAX_SOURCE_BYTES
 from biberstream.stream.base.progress import busy
 from biberstream.stream.bib.file import BibFile
-from biberstream.stream.engine import running
+from biberstream.stream.engine import run_to_end
 from biberstream.stream.loop import run_in_thread
 from biberstream.stream.model.records import Database
 from biberstream.stream.model.sources import Source, SourceSpec
@@ -88,8 +88,7 @@ class Job:
         self._collected.extend(self._about_settings)
         # A look-up has a progress bar of its own.
         with busy("Checking", options.replace(progress=False) if options.online else options):
-            async with running(stages, self.settings, self._collected) as (stream, _):
-                items = [item async for item in stream]
+            items, _ = await run_to_end(stages, self.settings, self._collected)
             problems = self._collected.withdraw_problems()
             context = await run_in_thread(Context, items, problems, files, self.settings)
             findings = await run_in_thread(judge, context)

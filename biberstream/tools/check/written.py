@@ -144,9 +144,8 @@ class FileChecker:
         traced = self._macros.trace(name, version) or []
         if sum(len(piece.text) for _, piece in traced) > _LONGEST_MACRO:
             return []
-        return [
-            _Part(p, self._repairer.text_of("", p.text), at.block, at.field) for at, p in traced
-        ]
+        text_of = self._repairer.text_of
+        return [_Part(p, text_of("", p.text), at.block, at.field) for at, p in traced]
 
     def _search(
         self, field: Field, parts: list[_Part], ignored: frozenset[str]
@@ -212,9 +211,9 @@ class FileChecker:
             key, field = compose(block.key or ""), block.by_name[name := move.old[-1]]
             advice = f"write {move.written}" if move.new else "remove it"
             at = FileSpan(self._file, field.start, field.end)
-            finding = Finding("", at, key, name, rule=rule.name, fix=fix).restated(
-                f"field '{name}' {move.problem}; {advice}", group=name if move.is_minor else ""
-            )
+            problem = f"field '{name}' {move.problem}; {advice}"
+            finding = Finding(problem, at, key, name, f"Entry '{key}'", rule.name, fix=fix)
+            finding = finding._replace(group=name) if move.is_minor else finding
             yield Observation(finding, remark, move.is_certain, is_fixed_in_run=True)
 
     def _text(self, block: Block, name: str) -> str:

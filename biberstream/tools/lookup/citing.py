@@ -13,7 +13,7 @@ from typing import Any
 from biberstream.library.locking import locked
 from biberstream.run.outputs import Output
 from biberstream.run.pipelines import document_stages
-from biberstream.run.runner import control_name, document_settings, write_with_schemas
+from biberstream.run.runner import control_name, document_settings, produce
 from biberstream.run.targets import document_format, document_output_path, refuse_to_overwrite
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
 from biberstream.stream.bib.file import is_sound
@@ -168,4 +168,4 @@ async def run_with_lookup(names: Sequence[str], options: Options, report: Report
     path = document_output_path(control, format, settings.options)
     refuse_to_overwrite(path, settings, SourceSpec(options.lookup))
     stages = with_lookup(document_stages(), options.lookup)
-    await write_with_schemas(stages, Output(path, format), settings, report)
+    await produce(stages, [Output(path, format)], settings, report, schemas=True)
