@@ -1,6 +1,5 @@
-"""The table of options, laid out for `--help` and for `docs/reference/options.md`."""
+"""The table of options, laid out for `--help`."""
 
-import re
 from collections.abc import Iterator
 from itertools import groupby
 from textwrap import fill
@@ -115,18 +114,18 @@ def _wrapped(text: str, margin: str = "") -> str:
     )
 
 
-def _signature(row: Option[Any]) -> str:
+def signature(row: Option[Any]) -> str:
     if row.takes == "nothing":
         return dashed(row.name)
     value = f"={row.metavar}" if row.takes == "value" else f"[={row.metavar}]"
     return dashed(row.name) + value
 
 
-def _other_names(row: Option[Any]) -> list[str]:
+def other_names(row: Option[Any]) -> list[str]:
     return [dashed(name) for name in f"{row.aliases} {row.older}".split() if name != _MISSPELLING]
 
 
-def _default(row: Option[Any]) -> str:
+def default_of(row: Option[Any]) -> str:
     """Return the default as a user would write it, or nothing if it is empty or off."""
     value = sorted(row.default) if isinstance(row.default, frozenset) else row.default
     if isinstance(value, list | tuple):
@@ -144,42 +143,13 @@ def meaning(row: Option[Any]) -> str:
 
 
 def _entry(row: Option[Any], *, is_full: bool = False) -> str:
-    letters = [name for name in _other_names(row) if not name.startswith("--")]
+    letters = [name for name in other_names(row) if not name.startswith("--")]
     mark = "+" if is_full and row.origin == "added" else " "
-    head = f"{mark} {', '.join([_signature(row), *letters])}  "
+    head = f"{mark} {', '.join([signature(row), *letters])}  "
     text = meaning(row)
     if is_full and len(row.modes) <= 3 and "document" not in row.modes:
         text += f" Only with {where_it_counts(row)}."
-    if is_full and (default := _default(row)):
+    if is_full and (default := default_of(row)):
         text += f" Default: {default}"
     body = _wrapped(text, " " * _MARGIN)
     return head + body[len(head) :] if len(head) <= _MARGIN else f"{head.rstrip()}\n{body}"
-
-
-def markdown_tables() -> str:
-    """Return the generated part of `docs/reference/options.md`: each group's options, by mode."""
-    lines = []
-    for group, rows in groupby(PUBLIC, key=lambda row: row.group):
-        lines += [f"## {group.title}", ""]
-        by_modes: dict[str, list[str]] = {}
-        for row in rows:
-            by_modes.setdefault(_markdown_modes(row), []).append(_markdown_item(row))
-        for modes, items in by_modes.items():
-            lines += [f"In {modes}:", "", *items, ""]
-    return "\n".join(lines)
-
-
-def _markdown_modes(row: Option[Any]) -> str:
-    absent = [mode for mode in MODES.modes.split() if mode not in row.modes]
-    is_short = len(absent) <= 3 and not any(":" in mode for mode in row.modes)
-    named = absent if is_short else row.modes
-    listed = ", ".join(f"*{each}*" for each in named).replace("_", "-")
-    return "all modes" if not absent else f"all but {listed}" if is_short else listed
-
-
-def _markdown_item(row: Option[Any]) -> str:
-    names = ", ".join(f"`{name}`" for name in (_signature(row), *_other_names(row)))
-    mark = {"added": "†", "older": "‡"}.get(row.origin, "")
-    text = re.sub(r"(?<!\S)(--?[a-zA-Z][\w=-]*|@\w+)", r"`\1`", meaning(row))
-    default = _default(row)
-    return f"- {names}{mark}: {text}" + (f" Default: `{default}`" if default else "")

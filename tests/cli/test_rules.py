@@ -10,7 +10,7 @@ from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.rules import rule_names, rules_by_heading
 from biberstream.stream.settings.options import Options
 from biberstream.tools.check import library_settings
-from biberstream.tools.check.manual import as_file, findings_of, page, rule_help
+from biberstream.tools.check.manual import as_file, findings_of, rule_help
 
 ROOT = Path(__file__).parents[2]
 REPORTING = re.compile(r"_?(warn|error|tell)|BiberstreamError")
@@ -25,12 +25,6 @@ def nodes():
 
 def is_name(node):
     return isinstance(node, ast.Constant) and re.fullmatch("[a-z]+(-[a-z]+)*", str(node.value))
-
-
-def test_the_page_of_rules_is_current():
-    assert (ROOT / "docs/reference/rules.md").read_text("utf-8") == page() + "\n", (
-        "run scripts/rules-page"
-    )
 
 
 def test_each_rule_is_defined_once_with_its_meaning():

@@ -1,4 +1,4 @@
-"""The rules, explained for `--rule` and for `docs/reference/rules.md`.
+"""The rules, explained for `--rule`.
 
 A rule's docstring has its meaning, why it matters, and `Example: ` with fields or blocks.
 If the rule has no fix, ` => ` and the right form follow.
@@ -21,16 +21,6 @@ from biberstream.tools.check.findings import Finding
 from biberstream.tools.check.fixes import Fixes
 
 _ARTICLE = {"author": "Moss, Ann", "title": "Moths", "journal": "Oikos", "year": "2020"}
-_INTRODUCTION = """\
-# Rules
-
-<!-- scripts/rules-page writes this page. Edit the rules, not the page. -->
-
-Every [warning, error](diagnostics.md) and [finding](check.md) has one of these names.
-`biberstream --rule=NAME` prints the same text, and the corrected example too.
-
-A rule marked **fix** is fixed by `--check --fix` and [`--repair`](repair.md), where the fix is
-certain. One marked **opt-in** is off until `--enable-rule` names it."""
 
 
 class RuleHelp(NamedTuple):
@@ -86,7 +76,7 @@ def explanation(name: str) -> str:
     text = re.sub(r"\[([^]]+)\]\(([\w.#-]+)\)", r"\1 (docs/reference/\2)", text)
     parts = [rule.name, fill(text, 80, break_on_hyphens=False)]
     if before:
-        parts.append(f"Before:  {_visible(before)}\nAfter:   {_visible(after)}")
+        parts.append(f"Before:  {visible(before)}\nAfter:   {visible(after)}")
     if fix is not None:
         parts.append(f"Where the fix is certain, --check --fix{fix} makes it.")
     if not rule.is_default:
@@ -97,18 +87,5 @@ def explanation(name: str) -> str:
     return "\n\n".join(parts)
 
 
-def _visible(text: str) -> str:
+def visible(text: str) -> str:
     return "".join(c if c.isprintable() else f"<U+{ord(c):04X}>" for c in text)
-
-
-def page() -> str:
-    lines, settings = [_INTRODUCTION], library_settings(Options(), Reporter())
-    for heading, rules in rules_by_heading():
-        lines += "", f"## {heading}", ""
-        for rule in sorted(rules, key=lambda rule: rule.name):
-            text, before, _, fix = rule_help(rule, settings)
-            marks = "" if fix is None else " **fix**" + (fix and f" with `{fix.strip()}`")
-            marks += "" if rule.is_default else " **opt-in**"
-            example = before and f"<br>`{_visible(before)}`"
-            lines.append(f"- `{rule.name}`{marks}: {text.removesuffix('.')}.{example}")
-    return "\n".join(lines)
