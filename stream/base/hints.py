@@ -52,7 +52,9 @@ class Hints:
             *_around(word, self._forwards),
             *(other[::-1] for other in _around(word[::-1], self._backwards)),
         }
-        close = sorted(other for other in nearby if _is_within(limit, word, other))
+        # One typo changes at most two of the letters that a word has.
+        likely = (other for other in nearby if len({*word} ^ {*other}) <= 2 * limit)
+        close = sorted(other for other in likely if _is_within(limit, word, other))
         if close or len(word) < _SHORTEST_START:
             return close
         return sorted(other for other in nearby if other.startswith(word))

@@ -23,8 +23,9 @@ _UNACCENT = r"""
 """
 _ROMANIZE = ":: Any-Latin; :: Latin-ASCII;"
 _PLAIN_LETTERS = str.maketrans(
-    dict(zip("ıøłđð", "ioldd", strict=True)) | {"ß": "ss", "æ": "ae", "œ": "oe", "þ": "th"}
+    dict(zip("ıøłđðØŁĐ", "iolddOLD", strict=True)) | {"ß": "ss", "æ": "ae", "œ": "oe", "þ": "th"}
 )
+_OTHER_SCRIPTS = ("GREEK", "CYRILLIC", "CJK", "HIRAGANA", "KATAKANA")
 _SIGNS_IN_NAMES = "+#"
 """C, C++ and C# are three subjects."""
 _ASCII_SIGNS = bytes(
@@ -82,8 +83,12 @@ def _unaccent(char: str) -> str:
     letter = unicodedata.normalize("NFD", char)[0].translate(_PLAIN_LETTERS)
     if letter.isascii() and letter.isalpha():
         return letter
+    if "\u0300" <= char <= "\u036f" or "\ufe20" <= char <= "\ufe2f":
+        return ""
+    script = unicodedata.name(char, "").partition(" ")[0]
+    is_bare = letter == char and kind in ("Lu", "Ll", "Lo") and script in _OTHER_SCRIPTS
     # A lone surrogate represents a byte that could not be decoded, and ICU would replace it.
-    if plain.isascii() or (plain == char and kind.startswith(("P", "S", "Cs"))):
+    if plain.isascii() or (plain == char and (is_bare or kind.startswith(("P", "S", "Cs")))):
         return plain
     return _transliterator(_UNACCENT)(char)
 

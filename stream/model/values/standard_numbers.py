@@ -46,6 +46,5 @@ def convert_isbn(text: str, *, length: int | None, hyphenate: bool) -> str:
 
 
 def is_valid_ismn(text: str) -> bool:
-    from stdnum import ismn
-
-    return bool(ismn.is_valid(_NOT_OF_AN_ISMN.sub("", text.upper())))
+    digits = _NOT_OF_AN_ISMN.sub("", text.upper()).replace("M", "9790", 1)
+    return len(digits) == 13 and digits.startswith("9790") and is_valid_isbn(digits)
