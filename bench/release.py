@@ -115,15 +115,19 @@ def print_times(scratch: Path, earlier: str, wanted: list[str]) -> None:
 
 
 def print_memory(scratch: Path, earlier: str) -> None:
-    """What a run on one entry takes is not counted."""
-    small, large = articles(1).encode(), usual_library(scratch)
-    for arguments in ("--format", "--check", " ".join(OURS)):
-        jobs = [tool(f"{arguments} refs.bib", scratch, library) for library in (large, small)]
-        new, old = (
-            (jobs[0].run(each).megabytes - jobs[1].run(each).megabytes) * 2**20 / len(large)
-            for each in ("", earlier)
-        )
-        print(f"{new:5.0f} {old:5.0f}  {arguments}", flush=True)
+    """The first pair counts the modules that only a real library needs, and the second does not."""
+    whole = usual_library(scratch)
+    half = whole[: whole.index(b"\n@", len(whole) // 2)]
+    for name, small in (("one entry", articles(1).encode()), ("half of it", half)):
+        print(f"Beyond a run on {name}:")
+        for arguments in ("--format", "--check", " ".join(OURS)):
+            jobs = [tool(f"{arguments} refs.bib", scratch, library) for library in (whole, small)]
+            new, old = (
+                (jobs[0].run(each).megabytes - jobs[1].run(each).megabytes)
+                * (2**20 / (len(whole) - len(small)))
+                for each in ("", earlier)
+            )
+            print(f"{new:5.0f} {old:5.0f}  {arguments}", flush=True)
 
 
 def main() -> None:
@@ -137,7 +141,7 @@ def main() -> None:
         print(f"Seconds of processor time, and times faster than {arguments.commit}")
         print_times(scratch, earlier, arguments.rows)
         if not arguments.rows or "memory" in arguments.rows:
-            print(f"Peak memory for each byte of source, now and at {arguments.commit}")
+            print(f"Peak memory for each byte of a library, now and at {arguments.commit}")
             print_memory(scratch, earlier)
 
 
