@@ -7,6 +7,7 @@ from textwrap import shorten
 
 from biberstream.sinks.shared.cited_keys import under_cited_keys
 from biberstream.sinks.shared.export import ARTICLES, PARTS_OF_BOOKS, WHOLE_BOOKS, name_entries
+from biberstream.sinks.shared.listing import as_ranges
 from biberstream.sinks.shared.privacy import without_private_data
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.base.progress import track
@@ -118,9 +119,8 @@ class FlatEntry:
     def pages(self) -> list[Range]:
         self.taken.add("pages")
         value = self.entry.fields.get("pages", ())
-        ranges = [Range(value)] if isinstance(value, str) else value
-        found = (each for each in ranges if isinstance(each, Range))
-        return [Range(self.plain(start), end and self.plain(end)) for start, end in found]
+        ranges = [Range(value)] if isinstance(value, str) else as_ranges(value)
+        return [Range(self.plain(start), end and self.plain(end)) for start, end in ranges]
 
     def eprint(self) -> tuple[str, str, str, str]:
         """Return the label of a known archive, the number, the address and a line for a note."""

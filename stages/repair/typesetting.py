@@ -77,7 +77,8 @@ def misdecoded_text(value: FieldText) -> Iterator[Fault]:
         # `IRMÃ”` and `PÅ…` are sound: a word in capitals, and then punctuation.
         before = value.text[max(found.start() - 1, 0) : found.start()]
         if found[0][0] in "ÃÄÅ" and not before.islower() and not _NEVER_MEANT.match(found[0]):
-            if not value.text[found.end() : found.end() + 1].islower():
+            is_possessive = before.isupper() and found[0][1] == "’"
+            if is_possessive or not value.text[found.end() : found.end() + 1].islower():
                 continue
             if found[0][1].isalpha() or found[0][1] == "’":
                 fault = replacing(found, fault.effect, meant).as_guess("it may be meant")

@@ -168,9 +168,9 @@ def _fix_deviations(members: dict[str, Any]) -> None:
     if isinstance(event := members.get("event"), dict):
         members.setdefault("event-place", event.get("location"))
         members["event"] = event.get("name")
-    if isinstance(institutions := members.get("institution"), list | dict):
+    if institutions := members.get("institution"):
         bodies = institutions if isinstance(institutions, list) else [institutions]
-        members["institution"] = [body.get("name") for body in bodies if isinstance(body, dict)]
+        members["institution"] = [b.get("name") if isinstance(b, dict) else b for b in bodies]
     if members.keys().isdisjoint(("id", "type", "issue")):
         members["issue"] = members.pop("number", None)  # JaLC
     if members.get("page") == members.get("article-number", members.get("number")):
@@ -234,11 +234,9 @@ def _date(date: dict[str, Any]) -> str:
     parts = date["date-parts"] if isinstance(date.get("date-parts"), list) else []
     ends = parts if all(isinstance(end, list) for end in parts) else [parts]
     season = _SEASONS.get(_text(date.get("season")).lower())
-    points = [_point(end, season) for end in ends[:2]]
+    points = dict.fromkeys(_point(end, season) for end in ends[:2])
     if not any(points):
         return _text(date.get("raw")) or _text(date.get("literal"))
-    if len(points) == 2 and points[0] == points[1]:
-        del points[1]
     doubt = "" if date.get("circa") in (None, False, "", "0", "false") else "~"
     return "/".join(point + doubt if point else ".." for point in points)
 
