@@ -29,6 +29,8 @@ else:
 
         if name != "__all__" and name not in public.__all__:
             raise AttributeError(f"module 'biberstream' has no attribute '{name}'")
+        if name in ("Bib", "BibEntry", "edit"):
+            import biberstream.api.editing as public
         return getattr(public, name)
 
     def __dir__():

@@ -1,6 +1,5 @@
 """The public interface. `biberstream` loads it on first use, so the command never pays for it."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from biberstream._version import VERSION as __version__
@@ -52,15 +51,8 @@ from biberstream.stream.model.values.dates import Date, DatePoint
 from biberstream.stream.model.values.names import Name, NameList
 from biberstream.stream.model.values.ranges import Range
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # `biberstream` loads these apart, since a flow needs none of their modules.
     from biberstream.api.editing import Bib, BibEntry, edit
-else:
-
-    def __getattr__(name):
-        if name not in ("Bib", "BibEntry", "edit"):
-            raise AttributeError(name)
-        return getattr(import_module("biberstream.api.editing"), name)
-
 
 __all__ = [
     "Bib", "BibEntry", "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft",

@@ -3,26 +3,10 @@
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 
-from biberstream.stages.describe import describe
-from biberstream.stages.disambiguate import disambiguate
-from biberstream.stages.gather import gather
-from biberstream.stages.label import label
-from biberstream.stages.map import map_fields
-from biberstream.stages.number import number
-from biberstream.stages.parse import parse
-from biberstream.stages.repair import repair_if_asked
-from biberstream.stages.repair.fix_text import fix_text
-from biberstream.stages.resolve import resolve
-from biberstream.stages.select import select
+from biberstream.run.pipelines import document_stages
 from biberstream.stream.stage import Builtin, Kind, Stage
 
-_SUPPLIES = {
-    stage.identity: stage
-    for stage in (
-        *(parse(), repair_if_asked(), map_fields(), select(), resolve(), describe(), gather()),
-        *(disambiguate(), label(), number(), fix_text()),
-    )
-}
+STANDARD = {stage.identity: stage for stage in document_stages() if stage.identity}
 
 
 class ChainError(TypeError):
@@ -90,7 +74,7 @@ def _supply(identity: Builtin, chain: list[Stage]) -> None:
     if any(stage.identity is identity for stage in chain):
         return
     later = (i for i, s in enumerate(chain) if (s.identity or 0) > identity or identity in s.needs)
-    chain.insert(next(later, len(chain)), stage := _SUPPLIES[identity])
+    chain.insert(next(later, len(chain)), stage := STANDARD[identity])
     for need in stage.needs:
         _supply(need, chain)
 

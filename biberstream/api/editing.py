@@ -16,7 +16,7 @@ from biberstream.library.inventory import InventoryEntry
 from biberstream.library.keys import rename_keys
 from biberstream.library.locking import locked_sync
 from biberstream.library.losses import EntryChange, Expected
-from biberstream.library.opening import open_file, read_source
+from biberstream.library.opening import open_source, read_source
 from biberstream.library.saving import save
 from biberstream.stream.base.diagnostics import BiberstreamError, Location
 from biberstream.stream.base.hints import Hints
@@ -49,7 +49,8 @@ class Bib:
         self._load(paths, settings)
 
     def _load(self, paths: Iterable[str], settings: Settings) -> None:
-        self._library = library = Library([open_file(path, settings) for path in paths], settings)
+        files = [open_source(read_source(path, settings), settings) for path in paths]
+        self._library = library = Library(files, settings)
         self._saved = library.files
         """The files as they were opened, or last saved."""
         self._opened = [BibEntry(self, written, written) for written in library.entries]

@@ -8,22 +8,16 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from biberstream.api.chaining import STANDARD
 from biberstream.api.flow import Flow
 from biberstream.api.guards import expect, name_of
 from biberstream.api.plugins import NO_FORMAT, input_format
 from biberstream.run.pipelines import document_stages
 from biberstream.run.runner import control_name
-from biberstream.stages import describe as _describe
-from biberstream.stages import disambiguate as _disambiguate
 from biberstream.stages import encode as _encode
 from biberstream.stages import fetch as _fetch
-from biberstream.stages import filter as _filter
-from biberstream.stages import label as _label
-from biberstream.stages import map as _map
-from biberstream.stages import number as _number
 from biberstream.stages import parse as _parse
 from biberstream.stages import repair as _repair
-from biberstream.stages import resolve as _resolve
 from biberstream.stages import select as _select
 from biberstream.stages import sort as _sort
 from biberstream.stages import validate as _validate
@@ -34,7 +28,7 @@ from biberstream.stream.model.section import DataList
 from biberstream.stream.model.sources import Header, SourceSpec
 from biberstream.stream.settings.option_kinds import split_header
 from biberstream.stream.settings.options import Options
-from biberstream.stream.stage import Run
+from biberstream.stream.stage import Builtin, Run
 
 Source = str | os.PathLike[str] | SourceSpec
 
@@ -133,7 +127,7 @@ def repair() -> Flow:
 
 def map() -> Flow:
     """Apply the source maps. A flow without this stage applies them just before `select`."""
-    return Flow([_map.map_fields()])
+    return Flow([STANDARD[Builtin.MAP]])
 
 
 def select(*keys: str | Iterable[str]) -> Flow:
@@ -152,7 +146,7 @@ def select(*keys: str | Iterable[str]) -> Flow:
 
 def resolve() -> Flow:
     """Follow `crossref`, `xref`, `xdata`, `related` and sets. It waits for the whole section."""
-    return Flow([_resolve.resolve()])
+    return Flow([STANDARD[Builtin.RESOLVE]])
 
 
 def merge(*, all: bool = False, keys: Mapping[str, str] | None = None) -> Flow:
@@ -207,22 +201,22 @@ def verify() -> Flow:
 
 def describe() -> Flow:
     """Pick the name, title and date that represent each entry in citations."""
-    return Flow([_describe.describe()])
+    return Flow([STANDARD[Builtin.DESCRIBE]])
 
 
 def disambiguate() -> Flow:
     """Work out the initials and further names that tell authors apart."""
-    return Flow([_disambiguate.disambiguate()])
+    return Flow([STANDARD[Builtin.DISAMBIGUATE]])
 
 
 def label() -> Flow:
     """Make name hashes and alphabetic labels, and find the entries that would look alike."""
-    return Flow([_label.label()])
+    return Flow([STANDARD[Builtin.LABEL]])
 
 
 def filter() -> Flow:
     """Apply the filters of a document's lists, as for a list of shorthands."""
-    return Flow([_filter.filter_lists()])
+    return Flow([STANDARD[Builtin.FILTER]])
 
 
 def sort(template: str | None = None, *, locale: str | None = None) -> Flow:
@@ -238,7 +232,7 @@ def sort(template: str | None = None, *, locale: str | None = None) -> Flow:
 
 def number() -> Flow:
     """Number the entries that would look alike, as in 2001a and 2001b."""
-    return Flow([_number.number()])
+    return Flow([STANDARD[Builtin.NUMBER]])
 
 
 def encode(encoding: str | None = None, *, safechars: bool | None = None) -> Flow:

@@ -86,8 +86,6 @@ def excerpts(lines: Sequence[str], at: Location, width: int) -> Iterator[str]:
     """Lay out each line of a span. Of a long one, the middle is left out."""
     first = at.line or 1
     last, end = at.end_line or first, at.end_column
-    if last > first and end == 1:  # It ends with a line break.
-        last, end = last - 1, _TO_THE_END
     numbers = range(first, min(last, len(lines)) + 1)
     is_long = len(numbers) > _MOST_LINES
     for number in (*numbers[: _MOST_LINES - 2], numbers[-1]) if is_long else numbers:

@@ -3,8 +3,7 @@
 import os
 import signal
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from biberstream.cli.startup import deferring, importing_only
 from biberstream.run.configuration import configured_for
@@ -12,6 +11,7 @@ from biberstream.run.modes import execute
 from biberstream.run.runner import control_name, find_control
 from biberstream.run.usage import UsageError, dashed
 from biberstream.stream.base.diagnostics import BiberstreamError, Reporter
+from biberstream.stream.base.saving import STOP_SIGNALS, catching_stop_signals
 from biberstream.stream.formats import INPUT_FORMATS
 from biberstream.stream.loop import run_eagerly
 from biberstream.stream.settings.options import MODES, Options
@@ -20,7 +20,6 @@ from biberstream.stream.settings.options import MODES, Options
 with importing_only("BoundLogger", defined_in="structlog._generic"):
     from biberstream.cli.transcript import Transcript, log_path
 
-_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _STATUS_CONTROL_C_EXIT = 0xC000013A - 2**32
 """What Windows shells take for death by Ctrl-C, as a signed number."""
 _SECONDS_TO_CLOSE = 2
@@ -47,7 +46,7 @@ def run_job(files: Sequence[str], options: Options, argv: Sequence[str] = ()) ->
     if requested and requested != options.configfile:
         report.info("config-missing", f"There is no config file '{requested}' - ignoring")
 
-    with _stopping_on_signals(transcript):
+    with catching_stop_signals(lambda number, _: _stop(transcript, number)):
         try:
             run_eagerly(execute(files, options, report), alone=True)
             if sys.stdout:
@@ -57,38 +56,24 @@ def run_job(files: Sequence[str], options: Options, argv: Sequence[str] = ()) ->
     return transcript.close()
 
 
-@contextmanager
-def _stopping_on_signals(transcript: Transcript) -> Iterator[None]:
-    """On a signal to stop, close the log, then die of that signal.
+def _stop(transcript: Transcript, number: int) -> None:
+    """Close the log, then die of a signal. A second one ends the run at once.
 
     Nothing is unwound: that would wait for threads and connections, and there is no need, since
     outputs are replaced in one step. Dying of the signal tells `make` and shells to stop too.
     """
-
-    def stop(number: int, _frame: object) -> None:
-        for caught in previous:
-            signal.signal(caught, signal.SIG_DFL)
-        if hasattr(signal, "alarm"):  # A pipe that nobody reads could block the log.
-            signal.alarm(_SECONDS_TO_CLOSE)
-        try:
-            transcript.report.error("interrupted", f"Interrupted by {signal.Signals(number).name}")
-            transcript.close()
-        finally:
-            if sys.platform == "win32":
-                os._exit(_STATUS_CONTROL_C_EXIT)
-            signal.raise_signal(number)
-            os._exit(128 + number)  # The first process of a container outlives its own signal.
-
-    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
-    # A signal that the caller ignores, as nohup does, stays ignored.
-    previous = {n: signal.getsignal(n) for n in numbers if signal.getsignal(n) != signal.SIG_IGN}
-    for number in previous:
-        signal.signal(number, stop)
+    for each in STOP_SIGNALS:
+        signal.signal(each, signal.SIG_DFL)
+    if hasattr(signal, "alarm"):  # A pipe that nobody reads could block the log.
+        signal.alarm(_SECONDS_TO_CLOSE)
     try:
-        yield
+        transcript.report.error("interrupted", f"Interrupted by {signal.Signals(number).name}")
+        transcript.close()
     finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
+        if sys.platform == "win32":
+            os._exit(_STATUS_CONTROL_C_EXIT)
+        signal.raise_signal(number)
+        os._exit(128 + number)  # The first process of a container outlives its own signal.
 
 
 def _as_a_shell_expands(argument: str) -> list[str]:

@@ -20,7 +20,7 @@ _WORD_FOR_WORD = ("I didn't find a database entry for '", "Datamodel: ")
 class Channel:
     """One destination of the log, for what is at or above its level. It writes biber's lines."""
 
-    def __init__(self, write_line: WriteLine, level: int = Level.INFO) -> None:
+    def __init__(self, write_line: WriteLine, level: int) -> None:
         self.level = level
         # Everything is spelled out, so that a host program's `structlog.configure` has no effect.
         self._logger = BoundLogger(
@@ -59,9 +59,7 @@ class Json(Channel):
 
 
 class Blg(Channel):
-    def __init__(
-        self, write_line: WriteLine, level: int = Level.INFO, lenient: bool = False
-    ) -> None:
+    def __init__(self, write_line: WriteLine, level: int, lenient: bool = False) -> None:
         """If `lenient`, an error in one entry is written as a warning, which latexmk lets pass."""
         super().__init__(write_line, level)
         self._start = time.monotonic()

@@ -28,10 +28,6 @@ def read_source(path: str, settings: Settings) -> Source:
     return source
 
 
-def open_file(path: str, settings: Settings) -> BibFile:
-    return open_source(read_source(path, settings), settings)
-
-
 def open_source(source: Source, settings: Settings) -> BibFile:
     file = bib_file(source, settings)
     refuse_unsafe(file, source.spec)

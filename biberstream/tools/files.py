@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from biberstream.run.configuration import configured, folders_above, nearest_configuration
 from biberstream.run.runner import inspect_settings
-from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
+from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.base.files import find_program
-from biberstream.stream.base.limits import MAX_SOURCE_BYTES, MIB
+from biberstream.stream.base.limits import MAX_SOURCE_BYTES, refuse_too_much
 from biberstream.stream.base.rules import report_unknown_rules
 from biberstream.stream.base.saving import STANDARD_OUTPUT, Replacement, write_atomically
 from biberstream.stream.model.sources import SourceSpec
@@ -93,9 +93,7 @@ def source_spec(name: str, options: Options) -> SourceSpec:
     if name != STANDARD_INPUT:
         return SourceSpec(name, options.input_format)
     data = sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1) if sys.stdin else b""
-    if len(data) > MAX_SOURCE_BYTES:
-        limit = f"{MAX_SOURCE_BYTES // MIB} MiB"
-        raise BiberstreamError("limit", f"Standard input is larger than the limit of {limit}")
+    refuse_too_much(NAME_OF_INPUT, size=len(data))
     return SourceSpec(NAME_OF_INPUT, options.input_format, data=data)
 
 

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 
 from biberstream.library.citations import key_lists, without_tex_comments
-from biberstream.stream.base.diagnostics import BiberstreamError
 from biberstream.stream.model.sources import SourceText
 from biberstream.stream.text.tex import compose
 from biberstream.stream.text.tex.pdftex import read_log
@@ -25,10 +24,7 @@ def tex_files(control: str, part: str = "") -> Iterator[SourceText]:
     main = beside(control, name) if os.path.isfile(beside(control, name)) else name
     paths = [beside(main, f"{part}.tex") if part else main]
     for path in paths:
-        try:
-            text = without_tex_comments(text_of(path))
-        except BiberstreamError:
-            continue
+        text = without_tex_comments(text_of(path))
         yield SourceText(path, text)
         for name in _INCLUSION.findall(text):
             included = beside(main, name.strip().removesuffix(".tex") + ".tex")

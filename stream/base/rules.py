@@ -6,7 +6,6 @@ A warning that a stage raises itself, such as a missing file, is declared here.
 """
 
 from collections.abc import Iterable, Iterator, Set
-from functools import cache
 from importlib import import_module
 from typing import TypeVar, dataclass_transform
 
@@ -162,13 +161,8 @@ _RAISED_BY_STAGES = {
 
 def rules_in(modules: Iterable[str], kind: type[R]) -> list[R]:
     """Return the rules of one kind that some modules define, in the order of their definitions."""
-    rules = (rule for module in modules for rule in _rules_of(module))
-    return list(dict.fromkeys(rule for rule in rules if isinstance(rule, kind)))
-
-
-@cache
-def _rules_of(module: str) -> tuple[Rule, ...]:
-    return tuple(each for each in vars(import_module(module)).values() if isinstance(each, Rule))
+    values = (value for module in modules for value in vars(import_module(module)).values())
+    return list(dict.fromkeys(value for value in values if isinstance(value, kind)))
 
 
 def rules_by_heading() -> Iterator[tuple[str, list[Rule]]]:

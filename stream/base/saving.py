@@ -22,7 +22,7 @@ _BUFFER_BYTES = 256 * 1024
 _DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 # What Windows answers while an editor, a viewer or a virus scanner has the file open.
 _IN_USE = (5, 32, 33)
-_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+STOP_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
@@ -145,21 +145,26 @@ def _failing_clearly(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def _stop_signals_deferred() -> Iterator[None]:
-    """A process that is told to stop would otherwise leave its temporary file behind."""
-    arrivals: list[int] = []
-    handlers = {}
+def catching_stop_signals(handler: Callable[[int, object], object]) -> Iterator[None]:
+    """A signal that the caller ignores, as nohup does, stays ignored."""
+    previous = {}
     try:
         with suppress(ValueError):  # Only the main thread has handlers.
-            for name in _STOP_SIGNALS:
-                if (number := getattr(signal, name, None)) and signal.getsignal(number) is not None:
-                    handlers[number] = signal.signal(number, lambda n, _: arrivals.append(n))
+            for number in STOP_SIGNALS:
+                if signal.getsignal(number) not in (None, signal.SIG_IGN):
+                    previous[number] = signal.signal(number, handler)
         yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        for number in arrivals:
-            signal.raise_signal(number)
+        for number, earlier in previous.items():
+            signal.signal(number, earlier)
+
+
+@contextmanager
+def _stop_signals_deferred() -> Iterator[None]:
+    """A process that is told to stop would otherwise leave its temporary file behind."""
+    later = ExitStack()
+    with later, catching_stop_signals(lambda each, _: later.callback(signal.raise_signal, each)):
+        yield
 
 
 def _replace_output(target: str, content: list[bytes]) -> None:

@@ -187,8 +187,6 @@ class StringTable:
         return Expansion("".join(parts), from_macros, tuple(undefined))
 
     def spend(self, expansion: Expansion) -> Expansion:
-        """Count a use of an expansion against the `allowance`."""
-        if expansion.from_macros > self.allowance:
-            return _PAST_RUN_LIMIT
+        """Count what `expand` has just returned against the `allowance`."""
         self.allowance -= expansion.from_macros
         return expansion

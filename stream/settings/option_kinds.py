@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from operator import add, or_
 from types import MappingProxyType
@@ -108,12 +108,6 @@ def _text(value: object) -> str:
     return text
 
 
-def _path(value: object) -> str | None:
-    if not isinstance(value, str | os.PathLike):
-        raise TypeError(f"expected a path, not {type(value).__name__}")
-    return os.fsdecode(value) or None
-
-
 def _boolean(value: object) -> bool:
     if isinstance(value, str) and (value := _TRUTH.get(value.strip().lower())) is None:
         raise ValueError("expected true, false, 1 or 0")
@@ -146,10 +140,8 @@ def _indent(value: object) -> str:
     return text
 
 
-def _words(value: object) -> tuple[str, ...]:
+def _words(value: Any) -> tuple[str, ...]:
     words = value.split(",") if isinstance(value, str) else value
-    if not isinstance(words, Iterable):
-        raise TypeError(f"expected names, not {type(value).__name__}")
     return tuple(filter(None, (_string(word).strip() for word in words)))
 
 
@@ -179,10 +171,8 @@ def split_header(text: str) -> tuple[str, str, str]:
     return match[1], match[2], match[3]
 
 
-def _mapping(value: object) -> Mapping[str, str]:
-    if not isinstance(value, Mapping):
-        raise TypeError(f"expected a mapping, not {type(value).__name__}")
-    return MappingProxyType({str(key): str(item) for key, item in value.items()})
+def _mapping(value: Any) -> Mapping[str, str]:
+    return MappingProxyType({str(key): str(item) for key, item in dict(value).items()})
 
 
 def _renamings(value: object) -> Mapping[str, str]:
@@ -192,7 +182,7 @@ def _renamings(value: object) -> Mapping[str, str]:
     pairs = [[side.strip() for side in pair.split(":")] for pair in _words(value)]
     if not all(len(pair) == 2 and all(pair) for pair in pairs):
         raise ValueError("expected pairs such as location:address, separated by commas")
-    return _mapping(dict(pairs))
+    return _mapping(pairs)
 
 
 def _settings(value: object) -> Mapping[str, str]:
@@ -211,7 +201,7 @@ def _settings(value: object) -> Mapping[str, str]:
 Kind = Callable[..., Option[T]]
 
 
-def _kind(convert: Callable[[object], T], **usual: Any) -> Kind[T]:
+def _kind(convert: Callable[[Any], T], **usual: Any) -> Kind[T]:
     return lambda *arguments, **details: Option(*arguments, convert=convert, **usual | details)
 
 
@@ -237,7 +227,7 @@ class Group:
     optional_text = _kind(lambda value: _string(value) or None)
     choice = _kind(lambda value: _string(value).strip().lower())
     optional_choice: Kind[str | None] = _kind(lambda value: _string(value).strip().lower())
-    file_name = _kind(_path, metavar="FILE", is_path=True)
+    file_name = _kind(lambda value: os.fsdecode(value) or None, metavar="FILE", is_path=True)
     format_name = _kind(lambda value: _string(value).strip() or None, metavar="FORMAT")
     """Any name: other packages can add formats. Its help has blanks for the built-in ones."""
     word_list = _kind(_words, default=(), metavar="LIST")

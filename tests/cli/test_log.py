@@ -14,7 +14,7 @@ from biberstream.stream.settings.options import Options
 
 def rendered(channel, level, message, at=None, key=None):
     lines = []
-    channel(lines.append).show(Diagnostic(level, "some-rule", message, at, key))
+    channel(lines.append, Level.INFO).show(Diagnostic(level, "some-rule", message, at, key))
     (line,) = lines
     return line
 

@@ -8,7 +8,7 @@ import pytest
 import biberstream as bs
 from biberstream.library.guard import checked
 from biberstream.library.losses import Expected
-from biberstream.library.opening import open_file
+from biberstream.library.opening import open_source, read_source
 from biberstream.library.saving import save
 from biberstream.stream.base.saving import Replacement
 from biberstream.stream.bib import edits
@@ -94,7 +94,7 @@ def test_a_program_is_not_opened_as_a_database(opener):
 def test_a_document_is_saved_with_the_library_or_neither_is(on_disk):
     REFS.write_text(TEXT)
     PAPER.write_text(on_disk)
-    old = open_file("refs.bib", SETTINGS)
+    old = open_source(read_source("refs.bib", SETTINGS), SETTINGS)
     revisions = checked([old], [old.edited([TextEdit(0, 0, "\n")])], SETTINGS, Expected())
     others = [Replacement("paper.tex", b"old", b"new")]
     if on_disk == "old":

@@ -13,7 +13,6 @@ from biberstream.stream.base.diagnostics import BiberstreamError, Location, Repo
 from biberstream.stream.base.progress import busy
 from biberstream.stream.base.rules import RULE_MODULES, Rule, rules_in
 from biberstream.stream.bib.file import BibFile
-from biberstream.stream.bib.messages import refuse_other_document
 from biberstream.stream.loop import checkpoint, run_in_thread
 from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings, load_standalone
@@ -122,7 +121,10 @@ async def _format(
             changes, held = await run_in_thread(attempt, sources)
         if not changes and len(library) > 1:
             if not is_whole:  # `--repair` reads them together only to spell each journal alike.
-                libraries += ([name] for name in library)
+                alone = [await run_in_thread(attempt, [source]) for source in sources]
+                sound = [name for name, (own, _) in zip(library, alone, strict=True) if own]
+                libraries += ([name] for name in library if name not in sound or sound == library)
+                libraries += [sound] if sound != library else []
                 continue
             held.error("cannot-format", "The files are one library, so none of them is changed")
         # The work is done without the lock, and again only if another run has saved meanwhile.
@@ -162,7 +164,7 @@ def _start(run: Run) -> Callable[[Source], Source]:
 
     def step(source: Source) -> Source:
         try:
-            if source.data is not None and not refuse_other_document(source):
+            if source.data is not None:
                 file = formatted(bib_file(source, run.settings), run.settings, source.held)
                 return source.replace(data=file.data)
         except BiberstreamError as error:
