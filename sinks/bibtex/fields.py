@@ -18,13 +18,8 @@ from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import FieldSpec
 from biberstream.stream.settings.name_reader import NameReader
 from biberstream.stream.settings.style import spell_option
-from biberstream.stream.text.tex import (
-    balance,
-    escape_bare_specials,
-    graphemes,
-    is_one_group,
-    mask_groups,
-)
+from biberstream.stream.text import tex
+from biberstream.stream.text.tex import graphemes, is_one_group, mask_groups
 
 _FOR_BIBER = frozenset(
     """entryset ids options presort relatedoptions sortkey sortname sortshorthand sorttitle
@@ -83,7 +78,7 @@ class BibtexFields:
         spec = self._specs.get(name) or FieldSpec(name, name, False, "literal")
         if isinstance(value, str):
             if not entry.raw_tex and spec.datatype == "literal":
-                value = escape_bare_specials(value)
+                value = tex.escape_bare_specials(value)
             return (self._options.xnamesep in value and self._reference(value)) or value
         if isinstance(value, NameList):
             return self._names.write(value)
@@ -141,7 +136,7 @@ class BibtexFields:
 
     def _balanced(self, field: BibField, entry: Entry) -> BibField:
         spec = self._specs.get(field.name)
-        text = balance(field.text, verbatim=bool(spec and spec.datatype in ("verbatim", "uri")))
+        text = tex.balance(field.text, verbatim=bool(spec and spec.datatype in ("verbatim", "uri")))
         if text == field.text:
             return field
         message = (

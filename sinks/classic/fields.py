@@ -16,9 +16,9 @@ from biberstream.sinks.shared.privacy import kept_fields
 from biberstream.sinks.shared.works import joined
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.values.dates import DATE_PARTS, Date, parse_date
+from biberstream.stream.model.values.dates import DATE_PARTS, Date, is_date, parse_date
 from biberstream.stream.model.values.identifiers import bare_doi
-from biberstream.stream.model.values.loose_dates import best_date, is_date
+from biberstream.stream.model.values.loose_dates import best_date
 from biberstream.stream.model.values.names import NameList
 from biberstream.stream.model.values.uris import encode_uri
 from biberstream.stream.settings import Settings

@@ -7,8 +7,7 @@ from typing import Any
 
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry
-from biberstream.stream.model.values.dates import DATE_PARTS, Date, DatePoint, parse_date
-from biberstream.stream.model.values.loose_dates import is_date
+from biberstream.stream.model.values.dates import DATE_PARTS, Date, DatePoint, is_date, parse_date
 from biberstream.stream.settings import Settings
 
 _NUMBERS = DATE_PARTS[:6]

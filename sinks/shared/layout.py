@@ -93,9 +93,8 @@ class Commands:
 
     def definitions(self) -> list[str]:
         wants_all = self._options.output_all_macrodefs or self._preserved.is_complete
-        names = sorted(
-            self._macros.keys() & (self._macros if wants_all else self._used), key=self._definition
-        )
+        wanted = self._macros.keys() & (self._macros if wants_all else self._used)
+        names = sorted(wanted, key=self._definition)
         if not names or self._options.output_no_macrodefs:
             return []
         above = self._preserved.above_macros

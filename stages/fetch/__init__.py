@@ -8,8 +8,6 @@ from biberstream.stream.model.sources import Source, SourceSpec
 from biberstream.stream.settings import Settings
 from biberstream.stream.stage import Kind, Run, Stage
 
-__all__ = ["fetch"]
-
 
 def fetch(*sources: str | os.PathLike[str] | SourceSpec) -> Stage:
     """Yield the bytes of each source, in declared order. By default, those of the control file.

@@ -202,7 +202,6 @@ def _sure_faults(
 
 
 def _with_ancestors(entry: Entry, entries: Mapping[str, Entry]) -> list[Entry]:
-    """Return an entry and all that it inherits from."""
     family = [entry]
     for member in family:
         keys = dict.fromkeys(link.key for link in member.inherited)

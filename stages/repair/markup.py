@@ -124,9 +124,8 @@ def html_entity(value: FieldText) -> Iterator[Fault]:
         if not is_printable(spelled) and not entity[0].startswith("&"):
             fault = fault.as_guess("pdfLaTeX may lack the character")
         elif not is_printable(spelled) and (command := spell(spelled)):
-            fault = replacing(entity, f"is HTML; write {command}", command)._replace(
-                guess=fault.fix
-            )
+            portable = replacing(entity, f"is HTML; write {command}", command)
+            fault = portable._replace(guess=fault.fix)
         yield fault._replace(is_minor=not value.is_printed)
 
 
@@ -144,6 +143,5 @@ def html_tag(value: FieldText) -> Iterator[Fault]:
         tag = next_tag(text, max(fix.start - 1, 0)) or next_tag(text, 0)
         assert tag
         effect = "is HTML, and is printed as it stands"
-        yield Fault(
-            *tag.span(), f"'{tag[0]}'", effect, (fix,), (guess,), is_minor=not value.is_printed
-        )
+        fault = Fault(*tag.span(), f"'{tag[0]}'", effect, (fix,), (guess,))
+        yield fault._replace(is_minor=not value.is_printed)

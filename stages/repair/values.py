@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule
 from biberstream.stream.bib.rescan import change_between
 from biberstream.stream.model.values import identifiers
-from biberstream.stream.model.values.dates import MONTH_MACROS, pad_years
-from biberstream.stream.model.values.loose_dates import is_date, month_number, readings
+from biberstream.stream.model.values.dates import MONTH_MACROS, is_date, pad_years
+from biberstream.stream.model.values.loose_dates import month_number, readings
 from biberstream.stream.settings import TargetReader
 
 _LINE_BREAK = re.compile(r"(?<! ) *+(?:(?:\$\\backslash\$|\{\\backslash\}|\\)[rn](?![a-z]) *)+")
@@ -106,9 +106,8 @@ def bad_date(value: FieldText) -> Iterator[Fault]:
         fault = value.fault(f"'{text}'", advice)._replace(doubt=f"'{text}' {advice}")
         # A lone short year is likely one of our era.
         likely = [] if "/" in text else readings(pad_years(text))
-        yield (
-            fault._replace(guess=(change_between(text, likely[0]),)) if len(likely) == 1 else fault
-        )
+        guess = (change_between(text, likely[0]),) if len(likely) == 1 else ()
+        yield fault._replace(guess=guess)
 
 
 @field_rule(

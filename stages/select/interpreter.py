@@ -1,7 +1,7 @@
 """Turn the text fields of a draft into a typed entry, according to the data model."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
@@ -24,14 +24,13 @@ from biberstream.stream.text.tex import split_commas, split_outside_braces
 from biberstream.stream.text.tex.decode import without_last_backslash
 
 _Reader = Callable[[Entry, str, str], Value | None]
+_LEADING_INTEGER = lazy_pattern(r"[-+]?\d{1,300}")
 _NEEDLESS_ESCAPES = lazy_pattern(
     r"(?i)(?:%(?:[89a-f][0-9a-f]|2[de]|3\d|[46][1-9a-f]|[57][\da]|5f|7e))+"
 )
 
 
 class Interpreter:
-    """Types fields under one run's settings."""
-
     def __init__(self, settings: Settings, report: Reporter) -> None:
         self._settings = settings
         self._dialect = settings.dialect
@@ -181,10 +180,9 @@ class Interpreter:
         return names if names.names else None
 
     def _read_list(self, entry: Entry, field: str, text: str) -> tuple[str, ...] | None:
-        pieces: Iterable[str]
-        pieces = filter(None, map(str.strip, split_outside_braces(text, self._list_separator)))
+        pieces = [*filter(None, map(str.strip, split_outside_braces(text, self._list_separator)))]
         if "\\ " in text and field not in self._settings.model.verbatim_fields:
-            pieces = map(without_last_backslash, pieces)
+            pieces = [*map(without_last_backslash, pieces)]
         if "{" in text and self._settings.model.fields[field].datatype != "uri":
             by_counting = self._dialect.counts_outer_braces
             items = tuple(strip_outer_braces(p, by_counting=by_counting)[0] for p in pieces)
@@ -259,8 +257,10 @@ class Interpreter:
         if not prefix and date.start:
             for part, number in (("year", date.start.year), ("month", date.start.month)):
                 legacy = entry.text(part)
-                if legacy not in ("", "0") and number and ranges.leading_integer(legacy) != number:
-                    self._warn_of_overwriting(entry, part)
+                if legacy not in ("", "0") and number:
+                    found = _LEADING_INTEGER.match(legacy)  # As in `1983a`.
+                    if number != (int(found[0]) if found else ranges.parse_natural(legacy)):
+                        self._warn_of_overwriting(entry, part)
         entry.dates[prefix] = date
         entry.fields.update(date.parts(prefix, self._dialect.division_field))
 
@@ -295,7 +295,9 @@ class Interpreter:
 
 
 def _read_spaced_ranges(entry: Entry, field: str, text: str) -> tuple[Range, ...]:
-    return tuple(map(ranges.parse_spaced_range, split_commas(text)))
+    """Keep the spaces around the pages."""
+    pieces = ((each, re.fullmatch(r"([^-]+)(?:-+([^-]*))?", each)) for each in split_commas(text))
+    return tuple(Range(found[1], found[2]) if found else Range(each) for each, found in pieces)
 
 
 def _read_padded_month(entry: Entry, field: str, text: str) -> str:
@@ -315,10 +317,8 @@ def _read_escaped_uri(entry: Entry, field: str, text: str) -> str:
     from urllib.parse import unquote
 
     def unescaped(escapes: re.Match[str]) -> str:
-        try:
-            return unquote(escapes[0], errors="strict")
-        except UnicodeDecodeError:
-            return escapes[0]
+        plain = unquote(escapes[0])
+        return escapes[0] if "\N{REPLACEMENT CHARACTER}" in plain else plain
 
     return _NEEDLESS_ESCAPES.sub(unescaped, text.replace("\\%", "%"))
 

@@ -4,13 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, cached_property
 
-from biberstream.stream.base.diagnostics import (
-    BiberstreamError,
-    Diagnostic,
-    Level,
-    Location,
-    SourceStatus,
-)
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Location
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.loop import Stream, run_in_thread
 from biberstream.stream.model.records import Database, Record
@@ -121,7 +115,7 @@ class SourceQueue:
             section.preambles += database.preambles
             section.comments += database.comments
             section.macros.update(database.macros)
-            self._run.report.sources.append(status := _status(database))
+            self._run.report.sources.append(status := database.status())
             if status.state == "failed":
                 section.failed_sources.append(database.path)
         await run_in_thread(catalogue.add, database)
@@ -153,13 +147,3 @@ class SourceQueue:
                 return matches[index]
             index -= len(matches)
         return None
-
-
-def _status(database: Database) -> SourceStatus:
-    held = database.held.diagnostics
-    # A source that fails only its schema is still read whole.
-    errors = [d.message for d in held if d.level is Level.ERROR and d.rule != "invalid-xml"]
-    if errors or not database.readable:
-        return SourceStatus(database.path, "failed", reason=(errors or [held[-1].message])[0])
-    reason = next((d.message for d in held if d.rule == "stale-copy"), None)
-    return SourceStatus(database.path, "cached" if reason else "fresh", database.cache_age, reason)

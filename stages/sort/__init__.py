@@ -66,7 +66,8 @@ def _sort(data_list: DataList, run: Run, chosen_locale: str | None, hashes: bool
     columns = zip(*[item.sort_values for item in data_list.items], strict=True)
     for column, (step, texts) in enumerate(zip(template.steps, columns, strict=False)):
         if texts.count(texts[0]) < len(texts):
-            key: _Key = _number if values.is_numeric(step) else _collator(step, locale, run)
+            is_numeric = values.is_numeric(step.items[0])
+            key: _Key = _number if is_numeric else _collator(step, locale, run)
             data_list.sort_keys[column] = key
             orders.append((column, cache(key), step.descending))
     data_list.items = _sorted(data_list.items, orders)

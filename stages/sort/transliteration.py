@@ -30,10 +30,6 @@ _SYLLABLE = lazy_pattern(
 )
 
 
-def _iast_to_devanagari(text: str) -> str:
-    return _SYLLABLE.sub(_syllable, text).translate(_SIGNS)
-
-
 def _syllable(found: re.Match[str]) -> str:
     if not found["consonant"]:
         return _VOWELS[found[0].lower()]
@@ -73,7 +69,7 @@ def _iotate(vowel: re.Match[str]) -> str:
 
 
 _TRANSLITERATORS = {
-    ("iast", "devanagari"): _iast_to_devanagari,
+    ("iast", "devanagari"): lambda text: _SYLLABLE.sub(_syllable, text).translate(_SIGNS),
     ("russian", "ala-lc"): _russian_to_ala_lc,
     ("russian", "bgn/pcgn-standard"): _russian_to_bgn_pcgn,
 }

@@ -14,13 +14,7 @@ from biberstream.stream.model.values.ranges import parse_decimal, parse_natural,
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.labelling import find_template
 from biberstream.stream.settings.per_name import PerName
-from biberstream.stream.settings.sorting import (
-    NameKeyPart,
-    NameKeyTemplate,
-    SortItem,
-    SortStep,
-    SortTemplate,
-)
+from biberstream.stream.settings.sorting import NameKeyPart, NameKeyTemplate, SortItem, SortTemplate
 from biberstream.stream.settings.style import OptionValues, narrowed
 from biberstream.stream.stage import Run
 from biberstream.stream.text.characters import without_punctuation
@@ -76,13 +70,12 @@ class SortValues:
             orders = {key: place for place, key in places} | earlier
         return {key: str(order) for key, order in orders.items()}
 
-    def is_numeric(self, step: SortStep) -> bool:
-        name = step.items[0].value
+    def is_numeric(self, item: SortItem) -> bool:
         if not self._dialect.sorts_numbers:
             return False
-        if spec := self._settings.model.fields.get(name):
+        if spec := self._settings.model.fields.get(item.value):
             return spec.datatype in _NUMERIC_TYPES
-        return name in ("citeorder", "intciteorder", "citecount")
+        return item.value in ("citeorder", "intciteorder", "citecount")
 
     def assign(self, item: ListItem) -> None:
         """Set an item's values, and its initial: their first letter or digit after the presort."""
@@ -181,9 +174,12 @@ class SortValues:
             # In a date, 0 is a number like any other: the year 1 BCE, or the hour after midnight.
             if text == "0" and not any(name in d.parts(p) for p, d in item.entry.dates.items()):
                 return ""
-            return _sort_number(
-                text, roman=not options.get("noroman"), sums=dialect.sums_other_text
-            )
+            number = parse_natural(text)
+            if number is None and not options.get("noroman"):
+                number = parse_roman(unicodedata.normalize("NFKD", text))
+            if number is None and dialect.sums_other_text and text and parse_decimal(text) is None:
+                number = sum(map(ord, unicodedata.normalize("NFKD", text)))
+            return text if number is None else str(number)
 
         if spec.datatype in ("verbatim", "uri"):
             return lambda item, _: item.entry.text(name)
@@ -281,16 +277,6 @@ def _text_preparer(settings: Settings) -> Callable[[str, Sequence[Omission]], st
         return " ".join(without_punctuation(drop_markup(decode(omit(omissions, text)))).split())
 
     return letters
-
-
-def _sort_number(text: str, *, roman: bool, sums: bool = False) -> str:
-    """Return a number in ASCII digits. Other text stays, or with `sums` adds up its code points."""
-    number = parse_natural(text)
-    if number is None and roman:
-        number = parse_roman(unicodedata.normalize("NFKD", text))
-    if number is None and sums and text and parse_decimal(text) is None:
-        number = sum(map(ord, unicodedata.normalize("NFKD", text)))
-    return text if number is None else str(number)
 
 
 class _NameKeys(PerName[str]):

@@ -6,7 +6,7 @@ from functools import cache
 
 from biberstream.stream.model.entry import NO_WORKS, Entry, Role
 from biberstream.stream.model.values import standard_numbers
-from biberstream.stream.model.values.dates import days_in_month
+from biberstream.stream.model.values.dates import is_date
 from biberstream.stream.model.values.ranges import parse_decimal, parse_natural
 from biberstream.stream.settings.constraints import Conditional, DataRule, Mandatory
 from biberstream.stream.settings.model import DataModel
@@ -144,17 +144,11 @@ def _check_stated_type(entry: Entry, field: str, rule: DataRule) -> Iterator[_Fi
 def _check_date(entry: Entry, field: str, prefix: str) -> Iterator[_Finding]:
     parts = [prefix + part for part in ("year", "month", "day")]
     year, month, day = map(entry.text, parts)
-    if not year or _is_date(year, month or "1", day or "1"):
+    # A `year` field may be any text, such as "in press". That rules out no day.
+    date = f"{year[-4:] if year.isdecimal() else 2000:0>4}-{month or 1:0>2}-{day or 1:0>2}"
+    if not year or (len(date) == len("YYYY-MM-DD") and is_date(date)):
         return
     shown = f"{year if year.isdecimal() else 'YYYY'}/{month or 'MM'}/{day or 'DD'}"
     yield "bad-date", f"Invalid date value '{shown}' - ignoring its components", field
     for part in parts:
         entry.fields.pop(part, None)
-
-
-def _is_date(year: str, month: str, day: str) -> bool:
-    if not all(part.isdecimal() and len(part) <= 2 for part in (month, day)):
-        return False
-    # A `year` field may be any text, such as "in press". That rules out no day.
-    number = int(year[-4:]) if year.isdecimal() else 2000
-    return 1 <= int(month) <= 12 and 1 <= int(day) <= days_in_month(number, int(month))

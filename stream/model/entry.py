@@ -165,7 +165,9 @@ class Entry:
         """Return text, a `NameList`, a `Date`, or a tuple of text or of `Range`."""
         value = self.get(name)
         if value is None:
-            raise MissingFieldError(name, self)
+            error = MissingFieldError(name)
+            error.entry = self
+            raise error
         return value
 
     def __setitem__(self, name: str, value: object) -> NoReturn:
@@ -208,11 +210,9 @@ class Entry:
     def replace(self, /, **fields: object) -> "Entry":
         """Return a copy with other fields. Text is read as in a `.bib`; None removes a field."""
         entry = self.without(*fields)
-        removed = {name.lower() for name, value in fields.items() if value is None}
+        values = {name.lower(): as_value(new) for name, new in fields.items() if new is not None}
+        removed = {name.lower() for name, new in fields.items() if new is None}
         entry.annotations = tuple(a for a in self.annotations if a.field not in removed)
-        values = {
-            name.lower(): as_value(value) for name, value in fields.items() if value is not None
-        }
         if entry.reader:
             entry.reader.assign(entry, values)
         else:
@@ -334,16 +334,12 @@ class Entry:
 class MissingFieldError(KeyError):
     """Says what may have been meant. That is worked out only if the error is shown."""
 
-    def __init__(self, name: str, entry: Entry | None = None) -> None:
-        super().__init__(name)
-        self._entry = entry
+    entry: Entry
 
     def __str__(self) -> str:
         from biberstream.stream.base.hints import Hints
 
-        name, entry = self.args[0].lower(), self._entry
-        if entry is None:
-            return super().__str__()
+        name, entry = self.args[0].lower(), self.entry
         if name in entry.extra:
             hint = f' - it is outside the data model: use entry.extra["{name}"]'
         elif name in ("key", "type"):

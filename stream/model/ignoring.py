@@ -14,7 +14,6 @@ def named_rules(names: str) -> frozenset[str]:
 
 
 def rules_ignored_at(text: str, start: int) -> frozenset[str]:
-    """Return the rules that are ignored for the block at an offset."""
     rules: frozenset[str] = frozenset()
     end = start
     while end > 0:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, MutableMapp
 from types import MappingProxyType
 from typing import NamedTuple, Self
 
-from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter
+from biberstream.stream.base.diagnostics import Diagnostic, Level, Location, Reporter, SourceStatus
 from biberstream.stream.base.lazy import Struct
 from biberstream.stream.model.plan import Citations
 from biberstream.stream.model.sources import SourceSpec, SourceText
@@ -35,9 +35,6 @@ class Record(ABC):
     def ignored_rules(self) -> frozenset[str]:
         """Those that a comment switches off for this record, if its format has comments."""
         return frozenset()
-
-    def __repr__(self) -> str:
-        return f"<Record @{self.type}{{{self.key}}} at {self.locate()}>"
 
 
 class Draft:
@@ -143,3 +140,12 @@ class Database(Struct):
 
     def with_edits(self, *, first: Iterable[Edit] = (), last: Iterable[Edit] = ()) -> "Database":
         return self.replace(edits=(*first, *self.edits, *last))
+
+    def status(self) -> SourceStatus:
+        held = self.held.diagnostics
+        # A source that fails only its schema is still read whole.
+        errors = [d.message for d in held if d.level is Level.ERROR and d.rule != "invalid-xml"]
+        if errors or not self.readable:
+            return SourceStatus(self.path, "failed", reason=(errors or [held[-1].message])[0])
+        reason = next((d.message for d in held if d.rule == "stale-copy"), None)
+        return SourceStatus(self.path, "cached" if reason else "fresh", self.cache_age, reason)

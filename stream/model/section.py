@@ -94,9 +94,8 @@ class NameView(Struct):
         if count > options["maxcitenames"]:
             shown = needed or min(count, options["mincitenames"])
             # "et al." is plural, so with `pluralothers` it never stands for one name.
-            self.in_citation = (
-                count if shown == count - 1 and options.get("pluralothers") else shown
-            )
+            hides_one = shown == count - 1
+            self.in_citation = count if hides_one and options.get("pluralothers") else shown
         if count > options["maxbibnames"]:
             self.in_bibliography = needed or min(count, options["minbibnames"])
         if count > options["maxsortnames"]:
@@ -106,8 +105,6 @@ class NameView(Struct):
 
 
 class NameHashes(NamedTuple):
-    """The hashes of one list of names."""
-
     citation: str
     bibliography: str
     full: str

@@ -176,8 +176,7 @@ class Encoder(Struct):
         self.safechars = safechars
         """Whether macros are written even for characters that the encoding has."""
         self._report = report
-        self._charset = charset
-        self._macros = charset, conventions, table
+        self._charset, self._conventions, self._table = charset, conventions, table
         self._must_be_whole = must_be_whole
         self._incomplete: set[str | None] = set()
         self.places: dict[str | None, Callable[[], Location | None]] = {}
@@ -237,12 +236,11 @@ class Encoder(Struct):
             )
             at = self.places[key]() if key in self.places else None
             self._report.error("unencodable-character", message, at, key)
-        return text.translate(
-            {ord(each): _LAST_RESORTS.get(each) or f"[{code_point(each)}]" for each in lacking}
-        )
+        spare = {each: _LAST_RESORTS.get(each) or f"[{code_point(each)}]" for each in lacking}
+        return text.translate(str.maketrans(spare))
 
     @cached_property
     def _to_macros(self) -> Callable[[str], str]:
         from biberstream.stream.text.tex.encode import make_encoder
 
-        return make_encoder(*self._macros)
+        return make_encoder(self._charset, self._conventions, self._table)

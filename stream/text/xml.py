@@ -36,7 +36,6 @@ def parse_xml(data: bytes, path: str, report: Reporter | None = None) -> Element
 
 
 def declared_encoding(data: bytes, path: str, report: Reporter) -> str | None:
-    """Return the encoding that a file's XML declaration names."""
     found = _DECLARED.match(data[:_DECLARATION_BYTES].decode("latin-1"))
     if found is None:
         return None

@@ -94,3 +94,25 @@ def test_map_steps_that_are_skipped(tmp_path):
     assert bbl.rules == ["bad-map", "bad-map"]
     assert bbl.column("title") == {"a": "zXed", "c": None}
     assert (bbl["a"].field("note"), bbl["a"].field("usera")) == ("entrykey", None)
+
+
+def test_a_field_of_two_lines_is_wrapped_in_place(tmp_path):
+    bbl = build(tmp_path, f"@book{{a, note = {{{'word ' * 20}end}}}}", flags={"wraplines": 80})
+    assert f"      \\field{{note}}{{{'word ' * 11}word\n      {'word ' * 8}end}}\n" in bbl.text
+
+
+def test_unknown_transliterations_and_filters_change_nothing(tmp_path):
+    preamble = r"""\DeclareSortTranslit{\translit{title}{foo}{bar}}
+      \DeclareBiblistFilter{title}{\filter[type=foo,filter=x]}\DeclareBibliographyDriver{title}{}
+      \defbibenvironment{title}{}{}{}\DeclareSortingTemplate{title}{\sort{\field{title}}}"""
+    bbl = build(tmp_path, BOOKS, preamble=preamble, body=r"\nocite{*}\printbiblist{title}")
+    assert set(bbl.rules) == {"bad-setting"}
+    assert ["".join(each.keys) for each in bbl.lists().values()] == ["bca", "abc"]
+
+
+def test_names_are_sorted_as_far_as_they_are_cited(tmp_path):
+    bib = """@book{a, author = {Abel and Cole}, title = {A}}
+      @book{b, author = {Abel and Berg}, title = {B}}"""
+    template = r"\DeclareSortingNamekeyTemplate{\visibility{cite}\keypart{\namepart{family}}}"
+    bbl = build(tmp_path, bib, options="maxcitenames=1", preamble=template)
+    assert bbl.keys == ["a", "b"]

@@ -60,9 +60,8 @@ class Cache:
             self._check_private()
             notes = {**copy.conditions, "charset": copy.charset, "accept": copy.accept}
             head = json.dumps(notes).encode()
-            write_atomically(
-                path, (_checksum(path, head, copy.body), b"\n", head, b"\n", copy.body)
-            )
+            checksum = _checksum(path, head, copy.body)
+            write_atomically(path, (checksum, b"\n", head, b"\n", copy.body))
             path.chmod(0o600)
 
     def _check_private(self) -> None:

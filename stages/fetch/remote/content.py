@@ -96,11 +96,10 @@ def ends_inside_record(page: bytes) -> bool:
 
 def _is_open_json(text: bytes) -> bool:
     try:
-        json.loads(text, strict=False, parse_int=str)
+        with suppress(RecursionError):
+            json.loads(text, strict=False, parse_int=str)
     except json.JSONDecodeError as error:
         return error.pos >= len(text) or not text.endswith((b"]", b"}"))
-    except RecursionError:
-        pass
     return False
 
 

@@ -93,9 +93,8 @@ class Downloader:
         self._consumer_waits = False
         self._ahead.discard(request)
         self._uses[request] -= 1
-        source, charset = (
-            self._results[request] if self._uses[request] else self._results.pop(request)
-        )
+        is_last_use = not self._uses[request]
+        source, charset = self._results.pop(request) if is_last_use else self._results[request]
         source = source.replace(spec=spec)
         if charset:
             apply_charset(source, charset, self._settings)

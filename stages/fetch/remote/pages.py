@@ -64,9 +64,8 @@ def _copy_of(pages: list[bytes], first: Reply, cached: Copy | None, accept: str)
         check_against_cache(body, cached.body)
     conditions = {fingerprint(str(first.url)): _conditions(headers, paged=len(pages) > 1)}
     is_negotiated = "accept" in map(str.lower, headers.get_list("Vary", split_commas=True))
-    return Copy(
-        body, conditions, first.response.charset_encoding, accept if is_negotiated else None
-    )
+    charset = first.response.charset_encoding
+    return Copy(body, conditions, charset, accept if is_negotiated else None)
 
 
 def _conditions_for(url: httpx.URL, cached: Copy | None) -> dict[str, str]:

@@ -218,12 +218,10 @@ def _find_path(entry: Element, path: str) -> _Place | None:
         found = entry.xpath(path, namespaces={PREFIX: NAMESPACE})
     except etree.XPathError as error:
         raise ValueError(f"'{path}' is not a valid XPath") from error
-    if not isinstance(found, list) or not found:
-        return None
-    node = found[0]
+    node = found[0] if isinstance(found, list) and found else None
     if etree.iselement(node):
         return _Place(node) if isinstance(node.tag, str) else None
-    if not hasattr(node, "getparent"):
+    if node is None or not hasattr(node, "getparent"):
         return None
     parent = node.getparent()
     return _Place(parent.getparent() if node.is_tail else parent, node.attrname)

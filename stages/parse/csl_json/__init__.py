@@ -14,9 +14,9 @@ from biberstream.stages.parse.exports.keys import take_pinned_key
 from biberstream.stream.base.diagnostics import Diagnostic, Location
 from biberstream.stream.model.exchange import CSL_TEXTS, CSL_TYPES, same_names, spell_body
 from biberstream.stream.model.sources import Source, SourceText
-from biberstream.stream.model.values.dates import SEASONS, DatePoint
+from biberstream.stream.model.values.dates import SEASONS, DatePoint, is_date
 from biberstream.stream.model.values.identifiers import DOI_RESOLVER
-from biberstream.stream.model.values.loose_dates import is_date, readings
+from biberstream.stream.model.values.loose_dates import readings
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.markup.rich import to_rich_text
 

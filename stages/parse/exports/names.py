@@ -68,13 +68,13 @@ def divide_names(text: str) -> list[str]:
     return [text]
 
 
-def divide_east_asian_names(text: str, warn: Callable[[str], None]) -> list[str]:
-    """Return the names on a line in Chinese, Japanese or Korean, and nothing for other scripts.
+def divide_line(text: str, warn: Callable[[str], None]) -> list[str]:
+    """As `divide_names`, but also for a line in Chinese, Japanese or Korean.
 
-    A comma may separate two people, as CNKI writes them, or a family name from a given name.
+    There a comma may separate two people, as CNKI writes them, or a family name from a given name.
     """
     if not _EAST_ASIAN_NAMES.fullmatch(text) or ",," in text or text.endswith(","):
-        return []
+        return divide_names(text)
     names = []
     for part in filter(None, map(str.strip, re.split("[;；、]", text))):
         pieces = [piece for piece in map(str.strip, re.split("[,，]", part)) if piece]

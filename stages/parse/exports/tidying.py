@@ -9,8 +9,9 @@ from collections.abc import Set
 
 from biberstream.stages.parse.exports.item import Gathered
 from biberstream.stream.model.exchange import ARCHIVES
+from biberstream.stream.model.values.dates import is_date
 from biberstream.stream.model.values.identifiers import DOI, DOI_RESOLVER, ISBN, ISSN
-from biberstream.stream.model.values.loose_dates import best_date, is_date
+from biberstream.stream.model.values.loose_dates import best_date
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.locales import spellings
 from biberstream.stream.text.markup.rich import html_to_text

@@ -5,13 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Self
 
+from biberstream.stages.parse.exports import names
 from biberstream.stages.parse.exports.item import Gathered, Item, Vocabulary
-from biberstream.stages.parse.exports.names import (
-    divide_east_asian_names,
-    divide_names,
-    person_to_bibtex_name,
-    to_bibtex_name,
-)
 from biberstream.stages.parse.exports.tidying import is_printed, refine_type, tidy
 from biberstream.stream.base.diagnostics import Location, Reporter
 from biberstream.stream.model.records import Draft, Record
@@ -178,15 +173,15 @@ class _TexWriter:
     def _names(self, lines: list[str], warn: Warn) -> str:
         options, refines = self._record.settings.options, self._record.vocabulary.is_refined
         separator = f" {options.namesep} "
-        names = []
+        written = []
         for line in self.split(lines, separator):
             if person := self._record.item.people.get(line):
-                names.append(person_to_bibtex_name(person, self.write, options))
+                written.append(names.person_to_bibtex_name(person, self.write, options))
                 continue
-            each = divide_east_asian_names(line, warn) or divide_names(line) if refines else [line]
-            names += (to_bibtex_name(text, self.write, options, refines) for text in each)
+            each = names.divide_line(line, warn) if refines else [line]
+            written += (names.to_bibtex_name(text, self.write, options, refines) for text in each)
         # A bare equals sign would make it a name in the extended form.
-        return separator.join(names).replace(options.xnamesep, f"{{{options.xnamesep}}}")
+        return separator.join(written).replace(options.xnamesep, f"{{{options.xnamesep}}}")
 
     def _date(self, name: str, lines: list[str]) -> str:
         """Return what is no date as it is, so that it is reported like any other bad date."""

@@ -110,9 +110,6 @@ class DatePoint(NamedTuple):
         doubt = ("", "?", "~", "%")[self.uncertain + 2 * self.approximate]
         return self._in_script(text) + (self.timezone or "") + doubt
 
-    def __repr__(self) -> str:
-        return f"DatePoint({str(self)!r})"
-
 
 class Date(NamedTuple):
     """A date or a range of dates. `str(date)` returns it in ISO 8601-2."""
@@ -199,6 +196,14 @@ def parse_date(text: str) -> Date:
     return Date(start, end, is_range=bool(slash), unknown=bool(slash) and not (first and last))
 
 
+def is_date(text: str) -> bool:
+    try:
+        parse_date(text)
+    except DateError:
+        return False
+    return True
+
+
 def from_edtf(text: str) -> str:
     """Spell in ISO 8601-2 a date of its draft, in which an empty end is an open one."""
     ends = text.replace("?~", "%").split("/")
@@ -265,7 +270,6 @@ def _parse_point(text: str) -> DatePoint | None:
 
 
 def days_in_month(year: int, month: int) -> int:
-    """Count the days of a Gregorian month."""
     is_leap_year = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
     return _MONTH_LENGTHS[month - 1] + (month == 2 and is_leap_year)
 

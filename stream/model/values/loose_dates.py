@@ -7,13 +7,7 @@ import re
 from collections.abc import Sequence
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.values.dates import (
-    SEASONS,
-    DateError,
-    existing_point,
-    pad_years,
-    parse_date,
-)
+from biberstream.stream.model.values.dates import SEASONS, existing_point, is_date, pad_years
 
 _MONTHS = (
     "january januar janvier enero gennaio janeiro januari jänner",
@@ -56,14 +50,6 @@ _YEAR_RANGE = lazy_pattern(r"([0-9]{4}) ?(?:-{1,3}|[–—]) ?([0-9]{4})?")
 _YEAR_AND_DIGITS = lazy_pattern(r"([0-9]{4})-([0-9]|00)")
 _DAY_OR_MONTH_FIRST = lazy_pattern(r"([0-9]{1,2})[-/]([0-9]{1,2})[-/]([0-9]{4})")
 _EARLY_YEARS = lazy_pattern(r"([0-9]{3,4})(?:/([0-9]{3,4}))?")
-
-
-def is_date(text: str) -> bool:
-    try:
-        parse_date(text)
-    except DateError:
-        return False
-    return True
 
 
 def month_number(text: str) -> int | None:

@@ -65,10 +65,10 @@ class Name(NamedTuple):
         if part is None:
             return ""
         # For biber, `D.E.` is one word, whose initial is `D`.
-        words = untie(part.text).split()
-        initials = part.initials
-        if len(words) == len(initials):
-            initials = tuple(each for split in map(_apart, words, initials) for each in split)
+        words, initials = untie(part.text).split(), list(part.initials)
+        for place in reversed(range(len(words))) if len(words) == len(initials) else ():
+            if re.fullmatch(r"(?:\w\.)+\w\.?", words[place]):
+                initials[place : place + 1] = words[place].rstrip(".").split(".")
         return " ".join(each.replace("-", ".-") + "." for each in initials if each[:1].isalpha())
 
     def __str__(self) -> str:
@@ -131,11 +131,6 @@ class NameList(Sequence[Name]):
 
     def __repr__(self) -> str:
         return f"NameList({str(self)!r})"
-
-
-def _apart(word: str, initial: str) -> list[str]:
-    is_run_together = re.fullmatch(r"(?:\w\.)+\w\.?", word)
-    return word.rstrip(".").split(".") if is_run_together else [initial]
 
 
 def untie(text: str) -> str:

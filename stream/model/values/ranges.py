@@ -1,6 +1,5 @@
 """Ranges, as in `pages = {1--10, 15, iv--}`, and the numbers in them, in any script or Roman."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -26,7 +25,6 @@ ORDINALS = (
 )  # fmt: skip
 _ROMAN = lazy_pattern(r"M{0,3}(CM|CD|D?C{0,3})(XC|XL|L?X{0,3})(IX|IV|V?I{0,3})")
 _ROMAN_DIGITS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
-_INTEGER = lazy_pattern(r"[-+]?\d{1,300}")
 _DECIMAL = lazy_pattern(r"\s*[-+]?(?:[0-9]{1,300}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?\s*")
 
 
@@ -61,12 +59,6 @@ def parse_range(text: str, fewest_dashes: int = 1, *, unties: bool = True) -> Ra
         if span := pattern.fullmatch(text):
             return Range(_unbrace(span[1]), _unbrace(span[2]))
     return None
-
-
-def parse_spaced_range(text: str) -> Range:
-    """Read one range, and keep the spaces around its pages."""
-    found = re.fullmatch(r"([^-]+)(?:-+([^-]*))?", text)
-    return Range(found[1], found[2]) if found else Range(text)
 
 
 def _unbrace(text: str) -> str:
@@ -137,12 +129,6 @@ def parse_natural(text: str) -> int | None:
     if len(text) == 1 and (value := unicodedata.numeric(text, None)) is not None:
         return int(value)
     return None
-
-
-def leading_integer(text: str) -> int | None:
-    """Read the number that a text starts with, as in `1983-08-12`, `1983a` or `-50`."""
-    found = _INTEGER.match(text)
-    return int(found[0]) if found else parse_natural(text)
 
 
 def parse_decimal(text: str) -> float | None:

@@ -6,16 +6,8 @@ The keys of exported records are made from these results, so they must stay as t
 import re
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.markup import (
-    BLOCKS,
-    MATHML,
-    STYLES,
-    TAG,
-    Element,
-    Tag,
-    decode_entities,
-    mathml_tree,
-)
+from biberstream.stream.text import markup
+from biberstream.stream.text.markup import BLOCKS, MATHML, STYLES, TAG, Element, Tag
 
 _RICH_TAGS = ("i", "em", "b", "strong", "sub", "sup", "sc", "span")
 _WITHOUT_EFFECT = ("a", "u", "tt", "ul", "ol", "font", "inline-formula", "tex-math")
@@ -35,7 +27,7 @@ _SHAPES = {
 
 def to_rich_text(text: str) -> str:
     """Decode entities, and reduce publishers' tags to those of rich text. MathML is kept."""
-    text = decode_entities(text)
+    text = markup.decode_entities(text)
     if "<" not in text:
         return text
     text = _LAYOUT.sub("", _LINE_BREAK.sub("\n", _HEADING.sub("", text)))
@@ -57,7 +49,7 @@ def flatten_mathml(text: str) -> str:
     """Replace each formula by its symbols with their scripts. Roots, accents and fonts are lost."""
 
     def flatten(formula: re.Match[str]) -> str:
-        tree = mathml_tree(formula[0])
+        tree = markup.mathml_tree(formula[0])
         return _symbols(tree) if tree else TAG.sub("", formula[0])
 
     return MATHML.sub(flatten, text) if "math" in text else text

@@ -4,15 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.markup import (
-    BLOCKS,
-    TAG_IN_TEX,
-    Element,
-    Tag,
-    elements,
-    meaning_of,
-    name_of,
-)
+from biberstream.stream.text import markup
+from biberstream.stream.text.markup import BLOCKS, TAG_IN_TEX, Element, Tag, meaning_of, name_of
 from biberstream.stream.text.markup.tex import BIBLATEX, INLINE, LATEX, Replacement, commands
 from biberstream.stream.text.tex import compose, is_balanced, text_to_tex
 from biberstream.stream.text.tex.prose import find_in_running_text, splice
@@ -56,7 +49,7 @@ def _is_known(tag: Tag) -> bool:
 
 def _pairs(text: str, tags: Iterable[Tag]) -> list[Element]:
     """Return the elements whose two tags are in the same group of TeX's braces."""
-    pairs = elements(tag for tag in tags if not tag["empty"])
+    pairs = markup.elements(tag for tag in tags if not tag["empty"])
     return [pair for pair in pairs if is_balanced(text[pair.opening.end() : pair.closing.start()])]
 
 

@@ -1,18 +1,11 @@
 r"""From TeX macros to Unicode: `M{\"u}ller` becomes `Müller`."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from unicodedata import category, normalize
 
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.text.tex.macros import (
-    LONE_CHARACTERS,
-    Conventions,
-    Macro,
-    MacroKind,
-    MacroTable,
-    select_macros,
-)
+from biberstream.stream.text.tex.macros import Conventions, MacroKind, MacroTable, select_macros
 
 _WORD_THEN_CONTROL_SPACE = lazy_pattern(r"(\\[a-zA-Z]++)\\(?=\s)")
 _LETTER_THEN_PUNCTUATION = lazy_pattern(r"([^{]\\\w)([;,.:%])")
@@ -52,6 +45,13 @@ _NAMED_COMMAND = lazy_pattern(r"\\([a-zA-Z]+|---?(?=[\w\s])|.)", re.DOTALL)
 """A backslash and a name. biber takes dashes after a backslash for a name too."""
 _CHAR_CODE = lazy_pattern(r"""(?s)(\\[a-zA-Z]++|)\\char("[0-9a-fA-F]+|'?[0-9]+)|\\.""")
 _PHRASE = lazy_pattern(r"(?s)\\([a-zA-Z]++(?:\{[^{}]{1,40}\}|[0-9])|not\\[a-zA-Z]++)|\\.")
+_LONE_CHARACTERS: Mapping[str, Callable[[str], bool]] = {
+    "not ascii": lambda character: not character.isascii(),
+    "letter": lambda character: character[0].isalpha(),
+    "accented": lambda character: character[0].isalpha() and len(character) > 1,
+    "sign": lambda character: not character[0].isalpha(),
+}
+"""For each value of `unbraces`, a test of a decomposed character that stands alone in braces."""
 _ESCAPED = {sign: "\\" + sign for sign in "#$%&_"}
 """Signs that TeX would act upon, and that a backslash makes harmless."""
 _UNWRITABLE = frozenset("\\{}^~")
@@ -62,7 +62,7 @@ def make_decoder(
     charset: str, conventions: Conventions, table: MacroTable | None = None
 ) -> Callable[[str], str]:
     """Make a function from the text of a field, in any normal form, to decoded text in NFC."""
-    return _Decoder(select_macros(charset, conventions, table), conventions).decode
+    return _Decoder(charset, conventions, table).decode
 
 
 def without_last_backslash(text: str) -> str:
@@ -71,18 +71,18 @@ def without_last_backslash(text: str) -> str:
 
 
 class _Decoder:
-    def __init__(self, macros: Sequence[Macro], conventions: Conventions) -> None:
+    def __init__(self, charset: str, conventions: Conventions, table: MacroTable | None) -> None:
         self._conventions = conventions
-        self._unbraces = LONE_CHARACTERS[conventions.unbraces] if conventions.unbraces else None
+        self._unbraces = _LONE_CHARACTERS[conventions.unbraces] if conventions.unbraces else None
         self._accents: dict[str, str] = {}
         self._phrases: dict[str, str] = {}
-        self._characters: dict[str, Macro] = {}
+        self._characters: dict[str, tuple[str, MacroKind]] = {}
         tables = {MacroKind.ACCENT: self._accents, MacroKind.PHRASE: self._phrases}
-        for macro in macros:
-            if macro.decodes and macro.kind in tables:
-                tables[macro.kind][macro.name] = macro.text
-            elif macro.decodes and macro.text not in _UNWRITABLE:
-                self._characters[macro.name] = macro
+        for kind, name, text, decodes, _ in select_macros(charset, conventions, table):
+            if decodes and kind in tables:
+                tables[kind][name] = text
+            elif decodes and text not in _UNWRITABLE:
+                self._characters[name] = text, kind
         # biber decodes the relation in `\not\equiv` first, and so keeps the `\not`.
         for name in self._characters if self._phrases else ():
             self._phrases.pop("not\\" + name, None)
@@ -148,10 +148,11 @@ class _Decoder:
                 pieces += "\\", name, rest
                 touches_word = not rest and name.isalpha() and not is_accent
                 continue
-            character = _ESCAPED.get(macro.text, macro.text)
+            character, kind = macro
+            character = _ESCAPED.get(character, character)
             pieces.append(_set_apart(character) if touches_word else character)
             # What only ended the command is dropped. biber keeps a `{}` that touches a symbol.
-            keeps = self._conventions.keeps_group_after_symbol and macro.kind != MacroKind.LETTER
+            keeps = self._conventions.keeps_group_after_symbol and kind != MacroKind.LETTER
             end = " {}" if keeps else "{}"
             pieces.append(rest[len(end) :] if rest.startswith(end) else rest.lstrip())
             touches_word = False

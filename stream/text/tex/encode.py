@@ -37,10 +37,9 @@ def make_encoder(
         if cluster[0] in spellings:
             return spellings[cluster[0]]
         decomposed = normalize("NFD", cluster[0])
-        base, marks = decomposed[0], decomposed[1:]
-        if combining(base):
-            return with_accents("", decomposed)
-        if base in _CANNOT_BEAR_ACCENTS:
+        base = "" if combining(decomposed[0]) else decomposed[0]
+        marks = decomposed[len(base) :]
+        if not base or base in _CANNOT_BEAR_ACCENTS:
             return base + with_accents("", marks)
         spelled = r"\i" if base == "i" and marks[:1] in accents else spellings.get(base, base)
         if spelled.endswith("$}"):

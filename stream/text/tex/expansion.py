@@ -38,8 +38,6 @@ class _Definition(NamedTuple):
 
 
 class Definitions:
-    """The commands of some preambles."""
-
     def __init__(self, preambles: Iterable[str]) -> None:
         self._by_name: dict[str, _Definition] = {}
         for text in dict.fromkeys(preambles):
@@ -91,10 +89,9 @@ def _substitute(definition: _Definition, pending: list[str]) -> list[str]:
         while pending and pending[-1].isspace():
             pending.pop()
         if number == 1 and definition.default is not None:
-            is_given = pending[-1:] == ["["]
-            tokens = (
-                _take_until("]", pending)[1:] if is_given else _TOKEN.findall(definition.default)
-            )
+            tokens = _TOKEN.findall(definition.default)
+            if pending[-1:] == ["["]:
+                tokens = _take_until("]", pending)[1:]
         elif number == definition.arguments and definition.delimiter:
             tokens = _take_until(definition.delimiter, pending)
         else:

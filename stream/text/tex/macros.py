@@ -1,6 +1,6 @@
 """Which TeX macro means which character: the shape of such a table, and the built-in one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
@@ -41,15 +41,6 @@ class Macro(NamedTuple):
     decodes: bool = True
     encodes: bool = True
     """Whether this is the way in which the character is written on output."""
-
-
-LONE_CHARACTERS: Mapping[str, Callable[[str], bool]] = {
-    "not ascii": lambda character: not character.isascii(),
-    "letter": lambda character: character[0].isalpha(),
-    "accented": lambda character: character[0].isalpha() and len(character) > 1,
-    "sign": lambda character: not character[0].isalpha(),
-}
-"""For each value of `unbraces`, a test of a decomposed character that stands alone in braces."""
 
 
 class Conventions(NamedTuple):

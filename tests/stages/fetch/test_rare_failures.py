@@ -1,7 +1,9 @@
 """Replies and proxies that are wrong in unusual ways."""
 
 import pytest
+from pyftpdlib.handlers import FTPHandler
 from support.fetching import failure, fetch_one
+from support.ftp_server import ftp_server
 from support.servers import Reply, entry, in_turn
 
 from biberstream.stages.fetch.remote.content import ends_inside_record, join_pages
@@ -40,3 +42,27 @@ def test_invalid_bytes_in_xml_pages_reach_the_parser():
 
 def test_deep_json_is_left_to_the_parser():
     assert not ends_inside_record(b'{"a":' * 100_000)
+
+
+def test_an_ftp_server_that_hangs_up(tmp_path):
+    class Abrupt(FTPHandler):
+        def ftp_USER(self, name):
+            self.close()
+
+    with ftp_server(tmp_path, Abrupt) as port:
+        assert "broke off" in failure(fetch_one(f"ftp://127.0.0.1:{port}/a.bib"))
+
+
+@pytest.mark.parametrize(("first", "kept"), [(entry("a"), entry("a")), (b"% None yet\n", b"")])
+def test_an_emptied_ftp_file_replaces_only_a_copy_without_entries(tmp_path, first, kept):
+    with ftp_server(tmp_path) as port:
+        for content in (first, b""):
+            (tmp_path / "a.bib").write_bytes(content)
+            source = fetch_one(f"ftp://127.0.0.1:{port}/a.bib")
+    assert source.data == kept
+
+
+def test_an_xml_declaration_prevails_over_the_charset(serve):
+    body = '<?xml version="1.0" encoding="cp1252"?><records>é</records>'.encode("cp1252")
+    server = serve(in_turn(Reply(body, 200, {"Content-Type": "text/xml; charset=koi8-r"})))
+    assert fetch_one(server.url).data == body
