@@ -271,3 +271,15 @@ def test_only_a_bibtex_file_can_be_opened(tmp_path, name):
     Path(tmp_path, "refs.ris").write_text("TY  - BOOK\nER  - \n")
     with pytest.raises(bs.BiberstreamError, match=name):
         bs.edit(tmp_path / name)
+
+
+def test_several_files_are_shown_but_not_saved_to_one_path():
+    Path("a.bib").write_text("@misc{a, title = {T}, note = {N}}")
+    Path("b.bib").write_text("@misc{b,}")
+    bib = bs.edit("a.bib", "b.bib")
+    del bib["a"].raw["note"]
+    assert (repr(bib), len(bib["a"]), len(bib["a"].raw)) == ("<Bib a.bib, b.bib: 2 entries>", 1, 1)
+    with pytest.raises(ValueError, match="cannot be saved to one path"):
+        bib.save("both.bib")
+    with pytest.raises(ValueError, match="nested past the limit"):
+        bib["a"]["note"] = "{" * 2000 + "}" * 2000

@@ -292,3 +292,19 @@ def test_a_flow_cannot_replace_its_source_with_less_than_it_held():
     with pytest.raises(bs.BiberstreamError, match="left as it is"):
         bs.fetch("a.ris").write_sync(bs.sink("a.ris", "bibtex"))
     assert Path("a.ris").read_text() == text
+
+
+def test_the_stages_of_a_document_serve_a_bare_file_too():
+    flow = bs.fetch(bs.text("@book{a, title = {A}, date = {2001}}")) | bs.parse() | bs.select()
+    flow = flow.insert_before("select", bs.map()) | bs.validate() | bs.label() | bs.filter()
+    result = flow.collect_sync()
+    assert flow.stages == ("fetch", "parse", "map", "select", "validate", "label", "filter")
+    assert repr(result) == "<Result: 1 entries, 1 warnings, 0 errors>"
+    assert "'author'" in result.warnings[0].message
+
+
+def test_a_source_that_is_missing_or_no_bibtex_passes_tidy_with_an_error():
+    sources = bs.fetch("absent.bib", bs.text("TY  - JOUR\nTI  - Moths\nER  - \n"))
+    result = (sources | bs.per_source(bytes) | bs.tidy()).collect_sync()
+    assert [error.rule for error in result.errors] == ["missing-source", "cannot-format"]
+    assert result.entries[0]["title"] == "Moths"

@@ -145,3 +145,10 @@ def test_mistakes_are_named():
         bs.entries([]) | bs.select()
     result = bs.entries([bs.Entry("a", "book"), bs.Entry("a", "misc")]).collect_sync()
     assert [warning.rule for warning in result.warnings] == ["duplicate-key"]
+
+
+def test_a_parent_that_is_named_by_its_alias_comes_along():
+    text = bs.text("@inbook{a, crossref = {old}} @book{p, ids = {old}, title = {Moths}}")
+    child, _ = bs.fetch(text).collect_sync().entries
+    (again,) = (bs.entries([child]) | bs.resolve()).collect_sync().entries
+    assert again["booktitle"] == "Moths"

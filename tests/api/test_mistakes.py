@@ -38,6 +38,10 @@ def set_key(draft):
         (lambda: bs.parse(later), "'later' cannot be async"),
         (lambda: bs.sink("out.txt", later), "'later' cannot be async"),
         (lambda: bs.sink(str, "out.txt"), "target first"),
+        (lambda: books() | 3, "a Flow or a function of an entry, not 3"),
+        (lambda: books().configure(configfile=3), "Invalid value 3 for option 'configfile'"),
+        (lambda: books().configure(drop=3), "Invalid value 3 for option 'drop'"),
+        (lambda: books().configure(resolver=3), "Invalid value 3 for option 'resolver'"),
         (lambda: bs.extract(None), "a path or an open file"),
     ],
 )
@@ -112,3 +116,17 @@ async def test_a_blocking_call_in_async_code_names_its_twin():
 def test_a_flow_refuses_an_option_that_no_stage_would_act_on(option):
     with pytest.raises(ValueError, match="is no option of a flow"):
         bs.check().configure(**option)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda: bs.per_entry(limit=0), "limit must be at least 1"),
+        (lambda: bs.source("a.bib", timeout=0), "seconds above 0"),
+        (lambda: bs.source("a.bib", headers={"A": "b"}), "starts with http"),
+        (lambda: bs.lookup([]), "at least one identifier"),
+    ],
+)
+def test_a_wrong_value_is_named_at_once(mistake, message):
+    with pytest.raises(ValueError, match=message):
+        mistake()

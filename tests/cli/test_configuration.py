@@ -68,3 +68,37 @@ def test_a_file_that_is_new_in_a_tex_tree_is_found_at_once(tmp_path, monkeypatch
         assert find_configuration(Options()) is None, "TeX itself does not see it yet"
         (tree / "ls-R").write_text("./tex/site:\nbiber.conf\nother.sty\n")
     assert (tree / "tex/site/biber.conf").samefile(find_configuration(Options()))
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        (
+            '<sourcemap><maps level="style"><map><map_step/></map></maps></sourcemap>',
+            "Only biblatex can declare style level source maps",
+        ),
+        (
+            '<datamodel><fields><field fieldtype="field" datatype="date">when</field></fields>'
+            "</datamodel>",
+            "the date field 'when' must end in 'date' (own.conf:1)",
+        ),
+        (
+            '<labelalphatemplate><labelelement><labelpart names="x">author</labelpart>'
+            "</labelelement></labelalphatemplate>",
+            "'names' must be a number or a range such as 2-3, not 'x' (own.conf:1)",
+        ),
+    ],
+)
+def test_an_unusable_declaration_is_reported(project, setting, message):
+    project.write("own.conf", f"<config>{setting}</config>")
+    assert message in project.run("--tool", "-g", "own.conf", "refs.bib").screen
+
+
+def test_the_parts_of_a_graph_may_be_listed_as_options(project):
+    project.write("own.conf", '<config><dot_include><option name="field"/></dot_include></config>')
+    assert project.run("--output-format=dot", "-g", "own.conf", "doc").status == 0
+    assert "TITLE" in project.read("doc.dot")
+
+
+def test_a_missing_file_is_mentioned(project):
+    assert "There is no config file 'no.conf'" in project.run("-g", "no.conf", "doc").screen

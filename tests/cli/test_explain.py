@@ -249,3 +249,40 @@ def test_it_masks_the_secrets_of_addresses(project, log_format):
     assert "https://a.test/?pw=***" in screen
     assert "ann" not in screen
     assert "hunter" not in screen
+
+
+RARE = """
+@misc{m, title = {M}} @xdata{x, note = {N}} @misc{h, title = {H}, options = {skipbib}}
+@phdthesis{a, author = {Big, C}, author+an = {1:family=student}, year = 1999, date = 2001}
+@misc{bare, note = {N}} @misc{p, note = {N}} @misc{c, crossref = {p}, options = {noinherit=notes}}
+""" + "".join(f"@misc{{z{n}, author = {{Zed, Z}}, year = 2000}}" for n in range(9))
+
+
+@pytest.mark.parametrize(
+    ("key", "passage"),
+    [
+        ("s", r"a set that the document defines with \defbibentryset"),
+        ("s", "entryset m - given in the document"),
+        ("x", "entries of type @xdata are never listed"),
+        ("h", "the option skipbib keeps it out"),
+        ("a", "@thesis - changed from @phdthesis by a driver source map"),
+        ("a", "author+an refs.bib:3 1:family=student"),
+        ("a", "1999 - date takes precedence"),
+        ("a", "label Big01"),
+        ("c", "the entry's option noinherit refuses it"),
+        ("h", 'title "H" against no sortname or author'),
+        ("z1", "has the same label - and 3 more"),
+    ],
+)
+def test_rarer_reasons(project, key, passage):
+    preamble = r"\DeclareDatafieldSet{notes}{\member[field=note]}"
+    body = r"\defbibentryset{s}{m}\cite{s,x}\nocite{*}"
+    make_document(Path.cwd(), RARE, options="style=alphabetic", preamble=preamble, body=body)
+    assert passage in " ".join(project.run("--explain", key, "doc").screen.split())
+
+
+def test_an_entry_that_a_script_drops(project):
+    (bs.document("doc").insert_after("select", bs.barrier(lambda entries: []))).write_sync(
+        bs.explanation("one", text := io.StringIO())
+    )
+    assert "a stage of the script left it out" in text.getvalue()

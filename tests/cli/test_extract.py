@@ -293,3 +293,16 @@ def test_a_missing_source_does_not_spoil_the_last_extract(project):
     assert project.read("doc_biber.bib") == whole
     project.run("--extract", "--keep-going", "doc")
     assert project.read("doc_biber.bib") == "@book{a,\n  title = {A},\n}\n"
+
+
+def test_what_the_documents_encoding_lacks_makes_the_extract_utf_8(project):
+    project.write("refs.bib", "@misc{a, title = {Ж}}", "utf-8-sig")
+    screen = project.run("--extract", "--input-encoding=latin1", "-O", "out.bib", "doc").screen
+    assert "so it is written in UTF-8" in screen
+    assert "Ж" in project.read("out.bib")
+
+
+def test_a_fault_across_two_pieces_is_repaired(project):
+    project.write("refs.bib", '@misc{a, note = {salt &} # "amp; marsh"}')
+    assert project.run("--extract", "--repair", "-O", "out.bib", "doc").status == 0
+    assert r"note = {salt \& marsh}," in project.read("out.bib")

@@ -159,3 +159,50 @@ def test_an_unreadable_file_stops_no_repair_in_the_others(project):
     assert (outcome.status, project.read("b.bib")) == (2, conflict)
     assert r"Salt \& marsh" in project.read("a.bib")
     assert (outcome.screen.count("merge conflict"), outcome.screen.count("missing.bib")) == (1, 1)
+
+
+def test_the_files_beside_one_that_fails_get_one_spelling(project, monkeypatch):
+    monkeypatch.setattr("biberstream.stream.base.limits.MAX_ENTRIES", 4)
+    entry = "@article{{{}, journal = {{{}}}}}\n".format
+    project.write("a.bib", entry("a", "Phys. Rev. D") + entry("b", "Phys. Rev. D"))
+    project.write("b.bib", entry("c", "Phys.Rev.D"))
+    project.write("large.bib", "@misc{d,}\n" * 5)
+    status, screen, _ = project.run("--format", "--repair", "a.bib", "b.bib", "large.bib")
+    assert (status, screen.count("ERROR - With 'large.bib'")) == (2, 1)
+    assert "{Phys. Rev. D}" in project.read("b.bib")
+
+
+def test_only_the_named_repair_is_made(project):
+    project.write("a.bib", "@misc{a, note = {R&D &amp; more}}")
+    assert project.run("--format", "--repair", "--only-rule=html-entity", "a.bib").status == 0
+    assert r"{R&D \& more}" in project.read("a.bib")
+
+
+def test_a_percent_sign_in_a_key_starts_no_comment(project):
+    project.write("a.bib", "@misc{a%b,\n% Ask Bo\ntitle={T}}")
+    assert project.run("--format", "a.bib").status == 0
+    assert project.read("a.bib") == "@misc{a%b,\n  % Ask Bo\n  title = {T},\n}\n"
+
+
+def test_the_diff_of_a_wide_encoding_is_readable(project):
+    project.write("a.bib", "@misc{a, title={é}}", "utf-16")
+    assert "+  title = {é}," in project.run("--format", "--diff", "a.bib").screen
+
+
+def test_a_file_whose_bytes_would_not_come_back_stays(project):
+    data = b"@misc{a, title={\x87\x90}}"  # CP932 has a second code for this sign.
+    Path("a.bib").write_bytes(data)
+    status, screen, _ = project.run("--format", "--input-encoding=cp932", "a.bib")
+    assert (status, Path("a.bib").read_bytes()) == (2, data)
+    assert "not all valid CP932" in screen
+
+
+def test_a_key_cannot_get_two_new_ones(project):
+    outcome = project.run("--format", "--rename-key=one=a", "--rename-key=one=b", "refs.bib")
+    assert "--rename-key has two new keys for 'one'" in outcome.screen
+
+
+def test_a_folder_without_a_database_is_mentioned(project):
+    Path("empty").mkdir()
+    status, screen, _ = project.run("--format", "empty")
+    assert (status, screen) == (0, "INFO - There is no .bib file in the folder 'empty'\n")

@@ -193,3 +193,49 @@ def test_the_advice_names_the_keys_that_the_sources_still_have(project, mode):
     project.write("refs.bib", CONFLICTING)
     outcome = project.run(*mode, "--merge-duplicates", "--key-pattern=[auth][year]", "refs.bib")
     assert "--merge-key=b=a " in outcome.screen
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "reason"),
+    [
+        ("@report", "@article journal = {J}", "one is a @report and the other a @article"),
+        ("@book options = {skipbib}", "@book", "they differ in 'options'"),
+        ("@online url = {http://a.org}", "@online url = {http://b.org}", "'url' is"),
+        ("@book isbn = {0-306-40615-2}", "@book isbn = {9780306406157}", None),
+    ],
+)
+def test_what_keeps_two_entries_of_one_title_apart(merged, first, second, reason):
+    parts = zip("ab", (each.partition(" ") for each in (first, second)), strict=True)
+    text = "".join(f"{type}{{{key}, {MOTHS}, {more}}}\n" for key, (type, _, more) in parts)
+    _, screen = merged(text, "--merge-duplicates")
+    assert (f"are not merged: {reason}" if reason else "Merged 'b' into 'a'") in screen
+
+
+def test_a_parent_is_not_moved_above_its_child(project):
+    project.write("refs.bib", f"@book{{a, {MOTHS}}} @inbook{{c, crossref = {{b}}}} @book{{b,}}")
+    status, screen, _ = project.run("--format", "--merge-key=b=a", "refs.bib")
+    assert (status, "BibTeX needs a parent after its children" in screen) == (2, True)
+
+
+def test_no_text_moves_to_a_file_that_cannot_hold_it(project):
+    project.write("a.bib", f"@book{{a, {MOTHS}}}")
+    project.write("b.bib", f"@book{{b, {MOTHS}, note = {{Ж}}}}", "utf-8-sig")
+    options = "--format", "--merge-duplicates", "--input-encoding=latin1"
+    assert "'a.bib' lacks a character" in project.run(*options, "a.bib", "b.bib").screen
+    assert "Ж" in project.read("b.bib")
+
+
+def test_a_link_from_another_folder_never_comes_to_find_another_entry(project):
+    project.write("a/refs.bib", f"@book{{new, {MOTHS}}} @book{{Old, {MOTHS}}}")
+    project.write("b/refs.bib", text := "@inbook{c, crossref = {old}} @book{new, title = {Wasps}}")
+    status, screen, _ = project.run("--format", "--merge-duplicates", "a", "b")
+    assert (status, project.read("b/refs.bib")) == (2, text)
+    assert "Links to 'Old' cannot become 'new'" in screen
+
+
+def test_a_merged_entry_gains_what_the_other_has_inherited():
+    text = f"@book{{p, publisher = {{Lamp}}}} @inbook{{a, {MOTHS}}}"
+    text += f"@inbook{{b, {MOTHS}, crossref = {{p}}}}"
+    flow = bs.fetch(bs.text(text)) | bs.parse() | bs.select() | bs.resolve() | bs.merge()
+    _, entry = flow.collect_sync().entries
+    assert (entry.key, entry["publisher"]) == ("a", ("Lamp",))

@@ -26,3 +26,8 @@ def test_a_keystroke_keeps_the_other_blocks(line_end):
     new = old.changed([lsp.TextDocumentContentChangePartial(lsp.Range(at, at), "x")], 2)
     assert new.file.blocks[250].key == "xk250"
     assert new.file.blocks[100] is blocks[100]
+
+
+def test_an_editor_may_send_the_whole_text():
+    whole = lsp.TextDocumentContentChangeWholeDocument("@misc{new,}")
+    assert [block.key for block in opened(ENTRIES).changed([whole], 2).file.blocks] == ["new"]

@@ -1,4 +1,7 @@
 import pytest
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
+from support.editing import editor_in
 
 pytestmark = pytest.mark.anyio
 
@@ -163,3 +166,22 @@ async def test_the_references_to_a_key_are_its_links_in_all_files(buffer, editor
 
     buffer.type("@xdata{mar‸sh, location = {Ulm}}\n" + CHAPTER)
     assert [buffer.under(each.range) for each in await buffer.references()] == ["marsh"]
+
+
+async def test_an_editor_without_markdown_gets_plain_text(tmp_path):
+    async with editor_in(tmp_path, capabilities=lsp.ClientCapabilities()) as editor:
+        buffer = editor.open("a.bib", "@misc{a, title = {‸T}}")
+        assert await buffer.hover() == "@misc{a,\n  title = {T},\n}"
+        assert not await buffer.references()
+
+
+async def test_a_request_about_a_closed_file_is_refused(editor):
+    closed = lsp.DocumentSymbolParams(lsp.TextDocumentIdentifier("untitled:gone"))
+    with pytest.raises(JsonRpcException, match="'untitled:gone' is not open"):
+        await editor.client.text_document_document_symbol_async(closed)
+
+
+async def test_a_neighbour_that_cannot_be_read_hides_no_other(editor):
+    (editor.folder / "b.bib").write_bytes(b"@misc{x,}\0")
+    (editor.folder / "c.bib").write_text(SHARED)
+    assert "An Atlas" in await editor.open("d.bib", "@misc{d, crossref = {at‸las}}").hover()

@@ -344,3 +344,15 @@ def test_git_runs_the_driver(tmp_path, seed):
     status = git("merge", "theirs", "-m", "Merge", check=False)
     assert_nothing_is_lost(versions, status, (tmp_path / "refs.bib").read_text())
     assert {path.name for path in tmp_path.iterdir()} == {".git", ".gitattributes", "refs.bib"}
+
+
+@pytest.mark.parametrize(
+    ("theirs", "reason"),
+    [
+        (f"<<<<<<< a\n{A}=======\n>>>>>>> b\n", "Their version has conflict markers"),
+        ("Dear Bo\n", "Their version is not BibTeX"),
+    ],
+)
+def test_git_merges_what_is_no_sound_database(merge, capsys, theirs, reason):
+    assert merge(A, A, theirs) == (0, theirs)
+    assert reason in capsys.readouterr().out
