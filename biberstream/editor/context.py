@@ -37,8 +37,6 @@ class FoundMacro(NamedTuple):
 
 
 class FoundEntry(NamedTuple):
-    """The entry that a key refers to, and the document that it is in."""
-
     document: TextDocument
     entry: LibraryEntry
 

@@ -34,8 +34,6 @@ _PAUSE_SECONDS = 0.3
 
 
 class PlacedFinding(NamedTuple):
-    """A finding at its offsets in a document."""
-
     start: int
     end: int
     fix: tuple[TextEdit, ...]

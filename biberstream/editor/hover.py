@@ -24,12 +24,11 @@ def hover(context: DocumentContext, params: lsp.HoverParams) -> lsp.Hover | None
     bibtex = _bibtex_at(context, context.document.offset(params.position))
     if bibtex is None:
         return None
-    if lsp.MarkupKind.Markdown not in context.capability("text_document.hover.content_format"):
-        return lsp.Hover(lsp.MarkupContent(lsp.MarkupKind.PlainText, bibtex))
-    fence = "`" + max(["``", *re.findall("`+", bibtex)], key=len)  # No value can close it.
-    return lsp.Hover(
-        lsp.MarkupContent(lsp.MarkupKind.Markdown, f"{fence}bibtex\n{bibtex}\n{fence}")
-    )
+    content = lsp.MarkupContent(lsp.MarkupKind.PlainText, bibtex)
+    if lsp.MarkupKind.Markdown in context.capability("text_document.hover.content_format"):
+        fence = "`" + max(["``", *re.findall("`+", bibtex)], key=len)  # No value can close it.
+        content = lsp.MarkupContent(lsp.MarkupKind.Markdown, f"{fence}bibtex\n{bibtex}\n{fence}")
+    return lsp.Hover(content)
 
 
 def _bibtex_at(context: DocumentContext, offset: int) -> str | None:

@@ -21,8 +21,6 @@ Edits = dict[BibFile, list[TextEdit]]
 
 
 class LibraryEntry:
-    """An entry, and where it is."""
-
     __slots__ = ("block", "file", "key", "macro_version")
 
     def __init__(self, key: str, file: BibFile, block: Block, macro_version: int) -> None:

@@ -54,8 +54,6 @@ class Passage(NamedTuple):
 
 
 class Inventory:
-    """All that some files contain, by kind."""
-
     def __init__(self, locate: Callable[[int], Location]) -> None:
         self.locate = locate
         self.entries: list[InventoryEntry] = []

@@ -15,14 +15,12 @@ from biberstream.stream.text.tex.plain import Markup, plain_text
 
 _TEXT = Markup(reads_formulas=True)
 _TEX = lazy_pattern(r"[\\$]")
-_ACCENT = lazy_pattern(r"""(?i)\\["'`^~](?=(?:[aeiou]|\{[aeiou]\})(?!\}*+nd\b))""", re.ASCII)
 _AND = lazy_pattern(r"[aA](?<!\w.)[nN][dD]\b")
 """The word `and`. A search is much quicker if it starts with a set of characters."""
 _NUMBER_OR_SIGN = lazy_pattern(r"\d+|[<>≤≥≠±*′⁻£€$\u0304]|(?<![^\s(=])[-−](?=\d)")
 """`D*` is not `D`, nor -1 the same as 1, nor a particle with a bar the one without."""
 _ORDINAL = lazy_pattern(r"(\d+)(?:st|nd|rd|th|e|re)?(?:ed|edn|edition|aufl|auflage)?")
 _SUFFIX = lazy_pattern(rf"\s{NAME_SUFFIX}$")
-_ONE_WORD = lazy_pattern(r"[A-ZÀ-Ö][a-zß-öø-ÿ]{3,}")
 _UMLAUT = lazy_pattern(r"(?<=[aou])e")
 _RUN_OF_INITIALS = lazy_pattern(r"\b[A-Z]{2,3}\b")
 _SMALL_WORDS = lazy_pattern(r"the|of|and|on|in|for|de[rs]?|du|la|et|und|fur|series")
@@ -56,9 +54,6 @@ def folded_words(tex: str) -> list[str]:
 
 def comparable(tex: str) -> str:
     """Return a text that is equal for all spellings of the same words."""
-    # Accents are ignored anyway, and most texts have no other TeX, which is slow to read.
-    if "\\" in tex and not _TEX.search(unaccented := _ACCENT.sub("", tex)):
-        tex = unaccented
     return squeezed(_AND.sub("", plain(tex))) if tex else ""
 
 
@@ -175,8 +170,6 @@ def _is_same_word(ours: str, theirs: str) -> bool:
 
 def last_name(name: Name) -> str:
     """Return the last word of a family name, since `van Beethoven` is split in several ways."""
-    if _ONE_WORD.fullmatch(family := name.family) and not _TEX.search(name.given + name.prefix):
-        return _UMLAUT.sub("", folded(family))
     return "".join(_name_words(name)[-1:])
 
 

@@ -93,8 +93,6 @@ def by_section(lists: Sequence[DataList]) -> list[list[DataList]]:
 
 
 class Cause(NamedTuple):
-    """What made a change."""
-
     name: str
     map: SourceMap | None = None
     step: MapStep | None = None

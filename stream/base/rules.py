@@ -107,9 +107,7 @@ _RAISED_BY_STAGES = {
         "map-conflict": "A source map's target field exists already",
         "missing-control": "The control file cannot be found",
         "recode-data": "The file given to `--recodedata` is unusable",
-        "stale-control": (
-            "A `.tex` file has changed since LaTeX last ran, so its citations are not known"
-        ),
+        "stale-control": "A `.tex` file has changed since LaTeX last ran, and may cite other keys",
         "unknown-encoding": "No encoding has the name given",
         "unknown-format": "No parser or sink has the name given",
         "unknown-locale": "The system lacks the locale for `--fastsort`",
@@ -132,19 +130,13 @@ _RAISED_BY_STAGES = {
         "legacy-date": "A date cannot be written as `year` and `month`",
         "lone-brace": "A value has a brace that BibTeX's syntax cannot hold",
         "lossy-output": "CSL-JSON or RIS has no place for a field or a value",
-        "merge-by-lines": (
-            "`--merge-driver` cannot read a version, and leaves the file to Git's own merge"
-        ),
+        "merge-by-lines": "`--merge-driver` cannot read a version, and leaves the merge to Git",
         "not-classic": "`--classic` cannot give something a form that BibTeX's styles can use",
         "not-merged": "`--merge-duplicates` leaves apart two entries that disagree",
         "output-encoding": "Characters that the encoding lacks are written as macros",
         "overwrite": "The output would replace an input, or a complete output with a partial one",
-        "uncertain-repair": (
-            "A repair is only likely, so it is not made. `--check` shows it if enabled"
-        ),
-        "unconverted-tex": (
-            "An output cannot show a command, a formula or a shorthand as LaTeX does"
-        ),
+        "uncertain-repair": "A repair is only likely, and not made. `--check` shows it if enabled",
+        "unconverted-tex": "An output cannot show a command, formula or shorthand as LaTeX does",
         "unencodable-character": "The encoding lacks a character, and it has no macro",
         "unformatted": "`--format --check` or `--diff` found a file that would change",
     },

@@ -35,8 +35,6 @@ _PAST_RUN_LIMIT = Expansion("", limit=f"{MAX_EXPANSION_LENGTH // MIB} MiB for al
 
 
 class StringDefinition(NamedTuple):
-    """Where a macro is defined."""
-
     file: BibFile
     block: Block
     field: Field

@@ -40,8 +40,6 @@ class Field(NamedTuple):
 
 
 class SyntaxFault(NamedTuple):
-    """A place where the file breaks the rules."""
-
     offset: int
     cause: str
     fix: str = ""
@@ -99,7 +97,6 @@ class Block:
         return self.by_name.get(name)
 
     def field_at(self, offset: int) -> Field | None:
-        """Return the field that starts at an offset."""
         index = bisect_left(self.fields, offset, key=attrgetter("start"))
         return next((each for each in self.fields[index : index + 1] if each.start == offset), None)
 

@@ -8,12 +8,7 @@ from typing import Any, NamedTuple
 from biberstream.stream.base.diagnostics import Reporter
 from biberstream.stream.model.plan import Citation, Citations, SectionPlan
 from biberstream.stream.model.sources import SourceSpec
-from biberstream.stream.settings.config import (
-    config_options,
-    control_options,
-    read_config,
-    read_file,
-)
+from biberstream.stream.settings.config import configure, control_options, read_file
 from biberstream.stream.settings.dialect import NEWEST, Dialect, find_dialect
 from biberstream.stream.settings.labelling import Labelling
 from biberstream.stream.settings.maps import LEVELS, SourceMap, read_maps
@@ -175,7 +170,7 @@ def load_document(control: Element, options: Options, report: Reporter) -> Setti
     """
     at, version = xml.locate(control), control.get("version", "unknown")
     dialect = find_dialect(version, control.get("bltxversion"), at, report)
-    config, options = _configure(options, report)
+    config, options = configure(options, report)
     implied: list[Element] = []
     if dialect.implied_files:
         from biberstream.stream.settings.older.control import upgrade
@@ -196,7 +191,7 @@ def load_document(control: Element, options: Options, report: Reporter) -> Setti
 def load_standalone(options: Options, report: Reporter, goal: Goal = Goal.BIBLIOGRAPHY) -> Settings:
     """Return the settings of tool mode and of scripts: one section, which cites everything."""
     defaults = xml.parse_xml(read_file(DEFAULTS_PATH), DEFAULTS_PATH)
-    config, options = _configure(options, report)
+    config, options = configure(options, report)
     for sorting in xml.below(config, "sorting"):
         from biberstream.stream.settings.older.control import name_sorting
 
@@ -211,13 +206,6 @@ def load_standalone(options: Options, report: Reporter, goal: Goal = Goal.BIBLIO
     number = _DATABASE_SECTION if goal is Goal.DATABASE else 0
     section = SectionPlan(number, Citations(everything=Citation()), lists=(plan,))
     return settings._replace(sections=(section,), goal=goal)
-
-
-def _configure(options: Options, report: Reporter) -> tuple[list[Element], Options]:
-    if not options.configfile:
-        return [], options
-    root = read_config(options.configfile, report)
-    return [root], options.with_fallbacks(config_options(root, report))
 
 
 def _user_maps(config: Sequence[Element], report: Reporter) -> list[SourceMap]:

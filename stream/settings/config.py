@@ -48,6 +48,14 @@ def read_config(path: str, report: Reporter | None = None) -> Element:
     return root
 
 
+def configure(options: Options, report: Reporter) -> tuple[list[Element], Options]:
+    """Return the root of any configuration file, and the options with its settings added."""
+    if not options.configfile:
+        return [], options
+    root = read_config(options.configfile, report)
+    return [root], options.with_fallbacks(config_options(root, report))
+
+
 def config_options(root: Element, report: Reporter) -> Iterator[Setting]:
     for element in root.iterchildren("*"):
         name = xml.local_name(element)

@@ -53,10 +53,8 @@ def _citations(entry: Entry, context: SectionContext) -> Iterator[str]:
 
 
 def _links(entry: Entry, copies: set[str], context: SectionContext) -> Iterator[str]:
-    keys = {
-        entry.key,
-        *(alias for alias, key in context.section.aliases.items() if key == entry.key),
-    }
+    aliases = context.section.aliases
+    keys = {entry.key, *(alias for alias in aliases if aliases[alias] == entry.key)}
     for other in context.entries.values():
         own = other.fields.keys() - {link.target for link in other.inherited}
         links = {

@@ -128,7 +128,8 @@ class FieldFilter:
             message = f"Kept 'keywords' in {name_entries(records)}; {advice}"
             self._report.info("kept", message, records[0].locate("keywords"), records[0].key)
         # Whether a style does print a field depends on its options, so the author must say.
-        gone = {BIBLATEX_NAMES.get(field, field) for field, _ in self._left_out} & self._private
+        left_out = {field for field, _ in self._left_out}
+        gone = {BIBLATEX_NAMES.get(field, field) for field in left_out} & self._private
         printable = _printable_fields(self._settings) if gone else ()
         for field in sorted(gone & {BIBLATEX_NAMES.get(name, name) for name in printable}):
             message = (
@@ -137,11 +138,7 @@ class FieldFilter:
             )
             self._report.warn("extract-used-field", message)
         # If a name is mistyped, what the author meant to drop reaches the publisher.
-        known = {
-            *self._settings.model.fields,
-            *self._mapped,
-            *(field for field, _ in self._left_out),
-        }
+        known = {*self._settings.model.fields, *self._mapped, *left_out}
         for verb, fields in (("drop", self._options.drop), ("keep", self._kept)):
             for field in sorted(fields):
                 is_known = _annotated(field, self._options) in (*known, "ids")

@@ -42,8 +42,6 @@ def check_options(options: Options) -> None:
 
 
 class Formatter:
-    """Formats one set of files."""
-
     def __init__(
         self, settings: Settings, of_folders: Mapping[str, Settings] = {}, *, is_whole: bool = True
     ) -> None:

@@ -79,7 +79,6 @@ def _pieces(file: BibFile, order: Sequence[int] | None, layout: "_BlockLayout") 
 
 
 def _field_rank(settings: Settings) -> Callable[[str], tuple[int, str]]:
-    """Return the sort key of a field's name."""
     options, model = settings.options, settings.model
     kinds = {
         "names": set(model.name_fields),

@@ -196,7 +196,6 @@ class _Round:
         return None
 
     def _result(self) -> Library:
-        """Return the library after this round."""
         edits: Edits = defaultdict(list)
         grown = [merge for merge in dict.fromkeys(self._merges.values()) if merge.versions[1:]]
         for merge in grown:

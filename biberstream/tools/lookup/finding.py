@@ -152,7 +152,6 @@ class _Search:
 
 
 def _addresses(resolvers: Mapping[str, str]) -> dict[str, str]:
-    """Return the address to ask for each kind of identifier."""
     names = [service.name for service in SERVICES.values()]
     for name, address in resolvers.items():
         if name not in names:
