@@ -19,7 +19,7 @@ _INITIAL = r"[^\W\d_a-z]\."
 _INITIALS = rf"(?:{_INITIAL}[\s~-]*+)+"
 _WORD = r"[^\W\d_a-z][\w'’\0-]++"
 _PREFIX = r"(?:(?:van|von|de[nr]?|d[aiu]|l[ae]|te[nr])\s++){0,2}"
-_INITIALS_FIRST = rf"{_INITIALS}[^\s,.]{{2,}}+[^,.]*+"
+_INITIALS_FIRST = rf"(?:{_WORD}\s++)?{_INITIALS}[^\s,.]{{2,}}+[^,.]*+"
 _TWO_PEOPLE = lazy_pattern(rf"{_INITIALS_FIRST},\s*+{_INITIALS_FIRST}")
 _PLAINLY_A_PERSON = lazy_pattern(
     rf"(?:{_WORD}\s++)?{_INITIALS}{_PREFIX}{_WORD}|{_PREFIX}{_WORD},\s*+(?:{_WORD}\s++)?{_INITIALS}"
@@ -40,6 +40,8 @@ _BODIES = """
     Laborator(?:y|ies) Inc Ltd GmbH Survey Bureau Office Cent(?:er|re)s? Administration Academy
     Government Forum Network Research Systems Technologies Sciences? Contributors Developers
     Initiative Alliance Federation Union Nations Programme Authority Community Services? Partnership
+    Authors developers contributors collaboration team Instruments Corp LLC Limited Company
+    Software Electronics National International Federal European Library Investigators Observatory
 """
 _OF_A_BODY = lazy_pattern(rf"\b(?:{'|'.join(_BODIES.split())})\b")
 _SUFFIX = lazy_pattern(rf"(?:^|[\s,~]++)({NAME_SUFFIX})(?=\s*+(?:,|$))")
@@ -102,7 +104,7 @@ def _are_people(texts: list[str], shape: re.Pattern[str] = _PLAINLY_A_PERSON) ->
     return len(masks) > 1 and all(shape.fullmatch(m) and not _OF_A_BODY.search(m) for m in masks)
 
 
-@field_rule("unbraced-organization", Content.NAMES, _OF_A_BODY.pattern)
+@field_rule("unbraced-organization", Content.NAMES, "|".join(_BODIES.split()))
 def unbraced_organization(value: FieldText) -> Iterator[Fault]:
     """The name of an organization lacks its braces.
 
@@ -116,23 +118,25 @@ def unbraced_organization(value: FieldText) -> Iterator[Fault]:
             yield name.fault(f"is read as a person's; write {{{body}}}")
 
 
-@field_rule("braced-names", Content.NAMES, r"^\{[^{}]*(?:\{|,|\sand\s)", action="removed braces")
+@field_rule("braced-names", Content.NAMES, r"^\{[^{}]*(?:[{,.]|\sand\s)", action="removed braces")
 def braced_names(value: FieldText) -> Iterator[Fault]:
-    """A list of people is in one pair of braces.
+    """A person or a list of people is in one pair of braces.
 
     It is cited and sorted as one long family name.
     Example: author = {{Abel, A. and Berg, B.}}
     """
     if is_one_group(value.text):
-        inner = value.text[1:-1]
+        inner = value.text[2:-2] if is_one_group(value.text[1:-1]) else value.text[1:-1]
         names = [name.text for name in _names(value._replace(text=inner))]
-        listed = [piece for name in names for piece in name.split(",")]
+        listed = [piece for name in names for piece in name.split(",") if piece]
         effect = "are read as one name; remove the outer braces"
         if _are_people(names, _LIKELY_A_PERSON):
             is_plain = any("," in name or _PLAINLY_A_PERSON.fullmatch(name) for name in names)
             yield value.fault("the names", effect, fix=inner if is_plain else None)
         elif _are_people(listed) or (len(listed) > 2 and _are_people(listed, _LIKELY_A_PERSON)):
             yield value.fault("the names", f"{effect}, and write '{value.namesep}' between them")
+        elif _PLAINLY_A_PERSON.fullmatch(inner) and not re.search(r"U\. ?[SKN]\.|Morgan", inner):
+            yield value.fault("the name", "is read as a family name alone; remove the braces")
 
 
 @field_rule("braced-given-names", Content.NAMES, r", \{[A-Z]")
@@ -150,7 +154,7 @@ def braced_given_names(value: FieldText) -> Iterator[Fault]:
 @field_rule(
     "bad-name",
     Content.NAMES,
-    r"[;&，、；]|,(?:(?!\sand\s)[^,])*,|\.\s*+(?!and\s)\w\w(?:(?!\sand\s)[^,]){0,80},|\b(?:et|und|UND|others)\s",
+    r"[;&，、；]|,(?:(?!\sand\s)[^,])*,|\.\s*+(?!and\s)\w\w(?:(?!\sand\s)[^,]){0,80},|\b(?:et\.?|und|UND|others)\s",
     action="separated names",
 )
 def bad_name(value: FieldText) -> Iterator[Fault]:
@@ -256,13 +260,14 @@ def repeated_name(value: FieldText) -> Iterator[Fault]:
     if len(set(longer)) == len(longer):
         return
     names = [name for name in _names(value) if name.text != "{}"]
-    seen = set()
+    seen: list[list[str]] = []
     for name in names if len(names) <= 20 else ():
-        words = tuple(sorted(re.findall(r"[^\s,.~]+", name.text.casefold())))
+        words = sorted(re.findall(r"[^\s,.~]+", name.text.casefold()))
         # `Wang, Y.` may well be two people, and in a long list so may `Wang, Yan`.
-        if words in seen and (sum(len(word) > 2 for word in words) > 1 or len(names) <= 3):
+        is_full = sum(len(word) > 2 for word in words) > 1 or len(names) <= 3
+        if words in seen and (is_full or (words == seen[-1] and len(words) > 2)):
             yield name.fault("is there twice")
-        seen.add(words)
+        seen.append(words)
 
 
 @field_rule("joined-initials", Content.NAMES, r"\.[^\s,-]|[A-Z]{2}", action="spaced initials")
@@ -296,7 +301,9 @@ def joined_initials(value: FieldText) -> Iterator[Fault]:
         if is_evident or (_PLAIN_INITIALS.fullmatch(run) and (start or len(run) == 2 or names[1:])):
             yield fault._replace(fix=(spaced,), is_minor=True)
         else:
-            yield fault._replace(guess=(spaced,), doubt="the capitals may be a name", is_sure=False)
+            is_sure = start > 0 and len(run) == 2 and run[1] not in "IU"
+            fault = fault._replace(guess=(spaced,), doubt="the capitals may be a name")
+            yield fault._replace(is_sure=is_sure, is_minor=True)
 
 
 def _run_of_capitals(name: _Name) -> tuple[int, int] | None:

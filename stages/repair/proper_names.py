@@ -31,11 +31,14 @@ _MOSTLY_NAMES = """
     Africans Americans Basque Bengali Brazilian Bulgarian Catalan Croatian Czech Danish Estonian
     Europeans Finnish Hebrew Hindi Hungarian Icelandic Indian Indonesian Irish Korean Lithuanian
     Mexican Norwegian Persian Portuguese Romanian Sanskrit Serbian Swahili Swedish Swiss Tamil Thai
-    Tibetan Turkish Ukrainian Urdu Vietnamese Welsh Google Jupiter Saturn 2D 3D
+    Tibetan Turkish Ukrainian Urdu Vietnamese Welsh Google Jupiter Saturn 2D 3D Akaike Bloch Chern
+    Coulomb Darwinian Fock Fokker Hartree Herschel Hipparcos Hough Hubbard Kullback Kutta Landsat
+    Leibler Lipschitz Lorentz Majorana Runge Scala Shannon CPU CPUs CNNs CUDA GitHub GPS GPUs HIV
+    ImageNet IoT LLMs OCR PyTorch RGB SMOTE TensorFlow
 """
 _OFTEN_IN_LOWER_CASE = """
-    Amazon Antarctic Arabic Arctic Chad China Drosophila Earth French Gauss Greek Java Latin Mali
-    Mars Mediterranean Newton Niger Pacific Python Stokes Twitter
+    Amazon Antarctic Arabic Arctic Byzantine Chad China Drosophila Earth French Gauss Greek Java
+    Latin Mali Mars Mediterranean Newton Niger Pacific Python Stokes Twitter
 """
 
 _COMPOUND_NAME = lazy_pattern(
@@ -43,7 +46,8 @@ _COMPOUND_NAME = lazy_pattern(
               \s (?:Atlantic|Pacific|(?:America|Africa|Asia|Korea)n?|Sea|Ocean|Carolina|Indies)
             | New\s(?:York|Zealand|England|Mexico|Guinea|Jersey) | European\sUnion | Hong\sKong
             | Great\s(?:Britain|Lakes|Plains|Barrier\sReef) | United\s(?:States|Kingdom|Nations)
-            | Costa\sRica | Sri\sLanka | Middle\sEast | World\sWar | Milky\sWay )\b""",
+            | Costa\sRica | Sri\sLanka | Middle\sEast | World\sWar | Milky\sWay
+            | Metropolis-+Hastings | Sturm-+Liouville | Lennard-+Jones | Yang-+Mills )\b""",
     re.VERBOSE,
 )
 _ALL = f"{_NEVER_IN_LOWER_CASE} {_OFTEN_IN_LOWER_CASE} {_MOSTLY_NAMES}"

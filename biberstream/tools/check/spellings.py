@@ -48,8 +48,12 @@ _DOTTED = lazy_pattern(r"[A-Z]\w*+\.(?: [A-Z]\w*+\.?)+\.")
 _ENDS_SHORT = lazy_pattern(r"\. (?:.* )?\w{1,4}[^\Waeiouy]$")
 _LOWER_CASE = lazy_pattern(r"(?<![\w'’])(?!and|the|its)[a-z]{3,}+\b")
 _IN_LOWER_CASE = lazy_pattern(
-    r"(?!.*\b(?:d[eiu][rs]?|l[ae]|et|und|[eyi]|press|repository|preprint|prints|submitted|appear)\b)"
-    r"(?:[A-Z][ A-Za-z{}\\&.,-]* |(?!arxiv)(?:[a-z\\&]+ )*)[a-z][a-z-]{4,}(?: [A-Z\d]+)?"
+    r"(?!.*\b(?:d[eiu][rs]?|l[ae]|et|und|[eyi]|press|repository|prep\w*|prints|submitted|appear)\b)"
+    r"(?:(?:the )?[A-Z][ A-Za-z{}\\&.,-]* |(?!arxiv)(?:[a-z\\&]+ )*)"
+    r"(?!thesis)[a-z][a-z-]{3,}(?: [A-Z\d]+)?"
+)
+_MEETING_IN_LOWER_CASE = lazy_pattern(
+    r"(?:.* (?:conference|symposium|workshop)(?! held| paper)|Advances in neural)\b.*"
 )
 _REMARK = lazy_pattern(r"\s\(|\s:\s|,\sVol")
 """As in `Science (New York)`, which is neither the full name nor the short one."""
@@ -73,13 +77,8 @@ class _Use(NamedTuple):
         # A macro may have other uses, in any field and in other files.
         is_literal = len(field.pieces) == 1 and not is_macro(field.pieces[0].text)
         fix = []
-        if (
-            new
-            and is_literal
-            and is_sound(self.block)
-            and self.file.is_exact
-            and self.file.holds(new)
-        ):
+        is_editable = is_literal and is_sound(self.block) and self.file.is_exact
+        if new and is_editable and self.file.holds(new):
             fix = set_fields(self.file, self.block, [(self.field, f"{{{new}}}")])
         at = FileSpan(self.file, field.start, field.end)
         problem = f"the {_KINDS[self.field]} '{self.text}' {problem}"
@@ -247,14 +246,8 @@ def _issns(uses: list[_Use]) -> set[str]:
 
 def _differ(*groups: list[_Use]) -> bool:
     """Whether two journals have the DOIs of different publishers, as the two `Ann. Phys.` do."""
-    one, other = (
-        {
-            prefix
-            for use in uses
-            for prefix in re.findall(r"10\.\d+/", use.block.named.get("doi", ""))
-        }
-        for uses in groups
-    )
+    dois = (" ".join(use.block.named.get("doi", "") for use in uses) for uses in groups)
+    one, other = (set(re.findall(r"10\.\d+/", text)) for text in dois)
     return bool(one and other) and one.isdisjoint(other)
 
 
@@ -298,7 +291,7 @@ inconsistent_spelling = LibraryRule(
     "The". The bibliography shows them all. The fix is the commonest spelling that is well formed.
     Example: @misc{a, journal = {Phys.Rev.D}} @misc{b, journal = {Phys. Rev. D}}""",
     find=_search,
-    explains=("journal-in-lower-case",),
+    explains=("journal-in-lower-case", "stray-text"),
 )
 abbreviated_name = LibraryRule(
     name="abbreviated-name",
@@ -312,15 +305,16 @@ abbreviated_name = LibraryRule(
 
 @library_rule("journal-in-lower-case")
 def journal_in_lower_case(context: Context) -> Iterator[Finding]:
-    """The English name of a journal has words in lower case, as Google Scholar exports it.
+    """The English name of a journal or a conference has words in lower case, as in Google Scholar.
 
     No style gives them their capitals.
     Example: journal = {Journal of moth research} => journal = {Journal of Moth Research}
     """
-    for entry in having(context.entries, "journaltitle"):
-        if _IN_LOWER_CASE.fullmatch(name := entry.text("journaltitle")):
-            problem = f"the journal '{name}' has words in lower case; give them capitals"
-            yield context.finding(entry, "journaltitle", problem, group="lower case")
+    for field, pattern in ("journaltitle", _IN_LOWER_CASE), ("booktitle", _MEETING_IN_LOWER_CASE):
+        for entry in having(context.entries, field):
+            if pattern.fullmatch(name := entry.text(field)):
+                problem = f"the name '{name}' has words in lower case; give them capitals"
+                yield context.finding(entry, field, problem, group=field)
 
 
 @library_rule("name-variants")

@@ -1,6 +1,5 @@
 """The rule for what exports and typing leave in a field, where the fix takes a person."""
 
-import re
 from collections.abc import Iterator
 
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule
@@ -13,35 +12,44 @@ _GARBLED = {
         "has lost a letter to a wrong encoding; type it again"
     )
 }
-_DANGLING = {r"(?<!\w)\w++\s?[;:,](?=\}*$)": "ends with stray punctuation; delete that"}
+_DANGLING = {r"(?<!\w)\w++\}*+\s?[;:,](?=\}*$)": "ends with stray punctuation; delete that"}
 _IN_VENUE = _DANGLING | {
     r"(?:…|\.\.\.|\\ldots)(?=\W{0,9}$)|^the \d.*": "shows that an export has cut the name short",
+    r"^Lecture Notes in Computer Science(?= \(incl|$)": "is a series; name the book in 'booktitle'",
+    r"^(?:Ieee|Acm|Siam|Jama|Bm[cj]|Plos|Pnas|[Ii]c(?:ml|lr|cv)|[Cc]vpr|Nips|Aaai|Ijcai|Acl|Kdd)\b"
+    r"| (?:ieee|Ieee|Acm)(?= )": "is an acronym; write it in capitals",
 }
 _IN_JOURNAL = _IN_VENUE | {
-    r"^(?:\d{4} |\d+[snrt][tdh] ).*(?:Conference|Symposium|Workshop)\b.*": (
-        "is a conference; put it in 'booktitle', and use the type @inproceedings"
+    r"^(?:\d{4}|\d+[snrt][tdh]|(?:In )?Proc(?:\.|eedings?)(?!.*AAAI)) .*"
+    r"(?i:Conference|Symposium|Workshop)\b.*": "is a conference; use 'booktitle' in @inproceedings",
+    r"(?<!href\{)\b(?:https?://|(?<!//)www\.)\S+"
+    r"|^[a-z.-]+\.(?:com|org|edu|net|cc|fr|de)\b": "is an address; use 'url' in @misc",
+    r"(?<=\s)[:|]\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+|\([A-Z][\w ]++, [A-Z][\w. :]+\)"
+    r"|\((?:80-\. ?|Camb|Online|Print|Switzerland|Basel|N Y|United States|\d{4}-++\d{4})\)": (
+        "is a library catalogue's remark; delete it"
     ),
-    r"(?<!href\{)\b(?:https?://|(?<!//)www\.)\S+|^[a-z.-]+\.(?:com|org|edu|net|cc|fr|de)\b": (
-        "is an address; put it in 'url', and use the type @misc"
-    ),
-    r"(?<=\s):\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+|\([A-Z][\w ]+, [A-Z][\w. :]+\)"
-    r"|\(80-\. ?\)|\(Camb\)": "is a library catalogue's remark; delete it",
     r"\d{4} \d+:\d+$|\bVol(?:ume|\.) ?\d+,.*": "belongs in 'volume' and 'pages'",
-    r"^(?:IEEE|ACM|Springer|Elsevier|\d{4})$": "is not the name of a journal",
+    r"^(?:IEEE|ACM|Springer|Elsevier|\d{4})$|^(?:ProQuest|Technical Report|ArXiv\d{8}).*"
+    r"|^(?:Ph\.?D\.?|Master's) [Tt]hesis": "is not the name of a journal",
+    r"^[A-Z][a-z]*+\.[A-Z][a-z]++\.\S*|\( \w+|(?<![\w-])\w++\.? \)": "has a space too few or many",
 }
 _PARTICLE = r"[Vv][ao]n [Dd]e[rn]?|[Dd]e [Ll]a|[Dd]e|[Dd][ae]lla|[Vv][ao]n|(?<=\. )(?:Del|L[ae])"
+_NO_INITIALS = r"(?![CKPSTZ]h|[GJS]r|[CTZ]s|S[tz]|Md|Ng|Wm|Ltd|Plc|[AEIOUY])"
 _IN_NAMES = _GARBLED | {
-    r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member)\b|(?<=[a-z] )and(?=,)|\bet\.al\."
-    r"|(?<=[a-z])(?:\d++|[*†‡])(?![\w.])|(?<=\. )\(\w+\)|(?<!\S)(?:amd|(?:the|of|on),)": (
-        "is not part of a name; delete it"
-    ),
+    r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member|Maintainer)\b|(?<=[a-z] )and(?=,)"
+    r"|(?<=[a-z])(?:\d++|[*†‡]|Editors?)(?![\w.])|(?<=\. )\(\w+\)|(?<!\S)(?:amd|(?:the|of|on),)"
+    r"|\b(?:et\.al|u\.a|Ph\.D)\.|\(Eds?\.?\)": "is not part of a name; delete it",
     r"(?:^|(?<=[\w.,]\s)|(?<=[A-Z]\.)|(?<=\.-))a(?:\.|(?= [A-Z]\b|\s+and\s|$))": (
         "is an initial; write 'A.'"
     ),
+    rf"(?<=, ){_NO_INITIALS}[A-Z][b-df-hj-np-tv-xz]{{1,2}}(?= and |$)": (
+        "seems to be initials; write each as a capital and a dot"
+    ),
     r"\b[A-Z][a-z]{2,}+[A-Z]\.": "lacks a space before the initial",
-    r"\b[A-Z] \.": "has a space before the dot; delete it",
-    r"\b(?:Mc(?!h)|O')[a-z]{3,}": "lacks its second capital",
-    r"(?<!\w)\w++(?:–|--)\w+": "has a dash; write a hyphen",
+    r"\b[A-Z](?: \.|\.(?:[ ~]-|- )[A-Z])": "has a space too many; delete it",
+    r"\b[A-Z][a-z]{6,}+\.(?=,| and |$)": "has a dot after a whole name; delete that",
+    r"\b(?:Mc(?!h)|O'|[A-Z][a-z]{3,}[aoz]-(?=[a-z]{5,}+,))[a-z]{3,}": "lacks its second capital",
+    r"(?<!\w)\w++\.?(?:–|--)\w+": "has a dash; write a hyphen",
     r"\b[Oo]n behalf of\b|(?<!\w)\w++:(?= )": "is read as part of a name; put a body in braces",
     r"(?:^| and )(?P<at>[B-NP-Z]\.? [A-Z]\w+|(?:[A-Z]\.)+),(?! [JS]r| I[IV])": (
         "is read as the family name; put initials after the comma"
@@ -53,15 +61,20 @@ _IN_NAMES = _GARBLED | {
 _IN_TITLE = {
     **_GARBLED,
     **_DANGLING,
-    r"\\textbackslash|\\backslash[A-Za-z]+|\{\\[{$]\}": (
+    r"\\textbackslash|\\backslash[A-Za-z]+|\{\\[{$]\}|\\\{[A-Z]{2}\w*+\\\}": (
         "is TeX that an export has escaped, so it is printed; write the TeX itself"
     ),
-    r'(?<![^\s{(])"\{*\w[^"]*+(?<!\\)"\B': "has straight quotes; write ``...''",
-    r"\b\w++ :(?= .{0,99}\b(?:the|of|and|for|[A-Z][a-z]+ing)\b)|\b\w++ [,.](?= \w)"
-    r"|\( \w.{0,99} \)": "has a space too many; delete it",
+    r'(?<![^\s{(])" ?\{*+\w[^"]*+(?<!\\)"\B': "has straight quotes; write ``...''",
+    r"(?<![^\s{(])'[A-Za-z][^']++'\B": "opens with a closing quote; write `...'",
+    r"\b\w++\}*+ (?::(?= .{0,99}\b(?:the|of|and|for|A|[A-Z][a-z]+ing)\b)|[,.](?= \{*\w))"
+    r"|\b(?!and |und |or )[a-z]{2,}+(?: -[a-z]{3,}|- (?!versus|oder|sowie|through|till)[a-z]{4,})"
+    r"|\( \{*+\w.{0,99} \)": "has a space too many; delete it",
     r"\b[a-z]{3,}+-and(?= [a-z]++-|\ssub)": "lacks a space before 'and'",
     r"^\{?(?:the|an?)(?= [A-Z])": "starts the title; give it a capital",
-    r"^\{?(?:Chapter|CHAPTER) (?:\d++|[A-Z][a-z]++(?= -))": "belongs in 'chapter'",
+    r"^\{?(?:C(?:hapter|HAPTER) (?:\d++|[A-Z][a-z]++(?= -))|\d\d?\.(?= ))": "belongs in 'chapter'",
+    r"\b(?:Second|Third|Fourth|\d[nrt][dh]) [Ee]d(?:ition|\.)(?=\W*$)": "belongs in 'edition'",
+    r"(?<!href\{)(?<!url\{)\bhttps?://[^\s}]+": "belongs in 'url'",
+    r"\b(?:[CNS]O2|(?:Ti|Si)O2|CH4|N2O|NH3|MoS2)\b": "lacks its subscript; use \\textsubscript",
     r"\bAuthor ?\( ?s ?\) ?:": "starts the text of a cover page; delete that",
     r"(?: \||\\textbar[{}]{0,2}) \{*+[A-Z][^|$]{0,99}$| - \{*+(?:Wikipedia|Wiley|ScienceDirect"
     r"|PubMed|Springer|ProQuest|IEEE Xplore|YouTube|Google)\b.*": "names a website; delete it",
@@ -71,33 +84,27 @@ _IN_TITLE = {
     r"\{\\[~^]\{\}\}": "is printed as an accent; write the formula between $ signs",
 }
 _IN_NOTE = {
-    r"(?m)(?:^\{?|(?<=\s\s)|(?<=_)|(?<=_\}))(?:Publisher|Publication Title|Series Title|Number"
+    r"(?m)(?:^\{?|(?<=\s\s)|(?<=_)|(?<=_\}))(?:Publisher|(?:Publication|Series|Book) Title|Number"
     r"|Conference Name|Place|Section|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key"
-    r"|Pages|Page Version ID|DOI|ArticleType|IS[SB]N)\}?:(?=[\s}])|^[Cc]ited [Bb]y\b": (
-        "starts a remark of an export, which is printed; delete it, or move it to its field"
-    )
+    r"|(?:Num )?Pages|Page Version ID|DOI|ArticleType|IS[SB]N|Issue|Version Number|original-date)"
+    r"\}?:(?=[\s}])|^[Cc]ited [Bb]y\b": "starts an export's remark, which is printed; delete it"
 }
 _IN_PAGES = {
-    r"^\w++-++$": "has no last page; add it, or delete the hyphen",
-    r"^ar[Xx]iv:\S+": "is printed as a page; it belongs in 'eprint'",
-    r"(?<!\d)\d++ ?(?:pages\b|pp?\.$)|^[ivxl]++ ?[+,] ?\d+$": (
-        "is a count of pages; put it in 'pagetotal'"
-    ),
-    r"-\+$| LP | [Vv]ol\..*|^(?:Pages|null|acs|10\.\d{4}/).*|^(?P<at>\w++-++)(?P=at)": (
-        "is an export's addition to the pages; delete it"
-    ),
+    r"^\w++-++(?:pp|es)?$": "has no last page; add it, or give the first alone",
+    r"^ar[Xx]iv[:-]\S+|^[a-z-]++/\d{7}": "is printed as a page; it belongs in 'eprint'",
+    r"(?<!\d)\d++ ?(?:pages\b|pp?\.\W*$)|^[ivxl]++ ?[+,] ?\d+$": "is a count; use 'pagetotal'",
+    r"-\+$| LP | [Vv]ol\..*|^(?:Pages|null|NA-|acs|10\.\d{4}/|[a-z]{2,}+\.\d{3}).*"
+    r"|^(?P<at>\w++-++)(?P=at)": "is an export's addition to the pages; delete it",
 }
 _IN_PUBLISHER = _DANGLING | {
     r"^(?:New York|London|Cambridge|Oxford|Berlin|[\w ]+, [A-Z]{2}\.?|[\w ]+ \[etc\.\]) ?:": (
         "is a place; put it in 'address'"
     ),
-    r"(?<= )(?:university press|press|publishers|publications|books)\b": "lacks its capital",
+    r"(?<= )(?:university press|press|publishers|publications|books|scientific|sons)\b"
+    r"|^(?:springer|routledge|elsevier|wiley)\b": "lacks its capital",
 }
 _IN_BOOK_TITLE = _IN_VENUE | {
-    r"^In(?::|(?= .*(?:roceedings|Proc\b|onference|orkshop|ymposium)))": (
-        "is for the style to print; delete it"
-    ),
-    r"^Lecture Notes in Computer Science(?= \(incl|$)": "is a series; name the book here",
+    r"^In(?::|(?= .*(?:Proc\b|roceed|onference|orkshop|ymposium)))": "is printed twice; delete it"
 }
 _BY_FIELD = {
     "author": _IN_NAMES,
@@ -106,23 +113,29 @@ _BY_FIELD = {
     "journaltitle": _IN_JOURNAL,
     "booktitle": _IN_BOOK_TITLE,
     "note": _IN_NOTE,
-    "location": _DANGLING,
+    "location": _DANGLING
+    | {r"(, [^,]++)\1$|, THE$|\[(?:u\.a|etc)\.\]|^https?:\S+": "is no part of the place"},
     "publisher": _IN_PUBLISHER,
     "pages": _IN_PAGES,
-    "volume": {r"^\d{4}-[A-Z][a-z]{2,4}$|^\d++[snrt][tdh] [A-Z].*|^PP$|, Issue$": "is no volume"},
+    "volume": {
+        r"^(?:\d{4}-[A-Z][a-z]{2,4}|PP|\d{7,}|\d++ LN[A-Z]{2}|\d++(?::|, [A-Z]?)\d++)$|, Issue$"
+        r"|^(?:\d++[snrt][tdh] [A-Z]|Volume \d++,|arXiv|DOI).*": "is no volume"
+    },
     "number": {
-        r"^(?:Supplement C|Compendex|Complete|just-accepted|\d+pp)$": "is no number",
+        r"^(?:Supplement C|Compendex|Complete|just-accepted|\d+pp|Xx|Volume .*)$": "is no number",
         r"^[Ss]uppl\w*\{?\\?_": "is from an address; write 'Suppl.' and a space",
     },
-    "edition": {r"\bEdi(?:t|tio)?$": "is cut short; write only the number"},
+    "edition": {r"\b[Ee]di(?:t|tio)?$|^\d++\.? ed\w*+\.?$": "is malformed; write only the number"},
 }
+_PATTERNS = {f: [(lazy_pattern(p), said) for p, said in t.items()] for f, t in _BY_FIELD.items()}
 _NAME_SIGN = lazy_pattern(
-    r"[*†‡–:'(?¿\ufffd\d]|--|M[ce]|behalf|\\text|[a-z][A-Z]\.|[.-]a|^a| \.|(?:the|of|on),"
-    r"| (?:a|amd|and(?=,)|[Vv][ao]n|[DdL][ae]\w{0,3})\b|(?:^|d )[A-Z](?:\.|\.? \w+),"
+    r"[*†‡–:(?¿\ufffd\d]|-(?:[- a]|[a-z]{5})|M(?:c[a-z]|emb|aint)|O'[a-z]|behalf|\\text|\.a|^a"
+    r"|[a-z](?:[A-Z]?\.|Ed)|\b(?:the|of|on),|, [A-Z][b-df-hj-np-tv-xz]{1,2}\b| (?:a|amd|and(?=,))\b"
+    r"|(?:^|d )[A-Z](?:\.|\.? \w+),| (?:[Vv][ao]n|[DdLl][ae]\w{0,3})(?= and |$)|[ ~][.-]"
 )
 _TITLE_SIGN = lazy_pattern(
-    r'[|(?*†‡☆¿\ufffd]|\\[tb{$~^]|"(?<!\\")| [:,.-]|\.[PpDd]|-and |^\{?[at]|[;:,]\}*$'
-    r"| (?:ing|[st]ions?|ments?)\b|^\{?C(?:hap|HAP)"
+    r"""[|(?*†‡☆¿\ufffd]|\\[tb{$~^]|"(?<!\\")|'(?<![\w\\]')| [:,.-]|\.[PpDd]|-(?:and)? |://"""
+    r"| (?:ing|[st]ions?|ments?|[Ee]d(?:ition)?)\b|^\{?(?:[at\d]|C[hH][aA])|[HNOS][2-4]|[;:,]\}*$"
 )
 _SIGNS = {"author": _NAME_SIGN, "editor": _NAME_SIGN, "title": _TITLE_SIGN}
 """Long texts are searched once for a sign of any of their patterns."""
@@ -138,7 +151,7 @@ def stray_text(value: FieldText) -> Iterator[Fault]:
         return
     # A name in braces is not divided.
     text = mask_groups(value.text) if value.kind is Content.NAMES else value.text
-    for pattern, effect in _BY_FIELD[value.field].items():
-        if found := re.search(pattern, text):
+    for pattern, effect in _PATTERNS[value.field]:
+        if found := pattern.search(text):
             start, end = found.span("at" if found.lastgroup else 0)
             yield Fault(start, end, f"'{value.text[start:end]}'", effect, is_minor=True)

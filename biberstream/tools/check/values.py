@@ -1,5 +1,6 @@
 """Rules for values that have no fix, since what was meant is not certain."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
@@ -20,11 +21,16 @@ _HOST = lazy_pattern(r"\s*+[\w-]++(?:\.[\w-]++)*\.[a-z]{2,}(?:/|\s*$)")
 _PLACEHOLDER = lazy_pattern(
     r"(?:n/a|N/A|no-+no|xx++|[?\s–-])+|0+-+0+|00+|(?i:in p(?:ress|rep.*))|advance on.*|FirstView"
 )
+_JOURNAL = lazy_pattern(r"(?:\w+ )?(?:Journal of|Transactions on) (?!a |.*(?:Conf|Proc))")
 _COMMAND = lazy_pattern(r"\{?(\\[A-Za-z]++)\}?")
-_EXPECTED: dict[str, list[tuple[str, tuple[str, ...]]]] = {
-    "articles": [("volume", ("volume", "number")), ("pages", ("pages", "eid", "articleno"))],
-    "books": [("publisher", ("publisher", "organization", "institution"))],
-    "entries": [("author and no year", ("author", "editor", "organization", "year"))],
+_SOURCES = "url howpublished doi eprint note publisher journaltitle booktitle institution number"
+_EXPECTED = {
+    "articles": {"volume": "volume number", "pages": "pages eid articleno"},
+    "books": {"publisher": "publisher organization institution"},
+    "entries": {
+        "author and no year": "author editor organization year",
+        "url or publisher": f"{_SOURCES} organization series isbn addendum pubstate location",
+    },
 }
 """What a reader needs to find a work, each with the fields that can provide it."""
 _NOT_PRINTED_YET = lazy_pattern(
@@ -47,13 +53,9 @@ def bad_range(value: FieldText) -> Iterator[Fault]:
     for found in _RANGE.finditer(value.text):
         whole, first, last = found.groups()
         # `123--45` is short for `123--145`, and `198--04` for `198--204`.
-        is_short = len(last) < len(first)
-        if int(last) < int(first) and not (is_short and _may_end(first, last)):
+        is_short = len(last) < len(first) and (last >= first[-len(last) :] or last[0] == "0")
+        if int(last) < int(first) and not is_short:
             yield Fault(*found.span(1), f"the range '{whole}'", "runs backwards")
-
-
-def _may_end(first: str, last: str) -> bool:
-    return last >= first[-len(last) :] or last.startswith("0")
 
 
 @field_rule("bad-url", Content.URL)
@@ -89,7 +91,7 @@ def placeholder(value: FieldText) -> Iterator[Fault]:
 
 @library_rule("incomplete-reference")
 def incomplete_reference(context: Context) -> Iterator[Finding]:
-    """An entry lacks the volume, the pages, the publisher, or both the author and the year.
+    """An entry lacks the volume, the pages, its source, or both the author and the year.
 
     It is reported only if at least ten others of its kind are complete.
     Example: @article{a, author = {Moss}, title = {Moths}, journal = {Oikos}, year = 2020}
@@ -98,10 +100,11 @@ def incomplete_reference(context: Context) -> Iterator[Finding]:
     """
     complete: Counter[str] = Counter()
     incomplete = []
+    expected = {k: [(w, f.split()) for w, f in each.items()] for k, each in _EXPECTED.items()}
     for entry in context.entries:
         kind = {"article": "articles", "book": "books"}.get(entry.type, "entries")
         present = {*entry.fields, *entry.dropped}
-        if missing := [what for what, any_of in _EXPECTED[kind] if present.isdisjoint(any_of)]:
+        if missing := [what for what, any_of in expected[kind] if present.isdisjoint(any_of)]:
             incomplete.append((entry, kind, " and no ".join(missing)))
         else:
             complete[kind] += 1
@@ -116,7 +119,8 @@ def incomplete_reference(context: Context) -> Iterator[Finding]:
 def _may_be_incomplete(entry: Entry, context: Context) -> bool:
     """Return whether a work is not printed yet, is no work, or has a finding that says as much."""
     if entry.type != "article":
-        return entry.type in context.settings.model.types and entry.type not in _OFTEN_BARE
+        is_other = entry.type in context.settings.model.types and entry.type not in _OFTEN_BARE
+        return is_other or bool(re.search(r"(?i)\\url|\\href|\bin prep", entry.text("title")))
     venue = f"{entry.text('journaltitle')} {entry.text('note')}"
     return bool(
         "journaltitle" not in entry.fields
@@ -129,15 +133,18 @@ def _may_be_incomplete(entry: Entry, context: Context) -> bool:
 
 @library_rule("unlikely-type")
 def unlikely_type(context: Context) -> Iterator[Finding]:
-    """A `@misc` has the `booktitle` and `pages` of an article or a chapter, as Mendeley exports it.
+    """A `@misc` has the `booktitle` and `pages` of a paper, or a `booktitle` names a journal.
 
-    Styles do not print where it was published.
+    Styles do not print where it was published, or print the journal as a book.
     Example: @misc{a, booktitle = {Moth Notes}, pages = 7} => @misc{a, howpublished = {Moth Notes}}
     """
     for entry in having(context.entries, "booktitle"):
         if entry.type == "misc" and "pages" in entry.fields:
             problem = "'booktitle' is not printed for @misc; make it an @article or @incollection"
             yield context.finding(entry, "booktitle", problem, group="misc")
+        elif entry.type != "article" and _JOURNAL.match(name := entry.text("booktitle")):
+            problem = f"'{name}' is a journal; put it in 'journal', and use the type @article"
+            yield context.finding(entry, "booktitle", problem, group="journal")
 
 
 @library_rule("pages-of-book")
@@ -220,5 +227,4 @@ def duplicate_field(context: Context) -> Iterator[Finding]:
     }
     for each in repeats.values():
         problem = f"field '{each.field}' is repeated; {effect}"
-        restated = each.restated(problem, group=each.field)
-        yield restated if each.field else each
+        yield each.restated(problem, group=each.field) if each.field else each

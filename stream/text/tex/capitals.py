@@ -73,7 +73,7 @@ def unprotected_spans(title: str) -> Iterator[tuple[int, int]]:
         elif in_capitals:
             matters = bool(_SYMBOL.fullmatch(letters))
         else:
-            is_symbol = len(letters) == 1 and letters != "A"
+            is_symbol = len(letters.rstrip("0123456789")) == 1 and letters != "A"
             first_matters = start > 0 and (
                 is_deliberate
                 or is_symbol

@@ -191,6 +191,62 @@ def examine(text, **options):
         ("journal", "Journal of moth research", "journal-in-lower-case", None),
         ("journal", "Moths, IEEE Journal of", "inverted-name", "IEEE Journal of Moths"),
         ("journal", r"\apj", "journal-command", None),
+        ("author", "Moss, I. -K.", "stray-text", None),
+        ("author", "Moss, I.--K.", "stray-text", None),
+        ("author", "Moss, Jk and Berg, Bo", "stray-text", None),
+        ("author", "Moss, Henrietta.", "stray-text", None),
+        ("author", "Lopez-mariposa, Ana", "stray-text", None),
+        ("author", "Moss, Maintainer Ida", "stray-text", None),
+        ("editor", "Moss, IdaEditors", "stray-text", None),
+        ("title", "Moths at the \\{LAMP\\} site", "stray-text", None),
+        ("title", "The 'true' moths", "stray-text", None),
+        ("title", "{{Moths}} : A field guide", "stray-text", None),
+        ("title", "Moths in {{Cattle}}:", "stray-text", None),
+        ("title", "Moths of low- lying fens", "stray-text", None),
+        ("title", "Moths, http://example.org/a", "stray-text", None),
+        ("title", "3. Moths", "stray-text", None),
+        ("title", "{Moths, Second Edition}", "stray-text", None),
+        ("title", "Moths and {CO2}", "stray-text", None),
+        ("journal", "Proceedings of the Moth Conference", "stray-text", None),
+        ("journal", "Lecture Notes in Computer Science", "stray-text", None),
+        ("journal", "Moths (Basel)", "stray-text", None),
+        ("journal", "Moth Notes | MN", "stray-text", None),
+        ("journal", "Moth Notes (Ser. B )", "stray-text", None),
+        ("journal", "Moth.Res.Lett.", "stray-text", None),
+        ("journal", "PhD thesis", "stray-text", None),
+        ("journal", "Ieee Moths", "stray-text", None),
+        ("booktitle", "iccv", "stray-text", None),
+        ("booktitle", "Icml", "stray-text", None),
+        ("booktitle", "Journal of Moth Research", "unlikely-type", None),
+        ("address", "Delft, The Netherlands, The Netherlands", "stray-text", None),
+        ("publisher", "springer", "stray-text", None),
+        ("volume", "7001 LNCS", "stray-text", None),
+        ("volume", "20020301", "stray-text", None),
+        ("number", "Volume 7, 2020", "stray-text", None),
+        ("pages", "4--pp", "stray-text", None),
+        ("pages", "moth.4171", "stray-text", None),
+        ("pages", "astro-ph/0301001", "stray-text", None),
+        ("edition", "1 edition", "stray-text", None),
+        ("note", "Num Pages: 24", "stray-text", None),
+        ("author", "Mothlib developers", "unbraced-organization", None),
+        ("author", "The Lamp Authors", "unbraced-organization", None),
+        ("author", "Lamp Instruments", "unbraced-organization", None),
+        ("author", "{I. K. Moss}", "braced-names", None),
+        ("author", "{{A. Abel, B. Berg, and C. Cole}}", "braced-names", None),
+        ("author", "Ida Moss et. al", "bad-name", None),
+        ("author", "Ida K. Moss, Bo L. Berg", "bad-name", None),
+        ("author", "Moss, EJ", "joined-initials", None),
+        ("author", "Abel, A. and Moss, I. K. and Moss, I. K. and Berg, B.", "repeated-name", None),
+        ("booktitle", "Third international conference on moths", "journal-in-lower-case", None),
+        ("journal", "Moth news", "journal-in-lower-case", None),
+        ("title", "Counting moths on gpus", "unprotected-capitals", None),
+        (
+            "title",
+            "Moths By Metropolis-Hastings",
+            "unprotected-capitals",
+            "Moths By {Metropolis}-{Hastings}",
+        ),
+        ("title", "Moths In The L1 Norm", "unprotected-capitals", "Moths In The {L1} Norm"),
         ("abstract", "<p>5% & more</p>", "bare-percent", r"<p>5\% & more</p>"),
     ],
 )
@@ -229,6 +285,19 @@ def test_a_fault_is_one_finding_and_is_fixed_only_if_that_is_certain(field, old,
         r"title = {The arctic fox in $3d$, dna.py, \emph{dna} and {G}aussian noise}",
         "ee = {x}, keywords_ = {y}, nourl = {z}, optmonth = {1}",
         "journal = {Revue de musicologie}",
+        "author = {Moss, Ch and Berg, J.-K. and Dahl, Friedr. and Chaib-dara, Wen-ming}",
+        "author = {{U.S. Army}}",
+        "author = {Abel, A. and Wang, J. and Wang, J. and Berg, B.}",
+        "title = {Rock 'n' roll of the moths' pre- and post-war years}",
+        "title = {Light-dependent and -independent moths}",
+        "title = {40 moths of the first edition}",
+        "title = {Moths Of The Metropolis}",
+        "journal = {Proceedings of the AAAI Conference on Moths}",
+        "journal = {Moth Notes (London)}",
+        "booktitle = {Journal of a Moth Hunter}",
+        "booktitle = {Papers of a conference held in Delft}",
+        "address = {New York, New York}",
+        "volume = {12, Supplement}, pages = {e1001.e4}",
         "pages = {11,991--12,007}",
         "keywords = {R&amp;D}, abstract = {<i>a_b</i>}",
         "doi = {10.1000/ab.1}, url = {https://example.org/doi/10.1000/AB.1/abstract}",
@@ -292,9 +361,17 @@ def test_an_article_may_do_without_pages(check, fields):
 
 
 def test_a_web_page_needs_an_author_or_a_year(check):
-    text = "".join(f"@misc{{k{n}, year = 2020}}" for n in range(10))
-    text += "@misc{a, title = {Moths}, urldate = {2020-01-02}}"
+    text = "".join(f"@misc{{k{n}, year = 2020, url = {{http://a.org/{n}}}}}" for n in range(10))
+    text += "@misc{a, title = {Moths}, url = {http://a.org}, urldate = {2020-01-02}}"
     assert [(f.rule, f.key) for f in check(text)] == [("incomplete-reference", "a")]
+
+
+def test_a_work_needs_a_place_where_it_is_found(check):
+    text = "".join(f"@misc{{k{n}, year = 2020, howpublished = {{Talk}}}}" for n in range(10))
+    text += "@misc{a, title = {Moths}, year = 2020} @misc{b, title = {In preparation}, year = 2020}"
+    assert [finding.message for finding in check(text)] == [
+        "Entry 'a': it has no url or publisher, unlike 10 other entries"
+    ]
 
 
 def library(*values, field="journal"):
