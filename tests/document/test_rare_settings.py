@@ -1,4 +1,4 @@
-"""Settings that few documents use. The expected values are biber's."""
+"""Settings that few documents use."""
 
 import pytest
 from support.documents import Bbl, build, make_document

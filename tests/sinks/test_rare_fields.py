@@ -51,6 +51,7 @@ def test_classic(bib, line):
         ("@book{k, title = {V}, maintitle = {M}}", {"title": "M", "volume-title": "V"}),
         (PATENT, {"publisher": "Acme Inc; Bo van Berg"}),
         ("@article{k, eprint = 123, eprinttype = {pubmed}}", {"PMID": "123"}),
+        (r"@book{k, title = {$\mathbb{+}$}}", {"title": r"$\mathbb{+}$"}),
         (r"@book{k, title = {\unicodeletter{ả}{a}}}", {"title": "ả"}),
         (r'@preamble{"\def\two#1#2{#2#1}"}@book{k, title = {\two{a} {b}}}', {"title": "ba"}),
     ],

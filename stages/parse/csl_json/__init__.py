@@ -14,7 +14,7 @@ from biberstream.stages.parse.exports.keys import take_pinned_key
 from biberstream.stream.base.diagnostics import Diagnostic, Location
 from biberstream.stream.model.exchange import CSL_TEXTS, CSL_TYPES, same_names, spell_body
 from biberstream.stream.model.sources import Source, SourceText
-from biberstream.stream.model.values.dates import SEASONS, DatePoint, is_date
+from biberstream.stream.model.values.dates import SEASONS, existing_point
 from biberstream.stream.model.values.identifiers import DOI_RESOLVER
 from biberstream.stream.model.values.loose_dates import readings
 from biberstream.stream.settings import Settings
@@ -78,9 +78,7 @@ _COUNTS = ("volume", "issue", "page", "page-first", "number-of-pages", "chapter-
 _LABELS = ("edition", "number", "collection-number", "article-number", "number-of-volumes", "part")
 """In quotes, `2.0` may be meant here."""
 _WHOLE_FLOAT = re.compile(r"\A(-?[0-9]+)\.0+\Z")
-_SEASONS = {word: n for n, name in enumerate(SEASONS, 1) for word in (str(n), name)}
-_ISO_SEASONS = 20
-"""ISO 8601-2 has them as the months after this one, and some writers of CSL after December."""
+_SEASONS = {word: name for n, name in enumerate(SEASONS, 1) for word in (str(n), name)}
 _DOI_ADDRESS = re.compile(DOI_RESOLVER)
 
 
@@ -241,17 +239,15 @@ def _date(date: dict[str, Any]) -> str:
     return "/".join(point + doubt if point else ".." for point in points)
 
 
-def _point(parts: list[Any], season: int | None) -> str:
+def _point(parts: list[Any], season: str | None) -> str:
     """Return as much of one end of a date as is sound."""
     numbers = [int(text) if _NUMBER.fullmatch(text) else 0 for text in map(_text, parts[:3])]
     year, month, day = (*numbers, 0, 0, 0)[:3]
     if not year:
         return ""
-    if 12 < month <= 16:
-        season = month - 12
-    if season and not 1 <= month <= 12:
-        month, day = _ISO_SEASONS + season, 0
+    # ISO 8601-2 counts seasons from 21, and some writers of CSL from 13.
+    if 13 <= month <= 16 or 21 <= month <= 24:
+        season = SEASONS[(month - 1) % 4]
     # CSL has no year 0, and ISO 8601 has.
-    text = str(DatePoint(year + 1 if year < 0 else year))
-    longer = (f"{text}-{month:02}-{day:02}", f"{text}-{month:02}") if month else ()
-    return next(filter(is_date, longer), text)
+    point = existing_point(year + 1 if year < 0 else year, month, day)
+    return str(point if point.month else point._replace(division=season))

@@ -58,8 +58,7 @@ def formula_as_tex(formula: str) -> tuple[str, bool]:
 
 
 class _FormulaRenderer:
-    def __init__(self) -> None:
-        self.is_exact = True
+    is_exact = True
 
     def render(self, element: Element, variant: str | None = None) -> str:
         name, children = element.name, element.children

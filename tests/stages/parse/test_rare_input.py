@@ -18,6 +18,8 @@ def item(**members):
         ("csl-json", item(institution=[{"name": "MIT"}, "ETH"]), {"institution": ["MIT", "ETH"]}),
         ("csl-json", item(ISSN="00280836"), {"issn": "0028-0836"}),
         ("csl-json", item(issued={"date-parts": [[2001], [2001]]}), {"date": "2001"}),
+        ("csl-json", item(issued={"date-parts": [[2001, 14]]}), {"date": "2001-22"}),
+        ("csl-json", item(issued={"date-parts": [[2001, 24]]}), {"date": "2001-24"}),
         ("nbib", "PMID- 1\nTI  - A.\nLID - https://x.org/a", {"url": "https://x.org/a"}),
         ("nbib", "PMID- 1\nTI  - A.\nPT  - Preprint", {"@": "online"}),
         ("nbib", "PMID- 1\nTI  - A.\nPT  - Academic Dissertation", {"@": "thesis"}),

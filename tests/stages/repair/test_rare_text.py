@@ -12,6 +12,7 @@ from biberstream.stages.repair.repairer import Repairer
         ("IRMÃ’s", "IRMÃ’s", "IRMÃ’s"),
         ("Ã’scar", "Òscar", "Ã’scar"),
         ("ÅšwiÄ™to", "Święto", "ÅšwiÄ™to"),
+        (r"\href a_b", r"\href a\_b", r"\href a\_b"),
         ("a\u2003b", "a b", "a b"),
         ("1\x962", "1–2", "1\x962"),
         (r"\&amp;foo;", r"\&foo;", r"\&foo;"),
