@@ -4,8 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from biberstream.stages.parse import csl_json, endnotexml, nbib, ris, zoterordfxml
 from biberstream.stages.parse.exports.item import Vocabulary
-from biberstream.stages.parse.exports.tidying import INTERIM_FIELDS
 
+_INTERIM_FIELDS = {
+    "identifier": "isbn, issn, doi or number",
+    "containerid": "the container's identifier",
+    "lastpage": "last page",
+    "accession": "eprint, if from PubMed",
+    "database": "eprinttype",
+    "pmid": "eprint (pubmed)",
+    "pmcid": "eprint (pmcid)",
+    "extra": "note, without labelled lines",
+}
+"""What becomes of the fields that are not biblatex's."""
 _IN_CAPITALS = ("RIS", "PubMed")
 _HOW_TO_READ = (
     "biblatex's names are bold, and the format's names follow them. The first field that a record "
@@ -45,7 +55,7 @@ def exceptions(export: Vocabulary) -> Iterator[str]:
 
 def fields(rows: Mapping[str, str], export: Vocabulary) -> str:
     return "; ".join(
-        f"**{INTERIM_FIELDS.get(field, field)}** {sources(row, export) or 'none'}"
+        f"**{_INTERIM_FIELDS.get(field, field)}** {sources(row, export) or 'none'}"
         for field, row in rows.items()
     )
 

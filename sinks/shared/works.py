@@ -76,6 +76,8 @@ class FlatEntry:
         texts = [value] if isinstance(value, str) else [str(item) for item in value]
         if name in _FIELDS_WITH_TERMS:
             texts = [in_words(text) for text in texts]
+        if texts[1:] and texts[-1] == "others":
+            texts[-2:] = [f"{texts[-2]} et al."]
         return [text for text in map(self.plain, texts) if text]
 
     def text(self, *names: str) -> str:

@@ -47,6 +47,7 @@ def test_classic(bib, line):
     [
         ("@article{k, entrysubtype = {magazine}}", {"type": "article-magazine"}),
         ("@unpublished{k, eventtitle = {E}}", {"type": "speech"}),
+        ("@book{k, publisher = {P and Q and others}}", {"publisher": "P; Q et al."}),
         (f"@inbook{{k, {PART}}}", {"title": "C", "container-title": "M", "volume-title": "B"}),
         ("@book{k, title = {V}, maintitle = {M}}", {"title": "M", "volume-title": "V"}),
         (PATENT, {"publisher": "Acme Inc; Bo van Berg"}),

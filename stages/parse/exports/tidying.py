@@ -1,7 +1,6 @@
 """Rules that a table cannot state: one field of an export may hold several things, or half of one.
 
-Besides biblatex's fields, a table may fill those of `INTERIM_FIELDS`, which are taken out again
-here.
+Besides biblatex's fields, a table may fill others, such as `lastpage`, which are taken out here.
 """
 
 import re
@@ -15,17 +14,6 @@ from biberstream.stream.model.values.loose_dates import best_date
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.locales import spellings
 from biberstream.stream.text.markup.rich import html_to_text
-
-INTERIM_FIELDS = {
-    "identifier": "isbn, issn, doi or number",
-    "containerid": "the container's identifier",
-    "lastpage": "last page",
-    "accession": "eprint, if from PubMed",
-    "database": "eprinttype",
-    "pmid": "eprint (pubmed)",
-    "pmcid": "eprint (pmcid)",
-    "extra": "note, without labelled lines",
-}
 
 _LABELLED_LINE = re.compile(r"((?:[A-Z][a-z]+ ){0,3}[A-Z][\w.-]*|[\w.-]+): *(?!//)(\S.*)")
 _IDENTIFIERS = {"doi": rf"(?:{DOI_RESOLVER})?({DOI})()"} | {
