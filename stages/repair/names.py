@@ -26,6 +26,7 @@ _PLAINLY_A_PERSON = lazy_pattern(
 )
 _LIKELY_A_PERSON = lazy_pattern(
     rf"{_PLAINLY_A_PERSON.pattern}|{_WORD},?(?:\s++{_PREFIX}{_WORD}){{1,2}}|others"
+    rf"|{_WORD},(?: {_WORD})?(?: [A-Z])+"
 )
 _CHINESE_NAMES = lazy_pattern(r"[一-鿿]{2,3}(?:(?:\s*[，、；]\s*[一-鿿]{2,3}){2,}|、[一-鿿]{2,3})")
 _FAMILY = r"(?:[a-z]{2,3}\s){0,2}[^\s,.]{2,}+(?:\s[^\s,.]{2,}+)?"
@@ -46,7 +47,7 @@ _BODIES = """
 _OF_A_BODY = lazy_pattern(rf"\b(?:{'|'.join(_BODIES.split())})\b")
 _SUFFIX = lazy_pattern(rf"(?:^|[\s,~]++)({NAME_SUFFIX})(?=\s*+(?:,|$))")
 _GIVEN_AND_FAMILY = lazy_pattern(r"([^,]+?)[\s~]++((?:[a-z]++\s++)*[^\s,~]{2,}+)")
-_BRACED_GIVEN = lazy_pattern(r"(?<=, )\{[A-Z]\w*+\.? [A-Z][\w. -]*+\}(?=\s+and\s|\s*$)")
+_BRACED_GIVEN = lazy_pattern(r"(?<=, )\{[A-Z][\w-]*+\.? [A-Z][\w. -]*+\}(?=\s+and\s|\s*$)")
 _IN_CAPITALS = lazy_pattern(r"(?<![\w\\])[^\W\d_a-z]{4,}+(?!\w)")
 _HAS_INNER_CAPITAL = lazy_pattern(r"\b(?:MA?C|D[AEIU]|L[AEO]|V[AO]N|FITZ)|İ")
 """`MCCOY` is McCoy, and `DEWITT` may be DeWitt or Dewitt."""
@@ -61,7 +62,6 @@ _RUN_OF_CAPITALS = lazy_pattern(
 )
 _NO_INITIALS = lazy_pattern(r"(?:III?|IV|AG|INC|LL[CP]|LTD|PLC|USA|UK|ZS|SZ)\.?")
 """The last two are single letters in Hungarian."""
-_MAY_BE_SUFFIX = ("JR", "SR", "MD")
 # A word that is one letter, or capitals without a vowel, is nobody's name.
 _PLAIN_INITIALS = lazy_pattern(rf"(?:[^\W\d_](?:[-.~\s]++|\Z))+|{_CONSONANTS}{{2,3}}\.?")
 
@@ -221,8 +221,7 @@ def initials_last(value: FieldText) -> Iterator[Fault]:
     matches = [(name, m) for name in _names(value) if (m := _INITIALS_LAST.fullmatch(name.mask))]
     for name, found in matches:
         if len(found["initials"]) > 1 or len(matches) > 1:  # `Malcolm X` is right.
-            family = name.text[: found.end("family")]
-            initials = name.text[found.start("initials") :]
+            family, initials = name.text[: found.end(1)], name.text[found.start("initials") :]
             yield name.fault(f"has an initial for its family name; write '{family}, {initials}'")
 
 
@@ -311,7 +310,7 @@ def _run_of_capitals(name: _Name) -> tuple[int, int] | None:
     if not found or _NO_INITIALS.fullmatch(run := found[1] or found[2]):
         return None
     # A suffix follows a given name: `Huang, SR` has initials, and `Ann Marl, MD` does not.
-    is_suffix = found[1] and run.strip(".") in _MAY_BE_SUFFIX and len(name.mask.split()) > 2
+    is_suffix = found[1] and run.strip(".") in ("JR", "SR", "MD") and len(name.mask.split()) > 2
     return None if is_suffix else found.span(found.lastindex or 0)
 
 

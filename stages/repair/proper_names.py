@@ -34,7 +34,7 @@ _MOSTLY_NAMES = """
     Tibetan Turkish Ukrainian Urdu Vietnamese Welsh Google Jupiter Saturn 2D 3D Akaike Bloch Chern
     Coulomb Darwinian Fock Fokker Hartree Herschel Hipparcos Hough Hubbard Kullback Kutta Landsat
     Leibler Lipschitz Lorentz Majorana Runge Scala Shannon CPU CPUs CNNs CUDA GitHub GPS GPUs HIV
-    ImageNet IoT LLMs OCR PyTorch RGB SMOTE TensorFlow
+    ImageNet IoT LLMs OCR PyTorch RGB SMOTE TensorFlow Bellman Chandra Josephson Wigner Zeeman
 """
 _OFTEN_IN_LOWER_CASE = """
     Amazon Antarctic Arabic Arctic Byzantine Chad China Drosophila Earth French Gauss Greek Java

@@ -24,7 +24,7 @@ _EDITION = lazy_pattern(
 _RUN_IN_CAPITALS = lazy_pattern(r"(?<!\S)[A-Z][^\sa-z]*+(?:\s++[^\sa-z]++(?!\S))+")
 _WORDS_IN_CAPITALS = lazy_pattern(r"\b[A-Z]{10}|\b(?:THE|OF|AND|FOR|IN|ON|TO)\s[A-Z]{2}")
 _INVERTED = lazy_pattern(
-    r"([^{}]+),\s++([^,{}]*(?:Transactions|Journal|Conference|Symposium|Workshop|Congress)\so[fn])"
+    r"([^{}]+),\s++([^,{}]*(?:Transactions|Journal|Conference|Symposium|Workshop|Congress)\s+o[fn])"
 )
 # Braces would hide these from the rules that fix them, or change what they apply to.
 _NOT_YET_TEX = lazy_pattern(r"</?\w++>|&#?\w++;|\\(?:verb|textless|[{}])|[ÂÃ][^\x00-\x7f]")
@@ -114,16 +114,15 @@ def edition_in_words(value: FieldText) -> Iterator[Fault]:
     elif found["word"] and value.reader is TargetReader.BIBTEX:
         yield value.fault(what, f"{doubled}; write {ordinal}", fix=ordinal)
     elif found["word"]:
-        fault = value.fault(
-            what, f"{doubled}; write {ordinal}, or {number} for biblatex", fix=number
-        )
+        effect = f"{doubled}; write {ordinal}, or {number} for biblatex"
+        fault = value.fault(what, effect, fix=number)
         yield fault.as_guess("BibTeX needs an ordinal; --target says which program reads the file")
 
 
 @field_rule(
     "inverted-name",
     Content.PROSE,
-    " o[fn]$",
+    r"\so[fn]$",
     action="turned the name",
     only=("journaltitle", "booktitle"),
 )

@@ -7,6 +7,7 @@ without reading the entries. Each use has its own finding and fix, and a group i
 import re
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -50,10 +51,10 @@ _LOWER_CASE = lazy_pattern(r"(?<![\w'’])(?!and|the|its)[a-z]{3,}+\b")
 _IN_LOWER_CASE = lazy_pattern(
     r"(?!.*\b(?:d[eiu][rs]?|l[ae]|et|und|[eyi]|press|repository|prep\w*|prints|submitted|appear)\b)"
     r"(?:(?:the )?[A-Z][ A-Za-z{}\\&.,-]* |(?!arxiv)(?:[a-z\\&]+ )*)"
-    r"(?!thesis)[a-z][a-z-]{3,}(?: [A-Z\d]+)?"
+    r"(?!thesis)[a-z][a-z-]{3,}(?: [A-Z\d]+)?|.* (?:transactions|journal) o[nf] [A-Z].*"
 )
 _MEETING_IN_LOWER_CASE = lazy_pattern(
-    r"(?:.* (?:conference|symposium|workshop)(?! held| paper)|Advances in neural)\b.*"
+    r"(?:.* (?:conference|symposium|workshops?|meeting)(?! held| paper)|Advances in neural)\b.*"
 )
 _REMARK = lazy_pattern(r"\s\(|\s:\s|,\sVol")
 """As in `Science (New York)`, which is neither the full name nor the short one."""
@@ -164,9 +165,7 @@ def _best_spelling(uses: list[_Use]) -> str:
     counts = Counter(use.text for use in uses)
     if len(counts) == 1:
         return uses[0].text
-    printed: Counter[str] = Counter()
-    for text, count in counts.items():
-        printed[_printed(text)] += count
+    printed = Counter(map(cache(_printed), counts.elements()))
 
     def flaws(text: str) -> tuple[int, ...]:
         shown = _printed(text)

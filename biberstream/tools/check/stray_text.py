@@ -8,20 +8,22 @@ from biberstream.stream.text.tex import mask_groups
 
 # Each table has patterns, and what is said of a match, or of its group `at`.
 _GARBLED = {
-    r"(?<!\w)\w*+(?:\ufffd|¿½|\?++(?=[a-z]{2,}+(?!=))|\\textasciitilde(?= [a-z]))": (
+    r"(?<!\w)\w*+(?:\ufffd|¿½|ï¿|\?++(?=[a-z]{2,}+(?!=))|\\textasciitilde(?= [a-z]))": (
         "has lost a letter to a wrong encoding; type it again"
     )
 }
 _DANGLING = {r"(?<!\w)\w++\}*+\s?[;:,](?=\}*$)": "ends with stray punctuation; delete that"}
 _IN_VENUE = _DANGLING | {
-    r"(?:…|\.\.\.|\\ldots)(?=\W{0,9}$)|^the \d.*": "shows that an export has cut the name short",
+    r"(?:…|\.\.\.|\\ldots)(?=\W{0,9}$)|^the \d.*|\([^()]*+$": "shows that the name is cut short",
+    r"\((?:IEEE )?Cat\. ?No[^()]*+\)|(?<=\d\. Proceedings )\d\d?$": "is a stray number; delete it",
+    r"(?<=\d)(?:St|Nd|Rd|Th)\b": "has a capital too many",
     r"^Lecture Notes in Computer Science(?= \(incl|$)": "is a series; name the book in 'booktitle'",
     r"^(?:Ieee|Acm|Siam|Jama|Bm[cj]|Plos|Pnas|[Ii]c(?:ml|lr|cv)|[Cc]vpr|Nips|Aaai|Ijcai|Acl|Kdd)\b"
     r"| (?:ieee|Ieee|Acm)(?= )": "is an acronym; write it in capitals",
 }
 _IN_JOURNAL = _IN_VENUE | {
-    r"^(?:\d{4}|\d+[snrt][tdh]|(?:In )?Proc(?:\.|eedings?)(?!.*AAAI)) .*"
-    r"(?i:Conference|Symposium|Workshop)\b.*": "is a conference; use 'booktitle' in @inproceedings",
+    r"^(?!.*(?:AAAI|Journal))(?:\d{4}|\d+[snrt][tdh]|(?:In )?Proc[\w.]*|IEEE|ACM|International) .*"
+    r"(?i:Conference|Congress|Symposium|Workshop)\b.*": "belongs in 'booktitle' of @inproceedings",
     r"(?<!href\{)\b(?:https?://|(?<!//)www\.)\S+"
     r"|^[a-z.-]+\.(?:com|org|edu|net|cc|fr|de)\b": "is an address; use 'url' in @misc",
     r"(?<=\s)[:|]\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+|\([A-Z][\w ]++, [A-Z][\w. :]+\)"
@@ -33,7 +35,9 @@ _IN_JOURNAL = _IN_VENUE | {
     r"|^(?:Ph\.?D\.?|Master's) [Tt]hesis": "is not the name of a journal",
     r"^[A-Z][a-z]*+\.[A-Z][a-z]++\.\S*|\( \w+|(?<![\w-])\w++\.? \)": "has a space too few or many",
 }
-_PARTICLE = r"[Vv][ao]n [Dd]e[rn]?|[Dd]e [Ll]a|[Dd]e|[Dd][ae]lla|[Vv][ao]n|(?<=\. )(?:Del|L[ae])"
+_PARTICLE = (
+    r"[Vv][ao]n ?[Dd]e[rn]?|[Dd]e [Ll]a|[Dd]e|den|[Dd][ae]lla|[Vv][ao]n|(?<=\. )(?:Del|L[ae])"
+)
 _NO_INITIALS = r"(?![CKPSTZ]h|[GJS]r|[CTZ]s|S[tz]|Md|Ng|Wm|Ltd|Plc|[AEIOUY])"
 _IN_NAMES = _GARBLED | {
     r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member|Maintainer)\b|(?<=[a-z] )and(?=,)"
@@ -61,7 +65,7 @@ _IN_NAMES = _GARBLED | {
 _IN_TITLE = {
     **_GARBLED,
     **_DANGLING,
-    r"\\textbackslash|\\backslash[A-Za-z]+|\{\\[{$]\}|\\\{[A-Z]{2}\w*+\\\}": (
+    r"\\textbackslash|\\backslash[A-Za-z]+|\{\\[{$]\}|\\\{[A-Z]{2}\w*+\\\}|\\\$[a-z][^$]*+\$": (
         "is TeX that an export has escaped, so it is printed; write the TeX itself"
     ),
     r'(?<![^\s{(])" ?\{*+\w[^"]*+(?<!\\)"\B': "has straight quotes; write ``...''",
@@ -71,7 +75,7 @@ _IN_TITLE = {
     r"|\( \{*+\w.{0,99} \)": "has a space too many; delete it",
     r"\b[a-z]{3,}+-and(?= [a-z]++-|\ssub)": "lacks a space before 'and'",
     r"^\{?(?:the|an?)(?= [A-Z])": "starts the title; give it a capital",
-    r"^\{?(?:C(?:hapter|HAPTER) (?:\d++|[A-Z][a-z]++(?= -))|\d\d?\.(?= ))": "belongs in 'chapter'",
+    r"^\{?(?:(?i:chapter) (?:\d++|[A-Z]\w++(?= -))|(?:\d\d?\.|0\d)(?= ))": "belongs in 'chapter'",
     r"\b(?:Second|Third|Fourth|\d[nrt][dh]) [Ee]d(?:ition|\.)(?=\W*$)": "belongs in 'edition'",
     r"(?<!href\{)(?<!url\{)\bhttps?://[^\s}]+": "belongs in 'url'",
     r"\b(?:[CNS]O2|(?:Ti|Si)O2|CH4|N2O|NH3|MoS2)\b": "lacks its subscript; use \\textsubscript",
@@ -79,7 +83,7 @@ _IN_TITLE = {
     r"(?: \||\\textbar[{}]{0,2}) \{*+[A-Z][^|$]{0,99}$| - \{*+(?:Wikipedia|Wiley|ScienceDirect"
     r"|PubMed|Springer|ProQuest|IEEE Xplore|YouTube|Google)\b.*": "names a website; delete it",
     r"(?i)\.(?:pdf|docx?)(?=\}*$)": "ends the name of a file; write the title",
-    r"(?<=[a-z]{3})[*†‡☆](?=\}*$)": "is the mark of a footnote; delete it",
+    r"(?<=[a-z]{3}) ?[*†‡☆](?=\}*$)": "is the mark of a footnote; delete it",
     r"\b[a-z]{3,}+-? (?:ing|[st]ions?|ments?)\b": "is a word in two parts; join them",
     r"\{\\[~^]\{\}\}": "is printed as an accent; write the formula between $ signs",
 }
@@ -131,7 +135,7 @@ _PATTERNS = {f: [(lazy_pattern(p), said) for p, said in t.items()] for f, t in _
 _NAME_SIGN = lazy_pattern(
     r"[*†‡–:(?¿\ufffd\d]|-(?:[- a]|[a-z]{5})|M(?:c[a-z]|emb|aint)|O'[a-z]|behalf|\\text|\.a|^a"
     r"|[a-z](?:[A-Z]?\.|Ed)|\b(?:the|of|on),|, [A-Z][b-df-hj-np-tv-xz]{1,2}\b| (?:a|amd|and(?=,))\b"
-    r"|(?:^|d )[A-Z](?:\.|\.? \w+),| (?:[Vv][ao]n|[DdLl][ae]\w{0,3})(?= and |$)|[ ~][.-]"
+    r"|(?:^|d )[A-Z](?:\.|\.? \w+),| (?:[Vv][ao]n|[DdLl][ae])\w{0,3}(?= and |$)|[ ~][.-]"
 )
 _TITLE_SIGN = lazy_pattern(
     r"""[|(?*†‡☆¿\ufffd]|\\[tb{$~^]|"(?<!\\")|'(?<![\w\\]')| [:,.-]|\.[PpDd]|-(?:and)? |://"""
