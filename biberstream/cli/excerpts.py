@@ -124,6 +124,4 @@ def _cut(text: str, room: int) -> str:
 
 
 def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
     return sum(1 + (east_asian_width(c) in "WF") for c in text if category(c) not in ("Mn", "Me"))

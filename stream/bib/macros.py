@@ -113,8 +113,6 @@ class StringTable:
     def find(self, name: str, version: int) -> StringMacro:
         """Return a macro as it was in a version of the table."""
         history = self._history.get(name, ())
-        if history and history[-1][0] <= version:
-            return history[-1][1]
         earlier = bisect_right(history, version, key=itemgetter(0))
         return history[earlier - 1][1] if earlier else _UNDEFINED
 

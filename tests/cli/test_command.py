@@ -158,3 +158,14 @@ def test_paths_may_have_spaces_and_accents(project):
     shutil.copy("doc.bcf", "ma thèse.bcf")
     assert project.run("ma thèse").status == 0
     assert "Reading 'ma thèse.bcf'" in project.read("ma thèse.blg")
+
+
+def test_each_of_several_failures_is_logged(project, monkeypatch):
+    async def fail(*arguments):
+        raise ExceptionGroup("", [MemoryError(), KeyError("x")])
+
+    monkeypatch.setattr(runner, "run_document", fail)
+    status, screen, _ = project.run("--debug", "doc")
+    assert (status, "ERROR - Out of memory" in screen) == (2, True)
+    assert "ERROR - Internal error: KeyError: 'x'" in screen
+    assert "DEBUG - KeyError: 'x'" in project.read("doc.blg")

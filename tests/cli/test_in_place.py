@@ -296,3 +296,19 @@ def test_a_document_adds_nothing_to_its_source(project):
     written = project.read("refs.bib")
     assert (written.count("Moths"), written.count("2001-21")) == (1, 1)
     assert "spring" not in written
+
+
+XML = """<entries xmlns="http://biblatex-biber.sourceforge.net/biblatexml">{}
+<entry id="a" entrytype="misc"><title>T</title></entry></entries>""".format
+
+
+@pytest.mark.parametrize("text", [XML("<other/>"), XML("")[:-5]], ids=["stray", "cut short"])
+def test_biblatexml_that_is_not_all_read_stays(project, text):
+    message = refusal(project, text, "--tool", "-O", "a.bltxml", "a.bltxml", name="a.bltxml")
+    assert "it would lose text that cannot be read" in message
+
+
+def test_biblatexml_keeps_its_preamble(project):
+    project.write("a.bltxml", XML("<!-- @preamble x -->"))
+    assert project.run("--tool", "-O", "a.bltxml", "a.bltxml").status == 0
+    assert "<!-- @preamble x -->" in project.read("a.bltxml")

@@ -1,3 +1,5 @@
+import asyncio
+
 import pytest
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
@@ -185,3 +187,15 @@ async def test_a_neighbour_that_cannot_be_read_hides_no_other(editor):
     (editor.folder / "b.bib").write_bytes(b"@misc{x,}\0")
     (editor.folder / "c.bib").write_text(SHARED)
     assert "An Atlas" in await editor.open("d.bib", "@misc{d, crossref = {at‸las}}").hover()
+
+
+async def test_an_editor_that_can_watch_files_is_asked_to(tmp_path):
+    watching = lsp.DidChangeWatchedFilesClientCapabilities(dynamic_registration=True)
+    workspace = lsp.WorkspaceClientCapabilities(did_change_watched_files=watching)
+    async with editor_in(tmp_path, capabilities=lsp.ClientCapabilities(workspace)) as editor:
+        asked = asyncio.Queue()
+        editor.client.feature(lsp.CLIENT_REGISTER_CAPABILITY)(lambda p: asked.put_nowait(p))
+        (registration,) = (await asked.get()).registrations
+        assert registration.register_options["watchers"][0] == {"globPattern": "**/*.bib"}
+        assert await editor.open("a.bib", "@misc{a, title = {‸T}}").hover()
+    assert editor.messages == []

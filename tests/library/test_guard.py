@@ -116,3 +116,8 @@ def test_there_is_no_second_way_to_a_users_file(call, caller):
     sources = (path for room in rooms for path in (root / room).rglob("*.py"))
     callers = [path for path in sources if re.search(call, path.read_text("utf-8"))]
     assert callers == [root / "biberstream" / "library" / caller]
+
+
+def test_a_lost_preamble_is_refused():
+    with pytest.raises(bs.BiberstreamError, match="it would lose a @preamble"):
+        revised('@preamble{"x"}' + TEXT, TEXT)

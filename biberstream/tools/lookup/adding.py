@@ -10,7 +10,7 @@ from biberstream.stages.fetch import fetch
 from biberstream.stages.map import map_fields
 from biberstream.stages.parse import parse
 from biberstream.stages.select import select
-from biberstream.stream.base.diagnostics import BiberstreamError, Level, Reporter
+from biberstream.stream.base.diagnostics import BiberstreamError, Diagnostic, Level, Reporter
 from biberstream.stream.bib.edits import EntryStyle, braced
 from biberstream.stream.engine import run_to_end
 from biberstream.stream.loop import Stream, is_alone, run_in_thread
@@ -23,6 +23,8 @@ from biberstream.stream.stage import Kind, Run, Stage
 from biberstream.stream.text.tex import split_commas
 from biberstream.tools.lookup.appending import AppendTarget, fresh_key
 from biberstream.tools.lookup.works import FoundWork, find_works
+
+_UNREAD = ("missing-source", "cannot-read", "cannot-fetch")
 
 
 async def run_add(files: Sequence[str], options: Options, report: Reporter) -> None:
@@ -132,12 +134,14 @@ async def _entries_of(
     files: Sequence[str], target: AppendTarget, settings: Settings
 ) -> list[Entry]:
     """Ignore their faults, but fail if a file cannot be read: it could have the work."""
+
+    def fail_if_unread(found: Diagnostic) -> None:
+        if found.level is Level.ERROR and found.rule in _UNREAD:
+            raise BiberstreamError(found.rule, found.message, found.location)
+
     files = files if target.exists else files[:-1]
     if not files:
         return []
     stages = [fetch(*files), parse(), map_fields(), select()]
-    items, run = await run_to_end(stages, settings, Reporter())
-    for error in run.report.at_level(Level.ERROR):
-        if error.rule in ("missing-source", "cannot-read", "cannot-fetch"):
-            raise BiberstreamError(error.rule, error.message, error.location)
+    items, _ = await run_to_end(stages, settings, Reporter(fail_if_unread))
     return [item for item in items if isinstance(item, Entry)]

@@ -355,3 +355,23 @@ def test_a_paper_whose_preprint_is_there_is_added_with_a_way_to_merge_them(servi
     bs.process_sync(REFS, format=True, merge_key=warning.message.partition("--merge-key=")[2])
     [entry] = bs.edit(REFS)
     assert (entry["ids"], entry["journal"], entry["year"]) == ("old", "Bird Notes", "2020")
+
+
+def test_names_with_a_comma_or_of_one_word(services):
+    entry = added(services, services.preprint("1706.00001", authors=["Cole, Cy", "Plato"]))
+    assert entry["author"] == "Cole, Cy and Plato"
+
+
+def test_a_preprint_is_added_with_word_of_its_paper(services):
+    result = add(services, services.preprint("1706.00001", doi="10.1000/a"))
+    assert keys(result, "published-preprint") == keys(result) == ["cole2017wrens"]
+
+
+@pytest.mark.parametrize(
+    ("files", "reason"),
+    [(["."], "only to a local file"), (["absent.bib", "refs.bib"], "Cannot find 'absent.bib'")],
+)
+def test_nothing_is_added_unless_the_whole_library_is_there(services, files, reason):
+    with pytest.raises(bs.BiberstreamError, match=reason):
+        add(services, services.article("10.1000/a"), files=files)
+    assert (REFS.exists(), services.requests) == (False, [])

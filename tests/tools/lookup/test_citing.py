@@ -137,3 +137,13 @@ def test_a_documents_flow_looks_up_too(services):
     flow = bs.document("doc", lookup=FOUND, resolver=services.resolver)
     assert [entry.key for entry in flow.collect_sync().entries] == ["pmid:1"]
     assert "pmid:1" in bs.edit(FOUND)
+
+
+def test_an_identifier_that_latex_cannot_cite_is_not_fetched(services):
+    services.article("10.1000/a~b")
+    make_document(Path(), OWN, body=r"\cite{own,doi:10.1000/a}")
+    control = Path("doc.bcf")
+    control.write_text(control.read_text().replace("10.1000/a", "10.1000/a~b"))
+    result = bs.process_sync("doc", lookup=FOUND, resolver=services.resolver)
+    assert "get the work with --add" in result.warnings[0].message
+    assert services.requests == []

@@ -158,3 +158,9 @@ def test_the_stage_honours_ignore_comments(services):
     flow = bs.fetch(bs.text(bib)) | bs.parse() | bs.select() | bs.verify()
     warnings = flow.configure(resolver=services.resolver).collect_sync().warnings
     assert [(each.rule, each.key) for each in warnings] == [("record-mismatch", "a")]
+
+
+@pytest.mark.parametrize("author", ["{Bird Survey Team}", "Иванов, И."])
+def test_a_body_or_another_script_is_no_other_author(services, author):
+    services.article("10.1000/a", TITLE)
+    assert rules(services, article(author=author)) == []
