@@ -145,7 +145,7 @@ def test_a_crash_is_an_error_line(project, monkeypatch):
         except KeyError as error:
             raise ExceptionGroup("tasks", [error, BiberstreamError("known", "Known")]) from None
 
-    monkeypatch.setattr(runner, "run_first_document", crash)
+    monkeypatch.setattr(runner, "run_document", crash)
     status, screen, stderr = project.run("--debug", "doc")
     assert (status, stderr) == (2, "")
     crashed, *rest = screen.splitlines()[-5:]
