@@ -24,6 +24,7 @@ _EDITION = lazy_pattern(
 _RUN_IN_CAPITALS = lazy_pattern(r"(?<!\S)[A-Z][^\sa-z]*+(?:\s++[^\sa-z]++(?!\S))+")
 _WORDS_IN_CAPITALS = lazy_pattern(r"\b[A-Z]{10}|\b(?:THE|OF|AND|FOR|IN|ON|TO)\s[A-Z]{2}")
 _INVERTED = lazy_pattern(
+    r"(?!(?:\d+ )?(?:IEEE|ACM|International) [^,]*,[^,]*$)"  # The comma is then in the subject.
     r"([^{}]+),\s++([^,{}]*(?:Transactions|Journal|Conference|Symposium|Workshop|Congress)\s+o[fn])"
 )
 # Braces would hide these from the rules that fix them, or change what they apply to.

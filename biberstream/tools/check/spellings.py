@@ -269,11 +269,10 @@ def _listed(path: str, best: dict[str, str], *, is_settled: bool) -> dict[str, _
             message = 'Each line of a list of journals is "Full name","Abbreviation", in UTF-8'
             raise BiberstreamError("bad-option", message, Location(path, number))
         full, short = (escape_plain(text.strip().replace("\\&", "&")) for text in (full, short))
-        pair = _Pair(full, short)
-        names = {_key(pair.full), _key(pair.short)}
+        names = {_key(full), _key(short)}
         if is_settled or names <= best.keys():
             for name in names & best.keys():
-                found[name].append(pair)
+                found[name].append(_Pair(full, short))
     return {
         name: first._replace(is_certain=all(_key(p.full) == _key(first.full) for p in others))
         for name, (first, *others) in found.items()
