@@ -11,15 +11,10 @@ from biberstream.api.guards import name_of
 from biberstream.api.options import refuse_foreign, refuse_unused
 from biberstream.api.outputs import sink
 from biberstream.api.processing import Result, reporting, wait_for
+from biberstream.run import targets
 from biberstream.run.configuration import configured, with_configuration
 from biberstream.run.outputs import Output, Target
 from biberstream.run.runner import document_settings, produce
-from biberstream.run.targets import (
-    document_format,
-    document_output_path,
-    refuse_to_overwrite,
-    with_format_of_file,
-)
 from biberstream.stages.select.namesakes import separating_namesakes
 from biberstream.stream.base.diagnostics import Diagnostic, Reporter
 from biberstream.stream.engine import running
@@ -132,8 +127,8 @@ class Flow:
         with reporting(options.disable_rule) as report:
             settings = await run_in_thread(self._settings, options, report, to_default)
             if to_default and self._control:
-                format = document_format(settings.options)
-                path = document_output_path(self._control, format, settings.options)
+                format = targets.document_format(settings.options)
+                path = targets.document_output_path(self._control, format, settings.options)
                 outputs = [sink(path, format.name)]
             outputs = [each.as_asked(options).guarded(settings, self._sources) for each in outputs]
             needs = [need for output in outputs for need in output.format.needs]
@@ -152,8 +147,8 @@ class Flow:
         self, stages: Sequence[Stage], outputs: Sequence[Output], *, to_default: bool = False
     ) -> None:
         parts = {stage.name for stage in stages} | {output.format.name for output in outputs}
-        options = with_format_of_file(self._options)
-        is_database = self._control and document_format(options).keeps_links
+        options = targets.with_format_of_file(self._options)
+        is_database = self._control and targets.document_format(options).keeps_links
         kinds = {"document": self._control, "database": is_database, "default": to_default}
         parts.update(kind for kind, applies in kinds.items() if applies)
         refuse_unused(self._options, parts)
@@ -174,7 +169,7 @@ class Flow:
 
     def _options_in_force(self) -> Options:
         if self._control:
-            return with_format_of_file(configured(self._options))
+            return targets.with_format_of_file(configured(self._options))
         return with_configuration(self._options)
 
     def _settings(self, options: Options, report: Reporter, owns_output: bool) -> Settings:
@@ -239,7 +234,7 @@ def _sparing_sources(outputs: Sequence[Output]) -> Stage:
         names = {name for entry in data_list.entries for name in entry.sources}
         specs = [SourceSpec(name, glob=False) for name in names]
         for output in outputs:
-            refuse_to_overwrite(output.path, run.settings, *specs)
+            targets.refuse_to_overwrite(output.path, run.settings, *specs)
 
     return list_stage("guard", refuse)
 

@@ -8,13 +8,8 @@ from collections.abc import Sequence
 from contextlib import AsyncExitStack
 from typing import Any
 
+from biberstream.run import targets
 from biberstream.run.outputs import Output, attend_to_schemas
-from biberstream.run.targets import (
-    delete_stale_bbl,
-    document_format,
-    document_output_path,
-    refuse_to_overwrite,
-)
 from biberstream.stream.base.diagnostics import BiberstreamError, Location, Reporter
 from biberstream.stream.base.files import find_file
 from biberstream.stream.engine import running
@@ -34,13 +29,13 @@ async def run_document(names: Sequence[str], options: Options, report: Reporter)
 
     control = control_name(names[0])
     settings = await run_in_thread(document_settings, control, options, report)
-    options, format = settings.options, document_format(options)
-    path = document_output_path(control, format, options)
+    options, format = settings.options, targets.document_format(options)
+    path = targets.document_output_path(control, format, options)
     output = Output(path, format)
     if format.keeps_links:
         output = output.guarded(settings, scripted=False)
     elif options.output_file or format.is_flat:
-        refuse_to_overwrite(path, settings)
+        targets.refuse_to_overwrite(path, settings)
     await produce(document_stages(), [output], settings, report, schemas=True)
 
 
@@ -129,12 +124,12 @@ def document_settings(
         root = xml.parse_xml(data, path)
     except BiberstreamError as error:
         message = f"{path} is malformed, last biblatex run probably failed"
-        if owns_output and (stale := delete_stale_bbl(name, options)):
+        if owns_output and (stale := targets.delete_stale_bbl(name, options)):
             message += f". Deleted {stale}"
         raise BiberstreamError("malformed-control", message, error.diagnostic.location) from None
     report.info("progress", f"Reading '{path}'")
     settings = load_document(root, options, report)
-    format = document_format(options) if options.output_format else None
+    format = targets.document_format(options) if options.output_format else None
     is_database = format and format.keeps_links and format.for_documents
     return for_cited_database(settings) if is_database else settings
 
@@ -143,22 +138,18 @@ def inspect_settings(control: str | None, options: Options, report: Reporter) ->
     """Validate or convert the files of settings, as asked. Return whether they are valid."""
     if not (options.validate_config or options.validate_control or options.convert_control):
         return True
-    from biberstream.stream.settings.schemas.validation import (
-        convert_control,
-        validate_config,
-        validate_control,
-    )
+    from biberstream.stream.settings.schemas import validation
 
     valid = True
     if options.validate_config and options.configfile:
-        valid = validate_config(read_config(options.configfile), INPUT_FORMATS, report)
+        valid = validation.validate_config(read_config(options.configfile), INPUT_FORMATS, report)
     if control and (path := find_control(control, options)):
         try:
             root = xml.parse_xml(read_file(path), path)
         except BiberstreamError:
             return valid  # The run will say so, in the words that latexmk knows.
         if options.validate_control:
-            valid &= validate_control(root, INPUT_FORMATS, report)
+            valid &= validation.validate_control(root, INPUT_FORMATS, report)
         if options.convert_control:
-            convert_control(root, path, report)
+            validation.convert_control(root, path, report)
     return valid

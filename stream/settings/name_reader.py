@@ -5,18 +5,7 @@ from typing import Any, NamedTuple
 
 from biberstream.stream.base.diagnostics import Level
 from biberstream.stream.base.lazy import lazy_pattern
-from biberstream.stream.model.values.name_parts import (
-    as_people,
-    assign_parts,
-    breaks_tex,
-    find_bibtex_initials,
-    find_initials,
-    is_whole_name,
-    join_words,
-    split_at_commas,
-    split_initials,
-    untie_initials,
-)
+from biberstream.stream.model.values import name_parts
 from biberstream.stream.model.values.names import Name, NameList, NamePart
 from biberstream.stream.settings import Settings
 from biberstream.stream.text.characters import INVISIBLE
@@ -136,14 +125,14 @@ class NameReader:
             text = f"{{{doubled[1]}}}"
         if self._options.fixinits:
             text = _CLOSE_INITIALS.sub(r"\1. \2", text)
-        all_pieces = split_at_commas(text)
+        all_pieces = name_parts.split_at_commas(text)
         pieces = [words for words in all_pieces if words]
         if not pieces:
             return _Item(problems=(Problem("an empty name, as from a doubled 'and' - ignoring"),))
         if len(pieces) > 2 and (item := self._read_several(written, text, len(pieces))):
             return item
         name = self._make_name(pieces)
-        if len(pieces) > 1 and all(map(is_whole_name, pieces)):
+        if len(pieces) > 1 and all(map(name_parts.is_whole_name, pieces)):
             advice = f"write '{self._options.namesep}' between names - read as one name"
             return _Item((name,), problems=(Problem(f"several people in '{written}'; {advice}"),))
         if len(pieces) < len(all_pieces):
@@ -153,13 +142,15 @@ class NameReader:
     def _read_several(self, written: str, text: str, count: int) -> _Item | None:
         """Read people whom `&`, `;` or commas divide. The commas alone make `count` pieces."""
         joined = split_outside_braces(text, _OTHER_SEPARATOR)
-        people = [list(filter(None, split_at_commas(person))) for person in joined]
+        people = [list(filter(None, name_parts.split_at_commas(person))) for person in joined]
         pieces = [words for person in people for words in person]
-        if all(len(person) == 2 for person in people) and not all(map(is_whole_name, pieces)):
+        if all(len(person) == 2 for person in people) and not all(
+            map(name_parts.is_whole_name, pieces)
+        ):
             advice = f"write '{self._options.namesep}' instead - read as {len(people)} names"
             problem = Problem(f"'&' or ';' between the names in '{written}'; {advice}")
             return _Item(tuple(map(self._make_name, people)), problems=(problem,))
-        if len(pieces) > 3 and (count > 3 or as_people(pieces)):
+        if len(pieces) > 3 and (count > 3 or name_parts.as_people(pieces)):
             return self._read_comma_list(written, pieces)
         return None
 
@@ -169,7 +160,7 @@ class NameReader:
         more = pieces[-1] in (["et", "al."], ["et", "al"])
         if more:
             pieces = pieces[:-1]
-        if divided := as_people(pieces):
+        if divided := name_parts.as_people(pieces):
             people = tuple(map(self._make_name, divided))
             problem = Problem(f"{cause} - read as {len(people)} names")
         else:
@@ -178,17 +169,21 @@ class NameReader:
         return _Item(people, is_others=more, problems=(problem,))
 
     def _make_name(self, pieces: list[list[str]]) -> Name:
-        words = assign_parts(pieces)
+        words = name_parts.assign_parts(pieces)
         parts = [
-            self._part(kind, join_words(words[kind])) for kind in self._kinds if words.get(kind)
+            self._part(kind, name_parts.join_words(words[kind]))
+            for kind in self._kinds
+            if words.get(kind)
         ]
         if self._dialect.initials_as_in_bibtex:
             # biber reads the name once more for its initials, so the one word `B.~Abel` has A.
-            untied = assign_parts([untie_initials(piece) for piece in pieces])
+            untied = name_parts.assign_parts([name_parts.untie_initials(piece) for piece in pieces])
             omitted, macros = self._omitted, self._dialect.macros_are_initials
             for index, part in enumerate(parts):
                 own = untied[part.kind] or words[part.kind]
-                if not breaks_tex(initials := find_bibtex_initials(own, omitted, macros=macros)):
+                if not name_parts.breaks_tex(
+                    initials := name_parts.find_bibtex_initials(own, omitted, macros=macros)
+                ):
                     parts[index] = part._replace(initials=initials)
         return Name(tuple(parts))
 
@@ -198,7 +193,7 @@ class NameReader:
             bare, braced = strip_outer_braces(text, by_counting=self._dialect.counts_outer_braces)
             # A part in braces is one word, whatever spaces it has.
             words = _WHITE_SPACE.sub("_", text) if braced else text
-            initials = find_initials(words, self._omitted)
+            initials = name_parts.find_initials(words, self._omitted)
             part = self._parts[kind, text] = NamePart(kind, bare, initials, braced)
         return part
 
@@ -225,6 +220,8 @@ class NameReader:
 
     def _extended_part(self, kind: str, values: dict[str, str]) -> NamePart:
         text = values[kind]
-        part = self._part(kind, text if is_one_group(text) else join_words(text.split()))
-        given = split_initials(values.get(kind + "-i", ""))
-        return NamePart(kind, part.text, part.initials if not given or breaks_tex(given) else given)
+        part = self._part(kind, text if is_one_group(text) else name_parts.join_words(text.split()))
+        given = name_parts.split_initials(values.get(kind + "-i", ""))
+        return NamePart(
+            kind, part.text, part.initials if not given or name_parts.breaks_tex(given) else given
+        )

@@ -10,15 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from biberstream.sinks.shared import privacy
 from biberstream.sinks.shared.export import has_local_path, name_entries, report_local_path
-from biberstream.sinks.shared.privacy import (
-    PASSWORDS,
-    kept_fields,
-    private_fields,
-    report_left_out,
-    why_private,
-    without_passwords,
-)
 from biberstream.stream.base.hints import Hints
 from biberstream.stream.model.entry import BIBLATEX_NAMES
 from biberstream.stream.model.records import Draft, Record
@@ -38,7 +31,7 @@ _UNUSED = "it is not in the data model, and no source map needs it"
 
 def unwanted_fields(options: Options) -> Callable[[str], bool]:
     """Return a test for the fields that are private or in `--drop`, and their annotations."""
-    names = private_fields(options) | options.drop
+    names = privacy.private_fields(options) | options.drop
     return cache(lambda field: field in options.drop or _annotated(field, options) in names)
 
 
@@ -68,8 +61,8 @@ class FieldFilter:
         self._report = run.report
         self._left_out: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
         self._with_keywords: list[Record] = []
-        self._kept = kept_fields(self._options)
-        self._private = private_fields(self._options) - self._options.drop
+        self._kept = privacy.kept_fields(self._options)
+        self._private = privacy.private_fields(self._options) - self._options.drop
         """The fields that go although nobody has asked for that."""
         self._missed: set[str] = set()
         steps = (step for source_map in run.settings.maps for step in source_map.steps)
@@ -102,9 +95,9 @@ class FieldFilter:
         self.keep(draft.fields, record)
 
     def without_passwords(self, text: str, record: Record) -> str:
-        public = without_passwords(text, self._options)
+        public = privacy.without_passwords(text, self._options)
         if public != text:
-            self._left_out[PASSWORDS, why_private(PASSWORDS)].append(record)
+            self._left_out[privacy.PASSWORDS, privacy.why_private(privacy.PASSWORDS)].append(record)
         return public
 
     def keep(self, fields: Iterable[str], record: Record) -> None:
@@ -116,13 +109,13 @@ class FieldFilter:
         """`becomes` is the unwanted field that a source map makes of this one."""
         reasons = [f"a source map makes it '{becomes}'"] if becomes else []
         if (base := _annotated(becomes or field, self._options)) in self._private:
-            reasons.append(why_private(base))
+            reasons.append(privacy.why_private(base))
         otherwise = _ASKED if self.is_unwanted(field) else _UNUSED
         self._left_out[field, ", and ".join(reasons) or otherwise].append(record)
 
     def report(self) -> None:
         for (field, reason), records in sorted(self._left_out.items()):
-            report_left_out(field, list(dict.fromkeys(records)), reason, self._report)
+            privacy.report_left_out(field, list(dict.fromkeys(records)), reason, self._report)
         if records := self._with_keywords:
             advice = "if that is private, add --drop=keywords"
             message = f"Kept 'keywords' in {name_entries(records)}; {advice}"

@@ -22,18 +22,14 @@ from biberstream.stream.model.entry import is_citable, is_key
 from biberstream.stream.model.plan import SectionPlan
 from biberstream.stream.model.records import Database
 from biberstream.stream.model.sources import Source, SourceSpec
-from biberstream.stream.model.values.identifiers import (
-    Identifier,
-    is_meant_as_identifier,
-    read_identifier,
-)
+from biberstream.stream.model.values import identifiers
 from biberstream.stream.settings.config import read_file
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage
 from biberstream.stream.text.tex import split_commas
 from biberstream.tools.lookup.appending import AppendTarget, fresh_key
 
-_Spellings = dict[Identifier, list[str]]
+_Spellings = dict[identifiers.Identifier, list[str]]
 """The keys by which each work is cited."""
 
 
@@ -76,7 +72,7 @@ async def _parse_and_complete(
             async for source in sources:
                 yield source
         lacking = (key for plan in plans for key in _cited(plan) if not is_offered(key, plan))
-        if wanted := list(filter(is_meant_as_identifier, dict.fromkeys(lacking))):
+        if wanted := list(filter(identifiers.is_meant_as_identifier, dict.fromkeys(lacking))):
             await _complete(spec.name, wanted, run)
         if await run_in_thread(exists, spec.name):
             yield Source(spec, spec.name, await run_in_thread(read_file, spec.name))
@@ -148,7 +144,7 @@ def _by_identifier(keys: Sequence[str], report: Reporter) -> _Spellings:
     spellings = defaultdict(list)
     for key in keys:
         try:
-            identifier = read_identifier(key)
+            identifier = identifiers.read_identifier(key)
         except ValueError as error:
             report.warn("bad-identifier", str(error), key=key)
             continue

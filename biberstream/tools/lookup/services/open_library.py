@@ -6,14 +6,7 @@ from collections.abc import Sequence
 from biberstream.stages.fetch.remote.policy import FetchError
 from biberstream.stages.fetch.remote.web import Web
 from biberstream.stream.model.values.standard_numbers import convert_isbn
-from biberstream.tools.lookup.services import (
-    Description,
-    Records,
-    csl_name,
-    json_object,
-    no_record,
-    objects,
-)
+from biberstream.tools.lookup import services
 
 
 def _keys(isbn: str) -> list[str]:
@@ -22,32 +15,32 @@ def _keys(isbn: str) -> list[str]:
     return [f"ISBN:{form}" for form in forms]
 
 
-async def ask(web: Web, address: str, isbns: Sequence[str]) -> Records:
+async def ask(web: Web, address: str, isbns: Sequence[str]) -> services.Records:
     keys = ",".join(key for isbn in isbns for key in _keys(isbn))
     reply = await web.get(f"{address}/api/books.json?bibkeys={keys}&format=json&jscmd=data")
-    members = json_object(reply.body)
+    members = services.json_object(reply.body)
     if not members:
         raise FetchError("the reply is empty: the book is unknown, or the service has failed")
-    books = {isbn: objects([members.get(key) for key in _keys(isbn)]) for isbn in isbns}
+    books = {isbn: services.objects([members.get(key) for key in _keys(isbn)]) for isbn in isbns}
     if not any(books.values()):
-        raise no_record(reply.body)
+        raise services.no_record(reply.body)
     return {isbn: json.dumps(found[0]).encode() if found else None for isbn, found in books.items()}
 
 
-def describe(record: bytes) -> Description:
-    book = json_object(record)
+def describe(record: bytes) -> services.Description:
+    book = services.json_object(record)
 
     def names(member: str) -> list[str]:
-        found = (each.get("name") for each in objects(book.get(member)))
+        found = (each.get("name") for each in services.objects(book.get(member)))
         return list(dict.fromkeys(name for name in found if isinstance(name, str)))
 
     item = {
         "type": "book",
         "title": book.get("title"),
         "subtitle": book.get("subtitle"),
-        "author": list(map(csl_name, names("authors"))),
+        "author": list(map(services.csl_name, names("authors"))),
         "publisher": names("publishers"),
         "publisher-place": names("publish_places"),
         "issued": {"raw": book.get("publish_date")},
     }
-    return Description(json.dumps(item).encode())
+    return services.Description(json.dumps(item).encode())
