@@ -11,16 +11,8 @@ from biberstream.library import spellings
 from biberstream.library.spellings import comparable
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import BOOK_TYPES, NO_WORKS, Entry
-from biberstream.stream.model.values import Value
-from biberstream.stream.model.values.identifiers import (
-    ARXIV_DOI,
-    Identifier,
-    find_arxiv,
-    find_doi,
-    identify,
-    isbns_in,
-    read_identifier,
-)
+from biberstream.stream.model.values import Value, identifiers
+from biberstream.stream.model.values.identifiers import Identifier, identify
 from biberstream.stream.model.values.names import Name
 from biberstream.stream.model.values.ranges import Range, parse_natural
 
@@ -74,9 +66,9 @@ def marks_in(fields: Mapping[str, Value]) -> dict[Identifier, str]:
     Two entries are compared only if they have one of these in common.
     """
     marks = {}
-    if (doi := find_doi(fields)) and not doi[0].startswith(ARXIV_DOI):
+    if (doi := identifiers.find_doi(fields)) and not doi[0].startswith(identifiers.ARXIV_DOI):
         marks[Identifier("doi", doi[0])] = doi[1]
-    if arxiv := find_arxiv(fields):
+    if arxiv := identifiers.find_arxiv(fields):
         marks[Identifier("arxiv", arxiv[0])] = arxiv[1]
     if title := comparable(f"{fields.get('title', '')} {fields.get('subtitle', '')}"):
         marks[Identifier("title", title)] = "title"
@@ -307,13 +299,15 @@ def is_part(entry: Entry) -> bool:
 def identifiers_of(entry: Entry) -> dict[Identifier, str]:
     """Return each with the field that it is in. What is inherited belongs to the parent."""
     fields = {**entry.extra, **own_fields(entry)}
-    identifiers = {}
-    if (doi := find_doi(fields)) and (identifier := identify("doi", doi[0])):
-        identifiers[identifier] = doi[1]
-    if arxiv := find_arxiv(fields):  # With too many digits for its year, it still looks like one.
-        identifiers[identify("arxiv", arxiv[0]) or Identifier("arxiv", arxiv[0])] = arxiv[1]
-    isbns = (identify("isbn", isbn) for isbn in isbns_in(str(fields.get("isbn"))))
-    return identifiers | _pmids(fields) | dict.fromkeys(filter(None, isbns), "isbn")
+    found = {}
+    if (doi := identifiers.find_doi(fields)) and (identifier := identify("doi", doi[0])):
+        found[identifier] = doi[1]
+    if arxiv := identifiers.find_arxiv(
+        fields
+    ):  # With too many digits for its year, it still looks like one.
+        found[identify("arxiv", arxiv[0]) or Identifier("arxiv", arxiv[0])] = arxiv[1]
+    isbns = (identify("isbn", isbn) for isbn in identifiers.isbns_in(str(fields.get("isbn"))))
+    return found | _pmids(fields) | dict.fromkeys(filter(None, isbns), "isbn")
 
 
 def _pmids(fields: Mapping[str, Value]) -> dict[Identifier, str]:
@@ -324,7 +318,7 @@ def _pmids(fields: Mapping[str, Value]) -> dict[Identifier, str]:
             found.setdefault(identifier, field)
     with suppress(ValueError):
         # A publisher's address may go on after the DOI, so only `find_doi` takes one from there.
-        if (in_address := read_identifier(str(fields.get("url", "")))).kind == "pmid":
+        if (in_address := identifiers.read_identifier(str(fields.get("url", "")))).kind == "pmid":
             found.setdefault(in_address, "url")
     return found
 
@@ -365,4 +359,4 @@ def _own_identifiers(entry: Entry) -> Iterator[Identifier]:
         if identifier.kind != "isbn" or not is_part(entry):
             yield identifier.work
     with suppress(ValueError):
-        yield read_identifier(entry.key).work
+        yield identifiers.read_identifier(entry.key).work

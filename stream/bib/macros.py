@@ -7,16 +7,8 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from biberstream.stream.base.limits import MAX_EXPANSION_LENGTH, MAX_FIELD_LENGTH, MIB
+from biberstream.stream.bib import syntax
 from biberstream.stream.bib.file import BibFile
-from biberstream.stream.bib.syntax import (
-    Block,
-    Field,
-    Piece,
-    fold,
-    in_braces,
-    is_macro,
-    on_one_line,
-)
 from biberstream.stream.model.values.dates import MONTH_MACROS, MONTH_NAMES
 
 
@@ -36,8 +28,8 @@ _PAST_RUN_LIMIT = Expansion("", limit=f"{MAX_EXPANSION_LENGTH // MIB} MiB for al
 
 class StringDefinition(NamedTuple):
     file: BibFile
-    block: Block
-    field: Field
+    block: syntax.Block
+    field: syntax.Field
     version: int
     """That of the table just before this definition."""
 
@@ -87,13 +79,13 @@ class StringTable:
         for name in self._history:
             self._add(name, _UNDEFINED)
 
-    def read(self, file: BibFile, block: Block) -> list[tuple[str, Expansion]]:
+    def read(self, file: BibFile, block: syntax.Block) -> list[tuple[str, Expansion]]:
         """Define the macros of a `@string`. Return the name and expansion of each sound one."""
         if block.fatal and block.fatal.rule != "input-encoding":
             return []
         sound = []
         for field in block.fields:
-            name, pieces = fold(field.name), [piece.text for piece in field.pieces]
+            name, pieces = syntax.fold(field.name), [piece.text for piece in field.pieces]
             definition = StringDefinition(file, block, field, self.now)
             if invalid := definition if block.fatal else self.invalid_among(pieces):
                 self.has_invalid = True
@@ -121,15 +113,15 @@ class StringTable:
 
     def text_from_file(self, piece: str) -> str | None:
         """Return the latest text of a piece that is a macro, if a `@string` defines it."""
-        macro = self.latest(fold(piece)) if is_macro(piece) else _UNDEFINED
+        macro = self.latest(syntax.fold(piece)) if syntax.is_macro(piece) else _UNDEFINED
         return macro.text if macro.definition else None
 
     def in_braces(self, piece: str) -> str:
         """Return a piece in braces. A number stays, and so does a macro that no file defines."""
         text = self.text_from_file(piece)
-        return in_braces(piece) if text is None else f"{{{text}}}"
+        return syntax.in_braces(piece) if text is None else f"{{{text}}}"
 
-    def trace(self, name: str, version: int) -> list[tuple[StringDefinition, Piece]] | None:
+    def trace(self, name: str, version: int) -> list[tuple[StringDefinition, syntax.Piece]] | None:
         """Return the written pieces that make up a macro, following the macros that it uses.
 
         Return None if no `@string` defines it, or if it has too many pieces.
@@ -140,7 +132,11 @@ class StringTable:
         waiting = [(first, piece) for piece in reversed(first.field.pieces)]
         for _ in range(_MOST_TRACED):
             outer, piece = waiting.pop()
-            macro = self.find(fold(piece.text), outer.version) if is_macro(piece.text) else None
+            macro = (
+                self.find(syntax.fold(piece.text), outer.version)
+                if syntax.is_macro(piece.text)
+                else None
+            )
             if inner := macro and macro.definition:
                 waiting += ((inner, each) for each in reversed(inner.field.pieces))
             else:
@@ -158,7 +154,9 @@ class StringTable:
         """Return a definition with invalid bytes on which some pieces would now depend."""
         if not self.has_invalid:
             return None
-        used = (self.find(fold(piece), self.now) for piece in pieces if is_macro(piece))
+        used = (
+            self.find(syntax.fold(piece), self.now) for piece in pieces if syntax.is_macro(piece)
+        )
         return next((macro.invalid for macro in used if macro.invalid), None)
 
     def expand(
@@ -169,9 +167,9 @@ class StringTable:
         undefined: list[str] = []
         from_macros = 0
         for piece in pieces:
-            if not is_macro(piece):
-                parts.append(piece if piece.isdigit() else on_one_line(piece[1:-1]))
-            elif (text := self.find(fold(piece), version).text) is not None:
+            if not syntax.is_macro(piece):
+                parts.append(piece if piece.isdigit() else syntax.on_one_line(piece[1:-1]))
+            elif (text := self.find(syntax.fold(piece), version).text) is not None:
                 parts.append(text)
                 from_macros += len(text)
             else:

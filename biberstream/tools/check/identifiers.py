@@ -2,15 +2,7 @@
 
 from collections.abc import Iterator
 
-from biberstream.stream.model.values.identifiers import (
-    ARXIV_DOI,
-    find_doi,
-    is_arxiv_number,
-    is_doi,
-    isbns_in,
-    issns_in,
-    percent_decoded,
-)
+from biberstream.stream.model.values import identifiers
 from biberstream.stream.model.values.standard_numbers import is_valid_isbn
 from biberstream.stream.text.folding import squeezed
 from biberstream.tools.check.findings import Context, Finding, having, library_rule
@@ -24,7 +16,7 @@ def bad_doi(context: Context) -> Iterator[Finding]:
     Example: doi = {1000/182} => doi = {10.1000/182}
     """
     for entry in having(context.entries, "doi"):
-        if not is_doi(percent_decoded(entry.text("doi")).strip()):
+        if not identifiers.is_doi(identifiers.percent_decoded(entry.text("doi")).strip()):
             problem = f"'{context.quote(entry, 'doi')}' is not a DOI, such as 10.1000/182"
             yield context.finding(entry, "doi", problem)
 
@@ -37,9 +29,13 @@ def doi_mismatch(context: Context) -> Iterator[Finding]:
     Example: doi = {10.1000/1}, url = {https://doi.org/10.1000/2} => doi = {10.1000/1}
     """
     for entry in (entry for entry in having(context.entries, "doi") if "10." in entry.text("url")):
-        found = (find_doi({field: entry.text(field)}) for field in ("doi", "url"))
+        found = (identifiers.find_doi({field: entry.text(field)}) for field in ("doi", "url"))
         # The DOI of a preprint, or a short one, may well be that of the same work.
-        dois = [each[0] for each in found if each and not each[0].startswith((ARXIV_DOI, "10/"))]
+        dois = [
+            each[0]
+            for each in found
+            if each and not each[0].startswith((identifiers.ARXIV_DOI, "10/"))
+        ]
         # A publisher's address goes on after the DOI, as with `/abstract`.
         if len(dois) == 2 and not _is_same_or_longer(*dois):
             problem = f"field 'doi' has {dois[0]}, but 'url' leads to {dois[1]}"
@@ -60,7 +56,7 @@ def bad_arxiv(context: Context) -> Iterator[Finding]:
     """
     for entry in having(context.entries, "eprint"):
         is_on_arxiv = entry.text("eprinttype").lower() == "arxiv"
-        if is_on_arxiv and not is_arxiv_number(entry.text("eprint")):
+        if is_on_arxiv and not identifiers.is_arxiv_number(entry.text("eprint")):
             text = context.quote(entry, "eprint")
             problem = f"'{text}' is not an arXiv number, such as 1706.03762"
             yield context.finding(entry, "eprint", problem)
@@ -74,10 +70,12 @@ def bad_isbn(context: Context) -> Iterator[Finding]:
     """
     for entry in having(context.entries, "isbn"):
         text = entry.text("isbn")
-        listed = [] if context.is_thorough else isbns_in(text)
+        listed = [] if context.is_thorough else identifiers.isbns_in(text)
         is_excused = listed and all(map(is_valid_isbn, listed))
         if not is_valid_isbn(text) and not is_excused:
             problem = f"'{context.quote(entry, 'isbn')}' is not a valid ISBN"
-            has_issn = any("-" in issn for issn in issns_in(text)) and not isbns_in(text)
+            has_issn = any(
+                "-" in issn for issn in identifiers.issns_in(text)
+            ) and not identifiers.isbns_in(text)
             advice = "; an ISSN belongs in field 'issn'" if has_issn and "/" not in text else ""
             yield context.finding(entry, "isbn", problem + advice, group=advice)

@@ -54,13 +54,18 @@ def judge(context: Context, in_script: bool = False) -> list[Finding]:
 def _in_writing(observed: list[Observation], context: Context) -> Iterator[Finding]:
     options = context.settings.options
     for finding, remark, is_sure, is_fixed_in_run in observed:
-        if options.repair and is_fixed_in_run:
+        if (options.repair and is_fixed_in_run) or _is_not_printed(finding):
             continue
         if is_sure and (finding.fix or not _is_shadowed(finding, context)):
             yield finding
         elif remark and remark.rule in options.enable_rule:
             problem = f"field '{finding.field}': {remark.text}"
             yield finding._replace(rule=remark.rule, problem=problem)
+
+
+def _is_not_printed(finding: Finding) -> bool:
+    block = (finding.rule, finding.field) == ("stray-text", "publisher") and block_at(finding.place)
+    return bool(block and block.type == "article")
 
 
 def _is_shadowed(finding: Finding, context: Context) -> bool:

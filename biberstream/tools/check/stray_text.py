@@ -17,6 +17,7 @@ _IN_VENUE = _DANGLING | {
     r"(?:…|\.\.\.|\\ldots)(?=\W{0,9}$)|^the \d.*|\([^()]*+$": "shows that the name is cut short",
     r"\((?:IEEE )?Cat\. ?No[^()]*+\)|(?<=\d\. Proceedings )\d\d?$": "is a stray number; delete it",
     r"(?<=\d)(?:St|Nd|Rd|Th)\b": "has a capital too many",
+    r"(?<=[a-z], )IEEE$": "belongs at the start of the name",
     r"^Lecture Notes in Computer Science(?= \(incl|$)": "is a series; name the book in 'booktitle'",
     r"^(?:Ieee|Acm|Siam|Jama|Bm[cj]|Plos|Pnas|[Ii]c(?:ml|lr|cv)|[Cc]vpr|Nips|Aaai|Ijcai|Acl|Kdd)\b"
     r"| (?:ieee|Ieee|Acm)(?= )": "is an acronym; write it in capitals",
@@ -32,7 +33,7 @@ _IN_JOURNAL = _IN_VENUE | {
     ),
     r"\d{4} \d+:\d+$|\bVol(?:ume|\.) ?\d+,.*": "belongs in 'volume' and 'pages'",
     r"^(?:IEEE|ACM|Springer|Elsevier|\d{4})$|^(?:ProQuest|Technical Report|ArXiv\d{8}).*"
-    r"|^(?:Ph\.?D\.?|Master's) [Tt]hesis": "is not the name of a journal",
+    r"|^(?:Ph\.?D\.?|Master's) [Tt]hesis|^Department of .*": "is not the name of a journal",
     r"^[A-Z][a-z]*+\.[A-Z][a-z]++\.\S*|\( \w+|(?<![\w-])\w++\.? \)": "has a space too few or many",
 }
 _PARTICLE = (
@@ -91,7 +92,7 @@ _IN_NOTE = {
     r"(?m)(?:^\{?|(?<=\s\s)|(?<=_)|(?<=_\}))(?:Publisher|(?:Publication|Series|Book) Title|Number"
     r"|Conference Name|Place|Section|eprint|OCLC|Google-Books-ID|ZSCC|Library Catalog|Citation Key"
     r"|(?:Num )?Pages|Page Version ID|DOI|ArticleType|IS[SB]N|Issue|Version Number|original-date)"
-    r"\}?:(?=[\s}])|^[Cc]ited [Bb]y\b": "starts an export's remark, which is printed; delete it"
+    r"\}?:(?=[\s}])|^[Cc]ited [Bb]y\b|Times Cited:": "is an export's remark; delete it"
 }
 _IN_PAGES = {
     r"^\w++-++(?:pp|es)?$": "has no last page; add it, or give the first alone",
@@ -101,6 +102,7 @@ _IN_PAGES = {
     r"|^(?P<at>\w++-++)(?P=at)": "is an export's addition to the pages; delete it",
 }
 _IN_PUBLISHER = _DANGLING | {
+    r'^" .*"$|^Citeseer$': "is an error of Google Scholar; write the publisher alone",
     r"^(?:New York|London|Cambridge|Oxford|Berlin|[\w ]+, [A-Z]{2}\.?|[\w ]+ \[etc\.\]) ?:": (
         "is a place; put it in 'address'"
     ),

@@ -18,14 +18,7 @@ from biberstream.stream.model.sources import Source
 from biberstream.stream.settings import Settings, load_standalone
 from biberstream.stream.settings.options import Options
 from biberstream.stream.stage import Builtin, Kind, Run, Stage, item_stage
-from biberstream.tools.files import (
-    STANDARD_INPUT,
-    find_databases,
-    options_by_file,
-    save_changes,
-    show_change,
-    source_spec,
-)
+from biberstream.tools import files
 from biberstream.tools.format.citing import is_document, rewritten, with_inputs
 from biberstream.tools.format.formatter import (
     Formatter,
@@ -37,10 +30,10 @@ from biberstream.tools.format.formatter import (
 
 async def run_format(names: Sequence[str], options: Options, report: Reporter) -> None:
     """Format files and folders. Each has its nearest configuration."""
-    names = find_databases(names, report)
+    names = files.find_databases(names, report)
     databases = [name for name in names if not is_document(name)] or names
     documents = with_inputs([n for n in names if is_document(n) and databases is not names])
-    chosen = options_by_file(databases, options, report)
+    chosen = files.options_by_file(databases, options, report)
     groups = dict.fromkeys(chosen.values())
     needed = None
     if options.drop_uncited:
@@ -75,27 +68,27 @@ async def _format(
     options = settings.options
     is_whole = others or documents or needs_whole_library(options)
     piped = None
-    if STANDARD_INPUT in names:
-        piped = await run_in_thread(source_spec, STANDARD_INPUT, options)
+    if files.STANDARD_INPUT in names:
+        piped = await run_in_thread(files.source_spec, files.STANDARD_INPUT, options)
 
     def read(library: list[str]) -> list[Source]:
-        given = {STANDARD_INPUT: Source(piped, piped.name, piped.data)} if piped else {}
+        given = {files.STANDARD_INPUT: Source(piped, piped.name, piped.data)} if piped else {}
         return [given.get(name) or read_source(name, loaded[names[name]]) for name in library]
 
     def attempt(sources: list[Source]) -> tuple[list[Revision], Reporter]:
         """Return the revisions, and the messages that count if these do."""
-        formatter, held, files = Formatter(settings, of_folders), Reporter(), []
+        formatter, held, opened = Formatter(settings, of_folders), Reporter(), []
         for source in sources:
             try:
-                files.append(open_source(source, formatter.settings_of(source.path)))
+                opened.append(open_source(source, formatter.settings_of(source.path)))
             except BiberstreamError as error:
                 held.add(error.diagnostic)
-        if is_whole and len(files) < len(sources):
+        if is_whole and len(opened) < len(sources):
             return [], held
         # A hook or a wildcard names files in no useful order, and macros must come first.
-        files.sort(key=lambda file: any(block.key for block in file.blocks))
+        opened.sort(key=lambda file: any(block.key for block in file.blocks))
         try:
-            return formatter.revisions(files, held, needed), held
+            return formatter.revisions(opened, held, needed), held
         except BiberstreamError as error:
             held.diagnostics[:] = [*held.withdraw_problems(), error.diagnostic]
             return [], held
@@ -103,14 +96,14 @@ async def _format(
     def finish(changes: list[Revision], text: bytes | None) -> None:
         citing = rewritten(documents, changes, settings) if changes else ()
         if not options.dry_run:
-            for path in save_changes(changes, text, citing):
+            for path in files.save_changes(changes, text, citing):
                 done = "Changed the citations in" if path in documents else "Formatted"
                 report.info("formatted", f"{done} '{path}'", Location(path))
             return
         for change in (each for each in changes if each.is_changed):
-            show_change(change, "is not formatted", options, report)
+            files.show_change(change, "is not formatted", options, report)
         for document in citing:
-            show_change(document, "cites keys that would change", options, report)
+            files.show_change(document, "cites keys that would change", options, report)
 
     # Standard input is printed once, so it is not in one library with files unless it must be.
     is_joint = is_whole or (options.repair and not piped)
@@ -124,18 +117,18 @@ async def _format(
                 alone = [await run_in_thread(attempt, [source]) for source in sources]
                 sound = [name for name, (own, _) in zip(library, alone, strict=True) if own]
                 libraries += ([name] for name in library if name not in sound or sound == library)
-                libraries += [sound] if sound != library else []
+                libraries += [sound] if sound not in ([], library) else []
                 continue
             held.error("cannot-format", "The files are one library, so none of them is changed")
         # The work is done without the lock, and again only if another run has saved meanwhile.
         saves = not options.dry_run and any(change.is_changed for change in changes)
-        async with locked([name for name in library if saves and name != STANDARD_INPUT]):
+        async with locked([name for name in library if saves and name != files.STANDARD_INPUT]):
             current = await run_in_thread(read, library) if saves else sources
             if [each.data for each in current] != [each.data for each in sources]:
                 changes, held = await run_in_thread(attempt, current)
             await checkpoint()
             report.extend(held.diagnostics)
-            text = piped.data if piped and STANDARD_INPUT in library else None
+            text = piped.data if piped and files.STANDARD_INPUT in library else None
             # A file that cannot be saved stops the others only if they depend on it.
             for batch in [changes] if is_whole or not changes else [[each] for each in changes]:
                 try:

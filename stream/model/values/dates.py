@@ -110,6 +110,9 @@ class DatePoint(NamedTuple):
         doubt = ("", "?", "~", "%")[self.uncertain + 2 * self.approximate]
         return self._in_script(text) + (self.timezone or "") + doubt
 
+    def __repr__(self) -> str:
+        return f"DatePoint({str(self)!r})"
+
 
 class Date(NamedTuple):
     """A date or a range of dates. `str(date)` returns it in ISO 8601-2."""

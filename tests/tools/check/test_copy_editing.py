@@ -122,6 +122,10 @@ def examine(text, **options):
         ("publisher", "Lamp press", "stray-text", None),
         ("pages", "021101-+", "stray-text", None),
         ("pages", "37-", "stray-text", None),
+        ("note", "Ab12c Times Cited:14", "stray-text", None),
+        ("journal", "Department of Zoology, Oulu", "stray-text", None),
+        ("journal", "Moth Computing, IEEE", "stray-text", None),
+        ("publisher", '" Lamp Press, Inc."', "stray-text", None),
         ("booktitle", "Lecture Notes in Computer Science", "stray-text", None),
         ("journal", "2016 Moth Conference (MC)", "stray-text", None),
         ("pages", "arXiv:2105.00009", "stray-text", None),
@@ -547,3 +551,9 @@ def test_a_file_that_cannot_be_formatted_does_not_stop_the_repair_of_others(tmp_
     assert (done.returncode, done.stdout.count("ERROR - ")) == (2, 1)
     assert "{Phys. Rev. D}" in (tmp_path / "a.bib").read_text()
     assert (tmp_path / "b.bib").read_text() == bad
+
+
+def test_the_publisher_of_an_article_is_not_printed_and_so_has_no_stray_text():
+    text = articles("journal = {J}, volume = 1, pages = 2, publisher = {Citeseer}", complete=0)
+    assert examine(text)[0] == []
+    assert "stray-text" in examine(text.replace("@article", "@book"))[0]
