@@ -302,9 +302,8 @@ def identifiers_of(entry: Entry) -> dict[Identifier, str]:
     found = {}
     if (doi := identifiers.find_doi(fields)) and (identifier := identify("doi", doi[0])):
         found[identifier] = doi[1]
-    if arxiv := identifiers.find_arxiv(
-        fields
-    ):  # With too many digits for its year, it still looks like one.
+    # With too many digits for its year, an arXiv number still looks like one.
+    if arxiv := identifiers.find_arxiv(fields):
         found[identify("arxiv", arxiv[0]) or Identifier("arxiv", arxiv[0])] = arxiv[1]
     isbns = (identify("isbn", isbn) for isbn in identifiers.isbns_in(str(fields.get("isbn"))))
     return found | _pmids(fields) | dict.fromkeys(filter(None, isbns), "isbn")

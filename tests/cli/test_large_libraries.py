@@ -3,7 +3,7 @@
 import pytest
 
 from biberstream.stream.base import limits
-from biberstream.tools import check
+from biberstream.tools.check import jobs
 
 THREE = "".join(f"@misc{{k{n}, title = {{Moths {n}}}}}\n" for n in range(3))
 
@@ -38,13 +38,13 @@ def test_the_sizes_of_sources_add_up(project, monkeypatch):
 
 
 def test_only_libraries_with_fixes_are_checked_again(project, monkeypatch):
-    judged, judge = [], check.judge
+    judged, judge = [], jobs.judge
 
-    def counting(items, reported, settings, *rest):
-        judged.extend(spec.name for spec in settings.sources)
-        return judge(items, reported, settings, *rest)
+    def counting(context):
+        judged.extend(spec.name for spec in context.settings.sources)
+        return judge(context)
 
-    monkeypatch.setattr(check, "judge", counting)
+    monkeypatch.setattr(jobs, "judge", counting)
     project.write("a/refs.bib", "@misc{a, title = {Moths & tides}}\n")
     project.write("b/refs.bib", "@misc{b, title = {Moths}, month = {13}}\n")
     _, out, err = project.run("--check", "--fix", "a/refs.bib", "b/refs.bib")

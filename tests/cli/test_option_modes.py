@@ -171,6 +171,7 @@ NEED_MORE = {
     "validate_bltxml": "a source in XML",
     "clrmacros": "a second section",
     "glob_datasources": "a source that does not say whether it is a pattern",
+    "one_library": "a second file",
     "collate": "it is short for another option",
 }
 

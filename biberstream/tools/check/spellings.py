@@ -323,12 +323,12 @@ def name_variants(context: Context) -> Iterator[Finding]:
     Example: @misc{a, author = {Müller, Annika}} @misc{b, author = {Mueller, Annika}}
     => @misc{a, author = {Müller, Annika}} @misc{b, author = {Müller, Annika}}
     """
-    spellings: dict[Name, list[Entry]] = defaultdict(list)
+    entries_by: dict[Name, list[Entry]] = defaultdict(list)
     for entry in having(context.entries, "author"):
         if (authors := entry.names("author")) and authors[0].given:
-            spellings[authors[0]].append(entry)
+            entries_by[authors[0]].append(entry)
     alike = defaultdict(list)
-    for name in spellings:
+    for name in entries_by:
         alike[last_name(name), comparable(name.given)[:1]].append(name)
     is_bibtex = context.settings.reader is TargetReader.BIBTEX
     effect = "" if is_bibtex else ", whom biblatex takes for another person"
@@ -336,18 +336,18 @@ def name_variants(context: Context) -> Iterator[Finding]:
         full, *others = sorted(names, key=lambda name: -len(comparable(name.given)))
         if not all(is_same_person(full, name) for name in others):
             continue
-        first, known = spellings[full][0], _coauthors(spellings[full])
+        first, known = entries_by[full][0], _coauthors(entries_by[full])
         for name in others:
             # BibTeX's styles cite by the family name alone.
             parts = ("family",) if is_bibtex else ("family", "given")
             differs = any(_letters(getattr(name, p)) != _letters(getattr(full, p)) for p in parts)
             is_telling = len(name.given) > 5 and comparable(name.given) == comparable(full.given)
-            if differs and (is_telling or known & _coauthors(spellings[name])):
+            if differs and (is_telling or known & _coauthors(entries_by[name])):
                 problem = f"'{name}' seems to be '{full}' of entry '{first.key}'{effect}"
                 is_shorter = len(_letters(name.given)) < len(_letters(full.given))
                 group = "initials" if is_shorter and name.family == full.family else ""
                 problem += "; use one spelling"
-                yield context.finding(spellings[name][0], "author", problem, group)
+                yield context.finding(entries_by[name][0], "author", problem, group)
 
 
 def _letters(text: str) -> str:

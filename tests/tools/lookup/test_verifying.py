@@ -141,7 +141,8 @@ def test_a_doi_that_is_guessed_from_a_publishers_address_may_be_no_doi(services)
 
 def test_a_check_goes_online_only_when_asked(services):
     services.article("10.1000/a")
-    Path("refs.bib").write_text(article(journal="Bird Notes"), encoding="utf-8")
+    title = "The alpha helix of {Muller}'s {CO}$_2$ sensor and its kin"
+    Path("refs.bib").write_text(article(journal="Bird Notes", title=title), encoding="utf-8")
     assert bs.process_sync("refs.bib", check=True, resolver=services.resolver).ok
     assert services.requests == []
     result = bs.process_sync("refs.bib", check=True, online=True, resolver=services.resolver)
