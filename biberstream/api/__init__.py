@@ -11,33 +11,7 @@ from biberstream.api.own_stages import barrier, per_entry, per_record, per_sourc
 from biberstream.api.plain_text import from_tex, to_tex
 from biberstream.api.plugins import input_format, output_format
 from biberstream.api.processing import Result, process, process_sync
-from biberstream.api.steps import (
-    check,
-    describe,
-    disambiguate,
-    document,
-    drop,
-    encode,
-    fetch,
-    filter,
-    key_pattern,
-    label,
-    lookup,
-    map,
-    merge,
-    number,
-    parse,
-    repair,
-    resolve,
-    select,
-    sort,
-    sort_by,
-    source,
-    text,
-    tidy,
-    validate,
-    verify,
-)
+from biberstream.api.steps import *  # noqa: F403 - `__all__` picks the stages among its names
 from biberstream.stream.base.diagnostics import (
     BiberstreamError,
     Diagnostic,
@@ -54,7 +28,7 @@ from biberstream.stream.model.values.ranges import Range
 if TYPE_CHECKING:  # `biberstream` loads these apart, since a flow needs none of their modules.
     from biberstream.api.editing import Bib, BibEntry, edit
 
-__all__ = [
+__all__ = [  # noqa: F405
     "Bib", "BibEntry", "BiberstreamError", "ChainError", "Date", "DatePoint", "Diagnostic", "Draft",
     "Entry", "Flow", "Level", "Location", "Name", "NameList", "Range", "Result", "SourceStatus",
     "__version__", "barrier", "check", "describe", "disambiguate", "document", "drop", "edit",

@@ -52,7 +52,7 @@ def _pieces(lists: Sequence[DataList], encoder: Encoder, settings: Settings) -> 
     def items(data_list: DataList) -> Iterator[str]:
         shown = [item for item in data_list.items if is_shown(item.entry, settings)]
         keys = {entry.key for entry in data_list.entries if entry.is_listed}
-        for item in track(shown, "Writing", settings.options):
+        for item in track(shown, "Writing", settings.options.progress):
             key = item.entry.key
             if is_debugging:
                 yield f"    % sorting key for '{key}':\n    % {','.join(item.sort_values)}\n"

@@ -45,7 +45,7 @@ def render(lists: Sequence[DataList], run: Run) -> Iterator[bytes]:
         return comments + layout.write(entry, [*fields, *map(commands.spelled, kept)])
 
     # Which macros need defining is known only after the last entry.
-    texts = [text_of(each) for each in track(restored(entries, lists, run), "Writing", options)]
+    texts = list(map(text_of, track(restored(entries, lists, run), "Writing", options.progress)))
     heading = preserved.heading
     if options.input_encoding.upper() != encoder.name.upper():
         # JabRef reads a file in the encoding that this line names.

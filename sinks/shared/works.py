@@ -188,7 +188,7 @@ def works_to_write(
         run.report.warn("dropped-field", f"Field '{field}' {problem}", at, losers[0].key)
     definitions = Definitions(text for each in lists for text in each.section.preambles)
     first_losers: dict[str, Entry] = {}
-    for entry in track(works, "Writing", run.settings.options):
+    for entry in track(works, "Writing", run.settings.options.progress):
         work = FlatEntry(entry, markup, definitions)
         yield work
         report_unconverted(work.unconverted, entry, format, run.report)

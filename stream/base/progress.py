@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
-from typing import TYPE_CHECKING, NoReturn, Protocol, TypeVar
+from typing import TYPE_CHECKING, NoReturn, TypeVar
 
 if TYPE_CHECKING:
     from tqdm import tqdm
@@ -17,13 +17,8 @@ DELAY_SECONDS = 0.5
 _LAYOUT = "{desc}: {n_fmt}/{total_fmt} |{bar}| {remaining} left"
 
 
-class ProgressOptions(Protocol):
-    @property
-    def progress(self) -> bool: ...
-
-
-def is_wanted(options: ProgressOptions) -> bool:
-    return options.progress and sys.stderr is not None and sys.stderr.isatty()
+def is_wanted(is_asked: bool) -> bool:
+    return is_asked and sys.stderr is not None and sys.stderr.isatty()
 
 
 class Progress:
@@ -53,9 +48,9 @@ class Progress:
 
 
 @contextmanager
-def busy(label: str, options: ProgressOptions) -> Iterator[None]:
+def busy(label: str, is_asked: bool) -> Iterator[None]:
     """Count the seconds of work whose length is not known. The block must print nothing."""
-    if not is_wanted(options):
+    if not is_wanted(is_asked):
         yield
         return
     from threading import Event, Thread
@@ -77,9 +72,9 @@ def busy(label: str, options: ProgressOptions) -> Iterator[None]:
         thread.join()
 
 
-def track(items: Sequence[T], label: str, options: ProgressOptions) -> Iterable[T]:
+def track(items: Sequence[T], label: str, is_asked: bool) -> Iterable[T]:
     """Show the progress of a loop over `items`. With no bar wanted, they come back untouched."""
-    return _tracked(items, label) if is_wanted(options) else items
+    return _tracked(items, label) if is_wanted(is_asked) else items
 
 
 def _tracked(items: Sequence[T], label: str) -> Iterator[T]:

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 from biberstream.stream.base.progress import busy
-from biberstream.stream.settings.options import Options
 
 FAULTY = '@Misc{a, note="5% of",date={soon}}\n'
 FIXED = FAULTY.replace("%", r"\%")
@@ -248,6 +247,6 @@ def test_long_work_shows_its_seconds_and_leaves_no_trace(monkeypatch):
             shown.set()
 
     monkeypatch.setattr(sys, "stderr", Terminal())
-    with busy("Checking", Options(progress=True)):
+    with busy("Checking", True):
         assert shown.wait(60)
     assert re.fullmatch(r"(\rChecking: \d+ s)+\r +\r", sys.stderr.getvalue())

@@ -87,7 +87,7 @@ class Job:
         stages += [self._verifier.stage()] if self._verifier else []
         self._collected.extend(self._about_settings)
         # A look-up has a progress bar of its own.
-        with busy("Checking", options.replace(progress=False) if options.online else options):
+        with busy("Checking", options.progress and not options.online):
             items, _ = await run_to_end(stages, self.settings, self._collected)
             problems = self._collected.withdraw_problems()
             context = await run_in_thread(Context, items, problems, files, self.settings)

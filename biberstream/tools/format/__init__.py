@@ -110,7 +110,7 @@ async def _format(
     libraries = [list(names)] if is_joint else [[name] for name in names]
     for library in libraries:
         sources = await run_in_thread(read, library)
-        with busy("Formatting", options):
+        with busy("Formatting", options.progress):
             changes, held = await run_in_thread(attempt, sources)
         if not changes and len(library) > 1:
             if not is_whole:  # `--repair` reads them together only to spell each journal alike.

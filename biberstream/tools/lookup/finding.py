@@ -136,7 +136,7 @@ class _Search:
                 for value in values:
                     self.found.setdefault(Identifier(kind, value), Failure(str(error)))
             self._done += len(batch)
-            if progress.is_wanted(self._options):
+            if progress.is_wanted(self._options.progress):
                 self.progress.show(self._done)
 
     def _keep(self, kind: str, records: Records) -> None:

@@ -84,7 +84,7 @@ class Downloader:
         self._consumer_came = anyio.Event()
         try:
             while not done.is_set():
-                if progress.is_wanted(self._options):
+                if progress.is_wanted(self._options.progress):
                     self._progress.show(self._finished)
                 with anyio.move_on_after(_REDRAW_SECONDS):
                     await done.wait()

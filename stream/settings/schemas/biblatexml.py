@@ -7,22 +7,8 @@ from biberstream.stream.model.section import DataList
 from biberstream.stream.settings import Settings
 from biberstream.stream.settings.model import DataModel, FieldSpec
 from biberstream.stream.settings.schemas import Schema
-from biberstream.stream.settings.schemas.relaxng import (
-    BOOLEAN,
-    INTEGER,
-    TEXT,
-    any_number,
-    attribute,
-    choice,
-    element,
-    elements,
-    grammar,
-    group,
-    may_have,
-    one_of,
-    option_attributes,
-    optional,
-)
+from biberstream.stream.settings.schemas import relaxng as rng
+from biberstream.stream.settings.schemas.relaxng import TEXT, attribute, element, may_have
 from biberstream.stream.text.xml_writer import Tag
 
 NAMESPACE = "http://biblatex-biber.sourceforge.net/biblatexml"
@@ -38,7 +24,7 @@ PREAMBLE = "@preamble "
 COMMENT = "@comment "
 
 _XDATA = may_have("xdata")
-_SPAN = group(element("start", TEXT), optional(element("end", TEXT)))
+_SPAN = rng.group(element("start", TEXT), rng.optional(element("end", TEXT)))
 
 
 def schema_name(lists: Sequence[DataList], control_path: str | None) -> str:
@@ -56,21 +42,23 @@ def schema_of(lists: Sequence[DataList], settings: Settings) -> Schema:
 
 def make_schema(settings: Settings) -> bytes:
     model = settings.model
-    dates = may_have("type", one_of(model.date_prefixes))
+    dates = may_have("type", rng.one_of(model.date_prefixes))
     # One element serves both for the field `annotation` and for notes on other fields.
-    target = optional(
-        attribute("field", one_of(model.fields)),
-        *(may_have("name"), may_have("item", INTEGER), may_have("literal", BOOLEAN)),
+    target = rng.optional(
+        attribute("field", rng.one_of(model.fields)),
+        *(may_have("name"), may_have("item", rng.INTEGER), may_have("literal", rng.BOOLEAN)),
         may_have("part"),
     )
-    content = any_number(
+    content = rng.any_number(
         _names(settings),
-        element("date", dates, choice(TEXT, _SPAN)),
+        element("date", dates, rng.choice(TEXT, _SPAN)),
         element("annotation", _XDATA, target, TEXT),
         *_fields(model),
     )
-    entry = element("entry", attribute("id"), attribute("entrytype", one_of(model.types)), content)
-    return grammar(element("entries", any_number(entry)), NAMESPACE)
+    entry = element(
+        "entry", attribute("id"), attribute("entrytype", rng.one_of(model.types)), content
+    )
+    return rng.grammar(element("entries", rng.any_number(entry)), NAMESPACE)
 
 
 def _names(settings: Settings) -> Tag:
@@ -79,36 +67,40 @@ def _names(settings: Settings) -> Tag:
     word = element("namepart", may_have("initial"), TEXT)
     part = element(
         "namepart",
-        attribute("type", one_of(model.name_parts)),
+        attribute("type", rng.one_of(model.name_parts)),
         may_have("initial"),
-        choice(TEXT, any_number(word)),
+        rng.choice(TEXT, rng.any_number(word)),
     )
     name = element(
         "name",
-        *(_XDATA, may_have("id"), may_have("gender", one_of(genders) if genders else TEXT)),
-        *option_attributes(scopes["NAME"]),
-        any_number(part),
+        *(_XDATA, may_have("id"), may_have("gender", rng.one_of(genders) if genders else TEXT)),
+        *rng.option_attributes(scopes["NAME"]),
+        rng.any_number(part),
     )
     return element(
         "names",
-        *(attribute("type", one_of(model.name_fields)), _XDATA, may_have("morenames", BOOLEAN)),
-        *option_attributes(scopes["NAMELIST"]),
-        any_number(name),
+        *(
+            attribute("type", rng.one_of(model.name_fields)),
+            _XDATA,
+            may_have("morenames", rng.BOOLEAN),
+        ),
+        *rng.option_attributes(scopes["NAMELIST"]),
+        rng.any_number(name),
     )
 
 
 def _fields(model: DataModel) -> Iterator[Tag]:
-    related = group(attribute("ids"), *map(may_have, ("type", "string", "options")))
+    related = rng.group(attribute("ids"), *map(may_have, ("type", "string", "options")))
     contents = {
         "text": TEXT,
-        "list": group(may_have("morelist", BOOLEAN), choice(TEXT, _list_of(TEXT))),
-        "keys": choice(TEXT, _list_of(TEXT), any_number(element("key", TEXT))),
-        "range": choice(TEXT, _list_of(choice(TEXT, _SPAN))),
-        "related": choice(TEXT, _list_of(choice(TEXT, related))),
+        "list": rng.group(may_have("morelist", rng.BOOLEAN), rng.choice(TEXT, _list_of(TEXT))),
+        "keys": rng.choice(TEXT, _list_of(TEXT), rng.any_number(element("key", TEXT))),
+        "range": rng.choice(TEXT, _list_of(rng.choice(TEXT, _SPAN))),
+        "related": rng.choice(TEXT, _list_of(rng.choice(TEXT, related))),
     }
     for shape, content in contents.items():
         names = sorted(name for name, spec in model.fields.items() if _shape(spec) == shape)
-        yield elements(names, _XDATA, content)
+        yield rng.elements(names, _XDATA, content)
 
 
 def _shape(spec: FieldSpec) -> str:
@@ -120,4 +112,4 @@ def _shape(spec: FieldSpec) -> str:
 
 
 def _list_of(item: Tag) -> Tag:
-    return element("list", any_number(element("item", _XDATA, item)))
+    return element("list", rng.any_number(element("item", _XDATA, item)))

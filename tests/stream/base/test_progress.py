@@ -1,13 +1,11 @@
 import io
 import sys
-from types import SimpleNamespace
 
 import pytest
 
 from biberstream.stream.base import progress
 from biberstream.stream.base.progress import track
 
-ON, OFF = SimpleNamespace(progress=True), SimpleNamespace(progress=False)
 ITEMS = ["a", "b", "c"]
 
 
@@ -17,16 +15,16 @@ class Terminal(io.StringIO):
 
 
 def shown(monkeypatch, delay):
-    monkeypatch.setattr(progress, "DELAY_SECONDS", delay)
+    monkeypatch.setattr(progress, "DELAY_SECTrueDS", delay)
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
-    assert list(track(ITEMS, "Sorting", ON)) == ITEMS
+    assert list(track(ITEMS, "Sorting", True)) == ITEMS
     return terminal.getvalue()
 
 
-@pytest.mark.parametrize(("options", "stream"), [(OFF, Terminal()), (ON, io.StringIO())])
-def test_without_a_bar_the_items_are_not_even_wrapped(monkeypatch, options, stream):
+@pytest.mark.parametrize(("is_asked", "stream"), [(False, Terminal()), (True, io.StringIO())])
+def test_without_a_bar_the_items_are_not_even_wrapped(monkeypatch, is_asked, stream):
     monkeypatch.setattr(sys, "stderr", stream)
-    assert track(ITEMS, "Sorting", options) is ITEMS
+    assert track(ITEMS, "Sorting", is_asked) is ITEMS
 
 
 def test_quick_work_shows_nothing(monkeypatch):
