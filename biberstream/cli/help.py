@@ -7,16 +7,9 @@ from typing import Any, NamedTuple
 
 from biberstream.run.usage import alternatives, dashed, where_it_counts
 from biberstream.stream.formats import INPUT_FORMATS, OUTPUT_FORMATS
+from biberstream.stream.settings import options
 from biberstream.stream.settings.option_kinds import Group, Option
-from biberstream.stream.settings.options import (
-    BIBTEX,
-    KEEPING,
-    MODES,
-    OUTPUT,
-    REMOTE,
-    RULES,
-    Options,
-)
+from biberstream.stream.settings.options import BIBTEX, KEEPING, MODES, OUTPUT, REMOTE, Options
 
 PUBLIC = [row for row in Options.table.values() if row.origin != "internal"]
 _WIDTH = 80
@@ -86,7 +79,7 @@ def _tool_help(mode: str) -> Iterator[str]:
     others = []
     for row in (row for row in PUBLIC if row.counts_in(mode)):
         is_special = len(row.modes) <= 3 and row.modes != ["document", "tool"]
-        if is_special or row.group in (RULES, *page.groups):
+        if is_special or row.group in (options.RULES, *page.groups):
             yield _entry(row)
         elif row.group is not MODES and (mode != "tool" or row.origin == "added"):
             others.append(dashed(row.name))

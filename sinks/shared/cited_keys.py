@@ -42,6 +42,7 @@ def report_cited_twice(rule: str, entry: Entry, keys: Sequence[str], report: Rep
     if len(keys) > 1:
         named = " and ".join(f"'{key}'" for key in keys)
         message = f"One entry is cited as {named}, so it is written once for each key"
+        message += "; if you have renamed it, delete the .bbl file and run LaTeX again"
         report.warn(rule, message, entry.locate("ids"), entry.key)
 
 

@@ -3,30 +3,16 @@
 import re
 from contextlib import suppress
 
-from biberstream.stream.bib.grammar import (
-    AT_SIGNS,
-    GAP,
-    HIDDEN_ENTRY,
-    KEY_LENGTH,
-    MORE_FIELDS,
-    NAME,
-    TYPE,
-)
-from biberstream.stream.bib.syntax import (
-    Block,
-    Field,
-    Piece,
-    SyntaxFault,
-    UnreadableError,
-    find_closer,
-)
+from biberstream.stream.bib import grammar, syntax
+from biberstream.stream.bib.grammar import AT_SIGNS, GAP, HIDDEN_ENTRY, KEY_LENGTH, NAME, TYPE
+from biberstream.stream.bib.syntax import Block, Piece, SyntaxFault, UnreadableError, find_closer
 from biberstream.stream.text.characters import INVISIBLE, code_point
 
 _WIDE_COMMA, _WIDE_EQUALS = "\N{FULLWIDTH COMMA}", "\N{FULLWIDTH EQUALS SIGN}"
 _TYPE = re.compile(TYPE)
 _NAME = re.compile(rf"""(?!@)[^\s"#%'(),={{}}{_WIDE_COMMA}{_WIDE_EQUALS}]++""")
 _SPACED_NAME = re.compile(r"\w[\w-]*+(?:[^\S\n]++[\w-]++){1,5}(?=\s*+=)")
-_MORE_FIELDS = re.compile(MORE_FIELDS)
+_MORE_FIELDS = re.compile(grammar.MORE_FIELDS)
 # Fields after any other brace may be those of an entry whose first line is gone or commented out.
 _STRAY_BRACE = re.compile(rf"(?<=\S)[}})]\}}*+,[^\S\n]*+(?:%.*+)?\n?[^\S\n]*+{NAME}\s*+=")
 # biber ends a key at a comment; BibTeX takes nearly anything up to the comma.
@@ -255,7 +241,7 @@ class _BlockReader(_Cursor):
                 break
             pieces.append(self._read_piece(name))
         pieces = pieces or [Piece("{}", self.passed, self.passed)]
-        self.block.fields.append(Field(name, start, pieces))
+        self.block.fields.append(syntax.Field(name, start, pieces))
         if not self.skip(",") and self.char not in ("}", ")", ""):
             # Without braces, the rest of the line may belong to the value.
             has_ended = self.text[self.passed - 1] == "}" or self.is_on_new_line

@@ -250,3 +250,13 @@ def test_long_work_shows_its_seconds_and_leaves_no_trace(monkeypatch):
     with busy("Checking", True):
         assert shown.wait(60)
     assert re.fullmatch(r"(\rChecking: \d+ s)+\r +\r", sys.stderr.getvalue())
+
+
+def test_a_document_gets_the_full_name_of_a_journal_from_an_uncited_entry(project):
+    entry = "@article{{{0}, author={{Moss}}, title={{T{0}}}, year=2001, journal={{{1}}}}}\n".format
+    uncited = entry("b", "Moth Research") + entry("c", "Moth Res.")
+    project.write("refs.bib", entry("a", "Moth Res.") + uncited)
+    project.write("p.aux", "\\citation{a}\n\\bibdata{refs}\n")
+    assert project.run("--check", "p")[0] == 0
+    project.run("--check", "--fix", "--journals=full", "p")
+    assert project.read("refs.bib") == entry("a", "Moth Research") + uncited

@@ -63,6 +63,7 @@ _IN_FULL = lazy_pattern(
     r"(?i)[^.]*\b(?:of|and|journal|research|reviews?|sciences?|systems|letters|\w+(?:ogy|ical))\b[^.]*"
 )
 """No abbreviation has these words: the Journal of Music is not the Journal of Musicology."""
+_MIDDLE_INITIAL = lazy_pattern(r"[ ~.][A-Z]\.?$")
 _MOST_ALIKE = 30
 """No more names than this are compared in pairs."""
 
@@ -230,6 +231,7 @@ def _abbreviations(groups: dict[str, list[_Use]], best: dict[str, str]) -> dict[
             and len(full) > len(short) + 2
             and not _ABBREVIATED_WORD.search(pair.full)
             and not _IN_FULL.fullmatch(pair.short)
+            and ("physio" in short or "physio" not in full)  # `Phys.` is for physics.
             # A wrong ISSN must not make Genetics into Nature Reviews Genetics.
             and (pair.short.isupper() or is_same_journal(pair.short, pair.full))
         ):
@@ -280,7 +282,10 @@ def _listed(path: str, best: dict[str, str], *, is_settled: bool) -> dict[str, _
 
 
 def _search(context: Context) -> Iterator[Finding]:
-    return spelling_findings(context.files.values(), context.settings, context.by_key)
+    # The form that `--journals` asks for may be in an entry that the document does not cite.
+    keys = None if context.settings.options.journals else context.by_key
+    found = spelling_findings(context.files.values(), context.settings, keys)
+    return (finding for finding in found if finding.key in context.by_key)
 
 
 inconsistent_spelling = LibraryRule(
@@ -341,7 +346,8 @@ def name_variants(context: Context) -> Iterator[Finding]:
             # BibTeX's styles cite by the family name alone.
             parts = ("family",) if is_bibtex else ("family", "given")
             differs = any(_letters(getattr(name, p)) != _letters(getattr(full, p)) for p in parts)
-            is_telling = len(name.given) > 5 and comparable(name.given) == comparable(full.given)
+            is_alike = len(name.given) > 3 and comparable(name.given) == comparable(full.given)
+            is_telling = is_alike or all(_MIDDLE_INITIAL.search(n.given) for n in (name, full))
             if differs and (is_telling or known & _coauthors(entries_by[name])):
                 problem = f"'{name}' seems to be '{full}' of entry '{first.key}'{effect}"
                 is_shorter = len(_letters(name.given)) < len(_letters(full.given))

@@ -25,7 +25,7 @@ _IN_VENUE = _DANGLING | {
 _IN_JOURNAL = _IN_VENUE | {
     r"^(?!.*(?:AAAI|Journal))(?:\d{4}|\d+[snrt][tdh]|(?:In )?Proc[\w.]*|IEEE|ACM|International) .*"
     r"(?i:Conference|Congress|Symposium|Workshop)\b.*": "belongs in 'booktitle' of @inproceedings",
-    r"(?<!href\{)\b(?:https?://|(?<!//)www\.)\S+"
+    r"(?<!href\{)\b(?:https?://|(?<!//)www\.)[^\s}]+"
     r"|^[a-z.-]+\.(?:com|org|edu|net|cc|fr|de)\b": "is an address; use 'url' in @misc",
     r"(?<=\s)[:|]\s.+|; [a-z].+|: (?i:(?:the |an )?official ).+|\([A-Z][\w ]++, [A-Z][\w. :]+\)"
     r"|\((?:80-\. ?|Camb|Online|Print|Switzerland|Basel|N Y|United States|\d{4}-++\d{4})\)": (
@@ -42,7 +42,7 @@ _PARTICLE = (
 _NO_INITIALS = r"(?![CKPSTZ]h|[GJS]r|[CTZ]s|S[tz]|Md|Ng|Wm|Ltd|Plc|[AEIOUY])"
 _IN_NAMES = _GARBLED | {
     r"\b(?:Member, (?:Senior|Student)|(?:Senior|Student) Member|Maintainer)\b|(?<=[a-z] )and(?=,)"
-    r"|(?<=[a-z])(?:\d++|[*†‡]|Editors?)(?![\w.])|(?<=\. )\(\w+\)|(?<!\S)(?:amd|(?:the|of|on),)"
+    r"|(?<=[a-z])(?:\d++|[*†‡])(?![\w.])|Editors?\b|(?<=\. )\(\w+\)|(?<!\S)(?:amd|(?:the|of|on),)"
     r"|\b(?:et\.al|u\.a|Ph\.D)\.|\(Eds?\.?\)": "is not part of a name; delete it",
     r"(?:^|(?<=[\w.,]\s)|(?<=[A-Z]\.)|(?<=\.-))a(?:\.|(?= [A-Z]\b|\s+and\s|$))": (
         "is an initial; write 'A.'"
@@ -136,7 +136,7 @@ _BY_FIELD = {
 _PATTERNS = {f: [(lazy_pattern(p), said) for p, said in t.items()] for f, t in _BY_FIELD.items()}
 _NAME_SIGN = lazy_pattern(
     r"[*†‡–:(?¿\ufffd\d]|-(?:[- a]|[a-z]{5})|M(?:c[a-z]|emb|aint)|O'[a-z]|behalf|\\text|\.a|^a"
-    r"|[a-z](?:[A-Z]?\.|Ed)|\b(?:the|of|on),|, [A-Z][b-df-hj-np-tv-xz]{1,2}\b| (?:a|amd|and(?=,))\b"
+    r"|[a-z][A-Z]?\.|Edit|\b(?:the|of|on),|, [A-Z][b-df-hj-np-tv-xz]{1,2}\b| (?:a|amd|and(?=,))\b"
     r"|(?:^|d )[A-Z](?:\.|\.? \w+),| (?:[Vv][ao]n|[DdLl][ae])\w{0,3}(?= and |$)|[ ~][.-]"
 )
 _TITLE_SIGN = lazy_pattern(

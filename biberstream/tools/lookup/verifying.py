@@ -36,10 +36,10 @@ _FindingId = tuple[str, str | None, str | None]
 _PREPRINT_VENUE = re.compile(r"(?i)rxiv|\bcorr\b|preprint|e-?print|submitted")
 _PUBLICATION = frozenset(
     """journal journaltitle shortjournal booktitle volume number eid pages date year month day
-    publisher issn doi""".split()  # noqa: SIM905
+    publisher issn doi pubstate version""".split()  # noqa: SIM905
 )
 """Where and when a work appeared. What these say of a preprint is not true of its paper."""
-_MAY_NAME_SERVER = ("howpublished", "institution", "type", "pubstate")
+_MAY_NAME_SERVER = ("howpublished", "institution", "type")
 
 
 def verify() -> Stage:

@@ -15,7 +15,7 @@ class Terminal(io.StringIO):
 
 
 def shown(monkeypatch, delay):
-    monkeypatch.setattr(progress, "DELAY_SECTrueDS", delay)
+    monkeypatch.setattr(progress, "DELAY_SECONDS", delay)
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
     assert list(track(ITEMS, "Sorting", True)) == ITEMS
     return terminal.getvalue()

@@ -122,6 +122,7 @@ def examine(text, **options):
         ("publisher", "Lamp press", "stray-text", None),
         ("pages", "021101-+", "stray-text", None),
         ("pages", "37-", "stray-text", None),
+        ("editor", "Moss, Ida K. Editors", "stray-text", None),
         ("note", "Ab12c Times Cited:14", "stray-text", None),
         ("journal", "Department of Zoology, Oulu", "stray-text", None),
         ("journal", "Moth Computing, IEEE", "stray-text", None),
@@ -512,6 +513,9 @@ def test_a_list_adds_pairs(tmp_path, line):
         ("Müller, Annika", "Mueller, Annika", ["name-variants"]),
         ("Abel, A. and Berg, B.", "Abel, Ann and Berg, B.", ["name-variants"]),
         ("Wang, Y. and Berg, B.", "Wang, Yan and Cole, C.", []),
+        ("Gödel, Kurt", "Goedel, Kurt", ["name-variants"]),
+        ("Moss, Ida K.", "Moss, I. K.", ["name-variants"]),
+        ("Moss, Ida K.", "Moss, I. L.", []),
         ("Müller, Annika", r"Annika M{\"u}ller", []),
     ],
 )
@@ -557,3 +561,8 @@ def test_the_publisher_of_an_article_is_not_printed_and_so_has_no_stray_text():
     text = articles("journal = {J}, volume = 1, pages = 2, publisher = {Citeseer}", complete=0)
     assert examine(text)[0] == []
     assert "stray-text" in examine(text.replace("@article", "@book"))[0]
+
+
+def test_physics_does_not_become_physiology():
+    text = library("Phys. Rev.", "Physiological Reviews")
+    assert examine(text, journals="full")[1] == text

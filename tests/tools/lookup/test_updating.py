@@ -47,7 +47,8 @@ def test_a_preprint_becomes_its_paper(services, type, fields):
 
 def test_a_biblatex_entry_keeps_its_names_for_fields(services):
     own = OWN | {"eprint": "1706.00001v1", "eprinttype": "arxiv"}
-    type, written, _ = fix(services, "online", own | {"date": "2017-06-12"})
+    stale = {"pubstate": "prepublished", "version": "1"}
+    type, written, _ = fix(services, "online", own | {"date": "2017-06-12"} | stale)
     paper = {name.replace("journal", "journaltitle"): text for name, text in PAPER.items()}
     assert (type, written) == ("article", own | paper | {"date": "2020-03-04"})
 
