@@ -110,8 +110,12 @@ test-tools: .venv/.developing
 	$(BIN)/python $(PIP) install --requirement requirements-dev.txt
 	touch $@
 
+# Wine's sockets now and then lose the byte with which a thread wakes asyncio's loop, and a test of
+# the language server would hang. So the tests' Python, and no other, wakes by itself.
+BOUNDED_POLL := self._poll(0.02 if timeout is None else min(timeout, 0.02))
 $(WINDOWS)/.developing: .venv/.developing
 	scripts/setup-wine $(WINDOWS)
+	sed -i 's/self._poll(timeout)/$(BOUNDED_POLL)/' $(WINDOWS)/Lib/asyncio/windows_events.py
 	$(UV) pip install $(FOR_WINDOWS) --target $(WINDOWS)/Lib/site-packages \
 		--requirement requirements-dev.txt pip
 	scripts/wine $(WINDOWS)/python.exe $(PIP) install --no-deps --no-build-isolation \

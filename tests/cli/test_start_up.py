@@ -5,6 +5,7 @@ from importlib.machinery import PathFinder
 import anyio
 import anyio.lowlevel
 import pytest
+from lxml import etree
 from support.documents import make_document
 
 from biberstream import stream
@@ -82,7 +83,9 @@ def test_no_tool_loads_what_a_dataclass_or_a_path_would(tmp_path, tool):
     command = [sys.executable, "-c", script, *tool.split(), file]
     imported = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "lxml.etree" in imported.stderr.split()
-    assert not {"dataclasses", "inspect", "pathlib"} & set(imported.stderr.split())
+    assert not {"dataclasses", "pathlib"} & set(imported.stderr.split())
+    # An older lxml uses `inspect` while it loads.
+    assert "inspect" not in imported.stderr.split() or etree.LXML_VERSION < (6,)
 
 
 def test_a_warning_about_a_sound_entry_is_placed_without_the_reader(tmp_path):
