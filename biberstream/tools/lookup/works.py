@@ -91,7 +91,7 @@ class FoundWork(NamedTuple):
 
     def __str__(self) -> str:
         names = self.entry.names("author") or self.entry.names("editor") or ()
-        who = f"{names[0].family}{' et al.' if names[1:] else ''}" if names else ""
+        who = f"{names[0].family} et al." if names[2:] else " and ".join(n.family for n in names)
         parts = who, self.entry.text("year"), self.entry.text("title")
         return plain_text(", ".join(filter(None, parts)))
 

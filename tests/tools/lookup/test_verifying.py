@@ -69,7 +69,7 @@ def test_another_work_is_found_out(services, fields, what):
     services.article("10.1000/a", TITLE, "van der Groß")
     [found] = findings(services, article(**fields))
     assert (found.rule, found.key, found.location.line) == ("record-mismatch", "a", 5)
-    assert f"its {what} of doi:10.1000/a: Groß et al., 2020, The α-helix" in found.message
+    assert f"its {what} of doi:10.1000/a: Groß and Berg, 2020, The α-helix" in found.message
 
 
 def test_each_kind_of_identifier_is_looked_up(services):
