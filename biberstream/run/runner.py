@@ -5,7 +5,7 @@ The command, `process` and flows all come this way, and the tools take what they
 
 import os
 from collections.abc import Sequence
-from contextlib import AsyncExitStack
+from contextlib import AbstractAsyncContextManager, nullcontext
 from typing import Any
 
 from biberstream.run import targets
@@ -52,16 +52,16 @@ async def produce(
     """
     for prepare in filter(None, dict.fromkeys(output.format.prepare for output in outputs)):
         settings = prepare(settings)
-    async with AsyncExitStack() as stack:
-        if replaced := [output.path for output in outputs if output.replaces_source]:
-            from biberstream.library.locking import locked
+    lock: AbstractAsyncContextManager[None] = nullcontext()
+    if replaced := [output.path for output in outputs if output.replaces_source]:
+        from biberstream.library.locking import locked
 
-            await stack.enter_async_context(locked(replaced))
-            settings = settings._replace(options=settings.options.replace(lossless=True))
-        # What the last output preserves counts for all, and a replaced source needs the most.
-        for output in sorted(outputs, key=lambda output: output.replaces_source):
-            stages = output.watching(stages, settings)
-        stream, run = await stack.enter_async_context(running(stages, settings, report))
+        lock = locked(replaced)
+        settings = settings._replace(options=settings.options.replace(lossless=True))
+    # What the last output preserves counts for all, and a replaced source needs the most.
+    for output in sorted(outputs, key=lambda output: output.replaces_source):
+        stages = output.watching(stages, settings)
+    async with lock, running(stages, settings, report) as (stream, run):
         lists = [data_list async for data_list in stream]
         contents = [await _content(output, lists, run) for output in outputs]
         await checkpoint()

@@ -97,7 +97,7 @@ def _write_versions(step: Replacement, cleanup: ExitStack, *, with_old: bool) ->
 
     with _failing_clearly(step.path):
         _check_writable(target)
-        old, new = (cleanup.enter_context(_temporary_beside(target, "save")) for _ in range(2))
+        old, new = (_temporary_beside(target, "save", cleanup) for _ in range(2))
         is_alike = write(new, step.new)
         if with_old or not is_alike:
             is_alike &= write(old, step.old)
@@ -171,7 +171,8 @@ def _replace_output(target: str, content: list[bytes]) -> None:
     mode = None
     with suppress(FileNotFoundError):
         mode = stat.S_IMODE(_check_writable(target).st_mode)
-    with _stop_signals_deferred(), _temporary_beside(target, "tmp") as temporary:
+    with _stop_signals_deferred(), ExitStack() as cleanup:
+        temporary = _temporary_beside(target, "tmp", cleanup)
         with open(temporary, "xb", buffering=_BUFFER_BYTES) as file:
             if mode is not None:
                 with suppress(OSError):  # Some file systems have no modes.
@@ -188,15 +189,15 @@ def _check_writable(target: str) -> os.stat_result:
     return status
 
 
-@contextmanager
-def _temporary_beside(target: str, extension: str) -> Iterator[str]:
+def _temporary_beside(target: str, extension: str, cleanup: ExitStack) -> str:
     name = f".biberstream-{os.urandom(8).hex()}.{extension}"
-    temporary = os.path.join(os.path.dirname(target), name)
-    try:
-        yield temporary
-    finally:
-        with suppress(OSError):
-            os.unlink(temporary)
+    cleanup.callback(_discard, temporary := os.path.join(os.path.dirname(target), name))
+    return temporary
+
+
+def _discard(path: str) -> None:
+    with suppress(OSError):
+        os.unlink(path)
 
 
 def _retry_while_in_use(attempt: Callable[[], None]) -> None:

@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
+from itertools import takewhile
 
 from biberstream.library.citations import markdown_edits, tex_edits, typst_edits
 from biberstream.library.entries import Library
@@ -81,8 +82,9 @@ def _new_key(
     found = defaultdict(set)
     for folder, keys in libraries.items():
         if key in keys:
-            shared = os.path.commonprefix([folders, own := folder.split(os.sep)])  # noqa: RUF071
-            found[len(shared), shared == own].add(keys[key])
+            own = folder.split(os.sep)
+            shared = sum(takewhile(bool, map(str.__eq__, folders, own)))
+            found[shared, shared == len(own)].add(keys[key])
     new, *others = sorted(found[max(found)]) if found else [key]
     if others:
         reason = f"'{key}' becomes '{new}' in one folder and '{others[0]}' in another"
