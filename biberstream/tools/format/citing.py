@@ -82,8 +82,7 @@ def _new_key(
     found = defaultdict(set)
     for folder, keys in libraries.items():
         if key in keys:
-            own = folder.split(os.sep)
-            shared = sum(takewhile(bool, map(str.__eq__, folders, own)))
+            shared = sum(takewhile(bool, map(str.__eq__, folders, own := folder.split(os.sep))))
             found[shared, shared == len(own)].add(keys[key])
     new, *others = sorted(found[max(found)]) if found else [key]
     if others:

@@ -72,7 +72,7 @@ async def _parse_and_complete(
             async for source in sources:
                 yield source
         lacking = (key for plan in plans for key in _cited(plan) if not is_offered(key, plan))
-        if wanted := list(filter(identifiers.is_meant_as_identifier, dict.fromkeys(lacking))):
+        if wanted := list(filter(identifiers.kind_and_value, dict.fromkeys(lacking))):
             await _complete(spec.name, wanted, run)
         if await run_in_thread(exists, spec.name):
             yield Source(spec, spec.name, await run_in_thread(read_file, spec.name))

@@ -87,17 +87,13 @@ class Identifier(NamedTuple):
 
 def read_identifier(text: str) -> Identifier:
     """Read `KIND:VALUE`, a bare DOI or an address. Raises `ValueError`, in words for the user."""
-    found = _split(text)
+    found = kind_and_value(text)
     if found is None:
         forms = "doi:…, arxiv:…, pmid:… or isbn:…, or the address of one of these"
         raise ValueError(f"'{text}' is no identifier; write {forms}")
     if identifier := identify(*found):
         return identifier
     raise ValueError(f"'{text}' is not {_EXAMPLES[found[0]]}")
-
-
-def is_meant_as_identifier(text: str) -> bool:
-    return _split(text) is not None
 
 
 def identify(kind: str, value: str) -> Identifier | None:
@@ -193,7 +189,7 @@ def _plain(fields: Mapping[str, Value], field: str) -> str:
     return (_TEX.sub("", percent_decoded(unescape_address(value))) if is_escaped else value).lower()
 
 
-def _split(text: str) -> tuple[str, str] | None:
+def kind_and_value(text: str) -> tuple[str, str] | None:
     text = text.strip().lower()
     labelled = _LABELLED.fullmatch(text)
     if address := _ADDRESS.fullmatch(labelled[2] if labelled else text):
