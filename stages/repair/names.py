@@ -62,6 +62,7 @@ _RUN_OF_CAPITALS = lazy_pattern(
 )
 _NO_INITIALS = lazy_pattern(r"(?:III?|IV|AG|INC|LL[CP]|LTD|PLC|USA|UK|ZS|SZ)\.?")
 """The last two are single letters in Hungarian."""
+_US_STATES = "CT DC FL KS MD MN MS MT NC ND NH NJ NM NV SC SD TN TX VT WV"
 # A word that is one letter, or capitals without a vowel, is nobody's name.
 _PLAIN_INITIALS = lazy_pattern(rf"(?:[^\W\d_](?:[-.~\s]++|\Z))+|{_CONSONANTS}{{2,3}}\.?")
 
@@ -296,8 +297,9 @@ def joined_initials(value: FieldText) -> Iterator[Fault]:
         run = name.text[start:end]
         spaced = TextEdit(name.start + start, name.start + end, ". ".join(run.strip(".")) + ".")
         fault = Fault(spaced.start, spaced.end, f"'{run}'", f"{effect}; write '{spaced.text}'")
-        # `Li, YU` may be Yu Li, and `BBC News` is no person.
-        if is_evident or (_PLAIN_INITIALS.fullmatch(run) and (start or len(run) == 2 or names[1:])):
+        # `Li, YU` may be Yu Li, and neither `BBC News` nor `Rockville, MD` is a person.
+        is_plain = _PLAIN_INITIALS.fullmatch(run) and not (start and run in _US_STATES.split())
+        if is_evident or (is_plain and (start or len(run) == 2 or names[1:])):
             yield fault._replace(fix=(spaced,), is_minor=True)
         else:
             is_sure = start > 0 and len(run) == 2 and run[1] not in "IU"

@@ -19,6 +19,8 @@ def bad_doi(context: Context) -> Iterator[Finding]:
         if not identifiers.is_doi(identifiers.percent_decoded(entry.text("doi")).strip()):
             problem = f"'{context.quote(entry, 'doi')}' is not a DOI, such as 10.1000/182"
             yield context.finding(entry, "doi", problem)
+        elif entry.text("doi").endswith("."):
+            yield context.finding(entry, "doi", "the DOI ends with a full stop; check the link")
 
 
 @library_rule("doi-mismatch")

@@ -52,9 +52,11 @@ _IN_LOWER_CASE = lazy_pattern(
     r"(?!.*\b(?:d[eiu][rs]?|l[ae]|et|und|[eyi]|press|repository|prep\w*|prints|submitted|appear)\b)"
     r"(?:(?:the )?[A-Z][ A-Za-z{}\\&.,-]* |(?!arxiv)(?:[a-z\\&]+ )*)"
     r"(?!thesis)[a-z][a-z-]{3,}(?: [A-Z\d]+)?|.* (?:transactions|journal) o[nf] [A-Z].*"
+    r"|(?=.* (?:of|and|in) )(?:[A-Z]\w++ |of |the )+(?!through|about)[a-z]{5,}+ [A-Za-z ]+"
 )
 _MEETING_IN_LOWER_CASE = lazy_pattern(
     r"(?:.* (?:conference|symposium|workshops?|meeting)(?! held| paper)|Advances in neural)\b.*"
+    r"|.*(?:(?:international|annual) Conf|(?:Conference|Symposium) on (?:\w+ )?[a-z]{5,} [a-z]).*"
 )
 _REMARK = lazy_pattern(r"\s\(|\s:\s|,\sVol")
 """As in `Science (New York)`, which is neither the full name nor the short one."""

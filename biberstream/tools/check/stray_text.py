@@ -17,6 +17,8 @@ _IN_VENUE = _DANGLING | {
     r"(?:…|\.\.\.|\\ldots)(?=\W{0,9}$)|^the \d.*|\([^()]*+$": "shows that the name is cut short",
     r"\((?:IEEE )?Cat\. ?No[^()]*+\)|(?<=\d\. Proceedings )\d\d?$": "is a stray number; delete it",
     r"(?<=\d)(?:St|Nd|Rd|Th)\b": "has a capital too many",
+    r"\b(Proceedings of|(?:International )?(?i:Conference|Symposium) on) (?i:\1)": "repeats words",
+    r"\bProceeding(?= of)": "lacks its last letter",
     r"(?<=[a-z], )IEEE$": "belongs at the start of the name",
     r"^Lecture Notes in Computer Science(?= \(incl|$)": "is a series; name the book in 'booktitle'",
     r"^(?:Ieee|Acm|Siam|Jama|Bm[cj]|Plos|Pnas|[Ii]c(?:ml|lr|cv)|[Cc]vpr|Nips|Aaai|Ijcai|Acl|Kdd)\b"
@@ -32,7 +34,8 @@ _IN_JOURNAL = _IN_VENUE | {
         "is a library catalogue's remark; delete it"
     ),
     r"\d{4} \d+:\d+$|\bVol(?:ume|\.) ?\d+,.*": "belongs in 'volume' and 'pages'",
-    r"^(?:IEEE|ACM|Springer|Elsevier|\d{4})$|^(?:ProQuest|Technical Report|ArXiv\d{8}).*"
+    r"^(?:IEEE|ACM|Springer(?:-Verlag.*)?|Elsevier|[\w ]+ University Press|\d{4})$"
+    r"|^(?:ProQuest|Technical Report|ArXiv\d{8}).*"
     r"|^(?:Ph\.?D\.?|Master's) [Tt]hesis|^Department of .*": "is not the name of a journal",
     r"^[A-Z][a-z]*+\.[A-Z][a-z]++\.\S*|\( \w+|(?<![\w-])\w++\.? \)": "has a space too few or many",
 }
@@ -73,16 +76,19 @@ _IN_TITLE = {
     r"(?<![^\s{(])'[A-Za-z][^']++'\B": "opens with a closing quote; write `...'",
     r"\b\w++\}*+ (?::(?= .{0,99}\b(?:the|of|and|for|A|[A-Z][a-z]+ing)\b)|[,.](?= \{*\w))"
     r"|\b(?!and |und |or )[a-z]{2,}+(?: -[a-z]{3,}|- (?!versus|oder|sowie|through|till)[a-z]{4,})"
-    r"|\( \{*+\w.{0,99} \)": "has a space too many; delete it",
+    r"|\( \{*+\w.{0,99} \)|\b[A-Za-z] -[a-z]{4,}|^\{ \S+| ' s\b": "has a space too many; delete it",
     r"\b[a-z]{3,}+-and(?= [a-z]++-|\ssub)": "lacks a space before 'and'",
+    r"(?<!\S)\{*+[A-Za-z]{4,}+\}*+[:,]\{*+[A-Za-z]{3,}+\}*+(?!\S)": "lacks a space",
     r"^\{?(?:the|an?)(?= [A-Z])": "starts the title; give it a capital",
     r"^\{?(?:(?i:chapter) (?:\d++|[A-Z]\w++(?= -))|(?:\d\d?\.|0\d)(?= ))": "belongs in 'chapter'",
     r"\b(?:Second|Third|Fourth|\d[nrt][dh]) [Ee]d(?:ition|\.)(?=\W*$)": "belongs in 'edition'",
     r"(?<!href\{)(?<!url\{)\bhttps?://[^\s}]+": "belongs in 'url'",
     r"\b(?:[CNS]O2|(?:Ti|Si)O2|CH4|N2O|NH3|MoS2)\b": "lacks its subscript; use \\textsubscript",
     r"\bAuthor ?\( ?s ?\) ?:": "starts the text of a cover page; delete that",
-    r"(?: \||\\textbar[{}]{0,2}) \{*+[A-Z][^|$]{0,99}$| - \{*+(?:Wikipedia|Wiley|ScienceDirect"
-    r"|PubMed|Springer|ProQuest|IEEE Xplore|YouTube|Google)\b.*": "names a website; delete it",
+    r"(?: \||\\textbar[{}]{0,2}) \{*+[A-Z][^|$]{0,99}$| · [\w-]++/\S++$| - \{*+(?:Wikipedia|Wiley"
+    r"|PubMed|ScienceDirect|Springer|ProQuest|IEEE Xplore|YouTube|Google)\b.*": (
+        "names a website; delete it"
+    ),
     r"(?i)\.(?:pdf|docx?)(?=\}*$)": "ends the name of a file; write the title",
     r"(?<=[a-z]{3}) ?[*†‡☆](?=\}*$)": "is the mark of a footnote; delete it",
     r"\b[a-z]{3,}+-? (?:ing|[st]ions?|ments?)\b": "is a word in two parts; join them",
@@ -103,11 +109,12 @@ _IN_PAGES = {
 }
 _IN_PUBLISHER = _DANGLING | {
     r'^" .*"$|^Citeseer$': "is an error of Google Scholar; write the publisher alone",
+    r" Request Permissions$": "is from a web page; delete it",
     r"^(?:New York|London|Cambridge|Oxford|Berlin|[\w ]+, [A-Z]{2}\.?|[\w ]+ \[etc\.\]) ?:": (
         "is a place; put it in 'address'"
     ),
     r"(?<= )(?:university press|press|publishers|publications|books|scientific|sons)\b"
-    r"|^(?:springer|routledge|elsevier|wiley)\b": "lacks its capital",
+    r"|^(?:springer|routledge|elsevier|wiley|Mit|Ieee|Acm|Siam|Spie)\b": "lacks a capital",
 }
 _IN_BOOK_TITLE = _IN_VENUE | {
     r"^In(?::|(?= .*(?:Proc\b|roceed|onference|orkshop|ymposium)))": "is printed twice; delete it"
@@ -125,7 +132,7 @@ _BY_FIELD = {
     "pages": _IN_PAGES,
     "volume": {
         r"^(?:\d{4}-[A-Z][a-z]{2,4}|PP|\d{7,}|\d++ LN[A-Z]{2}|\d++(?::|, [A-Z]?)\d++)$|, Issue$"
-        r"|^(?:\d++[snrt][tdh] [A-Z]|Volume \d++,|arXiv|DOI).*": "is no volume"
+        r"|^(?:\d++[snrt][tdh] [A-Z]|Volume \d++,|arXiv|DOI|\d{3,}+/\d{4}).*": "is no volume"
     },
     "number": {
         r"^(?:Supplement C|Compendex|Complete|just-accepted|\d+pp|Xx|Volume .*)$": "is no number",
@@ -140,8 +147,8 @@ _NAME_SIGN = lazy_pattern(
     r"|(?:^|d )[A-Z](?:\.|\.? \w+),| (?:[Vv][ao]n|[DdLl][ae])\w{0,3}(?= and |$)|[ ~][.-]"
 )
 _TITLE_SIGN = lazy_pattern(
-    r"""[|(?*†‡☆¿\ufffd]|\\[tb{$~^]|"(?<!\\")|'(?<![\w\\]')| [:,.-]|\.[PpDd]|-(?:and)? |://"""
-    r"| (?:ing|[st]ions?|ments?|[Ee]d(?:ition)?)\b|^\{?(?:[at\d]|C[hH][aA])|[HNOS][2-4]|[;:,]\}*$"
+    r"""[|(?*†‡☆¿·\ufffd]|\\[tb{$~^]|"(?<!\\")|'(?<![\w\\]')| [:,.-]|\.[PpDd]|-(?:and)? |://"""
+    r"| (?:ing|[st]ions?|ments?|[Ee]d(?:ition)?)\b|^\{?(?:[at\d ]|C[hH][aA])|[HNOS][2-4]|[;:,](?! )"
 )
 _SIGNS = {"author": _NAME_SIGN, "editor": _NAME_SIGN, "title": _TITLE_SIGN}
 """Long texts are searched once for a sign of any of their patterns."""

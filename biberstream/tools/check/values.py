@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from time import localtime
 
+from biberstream.library.spellings import comparable
 from biberstream.stages.repair.rule import Content, Fault, FieldText, field_rule
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import Entry, value_text
@@ -133,18 +134,28 @@ def _may_be_incomplete(entry: Entry, context: Context) -> bool:
 
 @library_rule("unlikely-type")
 def unlikely_type(context: Context) -> Iterator[Finding]:
-    """A `@misc` has the `booktitle` and `pages` of a paper, or a `booktitle` names a journal.
+    """A `@misc` or `@book` has the fields of a paper or a chapter, or a `booktitle` is a journal.
 
     Styles do not print where it was published, or print the journal as a book.
     Example: @misc{a, booktitle = {Moth Notes}, pages = 7} => @misc{a, howpublished = {Moth Notes}}
     """
-    for entry in having(context.entries, "booktitle"):
-        if entry.type == "misc" and "pages" in entry.fields:
-            problem = "'booktitle' is not printed for @misc; make it an @article or @incollection"
-            yield context.finding(entry, "booktitle", problem, group="misc")
-        elif entry.type != "article" and _JOURNAL.match(name := entry.text("booktitle")):
-            problem = f"'{name}' is a journal; put it in 'journal', and use the type @article"
-            yield context.finding(entry, "booktitle", problem, group="journal")
+    for field in ("booktitle", "journaltitle"):
+        for entry in (each for each in having(context.entries, field) if each.type != "article"):
+            name = entry.text(field)
+            if entry.type in ("misc", "book") and _is_part(entry, name):
+                problem = f"@{entry.type} does not print '{name}'; use @article or @incollection"
+                yield context.finding(entry, field, problem, group=entry.type)
+            elif field == "booktitle" and _JOURNAL.match(name):
+                problem = f"'{name}' is a journal; put it in 'journal', and use the type @article"
+                yield context.finding(entry, field, problem, group="journal")
+
+
+def _is_part(entry: Entry, whole: str) -> bool:
+    if entry.type == "misc":
+        return "pages" in entry.fields or "volume" in entry.fields
+    # A parent for BibTeX repeats its title in `booktitle`.
+    found = "pages" in entry.fields and _RANGE.match(value_text(entry["pages"]))
+    return bool(found and found[2] != "1") and comparable(whole) != comparable(entry.text("title"))
 
 
 @library_rule("pages-of-book")
@@ -159,8 +170,9 @@ def pages_of_book(context: Context) -> Iterator[Finding]:
         return
     for entry in having(context.entries, "pages"):
         is_whole = entry.type == "book" and entry.fields.keys().isdisjoint(("chapter", "pagetotal"))
-        if is_whole and (count := parse_natural(value_text(entry["pages"])) or 0) >= _THINNEST_BOOK:
-            problem = f"biblatex prints 'p. {count}'; put a count of pages in 'pagetotal'"
+        count = is_whole and parse_natural(re.sub(r"^1\W+", "", value_text(entry["pages"])))
+        if count and count >= _THINNEST_BOOK:
+            problem = f"biblatex prints this as the pages cited; write pagetotal = {{{count}}}"
             yield context.finding(entry, "pages", problem, group="count")
 
 

@@ -266,6 +266,22 @@ def examine(text, **options):
         ("booktitle", "The 22Nd Moth Days", "stray-text", None),
         ("booktitle", "Moth Days, 2006. Proceedings 16", "stray-text", None),
         ("journal", "2010 Moth Congress", "stray-text", None),
+        ("booktitle", "Proceedings of Proceedings of Moth Days", "stray-text", None),
+        ("booktitle", "Proceeding of the Moth Days", "stray-text", None),
+        ("title", "Moths at night:{A} guide to flight,rest and food", "stray-text", None),
+        ("title", "Moths in n -dimensional space", "stray-text", None),
+        ("publisher", "ACM Request Permissions", "stray-text", None),
+        ("publisher", "Mit Press", "stray-text", None),
+        ("title", "{ Moths at night }", "stray-text", None),
+        ("title", "The moth ' s wing", "stray-text", None),
+        ("title", "Count moths · lamp/moths", "stray-text", None),
+        ("journal", "Lamp University Press", "stray-text", None),
+        ("volume", "3985/2006", "stray-text", None),
+        ("doi", "10.1000/182.", "bad-doi", None),
+        ("author", "Moss, Ida and Rockville, MD", "joined-initials", None),
+        ("author", "Moss, IK and Berg, MD", "joined-initials", "Moss, I. K. and Berg, M. D."),
+        ("journal", "Annual review of Moths", "journal-in-lower-case", None),
+        ("booktitle", "Conference on Moth flight in cities", "journal-in-lower-case", None),
         ("abstract", "<p>5% & more</p>", "bare-percent", r"<p>5\% & more</p>"),
     ],
 )
@@ -340,7 +356,8 @@ def test_an_edition_is_fixed_for_its_reader(target, new):
 
 
 def test_an_issue_leaves_the_volume_unless_it_would_overwrite_another():
-    entry = "@misc{{k, journal = {{J}}, volume = {}}}".format
+    fields = "author = {{A}}, title = {{T}}, year = 2020, journal = {{J}}, volume = {}"
+    entry = ("@article{{k, " + fields + "}}").format
     assert examine(entry("{10 (1)}")) == (["issue-in-volume"], entry("{10}, number = {1}"))
     assert examine(entry("{10 (1)}, number = 2"))[1] == entry("{10 (1)}, number = 2")
 
@@ -566,3 +583,20 @@ def test_the_publisher_of_an_article_is_not_printed_and_so_has_no_stray_text():
 def test_physics_does_not_become_physiology():
     text = library("Phys. Rev.", "Physiological Reviews")
     assert examine(text, journals="full")[1] == text
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "rules"),
+    [
+        ("misc", "journal = {Oikos}, volume = 3", ["unlikely-type"]),
+        ("misc", "journal = {Moth Blog}", []),
+        ("book", "booktitle = {Insects}, pages = {21--38}", ["unlikely-type"]),
+        ("book", "journal = {Oikos}, pages = {21--38}", ["unlikely-type"]),
+        ("book", "booktitle = {MOTHS}, pages = {21--38}", []),
+        ("book", "pages = {1--352}", ["pages-of-book"]),
+        ("book", "pages = {121--352}", []),
+    ],
+)
+def test_the_fields_of_a_part_do_not_suit_the_type_of_a_whole(kind, fields, rules):
+    text = f"@{kind}{{k, author = {{Moss}}, title = {{Moths}}, year = 2020, {fields}}}"
+    assert examine(text) == (rules, text)
