@@ -90,8 +90,8 @@ class FoundWork(NamedTuple):
         return f"{self.identifier} has been retracted" + (f"; see {notice}" if notice else "")
 
     def __str__(self) -> str:
-        names = self.entry.names("author") or self.entry.names("editor") or ()
-        who = f"{names[0].family} et al." if names[2:] else " and ".join(n.family for n in names)
+        names = [n.family for n in self.entry.names("author") or self.entry.names("editor") or ()]
+        who = f"{names[0]} et al." if names[2:] else " and ".join(names)
         parts = who, self.entry.text("year"), self.entry.text("title")
         return plain_text(", ".join(filter(None, parts)))
 
