@@ -62,7 +62,7 @@ _RUN_OF_CAPITALS = lazy_pattern(
 )
 _NO_INITIALS = lazy_pattern(r"(?:III?|IV|AG|INC|LL[CP]|LTD|PLC|USA|UK|ZS|SZ)\.?")
 """The last two are single letters in Hungarian."""
-_US_STATES = "CT DC FL KS MD MN MS MT NC ND NH NJ NM NV SC SD TN TX VT WV"
+_ENDS_WITH_STATE = lazy_pattern(r", (?:CT|DC|FL|KS|M[DNST]|N[CDHJMV]|S[CD]|T[NX]|VT|WV)$")
 # A word that is one letter, or capitals without a vowel, is nobody's name.
 _PLAIN_INITIALS = lazy_pattern(rf"(?:[^\W\d_](?:[-.~\s]++|\Z))+|{_CONSONANTS}{{2,3}}\.?")
 
@@ -298,7 +298,7 @@ def joined_initials(value: FieldText) -> Iterator[Fault]:
         spaced = TextEdit(name.start + start, name.start + end, ". ".join(run.strip(".")) + ".")
         fault = Fault(spaced.start, spaced.end, f"'{run}'", f"{effect}; write '{spaced.text}'")
         # `Li, YU` may be Yu Li, and neither `BBC News` nor `Rockville, MD` is a person.
-        is_plain = _PLAIN_INITIALS.fullmatch(run) and not (start and run in _US_STATES.split())
+        is_plain = _PLAIN_INITIALS.fullmatch(run) and not _ENDS_WITH_STATE.search(name.text)
         if is_evident or (is_plain and (start or len(run) == 2 or names[1:])):
             yield fault._replace(fix=(spaced,), is_minor=True)
         else:

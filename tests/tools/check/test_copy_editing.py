@@ -279,6 +279,7 @@ def examine(text, **options):
         ("volume", "3985/2006", "stray-text", None),
         ("doi", "10.1000/182.", "bad-doi", None),
         ("author", "Moss, Ida and Rockville, MD", "joined-initials", None),
+        ("author", "Moss, Ida ND", "joined-initials", "Moss, Ida N. D."),
         ("author", "Moss, IK and Berg, MD", "joined-initials", "Moss, I. K. and Berg, M. D."),
         ("journal", "Annual review of Moths", "journal-in-lower-case", None),
         ("booktitle", "Conference on Moth flight in cities", "journal-in-lower-case", None),
