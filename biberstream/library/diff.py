@@ -10,9 +10,10 @@ from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from difflib import Match, SequenceMatcher
-from itertools import pairwise, takewhile
-from operator import eq, itemgetter
+from itertools import pairwise
+from operator import itemgetter
 
+from biberstream.stream.base.hints import shared_length
 from biberstream.stream.text.encoding import codec_for
 
 _LINE = re.compile(rb"[^\n]*\n|[^\n]+")
@@ -92,6 +93,6 @@ def _compare(old: list[bytes], new: list[bytes]) -> Sequence[Match]:
         return [Match(0, 0, len(old))]
     if max(len(old), len(new)) <= _MOST_LINES_COMPARED:
         return SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
-    head = sum(takewhile(bool, map(eq, old, new)))
-    tail = sum(takewhile(bool, map(eq, old[head:][::-1], new[head:][::-1])))
+    head = shared_length(old, new)
+    tail = shared_length(old[head:][::-1], new[head:][::-1])
     return [Match(0, 0, head), Match(len(old) - tail, len(new) - tail, tail)]

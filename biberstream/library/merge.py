@@ -6,8 +6,7 @@ All of it works on the TeX text of fields, wherever the entries came from.
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import permutations, takewhile, zip_longest
-from operator import eq
+from itertools import permutations, zip_longest
 from typing import NamedTuple
 
 from biberstream.library import spellings
@@ -15,6 +14,7 @@ from biberstream.library.duplicates import MOST_COMPARED, WHOLES, Work, is_part
 from biberstream.library.spellings import comparable, folded_words, is_same_text, plain
 from biberstream.library.typed import Version
 from biberstream.stages.repair.fields import PRINTED_BY_BIBTEX
+from biberstream.stream.base.hints import shared_length
 from biberstream.stream.base.lazy import lazy_pattern
 from biberstream.stream.model.entry import BIBLATEX_NAMES, LINK_FIELDS, SYNONYMS, value_text
 from biberstream.stream.model.values.identifiers import find_doi, identify, isbns_in
@@ -362,8 +362,8 @@ def _differing_words(field: str, ours: str, theirs: str, settings: Settings) -> 
     one, other = (list(map(comparable, side)) for side in sides)
     if min(map(len, sides)) > _MOST_WORDS_SHOWN // 2 and one != other:
         # One word is left on each side, so that the reader finds the place.
-        start = max(sum(takewhile(bool, map(eq, one, other))) - 1, 0)
-        end = max(sum(takewhile(bool, map(eq, one[:start:-1], other[:start:-1]))) - 1, 0)
+        start = max(shared_length(one, other) - 1, 0)
+        end = max(shared_length(one[:start:-1], other[:start:-1]) - 1, 0)
         sides = [["…"][:start] + side[start : len(side) - end] + ["…"][:end] for side in sides]
     cut = (side[:_MOST_WORDS_SHOWN] + ["…"][: len(side) > _MOST_WORDS_SHOWN] for side in sides)
     return [f'"{" ".join(side)}"' if side else "missing" for side in cut]

@@ -3,6 +3,8 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
+from operator import eq
 from unicodedata import combining, normalize
 
 _MOST_SUGGESTIONS = 3
@@ -60,6 +62,11 @@ class Hints:
         return sorted(other for other in nearby if other.startswith(word))
 
 
+def shared_length(one: Iterable[object], other: Iterable[object]) -> int:
+    """Return how many items two sequences have in common at their start."""
+    return sum(takewhile(bool, map(eq, one, other)))
+
+
 def _fold(word: str) -> str:
     word = word.casefold()
     if word.isascii():
@@ -86,8 +93,8 @@ def _typos(word: str) -> Iterator[str]:
 def _is_within(typos: int, one: str, other: str) -> bool:
     if not typos or abs(len(one) - len(other)) > typos:
         return one == other
-    same = next((i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), None)
-    if same is None:
+    same = shared_length(one, other)
+    if same == min(len(one), len(other)):
         return True
     one, other = one[same:], other[same:]
     rests = [(one[1:], other[1:]), (one[1:], other), (one, other[1:])]

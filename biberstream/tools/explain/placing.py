@@ -1,11 +1,10 @@
 """An entry among the others of a list: those that lengthen its citation, and its neighbours."""
 
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
-from operator import eq
 
 from biberstream.sinks.shared.listing import is_shown, label_options
 from biberstream.stages.sort import template_of
+from biberstream.stream.base.hints import shared_length
 from biberstream.stream.model.section import DataList, Disambiguation, ListItem, NameView
 from biberstream.stream.model.values.names import Name
 from biberstream.stream.settings import Settings
@@ -91,7 +90,7 @@ def _longer_list(item: ListItem, views: _Views, settings: Settings) -> Iterator[
     levels = {"family": 2, "given": 0 if mode == "false" else 1 if mode.endswith("init") else 2}
     forms = {each: [_form(name, levels) for name in views[each].names] for each in views}
     shared = {
-        other: len([*takewhile(bool, map(eq, forms[item], theirs))])
+        other: shared_length(forms[item], theirs)
         for other, theirs in forms.items()
         if theirs != forms[item]
     }

@@ -4,12 +4,12 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
-from itertools import takewhile
 
 from biberstream.library.citations import markdown_edits, tex_edits, typst_edits
 from biberstream.library.entries import Library
 from biberstream.library.folders import folder_of
 from biberstream.library.guard import Revision, refusal
+from biberstream.stream.base.hints import shared_length
 from biberstream.stream.base.saving import Replacement
 from biberstream.stream.bib.file import BibFile
 from biberstream.stream.settings import Settings
@@ -82,7 +82,7 @@ def _new_key(
     found = defaultdict(set)
     for folder, keys in libraries.items():
         if key in keys:
-            shared = sum(takewhile(bool, map(str.__eq__, folders, own := folder.split(os.sep))))
+            shared = shared_length(folders, own := folder.split(os.sep))
             found[shared, shared == len(own)].add(keys[key])
     new, *others = sorted(found[max(found)]) if found else [key]
     if others:
