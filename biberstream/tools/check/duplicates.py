@@ -16,7 +16,7 @@ _IN_COMMON = {"doi": "DOI", "arxiv": "arXiv number", "title": "title, first auth
 def _repetitions(context: Context) -> Iterator[Finding]:
     """Yield each repetition once, at the later entry."""
     # Few entries have anything in common. To keep the marks of all would take much memory.
-    marks = {e: tuple(map(hash, marks_in(dict(own_fields(e))))) for e in context.entries}
+    marks = {e: tuple(map(hash, marks_in(own_fields(e)))) for e in context.entries}
     counts = Counter(chain(*marks.values()))
     entries = [e for e, own in marks.items() if any(counts[mark] > 1 for mark in own)]
     order = file_order(context.settings.sources)

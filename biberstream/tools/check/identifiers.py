@@ -33,11 +33,8 @@ def doi_mismatch(context: Context) -> Iterator[Finding]:
     for entry in (entry for entry in having(context.entries, "doi") if "10." in entry.text("url")):
         found = (identifiers.find_doi({field: entry.text(field)}) for field in ("doi", "url"))
         # The DOI of a preprint, or a short one, may well be that of the same work.
-        dois = [
-            each[0]
-            for each in found
-            if each and not each[0].startswith((identifiers.ARXIV_DOI, "10/"))
-        ]
+        aliases = identifiers.ARXIV_DOI, "10/"
+        dois = [each[0] for each in found if each and not each[0].startswith(aliases)]
         # A publisher's address goes on after the DOI, as with `/abstract`.
         if len(dois) == 2 and not _is_same_or_longer(*dois):
             problem = f"field 'doi' has {dois[0]}, but 'url' leads to {dois[1]}"
@@ -71,13 +68,11 @@ def bad_isbn(context: Context) -> Iterator[Finding]:
     Example: isbn = {0-201-13448-8} => isbn = {0-201-13448-9}
     """
     for entry in having(context.entries, "isbn"):
-        text = entry.text("isbn")
-        listed = [] if context.is_thorough else identifiers.isbns_in(text)
-        is_excused = listed and all(map(is_valid_isbn, listed))
-        if not is_valid_isbn(text) and not is_excused:
+        if is_valid_isbn(text := entry.text("isbn")):
+            continue
+        listed = identifiers.isbns_in(text)
+        if context.is_thorough or not (listed and all(map(is_valid_isbn, listed))):
             problem = f"'{context.quote(entry, 'isbn')}' is not a valid ISBN"
-            has_issn = any(
-                "-" in issn for issn in identifiers.issns_in(text)
-            ) and not identifiers.isbns_in(text)
+            has_issn = not listed and any("-" in issn for issn in identifiers.issns_in(text))
             advice = "; an ISSN belongs in field 'issn'" if has_issn and "/" not in text else ""
             yield context.finding(entry, "isbn", problem + advice, group=advice)

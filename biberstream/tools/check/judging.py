@@ -98,7 +98,7 @@ def _as_typeset(
     known = {(finding.rule, finding.key or finding.field) for finding in written}
     repairer = Repairer(context.settings, modules=RULE_MODULES)
     for entry in until_cancelled(entries):
-        fields = dict(own_fields(entry))
+        fields = own_fields(entry)
         of_doi = repairer.faults("doi", entry.text("doi")) if "doi" in fields else ()
         faults = [*fatal.faults(entry, fields.items()), *(("doi", r, f[0]) for r, f in of_doi)]
         for field, rule, fault in faults:

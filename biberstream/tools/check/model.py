@@ -82,7 +82,7 @@ def _breaches(context: Context) -> Iterator[Finding]:
         for rule, problem, field in validator.findings(copy):
             if (
                 (not context.is_thorough and _is_excused(entry, rule, field or ""))
-                or (field in entry.fields and field not in dict(own_fields(entry)))
+                or (field in entry.fields and field not in own_fields(entry))
                 or _is_reported_elsewhere(entry, rule, field, context)
             ):
                 continue
