@@ -111,9 +111,12 @@ class StringTable:
     def latest(self, name: str) -> StringMacro:
         return self.find(name, self.now)
 
+    def _named_by(self, piece: str, version: int) -> StringMacro:
+        return self.find(syntax.fold(piece), version) if syntax.is_macro(piece) else _UNDEFINED
+
     def text_from_file(self, piece: str) -> str | None:
         """Return the latest text of a piece that is a macro, if a `@string` defines it."""
-        macro = self.latest(syntax.fold(piece)) if syntax.is_macro(piece) else _UNDEFINED
+        macro = self._named_by(piece, self.now)
         return macro.text if macro.definition else None
 
     def in_braces(self, piece: str) -> str:
@@ -132,12 +135,7 @@ class StringTable:
         waiting = [(first, piece) for piece in reversed(first.field.pieces)]
         for _ in range(_MOST_TRACED):
             outer, piece = waiting.pop()
-            macro = (
-                self.find(syntax.fold(piece.text), outer.version)
-                if syntax.is_macro(piece.text)
-                else None
-            )
-            if inner := macro and macro.definition:
+            if inner := self._named_by(piece.text, outer.version).definition:
                 waiting += ((inner, each) for each in reversed(inner.field.pieces))
             else:
                 found.append((outer, piece))
@@ -154,9 +152,7 @@ class StringTable:
         """Return a definition with invalid bytes on which some pieces would now depend."""
         if not self.has_invalid:
             return None
-        used = (
-            self.find(syntax.fold(piece), self.now) for piece in pieces if syntax.is_macro(piece)
-        )
+        used = (self._named_by(piece, self.now) for piece in pieces)
         return next((macro.invalid for macro in used if macro.invalid), None)
 
     def expand(
