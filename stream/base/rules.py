@@ -164,10 +164,14 @@ def rules_by_heading() -> Iterator[tuple[str, list[Rule]]]:
         yield heading, [Rule(name=name, meaning=meaning) for name, meaning in meanings.items()]
 
 
+def rule_names() -> set[str]:
+    return {rule.name for _, rules in rules_by_heading() for rule in rules}
+
+
 def report_unknown_rules(names: Set[str], report: Reporter, at: Location | None = None) -> None:
     """A warning will do: a shared configuration file may name the rules of a later release."""
     unlisted = set(names).difference(*_RAISED_BY_STAGES.values())
-    known = {rule.name for _, rules in rules_by_heading() for rule in rules} if unlisted else set()
+    known = rule_names() if unlisted else set()
     for name in sorted(unlisted - known):
         from biberstream.stream.base.hints import Hints
 

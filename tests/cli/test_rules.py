@@ -7,17 +7,13 @@ from pathlib import Path
 import pytest
 
 from biberstream.stream.base.diagnostics import Reporter
-from biberstream.stream.base.rules import rules_by_heading
+from biberstream.stream.base.rules import rule_names, rules_by_heading
 from biberstream.stream.settings.options import Options
 from biberstream.tools.check import library_settings
 from biberstream.tools.check.manual import as_file, findings_of, rule_help
 
 ROOT = Path(__file__).parents[2]
 REPORTING = re.compile(r"_?(warn|error|tell)|BiberstreamError")
-
-
-def rule_names():
-    return {rule.name for _, rules in rules_by_heading() for rule in rules}
 
 
 def nodes():
