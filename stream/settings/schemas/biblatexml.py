@@ -79,11 +79,9 @@ def _names(settings: Settings) -> Tag:
     )
     return element(
         "names",
-        *(
-            attribute("type", rng.one_of(model.name_fields)),
-            _XDATA,
-            may_have("morenames", rng.BOOLEAN),
-        ),
+        attribute("type", rng.one_of(model.name_fields)),
+        _XDATA,
+        may_have("morenames", rng.BOOLEAN),
         *rng.option_attributes(scopes["NAMELIST"]),
         rng.any_number(name),
     )
